@@ -1,0 +1,103 @@
+//! The public library. Whatever is here is promised for good.
+
+use std::path::Path;
+
+use crate::campaign::Reading;
+use crate::model::{Basis, Call, Invalid, Outcome};
+use crate::store::Session;
+
+/// A refusal or a failure. Its message is meant for the user, and nothing was changed.
+#[derive(Debug, thiserror::Error)]
+#[error("{0:#}")]
+pub struct Error(anyhow::Error);
+
+fn failed(cause: impl Into<anyhow::Error>) -> Error {
+    Error(cause.into())
+}
+
+/// A pool that awaits its result.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct PoolToTest {
+    /// Such as `P007`.
+    pub id: String,
+    /// The ids of its samples.
+    pub samples: Vec<String>,
+    /// Plates count from 1 through the whole campaign.
+    pub plate: u32,
+    /// Such as `A1`, or a tube's number.
+    pub well: String,
+}
+
+/// What the evidence says of one sample.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct SampleCall {
+    /// The sample's id.
+    pub id: String,
+    /// The call.
+    pub call: Call,
+    /// What the call rests on.
+    pub basis: Basis,
+}
+
+/// A campaign's database, open for one operator. Others may work on it at the same time.
+pub struct Campaign(Session);
+
+impl Campaign {
+    /// Creates `database` from a campaign file or a sheet with priors. It never overwrites.
+    pub fn start(file: impl AsRef<Path>, database: impl AsRef<Path>, operator: &str) -> Result<Self, Error> {
+        let draft = crate::import::read_draft(file.as_ref(), None).map_err(failed)?.value;
+        let campaign = crate::store::begin(&draft, &operator.parse().map_err(failed)?).map_err(failed)?;
+        Session::create(Some(database.as_ref()), campaign).map(Self).map_err(failed)
+    }
+
+    /// Resumes a campaign.
+    pub fn open(database: impl AsRef<Path>, operator: &str) -> Result<Self, Error> {
+        Session::open(database.as_ref(), operator.parse().map_err(failed)?).map(Self).map_err(failed)
+    }
+
+    /// The pools that await a result; if none do, the next round is issued first.
+    /// The list is empty once the campaign is complete.
+    pub fn next_pools(&mut self) -> Result<Vec<PoolToTest>, Error> {
+        self.0.perform(|session| Ok(session.campaign().next_round())).map_err(failed)?;
+        let campaign = self.0.campaign();
+        let pools = campaign.evidence().open_tests().map(|test| PoolToTest {
+            id: test.pool.id.to_string(),
+            samples: test
+                .members()
+                .iter()
+                .map(|&member| campaign.population()[member].id.as_str().into())
+                .collect(),
+            plate: test.pool.place.plate,
+            well: test.pool.place.slot.to_string(),
+        });
+        Ok(pools.collect())
+    }
+
+    /// Records outcomes by pool id, all or nothing. They are on the disk when this returns.
+    /// The same result again changes nothing; a different one is refused.
+    pub fn record(
+        &mut self,
+        results: impl IntoIterator<Item = (impl AsRef<str>, Outcome)>,
+    ) -> Result<(), Error> {
+        let readings =
+            results.into_iter().map(|(pool, outcome)| Ok(Reading::new(pool.as_ref().parse()?, outcome)));
+        let readings = readings.collect::<Result<Vec<_>, Invalid>>().map_err(failed)?;
+        self.0.perform(|session| session.campaign().record(&readings, None)).map(drop).map_err(failed)
+    }
+
+    /// Every sample's call as it now stands, in input order.
+    pub fn calls(&mut self) -> Result<Vec<SampleCall>, Error> {
+        self.0.refresh().map_err(failed)?;
+        let campaign = self.0.campaign();
+        let verdicts = campaign.population().samples().iter().zip(&campaign.findings().verdicts);
+        Ok(verdicts
+            .map(|(sample, verdict)| SampleCall {
+                id: sample.id.as_str().into(),
+                call: verdict.call,
+                basis: verdict.basis,
+            })
+            .collect())
+    }
+}

@@ -1,0 +1,154 @@
+//! The small commands for when things go wrong, or plans change.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::console::{Console, acknowledge, heed};
+use super::flags::pair;
+use crate::campaign::{Campaign, Event, Reason, Run};
+use crate::export::report::PoolJson;
+use crate::import::read_late_samples;
+use crate::model::{Invalid, PoolId, Probability, Sample, SampleId, Stated};
+
+#[derive(clap::Subcommand)]
+pub(super) enum Amend {
+    /// Take back your last entry of this round
+    Undo { db: PathBuf },
+    /// Void a plate or round whose control failed; its pools are run again
+    #[command(
+        after_help = "Example:\n  poolwise void tuesday.db --plate 2 --reason \"negative control amplified\""
+    )]
+    Void {
+        db: PathBuf,
+        /// The plate to void
+        #[arg(long, value_name = "N", required_unless_present = "round", conflicts_with = "round")]
+        plate: Option<u32>,
+        /// The round to void
+        #[arg(long, value_name = "N")]
+        round: Option<u32>,
+        /// Why, for the record
+        #[arg(long, value_name = "TEXT")]
+        reason: Reason,
+    },
+    /// Cancel pools that were not run
+    #[command(after_help = "Example:\n  poolwise cancel tuesday.db P031 P032 --reason \"never pipetted\"")]
+    Cancel {
+        db: PathBuf,
+        #[arg(value_name = "POOL", required_unless_present = "unneeded", conflicts_with = "unneeded")]
+        pools: Vec<PoolId>,
+        /// All open pools that are no longer needed
+        #[arg(long)]
+        unneeded: bool,
+        /// Why, for the record
+        #[arg(long, value_name = "TEXT")]
+        reason: Reason,
+    },
+    /// Issue a pool of your own
+    #[command(after_help = "Example:\n  poolwise add-pool tuesday.db SPN-0004 SPN-0009")]
+    AddPool {
+        db: PathBuf,
+        #[arg(value_name = "SAMPLE", required = true)]
+        samples: Vec<String>,
+    },
+    /// Add one late sample
+    AddSample {
+        db: PathBuf,
+        id: String,
+        /// Such as 0.02 or 2%
+        #[arg(long)]
+        prior: Probability,
+    },
+    /// Add late samples from a sheet
+    AddSamples {
+        db: PathBuf,
+        sheet: PathBuf,
+        /// The prior of samples with neither prior nor group
+        #[arg(long, value_name = "PRIOR")]
+        default_prior: Option<Probability>,
+    },
+    /// Take a sample out of the campaign, such as a spilled one
+    Withdraw {
+        db: PathBuf,
+        sample: String,
+        /// Why, for the record
+        #[arg(long, value_name = "TEXT")]
+        reason: Reason,
+    },
+    /// Put a note on a pool or a sample
+    Note {
+        db: PathBuf,
+        #[arg(value_name = "POOL_OR_SAMPLE")]
+        subject: String,
+        text: Reason,
+    },
+    /// Change settings; limits and strategy only between rounds
+    #[command(after_help = "Example:\n  poolwise set tuesday.db max_rounds=4 strategy=default")]
+    Set {
+        db: PathBuf,
+        #[arg(value_name = "KEY=VALUE", value_parser = pair, required = true)]
+        changes: Vec<(String, String)>,
+    },
+}
+
+impl Amend {
+    pub(super) fn run(self, console: &Console) -> Result<()> {
+        match self {
+            Self::Undo { db } => {
+                let mut session = console.open(&db)?;
+                session.perform(|session| Ok(Event::Undone { entry: session.undoable()?.number }))?;
+                acknowledge(&session, true);
+                console.receipt(&session, true)
+            }
+            Self::Void { db, plate, round, reason } => {
+                let run = plate.map_or(Run::Round(round.unwrap_or_default()), Run::Plate);
+                amend(console, &db, |campaign| campaign.void(run, reason.clone()))
+            }
+            Self::Cancel { db, pools, unneeded, reason } => amend(console, &db, |campaign| {
+                campaign
+                    .cancel(if unneeded { campaign.unneeded_pools() } else { pools.clone() }, reason.clone())
+            }),
+            Self::AddPool { db, samples } => {
+                let mut session = console.open(&db)?;
+                console.save(&mut session, |campaign| campaign.add_pool(&samples))?;
+                let added = session.campaign().evidence().tests().last();
+                console.show(
+                    || added.map(|test| PoolJson::new(session.campaign(), test)),
+                    || added.map(|test| format!("{}  {}", test.pool.id, test.pool.place)),
+                )
+            }
+            Self::AddSample { db, id, prior } => {
+                let sample = Sample::new(SampleId::try_from(id)?, prior);
+                amend(console, &db, |campaign| campaign.add_samples(vec![sample.clone()]))
+            }
+            Self::AddSamples { db, sheet, default_prior } => {
+                let mut session = console.open(&db)?;
+                let samples =
+                    heed(read_late_samples(&sheet, session.campaign().population(), default_prior)?);
+                let saved = console.save(&mut session, |campaign| campaign.add_samples(samples.clone()))?;
+                console.receipt(&session, saved)
+            }
+            Self::Withdraw { db, sample, reason } => {
+                amend(console, &db, |campaign| campaign.withdraw(&sample, reason.clone()))
+            }
+            Self::Note { db, subject, text } => {
+                amend(console, &db, |campaign| campaign.note(&subject, text.clone()))
+            }
+            Self::Set { db, changes } => {
+                let changes: Stated =
+                    changes.into_iter().map(|(key, value)| (key.replace('-', "_"), value)).collect();
+                amend(console, &db, |campaign| campaign.change_settings(changes.clone()))
+            }
+        }
+    }
+}
+
+fn amend<E: Into<Option<Event>>>(
+    console: &Console,
+    database: &Path,
+    operation: impl Fn(&Campaign) -> Result<E, Invalid>,
+) -> Result<()> {
+    let mut session = console.open(database)?;
+    let saved = console.save(&mut session, operation)?;
+    console.receipt(&session, saved)
+}

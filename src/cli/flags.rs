@@ -1,0 +1,95 @@
+//! Arguments that several commands take. The settings' flags are made from their one table.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
+
+use super::console::{heed, working};
+use crate::campaign::{Draft, Reading};
+use crate::catalogue::Request;
+use crate::model::settings::{KEYS, Key, Section};
+use crate::model::text::{Word, quoted};
+use crate::model::{Invalid, Outcome, Probability, Stated};
+
+const CT_KEYS: [&str; 5] =
+    ["target", "ct_cutoff", "grey_zone", "internal_control", "internal_control_cutoff"];
+
+/// A flag for every setting, or only for those that read Ct values.
+#[derive(Default)]
+pub(super) struct SettingFlags<const CT_ONLY: bool>(pub(super) Stated);
+
+impl<const CT_ONLY: bool> SettingFlags<CT_ONLY> {
+    fn keys() -> impl Iterator<Item = &'static Key> {
+        KEYS.iter().filter(|key| !CT_ONLY || CT_KEYS.contains(&key.name))
+    }
+}
+
+impl<const CT_ONLY: bool> Args for SettingFlags<CT_ONLY> {
+    fn augment_args(command: Command) -> Command {
+        command.args(Self::keys().map(|key| {
+            Arg::new(key.name)
+                .long(key.name.replace('_', "-"))
+                .value_name("VALUE")
+                .help(key.help)
+                .help_heading(format!("Settings, as under [{}]", key.section))
+                .hide_short_help(!CT_ONLY && key.section != Section::Plan)
+                .value_parser(|value: &str| key.check(value).map(|()| value.to_owned()))
+        }))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl<const CT_ONLY: bool> FromArgMatches for SettingFlags<CT_ONLY> {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        Ok(Self(
+            Self::keys()
+                .filter_map(|key| Some((key.name.to_owned(), matches.get_one::<String>(key.name)?.clone())))
+                .collect(),
+        ))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        self.0.extend(Self::from_arg_matches(matches)?.0);
+        Ok(())
+    }
+}
+
+/// What may override a campaign file.
+#[derive(Args)]
+pub(super) struct Overrides {
+    /// The prior of samples with neither prior nor group, such as 0.01 or 1%
+    #[arg(long, value_name = "PRIOR")]
+    default_prior: Option<Probability>,
+    #[command(flatten)]
+    settings: SettingFlags<false>,
+}
+
+impl Overrides {
+    pub(super) fn request(self, file: Option<PathBuf>) -> Request {
+        Request { file, flags: self.settings.0, default_prior: self.default_prior, ..Request::default() }
+    }
+
+    pub(super) fn draft(self, file: PathBuf) -> Result<Draft> {
+        working("Reading", || self.request(Some(file)).draft()).map(heed)
+    }
+}
+
+/// Parses one of an enum's words, and lists them in the help and for completion.
+pub(super) fn one_of<W: Word + Send + Sync>() -> impl TypedValueParser<Value = W> {
+    PossibleValuesParser::new(W::ALL.iter().map(|each| each.word())).try_map(|word| W::from_word(&word))
+}
+
+pub(super) fn pair(text: &str) -> Result<(String, String), Invalid> {
+    let (left, right) = text.split_once('=').ok_or_else(|| Invalid(format!("{} has no =", quoted(text))))?;
+    Ok((left.into(), right.into()))
+}
+
+/// A wrong pool or outcome is a refusal, not bad usage.
+pub(super) fn reading((pool, outcome): &(String, String)) -> Result<Reading, Invalid> {
+    Ok(Reading::new(pool.parse()?, Outcome::parse(outcome)?))
+}

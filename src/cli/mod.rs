@@ -1,0 +1,135 @@
+//! The command line. Results go to stdout, and messages to stderr.
+
+mod amend;
+mod backup;
+mod console;
+mod correct;
+mod experiments;
+mod flags;
+mod import;
+mod init;
+mod next;
+mod plan;
+mod record;
+mod report;
+mod run;
+mod simulate;
+mod start;
+mod status;
+mod worklist;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+
+use self::console::Console;
+
+const EXAMPLES: &str = "Examples:
+  poolwise run --practice            Learn in two minutes, with no lab
+  poolwise run tuesday.toml          Start or resume a campaign
+  poolwise                           List the campaigns in this folder
+  poolwise plan samples.csv --default-prior 1%
+
+From a script:
+  poolwise start tuesday.toml --db tuesday.db
+  poolwise next tuesday.db --json
+  poolwise record tuesday.db P001=negative P002=positive
+  poolwise report tuesday.db --format html --output tuesday.html";
+
+/// Pooled testing that uses each sample's prior risk to save tests.
+#[derive(Parser)]
+#[command(name = "poolwise", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// Print the result as JSON
+    #[arg(long, global = true)]
+    json: bool,
+    /// Who is recorded as doing this [default: the login name]
+    #[arg(long, global = true, value_name = "NAME")]
+    operator: Option<crate::campaign::Operator>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Run),
+    Init(init::Init),
+    Example(init::ShowExample),
+    Plan(plan::Plan),
+    Simulate(simulate::Simulate),
+    Start(start::Start),
+    Next(next::Next),
+    Worklist(worklist::WriteWorklist),
+    Record(record::Record),
+    Import(import::Import),
+    Status(status::Status),
+    History(status::History),
+    Report(report::WriteReport),
+    Correct(correct::Correct),
+    #[command(flatten)]
+    Amend(amend::Amend),
+    Verify(backup::Verify),
+    Backup(backup::Backup),
+    Experiments(experiments::Rerun),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  poolwise completions bash > ~/.local/share/bash-completion/completions/poolwise"
+    )]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Runs the `poolwise` program with this process's arguments.
+///
+/// The exit code is 0 on success and 1 on a refusal or failure. Bad usage exits the process with 2.
+pub fn run_command_line() -> ExitCode {
+    let usual_hook = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !crate::import::is_reading_a_workbook() {
+            crate::tui::restore_terminal();
+            usual_hook(panic);
+        }
+    }));
+    match dispatch(Cli::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) if console::is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            console::say(format!("poolwise: {error:#}"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn dispatch(cli: Cli) -> Result<()> {
+    let operator = cli.operator.map_or_else(|| crate::store::login_name().parse(), Ok)?;
+    let console = &Console { json: cli.json, operator };
+    match cli.command {
+        None => run::list(console),
+        Some(Command::Run(command)) => command.run(console),
+        Some(Command::Init(command)) => command.run(),
+        Some(Command::Example(command)) => command.run(),
+        Some(Command::Plan(command)) => command.run(console),
+        Some(Command::Simulate(command)) => command.run(console),
+        Some(Command::Start(command)) => command.run(console),
+        Some(Command::Next(command)) => command.run(console),
+        Some(Command::Worklist(command)) => command.run(console),
+        Some(Command::Record(command)) => command.run(console),
+        Some(Command::Import(command)) => command.run(console),
+        Some(Command::Status(command)) => command.run(console),
+        Some(Command::History(command)) => command.run(console),
+        Some(Command::Report(command)) => command.run(console),
+        Some(Command::Correct(command)) => command.run(console),
+        Some(Command::Amend(command)) => command.run(console),
+        Some(Command::Verify(command)) => command.run(console),
+        Some(Command::Backup(command)) => command.run(console),
+        Some(Command::Experiments(command)) => command.run(),
+        Some(Command::Completions { shell }) => {
+            // Into memory first: the generator panics on a closed pipe.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "poolwise", &mut script);
+            console::print(|out| Ok(out.write_all(&script)?))
+        }
+    }
+}

@@ -1,0 +1,39 @@
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+
+use super::console::{Console, working};
+use super::flags::Overrides;
+use crate::export::plan;
+use crate::model::StrategyName;
+use crate::model::text::Word;
+use crate::strategy::{self, Comparison};
+
+/// Compare the strategies for a campaign; stores nothing
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  poolwise plan tuesday.toml
+  poolwise plan tuesday.toml --max-rounds 2 --pools-per-sample 4")]
+pub(super) struct Plan {
+    /// A campaign file or a sample sheet
+    file: PathBuf,
+    /// Work out only the chosen strategy, which is quicker
+    #[arg(long)]
+    only: bool,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+impl Plan {
+    pub(super) fn run(self, console: &Console) -> Result<()> {
+        let draft = self.overrides.draft(self.file)?;
+        let (population, settings) = (&draft.population, &draft.settings);
+        strategy::check(population, settings)?;
+        let comparison = working("Planning", || match self.only {
+            true => Comparison::of(population, settings, &[settings.strategy]),
+            false => Comparison::with_what_ifs(population, settings, StrategyName::ALL),
+        });
+        let chosen = comparison.row(settings.strategy).context("no strategy meets these limits")?;
+        console.show(|| plan::json(&draft, &comparison, chosen), || plan::text(&draft, &comparison, chosen))
+    }
+}

@@ -1,0 +1,63 @@
+use std::io::IsTerminal;
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use serde_json::json;
+
+use super::console::{Console, working};
+use super::flags::Overrides;
+use crate::catalogue::{self, Request};
+use crate::tui;
+
+/// Work on a campaign in the terminal: start it, or resume it
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  poolwise run tuesday.toml
+  poolwise run samples.xlsx --default-prior 2% --max-pool-size 10
+  poolwise run clinic --practice")]
+pub(super) struct Run {
+    /// A campaign file, a sample sheet or a database; for practice also first-try, clinic or herd
+    #[arg(required_unless_present = "practice")]
+    file: Option<PathBuf>,
+    /// The database, resumed if it exists [default: FILE with .db]
+    #[arg(long)]
+    db: Option<PathBuf>,
+    /// Play against made-up results; nothing is stored
+    #[arg(long, conflicts_with = "db")]
+    practice: bool,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+fn has_terminal() -> bool {
+    std::io::stdin().is_terminal() && std::io::stdout().is_terminal()
+}
+
+impl Run {
+    pub(super) fn run(self, console: &Console) -> Result<()> {
+        ensure!(
+            has_terminal(),
+            "run needs a terminal, and there is none. From a script use start, next, record, status and report; see poolwise --help"
+        );
+        let request =
+            Request { database: self.db, practice: self.practice, ..self.overrides.request(self.file) };
+        let found = working("Opening", || request.open(&console.operator))?;
+        tui::run(tui::Opening::Campaign(found), console.operator.clone())
+    }
+}
+
+/// `poolwise` alone.
+pub(super) fn list(console: &Console) -> Result<()> {
+    let listings = working("Looking", || catalogue::list(&console.operator))?;
+    if has_terminal() && !console.json {
+        return tui::run(tui::Opening::Folder(listings), console.operator.clone());
+    }
+    if listings.is_empty() {
+        super::console::say(
+            "There are no campaigns in this folder. Try poolwise run --practice, or poolwise --help.",
+        );
+    }
+    let as_json =
+        |each: &catalogue::Listing| json!({ "file": each.path.to_string_lossy(), "progress": each.progress });
+    console.show(|| json!({ "campaigns": listings.iter().map(as_json).collect::<Vec<_>>() }), || &listings)
+}

@@ -1,0 +1,37 @@
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::console::{Console, Destination, say};
+use super::flags::one_of;
+use crate::export::{Order, Worklist, WorklistFormat};
+
+/// Write what to pipette for the open pools: a pick list to print, or a robot's worklist
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  poolwise worklist tuesday.db --format html --by tube --output picks.html
+  poolwise worklist tuesday.db --format gwl --plate 2 --output plate2.gwl")]
+pub(super) struct WriteWorklist {
+    db: PathBuf,
+    /// gwl is Tecan's
+    #[arg(long, value_parser = one_of::<WorklistFormat>())]
+    format: WorklistFormat,
+    /// List the transfers by pool or by source tube
+    #[arg(long, value_parser = one_of::<Order>(), default_value = "pool")]
+    by: Order,
+    /// Only this plate
+    #[arg(long, value_name = "N")]
+    plate: Option<u32>,
+    #[command(flatten)]
+    destination: Destination,
+}
+
+impl WriteWorklist {
+    pub(super) fn run(self, console: &Console) -> Result<()> {
+        let session = console.open(&self.db)?;
+        let worklist = Worklist::new(session.campaign(), self.plate, self.by)?;
+        self.destination.write(|out| worklist.write(self.format, out))?;
+        worklist.warnings().iter().for_each(|warning| say(format!("Warning: {warning}")));
+        Ok(())
+    }
+}

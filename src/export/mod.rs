@@ -1,0 +1,19 @@
+//! Reports, worklists and plots out.
+//!
+//! Every report format, and the report screen, is drawn from one [`Report`], so they agree. Users'
+//! text is made harmless by each writer, in the way that its format needs.
+
+mod cells;
+mod page;
+pub(crate) mod plan;
+pub(crate) mod plots;
+pub(crate) mod report;
+mod starter;
+pub(crate) mod worklist;
+
+pub(crate) use report::{Report, ReportFormat};
+pub(crate) use starter::starter_file;
+pub(crate) use worklist::{Order, Worklist, WorklistFormat};
+
+/// A file being written, or standard output.
+pub(crate) type Out<'a> = &'a mut (dyn std::io::Write + Send);

@@ -1,0 +1,103 @@
+//! The report to print and sign.
+
+use anyhow::Result;
+use maud::{Markup, PreEscaped, html};
+use plotters::prelude::SeriesLabelPosition;
+
+use super::groups::Group;
+use super::{Report, SampleRow};
+use crate::export::Out;
+use crate::export::page::write_page;
+use crate::export::plots::{Plot, Series};
+use crate::model::Call;
+use crate::model::text::{percent, printable};
+
+impl Report {
+    pub(super) fn write_html(&self, out: Out) -> Result<()> {
+        let body = html! {
+            h1 { (self.title()) }
+            p { (self.tally()) ". Made " (self.made.local_time()) "." }
+            @for banner in self.banners() { p.banner { (banner) } }
+            h2 { "Positive samples" }
+            @if self.called(Call::Positive).next().is_some() {
+                (self.sample_table(self.called(Call::Positive)))
+            } @else {
+                p { @if self.campaign.is_complete() { "None." } @else { "None so far." } }
+            }
+            (list("Needs attention", self.attention(500)))
+            h2 { "Tests" }
+            table { @for (label, value) in self.figures() { tr { th { (label) } td { (value) } } } }
+            @for sentence in self.reading() { p { (sentence) } }
+            figure { (PreEscaped(self.chart()?)) }
+            (self.group_table())
+            h2 { "Every sample" }
+            div.small { (self.sample_table(self.samples())) }
+            (list("Method and limits", [self.method()].into_iter().chain(self.bound_lines()).collect()))
+            (list("Corrections and other events", self.irregularities()))
+            (list("Operators", self.operators()))
+            div.together {
+                h2 { "Release" }
+                p { (self.notice()) }
+                p.small { (self.title()) ". Log hash (SHA-256): " span.id { (self.log_hash) } }
+                div.signature { span { "Name" } span { "Signature" } span { "Date" } }
+            }
+        };
+        write_page(out, &self.title(), &body)
+    }
+
+    fn sample_table<'a>(&self, rows: impl Iterator<Item = SampleRow<'a>>) -> Markup {
+        html! {
+            table {
+                thead { tr { th { "Sample" } th { "Source" } th { "Call" } th { "Basis" } th.number { "Probability" } th { "Pools and notes" } } }
+                @for row in rows {
+                    tr class=(row.call) {
+                        td.id { (row.sample.id) }
+                        td { (row.sample.source().replace(' ', "\u{a0}")) }
+                        td { (row.call) }
+                        td { (row.basis) }
+                        td.number { (percent(row.probability)) }
+                        td { (self.pools_with_results(row.pools)) @if !row.notes.is_empty() { br; em { (printable(row.notes)) } } }
+                    }
+                }
+            }
+        }
+    }
+
+    fn group_table(&self) -> Markup {
+        html! {
+            div.together {
+                h2 { "Positives by risk group" }
+                table {
+                    thead { tr { @for (column, heading) in Group::HEADINGS.iter().enumerate() { th.number[column > 0] { (heading) } } } }
+                    @for group in self.groups() {
+                        tr { @for (column, cell) in group.cells().iter().enumerate() { td.number[column > 0] { (cell) } } }
+                    }
+                }
+            }
+        }
+    }
+
+    fn chart(&self) -> Result<String> {
+        let entropy = self.campaign.population().entropy_bits();
+        let series = vec![
+            Series { label: "this campaign".into(), points: self.curve().to_vec(), is_guide: false },
+            Series {
+                label: "ideal: one bit a test".into(),
+                points: vec![(0.0, entropy), (entropy, 0.0)],
+                is_guide: true,
+            },
+        ];
+        Plot {
+            title: "Uncertainty left",
+            axes: ("tests used", "bits"),
+            height: 270,
+            legend: SeriesLabelPosition::UpperRight,
+            series,
+        }
+        .svg()
+    }
+}
+
+fn list(heading: &str, lines: Vec<String>) -> Markup {
+    html! { @if !lines.is_empty() { h2 { (heading) } ul { @for line in lines { li { (line) } } } } }
+}

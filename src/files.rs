@@ -1,0 +1,82 @@
+//! Files appear whole or not at all, and never over another file unless asked.
+
+use std::fs::File;
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow, bail};
+use tempfile::NamedTempFile;
+
+use crate::model::text::printable;
+
+/// What an SQLite file starts with.
+const DATABASE_MAGIC: &[u8] = b"SQLite format 3\0";
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Existing {
+    Keep,
+    Replace,
+}
+
+/// A path as messages show it.
+pub(crate) fn shown(path: &Path) -> String {
+    printable(&path.to_string_lossy()).into_owned()
+}
+
+/// Up to `most` bytes from the start of a file.
+pub(crate) fn head(path: &Path, most: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    io::Read::read_to_end(&mut io::Read::take(File::open(path)?, most), &mut bytes)?;
+    Ok(bytes)
+}
+
+pub(crate) fn is_database(path: &Path) -> bool {
+    path.is_file() && head(path, DATABASE_MAGIC.len() as u64).is_ok_and(|bytes| bytes == DATABASE_MAGIC)
+}
+
+pub(crate) fn write(
+    path: &Path,
+    existing: Existing,
+    content: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>,
+) -> Result<()> {
+    build(path, existing, |draft| {
+        let mut out = BufWriter::new(draft.as_file());
+        content(&mut out)?;
+        Ok(out.flush()?)
+    })
+}
+
+/// Lets `fill` make the file under a temporary name in the same folder, then gives it its real one.
+pub(crate) fn build(
+    path: &Path,
+    existing: Existing,
+    fill: impl FnOnce(&NamedTempFile) -> Result<()>,
+) -> Result<()> {
+    let exists = || anyhow!("{} exists already, and was left as it is", shown(path));
+    if existing == Existing::Keep && path.symlink_metadata().is_ok() {
+        return Err(exists());
+    }
+    if is_database(path) {
+        bail!("{} is a database, and is never replaced", shown(path));
+    }
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let failed = || format!("could not write {}", shown(path));
+    // Not the usual private temporary file: colleagues must be able to open the result.
+    let draft = tempfile::Builder::new()
+        .prefix(".poolwise-")
+        .suffix(".tmp")
+        .make_in(folder, |path| File::create_new(path));
+    let draft = draft.with_context(failed)?;
+    fill(&draft).with_context(failed)?;
+    draft.as_file().sync_all().with_context(failed)?;
+    let named = if existing == Existing::Keep { draft.persist_noclobber(path) } else { draft.persist(path) };
+    match named.map_err(|failure| failure.error) {
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => return Err(exists()),
+        named => drop(named.with_context(failed)?),
+    }
+    // Makes the new name durable. Windows cannot open a folder this way, and journals renames itself.
+    if let Ok(folder) = File::open(folder) {
+        folder.sync_all().ok();
+    }
+    Ok(())
+}

@@ -1,0 +1,117 @@
+//! Typed access to a TOML document, noting each mistake with its line.
+
+use std::fmt::Display;
+use std::str::FromStr;
+
+use toml::Spanned;
+use toml::de::{DeString, DeTable, DeValue};
+
+use crate::import::problems::Problems;
+use crate::model::Invalid;
+use crate::model::text::{printable, quoted};
+
+pub(super) type Value<'a> = Spanned<DeValue<'a>>;
+
+pub(super) struct Document<'t> {
+    text: &'t str,
+    line_ends: Vec<usize>,
+    pub(super) problems: Problems,
+}
+
+impl<'t> Document<'t> {
+    /// After a syntax error the table is empty: whatever follows it would only mislead.
+    pub(super) fn parse(text: &'t str) -> (Self, DeTable<'t>) {
+        let line_ends = text.match_indices('\n').map(|end| end.0).collect();
+        let mut document = Self { text, line_ends, problems: Problems::by("line") };
+        let table = DeTable::parse(text).map(Spanned::into_inner).unwrap_or_else(|error| {
+            let line = document.line_at(error.span().map_or(0, |span| span.start));
+            let content = text.lines().nth(line - 1).unwrap_or_default().trim();
+            let hint = match content {
+                _ if content.contains(['“', '”', '‘', '’']) => "; use straight quotation marks",
+                _ if content.contains('\\') => "; in a path, write / for \\",
+                _ if content.contains('%') => "; a percentage needs quotation marks, as in \"2%\"",
+                _ => "; text needs quotation marks, and numbers a decimal point",
+            };
+            let hint = if error.message().contains("duplicate") { "; keep one" } else { hint };
+            document
+                .problems
+                .add(line, format!("{} in {}{hint}", printable(error.message()), quoted(content)));
+            DeTable::default()
+        });
+        (document, table)
+    }
+
+    fn line_at(&self, offset: usize) -> usize {
+        1 + self.line_ends.partition_point(|&end| end < offset)
+    }
+
+    pub(super) fn line<T>(&self, item: &Spanned<T>) -> usize {
+        self.line_at(item.span().start)
+    }
+
+    pub(super) fn fault<T>(&mut self, item: &Spanned<T>, why: impl Display) {
+        self.problems.add(self.line(item), why);
+    }
+
+    fn expect<T>(&mut self, found: Option<T>, name: &str, value: &Value, kind: &str) -> Option<T> {
+        if found.is_none() {
+            let written = quoted(self.text.get(value.span()).unwrap_or_default().trim_matches('"'));
+            self.fault(
+                value,
+                format!("{name} must be {kind}, but is {written} ({})", value.get_ref().type_str()),
+            );
+        }
+        found
+    }
+
+    pub(super) fn text<'v>(&mut self, name: &str, value: &'v Value) -> Option<&'v str> {
+        self.expect(value.get_ref().as_str(), name, value, "text in quotation marks")
+    }
+
+    pub(super) fn switch(&mut self, name: &str, value: &Value) -> Option<bool> {
+        self.expect(value.get_ref().as_bool(), name, value, "true or false")
+    }
+
+    pub(super) fn scalar(&mut self, name: &str, value: &Value) -> Option<String> {
+        let is_scalar = !value.get_ref().is_array() && !value.get_ref().is_table();
+        self.expect(is_scalar.then(|| as_setting(value)), name, value, "text or a number")
+    }
+
+    pub(super) fn parsed<T: FromStr<Err = Invalid>>(&mut self, name: &str, value: &Value) -> Option<T> {
+        self.scalar(name, value)?.parse().map_err(|why| self.fault(value, format!("{name} {why}"))).ok()
+    }
+
+    pub(super) fn list<'v, 'a>(&mut self, name: &str, value: &'v Value<'a>) -> &'v [Value<'a>] {
+        let kind = format!("a list, written [[{name}]]");
+        self.expect(value.get_ref().as_array(), name, value, &kind).map_or(&[], |list| list)
+    }
+
+    pub(super) fn entries<'v, 'a>(
+        &mut self,
+        name: &str,
+        value: &'v Value<'a>,
+    ) -> Vec<(&'v Spanned<DeString<'a>>, &'v Value<'a>)> {
+        self.expect(value.get_ref().as_table(), name, value, "a table of keys")
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+}
+
+/// A value as a flag would spell it: lists with commas, and tables as `key:value` pairs.
+pub(super) fn as_setting(value: &Value) -> String {
+    match value.get_ref() {
+        DeValue::String(text) => text.to_string(),
+        DeValue::Integer(number) => i128::from_str_radix(number.as_str(), number.radix())
+            .map_or_else(|_| number.to_string(), |number| number.to_string()),
+        DeValue::Float(number) => number.as_str().to_owned(),
+        DeValue::Boolean(switch) => switch.to_string(),
+        DeValue::Datetime(date) => date.to_string(),
+        DeValue::Array(items) => items.iter().map(as_setting).collect::<Vec<_>>().join(","),
+        DeValue::Table(pairs) => pairs
+            .iter()
+            .map(|(key, value)| format!("{}:{}", key.get_ref(), as_setting(value)))
+            .collect::<Vec<_>>()
+            .join(","),
+    }
+}

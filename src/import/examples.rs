@@ -1,0 +1,43 @@
+//! The example campaigns, built in so that they work wherever the program is installed.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use super::Input;
+use crate::campaign::Draft;
+
+words! {
+    pub(crate) enum Example {
+        FirstTry = "first-try",
+        Clinic = "clinic",
+        Herd = "herd",
+    }
+}
+
+impl Example {
+    pub(crate) fn text(self) -> &'static str {
+        match self {
+            Self::FirstTry => include_str!("../../campaigns/first-try.toml"),
+            Self::Clinic => include_str!("../../campaigns/clinic.toml"),
+            Self::Herd => include_str!("../../campaigns/herd.toml"),
+        }
+    }
+
+    pub(crate) fn draft(self) -> Result<Draft> {
+        Ok(super::draft_from(Input::new(Path::new(&format!("{self}.toml")), self.text().into()), None)?.value)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::text::Word;
+
+    #[test]
+    fn every_example_loads_and_starts() {
+        let started =
+            Example::ALL.iter().map(|example| crate::simulate::begin(&example.draft().unwrap(), 1).unwrap());
+        assert_eq!(started.map(|campaign| campaign.population().len()).collect::<Vec<_>>(), [24, 384, 120]);
+    }
+}

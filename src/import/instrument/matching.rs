@@ -1,0 +1,152 @@
+//! Which pool each row belongs to: by pool id where the file names pools, else by well.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use super::Signal;
+use crate::campaign::Campaign;
+use crate::inference::Test;
+use crate::model::text::{quoted, some_of};
+use crate::model::{Place, PoolId, Slot};
+
+#[derive(Default)]
+pub(super) struct Matched<'a> {
+    pub(super) pools: BTreeMap<PoolId, Vec<&'a Signal>>,
+    /// Rows of no open pool, and why.
+    pub(super) strays: Vec<(&'a Signal, String)>,
+    pub(super) plates: BTreeSet<u32>,
+}
+
+pub(super) fn match_pools<'a>(
+    signals: &'a [Signal],
+    campaign: &Campaign,
+    plate: Option<u32>,
+) -> Result<Matched<'a>, String> {
+    let open_plates: BTreeSet<u32> =
+        campaign.evidence().open_tests().map(|test| test.pool.place.plate).collect();
+    if open_plates.is_empty() {
+        return Err("no pool awaits a result: issue the next round first".into());
+    }
+    if let Some(plate) = plate.filter(|plate| !open_plates.contains(plate)) {
+        return Err(format!("plate {plate} has no open pool; open plates: {}", some_of(&open_plates, 8)));
+    }
+    let by_name = signals.iter().any(|signal| signal.name.parse::<PoolId>().is_ok());
+    let only_plate = plate.or(open_plates.first().copied().filter(|_| open_plates.len() == 1));
+    let at_place: HashMap<Place, &Test> =
+        campaign.evidence().tests().iter().map(|test| (test.pool.place, test)).collect();
+    let mut matched = Matched { plates: plate.into_iter().collect(), ..Matched::default() };
+    for signal in signals {
+        let test = match (signal.slot, signal.plate.or(only_plate)) {
+            _ if by_name => named_pool(signal, campaign, plate)?,
+            (Some(_), Some(own)) if plate.is_some_and(|plate| plate != own) => {
+                Err("it is on another plate".into())
+            }
+            (Some(slot), Some(plate)) => {
+                let test = at_place.get(&Place { plate, slot }).copied();
+                test.map_or(Ok(()), |test| check_holds_named_sample(signal, test, campaign))?;
+                test.ok_or_else(|| "no pool is in this well".into())
+            }
+            (Some(_), None) => {
+                return Err(format!(
+                    "it names no pools, and plates {} are open: say which with --plate",
+                    some_of(&open_plates, 8)
+                ));
+            }
+            (None, _) => Err("it names no pool and no well".to_owned()),
+        };
+        match test {
+            Ok(test) if test.is_open() => {
+                matched.plates.insert(test.pool.place.plate);
+                matched.pools.entry(test.pool.id).or_default().push(signal);
+            }
+            Ok(test) => {
+                matched.strays.push((signal, format!("{} is {} already", test.pool.id, test.status())))
+            }
+            Err(why) => matched.strays.push((signal, why)),
+        }
+    }
+    check_wells_agree(&matched, campaign, &at_place)?;
+    Ok(matched)
+}
+
+/// The outer error stops the import; the inner one skips the row.
+fn named_pool<'c>(
+    signal: &Signal,
+    campaign: &'c Campaign,
+    plate: Option<u32>,
+) -> Result<Result<&'c Test, String>, String> {
+    let Ok(id) = signal.name.parse::<PoolId>() else { return Ok(Err("it names no pool".into())) };
+    let test = campaign.test(id).map_err(|why| why.0);
+    match (&test, signal.plate.or(plate)) {
+        (Ok(test), Some(plate)) if test.is_open() && test.pool.place.plate != plate => Err(format!(
+            "row {} names {id}, which is at {}, not on plate {plate}",
+            signal.row, test.pool.place
+        )),
+        _ => Ok(test),
+    }
+}
+
+/// A well that is labelled with a sample's barcode must hold that sample.
+fn check_holds_named_sample(signal: &Signal, test: &Test, campaign: &Campaign) -> Result<(), String> {
+    // LightCycler's default names count wells, whatever the samples are called.
+    let named = campaign.population().find(&signal.name).filter(|_| !signal.name.starts_with("Sample "));
+    match named.filter(|sample| test.is_open() && !test.members().contains(sample)) {
+        Some(_) => Err(format!(
+            "row {} has sample {} at {}, but {} there does not hold it",
+            signal.row,
+            quoted(&signal.name),
+            test.pool.place,
+            test.pool.id
+        )),
+        None => Ok(()),
+    }
+}
+
+/// A named pool must be in its own well. A replicate may be in any well that no other pool has.
+fn check_wells_agree(
+    matched: &Matched,
+    campaign: &Campaign,
+    at_place: &HashMap<Place, &Test>,
+) -> Result<(), String> {
+    for (&id, signals) in &matched.pools {
+        let place = campaign.test(id).map_err(|why| why.0)?.pool.place;
+        // A Rotor-Gene's tube numbers say nothing of wells.
+        let comparable = |slot: &Slot| slot.well().is_some() == place.slot.well().is_some();
+        let slots: Vec<(usize, Slot)> =
+            signals.iter().filter_map(|signal| Some((signal.row, signal.slot.filter(comparable)?))).collect();
+        let at_home = slots.iter().any(|each| each.1 == place.slot);
+        let misplaced = |each: &&(usize, Slot)| {
+            each.1 != place.slot && (!at_home || at_place.contains_key(&Place { slot: each.1, ..place }))
+        };
+        if let Some((row, slot)) = slots.iter().find(misplaced) {
+            return Err(format!(
+                "row {row} has {id} in {slot}, but {id} belongs at {place}: the name and the well disagree"
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// An old export that was saved again has a new hash, but the very same Ct values in the same wells.
+pub(super) fn check_not_a_copy(signals: &[Signal], campaign: &Campaign) -> Result<(), String> {
+    /// Fewer could agree by chance, or be typed round numbers.
+    const TELLING: usize = 3;
+    let hundredths = |ct: crate::model::Quantity| (ct.get() * 100.0).round() as i64;
+    let in_file: BTreeSet<(Slot, i64)> =
+        signals.iter().filter_map(|signal| signal.slot.zip(signal.ct().map(hundredths))).collect();
+    let is_named = signals.iter().any(|signal| signal.name.parse::<PoolId>().is_ok());
+    for plate in campaign.evidence().tests().chunk_by(|a, b| a.pool.place.plate == b.pool.place.plate) {
+        let stored: Vec<(Slot, i64)> = plate
+            .iter()
+            .flat_map(|test| test.cts.iter().map(|&ct| (test.pool.place.slot, hundredths(ct))))
+            .collect();
+        let distinct = stored.iter().map(|each| each.1).collect::<BTreeSet<_>>().len();
+        let is_closed = !plate.iter().any(Test::is_open);
+        if !is_named && is_closed && distinct >= TELLING && stored.iter().all(|each| in_file.contains(each)) {
+            return Err(format!(
+                "its Ct values are those already imported for plate {}: export the new run",
+                plate[0].pool.place.plate
+            ));
+        }
+    }
+    Ok(())
+}

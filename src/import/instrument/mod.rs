@@ -1,0 +1,195 @@
+//! Instrument exports to results.
+//!
+//! [`formats`] finds the results table and reads it into [`Signal`]s, whatever the instrument.
+//! [`channels`] picks the target's signals, [`judge`] applies the lab's rules to them, and
+//! [`matching`] finds each one's pool. The [`Preview`] changes nothing; the caller records it.
+
+mod channels;
+mod controls;
+mod formats;
+mod judge;
+mod matching;
+#[cfg(test)]
+mod tests;
+
+use anyhow::Result;
+
+pub(crate) use formats::Format;
+
+use super::{Input, Loaded};
+use crate::campaign::{Campaign, Reading, Source};
+use crate::model::text::printable;
+use crate::model::{CtRules, Outcome, Quantity, Slot};
+
+pub(crate) const NO_MATCH: &str =
+    "no row gives a result for an open pool. Check the plate, and export with wells or pool ids";
+
+/// What one row says of one well and one target.
+#[derive(Debug, Clone)]
+struct Signal {
+    row: usize,
+    plate: Option<u32>,
+    slot: Option<Slot>,
+    name: String,
+    target: String,
+    dye: String,
+    role: Role,
+    measure: Measure,
+    /// From a plain table's outcome column.
+    stated: Option<Outcome>,
+}
+
+/// What the instrument was told that the well holds.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Role {
+    Sample,
+    NegativeControl,
+    PositiveControl,
+    Standard,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+enum Measure {
+    Ct(Quantity),
+    NoAmplification,
+    /// An unused well.
+    Blank,
+    /// Why the row tells nothing.
+    Unreadable(String),
+}
+
+impl Signal {
+    fn ct(&self) -> Option<Quantity> {
+        if let Measure::Ct(ct) = self.measure { Some(ct) } else { None }
+    }
+
+    fn skipped(&self, why: impl ToString) -> Skipped {
+        let well = self.slot.map(|slot| slot.to_string());
+        Skipped { row: self.row, well, name: self.name.clone(), ct: self.ct(), reason: why.to_string() }
+    }
+}
+
+#[derive(Debug, Clone, serde::Serialize)]
+pub(crate) struct Skipped {
+    pub(crate) row: usize,
+    pub(crate) well: Option<String>,
+    pub(crate) name: String,
+    pub(crate) ct: Option<Quantity>,
+    pub(crate) reason: String,
+}
+
+impl std::fmt::Display for Skipped {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let ct = self.ct.map(|ct| format!("Ct {:.2}", ct.get()));
+        let parts = [self.well.clone(), Some(printable(&self.name).into_owned()), ct];
+        let what: Vec<String> = parts.into_iter().flatten().filter(|part| !part.is_empty()).collect();
+        write!(f, "row {} ({}): {}", self.row, what.join(", "), self.reason)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Preview {
+    pub(crate) format: Format,
+    pub(crate) source: Source,
+    pub(crate) target: String,
+    pub(crate) readings: Vec<Reading>,
+    pub(crate) skipped: Vec<Skipped>,
+    /// Open pools of the file's plates for which it has no result.
+    pub(crate) still_open: Vec<crate::model::PoolId>,
+}
+
+/// The import stops, and the plate should be voided.
+#[derive(Debug, thiserror::Error)]
+#[error("a control on plate {plate} failed: {what}. Its results cannot be trusted")]
+pub(crate) struct ControlFailed {
+    pub(crate) plate: u32,
+    pub(crate) what: String,
+}
+
+pub(crate) struct Request<'a> {
+    pub(crate) rules: &'a CtRules,
+    pub(crate) plate: Option<u32>,
+    /// The internal control's export, from an instrument that writes a file for each channel.
+    pub(crate) control_file: Option<Input>,
+}
+
+pub(crate) fn preview(mut input: Input, campaign: &Campaign, request: Request) -> Result<Loaded<Preview>> {
+    let source = input.source();
+    campaign.check_not_imported(&source)?;
+    let plate =
+        request.plate.or_else(|| campaign.evidence().open_tests().next().map(|test| test.pool.place.plate));
+    let plate_format = campaign.layout_of(plate.unwrap_or(1)).format;
+    let (format, signals) = formats::read(&mut input, plate_format)?;
+    let control_signals =
+        request.control_file.map(|mut file| formats::read(&mut file, plate_format)).transpose()?;
+    let channels = channels::pick(signals, control_signals.map(|read| read.1), request.rules)
+        .map_err(|why| input.error(why))?;
+    let judge = judge::Judge::new(request.rules, &channels).map_err(|why| input.error(why))?;
+    let matched =
+        matching::match_pools(&channels.signals, campaign, request.plate).map_err(|why| input.error(why))?;
+    for warning in controls::check(&matched, campaign, &judge, format)? {
+        input.notice(warning);
+    }
+    matching::check_not_a_copy(&channels.signals, campaign).map_err(|why| input.error(why))?;
+    let (readings, mut skipped) = judge.readings(&matched.pools);
+    skipped.extend(matched.strays.iter().map(|(signal, why)| signal.skipped(why)));
+    skipped.sort_by_key(|skipped| skipped.row);
+    let on_its_plates =
+        campaign.evidence().open_tests().filter(|test| matched.plates.contains(&test.pool.place.plate));
+    let unanswered = |id: &_| readings.binary_search_by_key(id, |reading: &Reading| reading.pool).is_err();
+    let still_open = on_its_plates.map(|test| test.pool.id).filter(unanswered).collect();
+    Ok(input.finish(Preview {
+        format,
+        source,
+        target: channels.target.clone(),
+        readings,
+        skipped,
+        still_open,
+    }))
+}
+
+impl Preview {
+    /// What would be recorded, in one line.
+    pub(crate) fn summary(&self) -> String {
+        use crate::model::text::{Word, count};
+        let tally = |outcome: &Outcome| {
+            (self.readings.iter().filter(|each| each.outcome == *outcome).count(), *outcome)
+        };
+        let tallies = Outcome::ALL
+            .iter()
+            .map(tally)
+            .filter(|each| each.0 > 0)
+            .map(|(n, outcome)| format!(", {n} {outcome}"));
+        let target = if self.target.is_empty() {
+            String::new()
+        } else {
+            format!(", target {}", printable(&self.target))
+        };
+        format!(
+            "{}{target}: {}{}",
+            self.format,
+            count(self.readings.len(), "result"),
+            tallies.collect::<String>()
+        )
+    }
+
+    /// The results, positives first, and then all that the file leaves unanswered.
+    pub(crate) fn lines(&self, campaign: &Campaign) -> Vec<String> {
+        let mut readings: Vec<&Reading> = self.readings.iter().collect();
+        readings.sort_by_key(|reading| reading.outcome == Outcome::Negative);
+        let line = |reading: &Reading| {
+            let place =
+                campaign.test(reading.pool).map(|test| test.pool.place.to_string()).unwrap_or_default();
+            let cts: String = reading.cts.iter().map(|ct| format!("  Ct {:.2}", ct.get())).collect();
+            format!("{}  {place:<13} {:<12}{cts}", reading.pool, reading.outcome).trim_end().to_owned()
+        };
+        let open = crate::model::text::some_of(&self.still_open, 12);
+        let open = (!self.still_open.is_empty()).then(|| format!("No result, so still open: {open}"));
+        readings
+            .into_iter()
+            .map(line)
+            .chain(open)
+            .chain(self.skipped.iter().map(|row| format!("Skipped {row}")))
+            .collect()
+    }
+}

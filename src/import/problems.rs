@@ -1,0 +1,47 @@
+//! Collects everything that is wrong with a file, so that it can be mended in one go.
+
+use std::fmt::Display;
+
+use anyhow::{Result, anyhow};
+
+use super::Input;
+use crate::files::shown;
+
+const MOST_LISTED: usize = 1000;
+
+pub(super) struct Problems {
+    /// "row" or "line".
+    unit: &'static str,
+    found: Vec<(usize, String)>,
+    count: usize,
+}
+
+impl Problems {
+    pub(super) fn by(unit: &'static str) -> Self {
+        Self { unit, found: Vec::new(), count: 0 }
+    }
+
+    pub(super) fn add(&mut self, number: usize, why: impl Display) {
+        self.count += 1;
+        if self.found.len() < MOST_LISTED {
+            self.found.push((number, why.to_string()));
+        }
+    }
+
+    /// The value, if there is one; else the problem is noted.
+    pub(super) fn check<T>(&mut self, number: usize, result: Result<T, impl Display>) -> Option<T> {
+        result.map_err(|why| self.add(number, why)).ok()
+    }
+
+    pub(super) fn finish(mut self, input: &Input) -> Result<()> {
+        self.found.sort_by_key(|problem| problem.0);
+        let mut lines: Vec<String> =
+            self.found.iter().map(|(number, why)| format!("{} {number}: {why}", self.unit)).collect();
+        lines.extend((self.count > MOST_LISTED).then(|| format!("and {} more", self.count - MOST_LISTED)));
+        match self.count {
+            0 => Ok(()),
+            1 => Err(anyhow!("{}, {}", shown(input.path()), lines[0])),
+            count => Err(input.error(format!("{count} problems\n  {}", lines.join("\n  ")))),
+        }
+    }
+}

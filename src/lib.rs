@@ -1,0 +1,59 @@
+//! Pooled testing with prior risks, for programs such as a LIMS.
+//!
+//! A [`Campaign`] is the same SQLite file that the `poolwise` program works on, so a technician can
+//! take over at any point. Everything else is reached through the command line and its JSON.
+//!
+//! ```
+//! use poolwise::{Call, Campaign, Outcome};
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let folder = tempfile::tempdir()?;
+//! let mut campaign = Campaign::start("campaigns/first-try.toml", folder.path().join("today.db"), "lims")?;
+//!
+//! // The instrument, where only one sample is positive.
+//! let assay = |samples: &[String]| match samples.iter().any(|id| id == "SPN-0007") {
+//!     true => Outcome::Positive,
+//!     false => Outcome::Negative,
+//! };
+//! loop {
+//!     let pools = campaign.next_pools()?;
+//!     if pools.is_empty() {
+//!         break;
+//!     }
+//!     campaign.record(pools.iter().map(|pool| (&pool.id, assay(&pool.samples))))?;
+//! }
+//!
+//! let calls = campaign.calls()?;
+//! let positives: Vec<_> = calls.iter().filter(|sample| sample.call == Call::Positive).collect();
+//! assert_eq!((positives.len(), positives[0].id.as_str()), (1, "SPN-0007"));
+//! # Ok(())
+//! # }
+//! ```
+
+// In the order of their layers: a module uses only those above it.
+#[macro_use]
+mod model;
+
+mod inference;
+
+mod strategy;
+
+mod campaign;
+
+mod simulate;
+
+mod files;
+
+mod export;
+mod import;
+mod store;
+
+mod catalogue;
+
+mod api;
+mod cli;
+mod tui;
+
+pub use api::{Campaign, Error, PoolToTest, SampleCall};
+pub use cli::run_command_line;
+pub use model::{Basis, Call, Outcome};

@@ -1,0 +1,5 @@
+//! The `poolwise` program.
+
+fn main() -> std::process::ExitCode {
+    poolwise::run_command_line()
+}

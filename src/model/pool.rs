@@ -1,0 +1,129 @@
+use std::fmt;
+use std::num::NonZeroU32;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::text::quoted;
+use super::{Invalid, Place};
+
+words! {
+    /// What an assay said of a pool.
+    #[non_exhaustive]
+    pub enum Outcome {
+        /// The target was found.
+        Positive = "positive",
+        /// The target was not found.
+        Negative = "negative",
+        /// The test failed, and says nothing.
+        Invalid = "invalid",
+        /// The test ran, but gave no clear answer.
+        Inconclusive = "inconclusive",
+    }
+}
+
+impl Outcome {
+    pub(crate) fn parse(text: &str) -> Result<Self, Invalid> {
+        match text.trim().to_ascii_lowercase().as_str() {
+            "p" | "+" | "pos" | "positive" => Ok(Self::Positive),
+            "n" | "-" | "neg" | "negative" => Ok(Self::Negative),
+            "invalid" => Ok(Self::Invalid),
+            "inconclusive" => Ok(Self::Inconclusive),
+            _ => Err(Invalid(format!(
+                "{} is not an outcome: write positive, negative, invalid or inconclusive",
+                quoted(text)
+            ))),
+        }
+    }
+
+    /// `Some(true)` for positive, `Some(false)` for negative, `None` where the test says nothing.
+    pub(crate) fn reading(self) -> Option<bool> {
+        match self {
+            Self::Positive => Some(true),
+            Self::Negative => Some(false),
+            Self::Invalid | Self::Inconclusive => None,
+        }
+    }
+}
+
+/// `P001`, `P002`, ... in the order of issue, through the whole campaign.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct PoolId(NonZeroU32);
+
+impl PoolId {
+    pub(crate) fn at(index: usize) -> Self {
+        Self(NonZeroU32::MIN.saturating_add(u32::try_from(index).unwrap_or(u32::MAX)))
+    }
+
+    pub(crate) fn index(self) -> usize {
+        self.0.get() as usize - 1
+    }
+}
+
+impl fmt::Display for PoolId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("P{:03}", self.0))
+    }
+}
+
+impl FromStr for PoolId {
+    type Err = Invalid;
+
+    /// Only the full spelling: `P7` is a well of a 384-well plate.
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        let text = text.trim();
+        let id = text.get(1..).and_then(|digits| digits.parse().ok()).map(Self);
+        id.filter(|id| id.to_string().eq_ignore_ascii_case(text))
+            .ok_or_else(|| Invalid(format!("{} is not a pool id such as P007", quoted(text))))
+    }
+}
+
+words! {
+    /// Why a pool was issued.
+    pub(crate) enum Purpose {
+        Planned = "planned",
+        /// The pool's result was invalid.
+        Repeat = "repeat",
+        /// The pool's run was voided.
+        Rerun = "rerun",
+        /// A test that held this sample gave no answer.
+        FollowUp = "follow-up",
+        /// Results that involve this sample contradict each other.
+        Retest = "retest",
+        /// The user made it.
+        Added = "added",
+    }
+}
+
+impl Purpose {
+    /// Whether the pool mends something that went wrong, and so may go beyond the round limit.
+    pub(crate) fn is_repair(self) -> bool {
+        !matches!(self, Self::Planned | Self::Added)
+    }
+}
+
+/// An issued pool. It never changes: somebody may have pipetted it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Pool {
+    pub(crate) id: PoolId,
+    pub(crate) round: u32,
+    /// Indices into the population, ascending.
+    pub(crate) members: Arc<[usize]>,
+    pub(crate) place: Place,
+    pub(crate) purpose: Purpose,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pool_id_is_never_mistaken_for_a_well() {
+        assert_eq!("p007".parse::<PoolId>().unwrap().index(), 6);
+        assert_eq!("P1234".parse::<PoolId>().unwrap().index(), 1233);
+        for text in ["P7", "P07", "P000", "P+07", "P0007", "S007", "é007", ""] {
+            assert!(text.parse::<PoolId>().is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! Overlapping pools fitted to the priors, then adaptive rounds on the survivors.
+//!
+//! [`layers`] cuts the sorted priors into bands and gives each its number of layers and pool size.
+//! [`seating`] then moves samples between pools while that lowers the expected cost, which blurs the
+//! bands and removes repeated pairs. Survivors are planned again from their posteriors. The work is
+//! bounded, whatever the population's size. For example, 1,000 samples at 1.6% join 4 pools of 32.
+
+mod layers;
+mod one_round;
+mod seating;
+mod survivors;
+
+use std::sync::Arc;
+
+pub(super) use one_round::design as one_round_design;
+
+use self::layers::Outlook;
+use self::seating::Seating;
+use super::forecast::Exact;
+use super::memo::Memo;
+use super::{Batch, Pools, Scene, Strategy};
+
+pub(super) const MOST_ROUNDS: usize = 4;
+/// More layers than this never pay when a round of own tests follows.
+const MOST_LAYERS: usize = 10;
+/// The search keeps a table of all pairs of pools, so larger designs are made as copies of a smaller one.
+const MOST_POOLS: usize = 600;
+
+#[derive(Default)]
+pub(super) struct Overlap {
+    first_rounds: Memo<(Vec<usize>, usize, usize, u64), Arc<Pools>>,
+}
+
+impl Strategy for Overlap {
+    fn pools(&self, batch: &Batch, scene: &Scene) -> Pools {
+        if !batch.fresh {
+            let posterior = scene.posterior();
+            let mut survivors = batch.free.clone();
+            survivors.sort_by(|&a, &b| posterior[a].total_cmp(&posterior[b]));
+            return design(&survivors, posterior, batch, scene);
+        }
+        let budget = batch.budget(scene);
+        let first =
+            self.first_rounds.get((batch.free.clone(), batch.rounds, batch.joins, budget.bits()), || {
+                Arc::new(match batch.rounds {
+                    1 => one_round_design(&batch.free, batch.joins, budget, scene),
+                    _ => design(&batch.free, scene.priors(), batch, scene),
+                })
+            });
+        first.to_vec()
+    }
+
+    fn expectation(&self, batch: &Batch, scene: &Scene) -> Option<Exact> {
+        let calculable = batch.rounds == 2 && scene.confirms() && scene.case.settings.assay.is_perfect();
+        calculable.then(|| survivors::two_rounds(&self.pools(batch, scene), scene.priors()))?
+    }
+}
+
+/// The first round is designed once and with care; later ones quickly, for every simulated trial.
+fn design(samples: &[usize], chances: &[f64], batch: &Batch, scene: &Scene) -> Pools {
+    let outlook =
+        Outlook { cap: scene.cap(), layers: batch.joins.min(MOST_LAYERS), later_rounds: batch.rounds - 1 };
+    let of = |samples: &mut dyn Iterator<Item = &usize>| {
+        samples.map(|&sample| chances[sample]).collect::<Vec<f64>>()
+    };
+    let all = of(&mut samples.iter());
+    let whole = layers::banded(&all, outlook, 1.0);
+    let copies = whole.len().div_ceil(MOST_POOLS).max(1);
+    let model = if copies == 1 { all } else { of(&mut samples.iter().step_by(copies)) };
+    let (prices, moves): (&[f64], usize) = match batch.fresh {
+        true => (&[1.0, 0.85, 1.2], (120 * model.len()).min(200_000)),
+        false => (&[1.0], (4 * model.len()).min(200_000)),
+    };
+    let attempt = |&price: &f64| {
+        let start =
+            if price == 1.0 && copies == 1 { whole.clone() } else { layers::banded(&model, outlook, price) };
+        let mut seating = Seating::new(&model, &start, outlook);
+        seating.improve(moves, true);
+        (seating.cost(), seating.into_pools())
+    };
+    let best = prices.iter().map(attempt).min_by(|a, b| a.0.total_cmp(&b.0));
+    copied(&best.map(|best| best.1).unwrap_or_default(), samples, copies)
+}
+
+/// Lays a design for every `copies`-th sample over each of the interleaved parts.
+fn copied(design: &Pools, samples: &[usize], copies: usize) -> Pools {
+    let copy = |offset: usize| {
+        design.iter().map(move |pool| {
+            pool.iter().filter_map(|i| samples.get(i * copies + offset)).copied().collect::<Vec<_>>()
+        })
+    };
+    (0..copies).flat_map(copy).filter(|pool| !pool.is_empty()).collect()
+}

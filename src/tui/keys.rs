@@ -1,0 +1,83 @@
+//! From terminal events to actions. No letter acts by itself.
+
+use crossterm::event::{Event, KeyCode, KeyEventKind, KeyModifiers};
+use tui_input::InputRequest;
+
+use super::commands::{COMMANDS, Verb};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Move {
+    Up,
+    Down,
+    Left,
+    Right,
+    PageUp,
+    PageDown,
+    Home,
+    End,
+}
+
+impl Move {
+    /// Where this takes a cursor whose last place is `last`.
+    pub(super) fn along(self, at: usize, last: usize, page: usize) -> usize {
+        match self {
+            Self::Up => at.saturating_sub(1),
+            Self::Down => at + 1,
+            Self::PageUp => at.saturating_sub(page),
+            Self::PageDown => at + page,
+            Self::Home => 0,
+            Self::End => last,
+            Self::Left | Self::Right => at,
+        }
+        .min(last)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(super) enum Action {
+    Edit(InputRequest),
+    Paste(String),
+    Submit,
+    Move(Move),
+    Escape,
+    Shortcut(Verb),
+}
+
+pub(super) fn action(event: &Event) -> Option<Action> {
+    let key = match event {
+        Event::Paste(text) => return Some(Action::Paste(text.clone())),
+        Event::Key(key) if key.kind != KeyEventKind::Release => key,
+        _ => return None,
+    };
+    let shortcut = |name: String| {
+        COMMANDS.iter().find(|command| command.shortcut == name).map(|command| Action::Shortcut(command.verb))
+    };
+    // Control with Alt is how Windows reports AltGr, which types characters.
+    let control = key.modifiers.contains(KeyModifiers::CONTROL) && !key.modifiers.contains(KeyModifiers::ALT);
+    Some(match key.code {
+        KeyCode::Enter | KeyCode::Tab => Action::Submit,
+        KeyCode::Char(letter) if control => match letter {
+            // The line feed of a scanner's CR LF.
+            'j' | 'm' => Action::Submit,
+            'c' => Action::Shortcut(Verb::Quit),
+            'h' => Action::Edit(InputRequest::DeletePrevChar),
+            'u' => Action::Edit(InputRequest::DeleteLine),
+            'w' => Action::Edit(InputRequest::DeletePrevWord),
+            _ => shortcut(format!("Ctrl-{}", letter.to_ascii_uppercase()))?,
+        },
+        KeyCode::Char(letter) if !letter.is_control() => Action::Edit(InputRequest::InsertChar(letter)),
+        KeyCode::F(number) => shortcut(format!("F{number}"))?,
+        KeyCode::Backspace => Action::Edit(InputRequest::DeletePrevChar),
+        KeyCode::Delete => Action::Edit(InputRequest::DeleteNextChar),
+        KeyCode::Esc => Action::Escape,
+        KeyCode::Up => Action::Move(Move::Up),
+        KeyCode::Down => Action::Move(Move::Down),
+        KeyCode::Left => Action::Move(Move::Left),
+        KeyCode::Right => Action::Move(Move::Right),
+        KeyCode::PageUp => Action::Move(Move::PageUp),
+        KeyCode::PageDown => Action::Move(Move::PageDown),
+        KeyCode::Home => Action::Move(Move::Home),
+        KeyCode::End => Action::Move(Move::End),
+        _ => return None,
+    })
+}

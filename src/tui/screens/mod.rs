@@ -1,0 +1,22 @@
+//! One module for each screen: its own state, how it moves, and how it is drawn.
+
+mod bench;
+mod folder;
+pub(super) mod help;
+mod history;
+mod large_type;
+mod maps;
+mod pool_card;
+mod pooling;
+mod preview;
+mod report;
+mod samples;
+
+pub(super) use bench::Bench;
+pub(super) use folder::Folder;
+pub(super) use history::History;
+pub(super) use pool_card::members_page;
+pub(super) use pooling::Pooling;
+pub(super) use preview::Preview;
+pub(super) use report::ReportView;
+pub(super) use samples::Samples;

@@ -1,0 +1,59 @@
+//! The terminal's own background and 16 colours. Colour never carries a meaning alone.
+
+use ratatui::style::{Color, Modifier, Style};
+
+use crate::inference::Test;
+use crate::model::{Call, Outcome};
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Theme {
+    /// Without it no colour is set at all, since a coloured cell would lose its reversal.
+    pub(super) colour: bool,
+}
+
+pub(super) const BOLD: Style = Style::new().add_modifier(Modifier::BOLD);
+pub(super) const DIM: Style = Style::new().add_modifier(Modifier::DIM);
+pub(super) const HIGHLIGHT: Style = Style::new().add_modifier(Modifier::REVERSED);
+
+impl Theme {
+    fn tint(self, colour: Color) -> Style {
+        if self.colour { Style::new().fg(colour) } else { Style::new() }
+    }
+
+    pub(super) fn good(self) -> Style {
+        self.tint(Color::Green)
+    }
+
+    pub(super) fn alarm(self) -> Style {
+        self.tint(Color::Red).patch(BOLD)
+    }
+
+    pub(super) fn caution(self) -> Style {
+        self.tint(Color::Yellow).patch(BOLD)
+    }
+
+    pub(super) fn accent(self) -> Style {
+        self.tint(Color::Cyan).patch(BOLD)
+    }
+
+    pub(super) fn test(self, test: &Test) -> (&'static str, Style) {
+        match test.outcome {
+            _ if test.state != crate::inference::TestState::Valid => ("x", DIM),
+            None => ("o", Style::new()),
+            Some(Outcome::Positive) => ("+", self.alarm()),
+            Some(Outcome::Negative) => ("-", self.good()),
+            Some(Outcome::Invalid) => ("!", self.caution()),
+            Some(Outcome::Inconclusive) => ("?", self.caution()),
+        }
+    }
+
+    pub(super) fn call(self, call: Call) -> (&'static str, Style) {
+        match call {
+            Call::Positive => ("+", self.alarm()),
+            Call::Negative => ("-", self.good()),
+            Call::Suspected | Call::Inconclusive => ("?", self.caution()),
+            Call::Pending => ("o", Style::new()),
+            Call::Untested | Call::Withdrawn => ("x", DIM),
+        }
+    }
+}
