@@ -46,7 +46,9 @@ impl Campaign {
             match self.valid_test(pool)?.outcome {
                 Some(was) if was == outcome => {}
                 Some(was) => {
-                    return Err(Invalid(format!("{pool} is {was} already: use correct to make it {outcome}")));
+                    return Err(Invalid(format!(
+                        "{pool} is {was} already: use correct to make it {outcome}"
+                    )));
                 }
                 None => {
                     if let Some(other) = new.insert(pool, reading).filter(|other| other.outcome != outcome) {

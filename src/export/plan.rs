@@ -86,7 +86,7 @@ pub(crate) fn warning(samples: usize, strategy: StrategyName, forecast: &Forecas
         ));
     }
     let idle = forecast.largest_pool == 1 && strategy != StrategyName::Individual && samples > 1;
-    idle.then(|| format!("With these limits and priors, {strategy} tests everyone alone."))
+    idle.then(|| format!("Testing everyone alone is cheaper than any {strategy} pools that these settings allow, so that is done."))
 }
 
 /// For the strategy that the draft names: its warning, and what looser limits would save.

@@ -147,8 +147,7 @@ impl<'a> Options<'a, '_> {
             return (most.min(2)..=most).map(|rounds| self.candidate(plan(rounds))).collect();
         }
         // Each further round of pools is one more chance to miss a positive.
-        let doubt_above = Some(sensitivity::doubt_threshold(&self.candidate(plan(most.min(2)))));
-        vec![self.candidate(Method { doubt_above, ..plan(most.min(2)) })]
+        vec![self.candidate(sensitivity::tuned(self.population, self.settings, plan(most.min(2))))]
     }
 
     /// For `auto`: only methods that end with proven calls, and that find enough positives.
@@ -170,8 +169,10 @@ impl<'a> Options<'a, '_> {
             all.extend(self.overlaps());
         }
         if self.settings.assay.can_miss() {
-            let wanted =
-                self.settings.min_sensitivity.map_or_else(|| all[1].forecast().sensitivity, f64::from);
+            let wanted = self
+                .settings
+                .min_sensitivity
+                .map_or_else(|| all[1].forecast().sensitivity + all[1].sensitivity_error(), f64::from);
             all.retain(|each| match each.method().strategy {
                 StrategyName::Individual | StrategyName::Overlap => true,
                 StrategyName::Dorfman if self.settings.min_sensitivity.is_none() => true,

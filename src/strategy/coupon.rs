@@ -71,44 +71,70 @@ impl Coupon {
             blocks.partition(|block| block.draws > 1 && block.samples.len() > 1);
         let mut fixed = alone(&parts.alone);
         trivial.iter().for_each(|block| fixed.extend(alone(&block.samples)));
-        // A block's error falls at a rate set by the share that one pool takes; slow blocks get more of the error.
-        let slowness = |block: &Block| (block.samples.len() as f64 / block.draws as f64).max(1.0);
-        let total: f64 = blocks.iter().map(slowness).sum();
-        let sized = |risk: f64| {
-            blocks.iter().map(|block| block.tests_for(risk * slowness(block) / total, scene)).collect()
-        };
-        let tests: Vec<usize> = match budget {
-            Budget::Error(error) => sized(error),
-            Budget::Tests(tests) => share_out(tests.saturating_sub(fixed.len()), sized),
+        let shares = match budget {
+            Budget::Error(error) => share_error(&blocks, error, scene),
+            Budget::Tests(tests) => share_tests(&blocks, tests.saturating_sub(fixed.len()), scene),
         };
         let mut plan = Plan { blocks: Vec::new(), fixed };
-        for (block, tests) in blocks.into_iter().zip(tests) {
+        for (block, (tests, budget)) in blocks.into_iter().zip(shares) {
             let usual_joins = tests * block.draws.min(block.samples.len()) / block.samples.len();
-            if batch.joins >= (2 * usual_joins + 4).min(tests) {
+            if batch.joins < (2 * usual_joins + 4).min(tests) {
+                // Free draws would overrun the limit, so every sample joins equally many pools instead.
+                plan.fixed.extend(one_round_design(&block.samples, batch.joins, budget, scene));
+            } else if tests >= block.samples.len() && matches!(budget, Budget::Error(_)) {
+                plan.fixed.extend(alone(&block.samples));
+            } else {
                 plan.blocks.push((block, tests));
-                continue;
             }
-            // Free draws would overrun the limit, so every sample joins equally many pools instead.
-            let budget = match budget {
-                Budget::Error(error) => Budget::Error(error * slowness(&block) / total),
-                Budget::Tests(_) => Budget::Tests(tests),
-            };
-            plan.fixed.extend(one_round_design(&block.samples, batch.joins, budget, scene));
         }
         plan
     }
 }
 
-/// Divides a number of tests among blocks as sizing them for some common error would.
-fn share_out(tests: usize, sized: impl Fn(f64) -> Vec<usize>) -> Vec<usize> {
-    const STEPS: usize = 4096;
-    let risk = |step: usize| (40.0 * step as f64 / STEPS as f64 - 30.0).exp();
-    let mut shares = sized(risk(fewest(STEPS, |step| sized(risk(step)).iter().sum::<usize>() <= tests)));
-    let given: usize = shares.iter().sum();
-    if let Some(largest) = shares.iter_mut().max() {
-        *largest = (*largest + tests).saturating_sub(given).max(1);
+/// Each block's tests and share of the error, for the fewest tests in all.
+fn share_error(blocks: &[Block], error: f64, scene: &Scene) -> Vec<(usize, Budget)> {
+    const UNITS: usize = 20;
+    let share = |units: usize| error * units as f64 / UNITS as f64;
+    let tests =
+        |block: &Block, units| fewest(block.samples.len(), |tests| block.risk(tests, scene) <= share(units));
+    let units = allot(blocks, UNITS, |block, units| tests(block, units) as f64);
+    blocks
+        .iter()
+        .zip(units)
+        .map(|(block, units)| (tests(block, units), Budget::Error(share(units))))
+        .collect()
+}
+
+/// Each block's share of the tests, for the least error in all.
+fn share_tests(blocks: &[Block], tests: usize, scene: &Scene) -> Vec<(usize, Budget)> {
+    const UNITS: usize = 100;
+    let spare = tests.saturating_sub(blocks.len());
+    let units = allot(blocks, UNITS, |block, units| block.risk(1 + spare * units / UNITS, scene));
+    let share = |before: &mut usize, units: usize| {
+        let tests = 1 + spare * (*before + units) / UNITS - spare * *before / UNITS;
+        *before += units;
+        Some((tests, Budget::Tests(tests)))
+    };
+    units.into_iter().scan(0, share).collect()
+}
+
+/// Divides all the units among the blocks for the least total cost.
+fn allot(blocks: &[Block], units: usize, cost: impl Fn(&Block, usize) -> f64) -> Vec<usize> {
+    if blocks.len() < 2 {
+        return vec![units; blocks.len()];
     }
-    shares
+    let mut best: Vec<(f64, Vec<usize>)> =
+        (0..=units).map(|own| (cost(&blocks[0], own), vec![own])).collect();
+    for block in &blocks[1..] {
+        let costs: Vec<f64> = (0..=units).map(|own| cost(block, own)).collect();
+        let with_block = |total: usize| {
+            let sum = |own: &usize| costs[*own] + best[total - own].0;
+            let own = (0..=total).min_by(|a, b| sum(a).total_cmp(&sum(b))).unwrap_or(0);
+            (sum(&own), [&best[total - own].1[..], &[own]].concat())
+        };
+        best = (0..=units).map(with_block).collect();
+    }
+    best.swap_remove(units).1
 }
 
 struct Block {
@@ -141,18 +167,17 @@ impl Block {
         }
     }
 
-    fn tests_for(&self, risk: f64, scene: &Scene) -> usize {
-        let (n, draws) = (self.samples.len(), self.draws as f64);
-        let masked = |tests: usize, others: f64| {
-            let avoids = |taken: f64| (1.0 - others / n as f64 - taken).max(0.0).powf(draws);
+    fn risk(&self, tests: usize, scene: &Scene) -> f64 {
+        let masked = |others: f64| {
+            let avoids = |taken: f64| {
+                (1.0 - others / self.samples.len() as f64 - taken).max(0.0).powf(self.draws as f64)
+            };
             self.classes
                 .iter()
                 .map(|&(share, taken)| share * (1.0 - avoids(0.0) + avoids(taken)).powf(tests as f64))
                 .sum()
         };
-        fewest(64 * n, |tests| {
-            self.positives.risk(scene.case.settings.decoder, |others| masked(tests, others)) <= risk
-        })
+        self.positives.risk(scene.case.settings.decoder, masked)
     }
 
     /// Adds the pools, and returns the samples that none of them took.

@@ -78,7 +78,9 @@ impl Batch {
         let upto = |tests: usize, share: f64| (tests as f64 * share).round() as usize;
         match settings.tests {
             Some(tests) => sizing::Budget::Tests(upto(tests, self.share.end) - upto(tests, self.share.start)),
-            None => sizing::Budget::Error(settings.error_bound * (self.share.end - self.share.start)),
+            None => sizing::Budget::Error(
+                sizing::MARGIN * settings.error_bound * (self.share.end - self.share.start),
+            ),
         }
     }
 }
@@ -124,11 +126,13 @@ pub(crate) struct Method {
     riskiest_first: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     doubt_above: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    miss_price: Option<f64>,
 }
 
 impl Method {
     fn new(strategy: StrategyName, rounds: Option<usize>) -> Self {
-        Self { strategy, rounds, riskiest_first: false, doubt_above: None }
+        Self { strategy, rounds, riskiest_first: false, doubt_above: None, miss_price: None }
     }
 
     /// The same method, adopted when some rounds are already spent.
@@ -157,7 +161,7 @@ impl Method {
                 Box::new(nested::Sequential::new(self.riskiest_first))
             }
             StrategyName::Nested => Box::new(nested::Staged::default()),
-            StrategyName::Overlap => Box::new(overlap::Overlap::default()),
+            StrategyName::Overlap => Box::new(overlap::Overlap::new(self.miss_price)),
             StrategyName::MaxEntropy => Box::new(Branching(Laminar::MaxEntropy)),
             StrategyName::Huffman => Box::new(Branching(Laminar::Huffman)),
             StrategyName::ShannonFano => Box::new(Branching(Laminar::ShannonFano)),

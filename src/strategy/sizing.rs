@@ -2,6 +2,9 @@
 
 use crate::model::Decoder;
 
+/// Designs aim a little under `error_bound`, because the formulas below are approximate.
+pub(super) const MARGIN: f64 = 0.85;
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Budget {
     Tests(usize),

@@ -1,10 +1,13 @@
 //! A first design: bands of similar priors, each covered by a few partitions.
 
+use crate::model::Assay;
 use crate::strategy::Pools;
 use crate::strategy::line::{Cuts, Line, chance_of};
 
 /// About how many places are tried as the edges of bands.
 const EDGES: usize = 12;
+/// What each further layer leaves of a false survivor's cost. Fitted on random populations; 0.86 to 0.96 do almost as well.
+const LAYER_DISCOUNT: f64 = 0.92;
 
 /// What limits this round, and how many come after it.
 #[derive(Clone, Copy)]
@@ -15,24 +18,43 @@ pub(super) struct Outlook {
 }
 
 impl Outlook {
-    /// The later tests that a sample costs if it survives with this chance, and the slope of that.
+    /// The later tests that a sample in `layers` pools costs, if others hit them all with the chance
+    /// `masked`; and the slope of that.
     ///
     /// With k rounds left, samples of probability x cost about k x^(1-1/k) each, as in Li's
-    /// multi-stage procedure. Their probabilities vary, which makes them a little cheaper.
-    pub(super) fn later_cost(self, prior: f64, survival: f64) -> (f64, f64) {
+    /// multi-stage procedure. More layers tell the true survivors from the false, which makes those cheaper.
+    pub(super) fn later_cost(self, prior: f64, masked: f64, layers: usize) -> (f64, f64) {
+        let falsely = (1.0 - prior) * masked;
         if self.later_rounds <= 1 {
-            return (survival, 1.0);
+            return (prior + falsely, 1.0);
         }
-        let (k, posterior) = (self.later_rounds as f64, prior / survival);
-        let power = if self.later_rounds == 2 { posterior.sqrt() } else { posterior.powf(1.0 - 1.0 / k) };
-        let each = crate::strategy::overlap::layers::knob("KAPPA", 0.8) * k * power;
-        if each >= 1.0 { (survival, 1.0) } else { (survival * each, each / k) }
+        let (k, posterior) = (self.later_rounds as f64, prior / (prior + falsely));
+        let each = k * if self.later_rounds == 2 { posterior.sqrt() } else { posterior.powf(1.0 - 1.0 / k) };
+        let weight = each.min(1.0) * LAYER_DISCOUNT.powi(layers.min(6) as i32 - 1);
+        (
+            prior + weight * falsely,
+            if each < 1.0 { weight * (1.0 - (1.0 - 1.0 / k) * (1.0 - posterior)) } else { weight },
+        )
     }
 }
 
-pub(super) fn knob(name: &str, default: f64) -> f64 {
-    static K: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-    *K.get_or_init(|| std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default))
+/// An assay that can miss, and how many tests it is worth not to clear one positive wrongly.
+pub(super) type Doubt<'a> = (&'a Assay, f64);
+
+/// With an assay that misses: the own test that a sample costs, or else the price of clearing it
+/// wrongly, summed over how many of its pools read negative.
+fn doubtful_cost(prior: f64, hit: f64, size: usize, layers: usize, (assay, miss_price): Doubt) -> f64 {
+    let (found, alarmed) = (assay.reads_positive(size, 1.0), assay.reads_positive(size, hit));
+    let mut ways = 1.0;
+    let with_negatives = |negative: usize| {
+        let chance = |positive: f64| {
+            ways * positive.powi((layers - negative) as i32) * (1.0 - positive).powi(negative as i32)
+        };
+        let (truly, all) = (prior * chance(found), prior * chance(found) + (1.0 - prior) * chance(alarmed));
+        ways *= (layers - negative) as f64 / (negative + 1) as f64;
+        if negative == 0 { all } else { all.min(miss_price * truly) }
+    };
+    (0..=layers).map(with_negatives).sum()
 }
 
 #[derive(Clone, Copy)]
@@ -43,11 +65,11 @@ struct Shape {
 
 /// Pools of indices into the ascending `priors`. Whoever is in none is to be tested alone.
 /// A `price` below 1 pretends that pools are cheap, and so gives more of them.
-pub(super) fn banded(priors: &[f64], outlook: Outlook, price: f64) -> Pools {
+pub(super) fn banded(priors: &[f64], outlook: Outlook, doubt: Option<Doubt>, price: f64) -> Pools {
     let indices: Vec<usize> = (0..priors.len()).collect();
     let line = Line::new(&indices, priors);
     let edges = edges(&line, priors);
-    let best = |band: std::ops::Range<usize>| best_shape(band.len(), line.mass(band), outlook, price);
+    let best = |band: std::ops::Range<usize>| best_shape(band.len(), line.mass(band), outlook, doubt, price);
     let mut cuts = Cuts::new(line.len());
     for (index, &start) in edges.iter().enumerate() {
         edges[index + 1..].iter().for_each(|&end| cuts.offer(start..end, best(start..end).0));
@@ -73,7 +95,7 @@ fn edges(line: &Line, priors: &[f64]) -> Vec<usize> {
     edges
 }
 
-fn best_shape(samples: usize, mass: f64, outlook: Outlook, price: f64) -> (f64, Shape) {
+fn best_shape(samples: usize, mass: f64, outlook: Outlook, doubt: Option<Doubt>, price: f64) -> (f64, Shape) {
     let (n, each) = (samples as f64, (mass / samples as f64).max(1e-12));
     let prior = chance_of(each);
     let mut best = (n, Shape { layers: 0, pools_per_layer: 0 });
@@ -87,8 +109,17 @@ fn best_shape(samples: usize, mass: f64, outlook: Outlook, price: f64) -> (f64, 
         let mut masked: f64 = 1.0;
         for layers in (1..=outlook.layers).take_while(|layers| layers * pools < samples) {
             masked *= (hit * together.powi(layers as i32 - 1)).min(hit.max(1.0 / pools as f64));
-            let cost = price * (layers * pools) as f64
-                + n * outlook.later_cost(prior, prior + (1.0 - prior) * masked).0;
+            let later = match doubt {
+                Some(doubt) => doubtful_cost(
+                    prior,
+                    masked.powf(1.0 / layers as f64),
+                    size.ceil() as usize,
+                    layers,
+                    doubt,
+                ),
+                None => outlook.later_cost(prior, masked, layers).0,
+            };
+            let cost = price * (layers * pools) as f64 + n * later;
             if cost < best.0 {
                 best = (cost, Shape { layers, pools_per_layer: pools });
             }

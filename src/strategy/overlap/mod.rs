@@ -25,9 +25,10 @@ pub(super) const MOST_ROUNDS: usize = 4;
 const MOST_LAYERS: usize = 10;
 /// The search keeps a table of all pairs of pools, so larger designs are made as copies of a smaller one.
 const MOST_POOLS: usize = 600;
+const MOST_MOVES: usize = 200_000;
 
-#[derive(Default)]
 pub(super) struct Overlap {
+    miss_price: Option<f64>,
     first_rounds: Memo<(Vec<usize>, usize, usize, u64), Arc<Pools>>,
 }
 
@@ -37,14 +38,14 @@ impl Strategy for Overlap {
             let posterior = scene.posterior();
             let mut survivors = batch.free.clone();
             survivors.sort_by(|&a, &b| posterior[a].total_cmp(&posterior[b]));
-            return design(&survivors, posterior, batch, scene);
+            return self.design(&survivors, posterior, batch, scene);
         }
         let budget = batch.budget(scene);
         let first =
             self.first_rounds.get((batch.free.clone(), batch.rounds, batch.joins, budget.bits()), || {
                 Arc::new(match batch.rounds {
                     1 => one_round_design(&batch.free, batch.joins, budget, scene),
-                    _ => design(&batch.free, scene.priors(), batch, scene),
+                    _ => self.design(&batch.free, scene.priors(), batch, scene),
                 })
             });
         first.to_vec()
@@ -56,30 +57,41 @@ impl Strategy for Overlap {
     }
 }
 
-/// The first round is designed once and with care; later ones quickly, for every simulated trial.
-fn design(samples: &[usize], chances: &[f64], batch: &Batch, scene: &Scene) -> Pools {
-    let outlook =
-        Outlook { cap: scene.cap(), layers: batch.joins.min(MOST_LAYERS), later_rounds: batch.rounds - 1 };
-    let of = |samples: &mut dyn Iterator<Item = &usize>| {
-        samples.map(|&sample| chances[sample]).collect::<Vec<f64>>()
-    };
-    let all = of(&mut samples.iter());
-    let whole = layers::banded(&all, outlook, 1.0);
-    let copies = whole.len().div_ceil(MOST_POOLS).max(1);
-    let model = if copies == 1 { all } else { of(&mut samples.iter().step_by(copies)) };
-    let (prices, moves): (&[f64], usize) = match batch.fresh {
-        true => (&[1.0, 0.85, 1.2], (120 * model.len()).min(200_000)),
-        false => (&[1.0], (4 * model.len()).min(200_000)),
-    };
-    let attempt = |&price: &f64| {
-        let start =
-            if price == 1.0 && copies == 1 { whole.clone() } else { layers::banded(&model, outlook, price) };
-        let mut seating = Seating::new(&model, &start, outlook);
-        seating.improve(moves, true);
-        (seating.cost(), seating.into_pools())
-    };
-    let best = prices.iter().map(attempt).min_by(|a, b| a.0.total_cmp(&b.0));
-    copied(&best.map(|best| best.1).unwrap_or_default(), samples, copies)
+impl Overlap {
+    pub(super) fn new(miss_price: Option<f64>) -> Self {
+        Self { miss_price, first_rounds: Memo::default() }
+    }
+
+    /// The first round is designed once and with care; later ones quickly, for every simulated trial.
+    fn design(&self, samples: &[usize], chances: &[f64], batch: &Batch, scene: &Scene) -> Pools {
+        let outlook = Outlook {
+            cap: scene.cap(),
+            layers: batch.joins.min(MOST_LAYERS),
+            later_rounds: batch.rounds - 1,
+        };
+        let doubt = self.miss_price.map(|price| (&scene.case.settings.assay, price));
+        let every =
+            |step: usize| samples.iter().step_by(step).map(|&sample| chances[sample]).collect::<Vec<f64>>();
+        let whole = layers::banded(&every(1), outlook, doubt, 1.0);
+        let copies = whole.len().div_ceil(MOST_POOLS).max(1);
+        let model = every(copies);
+        // The search prices a perfect assay, so under another it keeps the layers that the bands chose.
+        let is_free = doubt.is_none();
+        let prices: &[f64] = if batch.fresh && is_free { &[1.0, 0.85, 1.2] } else { &[1.0] };
+        let moves = (model.len() * if batch.fresh { 120 } else { 12 }).min(MOST_MOVES);
+        let attempt = |&price: &f64| {
+            let start = if price == 1.0 && copies == 1 {
+                whole.clone()
+            } else {
+                layers::banded(&model, outlook, doubt, price)
+            };
+            let mut seating = Seating::new(&model, &start, outlook);
+            seating.improve(moves, is_free);
+            (seating.cost(), seating.into_pools())
+        };
+        let best = prices.iter().map(attempt).min_by(|a, b| a.0.total_cmp(&b.0));
+        copied(&best.map(|best| best.1).unwrap_or_default(), samples, copies)
+    }
 }
 
 /// Lays a design for every `copies`-th sample over each of the interleaved parts.

@@ -172,7 +172,7 @@ impl Seating {
             }
             masked *= (hit + with_earlier).min(1.0);
         }
-        let (own, slope) = self.outlook.later_cost(prior, prior + (1.0 - prior) * masked);
+        let (own, slope) = self.outlook.later_cost(prior, masked, seats.len());
         Price { own, harm: harm * prior, strain: slope * masked }
     }
 
