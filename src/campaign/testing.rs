@@ -1,1 +1,132 @@
+//! Shorthand for tests. Samples are `S1`, `S2`, ... and settings are `key=value` pairs.
 
+use std::sync::Arc;
+
+use proptest::prelude::*;
+
+use super::{Campaign, Draft, Event, Reading, Reason};
+use crate::inference::Truth;
+use crate::model::{Call, Invalid, Outcome, PoolId, Population, Settings};
+use crate::simulate;
+
+pub(crate) fn draft_of(population: Population, settings: &str) -> Draft {
+    Draft {
+        name: "Test".into(),
+        practice: false,
+        source: None,
+        settings: Settings::of(settings),
+        population: Arc::new(population),
+    }
+}
+
+pub(crate) fn draft(priors: &[f64], settings: &str) -> Draft {
+    draft_of(Population::from_priors(priors.iter().copied()).unwrap(), settings)
+}
+
+pub(crate) fn begin(priors: &[f64], settings: &str) -> Campaign {
+    simulate::begin(&draft(priors, settings), 1).unwrap()
+}
+
+pub(crate) fn reason() -> Reason {
+    "a slip".parse().unwrap()
+}
+
+pub(crate) fn pool(number: usize) -> PoolId {
+    PoolId::at(number - 1)
+}
+
+/// Samples by their numbers, from 1.
+pub(crate) fn truth(samples: usize, positives: &[usize]) -> Truth {
+    Truth::known((1..=samples).map(|number| positives.contains(&number)).collect(), 1)
+}
+
+/// The same cases on every run. `PROPTEST_CASES` asks for more.
+pub(crate) fn seeded(cases: u32) -> ProptestConfig {
+    let cases = std::env::var("PROPTEST_CASES").map_or(cases, |cases| cases.parse().unwrap());
+    ProptestConfig {
+        cases,
+        failure_persistence: None,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        ..Default::default()
+    }
+}
+
+/// With zeros, ones and ties.
+pub(crate) fn any_prior() -> impl Strategy<Value = f64> {
+    prop_oneof![1 => Just(0.0), 1 => Just(1.0), 6 => Just(0.02), 1 => Just(0.5), 6 => 0.0..0.1, 2 => 0.0..1.0, 1 => Just(1e-9)]
+}
+
+impl Campaign {
+    pub(crate) fn act<E: Into<Option<Event>>>(
+        &mut self,
+        operation: impl FnOnce(&Self) -> Result<E, Invalid>,
+    ) {
+        let event = operation(self).unwrap().into().expect("nothing to do");
+        simulate::commit(self, event).unwrap();
+    }
+
+    /// The new pools' members, by their numbers.
+    pub(crate) fn advance(&mut self) -> Vec<Vec<usize>> {
+        self.act(|campaign| Ok(campaign.next_round()));
+        self.evidence()
+            .open_tests()
+            .map(|test| test.members().iter().map(|member| member + 1).collect())
+            .collect()
+    }
+
+    pub(crate) fn enter(&mut self, number: usize, outcome: Outcome) {
+        self.act(|campaign| campaign.record(&[Reading::new(pool(number), outcome)], None));
+    }
+
+    /// Answers the open pools truthfully.
+    pub(crate) fn answer(&mut self, positives: &[usize]) {
+        let truth = truth(self.population().len(), positives);
+        let readings = self
+            .evidence()
+            .open_tests()
+            .map(|test| Reading::new(test.pool.id, truth.read(&test.pool, &crate::model::Assay::PERFECT)));
+        let readings: Vec<Reading> = readings.collect();
+        self.act(|campaign| campaign.record(&readings, None));
+    }
+
+    pub(crate) fn finish(&mut self, positives: &[usize]) {
+        *self = simulate::play(self.clone(), &truth(self.population().len(), positives)).unwrap();
+    }
+
+    /// Adds a pool of one's own, with its result.
+    pub(crate) fn observe(&mut self, members: &[usize], outcome: Outcome) {
+        let ids: Vec<String> = members.iter().map(|number| format!("S{number}")).collect();
+        self.act(|campaign| campaign.add_pool(&ids));
+        self.enter(self.evidence().tests().len(), outcome);
+    }
+
+    /// A character for each sample: + - for positive and negative, . pending, s suspected, ? inconclusive, u untested, w withdrawn.
+    pub(crate) fn picture(&self) -> String {
+        let mark = |call: Call| match call {
+            Call::Positive => '+',
+            Call::Negative => '-',
+            Call::Pending => '.',
+            Call::Suspected => 's',
+            Call::Inconclusive => '?',
+            Call::Untested => 'u',
+            Call::Withdrawn => 'w',
+        };
+        self.calls().into_iter().map(mark).collect()
+    }
+
+    /// Each flag as "kind pool".
+    pub(crate) fn flagged(&self) -> Vec<String> {
+        self.findings().flags.iter().map(|flag| format!("{} {}", flag.kind, flag.pool)).collect()
+    }
+
+    /// Rebuilt from the log's stored form alone.
+    pub(crate) fn resumed(&self) -> Self {
+        let mut entries = self.log().iter().map(|entry| {
+            let event = serde_json::from_str(&serde_json::to_string(&entry.event).unwrap()).unwrap();
+            super::Entry { event, ..entry.clone() }
+        });
+        let mut campaign = Self::from_first(entries.next().unwrap()).unwrap();
+        entries.for_each(|entry| campaign.apply(entry).unwrap());
+        campaign
+    }
+}

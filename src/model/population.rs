@@ -63,11 +63,6 @@ impl Population {
         uncertain.map(|p| p * (1.0 - p) * ((1.0 - p).log2() - p.log2()).powi(2)).sum::<f64>().abs().sqrt()
     }
 
-    #[cfg(test)]
-    pub(crate) fn ids(&self, members: &[usize]) -> Vec<&str> {
-        members.iter().map(|&i| self.samples[i].id.as_str()).collect()
-    }
-
     /// Samples named `S1`, `S2`, ... with these priors.
     pub(crate) fn from_priors(priors: impl IntoIterator<Item = f64>) -> Result<Self, Invalid> {
         let sample =

@@ -14,7 +14,7 @@ const SAMPLES: usize = 1000;
 const HIGHEST_ENTROPY: f64 = 200.0;
 pub(crate) const LAMINAR: [StrategyName; 2] = [StrategyName::MaxEntropy, StrategyName::Huffman];
 pub(crate) const EXPECTED_POSITIVES: [usize; 3] = [8, 16, 32];
-/// The block designs have from 1 to this many times 4 mu tests.
+/// The block designs have from 1 to this many times 3 mu tests.
 const BLOCK_STEPS: usize = 16;
 
 words! {
@@ -119,7 +119,7 @@ impl Experiments {
             let settings = one_round.map(|(key, value)| (key, value.to_owned())).into_iter();
             let population = Population::from_priors(shape.priors(mu as f64))?;
             let summary =
-                self.run(population, step, done, settings.chain([("tests", (4 * mu * step).to_string())]))?;
+                self.run(population, mu, done, settings.chain([("tests", (3 * mu * step).to_string())]))?;
             Ok(BlockPoint {
                 shape,
                 expected_positives: mu,
@@ -137,7 +137,7 @@ impl Experiments {
     fn run(
         &self,
         population: Population,
-        step: usize,
+        stream: usize,
         done: Done,
         settings: impl IntoIterator<Item = (&'static str, String)>,
     ) -> Result<Summary, Invalid> {
@@ -149,6 +149,6 @@ impl Experiments {
             settings,
             population: Arc::new(population),
         };
-        super::trials(&super::begin(&draft, self.seed.wrapping_add(step as u64))?, self.trials, None, done)
+        super::trials(&super::begin(&draft, self.seed.wrapping_add(stream as u64))?, self.trials, None, done)
     }
 }

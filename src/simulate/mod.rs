@@ -17,17 +17,20 @@ pub(crate) fn begin(draft: &Draft, seed: u64) -> Result<Campaign, Invalid> {
     draft.begin(seed, Stamp { operator: "simulator".parse()?, at: chrono::DateTime::UNIX_EPOCH })
 }
 
-/// Answers every pool as an instrument would, until the campaign is complete.
+/// What an instrument would say of the open pools.
+pub(crate) fn readings(campaign: &Campaign, truth: &Truth) -> Vec<Reading> {
+    let open = campaign.evidence().open_tests().map(|test| &test.pool);
+    open.map(|pool| Reading::new(pool.id, truth.read(pool, &campaign.settings().assay))).collect()
+}
+
+/// Answers every pool until the campaign is complete.
 pub(crate) fn play(mut campaign: Campaign, truth: &Truth) -> Result<Campaign, Invalid> {
-    loop {
-        let open = campaign.evidence().open_tests().map(|test| &test.pool);
-        let readings: Vec<Reading> =
-            open.map(|pool| Reading::new(pool.id, truth.read(pool, &campaign.settings().assay))).collect();
-        match campaign.record(&readings, None)?.or_else(|| campaign.next_round()) {
-            Some(event) => commit(&mut campaign, event)?,
-            None => return Ok(campaign),
-        }
+    while let Some(event) =
+        campaign.record(&readings(&campaign, truth), None)?.or_else(|| campaign.next_round())
+    {
+        commit(&mut campaign, event)?;
     }
+    Ok(campaign)
 }
 
 pub(crate) fn commit(campaign: &mut Campaign, event: Event) -> Result<(), Invalid> {

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use rand::RngExt;
+use rand::Rng;
 
 use super::bands::Parts;
 use super::memo::Memo;
@@ -184,16 +184,22 @@ impl Block {
     fn draw(&self, tests: usize, most_joins: usize, scene: &Scene, pools: &mut Pools) -> Vec<usize> {
         let stream = (u64::from(scene.case.evidence.round()) << 32) + self.samples[0] as u64;
         let mut random = generator(scene.seed, stream);
-        let clean: Vec<f32> =
-            self.samples.iter().map(|&sample| 1.0 - scene.priors()[sample] as f32).collect();
-        let (mut joins, mut last_pool) = (vec![0; clean.len()], vec![usize::MAX; clean.len()]);
+        let likeliest = 1.0 - scene.priors()[self.samples[0]];
+        let accepted: Vec<u32> = self
+            .samples
+            .iter()
+            .map(|&i| ((1.0 - scene.priors()[i]) / likeliest * f64::from(u32::MAX)) as u32)
+            .collect();
+        let n = accepted.len();
+        let (mut joins, mut last_pool) = (vec![0; n], vec![usize::MAX; n]);
         for pool in 0..tests {
-            let mut members = Vec::with_capacity(self.draws.min(clean.len()));
+            let mut members = Vec::with_capacity(self.draws.min(n));
             let mut draws = 0;
-            while draws < self.draws && members.len() < clean.len() {
-                // Rejection sampling; 32-bit ranges keep the design the same on every platform.
-                let drawn = random.random_range(0..clean.len() as u32) as usize;
-                if clean[drawn] < clean[0] && random.random::<f32>() * clean[0] >= clean[drawn] {
+            while draws < self.draws && members.len() < n {
+                // Rejection sampling: the high half picks a sample, and the low half accepts it or not.
+                let bits = random.next_u64();
+                let drawn = (((bits >> 32) * n as u64) >> 32) as usize;
+                if bits as u32 > accepted[drawn] {
                     continue;
                 }
                 draws += 1;

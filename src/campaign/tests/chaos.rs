@@ -1,0 +1,142 @@
+//! Every kind of trouble at once, at random.
+
+use proptest::prelude::*;
+use rand::RngExt;
+use rand::seq::IteratorRandom;
+use rand_chacha::ChaCha8Rng;
+
+use crate::campaign::testing::{any_prior, draft, reason, seeded};
+use crate::campaign::{Campaign, Event, Reading, Run};
+use crate::inference::{Truth, generator};
+use crate::model::text::Word;
+use crate::model::{Assay, Call, Invalid, Outcome, Sample, StrategyName};
+use crate::simulate;
+
+const SETTINGS: [&str; 12] = [
+    "max_pool_size=5",
+    "max_rounds=2",
+    "max_rounds=5",
+    "max_rounds=1",
+    "max_aliquots=4",
+    "pools_per_sample=3",
+    "confirm_positives=false",
+    "on_invalid=individual",
+    "on_discordant=accept",
+    "decoder=likeliest",
+    "tests=14",
+    "specificity=0.98",
+];
+
+/// Something that a technician might try. Many attempts are refused, which is fine.
+fn mishap(campaign: &Campaign, truth: &Truth, random: &mut ChaCha8Rng) -> Result<Option<Event>, Invalid> {
+    let (population, evidence) = (campaign.population(), campaign.evidence());
+    let any_sample =
+        |random: &mut ChaCha8Rng| population[random.random_range(0..population.len())].id.as_str();
+    let any_outcome = *Outcome::ALL.iter().choose(random).unwrap();
+    let (Some(open), Some(any)) = (
+        evidence.open_tests().choose(random).or(evidence.tests().last()),
+        evidence.tests().iter().choose(random),
+    ) else {
+        return Ok(campaign.next_round());
+    };
+    match random.random_range(0..24) {
+        0..=3 => campaign.record(&[Reading::new(open.pool.id, any_outcome)], None),
+        4 | 5 => campaign.correct(any.pool.id, any_outcome, reason()).map(Some),
+        6 => campaign
+            .void(
+                [Run::Plate(any.pool.place.plate), Run::Round(any.pool.round)]
+                    .into_iter()
+                    .choose(random)
+                    .unwrap(),
+                reason(),
+            )
+            .map(Some),
+        7 => campaign.cancel(vec![open.pool.id], reason()).map(Some),
+        8 => campaign
+            .add_pool(&(0..random.random_range(1..4)).map(|_| any_sample(random)).collect::<Vec<_>>())
+            .map(Some),
+        9 => campaign
+            .add_samples(vec![Sample::new(format!("L{}", population.len()).try_into()?, 0.05.try_into()?)])
+            .map(Some),
+        10 => campaign.withdraw(any_sample(random), reason()).map(Some),
+        11 => campaign.note(any_sample(random), reason()).map(Some),
+        12 => campaign.undoable(|_| true).map(|entry| Some(Event::Undone { entry: entry.number })),
+        13 | 14 => {
+            let strategy = format!("strategy={}", StrategyName::ALL.iter().choose(random).unwrap());
+            let change = if random.random() { &strategy } else { *SETTINGS.iter().choose(random).unwrap() };
+            campaign.change_settings(
+                [change.split_once('=').map(|(key, value)| (key.into(), value.into())).unwrap()].into(),
+            )
+        }
+        15..=18 => campaign.record(&true_readings(campaign, truth), None),
+        _ => Ok(campaign.next_round()),
+    }
+}
+
+fn true_readings(campaign: &Campaign, truth: &Truth) -> Vec<Reading> {
+    campaign
+        .evidence()
+        .open_tests()
+        .map(|test| Reading::new(test.pool.id, truth.read(&test.pool, &Assay::PERFECT)))
+        .collect()
+}
+
+/// Answers every pool with `read`; the campaign must end.
+fn run_out(
+    campaign: &mut Campaign,
+    mut read: impl FnMut(&Campaign) -> Vec<Reading>,
+) -> Result<(), TestCaseError> {
+    for _ in 0..60 * campaign.population().len() {
+        let readings = read(campaign);
+        match campaign.record(&readings, None).unwrap().or_else(|| campaign.next_round()) {
+            Some(event) => simulate::commit(campaign, event).unwrap(),
+            None => break,
+        }
+    }
+    prop_assert!(campaign.is_complete(), "it did not end: {}", campaign.picture());
+    Ok(())
+}
+
+fn stored(event: Option<&Event>) -> String {
+    serde_json::to_string(&event).unwrap()
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn whatever_happens_the_campaign_ends_and_corrected_entries_give_true_calls(
+        priors in prop_oneof![prop::collection::vec(any_prior(), 1..25), prop::collection::vec(0.0..0.03, 40..70)],
+        strategy in prop::sample::select(StrategyName::ALL), settings in prop::sample::subsequence(&SETTINGS[..], 0..5), seed: u64,
+    ) {
+        let Ok(mut campaign) = simulate::begin(&draft(&priors, &format!("strategy={strategy} {}", settings.join(" "))), seed) else { return Ok(()) };
+        let mut random = generator(seed, 0);
+        let truth = Truth::known((0..200).map(|_| random.random_bool(0.1)).collect(), 0);
+        let mut written = vec![stored(Some(&campaign.log()[0].event))];
+        for _ in 0..40 {
+            if let Ok(Some(event)) = mishap(&campaign, &truth, &mut random) {
+                written.push(stored(Some(&event)));
+                simulate::commit(&mut campaign, event).unwrap();
+                let resumed = campaign.resumed();
+                prop_assert!(resumed.evidence() == campaign.evidence() && resumed.findings() == campaign.findings());
+                prop_assert_eq!(stored(resumed.next_round().as_ref()), stored(campaign.next_round().as_ref()));
+            }
+        }
+        // Even an instrument that answers at random cannot keep it going for ever.
+        run_out(&mut campaign, |campaign| {
+            campaign.evidence().open_tests().map(|test| Reading::new(test.pool.id, *Outcome::ALL.iter().choose(&mut random).unwrap())).collect()
+        })?;
+        for test in campaign.evidence().tests().to_vec() {
+            let right = truth.read(&test.pool, &Assay::PERFECT);
+            if test.reading().is_some() && test.outcome != Some(right) {
+                campaign.act(|campaign| campaign.correct(test.pool.id, right, reason()));
+            }
+        }
+        run_out(&mut campaign, |campaign| true_readings(campaign, &truth))?;
+        for (sample, call) in campaign.calls().into_iter().enumerate() {
+            prop_assert!(call != if truth.is_positive(sample) { Call::Negative } else { Call::Positive }, "sample {sample} is wrongly {call}");
+        }
+        prop_assert!(campaign.log().iter().zip(&written).all(|(entry, written)| stored(Some(&entry.event)) == *written));
+        prop_assert!(campaign.case().posterior().probability.iter().all(|p| (0.0..=1.0).contains(p)));
+    }
+}

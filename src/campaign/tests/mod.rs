@@ -1,0 +1,2 @@
+mod chaos;
+mod troubles;

@@ -1,0 +1,176 @@
+//! Figures from outside: published, or from other programs.
+
+use super::{assert_near, expected};
+use crate::campaign::testing::begin;
+use crate::simulate::trials;
+use crate::strategy::Summary;
+
+const UNLIMITED: &str = "strategy=nested max_pool_size=none confirm_positives=false";
+
+fn squares(n: usize) -> Vec<f64> {
+    (1..=n).map(|i| (i * i) as f64 / (10 * n * n) as f64).collect()
+}
+
+/// Uniform, linear and exponential with 16 positives expected, and a clinic's four risk groups.
+fn populations() -> [Vec<f64>; 4] {
+    let scaled = |weight: fn(f64) -> f64| {
+        let total: f64 = (0..1000).map(|i| weight(i.into())).sum();
+        (0..1000).map(|i| 16.0 * weight(i.into()) / total).collect()
+    };
+    let clinic = [vec![0.005; 300], vec![0.03; 56], vec![0.12; 20], vec![0.45; 8]].concat();
+    [vec![0.016; 1000], scaled(|i| i + 1.0), scaled(|i| (-8.0 * i / 1000.0).exp()), clinic]
+}
+
+fn simulated(priors: &[f64], settings: &str, count: usize) -> Summary {
+    trials(&begin(priors, settings), count, None, &|| ()).unwrap()
+}
+
+#[test]
+fn dorfman_equals_bingroup2() {
+    for (n, tests) in [(10, 3.583321), (20, 6.619678), (30, 9.659011), (40, 12.659321), (50, 15.726769)] {
+        assert_near(expected(&squares(n), "strategy=dorfman max_pool_size=none"), tests, 1e-6);
+    }
+}
+
+#[test]
+fn three_rounds_are_no_worse_than_bingroup2() {
+    for (n, tests) in [(10, 3.009999), (20, 5.834905), (30, 8.894899)] {
+        assert!(expected(&squares(n), "strategy=hierarchical max_pool_size=none") <= tests + 1e-6);
+    }
+    // The R Journal, RJ-2023-081.
+    assert_near(expected(&[0.0193; 16], "strategy=hierarchical"), 3.2714, 1e-4);
+}
+
+#[test]
+fn a_noisy_pool_of_eleven_equals_the_bingroup2_vignette() {
+    let campaign =
+        begin(&[0.01; 11], "strategy=dorfman sensitivity=0.99 specificity=0.99 on_discordant=accept");
+    let forecast = &campaign.start().forecast;
+    assert!(forecast.exact);
+    assert_near(forecast.expected_tests, 2.2383, 5e-5);
+    assert_near(forecast.sensitivity, 0.9801, 5e-5);
+    assert_near(forecast.specificity, 0.9990, 5e-5);
+    let summary = trials(&campaign, 40_000, None, &|| ()).unwrap();
+    assert_near(summary.mean_tests, 2.2383, 2.0 * summary.margin());
+    assert_near(summary.sensitivity, 0.9801, 0.008);
+    assert_near(summary.specificity, 0.9990, 0.0003);
+}
+
+#[test]
+fn nested_beats_project_euler_352() {
+    for (prior, best_tree, nested) in [(0.02, 4.155452, 3.732977), (0.10, 12.702124, 11.936653)] {
+        let ours = expected(&[prior; 25], UNLIMITED);
+        assert!(ours < best_tree);
+        assert_near(ours, nested, 1e-6);
+    }
+}
+
+#[test]
+fn nested_is_no_worse_than_gengt() {
+    for (n, tests) in [(1000, 212.243), (2000, 424.240)] {
+        assert!(expected(&squares(n), UNLIMITED) <= tests + 5e-4);
+    }
+    for (priors, tests) in populations().iter().zip([138.98, 132.60, 104.60, 48.34]) {
+        assert!(expected(priors, UNLIMITED) < tests);
+    }
+}
+
+#[test]
+fn calculated_plans_equal_the_prototypes() {
+    let rows = [
+        ("strategy=max-entropy max_pool_size=none", [182.0, 173.3, 133.9, 60.5], 0.05),
+        ("strategy=huffman max_pool_size=none", [181.2, 172.1, 133.6, 59.9], 0.05),
+        ("strategy=dorfman max_pool_size=32", [246.0568, 231.7488, 172.7875, 81.4388], 1e-4),
+        ("strategy=hierarchical max_pool_size=32", [181.4122, 173.4816, 142.6476, 62.0528], 1e-4),
+        (
+            "strategy=hierarchical max_pool_size=32 max_rounds=4",
+            [168.5536, 164.1296, 139.0734, 59.2962],
+            1e-4,
+        ),
+        ("strategy=nested max_pool_size=32", [126.80, 126.18, 115.95, 49.41], 0.005),
+        (UNLIMITED, [119.0, 114.5, 93.4, 43.3], 0.05),
+    ];
+    for (settings, figures, within) in rows {
+        populations()
+            .iter()
+            .zip(figures)
+            .for_each(|(priors, tests)| assert_near(expected(priors, settings), tests, within));
+    }
+}
+
+#[test]
+fn simulated_plans_match_or_beat_the_prototypes() {
+    for (rounds, figures) in [(2, [167.0, 166.8, 152.6, 70.7]), (3, [154.4, 149.9, 136.1, 60.0])] {
+        for (priors, tests) in populations().iter().zip(figures) {
+            let ours = expected(
+                priors,
+                &format!("strategy=overlap max_pool_size=32 pools_per_sample=4 max_rounds={rounds}"),
+            );
+            assert!(ours <= 1.02 * tests, "{rounds} rounds: {ours} against {tests}");
+        }
+    }
+    for (rounds, tests) in [(5, 155.0), (6, 145.1), (8, 133.6), (12, 129.7)] {
+        let ours = expected(&[0.016; 1000], &format!("strategy=nested max_pool_size=32 max_rounds={rounds}"));
+        assert!(ours <= 1.005 * tests, "{rounds} rounds: {ours} against {tests}");
+    }
+}
+
+const ONE_ROUND: &str = "max_pool_size=none max_rounds=1 confirm_positives=false";
+
+#[test]
+fn coupon_recovers_as_often_as_the_prototype_and_likeliest_more_often() {
+    for (tests, rate) in [(200, 0.06), (300, 0.42), (400, 0.78), (600, 0.98)] {
+        let recovery = |decoder| {
+            simulated(
+                &[0.016; 1000],
+                &format!("strategy=coupon tests={tests} decoder={decoder} {ONE_ROUND}"),
+                300,
+            )
+        };
+        let elimination = recovery("elimination");
+        assert_eq!(elimination.mean_tests, f64::from(tests));
+        // Three standard errors, of their 400 trials and our 300 together.
+        assert_near(
+            elimination.exact_recovery,
+            rate,
+            3.0 * f64::sqrt(rate * (1.0 - rate) * (1.0 / 400.0 + 1.0 / 300.0)),
+        );
+        assert!(tests == 600 || recovery("likeliest").exact_recovery > elimination.exact_recovery + 0.1);
+    }
+}
+
+#[test]
+fn one_round_designs_are_sized_to_their_error_bound() {
+    let priors = [vec![0.004; 300], vec![0.03; 90], vec![0.6; 2]].concat();
+    for strategy in ["coupon", "block", "overlap", "coupon pools_per_sample=4"] {
+        let summary = simulated(&priors, &format!("strategy={strategy} error_bound=0.2 {ONE_ROUND}"), 400);
+        assert!(
+            (0.8..0.97).contains(&summary.exact_recovery) && summary.mean_tests < 300.0,
+            "{strategy}: {summary:?}"
+        );
+    }
+}
+
+#[test]
+fn overlap_with_a_noisy_assay_finds_what_dorfman_does_in_220_tests() {
+    let noisy = "max_pool_size=32 max_rounds=2 sensitivity=0.95 specificity=0.99 on_discordant=accept";
+    let dorfman = begin(&[0.016; 1000], &format!("strategy=dorfman {noisy}")).start().forecast.clone();
+    assert_near(dorfman.expected_tests, 249.0, 1.0);
+    assert_near(dorfman.sensitivity, 0.9025, 1e-9);
+    let overlap = simulated(&[0.016; 1000], &format!("strategy=overlap pools_per_sample=4 {noisy}"), 500);
+    assert!(
+        overlap.mean_tests <= 220.0 && overlap.sensitivity >= 0.9025 && overlap.worst_rounds == 2,
+        "{overlap:?}"
+    );
+}
+
+#[test]
+fn the_plan_shows_the_trap_of_clearing_on_any_negative_pool() {
+    let draft = crate::campaign::testing::draft(
+        &[0.016; 1000],
+        "strategy=overlap max_pool_size=32 max_rounds=2 pools_per_sample=4",
+    );
+    let comparison =
+        crate::strategy::Comparison::of(&draft.population, &draft.settings, &[draft.settings.strategy]);
+    assert_near(comparison.rows[0].missed_at_95.unwrap(), 0.22, 0.01);
+}
