@@ -1,1 +1,112 @@
+//! Damaged files go to every reader, which may refuse them but must not panic.
+//! `POOLWISE_FUZZ_ROUNDS` asks for a longer run.
 
+use std::path::Path;
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+use rand_chacha::ChaCha8Rng;
+
+use super::instrument::tests::{CFX, LIGHTCYCLER, QUANTSTUDIO, ROTOR_GENE};
+use super::{Example, Input, draft_from, instrument, read_ids, read_results};
+use crate::campaign::Campaign;
+use crate::campaign::testing::begin;
+use crate::inference::generator;
+
+const SPLICES: [&str; 30] = [
+    "\"",
+    ",",
+    ";",
+    "\t",
+    "\n",
+    "\r",
+    "\0",
+    "%",
+    "=",
+    "[",
+    "]",
+    "{",
+    "é",
+    "İ",
+    "\u{feff}",
+    "\u{1b}[2J",
+    "sep=",
+    "-1",
+    "1e999",
+    "NaN",
+    "99999999999999999999",
+    "P001",
+    "A0",
+    "Z99",
+    "[Results]",
+    "Cт",
+    " analysis of ",
+    "selected filter:",
+    "id",
+    "Well",
+];
+
+fn seeds() -> Vec<Vec<u8>> {
+    let mut book = rust_xlsxwriter::Workbook::new();
+    book.add_worksheet()
+        .write_row(0, 0, ["id", "prior", "well", "ct"])
+        .unwrap()
+        .write_row(1, 0, ["S1", "2%", "A1", "20"])
+        .unwrap();
+    let sheets = [
+        "Title\nid;prior (%);rack;row;col;test_alone\nS1;2;R;A;1;no\nS2;0,5;R;2;1;x\n",
+        "R1, A1, AB1\nR1, B1, NO READ\n",
+        "pool,outcome,plate\nP001,+,1\n",
+    ];
+    let settings = "samples = [{ id = \"a\", prior = 0.1, tags = { b = 1 } }]\n[assay]\nsensitivity_by_pool_size = { 4 = 0.9 }\n[bench]\nreserved_wells = [\"A1\"]\n";
+    let texts = [QUANTSTUDIO, CFX, LIGHTCYCLER, ROTOR_GENE, Example::FirstTry.text(), settings]
+        .into_iter()
+        .chain(sheets);
+    texts.map(Vec::from).chain([book.save_to_buffer().unwrap()]).collect()
+}
+
+fn damage(bytes: &mut Vec<u8>, random: &mut ChaCha8Rng) {
+    let at = random.random_range(0..=bytes.len());
+    let span = at..(at + random.random_range(0..12)).min(bytes.len());
+    let patch: Vec<u8> = match random.random_range(0..7) {
+        0 => vec![random.random()],
+        1 => Vec::new(),
+        2 => bytes[span.clone()].repeat(3),
+        3 => return bytes.truncate(at),
+        _ => SPLICES.choose(random).unwrap().as_bytes().into(),
+    };
+    bytes.splice(if random.random() { span } else { at..at }, patch);
+}
+
+/// How many readers accepted the file.
+fn read_every_way(bytes: &[u8], campaign: &Campaign) -> usize {
+    let input = |name: &str| Input::new(Path::new(name), bytes.into());
+    let request = instrument::Request { rules: &campaign.settings().ct, plate: None, control_file: None };
+    let accepted = [
+        draft_from(input("f.toml"), None).is_ok(),
+        draft_from(input("f.csv"), 0.01.try_into().ok()).is_ok(),
+        read_results(input("f")).is_ok(),
+        read_ids(input("f"), campaign.population()).is_ok(),
+        instrument::preview(input("f"), campaign, request)
+            .map(|preview| preview.value.lines(campaign))
+            .is_ok(),
+    ];
+    accepted.into_iter().filter(|&accepted| accepted).count()
+}
+
+#[test]
+fn no_damaged_file_makes_a_reader_panic() {
+    let rounds: u64 = std::env::var("POOLWISE_FUZZ_ROUNDS").map_or(3000, |rounds| rounds.parse().unwrap());
+    let mut campaign = begin(&[0.5; 4], "ct_cutoff=37");
+    campaign.advance();
+    let (seeds, mut accepted) = (seeds(), 0);
+    for round in 0..rounds {
+        let mut random = generator(round, 0);
+        let mut bytes = seeds.choose(&mut random).unwrap().clone();
+        (0..random.random_range(1..6)).for_each(|_| damage(&mut bytes, &mut random));
+        let read =
+            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| read_every_way(&bytes, &campaign)));
+        accepted += read.unwrap_or_else(|_| panic!("round {round}: b\"{}\"", bytes.escape_ascii()));
+    }
+    assert!(accepted as u64 > rounds / 10, "the damage is too heavy to reach the readers' depths");
+}

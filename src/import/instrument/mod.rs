@@ -10,7 +10,7 @@ mod formats;
 mod judge;
 mod matching;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 
 use anyhow::Result;
 

@@ -1,1 +1,195 @@
+//! Small exports of our own, with the traps that real ones have.
 
+use std::path::Path;
+
+use super::{Format, Preview, Request};
+use crate::campaign::Campaign;
+use crate::campaign::testing::begin;
+use crate::import::{Input, read_results};
+use crate::model::Outcome;
+
+pub(in crate::import) const QUANTSTUDIO: &str = "* Instrument Type = QuantStudio\n\n[Sample Setup]\nWell\tWell Position\tSample Name\tTarget Name\n1\tA1\tx\tN1\n\n\
+    [Amplification Data]\nWell\tCycle\tTarget Name\tRn\n1\t1\tN1\t1,234.5\n\n[Results]\n\
+    Well\tWell Position\tOmit\tSample Name\tTarget Name\tTask\tCT\tCt Mean\tQuantity\tTarget Name\n\
+    1\tA1\tfalse\t\tN1\tUNKNOWN\t24.500\t1\t118,248.2\tx\n13\tB1\tfalse\t\tN1\tUNKNOWN\tUndetermined\t\t\tx\n\
+    25\tC1\ttrue\t\tN1\tUNKNOWN\tUndetermined\t\t\tx\n\nAnalysis Type\tSingleplex\n";
+const STEPONE: &str = "Block Type,96well,,\r\rWell,Sample Name,Target Name,Task,Cт,Cт Mean\rA1,a,N1,UNKNOWN,24.5,24.5\rB1,b,N1,UNKNOWN,Undetermined,39\rC1,,,,,\r";
+pub(in crate::import) const CFX: &str = ";Well;Fluor;Target;Content;Sample;Cq;Cq Mean\n;A01;FAM;;Unkn;a;24,5;24,5\n;B01;FAM;;Unkn;b;NaN;0\n;C01;FAM;;Unkn;c;oops;0\n";
+pub(in crate::import) const LIGHTCYCLER: &str = "Experiment: x  Selected Filter: FAM (465-510)\r\nInclude\tColor\tPos\tName\tCp\tStatus\r\n\
+    True\t255\tA1\tSample 1\t  24.50\t\r\nTrue\t65280\tB1\tSample 13\t\t\r\nFalse\t65280\tC1\tSample 25\t\t\r\nTrue\t65280\tD1\tSam";
+pub(in crate::import) const ROTOR_GENE: &str = "\u{feff}Melt analysis of Melt A.Green\nNo.;Color;Name;Genotype;Peak 1\n1;255;P001;;81,5\n\n\
+    Quantitative analysis of Cycling A.Green (N1)\nNo.;Color;Name;Type;Ct;Ct Comment\n7;255;P001;Unknown;24,5;\n8;255;P002;Unknown;;\n9;255;P003;Unknown;;NEG (Multi Ct)\n\n\
+    Quantitative analysis of Cycling A.Yellow (RP)\nNo.;Color;Name;Type;Ct;Ct Comment\n7;255;P001;Unknown;;\n8;255;P002;Unknown;30;\n";
+
+/// P001 to P004 are open, in A1 to D1.
+fn open(settings: &str) -> Campaign {
+    let mut campaign = begin(&[0.5; 4], &format!("strategy=individual ct_cutoff=37 {settings}"));
+    campaign.advance();
+    campaign
+}
+
+fn preview(campaign: &Campaign, bytes: impl AsRef<[u8]>, plate: Option<u32>) -> Result<Preview, String> {
+    let request = Request { rules: &campaign.settings().ct, plate, control_file: None };
+    super::preview(Input::new(Path::new("run"), bytes.as_ref().into()), campaign, request)
+        .map(|loaded| loaded.value)
+        .map_err(|error| error.to_string())
+}
+
+fn outcomes(campaign: &Campaign, text: impl AsRef<[u8]>) -> String {
+    let readings = preview(campaign, text, None).unwrap().readings;
+    readings
+        .iter()
+        .map(|reading| format!("{} {}", reading.pool, reading.outcome))
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+#[track_caller]
+fn assert_stops(campaign: &Campaign, text: &str, saying: &str) {
+    let refusal = preview(campaign, text, None).unwrap_err();
+    assert!(refusal.contains(saying), "{refusal}");
+}
+
+#[test]
+fn each_instrument_is_recognised_and_no_doubtful_row_is_a_negative() {
+    let mut book = rust_xlsxwriter::Workbook::new();
+    book.add_worksheet().write_row(0, 0, ["Well", "Cycle", "Rn"]).unwrap();
+    let sheet = book.add_worksheet().set_name("Target Call").unwrap();
+    sheet.write_row(30, 0, ["Well", "Well Position", "Sample", "Target", "Cq"]).unwrap();
+    sheet
+        .write_row(31, 0, ["1", "A1", "", "N1"])
+        .unwrap()
+        .write(31, 4, 24.5)
+        .unwrap()
+        .write_row(32, 0, ["13", "B1", "", "N1", "UNDETERMINED"])
+        .unwrap();
+    let files: [(Format, &str, Vec<u8>); 12] = [
+        (Format::QuantStudio, "", QUANTSTUDIO.into()),
+        (Format::QuantStudio, "", book.save_to_buffer().unwrap()),
+        (Format::StepOne, "", STEPONE.into()),
+        (Format::StepOne, "", STEPONE.replace('т', "_").into()),
+        (Format::StepOne, "", STEPONE.replace('т', "?").into()),
+        (Format::StepOne, "", encoding_rs::WINDOWS_1251.encode(STEPONE).0.into()),
+        (
+            Format::StepOne,
+            "",
+            "Well,Sample Name,Detector,Task,Ct\n1,a,N1,Unknown,24.5\n13,b,N1,Unknown,Undet.\n".into(),
+        ),
+        (Format::Cfx, "", CFX.into()),
+        (
+            Format::Cfx,
+            "",
+            "Target,Content,Sample,Cq\nN1,Unkn,P001,24.5\nN1,Unkn,P002,N/A\nN1,NTC,water,NaN\n".into(),
+        ),
+        (Format::LightCycler, "target=FAM", LIGHTCYCLER.into()),
+        (Format::RotorGene, "target=N1 internal_control=Yellow", ROTOR_GENE.into()),
+        (Format::Plain, "", "well,ct\nA1,24.5\nB1,undetermined\nC1,\nD1,N/A\n".into()),
+    ];
+    for (format, settings, bytes) in files {
+        let campaign = open(settings);
+        let read = preview(&campaign, &bytes, None).unwrap();
+        assert_eq!(
+            (read.format, outcomes(&campaign, &bytes).as_str()),
+            (format, "P001 positive, P002 negative")
+        );
+        assert_eq!((read.readings[0].cts[0].get(), read.still_open.len()), (24.5, 2));
+    }
+}
+
+#[test]
+fn the_cut_off_and_the_grey_zone_are_the_labs() {
+    let table = "pool,ct\nP001,37\nP002,37.01\nP003,40.01\nP004,0\n";
+    assert_eq!(outcomes(&open("grey_zone=40"), table), "P001 positive, P002 inconclusive, P003 negative");
+    assert_stops(&open("ct_cutoff=default"), table, "cut-off is needed");
+    assert_eq!(
+        outcomes(&open("ct_cutoff=default"), "pool,result\nP001,Not Detected\nP002,maybe\n"),
+        "P001 negative"
+    );
+    assert_stops(&open(""), ROTOR_GENE, "several targets: \"A.Green (N1)\", \"A.Yellow (RP)\"");
+    assert_stops(&open("target=E"), QUANTSTUDIO, "its targets are \"N1\"");
+}
+
+#[test]
+fn replicates_that_disagree_are_inconclusive() {
+    let table = "well,pool,ct\nA1,P001,30\nA2,P001,Undetermined\nB1,P002,30\nB2,P002,31\nC1,P003,Undetermined\nC2,P003,error\n";
+    assert_eq!(outcomes(&open(""), table), "P001 inconclusive, P002 positive, P003 inconclusive");
+}
+
+#[test]
+fn a_failed_internal_control_makes_only_a_negative_invalid() {
+    let table = "well,target,ct\nA1,N1,20\nA1,RP,Undetermined\nB1,N1,Undetermined\nB1,RP,36\nC1,N1,Undetermined\nD1,N1,Undetermined\nD1,RP,28\n";
+    assert_eq!(
+        outcomes(&open("internal_control=RP internal_control_cutoff=35"), table),
+        "P001 positive, P002 invalid, P003 invalid, P004 negative"
+    );
+    assert_stops(&open("internal_control=RP"), QUANTSTUDIO, "internal control \"RP\" is not in it");
+}
+
+#[test]
+fn a_failed_or_missing_plate_control_stops_the_import() {
+    let export = |control: &str| format!("Well,Sample Name,Task,Ct\nA1,,UNKNOWN,20\n{control}\n");
+    assert_eq!(outcomes(&open("positive_controls=H12"), export("H12,,UNKNOWN,30")), "P001 positive");
+    assert_stops(
+        &open("positive_controls=H12"),
+        &export("H12,,UNKNOWN,Undetermined"),
+        "plate 1 failed: the positive control in H12 is negative",
+    );
+    assert_stops(&open("negative_controls=H12"), &export("H12,,UNKNOWN,30"), "plate 1 failed");
+    assert_stops(&open(""), &export("H12,water,NTC,30"), "plate 1 failed");
+    assert_stops(&open("negative_controls=H12"), &export(""), "has no reading");
+}
+
+#[test]
+fn a_name_and_a_well_that_disagree_or_an_unclear_plate_stop_the_import() {
+    assert_stops(&open(""), "well,pool,ct\nA1,P002,20\n", "the name and the well disagree");
+    assert_stops(&open(""), "well,sample,ct\nA1,S2,20\n", "P001 there does not hold it");
+    let mut two_plates = begin(&[0.5; 100], "strategy=individual ct_cutoff=37");
+    two_plates.advance();
+    assert_stops(&two_plates, CFX, "plates 1, 2 are open");
+    assert_eq!(preview(&two_plates, CFX, Some(2)).unwrap().readings[0].pool.to_string(), "P097");
+    assert!(preview(&two_plates, "pool,ct\nP001,20\n", Some(2)).unwrap_err().contains("not on plate 2"));
+}
+
+#[test]
+fn rows_of_no_open_pool_are_listed_and_skipped() {
+    let mut campaign = open("");
+    campaign.enter(1, Outcome::Negative);
+    let read = preview(&campaign, "well,ct\nA1,20\nB1,21\nH9,22\n", None).unwrap();
+    let skipped: Vec<String> = read.skipped.iter().map(ToString::to_string).collect();
+    assert_eq!(
+        skipped,
+        ["row 2 (A1, Ct 20.00): P001 is negative already", "row 4 (H9, Ct 22.00): no pool is in this well"]
+    );
+}
+
+#[test]
+fn one_rounds_export_cannot_answer_the_next_even_if_saved_again() {
+    let mut campaign = begin(&[0.02; 12], "strategy=dorfman max_pool_size=4 ct_cutoff=37");
+    campaign.advance();
+    let export = "well,ct\nA1,21.3\nB1,25.7\nC1,30.1\n";
+    let read = preview(&campaign, export, None).unwrap();
+    campaign.act(|campaign| campaign.record(&read.readings, Some(&read.source)));
+    campaign.advance();
+    assert_stops(&campaign, export, "already imported");
+    assert_stops(&campaign, &export.replace('\n', "\r\n"), "already imported for plate 1");
+}
+
+#[test]
+fn a_results_file_is_whole_or_refused() {
+    let read = |text: &str| {
+        read_results(Input::new(Path::new("results"), text.into()))
+            .map(|loaded| loaded.value.len())
+            .map_err(|error| error.to_string())
+    };
+    assert_eq!(
+        [
+            "pool,outcome\nP001,positive\nP002,n\n",
+            "\u{feff}Result;Pool ID\r\n+;p001\r\n NEG ;P002",
+            "P001\tinvalid\nP002\t-\n"
+        ]
+        .map(read),
+        [Ok(2), Ok(2), Ok(2)]
+    );
+    let refusal = read("pool,outcome\nP001,\nP002,negative\nS3,positive\n").unwrap_err();
+    assert!(refusal.contains("row 2") && refusal.contains("row 4: \"S3\""), "{refusal}");
+}

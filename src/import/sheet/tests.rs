@@ -1,1 +1,181 @@
+use std::path::Path;
 
+use rust_xlsxwriter::{Format, Workbook, Worksheet};
+
+use super::Priors;
+use crate::import::Input;
+use crate::model::Sample;
+
+fn read_with(bytes: impl AsRef<[u8]>, default: Option<f64>) -> Result<(Vec<Sample>, Vec<String>), String> {
+    let mut input = Input::new(Path::new("sheet"), bytes.as_ref().into());
+    let samples = super::read(&mut input, &Priors::only(default.map(|prior| prior.try_into().unwrap())));
+    samples.map(|samples| (samples, input.finish(()).notices)).map_err(|error| error.to_string())
+}
+
+/// Each sample as "id prior source".
+fn read(bytes: impl AsRef<[u8]>) -> Vec<String> {
+    let line = |sample: &Sample| {
+        format!("{} {} {}", sample.id.as_str(), sample.prior.get(), sample.source()).trim_end().to_owned()
+    };
+    read_with(bytes, Some(0.01)).unwrap().0.iter().map(line).collect()
+}
+
+#[track_caller]
+fn assert_refused(bytes: impl AsRef<[u8]>, naming: &[&str]) {
+    let refusal = read_with(bytes, Some(0.01)).unwrap_err();
+    assert!(naming.iter().all(|part| refusal.contains(part)), "{refusal}");
+}
+
+fn workbook(fill: impl FnOnce(&mut Worksheet)) -> Vec<u8> {
+    let mut book = Workbook::new();
+    book.add_worksheet().write(0, 0, "How to fill in this form").unwrap();
+    fill(book.add_worksheet().write_row(0, 0, ["Sample ID", "prior (%)"]).unwrap());
+    book.save_to_buffer().unwrap()
+}
+
+#[test]
+fn however_it_was_saved_a_sheet_reads_the_same() {
+    let clean = "id,prior\nMüller 1,0.02\n0363147001,0.125\n";
+    let utf16 = |bom: &str, bytes: fn(u16) -> [u8; 2]| {
+        format!("{bom}{clean}").encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
+    let texts = [
+        format!("\u{feff}{clean}"),
+        clean.replace('\n', "\r\n"),
+        clean.replace('\n', "\r"),
+        clean.replace(',', "\t"),
+        clean.replace(',', ";").replace('.', ","),
+        format!("sep=|\n{}", clean.replace(',', "|")),
+        format!("Tuesday, batch 3\nRun by: night shift, ward 2\n\n{clean}\n,\n"),
+        " Sample ID , RISK \n\n Müller 1\u{a0}, 2 % \n=\"0363147001\",\"12,5%\"".into(),
+        "Barcode;Probability (%)\nMüller 1;2\n0363147001;12,5\n".into(),
+        "Müller 1;0,02\n0363147001;0,125\n".into(),
+        "id,prior,\nMüller 1,0.02,\nid,prior,\n0363147001,0.125,\n".into(),
+    ];
+    let encoded = [
+        utf16("\u{feff}", u16::to_le_bytes),
+        utf16("\u{feff}", u16::to_be_bytes),
+        utf16("", u16::to_le_bytes),
+        encoding_rs::WINDOWS_1252.encode(clean).0.into(),
+    ];
+    for bytes in texts.map(String::into_bytes).into_iter().chain(encoded) {
+        assert_eq!(
+            read(&bytes),
+            ["Müller 1 0.02", "0363147001 0.125"],
+            "{}",
+            String::from_utf8_lossy(&bytes)
+        );
+    }
+}
+
+#[test]
+fn a_guessed_code_page_is_said_aloud() {
+    let (samples, notices) =
+        read_with(encoding_rs::WINDOWS_1251.encode("id\nПроба 1\nПроба 2\n").0, Some(0.01)).unwrap();
+    assert!(samples[0].id.as_str() == "Проба 1" && notices[0].contains("windows-1251"), "{notices:?}");
+    assert_refused(b"id\nM\xfcller\nM\xc3\xbcller 2\n", &["mixes UTF-8"]);
+}
+
+#[test]
+fn ids_that_look_like_numbers_stay_text() {
+    assert_eq!(
+        read("id\n0363147001\n1234e5\n1E5\n007\n7\n1.50\n"),
+        ["0363147001", "1234e5", "1E5", "007", "7", "1.50"].map(|id| format!("{id} 0.01"))
+    );
+}
+
+#[test]
+fn an_id_that_a_spreadsheet_has_spoiled_is_refused() {
+    for id in ["2.04E+11", "\"2,04E+11\"", "2E+11", "1.2345678901e10"] {
+        assert_refused(format!("id\nS1\n{id}\n"), &["row 3", "digits are lost"]);
+    }
+    assert_refused(
+        workbook(|sheet| _ = sheet.write(1, 0, 1234567890123456789.0)),
+        &["row 2", "digits are lost"],
+    );
+    let date = Format::new().set_num_format("d-mmm");
+    assert_refused(
+        workbook(|sheet| _ = sheet.write_with_format(1, 0, 46_083, &date)),
+        &["row 2", "2026-03-02"],
+    );
+}
+
+#[test]
+fn workbook_cells_read_as_they_are_shown() {
+    let book = workbook(|sheet| {
+        sheet.write(1, 0, 12_345_678_901.0).unwrap().write(1, 1, 2).unwrap();
+        sheet.write_with_format(2, 0, 363_147_001, &Format::new().set_num_format("0000000000")).unwrap();
+        sheet.write_with_format(2, 1, 0.007, &Format::new().set_num_format("0.0%")).unwrap();
+    });
+    assert_eq!(read(book), ["12345678901 0.02", "0363147001 0.007"]);
+}
+
+#[test]
+fn rack_scans_read_with_or_without_a_header() {
+    assert_eq!(
+        read("A1,AB10000001\nb01,EMPTY\nC1,No Tube\nD1,AB10000002\n"),
+        ["AB10000001 0.01 A1", "AB10000002 0.01 D1"]
+    );
+    for scan in [
+        "R7, A01, AB1\n",
+        "LocationCell\tTubeCode\tRackID\na1\tAB1\tR7\n",
+        "Rack,Row,Col,Barcode\nR7,A,1,AB1\n",
+        "Rack,Row,Col,Barcode\nR7,1,01,AB1\n",
+    ] {
+        assert_eq!(read(scan), ["AB1 0.01 R7 A1"], "{scan}");
+    }
+    for word in ["NO READ", "NOREAD", "noscan", "DECODE FAILURE"] {
+        assert_refused(format!("A1,AB1\nB1,{word}\nC1,{word}\nD1,AB2\n"), &["2 problems", "at B1", "at C1"]);
+    }
+}
+
+#[test]
+fn all_bad_rows_are_reported_at_once_by_their_numbers() {
+    let sheet =
+        "id,prior,well\n\nS1,2,A1\nS2,0.1,B1\n\nS2,0.1,C1\n,0.1,D1\nS3,0.1,b01\nS4,0,02,E1\nTotal,0.4,\n";
+    let each = [
+        "6 problems",
+        "row 3: prior 2 is above 1: write \"2%\" or 0.02",
+        "row 6: duplicate id \"S2\", already on row 4",
+        "row 7: the id is empty",
+    ];
+    assert_refused(
+        sheet,
+        &[
+            &each[..],
+            &["row 8: position B1 is already taken on row 4", "row 9: \"E1\" is beyond", "row 10: \"Total\""],
+        ]
+        .concat(),
+    );
+}
+
+#[test]
+fn what_is_ambiguous_or_missing_is_named() {
+    assert_refused("barcode,tube id\n1,2\n", &["\"barcode\" and \"tube id\""]);
+    assert_refused("Probe\nS1\n", &["\"Probe\"", "Add a header"]);
+    assert_refused("id,note\nS1,\"open\nS2,x\n", &["row 2", "quotation mark"]);
+    assert_refused("id,prior\n", &["no samples"]);
+    assert_refused("", &["empty"]);
+    assert_refused(format!("id\n{}\n", "x".repeat(129)), &["limit of 128"]);
+    assert!(read_with("id\nS1\n", None).unwrap_err().contains("--default-prior"));
+    assert!(read_with("id,prior\nS1,\n", None).unwrap_err().contains("row 2: the sample has no prior"));
+}
+
+#[test]
+fn extra_columns_become_tags() {
+    let samples = read_with("id,Owner,test alone\nS1,Hill Farm,yes\n", Some(0.01)).unwrap().0;
+    assert_eq!((samples[0].tag("owner"), samples[0].test_alone), (Some("Hill Farm"), true));
+}
+
+#[test]
+fn a_file_or_workbook_beyond_the_limits_is_refused_unread() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    file.as_file().set_len(257 << 20).unwrap();
+    assert!(Input::open(file.path()).err().unwrap().to_string().contains("limit of 256 MB"));
+
+    let mut bomb = workbook(|_| ());
+    let directory = bomb.windows(4).position(|bytes| bytes == b"PK\x01\x02").unwrap();
+    bomb[directory + 24..][..4].copy_from_slice(&2_000_000_000_u32.to_le_bytes());
+    assert_refused(bomb, &["limit of 1024 MB"]);
+    assert_refused("x\n".repeat(1_002_000), &["limit of 1000000"]);
+}

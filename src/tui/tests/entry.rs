@@ -1,0 +1,189 @@
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
+
+use super::Desk;
+use crate::catalogue::Found;
+use crate::import::Example;
+use crate::store::Session;
+
+/// The first six pools' statuses.
+fn first_six(desk: &Desk) -> String {
+    desk.statuses()[..6].to_owned()
+}
+
+#[test]
+fn every_spelling_of_a_result_records_and_moves_on() {
+    let mut desk = Desk::started(Example::Clinic);
+    desk.enter(&[
+        "p",
+        "+",
+        "POS",
+        "positive",
+        "n",
+        "-",
+        " neg ",
+        "Negative",
+        "invalid",
+        "inconclusive",
+        "P012 pos",
+        "n",
+    ]);
+    assert!(desk.statuses().starts_with("ppppnnnniinpo"));
+}
+
+#[test]
+fn only_a_whole_known_line_acts() {
+    let mut desk = Desk::started(Example::FirstTry);
+    desk.enter(&[
+        "",
+        "pn",
+        "p p",
+        "negativ",
+        "rest",
+        "rest positive",
+        "nex",
+        "quit now",
+        "SPN-0001",
+        "SPN-9999",
+        "P002",
+        "B1",
+    ]);
+    desk.send(&Event::Key(KeyEvent::new_with_kind(
+        KeyCode::Char('p'),
+        KeyModifiers::NONE,
+        KeyEventKind::Release,
+    )));
+    desk.press(KeyCode::Enter);
+    desk.send(&Event::Paste("p\nn\nquit\n".into()));
+    assert_eq!((desk.0.line.value(), desk.campaign().log().len(), desk.0.has_quit), ("p n quit", 2, false));
+}
+
+#[test]
+fn a_barcode_that_reads_like_a_result_or_an_answer_is_still_a_barcode() {
+    let mut desk = Desk::started(Example::Clinic);
+    desk.enter(&["add-sample NEG 1%", "add-sample yes 1%", "NEG"]).shows("Sample NEG is pending");
+    desk.enter(&["rest negative", "yes", "0363147001"]).shows("answer the question first");
+    assert_eq!(first_six(&desk), "oooooo");
+}
+
+#[test]
+fn a_result_is_not_taken_for_a_pool_that_is_out_of_view() {
+    let mut desk = Desk::started(Example::Clinic);
+    desk.enter(&["history", "p", "help", "p"]).shows("not in view");
+    assert_eq!(first_six(&desk), "oooooo");
+}
+
+#[test]
+fn arrows_move_over_the_plate_and_ids_jump() {
+    let mut desk = Desk::started(Example::Clinic);
+    for (key, place) in
+        [(KeyCode::Right, "B2"), (KeyCode::Down, "C2"), (KeyCode::Left, "C1"), (KeyCode::Up, "B1")]
+    {
+        desk.press(key);
+        desk.shows(&format!("plate 1 {place},"));
+    }
+    desk.enter(&["d02"]).shows(">P011").enter(&["P003"]).shows(">P003").enter(&["0363147002"]).shows(">P001");
+}
+
+#[test]
+fn a_finished_round_waits_so_that_a_slip_can_be_undone() {
+    let mut desk = Desk::started(Example::Clinic);
+    desk.enter(&["p", "rest negative"])
+        .shows("Record 50 open pools")
+        .enter(&["yes"])
+        .shows("Round 1 is finished");
+    desk.enter(&["undo"]).shows(">P002").enter(&["undo"]).shows(">P001");
+    assert_eq!(first_six(&desk), "oooooo");
+}
+
+#[test]
+fn the_right_arrow_completes_a_command() {
+    let mut desk = Desk::started(Example::FirstTry);
+    desk.write("his");
+    desk.press(KeyCode::Right);
+    desk.press(KeyCode::Tab);
+    desk.shows("Entry 2: tech issued round 1");
+}
+
+#[test]
+fn every_trouble_can_be_handled_from_the_entry_line() {
+    let mut desk = Desk::started(Example::FirstTry);
+    desk.enter(&["n", "correct P001 pos wrong well"]).shows("negative -> pending").enter(&["no"]);
+    assert!(desk.statuses().starts_with('n'));
+    desk.enter(&[
+        "correct P001 pos wrong well",
+        "yes",
+        "cancel P002 never made",
+        "y",
+        "withdraw SPN-0024 spilled",
+        "y",
+        "note P001 cloudy",
+    ]);
+    desk.enter(&[
+        "add-pool SPN-0001 SPN-0002",
+        "void round 1 control failed",
+        "y",
+        "set max_rounds 4",
+        "history",
+    ]);
+    for entry in [
+        "corrected P001",
+        "cancelled P002",
+        "withdrew SPN-0024",
+        "noted on P001",
+        "added pool",
+        "voided P001",
+        "set max_rounds",
+    ] {
+        desk.shows(entry);
+    }
+}
+
+#[test]
+fn ticks_survive_a_restart_and_two_terminals_share_a_plate() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("day.db");
+    let mut first = Desk::preview(Example::Clinic, &[], Some(&path));
+    first
+        .enter(&["start", "pooling", "0363147001", "P001"])
+        .shows("Right pool")
+        .enter(&["P002"])
+        .shows("DO NOT PIPETTE")
+        .enter(&["bench"]);
+    let mut second =
+        Desk::open(Found::Resumed(Box::new(Session::open(&path, "other".parse().unwrap()).unwrap())));
+    second.shows("Resumed. Last: 2026-01-01 09:00:00 +00:00, tech pipetted 0363147001");
+    second
+        .enter(&["pooling", "0363147001"])
+        .shows("scanned already")
+        .shows("1 of 384")
+        .enter(&["bench", "p"]);
+    first.shows("+ positive").enter(&["n"]).shows("P001 is positive already");
+    assert_eq!(first_six(&first), "pooooo");
+}
+
+#[test]
+fn files_are_imported_and_written_from_the_entry_line() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = |name: &str| folder.path().join(name);
+    let mut desk = Desk::preview(Example::Clinic, &[("internal_control", "default")], Some(&file("day.db")));
+    let export = |control: &str| {
+        std::fs::write(file("run 1.csv"), format!("well,ct\nA1,{control}\nB1,25\nC1,38\nH12,25\n")).unwrap()
+    };
+    let import = format!("import {}", file("run 1.csv").display());
+    export("30");
+    desk.enter(&["start", &import]).shows("Void plate 1?").enter(&["no"]);
+    export("Undetermined");
+    desk.enter(&[&import]).shows("Record 2 results?").shows("still open").enter(&["yes"]);
+    assert_eq!(first_six(&desk), "pioooo");
+
+    desk.enter(&["export", "export", "export xlsx", "worklist gwl", "backup"]);
+    for name in
+        ["day-report.html", "day-report-2.html", "day-report.xlsx", "day-round-1.gwl", "day-backup.db"]
+    {
+        assert!(file(name).exists(), "{name}");
+    }
+    desk.enter(&[&format!("export {}", file("run 1.csv").display())])
+        .shows("Replace the file?")
+        .enter(&["no"]);
+    assert!(std::fs::read_to_string(file("run 1.csv")).unwrap().starts_with("well,ct"));
+}

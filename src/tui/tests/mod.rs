@@ -1,0 +1,125 @@
+//! Keys in, screen out.
+
+mod entry;
+mod screens;
+
+use std::path::Path;
+use std::time::Duration;
+
+use crossterm::event::{Event, KeyCode, KeyEvent};
+use ratatui::Terminal;
+use ratatui::backend::TestBackend;
+use ratatui::buffer::Buffer;
+
+use super::app::{App, Stage};
+use super::theme::Theme;
+use super::{Opening, draw, keys};
+use crate::campaign::{Campaign, Draft};
+use crate::catalogue::Found;
+use crate::import::{Example, Loaded};
+
+struct Desk(App);
+
+impl Desk {
+    fn open(found: Found) -> Self {
+        let opening = Opening::Campaign(Loaded { value: found, notices: Vec::new() });
+        Self(App::new(opening, "tech".parse().unwrap(), Theme { colour: true }))
+    }
+
+    /// At the preview of an example, stored at `database` or else for practice.
+    fn preview(example: Example, settings: &[(&str, &str)], database: Option<&Path>) -> Self {
+        let draft = example.draft().unwrap();
+        let settings = draft.settings.with([("seed", "4")].iter().chain(settings).copied()).unwrap();
+        Self::open(Found::New(
+            Box::new(Draft { settings, practice: database.is_none(), ..draft }),
+            database.map(Into::into),
+        ))
+    }
+
+    fn started(example: Example) -> Self {
+        let mut desk = Self::preview(example, &[], None);
+        desk.enter(&["start"]);
+        desk
+    }
+
+    fn send(&mut self, event: &Event) {
+        keys::action(event).into_iter().for_each(|action| self.0.handle(action));
+        while self.0.job.is_some() {
+            self.0.collect(|app| &mut app.job, Duration::from_secs(60));
+        }
+    }
+
+    fn press(&mut self, key: impl Into<KeyEvent>) {
+        self.send(&Event::Key(key.into()));
+    }
+
+    fn write(&mut self, text: &str) {
+        text.chars().for_each(|letter| self.press(KeyCode::Char(letter)));
+    }
+
+    fn enter(&mut self, lines: &[&str]) -> &mut Self {
+        for line in lines {
+            self.write(line);
+            self.press(KeyCode::Enter);
+        }
+        self
+    }
+
+    fn campaign(&self) -> &Campaign {
+        let Stage::Work(work) = &self.0.stage else { panic!("not started") };
+        work.campaign()
+    }
+
+    /// Each pool's status, by its first letter.
+    fn statuses(&self) -> String {
+        self.campaign().evidence().tests().iter().map(|test| &test.status()[..1]).collect()
+    }
+
+    fn draw(&mut self, width: u16, height: u16) -> Buffer {
+        self.0.poll();
+        while self.0.background.is_some() {
+            self.0.collect(|app| &mut app.background, Duration::from_secs(60));
+            self.0.poll();
+        }
+        let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
+        terminal.draw(|frame| draw::draw(frame, &self.0)).unwrap().buffer.clone()
+    }
+
+    /// With the times blanked.
+    fn screen(&mut self) -> String {
+        let rows: Vec<String> = self
+            .draw(80, 24)
+            .content
+            .chunks(80)
+            .map(|row| row.iter().map(|cell| cell.symbol()).collect())
+            .collect();
+        let mut text = rows.iter().map(|row| row.trim_end()).collect::<Vec<_>>().join("\n");
+        if let Stage::Work(work) = &self.0.stage {
+            work.campaign().log().iter().for_each(|entry| {
+                text = text.replace(&entry.stamp.local_time(), "2026-01-01 09:00:00 +00:00")
+            });
+        }
+        text
+    }
+
+    #[track_caller]
+    fn shows(&mut self, text: &str) -> &mut Self {
+        let screen = self.screen();
+        assert!(screen.contains(text), "{text:?} is not on\n{screen}");
+        self
+    }
+
+    /// Types what the practice instrument says until the campaign is complete.
+    fn finish(&mut self) {
+        while !self.campaign().is_complete() {
+            let screen = self.screen();
+            self.enter(&[if screen.contains("Type p.") {
+                "p"
+            } else if screen.contains("Type n.") {
+                "n"
+            } else {
+                "next"
+            }]);
+        }
+    }
+}

@@ -1,0 +1,105 @@
+use crossterm::event::KeyCode;
+use insta::assert_snapshot;
+use ratatui::style::Color;
+
+use super::Desk;
+use crate::catalogue::Listing;
+use crate::import::Example;
+use crate::tui::Opening;
+use crate::tui::app::App;
+use crate::tui::theme::Theme;
+
+/// Visits every screen, in each state that is drawn differently.
+fn tour(mut visit: impl FnMut(&str, &mut Desk)) {
+    let listings = vec![Listing {
+        path: "monday.db".into(),
+        progress: "Monday, round 2: 3 pools open, 9 tests used".into(),
+    }];
+    visit(
+        "folder",
+        &mut Desk(App::new(Opening::Folder(listings), "tech".parse().unwrap(), Theme { colour: true })),
+    );
+    let mut desk = Desk::preview(Example::FirstTry, &[], None);
+    visit("preview", &mut desk);
+    visit("help", desk.enter(&["start", "help"]));
+    visit("pooling", desk.enter(&["pooling", "SPN-0003"]));
+    visit("wrong_tube", desk.enter(&["SPN-9999"]));
+    visit("bench", desk.enter(&["bench", "n"]));
+    visit("rest_negative", desk.enter(&["rest negative"]));
+    desk.enter(&["no", "undo"]).finish();
+    visit("samples", desk.enter(&["samples"]));
+    visit("history", desk.enter(&["history"]));
+    visit("report", desk.enter(&["report"]));
+    visit("correction", desk.enter(&["correct P001 invalid control failed"]));
+    let mut large = Desk::preview(
+        Example::Clinic,
+        &[("plate_format", "384"), ("strategy", "overlap"), ("max_rounds", "2")],
+        None,
+    );
+    visit("bench_384", large.enter(&["start", "p", "invalid"]));
+    visit("pooling_robot", large.enter(&["pooling", "0363147011"]));
+    let mut herd = Desk::started(Example::Herd);
+    visit("conflict", herd.enter(&["p", "rest negative", "yes", "next", "rest negative", "yes"]));
+}
+
+#[test]
+fn every_screen_at_80x24() {
+    tour(|name, desk| {
+        let screen = desk.screen();
+        assert!(name == "folder" || screen.starts_with("PRACTICE"));
+        assert_snapshot!(name, screen);
+    });
+}
+
+#[test]
+fn no_size_panics_and_the_help_hint_stays() {
+    tour(|name, desk| {
+        for (width, height) in (1..14)
+            .chain([29, 30, 55, 64, 200])
+            .flat_map(|width| (1..9).chain([17, 21, 70]).map(move |height| (width, height)))
+        {
+            let text: String = desk.draw(width, height).content.iter().map(|cell| cell.symbol()).collect();
+            assert!(width < 7 || height < 5 || text.contains("F1 help"), "{name} at {width}x{height}");
+        }
+    });
+}
+
+#[test]
+fn without_colour_no_cell_has_any() {
+    let mut desk = Desk::started(Example::FirstTry);
+    desk.0.theme = Theme { colour: false };
+    for line in ["p", "pooling", "wrong", "samples", "report", "help"] {
+        assert!(
+            desk.enter(&[line])
+                .draw(80, 24)
+                .content
+                .iter()
+                .all(|cell| (cell.fg, cell.bg) == (Color::Reset, Color::Reset)),
+            "{line}"
+        );
+    }
+}
+
+#[test]
+fn the_preview_starts_what_the_user_chose() {
+    let mut desk = Desk::preview(Example::FirstTry, &[], None);
+    desk.enter(&["set max_rounds 1", "coupon"])
+        .shows("leaves no round for")
+        .enter(&["start"])
+        .shows("Not done");
+    desk.enter(&["set max_rounds default"]).press(KeyCode::Home);
+    desk.press(KeyCode::Down);
+    desk.shows(">individual        24.0").enter(&["start"]);
+    assert_eq!(desk.campaign().evidence().open_count(), 24);
+}
+
+#[test]
+fn samples_are_found_by_text_call_or_pool() {
+    let mut desk = Desk::started(Example::FirstTry);
+    desk.enter(&["n", "samples spn-002"]).shows("5 samples for");
+    let cleared = desk.campaign().evidence().tests()[0].members().len();
+    for filter in ["negative", "P001", "negative-pool"] {
+        desk.enter(&[filter]).shows(&format!("{cleared} samples for")).shows("It was in a negative pool");
+    }
+    assert_eq!(desk.campaign().evidence().tests_used(), 1);
+}
