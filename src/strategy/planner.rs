@@ -111,13 +111,26 @@ impl Planner {
         let mut singles = Vec::new();
         let sets = if self.method.strategy.overlaps() { Vec::new() } else { innermost(findings) };
         for mut set in sets {
-            let least = set.iter().map(|&sample| allowance(sample)).min().flatten();
-            let one_class = set.iter().all(|&sample| self.class[sample] == self.class[set[0]]);
-            // Limits may have changed since the pool was made; its members are then planned afresh.
-            if let Some(least) = least.filter(|_| one_class && (2..=scene.cap()).contains(&set.len())) {
-                set.iter().for_each(|&sample| left[sample] = false);
-                set.sort_unstable_by_key(|&sample| self.rank[sample]);
-                batches.entry(least).or_default().sets.push(set);
+            // Limits may have changed since the pool was made, and members may have dropped out. Each
+            // piece is still narrowed down: pooled afresh, it could come back positive for ever.
+            set.sort_unstable_by_key(|&sample| (self.class[sample], self.rank[sample]));
+            for piece in set
+                .chunk_by(|&a, &b| self.class[a] == self.class[b])
+                .filter(|piece| piece.len() <= scene.cap())
+            {
+                piece.iter().for_each(|&sample| left[sample] = false);
+                let (poolable, spent): (Vec<usize>, Vec<usize>) =
+                    piece.iter().partition(|&&sample| allowance(sample).is_some());
+                singles.extend(spent);
+                match poolable
+                    .iter()
+                    .filter_map(|&sample| allowance(sample))
+                    .min()
+                    .filter(|_| poolable.len() > 1)
+                {
+                    Some(least) => batches.entry(least).or_default().sets.push(poolable),
+                    None => singles.extend(poolable),
+                }
             }
         }
         let free: Vec<usize> = self.by_risk.iter().copied().filter(|&sample| left[sample]).collect();

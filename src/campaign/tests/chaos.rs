@@ -12,7 +12,7 @@ use crate::model::text::Word;
 use crate::model::{Assay, Call, Invalid, Outcome, Sample, StrategyName};
 use crate::simulate;
 
-const SETTINGS: [&str; 12] = [
+const SETTINGS: [&str; 13] = [
     "max_pool_size=5",
     "max_rounds=2",
     "max_rounds=5",
@@ -25,6 +25,7 @@ const SETTINGS: [&str; 12] = [
     "decoder=likeliest",
     "tests=14",
     "specificity=0.98",
+    "pre_partition=true",
 ];
 
 /// Something that a technician might try. Many attempts are refused, which is fine.

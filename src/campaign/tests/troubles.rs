@@ -238,3 +238,29 @@ fn undo_goes_back_entry_by_entry_but_never_behind_an_issued_round() {
     later.advance();
     assert!(undo(&later).unwrap_err().0.contains("use correct"));
 }
+
+#[test]
+fn a_suspect_whose_companion_dropped_out_is_not_pooled_for_ever() {
+    let mut campaign = begin(&[0.01; 8], "strategy=nested");
+    campaign.observe(&[1, 2], Positive);
+    campaign.act(|campaign| campaign.withdraw("S2", reason()));
+    for _ in 0..3 {
+        if !campaign.is_complete() {
+            campaign.advance();
+            campaign.answer(&[1]);
+        }
+    }
+    assert!(
+        campaign.evidence().tests_of(0).count() == 2 && campaign.picture().starts_with('+'),
+        "{}",
+        campaign.picture()
+    );
+}
+
+#[test]
+fn a_sample_that_no_pool_can_clear_is_tested_alone() {
+    let mut campaign = begin(&[0.01; 4], "strategy=huffman");
+    campaign.observe(&[1], Inconclusive);
+    campaign.observe(&[1, 2], Negative);
+    assert_eq!(campaign.advance(), [vec![1], vec![3, 4]]);
+}

@@ -1,0 +1,160 @@
+//! Times the installed program as a user meets it: whole commands, and keys through a pseudo-terminal.
+//!
+//! `cargo bench` runs all parts; `cargo bench -- planning`, `large`, `huge` or `experiments` runs one.
+
+#[path = "../tests/support/lab.rs"]
+mod lab;
+#[path = "../tests/support/terminal.rs"]
+mod terminal;
+
+use std::process::Stdio;
+use std::time::Instant;
+
+use lab::Lab;
+use terminal::Terminal;
+use wait4::Wait4;
+
+fn main() {
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let parts: [(&str, fn()); 4] = [
+        ("planning", planning),
+        ("large", || campaign(100_000)),
+        ("huge", || campaign(1_000_000)),
+        ("experiments", experiments),
+    ];
+    for (name, part) in
+        parts.into_iter().filter(|part| wanted.is_empty() || wanted.iter().any(|name| name == part.0))
+    {
+        println!("\n{name}");
+        part();
+    }
+}
+
+fn show(what: &str, seconds: f64, megabytes: Option<u64>) {
+    println!(
+        "{what:<76} {:>9.1} ms {}",
+        seconds * 1000.0,
+        megabytes.map_or(String::new(), |megabytes| format!("{megabytes:>5} MB"))
+    );
+}
+
+/// Seconds, and peak memory in megabytes.
+fn measure(lab: &Lab, arguments: &str) -> (f64, u64) {
+    let began = Instant::now();
+    let usage = lab
+        .command(arguments)
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .and_then(|child| child.wait4())
+        .unwrap();
+    assert!(usage.status.success(), "{arguments}");
+    (began.elapsed().as_secs_f64(), usage.rusage.maxrss / 1_000_000)
+}
+
+/// The median of some runs.
+fn command(lab: &Lab, runs: usize, arguments: &str) {
+    let mut measured: Vec<(f64, u64)> = (0..runs).map(|_| measure(lab, arguments)).collect();
+    measured.sort_by(|a, b| a.0.total_cmp(&b.0));
+    show(arguments, measured[runs / 2].0, Some(measured[runs / 2].1));
+}
+
+fn write_sheet(lab: &Lab, name: &str, samples: usize, prior: impl Fn(f64) -> f64) {
+    let row = |i: usize| {
+        format!(
+            "S{i:07},{},R{},{}{}\n",
+            prior((i + 1) as f64),
+            i / 96,
+            char::from(b'A' + (i % 8) as u8),
+            i % 96 / 8 + 1
+        )
+    };
+    lab.write(name, format!("id,prior,rack,position\n{}", (0..samples).map(row).collect::<String>()));
+}
+
+fn planning() {
+    let lab = Lab::new();
+    write_sheet(&lab, "linear.csv", 1000, |i| 0.032 * i / 1000.0);
+    write_sheet(&lab, "squares.csv", 2000, |i| i * i / 4e7);
+    for flags in [
+        "",
+        "--max-pool-size 32 --pools-per-sample 4",
+        "--max-pool-size none",
+        "--max-rounds 8",
+        "--sensitivity 0.95 --specificity 0.99",
+    ] {
+        command(&lab, 3, &format!("plan linear.csv {flags}"));
+    }
+    command(&lab, 3, "simulate squares.csv --strategy nested --max-pool-size none --trials 1");
+    command(
+        &lab,
+        3,
+        "plan squares.csv --strategy nested --max-pool-size none --confirm-positives false --only",
+    );
+}
+
+fn experiments() {
+    command(&Lab::new(), 1, "experiments --output .");
+}
+
+fn campaign(samples: usize) {
+    let lab = Lab::new();
+    let prior = |i: f64| 0.001 + 0.04 * (i * 0.618_034).fract().powi(3);
+    write_sheet(&lab, "day.csv", samples, prior);
+    lab.write(
+        "day.toml",
+        (1..=samples)
+            .map(|i| format!("[[samples]]\nid = \"S{i:07}\"\nprior = {}\n", prior(i as f64)))
+            .collect::<String>(),
+    );
+    for arguments in ["start day.toml --db toml.db", "start day.csv --db day.db", "next day.db --json"] {
+        command(&lab, 1, arguments);
+    }
+    keys(&lab);
+    lab.finish("day.db", |id| id.ends_with("00"));
+    for format in ["text", "csv", "json", "html", "xlsx"] {
+        command(&lab, 1, &format!("report day.db --format {format} --output report.{format}"));
+    }
+    command(&lab, 1, "verify day.db");
+}
+
+/// From writing the keys until the screen shows their effect: the median and the worst of 20.
+fn keys(lab: &Lab) {
+    let began = Instant::now();
+    let mut terminal = Terminal::open(lab, "run day.csv");
+    terminal.shows("Resumed");
+    show("resume to the first frame", began.elapsed().as_secs_f64(), None);
+    let mut time = |what: &str, before: &str, step: &dyn Fn(usize) -> (String, String)| {
+        terminal.send(before);
+        let mut seconds = (1..=21).map(step).map(|(keys, effect)| {
+            let began = Instant::now();
+            terminal.send(&keys).shows(&effect);
+            began.elapsed().as_secs_f64()
+        });
+        // The first step also waits for `before`.
+        seconds.next();
+        let mut seconds: Vec<f64> = seconds.collect();
+        seconds.sort_by(f64::total_cmp);
+        show(&format!("{what}, median"), seconds[10], None);
+        show(&format!("{what}, worst"), seconds[19], None);
+    };
+    time("key to frame on the bench", "", &|step| ("\x1b[B".into(), format!(">P{:03}", step + 1)));
+    time("key to frame on samples", "samples\r", &|step| ("\x1b[B".into(), format!(">S{step:07}")));
+    time("tube scanned, synced and shown", "pooling\r", &|step| {
+        (format!("S{step:07}\r"), format!("pipetted S{step:07}"))
+    });
+    time("result saved, synced and shown", "bench\r", &|step| {
+        ("n\r".into(), format!("recorded P{:03}", step + 21))
+    });
+    (0..21).for_each(|_| _ = terminal.send("undo\r"));
+    terminal.shows("(recorded P022 negative)");
+    let status = terminal
+        .child
+        .process_id()
+        .and_then(|id| std::fs::read_to_string(format!("/proc/{id}/status")).ok())
+        .unwrap_or_default();
+    if let Some(peak) = status.lines().find_map(|line| line.strip_prefix("VmHWM:")) {
+        println!("peak memory of the terminal interface: {}", peak.trim());
+    }
+}

@@ -1,0 +1,82 @@
+//! The process is killed at random moments. `POOLWISE_KILLS=1000` makes this the soak run.
+
+use std::collections::BTreeMap;
+use std::process::Stdio;
+use std::time::{Duration, Instant};
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use serde_json::Value;
+
+use crate::lab::Lab;
+
+fn is_positive(id: &str) -> bool {
+    id.ends_with("17") || id.ends_with("42")
+}
+
+/// What the database holds, with nothing that depends on the clock.
+fn content(lab: &Lab, database: &str) -> Option<(Value, Value)> {
+    lab.path(database).exists().then(|| {
+        lab.ok(&format!("verify {database}"));
+        let report = lab.json(&format!("report {database}"));
+        (report["pools"].clone(), report["samples"].clone())
+    })
+}
+
+struct Killer {
+    random: ChaCha8Rng,
+    kills: BTreeMap<String, usize>,
+    /// Kills that left a journal, so struck inside a write.
+    mid_write: usize,
+}
+
+impl Killer {
+    /// Runs a command on a twin that is left alone, and then, killed again and again until it gets through, on `day.db`.
+    fn survive(&mut self, lab: &Lab, command: &str) {
+        let before = content(lab, "day.db");
+        let began = Instant::now();
+        lab.ok(&command.replace("day.db", "twin.db"));
+        let (mut span, after) = (began.elapsed(), content(lab, "twin.db"));
+        loop {
+            let mut child =
+                lab.command(command).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+            std::thread::sleep(span.mul_f64(self.random.random_range(0.2..1.1)));
+            child.kill().unwrap();
+            let output = child.wait_with_output().unwrap();
+            let acknowledged =
+                output.status.success() || String::from_utf8_lossy(&output.stderr).contains("Saved");
+            *self.kills.entry(command.split(' ').next().unwrap().into()).or_default() +=
+                usize::from(!output.status.success());
+            self.mid_write += usize::from(lab.path("day.db-journal").exists());
+            let now = content(lab, "day.db");
+            if now == after {
+                return;
+            }
+            assert!(now == before && !acknowledged, "{command} was lost or half written");
+            span += span / 20 + Duration::from_micros(100);
+        }
+    }
+}
+
+#[test]
+fn no_kill_loses_an_acknowledged_result_or_leaves_half_a_write() {
+    let wanted: usize = std::env::var("POOLWISE_KILLS").map_or(40, |kills| kills.parse().unwrap());
+    let mut killer = Killer { random: ChaCha8Rng::seed_from_u64(1), kills: BTreeMap::new(), mid_write: 0 };
+    while killer.kills.values().sum::<usize>() < wanted {
+        let lab = Lab::with("clinic");
+        killer.survive(&lab, "start day.toml --db day.db --seed 1");
+        for command in
+            ["record day.db --file results.csv", "import day.db results.csv --yes"].into_iter().cycle()
+        {
+            killer.survive(&lab, "next day.db");
+            let round = lab.json("next day.db");
+            if round["complete"] == true {
+                break;
+            }
+            lab.write_results(&round, is_positive);
+            killer.survive(&lab, command);
+        }
+        assert_eq!(lab.json("status day.db")["positives"].as_array().unwrap().len(), 8);
+    }
+    println!("kills: {:?}, of which {} inside a write", killer.kills, killer.mid_write);
+}
