@@ -41,7 +41,7 @@ impl Campaign {
             log: vec![entry],
             undone: HashSet::new(),
             layouts: Vec::new(),
-            ticked: HashSet::new(),
+            ticked: Vec::new(),
             findings: OnceLock::new(),
             planner: OnceLock::new(),
         })
@@ -122,15 +122,14 @@ impl Campaign {
             &Event::Withdrawn { sample, .. } => {
                 self.check_sample(sample).map(|()| self.evidence.set_withdrawn(sample, on))
             }
-            &Event::Ticked { sample } => self.check_sample(sample).map(|()| {
-                if on {
-                    self.ticked.insert(sample)
-                } else {
-                    self.ticked.remove(&sample)
-                };
-            }),
+            &Event::Ticked { sample } => self.check_sample(sample).map(|()| self.set_ticked(sample, on)),
             _ => Err(Invalid("that kind of entry cannot be undone".into())),
         }
+    }
+
+    fn set_ticked(&mut self, sample: usize, ticked: bool) {
+        self.ticked.resize(self.population.len(), false);
+        self.ticked[sample] = ticked;
     }
 
     fn set_state(&mut self, pools: &[PoolId], state: TestState) -> Result<(), Invalid> {
@@ -163,7 +162,7 @@ impl Campaign {
             self.ticked.clear();
         } else if !self.ticked.is_empty() {
             // These tubes have one more well to go to.
-            self.ticked.retain(|sample| pool.members.binary_search(sample).is_err());
+            pool.members.iter().for_each(|&member| self.set_ticked(member, false));
         }
         self.evidence.issue(pool.clone());
         Ok(())

@@ -39,8 +39,8 @@ pub(crate) struct Campaign {
     undone: HashSet<usize>,
     /// The layout of each plate from this number on.
     layouts: Vec<(u32, Arc<Layout>)>,
-    /// The tubes that have been pipetted in the latest round.
-    ticked: HashSet<usize>,
+    /// Whether each tube has been pipetted in the latest round; those beyond the end have not.
+    ticked: Vec<bool>,
     findings: OnceLock<Arc<Findings>>,
     planner: OnceLock<Arc<Planner>>,
 }
@@ -100,7 +100,7 @@ impl Campaign {
     }
 
     pub(crate) fn is_ticked(&self, sample: usize) -> bool {
-        self.ticked.contains(&sample)
+        self.ticked.get(sample).is_some_and(|&ticked| ticked)
     }
 
     /// Rounds beyond `max_rounds`, which only repeats, late samples and the user's own pools cause.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::forecast::{Candidate, Forecast};
+use super::memo::Memo;
 use super::{Method, Planner, hierarchical, nested, overlap, sensitivity};
 use crate::model::text::{percent, quoted};
 use crate::model::{Invalid, Population, Settings, StrategyName};
@@ -17,8 +18,8 @@ pub(crate) struct Choice {
 
 /// The method to run. The same population and settings always give the same one.
 pub(crate) fn choose(population: &Population, settings: &Settings) -> Result<Choice, Invalid> {
-    let chosen = best_candidate(population, settings)?;
-    Ok(Choice { forecast: chosen.forecast(), planner: chosen.planner })
+    let chosen = Shelf::new(population).best(settings)?;
+    Ok(Choice { forecast: chosen.forecast(), planner: chosen.planner.clone() })
 }
 
 /// Refuses settings that conflict with each other or with the samples.
@@ -67,23 +68,34 @@ pub(crate) fn check(population: &Population, settings: &Settings) -> Result<(), 
     }
 }
 
-pub(super) fn best_candidate<'a>(
-    population: &'a Population,
-    settings: &Settings,
-) -> Result<Candidate<'a>, Invalid> {
-    check(population, settings)?;
-    let options = Options { population, settings };
-    let candidates = match settings.strategy {
-        StrategyName::Auto => options.all(),
-        StrategyName::Hierarchical => vec![options.tree(options.rounds(hierarchical::MOST_ROUNDS))],
-        StrategyName::Nested => vec![options.nested()],
-        StrategyName::Overlap => options.overlaps(),
-        other => vec![options.candidate(Method::new(other, None))],
-    };
-    simplest_of_the_best(candidates).ok_or_else(|| Invalid("no strategy meets these limits".into()))
+type Shared<'a> = Arc<Candidate<'a>>;
+
+/// The candidates examined so far, for settings that differ at most in their strategy and limits.
+pub(super) struct Shelf<'a> {
+    pub(super) population: &'a Population,
+    candidates: Memo<String, Shared<'a>>,
 }
 
-fn simplest_of_the_best(mut candidates: Vec<Candidate>) -> Option<Candidate> {
+impl<'a> Shelf<'a> {
+    pub(super) fn new(population: &'a Population) -> Self {
+        Self { population, candidates: Memo::default() }
+    }
+
+    pub(super) fn best(&self, settings: &Settings) -> Result<Shared<'a>, Invalid> {
+        check(self.population, settings)?;
+        let options = Options { shelf: self, population: self.population, settings };
+        let candidates = match settings.strategy {
+            StrategyName::Auto => options.all(),
+            StrategyName::Hierarchical => vec![options.tree(options.rounds(hierarchical::MOST_ROUNDS))],
+            StrategyName::Nested => vec![options.nested()],
+            StrategyName::Overlap => options.overlaps(),
+            other => vec![options.candidate(Method::new(other, None))],
+        };
+        simplest_of_the_best(candidates).ok_or_else(|| Invalid("no strategy meets these limits".into()))
+    }
+}
+
+fn simplest_of_the_best(mut candidates: Vec<Shared>) -> Option<Shared> {
     if candidates.len() > 1 {
         let fewest =
             candidates.iter().map(|each| each.forecast().expected_tests).fold(f64::INFINITY, f64::min);
@@ -96,13 +108,19 @@ fn simplest_of_the_best(mut candidates: Vec<Candidate>) -> Option<Candidate> {
 
 /// The methods that the limits allow.
 struct Options<'a, 's> {
+    shelf: &'s Shelf<'a>,
     population: &'a Population,
     settings: &'s Settings,
 }
 
 impl<'a> Options<'a, '_> {
-    fn candidate(&self, method: Method) -> Candidate<'a> {
-        Candidate::new(self.population, self.settings, method)
+    fn candidate(&self, method: Method) -> Shared<'a> {
+        // Only what changes the method's pools.
+        let limits = self.settings.limits();
+        let rounds = limits.rounds.get().min(method.rounds.unwrap_or(usize::MAX));
+        let joins = method.strategy.overlaps().then_some(limits.pools_per_sample);
+        let key = format!("{:?}", (method, rounds, joins, limits.pool_size, limits.aliquots));
+        self.shelf.candidates.get(key, || Arc::new(Candidate::new(self.population, self.settings, method)))
     }
 
     /// The rounds that a sample can take part in, up to `useful`.
@@ -111,16 +129,16 @@ impl<'a> Options<'a, '_> {
         limits.rounds.min(limits.aliquots).get().min(useful)
     }
 
-    fn tree(&self, rounds: usize) -> Candidate<'a> {
+    fn tree(&self, rounds: usize) -> Shared<'a> {
         self.candidate(Method::new(StrategyName::Hierarchical, Some(rounds)))
     }
 
-    fn staged(&self) -> Candidate<'a> {
+    fn staged(&self) -> Shared<'a> {
         self.candidate(Method::new(StrategyName::Nested, Some(self.rounds(nested::MOST_ROUNDS))))
     }
 
     /// One test at a time if even the worst case keeps to the limits.
-    fn sequential(&self) -> Option<Candidate<'a>> {
+    fn sequential(&self) -> Option<Shared<'a>> {
         let most = self.rounds(usize::MAX);
         // If all are positive, each takes a round.
         if most < self.population.len() {
@@ -129,18 +147,18 @@ impl<'a> Options<'a, '_> {
         let ordered = |riskiest_first| {
             self.candidate(Method { riskiest_first, ..Method::new(StrategyName::Nested, None) })
         };
-        let tests = |candidate: &Candidate| candidate.calculated().map_or(f64::INFINITY, |exact| exact.tests);
+        let tests = |candidate: &Shared| candidate.calculated().map_or(f64::INFINITY, |exact| exact.tests);
         let (safest, riskiest) = (ordered(false), ordered(true));
         let (safest_tests, riskiest_tests) = rayon::join(|| tests(&safest), || tests(&riskiest));
         let better = if riskiest_tests < safest_tests - 1e-9 { riskiest } else { safest };
         better.calculated().is_some_and(|exact| exact.rounds < most).then_some(better)
     }
 
-    fn nested(&self) -> Candidate<'a> {
+    fn nested(&self) -> Shared<'a> {
         self.sequential().unwrap_or_else(|| self.staged())
     }
 
-    fn overlaps(&self) -> Vec<Candidate<'a>> {
+    fn overlaps(&self) -> Vec<Shared<'a>> {
         let plan = |rounds| Method::new(StrategyName::Overlap, Some(rounds));
         let most = self.rounds(overlap::MOST_ROUNDS);
         if !self.settings.assay.can_miss() {
@@ -151,7 +169,7 @@ impl<'a> Options<'a, '_> {
     }
 
     /// For `auto`: only methods that end with proven calls, and that find enough positives.
-    fn all(&self) -> Vec<Candidate<'a>> {
+    fn all(&self) -> Vec<Shared<'a>> {
         let limits = self.settings.limits();
         let mut all = [StrategyName::Individual, StrategyName::Dorfman]
             .map(|name| self.candidate(Method::new(name, None)))
@@ -183,12 +201,12 @@ impl<'a> Options<'a, '_> {
     }
 
     /// The deepest tree, and shallower ones for as long as they tie with it or may miss fewer positives.
-    fn add_trees(&self, all: &mut Vec<Candidate<'a>>) {
-        let tests = |tree: &Candidate| tree.calculated().map_or(f64::INFINITY, |exact| exact.tests);
+    fn add_trees(&self, all: &mut Vec<Shared<'a>>) {
+        let tests = |tree: &Shared| tree.calculated().map_or(f64::INFINITY, |exact| exact.tests);
         let deepest = self.tree(self.rounds(hierarchical::MOST_ROUNDS));
         let (fewest, used) = (tests(&deepest), deepest.calculated().map_or(0, |exact| exact.rounds));
         let worth_a_look =
-            |tree: &Candidate| self.settings.assay.can_miss() || tests(tree) <= fewest * (1.0 + NEAR_TIE);
+            |tree: &Shared| self.settings.assay.can_miss() || tests(tree) <= fewest * (1.0 + NEAR_TIE);
         all.extend((3..used).rev().map(|rounds| self.tree(rounds)).take_while(worth_a_look));
         all.push(deepest);
     }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::choice::best_candidate;
+use super::choice::Shelf;
 use super::forecast::Forecast;
 use crate::model::{Invalid, Population, Settings, StrategyName};
 
@@ -35,8 +35,8 @@ pub(crate) struct Comparison {
 
 impl Row {
     /// For the strategy that the settings name.
-    fn new(population: &Population, settings: &Settings) -> Result<Self, Invalid> {
-        let candidate = best_candidate(population, settings)?;
+    fn new(shelf: &Shelf, settings: &Settings) -> Result<Self, Invalid> {
+        let candidate = shelf.best(settings)?;
         let unstated = settings.stated().keys().all(|key| !key.starts_with("sensitivity"));
         Ok(Self {
             strategy: settings.strategy,
@@ -52,9 +52,12 @@ impl Row {
 impl Comparison {
     /// Each row is what naming that strategy would give, with its own defaults for unstated limits.
     pub(crate) fn of(population: &Population, settings: &Settings, among: &[StrategyName]) -> Self {
+        Self::from_shelf(&Shelf::new(population), settings, among)
+    }
+
+    fn from_shelf(shelf: &Shelf, settings: &Settings, among: &[StrategyName]) -> Self {
         let row = |&name: &StrategyName| {
-            let row =
-                settings.with([("strategy", name)]).and_then(|settings| Row::new(population, &settings));
+            let row = settings.with([("strategy", name)]).and_then(|settings| Row::new(shelf, &settings));
             row.map_err(|why| (name, why))
         };
         let rows: Vec<_> = among.par_iter().with_max_len(1).map(row).collect();
@@ -67,9 +70,10 @@ impl Comparison {
         settings: &Settings,
         among: &[StrategyName],
     ) -> Self {
-        let (rows, what_ifs) =
-            rayon::join(|| Self::of(population, settings, among), || what_ifs(population, settings));
-        Self { what_ifs, ..rows }
+        // One after the other, so that the what-ifs find the rows' candidates worked out.
+        let shelf = Shelf::new(population);
+        let rows = Self::from_shelf(&shelf, settings, among);
+        Self { what_ifs: what_ifs(&shelf, settings), ..rows }
     }
 
     pub(crate) fn why_not(&self, strategy: StrategyName) -> Option<&Invalid> {
@@ -85,13 +89,13 @@ impl Comparison {
     }
 }
 
-fn what_ifs(population: &Population, settings: &Settings) -> Vec<WhatIf> {
-    let limits = settings.limits();
+fn what_ifs(shelf: &Shelf, settings: &Settings) -> Vec<WhatIf> {
+    let (population, limits) = (shelf.population, settings.limits());
     let more_rounds = limits.rounds.stated().map(|rounds| ("max_rounds", rounds + 1));
     let size = limits.pool_size.get();
     let larger_pools = (size < population.len()).then(|| ("max_pool_size", (2 * size).min(population.len())));
     let what_if = |(key, value): (&'static str, usize)| {
-        let candidate = best_candidate(population, &settings.with([(key, value)]).ok()?).ok()?;
+        let candidate = shelf.best(&settings.with([(key, value)]).ok()?).ok()?;
         Some(WhatIf { key, value, expected_tests: candidate.forecast().expected_tests })
     };
     [more_rounds, larger_pools].into_par_iter().flatten().filter_map(what_if).collect()

@@ -78,7 +78,7 @@ impl Overlap {
         // The search prices a perfect assay, so under another it keeps the layers that the bands chose.
         let is_free = doubt.is_none();
         let prices: &[f64] = if batch.fresh && is_free { &[1.0, 0.85, 1.2] } else { &[1.0] };
-        let moves = (model.len() * if batch.fresh { 120 } else { 12 }).min(MOST_MOVES);
+        let moves = |each: usize| (each * model.len()).min(MOST_MOVES);
         let attempt = |&price: &f64| {
             let start = if price == 1.0 && copies == 1 {
                 whole.clone()
@@ -86,11 +86,16 @@ impl Overlap {
                 layers::banded(&model, outlook, doubt, price)
             };
             let mut seating = Seating::new(&model, &start, outlook);
-            seating.improve(moves, is_free);
-            (seating.cost(), seating.into_pools())
+            seating.improve(moves(12), is_free);
+            (seating.cost(), seating)
         };
-        let best = prices.iter().map(attempt).min_by(|a, b| a.0.total_cmp(&b.0));
-        copied(&best.map(|best| best.1).unwrap_or_default(), samples, copies)
+        let Some((_, mut best)) = prices.iter().map(attempt).min_by(|a, b| a.0.total_cmp(&b.0)) else {
+            return Pools::new();
+        };
+        if batch.fresh {
+            best.improve(moves(100), is_free);
+        }
+        copied(&best.into_pools(), samples, copies)
     }
 }
 

@@ -77,7 +77,7 @@ impl Seating {
         if self.members.len() < 2 || self.outlook.layers < 2 {
             return;
         }
-        let mut random = generator(0, 0);
+        let mut random = generator(0, moves as u64);
         let mut below = |n: usize| random.random_range(0..n as u32) as usize;
         let [mut mine, mut theirs, mut my_new, mut their_new] = [const { Vec::new() }; 4];
         for step in 0..moves {
