@@ -88,16 +88,16 @@ impl Input {
                 quoted(line)
             )));
         }
-        if text.contains('\0') {
-            return Err(self.error("this is neither text nor a workbook"));
+        if let Some((_, number)) = line_with(|c| c == '\0') {
+            return Err(self.error(format!(
+                "line {number} holds a zero byte: the file is damaged, or is neither text nor a workbook"
+            )));
         }
         if let Some((line, number)) = known.is_none().then(|| line_with(|c| !c.is_ascii())).flatten() {
-            // Part UTF-8 and part not: no one encoding reads it rightly.
-            let is_utf8_line = |line: &[u8]| !line.is_ascii() && std::str::from_utf8(line).is_ok();
-            if encoding.is_single_byte() && self.bytes.split(|byte| b"\r\n".contains(byte)).any(is_utf8_line)
-            {
-                return Err(self
-                    .error("it mixes UTF-8 with another encoding; check its accents and save it as UTF-8"));
+            if encoding.is_single_byte() && is_partly_utf8(&self.bytes) {
+                let text = with_plain_line_ends(String::from_utf8_lossy(&self.bytes));
+                let number = 1 + text.lines().take_while(|line| !line.contains('\u{fffd}')).count();
+                return Err(self.error(format!("it mixes UTF-8 with another encoding, as on line {number}; check its accents and save it as UTF-8")));
             }
             let (name, line) = (encoding.name(), quoted(line));
             self.notice(format!(
@@ -118,6 +118,14 @@ fn with_plain_line_ends(text: Cow<str>) -> String {
         .replace("\r\n", "\n")
         .replace('\r', "\n")
         .replace('\u{feff}', "")
+}
+
+/// Whether some line has more well-formed accents than stray bytes, which a code page gives only by chance.
+fn is_partly_utf8(bytes: &[u8]) -> bool {
+    let balance = |chunk: std::str::Utf8Chunk| {
+        chunk.valid().chars().filter(|c| !c.is_ascii()).count() as isize - chunk.invalid().len() as isize
+    };
+    bytes.split(|byte| b"\r\n".contains(byte)).any(|line| line.utf8_chunks().map(balance).sum::<isize>() > 0)
 }
 
 /// Mostly-ASCII text in UTF-16 has a zero in every other byte.

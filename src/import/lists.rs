@@ -60,5 +60,8 @@ pub(crate) fn read_ids(mut input: Input, population: &Population) -> Result<Load
         }
     }
     problems.finish(&input)?;
+    if !listed.contains(&true) {
+        input.notice("it lists no sample, so all are taken to be negative");
+    }
     Ok(input.finish(listed))
 }

@@ -28,7 +28,10 @@ impl Report {
             h2 { "Tests" }
             table { @for (label, value) in self.figures() { tr { th { (label) } td { (value) } } } }
             @for sentence in self.reading() { p { (sentence) } }
-            figure { (PreEscaped(self.chart()?)) }
+            figure {
+                (PreEscaped(self.chart()?))
+                figcaption.small { "Each sample's uncertainty, added up. It rises when a positive pool puts its samples in doubt." }
+            }
             (self.group_table())
             h2 { "Every sample" }
             div.small { (self.sample_table(self.samples())) }
@@ -52,11 +55,11 @@ impl Report {
                 @for row in rows {
                     tr class=(row.call) {
                         td.id { (row.sample.id) }
-                        td { (row.sample.source().replace(' ', "\u{a0}")) }
-                        td { (row.call) }
-                        td { (row.basis) }
+                        td.word { (row.sample.source()) }
+                        td.word { (row.call) }
+                        td.word { (row.basis) }
                         td.number { (percent(row.probability)) }
-                        td { (self.pools_with_results(row.pools)) @if !row.notes.is_empty() { br; em { (printable(row.notes)) } } }
+                        td.small { (self.pools_with_results(row.pools)) @if !row.notes.is_empty() { br; em { (printable(row.notes)) } } }
                     }
                 }
             }

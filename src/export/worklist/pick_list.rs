@@ -75,7 +75,7 @@ impl Worklist<'_> {
                 div {
                     strong { (test.pool.id) } " " (test.pool.place)
                     (barcode(test.pool.id))
-                    (count(test.witnesses().count(), "tube")) (volume(self.campaign.microlitres_each(&test.pool)))
+                    (count(test.witnesses().count(), "tube")) (volume(self.campaign.microlitres_each(&test.pool), " each"))
                     @if !self.campaign.findings().needs(test) { br; em { "no longer needed" } }
                 }
                 ul { @for transfer in self.transfers_into(test) { li { span.tick {} span.id { (transfer.sample.id) } " " (transfer.sample.source()) } } }
@@ -86,7 +86,7 @@ impl Worklist<'_> {
     fn by_tube(&self) -> Markup {
         let destination = |transfer: &Transfer| {
             html! {
-                div { span.tick {} strong { (transfer.pool.place) } ", " (transfer.pool.id) (volume(transfer.microlitres)) }
+                div { span.tick {} strong { (transfer.pool.place) } ", " (transfer.pool.id) (volume(transfer.microlitres, "")) }
             }
         };
         html! {
@@ -105,8 +105,8 @@ impl Worklist<'_> {
     }
 }
 
-fn volume(microlitres: Option<f64>) -> String {
-    microlitres.map_or(String::new(), |each| format!(", {} µL", rounded(each)))
+fn volume(microlitres: Option<f64>, suffix: &str) -> String {
+    microlitres.map_or(String::new(), |each| format!(", {} µL{suffix}", rounded(each)))
 }
 
 fn barcode(pool: PoolId) -> Markup {

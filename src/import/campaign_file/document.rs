@@ -28,6 +28,7 @@ impl<'t> Document<'t> {
             let content = text.lines().nth(line - 1).unwrap_or_default().trim();
             let hint = match content {
                 _ if content.contains(['“', '”', '‘', '’']) => "; use straight quotation marks",
+                _ if content.contains('\u{a0}') => "; it has a no-break space, so type its spaces again",
                 _ if content.contains('\\') => "; in a path, write / for \\",
                 _ if content.contains('%') => "; a percentage needs quotation marks, as in \"2%\"",
                 _ => "; text needs quotation marks, and numbers a decimal point",

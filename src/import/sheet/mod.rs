@@ -150,13 +150,17 @@ impl Columns {
     fn id_of(&self, row: &Row, position: Option<Slot>) -> Result<SampleId, Invalid> {
         let id = row.get(self.id);
         let word = if id.bytes().any(|byte| byte.is_ascii_digit()) { String::new() } else { heading(id) };
+        let is_a_rule = !id.is_empty() && id.bytes().all(|byte| byte.is_ascii_punctuation());
         let why = if UNREAD.contains(&word.as_str()) {
             let place = position.map_or(String::new(), |position| format!(" at {position}"));
             format!("may hide a tube{place}: scan it again, type its barcode, or write EMPTY")
         } else if is_scientific(id) || row.spoiled.contains(&self.id) {
             "is what a spreadsheet made of an id, and its digits are lost: format the column as text and enter the ids again".into()
-        } else if matches!(word.as_str(), "total" | "totals" | "sum" | "grandtotal") || id.starts_with("# ") {
-            "looks like a total or a comment, not a sample: remove the row".into()
+        } else if matches!(word.as_str(), "total" | "totals" | "sum" | "grandtotal")
+            || id.starts_with("# ")
+            || is_a_rule
+        {
+            "looks like a total, a rule or a comment, not a sample: remove the row".into()
         } else if id.contains('\n') {
             "runs over several lines: check its quotation marks".into()
         } else {

@@ -73,7 +73,8 @@ fn a_guessed_code_page_is_said_aloud() {
     let (samples, notices) =
         read_with(encoding_rs::WINDOWS_1251.encode("id\nПроба 1\nПроба 2\n").0, Some(0.01)).unwrap();
     assert!(samples[0].id.as_str() == "Проба 1" && notices[0].contains("windows-1251"), "{notices:?}");
-    assert_refused(b"id\nM\xfcller\nM\xc3\xbcller 2\n", &["mixes UTF-8"]);
+    assert_refused(b"id\nM\xfcller\nM\xc3\xbcller 2\n", &["mixes UTF-8", "line 2"]);
+    assert_refused(b"id\nG\xc3\xb4f\xc3\xae \xb5\n", &["mixes UTF-8", "line 2"]);
 }
 
 #[test]
@@ -156,6 +157,7 @@ fn what_is_ambiguous_or_missing_is_named() {
     assert_refused("id,note\nS1,\"open\nS2,x\n", &["row 2", "quotation mark"]);
     assert_refused("id,prior\n", &["no samples"]);
     assert_refused("", &["empty"]);
+    assert_refused("id\nS1\n-----\n", &["row 3", "not a sample"]);
     assert_refused(format!("id\n{}\n", "x".repeat(129)), &["limit of 128"]);
     assert!(read_with("id\nS1\n", None).unwrap_err().contains("--default-prior"));
     assert!(read_with("id,prior\nS1,\n", None).unwrap_err().contains("row 2: the sample has no prior"));
