@@ -11,6 +11,9 @@ use crate::model::{Invalid, Population, Settings, StrategyName};
 /// Methods within this share of the fewest tests are tied, and the simplest of them wins.
 const NEAR_TIE: f64 = 0.002;
 
+/// Above this many samples, candidates that cannot win are not worked out, and none is kept for later.
+const LARGE: usize = 10_000;
+
 pub(crate) struct Choice {
     pub(crate) planner: Arc<Planner>,
     pub(crate) forecast: Forecast,
@@ -120,7 +123,8 @@ impl<'a> Options<'a, '_> {
         let rounds = limits.rounds.get().min(method.rounds.unwrap_or(usize::MAX));
         let joins = method.strategy.overlaps().then_some(limits.pools_per_sample);
         let key = format!("{:?}", (method, rounds, joins, limits.pool_size, limits.aliquots));
-        self.shelf.candidates.get(key, || Arc::new(Candidate::new(self.population, self.settings, method)))
+        let fresh = || Arc::new(Candidate::new(self.population, self.settings, method));
+        if self.population.len() > LARGE { fresh() } else { self.shelf.candidates.get(key, fresh) }
     }
 
     /// The rounds that a sample can take part in, up to `useful`.
@@ -162,7 +166,20 @@ impl<'a> Options<'a, '_> {
         let plan = |rounds| Method::new(StrategyName::Overlap, Some(rounds));
         let most = self.rounds(overlap::MOST_ROUNDS);
         if !self.settings.assay.can_miss() {
-            return (most.min(2)..=most).map(|rounds| self.candidate(plan(rounds))).collect();
+            // Aliquots spent on the first round's layers are missing later, which the design cannot price.
+            let limits = self.settings.limits();
+            let thrifty = |rounds: usize| {
+                let allowed = limits
+                    .aliquots
+                    .stated()
+                    .filter(|_| rounds > 2)
+                    .map_or(0, |aliquots| aliquots - (rounds - 1));
+                (2..allowed.min(limits.pools_per_sample.get()).min(5))
+                    .map(Some)
+                    .chain([None])
+                    .map(move |layers| Method { layers, ..plan(rounds) })
+            };
+            return (most.min(2)..=most).flat_map(thrifty).map(|method| self.candidate(method)).collect();
         }
         // Each further round of pools is one more chance to miss a positive.
         vec![self.candidate(sensitivity::tuned(self.population, self.settings, plan(most.min(2))))]
@@ -175,14 +192,18 @@ impl<'a> Options<'a, '_> {
             .map(|name| self.candidate(Method::new(name, None)))
             .into();
         let most = self.rounds(usize::MAX);
-        if most > 2 {
+        let sequential = self.sequential();
+        // Given many samples and a perfect assay, each of these three beats the one before it.
+        let is_clear_cut = self.population.len() > LARGE && self.settings.assay.is_perfect();
+        // Holding samples back saves nothing unless two rounds follow, or inference may stand.
+        let can_hold_back = most > 3 || (most == 3 && !limits.confirm_positives);
+        if most > 2 && !(is_clear_cut && most > 4) {
             self.add_trees(&mut all);
         }
-        // Holding samples back saves nothing unless two rounds follow, or inference may stand.
-        if most > 3 || (most == 3 && !limits.confirm_positives) {
+        if can_hold_back && !(is_clear_cut && sequential.is_some()) {
             all.push(self.staged());
         }
-        all.extend(self.sequential());
+        all.extend(sequential);
         if most > 1 && limits.pools_per_sample.get() > 1 && limits.aliquots.get() > 2 {
             all.extend(self.overlaps());
         }

@@ -16,6 +16,7 @@ use crate::model::Assay;
 pub(super) const MOST_ROUNDS: usize = 12;
 /// Steps that one round's table may take.
 const WORK: usize = 600_000_000;
+const ROWS_WORTH_A_THREAD: usize = 4000;
 /// A pool this heavy is clean under 2% of the time, and never pays.
 const HOPELESS_MASS: f64 = 4.0;
 
@@ -124,12 +125,11 @@ impl Runs<'_> {
     }
 
     fn tabulate(&self) -> Table {
-        self.fill(|tier, first, span| self.then_alone(tier, first, span))
+        self.fill(|tier, first, span, _| self.then_alone(tier, first, span))
     }
 
     fn with_one_more_round(&self, parts: &Table) -> Table {
-        let mut best = vec![0.0; self.window + 1];
-        self.fill(|tier, first, span| {
+        self.fill(|tier, first, span, best| {
             let each_part = self.reads_positive(self.samples(tier, first, span));
             best[1..=span].fill(f64::INFINITY);
             for cut in 0..span {
@@ -142,19 +142,32 @@ impl Runs<'_> {
         })
     }
 
-    fn fill(&self, mut cost: impl FnMut(usize, usize, usize) -> f64) -> Table {
+    /// `cost` also gets room for one number at each cut of the run, with 0 at the first.
+    fn fill(&self, cost: impl Fn(usize, usize, usize, &mut [f64]) -> f64 + Sync) -> Table {
         let mut table = Table { tiers: Vec::new(), window: self.window };
         for tier in 0..self.tiers() {
-            let mut costs = vec![f64::INFINITY; self.blocks(tier) * self.window];
-            for (first, row) in costs.chunks_mut(self.window).enumerate() {
-                for span in
-                    (1..=self.window / 2).take_while(|span| tier > 0 && first + span <= self.blocks(tier))
-                {
-                    let finer_span = (2 * span).min(self.blocks(tier - 1) - 2 * first);
-                    row[span - 1] = table.row(tier - 1, 2 * first)[finer_span - 1];
+            let fill_rows = |rows: &mut [f64], from: usize| {
+                let mut scratch = vec![0.0; self.window + 1];
+                for (row, first) in rows.chunks_mut(self.window).zip(from..) {
+                    for span in
+                        (1..=self.window / 2).take_while(|span| tier > 0 && first + span <= self.blocks(tier))
+                    {
+                        let finer_span = (2 * span).min(self.blocks(tier - 1) - 2 * first);
+                        row[span - 1] = table.row(tier - 1, 2 * first)[finer_span - 1];
+                    }
+                    self.new_spans(tier, first)
+                        .for_each(|span| row[span - 1] = cost(tier, first, span, &mut scratch));
                 }
-                self.new_spans(tier, first).for_each(|span| row[span - 1] = cost(tier, first, span));
-            }
+            };
+            let mut costs = vec![f64::INFINITY; self.blocks(tier) * self.window];
+            let rows_each = self.blocks(tier).div_ceil(rayon::current_num_threads()).max(ROWS_WORTH_A_THREAD);
+            // Plain threads: the pool's own may all be waiting for this very result.
+            std::thread::scope(|scope| {
+                let mut shares = costs.chunks_mut(rows_each * self.window).zip((0..).step_by(rows_each));
+                let own = shares.next();
+                shares.for_each(|(rows, from)| drop(scope.spawn(move || fill_rows(rows, from))));
+                own.into_iter().for_each(|(rows, from)| fill_rows(rows, from));
+            });
             table.tiers.push(costs);
         }
         table

@@ -126,13 +126,16 @@ pub(crate) struct Method {
     riskiest_first: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     doubt_above: Option<f64>,
+    /// Most pools that it puts a sample in at once, where that is fewer than the limits allow.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    layers: Option<usize>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     miss_price: Option<f64>,
 }
 
 impl Method {
     fn new(strategy: StrategyName, rounds: Option<usize>) -> Self {
-        Self { strategy, rounds, riskiest_first: false, doubt_above: None, miss_price: None }
+        Self { strategy, rounds, riskiest_first: false, doubt_above: None, layers: None, miss_price: None }
     }
 
     /// The same method, adopted when some rounds are already spent.

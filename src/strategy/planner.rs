@@ -159,6 +159,7 @@ impl Planner {
         let (overlaps, one_round) = (self.method.strategy.overlaps(), case.settings.is_one_round_design());
         // The paper's designs pool only once, so they keep back an aliquot for the own test alone.
         let later_poolings = self.method.rounds.is_some();
+        let most_joins = limits.pools_per_sample.get().min(self.method.layers.unwrap_or(usize::MAX));
         move |sample| {
             let tally = case.evidence.tally(sample);
             let aliquots =
@@ -168,8 +169,7 @@ impl Planner {
             let fresh = overlaps && tally.answered == 0;
             let poolable = aliquots > 1 && (rounds > 1 || (rounds == 1 && one_round && fresh));
             let kept = if later_poolings { rounds.max(2) - 1 } else { 1 };
-            let joins =
-                if overlaps { limits.pools_per_sample.get().min(aliquots.saturating_sub(kept)) } else { 1 };
+            let joins = if overlaps { most_joins.min(aliquots.saturating_sub(kept)) } else { 1 };
             self.class[sample].filter(|_| poolable && limits.pool_size.get() > 1).map(|class| Allowance {
                 class,
                 rounds,

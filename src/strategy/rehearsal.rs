@@ -21,6 +21,8 @@ pub(crate) struct Trial {
     found: usize,
     false_positives: usize,
     information: f64,
+    /// Tests after the first round: those that the truth has a say in.
+    later_tests: usize,
     missed_at_95: f64,
 }
 
@@ -170,6 +172,7 @@ impl Rehearsal<'_> {
     pub(super) fn summarise(&self, trials: usize) -> (Summary, f64) {
         let trials = self.play(trials, u32::MAX, |case, findings, truth| Trial {
             information: case.population.information_bits(|sample| truth.is_positive(sample)),
+            later_tests: case.evidence.tests_used() - case.evidence.tests_in_round(1).len(),
             ..Trial::score(case, findings, truth)
         });
         let summary = Summary::of(&trials);
@@ -181,7 +184,10 @@ impl Rehearsal<'_> {
             moment(&|trial| trial.tests as f64 - summary.mean_tests),
             moment(&|trial| trial.information - mean),
         );
-        let slope = if trials.len() >= 10 { together / spread } else { summary.mean_tests / mean };
+        let later_tests =
+            trials.iter().map(|trial| trial.later_tests).sum::<usize>() as f64 / trials.len() as f64;
+        // Too few trials to fit a slope: later tests are then taken to be in proportion.
+        let slope = if trials.len() >= 10 { together / spread } else { later_tests / mean };
         let luck = if spread > 1e-9 { slope * (mean - self.population.entropy_bits()) } else { 0.0 };
         let steady = summary.mean_tests - luck;
         (summary, steady)

@@ -20,7 +20,7 @@ mod theme;
 mod widgets;
 mod work;
 
-use std::io::{Write, stdout};
+use std::io::{IsTerminal, Write, stdin, stdout};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
@@ -38,6 +38,8 @@ use crate::import::Loaded;
 const IDLE_TICK: Duration = Duration::from_millis(250);
 const BUSY_TICK: Duration = Duration::from_millis(25);
 
+const TERMINAL_LOST: &str = "the terminal was closed or failed; whatever it had confirmed is in the database";
+
 static TAKEN_OVER: AtomicBool = AtomicBool::new(false);
 
 pub(crate) enum Opening {
@@ -48,9 +50,20 @@ pub(crate) enum Opening {
 pub(crate) fn run(opening: Opening, operator: Operator) -> Result<()> {
     let colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     let mut app = App::new(opening, operator, theme::Theme { colour });
+    std::thread::spawn(leave_if_the_terminal_closes);
     let result = take_terminal().and_then(|()| event_loop(&mut app));
     restore_terminal();
-    result.context("the terminal was closed or failed; whatever it had confirmed is in the database")
+    result.context(TERMINAL_LOST)
+}
+
+/// Where the hang-up signal is ignored, crossterm would read a closed terminal for ever.
+/// Leaving at any moment is safe: an entry is in the database whole or not at all.
+fn leave_if_the_terminal_closes() {
+    while stdin().is_terminal() {
+        std::thread::sleep(IDLE_TICK);
+    }
+    writeln!(std::io::stderr(), "poolwise: {TERMINAL_LOST}").ok();
+    std::process::exit(1);
 }
 
 fn take_terminal() -> Result<()> {

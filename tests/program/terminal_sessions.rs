@@ -90,3 +90,21 @@ fn practice_is_built_in_and_stores_nothing() {
     assert_eq!(lab.files(), ["practice-report.csv"]);
     assert!(std::fs::read_to_string(lab.path("practice-report.csv")).unwrap().contains("practice interim"));
 }
+
+#[cfg(unix)]
+#[test]
+fn a_closed_terminal_ends_the_program_even_if_the_signal_is_ignored() {
+    use std::io::Read;
+
+    let lab = Lab::with("first-try");
+    lab.ok("start day.toml");
+    let pair = portable_pty::native_pty_system().openpty(portable_pty::PtySize::default()).unwrap();
+    let mut command = portable_pty::CommandBuilder::new("sh");
+    command.args(["-c", "trap '' HUP; exec \"$0\" run day.db 2>said", crate::lab::PROGRAM]);
+    command.cwd(lab.path(""));
+    let mut child = pair.slave.spawn_command(command).unwrap();
+    pair.master.try_clone_reader().unwrap().read_exact(&mut [0; 200]).unwrap();
+    drop(pair);
+    assert_eq!(child.wait().unwrap().exit_code(), 1);
+    assert!(std::fs::read_to_string(lab.path("said")).unwrap().contains("the terminal was closed"));
+}

@@ -6,7 +6,9 @@ use crate::strategy::line::{Cuts, Line, chance_of};
 
 /// About how many places are tried as the edges of bands.
 const EDGES: usize = 12;
-/// What each further layer leaves of a false survivor's cost. Fitted on random populations; 0.86 to 0.96 do almost as well.
+/// Survivors cost less than equal priors would, since their probabilities differ; and each further layer
+/// leaves this much of a false survivor's cost. Both are fitted on random populations, and the fit is flat.
+const SURVIVOR_DISCOUNT: f64 = 0.85;
 const LAYER_DISCOUNT: f64 = 0.92;
 
 /// What limits this round, and how many come after it.
@@ -29,7 +31,9 @@ impl Outlook {
             return (prior + falsely, 1.0);
         }
         let (k, posterior) = (self.later_rounds as f64, prior / (prior + falsely));
-        let each = k * if self.later_rounds == 2 { posterior.sqrt() } else { posterior.powf(1.0 - 1.0 / k) };
+        let each = SURVIVOR_DISCOUNT
+            * k
+            * if self.later_rounds == 2 { posterior.sqrt() } else { posterior.powf(1.0 - 1.0 / k) };
         let weight = each.min(1.0) * LAYER_DISCOUNT.powi(layers.min(6) as i32 - 1);
         (
             prior + weight * falsely,

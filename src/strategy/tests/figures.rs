@@ -174,3 +174,11 @@ fn the_plan_shows_the_trap_of_clearing_on_any_negative_pool() {
         crate::strategy::Comparison::of(&draft.population, &draft.settings, &[draft.settings.strategy]);
     assert_near(comparison.rows[0].missed_at_95.unwrap(), 0.22, 0.01);
 }
+
+#[test]
+fn a_large_population_costs_what_its_parts_do() {
+    // Planned on several threads, and from a few trials. 20,000 is a multiple of the best tree of 20.
+    let each = expected(&[0.016; 1000], "max_pool_size=32") / 1000.0;
+    assert_near(expected(&[0.016; 20_000], "max_pool_size=32") / 20_000.0, each, 1e-9);
+    assert_eq!(expected(&[0.2; 20_000], "strategy=coupon"), 20_000.0);
+}
