@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::Path;
+use std::sync::{PoisonError, RwLock, RwLockReadGuard};
 
 use anyhow::{Context, Result, anyhow, bail};
 use tempfile::NamedTempFile;
@@ -18,6 +19,21 @@ pub(crate) enum Existing {
     Replace,
 }
 
+/// On Unix, closing a file drops every lock that the process holds on it, SQLite's too. So no thread
+/// looks into a database while another is in a transaction.
+static DATABASE_LOCKS: RwLock<()> = RwLock::new(());
+
+/// To be held while SQLite may have a file locked.
+pub(crate) fn keep_locks() -> RwLockReadGuard<'static, ()> {
+    DATABASE_LOCKS.read().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The bytes where a database has its header.
+pub(crate) fn database_header(path: &Path) -> io::Result<Vec<u8>> {
+    let _alone = DATABASE_LOCKS.write().unwrap_or_else(PoisonError::into_inner);
+    head(path, 100)
+}
+
 /// A path as messages show it.
 pub(crate) fn shown(path: &Path) -> String {
     printable(&path.to_string_lossy()).into_owned()
@@ -31,7 +47,7 @@ pub(crate) fn head(path: &Path, most: u64) -> io::Result<Vec<u8>> {
 }
 
 pub(crate) fn is_database(path: &Path) -> bool {
-    path.is_file() && head(path, DATABASE_MAGIC.len() as u64).is_ok_and(|bytes| bytes == DATABASE_MAGIC)
+    path.is_file() && database_header(path).is_ok_and(|bytes| bytes.starts_with(DATABASE_MAGIC))
 }
 
 pub(crate) fn write(

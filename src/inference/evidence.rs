@@ -91,6 +91,7 @@ pub(crate) struct Evidence {
     used: usize,
     /// A negative pool does not clear a sample whose probability stays above this.
     pub(crate) doubt_above: Option<f64>,
+    pub(super) doubt: super::doubt::Remembered,
     /// Samples below this index were there when a one-round design was drawn.
     pub(crate) decoded_below: usize,
 }

@@ -89,9 +89,12 @@ impl Case<'_> {
         };
         samples.extend(distrusted.into_iter().filter(only_by_those).map(|(sample, _)| sample));
         samples.retain(|&sample| self.evidence.tally(sample).retested == 0);
-        if let Some(threshold) = self.evidence.doubt_above.filter(|_| !samples.is_empty()) {
+        // Until the round is over they all wait; then those that other pools clear well enough are let go.
+        if let Some(threshold) =
+            self.evidence.doubt_above.filter(|_| !samples.is_empty() && self.evidence.open_count() == 0)
+        {
             let posterior = self.posterior();
-            samples.retain(|&i| posterior.probability[i] > threshold || self.evidence.tally(i).open > 0);
+            samples.retain(|&sample| posterior.probability[sample] > threshold);
         }
         samples.sort_unstable();
         samples.dedup();

@@ -7,6 +7,7 @@
 pub(crate) mod bounds;
 mod components;
 mod decode;
+mod doubt;
 mod evidence;
 mod findings;
 mod flags;

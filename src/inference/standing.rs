@@ -64,27 +64,4 @@ impl<'a> Case<'a> {
         discordant.reverse();
         Deductions { known, discordant, unexplained }
     }
-
-    /// Who is not cleared by a negative pool, under a plan that expects the assay to miss.
-    ///
-    /// Only rounds up to the last finished round of pooling count. The individual tests after it
-    /// would otherwise shift the probabilities, and reopen samples that were already called.
-    fn doubted(&self) -> Option<Vec<bool>> {
-        let threshold = self.evidence.doubt_above?;
-        let tests = self.evidence.tests();
-        let pooled = |test: &&Test| !test.is_own_test();
-        let unfinished = tests.iter().filter(pooled).find(|test| test.is_open()).map(|test| test.pool.round);
-        let finished = |test: &&Test| unfinished.is_none_or(|round| test.pool.round < round);
-        let last = tests.iter().filter(pooled).filter(finished).rfind(|test| test.reading().is_some());
-        let horizon =
-            tests.partition_point(|test| last.is_some_and(|last| test.pool.round <= last.pool.round));
-        let posterior = self.posterior_of(&tests[..horizon]);
-        let mut doubted = vec![true; self.population.len()];
-        for member in
-            tests[..horizon].iter().filter(|test| test.reading() == Some(false)).flat_map(Test::witnesses)
-        {
-            doubted[member] = posterior.probability[member] > threshold;
-        }
-        Some(doubted)
-    }
 }

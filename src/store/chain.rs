@@ -39,6 +39,7 @@ impl Chain {
         connection: &Connection,
         mut take: impl FnMut(Entry) -> Result<(), Invalid>,
     ) -> Result<(), Trouble> {
+        let _locks = crate::files::keep_locks();
         let reading = connection.unchecked_transaction()?;
         let mut select = reading.prepare_cached(
             "SELECT number, at, operator, amends, event, hash FROM log WHERE number > ? ORDER BY number",
@@ -90,6 +91,7 @@ impl Chain {
         let event = serde_json::to_string(&entry.event).map_err(|error| self.damaged(error))?;
         let (operator, amends) = (entry.stamp.operator.as_str(), entry.amends);
         let hash = self.next_hash(&at, operator, amends, &event);
+        let _locks = crate::files::keep_locks();
         let writing = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
         if head(&writing)? != self.length {
             return Ok(false);

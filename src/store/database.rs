@@ -21,7 +21,7 @@ pub(super) const MIGRATIONS: &[&str] = &[include_str!("migrations/001_log.sql")]
 
 pub(super) fn open(path: &Path, migrations: &[&str]) -> Result<Connection> {
     // The header is read by hand first, because SQLite would repair or checkpoint a stranger's file.
-    let header = files::head(path, 100).map_err(Trouble::from)?;
+    let header = files::database_header(path).map_err(Trouble::from)?;
     let field = |at: usize| {
         header.get(at..).and_then(|bytes| bytes.first_chunk()).map(|bytes| u32::from_be_bytes(*bytes))
     };
@@ -47,6 +47,7 @@ pub(super) fn open(path: &Path, migrations: &[&str]) -> Result<Connection> {
 
 /// SQLite reads a short last page as zeros, so the length is checked here. Returns the format's version.
 fn check_length(connection: &mut Connection, path: &Path) -> Result<usize, Trouble> {
+    let _locks = files::keep_locks();
     let reading = connection.transaction()?;
     let pragma = |name| reading.pragma_query_value(None, name, |row| row.get::<_, u32>(0));
     if u64::from(pragma("page_count")?) * u64::from(pragma("page_size")?) > path.metadata()?.len() {
@@ -72,6 +73,7 @@ fn connect(path: &Path) -> Result<Connection, Trouble> {
 }
 
 fn migrate(connection: &mut Connection, migrations: &[&str]) -> Result<(), Trouble> {
+    let _locks = files::keep_locks();
     Migrations::new(migrations.iter().map(|sql| M::up(sql)).collect()).to_latest(connection).map_err(
         |error| match error {
             rusqlite_migration::Error::RusqliteError { err, .. } => err.into(),
@@ -99,12 +101,14 @@ pub(super) fn create(path: &Path, fill: impl FnOnce(&mut Connection) -> Result<(
 pub(super) fn copy(connection: &Connection, to: &Path) -> Result<()> {
     build(to, |draft| {
         let mut copy = connect(draft)?;
+        let locks = files::keep_locks();
         // All pages in one step, under one lock, so that writers cannot keep restarting it.
         if Backup::new(connection, &mut copy).and_then(|backup| backup.step(-1)).map_err(Trouble::from)?
             != StepResult::Done
         {
             bail!(Trouble::Locked);
         }
+        drop(locks);
         Ok(verify(&copy)?)
     })
 }
@@ -121,6 +125,7 @@ fn build(path: &Path, fill: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
 /// Checks the chain and the file's structure.
 pub(super) fn verify(connection: &Connection) -> Result<(), Trouble> {
     Chain::default().read(connection, |_| Ok(()))?;
+    let _locks = files::keep_locks();
     match connection.pragma_query_value(None, "integrity_check", |row| row.get::<_, String>(0))? {
         verdict if verdict == "ok" => Ok(()),
         verdict => Err(Trouble::Damaged(verdict.replace('\n', " "))),

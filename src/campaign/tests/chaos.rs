@@ -12,7 +12,7 @@ use crate::model::text::Word;
 use crate::model::{Assay, Call, Invalid, Outcome, Sample, StrategyName};
 use crate::simulate;
 
-const SETTINGS: [&str; 13] = [
+const SETTINGS: [&str; 14] = [
     "max_pool_size=5",
     "max_rounds=2",
     "max_rounds=5",
@@ -26,6 +26,7 @@ const SETTINGS: [&str; 13] = [
     "tests=14",
     "specificity=0.98",
     "pre_partition=true",
+    "sensitivity=0.9",
 ];
 
 /// Something that a technician might try. Many attempts are refused, which is fine.

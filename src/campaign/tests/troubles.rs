@@ -264,3 +264,24 @@ fn a_sample_that_no_pool_can_clear_is_tested_alone() {
     campaign.observe(&[1, 2], Negative);
     assert_eq!(campaign.advance(), [vec![1], vec![3, 4]]);
 }
+
+#[test]
+fn with_a_noisy_assay_one_negative_pool_does_not_clear_a_likely_sample() {
+    let mut campaign =
+        begin(&[0.016; 400], "strategy=overlap max_pool_size=20 sensitivity=0.95 on_discordant=accept");
+    let pools = campaign.advance();
+    let missed = pools.iter().position(|members| members.contains(&7)).unwrap() + 1;
+    campaign.enter(missed, Negative);
+    campaign.answer(&[7]);
+    assert!(campaign.advance().contains(&vec![7]));
+    // What was worked out for the first readings must not outlive them.
+    let positive: Vec<_> = campaign
+        .evidence()
+        .tests()
+        .iter()
+        .filter(|test| test.reading() == Some(true))
+        .map(|test| test.pool.id)
+        .collect();
+    positive.into_iter().for_each(|pool| campaign.act(|campaign| campaign.correct(pool, Negative, reason())));
+    assert_eq!(campaign.picture(), "-".repeat(400));
+}

@@ -3,7 +3,7 @@
 //! Each positive set tests some parts and holds the rest back. If all parts are negative the rest is
 //! known to be positive; otherwise it is freed, and pooled afresh with what other sets freed. The cuts
 //! use the real priors and look one round ahead; [`Rates`] prices what follows. A round takes
-//! O(n x cap). For example, with five rounds left a set of 32 at 1.6% tests 16 and holds 16.
+//! O(n x cap). For example, at 1.6% with six rounds, a positive pool of 27 tests two nines and holds one.
 
 use std::sync::OnceLock;
 
