@@ -74,8 +74,6 @@ impl Campaign {
                 self.seed = self.settings.seed.unwrap_or(self.seed);
                 (self.method, self.planner) = (*method, OnceLock::new());
             }
-            Event::Noted { subject: Subject::Pool(pool), .. } => drop(self.test(*pool)?),
-            Event::Noted { subject: Subject::Sample(sample), .. } => self.check_sample(*sample)?,
             Event::Undone { entry } => {
                 let undone = self
                     .entry(*entry)
@@ -96,6 +94,9 @@ impl Campaign {
     fn bears_on_calls(&self, event: &Event) -> bool {
         match event {
             Event::Noted { .. } | Event::Ticked { .. } => false,
+            &Event::Undone { entry } => {
+                self.entry(entry).is_none_or(|undone| self.bears_on_calls(&undone.event))
+            }
             Event::SettingsChanged { changes, .. } => super::operations::shape_plan(changes),
             _ => true,
         }
@@ -123,6 +124,8 @@ impl Campaign {
                 self.check_sample(sample).map(|()| self.evidence.set_withdrawn(sample, on))
             }
             &Event::Ticked { sample } => self.check_sample(sample).map(|()| self.set_ticked(sample, on)),
+            Event::Noted { subject: Subject::Pool(pool), .. } => self.test(*pool).map(drop),
+            Event::Noted { subject: Subject::Sample(sample), .. } => self.check_sample(*sample),
             _ => Err(Invalid("that kind of entry cannot be undone".into())),
         }
     }

@@ -111,7 +111,8 @@ impl Campaign {
             findings.flags.iter().take(most).map(|&flag| self.case().explain(flag, findings)).collect();
         let unneeded = some_of(self.unneeded_pools(), most.clamp(4, 200));
         alerts.extend(
-            (!unneeded.is_empty()).then(|| format!("No longer needed, and can be cancelled: {unneeded}.")),
+            (!unneeded.is_empty())
+                .then(|| format!("No longer needed: {unneeded}. If not run, drop with: cancel unneeded.")),
         );
         alerts
     }
@@ -129,7 +130,7 @@ impl Campaign {
 
     pub(crate) fn notes(&self) -> impl Iterator<Item = (Subject, &Reason)> {
         self.log.iter().filter_map(|entry| match &entry.event {
-            Event::Noted { subject, text } => Some((*subject, text)),
+            Event::Noted { subject, text } if !self.is_undone(entry) => Some((*subject, text)),
             &Event::Withdrawn { sample, ref reason } if !self.is_undone(entry) => {
                 Some((Subject::Sample(sample), reason))
             }
@@ -156,7 +157,9 @@ impl Campaign {
                 "Not decoded as positive, but no pool cleared it. Test it alone to be sure."
             }
             (Call::Inconclusive, _) => "Its tests kept failing, or its aliquots ran out. Collect it again.",
-            (Call::Untested, _) => "It was in no pool, so nothing is known of it.",
+            (Call::Untested, _) => {
+                "It was in no pool, so nothing is known of it. For a result, test it alone with add-pool."
+            }
             (Call::Withdrawn, _) => "Taken out of the campaign. Collect it again if a result is needed.",
         }
     }

@@ -153,9 +153,17 @@ impl Campaign {
     pub(crate) fn tick(&self, id: &str) -> Result<Event, Invalid> {
         let sample = self.population.require(id)?;
         let why = match () {
-            () if self.evidence.tally(sample).withdrawn => "was withdrawn",
-            () if self.evidence.tally(sample).open == 0 => "is not needed in this round",
-            () if self.is_ticked(sample) => "was scanned already",
+            () if self.evidence.tally(sample).withdrawn => "was withdrawn".into(),
+            () if self.evidence.tally(sample).open == 0 => "is not needed in this round".into(),
+            () if self.is_ticked(sample) => {
+                let scan = self
+                    .live_entries()
+                    .rfind(|entry| matches!(entry.event, Event::Ticked { sample: other } if other == sample));
+                let when =
+                    scan.map(|scan| format!(", by {} at {}", scan.stamp.operator, scan.stamp.local_time()));
+                let wells = some_of(self.destinations(sample).iter().map(|pool| pool.place), 8);
+                format!("was scanned already{}. Check whether it is in {wells}", when.unwrap_or_default())
+            }
             () => return Ok(Event::Ticked { sample }),
         };
         Err(Invalid(format!("{} {why}", self.population[sample].id)))

@@ -35,9 +35,6 @@ impl Campaign {
                 Event::SettingsChanged { .. } => {
                     return refuse("a setting cannot be undone: set it again instead");
                 }
-                Event::Noted { .. } => {
-                    return refuse("a note cannot be undone: add another, or correct an earlier result");
-                }
                 event => {
                     touched_since.sort_unstable();
                     return match pools_of(event)

@@ -110,13 +110,13 @@ impl Case<'_> {
         let pool = flag.pool;
         let waiting = members.iter().any(|&i| findings.verdicts[i].call == crate::model::Call::Pending);
         let advice = if waiting {
-            "Check the entries, and correct any slip. If they are right, go on: the samples in doubt are tested alone."
+            "Check the entries, and correct any slip. If they are right, go on: those in doubt get a new test each."
         } else {
             "Check the entries, and correct any slip. If they are right, have the calls reviewed before release."
         };
         match flag.kind {
             FlagKind::DiscordantPool => {
-                format!("{pool} was positive, but all its samples tested negative. {advice}")
+                format!("{pool} was positive, but each of its samples was negative in another test. {advice}")
             }
             FlagKind::DiscordantNegative => {
                 let positives = named(&|i| findings.verdicts[i].call == crate::model::Call::Positive);

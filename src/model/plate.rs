@@ -119,7 +119,7 @@ impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.slot {
             Slot::Well(well) => write!(f, "plate {} {well}", self.plate),
-            Slot::Tube(number) => write!(f, "run {} tube {number}", self.plate),
+            Slot::Tube(number) => write!(f, "plate {} tube {number}", self.plate),
         }
     }
 }
@@ -268,6 +268,6 @@ mod tests {
             ["plate 1 A2", "plate 1 B1", "plate 1 P24", "plate 2 A1"]
         );
         let tubes = layout(PlateFormat::Tubes, Fill::Column, &["1"]);
-        assert_eq!(places(&tubes, &[0, 500]), ["run 1 tube 2", "run 1 tube 502"]);
+        assert_eq!(places(&tubes, &[0, 500]), ["plate 1 tube 2", "plate 1 tube 502"]);
     }
 }

@@ -18,6 +18,8 @@ use crate::model::text::printable;
 
 /// Keeps a stuck key or a huge paste from slowing the screen.
 const LONGEST_LINE: usize = 4000;
+/// In fewer rows the highlighted pool may not show.
+const SHORTEST_BENCH: u16 = 9;
 
 pub(super) enum Stage {
     Folder(Folder),
@@ -40,6 +42,8 @@ pub(super) struct App {
     pub(super) line: Input,
     pub(super) message: (Tone, String),
     pub(super) dialog: Option<Dialog>,
+    /// A write that waits for one frame, so that the last entry's "Saved" is never up while the disk works.
+    pub(super) unsaved: Option<Effect>,
     /// Work that the user is waiting for.
     pub(super) job: Option<Job>,
     /// Work that only fills in a screen.
@@ -62,6 +66,7 @@ impl App {
             line: Input::default(),
             message: (Tone::Plain, String::new()),
             dialog: None,
+            unsaved: None,
             job: None,
             background: None,
             operator,
@@ -75,8 +80,17 @@ impl App {
     }
 
     pub(super) fn handle(&mut self, action: Action) {
-        let reply = self.update(action);
-        self.perform(reply.map_err(Into::into));
+        match self.update(action) {
+            Ok(write @ (Effect::Save(_) | Effect::SavePrepared(..))) => {
+                (self.unsaved, self.message) = (Some(write), (Tone::Plain, "Saving...".into()));
+            }
+            reply => self.perform(reply.map_err(Into::into)),
+        }
+    }
+
+    /// Returns whether a write was waiting.
+    pub(super) fn save(&mut self) -> bool {
+        self.unsaved.take().map(|write| self.perform(Ok(write))).is_some()
     }
 
     pub(super) fn scope(&self) -> Scope {
@@ -94,7 +108,9 @@ impl App {
     fn update(&mut self, action: Action) -> Reply {
         let is_empty = self.line.value().is_empty();
         match action {
-            Action::Edit(InputRequest::InsertChar('?')) if is_empty => return self.shortcut(Verb::Help),
+            Action::Edit(InputRequest::InsertChar('?')) if is_empty && !self.has_barcodes_like_help() => {
+                return self.shortcut(Verb::Help);
+            }
             Action::Edit(InputRequest::InsertChar(_)) if self.line.value().len() >= LONGEST_LINE => {}
             Action::Edit(request) => drop(self.line.handle(request)),
             Action::Paste(text) => self.insert(&text.trim().replace(char::is_control, " ")),
@@ -110,6 +126,11 @@ impl App {
             }
         }
         Ok(Effect::Nothing)
+    }
+
+    fn has_barcodes_like_help(&self) -> bool {
+        let Stage::Work(work) = &self.stage else { return false };
+        work.campaign().population().samples().iter().any(|sample| sample.id.as_str().starts_with('?'))
     }
 
     fn insert(&mut self, text: &str) {
@@ -188,11 +209,11 @@ impl App {
             return self.run(verb, arguments);
         }
         self.check_idle()?;
-        let was_covered = self.dialog.take().is_some();
+        let is_hidden = self.dialog.take().is_some() || self.size.height < SHORTEST_BENCH;
         match &mut self.stage {
             Stage::Folder(folder) => folder.enter(line),
             Stage::Preview(preview) => preview.enter(line),
-            Stage::Work(work) => work.enter(line, was_covered),
+            Stage::Work(work) => work.enter(line, is_hidden),
         }
     }
 

@@ -61,10 +61,9 @@ impl App {
         let Err(error) = effect.and_then(|effect| self.try_perform(effect)) else { return };
         let text = format!("{error:#}");
         self.ring = true;
-        if let Stage::Work(work) = &mut self.stage {
-            work.refused(&text);
-        }
-        if (text.len() > LONGEST_MESSAGE || text.contains('\n')) && !self.is_asking() {
+        let is_on_the_screen =
+            if let Stage::Work(work) = &mut self.stage { work.refused(&text) } else { false };
+        if (text.len() > LONGEST_MESSAGE || text.contains('\n')) && !self.is_asking() && !is_on_the_screen {
             self.dialog =
                 Some(Dialog::page("Not done", text.lines().map(|line| printable(line).into_owned())));
             self.message = (Tone::Refused, "Not done: see above.".into());

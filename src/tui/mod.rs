@@ -96,7 +96,10 @@ fn event_loop(app: &mut App) -> Result<()> {
         if std::mem::take(&mut app.ring) {
             stdout().write_all(b"\x07").and_then(|()| stdout().flush())?;
         }
-        if !app.await_young_job() && event::poll(if app.is_busy() { BUSY_TICK } else { IDLE_TICK })? {
+        if !app.save()
+            && !app.await_young_job()
+            && event::poll(if app.is_busy() { BUSY_TICK } else { IDLE_TICK })?
+        {
             keys::action(&event::read()?).into_iter().for_each(|action| app.handle(action));
         }
     }

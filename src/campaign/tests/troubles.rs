@@ -285,3 +285,15 @@ fn with_a_noisy_assay_one_negative_pool_does_not_clear_a_likely_sample() {
     positive.into_iter().for_each(|pool| campaign.act(|campaign| campaign.correct(pool, Negative, reason())));
     assert_eq!(campaign.picture(), "-".repeat(400));
 }
+
+#[test]
+fn undoing_a_note_removes_it_and_amends_nothing() {
+    let mut campaign = after_first_round(Negative, "");
+    campaign.act(|campaign| campaign.note("P001", reason()));
+    campaign.act(|campaign| campaign.undoable(|_| true).map(|entry| Event::Undone { entry: entry.number }));
+    assert!(
+        campaign.notes().next().is_none()
+            && campaign.is_complete()
+            && campaign.amendments().unwrap().is_empty()
+    );
+}

@@ -19,11 +19,16 @@ impl Report {
     /// without an answer count at their entropy. Infinite if the priors ruled the outcome out.
     pub(super) fn information_bits(&self) -> Option<f64> {
         let bits = self.samples().map(|row| match (row.call, row.sample.prior.get()) {
-            (Call::Positive | Call::Suspected, prior) => -prior.log2(),
+            (Call::Positive, prior) => -prior.log2(),
             (Call::Negative, prior) => -(1.0 - prior).log2(),
             (_, prior) => crate::model::entropy_bits(prior),
         });
-        self.campaign.is_complete().then(|| bits.sum::<f64>().abs())
+        self.is_settled().then(|| bits.sum::<f64>().abs())
+    }
+
+    /// Complete, and with no mere suspects, who would make any count of the positives wrong.
+    pub(super) fn is_settled(&self) -> bool {
+        self.campaign.is_complete() && self.campaign.findings().count(Call::Suspected) == 0
     }
 
     fn repairs(&self) -> usize {
@@ -68,7 +73,11 @@ impl Report {
 
     /// What the figures mean, for a finished campaign.
     pub(crate) fn reading(&self) -> Vec<String> {
-        let Some(information) = self.information_bits() else { return Vec::new() };
+        let Some(information) = self.information_bits() else {
+            let why_not =
+                "The priors and the plan can be judged once the suspected samples have been tested alone.";
+            return self.campaign.is_complete().then(|| why_not.into()).into_iter().collect();
+        };
         let (entropy, used) =
             (self.campaign.population().entropy_bits(), self.campaign.evidence().tests_used());
         let lucky = (used as f64) < entropy && information < entropy;
@@ -82,7 +91,7 @@ impl Report {
 
     fn on_priors(&self, information: f64) -> String {
         let population = self.campaign.population();
-        let found = self.called(Call::Positive).count() + self.called(Call::Suspected).count();
+        let found = self.called(Call::Positive).count();
         let (expected, entropy) = (population.expected_positives(), population.entropy_bits());
         let counts = format!("{} found, {expected:.1} expected", count(found, "positive"));
         let count_spread = population.priors().iter().map(|p| p * (1.0 - p)).sum::<f64>().sqrt();

@@ -24,7 +24,7 @@ pub(super) struct Group<'a> {
     expected_positives: f64,
     found_positives: usize,
     mean_prior: f64,
-    /// Only once the campaign is complete: negatives are called sooner than positives.
+    /// Only once every call is made: negatives are called sooner than positives.
     updated_prior: Option<f64>,
 }
 
@@ -56,15 +56,14 @@ impl Report {
             let group = groups.entry(name).or_insert_with(|| Group { group: name, ..Group::default() });
             group.samples += 1;
             group.expected_positives += prior;
-            group.found_positives += usize::from(matches!(row.call, Call::Positive | Call::Suspected));
+            group.found_positives += usize::from(row.call == Call::Positive);
         }
         let mut groups: Vec<Group> = groups.into_values().collect();
+        let is_settled = self.is_settled();
         for group in &mut groups {
             group.mean_prior = group.expected_positives / group.samples as f64;
-            group.updated_prior = self
-                .campaign
-                .is_complete()
-                .then(|| updated(group.mean_prior, group.found_positives, group.samples));
+            group.updated_prior =
+                is_settled.then(|| updated(group.mean_prior, group.found_positives, group.samples));
         }
         groups.sort_by(|a, b| b.mean_prior.total_cmp(&a.mean_prior));
         groups

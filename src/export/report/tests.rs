@@ -130,3 +130,13 @@ fn updated_priors_move_toward_what_was_found() {
 fn uncertainty_falls_from_the_entropy_to_nothing() {
     assert_eq!(report(&finished(&[0.5; 3], &[2])).curve(), [(0.0, 3.0), (1.0, 2.0), (2.0, 1.0), (3.0, 0.0)]);
 }
+
+#[test]
+fn suspects_are_not_counted_as_positives_found() {
+    let mut campaign = begin(&[0.02; 100], "strategy=coupon max_rounds=1 confirm_positives=false tests=12");
+    campaign.finish(&[5, 50, 70]);
+    assert!(campaign.picture().contains('s'));
+    let report = report(&campaign);
+    assert!(report.information_bits().is_none() && report.reading()[0].contains("once the suspected"));
+    assert_eq!(report.groups()[0].cells()[5], "-");
+}

@@ -53,7 +53,7 @@ impl Worklist<'_> {
         };
         html! {
             div.together {
-                h2 { @if layout.format.grid().is_some() { "Plate " } @else { "Run " } (plate) }
+                h2 { "Plate " (plate) }
                 @if let Some((rows, columns)) = layout.format.grid() {
                     table.map.dense[columns > 12] {
                         tr { th {} @for column in 1..=columns { th { (column) } } }

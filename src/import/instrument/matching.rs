@@ -127,13 +127,14 @@ fn check_wells_agree(
 }
 
 /// An old export that was saved again has a new hash, but the very same Ct values in the same wells.
-pub(super) fn check_not_a_copy(signals: &[Signal], campaign: &Campaign) -> Result<(), String> {
-    /// Fewer could agree by chance, or be typed round numbers.
+pub(super) fn check_not_a_copy(signals: &[Signal], campaign: &Campaign) -> Result<Option<String>, String> {
+    /// Fewer could agree by chance, or be typed round numbers, and get only a warning.
     const TELLING: usize = 3;
     let hundredths = |ct: crate::model::Quantity| (ct.get() * 100.0).round() as i64;
     let in_file: BTreeSet<(Slot, i64)> =
         signals.iter().filter_map(|signal| signal.slot.zip(signal.ct().map(hundredths))).collect();
     let is_named = signals.iter().any(|signal| signal.name.parse::<PoolId>().is_ok());
+    let mut warning = None;
     for plate in campaign.evidence().tests().chunk_by(|a, b| a.pool.place.plate == b.pool.place.plate) {
         let stored: Vec<(Slot, i64)> = plate
             .iter()
@@ -141,12 +142,14 @@ pub(super) fn check_not_a_copy(signals: &[Signal], campaign: &Campaign) -> Resul
             .collect();
         let distinct = stored.iter().map(|each| each.1).collect::<BTreeSet<_>>().len();
         let is_closed = !plate.iter().any(Test::is_open);
-        if !is_named && is_closed && distinct >= TELLING && stored.iter().all(|each| in_file.contains(each)) {
-            return Err(format!(
-                "its Ct values are those already imported for plate {}: export the new run",
-                plate[0].pool.place.plate
-            ));
+        if !is_named && is_closed && distinct > 0 && stored.iter().all(|each| in_file.contains(each)) {
+            let same =
+                format!("its Ct values are those already imported for plate {}", plate[0].pool.place.plate);
+            if distinct >= TELLING {
+                return Err(format!("{same}: export the new run"));
+            }
+            warning = Some(format!("WARNING: {same}. Is this the new run's export?"));
         }
     }
-    Ok(())
+    Ok(warning)
 }

@@ -130,7 +130,11 @@ pub(crate) fn preview(mut input: Input, campaign: &Campaign, request: Request) -
     for warning in controls::check(&matched, campaign, &judge, format)? {
         input.notice(warning);
     }
-    matching::check_not_a_copy(&channels.signals, campaign).map_err(|why| input.error(why))?;
+    if let Some(warning) =
+        matching::check_not_a_copy(&channels.signals, campaign).map_err(|why| input.error(why))?
+    {
+        input.notice(warning);
+    }
     let (readings, mut skipped) = judge.readings(&matched.pools);
     skipped.extend(matched.strays.iter().map(|(signal, why)| signal.skipped(why)));
     skipped.sort_by_key(|skipped| skipped.row);

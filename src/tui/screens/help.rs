@@ -7,8 +7,8 @@ const AT_THE_BENCH: [(&str, &str); 6] = [
     ("p  +  pos  positive", "The highlighted pool is positive"),
     ("n  -  neg  negative", "It is negative"),
     ("invalid  inconclusive", "It gave no answer"),
-    ("P007 pos", "Record that pool"),
-    ("a pool, well or sample", "Jump to it; a scan records nothing"),
+    ("P007 pos  or  B3 pos", "Record that pool"),
+    ("a pool, well, sample, or plate 2", "Jump to it; a scan records nothing"),
     ("arrows  PgUp  PgDn", "Move over the plate"),
 ];
 

@@ -5,17 +5,14 @@ mod folder;
 pub(super) mod help;
 mod history;
 mod large_type;
-mod maps;
-mod pool_card;
 mod pooling;
 mod preview;
 mod report;
 mod samples;
 
-pub(super) use bench::Bench;
+pub(super) use bench::{Bench, members_page};
 pub(super) use folder::Folder;
 pub(super) use history::History;
-pub(super) use pool_card::members_page;
 pub(super) use pooling::Pooling;
 pub(super) use preview::Preview;
 pub(super) use report::ReportView;

@@ -16,43 +16,57 @@ use crate::tui::theme::{BOLD, HIGHLIGHT, Theme};
 use crate::tui::widgets::{lines, split_bottom, split_top, wrap};
 
 #[derive(Default)]
-pub(in crate::tui) enum Pooling {
+enum Sign {
     #[default]
     Ready,
     /// Scanned, and not yet saved. No destination shows until it is.
     Saving,
-    Ticked(usize),
-    Stopped(String),
+    Go,
+    Stop(String),
+}
+
+#[derive(Default)]
+pub(in crate::tui) struct Pooling {
+    sign: Sign,
+    /// The tube that was scanned last, if it has anywhere to go.
+    in_hand: Option<usize>,
 }
 
 impl Pooling {
     pub(in crate::tui) fn scan(&mut self, campaign: &Campaign, line: &str) -> Reply {
-        let last = std::mem::replace(self, Self::Saving);
-        let pool = line.parse::<PoolId>().ok().filter(|_| campaign.population().find(line).is_none());
-        let (Some(pool), Self::Ticked(sample)) = (pool, last) else {
+        self.sign = Sign::Saving;
+        let sample = campaign.population().find(line);
+        let Some(pool) = line.parse::<PoolId>().ok().filter(|_| sample.is_none()) else {
+            self.in_hand = sample.filter(|&sample| campaign.is_ticked(sample));
             let id = line.to_owned();
             return Ok(Effect::save(move |session| session.campaign().tick(&id)));
         };
         // A pool's barcode after a tube's checks the destination.
+        let sample = self.in_hand.ok_or_else(|| Invalid(format!("{pool} is a pool: scan the tube first")))?;
         let id = &campaign.population()[sample].id;
         let goes_to: Vec<PoolId> = campaign.destinations(sample).iter().map(|pool| pool.id).collect();
         if !goes_to.contains(&pool) {
             return Err(Invalid(format!("wrong pool: {id} goes into {}, not {pool}", some_of(goes_to, 8))));
         }
-        *self = Self::Ticked(sample);
+        self.sign = Sign::Go;
         Ok(Effect::Say(format!("Right pool: {id} goes into {pool}.")))
     }
 
     pub(in crate::tui) fn follow(&mut self, event: &Event) {
-        *self = if let &Event::Ticked { sample } = event { Self::Ticked(sample) } else { Self::Ready };
+        *self = if let &Event::Ticked { sample } = event {
+            Self { sign: Sign::Go, in_hand: Some(sample) }
+        } else {
+            Self::default()
+        };
     }
 
-    pub(in crate::tui) fn refused(&mut self, why: &str) {
-        *self = if matches!(self, Self::Saving) {
-            Self::Stopped(printable(why).into_owned())
+    pub(in crate::tui) fn refused(&mut self, why: &str) -> bool {
+        self.sign = if matches!(self.sign, Sign::Saving) {
+            Sign::Stop(printable(why).into_owned())
         } else {
-            Self::Ready
+            Sign::Ready
         };
+        matches!(self.sign, Sign::Stop(_))
     }
 
     pub(in crate::tui) fn draw(&self, frame: &mut Frame, area: Rect, campaign: &Campaign, theme: Theme) {
@@ -82,13 +96,18 @@ impl Pooling {
             _ => format!("Still to scan: {}", waiting().take(12).map(tube).collect::<Vec<_>>().join(", ")),
         };
         lines(frame, bottom, [next.into()]);
-        match self {
-            Self::Ready | Self::Saving => lines(
+        // Another terminal may have withdrawn the tube, or moved on to a new round.
+        let in_hand = self.in_hand.filter(|&sample| {
+            campaign.is_ticked(sample) && !tallies[sample].withdrawn && tallies[sample].open > 0
+        });
+        match (&self.sign, &in_hand) {
+            (Sign::Saving, _) => {}
+            (Sign::Ready, _) | (Sign::Go, None) => lines(
                 frame,
                 main,
                 [Line::default(), Line::from("Scan a tube to see where it goes.").centered()],
             ),
-            Self::Ticked(sample) => {
+            (Sign::Go, Some(sample)) => {
                 let heading = Line::styled(format!("✓ {} goes into", tube(*sample)), BOLD).centered();
                 lines(
                     frame,
@@ -101,7 +120,7 @@ impl Pooling {
                     )),
                 );
             }
-            Self::Stopped(why) => {
+            (Sign::Stop(why), _) => {
                 frame.render_widget(Block::new().style(theme.alarm().patch(HIGHLIGHT)), main);
                 let words = ["DO NOT PIPETTE", why]
                     .into_iter()

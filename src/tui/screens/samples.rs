@@ -14,6 +14,8 @@ use crate::tui::keys::Move;
 use crate::tui::theme::{BOLD, DIM, Theme};
 use crate::tui::widgets::{lines, list, split_bottom, split_top, wrap};
 
+const ID_WIDTH: usize = 22;
+
 #[derive(Default)]
 pub(in crate::tui) struct Samples {
     filter: String,
@@ -84,16 +86,18 @@ impl Samples {
         } else {
             String::new()
         };
-        let columns =
-            format!(" {:<22} {:<14} {:<13} {:>7} {:>7}  source", "sample", "call", "basis", "prior", "now");
+        let columns = format!(
+            " {:<ID_WIDTH$} {:<14} {:<13} {:>7} {:>7}  source",
+            "sample", "call", "basis", "prior", "now"
+        );
         lines(frame, heading, [Line::styled(campaign.tally() + &filter, BOLD), Line::styled(columns, DIM)]);
         list(frame, rows, self.shown.len(), self.cursor, |index| {
             let index = self.shown[index];
             let (sample, verdict) = (&campaign.population()[index], campaign.findings().verdicts[index]);
-            let ((symbol, style), id) = (theme.call(verdict.call), sample.id.to_string());
+            let ((symbol, style), id) = (theme.call(verdict.call), shortened(sample.id.to_string()));
             let now = report.map(|report| percent(report.sample(index).probability)).unwrap_or_default();
             Line::from(vec![
-                format!("{id}{} ", " ".repeat(22_usize.saturating_sub(id.width()))).into(),
+                format!("{id}{} ", " ".repeat(ID_WIDTH.saturating_sub(id.width()))).into(),
                 Span::styled(format!("{symbol} {:<12} ", verdict.call), style),
                 format!(
                     "{:<13} {:>7} {now:>7}  {}",
@@ -113,6 +117,12 @@ impl Samples {
             [rule].into_iter().chain(text.iter().flat_map(|line| wrap(line, detail.width, Style::new()))),
         );
     }
+}
+
+/// The end of a long id is what tells it from its neighbours; the explanation has it whole.
+fn shortened(id: String) -> String {
+    let fits = id.char_indices().map(|(start, _)| &id[start..]).find(|end| end.width() < ID_WIDTH);
+    if id.width() <= ID_WIDTH { id } else { format!("…{}", fits.unwrap_or_default()) }
 }
 
 fn explanation(campaign: &Campaign, index: usize) -> Vec<String> {

@@ -148,13 +148,16 @@ fn ticks_survive_a_restart_and_two_terminals_share_a_plate() {
         .shows("Right pool")
         .enter(&["P002"])
         .shows("DO NOT PIPETTE")
+        .enter(&["P001"])
+        .shows("Right pool")
         .enter(&["bench"]);
     let mut second =
         Desk::open(Found::Resumed(Box::new(Session::open(&path, "other".parse().unwrap()).unwrap())));
     second.shows("Resumed. Last: 2026-01-01 09:00:00 +00:00, tech pipetted 0363147001");
     second
         .enter(&["pooling", "0363147001"])
-        .shows("scanned already")
+        .shows("scanned already, by tech")
+        .shows("plate 1 B1")
         .shows("1 of 384")
         .enter(&["bench", "p"]);
     first.shows("+ positive").enter(&["n"]).shows("P001 is positive already");
@@ -186,4 +189,58 @@ fn files_are_imported_and_written_from_the_entry_line() {
         .shows("Replace the file?")
         .enter(&["no"]);
     assert!(std::fs::read_to_string(file("run 1.csv")).unwrap().starts_with("well,ct"));
+}
+
+#[test]
+fn results_typed_ahead_of_a_failed_save_do_not_land_on_its_pool() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("day.db");
+    let mut desk = Desk::preview(Example::Clinic, &[], Some(&path));
+    desk.enter(&["start"]);
+    let other = rusqlite::Connection::open(&path).unwrap();
+    other
+        .execute_batch("CREATE TRIGGER fault BEFORE INSERT ON log BEGIN SELECT RAISE(ABORT, 'fault'); END")
+        .unwrap();
+    desk.enter(&["p"]);
+    other.execute_batch("DROP TRIGGER fault").unwrap();
+    desk.enter(&["n", "n"]).shows("did not take the last entry");
+    assert_eq!(first_six(&desk), "oooooo");
+    desk.enter(&["P001", "p", "n"]);
+    assert_eq!(first_six(&desk), "pnoooo");
+}
+
+#[test]
+fn no_earlier_confirmation_or_destination_shows_while_a_write_waits() {
+    let mut desk = Desk::started(Example::FirstTry);
+    desk.enter(&["pooling", "SPN-0001"]).shows("goes into").write("SPN-0021");
+    desk.0.handle(crate::tui::keys::Action::Submit);
+    let screen = desk.screen();
+    assert!(screen.contains("Saving...") && !screen.contains('█') && !screen.contains('✓'), "{screen}");
+}
+
+#[test]
+fn a_line_that_finds_no_one_pool_is_not_forgotten() {
+    let mut desk = Desk::started(Example::Clinic);
+    desk.enter(&["add-sample LATE 1%", "LATE", "p"]).shows("in no pool");
+    desk.enter(&["add-sample P003 1%", "add-sample E1 1%", "P002", "P003", "p", "E1", "p"])
+        .shows("could mean two pools");
+    assert_eq!(first_six(&desk), "oooooo");
+    desk.enter(&["pool P003", "p", "well E1", "n", "pp", "n"]).shows("\"pp\" was ignored at P005");
+    assert_eq!(first_six(&desk), "oopnno");
+}
+
+#[test]
+fn the_highlight_keeps_to_its_plate_and_says_when_it_skips() {
+    let mut desk = Desk::preview(Example::Clinic, &[("strategy", "individual")], None);
+    desk.enter(&["start", "G12", "p"]).shows("P094 positive at plate 1 G12. Back to P001");
+    desk.enter(&["C1 pos", "n"])
+        .shows("Skipped to P003")
+        .enter(&["rest negative", "yes"])
+        .shows("Now on PLATE 2");
+    desk.enter(&["3:C1"])
+        .shows(">P190")
+        .enter(&["plate 4"])
+        .shows(">P283")
+        .enter(&["plate 2 B1"])
+        .shows(">P095");
 }

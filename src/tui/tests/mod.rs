@@ -44,6 +44,7 @@ impl Desk {
 
     fn send(&mut self, event: &Event) {
         keys::action(event).into_iter().for_each(|action| self.0.handle(action));
+        self.0.save();
         while self.0.job.is_some() {
             self.0.collect(|app| &mut app.job, Duration::from_secs(60));
         }

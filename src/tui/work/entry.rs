@@ -2,7 +2,7 @@
 
 use super::{SCREENS, Screen, Work};
 use crate::campaign::{Event, Reading, Run};
-use crate::model::text::{count, nearest, quoted, some_of};
+use crate::model::text::{Word, count, nearest, quoted, some_of};
 use crate::model::{Invalid, Outcome, PoolId};
 use crate::tui::app::Reply;
 use crate::tui::commands::{Arguments, Command, Scope, Verb};
@@ -11,19 +11,23 @@ use crate::tui::effects::Effect;
 use crate::tui::files;
 
 impl Work {
-    /// A line that is no command. `was_covered` if a page hid the screen while it was typed.
-    pub(in crate::tui) fn enter(&mut self, line: &str, was_covered: bool) -> Reply {
+    /// A line that is no command. `is_hidden` if the screen could not be seen while it was typed.
+    pub(in crate::tui) fn enter(&mut self, line: &str, is_hidden: bool) -> Reply {
         let campaign = self.session.campaign();
         let sample = campaign.population().find(line);
         if let Some((pool, outcome)) = line.rsplit_once([' ', '=']).filter(|_| sample.is_none())
-            && let (Ok(pool), Ok(outcome)) = (pool.parse(), Outcome::parse(outcome))
+            && let Ok(outcome) = Outcome::parse(outcome)
+            && let Some(pool) = self.bench.pool_named(campaign, pool.trim())
         {
-            return Ok(record(pool, outcome));
+            return Ok(self.record(pool, outcome));
         }
         match (self.screen, sample, Outcome::parse(line)) {
             (Screen::Pooling, ..) => self.pooling.scan(campaign, line),
             (Screen::Samples, ..) => Ok(Effect::Say(self.samples.search(campaign, line))),
-            (Screen::Bench, None, Ok(outcome)) if !was_covered => Ok(record(self.highlighted()?, outcome)),
+            (Screen::Bench, None, Ok(outcome)) if !is_hidden => {
+                self.bench.check_not_held()?;
+                Ok(self.record(self.highlighted()?, outcome))
+            }
             (_, None, Ok(_)) => {
                 self.screen = Screen::Bench;
                 Err(Invalid(
@@ -31,11 +35,31 @@ impl Work {
                 ))
             }
             _ => {
-                let said = self.bench.jump(campaign, line).ok_or_else(|| unknown(line))?;
+                let Some(said) = self.bench.jump(campaign, line) else {
+                    self.bench.ignored(line);
+                    return Err(unknown(line));
+                };
                 self.screen = Screen::Bench;
-                Ok(Effect::Say(said))
+                said.map(Effect::Say)
             }
         }
+    }
+
+    /// The same result again, as when a colleague was quicker, only moves on.
+    fn record(&mut self, pool: PoolId, outcome: Outcome) -> Effect {
+        let campaign = self.session.campaign();
+        let Some(test) = campaign.evidence().test(pool).filter(|test| test.status() == outcome.word()) else {
+            return Effect::save(move |session| {
+                session.campaign().record(&[Reading::new(pool, outcome)], None)
+            });
+        };
+        let said = format!(
+            "Nothing changed: {pool} at {}, round {}, is {outcome} already.",
+            test.pool.place, test.pool.round
+        );
+        let moved =
+            (test.pool.round == campaign.evidence().round()).then(|| self.bench.advance(campaign)).flatten();
+        Effect::Say([said].into_iter().chain(moved).collect::<Vec<_>>().join(" "))
     }
 
     pub(in crate::tui) fn run(&mut self, verb: Verb, arguments: Arguments) -> Reply {
@@ -62,7 +86,10 @@ impl Work {
     }
 
     fn highlighted(&self) -> Result<PoolId, Invalid> {
-        self.bench.highlighted().ok_or_else(|| Invalid("there is no pool yet: type next".into()))
+        self.bench
+            .current(self.campaign())
+            .map(|test| test.pool.id)
+            .ok_or_else(|| Invalid("there is no pool yet: type next".into()))
     }
 
     fn next(&mut self) -> Reply {
@@ -142,11 +169,10 @@ impl Work {
     }
 }
 
-fn record(pool: PoolId, outcome: Outcome) -> Effect {
-    Effect::save(move |session| session.campaign().record(&[Reading::new(pool, outcome)], None))
-}
-
 fn unknown(line: &str) -> Invalid {
+    if ["y", "yes", "no"].contains(&line) {
+        return Invalid("no question is open".into());
+    }
     let words = Command::all_in(Scope::Work).map(|command| command.word).chain([
         "positive",
         "negative",

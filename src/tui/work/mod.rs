@@ -80,22 +80,35 @@ impl Work {
     pub(super) fn acknowledgement(&self) -> String {
         let campaign = self.campaign();
         let done = campaign.log().last().map(|entry| campaign.describe(entry)).unwrap_or_default();
-        format!("{}: {done}.", if campaign.start().practice { "Practice" } else { "Saved" })
+        let place = match campaign.log().last().map(|entry| &entry.event) {
+            Some(Event::Recorded { readings, .. }) if readings.len() == 1 => {
+                campaign.evidence().test(readings[0].pool)
+            }
+            _ => None,
+        };
+        let place = place.map(|test| format!(" at {}", test.pool.place)).unwrap_or_default();
+        format!("{}: {done}{place}.", if campaign.start().practice { "Practice" } else { "Saved" })
     }
 
     /// Follows what this terminal has just written. Even a refusal may have taken in others' entries.
     pub(super) fn after_write(&mut self, saved: Result<bool>) -> Result<(Tone, String)> {
         self.changed();
         let campaign = self.session.campaign();
-        let Some(entry) = saved?.then(|| campaign.log().last()).flatten() else {
+        // Results typed ahead of a failure were meant for the pools after this one.
+        let saved = saved.inspect_err(|error| {
+            if error.is::<store::Trouble>() {
+                self.bench.hold("The disk did not take the last entry");
+            }
+        })?;
+        let Some(entry) = saved.then(|| campaign.log().last()).flatten() else {
             return Ok((Tone::Plain, "Nothing changed: that is so already.".into()));
         };
-        self.bench.follow(campaign, &entry.event);
+        let moved = self.bench.follow(campaign, &entry.event).map(|moved| format!(" {moved}"));
         self.pooling.follow(&entry.event);
         if matches!(entry.event, Event::RoundIssued { .. }) && self.screen != Screen::Pooling {
             self.screen = Screen::Bench;
         }
-        Ok((Tone::Saved, self.acknowledgement()))
+        Ok((Tone::Saved, self.acknowledgement() + &moved.unwrap_or_default()))
     }
 
     pub(super) fn changed(&mut self) {
@@ -104,8 +117,9 @@ impl Work {
         }
     }
 
-    pub(super) fn refused(&mut self, why: &str) {
-        self.pooling.refused(why);
+    /// Returns whether the screen itself now says why.
+    pub(super) fn refused(&mut self, why: &str) -> bool {
+        self.pooling.refused(why)
     }
 
     fn current_report(&self) -> Option<&ReportView> {
@@ -144,8 +158,8 @@ impl Work {
     pub(super) fn back(&mut self) {
         if self.screen == Screen::Samples && self.samples.is_filtered() {
             self.samples.search(self.session.campaign(), "");
-        } else {
-            self.screen = Screen::Bench;
+        } else if std::mem::replace(&mut self.screen, Screen::Bench) == Screen::Bench {
+            self.bench.release();
         }
     }
 
@@ -160,9 +174,16 @@ impl Work {
         SCREENS.iter().filter_map(tab).collect()
     }
 
+    fn is_at_open_round(&self) -> bool {
+        let evidence = self.campaign().evidence();
+        self.bench
+            .current(self.campaign())
+            .is_some_and(|test| evidence.tests_in_round(test.pool.round).iter().any(|test| test.is_open()))
+    }
+
     pub(super) fn hints(&self) -> (&'static [&'static str], &'static [Verb]) {
         match self.screen {
-            Screen::Bench if self.campaign().evidence().open_count() > 0 => (
+            Screen::Bench if self.is_at_open_round() => (
                 &["p positive", "n negative"],
                 &[Verb::Rest, Verb::Undo, Verb::Import, Verb::Quit, Verb::Worklist],
             ),
