@@ -21,7 +21,7 @@ fn failed(cause: impl Into<anyhow::Error>) -> Error {
 pub struct PoolToTest {
     /// Such as `P007`.
     pub id: String,
-    /// The ids of its samples.
+    /// The ids of the samples to put in it.
     pub samples: Vec<String>,
     /// Plates count from 1 through the whole campaign.
     pub plate: u32,
@@ -65,9 +65,8 @@ impl Campaign {
         let pools = campaign.evidence().open_tests().map(|test| PoolToTest {
             id: test.pool.id.to_string(),
             samples: test
-                .members()
-                .iter()
-                .map(|&member| campaign.population()[member].id.as_str().into())
+                .witnesses()
+                .map(|member| campaign.population()[member].id.as_str().into())
                 .collect(),
             plate: test.pool.place.plate,
             well: test.pool.place.slot.to_string(),

@@ -74,7 +74,25 @@ impl Campaign {
     }
 
     /// Late samples join the next round, with the full allowance of rounds.
-    pub(crate) fn add_samples(&self, samples: Vec<Sample>) -> Result<Event, Invalid> {
+    pub(crate) fn add_samples(&self, mut samples: Vec<Sample>) -> Result<Event, Invalid> {
+        // Where every other sample has the tag, lacking it is an oversight, not something in common.
+        if let Some(tag) = &self.settings.keep_apart_by
+            && self.population.samples().iter().all(|sample| sample.test_alone || sample.tag(tag).is_some())
+        {
+            let mut untagged: Vec<&mut Sample> =
+                samples.iter_mut().filter(|sample| sample.tag(tag).is_none() && !sample.test_alone).collect();
+            match &mut untagged[..] {
+                [] => {}
+                [only] => only.test_alone = true,
+                several => {
+                    let ids = some_of(several.iter().map(|sample| &sample.id), 4);
+                    return Err(Invalid(format!(
+                        "keep_apart_by needs the column {} filled in for {ids}",
+                        quoted(tag)
+                    )));
+                }
+            }
+        }
         let population = self.population.with(&samples)?;
         let standing = self
             .population

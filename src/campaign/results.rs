@@ -72,7 +72,7 @@ impl Campaign {
         };
         match self.live_entries().find(|entry| same_file(&entry.event)) {
             Some(entry) => Err(Invalid(format!(
-                "{} was already imported, by {} in entry {}: export this run's results and import those",
+                "{} was already imported, by {} in entry {}: import this run's own export. If that is the very same, enter its results with record",
                 quoted(&source.name),
                 entry.stamp.operator,
                 entry.number

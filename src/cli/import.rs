@@ -32,6 +32,9 @@ pub(super) struct Import {
     /// Record the results
     #[arg(long)]
     yes: bool,
+    /// Record even wells that the file marks as controls or standards
+    #[arg(long, requires = "yes")]
+    ignore_tasks: bool,
     #[command(flatten)]
     rules: SettingFlags<true>,
 }
@@ -53,10 +56,14 @@ impl Import {
             ),
             None => error,
         };
-        let preview = heed(
-            instrument::preview(Input::open(&self.file)?, session.campaign(), request)
-                .map_err(offer_to_void)?,
-        );
+        let loaded = instrument::preview(Input::open(&self.file)?, session.campaign(), request)
+            .map_err(offer_to_void)?;
+        let (warnings, preview) = (loaded.notices.clone(), heed(loaded));
+        if self.yes && !self.ignore_tasks && !preview.marked_as_controls.is_empty() {
+            bail!(
+                "the file has controls or standards where pools should be. If the pools were in those wells, give --ignore-tasks"
+            );
+        }
         say(preview.summary());
         let saved = self.yes && !preview.readings.is_empty();
         if saved {
@@ -75,7 +82,7 @@ impl Import {
         };
         let as_json = || {
             json!({
-                "saved": saved, "format": preview.format, "target": preview.target, "file": preview.source,
+                "saved": saved, "warnings": warnings, "format": preview.format, "target": preview.target, "file": preview.source,
                 "results": preview.readings.iter().map(result).collect::<Vec<_>>(), "skipped": preview.skipped,
                 "still_open": preview.still_open.iter().map(ToString::to_string).collect::<Vec<_>>(),
             })

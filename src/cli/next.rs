@@ -32,8 +32,14 @@ impl Next {
             campaign.alerts(5).into_iter().for_each(say);
         }
         let line = |test: &Test| {
-            let ids =
-                some_of(test.members().iter().map(|&member| &campaign.population()[member].id), usize::MAX);
+            let mark =
+                |member: &usize| if test.absent.contains(member) { " (withdrawn: leave out)" } else { "" };
+            let ids = some_of(
+                test.members()
+                    .iter()
+                    .map(|member| format!("{}{}", campaign.population()[*member].id, mark(member))),
+                usize::MAX,
+            );
             format!(
                 "{}  {:<13} {ids}{}",
                 test.pool.id,

@@ -7,13 +7,22 @@ use super::table::{self, Row, heading};
 use super::{Input, Loaded};
 use crate::campaign::Reading;
 use crate::model::text::quoted;
-use crate::model::{Outcome, PoolId, Population};
+use crate::model::{Invalid, Outcome, PoolId, Population};
 
 pub(super) const POOL: [&str; 4] = ["pool", "poolid", "poolname", "id"];
 pub(super) const OUTCOME: [&str; 5] = ["outcome", "result", "results", "call", "status"];
 
 fn is_heading(cell: &str) -> bool {
     POOL.iter().chain(&OUTCOME).any(|name| *name == heading(cell))
+}
+
+/// As on the bench, or as laboratory systems write it.
+pub(super) fn written_outcome(text: &str) -> Result<Outcome, Invalid> {
+    match text.to_ascii_lowercase().as_str() {
+        "detected" => Ok(Outcome::Positive),
+        "not detected" => Ok(Outcome::Negative),
+        _ => Outcome::parse(text),
+    }
 }
 
 /// Columns `pool` and `outcome`, or just those two with no header. Every row must be whole.
@@ -40,7 +49,8 @@ pub(crate) fn read_results(mut input: Input) -> Result<Loaded<Vec<Reading>>> {
     let mut readings = Vec::new();
     for row in rows.iter().filter(|row| columns(row) != Some((pool, outcome))) {
         let pool = problems.check(row.number, row.get(pool).parse());
-        let outcome = problems.check(row.number, Outcome::parse(row.get(outcome)));
+        let outcome = problems.check(row.number, written_outcome(row.get(outcome)));
+        problems.check(row.number, row.check_width(above.last().map_or(2, Row::width)));
         readings.extend(pool.zip(outcome).map(|(pool, outcome)| Reading::new(pool, outcome)));
     }
     problems.finish(&input)?;

@@ -126,13 +126,15 @@ impl Evidence {
         self.count(id.index(), 1);
     }
 
+    /// A pool that was run meanwhile may lack the sample, even if the withdrawal is taken back.
     pub(crate) fn set_withdrawn(&mut self, sample: usize, withdrawn: bool) {
         self.tallies[sample].withdrawn = withdrawn;
-        let holding: Vec<PoolId> = self.tests_of(sample).map(|test| test.pool.id).collect();
+        let holding: Vec<PoolId> =
+            self.tests_of(sample).filter(|test| test.is_open()).map(|test| test.pool.id).collect();
         for id in holding {
             self.update(id, |test| {
                 test.absent.retain(|&other| other != sample);
-                test.absent.extend((withdrawn && test.is_open()).then_some(sample));
+                test.absent.extend(withdrawn.then_some(sample));
             });
         }
     }

@@ -102,7 +102,7 @@ impl Case<'_> {
         let skipped_up_to = super::bounds::negligible_prior(self.population, self.settings);
         let most_uses = self.settings.limits().aliquots.get();
         for (sample, (verdict, tally)) in verdicts.iter_mut().zip(self.evidence.tallies()).enumerate() {
-            if tally.withdrawn && verdict.call != Call::Positive {
+            if tally.withdrawn && *verdict != Verdict::new(Call::Positive, Basis::OwnTest) {
                 *verdict = Verdict::new(Call::Withdrawn, Basis::None);
             } else if verdict.call != Call::Pending || tally.open > 0 {
                 continue;

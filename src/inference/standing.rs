@@ -56,7 +56,9 @@ impl<'a> Case<'a> {
                 test.members().iter().copied().filter(|&i| !known[i].is_negative()).collect();
             match left[..] {
                 [] => discordant.push(test),
-                [only] if known[only] == Known::Nothing => known[only] = Known::Inferred,
+                [only] if known[only] == Known::Nothing && !test.absent.contains(&only) => {
+                    known[only] = Known::Inferred
+                }
                 _ => unexplained.push(left),
             }
         }

@@ -109,3 +109,14 @@ fn the_pick_list_holds_each_pools_tubes() {
         listed.eq(round["pools"].as_array().unwrap().iter().map(|pool| json!([pool["id"], pool["samples"]])))
     );
 }
+
+#[test]
+fn a_well_marked_as_a_control_is_not_recorded_unattended() {
+    let lab = Lab::with("first-try");
+    lab.write("run.csv", "Well,Sample Name,Task,Ct\nA1,water,NTC,Undetermined\n");
+    lab.ok("start day.toml --ct-cutoff 37");
+    lab.ok("next day.db");
+    assert!(lab.json("import day.db run.csv")["warnings"][0].as_str().unwrap().contains("P001 as controls"));
+    assert!(lab.refused("import day.db run.csv --yes").1.contains("--ignore-tasks"));
+    assert_eq!(lab.json("import day.db run.csv --yes --ignore-tasks")["saved"], true);
+}

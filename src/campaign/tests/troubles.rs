@@ -297,3 +297,25 @@ fn undoing_a_note_removes_it_and_amends_nothing() {
             && campaign.amendments().unwrap().is_empty()
     );
 }
+
+#[test]
+fn a_pool_run_without_a_withdrawn_sample_never_speaks_for_it() {
+    let mut campaign = two_pools("confirm_positives=false");
+    ["S1", "S5"].into_iter().for_each(|id| campaign.act(|campaign| campaign.withdraw(id, reason())));
+    campaign.answer(&[6]);
+    campaign.act(|_| Ok(Event::Undone { entry: 3 }));
+    assert_eq!(campaign.advance(), [[1], [6], [7], [8]]);
+    campaign.answer(&[]);
+    assert_eq!(campaign.picture(), "----w---");
+}
+
+#[test]
+fn late_samples_without_the_tag_that_keeps_others_apart_are_not_pooled() {
+    let samples = Population::from_priors([0.01; 4]).unwrap().samples().to_vec();
+    let owned = samples[0].clone().with_tags([("owner".into(), "Hill".into())].into());
+    let draft = crate::campaign::testing::draft_of(vec![owned].try_into().unwrap(), "keep_apart_by=owner");
+    let mut campaign = crate::simulate::begin(&draft, 1).unwrap();
+    assert!(campaign.add_samples(samples[1..].to_vec()).unwrap_err().0.contains("\"owner\""));
+    samples[1..].iter().for_each(|late| campaign.act(|campaign| campaign.add_samples(vec![late.clone()])));
+    assert_eq!(campaign.advance(), ALONE);
+}

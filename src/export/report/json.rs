@@ -41,6 +41,8 @@ struct SampleJson<'a> {
 pub(crate) struct PoolJson<'a> {
     id: String,
     samples: Vec<&'a str>,
+    /// Those of `samples` that were withdrawn while it was open.
+    withdrawn: Vec<&'a str>,
     round: u32,
     plate: u32,
     well: Slot,
@@ -53,9 +55,13 @@ pub(crate) struct PoolJson<'a> {
 
 impl<'a> PoolJson<'a> {
     pub(crate) fn new(campaign: &'a Campaign, test: &'a Test) -> Self {
+        let ids = |members: &[usize]| {
+            members.iter().map(|&member| campaign.population()[member].id.as_str()).collect()
+        };
         Self {
             id: test.pool.id.to_string(),
-            samples: test.members().iter().map(|&member| campaign.population()[member].id.as_str()).collect(),
+            samples: ids(test.members()),
+            withdrawn: ids(&test.absent),
             round: test.pool.round,
             plate: test.pool.place.plate,
             well: test.pool.place.slot,

@@ -47,7 +47,8 @@ impl Report {
                 }
             }
         }
-        Ok(book.save_to_writer(out)?)
+        // Through memory: on a closed pipe the zip writer would complain on stderr.
+        Ok(out.write_all(&book.save_to_buffer()?)?)
     }
 
     fn summary_table(&self) -> Table<'_> {

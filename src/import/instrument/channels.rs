@@ -18,14 +18,17 @@ pub(super) fn pick(
     control_file: Option<Vec<Signal>>,
     rules: &CtRules,
 ) -> Result<Channels, String> {
-    let has_cts = signals.iter().any(|signal| signal.stated.is_none() && signal.measure != Measure::Blank);
+    // A bare list of outcomes has had its control judged already.
+    let is_raw = signals.iter().any(|signal| {
+        !signal.target.is_empty() || (signal.stated.is_none() && signal.measure != Measure::Blank)
+    });
     let control = match (control_file, &rules.internal_control) {
         (Some(mut file), Some(name)) => Some(take(&mut file, name, "internal control")?),
         (Some(file), None) if targets(&file).len() > 1 => {
             return Err("the control file has several targets: name the internal control".into());
         }
         (Some(file), None) => Some(file),
-        (None, Some(name)) if has_cts => Some(take(&mut signals, name, "internal control")?),
+        (None, Some(name)) if is_raw => Some(take(&mut signals, name, "internal control")?),
         (None, _) => None,
     };
     let found = targets(&signals);
@@ -39,6 +42,9 @@ pub(super) fn pick(
         }
         _ => signals,
     };
+    if control.as_ref().is_some_and(|control| !targets(control).is_disjoint(&targets(&signals))) {
+        return Err(format!("the target and the internal control are both {}", listed(&signals)));
+    }
     Ok(Channels {
         target: targets(&signals).first().map(|&name| name.to_owned()).unwrap_or_default(),
         signals,

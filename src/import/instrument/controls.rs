@@ -62,13 +62,5 @@ pub(super) fn check(
             }
         }
     }
-    let marked: Vec<_> =
-        matched.pools.iter().filter(|pool| pool.1.iter().any(|signal| signal.role != Role::Sample)).collect();
-    if !marked.is_empty() {
-        let pools = some_of(marked.iter().map(|pool| pool.0), 6);
-        warnings.push(format!(
-            "it marks the wells of {pools} as controls or standards: check that this is the right plate"
-        ));
-    }
     Ok(warnings)
 }

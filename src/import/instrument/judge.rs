@@ -8,10 +8,10 @@ use crate::campaign::Reading;
 use crate::model::{CtRules, Outcome, PoolId, Slot};
 
 /// A well: by its place if the file gives one, else by its name.
-type WellKey<'a> = (Option<u32>, Result<Slot, &'a str>);
+type WellKey<'a> = (Option<u32>, Option<PoolId>, Result<Slot, &'a str>);
 
 fn key(signal: &Signal) -> WellKey<'_> {
-    (signal.plate, signal.slot.ok_or(signal.name.as_str()))
+    (signal.plate, signal.pool, signal.slot.ok_or(signal.name.as_str()))
 }
 
 pub(super) struct Judge<'a> {
@@ -33,7 +33,10 @@ impl<'a> Judge<'a> {
             for signal in signals {
                 let in_time =
                     signal.ct().is_some_and(|ct| rules.control_cutoff.is_none_or(|latest| ct <= latest));
-                *passed.entry(key(signal)).or_insert(true) &= in_time;
+                let is_stated_found = signal.stated.map(|stated| {
+                    stated == Outcome::Positive && (in_time || signal.measure == Measure::Blank)
+                });
+                *passed.entry(key(signal)).or_insert(true) &= is_stated_found.unwrap_or(in_time);
             }
             passed
         };

@@ -29,7 +29,7 @@ pub(super) fn match_pools<'a>(
     if let Some(plate) = plate.filter(|plate| !open_plates.contains(plate)) {
         return Err(format!("plate {plate} has no open pool; open plates: {}", some_of(&open_plates, 8)));
     }
-    let by_name = signals.iter().any(|signal| signal.name.parse::<PoolId>().is_ok());
+    let by_name = signals.iter().any(|signal| signal.pool.is_some());
     let only_plate = plate.or(open_plates.first().copied().filter(|_| open_plates.len() == 1));
     let at_place: HashMap<Place, &Test> =
         campaign.evidence().tests().iter().map(|test| (test.pool.place, test)).collect();
@@ -74,7 +74,7 @@ fn named_pool<'c>(
     campaign: &'c Campaign,
     plate: Option<u32>,
 ) -> Result<Result<&'c Test, String>, String> {
-    let Ok(id) = signal.name.parse::<PoolId>() else { return Ok(Err("it names no pool".into())) };
+    let Some(id) = signal.pool else { return Ok(Err("it names no pool".into())) };
     let test = campaign.test(id).map_err(|why| why.0);
     match (&test, signal.plate.or(plate)) {
         (Ok(test), Some(plate)) if test.is_open() && test.pool.place.plate != plate => Err(format!(
@@ -133,7 +133,7 @@ pub(super) fn check_not_a_copy(signals: &[Signal], campaign: &Campaign) -> Resul
     let hundredths = |ct: crate::model::Quantity| (ct.get() * 100.0).round() as i64;
     let in_file: BTreeSet<(Slot, i64)> =
         signals.iter().filter_map(|signal| signal.slot.zip(signal.ct().map(hundredths))).collect();
-    let is_named = signals.iter().any(|signal| signal.name.parse::<PoolId>().is_ok());
+    let is_named = signals.iter().any(|signal| signal.pool.is_some());
     let mut warning = None;
     for plate in campaign.evidence().tests().chunk_by(|a, b| a.pool.place.plate == b.pool.place.plate) {
         let stored: Vec<(Slot, i64)> = plate

@@ -1,6 +1,6 @@
 //! Instrument exports to results.
 //!
-//! [`formats`] finds the results table and reads it into [`Signal`]s, whatever the instrument.
+//! [`formats`] finds the results table, and [`rows`] reads it into [`Signal`]s, whatever the instrument.
 //! [`channels`] picks the target's signals, [`judge`] applies the lab's rules to them, and
 //! [`matching`] finds each one's pool. The [`Preview`] changes nothing; the caller records it.
 
@@ -9,6 +9,7 @@ mod controls;
 mod formats;
 mod judge;
 mod matching;
+mod rows;
 #[cfg(test)]
 pub(super) mod tests;
 
@@ -18,8 +19,8 @@ pub(crate) use formats::Format;
 
 use super::{Input, Loaded};
 use crate::campaign::{Campaign, Reading, Source};
-use crate::model::text::printable;
-use crate::model::{CtRules, Outcome, Quantity, Slot};
+use crate::model::text::{Word, count, printable, some_of};
+use crate::model::{CtRules, Outcome, PoolId, Quantity, Slot};
 
 pub(crate) const NO_MATCH: &str =
     "no row gives a result for an open pool. Check the plate, and export with wells or pool ids";
@@ -31,10 +32,13 @@ struct Signal {
     plate: Option<u32>,
     slot: Option<Slot>,
     name: String,
+    pool: Option<PoolId>,
     target: String,
     dye: String,
     role: Role,
     measure: Measure,
+    /// The instrument's own verdict on the curve is at odds with the Ct.
+    is_disputed: bool,
     /// From a plain table's outcome column.
     stated: Option<Outcome>,
 }
@@ -95,7 +99,9 @@ pub(crate) struct Preview {
     pub(crate) readings: Vec<Reading>,
     pub(crate) skipped: Vec<Skipped>,
     /// Open pools of the file's plates for which it has no result.
-    pub(crate) still_open: Vec<crate::model::PoolId>,
+    pub(crate) still_open: Vec<PoolId>,
+    /// Pools whose wells the file marks as controls or standards, and matches by nothing but the well.
+    pub(crate) marked_as_controls: Vec<PoolId>,
 }
 
 /// The import stops, and the plate should be voided.
@@ -138,6 +144,27 @@ pub(crate) fn preview(mut input: Input, campaign: &Campaign, request: Request) -
     let (readings, mut skipped) = judge.readings(&matched.pools);
     skipped.extend(matched.strays.iter().map(|(signal, why)| signal.skipped(why)));
     skipped.sort_by_key(|skipped| skipped.row);
+    let pools_with = |holds: fn(&Signal) -> bool| {
+        let answered =
+            readings.iter().filter(|reading| matched.pools[&reading.pool].iter().any(|signal| holds(signal)));
+        answered.map(|reading| reading.pool).collect::<Vec<_>>()
+    };
+    let (marked_as_controls, disputed) = (
+        pools_with(|signal| signal.role != Role::Sample && signal.pool.is_none()),
+        pools_with(|signal| signal.is_disputed),
+    );
+    if !marked_as_controls.is_empty() {
+        input.notice(format!(
+            "WARNING: it marks the wells of {} as controls or standards. Is this the right plate?",
+            some_of(&marked_as_controls, 6)
+        ));
+    }
+    if !disputed.is_empty() {
+        input.notice(format!(
+            "the instrument's own verdict differs from the Ct for {}: look at the curves",
+            some_of(disputed, 12)
+        ));
+    }
     let on_its_plates =
         campaign.evidence().open_tests().filter(|test| matched.plates.contains(&test.pool.place.plate));
     let unanswered = |id: &_| readings.binary_search_by_key(id, |reading: &Reading| reading.pool).is_err();
@@ -149,13 +176,13 @@ pub(crate) fn preview(mut input: Input, campaign: &Campaign, request: Request) -
         readings,
         skipped,
         still_open,
+        marked_as_controls,
     }))
 }
 
 impl Preview {
     /// What would be recorded, in one line.
     pub(crate) fn summary(&self) -> String {
-        use crate::model::text::{Word, count};
         let tally = |outcome: &Outcome| {
             (self.readings.iter().filter(|each| each.outcome == *outcome).count(), *outcome)
         };
@@ -187,7 +214,7 @@ impl Preview {
             let cts: String = reading.cts.iter().map(|ct| format!("  Ct {:.2}", ct.get())).collect();
             format!("{}  {place:<13} {:<12}{cts}", reading.pool, reading.outcome).trim_end().to_owned()
         };
-        let open = crate::model::text::some_of(&self.still_open, 12);
+        let open = some_of(&self.still_open, 12);
         let open = (!self.still_open.is_empty()).then(|| format!("No result, so still open: {open}"));
         readings
             .into_iter()

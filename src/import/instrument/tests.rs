@@ -190,6 +190,55 @@ fn a_results_file_is_whole_or_refused() {
         .map(read),
         [Ok(2), Ok(2), Ok(2)]
     );
+    assert!(read("pool,outcome\nP002,negative,positive\n").unwrap_err().contains("beyond the last column"));
     let refusal = read("pool,outcome\nP001,\nP002,negative\nS3,positive\n").unwrap_err();
     assert!(refusal.contains("row 2") && refusal.contains("row 4: \"S3\""), "{refusal}");
+}
+
+#[test]
+fn a_row_that_could_be_read_two_ways_gives_no_result() {
+    let lightcycler =
+        |column: &str, verdict: &str| format!("Include\tPos\tName\tCp\t{column}\nTrue\tA1\ta\t\t{verdict}\n");
+    let tables = ["Pool,Ct,Ct\nP001,Undetermined,24\n".to_owned(), "Well,Ct\nA1,36,9\n".into()];
+    for table in tables
+        .into_iter()
+        .chain([lightcycler("Status", "? - Detector Call uncertain"), lightcycler("Call", "Positive")])
+    {
+        assert_eq!(outcomes(&open(""), &table), "", "{table}");
+    }
+    assert_stops(
+        &open(""),
+        "well,sample,ct\nA1,Pool P002,20\nB1,P001_1,20\n",
+        "the name and the well disagree",
+    );
+    assert_eq!(
+        outcomes(&open(""), "Block Type,384-Well Block\nWell,Task,Ct\n25,UNKNOWN,20\n"),
+        "P002 positive"
+    );
+}
+
+#[test]
+fn the_internal_control_counts_beside_stated_outcomes_too() {
+    let table =
+        "pool,target,outcome\nP001,N1,negative\nP001,RP,negative\nP002,N1,negative\nP002,RP,positive\n";
+    assert_eq!(outcomes(&open("internal_control=RP"), table), "P001 invalid, P002 negative");
+    assert_eq!(outcomes(&open("internal_control=RP"), "pool,outcome\nP001,negative\n"), "P001 negative");
+}
+
+#[test]
+fn a_control_file_must_be_another_channel_of_the_same_wells() {
+    let campaign = open("");
+    let with_control = |control: String| {
+        let input = |text: &str| Input::new(Path::new("run"), text.into());
+        let request =
+            Request { rules: &campaign.settings().ct, plate: None, control_file: Some(input(&control)) };
+        super::preview(input(LIGHTCYCLER), &campaign, request)
+            .map(|loaded| loaded.value.readings[1].outcome)
+            .ok()
+    };
+    let control = LIGHTCYCLER.replace("FAM", "Cy5").replace("Sample 13\t", "Sample 13\t30");
+    assert_eq!(
+        [control.clone(), control.replace("Sample 13", "P004"), LIGHTCYCLER.into()].map(with_control),
+        [Some(Outcome::Negative), Some(Outcome::Invalid), None]
+    );
 }

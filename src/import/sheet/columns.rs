@@ -102,7 +102,7 @@ impl Columns {
             column,
             test_alone: find("test_alone mark", TEST_ALONE)?,
             tags: Vec::new(),
-            width: header.filled().next_back().map_or(0, |last| last.0 + 1),
+            width: header.width(),
         };
         let known =
             [Some(columns.id), prior, columns.group, columns.rack, position, row, column, columns.test_alone];
@@ -113,6 +113,24 @@ impl Columns {
             columns.tags.push((if is_new { name } else { format!("column {}", index + 1) }, index));
         }
         Ok(columns)
+    }
+
+    /// Columns that became tags, though the user may have meant them for the ids or the priors.
+    pub(super) fn doubts(&self, header: &Row) -> impl Iterator<Item = String> {
+        self.tags.iter().filter_map(|(name, column)| {
+            let this = quoted(header.get(*column));
+            let sounds_like_a_prior =
+                ["prior", "prob", "risk", "preval"].iter().any(|part| name.contains(part));
+            match () {
+                () if is_one_of(name, ID) => {
+                    Some(format!("the ids are taken from {}, not from {this}", quoted(header.get(self.id))))
+                }
+                () if self.prior.is_none() && sounds_like_a_prior => {
+                    Some(format!("{this} is not read as the priors; if it holds them, head it prior"))
+                }
+                () => None,
+            }
+        })
     }
 
     /// Without a header only a few layouts are unmistakable.

@@ -181,3 +181,46 @@ fn a_file_or_workbook_beyond_the_limits_is_refused_unread() {
     assert_refused(bomb, &["limit of 1024 MB"]);
     assert_refused("x\n".repeat(1_002_000), &["limit of 1000000"]);
 }
+
+#[test]
+fn footers_placeholders_and_dates_do_not_become_samples() {
+    for stray in
+        ["Total: 2", "Printed 2026-01-01 by ward 2", "No Code", "#N/A", "#REF!", "01-Mar", "3/1/2026"]
+    {
+        assert_refused(format!("id,prior\nS1,0.1\nMAR-01,0.1\n{stray}\n"), &["row 4", stray]);
+    }
+    assert_eq!(read("id\nCow 1\nB2\nCow 3\n").len(), 3);
+    assert_refused("id,prior,note\nS1,0,02\nS2,0,5\n", &["decimal comma"]);
+}
+
+#[test]
+fn a_free_position_is_no_sample_but_a_forgotten_id_is_an_error() {
+    assert_eq!(
+        read("Date,Position,Tube ID,Status\n2026-01-01,A01,AB1,OK\n2026-01-01,B01,,Empty\n"),
+        ["AB1 0.01 A1"]
+    );
+    assert_refused("Position,Tube ID,Owner\nA01,AB1,Hill\nB01,,Dale\n", &["row 3", "empty"]);
+}
+
+#[test]
+fn a_column_that_was_passed_over_is_mentioned() {
+    let notices = read_with("ID,Barcode,Pre-test probability\n1,AB1,0.2\n", Some(0.01)).unwrap().1.join(" ");
+    assert!(
+        notices.contains("not from \"Barcode\"") && notices.contains("not read as the priors"),
+        "{notices}"
+    );
+}
+
+#[test]
+fn a_number_format_that_spells_an_id_is_followed() {
+    for (number, format, shown) in [
+        (363_147_001, "0000000000;@", "0363147001"),
+        (12_345, "\"S-\"000000", "S-012345"),
+        (1_234_567, "000-000", "1234-567"),
+    ] {
+        let book = workbook(|sheet| {
+            _ = sheet.write_with_format(1, 0, number, &Format::new().set_num_format(format))
+        });
+        assert_eq!(read(book), [format!("{shown} 0.01")]);
+    }
+}

@@ -9,6 +9,7 @@ pub(crate) use workbook::is_reading_a_workbook;
 
 use super::Input;
 use crate::model::MAX_SAMPLES;
+use crate::model::text::quoted;
 
 /// Room for the most samples, with their titles and header.
 const MOST_ROWS: usize = MAX_SAMPLES + 1000;
@@ -49,6 +50,19 @@ impl Row {
 
     pub(super) fn filled(&self) -> impl DoubleEndedIterator<Item = (usize, &str)> + Clone {
         self.cells.iter().map(|cell| &**cell).enumerate().filter(|cell| !cell.1.is_empty())
+    }
+
+    /// Up to its last cell that holds something.
+    pub(super) fn width(&self) -> usize {
+        self.filled().next_back().map_or(0, |last| last.0 + 1)
+    }
+
+    /// A cell too many means that one was split in two, and that the others cannot be trusted.
+    pub(super) fn check_width(&self, width: usize) -> Result<(), String> {
+        let why = "is beyond the last column: a decimal comma or a comma in a name needs quotation marks, or use semicolons";
+        self.filled()
+            .find(|cell| cell.0 >= width)
+            .map_or(Ok(()), |stray| Err(format!("{} {why}", quoted(stray.1))))
     }
 
     /// The first column whose heading is one of `names`, which are tried in order.

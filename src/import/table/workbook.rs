@@ -149,11 +149,34 @@ fn number_text(number: f64, format: &str) -> String {
         format!("{number:E}").replace('E', "E+")
     } else if format.ends_with('%') {
         format!("{}%", format!("{number}e2").parse().unwrap_or(f64::NAN))
-    } else if number.fract() == 0.0 && format.len() <= 64 && format.bytes().all(|byte| byte == b'0') {
-        format!("{number:0width$}", width = format.len())
     } else {
-        number.to_string()
+        laid_out(number, format).unwrap_or_else(|| number.to_string())
     }
+}
+
+/// A whole number in a format of zeros and fixed text, such as `0000000` or `"S-"000-000`.
+fn laid_out(number: f64, format: &str) -> Option<String> {
+    let format = format
+        .split(';')
+        .next()
+        .filter(|format| format.len() <= 64 && number.fract() == 0.0 && number >= 0.0)?;
+    // `None` stands for a digit.
+    let (mut pattern, mut letters) = (Vec::new(), format.chars());
+    while let Some(letter) = letters.next() {
+        match letter {
+            '0' => pattern.push(None),
+            '"' => pattern.extend(letters.by_ref().take_while(|&letter| letter != '"').map(Some)),
+            '\\' => pattern.push(Some(letters.next()?)),
+            '-' | ' ' => pattern.push(Some(letter)),
+            _ => return None,
+        }
+    }
+    let (first, places) =
+        (pattern.iter().position(Option::is_none)?, pattern.iter().filter(|place| place.is_none()).count());
+    let digits = format!("{number:0places$}");
+    pattern.splice(first..first, vec![None; digits.len() - places]);
+    let mut digits = digits.chars();
+    pattern.into_iter().map(|place| place.or_else(|| digits.next())).collect()
 }
 
 fn date_text(date: &calamine::ExcelDateTime) -> String {
