@@ -18,6 +18,11 @@ pub(super) fn chance_of(mass: f64) -> f64 {
     -(-mass).exp_m1()
 }
 
+/// Sorted samples the other way round, with equal priors still in input order.
+pub(super) fn riskiest_first(samples: &[usize], priors: &[f64]) -> Vec<usize> {
+    samples.chunk_by(|&a, &b| priors[a] == priors[b]).rev().flatten().copied().collect()
+}
+
 pub(super) struct Line<'a> {
     samples: &'a [usize],
     mass_before: Vec<f64>,

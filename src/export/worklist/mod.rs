@@ -82,8 +82,8 @@ impl<'a> Worklist<'a> {
             self.tests.iter().filter(|test| !self.campaign.findings().needs(test)).map(|test| test.pool.id),
             6,
         );
-        let unneeded =
-            (!unneeded.is_empty()).then(|| format!("No longer needed, and can be cancelled: {unneeded}."));
+        let unneeded = (!unneeded.is_empty())
+            .then(|| format!("No longer needed, but listed until cancelled: {unneeded}."));
         let absent = some_of(
             self.tests
                 .iter()

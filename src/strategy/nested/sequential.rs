@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::strategy::forecast::Exact;
-use crate::strategy::line::inside;
+use crate::strategy::line::{inside, riskiest_first};
 use crate::strategy::{Batch, Pools, Scene, Strategy};
 
 /// Runs that the table may hold; for huge populations this shortens the longest pool.
@@ -51,12 +51,8 @@ impl Sequential {
         Self { riskiest_first, tables: Mutex::default() }
     }
 
-    /// Equal priors stay in input order either way.
     fn ordered(&self, samples: &[usize], scene: &Scene) -> Vec<usize> {
-        if !self.riskiest_first {
-            return samples.to_vec();
-        }
-        samples.chunk_by(|&a, &b| scene.priors()[a] == scene.priors()[b]).rev().flatten().copied().collect()
+        if self.riskiest_first { riskiest_first(samples, scene.priors()) } else { samples.to_vec() }
     }
 
     fn table(&self, line: &[usize], scene: &Scene) -> Arc<Table> {

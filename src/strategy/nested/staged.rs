@@ -8,7 +8,7 @@
 use std::sync::OnceLock;
 
 use super::rates::{LARGEST_POOL, MOST_ROUNDS, Rates, ladder};
-use crate::strategy::line::{Cuts, Line};
+use crate::strategy::line::{Cuts, Line, riskiest_first};
 use crate::strategy::memo::Memo;
 use crate::strategy::{Batch, Pools, Scene, Strategy};
 
@@ -67,10 +67,8 @@ fn first_pools(samples: &[usize], rounds: usize, rates: &Rates, scene: &Scene) -
 
 /// The parts to test now; `sharing` sets share the waste of pooling again.
 fn split(set: &[usize], rounds: usize, sharing: usize, rates: &Rates, scene: &Scene) -> Pools {
-    let priors = scene.priors();
-    let riskiest_first: Vec<usize> =
-        set.chunk_by(|&a, &b| priors[a] == priors[b]).rev().flatten().copied().collect();
-    let line = Line::new(&riskiest_first, priors);
+    let ordered = riskiest_first(set, scene.priors());
+    let line = Line::new(&ordered, scene.priors());
     let (n, reached) = (line.len(), line.positive(0..line.len()));
     let points: Vec<usize> = (0..n).step_by(n.div_ceil(64)).chain([n]).collect();
     let mut cuts = Cuts::new(n);
