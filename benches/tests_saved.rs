@@ -9,7 +9,6 @@ use lab::Lab;
 use serde_json::Value;
 
 const POPULATIONS: [&str; 4] = ["uniform", "linear", "exponential", "clinic"];
-const SIMULATED: &str = "--trials 4000 --seed 1";
 
 fn priors(name: &str) -> Vec<f64> {
     let weight = |i: u32| match name {
@@ -42,12 +41,14 @@ fn main() {
         let rows = priors(name).into_iter().enumerate().map(|(i, prior)| format!("S{i},{prior}\n"));
         lab.write(&format!("{name}.csv"), format!("id,prior\n{}", rows.collect::<String>()));
     }
-    let simulate = |name: &str, flags: &str| lab.json(&format!("simulate {name}.csv {flags} {SIMULATED}"));
+    let simulate = |name: &str, flags: &str, trials: u32| {
+        lab.json(&format!("simulate {name}.csv {flags} --trials {trials} --seed 1"))
+    };
     let tests = |name: &str, flags: &str| match &lab.json(&format!("plan {name}.csv --only {flags}"))["strategies"]
         [0]
     {
         row if row["exact"] == true => format!("{:.1}", number(&row["expected_tests"])),
-        _ => format!("~{:.1}", number(&simulate(name, flags)["mean_tests"])),
+        _ => format!("~{:.1}", number(&simulate(name, flags, 20_000)["mean_tests"])),
     };
 
     heading("Plan");
@@ -80,7 +81,7 @@ fn main() {
     }
 
     let with_share = |name: &str, flags: &str, field: &str| {
-        let summary = simulate(name, flags);
+        let summary = simulate(name, flags, 4000);
         format!("{:.0} ({:.1}%)", number(&summary["mean_tests"]), 100.0 * number(&summary[field]))
     };
     heading("One round: tests (exact recovery)");

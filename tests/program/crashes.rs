@@ -38,6 +38,9 @@ impl Killer {
         lab.ok(&command.replace("day.db", "twin.db"));
         let (mut span, after) = (began.elapsed(), content(lab, "twin.db"));
         loop {
+            let journal =
+                || lab.path("day.db-journal").metadata().and_then(|journal| journal.modified()).ok();
+            let old_journal = journal();
             let mut child =
                 lab.command(command).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
             std::thread::sleep(span.mul_f64(self.random.random_range(0.2..1.1)));
@@ -47,7 +50,7 @@ impl Killer {
                 output.status.success() || String::from_utf8_lossy(&output.stderr).contains("Saved");
             *self.kills.entry(command.split(' ').next().unwrap().into()).or_default() +=
                 usize::from(!output.status.success());
-            self.mid_write += usize::from(lab.path("day.db-journal").exists());
+            self.mid_write += usize::from(journal().is_some() && journal() != old_journal);
             let now = content(lab, "day.db");
             if now == after {
                 return;
