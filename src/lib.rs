@@ -51,8 +51,9 @@ mod store;
 mod catalogue;
 
 mod api;
-mod cli;
 mod tui;
+
+mod cli;
 
 pub use api::{Campaign, Error, PoolToTest, SampleCall};
 pub use cli::run_command_line;

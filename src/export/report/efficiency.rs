@@ -141,6 +141,9 @@ impl Report {
                 "The plan took {rates}, with {} spent on repeats and retests.",
                 count(self.repairs(), "test")
             ),
+            () if used - planned * information <= SURPRISING * forecast.sqrt() => {
+                format!("The plan took {rates}, which is within chance for a batch of this size.")
+            }
             () => format!("The plan did worse than forecast: {rates}."),
         };
         let room = if planned > 2.0 {

@@ -116,6 +116,9 @@ fn wrong_priors_a_poor_plan_and_luck_are_told_apart() {
     let mut poor = begin(&[0.02; 1000], "strategy=individual");
     poor.finish(&every(50));
     assert!(reading(&poor).contains("priors fit") && reading(&poor).contains("far from the ideal"));
+    let mut small = crate::simulate::begin(&crate::import::Example::FirstTry.draft().unwrap(), 1).unwrap();
+    small.finish(&[14]);
+    assert!(reading(&small).contains("within chance for a batch of this size"), "{}", reading(&small));
     assert!(reading(&finished(&[0.0, 0.1], &[1])).contains("priors were wrong"));
 }
 
