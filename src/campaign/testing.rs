@@ -6,7 +6,7 @@ use proptest::prelude::*;
 
 use super::{Campaign, Draft, Event, Reading, Reason};
 use crate::inference::Truth;
-use crate::model::{Call, Invalid, Outcome, PoolId, Population, Settings};
+use crate::model::{Assay, Call, Invalid, Outcome, PoolId, Population, Settings};
 use crate::simulate;
 
 pub(crate) fn draft_of(population: Population, settings: &str) -> Draft {
@@ -38,6 +38,15 @@ pub(crate) fn pool(number: usize) -> PoolId {
 /// Samples by their numbers, from 1.
 pub(crate) fn truth(samples: usize, positives: &[usize]) -> Truth {
     Truth::known((1..=samples).map(|number| positives.contains(&number)).collect(), 1)
+}
+
+/// What a perfect assay reads for each open pool.
+pub(crate) fn true_readings(campaign: &Campaign, truth: &Truth) -> Vec<Reading> {
+    campaign
+        .evidence()
+        .open_tests()
+        .map(|test| Reading::new(test.pool.id, truth.read(&test.pool, &Assay::PERFECT)))
+        .collect()
 }
 
 /// The same cases on every run. `PROPTEST_CASES` asks for more.
@@ -80,12 +89,7 @@ impl Campaign {
 
     /// Answers the open pools truthfully.
     pub(crate) fn answer(&mut self, positives: &[usize]) {
-        let truth = truth(self.population().len(), positives);
-        let readings = self
-            .evidence()
-            .open_tests()
-            .map(|test| Reading::new(test.pool.id, truth.read(&test.pool, &crate::model::Assay::PERFECT)));
-        let readings: Vec<Reading> = readings.collect();
+        let readings = true_readings(self, &truth(self.population().len(), positives));
         self.act(|campaign| campaign.record(&readings, None));
     }
 

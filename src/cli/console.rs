@@ -13,7 +13,7 @@ use crate::export::{Out, Report};
 use crate::files::{self, Existing, shown};
 use crate::import::Loaded;
 use crate::model::Invalid;
-use crate::model::text::printable;
+use crate::model::text::{UNCHANGED, printable};
 use crate::store::{self, Session};
 
 pub(super) struct Console {
@@ -68,7 +68,7 @@ pub(super) fn acknowledge(session: &Session, saved: bool) {
     let campaign = session.campaign();
     match campaign.log().last().filter(|_| saved) {
         Some(entry) => say(format!("Saved: {}.", campaign.describe(entry))),
-        None => say("Nothing changed: that is so already."),
+        None => say(UNCHANGED),
     }
     campaign.alerts(5).into_iter().for_each(say);
 }

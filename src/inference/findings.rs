@@ -82,11 +82,14 @@ impl Case<'_> {
         self.demand_repeats(&mut findings);
         self.decode(&deductions.known, &mut findings);
         for sample in 0..findings.plannable.len() {
+            if !findings.plannable[sample] {
+                continue;
+            }
             let tally = self.evidence.tally(sample);
             // No further pool would settle these: one is positive, and the others were not cleared by one.
             let needs_own_test = deductions.known[sample] == Known::Inferred
                 || tally.negative_pools + tally.own_inconclusive > 0;
-            if findings.plannable[sample] && needs_own_test {
+            if needs_own_test {
                 findings.demand(
                     vec![sample],
                     if tally.own_inconclusive > 0 { Purpose::FollowUp } else { Purpose::Planned },

@@ -5,6 +5,9 @@ use std::fmt::Display;
 
 use super::Invalid;
 
+/// The answer to a request that needs no entry, on the command line and on screen alike.
+pub(crate) const UNCHANGED: &str = "Nothing changed: that is so already.";
+
 /// An enum declared with `words!`.
 pub(crate) trait Word: Copy + 'static {
     const ALL: &'static [Self];

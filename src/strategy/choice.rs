@@ -86,7 +86,7 @@ impl<'a> Shelf<'a> {
 
     pub(super) fn best(&self, settings: &Settings) -> Result<Shared<'a>, Invalid> {
         check(self.population, settings)?;
-        let options = Options { shelf: self, population: self.population, settings };
+        let options = Options { shelf: self, settings };
         let candidates = match settings.strategy {
             StrategyName::Auto => options.all(),
             StrategyName::Hierarchical => vec![options.tree(options.rounds(hierarchical::MOST_ROUNDS))],
@@ -109,10 +109,14 @@ fn simplest_of_the_best(mut candidates: Vec<Shared>) -> Option<Shared> {
     candidates.into_iter().next()
 }
 
+/// Infinite where only simulation could tell, so that such a candidate never wins on this figure.
+fn exact_tests(candidate: &Shared) -> f64 {
+    candidate.calculated().map_or(f64::INFINITY, |exact| exact.tests)
+}
+
 /// The methods that the limits allow.
 struct Options<'a, 's> {
     shelf: &'s Shelf<'a>,
-    population: &'a Population,
     settings: &'s Settings,
 }
 
@@ -123,8 +127,8 @@ impl<'a> Options<'a, '_> {
         let rounds = limits.rounds.get().min(method.rounds.unwrap_or(usize::MAX));
         let joins = method.strategy.overlaps().then_some(limits.pools_per_sample);
         let key = format!("{:?}", (method, rounds, joins, limits.pool_size, limits.aliquots));
-        let fresh = || Arc::new(Candidate::new(self.population, self.settings, method));
-        if self.population.len() > LARGE { fresh() } else { self.shelf.candidates.get(key, fresh) }
+        let fresh = || Arc::new(Candidate::new(self.shelf.population, self.settings, method));
+        if self.shelf.population.len() > LARGE { fresh() } else { self.shelf.candidates.get(key, fresh) }
     }
 
     /// The rounds that a sample can take part in, up to `useful`.
@@ -145,15 +149,14 @@ impl<'a> Options<'a, '_> {
     fn sequential(&self) -> Option<Shared<'a>> {
         let most = self.rounds(usize::MAX);
         // If all are positive, each takes a round.
-        if most < self.population.len() {
+        if most < self.shelf.population.len() {
             return None;
         }
         let ordered = |riskiest_first| {
             self.candidate(Method { riskiest_first, ..Method::new(StrategyName::Nested, None) })
         };
-        let tests = |candidate: &Shared| candidate.calculated().map_or(f64::INFINITY, |exact| exact.tests);
         let (safest, riskiest) = (ordered(false), ordered(true));
-        let (safest_tests, riskiest_tests) = rayon::join(|| tests(&safest), || tests(&riskiest));
+        let (safest_tests, riskiest_tests) = rayon::join(|| exact_tests(&safest), || exact_tests(&riskiest));
         let better = if riskiest_tests < safest_tests - 1e-9 { riskiest } else { safest };
         better.calculated().is_some_and(|exact| exact.rounds < most).then_some(better)
     }
@@ -182,7 +185,7 @@ impl<'a> Options<'a, '_> {
             return (most.min(2)..=most).flat_map(thrifty).map(|method| self.candidate(method)).collect();
         }
         // Each further round of pools is one more chance to miss a positive.
-        vec![self.candidate(sensitivity::tuned(self.population, self.settings, plan(most.min(2))))]
+        vec![self.candidate(sensitivity::tuned(self.shelf.population, self.settings, plan(most.min(2))))]
     }
 
     /// For `auto`: only methods that end with proven calls, and that find enough positives.
@@ -194,7 +197,7 @@ impl<'a> Options<'a, '_> {
         let most = self.rounds(usize::MAX);
         let sequential = self.sequential();
         // Given many samples and a perfect assay, each of these three beats the one before it.
-        let is_clear_cut = self.population.len() > LARGE && self.settings.assay.is_perfect();
+        let is_clear_cut = self.shelf.population.len() > LARGE && self.settings.assay.is_perfect();
         // Holding samples back saves nothing unless two rounds follow, or inference may stand.
         let can_hold_back = most > 3 || (most == 3 && !limits.confirm_positives);
         if most > 2 && !(is_clear_cut && most > 4) {
@@ -223,11 +226,10 @@ impl<'a> Options<'a, '_> {
 
     /// The deepest tree, and shallower ones for as long as they tie with it or may miss fewer positives.
     fn add_trees(&self, all: &mut Vec<Shared<'a>>) {
-        let tests = |tree: &Shared| tree.calculated().map_or(f64::INFINITY, |exact| exact.tests);
         let deepest = self.tree(self.rounds(hierarchical::MOST_ROUNDS));
-        let (fewest, used) = (tests(&deepest), deepest.calculated().map_or(0, |exact| exact.rounds));
+        let (fewest, used) = (exact_tests(&deepest), deepest.calculated().map_or(0, |exact| exact.rounds));
         let worth_a_look =
-            |tree: &Shared| self.settings.assay.can_miss() || tests(tree) <= fewest * (1.0 + NEAR_TIE);
+            |tree: &Shared| self.settings.assay.can_miss() || exact_tests(tree) <= fewest * (1.0 + NEAR_TIE);
         all.extend((3..used).rev().map(|rounds| self.tree(rounds)).take_while(worth_a_look));
         all.push(deepest);
     }

@@ -5,7 +5,7 @@ use rand::RngExt;
 use rand::seq::IteratorRandom;
 use rand_chacha::ChaCha8Rng;
 
-use crate::campaign::testing::{any_prior, draft, reason, seeded};
+use crate::campaign::testing::{any_prior, draft, reason, seeded, true_readings};
 use crate::campaign::{Campaign, Event, Reading, Run};
 use crate::inference::{Truth, generator};
 use crate::model::text::Word;
@@ -73,14 +73,6 @@ fn mishap(campaign: &Campaign, truth: &Truth, random: &mut ChaCha8Rng) -> Result
         15..=18 => campaign.record(&true_readings(campaign, truth), None),
         _ => Ok(campaign.next_round()),
     }
-}
-
-fn true_readings(campaign: &Campaign, truth: &Truth) -> Vec<Reading> {
-    campaign
-        .evidence()
-        .open_tests()
-        .map(|test| Reading::new(test.pool.id, truth.read(&test.pool, &Assay::PERFECT)))
-        .collect()
 }
 
 /// Answers every pool with `read`; the campaign must end.

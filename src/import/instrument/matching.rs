@@ -29,7 +29,7 @@ pub(super) fn match_pools<'a>(
     if let Some(plate) = plate.filter(|plate| !open_plates.contains(plate)) {
         return Err(format!("plate {plate} has no open pool; open plates: {}", some_of(&open_plates, 8)));
     }
-    let by_name = signals.iter().any(|signal| signal.pool.is_some());
+    let by_name = names_pools(signals);
     let only_plate = plate.or(open_plates.first().copied().filter(|_| open_plates.len() == 1));
     let at_place: HashMap<Place, &Test> =
         campaign.evidence().tests().iter().map(|test| (test.pool.place, test)).collect();
@@ -126,14 +126,20 @@ fn check_wells_agree(
     Ok(())
 }
 
+fn names_pools(signals: &[Signal]) -> bool {
+    signals.iter().any(|signal| signal.pool.is_some())
+}
+
 /// An old export that was saved again has a new hash, but the very same Ct values in the same wells.
 pub(super) fn check_not_a_copy(signals: &[Signal], campaign: &Campaign) -> Result<Option<String>, String> {
     /// Fewer could agree by chance, or be typed round numbers, and get only a warning.
     const TELLING: usize = 3;
+    if names_pools(signals) {
+        return Ok(None);
+    }
     let hundredths = |ct: crate::model::Quantity| (ct.get() * 100.0).round() as i64;
     let in_file: BTreeSet<(Slot, i64)> =
         signals.iter().filter_map(|signal| signal.slot.zip(signal.ct().map(hundredths))).collect();
-    let is_named = signals.iter().any(|signal| signal.pool.is_some());
     let mut warning = None;
     for plate in campaign.evidence().tests().chunk_by(|a, b| a.pool.place.plate == b.pool.place.plate) {
         let stored: Vec<(Slot, i64)> = plate
@@ -142,7 +148,7 @@ pub(super) fn check_not_a_copy(signals: &[Signal], campaign: &Campaign) -> Resul
             .collect();
         let distinct = stored.iter().map(|each| each.1).collect::<BTreeSet<_>>().len();
         let is_closed = !plate.iter().any(Test::is_open);
-        if !is_named && is_closed && distinct > 0 && stored.iter().all(|each| in_file.contains(each)) {
+        if is_closed && distinct > 0 && stored.iter().all(|each| in_file.contains(each)) {
             let same =
                 format!("its Ct values are those already imported for plate {}", plate[0].pool.place.plate);
             if distinct >= TELLING {

@@ -2,7 +2,7 @@
 
 use super::Work;
 use crate::campaign::{Campaign, Event, Reason, Run};
-use crate::model::text::count;
+use crate::model::text::{UNCHANGED, count};
 use crate::model::{Invalid, Outcome, Sample};
 use crate::tui::app::Reply;
 use crate::tui::commands::{Arguments, Verb};
@@ -102,7 +102,7 @@ fn replan(
 ) -> Effect {
     let campaign = campaign.clone();
     Effect::spawn("Planning", move |_| {
-        let unchanged = || Effect::Say("Nothing changed: that is so already.".into());
+        let unchanged = || Effect::Say(UNCHANGED.into());
         Ok(operation(&campaign)?
             .map_or_else(unchanged, |event| Effect::SavePrepared(event, campaign.log().len())))
     })

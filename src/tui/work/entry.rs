@@ -2,6 +2,7 @@
 
 use super::{SCREENS, Screen, Work};
 use crate::campaign::{Event, Reading, Run};
+use crate::inference::Test;
 use crate::model::text::{Word, count, nearest, quoted, some_of};
 use crate::model::{Invalid, Outcome, PoolId};
 use crate::tui::app::Reply;
@@ -26,7 +27,7 @@ impl Work {
             (Screen::Samples, ..) => Ok(Effect::Say(self.samples.search(campaign, line))),
             (Screen::Bench, None, Ok(outcome)) if !is_hidden => {
                 self.bench.check_not_held()?;
-                Ok(self.record(self.highlighted()?, outcome))
+                Ok(self.record(self.highlighted()?.pool.id, outcome))
             }
             (_, None, Ok(_)) => {
                 self.screen = Screen::Bench;
@@ -73,10 +74,9 @@ impl Work {
             Verb::Next => self.next(),
             Verb::Rest => self.rest(arguments),
             Verb::Undo => self.undo(),
-            Verb::Members => Ok(Effect::Show(crate::tui::screens::members_page(
-                self.campaign(),
-                self.campaign().test(self.highlighted()?)?,
-            ))),
+            Verb::Members => {
+                Ok(Effect::Show(crate::tui::screens::members_page(self.campaign(), self.highlighted()?)))
+            }
             Verb::Worklist => files::worklist(self, arguments),
             Verb::Import => files::import(self, arguments),
             Verb::Export => files::export(self, arguments),
@@ -85,11 +85,8 @@ impl Work {
         }
     }
 
-    fn highlighted(&self) -> Result<PoolId, Invalid> {
-        self.bench
-            .current(self.campaign())
-            .map(|test| test.pool.id)
-            .ok_or_else(|| Invalid("there is no pool yet: type next".into()))
+    fn highlighted(&self) -> Result<&Test, Invalid> {
+        self.bench.current(self.campaign()).ok_or_else(|| Invalid("there is no pool yet: type next".into()))
     }
 
     fn next(&mut self) -> Reply {
@@ -121,7 +118,7 @@ impl Work {
             .filter(|&outcome| outcome == Outcome::Negative)
             .ok_or_else(|| arguments.usage())?;
         let campaign = self.campaign();
-        let run = Run::Plate(campaign.test(self.highlighted()?)?.pool.place.plate);
+        let run = Run::Plate(self.highlighted()?.pool.place.plate);
         let open: Vec<PoolId> = campaign
             .evidence()
             .open_tests()

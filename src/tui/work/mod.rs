@@ -19,6 +19,7 @@ use super::screens::{Bench, History, Pooling, ReportView, Samples};
 use super::theme::{DIM, HIGHLIGHT, Theme};
 use crate::campaign::{Campaign, Event};
 use crate::export::Report;
+use crate::model::text::UNCHANGED;
 use crate::store::{self, Session};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -79,8 +80,9 @@ impl Work {
     /// Only for an entry that has been committed.
     pub(super) fn acknowledgement(&self) -> String {
         let campaign = self.campaign();
-        let done = campaign.log().last().map(|entry| campaign.describe(entry)).unwrap_or_default();
-        let place = match campaign.log().last().map(|entry| &entry.event) {
+        let last = campaign.log().last();
+        let done = last.map(|entry| campaign.describe(entry)).unwrap_or_default();
+        let place = match last.map(|entry| &entry.event) {
             Some(Event::Recorded { readings, .. }) if readings.len() == 1 => {
                 campaign.evidence().test(readings[0].pool)
             }
@@ -101,7 +103,7 @@ impl Work {
             }
         })?;
         let Some(entry) = saved.then(|| campaign.log().last()).flatten() else {
-            return Ok((Tone::Plain, "Nothing changed: that is so already.".into()));
+            return Ok((Tone::Plain, UNCHANGED.into()));
         };
         let moved = self.bench.follow(campaign, &entry.event).map(|moved| format!(" {moved}"));
         self.pooling.follow(&entry.event);

@@ -133,7 +133,7 @@ impl Bench {
         (self.cursor, self.caution) = (target.map(|test| test.pool.id).or(self.cursor), None);
     }
 
-    /// The pool that an id or a well names beyond doubt. A sample's id never names one.
+    /// The pool that a well names beyond doubt, or else the text as a pool id. Never the pool that a sample is in.
     pub(in crate::tui) fn pool_named(&self, campaign: &Campaign, text: &str) -> Option<PoolId> {
         match target::meanings(campaign, self.current(campaign), text)[..] {
             [Target::Pool(test)] => Some(test.pool.id),
