@@ -1,6 +1,6 @@
 //! Databases of released formats. The fixtures are never made again: every later release must finish them.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::lab::Lab;
 
@@ -22,4 +22,84 @@ fn format_1_opens_whole_and_finishes() {
     let status = lab.json("status old.db");
     assert_eq!([&status["positives"], &status["flags"]], [&json!(["SPN-0014", "SPN-0021"]), &json!([])]);
     assert_eq!(status["samples"][1]["call"], "withdrawn");
+}
+
+/// What commit b5c2d52 reported of each database is in the JSON file beside it.
+const FORMAT_1: [&str; 8] = [
+    "noisy",
+    "outvoted",
+    "overlap",
+    "overlap-noisy",
+    "one-round",
+    "imported",
+    "scanned",
+    "amended",
+];
+
+fn fixture(name: &str) -> Vec<u8> {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-1");
+    std::fs::read(format!("{folder}/{name}")).unwrap()
+}
+
+/// One line for each item: these fields, with spaces between them.
+fn lines(items: &Value, fields: &[&str]) -> Vec<String> {
+    let mut lines = Vec::new();
+    for item in items.as_array().unwrap() {
+        let mut words = Vec::new();
+        for field in fields {
+            words.push(match &item[field] {
+                Value::String(text) => text.clone(),
+                Value::Null => "None".to_owned(),
+                number => format!("{:.6}", number.as_f64().unwrap()),
+            });
+        }
+        lines.push(words.join(" "));
+    }
+    lines
+}
+
+/// A report in the form of the JSON files.
+fn pinned_part(report: &Value) -> Value {
+    let mut amendments = Vec::new();
+    for amendment in report["amendments"].as_array().unwrap() {
+        amendments.push(lines(&amendment["changes"], &["id", "was", "now"]));
+    }
+    let mut cts = json!({});
+    for pool in report["pools"].as_array().unwrap() {
+        if pool["cts"] != json!([]) {
+            cts[pool["id"].as_str().unwrap()] = pool["cts"].clone();
+        }
+    }
+    json!({
+        "log_hash": report["log_hash"],
+        "report": report["report"],
+        "tests_used": report["tests_used"],
+        "rounds": report["rounds"],
+        "flags": lines(&report["flags"], &["kind", "pool"]),
+        "amendments": amendments,
+        "cts": cts,
+        "log": lines(&report["log"], &["what"]),
+        "samples": lines(&report["samples"], &["id", "call", "basis", "probability"]),
+    })
+}
+
+#[test]
+fn format_1_campaigns_keep_every_call() {
+    for name in FORMAT_1 {
+        let lab = Lab::new();
+        lab.write("old.db", fixture(&format!("{name}.db")));
+        let pinned: Value = serde_json::from_slice(&fixture(&format!("{name}.json"))).unwrap();
+        assert_eq!(pinned_part(&lab.json("report old.db")), pinned, "{name}");
+    }
+}
+
+#[test]
+fn reading_an_old_file_never_writes_to_it() {
+    let lab = Lab::new();
+    lab.write("old.db", fixture("imported.db"));
+    for command in ["status", "report", "history", "verify", "next"] {
+        lab.ok(&format!("{command} old.db"));
+    }
+    assert!(std::fs::read(lab.path("old.db")).unwrap() == fixture("imported.db"));
+    assert_eq!(lab.files(), ["old.db"]);
 }
