@@ -15,16 +15,19 @@ use terminal::Terminal;
 use wait4::Wait4;
 
 fn main() {
-    let wanted: Vec<String> =
-        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let wanted: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with('-'))
+        .collect();
     let parts: [(&str, fn()); 4] = [
         ("planning", planning),
         ("large", || campaign(100_000)),
         ("huge", || campaign(1_000_000)),
         ("experiments", experiments),
     ];
-    for (name, part) in
-        parts.into_iter().filter(|part| wanted.is_empty() || wanted.iter().any(|name| name == part.0))
+    for (name, part) in parts
+        .into_iter()
+        .filter(|part| wanted.is_empty() || wanted.iter().any(|name| name == part.0))
     {
         println!("\n{name}");
         part();
@@ -50,7 +53,10 @@ fn measure(lab: &Lab, arguments: &str) -> (f64, u64) {
         .and_then(|child| child.wait4())
         .unwrap();
     assert!(usage.status.success(), "{arguments}");
-    (began.elapsed().as_secs_f64(), usage.rusage.maxrss / 1_000_000)
+    (
+        began.elapsed().as_secs_f64(),
+        usage.rusage.maxrss / 1_000_000,
+    )
 }
 
 /// The median of some runs.
@@ -70,7 +76,13 @@ fn write_sheet(lab: &Lab, name: &str, samples: usize, prior: impl Fn(f64) -> f64
             i % 96 / 8 + 1
         )
     };
-    lab.write(name, format!("id,prior,rack,position\n{}", (0..samples).map(row).collect::<String>()));
+    lab.write(
+        name,
+        format!(
+            "id,prior,rack,position\n{}",
+            (0..samples).map(row).collect::<String>()
+        ),
+    );
 }
 
 fn planning() {
@@ -86,7 +98,11 @@ fn planning() {
     ] {
         command(&lab, 3, &format!("plan linear.csv {flags}"));
     }
-    command(&lab, 3, "simulate squares.csv --strategy nested --max-pool-size none --trials 1");
+    command(
+        &lab,
+        3,
+        "simulate squares.csv --strategy nested --max-pool-size none --trials 1",
+    );
     command(
         &lab,
         3,
@@ -105,16 +121,29 @@ fn campaign(samples: usize) {
     lab.write(
         "day.toml",
         (1..=samples)
-            .map(|i| format!("[[samples]]\nid = \"S{i:07}\"\nprior = {}\n", prior(i as f64)))
+            .map(|i| {
+                format!(
+                    "[[samples]]\nid = \"S{i:07}\"\nprior = {}\n",
+                    prior(i as f64)
+                )
+            })
             .collect::<String>(),
     );
-    for arguments in ["start day.toml --db toml.db", "start day.csv --db day.db", "next day.db --json"] {
+    for arguments in [
+        "start day.toml --db toml.db",
+        "start day.csv --db day.db",
+        "next day.db --json",
+    ] {
         command(&lab, 1, arguments);
     }
     keys(&lab);
     lab.finish("day.db", |id| id.ends_with("00"));
     for format in ["text", "csv", "json", "html", "xlsx"] {
-        command(&lab, 1, &format!("report day.db --format {format} --output report.{format}"));
+        command(
+            &lab,
+            1,
+            &format!("report day.db --format {format} --output report.{format}"),
+        );
     }
     command(&lab, 1, "verify day.db");
 }
@@ -124,7 +153,11 @@ fn keys(lab: &Lab) {
     let began = Instant::now();
     let mut terminal = Terminal::open(lab, "run day.csv");
     terminal.shows("Resumed");
-    show("resume to the first frame", began.elapsed().as_secs_f64(), None);
+    show(
+        "resume to the first frame",
+        began.elapsed().as_secs_f64(),
+        None,
+    );
     let mut time = |what: &str, before: &str, step: &dyn Fn(usize) -> (String, String)| {
         terminal.send(before);
         let mut seconds = (1..=21).map(step).map(|(keys, effect)| {
@@ -139,8 +172,12 @@ fn keys(lab: &Lab) {
         show(&format!("{what}, median"), seconds[10], None);
         show(&format!("{what}, worst"), seconds[19], None);
     };
-    time("key to frame on the bench", "", &|step| ("\x1b[B".into(), format!(">P{:03}", step + 1)));
-    time("key to frame on samples", "samples\r", &|step| ("\x1b[B".into(), format!(">S{step:07}")));
+    time("key to frame on the bench", "", &|step| {
+        ("\x1b[B".into(), format!(">P{:03}", step + 1))
+    });
+    time("key to frame on samples", "samples\r", &|step| {
+        ("\x1b[B".into(), format!(">S{step:07}"))
+    });
     time("tube scanned, synced and shown", "pooling\r", &|step| {
         (format!("S{step:07}\r"), format!("pipetted S{step:07}"))
     });

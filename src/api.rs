@@ -46,21 +46,34 @@ pub struct Campaign(Session);
 
 impl Campaign {
     /// Creates `database` from a campaign file or a sheet with priors. It never overwrites.
-    pub fn start(file: impl AsRef<Path>, database: impl AsRef<Path>, operator: &str) -> Result<Self, Error> {
-        let draft = crate::import::read_draft(file.as_ref(), None).map_err(failed)?.value;
-        let campaign = crate::store::begin(&draft, &operator.parse().map_err(failed)?).map_err(failed)?;
-        Session::create(Some(database.as_ref()), campaign).map(Self).map_err(failed)
+    pub fn start(
+        file: impl AsRef<Path>,
+        database: impl AsRef<Path>,
+        operator: &str,
+    ) -> Result<Self, Error> {
+        let draft = crate::import::read_draft(file.as_ref(), None)
+            .map_err(failed)?
+            .value;
+        let campaign =
+            crate::store::begin(&draft, &operator.parse().map_err(failed)?).map_err(failed)?;
+        Session::create(Some(database.as_ref()), campaign)
+            .map(Self)
+            .map_err(failed)
     }
 
     /// Resumes a campaign.
     pub fn open(database: impl AsRef<Path>, operator: &str) -> Result<Self, Error> {
-        Session::open(database.as_ref(), operator.parse().map_err(failed)?).map(Self).map_err(failed)
+        Session::open(database.as_ref(), operator.parse().map_err(failed)?)
+            .map(Self)
+            .map_err(failed)
     }
 
     /// The pools that await a result; if none do, the next round is issued first.
     /// The list is empty once the campaign is complete.
     pub fn next_pools(&mut self) -> Result<Vec<PoolToTest>, Error> {
-        self.0.perform(|session| Ok(session.campaign().next_round())).map_err(failed)?;
+        self.0
+            .perform(|session| Ok(session.campaign().next_round()))
+            .map_err(failed)?;
         let campaign = self.0.campaign();
         let pools = campaign.evidence().open_tests().map(|test| PoolToTest {
             id: test.pool.id.to_string(),
@@ -80,17 +93,27 @@ impl Campaign {
         &mut self,
         results: impl IntoIterator<Item = (impl AsRef<str>, Outcome)>,
     ) -> Result<(), Error> {
-        let readings =
-            results.into_iter().map(|(pool, outcome)| Ok(Reading::new(pool.as_ref().parse()?, outcome)));
-        let readings = readings.collect::<Result<Vec<_>, Invalid>>().map_err(failed)?;
-        self.0.perform(|session| session.campaign().record(&readings, None)).map(drop).map_err(failed)
+        let readings = results
+            .into_iter()
+            .map(|(pool, outcome)| Ok(Reading::new(pool.as_ref().parse()?, outcome)));
+        let readings = readings
+            .collect::<Result<Vec<_>, Invalid>>()
+            .map_err(failed)?;
+        self.0
+            .perform(|session| session.campaign().record(&readings, None))
+            .map(drop)
+            .map_err(failed)
     }
 
     /// Every sample's call as it now stands, in input order.
     pub fn calls(&mut self) -> Result<Vec<SampleCall>, Error> {
         self.0.refresh().map_err(failed)?;
         let campaign = self.0.campaign();
-        let verdicts = campaign.population().samples().iter().zip(&campaign.findings().verdicts);
+        let verdicts = campaign
+            .population()
+            .samples()
+            .iter()
+            .zip(&campaign.findings().verdicts);
         Ok(verdicts
             .map(|(sample, verdict)| SampleCall {
                 id: sample.id.as_str().into(),

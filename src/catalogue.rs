@@ -33,13 +33,19 @@ impl Request {
     pub(crate) fn draft(&self) -> Result<Loaded<Draft>> {
         use crate::model::text::Word;
         let example = |file: &Path| {
-            Example::from_word(&file.to_string_lossy()).ok().filter(|_| self.practice && !file.exists())
+            Example::from_word(&file.to_string_lossy())
+                .ok()
+                .filter(|_| self.practice && !file.exists())
         };
-        let built_in = |example: Example| example.draft().map(|value| Loaded { value, notices: Vec::new() });
+        let built_in = |example: Example| {
+            example.draft().map(|value| Loaded {
+                value,
+                notices: Vec::new(),
+            })
+        };
         let mut loaded = match self.file.as_deref() {
-            Some(file) => {
-                example(file).map_or_else(|| import::read_draft(file, self.default_prior), built_in)?
-            }
+            Some(file) => example(file)
+                .map_or_else(|| import::read_draft(file, self.default_prior), built_in)?,
             None => built_in(Example::FirstTry)?,
         };
         loaded.value.settings = loaded.value.settings.with(&self.flags)?;
@@ -55,16 +61,25 @@ impl Request {
                 notices: draft.notices,
             })
         };
-        let Some(file) = self.file.as_deref().filter(|_| !self.practice) else { return new(None) };
+        let Some(file) = self.file.as_deref().filter(|_| !self.practice) else {
+            return new(None);
+        };
         let is_stored =
             files::is_database(file) || file.extension().is_some_and(|extension| extension == "db");
-        if is_stored && self.database.as_ref().is_some_and(|database| database != file) {
+        if is_stored
+            && self
+                .database
+                .as_ref()
+                .is_some_and(|database| database != file)
+        {
             bail!("{} is a database itself: leave out --db", shown(file));
         }
         let database = if is_stored {
             file.into()
         } else {
-            self.database.clone().unwrap_or_else(|| file.with_extension("db"))
+            self.database
+                .clone()
+                .unwrap_or_else(|| file.with_extension("db"))
         };
         if !is_stored && !database.exists() {
             return new(Some(database));
@@ -72,9 +87,17 @@ impl Request {
         let session = Session::open(&database, operator.clone())?;
         let (campaign, mut notices) = (session.campaign(), Vec::new());
         if !is_stored
-            && !campaign.start().source.as_ref().is_some_and(|source| import::is_unchanged(file, source))
+            && !campaign
+                .start()
+                .source
+                .as_ref()
+                .is_some_and(|source| import::is_unchanged(file, source))
         {
-            let what = if file.exists() { "has changed since the campaign started" } else { "is not there" };
+            let what = if file.exists() {
+                "has changed since the campaign started"
+            } else {
+                "is not there"
+            };
             notices.push(format!(
                 "{} {what}. Going on with the stored campaign in {}; for a new one, give another --db.",
                 shown(file),
@@ -82,14 +105,20 @@ impl Request {
             ));
         }
         if self.default_prior.is_some() && is_stored
-            || self.flags.iter().any(|(key, value)| campaign.settings().stated().get(key) != Some(value))
+            || self
+                .flags
+                .iter()
+                .any(|(key, value)| campaign.settings().stated().get(key) != Some(value))
         {
             notices.push(
                 "The campaign keeps its stored settings, not the flags given now. Change them with set."
                     .into(),
             );
         }
-        Ok(Loaded { value: Found::Resumed(Box::new(session)), notices })
+        Ok(Loaded {
+            value: Found::Resumed(Box::new(session)),
+            notices,
+        })
     }
 }
 
@@ -107,10 +136,14 @@ impl std::fmt::Display for Listing {
 /// The working folder's databases, then its campaign files that have none yet.
 pub(crate) fn list(operator: &Operator) -> Result<Vec<Listing>> {
     let entries = std::fs::read_dir(".").context("cannot read this folder")?;
-    let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.file_name().into()).collect();
+    let mut paths: Vec<PathBuf> = entries
+        .flatten()
+        .map(|entry| entry.file_name().into())
+        .collect();
     paths.sort();
     let ends_in = |path: &Path, wanted: &str| {
-        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+        path.extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
     };
     let stored = paths
         .iter()
@@ -118,16 +151,28 @@ pub(crate) fn list(operator: &Operator) -> Result<Vec<Listing>> {
         .map(|path| {
             let progress = match Session::open(path, operator.clone()) {
                 Ok(session) => {
-                    format!("{}, {}", printable(session.campaign().name()), session.campaign().progress())
+                    format!(
+                        "{}, {}",
+                        printable(session.campaign().name()),
+                        session.campaign().progress()
+                    )
                 }
                 Err(error) => error.root_cause().to_string(),
             };
-            Listing { path: path.clone(), progress }
+            Listing {
+                path: path.clone(),
+                progress,
+            }
         });
     let unstarted = paths.iter().filter(|path| {
-        ends_in(path, "toml") && !path.with_extension("db").exists() && import::is_campaign_file(path)
+        ends_in(path, "toml")
+            && !path.with_extension("db").exists()
+            && import::is_campaign_file(path)
     });
     Ok(stored
-        .chain(unstarted.map(|path| Listing { path: path.clone(), progress: "not started".into() }))
+        .chain(unstarted.map(|path| Listing {
+            path: path.clone(),
+            progress: "not started".into(),
+        }))
         .collect())
 }

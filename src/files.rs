@@ -25,12 +25,16 @@ static DATABASE_LOCKS: RwLock<()> = RwLock::new(());
 
 /// To be held while SQLite may have a file locked.
 pub(crate) fn keep_locks() -> RwLockReadGuard<'static, ()> {
-    DATABASE_LOCKS.read().unwrap_or_else(PoisonError::into_inner)
+    DATABASE_LOCKS
+        .read()
+        .unwrap_or_else(PoisonError::into_inner)
 }
 
 /// The bytes where a database has its header.
 pub(crate) fn database_header(path: &Path) -> io::Result<Vec<u8>> {
-    let _alone = DATABASE_LOCKS.write().unwrap_or_else(PoisonError::into_inner);
+    let _alone = DATABASE_LOCKS
+        .write()
+        .unwrap_or_else(PoisonError::into_inner);
     head(path, 100)
 }
 
@@ -75,7 +79,10 @@ pub(crate) fn build(
     if is_database(path) {
         bail!("{} is a database, and is never replaced", shown(path));
     }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
     let failed = || format!("could not write {}", shown(path));
     // Not the usual private temporary file: colleagues must be able to open the result.
     let draft = tempfile::Builder::new()
@@ -85,7 +92,11 @@ pub(crate) fn build(
     let draft = draft.with_context(failed)?;
     fill(&draft).with_context(failed)?;
     draft.as_file().sync_all().with_context(failed)?;
-    let named = if existing == Existing::Keep { draft.persist_noclobber(path) } else { draft.persist(path) };
+    let named = if existing == Existing::Keep {
+        draft.persist_noclobber(path)
+    } else {
+        draft.persist(path)
+    };
     match named.map_err(|failure| failure.error) {
         Err(error) if error.kind() == ErrorKind::AlreadyExists => return Err(exists()),
         named => drop(named.with_context(failed)?),

@@ -40,30 +40,42 @@ impl Campaign {
     /// Each runs from the entry that reopened the campaign to the next such entry, or to now.
     pub(crate) fn amendments(&self) -> Result<Vec<Amendment>, Invalid> {
         let mut amendments = Vec::new();
-        let Some(last) = self.log.iter().rposition(|entry| entry.amends) else { return Ok(amendments) };
+        let Some(last) = self.log.iter().rposition(|entry| entry.amends) else {
+            return Ok(amendments);
+        };
         let mut replay = Self::from_first(self.log[0].clone())?;
         let mut reopened: Option<(usize, Vec<Call>)> = None;
         for entry in self.log.iter().take(last + 1).skip(1) {
             if entry.amends {
                 let earlier = reopened.replace((entry.number, replay.calls()));
-                amendments.extend(
-                    earlier.map(|(entry, calls)| Amendment { entry, changes: replay.changes_since(&calls) }),
-                );
+                amendments.extend(earlier.map(|(entry, calls)| Amendment {
+                    entry,
+                    changes: replay.changes_since(&calls),
+                }));
             }
             replay.apply(entry.clone())?;
         }
-        amendments
-            .extend(reopened.map(|(entry, calls)| Amendment { entry, changes: self.changes_since(&calls) }));
+        amendments.extend(reopened.map(|(entry, calls)| Amendment {
+            entry,
+            changes: self.changes_since(&calls),
+        }));
         Ok(amendments)
     }
 
     pub(crate) fn calls(&self) -> Vec<Call> {
-        self.findings().verdicts.iter().map(|verdict| verdict.call).collect()
+        self.findings()
+            .verdicts
+            .iter()
+            .map(|verdict| verdict.call)
+            .collect()
     }
 
     fn changes_since(&self, before: &[Call]) -> Vec<CallChange> {
-        let changed =
-            self.calls().into_iter().enumerate().filter(|&(sample, now)| before.get(sample) != Some(&now));
+        let changed = self
+            .calls()
+            .into_iter()
+            .enumerate()
+            .filter(|&(sample, now)| before.get(sample) != Some(&now));
         let change = |(sample, now)| CallChange {
             id: self.population[sample].id.clone(),
             was: before.get(sample).copied(),

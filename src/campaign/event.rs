@@ -6,25 +6,63 @@ use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
 use crate::model::text::printable;
-use crate::model::{Invalid, Layout, Outcome, Pool, PoolId, Population, Quantity, Sample, Settings, Stated};
+use crate::model::{
+    Invalid, Layout, Outcome, Pool, PoolId, Population, Quantity, Sample, Settings, Stated,
+};
 use crate::strategy::{Forecast, Method};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Event {
     Started(Arc<Start>),
-    RoundIssued { layout: Layout, pools: Vec<Pool> },
-    PoolAdded { layout: Layout, pool: Pool },
-    Recorded { readings: Vec<Reading>, source: Option<Source> },
-    Corrected { pool: PoolId, was: Outcome, now: Outcome, reason: Reason },
-    Voided { pools: Vec<PoolId>, reason: Reason },
-    Cancelled { pools: Vec<PoolId>, reason: Reason },
-    SamplesAdded { samples: Vec<Sample>, method: Method },
-    Withdrawn { sample: usize, reason: Reason },
-    Noted { subject: Subject, text: Reason },
-    SettingsChanged { changes: Stated, method: Method },
-    Ticked { sample: usize },
-    Undone { entry: usize },
+    RoundIssued {
+        layout: Layout,
+        pools: Vec<Pool>,
+    },
+    PoolAdded {
+        layout: Layout,
+        pool: Pool,
+    },
+    Recorded {
+        readings: Vec<Reading>,
+        source: Option<Source>,
+    },
+    Corrected {
+        pool: PoolId,
+        was: Outcome,
+        now: Outcome,
+        reason: Reason,
+    },
+    Voided {
+        pools: Vec<PoolId>,
+        reason: Reason,
+    },
+    Cancelled {
+        pools: Vec<PoolId>,
+        reason: Reason,
+    },
+    SamplesAdded {
+        samples: Vec<Sample>,
+        method: Method,
+    },
+    Withdrawn {
+        sample: usize,
+        reason: Reason,
+    },
+    Noted {
+        subject: Subject,
+        text: Reason,
+    },
+    SettingsChanged {
+        changes: Stated,
+        method: Method,
+    },
+    Ticked {
+        sample: usize,
+    },
+    Undone {
+        entry: usize,
+    },
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -66,7 +104,11 @@ pub(crate) struct Reading {
 
 impl Reading {
     pub(crate) fn new(pool: PoolId, outcome: Outcome) -> Self {
-        Self { pool, outcome, cts: Vec::new() }
+        Self {
+            pool,
+            outcome,
+            cts: Vec::new(),
+        }
     }
 }
 

@@ -11,7 +11,9 @@ use crate::strategy;
 impl Draft {
     /// Chooses the method, or refuses settings that conflict. `seed` is used unless one is stated.
     pub(crate) fn begin(&self, seed: u64, stamp: Stamp) -> Result<Campaign, Invalid> {
-        let settings = self.settings.with([("seed", self.settings.seed.unwrap_or(seed))])?;
+        let settings = self
+            .settings
+            .with([("seed", self.settings.seed.unwrap_or(seed))])?;
         let choice = strategy::choose(&self.population, &settings)?;
         let start = Start {
             name: self.name.clone(),
@@ -22,14 +24,24 @@ impl Draft {
             forecast: choice.forecast,
             samples: self.population.clone(),
         };
-        let first = Entry { number: 1, stamp, amends: false, event: Event::Started(Arc::new(start)) };
-        Ok(Campaign { planner: OnceLock::from(choice.planner), ..Campaign::from_first(first)? })
+        let first = Entry {
+            number: 1,
+            stamp,
+            amends: false,
+            event: Event::Started(Arc::new(start)),
+        };
+        Ok(Campaign {
+            planner: OnceLock::from(choice.planner),
+            ..Campaign::from_first(first)?
+        })
     }
 }
 
 impl Campaign {
     pub(crate) fn from_first(entry: Entry) -> Result<Self, Invalid> {
-        let Event::Started(start) = &entry.event else { return Err(Invalid("the log has no start".into())) };
+        let Event::Started(start) = &entry.event else {
+            return Err(Invalid("the log has no start".into()));
+        };
         let settings = Settings::new(start.settings.clone())?;
         Ok(Self {
             population: start.samples.clone(),
@@ -50,7 +62,12 @@ impl Campaign {
     /// The entry that would add `event` to the log.
     pub(crate) fn entry_for(&self, event: Event, stamp: Stamp) -> Entry {
         let amends = self.bears_on_calls(&event) && self.is_complete();
-        Entry { number: self.log.len() + 1, stamp, amends, event }
+        Entry {
+            number: self.log.len() + 1,
+            stamp,
+            amends,
+            event,
+        }
     }
 
     pub(crate) fn apply(&mut self, entry: Entry) -> Result<(), Invalid> {
@@ -94,9 +111,9 @@ impl Campaign {
     fn bears_on_calls(&self, event: &Event) -> bool {
         match event {
             Event::Noted { .. } | Event::Ticked { .. } => false,
-            &Event::Undone { entry } => {
-                self.entry(entry).is_none_or(|undone| self.bears_on_calls(&undone.event))
-            }
+            &Event::Undone { entry } => self
+                .entry(entry)
+                .is_none_or(|undone| self.bears_on_calls(&undone.event)),
             Event::SettingsChanged { changes, .. } => super::operations::shape_plan(changes),
             _ => true,
         }
@@ -111,21 +128,39 @@ impl Campaign {
                     (test.outcome, test.cts) = (on.then_some(reading.outcome), cts)
                 })
             }),
-            Event::Corrected { pool, was, now, .. } => {
-                self.update(*pool, |test| test.outcome = Some(if on { *now } else { *was }))
-            }
-            Event::Voided { pools, .. } => {
-                self.set_state(pools, if on { TestState::Voided } else { TestState::Valid })
-            }
-            Event::Cancelled { pools, .. } => {
-                self.set_state(pools, if on { TestState::Cancelled } else { TestState::Valid })
-            }
-            &Event::Withdrawn { sample, .. } => {
-                self.check_sample(sample).map(|()| self.evidence.set_withdrawn(sample, on))
-            }
-            &Event::Ticked { sample } => self.check_sample(sample).map(|()| self.set_ticked(sample, on)),
-            Event::Noted { subject: Subject::Pool(pool), .. } => self.test(*pool).map(drop),
-            Event::Noted { subject: Subject::Sample(sample), .. } => self.check_sample(*sample),
+            Event::Corrected { pool, was, now, .. } => self.update(*pool, |test| {
+                test.outcome = Some(if on { *now } else { *was })
+            }),
+            Event::Voided { pools, .. } => self.set_state(
+                pools,
+                if on {
+                    TestState::Voided
+                } else {
+                    TestState::Valid
+                },
+            ),
+            Event::Cancelled { pools, .. } => self.set_state(
+                pools,
+                if on {
+                    TestState::Cancelled
+                } else {
+                    TestState::Valid
+                },
+            ),
+            &Event::Withdrawn { sample, .. } => self
+                .check_sample(sample)
+                .map(|()| self.evidence.set_withdrawn(sample, on)),
+            &Event::Ticked { sample } => self
+                .check_sample(sample)
+                .map(|()| self.set_ticked(sample, on)),
+            Event::Noted {
+                subject: Subject::Pool(pool),
+                ..
+            } => self.test(*pool).map(drop),
+            Event::Noted {
+                subject: Subject::Sample(sample),
+                ..
+            } => self.check_sample(*sample),
             _ => Err(Invalid("that kind of entry cannot be undone".into())),
         }
     }
@@ -136,7 +171,9 @@ impl Campaign {
     }
 
     fn set_state(&mut self, pools: &[PoolId], state: TestState) -> Result<(), Invalid> {
-        pools.iter().try_for_each(|&pool| self.update(pool, |test| test.state = state))
+        pools
+            .iter()
+            .try_for_each(|&pool| self.update(pool, |test| test.state = state))
     }
 
     fn update(&mut self, pool: PoolId, change: impl FnOnce(&mut Test)) -> Result<(), Invalid> {
@@ -154,18 +191,24 @@ impl Campaign {
     }
 
     fn issue(&mut self, pool: &Pool, layout: &Layout) -> Result<(), Invalid> {
-        let in_order =
-            pool.id.index() == self.evidence.tests().len() && pool.round >= self.evidence.round().max(1);
-        let last = pool.members.last().filter(|_| in_order && pool.members.is_sorted_by(|a, b| a < b));
+        let in_order = pool.id.index() == self.evidence.tests().len()
+            && pool.round >= self.evidence.round().max(1);
+        let last = pool
+            .members
+            .last()
+            .filter(|_| in_order && pool.members.is_sorted_by(|a, b| a < b));
         self.check_sample(*last.ok_or_else(|| Invalid(format!("pool {} is malformed", pool.id)))?)?;
         if self.layouts.last().is_none_or(|last| *last.1 != *layout) {
-            self.layouts.push((pool.place.plate, Arc::new(layout.clone())));
+            self.layouts
+                .push((pool.place.plate, Arc::new(layout.clone())));
         }
         if pool.round > self.evidence.round() {
             self.ticked.clear();
         } else if !self.ticked.is_empty() {
             // These tubes have one more well to go to.
-            pool.members.iter().for_each(|&member| self.set_ticked(member, false));
+            pool.members
+                .iter()
+                .for_each(|&member| self.set_ticked(member, false));
         }
         self.evidence.issue(pool.clone());
         Ok(())

@@ -10,7 +10,10 @@ const LISTED: usize = 6;
 impl Stamp {
     /// Stored in UTC, shown in local time with its offset.
     pub(crate) fn local_time(&self) -> String {
-        self.at.with_timezone(&chrono::Local).format("%Y-%m-%d %H:%M:%S %:z").to_string()
+        self.at
+            .with_timezone(&chrono::Local)
+            .format("%Y-%m-%d %H:%M:%S %:z")
+            .to_string()
     }
 }
 
@@ -25,7 +28,11 @@ impl Campaign {
             "{} {}{}",
             entry.stamp.operator,
             self.describe(entry),
-            if self.is_undone(entry) { " [undone]" } else { "" }
+            if self.is_undone(entry) {
+                " [undone]"
+            } else {
+                ""
+            }
         )
     }
 
@@ -49,26 +56,50 @@ impl Campaign {
                     format!("{} to {}", first.id, last.id)
                 };
                 let repairs = pools.iter().filter(|pool| pool.purpose.is_repair()).count();
-                let repairs =
-                    if repairs > 0 { format!(", {repairs} to repeat or retest") } else { String::new() };
-                format!("issued round {}: {} ({ids}){repairs}", first.round, count(pools.len(), "pool"))
+                let repairs = if repairs > 0 {
+                    format!(", {repairs} to repeat or retest")
+                } else {
+                    String::new()
+                };
+                format!(
+                    "issued round {}: {} ({ids}){repairs}",
+                    first.round,
+                    count(pools.len(), "pool")
+                )
             }
             Event::PoolAdded { pool, .. } => {
-                format!("added pool {} of {}", pool.id, some_of(pool.members.iter().map(|&i| id(i)), LISTED))
+                format!(
+                    "added pool {} of {}",
+                    pool.id,
+                    some_of(pool.members.iter().map(|&i| id(i)), LISTED)
+                )
             }
             Event::Recorded { readings, source } => {
-                let results =
-                    some_of(readings.iter().map(|each| format!("{} {}", each.pool, each.outcome)), LISTED);
+                let results = some_of(
+                    readings
+                        .iter()
+                        .map(|each| format!("{} {}", each.pool, each.outcome)),
+                    LISTED,
+                );
                 match source {
                     Some(source) => format!("imported {}: {results}", printable(&source.name)),
                     None => format!("recorded {results}"),
                 }
             }
-            Event::Corrected { pool, was, now, reason } => {
+            Event::Corrected {
+                pool,
+                was,
+                now,
+                reason,
+            } => {
                 format!("corrected {pool} from {was} to {now}: {reason}")
             }
-            Event::Voided { pools, reason, .. } => format!("voided {}: {reason}", some_of(pools, 3)),
-            Event::Cancelled { pools, reason } => format!("cancelled {}: {reason}", some_of(pools, 3)),
+            Event::Voided { pools, reason, .. } => {
+                format!("voided {}: {reason}", some_of(pools, 3))
+            }
+            Event::Cancelled { pools, reason } => {
+                format!("cancelled {}: {reason}", some_of(pools, 3))
+            }
             Event::SamplesAdded { samples, .. } => {
                 format!(
                     "added {}: {}",
@@ -77,12 +108,20 @@ impl Campaign {
                 )
             }
             Event::Withdrawn { sample, reason } => format!("withdrew {}: {reason}", id(*sample)),
-            Event::Noted { subject: Subject::Pool(pool), text } => format!("noted on {pool}: {text}"),
-            Event::Noted { subject: Subject::Sample(sample), text } => {
+            Event::Noted {
+                subject: Subject::Pool(pool),
+                text,
+            } => format!("noted on {pool}: {text}"),
+            Event::Noted {
+                subject: Subject::Sample(sample),
+                text,
+            } => {
                 format!("noted on {}: {text}", id(*sample))
             }
             Event::SettingsChanged { changes, .. } => {
-                let changes = changes.iter().map(|(key, value)| format!("{key} to {}", printable(value)));
+                let changes = changes
+                    .iter()
+                    .map(|(key, value)| format!("{key} to {}", printable(value)));
                 format!("set {}", some_of(changes, usize::MAX))
             }
             Event::Ticked { sample } => format!("pipetted {}", id(*sample)),
@@ -95,7 +134,10 @@ impl Campaign {
 
     /// How far the campaign has come, in a few words.
     pub(crate) fn progress(&self) -> String {
-        let (round, tests) = (self.evidence.round(), count(self.evidence.tests_used(), "test"));
+        let (round, tests) = (
+            self.evidence.round(),
+            count(self.evidence.tests_used(), "test"),
+        );
         match self.evidence.open_count() {
             _ if self.is_complete() => format!("complete: {}, {tests}", self.tally()),
             0 if round == 0 => "started, with no round issued yet".into(),
@@ -107,19 +149,24 @@ impl Campaign {
     /// The first `most` contradictions, and the open pools that have lost their point.
     pub(crate) fn alerts(&self, most: usize) -> Vec<String> {
         let findings = self.findings();
-        let mut alerts: Vec<String> =
-            findings.flags.iter().take(most).map(|&flag| self.case().explain(flag, findings)).collect();
+        let mut alerts: Vec<String> = findings
+            .flags
+            .iter()
+            .take(most)
+            .map(|&flag| self.case().explain(flag, findings))
+            .collect();
         let unneeded = some_of(self.unneeded_pools(), most.clamp(4, 200));
-        alerts.extend(
-            (!unneeded.is_empty())
-                .then(|| format!("No longer needed: {unneeded}. If not run, drop with: cancel unneeded.")),
-        );
+        alerts.extend((!unneeded.is_empty()).then(|| {
+            format!("No longer needed: {unneeded}. If not run, drop with: cancel unneeded.")
+        }));
         alerts
     }
 
     /// How many samples have each call.
     pub(crate) fn tally(&self) -> String {
-        let counts = Call::ALL.iter().map(|&call| (self.findings().count(call), call));
+        let counts = Call::ALL
+            .iter()
+            .map(|&call| (self.findings().count(call), call));
         some_of(
             counts
                 .filter(|&(n, call)| n > 0 || call == Call::Positive)
@@ -152,15 +199,21 @@ impl Campaign {
                 "The only sample of a positive pool that is not cleared; its own test is needed."
             }
             (Call::Pending, _) => "More results are needed.",
-            (Call::Suspected, _) => "Decoded as positive, but not proven. Test it alone to be sure.",
+            (Call::Suspected, _) => {
+                "Decoded as positive, but not proven. Test it alone to be sure."
+            }
             (Call::Inconclusive, Basis::Posterior) => {
                 "Not decoded as positive, but no pool cleared it. Test it alone to be sure."
             }
-            (Call::Inconclusive, _) => "Its tests kept failing, or its aliquots ran out. Collect it again.",
+            (Call::Inconclusive, _) => {
+                "Its tests kept failing, or its aliquots ran out. Collect it again."
+            }
             (Call::Untested, _) => {
                 "It was in no pool, so nothing is known of it. For a result, test it alone with add-pool."
             }
-            (Call::Withdrawn, _) => "Taken out of the campaign. Collect it again if a result is needed.",
+            (Call::Withdrawn, _) => {
+                "Taken out of the campaign. Collect it again if a result is needed."
+            }
         }
     }
 }

@@ -20,7 +20,9 @@ use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use changes::Amendment;
-pub(crate) use event::{Draft, Entry, Event, Operator, Reading, Reason, Source, Stamp, Start, Subject};
+pub(crate) use event::{
+    Draft, Entry, Event, Operator, Reading, Reason, Source, Stamp, Start, Subject,
+};
 pub(crate) use results::Run;
 
 use crate::inference::{Case, Evidence, Findings, Test};
@@ -80,11 +82,16 @@ impl Campaign {
     }
 
     pub(crate) fn case(&self) -> Case<'_> {
-        Case { population: &self.population, settings: &self.settings, evidence: &self.evidence }
+        Case {
+            population: &self.population,
+            settings: &self.settings,
+            evidence: &self.evidence,
+        }
     }
 
     pub(crate) fn findings(&self) -> &Findings {
-        self.findings.get_or_init(|| Arc::new(self.case().findings()))
+        self.findings
+            .get_or_init(|| Arc::new(self.case().findings()))
     }
 
     pub(crate) fn is_complete(&self) -> bool {
@@ -92,11 +99,16 @@ impl Campaign {
     }
 
     pub(crate) fn test(&self, id: PoolId) -> Result<&Test, Invalid> {
-        self.evidence.test(id).ok_or_else(|| Invalid(format!("there is no pool {id} in this campaign")))
+        self.evidence
+            .test(id)
+            .ok_or_else(|| Invalid(format!("there is no pool {id} in this campaign")))
     }
 
     pub(crate) fn layout_of(&self, plate: u32) -> &Layout {
-        self.layouts.iter().rfind(|each| each.0 <= plate).map_or(&self.settings.layout, |each| &each.1)
+        self.layouts
+            .iter()
+            .rfind(|each| each.0 <= plate)
+            .map_or(&self.settings.layout, |each| &each.1)
     }
 
     pub(crate) fn is_ticked(&self, sample: usize) -> bool {
@@ -111,10 +123,14 @@ impl Campaign {
     /// A copy that shares this one's planner, but draws its random designs from another seed.
     pub(crate) fn reseeded(&self, seed: u64) -> Self {
         self.planner();
-        Self { seed, ..self.clone() }
+        Self {
+            seed,
+            ..self.clone()
+        }
     }
 
     fn planner(&self) -> &Planner {
-        self.planner.get_or_init(|| Arc::new(Planner::new(&self.population, &self.settings, self.method)))
+        self.planner
+            .get_or_init(|| Arc::new(Planner::new(&self.population, &self.settings, self.method)))
     }
 }

@@ -13,9 +13,14 @@ impl Campaign {
             return None;
         }
         let (layout, round) = (&self.settings.layout, self.evidence.round() + 1);
-        let planned = self.planner().next_round(self.case(), self.findings(), self.seed);
+        let planned = self
+            .planner()
+            .next_round(self.case(), self.findings(), self.seed);
         let ids = (self.evidence.tests().len()..).map(PoolId::at);
-        let pools = planned.into_iter().zip(ids).zip(layout.places(self.last_plate() + 1));
+        let pools = planned
+            .into_iter()
+            .zip(ids)
+            .zip(layout.places(self.last_plate() + 1));
         let pools = pools.map(|(((members, purpose), id), place)| Pool {
             id,
             round,
@@ -23,13 +28,18 @@ impl Campaign {
             place,
             purpose,
         });
-        Some(Event::RoundIssued { layout: layout.clone(), pools: pools.collect() })
+        Some(Event::RoundIssued {
+            layout: layout.clone(),
+            pools: pools.collect(),
+        })
     }
 
     /// A pool of the user's own. It joins the open round, or starts one.
     pub(crate) fn add_pool(&self, ids: &[impl AsRef<str>]) -> Result<Event, Invalid> {
-        let mut members =
-            ids.iter().map(|id| self.population.require(id.as_ref())).collect::<Result<Vec<_>, _>>()?;
+        let mut members = ids
+            .iter()
+            .map(|id| self.population.require(id.as_ref()))
+            .collect::<Result<Vec<_>, _>>()?;
         members.sort_unstable();
         if members.is_empty() {
             return Err(Invalid("name at least one sample for the pool".into()));
@@ -49,15 +59,29 @@ impl Campaign {
         }
         let round = self.evidence.round() + u32::from(self.evidence.open_count() == 0);
         let id = PoolId::at(self.evidence.tests().len());
-        let pool =
-            Pool { id, round, members: members.into(), place: self.free_place()?, purpose: Purpose::Added };
-        Ok(Event::PoolAdded { layout: self.settings.layout.clone(), pool })
+        let pool = Pool {
+            id,
+            round,
+            members: members.into(),
+            place: self.free_place()?,
+            purpose: Purpose::Added,
+        };
+        Ok(Event::PoolAdded {
+            layout: self.settings.layout.clone(),
+            pool,
+        })
     }
 
     /// The next well of the last plate if that has not been run, else a new plate.
     fn free_place(&self) -> Result<Place, Invalid> {
         let plate = self.last_plate();
-        let on_it = || self.evidence.tests().iter().rev().take_while(|test| test.pool.place.plate == plate);
+        let on_it = || {
+            self.evidence
+                .tests()
+                .iter()
+                .rev()
+                .take_while(|test| test.pool.place.plate == plate)
+        };
         let has_room = self.evidence.open_count() > 0
             && on_it().any(|test| test.is_open())
             && !on_it().any(|test| test.is_used());
@@ -70,17 +94,26 @@ impl Campaign {
     }
 
     fn last_plate(&self) -> u32 {
-        self.evidence.tests().last().map_or(0, |test| test.pool.place.plate)
+        self.evidence
+            .tests()
+            .last()
+            .map_or(0, |test| test.pool.place.plate)
     }
 
     /// Late samples join the next round, with the full allowance of rounds.
     pub(crate) fn add_samples(&self, mut samples: Vec<Sample>) -> Result<Event, Invalid> {
         // Where every other sample has the tag, lacking it is an oversight, not something in common.
         if let Some(tag) = &self.settings.keep_apart_by
-            && self.population.samples().iter().all(|sample| sample.test_alone || sample.tag(tag).is_some())
+            && self
+                .population
+                .samples()
+                .iter()
+                .all(|sample| sample.test_alone || sample.tag(tag).is_some())
         {
-            let mut untagged: Vec<&mut Sample> =
-                samples.iter_mut().filter(|sample| sample.tag(tag).is_none() && !sample.test_alone).collect();
+            let mut untagged: Vec<&mut Sample> = samples
+                .iter_mut()
+                .filter(|sample| sample.tag(tag).is_none() && !sample.test_alone)
+                .collect();
             match &mut untagged[..] {
                 [] => {}
                 [only] => only.test_alone = true,
@@ -99,9 +132,13 @@ impl Campaign {
             .samples()
             .iter()
             .filter(|sample| sample.rack.is_some() && sample.position.is_some());
-        let taken: std::collections::HashSet<_> =
-            standing.map(|sample| (&sample.rack, sample.position)).collect();
-        if let Some(clash) = samples.iter().find(|sample| taken.contains(&(&sample.rack, sample.position))) {
+        let taken: std::collections::HashSet<_> = standing
+            .map(|sample| (&sample.rack, sample.position))
+            .collect();
+        if let Some(clash) = samples
+            .iter()
+            .find(|sample| taken.contains(&(&sample.rack, sample.position)))
+        {
             return Err(Invalid(format!(
                 "{} is to stand at {}, where another tube is",
                 clash.id,
@@ -109,7 +146,9 @@ impl Campaign {
             )));
         }
         Ok(Event::SamplesAdded {
-            method: strategy::choose(&population, &self.settings)?.planner.method(),
+            method: strategy::choose(&population, &self.settings)?
+                .planner
+                .method(),
             samples,
         })
     }
@@ -128,10 +167,20 @@ impl Campaign {
 
     /// `subject` is a sample's id or a pool's.
     pub(crate) fn note(&self, subject: &str, text: Reason) -> Result<Event, Invalid> {
-        let pool = || subject.parse().ok().filter(|&pool| self.test(pool).is_ok()).map(Subject::Pool);
-        let found = self.population.find(subject).map(Subject::Sample).or_else(pool);
-        let subject =
-            found.ok_or_else(|| Invalid(format!("there is no sample or pool {}", quoted(subject))))?;
+        let pool = || {
+            subject
+                .parse()
+                .ok()
+                .filter(|&pool| self.test(pool).is_ok())
+                .map(Subject::Pool)
+        };
+        let found = self
+            .population
+            .find(subject)
+            .map(Subject::Sample)
+            .or_else(pool);
+        let subject = found
+            .ok_or_else(|| Invalid(format!("there is no sample or pool {}", quoted(subject))))?;
         Ok(Event::Noted { subject, text })
     }
 
@@ -148,9 +197,16 @@ impl Campaign {
                 "this can change only between rounds: first record or cancel {open}"
             )));
         }
-        let spent = self.evidence.rounds_spent().first().map_or(0, |first| first.1);
+        let spent = self
+            .evidence
+            .rounds_spent()
+            .first()
+            .map_or(0, |first| first.1);
         let method = if replans {
-            strategy::choose(&self.population, &settings)?.planner.method().after(spent)
+            strategy::choose(&self.population, &settings)?
+                .planner
+                .method()
+                .after(spent)
         } else {
             self.method
         };
@@ -159,12 +215,18 @@ impl Campaign {
 
     /// The open pools that a tube goes into.
     pub(crate) fn destinations(&self, sample: usize) -> Vec<&Pool> {
-        self.evidence.tests_of(sample).filter(|test| test.is_open()).map(|test| &test.pool).collect()
+        self.evidence
+            .tests_of(sample)
+            .filter(|test| test.is_open())
+            .map(|test| &test.pool)
+            .collect()
     }
 
     /// Each member gives an equal share of the pool's volume, if the lab has stated that.
     pub(crate) fn microlitres_each(&self, pool: &Pool) -> Option<f64> {
-        self.settings.pool_volume_ul.map(|volume| volume.get() / pool.members.len() as f64)
+        self.settings
+            .pool_volume_ul
+            .map(|volume| volume.get() / pool.members.len() as f64)
     }
 
     /// Marks a scanned tube as pipetted, unless it is the wrong one or was done already.
@@ -177,10 +239,18 @@ impl Campaign {
                 let scan = self
                     .live_entries()
                     .rfind(|entry| matches!(entry.event, Event::Ticked { sample: other } if other == sample));
-                let when =
-                    scan.map(|scan| format!(", by {} at {}", scan.stamp.operator, scan.stamp.local_time()));
+                let when = scan.map(|scan| {
+                    format!(
+                        ", by {} at {}",
+                        scan.stamp.operator,
+                        scan.stamp.local_time()
+                    )
+                });
                 let wells = some_of(self.destinations(sample).iter().map(|pool| pool.place), 8);
-                format!("was scanned already{}. Check whether it is in {wells}", when.unwrap_or_default())
+                format!(
+                    "was scanned already{}. Check whether it is in {wells}",
+                    when.unwrap_or_default()
+                )
             }
             () => return Ok(Event::Ticked { sample }),
         };
@@ -189,5 +259,7 @@ impl Campaign {
 }
 
 pub(super) fn shape_plan(changes: &Stated) -> bool {
-    changes.keys().any(|name| Key::named(name).is_ok_and(Key::shapes_plan))
+    changes
+        .keys()
+        .any(|name| Key::named(name).is_ok_and(Key::shapes_plan))
 }

@@ -51,7 +51,10 @@ impl Campaign {
                     )));
                 }
                 None => {
-                    if let Some(other) = new.insert(pool, reading).filter(|other| other.outcome != outcome) {
+                    if let Some(other) = new
+                        .insert(pool, reading)
+                        .filter(|other| other.outcome != outcome)
+                    {
                         return Err(Invalid(format!(
                             "{pool} is given as both {} and {outcome}",
                             other.outcome
@@ -61,13 +64,18 @@ impl Campaign {
             }
         }
         let readings: Vec<Reading> = new.into_values().cloned().collect();
-        Ok((!readings.is_empty()).then(|| Event::Recorded { readings, source: source.cloned() }))
+        Ok((!readings.is_empty()).then(|| Event::Recorded {
+            readings,
+            source: source.cloned(),
+        }))
     }
 
     /// One round's export must never answer another round.
     pub(crate) fn check_not_imported(&self, source: &Source) -> Result<(), Invalid> {
         let same_file = |event: &Event| match event {
-            Event::Recorded { source: Some(old), .. } => old.sha256 == source.sha256,
+            Event::Recorded {
+                source: Some(old), ..
+            } => old.sha256 == source.sha256,
             _ => false,
         };
         match self.live_entries().find(|entry| same_file(&entry.event)) {
@@ -81,18 +89,33 @@ impl Campaign {
         }
     }
 
-    pub(crate) fn correct(&self, pool: PoolId, now: Outcome, reason: Reason) -> Result<Event, Invalid> {
+    pub(crate) fn correct(
+        &self,
+        pool: PoolId,
+        now: Outcome,
+        reason: Reason,
+    ) -> Result<Event, Invalid> {
         match self.valid_test(pool)?.outcome {
-            None => Err(Invalid(format!("{pool} has no result to correct: record one"))),
+            None => Err(Invalid(format!(
+                "{pool} has no result to correct: record one"
+            ))),
             Some(was) if was == now => Err(Invalid(format!("{pool} is {} already", was.word()))),
-            Some(was) => Ok(Event::Corrected { pool, was, now, reason }),
+            Some(was) => Ok(Event::Corrected {
+                pool,
+                was,
+                now,
+                reason,
+            }),
         }
     }
 
     /// Its results stop being evidence, and whatever they were needed for is run again.
     pub(crate) fn void(&self, run: Run, reason: Reason) -> Result<Event, Invalid> {
-        let standing =
-            self.evidence.tests().iter().filter(|test| run.holds(test) && test.state == TestState::Valid);
+        let standing = self
+            .evidence
+            .tests()
+            .iter()
+            .filter(|test| run.holds(test) && test.state == TestState::Valid);
         let pools: Vec<PoolId> = standing.map(|test| test.pool.id).collect();
         if pools.is_empty() {
             return Err(Invalid(format!("{run} has no pools to void")));
@@ -106,7 +129,9 @@ impl Campaign {
         pools.dedup();
         for &pool in &pools {
             if let Some(outcome) = self.valid_test(pool)?.outcome {
-                return Err(Invalid(format!("{pool} was run, and is {outcome}: correct it instead")));
+                return Err(Invalid(format!(
+                    "{pool} was run, and is {outcome}: correct it instead"
+                )));
             }
         }
         if pools.is_empty() {
@@ -127,7 +152,10 @@ impl Campaign {
     fn valid_test(&self, pool: PoolId) -> Result<&Test, Invalid> {
         match self.test(pool)? {
             test if test.state == TestState::Valid => Ok(test),
-            test => Err(Invalid(format!("{pool} was {}, and takes no result", test.status()))),
+            test => Err(Invalid(format!(
+                "{pool} was {}, and takes no result",
+                test.status()
+            ))),
         }
     }
 }

@@ -20,7 +20,10 @@ pub(crate) fn draft_of(population: Population, settings: &str) -> Draft {
 }
 
 pub(crate) fn draft(priors: &[f64], settings: &str) -> Draft {
-    draft_of(Population::from_priors(priors.iter().copied()).unwrap(), settings)
+    draft_of(
+        Population::from_priors(priors.iter().copied()).unwrap(),
+        settings,
+    )
 }
 
 pub(crate) fn begin(priors: &[f64], settings: &str) -> Campaign {
@@ -37,7 +40,12 @@ pub(crate) fn pool(number: usize) -> PoolId {
 
 /// Samples by their numbers, from 1.
 pub(crate) fn truth(samples: usize, positives: &[usize]) -> Truth {
-    Truth::known((1..=samples).map(|number| positives.contains(&number)).collect(), 1)
+    Truth::known(
+        (1..=samples)
+            .map(|number| positives.contains(&number))
+            .collect(),
+        1,
+    )
 }
 
 /// What a perfect assay reads for each open pool.
@@ -120,14 +128,22 @@ impl Campaign {
 
     /// Each flag as "kind pool".
     pub(crate) fn flagged(&self) -> Vec<String> {
-        self.findings().flags.iter().map(|flag| format!("{} {}", flag.kind, flag.pool)).collect()
+        self.findings()
+            .flags
+            .iter()
+            .map(|flag| format!("{} {}", flag.kind, flag.pool))
+            .collect()
     }
 
     /// Rebuilt from the log's stored form alone.
     pub(crate) fn resumed(&self) -> Self {
         let mut entries = self.log().iter().map(|entry| {
-            let event = serde_json::from_str(&serde_json::to_string(&entry.event).unwrap()).unwrap();
-            super::Entry { event, ..entry.clone() }
+            let event =
+                serde_json::from_str(&serde_json::to_string(&entry.event).unwrap()).unwrap();
+            super::Entry {
+                event,
+                ..entry.clone()
+            }
         });
         let mut campaign = Self::from_first(entries.next().unwrap()).unwrap();
         entries.for_each(|entry| campaign.apply(entry).unwrap());

@@ -6,7 +6,9 @@ use crate::model::{Invalid, PoolId};
 impl Campaign {
     /// The log without what was undone.
     pub(crate) fn live_entries(&self) -> impl DoubleEndedIterator<Item = &Entry> {
-        self.log.iter().filter(|entry| !self.is_undone(entry) && !matches!(entry.event, Event::Undone { .. }))
+        self.log
+            .iter()
+            .filter(|entry| !self.is_undone(entry) && !matches!(entry.event, Event::Undone { .. }))
     }
 
     pub(crate) fn is_undone(&self, entry: &Entry) -> bool {
@@ -27,7 +29,10 @@ impl Campaign {
                 Event::RoundIssued { .. } | Event::Started(_) => break,
                 event if !is_mine(entry) => touched_since.extend(pools_of(event)),
                 Event::PoolAdded { pool, .. } => {
-                    return refuse(&format!("an issued pool cannot be undone: cancel {} instead", pool.id));
+                    return refuse(&format!(
+                        "an issued pool cannot be undone: cancel {} instead",
+                        pool.id
+                    ));
                 }
                 Event::SamplesAdded { .. } => {
                     return refuse("added samples cannot be undone: withdraw them instead");
@@ -41,7 +46,9 @@ impl Campaign {
                         .into_iter()
                         .find(|pool| touched_since.binary_search(pool).is_ok())
                     {
-                        Some(pool) => refuse(&format!("someone else has changed {pool} since: use correct")),
+                        Some(pool) => refuse(&format!(
+                            "someone else has changed {pool} since: use correct"
+                        )),
                         None => Ok(entry),
                     };
                 }

@@ -22,7 +22,12 @@ pub(super) enum Amend {
     Void {
         db: PathBuf,
         /// The plate to void
-        #[arg(long, value_name = "N", required_unless_present = "round", conflicts_with = "round")]
+        #[arg(
+            long,
+            value_name = "N",
+            required_unless_present = "round",
+            conflicts_with = "round"
+        )]
         plate: Option<u32>,
         /// The round to void
         #[arg(long, value_name = "N")]
@@ -32,10 +37,16 @@ pub(super) enum Amend {
         reason: Reason,
     },
     /// Cancel pools that were not run
-    #[command(after_help = "Example:\n  poolwise cancel tuesday.db P031 P032 --reason \"never pipetted\"")]
+    #[command(
+        after_help = "Example:\n  poolwise cancel tuesday.db P031 P032 --reason \"never pipetted\""
+    )]
     Cancel {
         db: PathBuf,
-        #[arg(value_name = "POOL", required_unless_present = "unneeded", conflicts_with = "unneeded")]
+        #[arg(
+            value_name = "POOL",
+            required_unless_present = "unneeded",
+            conflicts_with = "unneeded"
+        )]
         pools: Vec<PoolId>,
         /// All open pools that are no longer needed
         #[arg(long)]
@@ -96,17 +107,37 @@ impl Amend {
         match self {
             Self::Undo { db } => {
                 let mut session = console.open(&db)?;
-                session.perform(|session| Ok(Event::Undone { entry: session.undoable()?.number }))?;
+                session.perform(|session| {
+                    Ok(Event::Undone {
+                        entry: session.undoable()?.number,
+                    })
+                })?;
                 acknowledge(&session, true);
                 console.receipt(&session, true)
             }
-            Self::Void { db, plate, round, reason } => {
+            Self::Void {
+                db,
+                plate,
+                round,
+                reason,
+            } => {
                 let run = plate.map_or(Run::Round(round.unwrap_or_default()), Run::Plate);
                 amend(console, &db, |campaign| campaign.void(run, reason.clone()))
             }
-            Self::Cancel { db, pools, unneeded, reason } => amend(console, &db, |campaign| {
-                campaign
-                    .cancel(if unneeded { campaign.unneeded_pools() } else { pools.clone() }, reason.clone())
+            Self::Cancel {
+                db,
+                pools,
+                unneeded,
+                reason,
+            } => amend(console, &db, |campaign| {
+                campaign.cancel(
+                    if unneeded {
+                        campaign.unneeded_pools()
+                    } else {
+                        pools.clone()
+                    },
+                    reason.clone(),
+                )
             }),
             Self::AddPool { db, samples } => {
                 let mut session = console.open(&db)?;
@@ -119,25 +150,40 @@ impl Amend {
             }
             Self::AddSample { db, id, prior } => {
                 let sample = Sample::new(SampleId::try_from(id)?, prior);
-                amend(console, &db, |campaign| campaign.add_samples(vec![sample.clone()]))
+                amend(console, &db, |campaign| {
+                    campaign.add_samples(vec![sample.clone()])
+                })
             }
-            Self::AddSamples { db, sheet, default_prior } => {
+            Self::AddSamples {
+                db,
+                sheet,
+                default_prior,
+            } => {
                 let mut session = console.open(&db)?;
-                let samples =
-                    heed(read_late_samples(&sheet, session.campaign().population(), default_prior)?);
-                let saved = console.save(&mut session, |campaign| campaign.add_samples(samples.clone()))?;
+                let samples = heed(read_late_samples(
+                    &sheet,
+                    session.campaign().population(),
+                    default_prior,
+                )?);
+                let saved = console.save(&mut session, |campaign| {
+                    campaign.add_samples(samples.clone())
+                })?;
                 console.receipt(&session, saved)
             }
-            Self::Withdraw { db, sample, reason } => {
-                amend(console, &db, |campaign| campaign.withdraw(&sample, reason.clone()))
-            }
-            Self::Note { db, subject, text } => {
-                amend(console, &db, |campaign| campaign.note(&subject, text.clone()))
-            }
+            Self::Withdraw { db, sample, reason } => amend(console, &db, |campaign| {
+                campaign.withdraw(&sample, reason.clone())
+            }),
+            Self::Note { db, subject, text } => amend(console, &db, |campaign| {
+                campaign.note(&subject, text.clone())
+            }),
             Self::Set { db, changes } => {
-                let changes: Stated =
-                    changes.into_iter().map(|(key, value)| (key.replace('-', "_"), value)).collect();
-                amend(console, &db, |campaign| campaign.change_settings(changes.clone()))
+                let changes: Stated = changes
+                    .into_iter()
+                    .map(|(key, value)| (key.replace('-', "_"), value))
+                    .collect();
+                amend(console, &db, |campaign| {
+                    campaign.change_settings(changes.clone())
+                })
             }
         }
     }

@@ -17,8 +17,11 @@ impl Verify {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let session = console.open(&self.db)?;
         working("Checking", || session.verify()).with_context(|| shown(&self.db))?;
-        let (entries, samples, hash) =
-            (session.campaign().log().len(), session.campaign().population().len(), session.log_hash());
+        let (entries, samples, hash) = (
+            session.campaign().log().len(),
+            session.campaign().population().len(),
+            session.log_hash(),
+        );
         console.show(
             || json!({ "ok": true, "entries": entries, "samples": samples, "log_hash": hash }),
             || {

@@ -28,7 +28,11 @@ impl Console {
 
     pub(super) fn report(&self, database: &Path) -> Result<Report> {
         let session = self.open(database)?;
-        Report::new(session.campaign().clone(), session.log_hash(), store::now(&self.operator))
+        Report::new(
+            session.campaign().clone(),
+            session.log_hash(),
+            store::now(&self.operator),
+        )
     }
 
     /// Carries out an operation, and only then says that it is saved. Returns whether there was anything to save.
@@ -38,7 +42,9 @@ impl Console {
         operation: impl Fn(&Campaign) -> Result<E, Invalid>,
     ) -> Result<bool> {
         let saved = working("Working", || {
-            session.perform(|session| operation(session.campaign())).map(|entry| entry.is_some())
+            session
+                .perform(|session| operation(session.campaign()))
+                .map(|entry| entry.is_some())
         })?;
         acknowledge(session, saved);
         Ok(saved)
@@ -58,7 +64,9 @@ impl Console {
     ) -> Result<()> {
         print(|out| match self.json {
             true => Ok(writeln!(out, "{}", serde_json::to_string(&json())?)?),
-            false => Ok(lines().into_iter().try_for_each(|line| writeln!(out, "{line}"))?),
+            false => Ok(lines()
+                .into_iter()
+                .try_for_each(|line| writeln!(out, "{line}"))?),
         })
     }
 }
@@ -79,12 +87,18 @@ pub(super) fn say(message: impl Display) {
 }
 
 fn safe_lines(text: &str) -> String {
-    text.split('\n').map(|line| printable(line.trim_end_matches('\r'))).collect::<Vec<_>>().join("\n")
+    text.split('\n')
+        .map(|line| printable(line.trim_end_matches('\r')))
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 /// Passes on a reader's notices.
 pub(super) fn heed<T>(loaded: Loaded<T>) -> T {
-    loaded.notices.iter().for_each(|notice| say(format!("Note: {notice}")));
+    loaded
+        .notices
+        .iter()
+        .for_each(|notice| say(format!("Note: {notice}")));
     loaded.value
 }
 
@@ -120,19 +134,35 @@ pub(super) struct Destination {
 
 impl Destination {
     pub(super) fn write(&self, content: impl FnOnce(Out) -> Result<()>) -> Result<()> {
-        let Some(path) = &self.output else { return print(content) };
+        let Some(path) = &self.output else {
+            return print(content);
+        };
         if path.exists() && !self.force && !files::is_database(path) {
-            bail!("{} exists already: choose another name, or give --force to replace it", shown(path));
+            bail!(
+                "{} exists already: choose another name, or give --force to replace it",
+                shown(path)
+            );
         }
         working("Writing", || {
-            files::write(path, if self.force { Existing::Replace } else { Existing::Keep }, content)
+            files::write(
+                path,
+                if self.force {
+                    Existing::Replace
+                } else {
+                    Existing::Keep
+                },
+                content,
+            )
         })?;
         say(format!("Wrote {}.", shown(path)));
         Ok(())
     }
 
     pub(super) fn or(self, usual: PathBuf) -> Self {
-        Self { output: self.output.or(Some(usual)), ..self }
+        Self {
+            output: self.output.or(Some(usual)),
+            ..self
+        }
     }
 }
 

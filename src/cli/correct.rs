@@ -29,14 +29,20 @@ impl Correct {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let reading = reading(&self.result)?;
         let mut session = console.open(&self.db)?;
-        let event = session.campaign().correct(reading.pool, reading.outcome, self.reason)?;
+        let event = session
+            .campaign()
+            .correct(reading.pool, reading.outcome, self.reason)?;
         let changes = session.campaign().changes_if(&event)?;
         say(format!("This changes {}.", count(changes.len(), "call")));
         if !console.json {
             // A reader that stops early must not stop the correction.
-            console
-                .show(|| (), || &changes)
-                .or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
+            console.show(|| (), || &changes).or_else(|error| {
+                if is_closed_pipe(&error) {
+                    Ok(())
+                } else {
+                    Err(error)
+                }
+            })?;
         }
         if self.dry_run {
             say("This was a dry run: the result stands as it was.");
@@ -44,6 +50,9 @@ impl Correct {
             session.save_if_unchanged(&event, session.campaign().log().len())?;
             acknowledge(&session, true);
         }
-        console.show(|| json!({ "saved": !self.dry_run, "changes": changes }), Vec::<String>::new)
+        console.show(
+            || json!({ "saved": !self.dry_run, "changes": changes }),
+            Vec::<String>::new,
+        )
     }
 }

@@ -38,26 +38,51 @@ impl Rerun {
         );
         std::fs::create_dir_all(&self.output)
             .with_context(|| format!("cannot make {}", shown(&self.output)))?;
-        let existing = if self.force { Existing::Replace } else { Existing::Keep };
-        let plot = |name: String, svg: String| {
-            files::write(&path(&name), existing, |out| Ok(out.write_all(svg.as_bytes())?))
+        let existing = if self.force {
+            Existing::Replace
+        } else {
+            Existing::Keep
         };
-        let experiments =
-            Experiments { points: self.points.into(), trials: self.trials.into(), seed: self.seed };
+        let plot = |name: String, svg: String| {
+            files::write(&path(&name), existing, |out| {
+                Ok(out.write_all(svg.as_bytes())?)
+            })
+        };
+        let experiments = Experiments {
+            points: self.points.into(),
+            trials: self.trials.into(),
+            seed: self.seed,
+        };
         let (mut laminar, mut block) = (Vec::new(), Vec::new());
         with_progress(experiments.total_trials(), |done| {
             Shape::ALL.iter().try_for_each(|&shape| {
-                let points = (experiments.laminar(shape, done)?, experiments.block(shape, done)?);
-                plot(format!("laminar-{shape}.svg"), plots::laminar(shape, &points.0)?)?;
-                plot(format!("block-{shape}.svg"), plots::block(shape, &points.1)?)?;
+                let points = (
+                    experiments.laminar(shape, done)?,
+                    experiments.block(shape, done)?,
+                );
+                plot(
+                    format!("laminar-{shape}.svg"),
+                    plots::laminar(shape, &points.0)?,
+                )?;
+                plot(
+                    format!("block-{shape}.svg"),
+                    plots::block(shape, &points.1)?,
+                )?;
                 laminar.extend(points.0);
                 block.extend(points.1);
                 anyhow::Ok(())
             })
         })?;
-        files::write(&path("laminar.csv"), existing, |out| plots::write_points(&laminar, out))?;
-        files::write(&path("block.csv"), existing, |out| plots::write_points(&block, out))?;
-        let within = laminar.iter().filter(|point| point.is_within_bounds()).count();
+        files::write(&path("laminar.csv"), existing, |out| {
+            plots::write_points(&laminar, out)
+        })?;
+        files::write(&path("block.csv"), existing, |out| {
+            plots::write_points(&block, out)
+        })?;
+        let within = laminar
+            .iter()
+            .filter(|point| point.is_within_bounds())
+            .count();
         print(|out| {
             Ok(writeln!(
                 out,

@@ -13,8 +13,13 @@ use crate::model::settings::{KEYS, Key, Section};
 use crate::model::text::{Word, quoted};
 use crate::model::{Invalid, Outcome, Probability, Stated};
 
-const CT_KEYS: [&str; 5] =
-    ["target", "ct_cutoff", "grey_zone", "internal_control", "internal_control_cutoff"];
+const CT_KEYS: [&str; 5] = [
+    "target",
+    "ct_cutoff",
+    "grey_zone",
+    "internal_control",
+    "internal_control_cutoff",
+];
 
 /// A flag for every setting, or only for those that read Ct values.
 #[derive(Default)]
@@ -22,7 +27,8 @@ pub(super) struct SettingFlags<const CT_ONLY: bool>(pub(super) Stated);
 
 impl<const CT_ONLY: bool> SettingFlags<CT_ONLY> {
     fn keys() -> impl Iterator<Item = &'static Key> {
-        KEYS.iter().filter(|key| !CT_ONLY || CT_KEYS.contains(&key.name))
+        KEYS.iter()
+            .filter(|key| !CT_ONLY || CT_KEYS.contains(&key.name))
     }
 }
 
@@ -48,7 +54,12 @@ impl<const CT_ONLY: bool> FromArgMatches for SettingFlags<CT_ONLY> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         Ok(Self(
             Self::keys()
-                .filter_map(|key| Some((key.name.to_owned(), matches.get_one::<String>(key.name)?.clone())))
+                .filter_map(|key| {
+                    Some((
+                        key.name.to_owned(),
+                        matches.get_one::<String>(key.name)?.clone(),
+                    ))
+                })
                 .collect(),
         ))
     }
@@ -71,7 +82,12 @@ pub(super) struct Overrides {
 
 impl Overrides {
     pub(super) fn request(self, file: Option<PathBuf>) -> Request {
-        Request { file, flags: self.settings.0, default_prior: self.default_prior, ..Request::default() }
+        Request {
+            file,
+            flags: self.settings.0,
+            default_prior: self.default_prior,
+            ..Request::default()
+        }
     }
 
     pub(super) fn draft(self, file: PathBuf) -> Result<Draft> {
@@ -81,11 +97,14 @@ impl Overrides {
 
 /// Parses one of an enum's words, and lists them in the help and for completion.
 pub(super) fn one_of<W: Word + Send + Sync>() -> impl TypedValueParser<Value = W> {
-    PossibleValuesParser::new(W::ALL.iter().map(|each| each.word())).try_map(|word| W::from_word(&word))
+    PossibleValuesParser::new(W::ALL.iter().map(|each| each.word()))
+        .try_map(|word| W::from_word(&word))
 }
 
 pub(super) fn pair(text: &str) -> Result<(String, String), Invalid> {
-    let (left, right) = text.split_once('=').ok_or_else(|| Invalid(format!("{} has no =", quoted(text))))?;
+    let (left, right) = text
+        .split_once('=')
+        .ok_or_else(|| Invalid(format!("{} has no =", quoted(text))))?;
     Ok((left.into(), right.into()))
 }
 

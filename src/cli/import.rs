@@ -68,13 +68,22 @@ impl Import {
         let saved = self.yes && !preview.readings.is_empty();
         if saved {
             let recorded = session
-                .perform(|session| session.campaign().record(&preview.readings, Some(&preview.source)))?
+                .perform(|session| {
+                    session
+                        .campaign()
+                        .record(&preview.readings, Some(&preview.source))
+                })?
                 .is_some();
             acknowledge(&session, recorded);
         }
         let result = |reading: &Reading| {
-            let mean = reading.cts.iter().map(|ct| ct.get()).sum::<f64>() / reading.cts.len() as f64;
-            let place = session.campaign().test(reading.pool).ok().map(|test| test.pool.place);
+            let mean =
+                reading.cts.iter().map(|ct| ct.get()).sum::<f64>() / reading.cts.len() as f64;
+            let place = session
+                .campaign()
+                .test(reading.pool)
+                .ok()
+                .map(|test| test.pool.place);
             json!({
                 "pool": reading.pool.to_string(), "outcome": reading.outcome, "ct": (!reading.cts.is_empty()).then_some(mean),
                 "cts": reading.cts, "plate": place.map(|place| place.plate), "well": place.map(|place| place.slot),

@@ -33,9 +33,15 @@ impl Init {
             shown(&self.sheet)
         );
         // Any default will do to check the rest of the sheet; none is written unless the user gave it.
-        let draft = heed(read_draft(&self.sheet, self.default_prior.or(Some(Probability::ONE)))?);
+        let draft = heed(read_draft(
+            &self.sheet,
+            self.default_prior.or(Some(Probability::ONE)),
+        )?);
         let has_priors = self.default_prior.is_some() || read_draft(&self.sheet, None).is_ok();
-        let sheet = seen_from(self.destination.output.as_ref().unwrap_or(&usual), &self.sheet)?;
+        let sheet = seen_from(
+            self.destination.output.as_ref().unwrap_or(&usual),
+            &self.sheet,
+        )?;
         let text = starter_file(
             &draft.name,
             &sheet.to_string_lossy(),
@@ -43,7 +49,9 @@ impl Init {
             self.default_prior,
             has_priors,
         );
-        self.destination.or(usual).write(|out| Ok(out.write_all(text.as_bytes())?))?;
+        self.destination
+            .or(usual)
+            .write(|out| Ok(out.write_all(text.as_bytes())?))?;
         if !has_priors {
             say(
                 "Some samples have no prior: set default_prior or [groups] in the new file before you run it.",
@@ -56,7 +64,11 @@ impl Init {
 /// Relative where that is simple, so that the folder can be moved.
 fn seen_from(file: &Path, sheet: &Path) -> Result<PathBuf> {
     let (file, sheet) = (std::path::absolute(file)?, std::path::absolute(sheet)?);
-    Ok(file.parent().and_then(|folder| sheet.strip_prefix(folder).ok()).unwrap_or(&sheet).into())
+    Ok(file
+        .parent()
+        .and_then(|folder| sheet.strip_prefix(folder).ok())
+        .unwrap_or(&sheet)
+        .into())
 }
 
 /// Print a built-in example campaign file
@@ -71,6 +83,7 @@ pub(super) struct ShowExample {
 
 impl ShowExample {
     pub(super) fn run(self) -> Result<()> {
-        self.destination.write(|out| Ok(out.write_all(self.name.text().as_bytes())?))
+        self.destination
+            .write(|out| Ok(out.write_all(self.name.text().as_bytes())?))
     }
 }

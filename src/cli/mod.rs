@@ -103,8 +103,13 @@ pub fn run_command_line() -> ExitCode {
 }
 
 fn dispatch(cli: Cli) -> Result<()> {
-    let operator = cli.operator.map_or_else(|| crate::store::login_name().parse(), Ok)?;
-    let console = &Console { json: cli.json, operator };
+    let operator = cli
+        .operator
+        .map_or_else(|| crate::store::login_name().parse(), Ok)?;
+    let console = &Console {
+        json: cli.json,
+        operator,
+    };
     match cli.command {
         None => run::list(console),
         Some(Command::Run(command)) => command.run(console),

@@ -24,7 +24,11 @@ struct Round<'a> {
 impl Next {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let mut session = console.open(&self.db)?;
-        working("Planning", || session.perform(|session| Ok(session.campaign().next_round())).map(drop))?;
+        working("Planning", || {
+            session
+                .perform(|session| Ok(session.campaign().next_round()))
+                .map(drop)
+        })?;
         let campaign = session.campaign();
         let open = || campaign.evidence().open_tests();
         if !console.json {
@@ -32,8 +36,13 @@ impl Next {
             campaign.alerts(5).into_iter().for_each(say);
         }
         let line = |test: &Test| {
-            let mark =
-                |member: &usize| if test.absent.contains(member) { " (withdrawn: leave out)" } else { "" };
+            let mark = |member: &usize| {
+                if test.absent.contains(member) {
+                    " (withdrawn: leave out)"
+                } else {
+                    ""
+                }
+            };
             let ids = some_of(
                 test.members()
                     .iter()
@@ -44,12 +53,20 @@ impl Next {
                 "{}  {:<13} {ids}{}",
                 test.pool.id,
                 test.pool.place.to_string(),
-                if campaign.findings().needs(test) { "" } else { "  (no longer needed)" }
+                if campaign.findings().needs(test) {
+                    ""
+                } else {
+                    "  (no longer needed)"
+                }
             )
         };
         let pools = || open().map(|test| PoolJson::new(campaign, test)).collect();
         console.show(
-            || Round { round: campaign.evidence().round(), complete: campaign.is_complete(), pools: pools() },
+            || Round {
+                round: campaign.evidence().round(),
+                complete: campaign.is_complete(),
+                pools: pools(),
+            },
             || open().map(line),
         )
     }

@@ -33,7 +33,12 @@ impl Plan {
             true => Comparison::of(population, settings, &[settings.strategy]),
             false => Comparison::with_what_ifs(population, settings, StrategyName::ALL),
         });
-        let chosen = comparison.row(settings.strategy).context("no strategy meets these limits")?;
-        console.show(|| plan::json(&draft, &comparison, chosen), || plan::text(&draft, &comparison, chosen))
+        let chosen = comparison
+            .row(settings.strategy)
+            .context("no strategy meets these limits")?;
+        console.show(
+            || plan::json(&draft, &comparison, chosen),
+            || plan::text(&draft, &comparison, chosen),
+        )
     }
 }

@@ -10,7 +10,9 @@ use crate::model::text::Word;
 
 /// Write the report; that of an unfinished campaign is marked as interim
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  poolwise report tuesday.db --format html --output tuesday.html")]
+#[command(
+    after_help = "Example:\n  poolwise report tuesday.db --format html --output tuesday.html"
+)]
 pub(super) struct WriteReport {
     db: PathBuf,
     /// [default: by the output's ending, else text]
@@ -23,7 +25,8 @@ pub(super) struct WriteReport {
 impl WriteReport {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let output = self.destination.output.as_ref();
-        let by_ending = output.and_then(|path| ReportFormat::from_word(path.extension()?.to_str()?).ok());
+        let by_ending =
+            output.and_then(|path| ReportFormat::from_word(path.extension()?.to_str()?).ok());
         let format = self
             .format
             .or(console.json.then_some(ReportFormat::Json))

@@ -39,8 +39,11 @@ impl Run {
             has_terminal(),
             "run needs a terminal, and there is none. From a script use start, next, record, status and report; see poolwise --help"
         );
-        let request =
-            Request { database: self.db, practice: self.practice, ..self.overrides.request(self.file) };
+        let request = Request {
+            database: self.db,
+            practice: self.practice,
+            ..self.overrides.request(self.file)
+        };
         let found = working("Opening", || request.open(&console.operator))?;
         tui::run(tui::Opening::Campaign(found), console.operator.clone())
     }
@@ -57,7 +60,9 @@ pub(super) fn list(console: &Console) -> Result<()> {
             "There are no campaigns in this folder. Try poolwise run --practice, or poolwise --help.",
         );
     }
-    let as_json =
-        |each: &catalogue::Listing| json!({ "file": each.path.to_string_lossy(), "progress": each.progress });
-    console.show(|| json!({ "campaigns": listings.iter().map(as_json).collect::<Vec<_>>() }), || &listings)
+    let as_json = |each: &catalogue::Listing| json!({ "file": each.path.to_string_lossy(), "progress": each.progress });
+    console.show(
+        || json!({ "campaigns": listings.iter().map(as_json).collect::<Vec<_>>() }),
+        || &listings,
+    )
 }

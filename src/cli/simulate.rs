@@ -39,20 +39,35 @@ pub(super) struct Simulate {
 impl Simulate {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let draft = self.overrides.draft(self.file)?;
-        let known =
-            self.truth.map(|file| read_ids(Input::open(&file)?, &draft.population).map(heed)).transpose()?;
-        let trials = self.trials.unwrap_or(if known.is_some() { 1 } else { USUAL_TRIALS }) as usize;
+        let known = self
+            .truth
+            .map(|file| read_ids(Input::open(&file)?, &draft.population).map(heed))
+            .transpose()?;
+        let trials =
+            self.trials
+                .unwrap_or(if known.is_some() { 1 } else { USUAL_TRIALS }) as usize;
         let threads = rayon::ThreadPoolBuilder::new()
             .num_threads(self.threads.map_or(0, |threads| threads.get().into()))
             .build()?;
-        let base =
-            working("Planning", || threads.install(|| simulate::begin(&draft, crate::store::fresh_seed())))?;
-        warning(draft.population.len(), base.strategy(), &base.start().forecast).into_iter().for_each(say);
+        let base = working("Planning", || {
+            threads.install(|| simulate::begin(&draft, crate::store::fresh_seed()))
+        })?;
+        warning(
+            draft.population.len(),
+            base.strategy(),
+            &base.start().forecast,
+        )
+        .into_iter()
+        .for_each(say);
         let summary = with_progress(trials, |done| {
             threads.install(|| simulate::trials(&base, trials, known.as_deref(), done))
         })?;
-        let information = known.map(|known| draft.population.information_bits(|sample| known[sample]));
-        console.show(|| as_json(&base, &summary, information), || as_text(&base, &summary, information))
+        let information =
+            known.map(|known| draft.population.information_bits(|sample| known[sample]));
+        console.show(
+            || as_json(&base, &summary, information),
+            || as_text(&base, &summary, information),
+        )
     }
 }
 
@@ -124,5 +139,7 @@ fn as_text(base: &Campaign, summary: &Summary, information: Option<f64>) -> Vec<
         ("Sensitivity", Some(percent(summary.sensitivity))),
         ("Specificity", Some(percent(summary.specificity))),
     ];
-    rows.into_iter().filter_map(|(label, value)| Some(format!("{label:<17} {}", value?))).collect()
+    rows.into_iter()
+        .filter_map(|(label, value)| Some(format!("{label:<17} {}", value?)))
+        .collect()
 }

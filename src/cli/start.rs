@@ -35,9 +35,13 @@ impl Start {
         })?;
         acknowledge(&session, true);
         let campaign = session.campaign();
-        warning(draft.population.len(), campaign.strategy(), &campaign.start().forecast)
-            .into_iter()
-            .for_each(say);
+        warning(
+            draft.population.len(),
+            campaign.strategy(),
+            &campaign.start().forecast,
+        )
+        .into_iter()
+        .for_each(say);
         console.receipt(&session, true)
     }
 }

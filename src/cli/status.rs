@@ -35,7 +35,12 @@ impl History {
         let session = console.open(&self.db)?;
         let campaign = session.campaign();
         let line = |entry: &Entry| {
-            format!("{:>4}  {}  {}", entry.number, entry.stamp.local_time(), campaign.deed(entry))
+            format!(
+                "{:>4}  {}  {}",
+                entry.number,
+                entry.stamp.local_time(),
+                campaign.deed(entry)
+            )
         };
         let as_json = || serde_json::json!({ "log": campaign.log().iter().map(|entry| entry_json(campaign, entry)).collect::<Vec<_>>() });
         console.show(as_json, || campaign.log().iter().map(line))

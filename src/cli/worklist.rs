@@ -30,8 +30,12 @@ impl WriteWorklist {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let session = console.open(&self.db)?;
         let worklist = Worklist::new(session.campaign(), self.plate, self.by)?;
-        self.destination.write(|out| worklist.write(self.format, out))?;
-        worklist.warnings().iter().for_each(|warning| say(format!("Warning: {warning}")));
+        self.destination
+            .write(|out| worklist.write(self.format, out))?;
+        worklist
+            .warnings()
+            .iter()
+            .for_each(|warning| say(format!("Warning: {warning}")));
         Ok(())
     }
 }

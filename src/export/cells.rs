@@ -42,7 +42,10 @@ pub(super) struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub(super) fn new(headings: &[&str], rows: impl Iterator<Item = Vec<Cell<'a>>> + 'a) -> Self {
-        Self { headings: headings.iter().map(|&heading| heading.into()).collect(), rows: Box::new(rows) }
+        Self {
+            headings: headings.iter().map(|&heading| heading.into()).collect(),
+            rows: Box::new(rows),
+        }
     }
 
     pub(super) fn write_csv(self, out: Out) -> Result<()> {
@@ -54,7 +57,8 @@ impl<'a> Table<'a> {
         };
         let headings = self.headings.into_iter().map(Cell::from).collect();
         for row in std::iter::once(headings).chain(self.rows) {
-            csv.write_record(row.into_iter().map(text)).map_err(into_io)?;
+            csv.write_record(row.into_iter().map(text))
+                .map_err(into_io)?;
         }
         Ok(csv.flush()?)
     }

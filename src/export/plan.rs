@@ -8,7 +8,8 @@ use crate::model::text::{count, percent, printable};
 use crate::model::{Settings, StrategyName};
 use crate::strategy::{Comparison, Forecast, Row};
 
-pub(crate) const LEGEND: &str = "~ simulated. Bad day: 95th percentile. xH: tests per bit of entropy.";
+pub(crate) const LEGEND: &str =
+    "~ simulated. Bad day: 95th percentile. xH: tests per bit of entropy.";
 
 pub(crate) fn population_line(draft: &Draft) -> String {
     let population = &draft.population;
@@ -21,13 +22,26 @@ pub(crate) fn population_line(draft: &Draft) -> String {
 
 pub(crate) fn limits_line(settings: &Settings) -> String {
     let limit = |(key, value, default): (&str, String, bool)| {
-        format!("{key} {}{}", printable(&value), if default { " (default)" } else { "" })
+        format!(
+            "{key} {}{}",
+            printable(&value),
+            if default { " (default)" } else { "" }
+        )
     };
-    settings.limits_in_force().into_iter().map(limit).collect::<Vec<_>>().join(", ")
+    settings
+        .limits_in_force()
+        .into_iter()
+        .map(limit)
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 pub(crate) fn heading(draft: &Draft) -> String {
-    let accuracy = if draft.settings.assay.is_perfect() { "95% misses" } else { " sens.  spec." };
+    let accuracy = if draft.settings.assay.is_perfect() {
+        "95% misses"
+    } else {
+        " sens.  spec."
+    };
     format!(
         "{:<12} {:>9} {:>7} {:>5} {:>6} {:>5} {:>9} {accuracy}",
         "strategy", "tests", "bad day", "xH", "rounds", "pool", "transfers"
@@ -35,16 +49,34 @@ pub(crate) fn heading(draft: &Draft) -> String {
 }
 
 pub(crate) fn row_line(draft: &Draft, row: &Row) -> String {
-    let Row { strategy, forecast, bad_day, .. } = row;
-    let tests = format!("{}{:.1}", if forecast.exact { "" } else { "~" }, forecast.expected_tests);
-    let ratio =
-        Some(forecast.expected_tests / draft.population.entropy_bits()).filter(|ratio| *ratio < 100.0);
+    let Row {
+        strategy,
+        forecast,
+        bad_day,
+        ..
+    } = row;
+    let tests = format!(
+        "{}{:.1}",
+        if forecast.exact { "" } else { "~" },
+        forecast.expected_tests
+    );
+    let ratio = Some(forecast.expected_tests / draft.population.entropy_bits())
+        .filter(|ratio| *ratio < 100.0);
     let ratio = ratio.map_or("-".into(), |ratio| format!("{ratio:.2}"));
     let accuracy = match draft.settings.assay.is_perfect() {
         true => format!("{:>10}", row.missed_at_95.map_or("-".into(), percent)),
-        false => format!("{:>6} {:>6}", percent(forecast.sensitivity), percent(forecast.specificity)),
+        false => format!(
+            "{:>6} {:>6}",
+            percent(forecast.sensitivity),
+            percent(forecast.specificity)
+        ),
     };
-    let Forecast { rounds, largest_pool, transfers, .. } = forecast;
+    let Forecast {
+        rounds,
+        largest_pool,
+        transfers,
+        ..
+    } = forecast;
     format!(
         "{strategy:<12} {tests:>9} {bad_day:>7} {ratio:>5} {rounds:>6} {largest_pool:>5} {transfers:>9.0} {accuracy}"
     )
@@ -52,7 +84,8 @@ pub(crate) fn row_line(draft: &Draft, row: &Row) -> String {
 
 /// Price and turnaround, where the settings give what they need.
 pub(crate) fn cost(settings: &Settings, forecast: &Forecast) -> (Option<f64>, Option<f64>) {
-    let times = |rate: Option<crate::model::Quantity>, units: f64| rate.map(|rate| rate.get() * units);
+    let times =
+        |rate: Option<crate::model::Quantity>, units: f64| rate.map(|rate| rate.get() * units);
     (
         times(settings.price_per_test, forecast.expected_tests),
         times(settings.hours_per_run, forecast.rounds as f64),
@@ -61,15 +94,22 @@ pub(crate) fn cost(settings: &Settings, forecast: &Forecast) -> (Option<f64>, Op
 
 /// What a row means, in a sentence.
 pub(crate) fn verdict(settings: &Settings, row: &Row) -> String {
-    let runs_as =
-        if row.strategy == row.runs_as { String::new() } else { format!(" (runs {})", row.runs_as) };
+    let runs_as = if row.strategy == row.runs_as {
+        String::new()
+    } else {
+        format!(" (runs {})", row.runs_as)
+    };
     let (price, hours) = cost(settings, &row.forecast);
     let extras = [
         price.map(|price| format!(", cost {price:.2}")),
         hours.map(|hours| format!(", {} hours", (hours * 10.0).round() / 10.0)),
-        row.exact_recovery.map(|share| format!(", decoded exactly {} of the time", percent(share))),
+        row.exact_recovery
+            .map(|share| format!(", decoded exactly {} of the time", percent(share))),
     ];
-    let (tests, rounds) = (row.forecast.expected_tests, count(row.forecast.rounds, "round"));
+    let (tests, rounds) = (
+        row.forecast.expected_tests,
+        count(row.forecast.rounds, "round"),
+    );
     format!(
         "{}{runs_as}: {tests:.1} tests in up to {rounds}{}",
         row.strategy,
@@ -78,7 +118,11 @@ pub(crate) fn verdict(settings: &Settings, row: &Row) -> String {
 }
 
 /// Warns of a plan that does no better than no plan.
-pub(crate) fn warning(samples: usize, strategy: StrategyName, forecast: &Forecast) -> Option<String> {
+pub(crate) fn warning(
+    samples: usize,
+    strategy: StrategyName,
+    forecast: &Forecast,
+) -> Option<String> {
     let tests = forecast.expected_tests;
     if tests > samples as f64 + 1e-6 {
         return Some(format!(
@@ -91,14 +135,24 @@ pub(crate) fn warning(samples: usize, strategy: StrategyName, forecast: &Forecas
 
 /// For the strategy that the draft names: its warning, and what looser limits would save.
 pub(crate) fn advice(draft: &Draft, comparison: &Comparison) -> Vec<String> {
-    let Some(row) = comparison.row(draft.settings.strategy) else { return Vec::new() };
+    let Some(row) = comparison.row(draft.settings.strategy) else {
+        return Vec::new();
+    };
     let saving = |what_if: &crate::strategy::WhatIf| match row.forecast.expected_tests
         - what_if.expected_tests
     {
-        saved if saved >= 0.05 => format!("{} {} would save {saved:.1} tests.", what_if.key, what_if.value),
+        saved if saved >= 0.05 => format!(
+            "{} {} would save {saved:.1} tests.",
+            what_if.key, what_if.value
+        ),
         _ => format!("{} {} would save nothing.", what_if.key, what_if.value),
     };
-    let savings = comparison.what_ifs.iter().map(saving).collect::<Vec<_>>().join(" ");
+    let savings = comparison
+        .what_ifs
+        .iter()
+        .map(saving)
+        .collect::<Vec<_>>()
+        .join(" ");
     warning(draft.population.len(), row.runs_as, &row.forecast)
         .into_iter()
         .chain((!savings.is_empty()).then_some(savings))
@@ -106,7 +160,9 @@ pub(crate) fn advice(draft: &Draft, comparison: &Comparison) -> Vec<String> {
 }
 
 pub(crate) fn bound_lines(bounds: &[bounds::Bound]) -> impl Iterator<Item = String> {
-    bounds.iter().map(|bound| format!("{} = {:.1}: {}", bound.name, bound.tests, bound.meaning))
+    bounds
+        .iter()
+        .map(|bound| format!("{} = {:.1}: {}", bound.name, bound.tests, bound.meaning))
 }
 
 pub(crate) fn text(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Vec<String> {
@@ -116,7 +172,9 @@ pub(crate) fn text(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Vec<
         String::new(),
     ];
     let costs = cost_columns(&draft.settings, comparison);
-    let table = [heading(draft)].into_iter().chain(comparison.rows.iter().map(|row| row_line(draft, row)));
+    let table = [heading(draft)]
+        .into_iter()
+        .chain(comparison.rows.iter().map(|row| row_line(draft, row)));
     lines.extend(table.zip(costs).map(|(line, costs)| line + &costs));
     lines.push(String::new());
     lines.extend(notes(draft, comparison, chosen));
@@ -125,26 +183,43 @@ pub(crate) fn text(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Vec<
 
 /// What the preview's table has no room for.
 pub(crate) fn explained(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Vec<String> {
-    let names =
-        ["strategy".to_owned()].into_iter().chain(comparison.rows.iter().map(|row| row.strategy.to_string()));
-    let costs = names.zip(cost_columns(&draft.settings, comparison)).filter(|each| !each.1.is_empty());
+    let names = ["strategy".to_owned()]
+        .into_iter()
+        .chain(comparison.rows.iter().map(|row| row.strategy.to_string()));
+    let costs = names
+        .zip(cost_columns(&draft.settings, comparison))
+        .filter(|each| !each.1.is_empty());
     let costs = costs.map(|(name, costs)| format!("{name:<12}{costs}"));
-    notes(draft, comparison, chosen).into_iter().chain([String::new()]).chain(costs).collect()
+    notes(draft, comparison, chosen)
+        .into_iter()
+        .chain([String::new()])
+        .chain(costs)
+        .collect()
 }
 
 /// A heading, then an entry for each row; all empty if the settings give no price and no hours.
 fn cost_columns(settings: &Settings, comparison: &Comparison) -> Vec<String> {
     let join = |price: Option<String>, hours: Option<String>| {
-        price.into_iter().chain(hours).map(|cell| format!(" {cell:>9}")).collect()
+        price
+            .into_iter()
+            .chain(hours)
+            .map(|cell| format!(" {cell:>9}"))
+            .collect()
     };
     let rows = comparison.rows.iter().map(|row| {
         let (price, hours) = cost(settings, &row.forecast);
-        join(price.map(|price| format!("{price:.2}")), hours.map(|hours| format!("{hours:.1}")))
+        join(
+            price.map(|price| format!("{price:.2}")),
+            hours.map(|hours| format!("{hours:.1}")),
+        )
     });
-    [join(settings.price_per_test.map(|_| "cost".into()), settings.hours_per_run.map(|_| "hours".into()))]
-        .into_iter()
-        .chain(rows)
-        .collect()
+    [join(
+        settings.price_per_test.map(|_| "cost".into()),
+        settings.hours_per_run.map(|_| "hours".into()),
+    )]
+    .into_iter()
+    .chain(rows)
+    .collect()
 }
 
 fn notes(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Vec<String> {
@@ -154,16 +229,27 @@ fn notes(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Vec<String> {
         "Each row takes its own strategy's defaults for limits that are not stated.".into(),
     ];
     lines.extend(
-        settings
-            .assay
-            .is_perfect()
-            .then(|| "95% misses: the positives that an assay of 95% sensitivity would miss.".into()),
+        settings.assay.is_perfect().then(|| {
+            "95% misses: the positives that an assay of 95% sensitivity would miss.".into()
+        }),
     );
-    lines.extend(comparison.ruled_out.iter().map(|(_, why)| format!("Ruled out: {why}.")));
-    lines.extend([String::new(), format!("Chosen: {}.", verdict(settings, chosen))]);
+    lines.extend(
+        comparison
+            .ruled_out
+            .iter()
+            .map(|(_, why)| format!("Ruled out: {why}.")),
+    );
+    lines.extend([
+        String::new(),
+        format!("Chosen: {}.", verdict(settings, chosen)),
+    ]);
     lines.extend(advice(draft, comparison));
     lines.push(String::new());
-    lines.extend(bound_lines(&bounds::applicable(&draft.population, settings, chosen.runs_as)));
+    lines.extend(bound_lines(&bounds::applicable(
+        &draft.population,
+        settings,
+        chosen.runs_as,
+    )));
     lines
 }
 

@@ -7,8 +7,12 @@ use super::Out;
 use crate::simulate::experiments::{BlockPoint, EXPECTED_POSITIVES, LAMINAR, LaminarPoint, Shape};
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
-const COLOURS: [RGBColor; 4] =
-    [RGBColor(0, 114, 178), RGBColor(230, 159, 0), RGBColor(0, 158, 115), RGBColor(213, 94, 0)];
+const COLOURS: [RGBColor; 4] = [
+    RGBColor(0, 114, 178),
+    RGBColor(230, 159, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(213, 94, 0),
+];
 
 pub(super) struct Series {
     pub(super) label: String,
@@ -28,7 +32,12 @@ pub(super) struct Plot<'a> {
 impl Plot<'_> {
     pub(super) fn svg(self) -> Result<String> {
         let reach = |of: fn(&(f64, f64)) -> f64| {
-            1.03 * self.series.iter().flat_map(|series| &series.points).map(of).fold(1.0, f64::max)
+            1.03 * self
+                .series
+                .iter()
+                .flat_map(|series| &series.points)
+                .map(of)
+                .fold(1.0, f64::max)
         };
         let mut svg = String::new();
         {
@@ -40,11 +49,14 @@ impl Plot<'_> {
                 .margin(12)
                 .x_label_area_size(42)
                 .y_label_area_size(64);
-            let mut chart =
-                builder.build_cartesian_2d(0.0..reach(|point| point.0), 0.0..reach(|point| point.1))?;
+            let mut chart = builder
+                .build_cartesian_2d(0.0..reach(|point| point.0), 0.0..reach(|point| point.1))?;
             let plain = |value: &f64| ((value * 100.0).round() / 100.0).to_string();
             let mut mesh = chart.configure_mesh();
-            mesh.x_desc(self.axes.0).y_desc(self.axes.1).label_style(("sans-serif", 15)).max_light_lines(0);
+            mesh.x_desc(self.axes.0)
+                .y_desc(self.axes.1)
+                .label_style(("sans-serif", 15))
+                .max_light_lines(0);
             mesh.x_label_formatter(&plain)
                 .y_label_formatter(&plain)
                 .bold_line_style(BLACK.mix(0.1))
@@ -77,12 +89,27 @@ pub(crate) fn laminar(shape: Shape, points: &[LaminarPoint]) -> Result<String> {
             .iter()
             .filter(|point| point.strategy == strategy)
             .map(|point| (point.entropy_bits, value(point)));
-        Series { label: label.into(), points: points.collect(), is_guide }
+        Series {
+            label: label.into(),
+            points: points.collect(),
+            is_guide,
+        }
     };
-    let mut all: Vec<Series> =
-        LAMINAR.map(|name| series(&name.to_string(), name, |point| point.mean_tests, false)).into();
-    all.push(series("lower bound H", LAMINAR[0], |point| point.entropy_bits, true));
-    all.push(series("upper bound 2H+6μ", LAMINAR[0], |point| point.upper_bound, true));
+    let mut all: Vec<Series> = LAMINAR
+        .map(|name| series(&name.to_string(), name, |point| point.mean_tests, false))
+        .into();
+    all.push(series(
+        "lower bound H",
+        LAMINAR[0],
+        |point| point.entropy_bits,
+        true,
+    ));
+    all.push(series(
+        "upper bound 2H+6μ",
+        LAMINAR[0],
+        |point| point.upper_bound,
+        true,
+    ));
     let title = format!("Laminar algorithms, 1,000 {shape} priors");
     Plot {
         title: &title,
@@ -100,7 +127,11 @@ pub(crate) fn block(shape: Shape, points: &[BlockPoint]) -> Result<String> {
             .iter()
             .filter(|point| point.expected_positives == mu)
             .map(|point| (point.tests, point.exact_recovery));
-        Series { label: format!("μ = {mu}"), points: points.collect(), is_guide: false }
+        Series {
+            label: format!("μ = {mu}"),
+            points: points.collect(),
+            is_guide: false,
+        }
     });
     let title = format!("Block algorithm, 1,000 {shape} priors");
     Plot {

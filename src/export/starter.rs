@@ -31,9 +31,16 @@ pub(crate) fn starter_file(
         "# A prior for each risk group in the sheet's group column. Give all or none.".into(),
         "[groups]".into(),
     ];
-    let groups: BTreeSet<&str> =
-        population.samples().iter().filter_map(|sample| sample.group.as_deref()).collect();
-    let groups = if groups.is_empty() { BTreeSet::from(["contact"]) } else { groups };
+    let groups: BTreeSet<&str> = population
+        .samples()
+        .iter()
+        .filter_map(|sample| sample.group.as_deref())
+        .collect();
+    let groups = if groups.is_empty() {
+        BTreeSet::from(["contact"])
+    } else {
+        groups
+    };
     lines.extend(
         groups
             .into_iter()
@@ -43,7 +50,8 @@ pub(crate) fn starter_file(
     for &section in Section::ALL {
         lines.extend([String::new(), format!("[{section}]")]);
         let keys = KEYS.iter().filter(|key| key.section == section);
-        lines.extend(keys.map(|key| format!("# {}.\n# {} = {}\n", key.help, key.name, key.example)));
+        lines
+            .extend(keys.map(|key| format!("# {}.\n# {} = {}\n", key.help, key.name, key.example)));
     }
     lines.join("\n")
 }

@@ -25,7 +25,11 @@ impl Example {
     }
 
     pub(crate) fn draft(self) -> Result<Draft> {
-        Ok(super::draft_from(Input::new(Path::new(&format!("{self}.toml")), self.text().into()), None)?.value)
+        Ok(super::draft_from(
+            Input::new(Path::new(&format!("{self}.toml")), self.text().into()),
+            None,
+        )?
+        .value)
     }
 }
 
@@ -36,8 +40,14 @@ mod tests {
 
     #[test]
     fn every_example_loads_and_starts() {
-        let started =
-            Example::ALL.iter().map(|example| crate::simulate::begin(&example.draft().unwrap(), 1).unwrap());
-        assert_eq!(started.map(|campaign| campaign.population().len()).collect::<Vec<_>>(), [24, 384, 120]);
+        let started = Example::ALL
+            .iter()
+            .map(|example| crate::simulate::begin(&example.draft().unwrap(), 1).unwrap());
+        assert_eq!(
+            started
+                .map(|campaign| campaign.population().len())
+                .collect::<Vec<_>>(),
+            [24, 384, 120]
+        );
     }
 }

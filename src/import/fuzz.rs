@@ -59,10 +59,20 @@ fn seeds() -> Vec<Vec<u8>> {
         "pool,outcome,plate\nP001,+,1\n",
     ];
     let settings = "samples = [{ id = \"a\", prior = 0.1, tags = { b = 1 } }]\n[assay]\nsensitivity_by_pool_size = { 4 = 0.9 }\n[bench]\nreserved_wells = [\"A1\"]\n";
-    let texts = [QUANTSTUDIO, CFX, LIGHTCYCLER, ROTOR_GENE, Example::FirstTry.text(), settings]
-        .into_iter()
-        .chain(sheets);
-    texts.map(Vec::from).chain([book.save_to_buffer().unwrap()]).collect()
+    let texts = [
+        QUANTSTUDIO,
+        CFX,
+        LIGHTCYCLER,
+        ROTOR_GENE,
+        Example::FirstTry.text(),
+        settings,
+    ]
+    .into_iter()
+    .chain(sheets);
+    texts
+        .map(Vec::from)
+        .chain([book.save_to_buffer().unwrap()])
+        .collect()
 }
 
 fn damage(bytes: &mut Vec<u8>, random: &mut ChaCha8Rng) {
@@ -81,7 +91,11 @@ fn damage(bytes: &mut Vec<u8>, random: &mut ChaCha8Rng) {
 /// How many readers accepted the file.
 fn read_every_way(bytes: &[u8], campaign: &Campaign) -> usize {
     let input = |name: &str| Input::new(Path::new(name), bytes.into());
-    let request = instrument::Request { rules: &campaign.settings().ct, plate: None, control_file: None };
+    let request = instrument::Request {
+        rules: &campaign.settings().ct,
+        plate: None,
+        control_file: None,
+    };
     let accepted = [
         draft_from(input("f.toml"), None).is_ok(),
         draft_from(input("f.csv"), 0.01.try_into().ok()).is_ok(),
@@ -96,7 +110,8 @@ fn read_every_way(bytes: &[u8], campaign: &Campaign) -> usize {
 
 #[test]
 fn no_damaged_file_makes_a_reader_panic() {
-    let rounds: u64 = std::env::var("POOLWISE_FUZZ_ROUNDS").map_or(3000, |rounds| rounds.parse().unwrap());
+    let rounds: u64 =
+        std::env::var("POOLWISE_FUZZ_ROUNDS").map_or(3000, |rounds| rounds.parse().unwrap());
     let mut campaign = begin(&[0.5; 4], "ct_cutoff=37");
     campaign.advance();
     let (seeds, mut accepted) = (seeds(), 0);
@@ -104,9 +119,13 @@ fn no_damaged_file_makes_a_reader_panic() {
         let mut random = generator(round, 0);
         let mut bytes = seeds.choose(&mut random).unwrap().clone();
         (0..random.random_range(1..6)).for_each(|_| damage(&mut bytes, &mut random));
-        let read =
-            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| read_every_way(&bytes, &campaign)));
+        let read = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            read_every_way(&bytes, &campaign)
+        }));
         accepted += read.unwrap_or_else(|_| panic!("round {round}: b\"{}\"", bytes.escape_ascii()));
     }
-    assert!(accepted as u64 > rounds / 10, "the damage is too heavy to reach the readers' depths");
+    assert!(
+        accepted as u64 > rounds / 10,
+        "the damage is too heavy to reach the readers' depths"
+    );
 }

@@ -26,18 +26,35 @@ pub(crate) struct Input {
 
 impl Input {
     pub(crate) fn open(path: &Path) -> Result<Self> {
-        let (unreadable, limit) = (|| format!("cannot read {}", shown(path)), LARGEST_FILE_MB << 20);
-        let too_large = || anyhow!("{} is larger than the limit of {LARGEST_FILE_MB} MB", shown(path));
+        let (unreadable, limit) = (
+            || format!("cannot read {}", shown(path)),
+            LARGEST_FILE_MB << 20,
+        );
+        let too_large = || {
+            anyhow!(
+                "{} is larger than the limit of {LARGEST_FILE_MB} MB",
+                shown(path)
+            )
+        };
         if path.metadata().with_context(unreadable)?.len() > limit {
             return Err(too_large());
         }
         // A pipe has no length to check beforehand.
         let bytes = files::head(path, limit + 1).with_context(unreadable)?;
-        if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(Self::new(path, bytes)) }
+        if bytes.len() as u64 > limit {
+            Err(too_large())
+        } else {
+            Ok(Self::new(path, bytes))
+        }
     }
 
     pub(super) fn new(path: &Path, bytes: Vec<u8>) -> Self {
-        Self { path: path.into(), hash: Sha256::new_with_prefix(&bytes), bytes, notices: Vec::new() }
+        Self {
+            path: path.into(),
+            hash: Sha256::new_with_prefix(&bytes),
+            bytes,
+            notices: Vec::new(),
+        }
     }
 
     pub(super) fn path(&self) -> &Path {
@@ -49,8 +66,16 @@ impl Input {
     }
 
     pub(super) fn source(&self) -> Source {
-        let name = self.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        Source { name, sha256: hex::encode(self.hash.clone().finalize()) }
+        let name = self
+            .path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
+        Source {
+            name,
+            sha256: hex::encode(self.hash.clone().finalize()),
+        }
     }
 
     pub(super) fn error(&self, why: impl Display) -> anyhow::Error {
@@ -68,19 +93,27 @@ impl Input {
     }
 
     pub(super) fn finish<T>(self, value: T) -> Loaded<T> {
-        Loaded { value, notices: self.notices }
+        Loaded {
+            value,
+            notices: self.notices,
+        }
     }
 
     /// The text, with every line ending in `\n`.
     pub(super) fn text(&mut self) -> Result<String> {
         let marked = Encoding::for_bom(&self.bytes)
             .or_else(|| unmarked_utf16(&self.bytes).map(|encoding| (encoding, 0)));
-        let is_utf8 = || std::str::from_utf8(&self.bytes).is_ok().then_some((UTF_8, 0));
+        let is_utf8 = || {
+            std::str::from_utf8(&self.bytes)
+                .is_ok()
+                .then_some((UTF_8, 0))
+        };
         let known = marked.or_else(is_utf8);
         let (encoding, mark) = known.unwrap_or_else(|| (guess(&self.bytes), 0));
         let (text, damaged) = encoding.decode_without_bom_handling(&self.bytes[mark..]);
         let text = with_plain_line_ends(text);
-        let line_with = |wanted: fn(char) -> bool| text.lines().zip(1..).find(|line| line.0.contains(wanted));
+        let line_with =
+            |wanted: fn(char) -> bool| text.lines().zip(1..).find(|line| line.0.contains(wanted));
         if let Some((line, number)) = line_with(|c| c == '\u{fffd}').filter(|_| damaged) {
             return Err(self.error(format!(
                 "line {number} is not valid {}: {}; save the file as UTF-8",
@@ -93,10 +126,17 @@ impl Input {
                 "line {number} holds a zero byte: the file is damaged, or is neither text nor a workbook"
             )));
         }
-        if let Some((line, number)) = known.is_none().then(|| line_with(|c| !c.is_ascii())).flatten() {
+        if let Some((line, number)) = known
+            .is_none()
+            .then(|| line_with(|c| !c.is_ascii()))
+            .flatten()
+        {
             if encoding.is_single_byte() && is_partly_utf8(&self.bytes) {
                 let text = with_plain_line_ends(String::from_utf8_lossy(&self.bytes));
-                let number = 1 + text.lines().take_while(|line| !line.contains('\u{fffd}')).count();
+                let number = 1 + text
+                    .lines()
+                    .take_while(|line| !line.contains('\u{fffd}'))
+                    .count();
                 return Err(self.error(format!("it mixes UTF-8 with another encoding, as on line {number}; check its accents and save it as UTF-8")));
             }
             let (name, line) = (encoding.name(), quoted(line));
@@ -123,16 +163,25 @@ fn with_plain_line_ends(text: Cow<str>) -> String {
 /// Whether some line has more well-formed accents than stray bytes, which a code page gives only by chance.
 fn is_partly_utf8(bytes: &[u8]) -> bool {
     let balance = |chunk: std::str::Utf8Chunk| {
-        chunk.valid().chars().filter(|c| !c.is_ascii()).count() as isize - chunk.invalid().len() as isize
+        chunk.valid().chars().filter(|c| !c.is_ascii()).count() as isize
+            - chunk.invalid().len() as isize
     };
-    bytes.split(|byte| b"\r\n".contains(byte)).any(|line| line.utf8_chunks().map(balance).sum::<isize>() > 0)
+    bytes
+        .split(|byte| b"\r\n".contains(byte))
+        .any(|line| line.utf8_chunks().map(balance).sum::<isize>() > 0)
 }
 
 /// Mostly-ASCII text in UTF-16 has a zero in every other byte.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let start = &bytes[..bytes.len().min(512)];
     let mostly_zero = |offset: usize| {
-        3 * start.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count() > start.len()
+        3 * start
+            .iter()
+            .skip(offset)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+            > start.len()
     };
     match (mostly_zero(0), mostly_zero(1)) {
         (true, false) => Some(UTF_16BE),
@@ -144,7 +193,9 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 fn guess(bytes: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     // Only the lines that tell anything, and not too many: detection is slow.
-    let telling = bytes.split_inclusive(|byte| b"\r\n".contains(byte)).filter(|line| !line.is_ascii());
+    let telling = bytes
+        .split_inclusive(|byte| b"\r\n".contains(byte))
+        .filter(|line| !line.is_ascii());
     for line in telling.take(2000) {
         detector.feed(&line[..line.len().min(2000)], false);
     }

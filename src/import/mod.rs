@@ -46,15 +46,28 @@ pub(crate) fn read_draft(path: &Path, default_prior: Option<Probability>) -> Res
 }
 
 fn draft_from(mut input: Input, default_prior: Option<Probability>) -> Result<Loaded<Draft>> {
-    let is_toml = input.path().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+    let is_toml = input
+        .path()
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
     let (name, settings, samples) = if is_toml {
         campaign_file::read(&mut input, default_prior)?
     } else {
-        (None, Settings::default(), sheet::read(&mut input, &sheet::Priors::only(default_prior))?)
+        (
+            None,
+            Settings::default(),
+            sheet::read(&mut input, &sheet::Priors::only(default_prior))?,
+        )
     };
     let population = Population::try_from(samples).map_err(|why| input.error(why))?;
-    let name =
-        name.unwrap_or_else(|| input.path().file_stem().unwrap_or_default().to_string_lossy().into_owned());
+    let name = name.unwrap_or_else(|| {
+        input
+            .path()
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
+    });
     let draft = Draft {
         name,
         practice: false,
@@ -67,10 +80,14 @@ fn draft_from(mut input: Input, default_prior: Option<Probability>) -> Result<Lo
 
 /// Whether a campaign file, with its sheet, still has the content that a campaign was started from.
 pub(crate) fn is_unchanged(path: &Path, source: &Source) -> bool {
-    let with_its_sheet =
-        |input| draft_from(input, Some(Probability::ONE)).ok().and_then(|draft| draft.value.source);
+    let with_its_sheet = |input| {
+        draft_from(input, Some(Probability::ONE))
+            .ok()
+            .and_then(|draft| draft.value.source)
+    };
     let is_same = |now: Source| now.sha256 == source.sha256;
-    Input::open(path).is_ok_and(|input| is_same(input.source()) || with_its_sheet(input).is_some_and(is_same))
+    Input::open(path)
+        .is_ok_and(|input| is_same(input.source()) || with_its_sheet(input).is_some_and(is_same))
 }
 
 /// Reads late samples. A risk group has the prior that its members in `population` share.
@@ -80,9 +97,15 @@ pub(crate) fn read_late_samples(
     default: Option<Probability>,
 ) -> Result<Loaded<Vec<Sample>>> {
     let mut priors = sheet::Priors::only(default);
-    let grouped =
-        || population.samples().iter().filter_map(|sample| Some((sample.group.as_ref()?, sample.prior)));
-    priors.groups = grouped().map(|(group, prior)| (group.clone(), prior)).collect();
+    let grouped = || {
+        population
+            .samples()
+            .iter()
+            .filter_map(|sample| Some((sample.group.as_ref()?, sample.prior)))
+    };
+    priors.groups = grouped()
+        .map(|(group, prior)| (group.clone(), prior))
+        .collect();
     for (group, prior) in grouped() {
         if priors.groups.get(group) != Some(&prior) {
             priors.groups.remove(group);
@@ -95,7 +118,11 @@ pub(crate) fn read_late_samples(
 
 /// A quick look, which tells a campaign file from other TOML.
 pub(crate) fn is_campaign_file(path: &Path) -> bool {
-    let names_samples =
-        |text: String| text.lines().any(|line| line.trim_start_matches([' ', '[']).starts_with("samples"));
-    Input::open(path).and_then(|mut input| input.text()).is_ok_and(names_samples)
+    let names_samples = |text: String| {
+        text.lines()
+            .any(|line| line.trim_start_matches([' ', '[']).starts_with("samples"))
+    };
+    Input::open(path)
+        .and_then(|mut input| input.text())
+        .is_ok_and(names_samples)
 }

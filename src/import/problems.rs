@@ -18,7 +18,11 @@ pub(super) struct Problems {
 
 impl Problems {
     pub(super) fn by(unit: &'static str) -> Self {
-        Self { unit, found: Vec::new(), count: 0 }
+        Self {
+            unit,
+            found: Vec::new(),
+            count: 0,
+        }
     }
 
     pub(super) fn add(&mut self, number: usize, why: impl Display) {
@@ -35,9 +39,14 @@ impl Problems {
 
     pub(super) fn finish(mut self, input: &Input) -> Result<()> {
         self.found.sort_by_key(|problem| problem.0);
-        let mut lines: Vec<String> =
-            self.found.iter().map(|(number, why)| format!("{} {number}: {why}", self.unit)).collect();
-        lines.extend((self.count > MOST_LISTED).then(|| format!("and {} more", self.count - MOST_LISTED)));
+        let mut lines: Vec<String> = self
+            .found
+            .iter()
+            .map(|(number, why)| format!("{} {number}: {why}", self.unit))
+            .collect();
+        lines.extend(
+            (self.count > MOST_LISTED).then(|| format!("and {} more", self.count - MOST_LISTED)),
+        );
         match self.count {
             0 => Ok(()),
             1 => Err(anyhow!("{}, {}", shown(input.path()), lines[0])),

@@ -28,11 +28,16 @@ pub(super) fn components<'a>(
     let mut found: Vec<Component> = Vec::new();
     let (mut component_of, mut local) = (vec![usize::MAX; samples], vec![usize::MAX; samples]);
     for (index, members) in pools.enumerate() {
-        let Some(&first) = members.first() else { continue };
+        let Some(&first) = members.first() else {
+            continue;
+        };
         let slot = &mut component_of[root(&mut parent, first)];
         if *slot == usize::MAX {
             *slot = found.len();
-            found.push(Component { samples: Vec::new(), pools: Vec::new() });
+            found.push(Component {
+                samples: Vec::new(),
+                pools: Vec::new(),
+            });
         }
         let component = &mut found[*slot];
         let localise = |&member: &usize| {

@@ -20,8 +20,12 @@ impl Case<'_> {
         let answered = |sample: usize| self.evidence.tally(sample).answered > 0;
         // A sample whose pools were all cancelled still has its turn to come.
         let had_its_turn = |&i: &usize| findings.plannable[i] && (answered(i) || !issued[i]);
-        let unproven: Vec<usize> = (0..self.evidence.decoded_below).filter(had_its_turn).collect();
-        unproven.iter().for_each(|&sample| findings.plannable[sample] = false);
+        let unproven: Vec<usize> = (0..self.evidence.decoded_below)
+            .filter(had_its_turn)
+            .collect();
+        unproven
+            .iter()
+            .for_each(|&sample| findings.plannable[sample] = false);
         if unproven.is_empty() || self.evidence.open_count() > 0 || !findings.demanded.is_empty() {
             return;
         }
@@ -47,7 +51,12 @@ impl Case<'_> {
                 chosen
             }
             // With errors a positive pool need not be covered, so each sample goes by its own odds.
-            Decoder::Likeliest => self.posterior().probability.iter().map(|&p| p > 0.5).collect(),
+            Decoder::Likeliest => self
+                .posterior()
+                .probability
+                .iter()
+                .map(|&p| p > 0.5)
+                .collect(),
         }
     }
 }

@@ -38,19 +38,30 @@ impl Case<'_> {
     pub(super) fn doubted(&self) -> Option<Arc<[bool]>> {
         let threshold = self.evidence.doubt_above?;
         let tests = self.up_to_the_last_pooling();
-        let readings = tests.iter().map(|test| (test.reading(), test.absent.clone())).collect();
+        let readings = tests
+            .iter()
+            .map(|test| (test.reading(), test.absent.clone()))
+            .collect();
         let question = Question {
             samples: self.population.len(),
             threshold,
             assay: self.settings.assay.clone(),
             readings,
         };
-        let mut remembered = self.evidence.doubt.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut remembered = self
+            .evidence
+            .doubt
+            .0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
         remembered.take_if(|last| last.0 != question);
         let answer = || {
             let posterior = self.posterior_of(tests);
             let mut doubted = vec![true; self.population.len()];
-            for member in tests.iter().filter(|test| test.reading() == Some(false)).flat_map(Test::witnesses)
+            for member in tests
+                .iter()
+                .filter(|test| test.reading() == Some(false))
+                .flat_map(Test::witnesses)
             {
                 doubted[member] = posterior.probability[member] > threshold;
             }
@@ -62,9 +73,14 @@ impl Case<'_> {
     fn up_to_the_last_pooling(&self) -> &[Test] {
         let tests = self.evidence.tests();
         let pooled = || tests.iter().filter(|test| !test.is_own_test());
-        let unfinished = pooled().find(|test| test.is_open()).map(|test| test.pool.round);
+        let unfinished = pooled()
+            .find(|test| test.is_open())
+            .map(|test| test.pool.round);
         let finished = |test: &&Test| unfinished.is_none_or(|round| test.pool.round < round);
-        let last = pooled().filter(finished).rfind(|test| test.reading().is_some());
-        &tests[..tests.partition_point(|test| last.is_some_and(|last| test.pool.round <= last.pool.round))]
+        let last = pooled()
+            .filter(finished)
+            .rfind(|test| test.reading().is_some());
+        &tests[..tests
+            .partition_point(|test| last.is_some_and(|last| test.pool.round <= last.pool.round))]
     }
 }

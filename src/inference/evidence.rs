@@ -38,7 +38,9 @@ impl Test {
 
     /// Whether it read positive, if it is evidence at all.
     pub(crate) fn reading(&self) -> Option<bool> {
-        self.outcome.filter(|_| self.state == TestState::Valid)?.reading()
+        self.outcome
+            .filter(|_| self.state == TestState::Valid)?
+            .reading()
     }
 
     pub(crate) fn members(&self) -> &[usize] {
@@ -52,7 +54,10 @@ impl Test {
     /// The members that the reading speaks of.
     pub(crate) fn witnesses(&self) -> impl Iterator<Item = usize> {
         let positive = self.reading() == Some(true);
-        self.members().iter().copied().filter(move |member| positive || !self.absent.contains(member))
+        self.members()
+            .iter()
+            .copied()
+            .filter(move |member| positive || !self.absent.contains(member))
     }
 
     /// One word for the screen and the report.
@@ -105,7 +110,8 @@ impl Evidence {
 
     pub(crate) fn admit(&mut self, samples: usize) {
         self.arrivals.push((self.tallies.len(), self.round()));
-        self.tallies.resize(self.tallies.len() + samples, Tally::default());
+        self.tallies
+            .resize(self.tallies.len() + samples, Tally::default());
     }
 
     pub(crate) fn issue(&mut self, pool: Pool) {
@@ -129,8 +135,11 @@ impl Evidence {
     /// A pool that was run meanwhile may lack the sample, even if the withdrawal is taken back.
     pub(crate) fn set_withdrawn(&mut self, sample: usize, withdrawn: bool) {
         self.tallies[sample].withdrawn = withdrawn;
-        let holding: Vec<PoolId> =
-            self.tests_of(sample).filter(|test| test.is_open()).map(|test| test.pool.id).collect();
+        let holding: Vec<PoolId> = self
+            .tests_of(sample)
+            .filter(|test| test.is_open())
+            .map(|test| test.pool.id)
+            .collect();
         for id in holding {
             self.update(id, |test| {
                 test.absent.retain(|&other| other != sample);
@@ -144,7 +153,11 @@ impl Evidence {
         if test.state == TestState::Cancelled {
             return;
         }
-        let total = if test.is_open() { &mut self.open } else { &mut self.used };
+        let total = if test.is_open() {
+            &mut self.open
+        } else {
+            &mut self.used
+        };
         *total = total.saturating_add_signed(step as isize);
         let when = |holds: bool| step * i32::from(holds);
         let reading = test.reading();
@@ -179,7 +192,9 @@ impl Evidence {
     }
 
     pub(crate) fn tests_of(&self, sample: usize) -> impl Iterator<Item = &Test> {
-        self.tests.iter().filter(move |test| test.members().binary_search(&sample).is_ok())
+        self.tests
+            .iter()
+            .filter(move |test| test.members().binary_search(&sample).is_ok())
     }
 
     pub(crate) fn open_tests(&self) -> impl Iterator<Item = &Test> {
@@ -215,11 +230,20 @@ impl Evidence {
     /// For each batch of samples: its first index, and the rounds of its allowance that are spent.
     /// A round in which no planned pool gave an answer moved nobody forward, and is not counted.
     pub(crate) fn rounds_spent(&self) -> Vec<(usize, usize)> {
-        let advances = |test: &Test| test.reading().is_some() && test.pool.purpose != Purpose::Added;
-        let mut rounds: Vec<u32> =
-            self.tests.iter().filter(|test| advances(test)).map(|test| test.pool.round).collect();
+        let advances =
+            |test: &Test| test.reading().is_some() && test.pool.purpose != Purpose::Added;
+        let mut rounds: Vec<u32> = self
+            .tests
+            .iter()
+            .filter(|test| advances(test))
+            .map(|test| test.pool.round)
+            .collect();
         rounds.dedup();
-        let spent_since = |arrival: u32| rounds.len() - rounds.partition_point(|&round| round <= arrival);
-        self.arrivals.iter().map(|&(first, arrival)| (first, spent_since(arrival))).collect()
+        let spent_since =
+            |arrival: u32| rounds.len() - rounds.partition_point(|&round| round <= arrival);
+        self.arrivals
+            .iter()
+            .map(|&(first, arrival)| (first, spent_since(arrival)))
+            .collect()
     }
 }

@@ -34,7 +34,10 @@ pub(crate) struct Findings {
 
 impl Findings {
     pub(crate) fn count(&self, call: Call) -> usize {
-        self.verdicts.iter().filter(|verdict| verdict.call == call).count()
+        self.verdicts
+            .iter()
+            .filter(|verdict| verdict.call == call)
+            .count()
     }
 
     /// Whether an open pool can still settle anything.
@@ -44,7 +47,9 @@ impl Findings {
     }
 
     fn demand(&mut self, members: Vec<usize>, purpose: Purpose) {
-        members.iter().for_each(|&member| self.plannable[member] = false);
+        members
+            .iter()
+            .for_each(|&member| self.plannable[member] = false);
         self.demanded.push((members, purpose));
     }
 }
@@ -55,7 +60,8 @@ impl Case<'_> {
         let deductions = self.deduce();
         let flags = self.flags(&deductions);
         let retest = self.needing_retest(&deductions, &flags);
-        let trusts_inference = !self.settings.limits().confirm_positives && self.settings.assay.is_perfect();
+        let trusts_inference =
+            !self.settings.limits().confirm_positives && self.settings.assay.is_perfect();
         let verdict = |&known: &Known| match known {
             Known::Positive => Verdict::new(Call::Positive, Basis::OwnTest),
             Known::Negative => Verdict::new(Call::Negative, Basis::OwnTest),
@@ -65,15 +71,30 @@ impl Case<'_> {
             Known::Nothing | Known::Split => Verdict::new(Call::Pending, Basis::None),
         };
         let mut verdicts: Vec<Verdict> = deductions.known.iter().map(verdict).collect();
-        retest.iter().for_each(|&sample| verdicts[sample] = Verdict::new(Call::Pending, Basis::None));
+        retest
+            .iter()
+            .for_each(|&sample| verdicts[sample] = Verdict::new(Call::Pending, Basis::None));
         self.close_the_untestable(&mut verdicts);
 
-        let plannable = verdicts.iter().map(|verdict| verdict.call == Call::Pending).collect();
+        let plannable = verdicts
+            .iter()
+            .map(|verdict| verdict.call == Call::Pending)
+            .collect();
         let unexplained = deductions.unexplained;
-        let mut findings =
-            Findings { verdicts, flags, demanded: Vec::new(), unexplained, plannable, pending: 0 };
-        let split =
-            deductions.known.iter().enumerate().filter(|each| *each.1 == Known::Split).map(|each| each.0);
+        let mut findings = Findings {
+            verdicts,
+            flags,
+            demanded: Vec::new(),
+            unexplained,
+            plannable,
+            pending: 0,
+        };
+        let split = deductions
+            .known
+            .iter()
+            .enumerate()
+            .filter(|each| *each.1 == Known::Split)
+            .map(|each| each.0);
         for sample in retest.into_iter().chain(split) {
             if findings.plannable[sample] {
                 findings.demand(vec![sample], Purpose::Retest);
@@ -92,7 +113,11 @@ impl Case<'_> {
             if needs_own_test {
                 findings.demand(
                     vec![sample],
-                    if tally.own_inconclusive > 0 { Purpose::FollowUp } else { Purpose::Planned },
+                    if tally.own_inconclusive > 0 {
+                        Purpose::FollowUp
+                    } else {
+                        Purpose::Planned
+                    },
                 );
             }
         }
@@ -104,14 +129,18 @@ impl Case<'_> {
     fn close_the_untestable(&self, verdicts: &mut [Verdict]) {
         let skipped_up_to = super::bounds::negligible_prior(self.population, self.settings);
         let most_uses = self.settings.limits().aliquots.get();
-        for (sample, (verdict, tally)) in verdicts.iter_mut().zip(self.evidence.tallies()).enumerate() {
+        for (sample, (verdict, tally)) in
+            verdicts.iter_mut().zip(self.evidence.tallies()).enumerate()
+        {
             if tally.withdrawn && *verdict != Verdict::new(Call::Positive, Basis::OwnTest) {
                 *verdict = Verdict::new(Call::Withdrawn, Basis::None);
             } else if verdict.call != Call::Pending || tally.open > 0 {
                 continue;
             } else if tally.own_failed >= MOST_OWN_FAILURES || tally.uses as usize >= most_uses {
                 *verdict = Verdict::new(Call::Inconclusive, Basis::None);
-            } else if tally.uses == 0 && skipped_up_to.is_some_and(|most| self.is_skippable(sample, most)) {
+            } else if tally.uses == 0
+                && skipped_up_to.is_some_and(|most| self.is_skippable(sample, most))
+            {
                 *verdict = Verdict::new(Call::Untested, Basis::None);
             }
         }
@@ -128,20 +157,31 @@ impl Case<'_> {
             return;
         }
         let mut last_round = vec![0; self.population.len()];
-        for test in tests.iter().filter(|test| test.state != TestState::Cancelled) {
-            test.members().iter().for_each(|&member| last_round[member] = test.pool.round);
+        for test in tests
+            .iter()
+            .filter(|test| test.state != TestState::Cancelled)
+        {
+            test.members()
+                .iter()
+                .for_each(|&member| last_round[member] = test.pool.round);
         }
-        let mut failed: Vec<_> =
-            tests.iter().filter(|test| test.has_failed()).map(|test| (self.remedy(test), test)).collect();
+        let mut failed: Vec<_> = tests
+            .iter()
+            .filter(|test| test.has_failed())
+            .map(|test| (self.remedy(test), test))
+            .collect();
         // Where a sample is in two failed pools, testing it alone wins.
         failed.sort_by_key(|(remedy, _)| *remedy != Purpose::FollowUp);
         for (remedy, test) in failed {
             let waiting = |&i: &usize| findings.plannable[i] && last_round[i] == test.pool.round;
             let members: Vec<usize> = test.members().iter().copied().filter(waiting).collect();
             let repeatable = remedy != Purpose::FollowUp && self.may_share_a_pool(&members).is_ok();
-            let (again, alone): (Vec<usize>, Vec<usize>) =
-                members.into_iter().partition(|&i| repeatable && self.aliquots_left(i) > 1);
-            alone.into_iter().for_each(|sample| findings.demand(vec![sample], Purpose::FollowUp));
+            let (again, alone): (Vec<usize>, Vec<usize>) = members
+                .into_iter()
+                .partition(|&i| repeatable && self.aliquots_left(i) > 1);
+            alone
+                .into_iter()
+                .for_each(|sample| findings.demand(vec![sample], Purpose::FollowUp));
             if !again.is_empty() {
                 findings.demand(again, remedy);
             }
@@ -163,16 +203,25 @@ impl Case<'_> {
         let most = self.settings.limits().pool_size;
         let samples = || members.iter().map(|&member| &self.population[member]);
         if members.len() > most.get() {
-            return Err(format!("a pool of {} is above max_pool_size {most}", members.len()));
+            return Err(format!(
+                "a pool of {} is above max_pool_size {most}",
+                members.len()
+            ));
         }
         if let Some(alone) = samples().find(|sample| sample.test_alone && members.len() > 1) {
             return Err(format!("{} is marked test_alone", alone.id));
         }
-        let Some(tag) = &self.settings.keep_apart_by else { return Ok(()) };
-        match samples().zip(samples().skip(1)).find(|(a, b)| a.tag(tag) != b.tag(tag)) {
-            Some((a, b)) => {
-                Err(format!("{} and {} differ in {tag}, which keep_apart_by forbids", a.id, b.id))
-            }
+        let Some(tag) = &self.settings.keep_apart_by else {
+            return Ok(());
+        };
+        match samples()
+            .zip(samples().skip(1))
+            .find(|(a, b)| a.tag(tag) != b.tag(tag))
+        {
+            Some((a, b)) => Err(format!(
+                "{} and {} differ in {tag}, which keep_apart_by forbids",
+                a.id, b.id
+            )),
             None => Ok(()),
         }
     }

@@ -27,7 +27,11 @@ fn either(a: Pair, b: Pair) -> Pair {
 
 fn normalised(pair: Pair) -> Pair {
     let total = pair[0] + pair[1];
-    if total > 0.0 { [pair[0] / total, pair[1] / total] } else { [0.5, 0.5] }
+    if total > 0.0 {
+        [pair[0] / total, pair[1] / total]
+    } else {
+        [0.5, 0.5]
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -59,7 +63,11 @@ impl Forest {
         let mut below: Vec<Vec<Child>> = vec![Vec::new(); pools.len()];
         let (mut trees, mut tree_of): (Vec<Vec<usize>>, Vec<usize>) = (Vec::new(), Vec::new());
         for (node, (_, members)) in pools.iter().enumerate() {
-            let holds_all = |parent: &usize| members.iter().all(|&member| innermost[member].contains(parent));
+            let holds_all = |parent: &usize| {
+                members
+                    .iter()
+                    .all(|&member| innermost[member].contains(parent))
+            };
             let parent = innermost[members[0]].iter().copied().rfind(holds_all);
             for &member in members {
                 innermost[member].retain(|&other| Some(other) != parent);
@@ -84,10 +92,18 @@ impl Forest {
         let mut children = Vec::new();
         let flatten = |(pool, below): (&&(usize, Vec<usize>), Vec<Child>)| {
             children.extend(&below);
-            Node { likelihood: likelihood(pool.0), children: children.len() - below.len()..children.len() }
+            Node {
+                likelihood: likelihood(pool.0),
+                children: children.len() - below.len()..children.len(),
+            }
         };
         let nodes = pools.iter().zip(below).map(flatten).collect();
-        Self { nodes, children, trees, messages }
+        Self {
+            nodes,
+            children,
+            trees,
+            messages,
+        }
     }
 
     pub(super) fn is_one_tree(&self) -> bool {
@@ -103,8 +119,13 @@ impl Forest {
             beliefs: vec![[0.0; 2]; self.children.len()],
             before: vec![[0.0; 2]; self.children.len()],
         };
-        let probabilities =
-            |state: &State| state.odds.iter().map(|odds| 1.0 / (1.0 + 1.0 / odds)).collect::<Vec<f64>>();
+        let probabilities = |state: &State| {
+            state
+                .odds
+                .iter()
+                .map(|odds| 1.0 / (1.0 + 1.0 / odds))
+                .collect::<Vec<f64>>()
+        };
         let mut last = priors.to_vec();
         for pass in 0..MOST_PASSES {
             for tree in &self.trees {
@@ -112,7 +133,10 @@ impl Forest {
                 self.spread(tree, if pass == 0 { 1.0 } else { STEP }, &mut state);
             }
             let now = probabilities(&state);
-            let settled = now.iter().zip(&last).all(|(now, last)| (now - last).abs() < SETTLED);
+            let settled = now
+                .iter()
+                .zip(&last)
+                .all(|(now, last)| (now - last).abs() < SETTLED);
             last = now;
             if self.is_one_tree() || (settled && pass > 1) {
                 break;
@@ -136,8 +160,10 @@ impl Forest {
                 state.before[slot] = so_far;
                 so_far = either(so_far, state.beliefs[slot]);
             }
-            state.inside[index] =
-                normalised([so_far[0] * node.likelihood.clean, so_far[1] * node.likelihood.tainted]);
+            state.inside[index] = normalised([
+                so_far[0] * node.likelihood.clean,
+                so_far[1] * node.likelihood.tainted,
+            ]);
         }
     }
 
@@ -156,7 +182,8 @@ impl Forest {
                     Child::Pool(child) => state.outside[child] = normalised(news),
                     Child::Sample(sample, message) => {
                         let old = state.messages[message];
-                        let against = (news[0] / news[1]).clamp(1.0 / (STRONGEST * STRONGEST), STRONGEST);
+                        let against =
+                            (news[0] / news[1]).clamp(1.0 / (STRONGEST * STRONGEST), STRONGEST);
                         let new = 1.0 / (step * against + (1.0 - step) / old);
                         state.messages[message] = new;
                         state.odds[sample] = (state.odds[sample] * new / old).clamp(1e-280, 1e280);

@@ -15,13 +15,20 @@ const DEEPEST: usize = 200;
 /// Marks the samples of the likeliest cover of `pools`, and all that are likelier positive than not.
 pub(super) fn cover(priors: &[f64], pools: &[Vec<usize>]) -> Vec<bool> {
     let mut chosen: Vec<bool> = priors.iter().map(|&prior| prior > 0.5).collect();
-    let left: Vec<&[usize]> =
-        pools.iter().map(Vec::as_slice).filter(|pool| pool.iter().all(|&i| !chosen[i])).collect();
+    let left: Vec<&[usize]> = pools
+        .iter()
+        .map(Vec::as_slice)
+        .filter(|pool| pool.iter().all(|&i| !chosen[i]))
+        .collect();
     for component in components(priors.len(), left.iter().copied()) {
         let mut search = Search::new(priors, &component);
         search.best = search.greedy();
         search.branch(0.0);
-        search.best.1.iter().for_each(|&local| chosen[component.samples[local]] = true);
+        search
+            .best
+            .1
+            .iter()
+            .for_each(|&local| chosen[component.samples[local]] = true);
     }
     chosen
 }
@@ -41,11 +48,17 @@ impl<'a> Search<'a> {
     fn new(priors: &[f64], component: &'a Component) -> Self {
         let mut pools_of = vec![Vec::new(); component.samples.len()];
         for (pool, (_, members)) in component.pools.iter().enumerate() {
-            members.iter().for_each(|&member| pools_of[member].push(pool));
+            members
+                .iter()
+                .for_each(|&member| pools_of[member].push(pool));
         }
         Self {
             pools: &component.pools,
-            cost: component.samples.iter().map(|&i| (1.0 / bounded(priors[i]) - 1.0).ln()).collect(),
+            cost: component
+                .samples
+                .iter()
+                .map(|&i| (1.0 / bounded(priors[i]) - 1.0).ln())
+                .collect(),
             covered: vec![0; component.pools.len()],
             barred: vec![false; pools_of.len()],
             pools_of,
@@ -58,24 +71,35 @@ impl<'a> Search<'a> {
     /// What a sample costs for each open pool that it would explain.
     fn price(&self, sample: usize) -> f64 {
         self.cost[sample]
-            / self.pools_of[sample].iter().filter(|&&pool| self.covered[pool] == 0).count() as f64
+            / self.pools_of[sample]
+                .iter()
+                .filter(|&&pool| self.covered[pool] == 0)
+                .count() as f64
     }
 
     fn set_taken(&mut self, sample: usize, taken: bool) {
         for &pool in &self.pools_of[sample] {
-            self.covered[pool] = if taken { self.covered[pool] + 1 } else { self.covered[pool] - 1 };
+            self.covered[pool] = if taken {
+                self.covered[pool] + 1
+            } else {
+                self.covered[pool] - 1
+            };
         }
     }
 
     /// Takes the cheapest sample again and again, then drops those that proved needless.
     fn greedy(&mut self) -> (f64, Vec<usize>) {
         // Prices are not negative, so their bits sort as they do.
-        let entry = |search: &Self, i: usize| std::cmp::Reverse((search.price(i).abs().to_bits(), i));
+        let entry =
+            |search: &Self, i: usize| std::cmp::Reverse((search.price(i).abs().to_bits(), i));
         let mut queue: std::collections::BinaryHeap<_> =
             (0..self.cost.len()).map(|i| entry(self, i)).collect();
         let mut taken = Vec::new();
         while let Some(stale @ std::cmp::Reverse((_, sample))) = queue.pop() {
-            if self.pools_of[sample].iter().all(|&pool| self.covered[pool] > 0) {
+            if self.pools_of[sample]
+                .iter()
+                .all(|&pool| self.covered[pool] > 0)
+            {
                 continue;
             }
             if entry(self, sample) == stale {
@@ -86,7 +110,9 @@ impl<'a> Search<'a> {
             }
         }
         taken.retain(|&sample| {
-            let needless = self.pools_of[sample].iter().all(|&pool| self.covered[pool] > 1);
+            let needless = self.pools_of[sample]
+                .iter()
+                .all(|&pool| self.covered[pool] > 1);
             if needless {
                 self.set_taken(sample, false);
             }
@@ -100,12 +126,25 @@ impl<'a> Search<'a> {
         if self.work > WORK || self.taken.len() > DEEPEST {
             return;
         }
-        let prices: Vec<f64> = (0..self.cost.len()).map(|sample| self.price(sample)).collect();
-        let candidates = |pool: usize| self.pools[pool].1.iter().copied().filter(|&i| !self.barred[i]);
+        let prices: Vec<f64> = (0..self.cost.len())
+            .map(|sample| self.price(sample))
+            .collect();
+        let candidates = |pool: usize| {
+            self.pools[pool]
+                .1
+                .iter()
+                .copied()
+                .filter(|&i| !self.barred[i])
+        };
         let open = || (0..self.pools.len()).filter(|&pool| self.covered[pool] == 0);
         // No cover pays less for a pool than the lowest price among its members.
-        let least: f64 =
-            open().map(|pool| candidates(pool).map(|i| prices[i]).fold(f64::INFINITY, f64::min)).sum();
+        let least: f64 = open()
+            .map(|pool| {
+                candidates(pool)
+                    .map(|i| prices[i])
+                    .fold(f64::INFINITY, f64::min)
+            })
+            .sum();
         let tightest = open().min_by_key(|&pool| candidates(pool).count());
         let options = tightest.map(|pool| candidates(pool).collect::<Vec<_>>());
         self.work += self.pools_of.iter().map(Vec::len).sum::<usize>();
@@ -125,6 +164,8 @@ impl<'a> Search<'a> {
             self.set_taken(sample, false);
             self.barred[sample] = true;
         }
-        options.iter().for_each(|&sample| self.barred[sample] = false);
+        options
+            .iter()
+            .for_each(|&sample| self.barred[sample] = false);
     }
 }

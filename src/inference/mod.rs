@@ -37,6 +37,10 @@ pub(crate) struct Case<'a> {
 
 impl Case<'_> {
     pub(crate) fn aliquots_left(&self, sample: usize) -> usize {
-        self.settings.limits().aliquots.get().saturating_sub(self.evidence.tally(sample).uses as usize)
+        self.settings
+            .limits()
+            .aliquots
+            .get()
+            .saturating_sub(self.evidence.tally(sample).uses as usize)
     }
 }

@@ -39,8 +39,15 @@ impl Case<'_> {
         let mut probability = self.population.priors().to_vec();
         let pools = self.absorb_direct_evidence(tests, &mut probability);
         let mut exact = vec![true; probability.len()];
-        for component in components(probability.len(), pools.iter().map(|pool| pool.0.as_slice())) {
-            let priors: Vec<f64> = component.samples.iter().map(|&i| bounded(probability[i])).collect();
+        for component in components(
+            probability.len(),
+            pools.iter().map(|pool| pool.0.as_slice()),
+        ) {
+            let priors: Vec<f64> = component
+                .samples
+                .iter()
+                .map(|&i| bounded(probability[i]))
+                .collect();
             let likelihood = |pool: usize| pools[pool].1;
             let forest = Forest::new(&component, likelihood);
             let enumerable = !forest.is_one_tree() && priors.len() <= ENUMERABLE;
@@ -59,10 +66,19 @@ impl Case<'_> {
 
     fn likelihood(&self, test: &Test) -> Option<Likelihood> {
         let assay = &self.settings.assay;
-        let (found, passed) = (assay.sensitivity_at(test.members().len()), assay.specificity.get());
+        let (found, passed) = (
+            assay.sensitivity_at(test.members().len()),
+            assay.specificity.get(),
+        );
         Some(match test.reading()? {
-            true => Likelihood { clean: 1.0 - passed, tainted: found },
-            false => Likelihood { clean: passed, tainted: 1.0 - found },
+            true => Likelihood {
+                clean: 1.0 - passed,
+                tainted: found,
+            },
+            false => Likelihood {
+                clean: passed,
+                tainted: 1.0 - found,
+            },
         })
     }
 
@@ -73,19 +89,27 @@ impl Case<'_> {
         tests: &[Test],
         probability: &mut [f64],
     ) -> Vec<(Vec<usize>, Likelihood)> {
-        let read = || tests.iter().filter_map(|test| Some((test, self.likelihood(test)?)));
+        let read = || {
+            tests
+                .iter()
+                .filter_map(|test| Some((test, self.likelihood(test)?)))
+        };
         let mut certain: Vec<Option<bool>> = vec![None; probability.len()];
         let mut votes = std::collections::BTreeMap::<usize, i32>::new();
         for (test, likelihood) in read() {
-            for sample in test.witnesses().filter(|_| test.is_own_test() || likelihood.tainted == 0.0) {
+            for sample in test
+                .witnesses()
+                .filter(|_| test.is_own_test() || likelihood.tainted == 0.0)
+            {
                 if !test.is_own_test() {
                     certain[sample] = Some(false);
                 } else if likelihood.clean == 0.0 || likelihood.tainted == 0.0 {
-                    *votes.entry(sample).or_default() += if likelihood.clean == 0.0 { 1 } else { -1 };
+                    *votes.entry(sample).or_default() +=
+                        if likelihood.clean == 0.0 { 1 } else { -1 };
                 } else {
                     let p = bounded(probability[sample]);
-                    probability[sample] =
-                        p * likelihood.tainted / (p * likelihood.tainted + (1.0 - p) * likelihood.clean);
+                    probability[sample] = p * likelihood.tainted
+                        / (p * likelihood.tainted + (1.0 - p) * likelihood.clean);
                 }
             }
         }
@@ -102,19 +126,30 @@ impl Case<'_> {
                 && test.witnesses().all(|i| certain[i] != Some(true))
         };
         let doubtful = |test: &Test| test.witnesses().filter(|&i| certain[i].is_none()).collect();
-        read().filter(informative).map(|(test, likelihood)| (doubtful(test), likelihood)).collect()
+        read()
+            .filter(informative)
+            .map(|(test, likelihood)| (doubtful(test), likelihood))
+            .collect()
     }
 }
 
-fn enumerate(component: &Component, priors: &[f64], likelihood: impl Fn(usize) -> Likelihood) -> Vec<f64> {
+fn enumerate(
+    component: &Component,
+    priors: &[f64],
+    likelihood: impl Fn(usize) -> Likelihood,
+) -> Vec<f64> {
     let mut weights = vec![1.0];
     for &prior in priors {
         let without = weights.iter().map(|weight| weight * (1.0 - prior));
-        weights = without.chain(weights.iter().map(|weight| weight * prior)).collect();
+        weights = without
+            .chain(weights.iter().map(|weight| weight * prior))
+            .collect();
     }
     for (pool, members) in &component.pools {
-        let (mask, Likelihood { clean, tainted }) =
-            (members.iter().map(|i| 1 << i).sum::<usize>(), likelihood(*pool));
+        let (mask, Likelihood { clean, tainted }) = (
+            members.iter().map(|i| 1 << i).sum::<usize>(),
+            likelihood(*pool),
+        );
         weights
             .iter_mut()
             .enumerate()
@@ -122,7 +157,14 @@ fn enumerate(component: &Component, priors: &[f64], likelihood: impl Fn(usize) -
     }
     let total: f64 = weights.iter().sum();
     let holding = |i: usize| {
-        weights.iter().enumerate().filter(|(set, _)| set >> i & 1 == 1).map(|each| each.1).sum::<f64>()
+        weights
+            .iter()
+            .enumerate()
+            .filter(|(set, _)| set >> i & 1 == 1)
+            .map(|each| each.1)
+            .sum::<f64>()
     };
-    (0..priors.len()).map(|i| (holding(i) / total).min(1.0)).collect()
+    (0..priors.len())
+        .map(|i| (holding(i) / total).min(1.0))
+        .collect()
 }

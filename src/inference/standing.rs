@@ -31,16 +31,21 @@ pub(super) struct Deductions<'a> {
 impl<'a> Case<'a> {
     pub(super) fn deduce(&self) -> Deductions<'a> {
         let doubted = self.doubted();
-        let direct = self.evidence.tallies().iter().enumerate().map(|(sample, tally)| {
-            match tally.own_positive.cmp(&tally.own_negative) {
-                std::cmp::Ordering::Greater => Known::Positive,
-                std::cmp::Ordering::Less => Known::Negative,
-                _ if tally.own_positive > 0 => Known::Split,
-                _ if tally.negative_pools == 0 || tally.own_inconclusive > 0 => Known::Nothing,
-                _ if doubted.as_ref().is_some_and(|doubted| doubted[sample]) => Known::Nothing,
-                _ => Known::Cleared,
-            }
-        });
+        let direct = self
+            .evidence
+            .tallies()
+            .iter()
+            .enumerate()
+            .map(
+                |(sample, tally)| match tally.own_positive.cmp(&tally.own_negative) {
+                    std::cmp::Ordering::Greater => Known::Positive,
+                    std::cmp::Ordering::Less => Known::Negative,
+                    _ if tally.own_positive > 0 => Known::Split,
+                    _ if tally.negative_pools == 0 || tally.own_inconclusive > 0 => Known::Nothing,
+                    _ if doubted.as_ref().is_some_and(|doubted| doubted[sample]) => Known::Nothing,
+                    _ => Known::Cleared,
+                },
+            );
         let mut known: Vec<Known> = direct.collect();
         let (mut discordant, mut unexplained) = (Vec::new(), Vec::new());
         // Latest first: later pools are the smaller ones, and settle the earlier ones cheaply.
@@ -48,12 +53,19 @@ impl<'a> Case<'a> {
             if test.reading() != Some(true) || test.is_own_test() {
                 continue;
             }
-            if test.members().iter().any(|&member| matches!(known[member], Known::Positive | Known::Inferred))
+            if test
+                .members()
+                .iter()
+                .any(|&member| matches!(known[member], Known::Positive | Known::Inferred))
             {
                 continue;
             }
-            let left: Vec<usize> =
-                test.members().iter().copied().filter(|&i| !known[i].is_negative()).collect();
+            let left: Vec<usize> = test
+                .members()
+                .iter()
+                .copied()
+                .filter(|&i| !known[i].is_negative())
+                .collect();
             match left[..] {
                 [] => discordant.push(test),
                 [only] if known[only] == Known::Nothing && !test.absent.contains(&only) => {
@@ -64,6 +76,10 @@ impl<'a> Case<'a> {
         }
         unexplained.retain(|left| left.iter().all(|&member| known[member] != Known::Inferred));
         discordant.reverse();
-        Deductions { known, discordant, unexplained }
+        Deductions {
+            known,
+            discordant,
+            unexplained,
+        }
     }
 }

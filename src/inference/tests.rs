@@ -15,9 +15,17 @@ fn each_call_has_its_basis() {
     campaign.observe(&[4], Positive);
     campaign.observe(&[5], Negative);
     assert_eq!(campaign.picture(), "--++-.");
-    let bases: Vec<Basis> = campaign.findings().verdicts.iter().map(|verdict| verdict.basis).collect();
+    let bases: Vec<Basis> = campaign
+        .findings()
+        .verdicts
+        .iter()
+        .map(|verdict| verdict.basis)
+        .collect();
     use Basis::*;
-    assert_eq!(bases, [NegativePool, NegativePool, Inferred, OwnTest, OwnTest, None]);
+    assert_eq!(
+        bases,
+        [NegativePool, NegativePool, Inferred, OwnTest, OwnTest, None]
+    );
 }
 
 #[test]
@@ -35,7 +43,13 @@ fn a_test_without_an_answer_clears_nobody() {
     let mut campaign = begin(&[0.0; 4], "");
     campaign.observe(&[1, 2], Invalid);
     campaign.observe(&[3, 4], Inconclusive);
-    assert_eq!((campaign.picture().as_str(), campaign.evidence().tests_used()), ("....", 2));
+    assert_eq!(
+        (
+            campaign.picture().as_str(),
+            campaign.evidence().tests_used()
+        ),
+        ("....", 2)
+    );
 }
 
 #[test]
@@ -44,29 +58,52 @@ fn a_tube_overrules_a_prior_of_zero_or_one() {
     campaign.observe(&[1, 2], Positive);
     campaign.observe(&[3], Negative);
     let posterior = campaign.case().posterior().probability;
-    assert!((posterior[0] - 0.5).abs() < 1e-6 && posterior[2] == 0.0, "{posterior:?}");
+    assert!(
+        (posterior[0] - 0.5).abs() < 1e-6 && posterior[2] == 0.0,
+        "{posterior:?}"
+    );
 }
 
 /// Sums over every possible set of positives.
 fn brute_force(campaign: &Campaign) -> Vec<f64> {
     let (priors, assay) = (campaign.population().priors(), &campaign.settings().assay);
     let weight = |set: usize| {
-        let prior: f64 =
-            priors.iter().enumerate().map(|(i, p)| if set >> i & 1 == 1 { *p } else { 1.0 - p }).product();
-        campaign.evidence().tests().iter().fold(prior, |weight, test| {
-            let tainted = test.members().iter().any(|i| set >> i & 1 == 1);
-            let positive = if tainted {
-                assay.sensitivity_at(test.members().len())
-            } else {
-                1.0 - assay.specificity.get()
-            };
-            weight * if test.reading() == Some(true) { positive } else { 1.0 - positive }
-        })
+        let prior: f64 = priors
+            .iter()
+            .enumerate()
+            .map(|(i, p)| if set >> i & 1 == 1 { *p } else { 1.0 - p })
+            .product();
+        campaign
+            .evidence()
+            .tests()
+            .iter()
+            .fold(prior, |weight, test| {
+                let tainted = test.members().iter().any(|i| set >> i & 1 == 1);
+                let positive = if tainted {
+                    assay.sensitivity_at(test.members().len())
+                } else {
+                    1.0 - assay.specificity.get()
+                };
+                weight
+                    * if test.reading() == Some(true) {
+                        positive
+                    } else {
+                        1.0 - positive
+                    }
+            })
     };
     let weights: Vec<f64> = (0..1 << priors.len()).map(weight).collect();
     let total: f64 = weights.iter().sum();
     (0..priors.len())
-        .map(|i| weights.iter().enumerate().filter(|w| w.0 >> i & 1 == 1).map(|w| w.1).sum::<f64>() / total)
+        .map(|i| {
+            weights
+                .iter()
+                .enumerate()
+                .filter(|w| w.0 >> i & 1 == 1)
+                .map(|w| w.1)
+                .sum::<f64>()
+                / total
+        })
         .collect()
 }
 
@@ -158,11 +195,18 @@ fn approximate_posteriors_are_calibrated() {
                 }
             }
             let posterior = campaign.case().posterior();
-            for (sample, &p) in
-                posterior.probability.iter().enumerate().filter(|each| !posterior.exact[each.0])
+            for (sample, &p) in posterior
+                .probability
+                .iter()
+                .enumerate()
+                .filter(|each| !posterior.exact[each.0])
             {
                 let bin = &mut bins[[0.01, 0.1, 0.4, 0.8].partition_point(|&edge| edge < p)];
-                *bin = (bin.0 + p, bin.1 + f64::from(truth.is_positive(sample)), bin.2 + p * (1.0 - p));
+                *bin = (
+                    bin.0 + p,
+                    bin.1 + f64::from(truth.is_positive(sample)),
+                    bin.2 + p * (1.0 - p),
+                );
             }
         }
         assert!(

@@ -21,13 +21,23 @@ pub(crate) struct Truth {
 impl Truth {
     pub(crate) fn draw(population: &Population, seed: u64) -> Self {
         let mut random = generator(seed, u64::MAX);
-        Self::known(population.priors().iter().map(|&prior| random.random::<f64>() < prior).collect(), seed)
+        Self::known(
+            population
+                .priors()
+                .iter()
+                .map(|&prior| random.random::<f64>() < prior)
+                .collect(),
+            seed,
+        )
     }
 
     /// Drawn again, a few times, if nobody is positive: a newcomer learns little from that.
     pub(crate) fn for_practice(population: &Population, seed: u64) -> Self {
-        let mut draws = (0..20).map(|attempt| Self::draw(population, seed.wrapping_add(attempt << 32)));
-        draws.find(|truth| truth.positive.contains(&true)).unwrap_or_else(|| Self::draw(population, seed))
+        let mut draws =
+            (0..20).map(|attempt| Self::draw(population, seed.wrapping_add(attempt << 32)));
+        draws
+            .find(|truth| truth.positive.contains(&true))
+            .unwrap_or_else(|| Self::draw(population, seed))
     }
 
     /// The seed decides the assay's errors.
@@ -46,6 +56,10 @@ impl Truth {
             let luck: f64 = generator(self.seed, (1 << 63) + pool.id.index() as u64).random();
             positive = luck < assay.reads_positive(pool.members.len(), f64::from(positive));
         }
-        if positive { Outcome::Positive } else { Outcome::Negative }
+        if positive {
+            Outcome::Positive
+        } else {
+            Outcome::Negative
+        }
     }
 }

@@ -14,8 +14,11 @@ pub(crate) struct Assay {
 }
 
 impl Assay {
-    pub(crate) const PERFECT: Self =
-        Self { sensitivity: Probability::ONE, specificity: Probability::ONE, dilution: Dilution(Vec::new()) };
+    pub(crate) const PERFECT: Self = Self {
+        sensitivity: Probability::ONE,
+        specificity: Probability::ONE,
+        dilution: Dilution(Vec::new()),
+    };
 
     pub(crate) fn is_perfect(&self) -> bool {
         !self.can_miss() && self.specificity == Probability::ONE
@@ -26,7 +29,11 @@ impl Assay {
     }
 
     pub(crate) fn least_sensitivity(&self) -> f64 {
-        self.dilution.0.iter().map(|point| point.1.get()).fold(self.sensitivity.get(), f64::min)
+        self.dilution
+            .0
+            .iter()
+            .map(|point| point.1.get())
+            .fold(self.sensitivity.get(), f64::min)
     }
 
     /// Sensitivity for a pool of this size: straight lines in log size between the stated points,
@@ -35,7 +42,8 @@ impl Assay {
         let mut below = (1, self.sensitivity.get());
         for &(above, sensitivity) in &self.dilution.0 {
             if above > size {
-                let share = (size as f64 / below.0 as f64).ln() / (above as f64 / below.0 as f64).ln();
+                let share =
+                    (size as f64 / below.0 as f64).ln() / (above as f64 / below.0 as f64).ln();
                 return below.1 + share * (sensitivity.get() - below.1);
             }
             below = (above, sensitivity.get());
@@ -45,7 +53,8 @@ impl Assay {
 
     /// The chance that a pool reads positive, given the chance that it holds a positive.
     pub(crate) fn reads_positive(&self, size: usize, holds_positive: f64) -> f64 {
-        holds_positive * self.sensitivity_at(size) + (1.0 - holds_positive) * (1.0 - self.specificity.get())
+        holds_positive * self.sensitivity_at(size)
+            + (1.0 - holds_positive) * (1.0 - self.specificity.get())
     }
 }
 
@@ -59,13 +68,25 @@ impl FromStr for Dilution {
     /// Reads `4:0.97, 16:0.9`.
     fn from_str(text: &str) -> Result<Self, Invalid> {
         let point = |pair: &str| {
-            let malformed =
-                || Invalid(format!("{} is not a size and a sensitivity, such as 16:0.9", quoted(pair)));
+            let malformed = || {
+                Invalid(format!(
+                    "{} is not a size and a sensitivity, such as 16:0.9",
+                    quoted(pair)
+                ))
+            };
             let (size, sensitivity) = pair.split_once(':').ok_or_else(malformed)?;
-            Ok((size.trim().parse::<NonZeroUsize>().map_err(|_| malformed())?.get(), sensitivity.parse()?))
+            Ok((
+                size.trim()
+                    .parse::<NonZeroUsize>()
+                    .map_err(|_| malformed())?
+                    .get(),
+                sensitivity.parse()?,
+            ))
         };
-        let mut points =
-            text.split(',').map(point).collect::<Result<Vec<(usize, Probability)>, Invalid>>()?;
+        let mut points = text
+            .split(',')
+            .map(point)
+            .collect::<Result<Vec<(usize, Probability)>, Invalid>>()?;
         points.sort_by_key(|point| point.0);
         match points.windows(2).find(|pair| pair[0].0 == pair[1].0) {
             Some(twice) => Err(Invalid(format!("pool size {} is given twice", twice[0].0))),
@@ -93,9 +114,22 @@ mod tests {
 
     #[test]
     fn sensitivity_falls_evenly_with_each_doubling() {
-        let assay = Assay { dilution: "16:0.8, 4:0.9".parse().unwrap(), ..Assay::PERFECT };
-        for (size, expected) in [(1, 1.0), (2, 0.95), (4, 0.9), (8, 0.85), (16, 0.8), (64, 0.8)] {
-            assert!((assay.sensitivity_at(size) - expected).abs() < 1e-12, "{size}");
+        let assay = Assay {
+            dilution: "16:0.8, 4:0.9".parse().unwrap(),
+            ..Assay::PERFECT
+        };
+        for (size, expected) in [
+            (1, 1.0),
+            (2, 0.95),
+            (4, 0.9),
+            (8, 0.85),
+            (16, 0.8),
+            (64, 0.8),
+        ] {
+            assert!(
+                (assay.sensitivity_at(size) - expected).abs() < 1e-12,
+                "{size}"
+            );
         }
     }
 }

@@ -19,7 +19,10 @@ pub(crate) struct Well {
 impl Well {
     /// Rows and columns count from 0.
     pub(crate) fn at(row: usize, column: usize) -> Option<Self> {
-        (row < 26 && column < 99).then_some(Self { row: row as u8, column: column as u8 })
+        (row < 26 && column < 99).then_some(Self {
+            row: row as u8,
+            column: column as u8,
+        })
     }
 
     pub(crate) fn row(self) -> usize {
@@ -45,7 +48,14 @@ impl FromStr for Well {
             let row = ('A'..='Z').position(|c| letter.starts_with([c, c.to_ascii_lowercase()]))?;
             let digits = digits.strip_prefix(':').unwrap_or(digits);
             let plain = digits.len() <= 2 && digits.bytes().all(|byte| byte.is_ascii_digit());
-            Self::at(row, digits.parse::<usize>().ok().filter(|_| plain)?.checked_sub(1)?)
+            Self::at(
+                row,
+                digits
+                    .parse::<usize>()
+                    .ok()
+                    .filter(|_| plain)?
+                    .checked_sub(1)?,
+            )
         };
         read().ok_or_else(|| Invalid(format!("{} is not a well such as A1", quoted(text))))
     }
@@ -53,7 +63,11 @@ impl FromStr for Well {
 
 impl fmt::Display for Well {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{}{}", Self::row_letter(self.row()), self.column + 1))
+        f.pad(&format!(
+            "{}{}",
+            Self::row_letter(self.row()),
+            self.column + 1
+        ))
     }
 }
 
@@ -80,7 +94,10 @@ impl FromStr for Slot {
     fn from_str(text: &str) -> Result<Self, Invalid> {
         let tube = text.trim().parse().map(Self::Tube);
         tube.or_else(|_| text.parse().map(Self::Well)).map_err(|_| {
-            Invalid(format!("{} is not a position: write a well such as A1, or a number", quoted(text)))
+            Invalid(format!(
+                "{} is not a position: write a well such as A1, or a number",
+                quoted(text)
+            ))
         })
     }
 }
@@ -144,7 +161,9 @@ impl PlateFormat {
 
     pub(crate) fn holds(self, slot: Slot) -> bool {
         match (self.grid(), slot) {
-            (Some((rows, columns)), Slot::Well(well)) => well.row() < rows && well.column() < columns,
+            (Some((rows, columns)), Slot::Well(well)) => {
+                well.row() < rows && well.column() < columns
+            }
             (None, Slot::Tube(_)) => true,
             _ => false,
         }
@@ -187,7 +206,11 @@ pub(crate) struct Layout {
 
 impl Layout {
     fn controls(&self) -> impl Iterator<Item = Slot> {
-        self.positive_controls.iter().chain(&self.negative_controls).chain(&self.reserved).copied()
+        self.positive_controls
+            .iter()
+            .chain(&self.negative_controls)
+            .chain(&self.reserved)
+            .copied()
     }
 
     pub(crate) fn control_at(&self, slot: Slot) -> Option<Control> {
@@ -196,7 +219,10 @@ impl Layout {
             (&self.negative_controls, Control::Negative),
             (&self.reserved, Control::Reserved),
         ];
-        kinds.into_iter().find(|kind| kind.0.contains(&slot)).map(|kind| kind.1)
+        kinds
+            .into_iter()
+            .find(|kind| kind.0.contains(&slot))
+            .map(|kind| kind.1)
     }
 
     /// The slots of one plate that may hold pools, in filling order. Tubes never run out.
@@ -207,7 +233,9 @@ impl Layout {
             (Some((_, columns)), Fill::Row) => Well::at(n / columns, n % columns).map(Slot::Well),
             (None, _) => NonZeroU32::new(u32::try_from(n + 1).ok()?).map(Slot::Tube),
         };
-        (0..).map_while(nth).filter(|&slot| self.control_at(slot).is_none())
+        (0..)
+            .map_while(nth)
+            .filter(|&slot| self.control_at(slot).is_none())
     }
 
     /// Places on as many plates as are needed, from plate `first` on.
@@ -219,7 +247,10 @@ impl Layout {
         let mut seen = std::collections::HashSet::new();
         for slot in self.controls() {
             if !self.format.holds(slot) {
-                return Err(Invalid(format!("control well {slot} is not on plate_format {}", self.format)));
+                return Err(Invalid(format!(
+                    "control well {slot} is not on plate_format {}",
+                    self.format
+                )));
             }
             if !seen.insert(slot) {
                 return Err(Invalid(format!("control well {slot} is named twice")));
@@ -238,11 +269,20 @@ mod tests {
 
     fn layout(format: PlateFormat, fill: Fill, reserved: &[&str]) -> Layout {
         let reserved = reserved.iter().map(|slot| slot.parse().unwrap()).collect();
-        Layout { format, fill, positive_controls: vec![], negative_controls: vec![], reserved }
+        Layout {
+            format,
+            fill,
+            positive_controls: vec![],
+            negative_controls: vec![],
+            reserved,
+        }
     }
 
     fn places(layout: &Layout, wanted: &[usize]) -> Vec<String> {
-        wanted.iter().map(|&n| layout.places(1).nth(n).unwrap().to_string()).collect()
+        wanted
+            .iter()
+            .map(|&n| layout.places(1).nth(n).unwrap().to_string())
+            .collect()
     }
 
     #[test]
@@ -268,6 +308,9 @@ mod tests {
             ["plate 1 A2", "plate 1 B1", "plate 1 P24", "plate 2 A1"]
         );
         let tubes = layout(PlateFormat::Tubes, Fill::Column, &["1"]);
-        assert_eq!(places(&tubes, &[0, 500]), ["plate 1 tube 2", "plate 1 tube 502"]);
+        assert_eq!(
+            places(&tubes, &[0, 500]),
+            ["plate 1 tube 2", "plate 1 tube 502"]
+        );
     }
 }

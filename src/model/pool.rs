@@ -73,7 +73,10 @@ impl FromStr for PoolId {
     /// Only the full spelling: `P7` is a well of a 384-well plate.
     fn from_str(text: &str) -> Result<Self, Invalid> {
         let text = text.trim();
-        let id = text.get(1..).and_then(|digits| digits.parse().ok()).map(Self);
+        let id = text
+            .get(1..)
+            .and_then(|digits| digits.parse().ok())
+            .map(Self);
         id.filter(|id| id.to_string().eq_ignore_ascii_case(text))
             .ok_or_else(|| Invalid(format!("{} is not a pool id such as P007", quoted(text))))
     }

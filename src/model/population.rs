@@ -40,7 +40,12 @@ impl Population {
     }
 
     pub(crate) fn require(&self, id: &str) -> Result<usize, Invalid> {
-        self.find(id).ok_or_else(|| Invalid(format!("there is no sample {} in this campaign", quoted(id))))
+        self.find(id).ok_or_else(|| {
+            Invalid(format!(
+                "there is no sample {} in this campaign",
+                quoted(id)
+            ))
+        })
     }
 
     pub(crate) fn entropy_bits(&self) -> f64 {
@@ -60,14 +65,27 @@ impl Population {
     /// The standard deviation of `information_bits` under the priors.
     pub(crate) fn information_spread(&self) -> f64 {
         let uncertain = self.priors.iter().filter(|&&p| p > 0.0 && p < 1.0);
-        uncertain.map(|p| p * (1.0 - p) * ((1.0 - p).log2() - p.log2()).powi(2)).sum::<f64>().abs().sqrt()
+        uncertain
+            .map(|p| p * (1.0 - p) * ((1.0 - p).log2() - p.log2()).powi(2))
+            .sum::<f64>()
+            .abs()
+            .sqrt()
     }
 
     /// Samples named `S1`, `S2`, ... with these priors.
     pub(crate) fn from_priors(priors: impl IntoIterator<Item = f64>) -> Result<Self, Invalid> {
-        let sample =
-            |(i, prior): (usize, f64)| Ok(Sample::new(format!("S{}", i + 1).try_into()?, prior.try_into()?));
-        priors.into_iter().enumerate().map(sample).collect::<Result<Vec<_>, Invalid>>()?.try_into()
+        let sample = |(i, prior): (usize, f64)| {
+            Ok(Sample::new(
+                format!("S{}", i + 1).try_into()?,
+                prior.try_into()?,
+            ))
+        };
+        priors
+            .into_iter()
+            .enumerate()
+            .map(sample)
+            .collect::<Result<Vec<_>, Invalid>>()?
+            .try_into()
     }
 }
 
@@ -76,10 +94,14 @@ impl TryFrom<Vec<Sample>> for Population {
 
     fn try_from(mut samples: Vec<Sample>) -> Result<Self, Invalid> {
         if samples.is_empty() {
-            return Err(Invalid("there are no samples: add a [[samples]] entry or a samples_file".into()));
+            return Err(Invalid(
+                "there are no samples: add a [[samples]] entry or a samples_file".into(),
+            ));
         }
         if samples.len() > MAX_SAMPLES {
-            return Err(Invalid(format!("there are more than {MAX_SAMPLES} samples: split the campaign")));
+            return Err(Invalid(format!(
+                "there are more than {MAX_SAMPLES} samples: split the campaign"
+            )));
         }
         samples.shrink_to_fit();
         let mut by_id = HashMap::with_capacity(samples.len());
@@ -93,7 +115,12 @@ impl TryFrom<Vec<Sample>> for Population {
         }
         let priors: Vec<f64> = samples.iter().map(|sample| sample.prior.get()).collect();
         let entropy_bits = priors.iter().copied().map(entropy_bits).sum();
-        Ok(Self { samples, by_id, priors, entropy_bits })
+        Ok(Self {
+            samples,
+            by_id,
+            priors,
+            entropy_bits,
+        })
     }
 }
 

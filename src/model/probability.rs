@@ -26,9 +26,14 @@ impl TryFrom<f64> for Probability {
             // `abs` turns -0 into 0.
             Ok(Self(value.abs()))
         } else if value > 1.0 && value <= 100.0 {
-            Err(Invalid(format!("{value} is above 1: write \"{value}%\" or {}", hundredth(value))))
+            Err(Invalid(format!(
+                "{value} is above 1: write \"{value}%\" or {}",
+                hundredth(value)
+            )))
         } else {
-            Err(Invalid(format!("{value} is not a probability: write a number from 0 to 1, such as 0.02")))
+            Err(Invalid(format!(
+                "{value} is not a probability: write a number from 0 to 1, such as 0.02"
+            )))
         }
     }
 }
@@ -44,8 +49,19 @@ impl FromStr for Probability {
 
     /// Reads `0.02`, `0,02` and `2%`.
     fn from_str(text: &str) -> Result<Self, Invalid> {
-        let unreadable = || Invalid(format!("{} is not a probability: write 0.02 or \"2%\"", quoted(text)));
-        let number = |digits: &str| digits.trim().replace(',', ".").parse::<f64>().map_err(|_| unreadable());
+        let unreadable = || {
+            Invalid(format!(
+                "{} is not a probability: write 0.02 or \"2%\"",
+                quoted(text)
+            ))
+        };
+        let number = |digits: &str| {
+            digits
+                .trim()
+                .replace(',', ".")
+                .parse::<f64>()
+                .map_err(|_| unreadable())
+        };
         match text.trim().strip_suffix('%') {
             None => Self::try_from(number(text)?),
             Some(digits) => Self::try_from(hundredth(number(digits)?))
@@ -61,7 +77,11 @@ fn hundredth(value: f64) -> f64 {
 
 /// The uncertainty of one yes-or-no status that is "yes" with probability `p`.
 pub(crate) fn entropy_bits(p: f64) -> f64 {
-    if p <= 0.0 || p >= 1.0 { 0.0 } else { -p * p.log2() - (1.0 - p) * (1.0 - p).log2() }
+    if p <= 0.0 || p >= 1.0 {
+        0.0
+    } else {
+        -p * p.log2() - (1.0 - p) * (1.0 - p).log2()
+    }
 }
 
 #[cfg(test)]
@@ -77,7 +97,10 @@ mod tests {
 
     #[test]
     fn a_bare_percentage_is_refused_with_both_fixes() {
-        assert_eq!("2".parse::<Probability>().unwrap_err().0, "2 is above 1: write \"2%\" or 0.02");
+        assert_eq!(
+            "2".parse::<Probability>().unwrap_err().0,
+            "2 is above 1: write \"2%\" or 0.02"
+        );
     }
 
     #[test]

@@ -24,7 +24,9 @@ impl TryFrom<f64> for Quantity {
         if value > 0.0 && value <= 1e12 {
             Ok(Self(value))
         } else {
-            Err(Invalid(format!("{value} will not do: write a number above 0")))
+            Err(Invalid(format!(
+                "{value} will not do: write a number above 0"
+            )))
         }
     }
 }
@@ -40,7 +42,10 @@ impl FromStr for Quantity {
 
     fn from_str(text: &str) -> Result<Self, Invalid> {
         let number = text.trim().parse::<f64>();
-        Self::try_from(number.map_err(|_| Invalid(format!("{} is not a number such as 37.5", quoted(text))))?)
+        Self::try_from(
+            number
+                .map_err(|_| Invalid(format!("{} is not a number such as 37.5", quoted(text))))?,
+        )
     }
 }
 

@@ -26,10 +26,15 @@ impl TryFrom<String> for SampleId {
 
     fn try_from(id: String) -> Result<Self, Invalid> {
         if id.trim().is_empty() {
-            Err(Invalid("the id is empty: give every sample its barcode or name".into()))
+            Err(Invalid(
+                "the id is empty: give every sample its barcode or name".into(),
+            ))
         } else if id.trim() != id {
             // A scan is trimmed, so it could never match.
-            Err(Invalid(format!("the id {} starts or ends with a space: remove it", quoted(&id))))
+            Err(Invalid(format!(
+                "the id {} starts or ends with a space: remove it",
+                quoted(&id)
+            )))
         } else if id.chars().count() > LONGEST_ID {
             Err(Invalid(format!(
                 "the id {} is longer than the limit of {LONGEST_ID} characters",
@@ -71,12 +76,23 @@ pub(crate) struct Sample {
 
 impl Sample {
     pub(crate) fn new(id: SampleId, prior: Probability) -> Self {
-        Self { id, prior, group: None, rack: None, position: None, tags: Vec::new(), test_alone: false }
+        Self {
+            id,
+            prior,
+            group: None,
+            rack: None,
+            position: None,
+            tags: Vec::new(),
+            test_alone: false,
+        }
     }
 
     // Kept as a list: a map for each of a million samples would double the memory.
     pub(crate) fn with_tags(self, tags: BTreeMap<String, String>) -> Self {
-        Self { tags: tags.into_iter().collect(), ..self }
+        Self {
+            tags: tags.into_iter().collect(),
+            ..self
+        }
     }
 
     pub(crate) fn tags(&self) -> &[(String, String)] {
@@ -85,7 +101,11 @@ impl Sample {
 
     /// A tag's value. `group` and `rack` serve as tags too.
     pub(crate) fn tag(&self, name: &str) -> Option<&str> {
-        let own = self.tags.iter().find(|(key, _)| key.eq_ignore_ascii_case(name)).map(|tag| tag.1.as_str());
+        let own = self
+            .tags
+            .iter()
+            .find(|(key, _)| key.eq_ignore_ascii_case(name))
+            .map(|tag| tag.1.as_str());
         own.or(match name {
             "group" => self.group.as_deref(),
             "rack" => self.rack.as_deref(),
@@ -96,6 +116,8 @@ impl Sample {
     /// Where the tube stands, such as "R1 A1"; empty if nobody said.
     pub(crate) fn source(&self) -> String {
         let rack = self.rack.iter().map(|rack| printable(rack).into_owned());
-        rack.chain(self.position.map(|slot| slot.to_string())).collect::<Vec<_>>().join(" ")
+        rack.chain(self.position.map(|slot| slot.to_string()))
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 }

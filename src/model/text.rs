@@ -15,10 +15,16 @@ pub(crate) trait Word: Copy + 'static {
     fn word(self) -> &'static str;
 
     fn from_word(text: &str) -> Result<Self, Invalid> {
-        let found = Self::ALL.iter().find(|each| each.word().eq_ignore_ascii_case(text.trim()));
+        let found = Self::ALL
+            .iter()
+            .find(|each| each.word().eq_ignore_ascii_case(text.trim()));
         found.copied().ok_or_else(|| {
             let known: Vec<_> = Self::ALL.iter().map(|each| each.word()).collect();
-            Invalid(format!("{} is not one of {}", quoted(text), known.join(", ")))
+            Invalid(format!(
+                "{} is not one of {}",
+                quoted(text),
+                known.join(", ")
+            ))
         })
     }
 }
@@ -32,7 +38,11 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     }
     let mut safe = String::with_capacity(text.len() + 8);
     for c in text.chars() {
-        if unsafe_char(c) { safe.extend(c.escape_default()) } else { safe.push(c) }
+        if unsafe_char(c) {
+            safe.extend(c.escape_default())
+        } else {
+            safe.push(c)
+        }
     }
     Cow::Owned(safe)
 }
@@ -41,7 +51,11 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
 pub(crate) fn quoted(text: &str) -> String {
     const LONGEST: usize = 60;
     let start: String = text.chars().take(LONGEST).collect();
-    format!("\"{}{}\"", printable(&start), if start.len() < text.len() { "..." } else { "" })
+    format!(
+        "\"{}{}\"",
+        printable(&start),
+        if start.len() < text.len() { "..." } else { "" }
+    )
 }
 
 /// The known word that `text` most resembles, if any does.
@@ -52,7 +66,10 @@ pub(crate) fn nearest<'a>(text: &str, known: impl IntoIterator<Item = &'a str>) 
         strsim::jaro_winkler(&text, &word).max(strsim::sorensen_dice(&text, &word))
     };
     let scored = known.into_iter().map(|word| (likeness(word), word));
-    scored.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 > 0.7).map(|best| best.1)
+    scored
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .filter(|best| best.0 > 0.7)
+        .map(|best| best.1)
 }
 
 /// "1 pool", "2 pools".
@@ -63,7 +80,11 @@ pub(crate) fn count(n: usize, noun: &str) -> String {
 /// The first `most` items, and how many more there are.
 pub(crate) fn some_of(items: impl IntoIterator<Item = impl Display>, most: usize) -> String {
     let mut items = items.into_iter();
-    let shown: Vec<String> = items.by_ref().take(most).map(|item| item.to_string()).collect();
+    let shown: Vec<String> = items
+        .by_ref()
+        .take(most)
+        .map(|item| item.to_string())
+        .collect();
     match items.count() {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),
@@ -101,6 +122,9 @@ mod tests {
 
     #[test]
     fn near_certainty_is_not_shown_as_certainty() {
-        assert_eq!([0.99999, 1e-7, 0.016].map(percent), [">99.9%", "<0.01%", "1.6%"]);
+        assert_eq!(
+            [0.99999, 1e-7, 0.016].map(percent),
+            [">99.9%", "<0.01%", "1.6%"]
+        );
     }
 }

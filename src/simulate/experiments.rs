@@ -33,7 +33,9 @@ impl Shape {
             Self::Exponential => (-8.0 * i as f64 / SAMPLES as f64).exp(),
         };
         let total: f64 = (0..SAMPLES).map(weight).sum();
-        (0..SAMPLES).map(|i| expected_positives * weight(i) / total).collect()
+        (0..SAMPLES)
+            .map(|i| expected_positives * weight(i) / total)
+            .collect()
     }
 
     /// Entropy rises with the scale as long as priors stay below a half, which 60 positives ensures.
@@ -41,7 +43,13 @@ impl Shape {
         let (mut low, mut high) = (0.0_f64, 60.0);
         for _ in 0..40 {
             let middle = low.midpoint(high);
-            if self.priors(middle).into_iter().map(entropy_bits).sum::<f64>() < bits {
+            if self
+                .priors(middle)
+                .into_iter()
+                .map(entropy_bits)
+                .sum::<f64>()
+                < bits
+            {
                 low = middle
             } else {
                 high = middle
@@ -93,9 +101,11 @@ impl Experiments {
 
     pub(crate) fn laminar(&self, shape: Shape, done: Done) -> Result<Vec<LaminarPoint>, Invalid> {
         let point = |(strategy, step): (StrategyName, usize)| {
-            let priors = shape.priors_with_entropy(HIGHEST_ENTROPY * step as f64 / self.points as f64);
+            let priors =
+                shape.priors_with_entropy(HIGHEST_ENTROPY * step as f64 / self.points as f64);
             let population = Population::from_priors(priors)?;
-            let (entropy_bits, upper_bound) = (population.entropy_bits(), laminar_mean(&population));
+            let (entropy_bits, upper_bound) =
+                (population.entropy_bits(), laminar_mean(&population));
             let summary = self.run(population, step, done, [("strategy", strategy.to_string())])?;
             Ok(LaminarPoint {
                 shape,
@@ -108,18 +118,32 @@ impl Experiments {
         };
         LAMINAR
             .into_par_iter()
-            .flat_map(|strategy| (1..=self.points).into_par_iter().map(move |step| (strategy, step)))
+            .flat_map(|strategy| {
+                (1..=self.points)
+                    .into_par_iter()
+                    .map(move |step| (strategy, step))
+            })
             .map(point)
             .collect()
     }
 
     pub(crate) fn block(&self, shape: Shape, done: Done) -> Result<Vec<BlockPoint>, Invalid> {
         let point = |(mu, step): (usize, usize)| {
-            let one_round = [("strategy", "block"), ("max_rounds", "1"), ("confirm_positives", "false")];
-            let settings = one_round.map(|(key, value)| (key, value.to_owned())).into_iter();
+            let one_round = [
+                ("strategy", "block"),
+                ("max_rounds", "1"),
+                ("confirm_positives", "false"),
+            ];
+            let settings = one_round
+                .map(|(key, value)| (key, value.to_owned()))
+                .into_iter();
             let population = Population::from_priors(shape.priors(mu as f64))?;
-            let summary =
-                self.run(population, mu, done, settings.chain([("tests", (3 * mu * step).to_string())]))?;
+            let summary = self.run(
+                population,
+                mu,
+                done,
+                settings.chain([("tests", (3 * mu * step).to_string())]),
+            )?;
             Ok(BlockPoint {
                 shape,
                 expected_positives: mu,
@@ -129,7 +153,11 @@ impl Experiments {
         };
         EXPECTED_POSITIVES
             .into_par_iter()
-            .flat_map(|mu| (1..=BLOCK_STEPS).into_par_iter().map(move |step| (mu, step)))
+            .flat_map(|mu| {
+                (1..=BLOCK_STEPS)
+                    .into_par_iter()
+                    .map(move |step| (mu, step))
+            })
             .map(point)
             .collect()
     }
@@ -141,7 +169,9 @@ impl Experiments {
         done: Done,
         settings: impl IntoIterator<Item = (&'static str, String)>,
     ) -> Result<Summary, Invalid> {
-        let settings = Settings::default().with([("max_pool_size", "none")])?.with(settings)?;
+        let settings = Settings::default()
+            .with([("max_pool_size", "none")])?
+            .with(settings)?;
         let draft = Draft {
             name: "experiment".into(),
             practice: true,
@@ -149,6 +179,11 @@ impl Experiments {
             settings,
             population: Arc::new(population),
         };
-        super::trials(&super::begin(&draft, self.seed.wrapping_add(stream as u64))?, self.trials, None, done)
+        super::trials(
+            &super::begin(&draft, self.seed.wrapping_add(stream as u64))?,
+            self.trials,
+            None,
+            done,
+        )
     }
 }

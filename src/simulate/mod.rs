@@ -14,19 +14,27 @@ use crate::strategy::{Summary, Trial};
 
 /// A campaign that is never stored.
 pub(crate) fn begin(draft: &Draft, seed: u64) -> Result<Campaign, Invalid> {
-    draft.begin(seed, Stamp { operator: "simulator".parse()?, at: chrono::DateTime::UNIX_EPOCH })
+    draft.begin(
+        seed,
+        Stamp {
+            operator: "simulator".parse()?,
+            at: chrono::DateTime::UNIX_EPOCH,
+        },
+    )
 }
 
 /// What an instrument would say of the open pools.
 pub(crate) fn readings(campaign: &Campaign, truth: &Truth) -> Vec<Reading> {
     let open = campaign.evidence().open_tests().map(|test| &test.pool);
-    open.map(|pool| Reading::new(pool.id, truth.read(pool, &campaign.settings().assay))).collect()
+    open.map(|pool| Reading::new(pool.id, truth.read(pool, &campaign.settings().assay)))
+        .collect()
 }
 
 /// Answers every pool until the campaign is complete.
 pub(crate) fn play(mut campaign: Campaign, truth: &Truth) -> Result<Campaign, Invalid> {
-    while let Some(event) =
-        campaign.record(&readings(&campaign, truth), None)?.or_else(|| campaign.next_round())
+    while let Some(event) = campaign
+        .record(&readings(&campaign, truth), None)?
+        .or_else(|| campaign.next_round())
     {
         commit(&mut campaign, event)?;
     }
@@ -47,13 +55,23 @@ pub(crate) fn trials(
     done: &(dyn Fn() + Sync),
 ) -> Result<Summary, Invalid> {
     let trial = |index: usize| {
-        let seed =
-            if index == 0 { base.seed() } else { generator(base.seed(), (1 << 62) + index as u64).random() };
-        let truth = known
-            .map_or_else(|| Truth::draw(base.population(), seed), |known| Truth::known(known.to_vec(), seed));
+        let seed = if index == 0 {
+            base.seed()
+        } else {
+            generator(base.seed(), (1 << 62) + index as u64).random()
+        };
+        let truth = known.map_or_else(
+            || Truth::draw(base.population(), seed),
+            |known| Truth::known(known.to_vec(), seed),
+        );
         let played = play(base.reseeded(seed), &truth)?;
         done();
         Ok(Trial::score(played.case(), played.findings(), &truth))
     };
-    Ok(Summary::of(&(0..count).into_par_iter().map(trial).collect::<Result<Vec<_>, Invalid>>()?))
+    Ok(Summary::of(
+        &(0..count)
+            .into_par_iter()
+            .map(trial)
+            .collect::<Result<Vec<_>, Invalid>>()?,
+    ))
 }

@@ -46,15 +46,17 @@ impl Chain {
         )?;
         let mut rows = select.query([self.length as i64])?;
         while let Some(row) = rows.next().map_err(|error| self.blame(error))? {
-            let checked = self.check(row).and_then(|(entry, hash)| Ok(take(entry).map(|()| hash)?));
+            let checked = self
+                .check(row)
+                .and_then(|(entry, hash)| Ok(take(entry).map(|()| hash)?));
             self.hash = checked.map_err(|why| self.damaged(why))?;
             self.length += 1;
         }
         match head(&reading)? {
             head if head == self.length && head > 0 => Ok(()),
-            head if head < self.length => {
-                Err(Trouble::Damaged("its record of the last entry is wrong".into()))
-            }
+            head if head < self.length => Err(Trouble::Damaged(
+                "its record of the last entry is wrong".into(),
+            )),
             _ => Err(self.damaged("it is missing")),
         }
     }
@@ -65,10 +67,21 @@ impl Chain {
         let (number, hash) = (self.length + 1, self.next_hash(at, operator, amends, event));
         anyhow::ensure!(row.get::<_, i64>(0)? == number as i64, "it is missing");
         anyhow::ensure!(text(5)? == hash, "it was altered after it was written");
-        let stamp = Stamp { operator: operator.parse()?, at: at.parse()? };
+        let stamp = Stamp {
+            operator: operator.parse()?,
+            at: at.parse()?,
+        };
         let event = serde_json::from_str(event)
             .map_err(|error| anyhow::anyhow!("perhaps a newer poolwise wrote it: {error}"))?;
-        Ok((Entry { number, stamp, amends, event }, hash))
+        Ok((
+            Entry {
+                number,
+                stamp,
+                amends,
+                event,
+            },
+            hash,
+        ))
     }
 
     fn damaged(&self, why: impl ToString) -> Trouble {
@@ -86,7 +99,11 @@ impl Chain {
     }
 
     /// Returns true once the entry is on the disk, and false if another writer got there first.
-    pub(super) fn append(&mut self, connection: &mut Connection, entry: &Entry) -> Result<bool, Trouble> {
+    pub(super) fn append(
+        &mut self,
+        connection: &mut Connection,
+        entry: &Entry,
+    ) -> Result<bool, Trouble> {
         let at = entry.stamp.at.to_rfc3339_opts(SecondsFormat::Secs, true);
         let event = serde_json::to_string(&entry.event).map_err(|error| self.damaged(error))?;
         let (operator, amends) = (entry.stamp.operator.as_str(), entry.amends);

@@ -23,7 +23,10 @@ pub(super) fn open(path: &Path, migrations: &[&str]) -> Result<Connection> {
     // The header is read by hand first, because SQLite would repair or checkpoint a stranger's file.
     let header = files::database_header(path).map_err(Trouble::from)?;
     let field = |at: usize| {
-        header.get(at..).and_then(|bytes| bytes.first_chunk()).map(|bytes| u32::from_be_bytes(*bytes))
+        header
+            .get(at..)
+            .and_then(|bytes| bytes.first_chunk())
+            .map(|bytes| u32::from_be_bytes(*bytes))
     };
     match (field(68), field(60)) {
         _ if !files::is_database(path) => bail!(Trouble::Foreign),
@@ -38,7 +41,10 @@ pub(super) fn open(path: &Path, migrations: &[&str]) -> Result<Connection> {
     let version = check_length(&mut connection, path)?;
     if version < migrations.len() {
         let name = |copy: usize| beside(path, &format!(".format-{version}.backup-{copy}"));
-        let unused = (1..).map(name).find(|backup| !backup.exists()).unwrap_or_default();
+        let unused = (1..)
+            .map(name)
+            .find(|backup| !backup.exists())
+            .unwrap_or_default();
         copy(&connection, &unused)?;
         migrate(&mut connection, migrations)?;
     }
@@ -62,8 +68,10 @@ fn connect(path: &Path) -> Result<Connection, Trouble> {
         false => OpenFlags::SQLITE_OPEN_READ_WRITE,
     };
     // Absolute, so that no file name is taken for a URI or for ":memory:".
-    let connection =
-        Connection::open_with_flags(std::path::absolute(path)?, access | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
+    let connection = Connection::open_with_flags(
+        std::path::absolute(path)?,
+        access | OpenFlags::SQLITE_OPEN_NO_MUTEX,
+    )?;
     connection.busy_timeout(LOCK_PATIENCE)?;
     // Not WAL: people copy the one file, and a copy without its WAL silently lacks the latest results.
     connection.execute_batch(
@@ -74,12 +82,12 @@ fn connect(path: &Path) -> Result<Connection, Trouble> {
 
 fn migrate(connection: &mut Connection, migrations: &[&str]) -> Result<(), Trouble> {
     let _locks = files::keep_locks();
-    Migrations::new(migrations.iter().map(|sql| M::up(sql)).collect()).to_latest(connection).map_err(
-        |error| match error {
+    Migrations::new(migrations.iter().map(|sql| M::up(sql)).collect())
+        .to_latest(connection)
+        .map_err(|error| match error {
             rusqlite_migration::Error::RusqliteError { err, .. } => err.into(),
             other => Trouble::Damaged(other.to_string()),
-        },
-    )
+        })
 }
 
 fn prepare(mut connection: Connection) -> Result<Connection, Trouble> {
@@ -103,7 +111,9 @@ pub(super) fn copy(connection: &Connection, to: &Path) -> Result<()> {
         let mut copy = connect(draft)?;
         let locks = files::keep_locks();
         // All pages in one step, under one lock, so that writers cannot keep restarting it.
-        if Backup::new(connection, &mut copy).and_then(|backup| backup.step(-1)).map_err(Trouble::from)?
+        if Backup::new(connection, &mut copy)
+            .and_then(|backup| backup.step(-1))
+            .map_err(Trouble::from)?
             != StepResult::Done
         {
             bail!(Trouble::Locked);
@@ -117,7 +127,10 @@ fn build(path: &Path, fill: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
     let journal = beside(path, "-journal");
     // SQLite would play it back into the new file.
     if journal.exists() && !path.exists() {
-        bail!("{} is left from an earlier database of that name: choose another name", shown(&journal));
+        bail!(
+            "{} is left from an earlier database of that name: choose another name",
+            shown(&journal)
+        );
     }
     files::build(path, Existing::Keep, |draft| fill(draft.path()))
 }

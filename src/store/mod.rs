@@ -31,7 +31,9 @@ pub(crate) enum Trouble {
     DamagedEntry { number: usize, why: String },
     #[error("another program has it locked; close that program and try again")]
     Locked,
-    #[error("the file or its folder is read-only, or was moved; copy it to a folder that you can write to")]
+    #[error(
+        "the file or its folder is read-only, or was moved; copy it to a folder that you can write to"
+    )]
     ReadOnly,
     #[error("the disk is full; free some space and try again")]
     Full,
@@ -40,14 +42,23 @@ pub(crate) enum Trouble {
 }
 
 fn entry_name(number: usize) -> String {
-    format!("entry {number}{}", if number == 1 { ", which holds the population and settings," } else { "" })
+    format!(
+        "entry {number}{}",
+        if number == 1 {
+            ", which holds the population and settings,"
+        } else {
+            ""
+        }
+    )
 }
 
 impl From<rusqlite::Error> for Trouble {
     fn from(error: rusqlite::Error) -> Self {
         match error.sqlite_error_code() {
             Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => Self::Locked,
-            Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen | ErrorCode::PermissionDenied) => Self::ReadOnly,
+            Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen | ErrorCode::PermissionDenied) => {
+                Self::ReadOnly
+            }
             Some(ErrorCode::DiskFull) => Self::Full,
             Some(ErrorCode::SystemIoFailure) => Self::Disk(error.to_string()),
             _ => Self::Damaged(crate::model::text::printable(&error.to_string()).into_owned()),

@@ -15,7 +15,10 @@ use crate::model::Invalid;
 const GLANCE_MS: u32 = 20;
 
 pub(crate) fn now(operator: &Operator) -> Stamp {
-    Stamp { operator: operator.clone(), at: Utc::now().trunc_subsecs(0) }
+    Stamp {
+        operator: operator.clone(),
+        at: Utc::now().trunc_subsecs(0),
+    }
 }
 
 /// Short enough to type again.
@@ -29,10 +32,13 @@ pub(crate) fn begin(draft: &Draft, operator: &Operator) -> Result<Campaign, Inva
 }
 
 pub(crate) fn login_name() -> String {
-    let from_environment =
-        ["USER", "LOGNAME", "USERNAME"].into_iter().filter_map(|name| std::env::var(name).ok());
+    let from_environment = ["USER", "LOGNAME", "USERNAME"]
+        .into_iter()
+        .filter_map(|name| std::env::var(name).ok());
     let mut names = from_environment.chain(whoami::username().ok());
-    names.find(|name| !name.trim().is_empty()).unwrap_or_else(|| "unknown".into())
+    names
+        .find(|name| !name.trim().is_empty())
+        .unwrap_or_else(|| "unknown".into())
 }
 
 /// One operator's view of one campaign.
@@ -59,9 +65,8 @@ impl Session {
                 .map_err(Into::into)
         };
         let connection = match path {
-            Some(path) => {
-                database::create(path, fill).and_then(|()| database::open(path, database::MIGRATIONS))?
-            }
+            Some(path) => database::create(path, fill)
+                .and_then(|()| database::open(path, database::MIGRATIONS))?,
             None => database::in_memory()
                 .map_err(Into::into)
                 .and_then(|mut memory| fill(&mut memory).map(|()| memory))?,
@@ -118,18 +123,31 @@ impl Session {
     /// Takes in what other terminals have saved, and says whether there was any.
     pub(crate) fn refresh(&mut self) -> Result<bool, Trouble> {
         let before = self.campaign.log().len();
-        let read = self.chain.read(&self.connection, |entry| self.campaign.apply(entry));
-        self.from_elsewhere.extend(before + 1..=self.campaign.log().len());
+        let read = self
+            .chain
+            .read(&self.connection, |entry| self.campaign.apply(entry));
+        self.from_elsewhere
+            .extend(before + 1..=self.campaign.log().len());
         read.map(|()| self.campaign.log().len() > before)
     }
 
     /// As `refresh`, but a locked file is left for next time, so that a screen never freezes.
     pub(crate) fn glance(&mut self) -> Result<bool, Trouble> {
-        let patience: u32 = self.connection.pragma_query_value(None, "busy_timeout", |row| row.get(0))?;
-        self.connection.pragma_update(None, "busy_timeout", GLANCE_MS)?;
+        let patience: u32 = self
+            .connection
+            .pragma_query_value(None, "busy_timeout", |row| row.get(0))?;
+        self.connection
+            .pragma_update(None, "busy_timeout", GLANCE_MS)?;
         let refreshed = self.refresh();
-        self.connection.pragma_update(None, "busy_timeout", patience)?;
-        refreshed.or_else(|trouble| if matches!(trouble, Trouble::Locked) { Ok(false) } else { Err(trouble) })
+        self.connection
+            .pragma_update(None, "busy_timeout", patience)?;
+        refreshed.or_else(|trouble| {
+            if matches!(trouble, Trouble::Locked) {
+                Ok(false)
+            } else {
+                Err(trouble)
+            }
+        })
     }
 
     /// Runs an operation on the latest state and saves its event. `None` if it had nothing to do.
@@ -139,9 +157,15 @@ impl Session {
     ) -> Result<Option<&Entry>> {
         loop {
             self.refresh().with_context(|| self.not_saved())?;
-            let Some(event) = operation(self)?.into() else { return Ok(None) };
+            let Some(event) = operation(self)?.into() else {
+                return Ok(None);
+            };
             let entry = self.campaign.entry_for(event, now(&self.operator));
-            if self.chain.append(&mut self.connection, &entry).with_context(|| self.not_saved())? {
+            if self
+                .chain
+                .append(&mut self.connection, &entry)
+                .with_context(|| self.not_saved())?
+            {
                 self.campaign.apply(entry)?;
                 return Ok(self.campaign.log().last());
             }
@@ -149,15 +173,22 @@ impl Session {
     }
 
     /// Saves an event that was prepared or previewed when the log had `length` entries.
-    pub(crate) fn save_if_unchanged(&mut self, event: &Event, length: usize) -> Result<Option<&Entry>> {
+    pub(crate) fn save_if_unchanged(
+        &mut self,
+        event: &Event,
+        length: usize,
+    ) -> Result<Option<&Entry>> {
         // Tubes being scanned at another terminal change nothing that an event depends on.
-        let matters = |entry: &Entry| !matches!(entry.event, Event::Ticked { .. } | Event::Noted { .. });
-        self.perform(|session| match session.campaign.log().iter().skip(length).any(matters) {
-            false => Ok(event.clone()),
-            true => {
-                Err(Invalid("another terminal changed the campaign meanwhile: look, then try again".into()))
-            }
-        })
+        let matters =
+            |entry: &Entry| !matches!(entry.event, Event::Ticked { .. } | Event::Noted { .. });
+        self.perform(
+            |session| match session.campaign.log().iter().skip(length).any(matters) {
+                false => Ok(event.clone()),
+                true => Err(Invalid(
+                    "another terminal changed the campaign meanwhile: look, then try again".into(),
+                )),
+            },
+        )
     }
 
     /// This operator's last entry, unless another terminal made it while this one was open.
@@ -176,7 +207,10 @@ impl Session {
     }
 
     fn not_saved(&self) -> String {
-        format!("nothing was written to {}", self.path().map_or("memory".into(), shown))
+        format!(
+            "nothing was written to {}",
+            self.path().map_or("memory".into(), shown)
+        )
     }
 
     #[cfg(test)]

@@ -25,7 +25,11 @@ fn open(path: &Path, operator: &str) -> Session {
 
 fn record(session: &mut Session, number: usize, outcome: Outcome) -> Result<(), String> {
     session
-        .perform(|session| session.campaign().record(&[Reading::new(pool(number), outcome)], None))
+        .perform(|session| {
+            session
+                .campaign()
+                .record(&[Reading::new(pool(number), outcome)], None)
+        })
         .map(drop)
         .map_err(|error| format!("{error:#}"))
 }
@@ -33,7 +37,9 @@ fn record(session: &mut Session, number: usize, outcome: Outcome) -> Result<(), 
 /// The refusal, which must leave the file as it was.
 fn refusal(path: &Path) -> String {
     let before = std::fs::read(path).ok();
-    let error = Session::open(path, "a".parse().unwrap()).err().expect("it opened");
+    let error = Session::open(path, "a".parse().unwrap())
+        .err()
+        .expect("it opened");
     assert!(before == std::fs::read(path).ok());
     format!("{error:#}")
 }
@@ -49,7 +55,13 @@ fn the_file_is_one_durable_file() {
             .unwrap()
     };
     assert_eq!(
-        ["journal_mode", "synchronous", "foreign_keys", "user_version"].map(pragma),
+        [
+            "journal_mode",
+            "synchronous",
+            "foreign_keys",
+            "user_version"
+        ]
+        .map(pragma),
         ["delete".to_owned().into(), 3.into(), 1.into(), 1.into()]
     );
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
@@ -67,16 +79,29 @@ fn triggers_refuse_to_change_the_log() {
         "DELETE FROM head",
         "UPDATE head SET number = 1",
     ] {
-        assert!(connection.execute(sql, []).unwrap_err().to_string().contains("append-only"), "{sql}");
+        assert!(
+            connection
+                .execute(sql, [])
+                .unwrap_err()
+                .to_string()
+                .contains("append-only"),
+            "{sql}"
+        );
     }
 }
 
 #[test]
 fn the_first_damaged_entry_is_named() {
     for (sql, named) in [
-        ("UPDATE log SET event = replace(event, 'negative', 'positive') WHERE number = 3", "entry 3"),
+        (
+            "UPDATE log SET event = replace(event, 'negative', 'positive') WHERE number = 3",
+            "entry 3",
+        ),
         ("UPDATE log SET operator = 'x' WHERE number >= 2", "entry 2"),
-        ("UPDATE log SET event = replace(event, 'S17', 'S71')", "entry 1, which holds the population"),
+        (
+            "UPDATE log SET event = replace(event, 'S17', 'S71')",
+            "entry 1, which holds the population",
+        ),
         ("DELETE FROM log WHERE number = 2", "entry 2"),
         ("DELETE FROM log WHERE number = 3", "entry 3"),
     ] {
@@ -84,7 +109,10 @@ fn the_first_damaged_entry_is_named() {
         let tamper = format!(
             "PRAGMA foreign_keys = OFF; DROP TRIGGER log_is_never_updated; DROP TRIGGER log_is_never_deleted; {sql}"
         );
-        Connection::open(&path).unwrap().execute_batch(&tamper).unwrap();
+        Connection::open(&path)
+            .unwrap()
+            .execute_batch(&tamper)
+            .unwrap();
         assert!(refusal(&path).contains(named), "{sql}: {}", refusal(&path));
     }
 }
@@ -92,7 +120,10 @@ fn the_first_damaged_entry_is_named() {
 #[test]
 fn a_foreign_truncated_newer_or_missing_file_is_refused_untouched() {
     let (folder, path) = stored();
-    let (bytes, other) = (std::fs::read(&path).unwrap(), folder.path().join("other.db"));
+    let (bytes, other) = (
+        std::fs::read(&path).unwrap(),
+        folder.path().join("other.db"),
+    );
     assert!(refusal(&other).contains("no such file") && !other.exists());
     Connection::open(&other)
         .unwrap()
@@ -102,12 +133,19 @@ fn a_foreign_truncated_newer_or_missing_file_is_refused_untouched() {
     for length in [0, 10, 40, 100, 4096, bytes.len() - 4096, bytes.len() - 1] {
         std::fs::write(&other, &bytes[..length]).unwrap();
         assert!(
-            refusal(&other).contains(if length < 16 { "not a poolwise" } else { "damaged" }),
+            refusal(&other).contains(if length < 16 {
+                "not a poolwise"
+            } else {
+                "damaged"
+            }),
             "{length}: {}",
             refusal(&other)
         );
     }
-    Connection::open(&path).unwrap().pragma_update(None, "user_version", 99).unwrap();
+    Connection::open(&path)
+        .unwrap()
+        .pragma_update(None, "user_version", 99)
+        .unwrap();
     assert!(refusal(&path).contains("newer poolwise"));
 }
 
@@ -115,23 +153,41 @@ fn a_foreign_truncated_newer_or_missing_file_is_refused_untouched() {
 fn a_full_disk_a_lock_or_a_read_only_file_changes_nothing() {
     let (_folder, path) = stored();
     let mut session = open(&path, "a");
-    session.connection().busy_timeout(std::time::Duration::ZERO).unwrap();
+    session
+        .connection()
+        .busy_timeout(std::time::Duration::ZERO)
+        .unwrap();
     let other = Connection::open(&path).unwrap();
     other.execute_batch("BEGIN EXCLUSIVE").unwrap();
-    assert!(record(&mut session, 2, Negative).unwrap_err().contains("locked"));
+    assert!(
+        record(&mut session, 2, Negative)
+            .unwrap_err()
+            .contains("locked")
+    );
     drop(other);
 
-    session.connection().pragma_update(None, "max_page_count", 1).unwrap();
-    let long_note =
-        session.perform(|session| session.campaign().note("S1", "x".repeat(20_000).parse()?)).map(drop);
+    session
+        .connection()
+        .pragma_update(None, "max_page_count", 1)
+        .unwrap();
+    let long_note = session
+        .perform(|session| session.campaign().note("S1", "x".repeat(20_000).parse()?))
+        .map(drop);
     assert!(format!("{:#}", long_note.unwrap_err()).contains("disk is full"));
 
     let mut permissions = path.metadata().unwrap().permissions();
     permissions.set_readonly(true);
     std::fs::set_permissions(&path, permissions).unwrap();
     let mut read_only = open(&path, "a");
-    assert!(record(&mut read_only, 2, Negative).unwrap_err().contains("read-only"));
-    assert_eq!([&session, &read_only].map(|session| session.campaign().log().len()), [3, 3]);
+    assert!(
+        record(&mut read_only, 2, Negative)
+            .unwrap_err()
+            .contains("read-only")
+    );
+    assert_eq!(
+        [&session, &read_only].map(|session| session.campaign().log().len()),
+        [3, 3]
+    );
 }
 
 #[test]
@@ -139,10 +195,20 @@ fn two_terminals_never_overwrite_or_undo_each_other() {
     let (_folder, path) = stored();
     let (mut first, mut second) = (open(&path, "shared-login"), open(&path, "shared-login"));
     record(&mut first, 2, Positive).unwrap();
-    assert!(record(&mut second, 2, Negative).unwrap_err().contains("P002 is positive already"));
+    assert!(
+        record(&mut second, 2, Negative)
+            .unwrap_err()
+            .contains("P002 is positive already")
+    );
     assert!(second.undoable().is_err());
     record(&mut second, 3, Negative).unwrap();
-    first.perform(|session| Ok(Event::Undone { entry: session.undoable()?.number })).unwrap();
+    first
+        .perform(|session| {
+            Ok(Event::Undone {
+                entry: session.undoable()?.number,
+            })
+        })
+        .unwrap();
     assert!(second.glance().unwrap());
     assert_eq!(
         [2, 3].map(|number| second.campaign().test(pool(number)).unwrap().outcome),
@@ -162,13 +228,24 @@ fn a_round_is_issued_once_however_many_ask_at_once() {
             scope.spawn(|| {
                 let mut session = open(&path, "a");
                 together.wait();
-                session.perform(|session| Ok(session.campaign().next_round())).unwrap();
+                session
+                    .perform(|session| Ok(session.campaign().next_round()))
+                    .unwrap();
             });
         }
     });
-    let (planned, length) = (session.campaign().next_round().unwrap(), session.campaign().log().len());
+    let (planned, length) = (
+        session.campaign().next_round().unwrap(),
+        session.campaign().log().len(),
+    );
     assert!(session.save_if_unchanged(&planned, length).is_err());
-    assert_eq!((session.campaign().evidence().round(), session.campaign().evidence().open_count()), (2, 36));
+    assert_eq!(
+        (
+            session.campaign().evidence().round(),
+            session.campaign().evidence().open_count()
+        ),
+        (2, 36)
+    );
 }
 
 #[test]
@@ -184,8 +261,16 @@ fn a_backup_is_the_same_campaign_and_never_overwrites() {
 fn a_migration_backs_up_first() {
     let (folder, path) = stored();
     let hash = open(&path, "a").log_hash().to_owned();
-    let migrated =
-        database::open(&path, &[database::MIGRATIONS, &["CREATE TABLE later (x)"]].concat()).unwrap();
-    migrated.execute("INSERT INTO later VALUES (1)", []).unwrap();
-    assert_eq!(open(&folder.path().join("test.db.format-1.backup-1"), "a").log_hash(), hash);
+    let migrated = database::open(
+        &path,
+        &[database::MIGRATIONS, &["CREATE TABLE later (x)"]].concat(),
+    )
+    .unwrap();
+    migrated
+        .execute("INSERT INTO later VALUES (1)", [])
+        .unwrap();
+    assert_eq!(
+        open(&folder.path().join("test.db.format-1.backup-1"), "a").log_hash(),
+        hash
+    );
 }

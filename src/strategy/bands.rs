@@ -34,6 +34,9 @@ pub(super) fn pre_partition(mut samples: &[usize], scene: &Scene) -> Parts {
             parts.alone.extend(samples);
             return parts;
         }
-        (edge, fewest) = (edge.sqrt().min(settings.gamma), ample_size(n, settings).max(1.0));
+        (edge, fewest) = (
+            edge.sqrt().min(settings.gamma),
+            ample_size(n, settings).max(1.0),
+        );
     }
 }

@@ -22,7 +22,10 @@ pub(crate) struct Choice {
 /// The method to run. The same population and settings always give the same one.
 pub(crate) fn choose(population: &Population, settings: &Settings) -> Result<Choice, Invalid> {
     let chosen = Shelf::new(population).best(settings)?;
-    Ok(Choice { forecast: chosen.forecast(), planner: chosen.planner.clone() })
+    Ok(Choice {
+        forecast: chosen.forecast(),
+        planner: chosen.planner.clone(),
+    })
 }
 
 /// Refuses settings that conflict with each other or with the samples.
@@ -30,12 +33,20 @@ pub(crate) fn check(population: &Population, settings: &Settings) -> Result<(), 
     let (strategy, limits) = (settings.strategy, settings.limits());
     let refuse = |why: String| Err(Invalid(why));
     if let Some(tag) = &settings.keep_apart_by
-        && population.samples().iter().all(|sample| sample.tag(tag).is_none())
+        && population
+            .samples()
+            .iter()
+            .all(|sample| sample.tag(tag).is_none())
     {
-        return refuse(format!("keep_apart_by names the tag {}, but no sample has it", quoted(tag)));
+        return refuse(format!(
+            "keep_apart_by names the tag {}, but no sample has it",
+            quoted(tag)
+        ));
     }
     let own_test = settings.assay.sensitivity_at(1);
-    if let Some(wanted) = settings.min_sensitivity.filter(|wanted| wanted.get() > own_test)
+    if let Some(wanted) = settings
+        .min_sensitivity
+        .filter(|wanted| wanted.get() > own_test)
         && matches!(strategy, StrategyName::Auto | StrategyName::Overlap)
     {
         let (wanted, own_test) = (percent(wanted.get()), percent(own_test));
@@ -63,10 +74,14 @@ pub(crate) fn check(population: &Population, settings: &Settings) -> Result<(), 
         ));
     }
     let fewest = population.len().div_ceil(limits.pool_size.get());
-    match settings.tests.filter(|&tests| tests < fewest && settings.is_one_round_design()) {
-        Some(tests) => {
-            refuse(format!("tests {tests} with max_pool_size {} cannot hold every sample", limits.pool_size))
-        }
+    match settings
+        .tests
+        .filter(|&tests| tests < fewest && settings.is_one_round_design())
+    {
+        Some(tests) => refuse(format!(
+            "tests {tests} with max_pool_size {} cannot hold every sample",
+            limits.pool_size
+        )),
         None => Ok(()),
     }
 }
@@ -81,37 +96,54 @@ pub(super) struct Shelf<'a> {
 
 impl<'a> Shelf<'a> {
     pub(super) fn new(population: &'a Population) -> Self {
-        Self { population, candidates: Memo::default() }
+        Self {
+            population,
+            candidates: Memo::default(),
+        }
     }
 
     pub(super) fn best(&self, settings: &Settings) -> Result<Shared<'a>, Invalid> {
         check(self.population, settings)?;
-        let options = Options { shelf: self, settings };
+        let options = Options {
+            shelf: self,
+            settings,
+        };
         let candidates = match settings.strategy {
             StrategyName::Auto => options.all(),
-            StrategyName::Hierarchical => vec![options.tree(options.rounds(hierarchical::MOST_ROUNDS))],
+            StrategyName::Hierarchical => {
+                vec![options.tree(options.rounds(hierarchical::MOST_ROUNDS))]
+            }
             StrategyName::Nested => vec![options.nested()],
             StrategyName::Overlap => options.overlaps(),
             other => vec![options.candidate(Method::new(other, None))],
         };
-        simplest_of_the_best(candidates).ok_or_else(|| Invalid("no strategy meets these limits".into()))
+        simplest_of_the_best(candidates)
+            .ok_or_else(|| Invalid("no strategy meets these limits".into()))
     }
 }
 
 fn simplest_of_the_best(mut candidates: Vec<Shared>) -> Option<Shared> {
     if candidates.len() > 1 {
-        let fewest =
-            candidates.iter().map(|each| each.forecast().expected_tests).fold(f64::INFINITY, f64::min);
+        let fewest = candidates
+            .iter()
+            .map(|each| each.forecast().expected_tests)
+            .fold(f64::INFINITY, f64::min);
         candidates.retain(|each| each.forecast().expected_tests <= fewest * (1.0 + NEAR_TIE));
-        candidates
-            .sort_by_cached_key(|each| (each.forecast().rounds, each.forecast().transfers.round() as u64));
+        candidates.sort_by_cached_key(|each| {
+            (
+                each.forecast().rounds,
+                each.forecast().transfers.round() as u64,
+            )
+        });
     }
     candidates.into_iter().next()
 }
 
 /// Infinite where only simulation could tell, so that such a candidate never wins on this figure.
 fn exact_tests(candidate: &Shared) -> f64 {
-    candidate.calculated().map_or(f64::INFINITY, |exact| exact.tests)
+    candidate
+        .calculated()
+        .map_or(f64::INFINITY, |exact| exact.tests)
 }
 
 /// The methods that the limits allow.
@@ -125,10 +157,20 @@ impl<'a> Options<'a, '_> {
         // Only what changes the method's pools.
         let limits = self.settings.limits();
         let rounds = limits.rounds.get().min(method.rounds.unwrap_or(usize::MAX));
-        let joins = method.strategy.overlaps().then_some(limits.pools_per_sample);
-        let key = format!("{:?}", (method, rounds, joins, limits.pool_size, limits.aliquots));
+        let joins = method
+            .strategy
+            .overlaps()
+            .then_some(limits.pools_per_sample);
+        let key = format!(
+            "{:?}",
+            (method, rounds, joins, limits.pool_size, limits.aliquots)
+        );
         let fresh = || Arc::new(Candidate::new(self.shelf.population, self.settings, method));
-        if self.shelf.population.len() > LARGE { fresh() } else { self.shelf.candidates.get(key, fresh) }
+        if self.shelf.population.len() > LARGE {
+            fresh()
+        } else {
+            self.shelf.candidates.get(key, fresh)
+        }
     }
 
     /// The rounds that a sample can take part in, up to `useful`.
@@ -142,7 +184,10 @@ impl<'a> Options<'a, '_> {
     }
 
     fn staged(&self) -> Shared<'a> {
-        self.candidate(Method::new(StrategyName::Nested, Some(self.rounds(nested::MOST_ROUNDS))))
+        self.candidate(Method::new(
+            StrategyName::Nested,
+            Some(self.rounds(nested::MOST_ROUNDS)),
+        ))
     }
 
     /// One test at a time if even the worst case keeps to the limits.
@@ -153,12 +198,23 @@ impl<'a> Options<'a, '_> {
             return None;
         }
         let ordered = |riskiest_first| {
-            self.candidate(Method { riskiest_first, ..Method::new(StrategyName::Nested, None) })
+            self.candidate(Method {
+                riskiest_first,
+                ..Method::new(StrategyName::Nested, None)
+            })
         };
         let (safest, riskiest) = (ordered(false), ordered(true));
-        let (safest_tests, riskiest_tests) = rayon::join(|| exact_tests(&safest), || exact_tests(&riskiest));
-        let better = if riskiest_tests < safest_tests - 1e-9 { riskiest } else { safest };
-        better.calculated().is_some_and(|exact| exact.rounds < most).then_some(better)
+        let (safest_tests, riskiest_tests) =
+            rayon::join(|| exact_tests(&safest), || exact_tests(&riskiest));
+        let better = if riskiest_tests < safest_tests - 1e-9 {
+            riskiest
+        } else {
+            safest
+        };
+        better
+            .calculated()
+            .is_some_and(|exact| exact.rounds < most)
+            .then_some(better)
     }
 
     fn nested(&self) -> Shared<'a> {
@@ -180,12 +236,22 @@ impl<'a> Options<'a, '_> {
                 (2..allowed.min(limits.pools_per_sample.get()).min(5))
                     .map(Some)
                     .chain([None])
-                    .map(move |layers| Method { layers, ..plan(rounds) })
+                    .map(move |layers| Method {
+                        layers,
+                        ..plan(rounds)
+                    })
             };
-            return (most.min(2)..=most).flat_map(thrifty).map(|method| self.candidate(method)).collect();
+            return (most.min(2)..=most)
+                .flat_map(thrifty)
+                .map(|method| self.candidate(method))
+                .collect();
         }
         // Each further round of pools is one more chance to miss a positive.
-        vec![self.candidate(sensitivity::tuned(self.shelf.population, self.settings, plan(most.min(2))))]
+        vec![self.candidate(sensitivity::tuned(
+            self.shelf.population,
+            self.settings,
+            plan(most.min(2)),
+        ))]
     }
 
     /// For `auto`: only methods that end with proven calls, and that find enough positives.
@@ -211,10 +277,10 @@ impl<'a> Options<'a, '_> {
             all.extend(self.overlaps());
         }
         if self.settings.assay.can_miss() {
-            let wanted = self
-                .settings
-                .min_sensitivity
-                .map_or_else(|| all[1].forecast().sensitivity + all[1].sensitivity_error(), f64::from);
+            let wanted = self.settings.min_sensitivity.map_or_else(
+                || all[1].forecast().sensitivity + all[1].sensitivity_error(),
+                f64::from,
+            );
             all.retain(|each| match each.method().strategy {
                 StrategyName::Individual | StrategyName::Overlap => true,
                 StrategyName::Dorfman if self.settings.min_sensitivity.is_none() => true,
@@ -227,10 +293,19 @@ impl<'a> Options<'a, '_> {
     /// The deepest tree, and shallower ones for as long as they tie with it or may miss fewer positives.
     fn add_trees(&self, all: &mut Vec<Shared<'a>>) {
         let deepest = self.tree(self.rounds(hierarchical::MOST_ROUNDS));
-        let (fewest, used) = (exact_tests(&deepest), deepest.calculated().map_or(0, |exact| exact.rounds));
-        let worth_a_look =
-            |tree: &Shared| self.settings.assay.can_miss() || exact_tests(tree) <= fewest * (1.0 + NEAR_TIE);
-        all.extend((3..used).rev().map(|rounds| self.tree(rounds)).take_while(worth_a_look));
+        let (fewest, used) = (
+            exact_tests(&deepest),
+            deepest.calculated().map_or(0, |exact| exact.rounds),
+        );
+        let worth_a_look = |tree: &Shared| {
+            self.settings.assay.can_miss() || exact_tests(tree) <= fewest * (1.0 + NEAR_TIE)
+        };
+        all.extend(
+            (3..used)
+                .rev()
+                .map(|rounds| self.tree(rounds))
+                .take_while(worth_a_look),
+        );
         all.push(deepest);
     }
 }

@@ -37,7 +37,10 @@ impl Row {
     /// For the strategy that the settings name.
     fn new(shelf: &Shelf, settings: &Settings) -> Result<Self, Invalid> {
         let candidate = shelf.best(settings)?;
-        let unstated = settings.stated().keys().all(|key| !key.starts_with("sensitivity"));
+        let unstated = settings
+            .stated()
+            .keys()
+            .all(|key| !key.starts_with("sensitivity"));
         Ok(Self {
             strategy: settings.strategy,
             runs_as: candidate.method().strategy,
@@ -57,12 +60,21 @@ impl Comparison {
 
     fn from_shelf(shelf: &Shelf, settings: &Settings, among: &[StrategyName]) -> Self {
         let row = |&name: &StrategyName| {
-            let row = settings.with([("strategy", name)]).and_then(|settings| Row::new(shelf, &settings));
+            let row = settings
+                .with([("strategy", name)])
+                .and_then(|settings| Row::new(shelf, &settings));
             row.map_err(|why| (name, why))
         };
         let rows: Vec<_> = among.par_iter().with_max_len(1).map(row).collect();
-        let ruled_out = rows.iter().filter_map(|row| row.as_ref().err().cloned()).collect();
-        Self { rows: rows.into_iter().flatten().collect(), ruled_out, what_ifs: Vec::new() }
+        let ruled_out = rows
+            .iter()
+            .filter_map(|row| row.as_ref().err().cloned())
+            .collect();
+        Self {
+            rows: rows.into_iter().flatten().collect(),
+            ruled_out,
+            what_ifs: Vec::new(),
+        }
     }
 
     pub(crate) fn with_what_ifs(
@@ -73,11 +85,17 @@ impl Comparison {
         // One after the other, so that the what-ifs find the rows' candidates worked out.
         let shelf = Shelf::new(population);
         let rows = Self::from_shelf(&shelf, settings, among);
-        Self { what_ifs: what_ifs(&shelf, settings), ..rows }
+        Self {
+            what_ifs: what_ifs(&shelf, settings),
+            ..rows
+        }
     }
 
     pub(crate) fn why_not(&self, strategy: StrategyName) -> Option<&Invalid> {
-        self.ruled_out.iter().find(|each| each.0 == strategy).map(|each| &each.1)
+        self.ruled_out
+            .iter()
+            .find(|each| each.0 == strategy)
+            .map(|each| &each.1)
     }
 
     pub(crate) fn covers(&self, strategy: StrategyName) -> bool {
@@ -91,12 +109,24 @@ impl Comparison {
 
 fn what_ifs(shelf: &Shelf, settings: &Settings) -> Vec<WhatIf> {
     let (population, limits) = (shelf.population, settings.limits());
-    let more_rounds = limits.rounds.stated().map(|rounds| ("max_rounds", rounds + 1));
+    let more_rounds = limits
+        .rounds
+        .stated()
+        .map(|rounds| ("max_rounds", rounds + 1));
     let size = limits.pool_size.get();
-    let larger_pools = (size < population.len()).then(|| ("max_pool_size", (2 * size).min(population.len())));
+    let larger_pools =
+        (size < population.len()).then(|| ("max_pool_size", (2 * size).min(population.len())));
     let what_if = |(key, value): (&'static str, usize)| {
         let candidate = shelf.best(&settings.with([(key, value)]).ok()?).ok()?;
-        Some(WhatIf { key, value, expected_tests: candidate.forecast().expected_tests })
+        Some(WhatIf {
+            key,
+            value,
+            expected_tests: candidate.forecast().expected_tests,
+        })
     };
-    [more_rounds, larger_pools].into_par_iter().flatten().filter_map(what_if).collect()
+    [more_rounds, larger_pools]
+        .into_par_iter()
+        .flatten()
+        .filter_map(what_if)
+        .collect()
 }

@@ -30,16 +30,29 @@ pub(super) struct Exact {
 impl Exact {
     pub(super) fn alone(sample: usize, scene: &Scene) -> Self {
         let (prior, assay) = (scene.priors()[sample], &scene.case.settings.assay);
-        let (found, false_positives) =
-            (prior * assay.reads_positive(1, 1.0), (1.0 - prior) * assay.reads_positive(1, 0.0));
-        Self { tests: 1.0, transfers: 1.0, rounds: 1, largest_pool: 1, found, false_positives }
+        let (found, false_positives) = (
+            prior * assay.reads_positive(1, 1.0),
+            (1.0 - prior) * assay.reads_positive(1, 0.0),
+        );
+        Self {
+            tests: 1.0,
+            transfers: 1.0,
+            rounds: 1,
+            largest_pool: 1,
+            found,
+            false_positives,
+        }
     }
 
     /// `in_turn` if the other's rounds come after these, not beside them.
     pub(super) fn add(&mut self, other: &Self, in_turn: bool) {
         self.tests += other.tests;
         self.transfers += other.transfers;
-        self.rounds = if in_turn { self.rounds + other.rounds } else { self.rounds.max(other.rounds) };
+        self.rounds = if in_turn {
+            self.rounds + other.rounds
+        } else {
+            self.rounds.max(other.rounds)
+        };
         self.largest_pool = self.largest_pool.max(other.largest_pool);
         self.found += other.found;
         self.false_positives += other.false_positives;
@@ -84,13 +97,19 @@ impl<'a> Candidate<'a> {
     }
 
     pub(super) fn rehearsal(&self) -> Rehearsal<'_> {
-        Rehearsal { population: self.population, settings: &self.settings, planner: &self.planner }
+        Rehearsal {
+            population: self.population,
+            settings: &self.settings,
+            planner: &self.planner,
+        }
     }
 
     /// Without retests of contradictions, and for `nested` as if the assay were perfect.
     pub(super) fn calculated(&self) -> Option<&Exact> {
-        let calculate =
-            || self.planner.expectation(self.rehearsal().case(&Evidence::new(self.population.len())));
+        let calculate = || {
+            self.planner
+                .expectation(self.rehearsal().case(&Evidence::new(self.population.len())))
+        };
         self.exact.get_or_init(calculate).as_ref()
     }
 
@@ -105,8 +124,10 @@ impl<'a> Candidate<'a> {
     }
 
     fn trials(&self) -> usize {
-        let rounds =
-            self.calculated().filter(|_| self.method().is_one_at_a_time()).map_or(0.0, |exact| exact.tests);
+        let rounds = self
+            .calculated()
+            .filter(|_| self.method().is_one_at_a_time())
+            .map_or(0.0, |exact| exact.tests);
         let effort = self.population.len() as f64 * (rounds / 16.0).max(1.0);
         ((REHEARSED_SAMPLES as f64 / effort) as usize).min(MOST_TRIALS)
     }
@@ -121,10 +142,18 @@ impl<'a> Candidate<'a> {
 
     pub(super) fn forecast(&self) -> Forecast {
         let exact = self.is_calculable();
-        if let Some(figures) = (exact || self.is_too_slow_to_rehearse()).then(|| self.calculated()).flatten()
+        if let Some(figures) = (exact || self.is_too_slow_to_rehearse())
+            .then(|| self.calculated())
+            .flatten()
         {
             let positives = self.population.expected_positives();
-            let share = |part: f64, of: f64| if of > 0.0 { (part / of).clamp(0.0, 1.0) } else { 1.0 };
+            let share = |part: f64, of: f64| {
+                if of > 0.0 {
+                    (part / of).clamp(0.0, 1.0)
+                } else {
+                    1.0
+                }
+            };
             let in_turn = self.method().is_one_at_a_time();
             return Forecast {
                 expected_tests: figures.tests,
@@ -158,15 +187,22 @@ impl<'a> Candidate<'a> {
     /// How far a simulated sensitivity may be out by chance: one standard error.
     pub(super) fn sensitivity_error(&self) -> f64 {
         let error = |(summary, _): &(Summary, f64)| {
-            ((summary.sensitivity * (1.0 - summary.sensitivity)).max(0.01) / summary.positives.max(1) as f64)
+            ((summary.sensitivity * (1.0 - summary.sensitivity)).max(0.01)
+                / summary.positives.max(1) as f64)
                 .sqrt()
         };
-        if self.is_calculable() { 0.0 } else { self.rehearsed.get().map_or(1.0, error) }
+        if self.is_calculable() {
+            0.0
+        } else {
+            self.rehearsed.get().map_or(1.0, error)
+        }
     }
 
     /// The share of campaigns that end with exactly the true positives, where it is in doubt.
     pub(super) fn exact_recovery(&self) -> Option<f64> {
-        self.settings.is_one_round_design().then(|| self.rehearsed().0.exact_recovery)
+        self.settings
+            .is_one_round_design()
+            .then(|| self.rehearsed().0.exact_recovery)
     }
 
     pub(super) fn missed_at_95(&self) -> Option<f64> {

@@ -33,7 +33,11 @@ impl Tree for Hierarchical {
     fn split(&self, set: &[usize], rounds: usize, scene: &Scene) -> Pools {
         self.splits.get((set.to_vec(), rounds), || {
             let positive = Line::new(set, scene.priors()).positive(0..set.len());
-            let reached = scene.case.settings.assay.reads_positive(set.len(), positive);
+            let reached = scene
+                .case
+                .settings
+                .assay
+                .reads_positive(set.len(), positive);
             cheapest_runs(set, reached, rounds, set.len() - 1, scene)
         })
     }
@@ -49,11 +53,26 @@ pub(super) fn cheapest_runs(
 ) -> Pools {
     let line = Line::new(samples, scene.priors());
     let (n, cap) = (line.len(), cap.min(line.len()));
-    let affordable =
-        |window: &usize| if rounds > 2 { n * window.pow(3) / 6 <= WORK } else { n * window <= WORK / 20 };
+    let affordable = |window: &usize| {
+        if rounds > 2 {
+            n * window.pow(3) / 6 <= WORK
+        } else {
+            n * window <= WORK / 20
+        }
+    };
     let widest = if rounds > 2 { 64 } else { 8192 };
-    let window = (4..14).rev().map(|bits| 1 << bits).filter(|&w| w <= widest).find(affordable).unwrap_or(16);
-    let runs = Runs { line: &line, assay: &scene.case.settings.assay, cap, window: window.min(cap) };
+    let window = (4..14)
+        .rev()
+        .map(|bits| 1 << bits)
+        .filter(|&w| w <= widest)
+        .find(affordable)
+        .unwrap_or(16);
+    let runs = Runs {
+        line: &line,
+        assay: &scene.case.settings.assay,
+        cap,
+        window: window.min(cap),
+    };
     let mut table: Option<Table> = None;
     for _ in 2..rounds.min(MOST_ROUNDS) {
         table = Some(runs.with_one_more_round(&table.unwrap_or_else(|| runs.tabulate())));
@@ -63,9 +82,10 @@ pub(super) fn cheapest_runs(
         for tier in (0..runs.tiers()).take_while(|tier| start % (1 << tier) == 0) {
             let first = start >> tier;
             for span in runs.new_spans(tier, first) {
-                let below = table
-                    .as_ref()
-                    .map_or_else(|| runs.then_alone(tier, first, span), |t| t.row(tier, first)[span - 1]);
+                let below = table.as_ref().map_or_else(
+                    || runs.then_alone(tier, first, span),
+                    |t| t.row(tier, first)[span - 1],
+                );
                 cuts.offer(runs.samples(tier, first, span), reached + below);
             }
         }
@@ -95,7 +115,9 @@ impl Table {
 
 impl Runs<'_> {
     fn tiers(&self) -> usize {
-        (1..).find(|tiers| self.window << (tiers - 1) >= self.cap).unwrap_or(1)
+        (1..)
+            .find(|tiers| self.window << (tiers - 1) >= self.cap)
+            .unwrap_or(1)
     }
 
     fn blocks(&self, tier: usize) -> usize {
@@ -116,12 +138,17 @@ impl Runs<'_> {
     }
 
     fn reads_positive(&self, run: std::ops::Range<usize>) -> f64 {
-        self.assay.reads_positive(run.len(), self.line.positive(run))
+        self.assay
+            .reads_positive(run.len(), self.line.positive(run))
     }
 
     fn then_alone(&self, tier: usize, first: usize, span: usize) -> f64 {
         let run = self.samples(tier, first, span);
-        if run.len() == 1 { 0.0 } else { run.len() as f64 * self.reads_positive(run) }
+        if run.len() == 1 {
+            0.0
+        } else {
+            run.len() as f64 * self.reads_positive(run)
+        }
     }
 
     fn tabulate(&self) -> Table {
@@ -134,8 +161,15 @@ impl Runs<'_> {
             best[1..=span].fill(f64::INFINITY);
             for cut in 0..span {
                 let so_far = best[cut] + each_part;
-                for (best, part) in best[cut + 1..=span].iter_mut().zip(parts.row(tier, first + cut)) {
-                    *best = if so_far + part < *best { so_far + part } else { *best };
+                for (best, part) in best[cut + 1..=span]
+                    .iter_mut()
+                    .zip(parts.row(tier, first + cut))
+                {
+                    *best = if so_far + part < *best {
+                        so_far + part
+                    } else {
+                        *best
+                    };
                 }
             }
             best[span].min(parts.row(tier, first)[span - 1])
@@ -144,13 +178,16 @@ impl Runs<'_> {
 
     /// `cost` also gets room for one number at each cut of the run, with 0 at the first.
     fn fill(&self, cost: impl Fn(usize, usize, usize, &mut [f64]) -> f64 + Sync) -> Table {
-        let mut table = Table { tiers: Vec::new(), window: self.window };
+        let mut table = Table {
+            tiers: Vec::new(),
+            window: self.window,
+        };
         for tier in 0..self.tiers() {
             let fill_rows = |rows: &mut [f64], from: usize| {
                 let mut scratch = vec![0.0; self.window + 1];
                 for (row, first) in rows.chunks_mut(self.window).zip(from..) {
-                    for span in
-                        (1..=self.window / 2).take_while(|span| tier > 0 && first + span <= self.blocks(tier))
+                    for span in (1..=self.window / 2)
+                        .take_while(|span| tier > 0 && first + span <= self.blocks(tier))
                     {
                         let finer_span = (2 * span).min(self.blocks(tier - 1) - 2 * first);
                         row[span - 1] = table.row(tier - 1, 2 * first)[finer_span - 1];
@@ -160,13 +197,19 @@ impl Runs<'_> {
                 }
             };
             let mut costs = vec![f64::INFINITY; self.blocks(tier) * self.window];
-            let rows_each = self.blocks(tier).div_ceil(rayon::current_num_threads()).max(ROWS_WORTH_A_THREAD);
+            let rows_each = self
+                .blocks(tier)
+                .div_ceil(rayon::current_num_threads())
+                .max(ROWS_WORTH_A_THREAD);
             // Plain threads: the pool's own may all be waiting for this very result.
             std::thread::scope(|scope| {
-                let mut shares = costs.chunks_mut(rows_each * self.window).zip((0..).step_by(rows_each));
+                let mut shares = costs
+                    .chunks_mut(rows_each * self.window)
+                    .zip((0..).step_by(rows_each));
                 let own = shares.next();
                 shares.for_each(|(rows, from)| drop(scope.spawn(move || fill_rows(rows, from))));
-                own.into_iter().for_each(|(rows, from)| fill_rows(rows, from));
+                own.into_iter()
+                    .for_each(|(rows, from)| fill_rows(rows, from));
             });
             table.tiers.push(costs);
         }

@@ -35,10 +35,17 @@ impl Tree for Laminar {
 
     /// Under a round limit, as many levels of the tree are taken at once as it takes to finish in time.
     fn split(&self, set: &[usize], rounds: usize, scene: &Scene) -> Pools {
-        let levels = if rounds >= set.len() { 1 } else { self.depth(set, scene.priors()).div_ceil(rounds) };
+        let levels = if rounds >= set.len() {
+            1
+        } else {
+            self.depth(set, scene.priors()).div_ceil(rounds)
+        };
         let mut parts = self.halves(set, scene.priors());
         for _ in 1..levels {
-            parts = parts.iter().flat_map(|part| self.halves(part, scene.priors())).collect();
+            parts = parts
+                .iter()
+                .flat_map(|part| self.halves(part, scene.priors()))
+                .collect();
         }
         parts
     }
@@ -53,7 +60,8 @@ impl Laminar {
             let (mut size, mut clean) = (0, 1.0);
             for &sample in left.iter().rev().take(scene.cap()) {
                 let with_it = clean * (1.0 - scene.priors()[sample]);
-                let fits = with_it >= 0.5 || (self == Self::MaxEntropy && 0.5 - with_it < clean - 0.5);
+                let fits =
+                    with_it >= 0.5 || (self == Self::MaxEntropy && 0.5 - with_it < clean - 0.5);
                 if size > 0 && !fits {
                     break;
                 }
@@ -70,7 +78,12 @@ impl Laminar {
         if set.len() == 1 {
             return 0;
         }
-        1 + self.halves(set, priors).iter().map(|half| self.depth(half, priors)).max().unwrap_or(0)
+        1 + self
+            .halves(set, priors)
+            .iter()
+            .map(|half| self.depth(half, priors))
+            .max()
+            .unwrap_or(0)
     }
 
     fn halves(self, set: &[usize], priors: &[f64]) -> Pools {
@@ -111,7 +124,11 @@ fn even_weight_cut(set: &[usize], priors: &[f64]) -> usize {
 /// The two subtrees below the root of the set's Huffman tree, built with two queues.
 fn huffman_halves(set: &[usize], priors: &[f64]) -> Pools {
     let n = set.len();
-    let mut leaves = set.iter().map(|&sample| inside(priors[sample])).zip(0..).peekable();
+    let mut leaves = set
+        .iter()
+        .map(|&sample| inside(priors[sample]))
+        .zip(0..)
+        .peekable();
     let mut merged: VecDeque<(f64, usize)> = VecDeque::with_capacity(n);
     let mut parent: Vec<usize> = (0..2 * n - 2).collect();
     for node in n..2 * n - 2 {
@@ -129,7 +146,11 @@ fn huffman_halves(set: &[usize], priors: &[f64]) -> Pools {
         parent[node] = parent[parent[node]];
     }
     let side = |first: bool| {
-        set.iter().zip(&parent).filter(|(_, top)| (**top == parent[0]) == first).map(|each| *each.0).collect()
+        set.iter()
+            .zip(&parent)
+            .filter(|(_, top)| (**top == parent[0]) == first)
+            .map(|each| *each.0)
+            .collect()
     };
     vec![side(true), side(false)]
 }

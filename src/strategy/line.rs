@@ -20,7 +20,12 @@ pub(super) fn chance_of(mass: f64) -> f64 {
 
 /// Sorted samples the other way round, with equal priors still in input order.
 pub(super) fn riskiest_first(samples: &[usize], priors: &[f64]) -> Vec<usize> {
-    samples.chunk_by(|&a, &b| priors[a] == priors[b]).rev().flatten().copied().collect()
+    samples
+        .chunk_by(|&a, &b| priors[a] == priors[b])
+        .rev()
+        .flatten()
+        .copied()
+        .collect()
 }
 
 pub(super) struct Line<'a> {
@@ -40,7 +45,10 @@ impl<'a> Line<'a> {
             total += last.1;
             mass_before.push(total);
         }
-        Self { samples, mass_before }
+        Self {
+            samples,
+            mass_before,
+        }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -58,7 +66,10 @@ impl<'a> Line<'a> {
     /// The end of the longest run from `start` whose mass is at most `mass`.
     pub(super) fn reach(&self, start: usize, mass: f64) -> usize {
         let most = self.mass_before[start] + mass;
-        self.mass_before.partition_point(|&before| before <= most).max(start + 1) - 1
+        self.mass_before
+            .partition_point(|&before| before <= most)
+            .max(start + 1)
+            - 1
     }
 
     /// The runs of a cheapest partition, where `from[end]` is the start of the run that ends there.
@@ -83,7 +94,10 @@ impl Cuts {
     pub(super) fn new(len: usize) -> Self {
         let mut cost = vec![f64::INFINITY; len + 1];
         cost[0] = 0.0;
-        Self { cost, from: (0..=len).map(|end| end.saturating_sub(1)).collect() }
+        Self {
+            cost,
+            from: (0..=len).map(|end| end.saturating_sub(1)).collect(),
+        }
     }
 
     /// Runs must be offered in the order of their starts.

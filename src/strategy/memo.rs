@@ -18,7 +18,12 @@ impl<K, V> Default for Memo<K, V> {
 impl<K: Hash + Eq, V: Clone> Memo<K, V> {
     /// `compute` must not use the thread pool: other threads wait for it.
     pub(super) fn get(&self, key: K, compute: impl FnOnce() -> V) -> V {
-        let known = self.0.read().unwrap_or_else(PoisonError::into_inner).get(&key).cloned();
+        let known = self
+            .0
+            .read()
+            .unwrap_or_else(PoisonError::into_inner)
+            .get(&key)
+            .cloned();
         let cell = known.unwrap_or_else(|| {
             let mut entries = self.0.write().unwrap_or_else(PoisonError::into_inner);
             if entries.len() < MOST_ENTRIES {

@@ -77,7 +77,9 @@ impl Batch {
         let settings = scene.case.settings;
         let upto = |tests: usize, share: f64| (tests as f64 * share).round() as usize;
         match settings.tests {
-            Some(tests) => sizing::Budget::Tests(upto(tests, self.share.end) - upto(tests, self.share.start)),
+            Some(tests) => {
+                sizing::Budget::Tests(upto(tests, self.share.end) - upto(tests, self.share.start))
+            }
             None => sizing::Budget::Error(
                 sizing::MARGIN * settings.error_bound * (self.share.end - self.share.start),
             ),
@@ -94,7 +96,11 @@ struct Scene<'a> {
 
 impl<'a> Scene<'a> {
     fn new(case: Case<'a>, seed: u64) -> Self {
-        Self { case, seed, posterior: OnceCell::new() }
+        Self {
+            case,
+            seed,
+            posterior: OnceCell::new(),
+        }
     }
 
     fn priors(&self) -> &[f64] {
@@ -102,7 +108,8 @@ impl<'a> Scene<'a> {
     }
 
     fn posterior(&self) -> &[f64] {
-        self.posterior.get_or_init(|| self.case.posterior().probability)
+        self.posterior
+            .get_or_init(|| self.case.posterior().probability)
     }
 
     fn cap(&self) -> usize {
@@ -135,12 +142,22 @@ pub(crate) struct Method {
 
 impl Method {
     fn new(strategy: StrategyName, rounds: Option<usize>) -> Self {
-        Self { strategy, rounds, riskiest_first: false, doubt_above: None, layers: None, miss_price: None }
+        Self {
+            strategy,
+            rounds,
+            riskiest_first: false,
+            doubt_above: None,
+            layers: None,
+            miss_price: None,
+        }
     }
 
     /// The same method, adopted when some rounds are already spent.
     pub(crate) fn after(self, spent: usize) -> Self {
-        Self { rounds: self.rounds.map(|rounds| rounds + spent), ..self }
+        Self {
+            rounds: self.rounds.map(|rounds| rounds + spent),
+            ..self
+        }
     }
 
     fn is_one_at_a_time(self) -> bool {
@@ -157,9 +174,13 @@ impl Method {
     fn build(self) -> Box<dyn Strategy> {
         use {laminar::Laminar, tree::Branching};
         match self.strategy {
-            StrategyName::Auto | StrategyName::Individual => Box::new(Branching(individual::Individual)),
+            StrategyName::Auto | StrategyName::Individual => {
+                Box::new(Branching(individual::Individual))
+            }
             StrategyName::Dorfman => Box::new(Branching(dorfman::Dorfman)),
-            StrategyName::Hierarchical => Box::new(Branching(hierarchical::Hierarchical::default())),
+            StrategyName::Hierarchical => {
+                Box::new(Branching(hierarchical::Hierarchical::default()))
+            }
             StrategyName::Nested if self.is_one_at_a_time() => {
                 Box::new(nested::Sequential::new(self.riskiest_first))
             }

@@ -29,7 +29,12 @@ pub(crate) struct Trial {
 impl Trial {
     /// Suspected samples count as found.
     pub(crate) fn score(case: Case, findings: &Findings, truth: &Truth) -> Self {
-        let sizes = || case.evidence.tests().iter().map(|test| test.members().len());
+        let sizes = || {
+            case.evidence
+                .tests()
+                .iter()
+                .map(|test| test.members().len())
+        };
         let mut trial = Self {
             tests: case.evidence.tests_used(),
             rounds: case.evidence.round() as usize,
@@ -39,8 +44,10 @@ impl Trial {
             ..Self::default()
         };
         for (sample, verdict) in findings.verdicts.iter().enumerate() {
-            let (is, called) =
-                (truth.is_positive(sample), matches!(verdict.call, Call::Positive | Call::Suspected));
+            let (is, called) = (
+                truth.is_positive(sample),
+                matches!(verdict.call, Call::Positive | Call::Suspected),
+            );
             trial.positives += usize::from(is);
             trial.found += usize::from(is && called);
             trial.false_positives += usize::from(!is && called);
@@ -80,7 +87,10 @@ impl Summary {
         let most = |field: fn(&Trial) -> usize| trials.iter().map(field).max().unwrap_or(0);
         let share = |missed: f64, of: f64| if of > 0.0 { 1.0 - missed / of } else { 1.0 };
         let mean_tests = sum(|trial| trial.tests) / n;
-        let squares: f64 = trials.iter().map(|trial| (trial.tests as f64 - mean_tests).powi(2)).sum();
+        let squares: f64 = trials
+            .iter()
+            .map(|trial| (trial.tests as f64 - mean_tests).powi(2))
+            .sum();
         let mut tests: Vec<usize> = trials.iter().map(|trial| trial.tests).collect();
         tests.sort_unstable();
         Self {
@@ -88,7 +98,10 @@ impl Summary {
             mean_tests,
             sd_tests: (squares / (n - 1.0).max(1.0)).sqrt(),
             fewest_tests: tests.first().copied().unwrap_or(0),
-            bad_day_tests: tests.get((0.95 * n).ceil() as usize - 1).copied().unwrap_or(0),
+            bad_day_tests: tests
+                .get((0.95 * n).ceil() as usize - 1)
+                .copied()
+                .unwrap_or(0),
             most_tests: most(|trial| trial.tests),
             mean_rounds: sum(|trial| trial.rounds) / n,
             worst_rounds: most(|trial| trial.rounds),
@@ -98,13 +111,19 @@ impl Summary {
             exact_recovery: sum(|trial| {
                 usize::from(trial.found == trial.positives && trial.false_positives == 0)
             }) / n,
-            sensitivity: share(sum(|trial| trial.positives - trial.found), sum(|trial| trial.positives)),
+            sensitivity: share(
+                sum(|trial| trial.positives - trial.found),
+                sum(|trial| trial.positives),
+            ),
             specificity: share(
                 sum(|trial| trial.false_positives),
                 sum(|trial| trial.samples - trial.positives),
             ),
             missed_at_95: 1.0
-                - share(trials.iter().map(|trial| trial.missed_at_95).sum(), sum(|trial| trial.positives)),
+                - share(
+                    trials.iter().map(|trial| trial.missed_at_95).sum(),
+                    sum(|trial| trial.positives),
+                ),
         }
     }
 
@@ -124,7 +143,11 @@ pub(super) struct Rehearsal<'a> {
 
 impl Rehearsal<'_> {
     pub(super) fn case<'e>(&'e self, evidence: &'e Evidence) -> Case<'e> {
-        Case { population: self.population, settings: self.settings, evidence }
+        Case {
+            population: self.population,
+            settings: self.settings,
+            evidence,
+        }
     }
 
     /// Plays up to `rounds` of each trial, on all cores, and lets `judge` look at the outcome.
@@ -140,13 +163,18 @@ impl Rehearsal<'_> {
             let mut evidence = Evidence::new(self.population.len());
             let mut findings = self.case(&evidence).findings();
             for round in 1..=rounds {
-                let pools = self.planner.next_round(self.case(&evidence), &findings, seed);
+                let pools = self
+                    .planner
+                    .next_round(self.case(&evidence), &findings, seed);
                 if pools.is_empty() {
                     break;
                 }
                 self.planner.method().begin_round(&mut evidence);
                 for (members, purpose) in pools {
-                    let place = Place { plate: round, slot: Slot::Tube(std::num::NonZeroU32::MIN) };
+                    let place = Place {
+                        plate: round,
+                        slot: Slot::Tube(std::num::NonZeroU32::MIN),
+                    };
                     let pool = Pool {
                         id: PoolId::at(evidence.tests().len()),
                         round,
@@ -171,24 +199,37 @@ impl Rehearsal<'_> {
     /// on it removes most of the luck of the draw.
     pub(super) fn summarise(&self, trials: usize) -> (Summary, f64) {
         let trials = self.play(trials, u32::MAX, |case, findings, truth| Trial {
-            information: case.population.information_bits(|sample| truth.is_positive(sample)),
+            information: case
+                .population
+                .information_bits(|sample| truth.is_positive(sample)),
             later_tests: case.evidence.tests_used() - case.evidence.tests_in_round(1).len(),
             ..Trial::score(case, findings, truth)
         });
         let summary = Summary::of(&trials);
         let mean = trials.iter().map(|trial| trial.information).sum::<f64>() / trials.len() as f64;
         let moment = |of: &dyn Fn(&Trial) -> f64| {
-            trials.iter().map(|trial| (trial.information - mean) * of(trial)).sum::<f64>()
+            trials
+                .iter()
+                .map(|trial| (trial.information - mean) * of(trial))
+                .sum::<f64>()
         };
         let (together, spread) = (
             moment(&|trial| trial.tests as f64 - summary.mean_tests),
             moment(&|trial| trial.information - mean),
         );
-        let later_tests =
-            trials.iter().map(|trial| trial.later_tests).sum::<usize>() as f64 / trials.len() as f64;
+        let later_tests = trials.iter().map(|trial| trial.later_tests).sum::<usize>() as f64
+            / trials.len() as f64;
         // Too few trials to fit a slope: later tests are then taken to be in proportion.
-        let slope = if trials.len() >= 10 { together / spread } else { later_tests / mean };
-        let luck = if spread > 1e-9 { slope * (mean - self.population.entropy_bits()) } else { 0.0 };
+        let slope = if trials.len() >= 10 {
+            together / spread
+        } else {
+            later_tests / mean
+        };
+        let luck = if spread > 1e-9 {
+            slope * (mean - self.population.entropy_bits())
+        } else {
+            0.0
+        };
         let steady = summary.mean_tests - luck;
         (summary, steady)
     }

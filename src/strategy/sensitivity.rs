@@ -23,14 +23,32 @@ const CAUTION: f64 = 0.9;
 const MARGIN: f64 = 2.5;
 
 pub(super) fn tuned(population: &Population, settings: &Settings, plain: Method) -> Method {
-    let own_test = if settings.is_one_round_design() { 1.0 } else { settings.assay.sensitivity_at(1) };
+    let own_test = if settings.is_one_round_design() {
+        1.0
+    } else {
+        settings.assay.sensitivity_at(1)
+    };
     let may_lose = CAUTION * (1.0 - target(population, settings) / own_test).max(0.0);
-    let prices = if settings.is_one_round_design() { &MISS_PRICES[..1] } else { &MISS_PRICES };
+    let prices = if settings.is_one_round_design() {
+        &MISS_PRICES[..1]
+    } else {
+        &MISS_PRICES
+    };
     let rated = prices.par_iter().map(|&price| {
-        let candidate = Candidate::new(population, settings, Method { miss_price: Some(price), ..plain });
+        let candidate = Candidate::new(
+            population,
+            settings,
+            Method {
+                miss_price: Some(price),
+                ..plain
+            },
+        );
         (calibrate(&candidate, may_lose, ROUGH, 0.0).1, candidate)
     });
-    let best = rated.collect::<Vec<_>>().into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
+    let best = rated
+        .collect::<Vec<_>>()
+        .into_iter()
+        .min_by(|a, b| a.0.total_cmp(&b.0));
     best.map_or(plain, |(_, best)| Method {
         doubt_above: Some(calibrate(&best, may_lose, FINE, MARGIN).0),
         ..best.method()
@@ -40,27 +58,51 @@ pub(super) fn tuned(population: &Population, settings: &Settings, plain: Method)
 /// The share of positives to find before any retest of contradictions.
 fn target(population: &Population, settings: &Settings) -> f64 {
     settings.min_sensitivity.map(f64::from).unwrap_or_else(|| {
-        let dorfman = Candidate::new(population, settings, Method::new(StrategyName::Dorfman, None));
-        dorfman.calculated().map_or(1.0, |exact| exact.found / population.expected_positives().max(1e-300))
+        let dorfman = Candidate::new(
+            population,
+            settings,
+            Method::new(StrategyName::Dorfman, None),
+        );
+        dorfman.calculated().map_or(1.0, |exact| {
+            exact.found / population.expected_positives().max(1e-300)
+        })
     })
 }
 
 /// The highest threshold that clears at most the share `may_lose` of true positives, and the tests that it takes.
 fn calibrate(candidate: &Candidate, may_lose: f64, positives: f64, margin: f64) -> (f64, f64) {
     let population = candidate.rehearsal().population;
+    let trials = positives
+        / population
+            .expected_positives()
+            .max(population.len() as f64 / SAMPLES_PER_POSITIVE);
     let trials =
-        positives / population.expected_positives().max(population.len() as f64 / SAMPLES_PER_POSITIVE);
-    let trials = candidate.rehearsal().play((trials as usize).clamp(1, 20_000), 1, |case, _, truth| {
-        let posterior = case.posterior();
-        // Only a negative pool can clear a sample.
-        let kept_below =
-            |i: usize| if case.evidence.tally(i).negative_pools > 0 { posterior.probability[i] } else { 1.0 };
-        let all = || 0..population.len();
-        let pooled =
-            all().filter(|&i| case.evidence.tally(i).own_negative + case.evidence.tally(i).own_positive == 0);
-        let positives: Vec<f64> = all().filter(|&i| truth.is_positive(i)).map(kept_below).collect();
-        (positives, pooled.map(kept_below).collect::<Vec<f64>>(), case.evidence.tests_used())
-    });
+        candidate
+            .rehearsal()
+            .play((trials as usize).clamp(1, 20_000), 1, |case, _, truth| {
+                let posterior = case.posterior();
+                // Only a negative pool can clear a sample.
+                let kept_below = |i: usize| {
+                    if case.evidence.tally(i).negative_pools > 0 {
+                        posterior.probability[i]
+                    } else {
+                        1.0
+                    }
+                };
+                let all = || 0..population.len();
+                let pooled = all().filter(|&i| {
+                    case.evidence.tally(i).own_negative + case.evidence.tally(i).own_positive == 0
+                });
+                let positives: Vec<f64> = all()
+                    .filter(|&i| truth.is_positive(i))
+                    .map(kept_below)
+                    .collect();
+                (
+                    positives,
+                    pooled.map(kept_below).collect::<Vec<f64>>(),
+                    case.evidence.tests_used(),
+                )
+            });
     let mut posteriors: Vec<f64> = trials.iter().flat_map(|trial| &trial.0).copied().collect();
     posteriors.sort_by(f64::total_cmp);
     let allowed = may_lose * posteriors.len() as f64;
@@ -69,7 +111,9 @@ fn calibrate(candidate: &Candidate, may_lose: f64, positives: f64, margin: f64) 
         .get(lost as usize)
         .filter(|_| lost >= 1.0)
         .map_or(0.0, |first_kept| first_kept * (1.0 - 1e-6));
-    let tests: usize =
-        trials.iter().map(|trial| trial.2 + trial.1.iter().filter(|&&p| p > threshold).count()).sum();
+    let tests: usize = trials
+        .iter()
+        .map(|trial| trial.2 + trial.1.iter().filter(|&&p| p > threshold).count())
+        .sum();
     (threshold, tests as f64 / trials.len() as f64)
 }

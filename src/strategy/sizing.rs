@@ -30,11 +30,19 @@ pub(super) struct Positives {
 impl Positives {
     pub(super) fn among(samples: &[usize], priors: &[f64]) -> Self {
         let priors = || samples.iter().map(|&sample| priors[sample]);
-        let (mean, spread) = (priors().sum::<f64>(), priors().map(|p| p * (1.0 - p)).sum::<f64>().sqrt());
+        let (mean, spread) = (
+            priors().sum::<f64>(),
+            priors().map(|p| p * (1.0 - p)).sum::<f64>().sqrt(),
+        );
         let mut chances: Vec<(f64, f64)> = if mean > 100.0 {
             let z_scores = (-24..=24).map(|step| f64::from(step) / 4.0);
             z_scores
-                .map(|z| ((mean + z * spread).clamp(0.0, samples.len() as f64), (-z * z / 2.0).exp()))
+                .map(|z| {
+                    (
+                        (mean + z * spread).clamp(0.0, samples.len() as f64),
+                        (-z * z / 2.0).exp(),
+                    )
+                })
                 .collect()
         } else {
             let mut exact = vec![0.0; ((mean + 8.0 * spread) as usize + 10).min(samples.len()) + 1];
@@ -53,7 +61,10 @@ impl Positives {
         };
         let total: f64 = chances.iter().map(|each| each.1).sum();
         chances.iter_mut().for_each(|each| each.1 /= total);
-        Self { samples: samples.len() as f64, chances }
+        Self {
+            samples: samples.len() as f64,
+            chances,
+        }
     }
 
     /// Minus the log of the chance of exact recovery, which is about the error rate when that is small.
@@ -62,18 +73,31 @@ impl Positives {
     /// Elimination fails if a negative is masked. The likeliest set is right at least whenever every
     /// positive is the only survivor of some pool.
     pub(super) fn risk(&self, decoder: Decoder, masked: impl Fn(f64) -> f64) -> f64 {
-        let none_of =
-            |count: f64, chance: f64| if count > 0.0 { (1.0 - chance.min(1.0)).powf(count) } else { 1.0 };
+        let none_of = |count: f64, chance: f64| {
+            if count > 0.0 {
+                (1.0 - chance.min(1.0)).powf(count)
+            } else {
+                1.0
+            }
+        };
         let success = |k: f64| {
             let hidden = masked(k);
             let survivors = k + (self.samples - k) * hidden;
             let eliminated = none_of(self.samples - k, hidden);
             match decoder {
                 Decoder::Elimination => eliminated,
-                Decoder::Likeliest => eliminated.max(none_of(k, masked((survivors - 1.0).max(0.0)))),
+                Decoder::Likeliest => {
+                    eliminated.max(none_of(k, masked((survivors - 1.0).max(0.0))))
+                }
             }
         };
-        -self.chances.iter().map(|&(k, chance)| chance * success(k)).sum::<f64>().clamp(1e-300, 1.0).ln()
+        -self
+            .chances
+            .iter()
+            .map(|&(k, chance)| chance * success(k))
+            .sum::<f64>()
+            .clamp(1e-300, 1.0)
+            .ln()
     }
 }
 
@@ -82,7 +106,11 @@ pub(super) fn fewest(most: usize, enough: impl Fn(usize) -> bool) -> usize {
     let (mut low, mut high) = (0, most.max(1));
     while high - low > 1 {
         let middle = low.midpoint(high);
-        if enough(middle) { high = middle } else { low = middle }
+        if enough(middle) {
+            high = middle
+        } else {
+            low = middle
+        }
     }
     high
 }

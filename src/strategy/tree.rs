@@ -16,8 +16,11 @@ pub(super) struct Branching<T>(pub(super) T);
 
 impl<T: Tree> Strategy for Branching<T> {
     fn pools(&self, batch: &Batch, scene: &Scene) -> Pools {
-        let mut pools: Pools =
-            batch.sets.iter().flat_map(|set| self.0.split(set, batch.rounds, scene)).collect();
+        let mut pools: Pools = batch
+            .sets
+            .iter()
+            .flat_map(|set| self.0.split(set, batch.rounds, scene))
+            .collect();
         if !batch.free.is_empty() {
             pools.extend(self.0.roots(&batch.free, batch.rounds, scene));
         }
@@ -45,7 +48,11 @@ struct Path {
 }
 
 impl Path {
-    const TOP: Self = Self { tainted: 1.0, seen: 1.0, false_alarm: 0.0 };
+    const TOP: Self = Self {
+        tainted: 1.0,
+        seen: 1.0,
+        false_alarm: 0.0,
+    };
 
     fn reached(self) -> f64 {
         self.tainted * self.seen + self.false_alarm
@@ -58,7 +65,11 @@ impl<T: Tree> Branching<T> {
         let assay = &scene.case.settings.assay;
         let tainted = match set {
             &[sample] => scene.priors()[sample],
-            _ => chance_of(set.iter().map(|&sample| mass_of(scene.priors()[sample])).sum()),
+            _ => chance_of(
+                set.iter()
+                    .map(|&sample| mass_of(scene.priors()[sample]))
+                    .sum(),
+            ),
         };
         let clean_and_reached = above.false_alarm + (above.tainted - tainted).max(0.0) * above.seen;
         let path = Path {
@@ -70,8 +81,14 @@ impl<T: Tree> Branching<T> {
         if set.len() == 1 {
             (total.found, total.false_positives) = (tainted * path.seen, path.false_alarm);
         } else {
-            let parts = if rounds <= 2 { alone(set) } else { self.0.split(set, rounds - 1, scene) };
-            parts.iter().for_each(|part| total.add(&self.below(part, rounds - 1, path, scene), false));
+            let parts = if rounds <= 2 {
+                alone(set)
+            } else {
+                self.0.split(set, rounds - 1, scene)
+            };
+            parts
+                .iter()
+                .for_each(|part| total.add(&self.below(part, rounds - 1, path, scene), false));
         }
         total.tests += above.reached();
         total.transfers += above.reached() * set.len() as f64;

@@ -90,7 +90,10 @@ impl App {
 
     /// Returns whether a write was waiting.
     pub(super) fn save(&mut self) -> bool {
-        self.unsaved.take().map(|write| self.perform(Ok(write))).is_some()
+        self.unsaved
+            .take()
+            .map(|write| self.perform(Ok(write)))
+            .is_some()
     }
 
     pub(super) fn scope(&self) -> Scope {
@@ -102,19 +105,26 @@ impl App {
     }
 
     pub(super) fn is_asking(&self) -> bool {
-        self.dialog.as_ref().is_some_and(|dialog| dialog.on_yes.is_some())
+        self.dialog
+            .as_ref()
+            .is_some_and(|dialog| dialog.on_yes.is_some())
     }
 
     fn update(&mut self, action: Action) -> Reply {
         let is_empty = self.line.value().is_empty();
         match action {
-            Action::Edit(InputRequest::InsertChar('?')) if is_empty && !self.has_barcodes_like_help() => {
+            Action::Edit(InputRequest::InsertChar('?'))
+                if is_empty && !self.has_barcodes_like_help() =>
+            {
                 return self.shortcut(Verb::Help);
             }
-            Action::Edit(InputRequest::InsertChar(_)) if self.line.value().len() >= LONGEST_LINE => {}
+            Action::Edit(InputRequest::InsertChar(_))
+                if self.line.value().len() >= LONGEST_LINE => {}
             Action::Edit(request) => drop(self.line.handle(request)),
             Action::Paste(text) => self.insert(&text.trim().replace(char::is_control, " ")),
-            Action::Move(step @ (Move::Left | Move::Right | Move::Home | Move::End)) if !is_empty => {
+            Action::Move(step @ (Move::Left | Move::Right | Move::Home | Move::End))
+                if !is_empty =>
+            {
                 self.move_in_line(step)
             }
             Action::Move(step) => self.move_on_screen(step),
@@ -129,12 +139,21 @@ impl App {
     }
 
     fn has_barcodes_like_help(&self) -> bool {
-        let Stage::Work(work) = &self.stage else { return false };
-        work.campaign().population().samples().iter().any(|sample| sample.id.as_str().starts_with('?'))
+        let Stage::Work(work) = &self.stage else {
+            return false;
+        };
+        work.campaign()
+            .population()
+            .samples()
+            .iter()
+            .any(|sample| sample.id.as_str().starts_with('?'))
     }
 
     fn insert(&mut self, text: &str) {
-        for letter in printable(text).chars().take(LONGEST_LINE.saturating_sub(self.line.value().len())) {
+        for letter in printable(text)
+            .chars()
+            .take(LONGEST_LINE.saturating_sub(self.line.value().len()))
+        {
             self.line.handle(InputRequest::InsertChar(letter));
         }
     }
@@ -172,7 +191,11 @@ impl App {
     fn escape(&mut self) -> Effect {
         if !self.line.value_and_reset().is_empty() {
             Effect::Nothing
-        } else if self.job.take().is_some() || self.dialog.take_if(|dialog| dialog.on_yes.is_some()).is_some()
+        } else if self.job.take().is_some()
+            || self
+                .dialog
+                .take_if(|dialog| dialog.on_yes.is_some())
+                .is_some()
         {
             Effect::Say("Cancelled. Nothing changed.".into())
         } else {
@@ -186,7 +209,9 @@ impl App {
     fn shortcut(&mut self, verb: Verb) -> Reply {
         match verb {
             Verb::Quit => Ok(Effect::Quit),
-            _ if self.is_asking() => Err(Invalid("answer the question first: type yes or no".into())),
+            _ if self.is_asking() => {
+                Err(Invalid("answer the question first: type yes or no".into()))
+            }
             _ if Command::all_in(self.scope()).any(|command| command.verb == verb) => {
                 self.run(verb, Arguments::none(verb))
             }
@@ -199,8 +224,7 @@ impl App {
             return Ok(Effect::Nothing);
         }
         // A tube's barcode is only ever a barcode, even if it reads "neg" or "yes".
-        let is_scan =
-            matches!(&self.stage, Stage::Work(work) if work.campaign().population().find(line).is_some());
+        let is_scan = matches!(&self.stage, Stage::Work(work) if work.campaign().population().find(line).is_some());
         let command = Command::parse(line, self.scope()).filter(|_| !is_scan);
         if self.is_asking() && command.is_none_or(|command| command.0 != Verb::Quit) {
             return self.answer(if is_scan { "" } else { line });
@@ -231,7 +255,9 @@ impl App {
 
     fn check_idle(&self) -> Result<(), Invalid> {
         self.job.as_ref().map_or(Ok(()), |_| {
-            Err(Invalid("that line was ignored: wait for the work in hand, or press Esc".into()))
+            Err(Invalid(
+                "that line was ignored: wait for the work in hand, or press Esc".into(),
+            ))
         })
     }
 

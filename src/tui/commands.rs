@@ -109,9 +109,17 @@ impl Command {
     /// The command that a line spells out in full, and what follows it.
     pub(super) fn parse(line: &str, scope: Scope) -> Option<(Verb, Arguments<'_>)> {
         let (word, rest) = line.split_once(' ').unwrap_or((line, ""));
-        let command = Self::all_in(scope).find(|command| command.word.eq_ignore_ascii_case(word))?;
-        (rest.is_empty() || !command.usage.is_empty())
-            .then(|| (command.verb, Arguments { verb: command.verb, rest: rest.trim() }))
+        let command =
+            Self::all_in(scope).find(|command| command.word.eq_ignore_ascii_case(word))?;
+        (rest.is_empty() || !command.usage.is_empty()).then(|| {
+            (
+                command.verb,
+                Arguments {
+                    verb: command.verb,
+                    rest: rest.trim(),
+                },
+            )
+        })
     }
 
     /// What the right arrow would add to a line, and a reminder of what comes after that.
@@ -124,14 +132,18 @@ impl Command {
         }
         // A single letter may be a result, and must not look like the start of something else.
         let line = line.to_ascii_lowercase();
-        Self::all_in(scope).filter(|_| line.len() > 1).find_map(|command| {
-            let (whole, usage) = match command.usage {
-                "" => (command.word.to_owned(), ""),
-                "negative" => (format!("{} negative", command.word), ""),
-                usage => (format!("{} ", command.word), usage),
-            };
-            whole.strip_prefix(&line).map(|rest| (rest.to_owned(), usage))
-        })
+        Self::all_in(scope)
+            .filter(|_| line.len() > 1)
+            .find_map(|command| {
+                let (whole, usage) = match command.usage {
+                    "" => (command.word.to_owned(), ""),
+                    "negative" => (format!("{} negative", command.word), ""),
+                    usage => (format!("{} ", command.word), usage),
+                };
+                whole
+                    .strip_prefix(&line)
+                    .map(|rest| (rest.to_owned(), usage))
+            })
     }
 }
 
@@ -168,13 +180,16 @@ impl<'a> Arguments<'a> {
     /// Takes `name` and the value after it, if they come next.
     pub(super) fn named<T: std::str::FromStr>(&mut self, name: &str) -> Result<Option<T>, Invalid> {
         let given = self.optional(|word| word.eq_ignore_ascii_case(name).then_some(()));
-        given.map(|()| self.word()?.parse().map_err(|_| self.usage())).transpose()
+        given
+            .map(|()| self.word()?.parse().map_err(|_| self.usage()))
+            .transpose()
     }
 
     /// All that is left, if anything is.
     pub(super) fn remainder(self) -> Option<&'a str> {
-        let unquoted =
-            ['"', '\''].into_iter().find_map(|quote| self.rest.strip_prefix(quote)?.strip_suffix(quote));
+        let unquoted = ['"', '\'']
+            .into_iter()
+            .find_map(|quote| self.rest.strip_prefix(quote)?.strip_suffix(quote));
         Some(unquoted.unwrap_or(self.rest)).filter(|rest| !rest.is_empty())
     }
 
@@ -184,14 +199,26 @@ impl<'a> Arguments<'a> {
 
     /// `KEY VALUE` or `KEY=VALUE`.
     pub(super) fn setting(self) -> Result<crate::model::Stated, Invalid> {
-        let (key, value) = self.rest.split_once([' ', '=']).ok_or_else(|| self.usage())?;
-        let value = Self { rest: value.trim_start_matches([' ', '=']), ..self }.text()?;
+        let (key, value) = self
+            .rest
+            .split_once([' ', '='])
+            .ok_or_else(|| self.usage())?;
+        let value = Self {
+            rest: value.trim_start_matches([' ', '=']),
+            ..self
+        }
+        .text()?;
         Ok([(key.to_ascii_lowercase().replace('-', "_"), value.to_owned())].into())
     }
 
     pub(super) fn next(&mut self) -> Option<&'a str> {
-        let quoted = self.rest.strip_prefix('"').and_then(|rest| rest.split_once('"'));
-        let (word, rest) = quoted.or_else(|| self.rest.split_once(' ')).unwrap_or((self.rest, ""));
+        let quoted = self
+            .rest
+            .strip_prefix('"')
+            .and_then(|rest| rest.split_once('"'));
+        let (word, rest) = quoted
+            .or_else(|| self.rest.split_once(' '))
+            .unwrap_or((self.rest, ""));
         self.rest = rest.trim_start();
         (!word.is_empty()).then_some(word)
     }

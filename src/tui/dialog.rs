@@ -22,8 +22,14 @@ pub(super) struct Dialog {
 
 impl Dialog {
     pub(super) fn page(title: impl Into<String>, text: impl IntoIterator<Item = String>) -> Self {
-        let lines = text.into_iter().flat_map(|line| wrap(&line, WIDTH, Style::new()));
-        Self { title: title.into(), pager: Pager::new(lines.collect()), on_yes: None }
+        let lines = text
+            .into_iter()
+            .flat_map(|line| wrap(&line, WIDTH, Style::new()));
+        Self {
+            title: title.into(),
+            pager: Pager::new(lines.collect()),
+            on_yes: None,
+        }
     }
 
     pub(super) fn question(
@@ -31,7 +37,10 @@ impl Dialog {
         text: impl IntoIterator<Item = String>,
         on_yes: Effect,
     ) -> Self {
-        Self { on_yes: Some(Box::new(on_yes)), ..Self::page(title, text) }
+        Self {
+            on_yes: Some(Box::new(on_yes)),
+            ..Self::page(title, text)
+        }
     }
 
     pub(super) fn scroll(&mut self, step: Move, height: usize) {

@@ -39,17 +39,41 @@ pub(super) fn draw(frame: &mut Frame, app: &App) {
 fn draw_title(frame: &mut Frame, area: Rect, app: &App) {
     let (name, practice, tabs) = match &app.stage {
         Stage::Folder(_) => ("poolwise", false, Vec::new()),
-        Stage::Preview(preview) => {
-            (preview.draft.name.as_str(), preview.draft.practice, vec![Span::styled(" Preview ", HIGHLIGHT)])
-        }
-        Stage::Work(work) => (work.campaign().name(), work.campaign().start().practice, work.tabs()),
+        Stage::Preview(preview) => (
+            preview.draft.name.as_str(),
+            preview.draft.practice,
+            vec![Span::styled(" Preview ", HIGHLIGHT)],
+        ),
+        Stage::Work(work) => (
+            work.campaign().name(),
+            work.campaign().start().practice,
+            work.tabs(),
+        ),
     };
     let tabs = Line::from(tabs);
-    let room = if area.width >= 72 { tabs.width() as u16 } else { 0 };
-    let [left, right] =
-        Layout::horizontal([Constraint::Fill(1), Constraint::Length(room)]).spacing(1).areas(area);
-    let mark = practice.then(|| [Span::styled("PRACTICE", app.theme.caution().patch(HIGHLIGHT)), " ".into()]);
-    lines(frame, left, [mark.into_iter().flatten().chain([Span::styled(printable(name), BOLD)]).collect()]);
+    let room = if area.width >= 72 {
+        tabs.width() as u16
+    } else {
+        0
+    };
+    let [left, right] = Layout::horizontal([Constraint::Fill(1), Constraint::Length(room)])
+        .spacing(1)
+        .areas(area);
+    let mark = practice.then(|| {
+        [
+            Span::styled("PRACTICE", app.theme.caution().patch(HIGHLIGHT)),
+            " ".into(),
+        ]
+    });
+    lines(
+        frame,
+        left,
+        [mark
+            .into_iter()
+            .flatten()
+            .chain([Span::styled(printable(name), BOLD)])
+            .collect()],
+    );
     lines(frame, right, [tabs]);
 }
 
@@ -58,7 +82,11 @@ fn draw_message(frame: &mut Frame, area: Rect, app: &App) {
     let (text, style) = match (&app.job, tone) {
         (_, Tone::Refused) => (format!("✗ {text}"), app.theme.alarm()),
         (Some(job), _) => (
-            format!("{}... {} s. Esc cancels.", job.label, job.since.elapsed().as_secs()),
+            format!(
+                "{}... {} s. Esc cancels.",
+                job.label,
+                job.since.elapsed().as_secs()
+            ),
             app.theme.accent(),
         ),
         (None, Tone::Saved) => (format!("✓ {text}"), app.theme.good()),
@@ -72,14 +100,30 @@ fn draw_message(frame: &mut Frame, area: Rect, app: &App) {
 }
 
 fn draw_entry(frame: &mut Frame, area: Rect, app: &App) {
-    let [prompt, field] = Layout::horizontal([Constraint::Length(2), Constraint::Fill(1)]).areas(area);
+    let [prompt, field] =
+        Layout::horizontal([Constraint::Length(2), Constraint::Fill(1)]).areas(area);
     lines(frame, prompt, [Line::styled("> ", app.theme.accent())]);
     let hint = app.completion().map(|(rest, usage)| {
-        format!("{rest}{usage}{}", if rest.is_empty() { "" } else { "  (→ completes)" })
+        format!(
+            "{rest}{usage}{}",
+            if rest.is_empty() {
+                ""
+            } else {
+                "  (→ completes)"
+            }
+        )
     });
-    let scroll = app.line.visual_scroll(usize::from(field.width).saturating_sub(1));
-    let text = Line::from(vec![app.line.value().into(), Span::styled(hint.unwrap_or_default(), DIM)]);
-    frame.render_widget(ratatui::widgets::Paragraph::new(text).scroll((0, scroll as u16)), field);
+    let scroll = app
+        .line
+        .visual_scroll(usize::from(field.width).saturating_sub(1));
+    let text = Line::from(vec![
+        app.line.value().into(),
+        Span::styled(hint.unwrap_or_default(), DIM),
+    ]);
+    frame.render_widget(
+        ratatui::widgets::Paragraph::new(text).scroll((0, scroll as u16)),
+        field,
+    );
     if !field.is_empty() {
         frame.set_cursor_position((
             field.x + (app.line.visual_cursor().saturating_sub(scroll) as u16).min(field.width - 1),
@@ -95,7 +139,10 @@ fn draw_footer(frame: &mut Frame, area: Rect, app: &App) {
         _ if app.is_asking() => (&["yes", "no"], &[]),
         _ if app.dialog.is_some() => (&["↑↓ scroll", "Esc close"], &[]),
         Stage::Folder(_) => (&["↑↓ choose"], &[Verb::Open, Verb::Practice, Verb::Quit]),
-        Stage::Preview(_) => (&["↑↓ strategy"], &[Verb::Start, Verb::Set, Verb::Details, Verb::Quit]),
+        Stage::Preview(_) => (
+            &["↑↓ strategy"],
+            &[Verb::Start, Verb::Set, Verb::Details, Verb::Quit],
+        ),
         Stage::Work(work) => work.hints(),
     };
     let spelled = |command: &Command| {
@@ -105,15 +152,24 @@ fn draw_footer(frame: &mut Frame, area: Rect, app: &App) {
             command.word.into()
         }
     };
-    let hints = own
-        .iter()
-        .map(|&hint| hint.to_owned())
-        .chain(verbs.iter().filter_map(|&verb| Command::of(verb)).map(spelled));
+    let hints = own.iter().map(|&hint| hint.to_owned()).chain(
+        verbs
+            .iter()
+            .filter_map(|&verb| Command::of(verb))
+            .map(spelled),
+    );
     let mut text = String::new();
     for hint in hints {
         if text.width() + hint.width() + 3 + HELP.len() <= area.width.into() {
             text += &format!("{hint} · ");
         }
     }
-    lines(frame, area, [Line::from(vec![Span::styled(text, DIM), Span::styled(HELP, BOLD)])]);
+    lines(
+        frame,
+        area,
+        [Line::from(vec![
+            Span::styled(text, DIM),
+            Span::styled(HELP, BOLD),
+        ])],
+    );
 }

@@ -58,14 +58,24 @@ impl Effect {
 
 impl App {
     pub(super) fn perform(&mut self, effect: Result<Effect>) {
-        let Err(error) = effect.and_then(|effect| self.try_perform(effect)) else { return };
+        let Err(error) = effect.and_then(|effect| self.try_perform(effect)) else {
+            return;
+        };
         let text = format!("{error:#}");
         self.ring = true;
-        let is_on_the_screen =
-            if let Stage::Work(work) = &mut self.stage { work.refused(&text) } else { false };
-        if (text.len() > LONGEST_MESSAGE || text.contains('\n')) && !self.is_asking() && !is_on_the_screen {
-            self.dialog =
-                Some(Dialog::page("Not done", text.lines().map(|line| printable(line).into_owned())));
+        let is_on_the_screen = if let Stage::Work(work) = &mut self.stage {
+            work.refused(&text)
+        } else {
+            false
+        };
+        if (text.len() > LONGEST_MESSAGE || text.contains('\n'))
+            && !self.is_asking()
+            && !is_on_the_screen
+        {
+            self.dialog = Some(Dialog::page(
+                "Not done",
+                text.lines().map(|line| printable(line).into_owned()),
+            ));
             self.message = (Tone::Refused, "Not done: see above.".into());
         } else {
             self.message = (
@@ -80,7 +90,9 @@ impl App {
         match (effect, &mut self.stage) {
             (Effect::Quit, _) => self.has_quit = true,
             (Effect::Say(text), _) => self.message = said(text),
-            (Effect::Show(dialog), _) => (self.dialog, self.message) = (Some(dialog), said(String::new())),
+            (Effect::Show(dialog), _) => {
+                (self.dialog, self.message) = (Some(dialog), said(String::new()))
+            }
             (Effect::Spawn(label, task), _) => {
                 (self.job, self.message) = (Some(Job::spawn(label, task)), said(String::new()))
             }
@@ -99,7 +111,10 @@ impl App {
                 self.message = work.after_write(saved)?;
             }
             (Effect::SavePrepared(event, length), Stage::Work(work)) => {
-                let saved = work.session.save_if_unchanged(&event, length).map(|entry| entry.is_some());
+                let saved = work
+                    .session
+                    .save_if_unchanged(&event, length)
+                    .map(|entry| entry.is_some());
                 self.message = work.after_write(saved)?;
             }
             _ => {}
@@ -121,7 +136,8 @@ impl App {
             }
         };
         self.message = (Tone::Plain, greeting);
-        self.dialog = (!found.notices.is_empty()).then(|| Dialog::page("Please note", found.notices));
+        self.dialog =
+            (!found.notices.is_empty()).then(|| Dialog::page("Please note", found.notices));
     }
 
     /// Takes in finished jobs and other terminals' entries, and starts what the screen still lacks.
@@ -134,11 +150,17 @@ impl App {
                 Ok(true) if self.message.0 == Tone::Refused => work.changed(),
                 Ok(true) => {
                     work.changed();
-                    self.message = (Tone::Plain, format!("At another terminal: {}.", work.last_deed()));
+                    self.message = (
+                        Tone::Plain,
+                        format!("At another terminal: {}.", work.last_deed()),
+                    );
                 }
                 Ok(false) => {}
                 Err(trouble) => {
-                    self.message = (Tone::Refused, format!("The database cannot be read: {trouble}."))
+                    self.message = (
+                        Tone::Refused,
+                        format!("The database cannot be read: {trouble}."),
+                    )
                 }
             }
         }
@@ -154,8 +176,13 @@ impl App {
 
     /// Returns whether there was such a job.
     pub(super) fn await_young_job(&mut self) -> bool {
-        let patience = self.job.as_ref().and_then(|job| YOUNG.checked_sub(job.since.elapsed()));
-        patience.map(|patience| self.collect(|app| &mut app.job, patience)).is_some()
+        let patience = self
+            .job
+            .as_ref()
+            .and_then(|job| YOUNG.checked_sub(job.since.elapsed()));
+        patience
+            .map(|patience| self.collect(|app| &mut app.job, patience))
+            .is_some()
     }
 
     pub(super) fn collect(&mut self, slot: fn(&mut Self) -> &mut Option<Job>, patience: Duration) {

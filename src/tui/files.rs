@@ -21,28 +21,48 @@ use crate::model::text::{Word, count};
 pub(super) fn export(work: &Work, mut arguments: Arguments) -> Reply {
     let named = arguments.optional(|word| ReportFormat::from_word(word).ok());
     let path = arguments.remainder().map(PathBuf::from);
-    let by_ending = path
-        .as_ref()
-        .map(|path| ReportFormat::from_word(&path.extension().unwrap_or_default().to_string_lossy()));
-    let format =
-        named.map(Ok).or(by_ending).unwrap_or(Ok(ReportFormat::Html)).map_err(|_| arguments.usage())?;
-    let ending = if format == ReportFormat::Text { "txt" } else { format.word() };
+    let by_ending = path.as_ref().map(|path| {
+        ReportFormat::from_word(&path.extension().unwrap_or_default().to_string_lossy())
+    });
+    let format = named
+        .map(Ok)
+        .or(by_ending)
+        .unwrap_or(Ok(ReportFormat::Html))
+        .map_err(|_| arguments.usage())?;
+    let ending = if format == ReportFormat::Text {
+        "txt"
+    } else {
+        format.word()
+    };
     let report = work.reporter();
-    Ok(write(path, Unused::new(work, "report", ending), move |out| {
-        report()?.write(format, out).map(|()| Vec::new())
-    }))
+    Ok(write(
+        path,
+        Unused::new(work, "report", ending),
+        move |out| report()?.write(format, out).map(|()| Vec::new()),
+    ))
 }
 
 pub(super) fn worklist(work: &Work, mut arguments: Arguments) -> Reply {
-    let format =
-        arguments.optional(|word| WorklistFormat::from_word(word).ok()).unwrap_or(WorklistFormat::Html);
-    let order =
-        arguments.remainder().map_or(Ok(Order::Pool), Order::from_word).map_err(|_| arguments.usage())?;
+    let format = arguments
+        .optional(|word| WorklistFormat::from_word(word).ok())
+        .unwrap_or(WorklistFormat::Html);
+    let order = arguments
+        .remainder()
+        .map_or(Ok(Order::Pool), Order::from_word)
+        .map_err(|_| arguments.usage())?;
     let campaign = work.campaign().clone();
-    let ending = if format == WorklistFormat::Echo { "echo.csv" } else { format.word() };
+    let ending = if format == WorklistFormat::Echo {
+        "echo.csv"
+    } else {
+        format.word()
+    };
     Ok(write(
         None,
-        Unused::new(work, &format!("round-{}", campaign.evidence().round()), ending),
+        Unused::new(
+            work,
+            &format!("round-{}", campaign.evidence().round()),
+            ending,
+        ),
         move |out| {
             let worklist = Worklist::new(&campaign, None, order)?;
             worklist.write(format, out).map(|()| worklist.warnings())
@@ -52,7 +72,9 @@ pub(super) fn worklist(work: &Work, mut arguments: Arguments) -> Reply {
 
 pub(super) fn backup(work: &Work, arguments: Arguments) -> Reply {
     let Some(database) = work.session.path().map(Path::to_path_buf) else {
-        return Err(Invalid("practice is not stored, so it has no backup".into()));
+        return Err(Invalid(
+            "practice is not stored, so it has no backup".into(),
+        ));
     };
     let (path, usual, operator) = (
         arguments.remainder().map(PathBuf::from),
@@ -60,15 +82,20 @@ pub(super) fn backup(work: &Work, arguments: Arguments) -> Reply {
         work.session.operator().clone(),
     );
     Ok(Effect::spawn("Copying", move |wanted| {
-        let (session, path) =
-            (crate::store::Session::open(&database, operator)?, path.unwrap_or_else(|| usual.find()));
+        let (session, path) = (
+            crate::store::Session::open(&database, operator)?,
+            path.unwrap_or_else(|| usual.find()),
+        );
         wanted.check().and_then(|()| session.backup(&path))?;
         Ok(Effect::Say(format!("Wrote and verified {}.", shown(&path))))
     }))
 }
 
 pub(super) fn import(work: &Work, mut arguments: Arguments) -> Reply {
-    let (plate, control) = (arguments.named("plate")?, arguments.named::<PathBuf>("control")?);
+    let (plate, control) = (
+        arguments.named("plate")?,
+        arguments.named::<PathBuf>("control")?,
+    );
     let (path, campaign) = (PathBuf::from(arguments.text()?), work.campaign().clone());
     Ok(Effect::spawn("Reading", move |_| {
         let request = Request {
@@ -78,7 +105,9 @@ pub(super) fn import(work: &Work, mut arguments: Arguments) -> Reply {
         };
         let loaded = match instrument::preview(Input::open(&path)?, &campaign, request) {
             Ok(loaded) => loaded,
-            Err(error) => return offer_to_void(&campaign, &error.downcast().map_err(in_our_words)?),
+            Err(error) => {
+                return offer_to_void(&campaign, &error.downcast().map_err(in_our_words)?);
+            }
         };
         let preview = loaded.value;
         let text = [preview.summary()]
@@ -91,8 +120,11 @@ pub(super) fn import(work: &Work, mut arguments: Arguments) -> Reply {
             bail!("{}\n{}", instrument::NO_MATCH, text.join("\n"));
         }
         let title = format!("Record {}?", count(preview.readings.len(), "result"));
-        let record =
-            Effect::save(move |session| session.campaign().record(&preview.readings, Some(&preview.source)));
+        let record = Effect::save(move |session| {
+            session
+                .campaign()
+                .record(&preview.readings, Some(&preview.source))
+        });
         Ok(Effect::Show(Dialog::question(title, text, record)))
     }))
 }
@@ -101,12 +133,22 @@ pub(super) fn import(work: &Work, mut arguments: Arguments) -> Reply {
 fn in_our_words(error: anyhow::Error) -> anyhow::Error {
     let swaps = [
         ("--target, or target under [assay]", "set target NAME"),
-        ("give --ct-cutoff, or ct_cutoff under [assay]", "type set ct_cutoff NUMBER"),
+        (
+            "give --ct-cutoff, or ct_cutoff under [assay]",
+            "type set ct_cutoff NUMBER",
+        ),
         ("--plate", "import plate N FILE"),
-        ("give --default-prior (default_prior in a campaign file)", "type add-samples prior P FILE"),
+        (
+            "give --default-prior (default_prior in a campaign file)",
+            "type add-samples prior P FILE",
+        ),
     ];
     anyhow::Error::msg(
-        swaps.into_iter().fold(format!("{error:#}"), |text, (flag, command)| text.replace(flag, command)),
+        swaps
+            .into_iter()
+            .fold(format!("{error:#}"), |text, (flag, command)| {
+                text.replace(flag, command)
+            }),
     )
 }
 
@@ -116,16 +158,27 @@ fn offer_to_void(campaign: &Campaign, failed: &ControlFailed) -> Result<Effect> 
         format!("Nothing was imported: {failed}. If the plate is voided, its pools are run again."),
         String::new(),
     ];
-    Ok(Effect::Show(question(campaign, &format!("Void plate {}?", failed.plate), text, event)?))
+    Ok(Effect::Show(question(
+        campaign,
+        &format!("Void plate {}?", failed.plate),
+        text,
+        event,
+    )?))
 }
 
 pub(super) fn add_samples(work: &Work, mut arguments: Arguments) -> Reply {
     let default = arguments.named("prior")?;
     let (path, campaign) = (PathBuf::from(arguments.text()?), work.campaign().clone());
     Ok(Effect::spawn("Reading", move |_| {
-        let late = read_late_samples(&path, campaign.population(), default).map_err(in_our_words)?;
+        let late =
+            read_late_samples(&path, campaign.population(), default).map_err(in_our_words)?;
         let title = format!("Add {}?", count(late.value.len(), "late sample"));
-        Ok(Effect::Show(question(&campaign, &title, late.notices, campaign.add_samples(late.value)?)?))
+        Ok(Effect::Show(question(
+            &campaign,
+            &title,
+            late.notices,
+            campaign.add_samples(late.value)?,
+        )?))
     }))
 }
 
@@ -137,8 +190,9 @@ struct Unused {
 
 impl Unused {
     fn new(work: &Work, what: &str, ending: &'static str) -> Self {
-        let mut stem =
-            work.session.path().map_or("practice".into(), |path| path.with_extension("").into_os_string());
+        let mut stem = work.session.path().map_or("practice".into(), |path| {
+            path.with_extension("").into_os_string()
+        });
         stem.push(format!("-{what}"));
         Self { stem, ending }
     }
@@ -153,7 +207,10 @@ impl Unused {
             });
             PathBuf::from(name)
         };
-        (1..).map(name).find(|path| !path.exists()).unwrap_or_default()
+        (1..)
+            .map(name)
+            .find(|path| !path.exists())
+            .unwrap_or_default()
     }
 }
 
@@ -166,13 +223,18 @@ fn write(
     let finish = |path: PathBuf, existing: Existing, wanted: &Wanted| {
         let mut warnings = Vec::new();
         files::write(&path, existing, |out| {
-            content(out).map(|given| warnings = given).and_then(|()| wanted.check())
+            content(out)
+                .map(|given| warnings = given)
+                .and_then(|()| wanted.check())
         })?;
         let wrote = format!("Wrote {}.", shown(&path));
         Ok(if warnings.is_empty() {
             Effect::Say(wrote)
         } else {
-            Effect::Show(Dialog::page("Please note", [wrote].into_iter().chain(warnings)))
+            Effect::Show(Dialog::page(
+                "Please note",
+                [wrote].into_iter().chain(warnings),
+            ))
         })
     };
     Effect::spawn("Writing", move |wanted| {
@@ -184,7 +246,9 @@ fn write(
         Ok(Effect::Show(Dialog::question(
             "Replace the file?",
             text,
-            Effect::spawn("Writing", move |wanted| finish(path, Existing::Replace, wanted)),
+            Effect::spawn("Writing", move |wanted| {
+                finish(path, Existing::Replace, wanted)
+            }),
         )))
     })
 }

@@ -38,16 +38,25 @@ impl Job {
         // Threads of its own, so that it never queues behind a job that nobody wants any more.
         std::thread::spawn(move || {
             let threads = rayon::ThreadPoolBuilder::new().build().map_err(Into::into);
-            sender.send(threads.and_then(|threads| threads.install(|| task(&theirs)))).ok();
+            sender
+                .send(threads.and_then(|threads| threads.install(|| task(&theirs))))
+                .ok();
         });
-        Self { label, since: Instant::now(), wanted, result }
+        Self {
+            label,
+            since: Instant::now(),
+            wanted,
+            result,
+        }
     }
 
     pub(super) fn wait(&self, patience: Duration) -> Option<Result<Effect>> {
         match self.result.recv_timeout(patience) {
             Ok(result) => Some(result),
             Err(RecvTimeoutError::Timeout) => None,
-            Err(RecvTimeoutError::Disconnected) => Some(Err(anyhow!("{} stopped unexpectedly", self.label))),
+            Err(RecvTimeoutError::Disconnected) => {
+                Some(Err(anyhow!("{} stopped unexpectedly", self.label)))
+            }
         }
     }
 }

@@ -50,10 +50,14 @@ pub(super) fn action(event: &Event) -> Option<Action> {
         _ => return None,
     };
     let shortcut = |name: String| {
-        COMMANDS.iter().find(|command| command.shortcut == name).map(|command| Action::Shortcut(command.verb))
+        COMMANDS
+            .iter()
+            .find(|command| command.shortcut == name)
+            .map(|command| Action::Shortcut(command.verb))
     };
     // Control with Alt is how Windows reports AltGr, which types characters.
-    let control = key.modifiers.contains(KeyModifiers::CONTROL) && !key.modifiers.contains(KeyModifiers::ALT);
+    let control =
+        key.modifiers.contains(KeyModifiers::CONTROL) && !key.modifiers.contains(KeyModifiers::ALT);
     Some(match key.code {
         KeyCode::Enter | KeyCode::Tab => Action::Submit,
         KeyCode::Char(letter) if control => match letter {
@@ -65,7 +69,9 @@ pub(super) fn action(event: &Event) -> Option<Action> {
             'w' => Action::Edit(InputRequest::DeletePrevWord),
             _ => shortcut(format!("Ctrl-{}", letter.to_ascii_uppercase()))?,
         },
-        KeyCode::Char(letter) if !letter.is_control() => Action::Edit(InputRequest::InsertChar(letter)),
+        KeyCode::Char(letter) if !letter.is_control() => {
+            Action::Edit(InputRequest::InsertChar(letter))
+        }
         KeyCode::F(number) => shortcut(format!("F{number}"))?,
         KeyCode::Backspace => Action::Edit(InputRequest::DeletePrevChar),
         KeyCode::Delete => Action::Edit(InputRequest::DeleteNextChar),

@@ -38,7 +38,8 @@ use crate::import::Loaded;
 const IDLE_TICK: Duration = Duration::from_millis(250);
 const BUSY_TICK: Duration = Duration::from_millis(25);
 
-const TERMINAL_LOST: &str = "the terminal was closed or failed; whatever it had confirmed is in the database";
+const TERMINAL_LOST: &str =
+    "the terminal was closed or failed; whatever it had confirmed is in the database";
 
 static TAKEN_OVER: AtomicBool = AtomicBool::new(false);
 
@@ -86,21 +87,26 @@ pub(crate) fn restore_terminal() {
 
 fn event_loop(app: &mut App) -> Result<()> {
     // Never dropped: on a closed terminal its destructor would panic, printing that it is closed.
-    let mut terminal =
-        std::mem::ManuallyDrop::new(Terminal::new(CrosstermBackend::new(std::io::BufWriter::new(stdout())))?);
+    let mut terminal = std::mem::ManuallyDrop::new(Terminal::new(CrosstermBackend::new(
+        std::io::BufWriter::new(stdout()),
+    ))?);
     // A panic on a worker thread gives the terminal back, and ends this loop too.
     while !app.has_quit && TAKEN_OVER.load(Ordering::SeqCst) {
         app.size = terminal.size()?;
         app.poll();
         terminal.draw(|frame| draw::draw(frame, app))?;
         if std::mem::take(&mut app.ring) {
-            stdout().write_all(b"\x07").and_then(|()| stdout().flush())?;
+            stdout()
+                .write_all(b"\x07")
+                .and_then(|()| stdout().flush())?;
         }
         if !app.save()
             && !app.await_young_job()
             && event::poll(if app.is_busy() { BUSY_TICK } else { IDLE_TICK })?
         {
-            keys::action(&event::read()?).into_iter().for_each(|action| app.handle(action));
+            keys::action(&event::read()?)
+                .into_iter()
+                .for_each(|action| app.handle(action));
         }
     }
     Ok(())

@@ -17,7 +17,11 @@ pub(super) const HIGHLIGHT: Style = Style::new().add_modifier(Modifier::REVERSED
 
 impl Theme {
     fn tint(self, colour: Color) -> Style {
-        if self.colour { Style::new().fg(colour) } else { Style::new() }
+        if self.colour {
+            Style::new().fg(colour)
+        } else {
+            Style::new()
+        }
     }
 
     pub(super) fn good(self) -> Style {

@@ -25,21 +25,41 @@ fn tecan_well(position: &str) -> String {
 
 /// Does what a robot would with the worklist.
 fn pipette(worklist: &str, format: &str) -> Plates {
-    let rows: Vec<Vec<&str>> = worklist.lines().map(|line| line.split([',', ';']).collect()).collect();
+    let rows: Vec<Vec<&str>> = worklist
+        .lines()
+        .map(|line| line.split([',', ';']).collect())
+        .collect();
     let transfers: Vec<[String; 4]> = match format {
         "gwl" => rows
             .chunks(3)
             .map(|step| {
-                [step[0][1].into(), tecan_well(step[0][4]), step[1][1].into(), tecan_well(step[1][4])]
+                [
+                    step[0][1].into(),
+                    tecan_well(step[0][4]),
+                    step[1][1].into(),
+                    tecan_well(step[1][4]),
+                ]
             })
             .collect(),
-        "echo" => rows[1..].iter().map(|row| [0, 1, 2, 3].map(|column| row[column].into())).collect(),
-        _ => rows[1..].iter().map(|row| [1, 2, 4, 5].map(|column| row[column].into())).collect(),
+        "echo" => rows[1..]
+            .iter()
+            .map(|row| [0, 1, 2, 3].map(|column| row[column].into()))
+            .collect(),
+        _ => rows[1..]
+            .iter()
+            .map(|row| [1, 2, 4, 5].map(|column| row[column].into()))
+            .collect(),
     };
     let mut plates = Plates::new();
     for [rack, from, plate, well] in transfers {
-        let positive = POSITIVE.iter().any(|tube| (tube.0, tube.1) == (&rack, &from));
-        *plates.entry(plate.replace("Plate", "")).or_default().entry(well).or_default() |= positive;
+        let positive = POSITIVE
+            .iter()
+            .any(|tube| (tube.0, tube.1) == (&rack, &from));
+        *plates
+            .entry(plate.replace("Plate", ""))
+            .or_default()
+            .entry(well)
+            .or_default() |= positive;
     }
     plates
 }
@@ -47,13 +67,22 @@ fn pipette(worklist: &str, format: &str) -> Plates {
 /// What an instrument would export, controls included. `run` makes each file's values its own.
 fn export(wells: &BTreeMap<String, bool>, run: usize) -> String {
     let (header, none) = match run % 2 {
-        0 => ("* Block Type = 96-Well\n\n[Results]\nWell Position\tTask\tTarget Name\tCT\n", "Undetermined"),
+        0 => (
+            "* Block Type = 96-Well\n\n[Results]\nWell Position\tTask\tTarget Name\tCT\n",
+            "Undetermined",
+        ),
         _ => ("Well\tContent\tTarget\tCq\n", "NaN"),
     };
-    let wells =
-        wells.iter().map(|(well, &positive)| (well.as_str(), positive)).chain([("A1", false), ("H12", true)]);
+    let wells = wells
+        .iter()
+        .map(|(well, &positive)| (well.as_str(), positive))
+        .chain([("A1", false), ("H12", true)]);
     let rows = wells.enumerate().map(|(index, (well, positive))| {
-        let ct = if positive { format!("{}.{index:02}", 20 + run) } else { none.into() };
+        let ct = if positive {
+            format!("{}.{index:02}", 20 + run)
+        } else {
+            none.into()
+        };
         format!("{well}\tUnkn\tN1\t{ct}\n{well}\tUnkn\tRP\t28.{run}\n")
     });
     header.to_owned() + &rows.collect::<String>()
@@ -70,7 +99,10 @@ fn the_positives_are_found_from_worklists_and_exports_alone() {
         lab.ok(&format!("start day.toml {flags}"));
         let mut run = 0;
         while lab.json("next day.db")["complete"] == false {
-            for (plate, wells) in pipette(&lab.ok(&format!("worklist day.db --format {format}")), format) {
+            for (plate, wells) in pipette(
+                &lab.ok(&format!("worklist day.db --format {format}")),
+                format,
+            ) {
                 run += 1;
                 lab.write("export.txt", export(&wells, run));
                 let preview = lab.json(&format!("import day.db export.txt --plate {plate}"));
@@ -79,7 +111,11 @@ fn the_positives_are_found_from_worklists_and_exports_alone() {
                     lab.json(&format!("import day.db export.txt --plate {plate} --yes"))["results"],
                     preview["results"]
                 );
-                assert!(lab.refused("import day.db export.txt --yes").1.contains("already imported"));
+                assert!(
+                    lab.refused("import day.db export.txt --yes")
+                        .1
+                        .contains("already imported")
+                );
             }
         }
         let report = lab.json("report day.db");
@@ -99,24 +135,48 @@ fn the_pick_list_holds_each_pools_tubes() {
     let round = lab.json("next day.db");
     let page = lab.ok("worklist day.db --format html");
     let between = |text: &str, start: &str| {
-        text.split(start).skip(1).map(|rest| rest[..rest.find('<').unwrap()].to_owned()).collect::<Vec<_>>()
+        text.split(start)
+            .skip(1)
+            .map(|rest| rest[..rest.find('<').unwrap()].to_owned())
+            .collect::<Vec<_>>()
     };
-    let listed = page
-        .split("<div class=\"pool\">")
-        .skip(1)
-        .map(|block| json!([between(block, "<strong>")[0], between(block, "class=\"id\">")]));
+    let listed = page.split("<div class=\"pool\">").skip(1).map(|block| {
+        json!([
+            between(block, "<strong>")[0],
+            between(block, "class=\"id\">")
+        ])
+    });
     assert!(
-        listed.eq(round["pools"].as_array().unwrap().iter().map(|pool| json!([pool["id"], pool["samples"]])))
+        listed.eq(round["pools"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|pool| json!([pool["id"], pool["samples"]])))
     );
 }
 
 #[test]
 fn a_well_marked_as_a_control_is_not_recorded_unattended() {
     let lab = Lab::with("first-try");
-    lab.write("run.csv", "Well,Sample Name,Task,Ct\nA1,water,NTC,Undetermined\n");
+    lab.write(
+        "run.csv",
+        "Well,Sample Name,Task,Ct\nA1,water,NTC,Undetermined\n",
+    );
     lab.ok("start day.toml --ct-cutoff 37");
     lab.ok("next day.db");
-    assert!(lab.json("import day.db run.csv")["warnings"][0].as_str().unwrap().contains("P001 as controls"));
-    assert!(lab.refused("import day.db run.csv --yes").1.contains("--ignore-tasks"));
-    assert_eq!(lab.json("import day.db run.csv --yes --ignore-tasks")["saved"], true);
+    assert!(
+        lab.json("import day.db run.csv")["warnings"][0]
+            .as_str()
+            .unwrap()
+            .contains("P001 as controls")
+    );
+    assert!(
+        lab.refused("import day.db run.csv --yes")
+            .1
+            .contains("--ignore-tasks")
+    );
+    assert_eq!(
+        lab.json("import day.db run.csv --yes --ignore-tasks")["saved"],
+        true
+    );
 }

@@ -38,24 +38,37 @@ impl Killer {
         lab.ok(&command.replace("day.db", "twin.db"));
         let (mut span, after) = (began.elapsed(), content(lab, "twin.db"));
         loop {
-            let journal =
-                || lab.path("day.db-journal").metadata().and_then(|journal| journal.modified()).ok();
+            let journal = || {
+                lab.path("day.db-journal")
+                    .metadata()
+                    .and_then(|journal| journal.modified())
+                    .ok()
+            };
             let old_journal = journal();
-            let mut child =
-                lab.command(command).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+            let mut child = lab
+                .command(command)
+                .stdout(Stdio::null())
+                .stderr(Stdio::piped())
+                .spawn()
+                .unwrap();
             std::thread::sleep(span.mul_f64(self.random.random_range(0.2..1.1)));
             child.kill().unwrap();
             let output = child.wait_with_output().unwrap();
-            let acknowledged =
-                output.status.success() || String::from_utf8_lossy(&output.stderr).contains("Saved");
-            *self.kills.entry(command.split(' ').next().unwrap().into()).or_default() +=
-                usize::from(!output.status.success());
+            let acknowledged = output.status.success()
+                || String::from_utf8_lossy(&output.stderr).contains("Saved");
+            *self
+                .kills
+                .entry(command.split(' ').next().unwrap().into())
+                .or_default() += usize::from(!output.status.success());
             self.mid_write += usize::from(journal().is_some() && journal() != old_journal);
             let now = content(lab, "day.db");
             if now == after {
                 return;
             }
-            assert!(now == before && !acknowledged, "{command} was lost or half written");
+            assert!(
+                now == before && !acknowledged,
+                "{command} was lost or half written"
+            );
             span += span / 20 + Duration::from_micros(100);
         }
     }
@@ -64,12 +77,20 @@ impl Killer {
 #[test]
 fn no_kill_loses_an_acknowledged_result_or_leaves_half_a_write() {
     let wanted: usize = std::env::var("POOLWISE_KILLS").map_or(40, |kills| kills.parse().unwrap());
-    let mut killer = Killer { random: ChaCha8Rng::seed_from_u64(1), kills: BTreeMap::new(), mid_write: 0 };
+    let mut killer = Killer {
+        random: ChaCha8Rng::seed_from_u64(1),
+        kills: BTreeMap::new(),
+        mid_write: 0,
+    };
     while killer.kills.values().sum::<usize>() < wanted {
         let lab = Lab::with("clinic");
         killer.survive(&lab, "start day.toml --db day.db --seed 1");
-        for command in
-            ["record day.db --file results.csv", "import day.db results.csv --yes"].into_iter().cycle()
+        for command in [
+            "record day.db --file results.csv",
+            "import day.db results.csv --yes",
+        ]
+        .into_iter()
+        .cycle()
         {
             killer.survive(&lab, "next day.db");
             let round = lab.json("next day.db");
@@ -79,7 +100,16 @@ fn no_kill_loses_an_acknowledged_result_or_leaves_half_a_write() {
             lab.write_results(&round, is_positive);
             killer.survive(&lab, command);
         }
-        assert_eq!(lab.json("status day.db")["positives"].as_array().unwrap().len(), 8);
+        assert_eq!(
+            lab.json("status day.db")["positives"]
+                .as_array()
+                .unwrap()
+                .len(),
+            8
+        );
     }
-    println!("kills: {:?}, of which {} inside a write", killer.kills, killer.mid_write);
+    println!(
+        "kills: {:?}, of which {} inside a write",
+        killer.kills, killer.mid_write
+    );
 }

@@ -23,7 +23,10 @@ impl lab::Lab {
     fn refused(&self, arguments: &str) -> (i32, String) {
         let output = self.command(arguments).output().unwrap();
         assert!(!output.status.success(), "{arguments} was not refused");
-        (output.status.code().unwrap(), String::from_utf8(output.stderr).unwrap())
+        (
+            output.status.code().unwrap(),
+            String::from_utf8(output.stderr).unwrap(),
+        )
     }
 
     fn files(&self) -> Vec<String> {

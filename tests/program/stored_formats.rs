@@ -20,7 +20,10 @@ fn format_1_opens_whole_and_finishes() {
     );
     lab.finish("old.db", |id| ["SPN-0014", "SPN-0021"].contains(&id));
     let status = lab.json("status old.db");
-    assert_eq!([&status["positives"], &status["flags"]], [&json!(["SPN-0014", "SPN-0021"]), &json!([])]);
+    assert_eq!(
+        [&status["positives"], &status["flags"]],
+        [&json!(["SPN-0014", "SPN-0021"]), &json!([])]
+    );
     assert_eq!(status["samples"][1]["call"], "withdrawn");
 }
 

@@ -5,7 +5,10 @@ use crate::terminal::Terminal;
 
 fn started(lab: &Lab, arguments: &str) -> Terminal {
     let mut terminal = Terminal::open(lab, arguments);
-    terminal.shows("Type start").send("start\r").shows("issued round 1");
+    terminal
+        .shows("Type start")
+        .send("start\r")
+        .shows("issued round 1");
     terminal
 }
 
@@ -27,18 +30,29 @@ fn start_enter_undo_die_resume_finish_export() {
     drop(terminal);
 
     let mut terminal = Terminal::open(&lab, "run day.toml --operator late");
-    terminal.shows("Resumed").shows("early undid").shows(">P002");
+    terminal
+        .shows("Resumed")
+        .shows("early undid")
+        .shows(">P002");
     terminal
         .send("P004 pos\rrest negative\r")
         .shows("Record 2 open pools")
         .send("yes\r")
         .shows("Complete: 1 positive, 23 negative");
-    terminal.send("report\r").shows("Positive: SPN-0021").send("export\r").shows("Wrote day-report.html");
     terminal
-        .send("quit\r")
-        .until(|screen| !screen.alternate_screen() && !screen.bracketed_paste() && !screen.hide_cursor());
+        .send("report\r")
+        .shows("Positive: SPN-0021")
+        .send("export\r")
+        .shows("Wrote day-report.html");
+    terminal.send("quit\r").until(|screen| {
+        !screen.alternate_screen() && !screen.bracketed_paste() && !screen.hide_cursor()
+    });
     assert!(terminal.child.wait().unwrap().success());
-    assert!(std::fs::read_to_string(lab.path("day-report.html")).unwrap().contains("final report"));
+    assert!(
+        std::fs::read_to_string(lab.path("day-report.html"))
+            .unwrap()
+            .contains("final report")
+    );
 }
 
 #[test]
@@ -46,11 +60,16 @@ fn a_scan_never_records_however_it_ends() {
     let lab = Lab::with("first-try");
     let mut terminal = started(&lab, "run day.toml");
     for end in ["\r", "\t", "\r\n", "\n", "\t\r"] {
-        terminal.send(&format!("SPN-0001{end}")).shows("Sample SPN-0001 is pending");
+        terminal
+            .send(&format!("SPN-0001{end}"))
+            .shows("Sample SPN-0001 is pending");
         terminal.send(&format!("SPN-9999{end}")).shows("is unknown");
     }
     terminal.send("\x1b[200~p\rn\r\x1b[201~").shows("> p n");
-    assert_eq!(lab.json("history day.db")["log"].as_array().unwrap().len(), 2);
+    assert_eq!(
+        lab.json("history day.db")["log"].as_array().unwrap().len(),
+        2
+    );
 }
 
 #[test]
@@ -73,7 +92,10 @@ fn a_changed_campaign_file_is_mentioned_and_not_used() {
     let lab = Lab::with("first-try");
     lab.ok("start day.toml");
     lab.write("day.toml", "samples = [{ id = \"other\", prior = 0.5 }]");
-    Terminal::open(&lab, "run day.toml").shows("has changed since").send("next\r").shows("everyone 24");
+    Terminal::open(&lab, "run day.toml")
+        .shows("has changed since")
+        .send("next\r")
+        .shows("everyone 24");
 }
 
 #[test]
@@ -86,9 +108,15 @@ fn practice_is_built_in_and_stores_nothing() {
         .shows("Type start")
         .send("start\r")
         .shows("Practice instrument");
-    terminal.send("p\rexport csv\r").shows("Wrote practice-report.csv");
+    terminal
+        .send("p\rexport csv\r")
+        .shows("Wrote practice-report.csv");
     assert_eq!(lab.files(), ["practice-report.csv"]);
-    assert!(std::fs::read_to_string(lab.path("practice-report.csv")).unwrap().contains("practice interim"));
+    assert!(
+        std::fs::read_to_string(lab.path("practice-report.csv"))
+            .unwrap()
+            .contains("practice interim")
+    );
 }
 
 #[cfg(unix)]
@@ -98,13 +126,27 @@ fn a_closed_terminal_ends_the_program_even_if_the_signal_is_ignored() {
 
     let lab = Lab::with("first-try");
     lab.ok("start day.toml");
-    let pair = portable_pty::native_pty_system().openpty(portable_pty::PtySize::default()).unwrap();
+    let pair = portable_pty::native_pty_system()
+        .openpty(portable_pty::PtySize::default())
+        .unwrap();
     let mut command = portable_pty::CommandBuilder::new("sh");
-    command.args(["-c", "trap '' HUP; exec \"$0\" run day.db 2>said", crate::lab::PROGRAM]);
+    command.args([
+        "-c",
+        "trap '' HUP; exec \"$0\" run day.db 2>said",
+        crate::lab::PROGRAM,
+    ]);
     command.cwd(lab.path(""));
     let mut child = pair.slave.spawn_command(command).unwrap();
-    pair.master.try_clone_reader().unwrap().read_exact(&mut [0; 200]).unwrap();
+    pair.master
+        .try_clone_reader()
+        .unwrap()
+        .read_exact(&mut [0; 200])
+        .unwrap();
     drop(pair);
     assert_eq!(child.wait().unwrap().exit_code(), 1);
-    assert!(std::fs::read_to_string(lab.path("said")).unwrap().contains("the terminal was closed"));
+    assert!(
+        std::fs::read_to_string(lab.path("said"))
+            .unwrap()
+            .contains("the terminal was closed")
+    );
 }

@@ -25,7 +25,9 @@ impl Lab {
     /// The arguments are split at spaces.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(PROGRAM);
-        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(self.0.path());
         command
     }
 
@@ -33,7 +35,11 @@ impl Lab {
     #[track_caller]
     pub fn ok(&self, arguments: &str) -> String {
         let output = self.command(arguments).output().unwrap();
-        assert!(output.status.success(), "{arguments}: {}", String::from_utf8_lossy(&output.stderr));
+        assert!(
+            output.status.success(),
+            "{arguments}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
         String::from_utf8(output.stdout).unwrap()
     }
 
@@ -45,15 +51,27 @@ impl Lab {
     /// Writes `results.csv` with the true outcome of each pool in the output of `next`.
     pub fn write_results(&self, round: &Value, is_positive: impl Fn(&str) -> bool) {
         let row = |pool: &Value| {
-            let positive =
-                pool["samples"].as_array().unwrap().iter().any(|id| is_positive(id.as_str().unwrap()));
-            format!("{},{}\n", pool["id"].as_str().unwrap(), if positive { "positive" } else { "negative" })
+            let positive = pool["samples"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .any(|id| is_positive(id.as_str().unwrap()));
+            format!(
+                "{},{}\n",
+                pool["id"].as_str().unwrap(),
+                if positive { "positive" } else { "negative" }
+            )
         };
         self.write(
             "results.csv",
             format!(
                 "pool,outcome\n{}",
-                round["pools"].as_array().unwrap().iter().map(row).collect::<String>()
+                round["pools"]
+                    .as_array()
+                    .unwrap()
+                    .iter()
+                    .map(row)
+                    .collect::<String>()
             ),
         );
     }

@@ -30,20 +30,32 @@ const SETTINGS: [&str; 14] = [
 ];
 
 /// Something that a technician might try. Many attempts are refused, which is fine.
-fn mishap(campaign: &Campaign, truth: &Truth, random: &mut ChaCha8Rng) -> Result<Option<Event>, Invalid> {
+fn mishap(
+    campaign: &Campaign,
+    truth: &Truth,
+    random: &mut ChaCha8Rng,
+) -> Result<Option<Event>, Invalid> {
     let (population, evidence) = (campaign.population(), campaign.evidence());
-    let any_sample =
-        |random: &mut ChaCha8Rng| population[random.random_range(0..population.len())].id.as_str();
+    let any_sample = |random: &mut ChaCha8Rng| {
+        population[random.random_range(0..population.len())]
+            .id
+            .as_str()
+    };
     let any_outcome = *Outcome::ALL.iter().choose(random).unwrap();
     let (Some(open), Some(any)) = (
-        evidence.open_tests().choose(random).or(evidence.tests().last()),
+        evidence
+            .open_tests()
+            .choose(random)
+            .or(evidence.tests().last()),
         evidence.tests().iter().choose(random),
     ) else {
         return Ok(campaign.next_round());
     };
     match random.random_range(0..24) {
         0..=3 => campaign.record(&[Reading::new(open.pool.id, any_outcome)], None),
-        4 | 5 => campaign.correct(any.pool.id, any_outcome, reason()).map(Some),
+        4 | 5 => campaign
+            .correct(any.pool.id, any_outcome, reason())
+            .map(Some),
         6 => campaign
             .void(
                 [Run::Plate(any.pool.place.plate), Run::Round(any.pool.round)]
@@ -55,19 +67,41 @@ fn mishap(campaign: &Campaign, truth: &Truth, random: &mut ChaCha8Rng) -> Result
             .map(Some),
         7 => campaign.cancel(vec![open.pool.id], reason()).map(Some),
         8 => campaign
-            .add_pool(&(0..random.random_range(1..4)).map(|_| any_sample(random)).collect::<Vec<_>>())
+            .add_pool(
+                &(0..random.random_range(1..4))
+                    .map(|_| any_sample(random))
+                    .collect::<Vec<_>>(),
+            )
             .map(Some),
         9 => campaign
-            .add_samples(vec![Sample::new(format!("L{}", population.len()).try_into()?, 0.05.try_into()?)])
+            .add_samples(vec![Sample::new(
+                format!("L{}", population.len()).try_into()?,
+                0.05.try_into()?,
+            )])
             .map(Some),
         10 => campaign.withdraw(any_sample(random), reason()).map(Some),
         11 => campaign.note(any_sample(random), reason()).map(Some),
-        12 => campaign.undoable(|_| true).map(|entry| Some(Event::Undone { entry: entry.number })),
+        12 => campaign.undoable(|_| true).map(|entry| {
+            Some(Event::Undone {
+                entry: entry.number,
+            })
+        }),
         13 | 14 => {
-            let strategy = format!("strategy={}", StrategyName::ALL.iter().choose(random).unwrap());
-            let change = if random.random() { &strategy } else { *SETTINGS.iter().choose(random).unwrap() };
+            let strategy = format!(
+                "strategy={}",
+                StrategyName::ALL.iter().choose(random).unwrap()
+            );
+            let change = if random.random() {
+                &strategy
+            } else {
+                *SETTINGS.iter().choose(random).unwrap()
+            };
             campaign.change_settings(
-                [change.split_once('=').map(|(key, value)| (key.into(), value.into())).unwrap()].into(),
+                [change
+                    .split_once('=')
+                    .map(|(key, value)| (key.into(), value.into()))
+                    .unwrap()]
+                .into(),
             )
         }
         15..=18 => campaign.record(&true_readings(campaign, truth), None),
@@ -82,12 +116,20 @@ fn run_out(
 ) -> Result<(), TestCaseError> {
     for _ in 0..60 * campaign.population().len() {
         let readings = read(campaign);
-        match campaign.record(&readings, None).unwrap().or_else(|| campaign.next_round()) {
+        match campaign
+            .record(&readings, None)
+            .unwrap()
+            .or_else(|| campaign.next_round())
+        {
             Some(event) => simulate::commit(campaign, event).unwrap(),
             None => break,
         }
     }
-    prop_assert!(campaign.is_complete(), "it did not end: {}", campaign.picture());
+    prop_assert!(
+        campaign.is_complete(),
+        "it did not end: {}",
+        campaign.picture()
+    );
     Ok(())
 }
 

@@ -9,8 +9,10 @@ const ALONE: [[usize; 1]; 4] = [[1], [2], [3], [4]];
 
 /// Two open pools: P001 of S1 to S4, and P002 of S5 to S8.
 fn two_pools(settings: &str) -> Campaign {
-    let mut campaign =
-        begin(&[0.02; 8], &format!("strategy=dorfman max_pool_size=4 max_rounds=2 {settings}"));
+    let mut campaign = begin(
+        &[0.02; 8],
+        &format!("strategy=dorfman max_pool_size=4 max_rounds=2 {settings}"),
+    );
     assert_eq!(campaign.advance(), [[1, 2, 3, 4], [5, 6, 7, 8]]);
     campaign
 }
@@ -27,13 +29,23 @@ fn after_first_round(outcome: crate::model::Outcome, settings: &str) -> Campaign
 fn the_same_result_again_changes_nothing_and_another_is_refused() {
     let mut campaign = two_pools("");
     campaign.enter(1, Positive);
-    assert!(campaign.record(&[Reading::new(pool(1), Positive)], None).unwrap().is_none());
-    for batch in
-        [[(2, Negative), (1, Negative)], [(2, Negative), (2, Positive)], [(2, Negative), (9, Negative)]]
-    {
+    assert!(
+        campaign
+            .record(&[Reading::new(pool(1), Positive)], None)
+            .unwrap()
+            .is_none()
+    );
+    for batch in [
+        [(2, Negative), (1, Negative)],
+        [(2, Negative), (2, Positive)],
+        [(2, Negative), (9, Negative)],
+    ] {
         assert!(
             campaign
-                .record(&batch.map(|(number, outcome)| Reading::new(pool(number), outcome)), None)
+                .record(
+                    &batch.map(|(number, outcome)| Reading::new(pool(number), outcome)),
+                    None
+                )
                 .is_err()
         );
     }
@@ -47,7 +59,11 @@ fn an_invalid_pool_is_repeated_once_and_then_its_members_go_alone() {
     assert_eq!(campaign.advance(), ALONE);
     campaign.answer(&[2]);
     assert_eq!(
-        (campaign.picture().as_str(), campaign.evidence().tests_used(), campaign.rounds_over_limit()),
+        (
+            campaign.picture().as_str(),
+            campaign.evidence().tests_used(),
+            campaign.rounds_over_limit()
+        ),
         ("-+------", 7, 1)
     );
 }
@@ -55,9 +71,15 @@ fn an_invalid_pool_is_repeated_once_and_then_its_members_go_alone() {
 #[test]
 fn members_go_alone_at_once_after_an_inconclusive_pool_or_if_the_lab_says_so() {
     assert_eq!(after_first_round(Inconclusive, "").advance(), ALONE);
-    assert_eq!(after_first_round(Invalid, "on_invalid=individual").advance(), ALONE);
+    assert_eq!(
+        after_first_round(Invalid, "on_invalid=individual").advance(),
+        ALONE
+    );
     // A repeat would use the aliquot that is kept for the own test.
-    assert_eq!(after_first_round(Invalid, "max_aliquots=2").advance(), ALONE);
+    assert_eq!(
+        after_first_round(Invalid, "max_aliquots=2").advance(),
+        ALONE
+    );
 }
 
 #[test]
@@ -66,10 +88,21 @@ fn a_sample_that_keeps_failing_or_runs_out_ends_inconclusive() {
         let mut campaign = two_pools(settings);
         campaign.enter(2, Negative);
         while !campaign.is_complete() {
-            let open = campaign.evidence().open_tests().next().map(|test| test.pool.id.index() + 1);
-            open.map(|number| campaign.enter(number, Invalid)).unwrap_or_else(|| drop(campaign.advance()));
+            let open = campaign
+                .evidence()
+                .open_tests()
+                .next()
+                .map(|test| test.pool.id.index() + 1);
+            open.map(|number| campaign.enter(number, Invalid))
+                .unwrap_or_else(|| drop(campaign.advance()));
         }
-        assert_eq!((campaign.picture().as_str(), campaign.evidence().tests_used()), ("????----", tests));
+        assert_eq!(
+            (
+                campaign.picture().as_str(),
+                campaign.evidence().tests_used()
+            ),
+            ("????----", tests)
+        );
         assert!(campaign.explain_call(0).contains("Collect it again"));
     }
 }
@@ -125,7 +158,10 @@ fn a_correction_shows_its_changes_and_marks_pools_that_lose_their_point() {
     let mut campaign = after_first_round(Positive, "");
     campaign.advance();
     let event = campaign.correct(pool(1), Negative, reason()).unwrap();
-    assert_eq!(campaign.changes_if(&event).unwrap()[0].to_string(), "S1: pending -> negative");
+    assert_eq!(
+        campaign.changes_if(&event).unwrap()[0].to_string(),
+        "S1: pending -> negative"
+    );
     assert_eq!(campaign.picture(), "....----");
     campaign.act(|_| Ok(event));
     assert_eq!(campaign.unneeded_pools(), [3, 4, 5, 6].map(pool));
@@ -146,7 +182,11 @@ fn correcting_a_finished_campaign_reopens_it_and_is_an_amendment() {
     campaign.finish(&[7]);
     let amendments = campaign.amendments().unwrap();
     assert_eq!(
-        amendments[0].changes.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        amendments[0]
+            .changes
+            .iter()
+            .map(ToString::to_string)
+            .collect::<Vec<_>>(),
         ["S7: negative -> positive"]
     );
 }
@@ -156,8 +196,18 @@ fn a_voided_plate_is_no_evidence_counts_as_used_and_is_run_again() {
     let mut campaign = two_pools("");
     campaign.enter(1, Negative);
     campaign.act(|campaign| campaign.void(Run::Plate(1), reason()));
-    assert_eq!((campaign.picture().as_str(), campaign.evidence().tests_used()), ("........", 2));
-    assert!(campaign.record(&[Reading::new(pool(2), Negative)], None).is_err());
+    assert_eq!(
+        (
+            campaign.picture().as_str(),
+            campaign.evidence().tests_used()
+        ),
+        ("........", 2)
+    );
+    assert!(
+        campaign
+            .record(&[Reading::new(pool(2), Negative)], None)
+            .is_err()
+    );
     assert_eq!(campaign.advance(), [[1, 2, 3, 4], [5, 6, 7, 8]]);
 }
 
@@ -174,7 +224,11 @@ fn late_samples_are_pooled_even_after_the_last_round() {
     let mut campaign = two_pools("");
     campaign.finish(&[1]);
     let late = Population::from_priors([0.02; 12]).unwrap().samples()[8..].to_vec();
-    assert!(campaign.add_samples(campaign.population().samples()[..1].to_vec()).is_err());
+    assert!(
+        campaign
+            .add_samples(campaign.population().samples()[..1].to_vec())
+            .is_err()
+    );
     campaign.act(|campaign| campaign.add_samples(late));
     assert_eq!(campaign.advance(), [[9, 10, 11, 12]]);
 }
@@ -205,10 +259,17 @@ fn a_pool_that_a_spilled_sample_may_have_missed_does_not_convict_another() {
 fn limits_change_only_between_rounds_and_then_apply() {
     let changes = || {
         Stated::from(
-            [("strategy", "huffman"), ("max_rounds", "none")].map(|(key, value)| (key.into(), value.into())),
+            [("strategy", "huffman"), ("max_rounds", "none")]
+                .map(|(key, value)| (key.into(), value.into())),
         )
     };
-    assert!(two_pools("").change_settings(changes()).unwrap_err().0.contains("between rounds"));
+    assert!(
+        two_pools("")
+            .change_settings(changes())
+            .unwrap_err()
+            .0
+            .contains("between rounds")
+    );
     let mut campaign = after_first_round(Positive, "");
     campaign.act(|campaign| campaign.change_settings(changes()));
     assert_eq!(campaign.advance(), [[1, 2], [3, 4]]);
@@ -221,19 +282,34 @@ fn a_pool_of_ones_own_keeps_to_the_limits_and_takes_the_next_well() {
         assert!(campaign.add_pool(ids).is_err(), "{ids:?}");
     }
     campaign.act(|campaign| campaign.add_pool(&["S1", "S5"]));
-    assert_eq!(campaign.test(pool(3)).unwrap().pool.place.to_string(), "plate 1 C1");
-    assert!(campaign.add_pool(&["S1", "S6"]).unwrap_err().0.contains("kept for its own test"));
+    assert_eq!(
+        campaign.test(pool(3)).unwrap().pool.place.to_string(),
+        "plate 1 C1"
+    );
+    assert!(
+        campaign
+            .add_pool(&["S1", "S6"])
+            .unwrap_err()
+            .0
+            .contains("kept for its own test")
+    );
 }
 
 #[test]
 fn undo_goes_back_entry_by_entry_but_never_behind_an_issued_round() {
-    let undo =
-        |campaign: &Campaign| campaign.undoable(|_| true).map(|entry| Event::Undone { entry: entry.number });
+    let undo = |campaign: &Campaign| {
+        campaign.undoable(|_| true).map(|entry| Event::Undone {
+            entry: entry.number,
+        })
+    };
     let mut campaign = after_first_round(Positive, "");
     let mut later = campaign.clone();
     campaign.act(undo);
     campaign.act(undo);
-    assert_eq!((campaign.evidence().open_count(), campaign.log().len()), (2, 6));
+    assert_eq!(
+        (campaign.evidence().open_count(), campaign.log().len()),
+        (2, 6)
+    );
     assert!(undo(&campaign).is_err());
     later.advance();
     assert!(undo(&later).unwrap_err().0.contains("use correct"));
@@ -267,10 +343,16 @@ fn a_sample_that_no_pool_can_clear_is_tested_alone() {
 
 #[test]
 fn with_a_noisy_assay_one_negative_pool_does_not_clear_a_likely_sample() {
-    let mut campaign =
-        begin(&[0.016; 400], "strategy=overlap max_pool_size=20 sensitivity=0.95 on_discordant=accept");
+    let mut campaign = begin(
+        &[0.016; 400],
+        "strategy=overlap max_pool_size=20 sensitivity=0.95 on_discordant=accept",
+    );
     let pools = campaign.advance();
-    let missed = pools.iter().position(|members| members.contains(&7)).unwrap() + 1;
+    let missed = pools
+        .iter()
+        .position(|members| members.contains(&7))
+        .unwrap()
+        + 1;
     campaign.enter(missed, Negative);
     campaign.answer(&[7]);
     assert!(campaign.advance().contains(&vec![7]));
@@ -282,7 +364,9 @@ fn with_a_noisy_assay_one_negative_pool_does_not_clear_a_likely_sample() {
         .filter(|test| test.reading() == Some(true))
         .map(|test| test.pool.id)
         .collect();
-    positive.into_iter().for_each(|pool| campaign.act(|campaign| campaign.correct(pool, Negative, reason())));
+    positive
+        .into_iter()
+        .for_each(|pool| campaign.act(|campaign| campaign.correct(pool, Negative, reason())));
     assert_eq!(campaign.picture(), "-".repeat(400));
 }
 
@@ -290,7 +374,11 @@ fn with_a_noisy_assay_one_negative_pool_does_not_clear_a_likely_sample() {
 fn undoing_a_note_removes_it_and_amends_nothing() {
     let mut campaign = after_first_round(Negative, "");
     campaign.act(|campaign| campaign.note("P001", reason()));
-    campaign.act(|campaign| campaign.undoable(|_| true).map(|entry| Event::Undone { entry: entry.number }));
+    campaign.act(|campaign| {
+        campaign.undoable(|_| true).map(|entry| Event::Undone {
+            entry: entry.number,
+        })
+    });
     assert!(
         campaign.notes().next().is_none()
             && campaign.is_complete()
@@ -301,7 +389,9 @@ fn undoing_a_note_removes_it_and_amends_nothing() {
 #[test]
 fn a_pool_run_without_a_withdrawn_sample_never_speaks_for_it() {
     let mut campaign = two_pools("confirm_positives=false");
-    ["S1", "S5"].into_iter().for_each(|id| campaign.act(|campaign| campaign.withdraw(id, reason())));
+    ["S1", "S5"]
+        .into_iter()
+        .for_each(|id| campaign.act(|campaign| campaign.withdraw(id, reason())));
     campaign.answer(&[6]);
     campaign.act(|_| Ok(Event::Undone { entry: 3 }));
     assert_eq!(campaign.advance(), [[1], [6], [7], [8]]);
@@ -311,11 +401,25 @@ fn a_pool_run_without_a_withdrawn_sample_never_speaks_for_it() {
 
 #[test]
 fn late_samples_without_the_tag_that_keeps_others_apart_are_not_pooled() {
-    let samples = Population::from_priors([0.01; 4]).unwrap().samples().to_vec();
-    let owned = samples[0].clone().with_tags([("owner".into(), "Hill".into())].into());
-    let draft = crate::campaign::testing::draft_of(vec![owned].try_into().unwrap(), "keep_apart_by=owner");
+    let samples = Population::from_priors([0.01; 4])
+        .unwrap()
+        .samples()
+        .to_vec();
+    let owned = samples[0]
+        .clone()
+        .with_tags([("owner".into(), "Hill".into())].into());
+    let draft =
+        crate::campaign::testing::draft_of(vec![owned].try_into().unwrap(), "keep_apart_by=owner");
     let mut campaign = crate::simulate::begin(&draft, 1).unwrap();
-    assert!(campaign.add_samples(samples[1..].to_vec()).unwrap_err().0.contains("\"owner\""));
-    samples[1..].iter().for_each(|late| campaign.act(|campaign| campaign.add_samples(vec![late.clone()])));
+    assert!(
+        campaign
+            .add_samples(samples[1..].to_vec())
+            .unwrap_err()
+            .0
+            .contains("\"owner\"")
+    );
+    samples[1..]
+        .iter()
+        .for_each(|late| campaign.act(|campaign| campaign.add_samples(vec![late.clone()])));
     assert_eq!(campaign.advance(), ALONE);
 }

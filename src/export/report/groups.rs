@@ -29,8 +29,14 @@ pub(super) struct Group<'a> {
 }
 
 impl Group<'_> {
-    pub(super) const HEADINGS: [&'static str; 6] =
-        ["Risk group", "Samples", "Expected", "Found", "Prior", "Next time"];
+    pub(super) const HEADINGS: [&'static str; 6] = [
+        "Risk group",
+        "Samples",
+        "Expected",
+        "Found",
+        "Prior",
+        "Next time",
+    ];
 
     pub(super) fn cells(&self) -> [String; 6] {
         [
@@ -48,12 +54,23 @@ impl Report {
     pub(super) fn groups(&self) -> Vec<Group<'_>> {
         let mut groups: BTreeMap<&str, Group> = BTreeMap::new();
         for row in self.samples().filter(|row| {
-            matches!(row.call, Call::Positive | Call::Suspected | Call::Negative | Call::Pending)
+            matches!(
+                row.call,
+                Call::Positive | Call::Suspected | Call::Negative | Call::Pending
+            )
         }) {
             let prior = row.sample.prior.get();
-            let band = || BANDS.iter().find(|band| prior < band.0).map_or("", |band| band.1);
+            let band = || {
+                BANDS
+                    .iter()
+                    .find(|band| prior < band.0)
+                    .map_or("", |band| band.1)
+            };
             let name = row.sample.group.as_deref().unwrap_or_else(band);
-            let group = groups.entry(name).or_insert_with(|| Group { group: name, ..Group::default() });
+            let group = groups.entry(name).or_insert_with(|| Group {
+                group: name,
+                ..Group::default()
+            });
             group.samples += 1;
             group.expected_positives += prior;
             group.found_positives += usize::from(row.call == Call::Positive);

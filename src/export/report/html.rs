@@ -83,7 +83,11 @@ impl Report {
     fn chart(&self) -> Result<String> {
         let entropy = self.campaign.population().entropy_bits();
         let series = vec![
-            Series { label: "this campaign".into(), points: self.curve().to_vec(), is_guide: false },
+            Series {
+                label: "this campaign".into(),
+                points: self.curve().to_vec(),
+                is_guide: false,
+            },
             Series {
                 label: "ideal: one bit a test".into(),
                 points: vec![(0.0, entropy), (entropy, 0.0)],

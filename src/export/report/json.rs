@@ -56,7 +56,10 @@ pub(crate) struct PoolJson<'a> {
 impl<'a> PoolJson<'a> {
     pub(crate) fn new(campaign: &'a Campaign, test: &'a Test) -> Self {
         let ids = |members: &[usize]| {
-            members.iter().map(|&member| campaign.population()[member].id.as_str()).collect()
+            members
+                .iter()
+                .map(|&member| campaign.population()[member].id.as_str())
+                .collect()
         };
         Self {
             id: test.pool.id.to_string(),
@@ -92,8 +95,10 @@ impl Report {
 
     pub(super) fn write_json(&self, out: Out) -> Result<()> {
         let mut summary = self.status_summary();
-        let amendments =
-            self.amendments.iter().map(|each| json!({ "entry": each.entry, "changes": each.changes }));
+        let amendments = self
+            .amendments
+            .iter()
+            .map(|each| json!({ "entry": each.entry, "changes": each.changes }));
         let more = [
             ("made", json!(self.made.at)),
             ("information_bits", json!(self.information_bits())),
@@ -104,7 +109,8 @@ impl Report {
             ("amendments", amendments.collect()),
             ("notice", json!(self.notice())),
         ];
-        more.into_iter().for_each(|(key, value)| summary[key] = value);
+        more.into_iter()
+            .for_each(|(key, value)| summary[key] = value);
         self.write_document(summary, true, out)
     }
 
@@ -144,11 +150,25 @@ impl Report {
             rack: row.sample.rack.as_deref(),
             position: row.sample.position,
             pools: row.pools.iter().map(ToString::to_string).collect(),
-            tags: row.sample.tags().iter().map(|(name, value)| (name.as_str(), value.as_str())).collect(),
+            tags: row
+                .sample
+                .tags()
+                .iter()
+                .map(|(name, value)| (name.as_str(), value.as_str()))
+                .collect(),
             notes: row.notes,
         });
-        let pools = self.campaign.evidence().tests().iter().map(|test| PoolJson::new(&self.campaign, test));
-        let log = self.campaign.log().iter().map(|entry| entry_json(&self.campaign, entry));
+        let pools = self
+            .campaign
+            .evidence()
+            .tests()
+            .iter()
+            .map(|test| PoolJson::new(&self.campaign, test));
+        let log = self
+            .campaign
+            .log()
+            .iter()
+            .map(|entry| entry_json(&self.campaign, entry));
         let document = Document {
             summary,
             samples: Each(samples),
@@ -161,7 +181,11 @@ impl Report {
 }
 
 pub(crate) fn entry_json(campaign: &Campaign, entry: &Entry) -> Value {
-    let file = if let Event::Recorded { source, .. } = &entry.event { source.as_ref() } else { None };
+    let file = if let Event::Recorded { source, .. } = &entry.event {
+        source.as_ref()
+    } else {
+        None
+    };
     json!({
         "entry": entry.number, "at": entry.stamp.at, "operator": entry.stamp.operator,
         "what": campaign.describe(entry), "undone": campaign.is_undone(entry), "file": file,

@@ -63,10 +63,14 @@ impl Report {
     pub(crate) fn new(campaign: Campaign, log_hash: &str, made: Stamp) -> Result<Self> {
         let mut pools_of = vec![Vec::new(); campaign.population().len()];
         for test in campaign.evidence().tests() {
-            test.members().iter().for_each(|&member| pools_of[member].push(test.pool.id));
+            test.members()
+                .iter()
+                .for_each(|&member| pools_of[member].push(test.pool.id));
         }
-        let (mut sample_notes, mut pool_notes) =
-            (HashMap::<usize, String>::new(), HashMap::<PoolId, String>::new());
+        let (mut sample_notes, mut pool_notes) = (
+            HashMap::<usize, String>::new(),
+            HashMap::<PoolId, String>::new(),
+        );
         for (subject, text) in campaign.notes() {
             let notes = match subject {
                 Subject::Sample(sample) => sample_notes.entry(sample).or_default(),
@@ -90,7 +94,10 @@ impl Report {
 
     pub(crate) fn write(&self, format: ReportFormat, out: Out) -> Result<()> {
         match format {
-            ReportFormat::Text => Ok(self.text().iter().try_for_each(|line| writeln!(out, "{line}"))?),
+            ReportFormat::Text => Ok(self
+                .text()
+                .iter()
+                .try_for_each(|line| writeln!(out, "{line}"))?),
             ReportFormat::Csv => self.samples_table().write_csv(out),
             ReportFormat::Json => self.write_json(out),
             ReportFormat::Html => self.write_html(out),
@@ -125,30 +132,46 @@ impl Report {
         let words = [
             self.campaign.start().practice.then_some("practice"),
             (!self.amendments.is_empty()).then_some("amended"),
-            Some(if self.campaign.is_complete() { "final" } else { "interim" }),
+            Some(if self.campaign.is_complete() {
+                "final"
+            } else {
+                "interim"
+            }),
         ];
         words.into_iter().flatten().collect::<Vec<_>>().join(" ")
     }
 
     fn title(&self) -> String {
-        format!("{}: {} report", printable(self.campaign.name()), self.standing())
+        format!(
+            "{}: {} report",
+            printable(self.campaign.name()),
+            self.standing()
+        )
     }
 
     /// What a reader must know before anything else.
     pub(crate) fn banners(&self) -> Vec<String> {
         let pending = count(self.campaign.findings().pending, "sample");
         let open = count(self.campaign.evidence().open_count(), "open pool");
-        let practice =
-            self.campaign.start().practice.then(|| "PRACTICE: these results are made up.".to_owned());
+        let practice = self
+            .campaign
+            .start()
+            .practice
+            .then(|| "PRACTICE: these results are made up.".to_owned());
         let interim = (!self.campaign.is_complete())
             .then(|| format!("INTERIM: not finished, with {pending} pending and {open}."));
-        let amended = (!self.amendments.is_empty())
-            .then(|| "AMENDED: changed after it was finished. This replaces earlier reports.".into());
+        let amended = (!self.amendments.is_empty()).then(|| {
+            "AMENDED: changed after it was finished. This replaces earlier reports.".into()
+        });
         [practice, interim, amended].into_iter().flatten().collect()
     }
 
     pub(crate) fn tally(&self) -> String {
-        format!("{}: {}", count(self.pools_of.len(), "sample"), self.campaign.tally())
+        format!(
+            "{}: {}",
+            count(self.pools_of.len(), "sample"),
+            self.campaign.tally()
+        )
     }
 
     /// Amendments, contradictions, samples without an answer, and pools that are not needed.
@@ -168,10 +191,14 @@ impl Report {
         let mut lines: Vec<String> = self.amendments.iter().map(amendment).collect();
         lines.extend(campaign.alerts(usize::MAX));
         let mut unanswered: BTreeMap<(Call, &str), Vec<&Sample>> = BTreeMap::new();
-        for row in
-            self.samples().filter(|row| !matches!(row.call, Call::Positive | Call::Negative | Call::Pending))
+        for row in self
+            .samples()
+            .filter(|row| !matches!(row.call, Call::Positive | Call::Negative | Call::Pending))
         {
-            unanswered.entry((row.call, campaign.explain_call(row.index))).or_default().push(row.sample);
+            unanswered
+                .entry((row.call, campaign.explain_call(row.index)))
+                .or_default()
+                .push(row.sample);
         }
         for ((call, advice), samples) in unanswered {
             lines.push(format!(
@@ -182,13 +209,21 @@ impl Report {
         }
         let over = campaign.rounds_over_limit();
         lines.extend((over > 0).then(|| {
-            format!("{} beyond max_rounds, for repeats, retests or additions.", count(over, "round"))
+            format!(
+                "{} beyond max_rounds, for repeats, retests or additions.",
+                count(over, "round")
+            )
         }));
         lines
     }
 
     fn entry_line(&self, entry: &Entry) -> String {
-        format!("entry {}, {}, {}", entry.number, entry.stamp.local_time(), self.campaign.deed(entry))
+        format!(
+            "entry {}, {}, {}",
+            entry.number,
+            entry.stamp.local_time(),
+            self.campaign.deed(entry)
+        )
     }
 
     /// Everything in the log that was not the plain course of work, and every test without an answer.
@@ -196,7 +231,10 @@ impl Report {
         let routine = |event: &Event| {
             matches!(
                 event,
-                Event::Started(_) | Event::RoundIssued { .. } | Event::Recorded { .. } | Event::Ticked { .. }
+                Event::Started(_)
+                    | Event::RoundIssued { .. }
+                    | Event::Recorded { .. }
+                    | Event::Ticked { .. }
             )
         };
         let entries = self
@@ -213,14 +251,18 @@ impl Report {
             .filter(|test| test.has_failed())
             .map(|test| format!("{} {}", test.pool.id, test.status()));
         let failed = Some(some_of(failed, 200)).filter(|list| !list.is_empty());
-        entries.chain(failed.map(|list| format!("tests without an answer: {list}"))).collect()
+        entries
+            .chain(failed.map(|list| format!("tests without an answer: {list}")))
+            .collect()
     }
 
     /// Each operator, with their number of entries and their first and last.
     fn operators(&self) -> Vec<String> {
         let mut spans: BTreeMap<&str, (usize, &Stamp, &Stamp)> = BTreeMap::new();
         for Entry { stamp, .. } in self.campaign.log() {
-            let span = spans.entry(stamp.operator.as_str()).or_insert((0, stamp, stamp));
+            let span = spans
+                .entry(stamp.operator.as_str())
+                .or_insert((0, stamp, stamp));
             *span = (span.0 + 1, span.1, stamp);
         }
         let line = |(entries, first, last): (usize, &Stamp, &Stamp)| {
@@ -237,19 +279,37 @@ impl Report {
     fn method(&self) -> String {
         let settings = self.campaign.settings();
         let limits = super::plan::limits_line(settings);
-        let assay = if settings.assay.is_perfect() { " The assay is taken to be perfect." } else { "" };
-        format!("Strategy {}, seed {}; {limits}.{assay}", self.campaign.strategy(), self.campaign.seed())
+        let assay = if settings.assay.is_perfect() {
+            " The assay is taken to be perfect."
+        } else {
+            ""
+        };
+        format!(
+            "Strategy {}, seed {}; {limits}.{assay}",
+            self.campaign.strategy(),
+            self.campaign.seed()
+        )
     }
 
     fn notice(&self) -> String {
-        let notice = self.campaign.settings().notice.as_deref().unwrap_or(USUAL_NOTICE);
+        let notice = self
+            .campaign
+            .settings()
+            .notice
+            .as_deref()
+            .unwrap_or(USUAL_NOTICE);
         printable(&notice.replace('\n', " ")).into_owned()
     }
 
     /// A pool's id with what became of it, such as "P007 positive".
     fn pools_with_results(&self, pools: &[PoolId]) -> String {
-        let tests = pools.iter().filter_map(|&pool| self.campaign.evidence().test(pool));
-        some_of(tests.map(|test| format!("{} {}", test.pool.id, test.status())), usize::MAX)
+        let tests = pools
+            .iter()
+            .filter_map(|&pool| self.campaign.evidence().test(pool));
+        some_of(
+            tests.map(|test| format!("{} {}", test.pool.id, test.status())),
+            usize::MAX,
+        )
     }
 
     /// Uncertainty left, as the sum of each sample's own entropy, after some numbers of tests.
@@ -258,7 +318,8 @@ impl Report {
         const WORK: usize = 2_000_000;
         self.curve.get_or_init(|| {
             let tests = self.campaign.evidence().tests();
-            let size = self.pools_of.len() + tests.iter().map(|test| test.members().len()).sum::<usize>();
+            let size =
+                self.pools_of.len() + tests.iter().map(|test| test.members().len()).sum::<usize>();
             let steps = (WORK / size).clamp(4, 48);
             let point = |end: usize| {
                 let left = self
@@ -269,7 +330,13 @@ impl Report {
                     .into_iter()
                     .map(entropy_bits)
                     .sum();
-                (tests[..end].iter().filter(|test| Test::is_used(test)).count() as f64, left)
+                (
+                    tests[..end]
+                        .iter()
+                        .filter(|test| Test::is_used(test))
+                        .count() as f64,
+                    left,
+                )
             };
             let mut ends: Vec<usize> = (0..=steps).map(|step| tests.len() * step / steps).collect();
             ends.dedup();

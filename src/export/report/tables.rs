@@ -10,8 +10,11 @@ impl Report {
     /// Tags come after the fixed columns, each as `tag:NAME`.
     pub(super) fn samples_table(&self) -> Table<'_> {
         let samples = self.campaign.population().samples();
-        let tags: BTreeSet<&str> =
-            samples.iter().flat_map(|sample| sample.tags()).map(|tag| tag.0.as_str()).collect();
+        let tags: BTreeSet<&str> = samples
+            .iter()
+            .flat_map(|sample| sample.tags())
+            .map(|tag| tag.0.as_str())
+            .collect();
         let tag_headings: Vec<String> = tags.iter().map(|tag| format!("tag:{tag}")).collect();
         let standing = self.standing();
         let rows = self.samples().map(move |row| {
@@ -25,12 +28,22 @@ impl Report {
                 sample.group.as_deref().into(),
                 sample.rack.as_deref().into(),
                 sample.position.map(String::from).into(),
-                row.pools.iter().map(ToString::to_string).collect::<Vec<_>>().join(" ").into(),
+                row.pools
+                    .iter()
+                    .map(ToString::to_string)
+                    .collect::<Vec<_>>()
+                    .join(" ")
+                    .into(),
                 row.notes.into(),
                 standing.clone().into(),
             ];
             cells.extend(tags.iter().map(|&name| {
-                sample.tags().iter().find(|tag| tag.0 == name).map(|tag| tag.1.as_str()).into()
+                sample
+                    .tags()
+                    .iter()
+                    .find(|tag| tag.0 == name)
+                    .map(|tag| tag.1.as_str())
+                    .into()
             }));
             cells
         });
@@ -56,7 +69,9 @@ impl Report {
         let rows = self.campaign.evidence().tests().iter().map(|test| {
             let (pool, ids) = (
                 &test.pool,
-                test.members().iter().map(|&member| self.campaign.population()[member].id.as_str()),
+                test.members()
+                    .iter()
+                    .map(|&member| self.campaign.population()[member].id.as_str()),
             );
             vec![
                 pool.id.to_string().into(),
@@ -72,14 +87,20 @@ impl Report {
             ]
         });
         Table::new(
-            &["pool", "round", "plate", "well", "status", "ct", "purpose", "size", "samples", "notes"],
+            &[
+                "pool", "round", "plate", "well", "status", "ct", "purpose", "size", "samples",
+                "notes",
+            ],
             rows,
         )
     }
 
     pub(super) fn log_table(&self) -> Table<'_> {
         let rows = self.campaign.log().iter().map(|entry| {
-            let (stamp, undone) = (&entry.stamp, self.campaign.is_undone(entry).then_some("undone"));
+            let (stamp, undone) = (
+                &entry.stamp,
+                self.campaign.is_undone(entry).then_some("undone"),
+            );
             let what = self.campaign.describe(entry);
             vec![
                 (entry.number as f64).into(),

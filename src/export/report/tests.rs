@@ -26,9 +26,10 @@ fn sheet(campaign: &Campaign, name: &str) -> calamine::Range<Data> {
 /// A workbook's text is that of its summary.
 fn text(campaign: &Campaign, format: ReportFormat) -> String {
     match format {
-        ReportFormat::Xlsx => {
-            sheet(campaign, "summary").used_cells().map(|cell| cell.2.to_string()).collect()
-        }
+        ReportFormat::Xlsx => sheet(campaign, "summary")
+            .used_cells()
+            .map(|cell| cell.2.to_string())
+            .collect(),
         _ => String::from_utf8(bytes(campaign, format)).unwrap(),
     }
 }
@@ -44,11 +45,17 @@ fn every_format_says_whether_it_is_interim_amended_or_practice() {
     let mut amended = finished(&[0.02; 8], &[]);
     amended.act(|campaign| campaign.correct(pool(1), Outcome::Positive, reason()));
     amended.finish(&[3]);
-    let practice = crate::campaign::Draft { practice: true, ..crate::campaign::testing::draft(&[0.02], "") };
+    let practice = crate::campaign::Draft {
+        practice: true,
+        ..crate::campaign::testing::draft(&[0.02], "")
+    };
     let cases = [
         ("interim", begin(&[0.02; 8], "")),
         ("amended final", amended.clone()),
-        ("practice interim", crate::simulate::begin(&practice, 1).unwrap()),
+        (
+            "practice interim",
+            crate::simulate::begin(&practice, 1).unwrap(),
+        ),
     ];
     for (standing, campaign) in cases {
         ReportFormat::ALL
@@ -57,18 +64,30 @@ fn every_format_says_whether_it_is_interim_amended_or_practice() {
     }
     let page = text(&amended, ReportFormat::Html);
     assert!(
-        page.contains("S3: negative -&gt; positive") && page.contains("a slip") && page.contains("abc123")
+        page.contains("S3: negative -&gt; positive")
+            && page.contains("a slip")
+            && page.contains("abc123")
     );
     assert!(!text(&finished(&[0.02; 8], &[3]), ReportFormat::Html).contains("interim"));
 }
 
 #[test]
 fn users_text_stays_text_in_every_format() {
-    let ids = ["0363147001", "=1+1", "<script>alert(1)</script>", "a,\"b\"", "\u{1b}[2J"];
-    let samples: Vec<Sample> =
-        ids.map(|id| Sample::new(id.to_owned().try_into().unwrap(), 0.5.try_into().unwrap())).into();
-    let mut campaign =
-        crate::simulate::begin(&draft_of(samples.try_into().unwrap(), "notice=<b>weak</b>"), 1).unwrap();
+    let ids = [
+        "0363147001",
+        "=1+1",
+        "<script>alert(1)</script>",
+        "a,\"b\"",
+        "\u{1b}[2J",
+    ];
+    let samples: Vec<Sample> = ids
+        .map(|id| Sample::new(id.to_owned().try_into().unwrap(), 0.5.try_into().unwrap()))
+        .into();
+    let mut campaign = crate::simulate::begin(
+        &draft_of(samples.try_into().unwrap(), "notice=<b>weak</b>"),
+        1,
+    )
+    .unwrap();
     campaign.finish(&[1, 2, 3, 4, 5]);
 
     let page = text(&campaign, ReportFormat::Html);
@@ -80,19 +99,29 @@ fn users_text_stays_text_in_every_format() {
     );
     assert!(!text(&campaign, ReportFormat::Text).contains('\u{1b}'));
     let csv = bytes(&campaign, ReportFormat::Csv);
-    let in_csv: Vec<String> =
-        csv::Reader::from_reader(&csv[..]).records().map(|row| row.unwrap()[0].to_owned()).collect();
+    let in_csv: Vec<String> = csv::Reader::from_reader(&csv[..])
+        .records()
+        .map(|row| row.unwrap()[0].to_owned())
+        .collect();
     assert_eq!(in_csv, ids.map(|id| id.replace("=1", "'=1")));
-    let json: serde_json::Value = serde_json::from_str(&text(&campaign, ReportFormat::Json)).unwrap();
+    let json: serde_json::Value =
+        serde_json::from_str(&text(&campaign, ReportFormat::Json)).unwrap();
     assert_eq!(json["positives"], serde_json::json!(ids));
-    let cells: Vec<Data> = sheet(&campaign, "samples").rows().skip(1).map(|row| row[0].clone()).collect();
+    let cells: Vec<Data> = sheet(&campaign, "samples")
+        .rows()
+        .skip(1)
+        .map(|row| row[0].clone())
+        .collect();
     assert_eq!(cells, ids.map(|id| Data::String(id.into())));
 }
 
 #[test]
 fn the_information_is_minus_log2_of_the_outcomes_chance() {
     // 1/4 x 1/2 x 1/8.
-    assert_eq!(report(&finished(&[0.25, 0.5, 0.875], &[1])).information_bits(), Some(6.0));
+    assert_eq!(
+        report(&finished(&[0.25, 0.5, 0.875], &[1])).information_bits(),
+        Some(6.0)
+    );
     assert_eq!(report(&begin(&[0.25], "")).information_bits(), None);
 }
 
@@ -108,17 +137,27 @@ fn wrong_priors_a_poor_plan_and_luck_are_told_apart() {
     );
     let fitting = reading(&finished(&[0.02; 1000], &every(50)));
     assert!(
-        fitting.contains("priors fit") && fitting.contains("as forecast") && !fitting.contains("luck"),
+        fitting.contains("priors fit")
+            && fitting.contains("as forecast")
+            && !fitting.contains("luck"),
         "{fitting}"
     );
     let lucky = reading(&finished(&[0.02; 1000], &every(250)));
-    assert!(lucky.contains("too high") && lucky.contains("is luck"), "{lucky}");
+    assert!(
+        lucky.contains("too high") && lucky.contains("is luck"),
+        "{lucky}"
+    );
     let mut poor = begin(&[0.02; 1000], "strategy=individual");
     poor.finish(&every(50));
     assert!(reading(&poor).contains("priors fit") && reading(&poor).contains("far from the ideal"));
-    let mut small = crate::simulate::begin(&crate::import::Example::FirstTry.draft().unwrap(), 1).unwrap();
+    let mut small =
+        crate::simulate::begin(&crate::import::Example::FirstTry.draft().unwrap(), 1).unwrap();
     small.finish(&[14]);
-    assert!(reading(&small).contains("within chance for a batch of this size"), "{}", reading(&small));
+    assert!(
+        reading(&small).contains("within chance for a batch of this size"),
+        "{}",
+        reading(&small)
+    );
     assert!(reading(&finished(&[0.0, 0.1], &[1])).contains("priors were wrong"));
 }
 
@@ -126,20 +165,31 @@ fn wrong_priors_a_poor_plan_and_luck_are_told_apart() {
 fn updated_priors_move_toward_what_was_found() {
     // The old 2% counts as 1 in 50: (6 + 1) / (100 + 50).
     let campaign = finished(&[0.02; 100], &[1, 2, 3, 4, 5, 6]);
-    assert_eq!(report(&campaign).groups()[0].cells(), ["prior 1% to 5%", "100", "2.0", "6", "2.0%", "4.7%"]);
+    assert_eq!(
+        report(&campaign).groups()[0].cells(),
+        ["prior 1% to 5%", "100", "2.0", "6", "2.0%", "4.7%"]
+    );
 }
 
 #[test]
 fn uncertainty_falls_from_the_entropy_to_nothing() {
-    assert_eq!(report(&finished(&[0.5; 3], &[2])).curve(), [(0.0, 3.0), (1.0, 2.0), (2.0, 1.0), (3.0, 0.0)]);
+    assert_eq!(
+        report(&finished(&[0.5; 3], &[2])).curve(),
+        [(0.0, 3.0), (1.0, 2.0), (2.0, 1.0), (3.0, 0.0)]
+    );
 }
 
 #[test]
 fn suspects_are_not_counted_as_positives_found() {
-    let mut campaign = begin(&[0.02; 100], "strategy=coupon max_rounds=1 confirm_positives=false tests=12");
+    let mut campaign = begin(
+        &[0.02; 100],
+        "strategy=coupon max_rounds=1 confirm_positives=false tests=12",
+    );
     campaign.finish(&[5, 50, 70]);
     assert!(campaign.picture().contains('s'));
     let report = report(&campaign);
-    assert!(report.information_bits().is_none() && report.reading()[0].contains("once the suspected"));
+    assert!(
+        report.information_bits().is_none() && report.reading()[0].contains("once the suspected")
+    );
     assert_eq!(report.groups()[0].cells()[5], "-");
 }

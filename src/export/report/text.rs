@@ -15,7 +15,9 @@ impl Report {
         lines.extend(self.banners());
         lines.push(self.tally());
         let positives = self.called(Call::Positive).map(|row| {
-            format!("{}  {}  {}", row.sample.id, row.basis, row.sample.source()).trim_end().into()
+            format!("{}  {}  {}", row.sample.id, row.basis, row.sample.source())
+                .trim_end()
+                .into()
         });
         section(&mut lines, "Positive", positives);
         section(&mut lines, "Needs attention", self.attention(MOST_NAMED));
@@ -27,19 +29,34 @@ impl Report {
         let mut lines = self.status_text();
         section(&mut lines, "What this means", self.reading());
         section(&mut lines, "Risk groups", self.group_lines());
-        section(&mut lines, "Method", [self.method()].into_iter().chain(self.bound_lines()));
-        section(&mut lines, "Corrections and other events", self.irregularities());
+        section(
+            &mut lines,
+            "Method",
+            [self.method()].into_iter().chain(self.bound_lines()),
+        );
+        section(
+            &mut lines,
+            "Corrections and other events",
+            self.irregularities(),
+        );
         section(&mut lines, "Operators", self.operators());
         lines.extend([
             String::new(),
             self.notice(),
-            format!("Made {}. Log hash {}", self.made.local_time(), self.log_hash),
+            format!(
+                "Made {}. Log hash {}",
+                self.made.local_time(),
+                self.log_hash
+            ),
         ]);
         lines
     }
 
     pub(crate) fn figure_lines(&self) -> Vec<String> {
-        self.figures().into_iter().map(|(label, value)| format!("{label:<18} {value}")).collect()
+        self.figures()
+            .into_iter()
+            .map(|(label, value)| format!("{label:<18} {value}"))
+            .collect()
     }
 
     pub(crate) fn bound_lines(&self) -> Vec<String> {
@@ -48,7 +65,10 @@ impl Report {
 
     pub(crate) fn group_lines(&self) -> Vec<String> {
         let line = |[group, rest @ ..]: [String; 6]| {
-            format!("{group:<20}{}", rest.map(|cell| format!("{cell:>10}")).concat())
+            format!(
+                "{group:<20}{}",
+                rest.map(|cell| format!("{cell:>10}")).concat()
+            )
         };
         [Group::HEADINGS.map(String::from)]
             .into_iter()

@@ -18,17 +18,30 @@ impl Report {
         let mut book = Workbook::new();
         let bold = Format::new().set_bold();
         let sheets: [(&str, Table, &[f64]); 4] = [
-            ("summary", self.summary_table(), &[24.0, 12.0, 12.0, 12.0, 12.0, 12.0]),
+            (
+                "summary",
+                self.summary_table(),
+                &[24.0, 12.0, 12.0, 12.0, 12.0, 12.0],
+            ),
             (
                 "samples",
                 self.samples_table(),
-                &[22.0, 13.0, 14.0, 12.0, 10.0, 14.0, 10.0, 9.0, 24.0, 24.0, 14.0],
+                &[
+                    22.0, 13.0, 14.0, 12.0, 10.0, 14.0, 10.0, 9.0, 24.0, 24.0, 14.0,
+                ],
             ),
-            ("pools", self.pools_table(), &[9.0, 7.0, 7.0, 7.0, 13.0, 12.0, 11.0, 6.0, 80.0, 24.0]),
+            (
+                "pools",
+                self.pools_table(),
+                &[9.0, 7.0, 7.0, 7.0, 13.0, 12.0, 11.0, 6.0, 80.0, 24.0],
+            ),
             ("log", self.log_table(), &[7.0, 27.0, 14.0, 100.0]),
         ];
         for (name, table, widths) in sheets {
-            let sheet = book.add_worksheet_with_constant_memory()?.set_name(name)?.set_freeze_panes(1, 0)?;
+            let sheet = book
+                .add_worksheet_with_constant_memory()?
+                .set_name(name)?
+                .set_freeze_panes(1, 0)?;
             widths
                 .iter()
                 .zip(0..)
@@ -52,9 +65,14 @@ impl Report {
     }
 
     fn summary_table(&self) -> Table<'_> {
-        let positives = some_of(self.called(Call::Positive).map(|row| row.sample.id.as_str()), 200);
-        let labelled =
-            |label: &'static str, lines: Vec<String>| lines.into_iter().map(move |line| (label, line));
+        let positives = some_of(
+            self.called(Call::Positive)
+                .map(|row| row.sample.id.as_str()),
+            200,
+        );
+        let labelled = |label: &'static str, lines: Vec<String>| {
+            lines.into_iter().map(move |line| (label, line))
+        };
         let pairs = labelled("Note", self.banners())
             .chain([("Calls", self.tally()), ("Positive", positives)])
             .chain(labelled("Attention", self.attention(200)))
@@ -69,7 +87,12 @@ impl Report {
         let groups = [Group::HEADINGS.map(String::from)]
             .into_iter()
             .chain(self.groups().iter().map(Group::cells).collect::<Vec<_>>());
-        let rows = pairs.map(|(label, value)| vec![label.into(), value.into()]).chain([Vec::new()]);
-        Table::new(&[&self.title()], rows.chain(groups.map(|cells| cells.map(Cell::from).into())))
+        let rows = pairs
+            .map(|(label, value)| vec![label.into(), value.into()])
+            .chain([Vec::new()]);
+        Table::new(
+            &[&self.title()],
+            rows.chain(groups.map(|cells| cells.map(Cell::from).into())),
+        )
     }
 }

@@ -49,9 +49,17 @@ impl<'a> Worklist<'a> {
         let on_plate = |test: &&Test| plate.is_none_or(|plate| test.pool.place.plate == plate);
         let tests: Vec<&Test> = campaign.evidence().open_tests().filter(on_plate).collect();
         match plate {
-            _ if !tests.is_empty() => Ok(Self { campaign, tests, order }),
-            _ if campaign.is_complete() => bail!("the campaign is complete: there is nothing to pipette"),
-            Some(plate) if campaign.evidence().open_count() > 0 => bail!("plate {plate} has no open pool"),
+            _ if !tests.is_empty() => Ok(Self {
+                campaign,
+                tests,
+                order,
+            }),
+            _ if campaign.is_complete() => {
+                bail!("the campaign is complete: there is nothing to pipette")
+            }
+            Some(plate) if campaign.evidence().open_count() > 0 => {
+                bail!("plate {plate} has no open pool")
+            }
             _ => bail!("no pool is open: issue the next round first, with next"),
         }
     }
@@ -79,7 +87,10 @@ impl<'a> Worklist<'a> {
             format!("Transfers are below the lab's minimum of {least} µL in {} ({pools}): a pool_volume_ul of {enough} would do.", count(small.len(), "pool"))
         });
         let unneeded = some_of(
-            self.tests.iter().filter(|test| !self.campaign.findings().needs(test)).map(|test| test.pool.id),
+            self.tests
+                .iter()
+                .filter(|test| !self.campaign.findings().needs(test))
+                .map(|test| test.pool.id),
             6,
         );
         let unneeded = (!unneeded.is_empty())
@@ -91,15 +102,21 @@ impl<'a> Worklist<'a> {
                 .map(|&sample| &self.campaign.population()[sample].id),
             6,
         );
-        [volume, unneeded, (!absent.is_empty()).then(|| format!("Withdrawn, and left out: {absent}."))]
-            .into_iter()
-            .flatten()
-            .collect()
+        [
+            volume,
+            unneeded,
+            (!absent.is_empty()).then(|| format!("Withdrawn, and left out: {absent}.")),
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
     }
 
     fn transfers_into(&self, test: &'a Test) -> impl Iterator<Item = Transfer<'a>> + use<'a> {
-        let (population, microlitres) =
-            (self.campaign.population(), self.campaign.microlitres_each(&test.pool));
+        let (population, microlitres) = (
+            self.campaign.population(),
+            self.campaign.microlitres_each(&test.pool),
+        );
         test.witnesses().map(move |index| Transfer {
             index,
             sample: &population[index],
@@ -109,8 +126,11 @@ impl<'a> Worklist<'a> {
     }
 
     fn transfers(&self) -> Vec<Transfer<'a>> {
-        let mut transfers: Vec<Transfer> =
-            self.tests.iter().flat_map(|test| self.transfers_into(test)).collect();
+        let mut transfers: Vec<Transfer> = self
+            .tests
+            .iter()
+            .flat_map(|test| self.transfers_into(test))
+            .collect();
         if self.order == Order::Tube {
             transfers.sort_by_key(|transfer| transfer.index);
         }

@@ -21,7 +21,11 @@ const SET_B: char = '\u{0181}';
 
 impl Worklist<'_> {
     pub(super) fn write_pick_list(&self, out: Out) -> Result<()> {
-        let practice = if self.campaign.start().practice { "practice " } else { "" };
+        let practice = if self.campaign.start().practice {
+            "practice "
+        } else {
+            ""
+        };
         let title = format!(
             "{}: {practice}pick list, round {}",
             printable(self.campaign.name()),
@@ -45,11 +49,15 @@ impl Worklist<'_> {
     fn plate_map(&self, tests: &[&Test]) -> Markup {
         let plate = tests[0].pool.place.plate;
         let layout = self.campaign.layout_of(plate);
-        let pools: HashMap<Slot, PoolId> =
-            tests.iter().map(|test| (test.pool.place.slot, test.pool.id)).collect();
+        let pools: HashMap<Slot, PoolId> = tests
+            .iter()
+            .map(|test| (test.pool.place.slot, test.pool.id))
+            .collect();
         let well = |slot: Slot| match pools.get(&slot) {
             Some(pool) => html! { td { (pool) } },
-            None => html! { td.control { (layout.control_at(slot).map_or("", |control| control.label())) } },
+            None => {
+                html! { td.control { (layout.control_at(slot).map_or("", |control| control.label())) } }
+            }
         };
         html! {
             div.together {
@@ -106,11 +114,15 @@ impl Worklist<'_> {
 }
 
 fn volume(microlitres: Option<f64>, suffix: &str) -> String {
-    microlitres.map_or(String::new(), |each| format!(", {} µL{suffix}", rounded(each)))
+    microlitres.map_or(String::new(), |each| {
+        format!(", {} µL{suffix}", rounded(each))
+    })
 }
 
 fn barcode(pool: PoolId) -> Markup {
-    let modules = Code128::new(format!("{SET_B}{pool}")).map(|code| code.encode()).unwrap_or_default();
+    let modules = Code128::new(format!("{SET_B}{pool}"))
+        .map(|code| code.encode())
+        .unwrap_or_default();
     let (mut path, mut at) = (String::new(), QUIET_ZONE);
     for run in modules.chunk_by(|a, b| a == b) {
         if run[0] == 1 {

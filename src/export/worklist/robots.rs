@@ -22,17 +22,24 @@ struct Move<'a> {
 impl<'a> Worklist<'a> {
     /// Source and volume are blank where the campaign does not give them.
     pub(super) fn write_csv(&self, out: Out) -> Result<()> {
-        let rows = self.transfers().into_iter().map(|Transfer { sample, pool, microlitres, .. }| {
-            vec![
-                sample.id.as_str().into(),
-                sample.rack.as_deref().into(),
-                sample.position.map(String::from).into(),
-                pool.id.to_string().into(),
-                self.plate_name(pool.place.plate, "").into(),
-                pool.place.slot.to_string().into(),
-                microlitres.map(rounded).into(),
-            ]
-        });
+        let rows = self.transfers().into_iter().map(
+            |Transfer {
+                 sample,
+                 pool,
+                 microlitres,
+                 ..
+             }| {
+                vec![
+                    sample.id.as_str().into(),
+                    sample.rack.as_deref().into(),
+                    sample.position.map(String::from).into(),
+                    pool.id.to_string().into(),
+                    self.plate_name(pool.place.plate, "").into(),
+                    pool.place.slot.to_string().into(),
+                    microlitres.map(rounded).into(),
+                ]
+            },
+        );
         let headings = [
             "sample",
             "source_rack",
@@ -47,9 +54,17 @@ impl<'a> Worklist<'a> {
 
     pub(super) fn write_gwl(&self, out: Out) -> Result<()> {
         let mut text = String::new();
-        for Move { transfer, rack, from, microlitres } in self.moves("Tecan")? {
+        for Move {
+            transfer,
+            rack,
+            from,
+            microlitres,
+        } in self.moves("Tecan")?
+        {
             let fits = rack.chars().count() <= LONGEST_TECAN_LABEL
-                && rack.chars().all(|c| c != ';' && c <= 'ÿ' && !c.is_control());
+                && rack
+                    .chars()
+                    .all(|c| c != ';' && c <= 'ÿ' && !c.is_control());
             ensure!(
                 fits,
                 "rack {} cannot be a Tecan label, which has up to {LONGEST_TECAN_LABEL} Latin-1 characters and no ;",
@@ -66,7 +81,8 @@ impl<'a> Worklist<'a> {
                 self.plate_name(place.plate, "Plate"),
                 down_columns(place.slot, self.campaign.layout_of(place.plate).format)?,
             );
-            text += &format!("A;{rack};;;{source};;{volume}\r\nD;{plate};;;{well};;{volume}\r\nW;\r\n");
+            text +=
+                &format!("A;{rack};;;{source};;{volume}\r\nD;{plate};;;{well};;{volume}\r\nW;\r\n");
         }
         Ok(out.write_all(&encoding_rs::mem::encode_latin1_lossy(&text))?)
     }
@@ -75,9 +91,15 @@ impl<'a> Worklist<'a> {
         let mut text = String::from(
             "Source Plate Name,Source Well,Destination Plate Name,Destination Well,Transfer Volume\r\n",
         );
-        for Move { transfer, rack, from, microlitres } in self.moves("Echo")? {
-            let plain =
-                !starts_a_formula(rack) && !rack.contains(|c: char| c.is_control() || ",\"".contains(c));
+        for Move {
+            transfer,
+            rack,
+            from,
+            microlitres,
+        } in self.moves("Echo")?
+        {
+            let plain = !starts_a_formula(rack)
+                && !rack.contains(|c: char| c.is_control() || ",\"".contains(c));
             ensure!(
                 plain,
                 "rack {} cannot be an Echo plate name, which has no comma or quotation mark and is no formula",
@@ -105,7 +127,14 @@ impl<'a> Worklist<'a> {
     }
 
     fn plate_name(&self, plate: u32, prefix: &str) -> String {
-        format!("{}{plate}", if self.campaign.start().practice { "practice" } else { prefix })
+        format!(
+            "{}{plate}",
+            if self.campaign.start().practice {
+                "practice"
+            } else {
+                prefix
+            }
+        )
     }
 
     /// Refuses, naming all that is missing.
@@ -120,8 +149,11 @@ impl<'a> Worklist<'a> {
             })
         };
         if let Some(moves) = transfers.iter().map(complete).collect::<Option<Vec<_>>>() {
-            let plates: std::collections::HashSet<String> =
-                self.tests.iter().map(|test| self.plate_name(test.pool.place.plate, "Plate")).collect();
+            let plates: std::collections::HashSet<String> = self
+                .tests
+                .iter()
+                .map(|test| self.plate_name(test.pool.place.plate, "Plate"))
+                .collect();
             if let Some(clash) = moves.iter().find(|each| plates.contains(each.rack)) {
                 bail!(
                     "rack {} has the name of a destination plate, and the {robot} would mix them up",
@@ -130,13 +162,22 @@ impl<'a> Worklist<'a> {
             }
             return Ok(moves);
         }
-        let lacking =
-            transfers.iter().filter(|each| each.sample.rack.is_none() || each.sample.position.is_none());
+        let lacking = transfers
+            .iter()
+            .filter(|each| each.sample.rack.is_none() || each.sample.position.is_none());
         let lacking: std::collections::BTreeSet<usize> = lacking.map(|each| each.index).collect();
-        let ids = some_of(lacking.iter().map(|&index| &self.campaign.population()[index].id), 5);
+        let ids = some_of(
+            lacking
+                .iter()
+                .map(|&index| &self.campaign.population()[index].id),
+            5,
+        );
         let missing = [
             (!lacking.is_empty()).then(|| {
-                format!("a source rack and position for {} ({ids})", count(lacking.len(), "sample"))
+                format!(
+                    "a source rack and position for {} ({ids})",
+                    count(lacking.len(), "sample")
+                )
             }),
             self.campaign
                 .settings()
@@ -146,7 +187,11 @@ impl<'a> Worklist<'a> {
         ];
         bail!(
             "a worklist for the {robot} needs {}",
-            missing.into_iter().flatten().collect::<Vec<_>>().join(", and ")
+            missing
+                .into_iter()
+                .flatten()
+                .collect::<Vec<_>>()
+                .join(", and ")
         )
     }
 }

@@ -22,23 +22,44 @@ impl<'t> Document<'t> {
     /// After a syntax error the table is empty: whatever follows it would only mislead.
     pub(super) fn parse(text: &'t str) -> (Self, DeTable<'t>) {
         let line_ends = text.match_indices('\n').map(|end| end.0).collect();
-        let mut document = Self { text, line_ends, problems: Problems::by("line") };
-        let table = DeTable::parse(text).map(Spanned::into_inner).unwrap_or_else(|error| {
-            let line = document.line_at(error.span().map_or(0, |span| span.start));
-            let content = text.lines().nth(line - 1).unwrap_or_default().trim();
-            let hint = match content {
-                _ if content.contains(['“', '”', '‘', '’']) => "; use straight quotation marks",
-                _ if content.contains('\u{a0}') => "; it has a no-break space, so type its spaces again",
-                _ if content.contains('\\') => "; in a path, write / for \\",
-                _ if content.contains('%') => "; a percentage needs quotation marks, as in \"2%\"",
-                _ => "; text needs quotation marks, and numbers a decimal point",
-            };
-            let hint = if error.message().contains("duplicate") { "; keep one" } else { hint };
-            document
-                .problems
-                .add(line, format!("{} in {}{hint}", printable(error.message()), quoted(content)));
-            DeTable::default()
-        });
+        let mut document = Self {
+            text,
+            line_ends,
+            problems: Problems::by("line"),
+        };
+        let table = DeTable::parse(text)
+            .map(Spanned::into_inner)
+            .unwrap_or_else(|error| {
+                let line = document.line_at(error.span().map_or(0, |span| span.start));
+                let content = text.lines().nth(line - 1).unwrap_or_default().trim();
+                let hint = match content {
+                    _ if content.contains(['“', '”', '‘', '’']) => {
+                        "; use straight quotation marks"
+                    }
+                    _ if content.contains('\u{a0}') => {
+                        "; it has a no-break space, so type its spaces again"
+                    }
+                    _ if content.contains('\\') => "; in a path, write / for \\",
+                    _ if content.contains('%') => {
+                        "; a percentage needs quotation marks, as in \"2%\""
+                    }
+                    _ => "; text needs quotation marks, and numbers a decimal point",
+                };
+                let hint = if error.message().contains("duplicate") {
+                    "; keep one"
+                } else {
+                    hint
+                };
+                document.problems.add(
+                    line,
+                    format!(
+                        "{} in {}{hint}",
+                        printable(error.message()),
+                        quoted(content)
+                    ),
+                );
+                DeTable::default()
+            });
         (document, table)
     }
 
@@ -56,17 +77,30 @@ impl<'t> Document<'t> {
 
     fn expect<T>(&mut self, found: Option<T>, name: &str, value: &Value, kind: &str) -> Option<T> {
         if found.is_none() {
-            let written = quoted(self.text.get(value.span()).unwrap_or_default().trim_matches('"'));
+            let written = quoted(
+                self.text
+                    .get(value.span())
+                    .unwrap_or_default()
+                    .trim_matches('"'),
+            );
             self.fault(
                 value,
-                format!("{name} must be {kind}, but is {written} ({})", value.get_ref().type_str()),
+                format!(
+                    "{name} must be {kind}, but is {written} ({})",
+                    value.get_ref().type_str()
+                ),
             );
         }
         found
     }
 
     pub(super) fn text<'v>(&mut self, name: &str, value: &'v Value) -> Option<&'v str> {
-        self.expect(value.get_ref().as_str(), name, value, "text in quotation marks")
+        self.expect(
+            value.get_ref().as_str(),
+            name,
+            value,
+            "text in quotation marks",
+        )
     }
 
     pub(super) fn switch(&mut self, name: &str, value: &Value) -> Option<bool> {
@@ -75,16 +109,29 @@ impl<'t> Document<'t> {
 
     pub(super) fn scalar(&mut self, name: &str, value: &Value) -> Option<String> {
         let is_scalar = !value.get_ref().is_array() && !value.get_ref().is_table();
-        self.expect(is_scalar.then(|| as_setting(value)), name, value, "text or a number")
+        self.expect(
+            is_scalar.then(|| as_setting(value)),
+            name,
+            value,
+            "text or a number",
+        )
     }
 
-    pub(super) fn parsed<T: FromStr<Err = Invalid>>(&mut self, name: &str, value: &Value) -> Option<T> {
-        self.scalar(name, value)?.parse().map_err(|why| self.fault(value, format!("{name} {why}"))).ok()
+    pub(super) fn parsed<T: FromStr<Err = Invalid>>(
+        &mut self,
+        name: &str,
+        value: &Value,
+    ) -> Option<T> {
+        self.scalar(name, value)?
+            .parse()
+            .map_err(|why| self.fault(value, format!("{name} {why}")))
+            .ok()
     }
 
     pub(super) fn list<'v, 'a>(&mut self, name: &str, value: &'v Value<'a>) -> &'v [Value<'a>] {
         let kind = format!("a list, written [[{name}]]");
-        self.expect(value.get_ref().as_array(), name, value, &kind).map_or(&[], |list| list)
+        self.expect(value.get_ref().as_array(), name, value, &kind)
+            .map_or(&[], |list| list)
     }
 
     pub(super) fn entries<'v, 'a>(

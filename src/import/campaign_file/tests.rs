@@ -7,19 +7,27 @@ use crate::model::settings::KEYS;
 const SAMPLE: &str = "[[samples]]\nid = \"S1\"\nprior = 0.02\n";
 
 fn read(bytes: impl AsRef<[u8]>) -> Result<Draft, String> {
-    draft_from(Input::new(Path::new("day.toml"), bytes.as_ref().into()), None)
-        .map(|loaded| loaded.value)
-        .map_err(|error| error.to_string())
+    draft_from(
+        Input::new(Path::new("day.toml"), bytes.as_ref().into()),
+        None,
+    )
+    .map(|loaded| loaded.value)
+    .map_err(|error| error.to_string())
 }
 
 #[test]
 fn a_prior_comes_from_the_sample_its_group_or_the_default() {
     let text = "default_prior = \"1%\"\nsamples = [{ id = \"a\", prior = 1 }, { id = \"b\", group = \"contact\" }, { id = \"007\" }]\n[groups]\ncontact = 0.12\n";
-    let utf16: Vec<u8> =
-        format!("\u{feff}{}", text.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16: Vec<u8> = format!("\u{feff}{}", text.replace('\n', "\r\n"))
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
     for bytes in [text.into(), format!("\u{feff}{text}").into_bytes(), utf16] {
         let draft = read(bytes).unwrap();
-        assert_eq!((draft.name.as_str(), draft.population.priors()), ("day", &[1.0, 0.12, 0.01][..]));
+        assert_eq!(
+            (draft.name.as_str(), draft.population.priors()),
+            ("day", &[1.0, 0.12, 0.01][..])
+        );
     }
 }
 
@@ -30,26 +38,59 @@ fn an_error_gives_the_file_the_line_the_value_and_the_fix() {
             "[[samples]]\nid = \"S1\"\nprior = 2\n".to_owned(),
             "day.toml, line 3: prior 2 is above 1: write \"2%\" or 0.02",
         ),
-        ("[[samples]]\nid = \"S1\"\nprior = nan\n".into(), "line 3: prior NaN is not a probability"),
-        ("[[samples]]\nid = \"S1\"\nprior = -0.1\n".into(), "line 3: prior -0.1 is not a probability"),
-        (format!("{SAMPLE}{SAMPLE}"), "line 5: duplicate id \"S1\", already on line 2"),
-        ("[[samples]]\nid = \"\"\nprior = 0.1\n".into(), "line 2: the id is empty"),
-        ("[[samples]]\nid = 363147001\nprior = 0.1\n".into(), "line 2: id must be text in quotation marks"),
-        ("[[samples]]\nid = \"S1\"\n".into(), "line 1: the sample has no prior"),
-        (format!("{SAMPLE}postion = \"A1\"\n"), "line 4: unknown key \"postion\": did you mean position?"),
+        (
+            "[[samples]]\nid = \"S1\"\nprior = nan\n".into(),
+            "line 3: prior NaN is not a probability",
+        ),
+        (
+            "[[samples]]\nid = \"S1\"\nprior = -0.1\n".into(),
+            "line 3: prior -0.1 is not a probability",
+        ),
+        (
+            format!("{SAMPLE}{SAMPLE}"),
+            "line 5: duplicate id \"S1\", already on line 2",
+        ),
+        (
+            "[[samples]]\nid = \"\"\nprior = 0.1\n".into(),
+            "line 2: the id is empty",
+        ),
+        (
+            "[[samples]]\nid = 363147001\nprior = 0.1\n".into(),
+            "line 2: id must be text in quotation marks",
+        ),
+        (
+            "[[samples]]\nid = \"S1\"\n".into(),
+            "line 1: the sample has no prior",
+        ),
+        (
+            format!("{SAMPLE}postion = \"A1\"\n"),
+            "line 4: unknown key \"postion\": did you mean position?",
+        ),
         (
             format!("{SAMPLE}[plan]\nmax_poolsize = 4\n"),
             "line 5: unknown key \"max_poolsize\": did you mean max_pool_size?",
         ),
-        (format!("{SAMPLE}[plan]\nsensitivity = 0.9\n"), "it belongs under [assay]"),
-        (format!("{SAMPLE}[plan]\nmax_rounds = 0\n"), "line 5: max_rounds: \"0\" will not do"),
+        (
+            format!("{SAMPLE}[plan]\nsensitivity = 0.9\n"),
+            "it belongs under [assay]",
+        ),
+        (
+            format!("{SAMPLE}[plan]\nmax_rounds = 0\n"),
+            "line 5: max_rounds: \"0\" will not do",
+        ),
         (
             "[groups]\ncontact = 0.1\n[[samples]]\nid = \"S1\"\ngroup = \"contct\"\n".into(),
             "line 5: unknown group \"contct\": did you mean \"contact\"?",
         ),
         ("name = \"x\"\n".into(), "day.toml: there are no samples"),
-        ("name = \"x\"\ndefault_prior = 2%\n".into(), "a percentage needs quotation marks"),
-        ("samples_file = \"gone.csv\"\n".into(), "cannot read gone.csv"),
+        (
+            "name = \"x\"\ndefault_prior = 2%\n".into(),
+            "a percentage needs quotation marks",
+        ),
+        (
+            "samples_file = \"gone.csv\"\n".into(),
+            "cannot read gone.csv",
+        ),
     ] {
         let refusal = read(&text).unwrap_err();
         assert!(refusal.contains(expected), "{text}\n{refusal}");
@@ -59,7 +100,11 @@ fn an_error_gives_the_file_the_line_the_value_and_the_fix() {
 #[test]
 fn every_setting_takes_its_own_example() {
     for key in KEYS {
-        let draft = read(format!("{SAMPLE}[{}]\n{} = {}\n", key.section, key.name, key.example)).unwrap();
+        let draft = read(format!(
+            "{SAMPLE}[{}]\n{} = {}\n",
+            key.section, key.name, key.example
+        ))
+        .unwrap();
         assert!(draft.settings.stated().contains_key(key.name));
     }
 }
@@ -67,8 +112,15 @@ fn every_setting_takes_its_own_example() {
 #[test]
 fn a_sheet_is_found_beside_its_campaign_file_and_counts_as_part_of_it() {
     let folder = tempfile::tempdir().unwrap();
-    let (file, sheet) = (folder.path().join("day.toml"), folder.path().join("day.csv"));
-    std::fs::write(&file, "samples_file = \"day.csv\"\n[groups]\ncontact = 0.12\n").unwrap();
+    let (file, sheet) = (
+        folder.path().join("day.toml"),
+        folder.path().join("day.csv"),
+    );
+    std::fs::write(
+        &file,
+        "samples_file = \"day.csv\"\n[groups]\ncontact = 0.12\n",
+    )
+    .unwrap();
     std::fs::write(&sheet, "id,group\nS1,Contact\n").unwrap();
     let draft = read_draft(&file, None).unwrap().value;
     assert_eq!(draft.population.priors(), [0.12]);

@@ -42,18 +42,31 @@ pub(super) fn pick(
         }
         _ => signals,
     };
-    if control.as_ref().is_some_and(|control| !targets(control).is_disjoint(&targets(&signals))) {
-        return Err(format!("the target and the internal control are both {}", listed(&signals)));
+    if control
+        .as_ref()
+        .is_some_and(|control| !targets(control).is_disjoint(&targets(&signals)))
+    {
+        return Err(format!(
+            "the target and the internal control are both {}",
+            listed(&signals)
+        ));
     }
     Ok(Channels {
-        target: targets(&signals).first().map(|&name| name.to_owned()).unwrap_or_default(),
+        target: targets(&signals)
+            .first()
+            .map(|&name| name.to_owned())
+            .unwrap_or_default(),
         signals,
         control,
     })
 }
 
 fn targets(signals: &[Signal]) -> BTreeSet<&str> {
-    signals.iter().map(|signal| signal.target.as_str()).filter(|name| !name.is_empty()).collect()
+    signals
+        .iter()
+        .map(|signal| signal.target.as_str())
+        .filter(|name| !name.is_empty())
+        .collect()
 }
 
 fn listed(signals: &[Signal]) -> String {
@@ -65,8 +78,11 @@ fn listed(signals: &[Signal]) -> String {
 
 /// Removes the signals of one target: by its name, else its dye, else a word of its channel's title.
 fn take(signals: &mut Vec<Signal>, name: &str, what: &str) -> Result<Vec<Signal>, String> {
-    let in_title =
-        |title: &str| title.split(|c: char| " .()/".contains(c)).any(|word| word.eq_ignore_ascii_case(name));
+    let in_title = |title: &str| {
+        title
+            .split(|c: char| " .()/".contains(c))
+            .any(|word| word.eq_ignore_ascii_case(name))
+    };
     let ways: [&dyn Fn(&Signal) -> bool; 4] = [
         &|signal| signal.target == name,
         &|signal| signal.target.eq_ignore_ascii_case(name),
@@ -74,7 +90,11 @@ fn take(signals: &mut Vec<Signal>, name: &str, what: &str) -> Result<Vec<Signal>
         &|signal| in_title(&signal.dye),
     ];
     let Some(matches) = ways.into_iter().find(|matches| signals.iter().any(matches)) else {
-        return Err(format!("the {what} {} is not in it; its targets are {}", quoted(name), listed(signals)));
+        return Err(format!(
+            "the {what} {} is not in it; its targets are {}",
+            quoted(name),
+            listed(signals)
+        ));
     };
     let taken: Vec<Signal> = signals.extract_if(.., |signal| matches(signal)).collect();
     if targets(&taken).len() > 1 {

@@ -28,8 +28,16 @@ pub(super) fn check(
                 .filter(|signal| signal.plate.is_none_or(|own| own == plate))
         };
         let kinds = [
-            (Outcome::Positive, &layout.positive_controls, Role::PositiveControl),
-            (Outcome::Negative, &layout.negative_controls, Role::NegativeControl),
+            (
+                Outcome::Positive,
+                &layout.positive_controls,
+                Role::PositiveControl,
+            ),
+            (
+                Outcome::Negative,
+                &layout.negative_controls,
+                Role::NegativeControl,
+            ),
         ];
         for (expected, wells, role) in kinds {
             let is_control = |signal: &&Signal| {
@@ -40,8 +48,12 @@ pub(super) fn check(
                 .filter_map(|signal| Some((signal, judge.target_outcome(signal).ok()?)))
                 .collect();
             if let Some((signal, outcome)) = read.iter().find(|each| each.1 != expected) {
-                let well = signal.slot.map_or(format!("row {}", signal.row), |slot| slot.to_string());
-                let ct = signal.ct().map_or(String::new(), |ct| format!(" (Ct {:.2})", ct.get()));
+                let well = signal
+                    .slot
+                    .map_or(format!("row {}", signal.row), |slot| slot.to_string());
+                let ct = signal
+                    .ct()
+                    .map_or(String::new(), |ct| format!(" (Ct {:.2})", ct.get()));
                 bail!(ControlFailed {
                     plate,
                     what: format!("the {expected} control in {well} is {outcome}{ct}")
@@ -49,12 +61,16 @@ pub(super) fn check(
             }
             // A file without the plate's wells can show a control only by its marking.
             let shown = |well| {
-                read.iter()
-                    .any(|each| each.0.slot.is_none_or(|slot| slot == well || !layout.format.holds(slot)))
+                read.iter().any(|each| {
+                    each.0
+                        .slot
+                        .is_none_or(|slot| slot == well || !layout.format.holds(slot))
+                })
             };
             let missing = some_of(wells.iter().filter(|&&well| !shown(well)), 4);
-            let what =
-                format!("the {expected} control in {missing} of plate {plate} has no reading in the file");
+            let what = format!(
+                "the {expected} control in {missing} of plate {plate} has no reading in the file"
+            );
             match format {
                 _ if missing.is_empty() => {}
                 Format::Plain => warnings.push(format!("{what}; check it yourself")),

@@ -11,7 +11,11 @@ use crate::model::{CtRules, Outcome, PoolId, Slot};
 type WellKey<'a> = (Option<u32>, Option<PoolId>, Result<Slot, &'a str>);
 
 fn key(signal: &Signal) -> WellKey<'_> {
-    (signal.plate, signal.pool, signal.slot.ok_or(signal.name.as_str()))
+    (
+        signal.plate,
+        signal.pool,
+        signal.slot.ok_or(signal.name.as_str()),
+    )
 }
 
 pub(super) struct Judge<'a> {
@@ -23,7 +27,8 @@ pub(super) struct Judge<'a> {
 impl<'a> Judge<'a> {
     pub(super) fn new(rules: &'a CtRules, channels: &'a Channels) -> Result<Self, String> {
         let needs_cutoff = |signal: &Signal| {
-            signal.stated.is_none() && matches!(signal.measure, Measure::Ct(_) | Measure::NoAmplification)
+            signal.stated.is_none()
+                && matches!(signal.measure, Measure::Ct(_) | Measure::NoAmplification)
         };
         if rules.cutoff.is_none() && channels.signals.iter().any(needs_cutoff) {
             return Err("it holds Ct values, so the lab's cut-off is needed: give --ct-cutoff, or ct_cutoff under [assay]".into());
@@ -31,8 +36,9 @@ impl<'a> Judge<'a> {
         let passes = |signals: &'a Vec<Signal>| {
             let mut passed = HashMap::new();
             for signal in signals {
-                let in_time =
-                    signal.ct().is_some_and(|ct| rules.control_cutoff.is_none_or(|latest| ct <= latest));
+                let in_time = signal
+                    .ct()
+                    .is_some_and(|ct| rules.control_cutoff.is_none_or(|latest| ct <= latest));
                 let is_stated_found = signal.stated.map(|stated| {
                     stated == Outcome::Positive && (in_time || signal.measure == Measure::Blank)
                 });
@@ -40,7 +46,10 @@ impl<'a> Judge<'a> {
             }
             passed
         };
-        Ok(Self { rules, control: channels.control.as_ref().map(passes) })
+        Ok(Self {
+            rules,
+            control: channels.control.as_ref().map(passes),
+        })
     }
 
     /// What the target alone says, or why it says nothing.
@@ -58,25 +67,38 @@ impl<'a> Judge<'a> {
             (Some(stated), Some(by_ct)) if stated != by_ct && stated.reading().is_some() => {
                 Err(format!("it says {stated}, but its Ct is {by_ct}"))
             }
-            (stated, by_ct) => stated.or(by_ct).ok_or_else(|| "the well has no reading".into()),
+            (stated, by_ct) => stated
+                .or(by_ct)
+                .ok_or_else(|| "the well has no reading".into()),
         }
     }
 
     fn outcome(&self, signal: &Signal) -> Result<Outcome, String> {
-        let control_failed =
-            self.control.as_ref().is_some_and(|passed| passed.get(&key(signal)) != Some(&true));
+        let control_failed = self
+            .control
+            .as_ref()
+            .is_some_and(|passed| passed.get(&key(signal)) != Some(&true));
         self.target_outcome(signal).map(|outcome| {
-            if outcome == Outcome::Negative && control_failed { Outcome::Invalid } else { outcome }
+            if outcome == Outcome::Negative && control_failed {
+                Outcome::Invalid
+            } else {
+                outcome
+            }
         })
     }
 
     /// One reading for each pool, in order of id. Replicates that disagree are inconclusive, and so is
     /// a pool with one replicate that cannot be read.
-    pub(super) fn readings(&self, pools: &BTreeMap<PoolId, Vec<&Signal>>) -> (Vec<Reading>, Vec<Skipped>) {
+    pub(super) fn readings(
+        &self,
+        pools: &BTreeMap<PoolId, Vec<&Signal>>,
+    ) -> (Vec<Reading>, Vec<Skipped>) {
         let (mut readings, mut skipped) = (Vec::new(), Vec::new());
         for (&pool, replicates) in pools {
-            let outcomes: Vec<Result<Outcome, String>> =
-                replicates.iter().map(|signal| self.outcome(signal)).collect();
+            let outcomes: Vec<Result<Outcome, String>> = replicates
+                .iter()
+                .map(|signal| self.outcome(signal))
+                .collect();
             let unread = replicates
                 .iter()
                 .zip(&outcomes)

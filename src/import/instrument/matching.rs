@@ -21,19 +21,35 @@ pub(super) fn match_pools<'a>(
     campaign: &Campaign,
     plate: Option<u32>,
 ) -> Result<Matched<'a>, String> {
-    let open_plates: BTreeSet<u32> =
-        campaign.evidence().open_tests().map(|test| test.pool.place.plate).collect();
+    let open_plates: BTreeSet<u32> = campaign
+        .evidence()
+        .open_tests()
+        .map(|test| test.pool.place.plate)
+        .collect();
     if open_plates.is_empty() {
         return Err("no pool awaits a result: issue the next round first".into());
     }
     if let Some(plate) = plate.filter(|plate| !open_plates.contains(plate)) {
-        return Err(format!("plate {plate} has no open pool; open plates: {}", some_of(&open_plates, 8)));
+        return Err(format!(
+            "plate {plate} has no open pool; open plates: {}",
+            some_of(&open_plates, 8)
+        ));
     }
     let by_name = names_pools(signals);
-    let only_plate = plate.or(open_plates.first().copied().filter(|_| open_plates.len() == 1));
-    let at_place: HashMap<Place, &Test> =
-        campaign.evidence().tests().iter().map(|test| (test.pool.place, test)).collect();
-    let mut matched = Matched { plates: plate.into_iter().collect(), ..Matched::default() };
+    let only_plate = plate.or(open_plates
+        .first()
+        .copied()
+        .filter(|_| open_plates.len() == 1));
+    let at_place: HashMap<Place, &Test> = campaign
+        .evidence()
+        .tests()
+        .iter()
+        .map(|test| (test.pool.place, test))
+        .collect();
+    let mut matched = Matched {
+        plates: plate.into_iter().collect(),
+        ..Matched::default()
+    };
     for signal in signals {
         let test = match (signal.slot, signal.plate.or(only_plate)) {
             _ if by_name => named_pool(signal, campaign, plate)?,
@@ -42,7 +58,9 @@ pub(super) fn match_pools<'a>(
             }
             (Some(slot), Some(plate)) => {
                 let test = at_place.get(&Place { plate, slot }).copied();
-                test.map_or(Ok(()), |test| check_holds_named_sample(signal, test, campaign))?;
+                test.map_or(Ok(()), |test| {
+                    check_holds_named_sample(signal, test, campaign)
+                })?;
                 test.ok_or_else(|| "no pool is in this well".into())
             }
             (Some(_), None) => {
@@ -58,9 +76,10 @@ pub(super) fn match_pools<'a>(
                 matched.plates.insert(test.pool.place.plate);
                 matched.pools.entry(test.pool.id).or_default().push(signal);
             }
-            Ok(test) => {
-                matched.strays.push((signal, format!("{} is {} already", test.pool.id, test.status())))
-            }
+            Ok(test) => matched.strays.push((
+                signal,
+                format!("{} is {} already", test.pool.id, test.status()),
+            )),
             Err(why) => matched.strays.push((signal, why)),
         }
     }
@@ -74,21 +93,32 @@ fn named_pool<'c>(
     campaign: &'c Campaign,
     plate: Option<u32>,
 ) -> Result<Result<&'c Test, String>, String> {
-    let Some(id) = signal.pool else { return Ok(Err("it names no pool".into())) };
+    let Some(id) = signal.pool else {
+        return Ok(Err("it names no pool".into()));
+    };
     let test = campaign.test(id).map_err(|why| why.0);
     match (&test, signal.plate.or(plate)) {
-        (Ok(test), Some(plate)) if test.is_open() && test.pool.place.plate != plate => Err(format!(
-            "row {} names {id}, which is at {}, not on plate {plate}",
-            signal.row, test.pool.place
-        )),
+        (Ok(test), Some(plate)) if test.is_open() && test.pool.place.plate != plate => {
+            Err(format!(
+                "row {} names {id}, which is at {}, not on plate {plate}",
+                signal.row, test.pool.place
+            ))
+        }
         _ => Ok(test),
     }
 }
 
 /// A well that is labelled with a sample's barcode must hold that sample.
-fn check_holds_named_sample(signal: &Signal, test: &Test, campaign: &Campaign) -> Result<(), String> {
+fn check_holds_named_sample(
+    signal: &Signal,
+    test: &Test,
+    campaign: &Campaign,
+) -> Result<(), String> {
     // LightCycler's default names count wells, whatever the samples are called.
-    let named = campaign.population().find(&signal.name).filter(|_| !signal.name.starts_with("Sample "));
+    let named = campaign
+        .population()
+        .find(&signal.name)
+        .filter(|_| !signal.name.starts_with("Sample "));
     match named.filter(|sample| test.is_open() && !test.members().contains(sample)) {
         Some(_) => Err(format!(
             "row {} has sample {} at {}, but {} there does not hold it",
@@ -111,11 +141,18 @@ fn check_wells_agree(
         let place = campaign.test(id).map_err(|why| why.0)?.pool.place;
         // A Rotor-Gene's tube numbers say nothing of wells.
         let comparable = |slot: &Slot| slot.well().is_some() == place.slot.well().is_some();
-        let slots: Vec<(usize, Slot)> =
-            signals.iter().filter_map(|signal| Some((signal.row, signal.slot.filter(comparable)?))).collect();
+        let slots: Vec<(usize, Slot)> = signals
+            .iter()
+            .filter_map(|signal| Some((signal.row, signal.slot.filter(comparable)?)))
+            .collect();
         let at_home = slots.iter().any(|each| each.1 == place.slot);
         let misplaced = |each: &&(usize, Slot)| {
-            each.1 != place.slot && (!at_home || at_place.contains_key(&Place { slot: each.1, ..place }))
+            each.1 != place.slot
+                && (!at_home
+                    || at_place.contains_key(&Place {
+                        slot: each.1,
+                        ..place
+                    }))
         };
         if let Some((row, slot)) = slots.iter().find(misplaced) {
             return Err(format!(
@@ -131,26 +168,45 @@ fn names_pools(signals: &[Signal]) -> bool {
 }
 
 /// An old export that was saved again has a new hash, but the very same Ct values in the same wells.
-pub(super) fn check_not_a_copy(signals: &[Signal], campaign: &Campaign) -> Result<Option<String>, String> {
+pub(super) fn check_not_a_copy(
+    signals: &[Signal],
+    campaign: &Campaign,
+) -> Result<Option<String>, String> {
     /// Fewer could agree by chance, or be typed round numbers, and get only a warning.
     const TELLING: usize = 3;
     if names_pools(signals) {
         return Ok(None);
     }
     let hundredths = |ct: crate::model::Quantity| (ct.get() * 100.0).round() as i64;
-    let in_file: BTreeSet<(Slot, i64)> =
-        signals.iter().filter_map(|signal| signal.slot.zip(signal.ct().map(hundredths))).collect();
+    let in_file: BTreeSet<(Slot, i64)> = signals
+        .iter()
+        .filter_map(|signal| signal.slot.zip(signal.ct().map(hundredths)))
+        .collect();
     let mut warning = None;
-    for plate in campaign.evidence().tests().chunk_by(|a, b| a.pool.place.plate == b.pool.place.plate) {
+    for plate in campaign
+        .evidence()
+        .tests()
+        .chunk_by(|a, b| a.pool.place.plate == b.pool.place.plate)
+    {
         let stored: Vec<(Slot, i64)> = plate
             .iter()
-            .flat_map(|test| test.cts.iter().map(|&ct| (test.pool.place.slot, hundredths(ct))))
+            .flat_map(|test| {
+                test.cts
+                    .iter()
+                    .map(|&ct| (test.pool.place.slot, hundredths(ct)))
+            })
             .collect();
-        let distinct = stored.iter().map(|each| each.1).collect::<BTreeSet<_>>().len();
+        let distinct = stored
+            .iter()
+            .map(|each| each.1)
+            .collect::<BTreeSet<_>>()
+            .len();
         let is_closed = !plate.iter().any(Test::is_open);
         if is_closed && distinct > 0 && stored.iter().all(|each| in_file.contains(each)) {
-            let same =
-                format!("its Ct values are those already imported for plate {}", plate[0].pool.place.plate);
+            let same = format!(
+                "its Ct values are those already imported for plate {}",
+                plate[0].pool.place.plate
+            );
             if distinct >= TELLING {
                 return Err(format!("{same}: export the new run"));
             }

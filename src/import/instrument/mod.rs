@@ -64,12 +64,22 @@ enum Measure {
 
 impl Signal {
     fn ct(&self) -> Option<Quantity> {
-        if let Measure::Ct(ct) = self.measure { Some(ct) } else { None }
+        if let Measure::Ct(ct) = self.measure {
+            Some(ct)
+        } else {
+            None
+        }
     }
 
     fn skipped(&self, why: impl ToString) -> Skipped {
         let well = self.slot.map(|slot| slot.to_string());
-        Skipped { row: self.row, well, name: self.name.clone(), ct: self.ct(), reason: why.to_string() }
+        Skipped {
+            row: self.row,
+            well,
+            name: self.name.clone(),
+            ct: self.ct(),
+            reason: why.to_string(),
+        }
     }
 }
 
@@ -85,8 +95,16 @@ pub(crate) struct Skipped {
 impl std::fmt::Display for Skipped {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let ct = self.ct.map(|ct| format!("Ct {:.2}", ct.get()));
-        let parts = [self.well.clone(), Some(printable(&self.name).into_owned()), ct];
-        let what: Vec<String> = parts.into_iter().flatten().filter(|part| !part.is_empty()).collect();
+        let parts = [
+            self.well.clone(),
+            Some(printable(&self.name).into_owned()),
+            ct,
+        ];
+        let what: Vec<String> = parts
+            .into_iter()
+            .flatten()
+            .filter(|part| !part.is_empty())
+            .collect();
         write!(f, "row {} ({}): {}", self.row, what.join(", "), self.reason)
     }
 }
@@ -119,20 +137,31 @@ pub(crate) struct Request<'a> {
     pub(crate) control_file: Option<Input>,
 }
 
-pub(crate) fn preview(mut input: Input, campaign: &Campaign, request: Request) -> Result<Loaded<Preview>> {
+pub(crate) fn preview(
+    mut input: Input,
+    campaign: &Campaign,
+    request: Request,
+) -> Result<Loaded<Preview>> {
     let source = input.source();
     campaign.check_not_imported(&source)?;
-    let plate =
-        request.plate.or_else(|| campaign.evidence().open_tests().next().map(|test| test.pool.place.plate));
+    let plate = request.plate.or_else(|| {
+        campaign
+            .evidence()
+            .open_tests()
+            .next()
+            .map(|test| test.pool.place.plate)
+    });
     let plate_format = campaign.layout_of(plate.unwrap_or(1)).format;
     let (format, signals) = formats::read(&mut input, plate_format)?;
-    let control_signals =
-        request.control_file.map(|mut file| formats::read(&mut file, plate_format)).transpose()?;
+    let control_signals = request
+        .control_file
+        .map(|mut file| formats::read(&mut file, plate_format))
+        .transpose()?;
     let channels = channels::pick(signals, control_signals.map(|read| read.1), request.rules)
         .map_err(|why| input.error(why))?;
     let judge = judge::Judge::new(request.rules, &channels).map_err(|why| input.error(why))?;
-    let matched =
-        matching::match_pools(&channels.signals, campaign, request.plate).map_err(|why| input.error(why))?;
+    let matched = matching::match_pools(&channels.signals, campaign, request.plate)
+        .map_err(|why| input.error(why))?;
     for warning in controls::check(&matched, campaign, &judge, format)? {
         input.notice(warning);
     }
@@ -142,11 +171,19 @@ pub(crate) fn preview(mut input: Input, campaign: &Campaign, request: Request) -
         input.notice(warning);
     }
     let (readings, mut skipped) = judge.readings(&matched.pools);
-    skipped.extend(matched.strays.iter().map(|(signal, why)| signal.skipped(why)));
+    skipped.extend(
+        matched
+            .strays
+            .iter()
+            .map(|(signal, why)| signal.skipped(why)),
+    );
     skipped.sort_by_key(|skipped| skipped.row);
     let pools_with = |holds: fn(&Signal) -> bool| {
-        let answered =
-            readings.iter().filter(|reading| matched.pools[&reading.pool].iter().any(|signal| holds(signal)));
+        let answered = readings.iter().filter(|reading| {
+            matched.pools[&reading.pool]
+                .iter()
+                .any(|signal| holds(signal))
+        });
         answered.map(|reading| reading.pool).collect::<Vec<_>>()
     };
     let (marked_as_controls, disputed) = (
@@ -165,10 +202,19 @@ pub(crate) fn preview(mut input: Input, campaign: &Campaign, request: Request) -
             some_of(disputed, 12)
         ));
     }
-    let on_its_plates =
-        campaign.evidence().open_tests().filter(|test| matched.plates.contains(&test.pool.place.plate));
-    let unanswered = |id: &_| readings.binary_search_by_key(id, |reading: &Reading| reading.pool).is_err();
-    let still_open = on_its_plates.map(|test| test.pool.id).filter(unanswered).collect();
+    let on_its_plates = campaign
+        .evidence()
+        .open_tests()
+        .filter(|test| matched.plates.contains(&test.pool.place.plate));
+    let unanswered = |id: &_| {
+        readings
+            .binary_search_by_key(id, |reading: &Reading| reading.pool)
+            .is_err()
+    };
+    let still_open = on_its_plates
+        .map(|test| test.pool.id)
+        .filter(unanswered)
+        .collect();
     Ok(input.finish(Preview {
         format,
         source,
@@ -184,7 +230,13 @@ impl Preview {
     /// What would be recorded, in one line.
     pub(crate) fn summary(&self) -> String {
         let tally = |outcome: &Outcome| {
-            (self.readings.iter().filter(|each| each.outcome == *outcome).count(), *outcome)
+            (
+                self.readings
+                    .iter()
+                    .filter(|each| each.outcome == *outcome)
+                    .count(),
+                *outcome,
+            )
         };
         let tallies = Outcome::ALL
             .iter()
@@ -209,13 +261,22 @@ impl Preview {
         let mut readings: Vec<&Reading> = self.readings.iter().collect();
         readings.sort_by_key(|reading| reading.outcome == Outcome::Negative);
         let line = |reading: &Reading| {
-            let place =
-                campaign.test(reading.pool).map(|test| test.pool.place.to_string()).unwrap_or_default();
-            let cts: String = reading.cts.iter().map(|ct| format!("  Ct {:.2}", ct.get())).collect();
-            format!("{}  {place:<13} {:<12}{cts}", reading.pool, reading.outcome).trim_end().to_owned()
+            let place = campaign
+                .test(reading.pool)
+                .map(|test| test.pool.place.to_string())
+                .unwrap_or_default();
+            let cts: String = reading
+                .cts
+                .iter()
+                .map(|ct| format!("  Ct {:.2}", ct.get()))
+                .collect();
+            format!("{}  {place:<13} {:<12}{cts}", reading.pool, reading.outcome)
+                .trim_end()
+                .to_owned()
         };
         let open = some_of(&self.still_open, 12);
-        let open = (!self.still_open.is_empty()).then(|| format!("No result, so still open: {open}"));
+        let open =
+            (!self.still_open.is_empty()).then(|| format!("No result, so still open: {open}"));
         readings
             .into_iter()
             .map(line)

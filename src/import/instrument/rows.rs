@@ -7,8 +7,23 @@ use crate::model::text::quoted;
 use crate::model::{PoolId, Quantity, Slot, Well};
 
 const WELL: [&str; 6] = ["wellposition", "well", "pos", "position", "tube", "no"];
-const NAME: [&str; 8] = ["pool", "poolid", "poolname", "samplename", "sample", "name", "sampleid", "id"];
-const TARGET: [&str; 5] = ["targetname", "target", "detector", "detectorname", "genename"];
+const NAME: [&str; 8] = [
+    "pool",
+    "poolid",
+    "poolname",
+    "samplename",
+    "sample",
+    "name",
+    "sampleid",
+    "id",
+];
+const TARGET: [&str; 5] = [
+    "targetname",
+    "target",
+    "detector",
+    "detectorname",
+    "genename",
+];
 const DYE: [&str; 3] = ["fluor", "reporter", "dye"];
 const ROLE: [&str; 3] = ["task", "content", "type"];
 /// Cycles that no instrument runs: such a number is some other quantity.
@@ -18,10 +33,13 @@ const HIGHEST_CT: f64 = 100.0;
 fn is_ct(cell: &str) -> bool {
     // StepOne writes a Cyrillic т, which a wrong code page turns into one or two other characters.
     let damaged = |rest: &str| {
-        (1..=2).contains(&rest.chars().count()) && rest.chars().all(|c| !c.is_ascii() || "_?".contains(c))
+        (1..=2).contains(&rest.chars().count())
+            && rest.chars().all(|c| !c.is_ascii() || "_?".contains(c))
     };
-    matches!(heading(cell).as_str(), "ct" | "cq" | "cp" | "crt" | "ctvalue" | "cqvalue")
-        || cell.strip_prefix(['C', 'c']).is_some_and(damaged)
+    matches!(
+        heading(cell).as_str(),
+        "ct" | "cq" | "cp" | "crt" | "ctvalue" | "cqvalue"
+    ) || cell.strip_prefix(['C', 'c']).is_some_and(damaged)
 }
 
 pub(super) fn starts_a_header(row: &Row) -> bool {
@@ -65,7 +83,14 @@ enum Extra {
 
 impl Columns {
     pub(super) fn of(row: &Row) -> Option<Self> {
-        if row.filled().take(40).filter(|cell| is_heading(cell.1)).take(2).count() < 2 {
+        if row
+            .filled()
+            .take(40)
+            .filter(|cell| is_heading(cell.1))
+            .take(2)
+            .count()
+            < 2
+        {
             return None;
         }
         let has = |names: &[&str]| row.column(names).is_some();
@@ -75,14 +100,20 @@ impl Columns {
             () if ct.is_none() => Format::Plain,
             () if has(&["content", "fluor"]) => Format::Cfx,
             () if has(&["include"]) && has(&["pos"]) => Format::LightCycler,
-            () if has(&["no"]) && has(&["name"]) && has(&["color", "colour", "type"]) => Format::RotorGene,
+            () if has(&["no"]) && has(&["name"]) && has(&["color", "colour", "type"]) => {
+                Format::RotorGene
+            }
             () if has(&["wellposition"]) => Format::QuantStudio,
-            () if has(&["well"]) && has(&["task", "detector", "reporter", "targetname"]) => Format::StepOne,
+            () if has(&["well"]) && has(&["task", "detector", "reporter", "targetname"]) => {
+                Format::StepOne
+            }
             () => Format::Plain,
         };
         // Only a Rotor-Gene's "No." is a position; elsewhere it counts rows.
-        let (well, name) =
-            (row.column(&WELL[..WELL.len() - usize::from(format != Format::RotorGene)]), row.column(&NAME));
+        let (well, name) = (
+            row.column(&WELL[..WELL.len() - usize::from(format != Format::RotorGene)]),
+            row.column(&NAME),
+        );
         // An instrument's own calls are not the lab's, and those of a genotyping run are not even outcomes.
         let outcome = row
             .column(&lists::OUTCOME)
@@ -118,26 +149,41 @@ impl Columns {
     /// `None` for a trailer row, which holds no well and no reading.
     pub(super) fn signal(&self, row: &Row, title: &str, wells_in_a_row: usize) -> Option<Signal> {
         let (well, number) = (row.get(self.well), self.extra(row, Extra::Plate));
-        let (slot, stated) = (self.slot(well, wells_in_a_row), written_outcome(row.get(self.outcome)).ok());
+        let (slot, stated) = (
+            self.slot(well, wells_in_a_row),
+            written_outcome(row.get(self.outcome)).ok(),
+        );
         let is_trailer = self.well.is_some() && slot.is_none() && row.get(self.ct).is_empty();
         if is_trailer && self.format != Format::Plain {
             return None;
         }
-        let unknown = |text: &str, what: &str| Measure::Unreadable(format!("{} is not {what}", quoted(text)));
+        let unknown =
+            |text: &str, what: &str| Measure::Unreadable(format!("{} is not {what}", quoted(text)));
         let measure = match row.get(self.outcome) {
             _ if self.format == Format::Plain && row.width() > self.width => {
                 Measure::Unreadable(row.check_width(self.width).err().unwrap_or_default())
             }
-            _ if self.more_cts.iter().any(|&other| row.get(other) != row.get(self.ct)) => {
-                Measure::Unreadable("its Ct columns differ: give each reading a row of its own".into())
+            _ if self
+                .more_cts
+                .iter()
+                .any(|&other| row.get(other) != row.get(self.ct)) =>
+            {
+                Measure::Unreadable(
+                    "its Ct columns differ: give each reading a row of its own".into(),
+                )
             }
             _ if slot.is_none() && !well.is_empty() => unknown(well, "a well"),
-            _ if self.format == Format::Plain && !number.is_empty() && number.parse::<u32>().is_err() => {
+            _ if self.format == Format::Plain
+                && !number.is_empty()
+                && number.parse::<u32>().is_err() =>
+            {
                 unknown(number, "a plate number")
             }
             word if !word.is_empty() && stated.is_none() => unknown(word, "an outcome"),
             _ => match self.measure(row) {
-                Measure::Unreadable(_) if stated.is_some() && row.get(self.ct).parse::<f64>().is_err() => {
+                Measure::Unreadable(_)
+                    if stated.is_some() && row.get(self.ct).parse::<f64>().is_err() =>
+                {
                     Measure::Blank
                 }
                 measure => measure,
@@ -147,7 +193,10 @@ impl Columns {
         let (name, opinion) = (row.get(self.name), self.extra(row, Extra::Opinion));
         let is_disputed = self.format != Format::Plain
             && match (heading(opinion).as_str(), &measure) {
-                ("amp" | "positive" | "invalid" | "inconclusive" | "uncertain", Measure::NoAmplification)
+                (
+                    "amp" | "positive" | "invalid" | "inconclusive" | "uncertain",
+                    Measure::NoAmplification,
+                )
                 | ("noamp", Measure::Ct(_)) => true,
                 _ => opinion.starts_with('?'),
             };
@@ -194,19 +243,27 @@ impl Columns {
 
     fn measure(&self, row: &Row) -> Measure {
         let (text, word) = (row.get(self.ct), heading(row.get(self.ct)));
-        let says = |extra, wanted: &[&str]| wanted.contains(&heading(self.extra(row, extra)).as_str());
-        let number = text.replace(',', ".").parse::<Quantity>().ok().filter(|ct| ct.get() <= HIGHEST_CT);
+        let says =
+            |extra, wanted: &[&str]| wanted.contains(&heading(self.extra(row, extra)).as_str());
+        let number = text
+            .replace(',', ".")
+            .parse::<Quantity>()
+            .ok()
+            .filter(|ct| ct.get() <= HIGHEST_CT);
         let is_there = self.ct.is_some_and(|column| column < row.cells.len());
         let stays_blank = matches!(self.format, Format::LightCycler | Format::RotorGene)
             || says(Extra::Mean, &["0", "000"]);
         match (number, word.as_str()) {
-            _ if says(Extra::Omit, &["true", "yes", "1"]) || says(Extra::Include, &["false", "no", "0"]) => {
+            _ if says(Extra::Omit, &["true", "yes", "1"])
+                || says(Extra::Include, &["false", "no", "0"]) =>
+            {
                 Measure::Unreadable("it was left out in the instrument's software".into())
             }
             (Some(ct), _) => Measure::Ct(ct),
             (_, "undetermined" | "undet" | "noct" | "nocq") => Measure::NoAmplification,
             (_, "nan" | "na")
-                if self.format == Format::Cfx && !row.spoiled.contains(&self.ct.unwrap_or_default()) =>
+                if self.format == Format::Cfx
+                    && !row.spoiled.contains(&self.ct.unwrap_or_default()) =>
             {
                 Measure::NoAmplification
             }
@@ -224,7 +281,9 @@ impl Columns {
 
 /// The one pool id in a name such as `P007`, `Pool P007` or `P007_2`.
 fn named_pool(name: &str) -> Option<PoolId> {
-    let mut ids = name.split(|c: char| !c.is_alphanumeric()).filter_map(|word| word.parse().ok());
+    let mut ids = name
+        .split(|c: char| !c.is_alphanumeric())
+        .filter_map(|word| word.parse().ok());
     ids.next().filter(|_| ids.next().is_none())
 }
 

@@ -5,11 +5,13 @@ use crate::import::table::heading;
 const NO_TUBE: [&str; 2] = ["empty", "notube"];
 const UNREAD: [&str; 6] = ["noread", "noscan", "decodefailure", "nocode", "error", "na"];
 const TOTALS: [&str; 4] = ["total", "totals", "sum", "grandtotal"];
-const MONTHS: [&str; 12] =
-    ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+const MONTHS: [&str; 12] = [
+    "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec",
+];
 
 pub(super) const DIGITS_LOST: &str = "is what a spreadsheet made of an id, and its digits are lost: format the column as text and enter the ids again";
-pub(super) const NOT_A_SAMPLE: &str = "looks like a total, a rule or a comment, not a sample: remove the row";
+pub(super) const NOT_A_SAMPLE: &str =
+    "looks like a total, a rule or a comment, not a sample: remove the row";
 
 fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
@@ -37,15 +39,20 @@ pub(super) fn fault(id: &str) -> Option<&'static str> {
     } else if is_a_rule || id.starts_with("# ") || is_one_of(before_colon, &TOTALS) {
         Some(NOT_A_SAMPLE)
     } else {
-        id.contains('\n').then_some("runs over several lines: check its quotation marks")
+        id.contains('\n')
+            .then_some("runs over several lines: check its quotation marks")
     }
 }
 
 /// As spreadsheets write it: `2.04E+11`, but not `1234e5`.
 fn is_scientific(id: &str) -> bool {
-    let Some((mantissa, exponent)) = id.split_once(['E', 'e']) else { return false };
+    let Some((mantissa, exponent)) = id.split_once(['E', 'e']) else {
+        return false;
+    };
     let (whole, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
-    let power = exponent.strip_prefix('+').or((!fraction.is_empty()).then_some(exponent));
+    let power = exponent
+        .strip_prefix('+')
+        .or((!fraction.is_empty()).then_some(exponent));
     whole.len() == 1
         && is_digits(whole)
         && (fraction.is_empty() || is_digits(fraction))

@@ -13,12 +13,22 @@ pub(in crate::import) struct Priors {
 
 impl Priors {
     pub(in crate::import) fn only(default: Option<Probability>) -> Self {
-        Self { default, groups: BTreeMap::new() }
+        Self {
+            default,
+            groups: BTreeMap::new(),
+        }
     }
 
     pub(super) fn group(&self, name: &str) -> Option<(&String, Probability)> {
-        let in_any_case = || self.groups.iter().find(|group| group.0.eq_ignore_ascii_case(name));
-        self.groups.get_key_value(name).or_else(in_any_case).map(|(name, &prior)| (name, prior))
+        let in_any_case = || {
+            self.groups
+                .iter()
+                .find(|group| group.0.eq_ignore_ascii_case(name))
+        };
+        self.groups
+            .get_key_value(name)
+            .or_else(in_any_case)
+            .map(|(name, &prior)| (name, prior))
     }
 
     /// The prior, and the group's name as `[groups]` spells it. Beside a prior, any group is a mere label.
@@ -29,7 +39,10 @@ impl Priors {
     ) -> Result<(Probability, Option<String>), Invalid> {
         let Some(name) = group else {
             let missing = || {
-                Invalid("the sample has no prior: give it a prior or a group, or set a default prior".into())
+                Invalid(
+                    "the sample has no prior: give it a prior or a group, or set a default prior"
+                        .into(),
+                )
             };
             return Ok((own.or(self.default).ok_or_else(missing)?, None));
         };
@@ -41,7 +54,10 @@ impl Priors {
                     Some(near) => format!("did you mean {}?", quoted(near)),
                     None if self.groups.is_empty() => "give its prior under [groups]".into(),
                     None => {
-                        format!("[groups] has {}", some_of(self.groups.keys().map(|name| quoted(name)), 6))
+                        format!(
+                            "[groups] has {}",
+                            some_of(self.groups.keys().map(|name| quoted(name)), 6)
+                        )
                     }
                 };
                 Err(Invalid(format!("unknown group {}: {advice}", quoted(name))))

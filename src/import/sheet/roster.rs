@@ -15,7 +15,12 @@ pub(in crate::import) struct Roster {
 
 impl Roster {
     pub(in crate::import) fn by(unit: &'static str) -> Self {
-        Self { unit, samples: Vec::new(), ids: HashMap::new(), places: HashMap::new() }
+        Self {
+            unit,
+            samples: Vec::new(),
+            ids: HashMap::new(),
+            places: HashMap::new(),
+        }
     }
 
     pub(in crate::import) fn add(&mut self, sample: Sample, number: usize) -> Result<(), String> {
@@ -27,8 +32,9 @@ impl Roster {
             ));
         }
         self.ids.insert(sample.id.clone(), number);
-        if let Some(first) =
-            sample.position.and_then(|position| self.places.insert((sample.rack.clone(), position), number))
+        if let Some(first) = sample
+            .position
+            .and_then(|position| self.places.insert((sample.rack.clone(), position), number))
         {
             return Err(format!(
                 "position {} is already taken on {unit} {first}: check the rack and position",

@@ -6,30 +6,59 @@ use super::Priors;
 use crate::import::Input;
 use crate::model::Sample;
 
-fn read_with(bytes: impl AsRef<[u8]>, default: Option<f64>) -> Result<(Vec<Sample>, Vec<String>), String> {
+fn read_with(
+    bytes: impl AsRef<[u8]>,
+    default: Option<f64>,
+) -> Result<(Vec<Sample>, Vec<String>), String> {
     let mut input = Input::new(Path::new("sheet"), bytes.as_ref().into());
-    let samples = super::read(&mut input, &Priors::only(default.map(|prior| prior.try_into().unwrap())));
-    samples.map(|samples| (samples, input.finish(()).notices)).map_err(|error| error.to_string())
+    let samples = super::read(
+        &mut input,
+        &Priors::only(default.map(|prior| prior.try_into().unwrap())),
+    );
+    samples
+        .map(|samples| (samples, input.finish(()).notices))
+        .map_err(|error| error.to_string())
 }
 
 /// Each sample as "id prior source".
 fn read(bytes: impl AsRef<[u8]>) -> Vec<String> {
     let line = |sample: &Sample| {
-        format!("{} {} {}", sample.id.as_str(), sample.prior.get(), sample.source()).trim_end().to_owned()
+        format!(
+            "{} {} {}",
+            sample.id.as_str(),
+            sample.prior.get(),
+            sample.source()
+        )
+        .trim_end()
+        .to_owned()
     };
-    read_with(bytes, Some(0.01)).unwrap().0.iter().map(line).collect()
+    read_with(bytes, Some(0.01))
+        .unwrap()
+        .0
+        .iter()
+        .map(line)
+        .collect()
 }
 
 #[track_caller]
 fn assert_refused(bytes: impl AsRef<[u8]>, naming: &[&str]) {
     let refusal = read_with(bytes, Some(0.01)).unwrap_err();
-    assert!(naming.iter().all(|part| refusal.contains(part)), "{refusal}");
+    assert!(
+        naming.iter().all(|part| refusal.contains(part)),
+        "{refusal}"
+    );
 }
 
 fn workbook(fill: impl FnOnce(&mut Worksheet)) -> Vec<u8> {
     let mut book = Workbook::new();
-    book.add_worksheet().write(0, 0, "How to fill in this form").unwrap();
-    fill(book.add_worksheet().write_row(0, 0, ["Sample ID", "prior (%)"]).unwrap());
+    book.add_worksheet()
+        .write(0, 0, "How to fill in this form")
+        .unwrap();
+    fill(
+        book.add_worksheet()
+            .write_row(0, 0, ["Sample ID", "prior (%)"])
+            .unwrap(),
+    );
     book.save_to_buffer().unwrap()
 }
 
@@ -37,7 +66,10 @@ fn workbook(fill: impl FnOnce(&mut Worksheet)) -> Vec<u8> {
 fn however_it_was_saved_a_sheet_reads_the_same() {
     let clean = "id,prior\nMüller 1,0.02\n0363147001,0.125\n";
     let utf16 = |bom: &str, bytes: fn(u16) -> [u8; 2]| {
-        format!("{bom}{clean}").encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+        format!("{bom}{clean}")
+            .encode_utf16()
+            .flat_map(bytes)
+            .collect::<Vec<u8>>()
     };
     let texts = [
         format!("\u{feff}{clean}"),
@@ -70,10 +102,19 @@ fn however_it_was_saved_a_sheet_reads_the_same() {
 
 #[test]
 fn a_guessed_code_page_is_said_aloud() {
-    let (samples, notices) =
-        read_with(encoding_rs::WINDOWS_1251.encode("id\nПроба 1\nПроба 2\n").0, Some(0.01)).unwrap();
-    assert!(samples[0].id.as_str() == "Проба 1" && notices[0].contains("windows-1251"), "{notices:?}");
-    assert_refused(b"id\nM\xfcller\nM\xc3\xbcller 2\n", &["mixes UTF-8", "line 2"]);
+    let (samples, notices) = read_with(
+        encoding_rs::WINDOWS_1251.encode("id\nПроба 1\nПроба 2\n").0,
+        Some(0.01),
+    )
+    .unwrap();
+    assert!(
+        samples[0].id.as_str() == "Проба 1" && notices[0].contains("windows-1251"),
+        "{notices:?}"
+    );
+    assert_refused(
+        b"id\nM\xfcller\nM\xc3\xbcller 2\n",
+        &["mixes UTF-8", "line 2"],
+    );
     assert_refused(b"id\nG\xc3\xb4f\xc3\xae \xb5\n", &["mixes UTF-8", "line 2"]);
 }
 
@@ -104,9 +145,22 @@ fn an_id_that_a_spreadsheet_has_spoiled_is_refused() {
 #[test]
 fn workbook_cells_read_as_they_are_shown() {
     let book = workbook(|sheet| {
-        sheet.write(1, 0, 12_345_678_901.0).unwrap().write(1, 1, 2).unwrap();
-        sheet.write_with_format(2, 0, 363_147_001, &Format::new().set_num_format("0000000000")).unwrap();
-        sheet.write_with_format(2, 1, 0.007, &Format::new().set_num_format("0.0%")).unwrap();
+        sheet
+            .write(1, 0, 12_345_678_901.0)
+            .unwrap()
+            .write(1, 1, 2)
+            .unwrap();
+        sheet
+            .write_with_format(
+                2,
+                0,
+                363_147_001,
+                &Format::new().set_num_format("0000000000"),
+            )
+            .unwrap();
+        sheet
+            .write_with_format(2, 1, 0.007, &Format::new().set_num_format("0.0%"))
+            .unwrap();
     });
     assert_eq!(read(book), ["12345678901 0.02", "0363147001 0.007"]);
 }
@@ -126,14 +180,16 @@ fn rack_scans_read_with_or_without_a_header() {
         assert_eq!(read(scan), ["AB1 0.01 R7 A1"], "{scan}");
     }
     for word in ["NO READ", "NOREAD", "noscan", "DECODE FAILURE"] {
-        assert_refused(format!("A1,AB1\nB1,{word}\nC1,{word}\nD1,AB2\n"), &["2 problems", "at B1", "at C1"]);
+        assert_refused(
+            format!("A1,AB1\nB1,{word}\nC1,{word}\nD1,AB2\n"),
+            &["2 problems", "at B1", "at C1"],
+        );
     }
 }
 
 #[test]
 fn all_bad_rows_are_reported_at_once_by_their_numbers() {
-    let sheet =
-        "id,prior,well\n\nS1,2,A1\nS2,0.1,B1\n\nS2,0.1,C1\n,0.1,D1\nS3,0.1,b01\nS4,0,02,E1\nTotal,0.4,\n";
+    let sheet = "id,prior,well\n\nS1,2,A1\nS2,0.1,B1\n\nS2,0.1,C1\n,0.1,D1\nS3,0.1,b01\nS4,0,02,E1\nTotal,0.4,\n";
     let each = [
         "6 problems",
         "row 3: prior 2 is above 1: write \"2%\" or 0.02",
@@ -144,7 +200,11 @@ fn all_bad_rows_are_reported_at_once_by_their_numbers() {
         sheet,
         &[
             &each[..],
-            &["row 8: position B1 is already taken on row 4", "row 9: \"E1\" is beyond", "row 10: \"Total\""],
+            &[
+                "row 8: position B1 is already taken on row 4",
+                "row 9: \"E1\" is beyond",
+                "row 10: \"Total\"",
+            ],
         ]
         .concat(),
     );
@@ -159,24 +219,46 @@ fn what_is_ambiguous_or_missing_is_named() {
     assert_refused("", &["empty"]);
     assert_refused("id\nS1\n-----\n", &["row 3", "not a sample"]);
     assert_refused(format!("id\n{}\n", "x".repeat(129)), &["limit of 128"]);
-    assert!(read_with("id\nS1\n", None).unwrap_err().contains("--default-prior"));
-    assert!(read_with("id,prior\nS1,\n", None).unwrap_err().contains("row 2: the sample has no prior"));
+    assert!(
+        read_with("id\nS1\n", None)
+            .unwrap_err()
+            .contains("--default-prior")
+    );
+    assert!(
+        read_with("id,prior\nS1,\n", None)
+            .unwrap_err()
+            .contains("row 2: the sample has no prior")
+    );
 }
 
 #[test]
 fn extra_columns_become_tags() {
-    let samples = read_with("id,Owner,test alone\nS1,Hill Farm,yes\n", Some(0.01)).unwrap().0;
-    assert_eq!((samples[0].tag("owner"), samples[0].test_alone), (Some("Hill Farm"), true));
+    let samples = read_with("id,Owner,test alone\nS1,Hill Farm,yes\n", Some(0.01))
+        .unwrap()
+        .0;
+    assert_eq!(
+        (samples[0].tag("owner"), samples[0].test_alone),
+        (Some("Hill Farm"), true)
+    );
 }
 
 #[test]
 fn a_file_or_workbook_beyond_the_limits_is_refused_unread() {
     let file = tempfile::NamedTempFile::new().unwrap();
     file.as_file().set_len(257 << 20).unwrap();
-    assert!(Input::open(file.path()).err().unwrap().to_string().contains("limit of 256 MB"));
+    assert!(
+        Input::open(file.path())
+            .err()
+            .unwrap()
+            .to_string()
+            .contains("limit of 256 MB")
+    );
 
     let mut bomb = workbook(|_| ());
-    let directory = bomb.windows(4).position(|bytes| bytes == b"PK\x01\x02").unwrap();
+    let directory = bomb
+        .windows(4)
+        .position(|bytes| bytes == b"PK\x01\x02")
+        .unwrap();
     bomb[directory + 24..][..4].copy_from_slice(&2_000_000_000_u32.to_le_bytes());
     assert_refused(bomb, &["limit of 1024 MB"]);
     assert_refused("x\n".repeat(1_002_000), &["limit of 1000000"]);
@@ -184,10 +266,19 @@ fn a_file_or_workbook_beyond_the_limits_is_refused_unread() {
 
 #[test]
 fn footers_placeholders_and_dates_do_not_become_samples() {
-    for stray in
-        ["Total: 2", "Printed 2026-01-01 by ward 2", "No Code", "#N/A", "#REF!", "01-Mar", "3/1/2026"]
-    {
-        assert_refused(format!("id,prior\nS1,0.1\nMAR-01,0.1\n{stray}\n"), &["row 4", stray]);
+    for stray in [
+        "Total: 2",
+        "Printed 2026-01-01 by ward 2",
+        "No Code",
+        "#N/A",
+        "#REF!",
+        "01-Mar",
+        "3/1/2026",
+    ] {
+        assert_refused(
+            format!("id,prior\nS1,0.1\nMAR-01,0.1\n{stray}\n"),
+            &["row 4", stray],
+        );
     }
     assert_eq!(read("id\nCow 1\nB2\nCow 3\n").len(), 3);
     assert_refused("id,prior,note\nS1,0,02\nS2,0,5\n", &["decimal comma"]);
@@ -199,12 +290,18 @@ fn a_free_position_is_no_sample_but_a_forgotten_id_is_an_error() {
         read("Date,Position,Tube ID,Status\n2026-01-01,A01,AB1,OK\n2026-01-01,B01,,Empty\n"),
         ["AB1 0.01 A1"]
     );
-    assert_refused("Position,Tube ID,Owner\nA01,AB1,Hill\nB01,,Dale\n", &["row 3", "empty"]);
+    assert_refused(
+        "Position,Tube ID,Owner\nA01,AB1,Hill\nB01,,Dale\n",
+        &["row 3", "empty"],
+    );
 }
 
 #[test]
 fn a_column_that_was_passed_over_is_mentioned() {
-    let notices = read_with("ID,Barcode,Pre-test probability\n1,AB1,0.2\n", Some(0.01)).unwrap().1.join(" ");
+    let notices = read_with("ID,Barcode,Pre-test probability\n1,AB1,0.2\n", Some(0.01))
+        .unwrap()
+        .1
+        .join(" ");
     assert!(
         notices.contains("not from \"Barcode\"") && notices.contains("not read as the priors"),
         "{notices}"

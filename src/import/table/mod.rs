@@ -40,16 +40,27 @@ pub(super) struct Row {
 impl Row {
     fn new<'a>(number: usize, cells: impl Iterator<Item = &'a str>) -> Option<Self> {
         let cells: Vec<Box<str>> = cells.map(|cell| cleaned(cell).into()).collect();
-        cells.iter().any(|cell| !cell.is_empty()).then(|| Self { number, cells, spoiled: Vec::new() })
+        cells.iter().any(|cell| !cell.is_empty()).then(|| Self {
+            number,
+            cells,
+            spoiled: Vec::new(),
+        })
     }
 
     /// Empty if there is no such column, or the row stops short of it.
     pub(super) fn get(&self, column: impl Into<Option<usize>>) -> &str {
-        column.into().and_then(|column| self.cells.get(column)).map_or("", |cell| cell)
+        column
+            .into()
+            .and_then(|column| self.cells.get(column))
+            .map_or("", |cell| cell)
     }
 
     pub(super) fn filled(&self) -> impl DoubleEndedIterator<Item = (usize, &str)> + Clone {
-        self.cells.iter().map(|cell| &**cell).enumerate().filter(|cell| !cell.1.is_empty())
+        self.cells
+            .iter()
+            .map(|cell| &**cell)
+            .enumerate()
+            .filter(|cell| !cell.1.is_empty())
     }
 
     /// Up to its last cell that holds something.
@@ -68,21 +79,32 @@ impl Row {
     /// The first column whose heading is one of `names`, which are tried in order.
     pub(super) fn column(&self, names: &[&str]) -> Option<usize> {
         let headings: Vec<String> = self.cells.iter().map(|cell| heading(cell)).collect();
-        names.iter().find_map(|name| headings.iter().position(|heading| heading == name))
+        names
+            .iter()
+            .find_map(|name| headings.iter().position(|heading| heading == name))
     }
 }
 
 /// Without stray spaces, and without the `="0012"` that keeps a spreadsheet from dropping zeros.
 fn cleaned(cell: &str) -> &str {
     let cell = cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}');
-    let quoted =
-        cell.strip_prefix('=').unwrap_or(cell).strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-    quoted.filter(|inner| !inner.contains('"')).map_or(cell, str::trim)
+    let quoted = cell
+        .strip_prefix('=')
+        .unwrap_or(cell)
+        .strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'));
+    quoted
+        .filter(|inner| !inner.contains('"'))
+        .map_or(cell, str::trim)
 }
 
 /// A heading with only its letters and digits, in lower case: `Sample ID` is `sampleid`.
 pub(super) fn heading(cell: &str) -> String {
-    cell.chars().take(80).filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    cell.chars()
+        .take(80)
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 /// A workbook's sheets that `is_wanted`, or the one table of a text file. `is_heading` knows the
@@ -99,7 +121,11 @@ pub(super) fn read(
     };
     let mut tables = tables.map_err(|why| input.error(why))?;
     tables.retain(|table| !table.rows.is_empty());
-    if tables.is_empty() { Err(input.error("the file is empty")) } else { Ok(tables) }
+    if tables.is_empty() {
+        Err(input.error("the file is empty"))
+    } else {
+        Ok(tables)
+    }
 }
 
 impl Table {
@@ -109,14 +135,27 @@ impl Table {
         is_heading: fn(&str) -> bool,
         qualifies: impl Fn(&Row) -> bool,
     ) -> Option<usize> {
-        let rows = self.rows.iter().take(HEADER_DEPTH).enumerate().filter(|row| qualifies(row.1));
-        rows.min_by_key(|row| std::cmp::Reverse(row.1.filled().filter(|cell| is_heading(cell.1)).count()))
-            .map(|row| row.0)
+        let rows = self
+            .rows
+            .iter()
+            .take(HEADER_DEPTH)
+            .enumerate()
+            .filter(|row| qualifies(row.1));
+        rows.min_by_key(|row| {
+            std::cmp::Reverse(row.1.filled().filter(|cell| is_heading(cell.1)).count())
+        })
+        .map(|row| row.0)
     }
 }
 
 fn check_size(rows: usize, cells: usize) -> Result<()> {
-    anyhow::ensure!(rows <= MOST_ROWS, "it has more rows than the limit of {MAX_SAMPLES}");
-    anyhow::ensure!(cells <= MOST_CELLS, "it has more cells than the limit of {MOST_CELLS}");
+    anyhow::ensure!(
+        rows <= MOST_ROWS,
+        "it has more rows than the limit of {MAX_SAMPLES}"
+    );
+    anyhow::ensure!(
+        cells <= MOST_CELLS,
+        "it has more cells than the limit of {MOST_CELLS}"
+    );
     Ok(())
 }

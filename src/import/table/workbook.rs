@@ -37,7 +37,10 @@ pub(super) fn read(bytes: &[u8], is_wanted: fn(&str) -> bool) -> Result<Vec<Tabl
 }
 
 fn damaged(why: impl ToString) -> anyhow::Error {
-    anyhow!("the workbook is damaged or has a password ({}): save it again", printable(&why.to_string()))
+    anyhow!(
+        "the workbook is damaged or has a password ({}): save it again",
+        printable(&why.to_string())
+    )
 }
 
 /// The declared sizes give a quick refusal; unpacking proves that they are true.
@@ -47,7 +50,10 @@ fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;
         let size = part.size();
-        ensure!(size <= left, "unpacked, the workbook is larger than the limit of {LARGEST_UNPACKED_MB} MB");
+        ensure!(
+            size <= left,
+            "unpacked, the workbook is larger than the limit of {LARGEST_UNPACKED_MB} MB"
+        );
         ensure!(
             std::io::copy(&mut part.take(size + 1), &mut std::io::sink()).map_err(damaged)? <= size,
             damaged("a part is too long")
@@ -66,7 +72,10 @@ fn sheets(bytes: &[u8], is_wanted: fn(&str) -> bool) -> Result<Vec<Table>> {
     }
     let (mut tables, mut cells) = (Vec::new(), 0);
     for name in names {
-        let mut grid = Grid { rows: Default::default(), cells: &mut cells };
+        let mut grid = Grid {
+            rows: Default::default(),
+            cells: &mut cells,
+        };
         let hides_percent = !matches!(book, Sheets::Xlsx(_));
         if let Sheets::Xlsx(book) = &mut book {
             stream(book, &name, &mut grid)?;
@@ -77,7 +86,11 @@ fn sheets(bytes: &[u8], is_wanted: fn(&str) -> bool) -> Result<Vec<Table>> {
                 grid.put(top as usize + row, left as usize + column, data, "")
             })?;
         }
-        tables.push(Table { name, rows: grid.into_rows()?, hides_percent });
+        tables.push(Table {
+            name,
+            rows: grid.into_rows()?,
+            hides_percent,
+        });
     }
     Ok(tables)
 }
@@ -89,7 +102,10 @@ fn stream(book: &mut Xlsx<Cursor<&[u8]>>, name: &str, grid: &mut Grid) -> Result
         reader => reader.map_err(damaged)?,
     };
     while let Some((cell, style)) = reader.next_cell_with_style_id().map_err(damaged)? {
-        let format = reader.styles().get(style).and_then(|style| style.number_format.as_ref());
+        let format = reader
+            .styles()
+            .get(style)
+            .and_then(|style| style.number_format.as_ref());
         let (row, column) = cell.get_position();
         grid.put(
             row as usize,
@@ -122,8 +138,11 @@ impl Grid<'_> {
         cells.resize(cells.len().max(column + 1), String::new());
         cells[column] = text;
         spoiled.extend(
-            matches!(data, Data::DateTime(_) | Data::DateTimeIso(_) | Data::DurationIso(_) | Data::Error(_))
-                .then_some(column),
+            matches!(
+                data,
+                Data::DateTime(_) | Data::DateTimeIso(_) | Data::DurationIso(_) | Data::Error(_)
+            )
+            .then_some(column),
         );
         Ok(())
     }
@@ -137,7 +156,8 @@ impl Grid<'_> {
             check_size(0, *self.cells)?;
             cells.resize(width, String::new());
             rows.extend(
-                Row::new(index + 1, cells.iter().map(String::as_str)).map(|row| Row { spoiled, ..row }),
+                Row::new(index + 1, cells.iter().map(String::as_str))
+                    .map(|row| Row { spoiled, ..row }),
             );
         }
         Ok(rows)
@@ -165,18 +185,28 @@ fn laid_out(number: f64, format: &str) -> Option<String> {
     while let Some(letter) = letters.next() {
         match letter {
             '0' => pattern.push(None),
-            '"' => pattern.extend(letters.by_ref().take_while(|&letter| letter != '"').map(Some)),
+            '"' => pattern.extend(
+                letters
+                    .by_ref()
+                    .take_while(|&letter| letter != '"')
+                    .map(Some),
+            ),
             '\\' => pattern.push(Some(letters.next()?)),
             '-' | ' ' => pattern.push(Some(letter)),
             _ => return None,
         }
     }
-    let (first, places) =
-        (pattern.iter().position(Option::is_none)?, pattern.iter().filter(|place| place.is_none()).count());
+    let (first, places) = (
+        pattern.iter().position(Option::is_none)?,
+        pattern.iter().filter(|place| place.is_none()).count(),
+    );
     let digits = format!("{number:0places$}");
     pattern.splice(first..first, vec![None; digits.len() - places]);
     let mut digits = digits.chars();
-    pattern.into_iter().map(|place| place.or_else(|| digits.next())).collect()
+    pattern
+        .into_iter()
+        .map(|place| place.or_else(|| digits.next()))
+        .collect()
 }
 
 fn date_text(date: &calamine::ExcelDateTime) -> String {

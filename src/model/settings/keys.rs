@@ -3,8 +3,8 @@
 use super::Settings;
 use crate::model::text::{Word, quoted};
 use crate::model::{
-    Decoder, Dilution, Fill, Invalid, Limit, MAX_SAMPLES, OnDiscordant, OnInvalid, PlateFormat, Probability,
-    Quantity, Slot, StrategyName,
+    Decoder, Dilution, Fill, Invalid, Limit, MAX_SAMPLES, OnDiscordant, OnInvalid, PlateFormat,
+    Probability, Quantity, Slot, StrategyName,
 };
 
 words! {
@@ -124,13 +124,18 @@ fn switch(value: &str) -> Result<bool, Invalid> {
     match value.trim().to_ascii_lowercase().as_str() {
         "true" | "yes" => Ok(true),
         "false" | "no" => Ok(false),
-        _ => Err(Invalid(format!("{} will not do: write true or false", quoted(value)))),
+        _ => Err(Invalid(format!(
+            "{} will not do: write true or false",
+            quoted(value)
+        ))),
     }
 }
 
 fn text(value: &str) -> Result<String, Invalid> {
     match value.trim() {
-        "" => Err(Invalid("it is empty: give a value, or leave the setting out".into())),
+        "" => Err(Invalid(
+            "it is empty: give a value, or leave the setting out".into(),
+        )),
         value => Ok(value.to_owned()),
     }
 }
@@ -144,19 +149,37 @@ fn fraction(value: &str) -> Result<f64, Invalid> {
     if (1e-12..1.0).contains(&fraction) {
         Ok(fraction)
     } else {
-        Err(Invalid(format!("{fraction} will not do: write a number above 0 and below 1")))
+        Err(Invalid(format!(
+            "{fraction} will not do: write a number above 0 and below 1"
+        )))
     }
 }
 
 fn pool_count(value: &str) -> Result<usize, Invalid> {
-    let count = value.trim().parse().ok().filter(|count| (1..=MAX_SAMPLES).contains(count));
-    count.ok_or_else(|| Invalid(format!("{} is not a whole number from 1 to {MAX_SAMPLES}", quoted(value))))
+    let count = value
+        .trim()
+        .parse()
+        .ok()
+        .filter(|count| (1..=MAX_SAMPLES).contains(count));
+    count.ok_or_else(|| {
+        Invalid(format!(
+            "{} is not a whole number from 1 to {MAX_SAMPLES}",
+            quoted(value)
+        ))
+    })
 }
 
 fn seed(value: &str) -> Result<u64, Invalid> {
-    value.trim().parse().map_err(|_| Invalid(format!("{} is not a whole number from 0 up", quoted(value))))
+    value
+        .trim()
+        .parse()
+        .map_err(|_| Invalid(format!("{} is not a whole number from 0 up", quoted(value))))
 }
 
 fn slots(value: &str) -> Result<Vec<Slot>, Invalid> {
-    value.split([',', ' ']).filter(|slot| !slot.is_empty()).map(str::parse).collect()
+    value
+        .split([',', ' '])
+        .filter(|slot| !slot.is_empty())
+        .map(str::parse)
+        .collect()
 }

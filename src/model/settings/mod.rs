@@ -11,8 +11,8 @@ pub(crate) use keys::{KEYS, Key, Section};
 
 use super::text::{nearest, quoted};
 use super::{
-    Assay, CtRules, Decoder, Fill, Invalid, Layout, Limit, Limits, OnDiscordant, OnInvalid, PlateFormat,
-    Probability, Quantity, StrategyName,
+    Assay, CtRules, Decoder, Fill, Invalid, Layout, Limit, Limits, OnDiscordant, OnInvalid,
+    PlateFormat, Probability, Quantity, StrategyName,
 };
 
 /// The settings that the user gave, as text. Whatever is absent takes its default.
@@ -113,7 +113,11 @@ impl Settings {
         changes: impl IntoIterator<Item = (K, V)>,
     ) -> Result<Self, Invalid> {
         let mut stated = self.stated.clone();
-        stated.extend(changes.into_iter().map(|(key, value)| (key.to_string(), value.to_string())));
+        stated.extend(
+            changes
+                .into_iter()
+                .map(|(key, value)| (key.to_string(), value.to_string())),
+        );
         Self::new(stated)
     }
 
@@ -123,9 +127,16 @@ impl Settings {
 
     pub(crate) fn limits(&self) -> Limits {
         use StrategyName::{Auto, Hierarchical, Overlap};
-        let usual_rounds =
-            if matches!(self.strategy, Auto | Hierarchical | Overlap) { Limit::of(3) } else { Limit::NONE };
-        let usual_pools = if self.strategy == Auto { Limit::of(1) } else { Limit::NONE };
+        let usual_rounds = if matches!(self.strategy, Auto | Hierarchical | Overlap) {
+            Limit::of(3)
+        } else {
+            Limit::NONE
+        };
+        let usual_pools = if self.strategy == Auto {
+            Limit::of(1)
+        } else {
+            Limit::NONE
+        };
         Limits {
             pool_size: self.max_pool_size,
             rounds: self.max_rounds.unwrap_or(usual_rounds),
@@ -150,10 +161,17 @@ impl Settings {
             ("max_aliquots", limits.aliquots.to_string()),
             ("confirm_positives", limits.confirm_positives.to_string()),
         ];
-        let mut rows: Vec<_> = always.map(|(key, value)| (key, value, !self.stated.contains_key(key))).into();
-        for key in KEYS.iter().filter(|key| key.shapes_plan() && !matches!(key.name, "strategy" | "seed")) {
-            if let Some(value) =
-                self.stated.get(key.name).filter(|_| rows.iter().all(|row| row.0 != key.name))
+        let mut rows: Vec<_> = always
+            .map(|(key, value)| (key, value, !self.stated.contains_key(key)))
+            .into();
+        for key in KEYS
+            .iter()
+            .filter(|key| key.shapes_plan() && !matches!(key.name, "strategy" | "seed"))
+        {
+            if let Some(value) = self
+                .stated
+                .get(key.name)
+                .filter(|_| rows.iter().all(|row| row.0 != key.name))
             {
                 rows.push((key.name, value.clone(), false));
             }
@@ -165,7 +183,8 @@ impl Settings {
         self.layout.check()?;
         if self.assay.least_sensitivity() + self.assay.specificity.get() <= 1.0 {
             return Err(Invalid(
-                "sensitivity and specificity add up to 1 or less: such an assay tells nothing".into(),
+                "sensitivity and specificity add up to 1 or less: such an assay tells nothing"
+                    .into(),
             ));
         }
         match (self.ct.cutoff, self.ct.grey_zone) {
@@ -180,9 +199,13 @@ impl Settings {
 impl Key {
     pub(crate) fn named(name: &str) -> Result<&'static Self, Invalid> {
         KEYS.iter().find(|key| key.name == name).ok_or_else(|| {
-            let advice =
-                nearest(name, KEYS.iter().map(|key| key.name)).map(|near| format!(": did you mean {near}?"));
-            Invalid(format!("unknown setting {}{}", quoted(name), advice.unwrap_or_default()))
+            let advice = nearest(name, KEYS.iter().map(|key| key.name))
+                .map(|near| format!(": did you mean {near}?"));
+            Invalid(format!(
+                "unknown setting {}{}",
+                quoted(name),
+                advice.unwrap_or_default()
+            ))
         })
     }
 
@@ -200,7 +223,9 @@ impl Key {
 
     /// Whether a change to this key calls for a new plan.
     pub(crate) fn shapes_plan(&self) -> bool {
-        self.section == Section::Plan || self.name.starts_with("sensitivity") || self.name == "specificity"
+        self.section == Section::Plan
+            || self.name.starts_with("sensitivity")
+            || self.name == "specificity"
     }
 }
 
@@ -208,7 +233,13 @@ impl Key {
 impl Settings {
     /// From `key=value` pairs separated by spaces.
     pub(crate) fn of(pairs: &str) -> Self {
-        Self::default().with(pairs.split_whitespace().map(|pair| pair.split_once('=').unwrap())).unwrap()
+        Self::default()
+            .with(
+                pairs
+                    .split_whitespace()
+                    .map(|pair| pair.split_once('=').unwrap()),
+            )
+            .unwrap()
     }
 }
 
@@ -219,21 +250,29 @@ mod tests {
     #[test]
     fn defaults_follow_the_strategy() {
         let limits = |pairs| Settings::of(pairs).limits();
-        assert_eq!((limits("").rounds.get(), limits("").pools_per_sample.get()), (3, 1));
+        assert_eq!(
+            (limits("").rounds.get(), limits("").pools_per_sample.get()),
+            (3, 1)
+        );
         assert_eq!(limits("strategy=overlap").pools_per_sample, Limit::NONE);
         assert_eq!(limits("strategy=huffman").rounds, Limit::NONE);
         assert_eq!(limits("max_rounds=none").rounds, Limit::NONE);
         assert_eq!(
-            Settings::of("max_rounds=7").with([("max_rounds", "default")]).unwrap(),
+            Settings::of("max_rounds=7")
+                .with([("max_rounds", "default")])
+                .unwrap(),
             Settings::default()
         );
     }
 
     #[test]
     fn a_bad_value_is_refused_by_name() {
-        for (key, value) in
-            [("max_pool_size", "0"), ("gamma", "1"), ("error_bound", "0"), ("strategy", "best")]
-        {
+        for (key, value) in [
+            ("max_pool_size", "0"),
+            ("gamma", "1"),
+            ("error_bound", "0"),
+            ("strategy", "best"),
+        ] {
             let error = Settings::default().with([(key, value)]).unwrap_err().0;
             assert!(error.starts_with(key) && error.contains(value), "{error}");
         }

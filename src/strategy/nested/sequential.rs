@@ -34,7 +34,9 @@ impl Strategy for Sequential {
         let head = table.line.len() - line.len();
         let size = match set.len() {
             0 => table.first_test[head],
-            len => table.roots[head].get(len - 1).map_or(len / 2, |&root| root as usize),
+            len => table.roots[head]
+                .get(len - 1)
+                .map_or(len / 2, |&root| root as usize),
         };
         vec![line[..size].to_vec()]
     }
@@ -48,11 +50,18 @@ impl Strategy for Sequential {
 
 impl Sequential {
     pub(in crate::strategy) fn new(riskiest_first: bool) -> Self {
-        Self { riskiest_first, tables: Mutex::default() }
+        Self {
+            riskiest_first,
+            tables: Mutex::default(),
+        }
     }
 
     fn ordered(&self, samples: &[usize], scene: &Scene) -> Vec<usize> {
-        if self.riskiest_first { riskiest_first(samples, scene.priors()) } else { samples.to_vec() }
+        if self.riskiest_first {
+            riskiest_first(samples, scene.priors())
+        } else {
+            samples.to_vec()
+        }
     }
 
     fn table(&self, line: &[usize], scene: &Scene) -> Arc<Table> {
@@ -81,9 +90,16 @@ struct Table {
 impl Table {
     fn new(line: &[usize], scene: &Scene) -> Self {
         let n = line.len();
-        let cap = scene.cap().min((MOST_RUNS / scene.priors().len()).max(16)).min(n);
+        let cap = scene
+            .cap()
+            .min((MOST_RUNS / scene.priors().len()).max(16))
+            .min(n);
         let confirm = f64::from(scene.confirms());
-        let mut table = Self { line: line.to_vec(), first_test: vec![1; n], roots: vec![Vec::new(); n] };
+        let mut table = Self {
+            line: line.to_vec(),
+            first_test: vec![1; n],
+            roots: vec![Vec::new(); n],
+        };
         // `search[i][len - 1]`: tests to find the run's first positive, times the chance that it has one.
         let mut search: Vec<Vec<f64>> = vec![Vec::new(); n];
         let mut to_finish = vec![0.0; n + 1];
@@ -91,8 +107,8 @@ impl Table {
             let (mut costs, mut roots, mut clean) = (Vec::new(), Vec::<u16>::new(), vec![1.0]);
             let (mut positive, mut afterwards) = (0.0, 0.0);
             to_finish[start] = f64::INFINITY;
-            for len in
-                (1..=cap.min(n - start)).take_while(|&len| len == 1 || len - 1 <= search[start + 1].len())
+            for len in (1..=cap.min(n - start))
+                .take_while(|&len| len == 1 || len - 1 <= search[start + 1].len())
             {
                 let prior = inside(scene.priors()[line[start + len - 1]]);
                 let first_here = clean[len - 1] * prior;
@@ -100,8 +116,10 @@ impl Table {
                 if len > 1 && clean[len] < LEAST_CLEAN {
                     break;
                 }
-                (positive, afterwards) =
-                    (positive + first_here, afterwards + first_here * to_finish[start + len]);
+                (positive, afterwards) = (
+                    positive + first_here,
+                    afterwards + first_here * to_finish[start + len],
+                );
                 let (low, high) = match len {
                     ..=FULL_SEARCH => (1, len - 1),
                     _ => knuth_window(
@@ -147,7 +165,11 @@ impl Table {
             ways.push((1, size));
             let (mut total, mut clean) = (Exact::default(), 1.0);
             for (offset, (tests, transfers)) in ways.into_iter().enumerate() {
-                let prior = if offset < size { scene.priors()[self.line[start + offset]] } else { 1.0 };
+                let prior = if offset < size {
+                    scene.priors()[self.line[start + offset]]
+                } else {
+                    1.0
+                };
                 let (chance, next) = (clean * prior, &from[start + size.min(offset + 1)]);
                 clean -= chance;
                 total.tests += chance * (tests as f64 + next.tests);
@@ -177,11 +199,20 @@ impl Table {
         let spent = (spent.0 + 1, spent.1 + tested);
         self.search(start, tested, spent, confirms, ways);
         let own_test = usize::from(confirms && len - tested == 1);
-        self.search(start + tested, len - tested, (spent.0 + own_test, spent.1 + own_test), confirms, ways);
+        self.search(
+            start + tested,
+            len - tested,
+            (spent.0 + own_test, spent.1 + own_test),
+            confirms,
+            ways,
+        );
     }
 }
 
 /// The best root lies between those of the run without its last sample and without its first.
 fn knuth_window(a: usize, b: usize, len: usize) -> (usize, usize) {
-    (a.min(b).saturating_sub(SLACK).max(1), (a.max(b) + SLACK).min(len - 1))
+    (
+        a.min(b).saturating_sub(SLACK).max(1),
+        (a.max(b) + SLACK).min(len - 1),
+    )
 }

@@ -28,12 +28,17 @@ impl Strategy for Staged {
         let limits = scene.case.settings.limits();
         let rounds = limits.rounds.min(limits.aliquots).get().min(MOST_ROUNDS);
         let rates = self.rates.get_or_init(|| {
-            Rates::new(scene.cap().min(scene.priors().len()).max(2), rounds, scene.confirms())
+            Rates::new(
+                scene.cap().min(scene.priors().len()).max(2),
+                rounds,
+                scene.confirms(),
+            )
         });
         let sharing = batch.sets.len().next_power_of_two();
         let split = |set: &Vec<usize>| {
-            self.splits
-                .get((set.clone(), batch.rounds, sharing), || split(set, batch.rounds, sharing, rates, scene))
+            self.splits.get((set.clone(), batch.rounds, sharing), || {
+                split(set, batch.rounds, sharing, rates, scene)
+            })
         };
         batch
             .sets
@@ -57,9 +62,13 @@ fn first_pools(samples: &[usize], rounds: usize, rates: &Rates, scene: &Scene) -
     let line = Line::new(samples, scene.priors());
     let mut cuts = Cuts::new(line.len());
     for start in 0..line.len() {
-        let longest = (line.reach(start, HOPELESS_MASS) - start).clamp(1, scene.cap().min(LARGEST_POOL));
+        let longest =
+            (line.reach(start, HOPELESS_MASS) - start).clamp(1, scene.cap().min(LARGEST_POOL));
         for end in ladder(longest, 32).map(|len| start + len) {
-            cuts.offer(start..end, 1.0 + after_test(&line, start..end, rounds - 1, rates));
+            cuts.offer(
+                start..end,
+                1.0 + after_test(&line, start..end, rounds - 1, rates),
+            );
         }
     }
     line.runs_up_to(line.len(), &cuts.from)
@@ -74,15 +83,23 @@ fn split(set: &[usize], rounds: usize, sharing: usize, rates: &Rates, scene: &Sc
     let mut cuts = Cuts::new(n);
     for (index, &start) in points.iter().enumerate() {
         for &end in points[index + 1..].iter().filter(|&&end| end - start < n) {
-            cuts.offer(start..end, reached + after_test(&line, start..end, rounds - 1, rates));
+            cuts.offer(
+                start..end,
+                reached + after_test(&line, start..end, rounds - 1, rates),
+            );
         }
     }
     let mut best = (cuts.cost[n], n);
-    let mut freed = if rounds > 2 { ROUNDING_WASTE / sharing as f64 } else { 0.0 };
+    let mut freed = if rounds > 2 {
+        ROUNDING_WASTE / sharing as f64
+    } else {
+        0.0
+    };
     for tested in (1..n).rev() {
         freed += rates.free(line.mass(tested..tested + 1), rounds - 1);
         let hit = line.positive(0..tested);
-        let held = line.positive(tested..n) * rates.set(n - tested, line.mass(tested..n), rounds - 1);
+        let held =
+            line.positive(tested..n) * rates.set(n - tested, line.mass(tested..n), rounds - 1);
         let cost = cuts.cost[tested] + (1.0 - hit) * held + hit * freed;
         // On a tie nobody is held, which finishes sooner.
         if cost < best.0 * (1.0 - 1e-9) {

@@ -33,11 +33,19 @@ impl Outlook {
         let (k, posterior) = (self.later_rounds as f64, prior / (prior + falsely));
         let each = SURVIVOR_DISCOUNT
             * k
-            * if self.later_rounds == 2 { posterior.sqrt() } else { posterior.powf(1.0 - 1.0 / k) };
+            * if self.later_rounds == 2 {
+                posterior.sqrt()
+            } else {
+                posterior.powf(1.0 - 1.0 / k)
+            };
         let weight = each.min(1.0) * LAYER_DISCOUNT.powi(layers.min(6) as i32 - 1);
         (
             prior + weight * falsely,
-            if each < 1.0 { weight * (1.0 - (1.0 - 1.0 / k) * (1.0 - posterior)) } else { weight },
+            if each < 1.0 {
+                weight * (1.0 - (1.0 - 1.0 / k) * (1.0 - posterior))
+            } else {
+                weight
+            },
         )
     }
 }
@@ -47,16 +55,33 @@ pub(super) type Doubt<'a> = (&'a Assay, f64);
 
 /// With an assay that misses: the own test that a sample costs, or else the price of clearing it
 /// wrongly, summed over how many of its pools read negative.
-fn doubtful_cost(prior: f64, hit: f64, size: usize, layers: usize, (assay, miss_price): Doubt) -> f64 {
-    let (found, alarmed) = (assay.reads_positive(size, 1.0), assay.reads_positive(size, hit));
+fn doubtful_cost(
+    prior: f64,
+    hit: f64,
+    size: usize,
+    layers: usize,
+    (assay, miss_price): Doubt,
+) -> f64 {
+    let (found, alarmed) = (
+        assay.reads_positive(size, 1.0),
+        assay.reads_positive(size, hit),
+    );
     let mut ways = 1.0;
     let with_negatives = |negative: usize| {
         let chance = |positive: f64| {
-            ways * positive.powi((layers - negative) as i32) * (1.0 - positive).powi(negative as i32)
+            ways * positive.powi((layers - negative) as i32)
+                * (1.0 - positive).powi(negative as i32)
         };
-        let (truly, all) = (prior * chance(found), prior * chance(found) + (1.0 - prior) * chance(alarmed));
+        let (truly, all) = (
+            prior * chance(found),
+            prior * chance(found) + (1.0 - prior) * chance(alarmed),
+        );
         ways *= (layers - negative) as f64 / (negative + 1) as f64;
-        if negative == 0 { all } else { all.min(miss_price * truly) }
+        if negative == 0 {
+            all
+        } else {
+            all.min(miss_price * truly)
+        }
     };
     (0..=layers).map(with_negatives).sum()
 }
@@ -73,37 +98,70 @@ pub(super) fn banded(priors: &[f64], outlook: Outlook, doubt: Option<Doubt>, pri
     let indices: Vec<usize> = (0..priors.len()).collect();
     let line = Line::new(&indices, priors);
     let edges = edges(&line, priors);
-    let best = |band: std::ops::Range<usize>| best_shape(band.len(), line.mass(band), outlook, doubt, price);
+    let best = |band: std::ops::Range<usize>| {
+        best_shape(band.len(), line.mass(band), outlook, doubt, price)
+    };
     let mut cuts = Cuts::new(line.len());
     for (index, &start) in edges.iter().enumerate() {
-        edges[index + 1..].iter().for_each(|&end| cuts.offer(start..end, best(start..end).0));
+        edges[index + 1..]
+            .iter()
+            .for_each(|&end| cuts.offer(start..end, best(start..end).0));
     }
     let pools_of = |band: &Vec<usize>| {
         let shape = best(band[0]..band[0] + band.len()).1;
         sheared(band, shape.layers, shape.pools_per_layer)
     };
-    line.runs_up_to(line.len(), &cuts.from).iter().flat_map(pools_of).collect()
+    line.runs_up_to(line.len(), &cuts.from)
+        .iter()
+        .flat_map(pools_of)
+        .collect()
 }
 
 /// Even steps in count and in mass, and wherever the priors jump.
 fn edges(line: &Line, priors: &[f64]) -> Vec<usize> {
     let n = line.len();
     let by_count = (0..=EDGES).map(|step| n * step / EDGES);
-    let by_mass = (1..EDGES)
-        .map(|step| line.reach(0, line.mass(0..n).min(0.3 * n as f64) * step as f64 / EDGES as f64));
-    let jumps = (1..n).rev().filter(|&i| priors[i] > 1.5 * priors[i - 1]).take(EDGES);
+    let by_mass = (1..EDGES).map(|step| {
+        line.reach(
+            0,
+            line.mass(0..n).min(0.3 * n as f64) * step as f64 / EDGES as f64,
+        )
+    });
+    let jumps = (1..n)
+        .rev()
+        .filter(|&i| priors[i] > 1.5 * priors[i - 1])
+        .take(EDGES);
     let unpoolable = priors.partition_point(|&prior| prior < 0.3);
-    let mut edges: Vec<usize> = by_count.chain(by_mass).chain(jumps).chain([unpoolable]).collect();
+    let mut edges: Vec<usize> = by_count
+        .chain(by_mass)
+        .chain(jumps)
+        .chain([unpoolable])
+        .collect();
     edges.sort_unstable();
     edges.dedup();
     edges
 }
 
-fn best_shape(samples: usize, mass: f64, outlook: Outlook, doubt: Option<Doubt>, price: f64) -> (f64, Shape) {
+fn best_shape(
+    samples: usize,
+    mass: f64,
+    outlook: Outlook,
+    doubt: Option<Doubt>,
+    price: f64,
+) -> (f64, Shape) {
     let (n, each) = (samples as f64, (mass / samples as f64).max(1e-12));
     let prior = chance_of(each);
-    let mut best = (n, Shape { layers: 0, pools_per_layer: 0 });
-    let mut pools = samples.div_ceil(outlook.cap).max((mass / 1.5) as usize).max(1);
+    let mut best = (
+        n,
+        Shape {
+            layers: 0,
+            pools_per_layer: 0,
+        },
+    );
+    let mut pools = samples
+        .div_ceil(outlook.cap)
+        .max((mass / 1.5) as usize)
+        .max(1);
     while 2 * pools <= samples && price * (pools as f64) < best.0 {
         let size = n / pools as f64;
         let hit = chance_of((size - 1.0) * each);
@@ -125,7 +183,13 @@ fn best_shape(samples: usize, mass: f64, outlook: Outlook, doubt: Option<Doubt>,
             };
             let cost = price * (layers * pools) as f64 + n * later;
             if cost < best.0 {
-                best = (cost, Shape { layers, pools_per_layer: pools });
+                best = (
+                    cost,
+                    Shape {
+                        layers,
+                        pools_per_layer: pools,
+                    },
+                );
             }
         }
         pools += 1 + pools / 16;

@@ -41,25 +41,31 @@ impl Strategy for Overlap {
             return self.design(&survivors, posterior, batch, scene);
         }
         let budget = batch.budget(scene);
-        let first =
-            self.first_rounds.get((batch.free.clone(), batch.rounds, batch.joins, budget.bits()), || {
+        let first = self.first_rounds.get(
+            (batch.free.clone(), batch.rounds, batch.joins, budget.bits()),
+            || {
                 Arc::new(match batch.rounds {
                     1 => one_round_design(&batch.free, batch.joins, budget, scene),
                     _ => self.design(&batch.free, scene.priors(), batch, scene),
                 })
-            });
+            },
+        );
         first.to_vec()
     }
 
     fn expectation(&self, batch: &Batch, scene: &Scene) -> Option<Exact> {
-        let calculable = batch.rounds == 2 && scene.confirms() && scene.case.settings.assay.is_perfect();
+        let calculable =
+            batch.rounds == 2 && scene.confirms() && scene.case.settings.assay.is_perfect();
         calculable.then(|| survivors::two_rounds(&self.pools(batch, scene), scene.priors()))?
     }
 }
 
 impl Overlap {
     pub(super) fn new(miss_price: Option<f64>) -> Self {
-        Self { miss_price, first_rounds: Memo::default() }
+        Self {
+            miss_price,
+            first_rounds: Memo::default(),
+        }
     }
 
     /// The first round is designed once and with care; later ones quickly, for every simulated trial.
@@ -69,15 +75,26 @@ impl Overlap {
             layers: batch.joins.min(MOST_LAYERS),
             later_rounds: batch.rounds - 1,
         };
-        let doubt = self.miss_price.map(|price| (&scene.case.settings.assay, price));
-        let every =
-            |step: usize| samples.iter().step_by(step).map(|&sample| chances[sample]).collect::<Vec<f64>>();
+        let doubt = self
+            .miss_price
+            .map(|price| (&scene.case.settings.assay, price));
+        let every = |step: usize| {
+            samples
+                .iter()
+                .step_by(step)
+                .map(|&sample| chances[sample])
+                .collect::<Vec<f64>>()
+        };
         let whole = layers::banded(&every(1), outlook, doubt, 1.0);
         let copies = whole.len().div_ceil(MOST_POOLS).max(1);
         let model = every(copies);
         // The search prices a perfect assay, so under another it keeps the layers that the bands chose.
         let is_free = doubt.is_none();
-        let prices: &[f64] = if batch.fresh && is_free { &[1.0, 0.85, 1.2] } else { &[1.0] };
+        let prices: &[f64] = if batch.fresh && is_free {
+            &[1.0, 0.85, 1.2]
+        } else {
+            &[1.0]
+        };
         let moves = |each: usize| (each * model.len()).min(MOST_MOVES);
         let attempt = |&price: &f64| {
             let start = if price == 1.0 && copies == 1 {
@@ -89,7 +106,11 @@ impl Overlap {
             seating.improve(moves(12), is_free);
             (seating.cost(), seating)
         };
-        let Some((_, mut best)) = prices.iter().map(attempt).min_by(|a, b| a.0.total_cmp(&b.0)) else {
+        let Some((_, mut best)) = prices
+            .iter()
+            .map(attempt)
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+        else {
             return Pools::new();
         };
         if batch.fresh {
@@ -103,8 +124,14 @@ impl Overlap {
 fn copied(design: &Pools, samples: &[usize], copies: usize) -> Pools {
     let copy = |offset: usize| {
         design.iter().map(move |pool| {
-            pool.iter().filter_map(|i| samples.get(i * copies + offset)).copied().collect::<Vec<_>>()
+            pool.iter()
+                .filter_map(|i| samples.get(i * copies + offset))
+                .copied()
+                .collect::<Vec<_>>()
         })
     };
-    (0..copies).flat_map(copy).filter(|pool| !pool.is_empty()).collect()
+    (0..copies)
+        .flat_map(copy)
+        .filter(|pool| !pool.is_empty())
+        .collect()
 }

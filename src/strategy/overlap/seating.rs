@@ -46,24 +46,43 @@ impl Seating {
     pub(super) fn new(priors: &[f64], pools: &Pools, outlook: Outlook) -> Self {
         let guests = priors
             .iter()
-            .map(|prior| Guest { prior: prior.clamp(1e-7, 0.999), ..Guest::default() })
+            .map(|prior| Guest {
+                prior: prior.clamp(1e-7, 0.999),
+                ..Guest::default()
+            })
             .collect();
         let count = pools.len();
-        let (members, clean, sums) =
-            (vec![Vec::new(); count], vec![1.0; count], vec![Sums::default(); count * count]);
-        let mut seating = Self { outlook, guests, members, clean, sums };
+        let (members, clean, sums) = (
+            vec![Vec::new(); count],
+            vec![1.0; count],
+            vec![Sums::default(); count * count],
+        );
+        let mut seating = Self {
+            outlook,
+            guests,
+            members,
+            clean,
+            sums,
+        };
         let mut seats = vec![Vec::new(); priors.len()];
         for (pool, members) in pools.iter().enumerate() {
             members.iter().for_each(|&member| seats[member].push(pool));
         }
-        seats.iter().enumerate().for_each(|(guest, seats)| seating.reseat(guest, seats));
+        seats
+            .iter()
+            .enumerate()
+            .for_each(|(guest, seats)| seating.reseat(guest, seats));
         seating.cost();
         seating
     }
 
     /// Expected tests in all. It also brings every running sum up to date.
     pub(super) fn cost(&mut self) -> f64 {
-        let mut total = self.members.iter().filter(|members| !members.is_empty()).count() as f64;
+        let mut total = self
+            .members
+            .iter()
+            .filter(|members| !members.is_empty())
+            .count() as f64;
         let mut seats = Vec::new();
         for guest in 0..self.guests.len() {
             self.stand(guest, &mut seats);
@@ -88,26 +107,40 @@ impl Seating {
             if seats.is_empty() && must_leave || already && !free {
                 continue;
             }
-            let left =
-                (!seats.is_empty() && (must_leave || below(3) > 0)).then(|| seats[below(seats.len())].0);
-            let evicts =
-                !already && !crowd.is_empty() && (!free || crowd.len() >= self.outlook.cap || below(2) == 0);
+            let left = (!seats.is_empty() && (must_leave || below(3) > 0))
+                .then(|| seats[below(seats.len())].0);
+            let evicts = !already
+                && !crowd.is_empty()
+                && (!free || crowd.len() >= self.outlook.cap || below(2) == 0);
             let other = evicts.then(|| crowd[below(crowd.len())]);
             let swapped = left.filter(|_| !free || below(8) > 0);
-            if other.is_some_and(|other| self.guests[other].seats.iter().any(|seat| Some(seat.0) == swapped))
-            {
+            if other.is_some_and(|other| {
+                self.guests[other]
+                    .seats
+                    .iter()
+                    .any(|seat| Some(seat.0) == swapped)
+            }) {
                 continue;
             }
             self.stand(me, &mut mine);
             my_new.clear();
             my_new.extend(
-                mine.iter().copied().filter(|&seat| Some(seat) != left).chain((!already).then_some(pool)),
+                mine.iter()
+                    .copied()
+                    .filter(|&seat| Some(seat) != left)
+                    .chain((!already).then_some(pool)),
             );
             let mut gain = 0.0;
             if let Some(other) = other {
                 self.stand(other, &mut theirs);
                 their_new.clear();
-                their_new.extend(theirs.iter().copied().filter(|&seat| seat != pool).chain(swapped));
+                their_new.extend(
+                    theirs
+                        .iter()
+                        .copied()
+                        .filter(|&seat| seat != pool)
+                        .chain(swapped),
+                );
                 gain += self.total(other, &theirs) - self.total(other, &their_new);
             }
             gain += self.total(me, &mine) - self.total(me, &my_new);
@@ -121,17 +154,27 @@ impl Seating {
     /// Whoever has no seat, or a pool to itself, is tested alone and only so.
     pub(super) fn into_pools(self) -> Pools {
         let mut pools = self.members;
-        let mut alone: Vec<bool> = self.guests.iter().map(|guest| guest.seats.is_empty()).collect();
+        let mut alone: Vec<bool> = self
+            .guests
+            .iter()
+            .map(|guest| guest.seats.is_empty())
+            .collect();
         while let Some(index) = pools.iter().position(|pool| pool.len() < 2) {
             for guest in pools.swap_remove(index) {
                 alone[guest] = true;
-                pools.iter_mut().for_each(|pool| pool.retain(|&member| member != guest));
+                pools
+                    .iter_mut()
+                    .for_each(|pool| pool.retain(|&member| member != guest));
             }
         }
         pools.iter_mut().for_each(|pool| pool.sort_unstable());
         pools.sort_unstable();
         pools.dedup();
-        pools.extend((0..alone.len()).filter(|&guest| alone[guest]).map(|guest| vec![guest]));
+        pools.extend(
+            (0..alone.len())
+                .filter(|&guest| alone[guest])
+                .map(|guest| vec![guest]),
+        );
         pools
     }
 
@@ -156,7 +199,11 @@ impl Seating {
     /// For a sample that is standing.
     fn price(&self, guest: usize, seats: &[usize]) -> Price {
         if seats.is_empty() {
-            return Price { own: 1.0, harm: 0.0, strain: 0.0 };
+            return Price {
+                own: 1.0,
+                harm: 0.0,
+                strain: 0.0,
+            };
         }
         let prior = self.guests[guest].prior;
         let (mut masked, mut harm) = (1.0, 0.0);
@@ -164,7 +211,8 @@ impl Seating {
             let (hit, mut with_earlier) = (self.hit(a), 0.0);
             harm += self.clean[a] * self.sums[self.pair(a, a)].strain;
             for &b in &seats[..index] {
-                let (sums, both_clean) = (self.sums[self.pair(a, b)], self.clean[a] * self.clean[b]);
+                let (sums, both_clean) =
+                    (self.sums[self.pair(a, b)], self.clean[a] * self.clean[b]);
                 if sums.shared > 1e-9 {
                     with_earlier += both_clean * sums.shared / self.hit(b);
                     harm += both_clean * sums.strain;
@@ -173,7 +221,11 @@ impl Seating {
             masked *= (hit + with_earlier).min(1.0);
         }
         let (own, slope) = self.outlook.later_cost(prior, masked, seats.len());
-        Price { own, harm: harm * prior, strain: slope * masked }
+        Price {
+            own,
+            harm: harm * prior,
+            strain: slope * masked,
+        }
     }
 
     fn sit(&mut self, guest: usize, seats: &[usize]) -> Price {
@@ -195,14 +247,21 @@ impl Seating {
         seats.extend(self.guests[guest].seats.drain(..).map(|seat| seat.0));
         for &pool in seats.iter() {
             self.clean[pool] /= 1.0 - self.guests[guest].prior;
-            if let Some(place) = self.members[pool].iter().position(|&member| member == guest) {
+            if let Some(place) = self.members[pool]
+                .iter()
+                .position(|&member| member == guest)
+            {
                 self.members[pool].swap_remove(place);
             }
         }
     }
 
     fn account(&mut self, guest: usize, sign: f64) {
-        let Guest { prior, ref seats, strain } = self.guests[guest];
+        let Guest {
+            prior,
+            ref seats,
+            strain,
+        } = self.guests[guest];
         for (index, &(a, hit_a)) in seats.iter().enumerate() {
             let single = self.pair(a, a);
             self.sums[single].strain += sign * strain / hit_a;

@@ -14,7 +14,8 @@ const MOST_WORK: usize = 50_000_000;
 pub(super) fn two_rounds(pools: &Pools, priors: &[f64]) -> Option<Exact> {
     let mut seats: HashMap<usize, Vec<usize>> = HashMap::new();
     for (index, pool) in pools.iter().enumerate() {
-        pool.iter().for_each(|&member| seats.entry(member).or_default().push(index));
+        pool.iter()
+            .for_each(|&member| seats.entry(member).or_default().push(index));
     }
     let work: usize = pools.iter().map(|pool| pool.len().pow(2)).sum();
     if work > MOST_WORK || seats.values().any(|seats| seats.len() > MOST_SEATS) {
@@ -25,26 +26,39 @@ pub(super) fn two_rounds(pools: &Pools, priors: &[f64]) -> Option<Exact> {
     let masses: Vec<f64> = priors.iter().map(|&prior| mass_of(prior)).collect();
     let mut among = vec![0; priors.len()];
     let mut retests = 0.0;
-    for (sample, seats) in seats.iter().filter(|(_, seats)| seats.iter().all(|&pool| pools[pool].len() > 1)) {
+    for (sample, seats) in seats
+        .iter()
+        .filter(|(_, seats)| seats.iter().all(|&pool| pools[pool].len() > 1))
+    {
         let others = || {
             seats
                 .iter()
                 .enumerate()
                 .flat_map(|(bit, &pool)| pools[pool].iter().map(move |&other| (bit, other)))
         };
-        others().filter(|each| each.1 != *sample).for_each(|(bit, other)| among[other] |= 1 << bit);
+        others()
+            .filter(|each| each.1 != *sample)
+            .for_each(|(bit, other)| among[other] |= 1 << bit);
         // First the mass that sits in exactly these pools, then in none but these.
         let mut mass = vec![0.0; 1 << seats.len()];
         others().for_each(|(_, other)| mass[std::mem::take(&mut among[other])] += masses[other]);
         mass[0] = 0.0;
         for bit in (0..seats.len()).map(|bit| 1 << bit) {
-            (0..mass.len()).filter(|set| set & bit != 0).for_each(|set| mass[set] += mass[set ^ bit]);
+            (0..mass.len())
+                .filter(|set| set & bit != 0)
+                .for_each(|set| mass[set] += mass[set ^ bit]);
         }
         let all = mass.len() - 1;
         let term = |set: usize| {
-            (mass[all ^ set] - mass[all]).exp() * if set.count_ones().is_multiple_of(2) { 1.0 } else { -1.0 }
+            (mass[all ^ set] - mass[all]).exp()
+                * if set.count_ones().is_multiple_of(2) {
+                    1.0
+                } else {
+                    -1.0
+                }
         };
-        retests += priors[*sample] + (1.0 - priors[*sample]) * (0..=all).map(term).sum::<f64>().max(0.0);
+        retests +=
+            priors[*sample] + (1.0 - priors[*sample]) * (0..=all).map(term).sum::<f64>().max(0.0);
     }
     let largest_pool = pools.iter().map(Vec::len).max().unwrap_or(0);
     Some(Exact {

@@ -17,8 +17,9 @@ fn best_tree(priors: &[f64], reached: f64, rounds: usize, cap: usize, in_runs: b
     if priors.is_empty() {
         return 0.0;
     }
-    let first_parts =
-        (1_usize..1 << priors.len()).step_by(2).filter(|mask| !in_runs || (mask + 1).is_power_of_two());
+    let first_parts = (1_usize..1 << priors.len())
+        .step_by(2)
+        .filter(|mask| !in_runs || (mask + 1).is_power_of_two());
     let cost = |mask: usize| {
         let pick = |inside: bool| {
             priors
@@ -51,7 +52,12 @@ fn best_nested(line: &[f64], known: usize, cap: usize, confirm: bool) -> f64 {
         return f64::from(confirm) + best_nested(&line[1..], 0, cap, confirm);
     }
     let cost = |tested: usize| {
-        let hit = positive(&line[..tested]) / if known > 0 { positive(&line[..known]) } else { 1.0 };
+        let hit = positive(&line[..tested])
+            / if known > 0 {
+                positive(&line[..known])
+            } else {
+                1.0
+            };
         let if_hit = if tested == 1 {
             best_nested(&line[1..], 0, cap, confirm)
         } else {
@@ -60,7 +66,13 @@ fn best_nested(line: &[f64], known: usize, cap: usize, confirm: bool) -> f64 {
         1.0 + hit * if_hit
             + (1.0 - hit) * best_nested(&line[tested..], known.saturating_sub(tested), cap, confirm)
     };
-    (1..=if known > 0 { known - 1 } else { cap.min(line.len()) }).map(cost).fold(f64::INFINITY, f64::min)
+    (1..=if known > 0 {
+        known - 1
+    } else {
+        cap.min(line.len())
+    })
+        .map(cost)
+        .fold(f64::INFINITY, f64::min)
 }
 
 fn sorted_priors(count: usize) -> impl Strategy<Value = Vec<f64>> {
@@ -105,9 +117,11 @@ fn a_calculated_forecast_is_the_mean_of_real_campaigns_over_every_truth() {
         "huffman max_rounds=3",
         "huffman pre_partition=true",
     ];
-    for strategy in
-        trees.into_iter().chain(["nested", "nested confirm_positives=false", "overlap max_rounds=2"])
-    {
+    for strategy in trees.into_iter().chain([
+        "nested",
+        "nested confirm_positives=false",
+        "overlap max_rounds=2",
+    ]) {
         let base = begin(&priors, &format!("strategy={strategy}"));
         let (mut tests, mut transfers) = (0.0, 0.0);
         for set in 0..1_usize << priors.len() {
@@ -116,12 +130,19 @@ fn a_calculated_forecast_is_the_mean_of_real_campaigns_over_every_truth() {
                 .enumerate()
                 .map(|(i, p)| if set >> i & 1 == 1 { *p } else { 1.0 - p })
                 .product();
-            let played =
-                play(base.clone(), &Truth::known((0..priors.len()).map(|i| set >> i & 1 == 1).collect(), 0))
-                    .unwrap();
+            let played = play(
+                base.clone(),
+                &Truth::known((0..priors.len()).map(|i| set >> i & 1 == 1).collect(), 0),
+            )
+            .unwrap();
             tests += chance * played.evidence().tests_used() as f64;
             transfers += chance
-                * played.evidence().tests().iter().map(|test| test.members().len()).sum::<usize>() as f64;
+                * played
+                    .evidence()
+                    .tests()
+                    .iter()
+                    .map(|test| test.members().len())
+                    .sum::<usize>() as f64;
         }
         let forecast = &base.start().forecast;
         assert!(
@@ -137,5 +158,9 @@ fn the_calculated_cost_of_a_large_overlapping_design_is_what_simulation_finds() 
     let base = begin(&[0.03; 200], "strategy=overlap max_rounds=2");
     let summary = crate::simulate::trials(&base, 3000, None, &|| ()).unwrap();
     assert!(base.start().forecast.exact);
-    super::assert_near(base.start().forecast.expected_tests, summary.mean_tests, 2.0 * summary.margin());
+    super::assert_near(
+        base.start().forecast.expected_tests,
+        summary.mean_tests,
+        2.0 * summary.margin(),
+    );
 }

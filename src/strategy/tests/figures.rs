@@ -8,7 +8,9 @@ use crate::strategy::Summary;
 const UNLIMITED: &str = "strategy=nested max_pool_size=none confirm_positives=false";
 
 fn squares(n: usize) -> Vec<f64> {
-    (1..=n).map(|i| (i * i) as f64 / (10 * n * n) as f64).collect()
+    (1..=n)
+        .map(|i| (i * i) as f64 / (10 * n * n) as f64)
+        .collect()
 }
 
 /// Uniform, linear and exponential with 16 positives expected, and a clinic's four risk groups.
@@ -17,8 +19,19 @@ fn populations() -> [Vec<f64>; 4] {
         let total: f64 = (0..1000).map(|i| weight(i.into())).sum();
         (0..1000).map(|i| 16.0 * weight(i.into()) / total).collect()
     };
-    let clinic = [vec![0.005; 300], vec![0.03; 56], vec![0.12; 20], vec![0.45; 8]].concat();
-    [vec![0.016; 1000], scaled(|i| i + 1.0), scaled(|i| (-8.0 * i / 1000.0).exp()), clinic]
+    let clinic = [
+        vec![0.005; 300],
+        vec![0.03; 56],
+        vec![0.12; 20],
+        vec![0.45; 8],
+    ]
+    .concat();
+    [
+        vec![0.016; 1000],
+        scaled(|i| i + 1.0),
+        scaled(|i| (-8.0 * i / 1000.0).exp()),
+        clinic,
+    ]
 }
 
 fn simulated(priors: &[f64], settings: &str, count: usize) -> Summary {
@@ -27,8 +40,18 @@ fn simulated(priors: &[f64], settings: &str, count: usize) -> Summary {
 
 #[test]
 fn dorfman_equals_bingroup2() {
-    for (n, tests) in [(10, 3.583321), (20, 6.619678), (30, 9.659011), (40, 12.659321), (50, 15.726769)] {
-        assert_near(expected(&squares(n), "strategy=dorfman max_pool_size=none"), tests, 1e-6);
+    for (n, tests) in [
+        (10, 3.583321),
+        (20, 6.619678),
+        (30, 9.659011),
+        (40, 12.659321),
+        (50, 15.726769),
+    ] {
+        assert_near(
+            expected(&squares(n), "strategy=dorfman max_pool_size=none"),
+            tests,
+            1e-6,
+        );
     }
 }
 
@@ -38,13 +61,19 @@ fn three_rounds_are_no_worse_than_bingroup2() {
         assert!(expected(&squares(n), "strategy=hierarchical max_pool_size=none") <= tests + 1e-6);
     }
     // The R Journal, RJ-2023-081.
-    assert_near(expected(&[0.0193; 16], "strategy=hierarchical"), 3.2714, 1e-4);
+    assert_near(
+        expected(&[0.0193; 16], "strategy=hierarchical"),
+        3.2714,
+        1e-4,
+    );
 }
 
 #[test]
 fn a_noisy_pool_of_eleven_equals_the_bingroup2_vignette() {
-    let campaign =
-        begin(&[0.01; 11], "strategy=dorfman sensitivity=0.99 specificity=0.99 on_discordant=accept");
+    let campaign = begin(
+        &[0.01; 11],
+        "strategy=dorfman sensitivity=0.99 specificity=0.99 on_discordant=accept",
+    );
     let forecast = &campaign.start().forecast;
     assert!(forecast.exact);
     assert_near(forecast.expected_tests, 2.2383, 5e-5);
@@ -78,16 +107,36 @@ fn nested_is_no_worse_than_gengt() {
 #[test]
 fn calculated_plans_equal_the_prototypes() {
     let rows = [
-        ("strategy=max-entropy max_pool_size=none", [182.0, 173.3, 133.9, 60.5], 0.05),
-        ("strategy=huffman max_pool_size=none", [181.2, 172.1, 133.6, 59.9], 0.05),
-        ("strategy=dorfman max_pool_size=32", [246.0568, 231.7488, 172.7875, 81.4388], 1e-4),
-        ("strategy=hierarchical max_pool_size=32", [181.4122, 173.4816, 142.6476, 62.0528], 1e-4),
+        (
+            "strategy=max-entropy max_pool_size=none",
+            [182.0, 173.3, 133.9, 60.5],
+            0.05,
+        ),
+        (
+            "strategy=huffman max_pool_size=none",
+            [181.2, 172.1, 133.6, 59.9],
+            0.05,
+        ),
+        (
+            "strategy=dorfman max_pool_size=32",
+            [246.0568, 231.7488, 172.7875, 81.4388],
+            1e-4,
+        ),
+        (
+            "strategy=hierarchical max_pool_size=32",
+            [181.4122, 173.4816, 142.6476, 62.0528],
+            1e-4,
+        ),
         (
             "strategy=hierarchical max_pool_size=32 max_rounds=4",
             [168.5536, 164.1296, 139.0734, 59.2962],
             1e-4,
         ),
-        ("strategy=nested max_pool_size=32", [126.80, 126.18, 115.95, 49.41], 0.005),
+        (
+            "strategy=nested max_pool_size=32",
+            [126.80, 126.18, 115.95, 49.41],
+            0.005,
+        ),
         (UNLIMITED, [119.0, 114.5, 93.4, 43.3], 0.05),
     ];
     for (settings, figures, within) in rows {
@@ -100,18 +149,32 @@ fn calculated_plans_equal_the_prototypes() {
 
 #[test]
 fn simulated_plans_match_or_beat_the_prototypes() {
-    for (rounds, figures) in [(2, [167.0, 166.8, 152.6, 70.7]), (3, [154.4, 149.9, 136.1, 60.0])] {
+    for (rounds, figures) in [
+        (2, [167.0, 166.8, 152.6, 70.7]),
+        (3, [154.4, 149.9, 136.1, 60.0]),
+    ] {
         for (priors, tests) in populations().iter().zip(figures) {
             let ours = expected(
                 priors,
-                &format!("strategy=overlap max_pool_size=32 pools_per_sample=4 max_rounds={rounds}"),
+                &format!(
+                    "strategy=overlap max_pool_size=32 pools_per_sample=4 max_rounds={rounds}"
+                ),
             );
-            assert!(ours <= 1.02 * tests, "{rounds} rounds: {ours} against {tests}");
+            assert!(
+                ours <= 1.02 * tests,
+                "{rounds} rounds: {ours} against {tests}"
+            );
         }
     }
     for (rounds, tests) in [(5, 155.0), (6, 145.1), (8, 133.6), (12, 129.7)] {
-        let ours = expected(&[0.016; 1000], &format!("strategy=nested max_pool_size=32 max_rounds={rounds}"));
-        assert!(ours <= 1.005 * tests, "{rounds} rounds: {ours} against {tests}");
+        let ours = expected(
+            &[0.016; 1000],
+            &format!("strategy=nested max_pool_size=32 max_rounds={rounds}"),
+        );
+        assert!(
+            ours <= 1.005 * tests,
+            "{rounds} rounds: {ours} against {tests}"
+        );
     }
 }
 
@@ -135,7 +198,9 @@ fn coupon_recovers_as_often_as_the_prototype_and_likeliest_more_often() {
             rate,
             3.0 * f64::sqrt(rate * (1.0 - rate) * (1.0 / 400.0 + 1.0 / 300.0)),
         );
-        assert!(tests == 600 || recovery("likeliest").exact_recovery > elimination.exact_recovery + 0.1);
+        assert!(
+            tests == 600 || recovery("likeliest").exact_recovery > elimination.exact_recovery + 0.1
+        );
     }
 }
 
@@ -143,7 +208,11 @@ fn coupon_recovers_as_often_as_the_prototype_and_likeliest_more_often() {
 fn one_round_designs_are_sized_to_their_error_bound() {
     let priors = [vec![0.004; 300], vec![0.03; 90], vec![0.6; 2]].concat();
     for strategy in ["coupon", "block", "overlap", "coupon pools_per_sample=4"] {
-        let summary = simulated(&priors, &format!("strategy={strategy} error_bound=0.2 {ONE_ROUND}"), 400);
+        let summary = simulated(
+            &priors,
+            &format!("strategy={strategy} error_bound=0.2 {ONE_ROUND}"),
+            400,
+        );
         assert!(
             (0.8..0.97).contains(&summary.exact_recovery) && summary.mean_tests < 300.0,
             "{strategy}: {summary:?}"
@@ -153,11 +222,19 @@ fn one_round_designs_are_sized_to_their_error_bound() {
 
 #[test]
 fn overlap_with_a_noisy_assay_finds_what_dorfman_does_in_220_tests() {
-    let noisy = "max_pool_size=32 max_rounds=2 sensitivity=0.95 specificity=0.99 on_discordant=accept";
-    let dorfman = begin(&[0.016; 1000], &format!("strategy=dorfman {noisy}")).start().forecast.clone();
+    let noisy =
+        "max_pool_size=32 max_rounds=2 sensitivity=0.95 specificity=0.99 on_discordant=accept";
+    let dorfman = begin(&[0.016; 1000], &format!("strategy=dorfman {noisy}"))
+        .start()
+        .forecast
+        .clone();
     assert_near(dorfman.expected_tests, 249.0, 1.0);
     assert_near(dorfman.sensitivity, 0.9025, 1e-9);
-    let overlap = simulated(&[0.016; 1000], &format!("strategy=overlap pools_per_sample=4 {noisy}"), 500);
+    let overlap = simulated(
+        &[0.016; 1000],
+        &format!("strategy=overlap pools_per_sample=4 {noisy}"),
+        500,
+    );
     assert!(
         overlap.mean_tests <= 220.0 && overlap.sensitivity >= 0.9025 && overlap.worst_rounds == 2,
         "{overlap:?}"
@@ -170,8 +247,11 @@ fn the_plan_shows_the_trap_of_clearing_on_any_negative_pool() {
         &[0.016; 1000],
         "strategy=overlap max_pool_size=32 max_rounds=2 pools_per_sample=4",
     );
-    let comparison =
-        crate::strategy::Comparison::of(&draft.population, &draft.settings, &[draft.settings.strategy]);
+    let comparison = crate::strategy::Comparison::of(
+        &draft.population,
+        &draft.settings,
+        &[draft.settings.strategy],
+    );
     assert_near(comparison.rows[0].missed_at_95.unwrap(), 0.22, 0.01);
 }
 
@@ -179,6 +259,10 @@ fn the_plan_shows_the_trap_of_clearing_on_any_negative_pool() {
 fn a_large_population_costs_what_its_parts_do() {
     // Planned on several threads, and from a few trials. 20,000 is a multiple of the best tree of 20.
     let each = expected(&[0.016; 1000], "max_pool_size=32") / 1000.0;
-    assert_near(expected(&[0.016; 20_000], "max_pool_size=32") / 20_000.0, each, 1e-9);
+    assert_near(
+        expected(&[0.016; 20_000], "max_pool_size=32") / 20_000.0,
+        each,
+        1e-9,
+    );
     assert_eq!(expected(&[0.2; 20_000], "strategy=coupon"), 20_000.0);
 }

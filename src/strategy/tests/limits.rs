@@ -19,7 +19,11 @@ fn limit(key: &'static str, values: std::ops::Range<usize>) -> impl Strategy<Val
 
 fn any_settings() -> impl Strategy<Value = String> {
     let switches = prop::sample::subsequence(
-        &["confirm_positives=false", "keep_apart_by=owner", "pre_partition=true"][..],
+        &[
+            "confirm_positives=false",
+            "keep_apart_by=owner",
+            "pre_partition=true",
+        ][..],
         0..=2,
     );
     let limits = [
@@ -28,9 +32,15 @@ fn any_settings() -> impl Strategy<Value = String> {
         limit("pools_per_sample", 1..6),
         limit("max_aliquots", 1..8),
     ];
-    (prop::sample::select(StrategyName::ALL), limits, switches).prop_map(|(strategy, limits, switches)| {
-        format!("strategy={strategy} {} {}", limits.join(" "), switches.join(" "))
-    })
+    (prop::sample::select(StrategyName::ALL), limits, switches).prop_map(
+        |(strategy, limits, switches)| {
+            format!(
+                "strategy={strategy} {} {}",
+                limits.join(" "),
+                switches.join(" ")
+            )
+        },
+    )
 }
 
 fn check_limits(campaign: &Campaign) -> Result<(), TestCaseError> {
@@ -45,7 +55,8 @@ fn check_limits(campaign: &Campaign) -> Result<(), TestCaseError> {
             prop_assert!(*joined <= limits.pools_per_sample.get());
             prop_assert!(uses[member] + usize::from(!test.is_own_test()) <= limits.aliquots.get());
             prop_assert!(test.is_own_test() || !population[member].test_alone);
-            let same_owner = population[member].tag("owner") == population[test.members()[0]].tag("owner");
+            let same_owner =
+                population[member].tag("owner") == population[test.members()[0]].tag("owner");
             prop_assert!(same_owner || campaign.settings().keep_apart_by.is_none());
         }
     }
@@ -87,14 +98,29 @@ proptest! {
 #[test]
 fn conflicting_settings_are_refused_by_name() {
     for (settings, named) in [
-        ("strategy=coupon max_rounds=1", ["max_rounds", "confirm_positives"]),
-        ("strategy=overlap pools_per_sample=1", ["overlap", "pools_per_sample"]),
+        (
+            "strategy=coupon max_rounds=1",
+            ["max_rounds", "confirm_positives"],
+        ),
+        (
+            "strategy=overlap pools_per_sample=1",
+            ["overlap", "pools_per_sample"],
+        ),
         ("strategy=block max_aliquots=2", ["block", "max_aliquots"]),
-        ("strategy=coupon max_rounds=1 confirm_positives=false tests=2", ["tests", "max_pool_size"]),
-        ("sensitivity=0.9 min_sensitivity=0.95", ["min_sensitivity", "90.0%"]),
+        (
+            "strategy=coupon max_rounds=1 confirm_positives=false tests=2",
+            ["tests", "max_pool_size"],
+        ),
+        (
+            "sensitivity=0.9 min_sensitivity=0.95",
+            ["min_sensitivity", "90.0%"],
+        ),
         ("keep_apart_by=owner", ["keep_apart_by", "owner"]),
     ] {
-        let refusal = simulate::begin(&draft(&[0.01; 50], settings), 1).err().unwrap().0;
+        let refusal = simulate::begin(&draft(&[0.01; 50], settings), 1)
+            .err()
+            .unwrap()
+            .0;
         assert!(named.iter().all(|name| refusal.contains(name)), "{refusal}");
     }
 }
@@ -103,18 +129,33 @@ fn conflicting_settings_are_refused_by_name() {
 fn loosening_a_limit_never_makes_auto_worse() {
     let priors: Vec<f64> = (0..150).map(|i| 0.002 * 1.03_f64.powi(i)).collect();
     for (key, values) in [
-        ("max_rounds", &["1", "2", "3", "4", "5", "7", "12", "none"][..]),
+        (
+            "max_rounds",
+            &["1", "2", "3", "4", "5", "7", "12", "none"][..],
+        ),
         ("max_pool_size", &["1", "2", "5", "16", "40", "none"]),
         ("pools_per_sample", &["1", "2", "4"]),
         ("max_rounds=6 max_aliquots", &["1", "2", "3", "4", "none"]),
-        ("pools_per_sample=4 max_rounds=4 max_aliquots", &["3", "4", "5", "6", "none"]),
+        (
+            "pools_per_sample=4 max_rounds=4 max_aliquots",
+            &["3", "4", "5", "6", "none"],
+        ),
         ("confirm_positives", &["true", "false"]),
     ] {
-        let tests: Vec<f64> =
-            values.iter().map(|value| expected(&priors, &format!("{key}={value}"))).collect();
+        let tests: Vec<f64> = values
+            .iter()
+            .map(|value| expected(&priors, &format!("{key}={value}")))
+            .collect();
         // Within a near tie the simpler plan wins. Overlapping designs come from a search, which has its luck.
-        let slack = if key.contains("pools_per_sample") { 1.01 } else { 1.002 };
-        assert!(tests.is_sorted_by(|tight, loose| *loose <= tight * slack), "{key}: {tests:?}");
+        let slack = if key.contains("pools_per_sample") {
+            1.01
+        } else {
+            1.002
+        };
+        assert!(
+            tests.is_sorted_by(|tight, loose| *loose <= tight * slack),
+            "{key}: {tests:?}"
+        );
     }
 }
 

@@ -26,7 +26,11 @@ pub(in crate::tui) struct Folder {
 
 impl Folder {
     pub(in crate::tui) fn new(listings: Vec<Listing>, operator: Operator) -> Self {
-        Self { listings, cursor: 0, operator }
+        Self {
+            listings,
+            cursor: 0,
+            operator,
+        }
     }
 
     pub(in crate::tui) fn step(&mut self, step: Move, height: usize) {
@@ -35,9 +39,15 @@ impl Folder {
 
     /// A number from the list.
     pub(in crate::tui) fn enter(&self, line: &str) -> Reply {
-        let listing = line.parse::<usize>().ok().and_then(|number| self.listings.get(number.checked_sub(1)?));
+        let listing = line
+            .parse::<usize>()
+            .ok()
+            .and_then(|number| self.listings.get(number.checked_sub(1)?));
         let listing = listing.ok_or_else(|| {
-            Invalid(format!("{} is unknown: type a campaign's number, open FILE, or practice", quoted(line)))
+            Invalid(format!(
+                "{} is unknown: type a campaign's number, open FILE, or practice",
+                quoted(line)
+            ))
         })?;
         Ok(self.open(Some(listing.path.clone())))
     }
@@ -46,16 +56,32 @@ impl Folder {
         if verb == Verb::Practice {
             return Ok(self.open(None));
         }
-        let highlighted = || self.listings.get(self.cursor).map(|listing| listing.path.clone());
+        let highlighted = || {
+            self.listings
+                .get(self.cursor)
+                .map(|listing| listing.path.clone())
+        };
         Ok(self.open(Some(
-            arguments.remainder().map(PathBuf::from).or_else(highlighted).ok_or_else(|| arguments.usage())?,
+            arguments
+                .remainder()
+                .map(PathBuf::from)
+                .or_else(highlighted)
+                .ok_or_else(|| arguments.usage())?,
         )))
     }
 
     fn open(&self, file: Option<PathBuf>) -> Effect {
-        let (request, operator) =
-            (Request { practice: file.is_none(), file, ..Request::default() }, self.operator.clone());
-        Effect::spawn("Opening", move |_| request.open(&operator).map(Effect::Opened))
+        let (request, operator) = (
+            Request {
+                practice: file.is_none(),
+                file,
+                ..Request::default()
+            },
+            self.operator.clone(),
+        );
+        Effect::spawn("Opening", move |_| {
+            request.open(&operator).map(Effect::Opened)
+        })
     }
 
     pub(in crate::tui) fn draw(&self, frame: &mut Frame, area: Rect) {

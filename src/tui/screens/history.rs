@@ -17,7 +17,11 @@ pub(in crate::tui) struct History {
 
 impl History {
     pub(in crate::tui) fn step(&mut self, campaign: &Campaign, step: Move, height: usize) {
-        self.cursor = step.along(self.cursor, campaign.log().len() - 1, height.saturating_sub(4));
+        self.cursor = step.along(
+            self.cursor,
+            campaign.log().len() - 1,
+            height.saturating_sub(4),
+        );
     }
 
     pub(in crate::tui) fn draw(&self, frame: &mut Frame, area: Rect, campaign: &Campaign) {
@@ -26,11 +30,33 @@ impl History {
         let [rows, detail] = split_bottom(area, 4);
         list(frame, rows, log.len(), self.cursor, |index| {
             let entry = nth(index);
-            let text = format!("{:>3} {} {}", entry.number, entry.stamp.local_time(), campaign.deed(entry));
-            Line::styled(text, if campaign.is_undone(entry) { DIM } else { Style::new() })
+            let text = format!(
+                "{:>3} {} {}",
+                entry.number,
+                entry.stamp.local_time(),
+                campaign.deed(entry)
+            );
+            Line::styled(
+                text,
+                if campaign.is_undone(entry) {
+                    DIM
+                } else {
+                    Style::new()
+                },
+            )
         });
-        let whole = format!("Entry {}: {}", nth(self.cursor).number, campaign.deed(nth(self.cursor)));
+        let whole = format!(
+            "Entry {}: {}",
+            nth(self.cursor).number,
+            campaign.deed(nth(self.cursor))
+        );
         let rule = Line::styled("─".repeat(detail.width.into()), DIM);
-        lines(frame, detail, [rule].into_iter().chain(wrap(&whole, detail.width, Style::new())));
+        lines(
+            frame,
+            detail,
+            [rule]
+                .into_iter()
+                .chain(wrap(&whole, detail.width, Style::new())),
+        );
     }
 }

@@ -42,11 +42,20 @@ impl Pooling {
             return Ok(Effect::save(move |session| session.campaign().tick(&id)));
         };
         // A pool's barcode after a tube's checks the destination.
-        let sample = self.in_hand.ok_or_else(|| Invalid(format!("{pool} is a pool: scan the tube first")))?;
+        let sample = self
+            .in_hand
+            .ok_or_else(|| Invalid(format!("{pool} is a pool: scan the tube first")))?;
         let id = &campaign.population()[sample].id;
-        let goes_to: Vec<PoolId> = campaign.destinations(sample).iter().map(|pool| pool.id).collect();
+        let goes_to: Vec<PoolId> = campaign
+            .destinations(sample)
+            .iter()
+            .map(|pool| pool.id)
+            .collect();
         if !goes_to.contains(&pool) {
-            return Err(Invalid(format!("wrong pool: {id} goes into {}, not {pool}", some_of(goes_to, 8))));
+            return Err(Invalid(format!(
+                "wrong pool: {id} goes into {}, not {pool}",
+                some_of(goes_to, 8)
+            )));
         }
         self.sign = Sign::Go;
         Ok(Effect::Say(format!("Right pool: {id} goes into {pool}.")))
@@ -54,7 +63,10 @@ impl Pooling {
 
     pub(in crate::tui) fn follow(&mut self, event: &Event) {
         *self = if let &Event::Ticked { sample } = event {
-            Self { sign: Sign::Go, in_hand: Some(sample) }
+            Self {
+                sign: Sign::Go,
+                in_hand: Some(sample),
+            }
         } else {
             Self::default()
         };
@@ -69,16 +81,28 @@ impl Pooling {
         matches!(self.sign, Sign::Stop(_))
     }
 
-    pub(in crate::tui) fn draw(&self, frame: &mut Frame, area: Rect, campaign: &Campaign, theme: Theme) {
+    pub(in crate::tui) fn draw(
+        &self,
+        frame: &mut Frame,
+        area: Rect,
+        campaign: &Campaign,
+        theme: Theme,
+    ) {
         let tallies = campaign.evidence().tallies();
-        let needed =
-            || (0..tallies.len()).filter(|&sample| tallies[sample].open > 0 && !tallies[sample].withdrawn);
+        let needed = || {
+            (0..tallies.len())
+                .filter(|&sample| tallies[sample].open > 0 && !tallies[sample].withdrawn)
+        };
         let waiting = || needed().filter(|&sample| !campaign.is_ticked(sample));
         let (all, left) = (needed().count(), waiting().count());
         let tube = |sample: usize| {
-            format!("{} {}", campaign.population()[sample].id, campaign.population()[sample].source())
-                .trim_end()
-                .to_owned()
+            format!(
+                "{} {}",
+                campaign.population()[sample].id,
+                campaign.population()[sample].source()
+            )
+            .trim_end()
+            .to_owned()
         };
         let [top, rest] = split_top(area, 1);
         let [main, bottom] = split_bottom(rest, 1);
@@ -86,14 +110,21 @@ impl Pooling {
             frame,
             top,
             [Line::styled(
-                format!("Round {}: {} of {all} tubes scanned", campaign.evidence().round(), all - left),
+                format!(
+                    "Round {}: {} of {all} tubes scanned",
+                    campaign.evidence().round(),
+                    all - left
+                ),
                 BOLD,
             )],
         );
         let next = match (all, left) {
             (0, _) => "No pool is open.".into(),
             (_, 0) => "All tubes are scanned. Type bench to enter the results.".into(),
-            _ => format!("Still to scan: {}", waiting().take(12).map(tube).collect::<Vec<_>>().join(", ")),
+            _ => format!(
+                "Still to scan: {}",
+                waiting().take(12).map(tube).collect::<Vec<_>>().join(", ")
+            ),
         };
         lines(frame, bottom, [next.into()]);
         // Another terminal may have withdrawn the tube, or moved on to a new round.
@@ -105,10 +136,14 @@ impl Pooling {
             (Sign::Ready, _) | (Sign::Go, None) => lines(
                 frame,
                 main,
-                [Line::default(), Line::from("Scan a tube to see where it goes.").centered()],
+                [
+                    Line::default(),
+                    Line::from("Scan a tube to see where it goes.").centered(),
+                ],
             ),
             (Sign::Go, Some(sample)) => {
-                let heading = Line::styled(format!("✓ {} goes into", tube(*sample)), BOLD).centered();
+                let heading =
+                    Line::styled(format!("✓ {} goes into", tube(*sample)), BOLD).centered();
                 lines(
                     frame,
                     main,
@@ -131,23 +166,37 @@ impl Pooling {
                 } else {
                     vec![Line::from("STOP").centered()]
                 };
-                lines(frame, main, [Line::default()].into_iter().chain(sign).chain(words));
+                lines(
+                    frame,
+                    main,
+                    [Line::default()].into_iter().chain(sign).chain(words),
+                );
             }
         }
     }
 }
 
 /// The wells as large as will fit, and then all of them in words.
-fn destinations(pools: &[&Pool], campaign: &Campaign, area: Rect, style: Style) -> Vec<Line<'static>> {
-    let volume =
-        |pool: &Pool| campaign.microlitres_each(pool).map_or(String::new(), |each| format!(", {each:.1} µL"));
+fn destinations(
+    pools: &[&Pool],
+    campaign: &Campaign,
+    area: Rect,
+    style: Style,
+) -> Vec<Line<'static>> {
+    let volume = |pool: &Pool| {
+        campaign
+            .microlitres_each(pool)
+            .map_or(String::new(), |each| format!(", {each:.1} µL"))
+    };
     let words = pools
         .iter()
         .map(|pool| format!("{} ({}{})", pool.place, pool.id, volume(pool)))
         .collect::<Vec<_>>()
         .join(" · ");
     let words = wrap(&words, area.width, BOLD);
-    let round = campaign.evidence().tests_in_round(campaign.evidence().round());
+    let round = campaign
+        .evidence()
+        .tests_in_round(campaign.evidence().round());
     let has_plates = round
         .first()
         .zip(round.last())
@@ -167,8 +216,13 @@ fn destinations(pools: &[&Pool], campaign: &Campaign, area: Rect, style: Style) 
             usize::from(area.width / columns),
         );
         let type_set: Vec<Line> = rows.iter().flat_map(|row| draw(row, style)).collect();
-        (type_set.len() <= room && wells.split(' ').all(|well| well.len() <= fits)).then_some(type_set)
+        (type_set.len() <= room && wells.split(' ').all(|well| well.len() <= fits))
+            .then_some(type_set)
     };
     let sign = set(16, huge).or_else(|| set(8, large)).unwrap_or_default();
-    [Line::default()].into_iter().chain(sign).chain(words.into_iter().map(Line::centered)).collect()
+    [Line::default()]
+        .into_iter()
+        .chain(sign)
+        .chain(words.into_iter().map(Line::centered))
+        .collect()
 }

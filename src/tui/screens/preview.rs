@@ -33,11 +33,19 @@ pub(in crate::tui) struct Preview {
 
 impl Preview {
     pub(in crate::tui) fn new(draft: Draft, database: Option<PathBuf>) -> Self {
-        Self { draft, database, comparison: Comparison::default(), what_ifs_for: None }
+        Self {
+            draft,
+            database,
+            comparison: Comparison::default(),
+            what_ifs_for: None,
+        }
     }
 
     fn cursor(&self) -> usize {
-        StrategyName::ALL.iter().position(|&name| name == self.draft.settings.strategy).unwrap_or(0)
+        StrategyName::ALL
+            .iter()
+            .position(|&name| name == self.draft.settings.strategy)
+            .unwrap_or(0)
     }
 
     fn choose(&mut self, strategy: StrategyName) {
@@ -52,13 +60,24 @@ impl Preview {
     }
 
     pub(in crate::tui) fn enter(&mut self, line: &str) -> Reply {
-        let unknown =
-            |_| Invalid(format!("{} is unknown: type start to begin, or a strategy's name", quoted(line)));
+        let unknown = |_| {
+            Invalid(format!(
+                "{} is unknown: type start to begin, or a strategy's name",
+                quoted(line)
+            ))
+        };
         self.choose(StrategyName::from_word(line).map_err(unknown)?);
-        Ok(Effect::Say("Type start to begin with this strategy.".into()))
+        Ok(Effect::Say(
+            "Type start to begin with this strategy.".into(),
+        ))
     }
 
-    pub(in crate::tui) fn run(&mut self, verb: Verb, arguments: Arguments, operator: &Operator) -> Reply {
+    pub(in crate::tui) fn run(
+        &mut self,
+        verb: Verb,
+        arguments: Arguments,
+        operator: &Operator,
+    ) -> Reply {
         if verb == Verb::Set {
             self.draft.settings = self.draft.settings.with(arguments.setting()?)?;
             (self.comparison, self.what_ifs_for) = (Comparison::default(), None);
@@ -77,28 +96,39 @@ impl Preview {
                 plan::explained(&self.draft, &self.comparison, chosen),
             )));
         }
-        let (draft, database, operator) = (self.draft.clone(), self.database.clone(), operator.clone());
+        let (draft, database, operator) =
+            (self.draft.clone(), self.database.clone(), operator.clone());
         Ok(Effect::spawn("Planning the first round", move |wanted| {
             let mut campaign = store::begin(&draft, &operator)?;
             if let Some(round) = campaign.next_round() {
                 campaign.apply(campaign.entry_for(round, store::now(&operator)))?;
             }
             wanted.check()?;
-            Ok(Effect::Started(Box::new(Session::create(database.as_deref(), campaign)?)))
+            Ok(Effect::Started(Box::new(Session::create(
+                database.as_deref(),
+                campaign,
+            )?)))
         }))
     }
 
     pub(in crate::tui) fn missing(&self) -> Option<Task> {
         let (population, settings) = (self.draft.population.clone(), self.draft.settings.clone());
-        let mut unknown: Vec<StrategyName> =
-            StrategyName::ALL.iter().copied().filter(|&name| !self.comparison.covers(name)).collect();
+        let mut unknown: Vec<StrategyName> = StrategyName::ALL
+            .iter()
+            .copied()
+            .filter(|&name| !self.comparison.covers(name))
+            .collect();
         if unknown.contains(&settings.strategy) {
             unknown = vec![settings.strategy];
         } else if unknown.is_empty() && self.what_ifs_for == Some(settings.strategy) {
             return None;
         }
         Some(Box::new(move |_| {
-            let compare = if unknown.is_empty() { Comparison::with_what_ifs } else { Comparison::of };
+            let compare = if unknown.is_empty() {
+                Comparison::with_what_ifs
+            } else {
+                Comparison::of
+            };
             let comparison = compare(&population, &settings, &unknown);
             Ok(Effect::Compared(Box::new(settings), comparison))
         }))
@@ -106,7 +136,8 @@ impl Preview {
 
     /// Rows hold for any highlighted strategy, but not once another setting has changed.
     pub(in crate::tui) fn compared(&mut self, made_for: Settings, more: Comparison) {
-        let apart_from_strategy = |settings: &Settings| settings.with([("strategy", StrategyName::Auto)]);
+        let apart_from_strategy =
+            |settings: &Settings| settings.with([("strategy", StrategyName::Auto)]);
         if apart_from_strategy(&made_for) != apart_from_strategy(&self.draft.settings) {
             return;
         }
@@ -114,7 +145,8 @@ impl Preview {
             && more.ruled_out.is_empty()
             && made_for.strategy == self.draft.settings.strategy
         {
-            (self.comparison.what_ifs, self.what_ifs_for) = (more.what_ifs, Some(made_for.strategy));
+            (self.comparison.what_ifs, self.what_ifs_for) =
+                (more.what_ifs, Some(made_for.strategy));
         }
         self.comparison.rows.extend(more.rows);
         self.comparison.rows.sort_by_key(|row| row.strategy);
@@ -124,23 +156,42 @@ impl Preview {
     pub(in crate::tui) fn draw(&self, frame: &mut Frame, area: Rect, theme: Theme) {
         let (draft, plain) = (&self.draft, Style::new());
         let mut above = wrap(&plan::population_line(draft), area.width, BOLD);
-        above.extend(wrap(&format!("Limits: {}", plan::limits_line(&draft.settings)), area.width, plain));
+        above.extend(wrap(
+            &format!("Limits: {}", plan::limits_line(&draft.settings)),
+            area.width,
+            plain,
+        ));
         above.push(Line::styled(format!(" {}", plan::heading(draft)), BOLD));
-        let below: Vec<Line> =
-            self.remarks(theme).iter().flat_map(|(text, style)| wrap(text, area.width, *style)).collect();
+        let below: Vec<Line> = self
+            .remarks(theme)
+            .iter()
+            .flat_map(|(text, style)| wrap(text, area.width, *style))
+            .collect();
         let [top, rest] = split_top(area, above.len());
-        let [table, bottom] = split_bottom(rest, below.len().min(usize::from(rest.height).saturating_sub(3)));
+        let [table, bottom] = split_bottom(
+            rest,
+            below.len().min(usize::from(rest.height).saturating_sub(3)),
+        );
         lines(frame, top, above);
-        list(frame, table, StrategyName::ALL.len(), self.cursor(), |index| match StrategyName::ALL[index] {
-            name if self.comparison.why_not(name).is_some() => {
-                Line::styled(format!("{name:<12} ruled out"), DIM)
-            }
-            name => self
-                .comparison
-                .row(name)
-                .map_or_else(|| format!("{name:<12} working..."), |row| plan::row_line(draft, row))
-                .into(),
-        });
+        list(
+            frame,
+            table,
+            StrategyName::ALL.len(),
+            self.cursor(),
+            |index| match StrategyName::ALL[index] {
+                name if self.comparison.why_not(name).is_some() => {
+                    Line::styled(format!("{name:<12} ruled out"), DIM)
+                }
+                name => self
+                    .comparison
+                    .row(name)
+                    .map_or_else(
+                        || format!("{name:<12} working..."),
+                        |row| plan::row_line(draft, row),
+                    )
+                    .into(),
+            },
+        );
         lines(frame, bottom, below);
     }
 
@@ -155,11 +206,25 @@ impl Preview {
                 .collect();
         };
         let bounds = bounds::applicable(&draft.population, &draft.settings, row.runs_as);
-        let bounds = some_of(bounds.iter().map(|bound| format!("{} {:.1}", bound.name, bound.tests)), 4);
-        let mut remarks = vec![(format!("{}.", plan::verdict(&draft.settings, row)), theme.accent())];
-        remarks
-            .extend(plan::advice(draft, &self.comparison).into_iter().map(|advice| (advice, Style::new())));
-        remarks.extend([(format!("Paper's bounds: {bounds}."), Style::new()), (plan::LEGEND.into(), DIM)]);
+        let bounds = some_of(
+            bounds
+                .iter()
+                .map(|bound| format!("{} {:.1}", bound.name, bound.tests)),
+            4,
+        );
+        let mut remarks = vec![(
+            format!("{}.", plan::verdict(&draft.settings, row)),
+            theme.accent(),
+        )];
+        remarks.extend(
+            plan::advice(draft, &self.comparison)
+                .into_iter()
+                .map(|advice| (advice, Style::new())),
+        );
+        remarks.extend([
+            (format!("Paper's bounds: {bounds}."), Style::new()),
+            (plan::LEGEND.into(), DIM),
+        ]);
         remarks
     }
 }

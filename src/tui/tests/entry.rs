@@ -54,34 +54,52 @@ fn only_a_whole_known_line_acts() {
     )));
     desk.press(KeyCode::Enter);
     desk.send(&Event::Paste("p\nn\nquit\n".into()));
-    assert_eq!((desk.0.line.value(), desk.campaign().log().len(), desk.0.has_quit), ("p n quit", 2, false));
+    assert_eq!(
+        (
+            desk.0.line.value(),
+            desk.campaign().log().len(),
+            desk.0.has_quit
+        ),
+        ("p n quit", 2, false)
+    );
 }
 
 #[test]
 fn a_barcode_that_reads_like_a_result_or_an_answer_is_still_a_barcode() {
     let mut desk = Desk::started(Example::Clinic);
-    desk.enter(&["add-sample NEG 1%", "add-sample yes 1%", "NEG"]).shows("Sample NEG is pending");
-    desk.enter(&["rest negative", "yes", "0363147001"]).shows("answer the question first");
+    desk.enter(&["add-sample NEG 1%", "add-sample yes 1%", "NEG"])
+        .shows("Sample NEG is pending");
+    desk.enter(&["rest negative", "yes", "0363147001"])
+        .shows("answer the question first");
     assert_eq!(first_six(&desk), "oooooo");
 }
 
 #[test]
 fn a_result_is_not_taken_for_a_pool_that_is_out_of_view() {
     let mut desk = Desk::started(Example::Clinic);
-    desk.enter(&["history", "p", "help", "p"]).shows("not in view");
+    desk.enter(&["history", "p", "help", "p"])
+        .shows("not in view");
     assert_eq!(first_six(&desk), "oooooo");
 }
 
 #[test]
 fn arrows_move_over_the_plate_and_ids_jump() {
     let mut desk = Desk::started(Example::Clinic);
-    for (key, place) in
-        [(KeyCode::Right, "B2"), (KeyCode::Down, "C2"), (KeyCode::Left, "C1"), (KeyCode::Up, "B1")]
-    {
+    for (key, place) in [
+        (KeyCode::Right, "B2"),
+        (KeyCode::Down, "C2"),
+        (KeyCode::Left, "C1"),
+        (KeyCode::Up, "B1"),
+    ] {
         desk.press(key);
         desk.shows(&format!("plate 1 {place},"));
     }
-    desk.enter(&["d02"]).shows(">P011").enter(&["P003"]).shows(">P003").enter(&["0363147002"]).shows(">P001");
+    desk.enter(&["d02"])
+        .shows(">P011")
+        .enter(&["P003"])
+        .shows(">P003")
+        .enter(&["0363147002"])
+        .shows(">P001");
 }
 
 #[test]
@@ -91,7 +109,10 @@ fn a_finished_round_waits_so_that_a_slip_can_be_undone() {
         .shows("Record 50 open pools")
         .enter(&["yes"])
         .shows("Round 1 is finished");
-    desk.enter(&["undo"]).shows(">P002").enter(&["undo"]).shows(">P001");
+    desk.enter(&["undo"])
+        .shows(">P002")
+        .enter(&["undo"])
+        .shows(">P001");
     assert_eq!(first_six(&desk), "oooooo");
 }
 
@@ -107,7 +128,9 @@ fn the_right_arrow_completes_a_command() {
 #[test]
 fn every_trouble_can_be_handled_from_the_entry_line() {
     let mut desk = Desk::started(Example::FirstTry);
-    desk.enter(&["n", "correct P001 pos wrong well"]).shows("negative -> pending").enter(&["no"]);
+    desk.enter(&["n", "correct P001 pos wrong well"])
+        .shows("negative -> pending")
+        .enter(&["no"]);
     assert!(desk.statuses().starts_with('n'));
     desk.enter(&[
         "correct P001 pos wrong well",
@@ -151,8 +174,9 @@ fn ticks_survive_a_restart_and_two_terminals_share_a_plate() {
         .enter(&["P001"])
         .shows("Right pool")
         .enter(&["bench"]);
-    let mut second =
-        Desk::open(Found::Resumed(Box::new(Session::open(&path, "other".parse().unwrap()).unwrap())));
+    let mut second = Desk::open(Found::Resumed(Box::new(
+        Session::open(&path, "other".parse().unwrap()).unwrap(),
+    )));
     second.shows("Resumed. Last: 2026-01-01 09:00:00 +00:00, tech pipetted 0363147001");
     second
         .enter(&["pooling", "0363147001"])
@@ -160,7 +184,10 @@ fn ticks_survive_a_restart_and_two_terminals_share_a_plate() {
         .shows("plate 1 B1")
         .shows("1 of 384")
         .enter(&["bench", "p"]);
-    first.shows("+ positive").enter(&["n"]).shows("P001 is positive already");
+    first
+        .shows("+ positive")
+        .enter(&["n"])
+        .shows("P001 is positive already");
     assert_eq!(first_six(&first), "pooooo");
 }
 
@@ -168,27 +195,48 @@ fn ticks_survive_a_restart_and_two_terminals_share_a_plate() {
 fn files_are_imported_and_written_from_the_entry_line() {
     let folder = tempfile::tempdir().unwrap();
     let file = |name: &str| folder.path().join(name);
-    let mut desk = Desk::preview(Example::Clinic, &[("internal_control", "default")], Some(&file("day.db")));
+    let mut desk = Desk::preview(
+        Example::Clinic,
+        &[("internal_control", "default")],
+        Some(&file("day.db")),
+    );
     let export = |control: &str| {
-        std::fs::write(file("run 1.csv"), format!("well,ct\nA1,{control}\nB1,25\nC1,38\nH12,25\n")).unwrap()
+        std::fs::write(
+            file("run 1.csv"),
+            format!("well,ct\nA1,{control}\nB1,25\nC1,38\nH12,25\n"),
+        )
+        .unwrap()
     };
     let import = format!("import {}", file("run 1.csv").display());
     export("30");
-    desk.enter(&["start", &import]).shows("Void plate 1?").enter(&["no"]);
+    desk.enter(&["start", &import])
+        .shows("Void plate 1?")
+        .enter(&["no"]);
     export("Undetermined");
-    desk.enter(&[&import]).shows("Record 2 results?").shows("still open").enter(&["yes"]);
+    desk.enter(&[&import])
+        .shows("Record 2 results?")
+        .shows("still open")
+        .enter(&["yes"]);
     assert_eq!(first_six(&desk), "pioooo");
 
     desk.enter(&["export", "export", "export xlsx", "worklist gwl", "backup"]);
-    for name in
-        ["day-report.html", "day-report-2.html", "day-report.xlsx", "day-round-1.gwl", "day-backup.db"]
-    {
+    for name in [
+        "day-report.html",
+        "day-report-2.html",
+        "day-report.xlsx",
+        "day-round-1.gwl",
+        "day-backup.db",
+    ] {
         assert!(file(name).exists(), "{name}");
     }
     desk.enter(&[&format!("export {}", file("run 1.csv").display())])
         .shows("Replace the file?")
         .enter(&["no"]);
-    assert!(std::fs::read_to_string(file("run 1.csv")).unwrap().starts_with("well,ct"));
+    assert!(
+        std::fs::read_to_string(file("run 1.csv"))
+            .unwrap()
+            .starts_with("well,ct")
+    );
 }
 
 #[test]
@@ -199,7 +247,9 @@ fn results_typed_ahead_of_a_failed_save_do_not_land_on_its_pool() {
     desk.enter(&["start"]);
     let other = rusqlite::Connection::open(&path).unwrap();
     other
-        .execute_batch("CREATE TRIGGER fault BEFORE INSERT ON log BEGIN SELECT RAISE(ABORT, 'fault'); END")
+        .execute_batch(
+            "CREATE TRIGGER fault BEFORE INSERT ON log BEGIN SELECT RAISE(ABORT, 'fault'); END",
+        )
         .unwrap();
     desk.enter(&["p"]);
     other.execute_batch("DROP TRIGGER fault").unwrap();
@@ -212,27 +262,43 @@ fn results_typed_ahead_of_a_failed_save_do_not_land_on_its_pool() {
 #[test]
 fn no_earlier_confirmation_or_destination_shows_while_a_write_waits() {
     let mut desk = Desk::started(Example::FirstTry);
-    desk.enter(&["pooling", "SPN-0001"]).shows("goes into").write("SPN-0021");
+    desk.enter(&["pooling", "SPN-0001"])
+        .shows("goes into")
+        .write("SPN-0021");
     desk.0.handle(crate::tui::keys::Action::Submit);
     let screen = desk.screen();
-    assert!(screen.contains("Saving...") && !screen.contains('█') && !screen.contains('✓'), "{screen}");
+    assert!(
+        screen.contains("Saving...") && !screen.contains('█') && !screen.contains('✓'),
+        "{screen}"
+    );
 }
 
 #[test]
 fn a_line_that_finds_no_one_pool_is_not_forgotten() {
     let mut desk = Desk::started(Example::Clinic);
-    desk.enter(&["add-sample LATE 1%", "LATE", "p"]).shows("in no pool");
-    desk.enter(&["add-sample P003 1%", "add-sample E1 1%", "P002", "P003", "p", "E1", "p"])
-        .shows("could mean two pools");
+    desk.enter(&["add-sample LATE 1%", "LATE", "p"])
+        .shows("in no pool");
+    desk.enter(&[
+        "add-sample P003 1%",
+        "add-sample E1 1%",
+        "P002",
+        "P003",
+        "p",
+        "E1",
+        "p",
+    ])
+    .shows("could mean two pools");
     assert_eq!(first_six(&desk), "oooooo");
-    desk.enter(&["pool P003", "p", "well E1", "n", "pp", "n"]).shows("\"pp\" was ignored at P005");
+    desk.enter(&["pool P003", "p", "well E1", "n", "pp", "n"])
+        .shows("\"pp\" was ignored at P005");
     assert_eq!(first_six(&desk), "oopnno");
 }
 
 #[test]
 fn the_highlight_keeps_to_its_plate_and_says_when_it_skips() {
     let mut desk = Desk::preview(Example::Clinic, &[("strategy", "individual")], None);
-    desk.enter(&["start", "G12", "p"]).shows("P094 positive at plate 1 G12. Back to P001");
+    desk.enter(&["start", "G12", "p"])
+        .shows("P094 positive at plate 1 G12. Back to P001");
     desk.enter(&["C1 pos", "n"])
         .shows("Skipped to P003")
         .enter(&["rest negative", "yes"])

@@ -22,16 +22,30 @@ struct Desk(App);
 
 impl Desk {
     fn open(found: Found) -> Self {
-        let opening = Opening::Campaign(Loaded { value: found, notices: Vec::new() });
-        Self(App::new(opening, "tech".parse().unwrap(), Theme { colour: true }))
+        let opening = Opening::Campaign(Loaded {
+            value: found,
+            notices: Vec::new(),
+        });
+        Self(App::new(
+            opening,
+            "tech".parse().unwrap(),
+            Theme { colour: true },
+        ))
     }
 
     /// At the preview of an example, stored at `database` or else for practice.
     fn preview(example: Example, settings: &[(&str, &str)], database: Option<&Path>) -> Self {
         let draft = example.draft().unwrap();
-        let settings = draft.settings.with([("seed", "4")].iter().chain(settings).copied()).unwrap();
+        let settings = draft
+            .settings
+            .with([("seed", "4")].iter().chain(settings).copied())
+            .unwrap();
         Self::open(Found::New(
-            Box::new(Draft { settings, practice: database.is_none(), ..draft }),
+            Box::new(Draft {
+                settings,
+                practice: database.is_none(),
+                ..draft
+            }),
             database.map(Into::into),
         ))
     }
@@ -43,7 +57,9 @@ impl Desk {
     }
 
     fn send(&mut self, event: &Event) {
-        keys::action(event).into_iter().for_each(|action| self.0.handle(action));
+        keys::action(event)
+            .into_iter()
+            .for_each(|action| self.0.handle(action));
         self.0.save();
         while self.0.job.is_some() {
             self.0.collect(|app| &mut app.job, Duration::from_secs(60));
@@ -55,7 +71,8 @@ impl Desk {
     }
 
     fn write(&mut self, text: &str) {
-        text.chars().for_each(|letter| self.press(KeyCode::Char(letter)));
+        text.chars()
+            .for_each(|letter| self.press(KeyCode::Char(letter)));
     }
 
     fn enter(&mut self, lines: &[&str]) -> &mut Self {
@@ -67,23 +84,35 @@ impl Desk {
     }
 
     fn campaign(&self) -> &Campaign {
-        let Stage::Work(work) = &self.0.stage else { panic!("not started") };
+        let Stage::Work(work) = &self.0.stage else {
+            panic!("not started")
+        };
         work.campaign()
     }
 
     /// Each pool's status, by its first letter.
     fn statuses(&self) -> String {
-        self.campaign().evidence().tests().iter().map(|test| &test.status()[..1]).collect()
+        self.campaign()
+            .evidence()
+            .tests()
+            .iter()
+            .map(|test| &test.status()[..1])
+            .collect()
     }
 
     fn draw(&mut self, width: u16, height: u16) -> Buffer {
         self.0.poll();
         while self.0.background.is_some() {
-            self.0.collect(|app| &mut app.background, Duration::from_secs(60));
+            self.0
+                .collect(|app| &mut app.background, Duration::from_secs(60));
             self.0.poll();
         }
         let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
-        terminal.draw(|frame| draw::draw(frame, &self.0)).unwrap().buffer.clone()
+        terminal
+            .draw(|frame| draw::draw(frame, &self.0))
+            .unwrap()
+            .buffer
+            .clone()
     }
 
     /// With the times blanked.
@@ -94,7 +123,11 @@ impl Desk {
             .chunks(80)
             .map(|row| row.iter().map(|cell| cell.symbol()).collect())
             .collect();
-        let mut text = rows.iter().map(|row| row.trim_end()).collect::<Vec<_>>().join("\n");
+        let mut text = rows
+            .iter()
+            .map(|row| row.trim_end())
+            .collect::<Vec<_>>()
+            .join("\n");
         if let Stage::Work(work) = &self.0.stage {
             work.campaign().log().iter().for_each(|entry| {
                 text = text.replace(&entry.stamp.local_time(), "2026-01-01 09:00:00 +00:00")

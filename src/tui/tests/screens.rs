@@ -17,7 +17,11 @@ fn tour(mut visit: impl FnMut(&str, &mut Desk)) {
     }];
     visit(
         "folder",
-        &mut Desk(App::new(Opening::Folder(listings), "tech".parse().unwrap(), Theme { colour: true })),
+        &mut Desk(App::new(
+            Opening::Folder(listings),
+            "tech".parse().unwrap(),
+            Theme { colour: true },
+        )),
     );
     let mut desk = Desk::preview(Example::FirstTry, &[], None);
     visit("preview", &mut desk);
@@ -30,16 +34,26 @@ fn tour(mut visit: impl FnMut(&str, &mut Desk)) {
     visit("samples", desk.enter(&["samples"]));
     visit("history", desk.enter(&["history"]));
     visit("report", desk.enter(&["report"]));
-    visit("correction", desk.enter(&["correct P001 invalid control failed"]));
+    visit(
+        "correction",
+        desk.enter(&["correct P001 invalid control failed"]),
+    );
     let mut large = Desk::preview(
         Example::Clinic,
-        &[("plate_format", "384"), ("strategy", "overlap"), ("max_rounds", "2")],
+        &[
+            ("plate_format", "384"),
+            ("strategy", "overlap"),
+            ("max_rounds", "2"),
+        ],
         None,
     );
     visit("bench_384", large.enter(&["start", "p", "invalid"]));
     visit("pooling_robot", large.enter(&["pooling", "0363147011"]));
     let mut herd = Desk::started(Example::Herd);
-    visit("conflict", herd.enter(&["p", "rest negative", "yes", "next", "rest negative", "yes"]));
+    visit(
+        "conflict",
+        herd.enter(&["p", "rest negative", "yes", "next", "rest negative", "yes"]),
+    );
 }
 
 #[test]
@@ -54,12 +68,21 @@ fn every_screen_at_80x24() {
 #[test]
 fn no_size_panics_and_the_help_hint_stays() {
     tour(|name, desk| {
-        for (width, height) in (1..14)
-            .chain([29, 30, 55, 64, 200])
-            .flat_map(|width| (1..9).chain([17, 21, 70]).map(move |height| (width, height)))
-        {
-            let text: String = desk.draw(width, height).content.iter().map(|cell| cell.symbol()).collect();
-            assert!(width < 7 || height < 5 || text.contains("F1 help"), "{name} at {width}x{height}");
+        for (width, height) in (1..14).chain([29, 30, 55, 64, 200]).flat_map(|width| {
+            (1..9)
+                .chain([17, 21, 70])
+                .map(move |height| (width, height))
+        }) {
+            let text: String = desk
+                .draw(width, height)
+                .content
+                .iter()
+                .map(|cell| cell.symbol())
+                .collect();
+            assert!(
+                width < 7 || height < 5 || text.contains("F1 help"),
+                "{name} at {width}x{height}"
+            );
         }
     });
 }
@@ -99,7 +122,9 @@ fn samples_are_found_by_text_call_or_pool() {
     desk.enter(&["n", "samples spn-002"]).shows("5 samples for");
     let cleared = desk.campaign().evidence().tests()[0].members().len();
     for filter in ["negative", "P001", "negative-pool"] {
-        desk.enter(&[filter]).shows(&format!("{cleared} samples for")).shows("It was in a negative pool");
+        desk.enter(&[filter])
+            .shows(&format!("{cleared} samples for"))
+            .shows("It was in a negative pool");
     }
     assert_eq!(desk.campaign().evidence().tests_used(), 1);
 }

@@ -17,18 +17,31 @@ impl Work {
         let reason = |arguments: Arguments| arguments.text()?.parse::<Reason>();
         match verb {
             Verb::Correct => {
-                let (pool, outcome) = (arguments.word()?.parse()?, Outcome::parse(arguments.word()?)?);
-                ask(campaign, "Save this correction?", campaign.correct(pool, outcome, reason(arguments)?)?)
+                let (pool, outcome) = (
+                    arguments.word()?.parse()?,
+                    Outcome::parse(arguments.word()?)?,
+                );
+                ask(
+                    campaign,
+                    "Save this correction?",
+                    campaign.correct(pool, outcome, reason(arguments)?)?,
+                )
             }
             Verb::Void => {
                 let plate = arguments.named("plate")?.map(Run::Plate);
-                let run =
-                    plate.or(arguments.named("round")?.map(Run::Round)).ok_or_else(|| arguments.usage())?;
-                ask(campaign, &format!("Void {run}?"), campaign.void(run, reason(arguments)?)?)
+                let run = plate
+                    .or(arguments.named("round")?.map(Run::Round))
+                    .ok_or_else(|| arguments.usage())?;
+                ask(
+                    campaign,
+                    &format!("Void {run}?"),
+                    campaign.void(run, reason(arguments)?)?,
+                )
             }
             Verb::Cancel => {
                 let unneeded = arguments.optional(|word| {
-                    word.eq_ignore_ascii_case("unneeded").then(|| campaign.unneeded_pools())
+                    word.eq_ignore_ascii_case("unneeded")
+                        .then(|| campaign.unneeded_pools())
                 });
                 let reason = |arguments: Arguments| {
                     if unneeded.is_some() && arguments.remainder().is_none() {
@@ -43,7 +56,11 @@ impl Work {
                     .clone()
                     .or((!named.is_empty()).then_some(named))
                     .ok_or_else(|| arguments.usage())?;
-                ask(campaign, "Cancel, as never run?", campaign.cancel(pools, reason(arguments)?)?)
+                ask(
+                    campaign,
+                    "Cancel, as never run?",
+                    campaign.cancel(pools, reason(arguments)?)?,
+                )
             }
             Verb::Withdraw => ask(
                 campaign,
@@ -51,22 +68,32 @@ impl Work {
                 campaign.withdraw(arguments.word()?, reason(arguments)?)?,
             ),
             Verb::AddPool => {
-                let ids: Vec<String> = std::iter::from_fn(|| arguments.next()).map(Into::into).collect();
-                Ok(Effect::save(move |session| session.campaign().add_pool(&ids)))
+                let ids: Vec<String> = std::iter::from_fn(|| arguments.next())
+                    .map(Into::into)
+                    .collect();
+                Ok(Effect::save(move |session| {
+                    session.campaign().add_pool(&ids)
+                }))
             }
             Verb::Note => {
                 let event = campaign.note(arguments.word()?, reason(arguments)?)?;
                 Ok(Effect::save(move |_| Ok(event.clone())))
             }
             Verb::AddSample => {
-                let sample =
-                    Sample::new(arguments.word()?.to_owned().try_into()?, arguments.text()?.parse()?);
-                Ok(replan(campaign, move |campaign| campaign.add_samples(vec![sample]).map(Some)))
+                let sample = Sample::new(
+                    arguments.word()?.to_owned().try_into()?,
+                    arguments.text()?.parse()?,
+                );
+                Ok(replan(campaign, move |campaign| {
+                    campaign.add_samples(vec![sample]).map(Some)
+                }))
             }
             Verb::AddSamples => crate::tui::files::add_samples(self, arguments),
             Verb::Set => {
                 let changes = arguments.setting()?;
-                Ok(replan(campaign, move |campaign| campaign.change_settings(changes)))
+                Ok(replan(campaign, move |campaign| {
+                    campaign.change_settings(changes)
+                }))
             }
             _ => Ok(Effect::Nothing),
         }
@@ -84,15 +111,30 @@ pub(in crate::tui) fn question(
     event: Event,
 ) -> Result<Dialog, Invalid> {
     let changes = campaign.changes_if(&event)?;
-    text.push(format!("The log will say: {}.", campaign.describe_event(&event)));
+    text.push(format!(
+        "The log will say: {}.",
+        campaign.describe_event(&event)
+    ));
     text.extend(
-        campaign
-            .is_complete()
-            .then(|| "The campaign is finished, so its next report will be marked as amended.".into()),
+        campaign.is_complete().then(|| {
+            "The campaign is finished, so its next report will be marked as amended.".into()
+        }),
     );
-    text.extend([String::new(), format!("This changes {}.", count(changes.len(), "call"))]);
-    text.extend(changes.iter().take(MOST_CHANGES_LISTED).map(|change| format!("  {change}")));
-    Ok(Dialog::question(title, text, Effect::SavePrepared(event, campaign.log().len())))
+    text.extend([
+        String::new(),
+        format!("This changes {}.", count(changes.len(), "call")),
+    ]);
+    text.extend(
+        changes
+            .iter()
+            .take(MOST_CHANGES_LISTED)
+            .map(|change| format!("  {change}")),
+    );
+    Ok(Dialog::question(
+        title,
+        text,
+        Effect::SavePrepared(event, campaign.log().len()),
+    ))
 }
 
 /// For operations that choose the method again, which can take a while.
@@ -103,7 +145,8 @@ fn replan(
     let campaign = campaign.clone();
     Effect::spawn("Planning", move |_| {
         let unchanged = || Effect::Say(UNCHANGED.into());
-        Ok(operation(&campaign)?
-            .map_or_else(unchanged, |event| Effect::SavePrepared(event, campaign.log().len())))
+        Ok(operation(&campaign)?.map_or_else(unchanged, |event| {
+            Effect::SavePrepared(event, campaign.log().len())
+        }))
     })
 }

@@ -49,24 +49,39 @@ impl Work {
     /// The same result again, as when a colleague was quicker, only moves on.
     fn record(&mut self, pool: PoolId, outcome: Outcome) -> Effect {
         let campaign = self.session.campaign();
-        let Some(test) = campaign.evidence().test(pool).filter(|test| test.status() == outcome.word()) else {
+        let Some(test) = campaign
+            .evidence()
+            .test(pool)
+            .filter(|test| test.status() == outcome.word())
+        else {
             return Effect::save(move |session| {
-                session.campaign().record(&[Reading::new(pool, outcome)], None)
+                session
+                    .campaign()
+                    .record(&[Reading::new(pool, outcome)], None)
             });
         };
         let said = format!(
             "Nothing changed: {pool} at {}, round {}, is {outcome} already.",
             test.pool.place, test.pool.round
         );
-        let moved =
-            (test.pool.round == campaign.evidence().round()).then(|| self.bench.advance(campaign)).flatten();
-        Effect::Say([said].into_iter().chain(moved).collect::<Vec<_>>().join(" "))
+        let moved = (test.pool.round == campaign.evidence().round())
+            .then(|| self.bench.advance(campaign))
+            .flatten();
+        Effect::Say(
+            [said]
+                .into_iter()
+                .chain(moved)
+                .collect::<Vec<_>>()
+                .join(" "),
+        )
     }
 
     pub(in crate::tui) fn run(&mut self, verb: Verb, arguments: Arguments) -> Reply {
         if let Some(&(screen, _)) = SCREENS.iter().find(|each| each.1 == verb) {
             self.screen = screen;
-            let search = arguments.remainder().map(|text| self.samples.search(self.session.campaign(), text));
+            let search = arguments
+                .remainder()
+                .map(|text| self.samples.search(self.session.campaign(), text));
             self.changed();
             return Ok(Effect::Say(search.unwrap_or_default()));
         }
@@ -74,9 +89,10 @@ impl Work {
             Verb::Next => self.next(),
             Verb::Rest => self.rest(arguments),
             Verb::Undo => self.undo(),
-            Verb::Members => {
-                Ok(Effect::Show(crate::tui::screens::members_page(self.campaign(), self.highlighted()?)))
-            }
+            Verb::Members => Ok(Effect::Show(crate::tui::screens::members_page(
+                self.campaign(),
+                self.highlighted()?,
+            ))),
             Verb::Worklist => files::worklist(self, arguments),
             Verb::Import => files::import(self, arguments),
             Verb::Export => files::export(self, arguments),
@@ -86,14 +102,18 @@ impl Work {
     }
 
     fn highlighted(&self) -> Result<&Test, Invalid> {
-        self.bench.current(self.campaign()).ok_or_else(|| Invalid("there is no pool yet: type next".into()))
+        self.bench
+            .current(self.campaign())
+            .ok_or_else(|| Invalid("there is no pool yet: type next".into()))
     }
 
     fn next(&mut self) -> Reply {
         let campaign = self.session.campaign();
         if campaign.is_complete() {
             self.screen = Screen::Report;
-            return Ok(Effect::Say("The campaign is complete. Type export to write the report.".into()));
+            return Ok(Effect::Say(
+                "The campaign is complete. Type export to write the report.".into(),
+            ));
         }
         if let open @ 1.. = campaign.evidence().open_count() {
             (self.screen, self.bench) = (Screen::Bench, crate::tui::screens::Bench::new(campaign));
@@ -105,9 +125,9 @@ impl Work {
         }
         let campaign = campaign.clone();
         Ok(Effect::spawn("Planning the next round", move |_| {
-            Ok(campaign
-                .next_round()
-                .map_or(Effect::Nothing, |event| Effect::SavePrepared(event, campaign.log().len())))
+            Ok(campaign.next_round().map_or(Effect::Nothing, |event| {
+                Effect::SavePrepared(event, campaign.log().len())
+            }))
         }))
     }
 
@@ -128,9 +148,13 @@ impl Work {
         if open.is_empty() {
             return Err(Invalid(format!("{run} has no open pool")));
         }
+        let positives = campaign
+            .evidence()
+            .tests()
+            .iter()
+            .filter(|test| run.holds(test) && test.reading() == Some(true));
         let positives =
-            campaign.evidence().tests().iter().filter(|test| run.holds(test) && test.reading() == Some(true));
-        let positives = Some(some_of(positives.map(|test| test.pool.id), 40)).filter(|list| !list.is_empty());
+            Some(some_of(positives.map(|test| test.pool.id), 40)).filter(|list| !list.is_empty());
         let text = [
             format!(
                 "Positive on {run} so far: {}. Enter all others that are not negative first.",
@@ -139,9 +163,14 @@ impl Work {
             String::new(),
             format!("To be negative: {}.", some_of(&open, 400)),
         ];
-        let title = format!("Record {} of {run} as negative?", count(open.len(), "open pool"));
-        let readings: Vec<Reading> =
-            open.into_iter().map(|pool| Reading::new(pool, Outcome::Negative)).collect();
+        let title = format!(
+            "Record {} of {run} as negative?",
+            count(open.len(), "open pool")
+        );
+        let readings: Vec<Reading> = open
+            .into_iter()
+            .map(|pool| Reading::new(pool, Outcome::Negative))
+            .collect();
         Ok(Effect::Show(Dialog::question(
             title,
             text,
@@ -157,7 +186,11 @@ impl Work {
             entry if entry == number => Ok(Event::Undone { entry }),
             _ => Err(Invalid("another terminal has undone that already".into())),
         });
-        let text = [format!("{}, {}", entry.stamp.local_time(), self.campaign().deed(entry))];
+        let text = [format!(
+            "{}, {}",
+            entry.stamp.local_time(),
+            self.campaign().deed(entry)
+        )];
         Ok(if number > self.opened_at {
             undo
         } else {
@@ -170,12 +203,9 @@ fn unknown(line: &str) -> Invalid {
     if ["y", "yes", "no"].contains(&line) {
         return Invalid("no question is open".into());
     }
-    let words = Command::all_in(Scope::Work).map(|command| command.word).chain([
-        "positive",
-        "negative",
-        "invalid",
-        "inconclusive",
-    ]);
+    let words = Command::all_in(Scope::Work)
+        .map(|command| command.word)
+        .chain(["positive", "negative", "invalid", "inconclusive"]);
     let near = nearest(line, words).filter(|_| !line.contains(|c: char| c.is_ascii_digit()));
     Invalid(format!(
         "{} is unknown: it is no result, pool, well, sample or command{}",

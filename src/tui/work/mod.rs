@@ -73,23 +73,40 @@ impl Work {
 
     pub(super) fn last_deed(&self) -> String {
         let last = self.campaign().log().last();
-        last.map(|entry| format!("{}, {}", entry.stamp.local_time(), self.campaign().deed(entry)))
-            .unwrap_or_default()
+        last.map(|entry| {
+            format!(
+                "{}, {}",
+                entry.stamp.local_time(),
+                self.campaign().deed(entry)
+            )
+        })
+        .unwrap_or_default()
     }
 
     /// Only for an entry that has been committed.
     pub(super) fn acknowledgement(&self) -> String {
         let campaign = self.campaign();
         let last = campaign.log().last();
-        let done = last.map(|entry| campaign.describe(entry)).unwrap_or_default();
+        let done = last
+            .map(|entry| campaign.describe(entry))
+            .unwrap_or_default();
         let place = match last.map(|entry| &entry.event) {
             Some(Event::Recorded { readings, .. }) if readings.len() == 1 => {
                 campaign.evidence().test(readings[0].pool)
             }
             _ => None,
         };
-        let place = place.map(|test| format!(" at {}", test.pool.place)).unwrap_or_default();
-        format!("{}: {done}{place}.", if campaign.start().practice { "Practice" } else { "Saved" })
+        let place = place
+            .map(|test| format!(" at {}", test.pool.place))
+            .unwrap_or_default();
+        format!(
+            "{}: {done}{place}.",
+            if campaign.start().practice {
+                "Practice"
+            } else {
+                "Saved"
+            }
+        )
     }
 
     /// Follows what this terminal has just written. Even a refusal may have taken in others' entries.
@@ -105,12 +122,18 @@ impl Work {
         let Some(entry) = saved.then(|| campaign.log().last()).flatten() else {
             return Ok((Tone::Plain, UNCHANGED.into()));
         };
-        let moved = self.bench.follow(campaign, &entry.event).map(|moved| format!(" {moved}"));
+        let moved = self
+            .bench
+            .follow(campaign, &entry.event)
+            .map(|moved| format!(" {moved}"));
         self.pooling.follow(&entry.event);
         if matches!(entry.event, Event::RoundIssued { .. }) && self.screen != Screen::Pooling {
             self.screen = Screen::Bench;
         }
-        Ok((Tone::Saved, self.acknowledgement() + &moved.unwrap_or_default()))
+        Ok((
+            Tone::Saved,
+            self.acknowledgement() + &moved.unwrap_or_default(),
+        ))
     }
 
     pub(super) fn changed(&mut self) {
@@ -125,7 +148,9 @@ impl Work {
     }
 
     fn current_report(&self) -> Option<&ReportView> {
-        self.report.as_ref().filter(|view| view.report.campaign.log().len() == self.campaign().log().len())
+        self.report
+            .as_ref()
+            .filter(|view| view.report.campaign.log().len() == self.campaign().log().len())
     }
 
     /// Makes the report of this moment, on whichever thread calls it.
@@ -139,10 +164,15 @@ impl Work {
     }
 
     pub(super) fn missing(&self, theme: Theme) -> Option<Task> {
-        let is_wanted =
-            matches!(self.screen, Screen::Samples | Screen::Report) && self.current_report().is_none();
+        let is_wanted = matches!(self.screen, Screen::Samples | Screen::Report)
+            && self.current_report().is_none();
         let report = is_wanted.then(|| self.reporter())?;
-        Some(Box::new(move |_| Ok(Effect::Reported(Box::new(ReportView::new(report()?, theme))))))
+        Some(Box::new(move |_| {
+            Ok(Effect::Reported(Box::new(ReportView::new(
+                report()?,
+                theme,
+            ))))
+        }))
     }
 
     pub(super) fn step(&mut self, step: Move, height: usize) {
@@ -151,7 +181,10 @@ impl Work {
             Screen::Bench => self.bench.step(campaign, step, height),
             Screen::Samples => self.samples.step(step, height),
             Screen::History => self.history.step(campaign, step, height),
-            Screen::Report => self.report.iter_mut().for_each(|view| view.scroll(step, height)),
+            Screen::Report => self
+                .report
+                .iter_mut()
+                .for_each(|view| view.scroll(step, height)),
             Screen::Pooling => {}
         }
     }
@@ -170,7 +203,11 @@ impl Work {
             let command = Command::of(verb)?;
             Some(Span::styled(
                 format!(" {} {}", command.shortcut, command.word),
-                if screen == self.screen { HIGHLIGHT } else { DIM },
+                if screen == self.screen {
+                    HIGHLIGHT
+                } else {
+                    DIM
+                },
             ))
         };
         SCREENS.iter().filter_map(tab).collect()
@@ -178,27 +215,53 @@ impl Work {
 
     fn is_at_open_round(&self) -> bool {
         let evidence = self.campaign().evidence();
-        self.bench
-            .current(self.campaign())
-            .is_some_and(|test| evidence.tests_in_round(test.pool.round).iter().any(|test| test.is_open()))
+        self.bench.current(self.campaign()).is_some_and(|test| {
+            evidence
+                .tests_in_round(test.pool.round)
+                .iter()
+                .any(|test| test.is_open())
+        })
     }
 
     pub(super) fn hints(&self) -> (&'static [&'static str], &'static [Verb]) {
         match self.screen {
             Screen::Bench if self.is_at_open_round() => (
                 &["p positive", "n negative"],
-                &[Verb::Rest, Verb::Undo, Verb::Import, Verb::Quit, Verb::Worklist],
+                &[
+                    Verb::Rest,
+                    Verb::Undo,
+                    Verb::Import,
+                    Verb::Quit,
+                    Verb::Worklist,
+                ],
             ),
-            Screen::Bench if self.campaign().is_complete() => {
-                (&[], &[Verb::Report, Verb::Export, Verb::Undo, Verb::Correct, Verb::Quit])
-            }
+            Screen::Bench if self.campaign().is_complete() => (
+                &[],
+                &[
+                    Verb::Report,
+                    Verb::Export,
+                    Verb::Undo,
+                    Verb::Correct,
+                    Verb::Quit,
+                ],
+            ),
             Screen::Bench => (&[], &[Verb::Next, Verb::Undo, Verb::Correct, Verb::Quit]),
-            Screen::Pooling => (&["scan a tube"], &[Verb::Undo, Verb::Worklist, Verb::Bench, Verb::Quit]),
-            Screen::Samples => {
-                (&["↑↓ choose", "type text or a call to filter", "Esc back"], &[Verb::Note, Verb::Quit])
-            }
-            Screen::History => (&["↑↓ choose", "Esc back"], &[Verb::Undo, Verb::Correct, Verb::Quit]),
-            Screen::Report => (&["↑↓ scroll", "Esc back"], &[Verb::Export, Verb::Backup, Verb::Quit]),
+            Screen::Pooling => (
+                &["scan a tube"],
+                &[Verb::Undo, Verb::Worklist, Verb::Bench, Verb::Quit],
+            ),
+            Screen::Samples => (
+                &["↑↓ choose", "type text or a call to filter", "Esc back"],
+                &[Verb::Note, Verb::Quit],
+            ),
+            Screen::History => (
+                &["↑↓ choose", "Esc back"],
+                &[Verb::Undo, Verb::Correct, Verb::Quit],
+            ),
+            Screen::Report => (
+                &["↑↓ scroll", "Esc back"],
+                &[Verb::Export, Verb::Backup, Verb::Quit],
+            ),
         }
     }
 
@@ -208,11 +271,14 @@ impl Work {
             (Screen::Bench, _) => self.bench.draw(frame, area, campaign, theme),
             (Screen::Pooling, _) => self.pooling.draw(frame, area, campaign, theme),
             (Screen::Samples, view) => {
-                self.samples.draw(frame, area, campaign, view.map(|view| &view.report), theme)
+                self.samples
+                    .draw(frame, area, campaign, view.map(|view| &view.report), theme)
             }
             (Screen::History, _) => self.history.draw(frame, area, campaign),
             (Screen::Report, Some(view)) => view.draw(frame, area, theme),
-            (Screen::Report, None) => super::widgets::lines(frame, area, ["Preparing the report...".into()]),
+            (Screen::Report, None) => {
+                super::widgets::lines(frame, area, ["Preparing the report...".into()])
+            }
         }
     }
 }

@@ -26,7 +26,9 @@ pub(super) fn plate(
 ) -> Vec<Line<'static>> {
     let plate = current.pool.place.plate;
     let layout = campaign.layout_of(plate);
-    let Some(size) = layout.format.grid() else { return Vec::new() };
+    let Some(size) = layout.format.grid() else {
+        return Vec::new();
+    };
     let on_plate = round[round.partition_point(|test| test.pool.place.plate < plate)..]
         .iter()
         .take_while(|test| test.pool.place.plate == plate);
@@ -36,10 +38,16 @@ pub(super) fn plate(
             let (symbol, style) = theme.test(test);
             Some((
                 symbol.into(),
-                if test.pool.id == current.pool.id { style.patch(HIGHLIGHT) } else { style },
+                if test.pool.id == current.pool.id {
+                    style.patch(HIGHLIGHT)
+                } else {
+                    style
+                },
             ))
         }
-        None => layout.control_at(Slot::Well(well)).map(|control| (control.label()[..1].into(), DIM)),
+        None => layout
+            .control_at(Slot::Well(well))
+            .map(|control| (control.label()[..1].into(), DIM)),
     };
     let last = round.last().map_or(plate, |test| test.pool.place.plate);
     let title = if last > round[0].pool.place.plate {
@@ -55,11 +63,17 @@ pub(super) fn plate(
 
 /// Where the pool's tubes stand. Several racks share one map, each under its own digit.
 pub(super) fn rack(campaign: &Campaign, test: &Test, theme: Theme) -> Vec<Line<'static>> {
-    let samples = test.members().iter().map(|&member| &campaign.population()[member]);
+    let samples = test
+        .members()
+        .iter()
+        .map(|&member| &campaign.population()[member]);
     let (mut racks, mut tubes) = (Vec::<&str>::new(), HashMap::<Well, String>::new());
-    for (rack, well) in samples
-        .filter_map(|sample| Some((sample.rack.as_deref().unwrap_or_default(), sample.position?.well()?)))
-    {
+    for (rack, well) in samples.filter_map(|sample| {
+        Some((
+            sample.rack.as_deref().unwrap_or_default(),
+            sample.position?.well()?,
+        ))
+    }) {
         if !racks.contains(&rack) && racks.len() < 10 {
             racks.push(rack);
         }
@@ -68,24 +82,39 @@ pub(super) fn rack(campaign: &Campaign, test: &Test, theme: Theme) -> Vec<Line<'
             .take(9)
             .position(|&known| known == rack)
             .map_or("*".into(), |place| (place + 1).to_string());
-        tubes.entry(well).and_modify(|mark| *mark = "*".into()).or_insert(digit);
+        tubes
+            .entry(well)
+            .and_modify(|mark| *mark = "*".into())
+            .or_insert(digit);
     }
     let title = match racks[..] {
         [] => return Vec::new(),
         [only] => format!("Rack {}", printable(only)),
         _ => some_of(
-            racks.iter().take(9).zip(1..).map(|(rack, digit)| format!("{digit}={}", printable(rack))),
+            racks
+                .iter()
+                .take(9)
+                .zip(1..)
+                .map(|(rack, digit)| format!("{digit}={}", printable(rack))),
             9,
         )
         .replace(", ", " "),
     };
     let usual = campaign.settings().rack_format.grid().unwrap_or((8, 12));
-    let size =
-        tubes.keys().fold(usual, |size, well| (size.0.max(well.row() + 1), size.1.max(well.column() + 1)));
+    let size = tubes.keys().fold(usual, |size, well| {
+        (size.0.max(well.row() + 1), size.1.max(well.column() + 1))
+    });
     grid(title, size, |well| {
-        tubes
-            .get(&well)
-            .map(|digit| (if racks.len() == 1 { "●".into() } else { digit.clone() }, theme.accent()))
+        tubes.get(&well).map(|digit| {
+            (
+                if racks.len() == 1 {
+                    "●".into()
+                } else {
+                    digit.clone()
+                },
+                theme.accent(),
+            )
+        })
     })
 }
 
@@ -101,14 +130,21 @@ fn grid(
         .map(|column| format!("{column:<4}"))
         .collect();
     let row = |row: usize| {
-        let wells = (0..columns).filter_map(|column| Well::at(row, column)).flat_map(|well| {
-            let (symbol, style) = mark(well).unwrap_or(("·".into(), DIM));
-            [Span::styled(symbol, style), gap.into()]
-        });
-        std::iter::once(Span::styled(format!("{} ", Well::row_letter(row)), DIM)).chain(wells).collect()
+        let wells = (0..columns)
+            .filter_map(|column| Well::at(row, column))
+            .flat_map(|well| {
+                let (symbol, style) = mark(well).unwrap_or(("·".into(), DIM));
+                [Span::styled(symbol, style), gap.into()]
+            });
+        std::iter::once(Span::styled(format!("{} ", Well::row_letter(row)), DIM))
+            .chain(wells)
+            .collect()
     };
-    [Line::styled(title, BOLD), Line::styled(format!("  {numbers}"), DIM)]
-        .into_iter()
-        .chain((0..rows).map(row))
-        .collect()
+    [
+        Line::styled(title, BOLD),
+        Line::styled(format!("  {numbers}"), DIM),
+    ]
+    .into_iter()
+    .chain((0..rows).map(row))
+    .collect()
 }

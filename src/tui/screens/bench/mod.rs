@@ -34,12 +34,20 @@ impl Bench {
     /// On the first open pool.
     pub(in crate::tui) fn new(campaign: &Campaign) -> Self {
         let evidence = campaign.evidence();
-        let cursor = evidence.open_tests().next().or(evidence.tests().last()).map(|test| test.pool.id);
+        let cursor = evidence
+            .open_tests()
+            .next()
+            .or(evidence.tests().last())
+            .map(|test| test.pool.id);
         let truth = campaign
             .start()
             .practice
             .then(|| Truth::for_practice(&campaign.start().samples, campaign.seed()));
-        Self { cursor, caution: None, truth }
+        Self {
+            cursor,
+            caution: None,
+            truth,
+        }
     }
 
     pub(in crate::tui) fn current<'c>(&self, campaign: &'c Campaign) -> Option<&'c Test> {
@@ -52,7 +60,10 @@ impl Bench {
 
     pub(in crate::tui) fn ignored(&mut self, line: &str) {
         if let (None, Some(pool)) = (&self.caution, self.cursor) {
-            self.caution = Some(Caution::Ignored(format!("{} was ignored at {pool}", quoted(line))));
+            self.caution = Some(Caution::Ignored(format!(
+                "{} was ignored at {pool}",
+                quoted(line)
+            )));
         }
     }
 
@@ -63,9 +74,9 @@ impl Bench {
 
     pub(in crate::tui) fn check_not_held(&self) -> Result<(), Invalid> {
         match self.caution {
-            Some(Caution::Held(_)) => {
-                Err(Invalid("pick the pool again first, or press Esc if it is the highlighted one".into()))
-            }
+            Some(Caution::Held(_)) => Err(Invalid(
+                "pick the pool again first, or press Esc if it is the highlighted one".into(),
+            )),
             _ => Ok(()),
         }
     }
@@ -89,12 +100,21 @@ impl Bench {
     /// To the next open pool, keeping to the plate for as long as it has one.
     pub(in crate::tui) fn advance(&mut self, campaign: &Campaign) -> Option<String> {
         let (tests, from) = (campaign.evidence().tests(), &self.current(campaign)?.pool);
-        let open = || tests[from.id.index()..].iter().chain(tests).filter(|test| test.is_open());
-        let to =
-            &open().find(|test| test.pool.place.plate == from.place.plate).or_else(|| open().next())?.pool;
+        let open = || {
+            tests[from.id.index()..]
+                .iter()
+                .chain(tests)
+                .filter(|test| test.is_open())
+        };
+        let to = &open()
+            .find(|test| test.pool.place.plate == from.place.plate)
+            .or_else(|| open().next())?
+            .pool;
         self.cursor = Some(to.id);
         match to.id.index().checked_sub(from.id.index()) {
-            _ if to.place.plate != from.place.plate => Some(format!("Now on PLATE {}.", to.place.plate)),
+            _ if to.place.plate != from.place.plate => {
+                Some(format!("Now on PLATE {}.", to.place.plate))
+            }
             Some(0 | 1) => None,
             Some(_) => Some(format!("Skipped to {}, the next without a result.", to.id)),
             None => Some(format!("Back to {}, which has no result.", to.id)),
@@ -103,7 +123,9 @@ impl Bench {
 
     /// Up and Down go along the plate's columns, Left and Right along its rows, and then to the next plate.
     pub(in crate::tui) fn step(&mut self, campaign: &Campaign, step: Move, height: usize) {
-        let Some(current) = self.current(campaign) else { return };
+        let Some(current) = self.current(campaign) else {
+            return;
+        };
         let round = campaign.evidence().tests_in_round(current.pool.round);
         let order = |test: &Test| {
             let (row, column) = test
@@ -111,19 +133,27 @@ impl Bench {
                 .place
                 .slot
                 .well()
-                .map_or((test.pool.id.index(), 0), |well| (well.row(), well.column()));
+                .map_or((test.pool.id.index(), 0), |well| {
+                    (well.row(), well.column())
+                });
             (
                 test.pool.place.plate,
-                if matches!(step, Move::Up | Move::Down) { (column, row) } else { (row, column) },
+                if matches!(step, Move::Up | Move::Down) {
+                    (column, row)
+                } else {
+                    (row, column)
+                },
             )
         };
         let target = match step {
-            Move::Down | Move::Right => {
-                round.iter().filter(|test| order(test) > order(current)).min_by_key(|test| order(test))
-            }
-            Move::Up | Move::Left => {
-                round.iter().filter(|test| order(test) < order(current)).max_by_key(|test| order(test))
-            }
+            Move::Down | Move::Right => round
+                .iter()
+                .filter(|test| order(test) > order(current))
+                .min_by_key(|test| order(test)),
+            Move::Up | Move::Left => round
+                .iter()
+                .filter(|test| order(test) < order(current))
+                .max_by_key(|test| order(test)),
             _ => round.get(step.along(
                 current.pool.id.index() - round[0].pool.id.index(),
                 round.len() - 1,
@@ -148,13 +178,18 @@ impl Bench {
         text: &str,
     ) -> Option<Result<String, Invalid>> {
         let meanings = target::meanings(campaign, self.current(campaign), text);
-        let (first, place) =
-            (meanings.first()?, |target: &Target| target.pool(campaign).map(|test| test.pool.id));
+        let (first, place) = (meanings.first()?, |target: &Target| {
+            target.pool(campaign).map(|test| test.pool.id)
+        });
         if meanings.iter().any(|other| place(other) != place(first)) {
             self.hold("The last line could mean two pools");
             let (text, other) = (
                 crate::model::text::printable(text),
-                if text.parse::<PoolId>().is_ok() { "pool" } else { "well" },
+                if text.parse::<PoolId>().is_ok() {
+                    "pool"
+                } else {
+                    "well"
+                },
             );
             return Some(Err(Invalid(format!(
                 "{text} is both a sample and a {other}: type sample {text} or {other} {text}"
@@ -165,14 +200,23 @@ impl Bench {
             None => self.hold("That sample is in no pool"),
         }
         Some(Ok(match *first {
-            Target::Pool(test) => format!("{} at {} is {}.", test.pool.id, test.pool.place, test.status()),
+            Target::Pool(test) => format!(
+                "{} at {} is {}.",
+                test.pool.id,
+                test.pool.place,
+                test.status()
+            ),
             Target::Sample(sample) => {
                 let pools: Vec<String> = campaign
                     .evidence()
                     .tests_of(sample)
                     .map(|test| format!("{} ({})", test.pool.id, test.status()))
                     .collect();
-                let pools = if pools.is_empty() { "no pool".into() } else { some_of(pools.iter().rev(), 4) };
+                let pools = if pools.is_empty() {
+                    "no pool".into()
+                } else {
+                    some_of(pools.iter().rev(), 4)
+                };
                 format!(
                     "Sample {} is {}, in {pools}.",
                     campaign.population()[sample].id,

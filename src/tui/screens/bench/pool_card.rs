@@ -19,8 +19,17 @@ fn title(test: &Test) -> String {
     } else {
         format!(", {}", test.pool.purpose)
     };
-    let cts: String = test.cts.iter().map(|ct| format!(", Ct {:.1}", ct.get())).collect();
-    format!("{}: {}, {}{purpose}{cts}", test.pool.id, test.pool.place, count(test.members().len(), "sample"))
+    let cts: String = test
+        .cts
+        .iter()
+        .map(|ct| format!(", Ct {:.1}", ct.get()))
+        .collect();
+    format!(
+        "{}: {}, {}{purpose}{cts}",
+        test.pool.id,
+        test.pool.place,
+        count(test.members().len(), "sample")
+    )
 }
 
 fn tube(campaign: &Campaign, test: &Test, member: usize) -> String {
@@ -30,7 +39,10 @@ fn tube(campaign: &Campaign, test: &Test, member: usize) -> String {
         () if test.is_open() && campaign.is_ticked(member) => " ✓",
         () => "",
     };
-    format!("{} {}", sample.id, sample.source()).trim_end().to_owned() + mark
+    format!("{} {}", sample.id, sample.source())
+        .trim_end()
+        .to_owned()
+        + mark
 }
 
 fn notes<'c>(campaign: &'c Campaign, test: &'c Test) -> impl Iterator<Item = String> {
@@ -50,11 +62,21 @@ pub(super) fn draw(
 ) {
     let mut head = wrap(&title(test), area.width, BOLD);
     if let Some(outcome) = truth.map(|truth| truth.read(&test.pool, &campaign.settings().assay)) {
-        let (key, style) =
-            if outcome == Outcome::Positive { ('p', theme.alarm()) } else { ('n', theme.good()) };
-        let hint = if test.is_open() { format!(" Type {key}.") } else { String::new() };
+        let (key, style) = if outcome == Outcome::Positive {
+            ('p', theme.alarm())
+        } else {
+            ('n', theme.good())
+        };
+        let hint = if test.is_open() {
+            format!(" Type {key}.")
+        } else {
+            String::new()
+        };
         head.extend(wrap(
-            &format!("Practice instrument: {}.{hint}", outcome.to_string().to_uppercase()),
+            &format!(
+                "Practice instrument: {}.{hint}",
+                outcome.to_string().to_uppercase()
+            ),
             area.width,
             style.patch(HIGHLIGHT),
         ));
@@ -64,8 +86,12 @@ pub(super) fn draw(
     lines(frame, top, head);
 
     let height = usize::from(rest.height).max(1);
-    let mut tubes: Vec<String> =
-        test.members().iter().take(height * 20).map(|&member| tube(campaign, test, member)).collect();
+    let mut tubes: Vec<String> = test
+        .members()
+        .iter()
+        .take(height * 20)
+        .map(|&member| tube(campaign, test, member))
+        .collect();
     let width = tubes.iter().map(|tube| tube.width()).max().unwrap_or(0) + 2;
     let columns = ((usize::from(rest.width) + 2) / width).clamp(1, 20);
     let is_cut = test.members().len() > columns * height;
@@ -80,14 +106,22 @@ pub(super) fn draw(
             .collect::<String>()
             .into()
     };
-    let more = is_cut
-        .then(|| Line::styled(format!("{} more: type members", test.members().len() - tubes.len()), DIM));
+    let more = is_cut.then(|| {
+        Line::styled(
+            format!("{} more: type members", test.members().len() - tubes.len()),
+            DIM,
+        )
+    });
     lines(frame, rest, (0..rows).map(row).chain(more));
 }
 
 pub(in crate::tui) fn members_page(campaign: &Campaign, test: &Test) -> Dialog {
     Dialog::page(
         title(test),
-        notes(campaign, test).chain(test.members().iter().map(|&member| tube(campaign, test, member))),
+        notes(campaign, test).chain(
+            test.members()
+                .iter()
+                .map(|&member| tube(campaign, test, member)),
+        ),
     )
 }

@@ -15,21 +15,35 @@ const LIST_WIDTH: u16 = 25;
 const MAP_WIDTH: u16 = 27;
 
 impl Bench {
-    pub(in crate::tui) fn draw(&self, frame: &mut Frame, area: Rect, campaign: &Campaign, theme: Theme) {
+    pub(in crate::tui) fn draw(
+        &self,
+        frame: &mut Frame,
+        area: Rect,
+        campaign: &Campaign,
+        theme: Theme,
+    ) {
         let advice = self.advice(campaign, area.width, theme);
         let [progress, rest] = split_top(area, 1);
         let [main, below] = split_bottom(rest, advice.len());
         lines(frame, below, advice);
-        let Some(current) = self.current(campaign) else { return };
+        let Some(current) = self.current(campaign) else {
+            return;
+        };
         let round = campaign.evidence().tests_in_round(current.pool.round);
         lines(frame, progress, [progress_line(campaign, round, theme)]);
         let [left, right] =
-            Layout::horizontal([Constraint::Length(LIST_WIDTH), Constraint::Fill(1)]).spacing(1).areas(main);
+            Layout::horizontal([Constraint::Length(LIST_WIDTH), Constraint::Fill(1)])
+                .spacing(1)
+                .areas(main);
         let [heading, rows] = split_top(left, 1);
         lines(frame, heading, [Line::styled(" pool  well  n result", DIM)]);
-        list(frame, rows, round.len(), current.pool.id.index() - round[0].pool.id.index(), |index| {
-            pool_row(campaign, &round[index], theme)
-        });
+        list(
+            frame,
+            rows,
+            round.len(),
+            current.pool.id.index() - round[0].pool.id.index(),
+            |index| pool_row(campaign, &round[index], theme),
+        );
 
         let plate = maps::plate(campaign, round, current, usize::from(right.height), theme);
         let rack = maps::rack(campaign, current, theme);
@@ -37,7 +51,8 @@ impl Bench {
             Layout::horizontal([Constraint::Length(MAP_WIDTH), Constraint::Fill(1)]).areas(right);
         // A tall plate takes its whole column, and leaves the other to the tubes.
         let card = if plate.len() > maps::USUAL_HEIGHT {
-            let has_room = usize::from(side.height) >= rack.len() + current.members().len().min(8) + 3;
+            let has_room =
+                usize::from(side.height) >= rack.len() + current.members().len().min(8) + 3;
             let [above, card] = split_top(side, if has_room { rack.len() } else { 0 });
             lines(frame, above, rack);
             card
@@ -54,24 +69,39 @@ impl Bench {
     fn advice(&self, campaign: &Campaign, width: u16, theme: Theme) -> Vec<Line<'static>> {
         let (evidence, flags) = (campaign.evidence(), campaign.findings().flags.len());
         let caution = self.caution.as_ref().map(|caution| match caution {
-            Caution::Ignored(what) => format!("! {what}: check the results since. Esc clears this."),
+            Caution::Ignored(what) => {
+                format!("! {what}: check the results since. Esc clears this.")
+            }
             Caution::Held(why) => format!("! {why}. Pick the pool again, or press Esc."),
         });
-        let mut advice = caution.map(|text| wrap(&text, width, theme.alarm())).unwrap_or_default();
+        let mut advice = caution
+            .map(|text| wrap(&text, width, theme.alarm()))
+            .unwrap_or_default();
         for alert in campaign.alerts(1) {
-            advice.extend(wrap(&format!("! {alert}"), width, theme.caution()).into_iter().take(3));
+            advice.extend(
+                wrap(&format!("! {alert}"), width, theme.caution())
+                    .into_iter()
+                    .take(3),
+            );
         }
         advice.extend((flags > 1).then(|| {
-            Line::styled(format!("! The report lists all {}.", count(flags, "conflict")), theme.caution())
+            Line::styled(
+                format!("! The report lists all {}.", count(flags, "conflict")),
+                theme.caution(),
+            )
         }));
-        let is_elsewhere = self.current(campaign).is_none_or(|test| test.pool.round < evidence.round());
+        let is_elsewhere = self
+            .current(campaign)
+            .is_none_or(|test| test.pool.round < evidence.round());
         let next_step = match evidence.round() {
             _ if campaign.is_complete() => format!("Complete: {}. Type report.", campaign.tally()),
             0 => "Type next to issue the first round.".into(),
             round if evidence.open_count() == 0 => {
                 format!("Round {round} is finished. Check the results, then type next.")
             }
-            round if is_elsewhere => format!("This is an earlier round. Type next to go to round {round}."),
+            round if is_elsewhere => {
+                format!("This is an earlier round. Type next to go to round {round}.")
+            }
             _ => return advice,
         };
         advice.extend(wrap(&next_step, width, theme.accent()));
@@ -89,7 +119,12 @@ fn progress_line(campaign: &Campaign, round: &[Test], theme: Theme) -> Line<'sta
         Span::styled("░".repeat(BAR - filled), DIM),
         format!(" {done}/{}  ", round.len()).into(),
         Span::styled(format!("Tests {}", campaign.evidence().tests_used()), BOLD),
-        format!(" · entropy {:.1} · everyone {}", population.entropy_bits(), population.len()).into(),
+        format!(
+            " · entropy {:.1} · everyone {}",
+            population.entropy_bits(),
+            population.len()
+        )
+        .into(),
     ])
 }
 
@@ -101,7 +136,14 @@ fn pool_row(campaign: &Campaign, test: &Test, theme: Theme) -> Line<'static> {
         "cancelled" => "cancel.",
         status => status,
     };
-    let label =
-        format!("{:<5} {:<3} {:>3} ", test.pool.id, test.pool.place.slot.to_string(), test.members().len());
-    Line::from(vec![label.into(), Span::styled(format!("{symbol} {status:<9}"), style)])
+    let label = format!(
+        "{:<5} {:<3} {:>3} ",
+        test.pool.id,
+        test.pool.place.slot.to_string(),
+        test.members().len()
+    );
+    Line::from(vec![
+        label.into(),
+        Span::styled(format!("{symbol} {status:<9}"), style),
+    ])
 }
