@@ -1,6 +1,6 @@
 //! One record for each command, which feeds the parser, completion, the footer and the help.
 
-use crate::model::Invalid;
+use crate::model::{Invalid, Stated, settings};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Verb {
@@ -61,6 +61,7 @@ macro_rules! commands {
     };
 }
 
+// Columns: verb, word, usage, shortcut, scope, help.
 // Nothing that writes has a Ctrl key: some scanners send control characters around a barcode.
 pub(super) static COMMANDS: &[Command] = commands! {
     Open "open" "[FILE]" "" Folder "Open the highlighted campaign";
@@ -111,39 +112,82 @@ impl Command {
         let (word, rest) = line.split_once(' ').unwrap_or((line, ""));
         let command =
             Self::all_in(scope).find(|command| command.word.eq_ignore_ascii_case(word))?;
-        (rest.is_empty() || !command.usage.is_empty()).then(|| {
-            (
-                command.verb,
-                Arguments {
-                    verb: command.verb,
-                    rest: rest.trim(),
-                },
-            )
-        })
+        if command.usage.is_empty() && !rest.is_empty() {
+            return None;
+        }
+        let verb = command.verb;
+        let rest = rest.trim();
+        Some((verb, Arguments { verb, rest }))
     }
 
-    /// What the right arrow would add to a line, and a reminder of what comes after that.
-    pub(super) fn completion(line: &str, scope: Scope) -> Option<(String, &'static str)> {
-        if let Some(key) = line.strip_prefix("set ").filter(|key| !key.is_empty()) {
-            return crate::model::settings::KEYS
+    pub(super) fn completion(line: &str, scope: Scope) -> Option<Completion> {
+        if let Some(key) = line.strip_prefix("set ")
+            && !key.is_empty()
+        {
+            let rest = settings::KEYS
                 .iter()
-                .find_map(|known| known.name.strip_prefix(key))
-                .map(|rest| (format!("{rest} "), "VALUE"));
+                .find_map(|known| known.name.strip_prefix(key))?;
+            return Some(Completion {
+                rest: format!("{rest} "),
+                usage: "VALUE",
+            });
         }
         // A single letter may be a result, and must not look like the start of something else.
+        if line.len() <= 1 {
+            return None;
+        }
         let line = line.to_ascii_lowercase();
-        Self::all_in(scope)
-            .filter(|_| line.len() > 1)
-            .find_map(|command| {
-                let (whole, usage) = match command.usage {
-                    "" => (command.word.to_owned(), ""),
-                    "negative" => (format!("{} negative", command.word), ""),
-                    usage => (format!("{} ", command.word), usage),
-                };
-                whole
-                    .strip_prefix(&line)
-                    .map(|rest| (rest.to_owned(), usage))
-            })
+        Self::all_in(scope).find_map(|command| command.complete(&line))
+    }
+
+    fn complete(&self, start: &str) -> Option<Completion> {
+        let mut whole = self.spelling();
+        let mut usage = "";
+        if !self.usage.is_empty() && !self.is_fixed_phrase() {
+            whole.push(' ');
+            usage = self.usage;
+        }
+        let rest = whole.strip_prefix(start)?.to_owned();
+        Some(Completion { rest, usage })
+    }
+
+    /// `rest negative` is typed just so: its usage is no placeholder.
+    fn is_fixed_phrase(&self) -> bool {
+        self.verb == Verb::Rest
+    }
+
+    /// The part that is always typed the same.
+    fn spelling(&self) -> String {
+        if self.is_fixed_phrase() {
+            format!("{} {}", self.word, self.usage)
+        } else {
+            self.word.to_owned()
+        }
+    }
+}
+
+pub(super) struct Completion {
+    /// What the right arrow would add to the line.
+    pub(super) rest: String,
+    /// A reminder of what comes after that.
+    pub(super) usage: &'static str,
+}
+
+/// What the footer offers, the most useful first.
+pub(super) struct Hints {
+    pub(super) keys: &'static [&'static str],
+    pub(super) verbs: &'static [Verb],
+}
+
+impl Hints {
+    pub(super) fn spelled_out(&self) -> Vec<String> {
+        let mut hints: Vec<String> = self.keys.iter().map(|&key| key.to_owned()).collect();
+        for &verb in self.verbs {
+            if let Some(command) = Command::of(verb) {
+                hints.push(command.spelling());
+            }
+        }
+        hints
     }
 }
 
@@ -159,14 +203,22 @@ impl<'a> Arguments<'a> {
         Self { verb, rest: "" }
     }
 
+    /// The refusal that shows how the command is typed.
     pub(super) fn usage(&self) -> Invalid {
-        Invalid(
-            Command::of(self.verb)
-                .map(|command| format!("type it as: {} {}", command.word, command.usage))
-                .unwrap_or_default(),
-        )
+        match Command::of(self.verb) {
+            Some(command) => Invalid(format!("type it as: {} {}", command.word, command.usage)),
+            None => Invalid(String::new()),
+        }
     }
 
+    /// Takes the next word, if there is one.
+    pub(super) fn next(&mut self) -> Option<&'a str> {
+        let (word, rest) = split_first_word(self.rest);
+        self.rest = rest.trim_start();
+        if word.is_empty() { None } else { Some(word) }
+    }
+
+    /// Takes the next word, which must be there.
     pub(super) fn word(&mut self) -> Result<&'a str, Invalid> {
         self.next().ok_or_else(|| self.usage())
     }
@@ -174,52 +226,67 @@ impl<'a> Arguments<'a> {
     /// Takes the next word if `read` knows it.
     pub(super) fn optional<T>(&mut self, read: impl FnOnce(&'a str) -> Option<T>) -> Option<T> {
         let mut ahead = *self;
-        read(ahead.next()?).inspect(|_| *self = ahead)
+        let value = read(ahead.next()?)?;
+        *self = ahead;
+        Some(value)
+    }
+
+    /// Takes `keyword` if it comes next, and returns whether it did.
+    pub(super) fn keyword(&mut self, keyword: &str) -> bool {
+        let mut ahead = *self;
+        let is_next = ahead
+            .next()
+            .is_some_and(|word| word.eq_ignore_ascii_case(keyword));
+        if is_next {
+            *self = ahead;
+        }
+        is_next
     }
 
     /// Takes `name` and the value after it, if they come next.
     pub(super) fn named<T: std::str::FromStr>(&mut self, name: &str) -> Result<Option<T>, Invalid> {
-        let given = self.optional(|word| word.eq_ignore_ascii_case(name).then_some(()));
-        given
-            .map(|()| self.word()?.parse().map_err(|_| self.usage()))
-            .transpose()
+        if !self.keyword(name) {
+            return Ok(None);
+        }
+        let value = self.word()?.parse().map_err(|_| self.usage())?;
+        Ok(Some(value))
     }
 
     /// All that is left, if anything is.
     pub(super) fn remainder(self) -> Option<&'a str> {
-        let unquoted = ['"', '\'']
-            .into_iter()
-            .find_map(|quote| self.rest.strip_prefix(quote)?.strip_suffix(quote));
-        Some(unquoted.unwrap_or(self.rest)).filter(|rest| !rest.is_empty())
+        let text = unquoted(self.rest);
+        if text.is_empty() { None } else { Some(text) }
     }
 
+    /// All that is left, which must be something.
     pub(super) fn text(self) -> Result<&'a str, Invalid> {
         self.remainder().ok_or_else(|| self.usage())
     }
 
     /// `KEY VALUE` or `KEY=VALUE`.
-    pub(super) fn setting(self) -> Result<crate::model::Stated, Invalid> {
-        let (key, value) = self
-            .rest
-            .split_once([' ', '='])
-            .ok_or_else(|| self.usage())?;
-        let value = Self {
-            rest: value.trim_start_matches([' ', '=']),
-            ..self
-        }
-        .text()?;
-        Ok([(key.to_ascii_lowercase().replace('-', "_"), value.to_owned())].into())
+    pub(super) fn setting(mut self) -> Result<Stated, Invalid> {
+        let Some((key, rest)) = self.rest.split_once([' ', '=']) else {
+            return Err(self.usage());
+        };
+        let key = key.to_ascii_lowercase().replace('-', "_");
+        self.rest = rest.trim_start_matches([' ', '=']);
+        let value = self.text()?.to_owned();
+        Ok(Stated::from([(key, value)]))
     }
+}
 
-    pub(super) fn next(&mut self) -> Option<&'a str> {
-        let quoted = self
-            .rest
-            .strip_prefix('"')
-            .and_then(|rest| rest.split_once('"'));
-        let (word, rest) = quoted
-            .or_else(|| self.rest.split_once(' '))
-            .unwrap_or((self.rest, ""));
-        self.rest = rest.trim_start();
-        (!word.is_empty()).then_some(word)
+fn split_first_word(text: &str) -> (&str, &str) {
+    if let Some(inside) = text.strip_prefix('"')
+        && let Some(word_and_rest) = inside.split_once('"')
+    {
+        return word_and_rest;
     }
+    text.split_once(' ').unwrap_or((text, ""))
+}
+
+fn unquoted(text: &str) -> &str {
+    ['"', '\'']
+        .into_iter()
+        .find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote))
+        .unwrap_or(text)
 }

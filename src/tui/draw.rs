@@ -4,172 +4,168 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
+use ratatui::widgets::Paragraph;
 use unicode_width::UnicodeWidthStr;
 
-use super::app::{App, Stage, Tone};
-use super::commands::{Command, Verb};
+use super::app::{App, Stage};
+use super::commands::{Completion, Hints, Verb};
+use super::message::Tone;
 use super::theme::{BOLD, DIM, HIGHLIGHT};
-use super::widgets::{lines, wrap};
+use super::widgets::{FrameAreas, lines, rule, wrap};
 use crate::model::text::printable;
 
-/// The rows that are not the screen's own.
-pub(super) const FRAME_ROWS: u16 = 5;
+/// On a narrower screen the tabs would crowd out the campaign's name.
+const NARROWEST_WITH_TABS: u16 = 72;
 
 pub(super) fn draw(frame: &mut Frame, app: &App) {
-    let rows = [
-        Constraint::Length(1),
-        Constraint::Fill(1),
-        Constraint::Length(2),
-        Constraint::Length(1),
-        Constraint::Length(1),
-    ];
-    let [title, body, message, entry, footer] = Layout::vertical(rows).areas(frame.area());
-    draw_title(frame, title, app);
-    match (&app.dialog, &app.stage) {
-        (Some(dialog), _) => dialog.draw(frame, body, app.theme),
-        (None, Stage::Folder(folder)) => folder.draw(frame, body),
-        (None, Stage::Preview(preview)) => preview.draw(frame, body, app.theme),
-        (None, Stage::Work(work)) => work.draw(frame, body, app.theme),
-    }
-    draw_message(frame, message, app);
-    draw_entry(frame, entry, app);
-    draw_footer(frame, footer, app);
+    let areas = FrameAreas::new(frame.area());
+    draw_title(frame, areas.title, app);
+    draw_body(frame, areas.body, app);
+    draw_message(frame, areas.message, app);
+    draw_entry(frame, areas.entry, app);
+    draw_footer(frame, areas.footer, app);
 }
 
 fn draw_title(frame: &mut Frame, area: Rect, app: &App) {
-    let (name, practice, tabs) = match &app.stage {
-        Stage::Folder(_) => ("poolwise", false, Vec::new()),
-        Stage::Preview(preview) => (
-            preview.draft.name.as_str(),
-            preview.draft.practice,
-            vec![Span::styled(" Preview ", HIGHLIGHT)],
-        ),
-        Stage::Work(work) => (
-            work.campaign().name(),
-            work.campaign().start().practice,
-            work.tabs(),
-        ),
-    };
-    let tabs = Line::from(tabs);
-    let room = if area.width >= 72 {
+    let tabs = tabs(&app.stage);
+    let tabs_width = if area.width >= NARROWEST_WITH_TABS {
         tabs.width() as u16
     } else {
         0
     };
-    let [left, right] = Layout::horizontal([Constraint::Fill(1), Constraint::Length(room)])
+    let [left, right] = Layout::horizontal([Constraint::Fill(1), Constraint::Length(tabs_width)])
         .spacing(1)
         .areas(area);
-    let mark = practice.then(|| {
-        [
-            Span::styled("PRACTICE", app.theme.caution().patch(HIGHLIGHT)),
-            " ".into(),
-        ]
-    });
-    lines(
-        frame,
-        left,
-        [mark
-            .into_iter()
-            .flatten()
-            .chain([Span::styled(printable(name), BOLD)])
-            .collect()],
-    );
+    let mut title = Line::default();
+    if is_practice(&app.stage) {
+        title.push_span(Span::styled(
+            "PRACTICE",
+            app.theme.caution().patch(HIGHLIGHT),
+        ));
+        title.push_span(" ");
+    }
+    title.push_span(Span::styled(printable(name(&app.stage)), BOLD));
+    lines(frame, left, [title]);
     lines(frame, right, [tabs]);
 }
 
-fn draw_message(frame: &mut Frame, area: Rect, app: &App) {
-    let (tone, text) = &app.message;
-    let (text, style) = match (&app.job, tone) {
-        (_, Tone::Refused) => (format!("✗ {text}"), app.theme.alarm()),
-        (Some(job), _) => (
-            format!(
-                "{}... {} s. Esc cancels.",
-                job.label,
-                job.since.elapsed().as_secs()
-            ),
-            app.theme.accent(),
-        ),
-        (None, Tone::Saved) => (format!("✓ {text}"), app.theme.good()),
-        (None, Tone::Plain) => (text.clone(), Style::new()),
-    };
-    let mut text = wrap(&text, area.width, style);
-    if text.len() == 1 {
-        text.insert(0, Line::styled("─".repeat(area.width.into()), DIM));
+fn name(stage: &Stage) -> &str {
+    match stage {
+        Stage::Folder(_) => "poolwise",
+        Stage::Preview(preview) => preview.draft.name.as_str(),
+        Stage::Work(work) => work.campaign().name(),
     }
-    lines(frame, area, text);
+}
+
+fn is_practice(stage: &Stage) -> bool {
+    match stage {
+        Stage::Folder(_) => false,
+        Stage::Preview(preview) => preview.draft.practice,
+        Stage::Work(work) => work.campaign().start().practice,
+    }
+}
+
+fn tabs(stage: &Stage) -> Line<'static> {
+    match stage {
+        Stage::Folder(_) => Line::default(),
+        Stage::Preview(_) => Span::styled(" Preview ", HIGHLIGHT).into(),
+        Stage::Work(work) => work.tabs(),
+    }
+}
+
+fn draw_body(frame: &mut Frame, area: Rect, app: &App) {
+    if let Some(dialog) = &app.dialog {
+        dialog.draw(frame, area, app.theme);
+        return;
+    }
+    match &app.stage {
+        Stage::Folder(folder) => folder.draw(frame, area),
+        Stage::Preview(preview) => preview.draw(frame, area, app.theme),
+        Stage::Work(work) => work.draw(frame, area, app.theme),
+    }
+}
+
+/// A running job hides any message but a refusal.
+fn draw_message(frame: &mut Frame, area: Rect, app: &App) {
+    let text = &app.message.text;
+    let mut rows = match (app.message.tone, &app.job) {
+        (Tone::Refused, _) => wrap(&format!("✗ {text}"), area.width, app.theme.alarm()),
+        (_, Some(job)) => {
+            let seconds = job.since.elapsed().as_secs();
+            let progress = format!("{}... {seconds} s. Esc cancels.", job.label);
+            wrap(&progress, area.width, app.theme.accent())
+        }
+        (Tone::Saved, None) => wrap(&format!("✓ {text}"), area.width, app.theme.good()),
+        (Tone::Plain, None) => wrap(text, area.width, Style::new()),
+    };
+    if rows.len() == 1 {
+        rows.insert(0, rule(area.width));
+    }
+    lines(frame, area, rows);
 }
 
 fn draw_entry(frame: &mut Frame, area: Rect, app: &App) {
     let [prompt, field] =
         Layout::horizontal([Constraint::Length(2), Constraint::Fill(1)]).areas(area);
     lines(frame, prompt, [Line::styled("> ", app.theme.accent())]);
-    let hint = app.completion().map(|(rest, usage)| {
-        format!(
-            "{rest}{usage}{}",
-            if rest.is_empty() {
-                ""
-            } else {
-                "  (→ completes)"
-            }
-        )
-    });
-    let scroll = app
-        .line
-        .visual_scroll(usize::from(field.width).saturating_sub(1));
-    let text = Line::from(vec![
-        app.line.value().into(),
-        Span::styled(hint.unwrap_or_default(), DIM),
-    ]);
-    frame.render_widget(
-        ratatui::widgets::Paragraph::new(text).scroll((0, scroll as u16)),
-        field,
-    );
+
+    let hint = app.completion().map(completion_hint).unwrap_or_default();
+    let text = Line::from(vec![app.line.value().into(), Span::styled(hint, DIM)]);
+    // The last column is kept for the cursor.
+    let last_column = field.width.saturating_sub(1);
+    let scroll = app.line.visual_scroll(last_column.into());
+    frame.render_widget(Paragraph::new(text).scroll((0, scroll as u16)), field);
     if !field.is_empty() {
-        frame.set_cursor_position((
-            field.x + (app.line.visual_cursor().saturating_sub(scroll) as u16).min(field.width - 1),
-            field.y,
-        ));
+        let column = app.line.visual_cursor().saturating_sub(scroll) as u16;
+        frame.set_cursor_position((field.x + column.min(last_column), field.y));
     }
 }
 
-/// Hints are dropped from the right to make room for the one about help.
+fn completion_hint(Completion { rest, usage }: Completion) -> String {
+    if rest.is_empty() {
+        usage.to_owned()
+    } else {
+        format!("{rest}{usage}  (→ completes)")
+    }
+}
+
+/// A hint that does not fit is left out, to make room for the one about help.
 fn draw_footer(frame: &mut Frame, area: Rect, app: &App) {
     const HELP: &str = "F1 help";
-    let (own, verbs): (&[&str], &[Verb]) = match &app.stage {
-        _ if app.is_asking() => (&["yes", "no"], &[]),
-        _ if app.dialog.is_some() => (&["↑↓ scroll", "Esc close"], &[]),
-        Stage::Folder(_) => (&["↑↓ choose"], &[Verb::Open, Verb::Practice, Verb::Quit]),
-        Stage::Preview(_) => (
-            &["↑↓ strategy"],
-            &[Verb::Start, Verb::Set, Verb::Details, Verb::Quit],
-        ),
-        Stage::Work(work) => work.hints(),
-    };
-    let spelled = |command: &Command| {
-        if command.verb == Verb::Rest {
-            format!("{} {}", command.word, command.usage)
-        } else {
-            command.word.into()
-        }
-    };
-    let hints = own.iter().map(|&hint| hint.to_owned()).chain(
-        verbs
-            .iter()
-            .filter_map(|&verb| Command::of(verb))
-            .map(spelled),
-    );
+    const SEPARATOR: &str = " · ";
     let mut text = String::new();
-    for hint in hints {
-        if text.width() + hint.width() + 3 + HELP.len() <= area.width.into() {
-            text += &format!("{hint} · ");
+    for hint in hints(app).spelled_out() {
+        if text.width() + hint.width() + SEPARATOR.width() + HELP.width() <= area.width.into() {
+            text.push_str(&hint);
+            text.push_str(SEPARATOR);
         }
     }
-    lines(
-        frame,
-        area,
-        [Line::from(vec![
-            Span::styled(text, DIM),
-            Span::styled(HELP, BOLD),
-        ])],
-    );
+    let footer = Line::from(vec![Span::styled(text, DIM), Span::styled(HELP, BOLD)]);
+    lines(frame, area, [footer]);
+}
+
+fn hints(app: &App) -> Hints {
+    if app.is_asking() {
+        return Hints {
+            keys: &["yes", "no"],
+            verbs: &[],
+        };
+    }
+    if app.dialog.is_some() {
+        return Hints {
+            keys: &["↑↓ scroll", "Esc close"],
+            verbs: &[],
+        };
+    }
+    match &app.stage {
+        Stage::Folder(_) => Hints {
+            keys: &["↑↓ choose"],
+            verbs: &[Verb::Open, Verb::Practice, Verb::Quit],
+        },
+        Stage::Preview(_) => Hints {
+            keys: &["↑↓ strategy"],
+            verbs: &[Verb::Start, Verb::Set, Verb::Details, Verb::Quit],
+        },
+        Stage::Work(work) => work.hints(),
+    }
 }

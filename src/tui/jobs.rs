@@ -7,50 +7,53 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow, ensure};
 
-use super::effects::Effect;
-
-/// Work whose result says what to do next.
-pub(super) type Task = Box<dyn FnOnce(&Wanted) -> Result<Effect> + Send>;
+/// Work that has not been started.
+pub(super) type Task<T> = Box<dyn FnOnce(&Cancellation) -> Result<T> + Send>;
 
 /// Lets a task ask, before it leaves a trace, whether it was cancelled.
-#[derive(Clone)]
-pub(super) struct Wanted(Arc<AtomicBool>);
+#[derive(Clone, Default)]
+pub(super) struct Cancellation {
+    is_cancelled: Arc<AtomicBool>,
+}
 
-impl Wanted {
+impl Cancellation {
     pub(super) fn check(&self) -> Result<()> {
-        ensure!(self.0.load(Ordering::SeqCst), "cancelled");
+        ensure!(!self.is_cancelled.load(Ordering::SeqCst), "cancelled");
         Ok(())
+    }
+
+    fn cancel(&self) {
+        self.is_cancelled.store(true, Ordering::SeqCst);
     }
 }
 
 /// Dropping a job cancels it: its thread runs out by itself, and its result is thrown away.
-pub(super) struct Job {
+pub(super) struct Job<T> {
     pub(super) label: &'static str,
     pub(super) since: Instant,
-    wanted: Wanted,
-    result: Receiver<Result<Effect>>,
+    cancellation: Cancellation,
+    result: Receiver<Result<T>>,
 }
 
-impl Job {
-    pub(super) fn spawn(label: &'static str, task: Task) -> Self {
-        let (wanted, (sender, result)) = (Wanted(Arc::new(AtomicBool::new(true))), channel());
-        let theirs = wanted.clone();
-        // Threads of its own, so that it never queues behind a job that nobody wants any more.
+impl<T: Send + 'static> Job<T> {
+    pub(super) fn spawn(label: &'static str, task: Task<T>) -> Self {
+        let cancellation = Cancellation::default();
+        let for_the_task = cancellation.clone();
+        let (sender, result) = channel();
         std::thread::spawn(move || {
-            let threads = rayon::ThreadPoolBuilder::new().build().map_err(Into::into);
-            sender
-                .send(threads.and_then(|threads| threads.install(|| task(&theirs))))
-                .ok();
+            // Nobody listens once the job is cancelled.
+            sender.send(run_on_own_threads(task, &for_the_task)).ok();
         });
         Self {
             label,
             since: Instant::now(),
-            wanted,
+            cancellation,
             result,
         }
     }
 
-    pub(super) fn wait(&self, patience: Duration) -> Option<Result<Effect>> {
+    /// `None` if the job is still running after that long.
+    pub(super) fn wait(&self, patience: Duration) -> Option<Result<T>> {
         match self.result.recv_timeout(patience) {
             Ok(result) => Some(result),
             Err(RecvTimeoutError::Timeout) => None,
@@ -61,8 +64,14 @@ impl Job {
     }
 }
 
-impl Drop for Job {
+impl<T> Drop for Job<T> {
     fn drop(&mut self) {
-        self.wanted.0.store(false, Ordering::SeqCst);
+        self.cancellation.cancel();
     }
+}
+
+/// On shared threads a task could queue behind one that nobody wants any more.
+fn run_on_own_threads<T: Send>(task: Task<T>, cancellation: &Cancellation) -> Result<T> {
+    let threads = rayon::ThreadPoolBuilder::new().build()?;
+    threads.install(|| task(cancellation))
 }

@@ -1,112 +1,102 @@
 //! The terminal interface.
 //!
-//! A key becomes an [`Action`](keys::Action). [`App::update`] changes only what is on screen, and may
-//! return an [`Effect`](effects::Effect); [`App::perform`] does the I/O, handing long work to a
-//! [`Job`](jobs::Job). Drawing only reads. There is one entry line, and only a whole line ever acts,
-//! because a barcode scanner types like a keyboard.
+//! There is one entry line, and only a whole line ever acts, because a barcode scanner types like
+//! a keyboard.
+//!
+//! # How the types fit
+//!
+//! A key becomes an [`Action`](keys::Action), which [`App::handle`] takes. A finished line goes to
+//! the [`Stage`](app::Stage) that is showing: the folder, a campaign's preview, or the
+//! [`Work`](work::Work) on a campaign under way. The stage changes only what is on screen, and
+//! replies with an [`Effect`](effect::Effect) or a refusal. [`App::perform`] carries the effect out,
+//! and the user sees a [`Message`](message::Message) or a [`Dialog`](dialog::Dialog).
+//!
+//! Effects lead to effects: a question holds the one that `yes` performs, and a [`Job`](jobs::Job)
+//! does long work on another thread and returns the one to perform next. Drawing only reads.
+//!
+//! # Layers
+//!
+//! A module uses only those in the rows below its own.
+//!
+//! | Modules | Job |
+//! |---|---|
+//! | this one | The event loop |
+//! | `draw` | The frame around every screen |
+//! | `app` | All the state; takes actions, and performs effects |
+//! | `work` | A campaign under way, and its commands |
+//! | `screens` | Each screen's own state and drawing |
+//! | `effect` | What a line or a job may ask for |
+//! | `dialog` | A page or a question over the screen |
+//! | `widgets` | Lists, pagers and wrapped text |
+//! | `keys` | From terminal events to actions |
+//! | `commands`, `jobs`, `message`, `terminal`, `theme` | Parts that use no other |
 
 mod app;
 mod commands;
 mod dialog;
 mod draw;
-mod effects;
-mod files;
+mod effect;
 mod jobs;
 mod keys;
+mod message;
 mod screens;
+mod terminal;
 #[cfg(test)]
 mod tests;
 mod theme;
 mod widgets;
 mod work;
 
-use std::io::{IsTerminal, Write, stdin, stdout};
-use std::sync::atomic::{AtomicBool, Ordering};
+pub(crate) use app::Opening;
+pub(crate) use terminal::restore as restore_terminal;
+
+use std::io::{BufWriter, stdout};
+use std::mem::ManuallyDrop;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use crossterm::event::{self, DisableBracketedPaste, EnableBracketedPaste};
-use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
+use crossterm::event;
 use ratatui::prelude::{CrosstermBackend, Terminal};
 
 use self::app::App;
+use self::theme::Theme;
 use crate::campaign::Operator;
-use crate::catalogue::{Found, Listing};
-use crate::import::Loaded;
 
-/// How often other terminals' entries and finished jobs are looked for.
+/// Other terminals' entries show promptly, yet the database is asked only a few times a second.
 const IDLE_TICK: Duration = Duration::from_millis(250);
+/// A job's result shows with no delay that the eye would notice.
 const BUSY_TICK: Duration = Duration::from_millis(25);
-
-const TERMINAL_LOST: &str =
-    "the terminal was closed or failed; whatever it had confirmed is in the database";
-
-static TAKEN_OVER: AtomicBool = AtomicBool::new(false);
-
-pub(crate) enum Opening {
-    Folder(Vec<Listing>),
-    Campaign(Loaded<Found>),
-}
 
 pub(crate) fn run(opening: Opening, operator: Operator) -> Result<()> {
     let colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    let mut app = App::new(opening, operator, theme::Theme { colour });
-    std::thread::spawn(leave_if_the_terminal_closes);
-    let result = take_terminal().and_then(|()| event_loop(&mut app));
-    restore_terminal();
-    result.context(TERMINAL_LOST)
-}
-
-/// Where the hang-up signal is ignored, crossterm would read a closed terminal for ever.
-/// Leaving at any moment is safe: an entry is in the database whole or not at all.
-fn leave_if_the_terminal_closes() {
-    while stdin().is_terminal() {
-        std::thread::sleep(IDLE_TICK);
-    }
-    writeln!(std::io::stderr(), "poolwise: {TERMINAL_LOST}").ok();
-    std::process::exit(1);
-}
-
-fn take_terminal() -> Result<()> {
-    TAKEN_OVER.store(true, Ordering::SeqCst);
-    terminal::enable_raw_mode()?;
-    crossterm::execute!(stdout(), EnterAlternateScreen)?;
-    // Old Windows consoles lack it.
-    crossterm::execute!(stdout(), EnableBracketedPaste).ok();
-    Ok(())
-}
-
-/// Safe to call at any time, and from a panic.
-pub(crate) fn restore_terminal() {
-    if TAKEN_OVER.swap(false, Ordering::SeqCst) {
-        crossterm::execute!(stdout(), DisableBracketedPaste).ok();
-        crossterm::execute!(stdout(), LeaveAlternateScreen, crossterm::cursor::Show).ok();
-        terminal::disable_raw_mode().ok();
-    }
+    let mut app = App::new(opening, operator, Theme { colour });
+    std::thread::spawn(|| terminal::exit_when_closed(IDLE_TICK));
+    let result = terminal::take_over().and_then(|()| event_loop(&mut app));
+    terminal::restore();
+    result.context(terminal::LOST)
 }
 
 fn event_loop(app: &mut App) -> Result<()> {
+    let backend = CrosstermBackend::new(BufWriter::new(stdout()));
     // Never dropped: on a closed terminal its destructor would panic, printing that it is closed.
-    let mut terminal = std::mem::ManuallyDrop::new(Terminal::new(CrosstermBackend::new(
-        std::io::BufWriter::new(stdout()),
-    ))?);
+    let mut display = ManuallyDrop::new(Terminal::new(backend)?);
     // A panic on a worker thread gives the terminal back, and ends this loop too.
-    while !app.has_quit && TAKEN_OVER.load(Ordering::SeqCst) {
-        app.size = terminal.size()?;
+    while !app.has_quit && terminal::is_taken_over() {
+        app.size = display.size()?;
         app.poll();
-        terminal.draw(|frame| draw::draw(frame, app))?;
+        display.draw(|frame| draw::draw(frame, app))?;
         if std::mem::take(&mut app.ring) {
-            stdout()
-                .write_all(b"\x07")
-                .and_then(|()| stdout().flush())?;
+            terminal::ring_bell()?;
         }
-        if !app.save()
-            && !app.await_young_job()
-            && event::poll(if app.is_busy() { BUSY_TICK } else { IDLE_TICK })?
+        // What comes of a write or a quick job is drawn before the next key is read.
+        if app.save() || app.await_young_job() {
+            continue;
+        }
+        let tick = if app.is_busy() { BUSY_TICK } else { IDLE_TICK };
+        if event::poll(tick)?
+            && let Some(action) = keys::action(&event::read()?)
         {
-            keys::action(&event::read()?)
-                .into_iter()
-                .for_each(|action| app.handle(action));
+            app.handle(action);
         }
     }
     Ok(())

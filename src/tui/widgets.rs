@@ -1,4 +1,4 @@
-//! Pieces that several screens draw.
+//! Pieces that several screens draw, and the division of the terminal among them.
 
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
@@ -9,23 +9,61 @@ use ratatui::widgets::Paragraph;
 use super::keys::Move;
 use super::theme::{DIM, HIGHLIGHT};
 
+/// A long message takes both; a short one has a rule above it.
+const MESSAGE_ROWS: u16 = 2;
+/// The rows that are not the screen's own: the message, and one each for title, entry and footer.
+pub(super) const FRAME_ROWS: u16 = MESSAGE_ROWS + 3;
+
+/// Leaves room for words after the deepest indent, however narrow the screen.
+const NARROWEST_WRAP: usize = 8;
+/// A deeper one would leave little of a narrow line.
+const DEEPEST_INDENT: usize = 4;
+/// Rows of the last page that a page key leaves in view, so that the reader keeps their place.
+const PAGE_OVERLAP: usize = 2;
+
+pub(super) struct FrameAreas {
+    pub(super) title: Rect,
+    pub(super) body: Rect,
+    pub(super) message: Rect,
+    pub(super) entry: Rect,
+    pub(super) footer: Rect,
+}
+
+impl FrameAreas {
+    pub(super) fn new(terminal: Rect) -> Self {
+        let [title, body, message, entry, footer] = Layout::vertical([
+            Constraint::Length(1),
+            Constraint::Fill(1),
+            Constraint::Length(MESSAGE_ROWS),
+            Constraint::Length(1),
+            Constraint::Length(1),
+        ])
+        .areas(terminal);
+        Self {
+            title,
+            body,
+            message,
+            entry,
+            footer,
+        }
+    }
+}
+
+/// Takes only as many lines as fit, so a long iterator costs nothing.
 pub(super) fn lines<'a>(frame: &mut Frame, area: Rect, lines: impl IntoIterator<Item = Line<'a>>) {
-    frame.render_widget(
-        Paragraph::new(
-            lines
-                .into_iter()
-                .take(area.height.into())
-                .collect::<Vec<_>>(),
-        ),
-        area,
-    );
+    let in_view: Vec<Line> = lines.into_iter().take(area.height.into()).collect();
+    frame.render_widget(Paragraph::new(in_view), area);
+}
+
+pub(super) fn rule(width: u16) -> Line<'static> {
+    Line::styled("─".repeat(width.into()), DIM)
 }
 
 /// Breaks text at spaces, keeping its indent.
 pub(super) fn wrap(text: &str, width: u16, style: Style) -> Vec<Line<'static>> {
-    let width = usize::from(width).max(8);
-    let indent = &text[..(text.len() - text.trim_start_matches(' ').len()).min(4)];
-    let options = textwrap::Options::new(width)
+    let leading_spaces = text.len() - text.trim_start_matches(' ').len();
+    let indent = &text[..leading_spaces.min(DEEPEST_INDENT)];
+    let options = textwrap::Options::new(usize::from(width).max(NARROWEST_WRAP))
         .subsequent_indent(indent)
         .word_splitter(textwrap::WordSplitter::NoHyphenation);
     textwrap::wrap(text, options)
@@ -36,19 +74,14 @@ pub(super) fn wrap(text: &str, width: u16, style: Style) -> Vec<Line<'static>> {
 
 /// Takes `rows` off the bottom of an area.
 pub(super) fn split_bottom(area: Rect, rows: usize) -> [Rect; 2] {
-    Layout::vertical([
-        Constraint::Fill(1),
-        Constraint::Length(rows.min(area.height.into()) as u16),
-    ])
-    .areas(area)
+    let rows = rows.min(area.height.into()) as u16;
+    Layout::vertical([Constraint::Fill(1), Constraint::Length(rows)]).areas(area)
 }
 
+/// Takes `rows` off the top of an area.
 pub(super) fn split_top(area: Rect, rows: usize) -> [Rect; 2] {
-    Layout::vertical([
-        Constraint::Length(rows.min(area.height.into()) as u16),
-        Constraint::Fill(1),
-    ])
-    .areas(area)
+    let rows = rows.min(area.height.into()) as u16;
+    Layout::vertical([Constraint::Length(rows), Constraint::Fill(1)]).areas(area)
 }
 
 /// The part of a list around its cursor. Only rows in view are made, so its length costs nothing.
@@ -63,17 +96,18 @@ pub(super) fn list<'a>(
     let first = cursor
         .saturating_sub(height / 2)
         .min(len.saturating_sub(height));
-    let marked = (first..len).map(|index| {
-        let mut line = row(index);
-        line.spans
-            .insert(0, if index == cursor { ">" } else { " " }.into());
-        if index == cursor {
-            line.patch_style(HIGHLIGHT)
-        } else {
-            line
-        }
-    });
-    lines(frame, area, marked);
+    let rows = (first..len).map(|index| with_margin(row(index), index == cursor));
+    lines(frame, area, rows);
+}
+
+fn with_margin(mut row: Line<'_>, is_highlighted: bool) -> Line<'_> {
+    if is_highlighted {
+        row.spans.insert(0, ">".into());
+        row.patch_style(HIGHLIGHT)
+    } else {
+        row.spans.insert(0, " ".into());
+        row
+    }
 }
 
 /// Text that may be longer than the screen.
@@ -89,11 +123,8 @@ impl Pager {
     }
 
     pub(super) fn scroll(&mut self, step: Move, height: usize) {
-        self.top = step.along(
-            self.top,
-            self.last_top(height),
-            height.saturating_sub(2).max(1),
-        );
+        let page = height.saturating_sub(PAGE_OVERLAP).max(1);
+        self.top = step.along(self.top, self.last_top(height), page);
     }
 
     fn last_top(&self, height: usize) -> usize {
@@ -101,21 +132,16 @@ impl Pager {
     }
 
     pub(super) fn draw(&self, frame: &mut Frame, area: Rect) {
-        let top = self.top.min(self.last_top(area.height.into()));
-        let is_cut = top < self.last_top(area.height.into()) && area.height > 1;
-        let [body, more] = split_bottom(area, usize::from(is_cut));
+        let last_top = self.last_top(area.height.into());
+        let top = self.top.min(last_top);
+        let is_cut = top < last_top && area.height > 1;
+        let [body, bottom] = split_bottom(area, usize::from(is_cut));
         lines(frame, body, self.text.iter().skip(top).cloned());
         let hidden = self
             .text
             .len()
             .saturating_sub(top + usize::from(body.height));
-        lines(
-            frame,
-            more,
-            [Line::styled(
-                format!("↓ {hidden} more lines: Down or PgDn"),
-                DIM,
-            )],
-        );
+        let more = format!("↓ {hidden} more lines: Down or PgDn");
+        lines(frame, bottom, [Line::styled(more, DIM)]);
     }
 }

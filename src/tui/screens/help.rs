@@ -1,8 +1,15 @@
 //! The help page, made from the commands' own records.
 
 use crate::tui::commands::{Command, Scope};
-use crate::tui::dialog::Dialog;
+use crate::tui::effect::Effect;
 
+/// Fits the longest command with its usage.
+const TYPED_WIDTH: usize = 40;
+
+const INTRODUCTION: &str =
+    "Type a whole line, then Enter. → completes a command; Esc clears or leaves.";
+
+/// What to type, and what it does.
 const AT_THE_BENCH: [(&str, &str); 6] = [
     ("p  +  pos  positive", "The highlighted pool is positive"),
     ("n  -  neg  negative", "It is negative"),
@@ -15,28 +22,37 @@ const AT_THE_BENCH: [(&str, &str); 6] = [
     ("arrows  PgUp  PgDn", "Move over the plate"),
 ];
 
-pub(in crate::tui) fn page(scope: Scope) -> Dialog {
-    let row = |left: &str, right: &str| format!("{left:<40} {right}");
-    let mut text = vec![
-        "Type a whole line, then Enter. → completes a command; Esc clears or leaves.".to_owned(),
-        String::new(),
-    ];
+const PLATE_LEGEND: &str = "Plate: o open, + positive, - negative, ! invalid, ? inconclusive, \
+    x voided or cancelled, P N = control wells.";
+
+pub(in crate::tui) fn page(scope: Scope) -> Effect {
+    let mut text = vec![INTRODUCTION.to_owned(), String::new()];
     if scope == Scope::Work {
-        text.extend(AT_THE_BENCH.map(|(left, right)| row(left, right)));
+        for (typed, meaning) in AT_THE_BENCH {
+            text.push(row(typed, meaning));
+        }
     }
-    text.extend(Command::all_in(scope).map(|command| {
-        let shortcut = if command.shortcut.is_empty() {
-            String::new()
-        } else {
-            format!(" ({})", command.shortcut)
-        };
-        row(
-            format!("{}{shortcut} {}", command.word, command.usage).trim_end(),
-            command.help,
-        )
-    }));
+    for command in Command::all_in(scope) {
+        text.push(row(&synopsis(command), command.help));
+    }
     if scope == Scope::Work {
-        text.extend([String::new(), "Plate: o open, + positive, - negative, ! invalid, ? inconclusive, x voided or cancelled, P N = control wells.".into()]);
+        text.push(String::new());
+        text.push(PLATE_LEGEND.into());
     }
-    Dialog::page("Help", text)
+    Effect::page("Help", text)
+}
+
+fn row(typed: &str, meaning: &str) -> String {
+    format!("{typed:<TYPED_WIDTH$} {meaning}")
+}
+
+fn synopsis(command: &Command) -> String {
+    let mut text = command.word.to_owned();
+    if !command.shortcut.is_empty() {
+        text += &format!(" ({})", command.shortcut);
+    }
+    if !command.usage.is_empty() {
+        text += &format!(" {}", command.usage);
+    }
+    text
 }

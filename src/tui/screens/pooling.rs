@@ -10,8 +10,7 @@ use super::large_type::{huge, large};
 use crate::campaign::{Campaign, Event};
 use crate::model::text::{printable, some_of};
 use crate::model::{Invalid, Pool, PoolId};
-use crate::tui::app::Reply;
-use crate::tui::effects::Effect;
+use crate::tui::effect::{Effect, Reply};
 use crate::tui::theme::{BOLD, HIGHLIGHT, Theme};
 use crate::tui::widgets::{lines, split_bottom, split_top, wrap};
 

@@ -14,14 +14,19 @@ use crate::model::text::{Word, quoted, some_of};
 use crate::model::{Invalid, Settings, StrategyName};
 use crate::store::{self, Session};
 use crate::strategy::{self, Comparison};
-use crate::tui::app::Reply;
 use crate::tui::commands::{Arguments, Verb};
-use crate::tui::dialog::Dialog;
-use crate::tui::effects::Effect;
+use crate::tui::effect::{Effect, Reply};
 use crate::tui::jobs::Task;
 use crate::tui::keys::Move;
 use crate::tui::theme::{BOLD, DIM, Theme};
 use crate::tui::widgets::{lines, list, split_bottom, split_top, wrap};
+
+/// A page key moves about half way down the table.
+const PAGE: usize = 5;
+/// The remarks never squeeze out the highlighted strategy and its neighbours.
+const FEWEST_TABLE_ROWS: usize = 3;
+/// About one line of them.
+const MOST_BOUNDS_NAMED: usize = 4;
 
 pub(in crate::tui) struct Preview {
     pub(in crate::tui) draft: Draft,
@@ -50,23 +55,26 @@ impl Preview {
 
     fn choose(&mut self, strategy: StrategyName) {
         if let Ok(settings) = self.draft.settings.with([("strategy", strategy)]) {
-            (self.draft.settings, self.what_ifs_for) = (settings, None);
+            self.draft.settings = settings;
+            self.what_ifs_for = None;
             self.comparison.what_ifs.clear();
         }
     }
 
     pub(in crate::tui) fn step(&mut self, step: Move) {
-        self.choose(StrategyName::ALL[step.along(self.cursor(), StrategyName::ALL.len() - 1, 5)]);
+        let cursor = step.along(self.cursor(), StrategyName::ALL.len() - 1, PAGE);
+        self.choose(StrategyName::ALL[cursor]);
     }
 
+    /// A strategy's name.
     pub(in crate::tui) fn enter(&mut self, line: &str) -> Reply {
-        let unknown = |_| {
-            Invalid(format!(
+        let Ok(strategy) = StrategyName::from_word(line) else {
+            return Err(Invalid(format!(
                 "{} is unknown: type start to begin, or a strategy's name",
                 quoted(line)
-            ))
+            )));
         };
-        self.choose(StrategyName::from_word(line).map_err(unknown)?);
+        self.choose(strategy);
         Ok(Effect::Say(
             "Type start to begin with this strategy.".into(),
         ))
@@ -78,75 +86,94 @@ impl Preview {
         arguments: Arguments,
         operator: &Operator,
     ) -> Reply {
-        if verb == Verb::Set {
-            self.draft.settings = self.draft.settings.with(arguments.setting()?)?;
-            (self.comparison, self.what_ifs_for) = (Comparison::default(), None);
-            return Ok(Effect::Say(
-                "Changed for this campaign; its file stays as it is. Type start to begin.".into(),
-            ));
+        match verb {
+            Verb::Set => self.set(arguments),
+            Verb::Details => self.details(),
+            Verb::Start => self.start(operator),
+            _ => Ok(Effect::Nothing),
         }
+    }
+
+    fn set(&mut self, arguments: Arguments) -> Reply {
+        self.draft.settings = self.draft.settings.with(arguments.setting()?)?;
+        self.comparison = Comparison::default();
+        self.what_ifs_for = None;
+        Ok(Effect::Say(
+            "Changed for this campaign; its file stays as it is. Type start to begin.".into(),
+        ))
+    }
+
+    fn details(&self) -> Reply {
         strategy::check(&self.draft.population, &self.draft.settings)?;
-        if verb == Verb::Details {
-            let chosen = self
-                .comparison
-                .row(self.draft.settings.strategy)
-                .ok_or_else(|| Invalid("the plan is still being worked out".into()))?;
-            return Ok(Effect::Show(Dialog::page(
-                "The strategies",
-                plan::explained(&self.draft, &self.comparison, chosen),
-            )));
+        let Some(chosen) = self.comparison.row(self.draft.settings.strategy) else {
+            return Err(Invalid("the plan is still being worked out".into()));
+        };
+        let text = plan::explained(&self.draft, &self.comparison, chosen);
+        Ok(Effect::page("The strategies", text))
+    }
+
+    fn start(&self, operator: &Operator) -> Reply {
+        strategy::check(&self.draft.population, &self.draft.settings)?;
+        let draft = self.draft.clone();
+        let database = self.database.clone();
+        let operator = operator.clone();
+        Ok(Effect::spawn(
+            "Planning the first round",
+            move |cancellation| {
+                let mut campaign = store::begin(&draft, &operator)?;
+                if let Some(round) = campaign.next_round() {
+                    campaign.apply(campaign.entry_for(round, store::now(&operator)))?;
+                }
+                cancellation.check()?;
+                let session = Session::create(database.as_deref(), campaign)?;
+                Ok(Effect::Started(Box::new(session)))
+            },
+        ))
+    }
+
+    /// Works out the next piece of the comparison, if it lacks any.
+    pub(in crate::tui) fn background_task(&self) -> Option<Task<Effect>> {
+        let strategies = self.strategies_to_compare_next();
+        if strategies.is_empty() && self.what_ifs_for == Some(self.draft.settings.strategy) {
+            return None;
         }
-        let (draft, database, operator) =
-            (self.draft.clone(), self.database.clone(), operator.clone());
-        Ok(Effect::spawn("Planning the first round", move |wanted| {
-            let mut campaign = store::begin(&draft, &operator)?;
-            if let Some(round) = campaign.next_round() {
-                campaign.apply(campaign.entry_for(round, store::now(&operator)))?;
-            }
-            wanted.check()?;
-            Ok(Effect::Started(Box::new(Session::create(
-                database.as_deref(),
-                campaign,
-            )?)))
+        let population = self.draft.population.clone();
+        let settings = self.draft.settings.clone();
+        Some(Box::new(move |_| {
+            let comparison = if strategies.is_empty() {
+                Comparison::with_what_ifs(&population, &settings, &[])
+            } else {
+                Comparison::of(&population, &settings, &strategies)
+            };
+            Ok(Effect::Compared {
+                made_for: Box::new(settings),
+                comparison,
+            })
         }))
     }
 
-    pub(in crate::tui) fn missing(&self) -> Option<Task> {
-        let (population, settings) = (self.draft.population.clone(), self.draft.settings.clone());
-        let mut unknown: Vec<StrategyName> = StrategyName::ALL
+    /// The highlighted one goes first and alone, since the user is waiting for it.
+    fn strategies_to_compare_next(&self) -> Vec<StrategyName> {
+        let highlighted = self.draft.settings.strategy;
+        if !self.comparison.covers(highlighted) {
+            return vec![highlighted];
+        }
+        StrategyName::ALL
             .iter()
             .copied()
             .filter(|&name| !self.comparison.covers(name))
-            .collect();
-        if unknown.contains(&settings.strategy) {
-            unknown = vec![settings.strategy];
-        } else if unknown.is_empty() && self.what_ifs_for == Some(settings.strategy) {
-            return None;
-        }
-        Some(Box::new(move |_| {
-            let compare = if unknown.is_empty() {
-                Comparison::with_what_ifs
-            } else {
-                Comparison::of
-            };
-            let comparison = compare(&population, &settings, &unknown);
-            Ok(Effect::Compared(Box::new(settings), comparison))
-        }))
+            .collect()
     }
 
     /// Rows hold for any highlighted strategy, but not once another setting has changed.
     pub(in crate::tui) fn compared(&mut self, made_for: Settings, more: Comparison) {
-        let apart_from_strategy =
-            |settings: &Settings| settings.with([("strategy", StrategyName::Auto)]);
-        if apart_from_strategy(&made_for) != apart_from_strategy(&self.draft.settings) {
+        if !same_apart_from_strategy(&made_for, &self.draft.settings) {
             return;
         }
-        if more.rows.is_empty()
-            && more.ruled_out.is_empty()
-            && made_for.strategy == self.draft.settings.strategy
-        {
-            (self.comparison.what_ifs, self.what_ifs_for) =
-                (more.what_ifs, Some(made_for.strategy));
+        let is_what_ifs = more.rows.is_empty() && more.ruled_out.is_empty();
+        if is_what_ifs && made_for.strategy == self.draft.settings.strategy {
+            self.comparison.what_ifs = more.what_ifs;
+            self.what_ifs_for = Some(made_for.strategy);
         }
         self.comparison.rows.extend(more.rows);
         self.comparison.rows.sort_by_key(|row| row.strategy);
@@ -154,77 +181,68 @@ impl Preview {
     }
 
     pub(in crate::tui) fn draw(&self, frame: &mut Frame, area: Rect, theme: Theme) {
-        let (draft, plain) = (&self.draft, Style::new());
-        let mut above = wrap(&plan::population_line(draft), area.width, BOLD);
-        above.extend(wrap(
-            &format!("Limits: {}", plan::limits_line(&draft.settings)),
-            area.width,
-            plain,
-        ));
-        above.push(Line::styled(format!(" {}", plan::heading(draft)), BOLD));
-        let below: Vec<Line> = self
-            .remarks(theme)
-            .iter()
-            .flat_map(|(text, style)| wrap(text, area.width, *style))
-            .collect();
-        let [top, rest] = split_top(area, above.len());
-        let [table, bottom] = split_bottom(
-            rest,
-            below.len().min(usize::from(rest.height).saturating_sub(3)),
-        );
-        lines(frame, top, above);
+        let heading = self.heading(area.width);
+        let remarks = self.remarks(area.width, theme);
+        let [top, rest] = split_top(area, heading.len());
+        let room_for_remarks = usize::from(rest.height).saturating_sub(FEWEST_TABLE_ROWS);
+        let [table, bottom] = split_bottom(rest, remarks.len().min(room_for_remarks));
+        lines(frame, top, heading);
         list(
             frame,
             table,
             StrategyName::ALL.len(),
             self.cursor(),
-            |index| match StrategyName::ALL[index] {
-                name if self.comparison.why_not(name).is_some() => {
-                    Line::styled(format!("{name:<12} ruled out"), DIM)
-                }
-                name => self
-                    .comparison
-                    .row(name)
-                    .map_or_else(
-                        || format!("{name:<12} working..."),
-                        |row| plan::row_line(draft, row),
-                    )
-                    .into(),
-            },
+            |index| self.strategy_row(StrategyName::ALL[index]),
         );
-        lines(frame, bottom, below);
+        lines(frame, bottom, remarks);
     }
 
-    fn remarks(&self, theme: Theme) -> Vec<(String, Style)> {
-        let (draft, strategy) = (&self.draft, self.draft.settings.strategy);
+    fn heading(&self, width: u16) -> Vec<Line<'static>> {
+        let draft = &self.draft;
+        let limits = format!("Limits: {}", plan::limits_line(&draft.settings));
+        let mut heading = wrap(&plan::population_line(draft), width, BOLD);
+        heading.extend(wrap(&limits, width, Style::new()));
+        heading.push(Line::styled(format!(" {}", plan::heading(draft)), BOLD));
+        heading
+    }
+
+    fn strategy_row(&self, name: StrategyName) -> Line<'static> {
+        if self.comparison.why_not(name).is_some() {
+            return Line::styled(format!("{name:<12} ruled out"), DIM);
+        }
+        match self.comparison.row(name) {
+            Some(row) => plan::row_line(&self.draft, row).into(),
+            None => format!("{name:<12} working...").into(),
+        }
+    }
+
+    /// About the highlighted strategy.
+    fn remarks(&self, width: u16, theme: Theme) -> Vec<Line<'static>> {
+        let draft = &self.draft;
+        let strategy = draft.settings.strategy;
         let Some(row) = self.comparison.row(strategy) else {
-            return self
-                .comparison
-                .why_not(strategy)
-                .map(|why| (format!("Ruled out: {why}."), theme.alarm()))
-                .into_iter()
-                .collect();
+            return match self.comparison.why_not(strategy) {
+                Some(why) => wrap(&format!("Ruled out: {why}."), width, theme.alarm()),
+                None => Vec::new(),
+            };
         };
+        let verdict = format!("{}.", plan::verdict(&draft.settings, row));
+        let mut remarks = wrap(&verdict, width, theme.accent());
+        for advice in plan::advice(draft, &self.comparison) {
+            remarks.extend(wrap(&advice, width, Style::new()));
+        }
         let bounds = bounds::applicable(&draft.population, &draft.settings, row.runs_as);
-        let bounds = some_of(
-            bounds
-                .iter()
-                .map(|bound| format!("{} {:.1}", bound.name, bound.tests)),
-            4,
-        );
-        let mut remarks = vec![(
-            format!("{}.", plan::verdict(&draft.settings, row)),
-            theme.accent(),
-        )];
-        remarks.extend(
-            plan::advice(draft, &self.comparison)
-                .into_iter()
-                .map(|advice| (advice, Style::new())),
-        );
-        remarks.extend([
-            (format!("Paper's bounds: {bounds}."), Style::new()),
-            (plan::LEGEND.into(), DIM),
-        ]);
+        let named = bounds
+            .iter()
+            .map(|bound| format!("{} {:.1}", bound.name, bound.tests));
+        let bounds_line = format!("Paper's bounds: {}.", some_of(named, MOST_BOUNDS_NAMED));
+        remarks.extend(wrap(&bounds_line, width, Style::new()));
+        remarks.extend(wrap(plan::LEGEND, width, DIM));
         remarks
     }
+}
+
+fn same_apart_from_strategy(one: &Settings, other: &Settings) -> bool {
+    let any_strategy = [("strategy", StrategyName::Auto)];
+    one.with(any_strategy) == other.with(any_strategy)
 }

@@ -4,74 +4,48 @@ use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::symbols::Marker;
+use ratatui::text::Line;
 use ratatui::widgets::{Axis, Block, Borders, Chart, Dataset, GraphType};
 
 use crate::export::Report;
 use crate::model::Call;
 use crate::model::text::some_of;
+use crate::tui::effect::Effect;
 use crate::tui::keys::Move;
 use crate::tui::theme::{BOLD, DIM, Theme};
 use crate::tui::widgets::{Pager, split_bottom, wrap};
 
+/// The text is wrapped once, off the drawing thread, for the usual terminal.
 const WIDTH: u16 = 80;
 /// An export lists them all.
 const MOST_NAMED: usize = 2000;
+/// Keeps each point that needs attention to a few lines.
+const MOST_NAMED_IN_A_POINT: usize = 40;
+/// On a shorter screen the chart gives way to the text.
+const SHORTEST_WITH_CHART: usize = 16;
+/// On a narrower one the axes would leave no room for the curve.
+const NARROWEST_WITH_CHART: u16 = 30;
+/// More rows show no more of the curve, so they go to the text.
+const TALLEST_CHART: usize = 14;
 
 pub(in crate::tui) struct ReportView {
     pub(in crate::tui) report: Report,
     text: Pager,
 }
 
-/// The chart gives way to the text on a short screen.
-fn chart_rows(height: usize) -> usize {
-    if height < 16 {
-        0
-    } else {
-        (height * 2 / 5).min(14)
-    }
-}
-
 impl ReportView {
-    pub(in crate::tui) fn new(report: Report, theme: Theme) -> Self {
-        let styled =
-            |lines: Vec<String>, style: Style| lines.into_iter().map(move |line| (line, style));
-        let positives = some_of(
-            report.called(Call::Positive).map(|row| &row.sample.id),
-            MOST_NAMED,
-        );
-        let text = styled(report.banners(), theme.caution())
-            .chain([(report.tally(), BOLD)])
-            .chain(
-                (!positives.is_empty())
-                    .then(|| (format!("+ Positive: {positives}"), theme.alarm())),
-            )
-            .chain(
-                report
-                    .attention(40)
-                    .into_iter()
-                    .take(MOST_NAMED)
-                    .map(|line| (format!("! {line}"), theme.caution())),
-            )
-            .chain(styled(
-                [
-                    report.figure_lines(),
-                    report.reading(),
-                    vec![String::new()],
-                    report.group_lines(),
-                ]
-                .concat(),
-                Style::new(),
-            ))
-            .chain(styled(
-                [vec![String::new()], report.bound_lines()].concat(),
-                DIM,
-            ));
-        let text = Pager::new(
-            text.flat_map(|(line, style)| wrap(&line, WIDTH, style))
-                .collect(),
-        );
-        // Worked out here, off the drawing thread.
+    /// The slow part, for a job to do. The effect carries what [`ReportView::new`] takes.
+    pub(in crate::tui) fn prepare(report: Report, theme: Theme) -> Effect {
+        let text = Pager::new(report_lines(&report, theme));
+        // The report keeps its curve, so drawing will not have to work it out.
         report.curve();
+        Effect::Reported {
+            report: Box::new(report),
+            text,
+        }
+    }
+
+    pub(in crate::tui) fn new(report: Report, text: Pager) -> Self {
         Self { report, text }
     }
 
@@ -80,38 +54,81 @@ impl ReportView {
     }
 
     pub(in crate::tui) fn draw(&self, frame: &mut Frame, area: Rect, theme: Theme) {
-        let [text, chart] = split_bottom(
-            area,
-            if area.width < 30 {
-                0
-            } else {
-                chart_rows(area.height.into())
-            },
-        );
-        self.text.draw(frame, text);
-        let curve = self.report.curve();
-        let top = |of: fn(&(f64, f64)) -> f64| curve.iter().map(of).fold(1.0, f64::max).ceil();
-        let axis = |top: f64| {
-            Axis::default()
-                .bounds([0.0, top])
-                .labels(["0".to_owned(), top.to_string()])
-                .style(DIM)
+        let rows = if area.width < NARROWEST_WITH_CHART {
+            0
+        } else {
+            chart_rows(area.height.into())
         };
-        let line = Dataset::default()
-            .data(curve)
-            .graph_type(GraphType::Line)
-            .marker(Marker::Braille)
-            .style(theme.accent());
-        let block = Block::new()
-            .borders(Borders::TOP)
-            .border_style(DIM)
-            .title("Uncertainty left (bits) against tests used ");
-        frame.render_widget(
-            Chart::new(vec![line])
-                .block(block)
-                .x_axis(axis(top(|point| point.0)))
-                .y_axis(axis(top(|point| point.1))),
-            chart,
-        );
+        let [text, bottom] = split_bottom(area, rows);
+        self.text.draw(frame, text);
+        frame.render_widget(chart(self.report.curve(), theme), bottom);
     }
+}
+
+fn report_lines(report: &Report, theme: Theme) -> Vec<Line<'static>> {
+    let mut text = paragraphs(report.banners(), theme.caution());
+    text.extend(wrap(&report.tally(), WIDTH, BOLD));
+    let positives = report.called(Call::Positive).map(|row| &row.sample.id);
+    let positives = some_of(positives, MOST_NAMED);
+    if !positives.is_empty() {
+        text.extend(wrap(
+            &format!("+ Positive: {positives}"),
+            WIDTH,
+            theme.alarm(),
+        ));
+    }
+    for point in report
+        .attention(MOST_NAMED_IN_A_POINT)
+        .iter()
+        .take(MOST_NAMED)
+    {
+        text.extend(wrap(&format!("! {point}"), WIDTH, theme.caution()));
+    }
+    text.extend(paragraphs(report.figure_lines(), Style::new()));
+    text.extend(paragraphs(report.reading(), Style::new()));
+    text.push(Line::default());
+    text.extend(paragraphs(report.group_lines(), Style::new()));
+    text.push(Line::styled("", DIM));
+    text.extend(paragraphs(report.bound_lines(), DIM));
+    text
+}
+
+fn paragraphs(texts: Vec<String>, style: Style) -> Vec<Line<'static>> {
+    texts
+        .iter()
+        .flat_map(|text| wrap(text, WIDTH, style))
+        .collect()
+}
+
+/// Two fifths at most, so that the text keeps the larger share.
+fn chart_rows(height: usize) -> usize {
+    if height < SHORTEST_WITH_CHART {
+        return 0;
+    }
+    (height * 2 / 5).min(TALLEST_CHART)
+}
+
+fn chart(curve: &[(f64, f64)], theme: Theme) -> Chart<'_> {
+    let line = Dataset::default()
+        .data(curve)
+        .graph_type(GraphType::Line)
+        .marker(Marker::Braille)
+        .style(theme.accent());
+    let block = Block::new()
+        .borders(Borders::TOP)
+        .border_style(DIM)
+        .title("Uncertainty left (bits) against tests used ");
+    Chart::new(vec![line])
+        .block(block)
+        .x_axis(axis(curve.iter().map(|&(tests, _)| tests)))
+        .y_axis(axis(curve.iter().map(|&(_, bits)| bits)))
+}
+
+/// Reaches at least 1, so that an empty curve still has a scale.
+fn axis<'a>(values: impl Iterator<Item = f64>) -> Axis<'a> {
+    let top = values.fold(1.0, f64::max).ceil();
+    Axis::default()
+        .bounds([0.0, top])
+        .labels(["0".to_owned(), top.to_string()])
+        .style(DIM)
 }

@@ -62,7 +62,7 @@ impl Desk {
             .for_each(|action| self.0.handle(action));
         self.0.save();
         while self.0.job.is_some() {
-            self.0.collect(|app| &mut app.job, Duration::from_secs(60));
+            self.0.collect_job(Duration::from_secs(60));
         }
     }
 
@@ -103,8 +103,7 @@ impl Desk {
     fn draw(&mut self, width: u16, height: u16) -> Buffer {
         self.0.poll();
         while self.0.background.is_some() {
-            self.0
-                .collect(|app| &mut app.background, Duration::from_secs(60));
+            self.0.collect_background(Duration::from_secs(60));
             self.0.poll();
         }
         let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();

@@ -1,24 +1,30 @@
 //! A campaign under way, and which of its screens is showing.
+//!
+//! `entry` takes results and scans. `run` hands each command to `daily`, `amend`, `read_files` or
+//! `write_files`; `confirm` words the question before a change to calls. `view` draws.
 
 mod amend;
+mod confirm;
+mod daily;
 mod entry;
-
-pub(super) use amend::question;
+mod read_files;
+mod run;
+mod view;
+mod write_files;
 
 use anyhow::Result;
-use ratatui::Frame;
-use ratatui::layout::Rect;
-use ratatui::text::Span;
 
-use super::app::Tone;
-use super::commands::{Command, Verb};
-use super::effects::Effect;
+use super::commands::Verb;
+use super::effect::Effect;
 use super::jobs::Task;
 use super::keys::Move;
+use super::message::Message;
 use super::screens::{Bench, History, Pooling, ReportView, Samples};
-use super::theme::{DIM, HIGHLIGHT, Theme};
-use crate::campaign::{Campaign, Event};
+use super::theme::Theme;
+use crate::campaign::{Campaign, Entry, Event};
 use crate::export::Report;
+use crate::inference::Test;
+use crate::model::Invalid;
 use crate::model::text::UNCHANGED;
 use crate::store::{self, Session};
 
@@ -31,13 +37,27 @@ enum Screen {
     Report,
 }
 
-const SCREENS: [(Screen, Verb); 5] = [
-    (Screen::Bench, Verb::Bench),
-    (Screen::Pooling, Verb::Pooling),
-    (Screen::Samples, Verb::Samples),
-    (Screen::History, Verb::History),
-    (Screen::Report, Verb::Report),
-];
+impl Screen {
+    /// In the order of their tabs.
+    const ALL: [Self; 5] = [
+        Self::Bench,
+        Self::Pooling,
+        Self::Samples,
+        Self::History,
+        Self::Report,
+    ];
+
+    /// The command that shows it.
+    fn verb(self) -> Verb {
+        match self {
+            Self::Bench => Verb::Bench,
+            Self::Pooling => Verb::Pooling,
+            Self::Samples => Verb::Samples,
+            Self::History => Verb::History,
+            Self::Report => Verb::Report,
+        }
+    }
+}
 
 pub(super) struct Work {
     pub(super) session: Session,
@@ -71,72 +91,77 @@ impl Work {
         self.session.campaign()
     }
 
-    pub(super) fn last_deed(&self) -> String {
-        let last = self.campaign().log().last();
-        last.map(|entry| {
-            format!(
-                "{}, {}",
-                entry.stamp.local_time(),
-                self.campaign().deed(entry)
-            )
-        })
-        .unwrap_or_default()
+    fn highlighted(&self) -> Result<&Test, Invalid> {
+        self.bench
+            .current(self.campaign())
+            .ok_or_else(|| Invalid("there is no pool yet: type next".into()))
+    }
+
+    pub(super) fn last_entry(&self) -> String {
+        match self.campaign().log().last() {
+            Some(entry) => self.when_and_what(entry),
+            None => String::new(),
+        }
+    }
+
+    fn when_and_what(&self, entry: &Entry) -> String {
+        format!(
+            "{}, {}",
+            entry.stamp.local_time(),
+            self.campaign().deed(entry)
+        )
     }
 
     /// Only for an entry that has been committed.
     pub(super) fn acknowledgement(&self) -> String {
         let campaign = self.campaign();
-        let last = campaign.log().last();
-        let done = last
-            .map(|entry| campaign.describe(entry))
-            .unwrap_or_default();
-        let place = match last.map(|entry| &entry.event) {
-            Some(Event::Recorded { readings, .. }) if readings.len() == 1 => {
-                campaign.evidence().test(readings[0].pool)
+        let mut done = String::new();
+        if let Some(entry) = campaign.log().last() {
+            done = campaign.describe(entry);
+            // A single result names its well, to be checked against the plate.
+            if let Event::Recorded { readings, .. } = &entry.event
+                && let [reading] = &readings[..]
+                && let Some(test) = campaign.evidence().test(reading.pool)
+            {
+                done += &format!(" at {}", test.pool.place);
             }
-            _ => None,
-        };
-        let place = place
-            .map(|test| format!(" at {}", test.pool.place))
-            .unwrap_or_default();
-        format!(
-            "{}: {done}{place}.",
-            if campaign.start().practice {
-                "Practice"
-            } else {
-                "Saved"
-            }
-        )
+        }
+        if campaign.start().practice {
+            format!("Practice: {done}.")
+        } else {
+            format!("Saved: {done}.")
+        }
     }
 
-    /// Follows what this terminal has just written. Even a refusal may have taken in others' entries.
-    pub(super) fn after_write(&mut self, saved: Result<bool>) -> Result<(Tone, String)> {
-        self.changed();
+    /// Follows what this terminal has just written. `saved` is false if there was nothing to write.
+    pub(super) fn after_write(&mut self, saved: Result<bool>) -> Result<Message> {
+        // Even a refusal may have taken in others' entries.
+        self.refresh();
+        if let Err(error) = &saved
+            && error.is::<store::Trouble>()
+        {
+            // Results typed ahead of a failure were meant for the pools after this one.
+            self.bench.hold("The disk did not take the last entry");
+        }
+        let is_saved = saved?;
         let campaign = self.session.campaign();
-        // Results typed ahead of a failure were meant for the pools after this one.
-        let saved = saved.inspect_err(|error| {
-            if error.is::<store::Trouble>() {
-                self.bench.hold("The disk did not take the last entry");
-            }
-        })?;
-        let Some(entry) = saved.then(|| campaign.log().last()).flatten() else {
-            return Ok((Tone::Plain, UNCHANGED.into()));
+        let entry = match campaign.log().last() {
+            Some(entry) if is_saved => entry,
+            _ => return Ok(Message::plain(UNCHANGED)),
         };
-        let moved = self
-            .bench
-            .follow(campaign, &entry.event)
-            .map(|moved| format!(" {moved}"));
+        let mut text = self.acknowledgement();
+        if let Some(moved) = self.bench.follow(campaign, &entry.event) {
+            text += &format!(" {moved}");
+        }
         self.pooling.follow(&entry.event);
         if matches!(entry.event, Event::RoundIssued { .. }) && self.screen != Screen::Pooling {
             self.screen = Screen::Bench;
         }
-        Ok((
-            Tone::Saved,
-            self.acknowledgement() + &moved.unwrap_or_default(),
-        ))
+        Ok(Message::saved(text))
     }
 
-    pub(super) fn changed(&mut self) {
+    /// The list of samples is the one thing not read afresh from the campaign for each frame.
+    pub(super) fn refresh(&mut self) {
         if self.screen == Screen::Samples {
             self.samples.refresh(self.session.campaign());
         }
@@ -148,30 +173,29 @@ impl Work {
     }
 
     fn current_report(&self) -> Option<&ReportView> {
+        let log_length = self.campaign().log().len();
         self.report
             .as_ref()
-            .filter(|view| view.report.campaign.log().len() == self.campaign().log().len())
+            .filter(|view| view.report.campaign.log().len() == log_length)
     }
 
     /// Makes the report of this moment, on whichever thread calls it.
-    pub(super) fn reporter(&self) -> impl FnOnce() -> Result<Report> + Send + use<> {
-        let (campaign, hash, made) = (
-            self.campaign().clone(),
-            self.session.log_hash().to_owned(),
-            store::now(self.session.operator()),
-        );
+    fn reporter(&self) -> impl FnOnce() -> Result<Report> + Send + use<> {
+        let campaign = self.campaign().clone();
+        let hash = self.session.log_hash().to_owned();
+        let made = store::now(self.session.operator());
         move || Report::new(campaign, &hash, made)
     }
 
-    pub(super) fn missing(&self, theme: Theme) -> Option<Task> {
-        let is_wanted = matches!(self.screen, Screen::Samples | Screen::Report)
-            && self.current_report().is_none();
-        let report = is_wanted.then(|| self.reporter())?;
+    /// Makes the report, if the screen needs one and has none that is up to date.
+    pub(super) fn background_task(&self, theme: Theme) -> Option<Task<Effect>> {
+        let needs_report = matches!(self.screen, Screen::Samples | Screen::Report);
+        if !needs_report || self.current_report().is_some() {
+            return None;
+        }
+        let make_report = self.reporter();
         Some(Box::new(move |_| {
-            Ok(Effect::Reported(Box::new(ReportView::new(
-                report()?,
-                theme,
-            ))))
+            Ok(ReportView::prepare(make_report()?, theme))
         }))
     }
 
@@ -179,106 +203,25 @@ impl Work {
         let campaign = self.session.campaign();
         match self.screen {
             Screen::Bench => self.bench.step(campaign, step, height),
+            Screen::Pooling => {}
             Screen::Samples => self.samples.step(step, height),
             Screen::History => self.history.step(campaign, step, height),
-            Screen::Report => self
-                .report
-                .iter_mut()
-                .for_each(|view| view.scroll(step, height)),
-            Screen::Pooling => {}
+            Screen::Report => {
+                if let Some(view) = &mut self.report {
+                    view.scroll(step, height);
+                }
+            }
         }
     }
 
-    /// Esc: clears a search, or else goes back to the bench.
+    /// Esc: clears a search or the bench's caution, or else goes back to the bench.
     pub(super) fn back(&mut self) {
-        if self.screen == Screen::Samples && self.samples.is_filtered() {
-            self.samples.search(self.session.campaign(), "");
-        } else if std::mem::replace(&mut self.screen, Screen::Bench) == Screen::Bench {
-            self.bench.release();
-        }
-    }
-
-    pub(super) fn tabs(&self) -> Vec<Span<'static>> {
-        let tab = |&(screen, verb): &(Screen, Verb)| {
-            let command = Command::of(verb)?;
-            Some(Span::styled(
-                format!(" {} {}", command.shortcut, command.word),
-                if screen == self.screen {
-                    HIGHLIGHT
-                } else {
-                    DIM
-                },
-            ))
-        };
-        SCREENS.iter().filter_map(tab).collect()
-    }
-
-    fn is_at_open_round(&self) -> bool {
-        let evidence = self.campaign().evidence();
-        self.bench.current(self.campaign()).is_some_and(|test| {
-            evidence
-                .tests_in_round(test.pool.round)
-                .iter()
-                .any(|test| test.is_open())
-        })
-    }
-
-    pub(super) fn hints(&self) -> (&'static [&'static str], &'static [Verb]) {
         match self.screen {
-            Screen::Bench if self.is_at_open_round() => (
-                &["p positive", "n negative"],
-                &[
-                    Verb::Rest,
-                    Verb::Undo,
-                    Verb::Import,
-                    Verb::Quit,
-                    Verb::Worklist,
-                ],
-            ),
-            Screen::Bench if self.campaign().is_complete() => (
-                &[],
-                &[
-                    Verb::Report,
-                    Verb::Export,
-                    Verb::Undo,
-                    Verb::Correct,
-                    Verb::Quit,
-                ],
-            ),
-            Screen::Bench => (&[], &[Verb::Next, Verb::Undo, Verb::Correct, Verb::Quit]),
-            Screen::Pooling => (
-                &["scan a tube"],
-                &[Verb::Undo, Verb::Worklist, Verb::Bench, Verb::Quit],
-            ),
-            Screen::Samples => (
-                &["↑↓ choose", "type text or a call to filter", "Esc back"],
-                &[Verb::Note, Verb::Quit],
-            ),
-            Screen::History => (
-                &["↑↓ choose", "Esc back"],
-                &[Verb::Undo, Verb::Correct, Verb::Quit],
-            ),
-            Screen::Report => (
-                &["↑↓ scroll", "Esc back"],
-                &[Verb::Export, Verb::Backup, Verb::Quit],
-            ),
-        }
-    }
-
-    pub(super) fn draw(&self, frame: &mut Frame, area: Rect, theme: Theme) {
-        let campaign = self.campaign();
-        match (self.screen, self.current_report()) {
-            (Screen::Bench, _) => self.bench.draw(frame, area, campaign, theme),
-            (Screen::Pooling, _) => self.pooling.draw(frame, area, campaign, theme),
-            (Screen::Samples, view) => {
-                self.samples
-                    .draw(frame, area, campaign, view.map(|view| &view.report), theme)
+            Screen::Samples if self.samples.is_filtered() => {
+                self.samples.search(self.session.campaign(), "");
             }
-            (Screen::History, _) => self.history.draw(frame, area, campaign),
-            (Screen::Report, Some(view)) => view.draw(frame, area, theme),
-            (Screen::Report, None) => {
-                super::widgets::lines(frame, area, ["Preparing the report...".into()])
-            }
+            Screen::Bench => self.bench.release(),
+            _ => self.screen = Screen::Bench,
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::campaign::{Campaign, Subject};
 use crate::inference::{Test, Truth};
 use crate::model::text::count;
 use crate::model::{Outcome, Purpose};
-use crate::tui::dialog::Dialog;
+use crate::tui::effect::Effect;
 use crate::tui::theme::{BOLD, DIM, HIGHLIGHT, Theme};
 use crate::tui::widgets::{lines, split_top, wrap};
 
@@ -115,8 +115,8 @@ pub(super) fn draw(
     lines(frame, rest, (0..rows).map(row).chain(more));
 }
 
-pub(in crate::tui) fn members_page(campaign: &Campaign, test: &Test) -> Dialog {
-    Dialog::page(
+pub(in crate::tui) fn members_page(campaign: &Campaign, test: &Test) -> Effect {
+    Effect::page(
         title(test),
         notes(campaign, test).chain(
             test.members()

@@ -1,0 +1,214 @@
+//! How an action changes what is on screen, and which effect it asks for. No I/O happens here.
+
+use tui_input::InputRequest;
+
+use super::{App, Stage};
+use crate::model::text::printable;
+use crate::model::{Invalid, Outcome};
+use crate::tui::commands::{Arguments, Command, Completion, Scope, Verb};
+use crate::tui::effect::{Effect, Reply};
+use crate::tui::keys::{Action, Move};
+use crate::tui::screens::help;
+use crate::tui::widgets::FRAME_ROWS;
+
+/// Keeps a stuck key or a huge paste from slowing the screen.
+const LONGEST_LINE: usize = 4000;
+/// In fewer rows the highlighted pool may not show.
+const SHORTEST_BENCH: u16 = 9;
+
+const ANSWER_FIRST: &str = "answer the question first: type yes or no";
+
+impl App {
+    pub(super) fn update(&mut self, action: Action) -> Reply {
+        match action {
+            Action::Edit(InputRequest::InsertChar('?')) if self.question_mark_means_help() => {
+                return self.shortcut(Verb::Help);
+            }
+            Action::Edit(request) => self.edit(request),
+            Action::Paste(text) => self.insert(&text.trim().replace(char::is_control, " ")),
+            Action::Move(step) => self.step(step),
+            Action::Escape => return Ok(self.escape()),
+            Action::Shortcut(verb) => return self.shortcut(verb),
+            Action::Submit => {
+                let line = self.line.value_and_reset();
+                return self.submit(line.trim());
+            }
+        }
+        Ok(Effect::Nothing)
+    }
+
+    /// Not within a line, nor where it could be the start of a scan.
+    fn question_mark_means_help(&self) -> bool {
+        if !self.line.value().is_empty() {
+            return false;
+        }
+        let Stage::Work(work) = &self.stage else {
+            return true;
+        };
+        let samples = work.campaign().population().samples();
+        !samples
+            .iter()
+            .any(|sample| sample.id.as_str().starts_with('?'))
+    }
+
+    fn edit(&mut self, request: InputRequest) {
+        let is_full = self.line.value().len() >= LONGEST_LINE;
+        if is_full && matches!(request, InputRequest::InsertChar(_)) {
+            return;
+        }
+        self.line.handle(request);
+    }
+
+    fn insert(&mut self, text: &str) {
+        let room = LONGEST_LINE.saturating_sub(self.line.value().len());
+        for letter in printable(text).chars().take(room) {
+            self.line.handle(InputRequest::InsertChar(letter));
+        }
+    }
+
+    pub(in crate::tui) fn completion(&self) -> Option<Completion> {
+        let line = self.line.value();
+        let is_at_end = self.line.cursor() == line.chars().count();
+        let is_a_result = self.scope() == Scope::Work && Outcome::parse(line).is_ok();
+        if !is_at_end || is_a_result || self.is_asking() {
+            return None;
+        }
+        Command::completion(line, self.scope())
+    }
+
+    /// While there is text in the entry line, the sideways keys belong to it.
+    fn step(&mut self, step: Move) {
+        if self.line.value().is_empty() {
+            self.move_on_screen(step);
+            return;
+        }
+        match step {
+            Move::Left => self.edit(InputRequest::GoToPrevChar),
+            Move::Right => match self.completion() {
+                Some(completion) => self.insert(&completion.rest),
+                None => self.edit(InputRequest::GoToNextChar),
+            },
+            Move::Home => self.edit(InputRequest::GoToStart),
+            Move::End => self.edit(InputRequest::GoToEnd),
+            Move::Up | Move::Down | Move::PageUp | Move::PageDown => self.move_on_screen(step),
+        }
+    }
+
+    fn move_on_screen(&mut self, step: Move) {
+        let height = usize::from(self.size.height.saturating_sub(FRAME_ROWS));
+        if let Some(dialog) = &mut self.dialog {
+            dialog.scroll(step, height);
+            return;
+        }
+        match &mut self.stage {
+            Stage::Folder(folder) => folder.step(step, height),
+            Stage::Preview(preview) => preview.step(step),
+            Stage::Work(work) => work.step(step, height),
+        }
+    }
+
+    /// Backs out of one thing at a time: the line, the job, the dialog, then the screen.
+    fn escape(&mut self) -> Effect {
+        const CANCELLED: &str = "Cancelled. Nothing changed.";
+        if !self.line.value().is_empty() {
+            self.line.reset();
+            return Effect::Nothing;
+        }
+        if self.job.take().is_some() {
+            return Effect::Say(CANCELLED.into());
+        }
+        if let Some(dialog) = self.dialog.take() {
+            if dialog.is_question() {
+                return Effect::Say(CANCELLED.into());
+            }
+        } else if let Stage::Work(work) = &mut self.stage {
+            work.back();
+        }
+        Effect::Say(String::new())
+    }
+
+    fn shortcut(&mut self, verb: Verb) -> Reply {
+        if self.is_asking() && verb != Verb::Quit {
+            return Err(Invalid(ANSWER_FIRST.into()));
+        }
+        if !Command::all_in(self.scope()).any(|command| command.verb == verb) {
+            return Ok(Effect::Nothing);
+        }
+        self.run(verb, Arguments::none(verb))
+    }
+
+    fn submit(&mut self, line: &str) -> Reply {
+        if line.is_empty() {
+            return Ok(Effect::Nothing);
+        }
+        // A tube's barcode is only ever a barcode, even if it reads "quit" or "yes".
+        if self.is_barcode(line) {
+            if self.is_asking() {
+                return Err(Invalid(ANSWER_FIRST.into()));
+            }
+            return self.enter(line);
+        }
+        match Command::parse(line, self.scope()) {
+            Some((Verb::Quit, _)) => Ok(Effect::Quit),
+            _ if self.is_asking() => self.answer(line),
+            Some((verb, arguments)) => self.run(verb, arguments),
+            None => self.enter(line),
+        }
+    }
+
+    fn is_barcode(&self, line: &str) -> bool {
+        let Stage::Work(work) = &self.stage else {
+            return false;
+        };
+        work.campaign().population().find(line).is_some()
+    }
+
+    fn answer(&mut self, line: &str) -> Reply {
+        match line.to_ascii_lowercase().as_str() {
+            "y" | "yes" => {
+                let on_yes = self.dialog.take().and_then(|dialog| dialog.answer_yes());
+                Ok(on_yes.unwrap_or(Effect::Nothing))
+            }
+            "n" | "no" => Ok(self.escape()),
+            _ => Err(Invalid(ANSWER_FIRST.into())),
+        }
+    }
+
+    /// A line that is no command.
+    fn enter(&mut self, line: &str) -> Reply {
+        self.check_idle()?;
+        let is_hidden = self.dialog.is_some() || self.size.height < SHORTEST_BENCH;
+        self.dialog = None;
+        match &mut self.stage {
+            Stage::Folder(folder) => folder.enter(line),
+            Stage::Preview(preview) => preview.enter(line),
+            Stage::Work(work) => work.enter(line, is_hidden),
+        }
+    }
+
+    fn run(&mut self, verb: Verb, arguments: Arguments) -> Reply {
+        // These two work even while a job runs.
+        if verb == Verb::Quit {
+            return Ok(Effect::Quit);
+        }
+        if verb == Verb::Help {
+            return Ok(help::page(self.scope()));
+        }
+        self.check_idle()?;
+        self.dialog = None;
+        match &mut self.stage {
+            Stage::Folder(folder) => folder.run(verb, arguments),
+            Stage::Preview(preview) => preview.run(verb, arguments, &self.operator),
+            Stage::Work(work) => work.run(verb, arguments),
+        }
+    }
+
+    fn check_idle(&self) -> Result<(), Invalid> {
+        if self.job.is_some() {
+            return Err(Invalid(
+                "that line was ignored: wait for the work in hand, or press Esc".into(),
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,95 @@
+//! Everything that the interface remembers.
+//!
+//! `input` turns an action into an effect, with no I/O. `perform` carries effects out. `poll` takes
+//! in what jobs and other terminals have done meanwhile.
+
+mod input;
+mod perform;
+mod poll;
+
+use ratatui::layout::Size;
+use tui_input::Input;
+
+use super::commands::Scope;
+use super::dialog::Dialog;
+use super::effect::Effect;
+use super::jobs::Job;
+use super::message::Message;
+use super::screens::{Folder, Preview};
+use super::theme::Theme;
+use super::work::Work;
+use crate::campaign::Operator;
+use crate::catalogue::{Found, Listing};
+use crate::import::Loaded;
+
+/// What the interface shows first.
+pub(crate) enum Opening {
+    Folder(Vec<Listing>),
+    Campaign(Loaded<Found>),
+}
+
+pub(super) enum Stage {
+    Folder(Folder),
+    Preview(Box<Preview>),
+    Work(Box<Work>),
+}
+
+pub(super) struct App {
+    pub(super) stage: Stage,
+    pub(super) line: Input,
+    pub(super) message: Message,
+    pub(super) dialog: Option<Dialog<Effect>>,
+    /// A write waits one frame, so that the last entry's "Saved" is never up while the disk works.
+    unsaved: Option<Effect>,
+    /// Work that the user is waiting for.
+    pub(super) job: Option<Job<Effect>>,
+    /// Work that only fills in a screen.
+    pub(super) background: Option<Job<Effect>>,
+    operator: Operator,
+    pub(super) theme: Theme,
+    pub(super) size: Size,
+    /// The bell is due, for a user whose eyes are on the tubes.
+    pub(super) ring: bool,
+    pub(super) has_quit: bool,
+}
+
+impl App {
+    pub(super) fn new(opening: Opening, operator: Operator, theme: Theme) -> Self {
+        let mut app = Self {
+            stage: Stage::Folder(Folder::new(Vec::new(), operator.clone())),
+            line: Input::default(),
+            message: Message::default(),
+            dialog: None,
+            unsaved: None,
+            job: None,
+            background: None,
+            operator: operator.clone(),
+            theme,
+            // Until the terminal has been measured.
+            size: Size::new(80, 24),
+            ring: false,
+            has_quit: false,
+        };
+        match opening {
+            Opening::Folder(listings) => app.stage = Stage::Folder(Folder::new(listings, operator)),
+            Opening::Campaign(found) => app.perform(Ok(Effect::Opened(found))),
+        }
+        app
+    }
+
+    pub(super) fn is_asking(&self) -> bool {
+        self.dialog.as_ref().is_some_and(Dialog::is_question)
+    }
+
+    pub(super) fn is_busy(&self) -> bool {
+        self.job.is_some() || self.background.is_some()
+    }
+
+    fn scope(&self) -> Scope {
+        match self.stage {
+            Stage::Folder(_) => Scope::Folder,
+            Stage::Preview(_) => Scope::Preview,
+            Stage::Work(_) => Scope::Work,
+        }
+    }
+}

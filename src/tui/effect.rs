@@ -1,0 +1,90 @@
+//! What a line or a finished job asks for. These only describe it; the app performs them.
+
+use anyhow::Result;
+
+use super::dialog::Dialog;
+use super::jobs::{Cancellation, Task};
+use super::widgets::Pager;
+use crate::campaign::{Campaign, Event};
+use crate::catalogue::Found;
+use crate::export::Report;
+use crate::import::Loaded;
+use crate::model::{Invalid, Settings};
+use crate::store::Session;
+use crate::strategy::Comparison;
+
+/// What a line leads to, or why it was refused.
+pub(super) type Reply = Result<Effect, Invalid>;
+
+/// Gives the event to save, or `None` if nothing would change.
+pub(super) type Operation = Box<dyn Fn(&Session) -> Result<Option<Event>, Invalid> + Send>;
+
+pub(super) enum Effect {
+    Nothing,
+    Say(String),
+    Show(Dialog<Effect>),
+    Quit,
+    /// Starts a job that the user waits for.
+    Spawn {
+        label: &'static str,
+        task: Task<Effect>,
+    },
+    /// Judged afresh against whatever other terminals have done.
+    Save(Operation),
+    /// Refused if the log has moved on since the event was prepared.
+    SavePrepared {
+        event: Event,
+        log_length: usize,
+    },
+    Opened(Loaded<Found>),
+    Started(Box<Session>),
+    Compared {
+        made_for: Box<Settings>,
+        comparison: Comparison,
+    },
+    Reported {
+        report: Box<Report>,
+        text: Pager,
+    },
+}
+
+impl Effect {
+    pub(super) fn page(title: impl Into<String>, text: impl IntoIterator<Item = String>) -> Self {
+        Self::Show(Dialog::page(title, text))
+    }
+
+    pub(super) fn question(
+        title: impl Into<String>,
+        text: impl IntoIterator<Item = String>,
+        on_yes: Self,
+    ) -> Self {
+        Self::Show(Dialog::question(title, text, on_yes))
+    }
+
+    pub(super) fn spawn(
+        label: &'static str,
+        task: impl FnOnce(&Cancellation) -> Result<Self> + Send + 'static,
+    ) -> Self {
+        Self::Spawn {
+            label,
+            task: Box::new(task),
+        }
+    }
+
+    pub(super) fn save<E: Into<Option<Event>>>(
+        operation: impl Fn(&Session) -> Result<E, Invalid> + Send + 'static,
+    ) -> Self {
+        Self::Save(Box::new(move |session| operation(session).map(Into::into)))
+    }
+
+    pub(super) fn save_prepared(event: Event, prepared_on: &Campaign) -> Self {
+        Self::SavePrepared {
+            event,
+            log_length: prepared_on.log().len(),
+        }
+    }
+
+    pub(super) fn is_write(&self) -> bool {
+        matches!(self, Self::Save(_) | Self::SavePrepared { .. })
+    }
+}

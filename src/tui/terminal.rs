@@ -1,0 +1,51 @@
+//! Taking the terminal over, and giving it back however the program ends.
+
+use std::io::{IsTerminal, Write, stderr, stdin, stdout};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use anyhow::Result;
+use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste};
+use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
+
+pub(super) const LOST: &str =
+    "the terminal was closed or failed; whatever it had confirmed is in the database";
+
+static TAKEN_OVER: AtomicBool = AtomicBool::new(false);
+
+pub(super) fn take_over() -> Result<()> {
+    TAKEN_OVER.store(true, Ordering::SeqCst);
+    terminal::enable_raw_mode()?;
+    crossterm::execute!(stdout(), EnterAlternateScreen)?;
+    // Old Windows consoles lack it.
+    crossterm::execute!(stdout(), EnableBracketedPaste).ok();
+    Ok(())
+}
+
+pub(super) fn is_taken_over() -> bool {
+    TAKEN_OVER.load(Ordering::SeqCst)
+}
+
+/// Safe to call at any time, and from a panic.
+pub(crate) fn restore() {
+    if TAKEN_OVER.swap(false, Ordering::SeqCst) {
+        crossterm::execute!(stdout(), DisableBracketedPaste).ok();
+        crossterm::execute!(stdout(), LeaveAlternateScreen, crossterm::cursor::Show).ok();
+        terminal::disable_raw_mode().ok();
+    }
+}
+
+pub(super) fn ring_bell() -> std::io::Result<()> {
+    stdout().write_all(b"\x07")?;
+    stdout().flush()
+}
+
+/// Where the hang-up signal is ignored, crossterm would read a closed terminal for ever.
+/// Leaving at any moment is safe: an entry is in the database whole or not at all.
+pub(super) fn exit_when_closed(check_every: Duration) {
+    while stdin().is_terminal() {
+        std::thread::sleep(check_every);
+    }
+    writeln!(stderr(), "poolwise: {LOST}").ok();
+    std::process::exit(1);
+}

@@ -1,0 +1,110 @@
+//! The commands of every round: `rest negative`, `undo` and `next`.
+
+use super::{Screen, Work};
+use crate::campaign::{Campaign, Event, Reading, Run};
+use crate::model::text::{count, some_of};
+use crate::model::{Invalid, Outcome, PoolId};
+use crate::tui::commands::Arguments;
+use crate::tui::effect::{Effect, Reply};
+use crate::tui::screens::Bench;
+
+/// A few lines, so that the pools to be recorded still start on the first page.
+const MOST_POSITIVES_NAMED: usize = 40;
+/// Enough for every well of a 384-well plate.
+const MOST_NEGATIVES_NAMED: usize = 400;
+
+impl Work {
+    pub(super) fn next_round(&mut self) -> Effect {
+        let campaign = self.session.campaign();
+        if campaign.is_complete() {
+            self.screen = Screen::Report;
+            return Effect::Say(
+                "The campaign is complete. Type export to write the report.".into(),
+            );
+        }
+        let open = campaign.evidence().open_count();
+        if open > 0 {
+            self.screen = Screen::Bench;
+            self.bench = Bench::new(campaign);
+            return Effect::Say(format!(
+                "Round {} still has {} without a result.",
+                campaign.evidence().round(),
+                count(open, "pool")
+            ));
+        }
+        let campaign = campaign.clone();
+        Effect::spawn("Planning the next round", move |_| {
+            match campaign.next_round() {
+                Some(event) => Ok(Effect::save_prepared(event, &campaign)),
+                None => Ok(Effect::Nothing),
+            }
+        })
+    }
+
+    /// The pools are fixed when the question is asked, so `yes` covers only those it counted.
+    pub(super) fn rest_negative(&self, arguments: Arguments) -> Reply {
+        if !matches!(Outcome::parse(arguments.text()?), Ok(Outcome::Negative)) {
+            return Err(arguments.usage());
+        }
+        let campaign = self.campaign();
+        let plate = Run::Plate(self.highlighted()?.pool.place.plate);
+        let open: Vec<PoolId> = campaign
+            .evidence()
+            .open_tests()
+            .filter(|test| plate.holds(test))
+            .map(|test| test.pool.id)
+            .collect();
+        if open.is_empty() {
+            return Err(Invalid(format!("{plate} has no open pool")));
+        }
+        let title = format!(
+            "Record {} of {plate} as negative?",
+            count(open.len(), "open pool")
+        );
+        let text = [
+            format!(
+                "Positive on {plate} so far: {}. Enter all others that are not negative first.",
+                positive_pools(campaign, plate)
+            ),
+            String::new(),
+            format!("To be negative: {}.", some_of(&open, MOST_NEGATIVES_NAMED)),
+        ];
+        let readings: Vec<Reading> = open
+            .into_iter()
+            .map(|pool| Reading::new(pool, Outcome::Negative))
+            .collect();
+        let record = Effect::save(move |session| session.campaign().record(&readings, None));
+        Ok(Effect::question(title, text, record))
+    }
+
+    pub(super) fn undo(&self) -> Reply {
+        let entry = self.session.undoable()?;
+        let number = entry.number;
+        let undo = Effect::save(move |session| {
+            if session.undoable()?.number != number {
+                return Err(Invalid("another terminal has undone that already".into()));
+            }
+            Ok(Event::Undone { entry: number })
+        });
+        if number > self.opened_at {
+            return Ok(undo);
+        }
+        // An entry from before this terminal opened may be forgotten, or a colleague's.
+        let text = [self.when_and_what(entry)];
+        Ok(Effect::question("Undo this earlier entry?", text, undo))
+    }
+}
+
+fn positive_pools(campaign: &Campaign, plate: Run) -> String {
+    let tests = campaign.evidence().tests();
+    let positives = tests
+        .iter()
+        .filter(|test| plate.holds(test) && test.reading() == Some(true))
+        .map(|test| test.pool.id);
+    let named = some_of(positives, MOST_POSITIVES_NAMED);
+    if named.is_empty() {
+        "none".into()
+    } else {
+        named
+    }
+}

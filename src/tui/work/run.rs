@@ -1,0 +1,56 @@
+//! Which function each command runs while a campaign is under way.
+
+use super::{Screen, Work, amend, read_files, write_files};
+use crate::tui::commands::{Arguments, Verb};
+use crate::tui::effect::{Effect, Reply};
+use crate::tui::screens::members_page;
+
+impl Work {
+    pub(in crate::tui) fn run(&mut self, verb: Verb, arguments: Arguments) -> Reply {
+        let campaign = self.session.campaign();
+        match verb {
+            Verb::Bench => Ok(self.show(Screen::Bench, arguments)),
+            Verb::Pooling => Ok(self.show(Screen::Pooling, arguments)),
+            Verb::Samples => Ok(self.show(Screen::Samples, arguments)),
+            Verb::History => Ok(self.show(Screen::History, arguments)),
+            Verb::Report => Ok(self.show(Screen::Report, arguments)),
+            Verb::Members => Ok(members_page(campaign, self.highlighted()?)),
+
+            Verb::Next => Ok(self.next_round()),
+            Verb::Rest => self.rest_negative(arguments),
+            Verb::Undo => self.undo(),
+
+            Verb::Import => read_files::import(campaign, arguments),
+            Verb::AddSamples => read_files::add_samples(campaign, arguments),
+
+            Verb::Worklist => write_files::worklist(&self.session, arguments),
+            Verb::Export => write_files::export(&self.session, arguments, self.reporter()),
+            Verb::Backup => write_files::backup(&self.session, arguments),
+
+            Verb::Correct => amend::correct(campaign, arguments),
+            Verb::Void => amend::void(campaign, arguments),
+            Verb::Cancel => amend::cancel(campaign, arguments),
+            Verb::Withdraw => amend::withdraw(campaign, arguments),
+            Verb::AddPool => Ok(amend::add_pool(arguments)),
+            Verb::AddSample => amend::add_sample(campaign, arguments),
+            Verb::Note => amend::note(campaign, arguments),
+            Verb::Set => amend::set(campaign, arguments),
+
+            // These belong to the app, or to another stage.
+            Verb::Help | Verb::Quit | Verb::Open | Verb::Practice | Verb::Start | Verb::Details => {
+                Ok(Effect::Nothing)
+            }
+        }
+    }
+
+    /// Only `samples` takes an argument, which is the text to search for.
+    fn show(&mut self, screen: Screen, arguments: Arguments) -> Effect {
+        self.screen = screen;
+        let said = match arguments.remainder() {
+            Some(text) => self.samples.search(self.session.campaign(), text),
+            None => String::new(),
+        };
+        self.refresh();
+        Effect::Say(said)
+    }
+}

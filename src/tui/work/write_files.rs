@@ -1,0 +1,157 @@
+//! The commands that write a file. Each becomes a job, and none overwrites without asking.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use crate::export::{Order, Out, Report, ReportFormat, Worklist, WorklistFormat};
+use crate::files::{self, Existing, shown};
+use crate::model::Invalid;
+use crate::model::text::Word;
+use crate::store::Session;
+use crate::tui::commands::Arguments;
+use crate::tui::effect::{Effect, Reply};
+use crate::tui::jobs::Cancellation;
+
+/// Fills a file, and returns any warnings about what it wrote.
+type Content = Box<dyn FnOnce(Out) -> Result<Vec<String>> + Send>;
+
+pub(super) fn export(
+    session: &Session,
+    mut arguments: Arguments,
+    make_report: impl FnOnce() -> Result<Report> + Send + 'static,
+) -> Reply {
+    let named_format = arguments.optional(|word| ReportFormat::from_word(word).ok());
+    let path = arguments.remainder().map(PathBuf::from);
+    let format = match (named_format, &path) {
+        (Some(format), _) => format,
+        (None, Some(path)) => format_by_ending(path).ok_or_else(|| arguments.usage())?,
+        (None, None) => ReportFormat::Html,
+    };
+    let ending = match format {
+        ReportFormat::Text => "txt",
+        other => other.word(),
+    };
+    let usual_name = UsualName::new(session, "report", ending);
+    let content: Content = Box::new(move |out| {
+        make_report()?.write(format, out)?;
+        Ok(Vec::new())
+    });
+    Ok(write_or_ask(path, usual_name, content))
+}
+
+fn format_by_ending(path: &Path) -> Option<ReportFormat> {
+    let ending = path.extension().unwrap_or_default();
+    ReportFormat::from_word(&ending.to_string_lossy()).ok()
+}
+
+pub(super) fn worklist(session: &Session, mut arguments: Arguments) -> Reply {
+    let format = arguments
+        .optional(|word| WorklistFormat::from_word(word).ok())
+        .unwrap_or(WorklistFormat::Html);
+    let order = match arguments.remainder() {
+        Some(word) => Order::from_word(word).map_err(|_| arguments.usage())?,
+        None => Order::Pool,
+    };
+    let ending = match format {
+        WorklistFormat::Echo => "echo.csv",
+        other => other.word(),
+    };
+    let campaign = session.campaign().clone();
+    let round = format!("round-{}", campaign.evidence().round());
+    let usual_name = UsualName::new(session, &round, ending);
+    let content: Content = Box::new(move |out| {
+        let worklist = Worklist::new(&campaign, None, order)?;
+        worklist.write(format, out)?;
+        Ok(worklist.warnings())
+    });
+    Ok(write_or_ask(None, usual_name, content))
+}
+
+pub(super) fn backup(session: &Session, arguments: Arguments) -> Reply {
+    let Some(database) = session.path().map(Path::to_path_buf) else {
+        return Err(Invalid(
+            "practice is not stored, so it has no backup".into(),
+        ));
+    };
+    let path = arguments.remainder().map(PathBuf::from);
+    let usual_name = UsualName::new(session, "backup", "db");
+    let operator = session.operator().clone();
+    Ok(Effect::spawn("Copying", move |cancellation| {
+        // The screen keeps its own connection, so the job opens another.
+        let session = Session::open(&database, operator)?;
+        let path = path.unwrap_or_else(|| usual_name.first_unused());
+        cancellation.check()?;
+        session.backup(&path)?;
+        Ok(Effect::Say(format!("Wrote and verified {}.", shown(&path))))
+    }))
+}
+
+/// What a file is called when the user gives no name. It stands beside the database.
+struct UsualName {
+    stem: OsString,
+    ending: &'static str,
+}
+
+impl UsualName {
+    fn new(session: &Session, what: &str, ending: &'static str) -> Self {
+        let mut stem = match session.path() {
+            Some(database) => database.with_extension("").into_os_string(),
+            None => "practice".into(),
+        };
+        stem.push(format!("-{what}"));
+        Self { stem, ending }
+    }
+
+    fn first_unused(&self) -> PathBuf {
+        (1..)
+            .map(|copy| self.numbered(copy))
+            .find(|path| !path.exists())
+            .unwrap_or_default()
+    }
+
+    fn numbered(&self, copy: usize) -> PathBuf {
+        let mut name = self.stem.clone();
+        if copy > 1 {
+            name.push(format!("-{copy}"));
+        }
+        name.push(format!(".{}", self.ending));
+        name.into()
+    }
+}
+
+fn write_or_ask(path: Option<PathBuf>, usual_name: UsualName, content: Content) -> Effect {
+    Effect::spawn("Writing", move |cancellation| {
+        let path = path.unwrap_or_else(|| usual_name.first_unused());
+        // Replacing a database is never offered: the write refuses it, and says why.
+        if !path.exists() || files::is_database(&path) {
+            return write(&path, Existing::Keep, content, cancellation);
+        }
+        let text = [format!("{} exists already.", shown(&path))];
+        let replace = Effect::spawn("Writing", move |cancellation| {
+            write(&path, Existing::Replace, content, cancellation)
+        });
+        Ok(Effect::question("Replace the file?", text, replace))
+    })
+}
+
+fn write(
+    path: &Path,
+    existing: Existing,
+    content: Content,
+    cancellation: &Cancellation,
+) -> Result<Effect> {
+    let mut warnings = Vec::new();
+    files::write(path, existing, |out| {
+        warnings = content(out)?;
+        cancellation.check()
+    })?;
+    let wrote = format!("Wrote {}.", shown(path));
+    if warnings.is_empty() {
+        return Ok(Effect::Say(wrote));
+    }
+    let mut text = vec![wrote];
+    text.extend(warnings);
+    Ok(Effect::page("Please note", text))
+}
