@@ -1,6 +1,6 @@
 //! From terminal events to actions. No letter acts by itself.
 
-use crossterm::event::{Event, KeyCode, KeyEventKind, KeyModifiers};
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use tui_input::InputRequest;
 
 use super::commands::{COMMANDS, Verb};
@@ -20,7 +20,7 @@ pub(super) enum Move {
 impl Move {
     /// Where this takes a cursor whose last place is `last`.
     pub(super) fn along(self, at: usize, last: usize, page: usize) -> usize {
-        match self {
+        let to = match self {
             Self::Up => at.saturating_sub(1),
             Self::Down => at + 1,
             Self::PageUp => at.saturating_sub(page),
@@ -28,8 +28,8 @@ impl Move {
             Self::Home => 0,
             Self::End => last,
             Self::Left | Self::Right => at,
-        }
-        .min(last)
+        };
+        to.min(last)
     }
 }
 
@@ -44,35 +44,24 @@ pub(super) enum Action {
 }
 
 pub(super) fn action(event: &Event) -> Option<Action> {
-    let key = match event {
-        Event::Paste(text) => return Some(Action::Paste(text.clone())),
-        Event::Key(key) if key.kind != KeyEventKind::Release => key,
-        _ => return None,
-    };
-    let shortcut = |name: String| {
-        COMMANDS
-            .iter()
-            .find(|command| command.shortcut == name)
-            .map(|command| Action::Shortcut(command.verb))
-    };
+    match event {
+        Event::Paste(text) => Some(Action::Paste(text.clone())),
+        Event::Key(key) if key.kind != KeyEventKind::Release => key_action(key),
+        _ => None,
+    }
+}
+
+fn key_action(key: &KeyEvent) -> Option<Action> {
     // Control with Alt is how Windows reports AltGr, which types characters.
     let control =
         key.modifiers.contains(KeyModifiers::CONTROL) && !key.modifiers.contains(KeyModifiers::ALT);
     Some(match key.code {
         KeyCode::Enter | KeyCode::Tab => Action::Submit,
-        KeyCode::Char(letter) if control => match letter {
-            // The line feed of a scanner's CR LF.
-            'j' | 'm' => Action::Submit,
-            'c' => Action::Shortcut(Verb::Quit),
-            'h' => Action::Edit(InputRequest::DeletePrevChar),
-            'u' => Action::Edit(InputRequest::DeleteLine),
-            'w' => Action::Edit(InputRequest::DeletePrevWord),
-            _ => shortcut(format!("Ctrl-{}", letter.to_ascii_uppercase()))?,
-        },
+        KeyCode::Char(letter) if control => control_action(letter)?,
         KeyCode::Char(letter) if !letter.is_control() => {
             Action::Edit(InputRequest::InsertChar(letter))
         }
-        KeyCode::F(number) => shortcut(format!("F{number}"))?,
+        KeyCode::F(number) => shortcut(&format!("F{number}"))?,
         KeyCode::Backspace => Action::Edit(InputRequest::DeletePrevChar),
         KeyCode::Delete => Action::Edit(InputRequest::DeleteNextChar),
         KeyCode::Esc => Action::Escape,
@@ -86,4 +75,23 @@ pub(super) fn action(event: &Event) -> Option<Action> {
         KeyCode::End => Action::Move(Move::End),
         _ => return None,
     })
+}
+
+fn control_action(letter: char) -> Option<Action> {
+    match letter {
+        // The line feed of a scanner's CR LF.
+        'j' | 'm' => Some(Action::Submit),
+        'c' => Some(Action::Shortcut(Verb::Quit)),
+        'h' => Some(Action::Edit(InputRequest::DeletePrevChar)),
+        'u' => Some(Action::Edit(InputRequest::DeleteLine)),
+        'w' => Some(Action::Edit(InputRequest::DeletePrevWord)),
+        _ => shortcut(&format!("Ctrl-{}", letter.to_ascii_uppercase())),
+    }
+}
+
+fn shortcut(key_name: &str) -> Option<Action> {
+    let command = COMMANDS
+        .iter()
+        .find(|command| command.shortcut == key_name)?;
+    Some(Action::Shortcut(command.verb))
 }

@@ -2,7 +2,7 @@
 
 use ratatui::style::{Color, Modifier, Style};
 
-use crate::inference::Test;
+use crate::inference::{Test, TestState};
 use crate::model::{Call, Outcome};
 
 #[derive(Debug, Clone, Copy)]
@@ -40,9 +40,12 @@ impl Theme {
         self.tint(Color::Cyan).patch(BOLD)
     }
 
+    /// The symbol for a pool's result, and its style.
     pub(super) fn test(self, test: &Test) -> (&'static str, Style) {
+        if test.state != TestState::Valid {
+            return ("x", DIM);
+        }
         match test.outcome {
-            _ if test.state != crate::inference::TestState::Valid => ("x", DIM),
             None => ("o", Style::new()),
             Some(Outcome::Positive) => ("+", self.alarm()),
             Some(Outcome::Negative) => ("-", self.good()),
@@ -51,6 +54,7 @@ impl Theme {
         }
     }
 
+    /// The symbol for a sample's call, and its style.
     pub(super) fn call(self, call: Call) -> (&'static str, Style) {
         match call {
             Call::Positive => ("+", self.alarm()),
