@@ -17,6 +17,11 @@ use crate::tui::keys::Move;
 use crate::tui::theme::BOLD;
 use crate::tui::widgets::{lines, list, split_bottom, split_top, wrap};
 
+/// The title, the advice and a blank line.
+const HEADING_ROWS: usize = 3;
+/// For the highlighted campaign's progress, which its row may cut short.
+const DETAIL_ROWS: usize = 3;
+
 pub(in crate::tui) struct Folder {
     listings: Vec<Listing>,
     cursor: usize,
@@ -38,75 +43,76 @@ impl Folder {
 
     /// A number from the list.
     pub(in crate::tui) fn enter(&self, line: &str) -> Reply {
-        let listing = line
-            .parse::<usize>()
-            .ok()
-            .and_then(|number| self.listings.get(number.checked_sub(1)?));
-        let listing = listing.ok_or_else(|| {
-            Invalid(format!(
+        let Some(listing) = self.numbered(line) else {
+            return Err(Invalid(format!(
                 "{} is unknown: type a campaign's number, open FILE, or practice",
                 quoted(line)
-            ))
-        })?;
+            )));
+        };
         Ok(self.open(Some(listing.path.clone())))
     }
 
+    fn numbered(&self, line: &str) -> Option<&Listing> {
+        let number: usize = line.parse().ok()?;
+        self.listings.get(number.checked_sub(1)?)
+    }
+
+    fn highlighted(&self) -> Option<&Listing> {
+        self.listings.get(self.cursor)
+    }
+
+    /// `practice` or `open`.
     pub(in crate::tui) fn run(&self, verb: Verb, arguments: Arguments) -> Reply {
         if verb == Verb::Practice {
             return Ok(self.open(None));
         }
-        let highlighted = || {
-            self.listings
-                .get(self.cursor)
-                .map(|listing| listing.path.clone())
-        };
-        Ok(self.open(Some(
-            arguments
-                .remainder()
-                .map(PathBuf::from)
-                .or_else(highlighted)
-                .ok_or_else(|| arguments.usage())?,
-        )))
+        if let Some(file) = arguments.remainder() {
+            return Ok(self.open(Some(file.into())));
+        }
+        let listing = self.highlighted().ok_or_else(|| arguments.usage())?;
+        Ok(self.open(Some(listing.path.clone())))
     }
 
+    /// Without a file, it opens a campaign for practice.
     fn open(&self, file: Option<PathBuf>) -> Effect {
-        let (request, operator) = (
-            Request {
-                practice: file.is_none(),
-                file,
-                ..Request::default()
-            },
-            self.operator.clone(),
-        );
+        let request = Request {
+            practice: file.is_none(),
+            file,
+            ..Request::default()
+        };
+        let operator = self.operator.clone();
         Effect::spawn("Opening", move |_| {
             request.open(&operator).map(Effect::Opened)
         })
     }
 
     pub(in crate::tui) fn draw(&self, frame: &mut Frame, area: Rect) {
-        let [heading, rest] = split_top(area, 3);
-        let [rows, detail] = split_bottom(rest, 3);
-        let (title, advice) = match self.listings.is_empty() {
-            true => (
-                "There are no campaigns in this folder.",
-                "Type practice to learn in two minutes, or open FILE.",
-            ),
-            false => (
-                "Campaigns in this folder",
-                "Type a number to open one, or practice to learn in two minutes.",
-            ),
-        };
-        lines(frame, heading, [Line::styled(title, BOLD), advice.into()]);
+        let [top, rest] = split_top(area, HEADING_ROWS);
+        let [rows, detail] = split_bottom(rest, DETAIL_ROWS);
+        lines(frame, top, self.heading());
         list(frame, rows, self.listings.len(), self.cursor, |index| {
             format!("{:>2}  {}", index + 1, self.listings[index]).into()
         });
-        lines(
-            frame,
-            detail,
-            self.listings
-                .get(self.cursor)
-                .into_iter()
-                .flat_map(|each| wrap(&each.progress, detail.width, Style::new())),
-        );
+        if let Some(listing) = self.highlighted() {
+            lines(
+                frame,
+                detail,
+                wrap(&listing.progress, detail.width, Style::new()),
+            );
+        }
+    }
+
+    fn heading(&self) -> [Line<'static>; 2] {
+        if self.listings.is_empty() {
+            [
+                Line::styled("There are no campaigns in this folder.", BOLD),
+                "Type practice to learn in two minutes, or open FILE.".into(),
+            ]
+        } else {
+            [
+                Line::styled("Campaigns in this folder", BOLD),
+                "Type a number to open one, or practice to learn in two minutes.".into(),
+            ]
+        }
     }
 }

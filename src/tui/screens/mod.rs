@@ -1,9 +1,12 @@
 //! One module for each screen: its own state, how it moves, and how it is drawn.
+//!
+//! No screen uses another. What they share is in `labels` and `large_type`.
 
 mod bench;
 mod folder;
 pub(super) mod help;
 mod history;
+mod labels;
 mod large_type;
 mod pooling;
 mod preview;

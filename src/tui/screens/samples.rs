@@ -6,15 +6,24 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
+use super::labels;
 use crate::campaign::{Campaign, Subject};
 use crate::export::Report;
+use crate::inference::Test;
 use crate::model::text::{Word, count, percent, printable, quoted, some_of};
 use crate::model::{Basis, Call, PoolId, Sample};
 use crate::tui::keys::Move;
 use crate::tui::theme::{BOLD, DIM, Theme};
-use crate::tui::widgets::{lines, list, split_bottom, split_top, wrap};
+use crate::tui::widgets::{lines, list, rule, split_bottom, split_top, wrap};
 
+/// What the other columns leave of 80.
 const ID_WIDTH: usize = 22;
+/// A rule, and five lines that explain the highlighted sample's call.
+const DETAIL_ROWS: usize = 6;
+/// More would not fit in those lines.
+const MOST_POOLS_NAMED: usize = 20;
+/// A sheet may have dozens of columns; this is a line or two of them.
+const MOST_TAGS_NAMED: usize = 8;
 
 #[derive(Default)]
 pub(in crate::tui) struct Samples {
@@ -28,6 +37,7 @@ impl Samples {
         !self.filter.is_empty()
     }
 
+    /// Returns what to tell the user. A sample with just this id gets the highlight.
     pub(in crate::tui) fn search(&mut self, campaign: &Campaign, text: &str) -> String {
         self.filter = text.to_owned();
         self.refresh(campaign);
@@ -44,46 +54,18 @@ impl Samples {
         )
     }
 
-    /// A call, a basis or a pool picks its samples; any other text is looked for in ids, groups, racks and tags.
     pub(in crate::tui) fn refresh(&mut self, campaign: &Campaign) {
-        let (population, verdicts, filter) = (
-            campaign.population(),
-            &campaign.findings().verdicts,
-            self.filter.as_str(),
-        );
-        let is_an_id = population.find(filter).is_some();
-        let pool = filter
-            .parse::<PoolId>()
-            .ok()
-            .and_then(|id| campaign.evidence().test(id));
-        let (call, basis) = (Call::from_word(filter), Basis::from_word(filter));
-        let holds = |text: &str| {
-            text.as_bytes()
-                .windows(filter.len())
-                .any(|part| part.eq_ignore_ascii_case(filter.as_bytes()))
-        };
-        let mentions = |sample: &Sample| {
-            holds(sample.id.as_str())
-                || sample
-                    .group
-                    .iter()
-                    .chain(&sample.rack)
-                    .chain(sample.tags().iter().map(|tag| &tag.1))
-                    .any(|text| holds(text))
-        };
-        let wanted = |&sample: &usize| match (&call, &basis, pool) {
-            _ if filter.is_empty() => true,
-            (Ok(call), ..) if !is_an_id => verdicts[sample].call == *call,
-            (_, Ok(basis), _) if !is_an_id => verdicts[sample].basis == *basis,
-            (.., Some(test)) if !is_an_id => test.members().binary_search(&sample).is_ok(),
-            _ => mentions(&population[sample]),
-        };
-        self.shown = (0..population.len()).filter(wanted).collect();
+        let filter = Filter::read(campaign, &self.filter);
+        self.shown = (0..campaign.population().len())
+            .filter(|&sample| filter.admits(campaign, sample))
+            .collect();
         self.cursor = self.cursor.min(self.shown.len().saturating_sub(1));
     }
 
     pub(in crate::tui) fn step(&mut self, step: Move, height: usize) {
-        self.cursor = step.along(self.cursor, self.shown.len().saturating_sub(1), height / 2);
+        // The list has only about half of the screen.
+        let page = height / 2;
+        self.cursor = step.along(self.cursor, self.shown.len().saturating_sub(1), page);
     }
 
     /// Probabilities are blank until the report is ready.
@@ -95,114 +77,173 @@ impl Samples {
         report: Option<&Report>,
         theme: Theme,
     ) {
-        let [heading, rest] = split_top(area, 2);
-        let [rows, detail] = split_bottom(rest, 6);
-        let filter = if self.is_filtered() {
-            format!(
+        let heading = self.heading(campaign);
+        let [top, rest] = split_top(area, heading.len());
+        let [rows, detail] = split_bottom(rest, DETAIL_ROWS);
+        lines(frame, top, heading);
+        list(frame, rows, self.shown.len(), self.cursor, |index| {
+            sample_row(campaign, self.shown[index], report, theme)
+        });
+        let mut text = vec![rule(detail.width)];
+        if let Some(&sample) = self.shown.get(self.cursor) {
+            for paragraph in explanation(campaign, sample) {
+                text.extend(wrap(&paragraph, detail.width, Style::new()));
+            }
+        }
+        lines(frame, detail, text);
+    }
+
+    fn heading(&self, campaign: &Campaign) -> [Line<'static>; 2] {
+        let mut tally = campaign.tally();
+        if self.is_filtered() {
+            tally += &format!(
                 "; showing {} for {}",
                 self.shown.len(),
                 quoted(&self.filter)
-            )
-        } else {
-            String::new()
-        };
+            );
+        }
         let columns = format!(
             " {:<ID_WIDTH$} {:<14} {:<13} {:>7} {:>7}  source",
             "sample", "call", "basis", "prior", "now"
         );
-        lines(
-            frame,
-            heading,
-            [
-                Line::styled(campaign.tally() + &filter, BOLD),
-                Line::styled(columns, DIM),
-            ],
-        );
-        list(frame, rows, self.shown.len(), self.cursor, |index| {
-            let index = self.shown[index];
-            let (sample, verdict) = (
-                &campaign.population()[index],
-                campaign.findings().verdicts[index],
-            );
-            let ((symbol, style), id) =
-                (theme.call(verdict.call), shortened(sample.id.to_string()));
-            let now = report
-                .map(|report| percent(report.sample(index).probability))
-                .unwrap_or_default();
-            Line::from(vec![
-                format!("{id}{} ", " ".repeat(ID_WIDTH.saturating_sub(id.width()))).into(),
-                Span::styled(format!("{symbol} {:<12} ", verdict.call), style),
-                format!(
-                    "{:<13} {:>7} {now:>7}  {}",
-                    verdict.basis,
-                    percent(sample.prior.get()),
-                    sample.source()
-                )
-                .into(),
-            ])
-        });
-        let text = self
-            .shown
-            .get(self.cursor)
-            .map(|&sample| explanation(campaign, sample))
-            .unwrap_or_default();
-        let rule = Line::styled("─".repeat(detail.width.into()), DIM);
-        lines(
-            frame,
-            detail,
-            [rule].into_iter().chain(
-                text.iter()
-                    .flat_map(|line| wrap(line, detail.width, Style::new())),
-            ),
-        );
+        [Line::styled(tally, BOLD), Line::styled(columns, DIM)]
     }
+}
+
+/// What the text of a search asks for.
+enum Filter<'a> {
+    All,
+    Call(Call),
+    Basis(Basis),
+    Pool(&'a Test),
+    /// Never empty.
+    Text(&'a str),
+}
+
+impl<'a> Filter<'a> {
+    fn read(campaign: &'a Campaign, text: &'a str) -> Self {
+        if text.is_empty() {
+            return Self::All;
+        }
+        // A sample's id finds that sample, even if it reads like a call or a pool.
+        if campaign.population().find(text).is_some() {
+            return Self::Text(text);
+        }
+        if let Ok(call) = Call::from_word(text) {
+            return Self::Call(call);
+        }
+        if let Ok(basis) = Basis::from_word(text) {
+            return Self::Basis(basis);
+        }
+        if let Ok(pool) = text.parse::<PoolId>()
+            && let Some(test) = campaign.evidence().test(pool)
+        {
+            return Self::Pool(test);
+        }
+        Self::Text(text)
+    }
+
+    fn admits(&self, campaign: &Campaign, sample: usize) -> bool {
+        match *self {
+            Self::All => true,
+            Self::Call(call) => campaign.findings().verdicts[sample].call == call,
+            Self::Basis(basis) => campaign.findings().verdicts[sample].basis == basis,
+            Self::Pool(test) => test.members().binary_search(&sample).is_ok(),
+            Self::Text(text) => mentions(&campaign.population()[sample], text),
+        }
+    }
+}
+
+fn mentions(sample: &Sample, text: &str) -> bool {
+    contains(sample.id.as_str(), text)
+        || sample
+            .group
+            .as_ref()
+            .is_some_and(|group| contains(group, text))
+        || sample
+            .rack
+            .as_ref()
+            .is_some_and(|rack| contains(rack, text))
+        || sample.tags().iter().any(|(_, value)| contains(value, text))
+}
+
+/// Ignores case without copying, since it runs for every sample. `part` must not be empty.
+fn contains(whole: &str, part: &str) -> bool {
+    whole
+        .as_bytes()
+        .windows(part.len())
+        .any(|window| window.eq_ignore_ascii_case(part.as_bytes()))
+}
+
+fn sample_row(
+    campaign: &Campaign,
+    index: usize,
+    report: Option<&Report>,
+    theme: Theme,
+) -> Line<'static> {
+    let sample = &campaign.population()[index];
+    let verdict = campaign.findings().verdicts[index];
+    let id = shortened(sample.id.to_string());
+    let padding = " ".repeat(ID_WIDTH.saturating_sub(id.width()));
+    let (symbol, style) = theme.call(verdict.call);
+    let prior = percent(sample.prior.get());
+    let now = match report {
+        Some(report) => percent(report.sample(index).probability),
+        None => String::new(),
+    };
+    Line::from(vec![
+        format!("{id}{padding} ").into(),
+        Span::styled(format!("{symbol} {:<12} ", verdict.call), style),
+        format!(
+            "{:<13} {prior:>7} {now:>7}  {}",
+            verdict.basis,
+            sample.source()
+        )
+        .into(),
+    ])
 }
 
 /// The end of a long id is what tells it from its neighbours; the explanation has it whole.
 fn shortened(id: String) -> String {
-    let fits = id
+    if id.width() <= ID_WIDTH {
+        return id;
+    }
+    let end = id
         .char_indices()
         .map(|(start, _)| &id[start..])
         .find(|end| end.width() < ID_WIDTH);
-    if id.width() <= ID_WIDTH {
-        id
-    } else {
-        format!("…{}", fits.unwrap_or_default())
-    }
+    format!("…{}", end.unwrap_or_default())
 }
 
 fn explanation(campaign: &Campaign, index: usize) -> Vec<String> {
     let sample = &campaign.population()[index];
-    let pools = campaign.evidence().tests_of(index).map(|test| {
-        let size = if test.is_own_test() {
-            "alone".into()
-        } else {
-            format!("of {}", test.members().len())
-        };
-        format!("{} ({size}) {}", test.pool.id, test.status())
-    });
-    let tags = sample
-        .group
-        .iter()
-        .map(|group| format!("group {group}"))
-        .chain(
-            sample
-                .tags()
-                .iter()
-                .map(|(name, value)| format!("{name} {value}")),
-        );
-    let notes = campaign
-        .notes()
-        .filter(|note| note.0 == Subject::Sample(index))
-        .map(|note| format!("Note: {}", note.1));
-    let lines = [
+    let pools = campaign.evidence().tests_of(index).map(pool_and_result);
+    let mut text = vec![
         format!("{}: {}", sample.id, campaign.explain_call(index)),
-        some_of(pools, 20),
-    ]
-    .into_iter()
-    .chain(notes);
-    lines
-        .chain([printable(&some_of(tags, 8)).into_owned()])
-        .filter(|line| !line.is_empty())
-        .collect()
+        some_of(pools, MOST_POOLS_NAMED),
+    ];
+    text.extend(labels::notes(campaign, Subject::Sample(index)));
+    text.push(group_and_tags(sample));
+    text.retain(|paragraph| !paragraph.is_empty());
+    text
+}
+
+fn pool_and_result(test: &Test) -> String {
+    let pool = test.pool.id;
+    if test.is_own_test() {
+        format!("{pool} (alone) {}", test.status())
+    } else {
+        format!("{pool} (of {}) {}", test.members().len(), test.status())
+    }
+}
+
+fn group_and_tags(sample: &Sample) -> String {
+    let mut tags = Vec::new();
+    if let Some(group) = &sample.group {
+        tags.push(format!("group {group}"));
+    }
+    for (name, value) in sample.tags() {
+        tags.push(format!("{name} {value}"));
+    }
+    printable(&some_of(tags, MOST_TAGS_NAMED)).into_owned()
 }

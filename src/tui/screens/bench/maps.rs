@@ -2,21 +2,28 @@
 
 use std::collections::HashMap;
 
-use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
 use crate::campaign::Campaign;
 use crate::inference::Test;
-use crate::model::text::{printable, some_of};
+use crate::model::text::printable;
 use crate::model::{Slot, Well};
 use crate::tui::theme::{BOLD, DIM, HIGHLIGHT, Theme};
 
+/// The title, and the columns' numbers.
+const HEADING_ROWS: usize = 2;
+/// The rows and columns of a 96-well plate.
+const USUAL_ROWS: usize = 8;
+const USUAL_COLUMNS: usize = 12;
 /// The lines of a 96-well map.
-pub(super) const USUAL_HEIGHT: usize = 10;
+pub(super) const USUAL_HEIGHT: usize = HEADING_ROWS + USUAL_ROWS;
+/// A well has room for one digit.
+const MOST_RACKS_NUMBERED: usize = 9;
 
-type Mark = (String, Style);
+/// The symbol in each well that holds something.
+type Marks = HashMap<Well, Span<'static>>;
 
-/// The highlighted pool's plate; nothing for tubes. If it is too tall, the highlighted row stays in view.
+/// The highlighted pool's plate; nothing for tubes.
 pub(super) fn plate(
     campaign: &Campaign,
     round: &[Test],
@@ -26,125 +33,130 @@ pub(super) fn plate(
 ) -> Vec<Line<'static>> {
     let plate = current.pool.place.plate;
     let layout = campaign.layout_of(plate);
-    let Some(size) = layout.format.grid() else {
+    let Some((rows, columns)) = layout.format.grid() else {
         return Vec::new();
     };
-    let on_plate = round[round.partition_point(|test| test.pool.place.plate < plate)..]
-        .iter()
-        .take_while(|test| test.pool.place.plate == plate);
-    let tests: HashMap<Slot, &Test> = on_plate.map(|test| (test.pool.place.slot, test)).collect();
-    let mark = |well: Well| match tests.get(&Slot::Well(well)) {
-        Some(test) => {
-            let (symbol, style) = theme.test(test);
-            Some((
-                symbol.into(),
-                if test.pool.id == current.pool.id {
-                    style.patch(HIGHLIGHT)
-                } else {
-                    style
-                },
-            ))
+    let mut marks = Marks::new();
+    for test in tests_on_plate(round, plate) {
+        if let Some(well) = test.pool.place.slot.well() {
+            let (symbol, mut style) = theme.test(test);
+            if test.pool.id == current.pool.id {
+                style = style.patch(HIGHLIGHT);
+            }
+            marks.insert(well, Span::styled(symbol, style));
         }
-        None => layout
-            .control_at(Slot::Well(well))
-            .map(|control| (control.label()[..1].into(), DIM)),
-    };
-    let last = round.last().map_or(plate, |test| test.pool.place.plate);
-    let title = if last > round[0].pool.place.plate {
-        format!("Plate {plate} of {last}")
-    } else {
-        format!("Plate {plate}")
-    };
-    let mut map = grid(title, size, mark);
+    }
+    let mut map = grid(plate_title(round, plate), rows, columns, |well| {
+        if let Some(mark) = marks.get(&well) {
+            return Some(mark.clone());
+        }
+        let control = layout.control_at(Slot::Well(well))?;
+        Some(Span::styled(control.label()[..1].to_owned(), DIM))
+    });
+
+    // A plate that is too tall loses its top rows, so that the highlighted one stays in view.
     let row = current.pool.place.slot.well().map_or(0, Well::row);
-    map.drain(2..2 + (row + 3).saturating_sub(height).min(row));
+    let hidden_rows = (HEADING_ROWS + row + 1).saturating_sub(height).min(row);
+    map.drain(HEADING_ROWS..HEADING_ROWS + hidden_rows);
     map
+}
+
+/// A round is in the order of its plates, so a huge one need not be read through.
+fn tests_on_plate(round: &[Test], plate: u32) -> impl Iterator<Item = &Test> {
+    let first = round.partition_point(|test| test.pool.place.plate < plate);
+    round[first..]
+        .iter()
+        .take_while(move |test| test.pool.place.plate == plate)
+}
+
+fn plate_title(round: &[Test], plate: u32) -> String {
+    match round {
+        [first, .., last] if last.pool.place.plate > first.pool.place.plate => {
+            format!("Plate {plate} of {}", last.pool.place.plate)
+        }
+        _ => format!("Plate {plate}"),
+    }
 }
 
 /// Where the pool's tubes stand. Several racks share one map, each under its own digit.
 pub(super) fn rack(campaign: &Campaign, test: &Test, theme: Theme) -> Vec<Line<'static>> {
-    let samples = test
-        .members()
-        .iter()
-        .map(|&member| &campaign.population()[member]);
-    let (mut racks, mut tubes) = (Vec::<&str>::new(), HashMap::<Well, String>::new());
-    for (rack, well) in samples.filter_map(|sample| {
-        Some((
-            sample.rack.as_deref().unwrap_or_default(),
-            sample.position?.well()?,
-        ))
-    }) {
-        if !racks.contains(&rack) && racks.len() < 10 {
+    let mut racks: Vec<&str> = Vec::new();
+    let mut digits: HashMap<Well, String> = HashMap::new();
+    for &member in test.members() {
+        let sample = &campaign.population()[member];
+        let Some(well) = sample.position.and_then(Slot::well) else {
+            continue;
+        };
+        let rack = sample.rack.as_deref().unwrap_or_default();
+        if !racks.contains(&rack) && racks.len() < MOST_RACKS_NUMBERED {
             racks.push(rack);
         }
-        let digit = racks
-            .iter()
-            .take(9)
-            .position(|&known| known == rack)
-            .map_or("*".into(), |place| (place + 1).to_string());
-        tubes
-            .entry(well)
-            .and_modify(|mark| *mark = "*".into())
-            .or_insert(digit);
+        let digit = match racks.iter().position(|&known| known == rack) {
+            Some(index) if !digits.contains_key(&well) => (index + 1).to_string(),
+            // The rack has no digit, or several racks have a tube in this place.
+            _ => "*".into(),
+        };
+        digits.insert(well, digit);
     }
-    let title = match racks[..] {
-        [] => return Vec::new(),
-        [only] => format!("Rack {}", printable(only)),
-        _ => some_of(
-            racks
-                .iter()
-                .take(9)
-                .zip(1..)
-                .map(|(rack, digit)| format!("{digit}={}", printable(rack))),
-            9,
-        )
-        .replace(", ", " "),
-    };
-    let usual = campaign.settings().rack_format.grid().unwrap_or((8, 12));
-    let size = tubes.keys().fold(usual, |size, well| {
-        (size.0.max(well.row() + 1), size.1.max(well.column() + 1))
-    });
-    grid(title, size, |well| {
-        tubes.get(&well).map(|digit| {
-            (
-                if racks.len() == 1 {
-                    "●".into()
-                } else {
-                    digit.clone()
-                },
-                theme.accent(),
-            )
-        })
+    if racks.is_empty() {
+        return Vec::new();
+    }
+
+    // The map grows to take in a tube that stands outside the stated format.
+    let format = campaign.settings().rack_format;
+    let (mut rows, mut columns) = format.grid().unwrap_or((USUAL_ROWS, USUAL_COLUMNS));
+    for well in digits.keys() {
+        rows = rows.max(well.row() + 1);
+        columns = columns.max(well.column() + 1);
+    }
+    grid(rack_title(&racks), rows, columns, |well| {
+        let digit = digits.get(&well)?;
+        let symbol = if racks.len() == 1 { "●" } else { digit };
+        Some(Span::styled(symbol.to_owned(), theme.accent()))
     })
+}
+
+fn rack_title(racks: &[&str]) -> String {
+    if let [only] = racks {
+        return format!("Rack {}", printable(only));
+    }
+    let mut legend = Vec::new();
+    for (index, rack) in racks.iter().enumerate() {
+        let name = printable(rack).replace(", ", " ");
+        legend.push(format!("{}={name}", index + 1));
+    }
+    legend.join(" ")
 }
 
 fn grid(
     title: String,
-    (rows, columns): (usize, usize),
-    mark: impl Fn(Well) -> Option<Mark>,
+    rows: usize,
+    columns: usize,
+    mark: impl Fn(Well) -> Option<Span<'static>>,
 ) -> Vec<Line<'static>> {
-    let gap = if columns > 12 { "" } else { " " };
-    // There is room to number only some columns; each number starts above its own.
-    let numbers: String = (1..=columns)
-        .step_by(if columns > 12 { 4 } else { 2 })
-        .map(|column| format!("{column:<4}"))
-        .collect();
-    let row = |row: usize| {
-        let wells = (0..columns)
-            .filter_map(|column| Well::at(row, column))
-            .flat_map(|well| {
-                let (symbol, style) = mark(well).unwrap_or(("·".into(), DIM));
-                [Span::styled(symbol, style), gap.into()]
-            });
-        std::iter::once(Span::styled(format!("{} ", Well::row_letter(row)), DIM))
-            .chain(wells)
-            .collect()
-    };
-    [
+    // Without gaps, 24 columns take no more room than 12.
+    let gap = if columns > USUAL_COLUMNS { "" } else { " " };
+    let mut map = vec![
         Line::styled(title, BOLD),
-        Line::styled(format!("  {numbers}"), DIM),
-    ]
-    .into_iter()
-    .chain((0..rows).map(row))
-    .collect()
+        column_numbers(columns, 1 + gap.len()),
+    ];
+    for row in 0..rows {
+        let mut line = Line::from(Span::styled(format!("{} ", Well::row_letter(row)), DIM));
+        for well in (0..columns).filter_map(|column| Well::at(row, column)) {
+            line.push_span(mark(well).unwrap_or(Span::styled("·", DIM)));
+            line.push_span(gap);
+        }
+        map.push(line);
+    }
+    map
+}
+
+/// There is room to number only some columns; each number starts above its own.
+fn column_numbers(columns: usize, column_width: usize) -> Line<'static> {
+    const NUMBER_WIDTH: usize = 4;
+    let mut numbers = String::from("  ");
+    for column in (1..=columns).step_by(NUMBER_WIDTH / column_width) {
+        numbers += &format!("{column:<NUMBER_WIDTH$}");
+    }
+    Line::styled(numbers, DIM)
 }

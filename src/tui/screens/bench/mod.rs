@@ -4,13 +4,15 @@ mod maps;
 mod pool_card;
 mod target;
 mod view;
+mod walk;
 
 pub(in crate::tui) use pool_card::members_page;
 
 use self::target::Target;
+use self::walk::{Walk, index_in_round, next_open};
 use crate::campaign::{Campaign, Event};
 use crate::inference::{Test, Truth};
-use crate::model::text::{quoted, some_of};
+use crate::model::text::{printable, quoted};
 use crate::model::{Invalid, PoolId};
 use crate::tui::keys::Move;
 
@@ -39,10 +41,12 @@ impl Bench {
             .next()
             .or(evidence.tests().last())
             .map(|test| test.pool.id);
-        let truth = campaign
-            .start()
-            .practice
-            .then(|| Truth::for_practice(&campaign.start().samples, campaign.seed()));
+        let start = campaign.start();
+        let truth = if start.practice {
+            Some(Truth::for_practice(&start.samples, campaign.seed()))
+        } else {
+            None
+        };
         Self {
             cursor,
             caution: None,
@@ -59,7 +63,9 @@ impl Bench {
     }
 
     pub(in crate::tui) fn ignored(&mut self, line: &str) {
-        if let (None, Some(pool)) = (&self.caution, self.cursor) {
+        if self.caution.is_none()
+            && let Some(pool) = self.cursor
+        {
             self.caution = Some(Caution::Ignored(format!(
                 "{} was ignored at {pool}",
                 quoted(line)
@@ -81,14 +87,16 @@ impl Bench {
         }
     }
 
-    /// Moves on after this terminal's own entry, and says what the user might not expect of that.
+    /// Moves on after this terminal's own entry, and tells of any move that might surprise.
     pub(in crate::tui) fn follow(&mut self, campaign: &Campaign, event: &Event) -> Option<String> {
         match event {
             Event::RoundIssued { .. } => *self = Self::new(campaign),
             Event::PoolAdded { pool, .. } => self.cursor = Some(pool.id),
             Event::Undone { entry } => {
-                if let Event::Recorded { readings, .. } = &campaign.log()[entry - 1].event {
-                    self.cursor = readings.first().map(|first| first.pool).or(self.cursor);
+                if let Event::Recorded { readings, .. } = &campaign.log()[entry - 1].event
+                    && let Some(first) = readings.first()
+                {
+                    self.cursor = Some(first.pool);
                 }
             }
             Event::Recorded { .. } | Event::Cancelled { .. } => return self.advance(campaign),
@@ -97,73 +105,46 @@ impl Bench {
         None
     }
 
-    /// To the next open pool, keeping to the plate for as long as it has one.
+    /// Goes to the next open pool, and says so if that is not simply the next one.
     pub(in crate::tui) fn advance(&mut self, campaign: &Campaign) -> Option<String> {
-        let (tests, from) = (campaign.evidence().tests(), &self.current(campaign)?.pool);
-        let open = || {
-            tests[from.id.index()..]
-                .iter()
-                .chain(tests)
-                .filter(|test| test.is_open())
-        };
-        let to = &open()
-            .find(|test| test.pool.place.plate == from.place.plate)
-            .or_else(|| open().next())?
-            .pool;
+        let from = &self.current(campaign)?.pool;
+        let to = next_open(campaign, from)?;
         self.cursor = Some(to.id);
-        match to.id.index().checked_sub(from.id.index()) {
-            _ if to.place.plate != from.place.plate => {
-                Some(format!("Now on PLATE {}.", to.place.plate))
-            }
-            Some(0 | 1) => None,
-            Some(_) => Some(format!("Skipped to {}, the next without a result.", to.id)),
-            None => Some(format!("Back to {}, which has no result.", to.id)),
+        if to.place.plate != from.place.plate {
+            Some(format!("Now on PLATE {}.", to.place.plate))
+        } else if to.id.index() < from.id.index() {
+            Some(format!("Back to {}, which has no result.", to.id))
+        } else if to.id.index() > from.id.index() + 1 {
+            Some(format!("Skipped to {}, the next without a result.", to.id))
+        } else {
+            None
         }
     }
 
-    /// Up and Down go along the plate's columns, Left and Right along its rows, and then to the next plate.
+    /// Arrows go along the plate's columns or rows, and then to the next plate.
     pub(in crate::tui) fn step(&mut self, campaign: &Campaign, step: Move, height: usize) {
         let Some(current) = self.current(campaign) else {
             return;
         };
         let round = campaign.evidence().tests_in_round(current.pool.round);
-        let order = |test: &Test| {
-            let (row, column) = test
-                .pool
-                .place
-                .slot
-                .well()
-                .map_or((test.pool.id.index(), 0), |well| {
-                    (well.row(), well.column())
-                });
-            (
-                test.pool.place.plate,
-                if matches!(step, Move::Up | Move::Down) {
-                    (column, row)
-                } else {
-                    (row, column)
-                },
-            )
-        };
         let target = match step {
-            Move::Down | Move::Right => round
-                .iter()
-                .filter(|test| order(test) > order(current))
-                .min_by_key(|test| order(test)),
-            Move::Up | Move::Left => round
-                .iter()
-                .filter(|test| order(test) < order(current))
-                .max_by_key(|test| order(test)),
-            _ => round.get(step.along(
-                current.pool.id.index() - round[0].pool.id.index(),
-                round.len() - 1,
-                height,
-            )),
+            Move::Down => Walk::ByColumn.after(current, round),
+            Move::Up => Walk::ByColumn.before(current, round),
+            Move::Right => Walk::ByRow.after(current, round),
+            Move::Left => Walk::ByRow.before(current, round),
+            Move::PageUp | Move::PageDown | Move::Home | Move::End => {
+                let at = index_in_round(current, round);
+                round.get(step.along(at, round.len() - 1, height))
+            }
         };
-        (self.cursor, self.caution) = (target.map(|test| test.pool.id).or(self.cursor), None);
+        if let Some(test) = target {
+            self.cursor = Some(test.pool.id);
+        }
+        self.release();
     }
 
-    /// The pool that a well names beyond doubt, or else the text as a pool id. Never the pool that a sample is in.
+    /// The pool that a well names beyond doubt, or else the text as a pool id.
+    /// Never the pool that a sample is in.
     pub(in crate::tui) fn pool_named(&self, campaign: &Campaign, text: &str) -> Option<PoolId> {
         match target::meanings(campaign, self.current(campaign), text)[..] {
             [Target::Pool(test)] => Some(test.pool.id),
@@ -171,58 +152,38 @@ impl Bench {
         }
     }
 
-    /// Goes to a pool, a well, a plate or a sample, and says what it found. `None` if it is none of them.
+    /// Goes to a pool, a well, a plate or a sample, and says what it found.
+    /// `None` if it is none of them.
     pub(in crate::tui) fn jump(
         &mut self,
         campaign: &Campaign,
         text: &str,
     ) -> Option<Result<String, Invalid>> {
         let meanings = target::meanings(campaign, self.current(campaign), text);
-        let (first, place) = (meanings.first()?, |target: &Target| {
-            target.pool(campaign).map(|test| test.pool.id)
-        });
-        if meanings.iter().any(|other| place(other) != place(first)) {
+        let (first, others) = meanings.split_first()?;
+        let pool = first.pool(campaign);
+        if others.iter().any(|other| other.pool(campaign) != pool) {
             self.hold("The last line could mean two pools");
-            let (text, other) = (
-                crate::model::text::printable(text),
-                if text.parse::<PoolId>().is_ok() {
-                    "pool"
-                } else {
-                    "well"
-                },
-            );
-            return Some(Err(Invalid(format!(
-                "{text} is both a sample and a {other}: type sample {text} or {other} {text}"
-            ))));
+            return Some(Err(ambiguous(text)));
         }
-        match place(first) {
-            Some(pool) => (self.cursor, self.caution) = (Some(pool), None),
-            None => self.hold("That sample is in no pool"),
+        if pool.is_some() {
+            self.cursor = pool;
+            self.release();
+        } else {
+            self.hold("That sample is in no pool");
         }
-        Some(Ok(match *first {
-            Target::Pool(test) => format!(
-                "{} at {} is {}.",
-                test.pool.id,
-                test.pool.place,
-                test.status()
-            ),
-            Target::Sample(sample) => {
-                let pools: Vec<String> = campaign
-                    .evidence()
-                    .tests_of(sample)
-                    .map(|test| format!("{} ({})", test.pool.id, test.status()))
-                    .collect();
-                let pools = if pools.is_empty() {
-                    "no pool".into()
-                } else {
-                    some_of(pools.iter().rev(), 4)
-                };
-                format!(
-                    "Sample {} is {}, in {pools}.",
-                    campaign.population()[sample].id,
-                    campaign.findings().verdicts[sample].call
-                )
-            }
-        }))
+        Some(Ok(first.describe(campaign)))
     }
+}
+
+fn ambiguous(text: &str) -> Invalid {
+    let other = if text.parse::<PoolId>().is_ok() {
+        "pool"
+    } else {
+        "well"
+    };
+    let text = printable(text);
+    Invalid(format!(
+        "{text} is both a sample and a {other}: type sample {text} or {other} {text}"
+    ))
 }

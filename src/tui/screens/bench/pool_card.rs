@@ -10,47 +10,14 @@ use crate::inference::{Test, Truth};
 use crate::model::text::count;
 use crate::model::{Outcome, Purpose};
 use crate::tui::effect::Effect;
+use crate::tui::screens::labels;
 use crate::tui::theme::{BOLD, DIM, HIGHLIGHT, Theme};
 use crate::tui::widgets::{lines, split_top, wrap};
 
-fn title(test: &Test) -> String {
-    let purpose = if test.pool.purpose == Purpose::Planned {
-        String::new()
-    } else {
-        format!(", {}", test.pool.purpose)
-    };
-    let cts: String = test
-        .cts
-        .iter()
-        .map(|ct| format!(", Ct {:.1}", ct.get()))
-        .collect();
-    format!(
-        "{}: {}, {}{purpose}{cts}",
-        test.pool.id,
-        test.pool.place,
-        count(test.members().len(), "sample")
-    )
-}
-
-fn tube(campaign: &Campaign, test: &Test, member: usize) -> String {
-    let sample = &campaign.population()[member];
-    let mark = match () {
-        () if campaign.evidence().tally(member).withdrawn => " withdrawn",
-        () if test.is_open() && campaign.is_ticked(member) => " ✓",
-        () => "",
-    };
-    format!("{} {}", sample.id, sample.source())
-        .trim_end()
-        .to_owned()
-        + mark
-}
-
-fn notes<'c>(campaign: &'c Campaign, test: &'c Test) -> impl Iterator<Item = String> {
-    campaign
-        .notes()
-        .filter(|note| note.0 == Subject::Pool(test.pool.id))
-        .map(|note| format!("Note: {}", note.1))
-}
+/// Bounds the labels made for each frame, however large the pool.
+const MOST_COLUMNS: usize = 20;
+/// A label has single spaces within it, so columns need more between them.
+const COLUMN_GAP: usize = 2;
 
 pub(super) fn draw(
     frame: &mut Frame,
@@ -60,68 +27,99 @@ pub(super) fn draw(
     truth: Option<&Truth>,
     theme: Theme,
 ) {
-    let mut head = wrap(&title(test), area.width, BOLD);
-    if let Some(outcome) = truth.map(|truth| truth.read(&test.pool, &campaign.settings().assay)) {
-        let (key, style) = if outcome == Outcome::Positive {
-            ('p', theme.alarm())
-        } else {
-            ('n', theme.good())
-        };
-        let hint = if test.is_open() {
-            format!(" Type {key}.")
-        } else {
-            String::new()
-        };
-        head.extend(wrap(
-            &format!(
-                "Practice instrument: {}.{hint}",
-                outcome.to_string().to_uppercase()
-            ),
-            area.width,
-            style.patch(HIGHLIGHT),
-        ));
+    let mut heading = wrap(&title(test), area.width, BOLD);
+    if let Some(truth) = truth {
+        let outcome = truth.read(&test.pool, &campaign.settings().assay);
+        heading.extend(practice_reading(test, outcome, area.width, theme));
     }
-    head.extend(notes(campaign, test).last().map(Line::from));
-    let [top, rest] = split_top(area, head.len());
-    lines(frame, top, head);
-
-    let height = usize::from(rest.height).max(1);
-    let mut tubes: Vec<String> = test
-        .members()
-        .iter()
-        .take(height * 20)
-        .map(|&member| tube(campaign, test, member))
-        .collect();
-    let width = tubes.iter().map(|tube| tube.width()).max().unwrap_or(0) + 2;
-    let columns = ((usize::from(rest.width) + 2) / width).clamp(1, 20);
-    let is_cut = test.members().len() > columns * height;
-    tubes.truncate(columns * (height - usize::from(is_cut)));
-    let rows = tubes.len().div_ceil(columns);
-    let row = |row: usize| {
-        tubes
-            .iter()
-            .skip(row)
-            .step_by(rows)
-            .map(|tube| format!("{tube}{}", " ".repeat(width - tube.width())))
-            .collect::<String>()
-            .into()
-    };
-    let more = is_cut.then(|| {
-        Line::styled(
-            format!("{} more: type members", test.members().len() - tubes.len()),
-            DIM,
-        )
-    });
-    lines(frame, rest, (0..rows).map(row).chain(more));
+    if let Some(latest) = labels::notes(campaign, Subject::Pool(test.pool.id)).pop() {
+        heading.push(latest.into());
+    }
+    let [top, rest] = split_top(area, heading.len());
+    lines(frame, top, heading);
+    lines(frame, rest, tubes_in_columns(campaign, test, rest));
 }
 
+/// Every note and tube, for when the card cannot hold them.
 pub(in crate::tui) fn members_page(campaign: &Campaign, test: &Test) -> Effect {
-    Effect::page(
-        title(test),
-        notes(campaign, test).chain(
-            test.members()
-                .iter()
-                .map(|&member| tube(campaign, test, member)),
-        ),
-    )
+    let mut text = labels::notes(campaign, Subject::Pool(test.pool.id));
+    for &member in test.members() {
+        text.push(tube(campaign, test, member));
+    }
+    Effect::page(title(test), text)
+}
+
+fn title(test: &Test) -> String {
+    let pool = &test.pool;
+    let size = count(test.members().len(), "sample");
+    let mut title = format!("{}: {}, {size}", pool.id, pool.place);
+    if pool.purpose != Purpose::Planned {
+        title += &format!(", {}", pool.purpose);
+    }
+    for ct in &test.cts {
+        title += &format!(", Ct {:.1}", ct.get());
+    }
+    title
+}
+
+fn practice_reading(test: &Test, outcome: Outcome, width: u16, theme: Theme) -> Vec<Line<'static>> {
+    let is_positive = outcome == Outcome::Positive;
+    let mut text = format!(
+        "Practice instrument: {}.",
+        outcome.to_string().to_uppercase()
+    );
+    if test.is_open() {
+        text += if is_positive { " Type p." } else { " Type n." };
+    }
+    let style = if is_positive {
+        theme.alarm()
+    } else {
+        theme.good()
+    };
+    wrap(&text, width, style.patch(HIGHLIGHT))
+}
+
+fn tube(campaign: &Campaign, test: &Test, member: usize) -> String {
+    let mut label = labels::tube(&campaign.population()[member]);
+    if campaign.evidence().tally(member).withdrawn {
+        label += " withdrawn";
+    } else if test.is_open() && campaign.is_ticked(member) {
+        label += " ✓";
+    }
+    label
+}
+
+/// Down each column and then across. If not all fit, the last row says how many are left out.
+fn tubes_in_columns(campaign: &Campaign, test: &Test, area: Rect) -> Vec<Line<'static>> {
+    let members = test.members();
+    let height = usize::from(area.height).max(1);
+    let mut tubes: Vec<String> = members
+        .iter()
+        .take(height * MOST_COLUMNS)
+        .map(|&member| tube(campaign, test, member))
+        .collect();
+    let widest = tubes.iter().map(|tube| tube.width()).max().unwrap_or(0);
+    let column_width = widest + COLUMN_GAP;
+    // The last column needs no gap after it.
+    let columns = ((usize::from(area.width) + COLUMN_GAP) / column_width).clamp(1, MOST_COLUMNS);
+    let is_cut = members.len() > columns * height;
+    if is_cut {
+        tubes.truncate(columns * (height - 1));
+    }
+
+    let rows = tubes.len().div_ceil(columns);
+    let mut text = Vec::new();
+    for row in 0..rows {
+        let mut line = String::new();
+        for tube in tubes.iter().skip(row).step_by(rows) {
+            line += tube;
+            line += &" ".repeat(column_width - tube.width());
+        }
+        text.push(line.into());
+    }
+    if is_cut {
+        let more = format!("{} more: type members", members.len() - tubes.len());
+        text.push(Line::styled(more, DIM));
+    }
+    text
 }

@@ -2,7 +2,11 @@
 
 use crate::campaign::Campaign;
 use crate::inference::Test;
-use crate::model::Slot;
+use crate::model::text::some_of;
+use crate::model::{PoolId, Slot};
+
+/// The latest few, so that the message keeps to its two rows.
+const MOST_POOLS_NAMED: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(super) enum Target<'c> {
@@ -10,71 +14,113 @@ pub(super) enum Target<'c> {
     Pool(&'c Test),
 }
 
-impl<'c> Target<'c> {
+impl Target<'_> {
     /// A sample leads to its first open pool, or else to its latest.
-    pub(super) fn pool(self, campaign: &'c Campaign) -> Option<&'c Test> {
+    pub(super) fn pool(self, campaign: &Campaign) -> Option<PoolId> {
         match self {
-            Self::Pool(test) => Some(test),
+            Self::Pool(test) => Some(test.pool.id),
             Self::Sample(sample) => {
-                let tests = || campaign.evidence().tests_of(sample);
-                tests()
-                    .find(|test| test.is_open())
-                    .or_else(|| tests().last())
+                let evidence = campaign.evidence();
+                let open = evidence.tests_of(sample).find(|test| test.is_open());
+                let test = open.or_else(|| evidence.tests_of(sample).last())?;
+                Some(test.pool.id)
             }
+        }
+    }
+
+    pub(super) fn describe(self, campaign: &Campaign) -> String {
+        match self {
+            Self::Pool(test) => {
+                format!(
+                    "{} at {} is {}.",
+                    test.pool.id,
+                    test.pool.place,
+                    test.status()
+                )
+            }
+            Self::Sample(sample) => format!(
+                "Sample {} is {}, in {}.",
+                campaign.population()[sample].id,
+                campaign.findings().verdicts[sample].call,
+                latest_pools(campaign, sample)
+            ),
         }
     }
 }
 
-/// All that the text could mean: labs name samples `P003` or `C1` too. A word before it settles that.
-/// A well is on the current plate, unless written as `2:A1` or `plate 2 A1`.
+fn latest_pools(campaign: &Campaign, sample: usize) -> String {
+    let pools: Vec<String> = campaign
+        .evidence()
+        .tests_of(sample)
+        .map(|test| format!("{} ({})", test.pool.id, test.status()))
+        .collect();
+    if pools.is_empty() {
+        return "no pool".into();
+    }
+    some_of(pools.iter().rev(), MOST_POOLS_NAMED)
+}
+
+/// All that the text could mean, since labs name samples `P003` or `C1` too.
+/// A word before the name, as in `pool P003`, settles that.
 pub(super) fn meanings<'c>(
     campaign: &'c Campaign,
     current: Option<&Test>,
     text: &str,
 ) -> Vec<Target<'c>> {
+    let as_sample = sample(campaign, text);
+    if as_sample.is_none()
+        && let Some((word, name)) = text.split_once(' ')
+    {
+        match word.to_ascii_lowercase().as_str() {
+            "sample" => return Vec::from_iter(sample(campaign, name)),
+            "pool" => return Vec::from_iter(pool(campaign, name)),
+            "well" | "tube" => return Vec::from_iter(well(campaign, current, name)),
+            // As in `plate 2 A1`.
+            "plate" if name.contains(' ') => return Vec::from_iter(well(campaign, current, name)),
+            "plate" => return Vec::from_iter(plate(campaign, name)),
+            _ => {}
+        }
+    }
+    let as_pool = pool(campaign, text).or_else(|| well(campaign, current, text));
+    [as_sample, as_pool].into_iter().flatten().collect()
+}
+
+fn sample<'c>(campaign: &'c Campaign, id: &str) -> Option<Target<'c>> {
+    campaign.population().find(id).map(Target::Sample)
+}
+
+fn pool<'c>(campaign: &'c Campaign, id: &str) -> Option<Target<'c>> {
+    campaign.evidence().test(id.parse().ok()?).map(Target::Pool)
+}
+
+/// A well is on the current plate, unless written as `2:A1` or `2 A1`.
+fn well<'c>(campaign: &'c Campaign, current: Option<&Test>, text: &str) -> Option<Target<'c>> {
+    if let Some((plate, slot)) = text.split_once([':', ' '])
+        && let Ok(plate) = plate.parse()
+    {
+        return well_on(campaign, plate, slot);
+    }
+    well_on(campaign, current?.pool.place.plate, text)
+}
+
+fn well_on<'c>(campaign: &'c Campaign, plate: u32, slot: &str) -> Option<Target<'c>> {
+    let slot: Slot = slot.trim_start_matches("tube ").parse().ok()?;
+    tests_on(campaign, plate)
+        .find(|test| test.pool.place.slot == slot)
+        .map(Target::Pool)
+}
+
+/// A plate leads to its first open pool, or else to its first.
+fn plate<'c>(campaign: &'c Campaign, number: &str) -> Option<Target<'c>> {
+    let plate = number.parse().ok()?;
+    let open = tests_on(campaign, plate).find(|test| test.is_open());
+    open.or_else(|| tests_on(campaign, plate).next())
+        .map(Target::Pool)
+}
+
+fn tests_on(campaign: &Campaign, plate: u32) -> impl Iterator<Item = &Test> {
     let tests = campaign.evidence().tests();
-    let on_plate = |plate: u32| {
-        tests
-            .iter()
-            .filter(move |test| test.pool.place.plate == plate)
-    };
-    let sample = |text: &str| campaign.population().find(text).map(Target::Sample);
-    let pool = |text: &str| {
-        campaign
-            .evidence()
-            .test(text.parse().ok()?)
-            .map(Target::Pool)
-    };
-    let well = |text: &str| {
-        let elsewhere = text
-            .split_once([':', ' '])
-            .and_then(|(plate, slot)| Some((plate.parse().ok()?, slot)));
-        let (plate, slot) = elsewhere.or(current.map(|test| (test.pool.place.plate, text)))?;
-        let slot: Slot = slot.trim_start_matches("tube ").parse().ok()?;
-        on_plate(plate)
-            .find(|test| test.pool.place.slot == slot)
-            .map(Target::Pool)
-    };
-    let plate = |text: &str| {
-        let number = text.parse().ok()?;
-        on_plate(number)
-            .find(|test| test.is_open())
-            .or_else(|| on_plate(number).next())
-            .map(Target::Pool)
-    };
-    let (word, rest) = text
-        .split_once(' ')
-        .filter(|_| sample(text).is_none())
-        .unwrap_or_default();
-    let found = match word.to_ascii_lowercase().as_str() {
-        "sample" => [sample(rest), None],
-        "pool" => [pool(rest), None],
-        "well" | "tube" => [well(rest), None],
-        "plate" => [
-            plate(rest).or_else(|| well(rest).filter(|_| rest.contains(' '))),
-            None,
-        ],
-        _ => [sample(text), pool(text).or_else(|| well(text))],
-    };
-    found.into_iter().flatten().collect()
+    tests
+        .iter()
+        .filter(move |test| test.pool.place.plate == plate)
 }

@@ -1,0 +1,190 @@
+//! The pooling screen: a sign to be read from across the bench, and the tubes still to scan.
+
+use ratatui::Frame;
+use ratatui::layout::Rect;
+use ratatui::style::Style;
+use ratatui::text::Line;
+use ratatui::widgets::Block;
+
+use super::{Pooling, Sign};
+use crate::campaign::Campaign;
+use crate::model::Pool;
+use crate::tui::screens::labels;
+use crate::tui::screens::large_type::TypeSize;
+use crate::tui::theme::{BOLD, HIGHLIGHT, Theme};
+use crate::tui::widgets::{lines, split_bottom, split_top, wrap};
+
+/// About as many as one line of a wide screen shows.
+const MOST_TUBES_NAMED: usize = 12;
+/// The eight rows of huge letters, with a blank line above and the reason below.
+const SHORTEST_HUGE_STOP: u16 = 12;
+
+impl Pooling {
+    pub(in crate::tui) fn draw(
+        &self,
+        frame: &mut Frame,
+        area: Rect,
+        campaign: &Campaign,
+        theme: Theme,
+    ) {
+        let [top, rest] = split_top(area, 1);
+        let [main, bottom] = split_bottom(rest, 1);
+        let progress = Progress::of(campaign);
+        lines(frame, top, [progress.heading(campaign)]);
+        lines(frame, bottom, [progress.next_step(campaign).into()]);
+
+        // Another terminal may have withdrawn the tube, or moved on to a new round.
+        let in_hand = self
+            .in_hand
+            .filter(|&sample| campaign.is_ticked(sample) && is_needed(campaign, sample));
+        match (&self.sign, in_hand) {
+            (Sign::Saving, _) => {}
+            (Sign::Ready, _) | (Sign::Go, None) => {
+                let prompt = Line::from("Scan a tube to see where it goes.").centered();
+                lines(frame, main, [Line::default(), prompt]);
+            }
+            (Sign::Go, Some(sample)) => draw_go(frame, main, campaign, sample, theme),
+            (Sign::Stop(why), _) => draw_stop(frame, main, why, theme),
+        }
+    }
+}
+
+/// Whether an open pool takes this tube.
+fn is_needed(campaign: &Campaign, sample: usize) -> bool {
+    let tally = campaign.evidence().tally(sample);
+    tally.open > 0 && !tally.withdrawn
+}
+
+/// How far the scanning of this round's tubes has come.
+#[derive(Default)]
+struct Progress {
+    needed: usize,
+    scanned: usize,
+    /// The first few that are not scanned.
+    next_up: Vec<usize>,
+}
+
+impl Progress {
+    fn of(campaign: &Campaign) -> Self {
+        let mut progress = Self::default();
+        for sample in 0..campaign.evidence().tallies().len() {
+            if !is_needed(campaign, sample) {
+                continue;
+            }
+            progress.needed += 1;
+            if campaign.is_ticked(sample) {
+                progress.scanned += 1;
+            } else if progress.next_up.len() < MOST_TUBES_NAMED {
+                progress.next_up.push(sample);
+            }
+        }
+        progress
+    }
+
+    fn heading(&self, campaign: &Campaign) -> Line<'static> {
+        let round = campaign.evidence().round();
+        let text = format!(
+            "Round {round}: {} of {} tubes scanned",
+            self.scanned, self.needed
+        );
+        Line::styled(text, BOLD)
+    }
+
+    fn next_step(&self, campaign: &Campaign) -> String {
+        if self.needed == 0 {
+            return "No pool is open.".into();
+        }
+        if self.scanned == self.needed {
+            return "All tubes are scanned. Type bench to enter the results.".into();
+        }
+        let tubes: Vec<String> = self
+            .next_up
+            .iter()
+            .map(|&sample| labels::tube(&campaign.population()[sample]))
+            .collect();
+        format!("Still to scan: {}", tubes.join(", "))
+    }
+}
+
+fn draw_stop(frame: &mut Frame, area: Rect, why: &str, theme: Theme) {
+    const STOP: &str = "STOP";
+    frame.render_widget(Block::new().style(theme.alarm().patch(HIGHLIGHT)), area);
+    let mut text = vec![Line::default()];
+    if area.height >= SHORTEST_HUGE_STOP && TypeSize::Huge.letters_in(area.width) >= STOP.len() {
+        text.extend(TypeSize::Huge.render(STOP, Style::new()));
+    } else {
+        text.push(Line::from(STOP).centered());
+    }
+    text.extend(centred("DO NOT PIPETTE", area.width, Style::new()));
+    text.extend(centred(why, area.width, Style::new()));
+    lines(frame, area, text);
+}
+
+/// The tube's wells as large as will fit, and then all of them in words.
+fn draw_go(frame: &mut Frame, area: Rect, campaign: &Campaign, sample: usize, theme: Theme) {
+    let tube = labels::tube(&campaign.population()[sample]);
+    let heading = Line::styled(format!("✓ {tube} goes into"), BOLD).centered();
+    let pools = campaign.destinations(sample);
+    let words = centred(&in_words(campaign, &pools), area.width, BOLD);
+
+    let mut text = vec![heading, Line::default()];
+    let free_rows = usize::from(area.height).saturating_sub(text.len() + words.len());
+    let wells = well_names(campaign, &pools);
+    text.extend(largest_sign(&wells, area.width, free_rows, theme.good()));
+    text.extend(words);
+    lines(frame, area, text);
+}
+
+fn centred(text: &str, width: u16, style: Style) -> Vec<Line<'static>> {
+    wrap(text, width, style)
+        .into_iter()
+        .map(Line::centered)
+        .collect()
+}
+
+fn in_words(campaign: &Campaign, pools: &[&Pool]) -> String {
+    let mut places = Vec::new();
+    for pool in pools {
+        places.push(match campaign.microlitres_each(pool) {
+            Some(volume) => format!("{} ({}, {volume:.1} µL)", pool.place, pool.id),
+            None => format!("{} ({})", pool.place, pool.id),
+        });
+    }
+    places.join(" · ")
+}
+
+/// Each has its plate's number if the round has more than one plate.
+fn well_names(campaign: &Campaign, pools: &[&Pool]) -> String {
+    let evidence = campaign.evidence();
+    let has_several_plates = match evidence.tests_in_round(evidence.round()) {
+        [first, .., last] => first.pool.place.plate != last.pool.place.plate,
+        _ => false,
+    };
+    let mut names = Vec::new();
+    for pool in pools {
+        if has_several_plates {
+            names.push(format!("{}:{}", pool.place.plate, pool.place.slot));
+        } else {
+            names.push(pool.place.slot.to_string());
+        }
+    }
+    names.join(" ")
+}
+
+/// Empty if no size fits: a well that is cut short or broken over two lines would mislead.
+fn largest_sign(wells: &str, width: u16, rows: usize, style: Style) -> Vec<Line<'static>> {
+    for size in [TypeSize::Huge, TypeSize::Large] {
+        let letters = size.letters_in(width);
+        if wells.split(' ').any(|well| well.len() > letters) {
+            continue;
+        }
+        let mut sign = Vec::new();
+        for line in textwrap::wrap(wells, letters.max(1)) {
+            sign.extend(size.render(&line, style));
+        }
+        if sign.len() <= rows {
+            return sign;
+        }
+    }
+    Vec::new()
+}
