@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use crate::campaign::Reading;
-use crate::model::{Basis, Call, Invalid, Outcome};
-use crate::store::Session;
+use crate::import;
+use crate::model::{Basis, Call, Outcome};
+use crate::store::{self, Session};
 
 /// A refusal or a failure. Its message is meant for the user, and nothing was changed.
 #[derive(Debug, thiserror::Error)]
@@ -42,7 +43,9 @@ pub struct SampleCall {
 }
 
 /// A campaign's database, open for one operator. Others may work on it at the same time.
-pub struct Campaign(Session);
+pub struct Campaign {
+    session: Session,
+}
 
 impl Campaign {
     /// Creates `database` from a campaign file or a sheet with priors. It never overwrites.
@@ -51,30 +54,27 @@ impl Campaign {
         database: impl AsRef<Path>,
         operator: &str,
     ) -> Result<Self, Error> {
-        let draft = crate::import::read_draft(file.as_ref(), None)
-            .map_err(failed)?
-            .value;
-        let campaign =
-            crate::store::begin(&draft, &operator.parse().map_err(failed)?).map_err(failed)?;
-        Session::create(Some(database.as_ref()), campaign)
-            .map(Self)
-            .map_err(failed)
+        let loaded = import::read_draft(file.as_ref(), None).map_err(failed)?;
+        let operator = operator.parse().map_err(failed)?;
+        let campaign = store::begin(&loaded.value, &operator).map_err(failed)?;
+        let session = Session::create(Some(database.as_ref()), campaign).map_err(failed)?;
+        Ok(Self { session })
     }
 
     /// Resumes a campaign.
     pub fn open(database: impl AsRef<Path>, operator: &str) -> Result<Self, Error> {
-        Session::open(database.as_ref(), operator.parse().map_err(failed)?)
-            .map(Self)
-            .map_err(failed)
+        let operator = operator.parse().map_err(failed)?;
+        let session = Session::open(database.as_ref(), operator).map_err(failed)?;
+        Ok(Self { session })
     }
 
     /// The pools that await a result; if none do, the next round is issued first.
     /// The list is empty once the campaign is complete.
     pub fn next_pools(&mut self) -> Result<Vec<PoolToTest>, Error> {
-        self.0
+        self.session
             .perform(|session| Ok(session.campaign().next_round()))
             .map_err(failed)?;
-        let campaign = self.0.campaign();
+        let campaign = self.session.campaign();
         let pools = campaign.evidence().open_tests().map(|test| PoolToTest {
             id: test.pool.id.to_string(),
             samples: test
@@ -93,33 +93,31 @@ impl Campaign {
         &mut self,
         results: impl IntoIterator<Item = (impl AsRef<str>, Outcome)>,
     ) -> Result<(), Error> {
-        let readings = results
-            .into_iter()
-            .map(|(pool, outcome)| Ok(Reading::new(pool.as_ref().parse()?, outcome)));
-        let readings = readings
-            .collect::<Result<Vec<_>, Invalid>>()
-            .map_err(failed)?;
-        self.0
+        let mut readings = Vec::new();
+        for (pool, outcome) in results {
+            let pool = pool.as_ref().parse().map_err(failed)?;
+            readings.push(Reading::new(pool, outcome));
+        }
+        self.session
             .perform(|session| session.campaign().record(&readings, None))
-            .map(drop)
-            .map_err(failed)
+            .map_err(failed)?;
+        Ok(())
     }
 
     /// Every sample's call as it now stands, in input order.
     pub fn calls(&mut self) -> Result<Vec<SampleCall>, Error> {
-        self.0.refresh().map_err(failed)?;
-        let campaign = self.0.campaign();
-        let verdicts = campaign
-            .population()
-            .samples()
+        self.session.refresh().map_err(failed)?;
+        let campaign = self.session.campaign();
+        let samples = campaign.population().samples();
+        let verdicts = &campaign.findings().verdicts;
+        let calls = samples
             .iter()
-            .zip(&campaign.findings().verdicts);
-        Ok(verdicts
+            .zip(verdicts)
             .map(|(sample, verdict)| SampleCall {
                 id: sample.id.as_str().into(),
                 call: verdict.call,
                 basis: verdict.basis,
-            })
-            .collect())
+            });
+        Ok(calls.collect())
     }
 }

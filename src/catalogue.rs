@@ -4,12 +4,15 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
-use crate::campaign::{Draft, Operator};
+use crate::campaign::{Campaign, Draft, Operator};
 use crate::files::{self, shown};
 use crate::import::{self, Example, Loaded};
-use crate::model::text::printable;
+use crate::model::text::{Word, printable};
 use crate::model::{Probability, Stated};
 use crate::store::Session;
+
+const FLAGS_IGNORED: &str =
+    "The campaign keeps its stored settings, not the flags given now. Change them with set.";
 
 /// What the user asked to open.
 #[derive(Debug, Clone, Default)]
@@ -31,95 +34,124 @@ pub(crate) enum Found {
 impl Request {
     /// The file's campaign with the flags applied. For practice, an example's name will do.
     pub(crate) fn draft(&self) -> Result<Loaded<Draft>> {
-        use crate::model::text::Word;
-        let example = |file: &Path| {
-            Example::from_word(&file.to_string_lossy())
-                .ok()
-                .filter(|_| self.practice && !file.exists())
-        };
-        let built_in = |example: Example| {
-            example.draft().map(|value| Loaded {
-                value,
-                notices: Vec::new(),
-            })
-        };
         let mut loaded = match self.file.as_deref() {
-            Some(file) => example(file)
-                .map_or_else(|| import::read_draft(file, self.default_prior), built_in)?,
             None => built_in(Example::FirstTry)?,
+            Some(file) => match self.example_named(file) {
+                Some(example) => built_in(example)?,
+                None => import::read_draft(file, self.default_prior)?,
+            },
         };
         loaded.value.settings = loaded.value.settings.with(&self.flags)?;
         loaded.value.practice = self.practice;
         Ok(loaded)
     }
 
-    /// Resumes the database if there is one. The stored campaign is never mixed with its file or with flags.
-    pub(crate) fn open(&self, operator: &Operator) -> Result<Loaded<Found>> {
-        let new = |database| {
-            self.draft().map(|draft| Loaded {
-                value: Found::New(Box::new(draft.value), database),
-                notices: draft.notices,
-            })
-        };
-        let Some(file) = self.file.as_deref().filter(|_| !self.practice) else {
-            return new(None);
-        };
-        let is_stored =
-            files::is_database(file) || file.extension().is_some_and(|extension| extension == "db");
-        if is_stored
-            && self
-                .database
-                .as_ref()
-                .is_some_and(|database| database != file)
-        {
-            bail!("{} is a database itself: leave out --db", shown(file));
-        }
-        let database = if is_stored {
-            file.into()
+    /// A real file wins over an example of the same name.
+    fn example_named(&self, file: &Path) -> Option<Example> {
+        let example = Example::from_word(&file.to_string_lossy()).ok()?;
+        if self.practice && !file.exists() {
+            Some(example)
         } else {
-            self.database
-                .clone()
-                .unwrap_or_else(|| file.with_extension("db"))
+            None
+        }
+    }
+
+    /// Resumes the database if there is one. A stored campaign is never mixed with its file or with
+    /// flags.
+    pub(crate) fn open(&self, operator: &Operator) -> Result<Loaded<Found>> {
+        let file = match &self.file {
+            Some(file) if !self.practice => file,
+            _ => return self.new_campaign(None),
         };
-        if !is_stored && !database.exists() {
-            return new(Some(database));
+        if files::is_database(file) || file.extension().is_some_and(|ending| ending == "db") {
+            self.open_database(file, operator)
+        } else {
+            self.open_campaign_file(file, operator)
         }
-        let session = Session::open(&database, operator.clone())?;
-        let (campaign, mut notices) = (session.campaign(), Vec::new());
-        if !is_stored
-            && !campaign
-                .start()
-                .source
-                .as_ref()
-                .is_some_and(|source| import::is_unchanged(file, source))
+    }
+
+    fn open_database(&self, database: &Path, operator: &Operator) -> Result<Loaded<Found>> {
+        if self
+            .database
+            .as_ref()
+            .is_some_and(|other| other != database)
         {
-            let what = if file.exists() {
-                "has changed since the campaign started"
-            } else {
-                "is not there"
-            };
-            notices.push(format!(
-                "{} {what}. Going on with the stored campaign in {}; for a new one, give another --db.",
-                shown(file),
-                shown(&database)
-            ));
+            bail!("{} is a database itself: leave out --db", shown(database));
         }
-        if self.default_prior.is_some() && is_stored
-            || self
-                .flags
-                .iter()
-                .any(|(key, value)| campaign.settings().stated().get(key) != Some(value))
-        {
-            notices.push(
-                "The campaign keeps its stored settings, not the flags given now. Change them with set."
-                    .into(),
-            );
+        let session = Session::open(database, operator.clone())?;
+        let mut notices = Vec::new();
+        if self.default_prior.is_some() || self.flags_differ_from(session.campaign()) {
+            notices.push(FLAGS_IGNORED.into());
         }
         Ok(Loaded {
             value: Found::Resumed(Box::new(session)),
             notices,
         })
     }
+
+    /// `file` may also be a sample sheet.
+    fn open_campaign_file(&self, file: &Path, operator: &Operator) -> Result<Loaded<Found>> {
+        let database = match &self.database {
+            Some(database) => database.clone(),
+            None => file.with_extension("db"),
+        };
+        if !database.exists() {
+            return self.new_campaign(Some(database));
+        }
+        let session = Session::open(&database, operator.clone())?;
+        let mut notices = Vec::new();
+        if !was_started_from(session.campaign(), file) {
+            notices.push(changed_file_notice(file, &database));
+        }
+        if self.flags_differ_from(session.campaign()) {
+            notices.push(FLAGS_IGNORED.into());
+        }
+        Ok(Loaded {
+            value: Found::Resumed(Box::new(session)),
+            notices,
+        })
+    }
+
+    fn new_campaign(&self, database: Option<PathBuf>) -> Result<Loaded<Found>> {
+        let draft = self.draft()?;
+        Ok(Loaded {
+            value: Found::New(Box::new(draft.value), database),
+            notices: draft.notices,
+        })
+    }
+
+    fn flags_differ_from(&self, campaign: &Campaign) -> bool {
+        let stored = campaign.settings().stated();
+        self.flags
+            .iter()
+            .any(|(key, value)| stored.get(key) != Some(value))
+    }
+}
+
+fn built_in(example: Example) -> Result<Loaded<Draft>> {
+    Ok(Loaded {
+        value: example.draft()?,
+        notices: Vec::new(),
+    })
+}
+
+/// Whether `file` is still as it was when the campaign started.
+fn was_started_from(campaign: &Campaign, file: &Path) -> bool {
+    let source = campaign.start().source.as_ref();
+    source.is_some_and(|source| import::is_unchanged(file, source))
+}
+
+fn changed_file_notice(file: &Path, database: &Path) -> String {
+    let what = if file.exists() {
+        "has changed since the campaign started"
+    } else {
+        "is not there"
+    };
+    format!(
+        "{} {what}. Going on with the stored campaign in {}; for a new one, give another --db.",
+        shown(file),
+        shown(database)
+    )
 }
 
 pub(crate) struct Listing {
@@ -141,38 +173,48 @@ pub(crate) fn list(operator: &Operator) -> Result<Vec<Listing>> {
         .map(|entry| entry.file_name().into())
         .collect();
     paths.sort();
-    let ends_in = |path: &Path, wanted: &str| {
-        path.extension()
-            .is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
-    };
-    let stored = paths
-        .iter()
-        .filter(|path| (ends_in(path, "db") || files::is_database(path)) && !ends_in(path, "tmp"))
-        .map(|path| {
-            let progress = match Session::open(path, operator.clone()) {
-                Ok(session) => {
-                    format!(
-                        "{}, {}",
-                        printable(session.campaign().name()),
-                        session.campaign().progress()
-                    )
-                }
-                Err(error) => error.root_cause().to_string(),
-            };
-            Listing {
+
+    let mut listings = Vec::new();
+    for path in &paths {
+        if is_stored_campaign(path) {
+            listings.push(Listing {
                 path: path.clone(),
-                progress,
-            }
-        });
-    let unstarted = paths.iter().filter(|path| {
-        ends_in(path, "toml")
-            && !path.with_extension("db").exists()
-            && import::is_campaign_file(path)
-    });
-    Ok(stored
-        .chain(unstarted.map(|path| Listing {
-            path: path.clone(),
-            progress: "not started".into(),
-        }))
-        .collect())
+                progress: stored_progress(path, operator),
+            });
+        }
+    }
+    for path in &paths {
+        if is_unstarted_campaign(path) {
+            listings.push(Listing {
+                path: path.clone(),
+                progress: "not started".into(),
+            });
+        }
+    }
+    Ok(listings)
+}
+
+/// A `.tmp` file is the draft of a database that is still being written.
+fn is_stored_campaign(path: &Path) -> bool {
+    (ends_in(path, "db") || files::is_database(path)) && !ends_in(path, "tmp")
+}
+
+fn is_unstarted_campaign(path: &Path) -> bool {
+    ends_in(path, "toml") && !path.with_extension("db").exists() && import::is_campaign_file(path)
+}
+
+fn ends_in(path: &Path, wanted: &str) -> bool {
+    path.extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
+
+/// The campaign's name and how far it is, or why it cannot be opened.
+fn stored_progress(database: &Path, operator: &Operator) -> String {
+    match Session::open(database, operator.clone()) {
+        Ok(session) => {
+            let campaign = session.campaign();
+            format!("{}, {}", printable(campaign.name()), campaign.progress())
+        }
+        Err(error) => error.root_cause().to_string(),
+    }
 }

@@ -1,7 +1,7 @@
 //! Files appear whole or not at all, and never over another file unless asked.
 
 use std::fs::File;
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, BufWriter, ErrorKind, Read, Write};
 use std::path::Path;
 use std::sync::{PoisonError, RwLock, RwLockReadGuard};
 
@@ -12,15 +12,18 @@ use crate::model::text::printable;
 
 /// What an SQLite file starts with.
 const DATABASE_MAGIC: &[u8] = b"SQLite format 3\0";
+/// Fixed by SQLite's file format.
+const DATABASE_HEADER_BYTES: u64 = 100;
 
+/// What to do with a file that has the wanted name already.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Existing {
     Keep,
     Replace,
 }
 
-/// On Unix, closing a file drops every lock that the process holds on it, SQLite's too. So no thread
-/// looks into a database while another is in a transaction.
+/// On Unix, closing a file drops every lock that the process holds on it, SQLite's too. So no
+/// thread looks into a database while another is in a transaction.
 static DATABASE_LOCKS: RwLock<()> = RwLock::new(());
 
 /// To be held while SQLite may have a file locked.
@@ -35,7 +38,7 @@ pub(crate) fn database_header(path: &Path) -> io::Result<Vec<u8>> {
     let _alone = DATABASE_LOCKS
         .write()
         .unwrap_or_else(PoisonError::into_inner);
-    head(path, 100)
+    head(path, DATABASE_HEADER_BYTES)
 }
 
 /// A path as messages show it.
@@ -46,7 +49,7 @@ pub(crate) fn shown(path: &Path) -> String {
 /// Up to `most` bytes from the start of a file.
 pub(crate) fn head(path: &Path, most: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    io::Read::read_to_end(&mut io::Read::take(File::open(path)?, most), &mut bytes)?;
+    File::open(path)?.take(most).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
@@ -66,44 +69,69 @@ pub(crate) fn write(
     })
 }
 
-/// Lets `fill` make the file under a temporary name in the same folder, then gives it its real one.
+/// Lets `fill` make the file under a temporary name in the same folder, then renames it.
 pub(crate) fn build(
     path: &Path,
     existing: Existing,
     fill: impl FnOnce(&NamedTempFile) -> Result<()>,
 ) -> Result<()> {
-    let exists = || anyhow!("{} exists already, and was left as it is", shown(path));
     if existing == Existing::Keep && path.symlink_metadata().is_ok() {
-        return Err(exists());
+        return Err(exists_already(path));
     }
     if is_database(path) {
         bail!("{} is a database, and is never replaced", shown(path));
     }
-    let folder = path
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."));
-    let failed = || format!("could not write {}", shown(path));
+
+    let folder = folder_of(path);
+    let draft = fill_draft(folder, fill).with_context(|| could_not_write(path))?;
+    let renamed = match existing {
+        Existing::Keep => draft.persist_noclobber(path),
+        Existing::Replace => draft.persist(path),
+    };
+    match renamed {
+        Ok(file) => drop(file),
+        Err(failure) if failure.error.kind() == ErrorKind::AlreadyExists => {
+            return Err(exists_already(path));
+        }
+        Err(failure) => return Err(failure.error).context(could_not_write(path)),
+    }
+    sync_folder(folder);
+    Ok(())
+}
+
+fn folder_of(path: &Path) -> &Path {
+    match path.parent() {
+        Some(folder) if !folder.as_os_str().is_empty() => folder,
+        _ => Path::new("."),
+    }
+}
+
+/// The whole file, on the disk, under a temporary name.
+fn fill_draft(
+    folder: &Path,
+    fill: impl FnOnce(&NamedTempFile) -> Result<()>,
+) -> Result<NamedTempFile> {
     // Not the usual private temporary file: colleagues must be able to open the result.
     let draft = tempfile::Builder::new()
         .prefix(".poolwise-")
         .suffix(".tmp")
-        .make_in(folder, |path| File::create_new(path));
-    let draft = draft.with_context(failed)?;
-    fill(&draft).with_context(failed)?;
-    draft.as_file().sync_all().with_context(failed)?;
-    let named = if existing == Existing::Keep {
-        draft.persist_noclobber(path)
-    } else {
-        draft.persist(path)
-    };
-    match named.map_err(|failure| failure.error) {
-        Err(error) if error.kind() == ErrorKind::AlreadyExists => return Err(exists()),
-        named => drop(named.with_context(failed)?),
-    }
-    // Makes the new name durable. Windows cannot open a folder this way, and journals renames itself.
+        .make_in(folder, |path| File::create_new(path))?;
+    fill(&draft)?;
+    draft.as_file().sync_all()?;
+    Ok(draft)
+}
+
+/// Makes a new name durable. Windows cannot open a folder this way, and journals renames itself.
+fn sync_folder(folder: &Path) {
     if let Ok(folder) = File::open(folder) {
         folder.sync_all().ok();
     }
-    Ok(())
+}
+
+fn exists_already(path: &Path) -> anyhow::Error {
+    anyhow!("{} exists already, and was left as it is", shown(path))
+}
+
+fn could_not_write(path: &Path) -> String {
+    format!("could not write {}", shown(path))
 }
