@@ -11,6 +11,17 @@ pub(super) enum Cell<'a> {
     Number(f64),
 }
 
+impl Cell<'_> {
+    /// An apostrophe keeps a spreadsheet from running a user's text as a formula.
+    fn into_csv_field(self) -> String {
+        match self {
+            Self::Text(text) if starts_a_formula(&text) => format!("'{text}"),
+            Self::Text(text) => text.into_owned(),
+            Self::Number(number) => number.to_string(),
+        }
+    }
+}
+
 impl<'a> From<&'a str> for Cell<'a> {
     fn from(text: &'a str) -> Self {
         Self::Text(text.into())
@@ -37,6 +48,7 @@ impl<'a, T: Into<Self>> From<Option<T>> for Cell<'a> {
 
 pub(super) struct Table<'a> {
     pub(super) headings: Vec<String>,
+    /// Made as they are written, so that a million are never in memory at once.
     pub(super) rows: Box<dyn Iterator<Item = Vec<Cell<'a>>> + 'a>,
 }
 
@@ -50,14 +62,9 @@ impl<'a> Table<'a> {
 
     pub(super) fn write_csv(self, out: Out) -> Result<()> {
         let mut csv = csv::Writer::from_writer(out);
-        let text = |cell: Cell| match cell {
-            Cell::Text(text) if starts_a_formula(&text) => format!("'{text}"),
-            Cell::Text(text) => text.into_owned(),
-            Cell::Number(number) => number.to_string(),
-        };
         let headings = self.headings.into_iter().map(Cell::from).collect();
         for row in std::iter::once(headings).chain(self.rows) {
-            csv.write_record(row.into_iter().map(text))
+            csv.write_record(row.into_iter().map(Cell::into_csv_field))
                 .map_err(into_io)?;
         }
         Ok(csv.flush()?)

@@ -6,6 +6,9 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use super::Out;
 use crate::model::text::printable;
 
+/// Lets the page run and fetch nothing, should any of a user's text get past the escaping.
+const CONTENT_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
+
 pub(super) fn write_page(out: Out, title: &str, body: &Markup) -> Result<()> {
     let page = html! {
         (DOCTYPE)
@@ -13,12 +16,12 @@ pub(super) fn write_page(out: Out, title: &str, body: &Markup) -> Result<()> {
             head {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
-                meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
+                meta http-equiv="Content-Security-Policy" content=(CONTENT_POLICY);
                 title { (printable(title)) }
                 style { (PreEscaped(include_str!("page.css"))) }
             }
             body { (body) }
         }
     };
-    Ok(out.write_all(page.0.as_bytes())?)
+    Ok(out.write_all(page.into_string().as_bytes())?)
 }

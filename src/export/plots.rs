@@ -1,9 +1,12 @@
 //! Line charts as SVG. Only our own words go into them.
 
 use anyhow::Result;
+use plotters::coord::Shift;
+use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
 use super::Out;
+use crate::model::StrategyName;
 use crate::simulate::experiments::{BlockPoint, EXPECTED_POSITIVES, LAMINAR, LaminarPoint, Shape};
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -14,6 +17,20 @@ const COLOURS: [RGBColor; 4] = [
     RGBColor(213, 94, 0),
 ];
 
+const WIDTH: u32 = 720;
+const EXPERIMENT_HEIGHT: u32 = 400;
+const TITLE_FONT: (&str, u32) = ("sans-serif", 19);
+const LABEL_FONT: (&str, u32) = ("sans-serif", 15);
+/// Axes reach a little past the data, so that no line runs along the edge.
+const HEADROOM: f64 = 1.03;
+const DASH_LENGTH: u32 = 7;
+const DASH_GAP: u32 = 5;
+/// Of the stroke beside each label in the legend.
+const LEGEND_LINE_LENGTH: i32 = 20;
+
+type Chart<'a, 'svg> =
+    ChartContext<'a, SVGBackend<'svg>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
+
 pub(super) struct Series {
     pub(super) label: String,
     pub(super) points: Vec<(f64, f64)>,
@@ -23,7 +40,8 @@ pub(super) struct Series {
 
 pub(super) struct Plot<'a> {
     pub(super) title: &'a str,
-    pub(super) axes: (&'a str, &'a str),
+    pub(super) x_label: &'a str,
+    pub(super) y_label: &'a str,
     pub(super) height: u32,
     pub(super) legend: SeriesLabelPosition,
     pub(super) series: Vec<Series>,
@@ -31,122 +49,144 @@ pub(super) struct Plot<'a> {
 
 impl Plot<'_> {
     pub(super) fn svg(self) -> Result<String> {
-        let reach = |of: fn(&(f64, f64)) -> f64| {
-            1.03 * self
-                .series
-                .iter()
-                .flat_map(|series| &series.points)
-                .map(of)
-                .fold(1.0, f64::max)
-        };
         let mut svg = String::new();
-        {
-            let area = SVGBackend::with_string(&mut svg, (720, self.height)).into_drawing_area();
-            area.fill(&WHITE)?;
-            let mut builder = ChartBuilder::on(&area);
-            builder
-                .caption(self.title, ("sans-serif", 19))
-                .margin(12)
-                .x_label_area_size(42)
-                .y_label_area_size(64);
-            let mut chart = builder
-                .build_cartesian_2d(0.0..reach(|point| point.0), 0.0..reach(|point| point.1))?;
-            let plain = |value: &f64| ((value * 100.0).round() / 100.0).to_string();
-            let mut mesh = chart.configure_mesh();
-            mesh.x_desc(self.axes.0)
-                .y_desc(self.axes.1)
-                .label_style(("sans-serif", 15))
-                .max_light_lines(0);
-            mesh.x_label_formatter(&plain)
-                .y_label_formatter(&plain)
-                .bold_line_style(BLACK.mix(0.1))
-                .draw()?;
-            for (series, colour) in self.series.into_iter().zip(COLOURS) {
-                let style = colour.stroke_width(2);
-                let drawn = match series.is_guide {
-                    true => chart.draw_series(DashedLineSeries::new(series.points, 7, 5, style))?,
-                    false => chart.draw_series(LineSeries::new(series.points, style))?,
-                };
-                drawn
-                    .label(series.label)
-                    .legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], style));
-            }
-            let mut legend = chart.configure_series_labels();
-            legend
-                .position(self.legend)
-                .label_font(("sans-serif", 15))
-                .background_style(WHITE.mix(0.9))
-                .draw()?;
-            area.present()?;
-        }
+        let backend = SVGBackend::with_string(&mut svg, (WIDTH, self.height));
+        self.draw(backend.into_drawing_area())?;
         Ok(svg)
     }
+
+    fn draw(self, area: DrawingArea<SVGBackend, Shift>) -> Result<()> {
+        area.fill(&WHITE)?;
+        let points = self.series.iter().flat_map(|series| &series.points);
+        let x_end = axis_end(points.clone().map(|&(x, _)| x));
+        let y_end = axis_end(points.map(|&(_, y)| y));
+        let mut chart = ChartBuilder::on(&area)
+            .caption(self.title, TITLE_FONT)
+            .margin(12)
+            .x_label_area_size(42)
+            .y_label_area_size(64)
+            .build_cartesian_2d(0.0..x_end, 0.0..y_end)?;
+        chart
+            .configure_mesh()
+            .x_desc(self.x_label)
+            .y_desc(self.y_label)
+            .label_style(LABEL_FONT)
+            .max_light_lines(0)
+            .x_label_formatter(&tick_label)
+            .y_label_formatter(&tick_label)
+            .bold_line_style(BLACK.mix(0.1))
+            .draw()?;
+        for (series, colour) in self.series.into_iter().zip(COLOURS) {
+            series.draw(&mut chart, colour)?;
+        }
+        chart
+            .configure_series_labels()
+            .position(self.legend)
+            .label_font(LABEL_FONT)
+            .background_style(WHITE.mix(0.9))
+            .draw()?;
+        Ok(area.present()?)
+    }
+}
+
+impl Series {
+    fn draw(self, chart: &mut Chart, colour: RGBColor) -> Result<()> {
+        let style = colour.stroke_width(2);
+        let drawn = if self.is_guide {
+            let dashes = DashedLineSeries::new(self.points, DASH_LENGTH, DASH_GAP, style);
+            chart.draw_series(dashes)?
+        } else {
+            chart.draw_series(LineSeries::new(self.points, style))?
+        };
+        drawn
+            .label(self.label)
+            .legend(move |(x, y)| PathElement::new([(x, y), (x + LEGEND_LINE_LENGTH, y)], style));
+        Ok(())
+    }
+}
+
+/// Past 1 at least, so that an axis has a length even if every value is 0.
+fn axis_end(values: impl Iterator<Item = f64>) -> f64 {
+    HEADROOM * values.fold(1.0, f64::max)
+}
+
+/// To two decimals, without trailing zeros.
+fn tick_label(value: &f64) -> String {
+    ((value * 100.0).round() / 100.0).to_string()
 }
 
 pub(crate) fn laminar(shape: Shape, points: &[LaminarPoint]) -> Result<String> {
-    let series = |label: &str, strategy, value: fn(&LaminarPoint) -> f64, is_guide| {
-        let points = points
-            .iter()
-            .filter(|point| point.strategy == strategy)
-            .map(|point| (point.entropy_bits, value(point)));
-        Series {
-            label: label.into(),
-            points: points.collect(),
-            is_guide,
-        }
-    };
-    let mut all: Vec<Series> = LAMINAR
-        .map(|name| series(&name.to_string(), name, |point| point.mean_tests, false))
-        .into();
-    all.push(series(
-        "lower bound H",
-        LAMINAR[0],
-        |point| point.entropy_bits,
-        true,
-    ));
-    all.push(series(
-        "upper bound 2H+6μ",
-        LAMINAR[0],
-        |point| point.upper_bound,
-        true,
-    ));
-    let title = format!("Laminar algorithms, 1,000 {shape} priors");
-    Plot {
-        title: &title,
-        axes: ("entropy (bits)", "mean tests"),
-        height: 400,
-        legend: SeriesLabelPosition::UpperLeft,
-        series: all,
+    let mut series = Vec::new();
+    for strategy in LAMINAR {
+        series.push(Series {
+            label: strategy.to_string(),
+            points: against_entropy(points, strategy, |point| point.mean_tests),
+            is_guide: false,
+        });
     }
-    .svg()
+    // The bounds are the same for every strategy, so any one's points will do.
+    series.push(Series {
+        label: "lower bound H".into(),
+        points: against_entropy(points, LAMINAR[0], |point| point.entropy_bits),
+        is_guide: true,
+    });
+    series.push(Series {
+        label: "upper bound 2H+6μ".into(),
+        points: against_entropy(points, LAMINAR[0], |point| point.upper_bound),
+        is_guide: true,
+    });
+    let plot = Plot {
+        title: &format!("Laminar algorithms, 1,000 {shape} priors"),
+        x_label: "entropy (bits)",
+        y_label: "mean tests",
+        height: EXPERIMENT_HEIGHT,
+        legend: SeriesLabelPosition::UpperLeft,
+        series,
+    };
+    plot.svg()
+}
+
+fn against_entropy(
+    points: &[LaminarPoint],
+    strategy: StrategyName,
+    value: fn(&LaminarPoint) -> f64,
+) -> Vec<(f64, f64)> {
+    points
+        .iter()
+        .filter(|point| point.strategy == strategy)
+        .map(|point| (point.entropy_bits, value(point)))
+        .collect()
 }
 
 pub(crate) fn block(shape: Shape, points: &[BlockPoint]) -> Result<String> {
-    let series = EXPECTED_POSITIVES.map(|mu| {
-        let points = points
+    let mut series = Vec::new();
+    for expected_positives in EXPECTED_POSITIVES {
+        let recovery = points
             .iter()
-            .filter(|point| point.expected_positives == mu)
+            .filter(|point| point.expected_positives == expected_positives)
             .map(|point| (point.tests, point.exact_recovery));
-        Series {
-            label: format!("μ = {mu}"),
-            points: points.collect(),
+        series.push(Series {
+            label: format!("μ = {expected_positives}"),
+            points: recovery.collect(),
             is_guide: false,
-        }
-    });
-    let title = format!("Block algorithm, 1,000 {shape} priors");
-    Plot {
-        title: &title,
-        axes: ("tests", "exact recovery"),
-        height: 400,
-        legend: SeriesLabelPosition::LowerRight,
-        series: series.into(),
+        });
     }
-    .svg()
+    let plot = Plot {
+        title: &format!("Block algorithm, 1,000 {shape} priors"),
+        x_label: "tests",
+        y_label: "exact recovery",
+        height: EXPERIMENT_HEIGHT,
+        legend: SeriesLabelPosition::LowerRight,
+        series,
+    };
+    plot.svg()
 }
 
 /// The figures behind a plot.
 pub(crate) fn write_points(points: &[impl serde::Serialize], out: Out) -> Result<()> {
     let mut csv = csv::Writer::from_writer(out);
-    points.iter().try_for_each(|point| csv.serialize(point))?;
+    for point in points {
+        csv.serialize(point)?;
+    }
     Ok(csv.flush()?)
 }

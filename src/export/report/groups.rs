@@ -8,13 +8,10 @@ use super::Report;
 use crate::model::Call;
 use crate::model::text::{percent, printable};
 
-/// Samples without a group are sorted into these.
-const BANDS: [(f64, &str); 4] = [
-    (0.01, "prior below 1%"),
-    (0.05, "prior 1% to 5%"),
-    (0.2, "prior 5% to 20%"),
-    (2.0, "prior 20% or more"),
-];
+/// Finding this many times the positives expected, with one to spare, is no longer chance.
+const DISPROVING_FACTOR: f64 = 3.0;
+/// The most samples that a disproved prior counts as, so that a large group soon outweighs it.
+const MOST_DISPROVED_WEIGHT: f64 = 100.0;
 
 #[derive(Debug, Default, Serialize)]
 pub(super) struct Group<'a> {
@@ -53,20 +50,12 @@ impl Group<'_> {
 impl Report {
     pub(super) fn groups(&self) -> Vec<Group<'_>> {
         let mut groups: BTreeMap<&str, Group> = BTreeMap::new();
-        for row in self.samples().filter(|row| {
-            matches!(
-                row.call,
-                Call::Positive | Call::Suspected | Call::Negative | Call::Pending
-            )
-        }) {
+        for row in self.samples() {
+            if !is_counted(row.call) {
+                continue;
+            }
             let prior = row.sample.prior.get();
-            let band = || {
-                BANDS
-                    .iter()
-                    .find(|band| prior < band.0)
-                    .map_or("", |band| band.1)
-            };
-            let name = row.sample.group.as_deref().unwrap_or_else(band);
+            let name = row.sample.group.as_deref().unwrap_or_else(|| band(prior));
             let group = groups.entry(name).or_insert_with(|| Group {
                 group: name,
                 ..Group::default()
@@ -79,23 +68,44 @@ impl Report {
         let is_settled = self.is_settled();
         for group in &mut groups {
             group.mean_prior = group.expected_positives / group.samples as f64;
-            group.updated_prior =
-                is_settled.then(|| updated(group.mean_prior, group.found_positives, group.samples));
+            if is_settled {
+                let prior = updated_prior(group.mean_prior, group.found_positives, group.samples);
+                group.updated_prior = Some(prior);
+            }
         }
         groups.sort_by(|a, b| b.mean_prior.total_cmp(&a.mean_prior));
         groups
     }
 }
 
-/// The old prior counts as earlier samples among which one was positive, so a small group moves it
-/// little and a large one decides. A prior that the count has disproved counts for at most the group.
-fn updated(prior: f64, found: usize, samples: usize) -> f64 {
-    let (found, samples) = (found as f64, samples as f64);
-    let weight = if found > 3.0 * (prior * samples + 1.0) || prior == 0.0 {
-        samples.min(100.0)
-    } else {
-        f64::INFINITY
+/// A sample that ended without an answer says nothing about its group.
+fn is_counted(call: Call) -> bool {
+    matches!(
+        call,
+        Call::Positive | Call::Suspected | Call::Negative | Call::Pending
+    )
+}
+
+/// Stands in for the group of a sample that has none.
+fn band(prior: f64) -> &'static str {
+    match prior {
+        ..0.01 => "prior below 1%",
+        0.01..0.05 => "prior 1% to 5%",
+        0.05..0.2 => "prior 5% to 20%",
+        _ => "prior 20% or more",
     }
-    .min(1.0 / prior);
+}
+
+/// The old prior counts as earlier samples among which one was positive, so a small group moves it
+/// little and a large one decides. A disproved prior counts for at most the group.
+fn updated_prior(prior: f64, found: usize, samples: usize) -> f64 {
+    let found = found as f64;
+    let samples = samples as f64;
+    let is_disproved = found > DISPROVING_FACTOR * (prior * samples + 1.0);
+    let mut weight = 1.0 / prior;
+    // A prior of 0 would have infinite weight.
+    if is_disproved || prior == 0.0 {
+        weight = samples.min(MOST_DISPROVED_WEIGHT).min(weight);
+    }
     (found + weight * prior) / (samples + weight)
 }

@@ -4,54 +4,132 @@ use anyhow::Result;
 use maud::{Markup, PreEscaped, html};
 use plotters::prelude::SeriesLabelPosition;
 
+use super::audit::pool_with_status;
 use super::groups::Group;
 use super::{Report, SampleRow};
 use crate::export::Out;
 use crate::export::page::write_page;
 use crate::export::plots::{Plot, Series};
-use crate::model::Call;
-use crate::model::text::{percent, printable};
+use crate::model::text::{percent, printable, some_of};
+use crate::model::{Call, PoolId};
+
+/// Longer lists of ids are cut short: the table of every sample has each call.
+const MOST_NAMED: usize = 500;
 
 impl Report {
     pub(super) fn write_html(&self, out: Out) -> Result<()> {
         let body = html! {
             h1 { (self.title()) }
             p { (self.tally()) ". Made " (self.made.local_time()) "." }
-            @for banner in self.banners() { p.banner { (banner) } }
+            @for banner in self.banners() {
+                p.banner { (banner) }
+            }
+            (self.positives_section())
+            (list("Needs attention", self.attention(MOST_NAMED)))
+            (self.tests_section()?)
+            (self.groups_section())
+            h2 { "Every sample" }
+            div.small { (self.sample_table(self.samples())) }
+            (list("Method and limits", self.method_lines()))
+            (list("Corrections and other events", self.irregularities()))
+            (list("Operators", self.operators()))
+            (self.release_section())
+        };
+        write_page(out, &self.title(), &body)
+    }
+
+    fn positives_section(&self) -> Markup {
+        html! {
             h2 { "Positive samples" }
             @if self.called(Call::Positive).next().is_some() {
                 (self.sample_table(self.called(Call::Positive)))
+            } @else if self.campaign.is_complete() {
+                p { "None." }
             } @else {
-                p { @if self.campaign.is_complete() { "None." } @else { "None so far." } }
+                p { "None so far." }
             }
-            (list("Needs attention", self.attention(500)))
+        }
+    }
+
+    fn tests_section(&self) -> Result<Markup> {
+        Ok(html! {
             h2 { "Tests" }
-            table { @for (label, value) in self.figures() { tr { th { (label) } td { (value) } } } }
-            @for sentence in self.reading() { p { (sentence) } }
+            table {
+                @for figure in self.figures() {
+                    tr {
+                        th { (figure.label) }
+                        td { (figure.value) }
+                    }
+                }
+            }
+            @for sentence in self.reading() {
+                p { (sentence) }
+            }
             figure {
                 (PreEscaped(self.chart()?))
-                figcaption.small { "Each sample's uncertainty, added up. It rises when a positive pool puts its samples in doubt." }
+                figcaption.small {
+                    "Each sample's uncertainty, added up. "
+                    "It rises when a positive pool puts its samples in doubt."
+                }
             }
-            (self.group_table())
-            h2 { "Every sample" }
-            div.small { (self.sample_table(self.samples())) }
-            (list("Method and limits", [self.method()].into_iter().chain(self.bound_lines()).collect()))
-            (list("Corrections and other events", self.irregularities()))
-            (list("Operators", self.operators()))
+        })
+    }
+
+    fn groups_section(&self) -> Markup {
+        html! {
+            div.together {
+                h2 { "Positives by risk group" }
+                table {
+                    thead {
+                        tr {
+                            @for (column, heading) in Group::HEADINGS.iter().enumerate() {
+                                th.number[column > 0] { (heading) }
+                            }
+                        }
+                    }
+                    @for group in self.groups() {
+                        tr {
+                            @for (column, cell) in group.cells().iter().enumerate() {
+                                td.number[column > 0] { (cell) }
+                            }
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    fn release_section(&self) -> Markup {
+        html! {
             div.together {
                 h2 { "Release" }
                 p { (self.notice()) }
-                p.small { (self.title()) ". Log hash (SHA-256): " span.id { (self.log_hash) } }
-                div.signature { span { "Name" } span { "Signature" } span { "Date" } }
+                p.small {
+                    (self.title()) ". Log hash (SHA-256): "
+                    span.id { (self.log_hash) }
+                }
+                div.signature {
+                    span { "Name" }
+                    span { "Signature" }
+                    span { "Date" }
+                }
             }
-        };
-        write_page(out, &self.title(), &body)
+        }
     }
 
     fn sample_table<'a>(&self, rows: impl Iterator<Item = SampleRow<'a>>) -> Markup {
         html! {
             table {
-                thead { tr { th { "Sample" } th { "Source" } th { "Call" } th { "Basis" } th.number { "Probability" } th { "Pools and notes" } } }
+                thead {
+                    tr {
+                        th { "Sample" }
+                        th { "Source" }
+                        th { "Call" }
+                        th { "Basis" }
+                        th.number { "Probability" }
+                        th { "Pools and notes" }
+                    }
+                }
                 @for row in rows {
                     tr class=(row.call) {
                         td.id { (row.sample.id) }
@@ -59,25 +137,23 @@ impl Report {
                         td.word { (row.call) }
                         td.word { (row.basis) }
                         td.number { (percent(row.probability)) }
-                        td.small { (self.pools_with_results(row.pools)) @if !row.notes.is_empty() { br; em { (printable(row.notes)) } } }
+                        td.small {
+                            (self.pools_with_status(row.pools))
+                            @if !row.notes.is_empty() {
+                                br;
+                                em { (printable(row.notes)) }
+                            }
+                        }
                     }
                 }
             }
         }
     }
 
-    fn group_table(&self) -> Markup {
-        html! {
-            div.together {
-                h2 { "Positives by risk group" }
-                table {
-                    thead { tr { @for (column, heading) in Group::HEADINGS.iter().enumerate() { th.number[column > 0] { (heading) } } } }
-                    @for group in self.groups() {
-                        tr { @for (column, cell) in group.cells().iter().enumerate() { td.number[column > 0] { (cell) } } }
-                    }
-                }
-            }
-        }
+    fn pools_with_status(&self, pools: &[PoolId]) -> String {
+        let evidence = self.campaign.evidence();
+        let tests = pools.iter().filter_map(|&pool| evidence.test(pool));
+        some_of(tests.map(pool_with_status), usize::MAX)
     }
 
     fn chart(&self) -> Result<String> {
@@ -94,17 +170,27 @@ impl Report {
                 is_guide: true,
             },
         ];
-        Plot {
+        let plot = Plot {
             title: "Uncertainty left",
-            axes: ("tests used", "bits"),
+            x_label: "tests used",
+            y_label: "bits",
             height: 270,
             legend: SeriesLabelPosition::UpperRight,
             series,
-        }
-        .svg()
+        };
+        plot.svg()
     }
 }
 
 fn list(heading: &str, lines: Vec<String>) -> Markup {
-    html! { @if !lines.is_empty() { h2 { (heading) } ul { @for line in lines { li { (line) } } } } }
+    html! {
+        @if !lines.is_empty() {
+            h2 { (heading) }
+            ul {
+                @for line in lines {
+                    li { (line) }
+                }
+            }
+        }
+    }
 }

@@ -6,18 +6,19 @@ use anyhow::Result;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::Report;
-use crate::campaign::{Campaign, Entry, Event};
+use super::{Report, SampleRow};
+use crate::campaign::{Amendment, Campaign, Entry, Event};
 use crate::export::Out;
-use crate::inference::Test;
+use crate::inference::{Flag, Test};
 use crate::model::{Basis, Call, Outcome, Purpose, Quantity, Slot};
 
 /// Serialises item by item, so that a million rows are never in memory at once.
-struct Each<I>(I);
+struct Streamed<I>(I);
 
-impl<I: Iterator<Item: Serialize> + Clone> Serialize for Each<I> {
+impl<I: Iterator<Item: Serialize> + Clone> Serialize for Streamed<I> {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.0.clone())
+        let Self(items) = self;
+        serializer.collect_seq(items.clone())
     }
 }
 
@@ -35,6 +36,30 @@ struct SampleJson<'a> {
     pools: Vec<String>,
     tags: BTreeMap<&'a str, &'a str>,
     notes: &'a str,
+}
+
+impl<'a> SampleJson<'a> {
+    fn new(row: SampleRow<'a>) -> Self {
+        let sample = row.sample;
+        let tags = sample
+            .tags()
+            .iter()
+            .map(|(name, value)| (name.as_str(), value.as_str()));
+        Self {
+            id: sample.id.as_str(),
+            prior: sample.prior.get(),
+            call: row.call,
+            basis: row.basis,
+            probability: row.probability,
+            probability_exact: row.exact,
+            group: sample.group.as_deref(),
+            rack: sample.rack.as_deref(),
+            position: sample.position,
+            pools: row.pools.iter().map(ToString::to_string).collect(),
+            tags: tags.collect(),
+            notes: row.notes,
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -55,16 +80,10 @@ pub(crate) struct PoolJson<'a> {
 
 impl<'a> PoolJson<'a> {
     pub(crate) fn new(campaign: &'a Campaign, test: &'a Test) -> Self {
-        let ids = |members: &[usize]| {
-            members
-                .iter()
-                .map(|&member| campaign.population()[member].id.as_str())
-                .collect()
-        };
         Self {
             id: test.pool.id.to_string(),
-            samples: ids(test.members()),
-            withdrawn: ids(&test.absent),
+            samples: sample_ids(campaign, test.members()),
+            withdrawn: sample_ids(campaign, &test.absent),
             round: test.pool.round,
             plate: test.pool.place.plate,
             well: test.pool.place.slot,
@@ -77,52 +96,81 @@ impl<'a> PoolJson<'a> {
     }
 }
 
+fn sample_ids<'a>(campaign: &'a Campaign, members: &[usize]) -> Vec<&'a str> {
+    members
+        .iter()
+        .map(|&member| campaign.population()[member].id.as_str())
+        .collect()
+}
+
 #[derive(Serialize)]
-struct Document<S, P, L> {
+struct StatusJson<Samples> {
     #[serde(flatten)]
     summary: Value,
-    samples: S,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pools: Option<P>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    log: Option<L>,
+    samples: Samples,
+}
+
+#[derive(Serialize)]
+struct ReportJson<Samples, Pools, Log> {
+    #[serde(flatten)]
+    summary: Value,
+    samples: Samples,
+    pools: Pools,
+    log: Log,
 }
 
 impl Report {
     pub(crate) fn write_status_json(&self, out: Out) -> Result<()> {
-        self.write_document(self.status_summary(), false, out)
+        let status = StatusJson {
+            summary: self.status_summary(),
+            samples: Streamed(self.samples().map(SampleJson::new)),
+        };
+        write_document(&status, out)
     }
 
     pub(super) fn write_json(&self, out: Out) -> Result<()> {
-        let mut summary = self.status_summary();
-        let amendments = self
-            .amendments
+        let campaign = &self.campaign;
+        let tests = campaign.evidence().tests();
+        let pools = tests.iter().map(|test| PoolJson::new(campaign, test));
+        let log = campaign
+            .log()
             .iter()
-            .map(|each| json!({ "entry": each.entry, "changes": each.changes }));
-        let more = [
-            ("made", json!(self.made.at)),
-            ("information_bits", json!(self.information_bits())),
-            ("bounds", json!(self.bounds())),
-            ("reading", json!(self.reading())),
-            ("groups", json!(self.groups())),
-            ("uncertainty", json!(self.curve())),
-            ("amendments", amendments.collect()),
-            ("notice", json!(self.notice())),
-        ];
-        more.into_iter()
-            .for_each(|(key, value)| summary[key] = value);
-        self.write_document(summary, true, out)
+            .map(|entry| entry_json(campaign, entry));
+        let report = ReportJson {
+            summary: self.report_summary(),
+            samples: Streamed(self.samples().map(SampleJson::new)),
+            pools: Streamed(pools),
+            log: Streamed(log),
+        };
+        write_document(&report, out)
+    }
+
+    fn report_summary(&self) -> Value {
+        let mut summary = self.status_summary();
+        summary["made"] = json!(self.made.at);
+        summary["information_bits"] = json!(self.information_bits());
+        summary["bounds"] = json!(self.bounds());
+        summary["reading"] = json!(self.reading());
+        summary["groups"] = json!(self.groups());
+        summary["uncertainty"] = json!(self.curve());
+        summary["amendments"] = self.amendments.iter().map(amendment_json).collect();
+        summary["notice"] = json!(self.notice());
+        summary
     }
 
     fn status_summary(&self) -> Value {
-        let (campaign, findings) = (&self.campaign, self.campaign.findings());
-        let flag = |&flag: &crate::inference::Flag| json!({ "kind": flag.kind, "pool": flag.pool.to_string(), "message": campaign.case().explain(flag, findings) });
+        let campaign = &self.campaign;
+        let positives = self
+            .called(Call::Positive)
+            .map(|row| row.sample.id.as_str());
+        let flags = &campaign.findings().flags;
+        let flags = flags.iter().map(|&flag| flag_json(campaign, flag));
         json!({
             "name": campaign.name(),
             "report": self.standing(),
             "complete": campaign.is_complete(),
             "interim": !campaign.is_complete(),
-            "amended": !self.amendments.is_empty(),
+            "amended": self.is_amended(),
             "practice": campaign.start().practice,
             "strategy": campaign.strategy(),
             "settings": campaign.settings().stated(),
@@ -132,62 +180,45 @@ impl Report {
             "open_pools": campaign.evidence().open_count(),
             "expected_tests": campaign.start().forecast.expected_tests,
             "entropy_bits": campaign.population().entropy_bits(),
-            "positives": self.called(Call::Positive).map(|row| row.sample.id.as_str()).collect::<Vec<_>>(),
-            "flags": findings.flags.iter().map(flag).collect::<Vec<_>>(),
+            "positives": positives.collect::<Vec<_>>(),
+            "flags": flags.collect::<Vec<_>>(),
             "log_hash": self.log_hash,
         })
     }
+}
 
-    fn write_document(&self, summary: Value, in_full: bool, out: Out) -> Result<()> {
-        let samples = self.samples().map(|row| SampleJson {
-            id: row.sample.id.as_str(),
-            prior: row.sample.prior.get(),
-            call: row.call,
-            basis: row.basis,
-            probability: row.probability,
-            probability_exact: row.exact,
-            group: row.sample.group.as_deref(),
-            rack: row.sample.rack.as_deref(),
-            position: row.sample.position,
-            pools: row.pools.iter().map(ToString::to_string).collect(),
-            tags: row
-                .sample
-                .tags()
-                .iter()
-                .map(|(name, value)| (name.as_str(), value.as_str()))
-                .collect(),
-            notes: row.notes,
-        });
-        let pools = self
-            .campaign
-            .evidence()
-            .tests()
-            .iter()
-            .map(|test| PoolJson::new(&self.campaign, test));
-        let log = self
-            .campaign
-            .log()
-            .iter()
-            .map(|entry| entry_json(&self.campaign, entry));
-        let document = Document {
-            summary,
-            samples: Each(samples),
-            pools: in_full.then_some(Each(pools)),
-            log: in_full.then_some(Each(log)),
-        };
-        serde_json::to_writer(&mut *out, &document).map_err(std::io::Error::from)?;
-        Ok(writeln!(out)?)
-    }
+fn write_document(document: &impl Serialize, out: Out) -> Result<()> {
+    // As an I/O error, a closed pipe stays recognisable as one.
+    serde_json::to_writer(&mut *out, document).map_err(std::io::Error::from)?;
+    Ok(writeln!(out)?)
+}
+
+fn flag_json(campaign: &Campaign, flag: Flag) -> Value {
+    json!({
+        "kind": flag.kind,
+        "pool": flag.pool.to_string(),
+        "message": campaign.case().explain(flag, campaign.findings()),
+    })
+}
+
+fn amendment_json(amendment: &Amendment) -> Value {
+    json!({
+        "entry": amendment.entry,
+        "changes": amendment.changes,
+    })
 }
 
 pub(crate) fn entry_json(campaign: &Campaign, entry: &Entry) -> Value {
-    let file = if let Event::Recorded { source, .. } = &entry.event {
-        source.as_ref()
-    } else {
-        None
+    let file = match &entry.event {
+        Event::Recorded { source, .. } => source.as_ref(),
+        _ => None,
     };
     json!({
-        "entry": entry.number, "at": entry.stamp.at, "operator": entry.stamp.operator,
-        "what": campaign.describe(entry), "undone": campaign.is_undone(entry), "file": file,
+        "entry": entry.number,
+        "at": entry.stamp.at,
+        "operator": entry.stamp.operator,
+        "what": campaign.describe(entry),
+        "undone": campaign.is_undone(entry),
+        "file": file,
     })
 }

@@ -2,51 +2,19 @@
 
 use std::collections::BTreeSet;
 
-use super::Report;
+use super::{Report, SampleRow};
+use crate::campaign::Entry;
 use crate::export::cells::{Cell, Table};
+use crate::inference::Test;
+use crate::model::Sample;
 use crate::model::text::{Word, some_of};
+
+/// Keeps a pool's cell readable. The samples' table names every sample's pools.
+const MOST_MEMBERS_NAMED: usize = 200;
 
 impl Report {
     /// Tags come after the fixed columns, each as `tag:NAME`.
     pub(super) fn samples_table(&self) -> Table<'_> {
-        let samples = self.campaign.population().samples();
-        let tags: BTreeSet<&str> = samples
-            .iter()
-            .flat_map(|sample| sample.tags())
-            .map(|tag| tag.0.as_str())
-            .collect();
-        let tag_headings: Vec<String> = tags.iter().map(|tag| format!("tag:{tag}")).collect();
-        let standing = self.standing();
-        let rows = self.samples().map(move |row| {
-            let sample = row.sample;
-            let mut cells: Vec<Cell> = vec![
-                sample.id.as_str().into(),
-                row.call.word().into(),
-                row.basis.word().into(),
-                row.probability.into(),
-                sample.prior.get().into(),
-                sample.group.as_deref().into(),
-                sample.rack.as_deref().into(),
-                sample.position.map(String::from).into(),
-                row.pools
-                    .iter()
-                    .map(ToString::to_string)
-                    .collect::<Vec<_>>()
-                    .join(" ")
-                    .into(),
-                row.notes.into(),
-                standing.clone().into(),
-            ];
-            cells.extend(tags.iter().map(|&name| {
-                sample
-                    .tags()
-                    .iter()
-                    .find(|tag| tag.0 == name)
-                    .map(|tag| tag.1.as_str())
-                    .into()
-            }));
-            cells
-        });
         let headings = [
             "id",
             "call",
@@ -60,56 +28,98 @@ impl Report {
             "notes",
             "report",
         ];
+        let tags = self.tag_names();
+        let tag_headings: Vec<String> = tags.iter().map(|tag| format!("tag:{tag}")).collect();
+        let standing = self.standing();
+        let rows = self
+            .samples()
+            .map(move |row| sample_cells(&row, &standing, &tags));
         let mut table = Table::new(&headings, rows);
         table.headings.extend(tag_headings);
         table
     }
 
+    fn tag_names(&self) -> BTreeSet<&str> {
+        let samples = self.campaign.population().samples();
+        samples
+            .iter()
+            .flat_map(|sample| sample.tags())
+            .map(|(name, _)| name.as_str())
+            .collect()
+    }
+
     pub(super) fn pools_table(&self) -> Table<'_> {
-        let rows = self.campaign.evidence().tests().iter().map(|test| {
-            let (pool, ids) = (
-                &test.pool,
-                test.members()
-                    .iter()
-                    .map(|&member| self.campaign.population()[member].id.as_str()),
-            );
-            vec![
-                pool.id.to_string().into(),
-                f64::from(pool.round).into(),
-                f64::from(pool.place.plate).into(),
-                pool.place.slot.to_string().into(),
-                test.status().into(),
-                some_of(&test.cts, usize::MAX).into(),
-                pool.purpose.word().into(),
-                (pool.members.len() as f64).into(),
-                some_of(ids, 200).into(),
-                self.pool_notes.get(&pool.id).map(String::as_str).into(),
-            ]
-        });
-        Table::new(
-            &[
-                "pool", "round", "plate", "well", "status", "ct", "purpose", "size", "samples",
-                "notes",
-            ],
-            rows,
-        )
+        let headings = [
+            "pool", "round", "plate", "well", "status", "ct", "purpose", "size", "samples", "notes",
+        ];
+        let tests = self.campaign.evidence().tests();
+        Table::new(&headings, tests.iter().map(|test| self.pool_cells(test)))
+    }
+
+    fn pool_cells(&self, test: &Test) -> Vec<Cell<'_>> {
+        let pool = &test.pool;
+        let population = self.campaign.population();
+        let ids = test
+            .members()
+            .iter()
+            .map(|&member| population[member].id.as_str());
+        vec![
+            pool.id.to_string().into(),
+            f64::from(pool.round).into(),
+            f64::from(pool.place.plate).into(),
+            pool.place.slot.to_string().into(),
+            test.status().into(),
+            some_of(&test.cts, usize::MAX).into(),
+            pool.purpose.word().into(),
+            (pool.members.len() as f64).into(),
+            some_of(ids, MOST_MEMBERS_NAMED).into(),
+            self.notes.on_pools.get(&pool.id).map(String::as_str).into(),
+        ]
     }
 
     pub(super) fn log_table(&self) -> Table<'_> {
-        let rows = self.campaign.log().iter().map(|entry| {
-            let (stamp, undone) = (
-                &entry.stamp,
-                self.campaign.is_undone(entry).then_some("undone"),
-            );
-            let what = self.campaign.describe(entry);
-            vec![
-                (entry.number as f64).into(),
-                stamp.local_time().into(),
-                stamp.operator.as_str().into(),
-                what.into(),
-                undone.into(),
-            ]
-        });
-        Table::new(&["entry", "time", "operator", "what", "undone"], rows)
+        let headings = ["entry", "time", "operator", "what", "undone"];
+        let log = self.campaign.log();
+        Table::new(&headings, log.iter().map(|entry| self.entry_cells(entry)))
     }
+
+    fn entry_cells<'a>(&self, entry: &'a Entry) -> Vec<Cell<'a>> {
+        let undone = if self.campaign.is_undone(entry) {
+            "undone"
+        } else {
+            ""
+        };
+        vec![
+            (entry.number as f64).into(),
+            entry.stamp.local_time().into(),
+            entry.stamp.operator.as_str().into(),
+            self.campaign.describe(entry).into(),
+            undone.into(),
+        ]
+    }
+}
+
+fn sample_cells<'a>(row: &SampleRow<'a>, standing: &str, tags: &BTreeSet<&str>) -> Vec<Cell<'a>> {
+    let sample = row.sample;
+    let pools: Vec<String> = row.pools.iter().map(ToString::to_string).collect();
+    let mut cells = vec![
+        sample.id.as_str().into(),
+        row.call.word().into(),
+        row.basis.word().into(),
+        row.probability.into(),
+        sample.prior.get().into(),
+        sample.group.as_deref().into(),
+        sample.rack.as_deref().into(),
+        sample.position.map(String::from).into(),
+        pools.join(" ").into(),
+        row.notes.into(),
+        standing.to_owned().into(),
+    ];
+    cells.extend(tags.iter().map(|name| Cell::from(tag_value(sample, name))));
+    cells
+}
+
+fn tag_value<'a>(sample: &'a Sample, wanted: &str) -> Option<&'a str> {
+    let (_, value) = sample.tags().iter().find(|(name, _)| name == wanted)?;
+    Some(value)
 }

@@ -1,7 +1,11 @@
 //! The report as plain lines, all safe to print.
 
-use super::Report;
+use anyhow::Result;
+
+use super::efficiency::Figure;
 use super::groups::Group;
+use super::{Report, SampleRow};
+use crate::export::Out;
 use crate::export::plan::bound_lines;
 use crate::model::Call;
 
@@ -14,48 +18,44 @@ impl Report {
         let mut lines = vec![self.title()];
         lines.extend(self.banners());
         lines.push(self.tally());
-        let positives = self.called(Call::Positive).map(|row| {
-            format!("{}  {}  {}", row.sample.id, row.basis, row.sample.source())
-                .trim_end()
-                .into()
-        });
+        let positives = self.called(Call::Positive).map(positive_line);
         section(&mut lines, "Positive", positives);
         section(&mut lines, "Needs attention", self.attention(MOST_NAMED));
         section(&mut lines, "Tests", self.figure_lines());
         lines
     }
 
-    pub(super) fn text(&self) -> Vec<String> {
+    pub(super) fn write_text(&self, out: Out) -> Result<()> {
         let mut lines = self.status_text();
         section(&mut lines, "What this means", self.reading());
         section(&mut lines, "Risk groups", self.group_lines());
-        section(
-            &mut lines,
-            "Method",
-            [self.method()].into_iter().chain(self.bound_lines()),
-        );
+        section(&mut lines, "Method", self.method_lines());
         section(
             &mut lines,
             "Corrections and other events",
             self.irregularities(),
         );
         section(&mut lines, "Operators", self.operators());
-        lines.extend([
-            String::new(),
-            self.notice(),
-            format!(
-                "Made {}. Log hash {}",
-                self.made.local_time(),
-                self.log_hash
-            ),
-        ]);
+        lines.push(String::new());
+        lines.push(self.notice());
+        let made = self.made.local_time();
+        lines.push(format!("Made {made}. Log hash {}", self.log_hash));
+        for line in lines {
+            writeln!(out, "{line}")?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn method_lines(&self) -> Vec<String> {
+        let mut lines = vec![self.method()];
+        lines.extend(self.bound_lines());
         lines
     }
 
     pub(crate) fn figure_lines(&self) -> Vec<String> {
         self.figures()
             .into_iter()
-            .map(|(label, value)| format!("{label:<18} {value}"))
+            .map(|Figure { label, value }| format!("{label:<18} {value}"))
             .collect()
     }
 
@@ -64,23 +64,36 @@ impl Report {
     }
 
     pub(crate) fn group_lines(&self) -> Vec<String> {
-        let line = |[group, rest @ ..]: [String; 6]| {
-            format!(
-                "{group:<20}{}",
-                rest.map(|cell| format!("{cell:>10}")).concat()
-            )
-        };
-        [Group::HEADINGS.map(String::from)]
-            .into_iter()
-            .chain(self.groups().iter().map(Group::cells))
-            .map(line)
-            .collect()
+        let mut lines = vec![group_line(Group::HEADINGS.map(String::from))];
+        for group in self.groups() {
+            lines.push(group_line(group.cells()));
+        }
+        lines
     }
 }
 
+fn positive_line(row: SampleRow) -> String {
+    let line = format!("{}  {}  {}", row.sample.id, row.basis, row.sample.source());
+    line.trim_end().into()
+}
+
+fn group_line([name, figures @ ..]: [String; 6]) -> String {
+    let mut line = format!("{name:<20}");
+    for figure in figures {
+        line += &format!("{figure:>10}");
+    }
+    line
+}
+
+/// Adds nothing, not even the heading, if the body is empty.
 fn section(lines: &mut Vec<String>, heading: &str, body: impl IntoIterator<Item = String>) {
-    let mut body = body.into_iter().map(|line| format!("  {line}")).peekable();
-    if body.peek().is_some() {
-        lines.extend([String::new(), heading.to_owned()].into_iter().chain(body));
+    let mut body = body.into_iter().peekable();
+    if body.peek().is_none() {
+        return;
+    }
+    lines.push(String::new());
+    lines.push(heading.to_owned());
+    for line in body {
+        lines.push(format!("  {line}"));
     }
 }

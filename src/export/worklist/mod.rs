@@ -1,5 +1,6 @@
 //! What to pipette for the open pools, for hands or for a robot.
 
+mod barcode;
 mod pick_list;
 mod robots;
 #[cfg(test)]
@@ -12,6 +13,10 @@ use crate::campaign::Campaign;
 use crate::inference::Test;
 use crate::model::text::{count, some_of};
 use crate::model::{Pool, Sample};
+
+// A warning names only enough to recognise the trouble, and stays short.
+const MOST_SMALL_POOLS_NAMED: usize = 4;
+const MOST_NAMED: usize = 6;
 
 words! {
     pub(crate) enum WorklistFormat {
@@ -38,6 +43,7 @@ pub(crate) struct Worklist<'a> {
 
 #[derive(Clone, Copy)]
 struct Transfer<'a> {
+    /// The sample's place in the population.
     index: usize,
     sample: &'a Sample,
     pool: &'a Pool,
@@ -46,22 +52,19 @@ struct Transfer<'a> {
 
 impl<'a> Worklist<'a> {
     pub(crate) fn new(campaign: &'a Campaign, plate: Option<u32>, order: Order) -> Result<Self> {
-        let on_plate = |test: &&Test| plate.is_none_or(|plate| test.pool.place.plate == plate);
-        let tests: Vec<&Test> = campaign.evidence().open_tests().filter(on_plate).collect();
-        match plate {
-            _ if !tests.is_empty() => Ok(Self {
-                campaign,
-                tests,
-                order,
-            }),
-            _ if campaign.is_complete() => {
-                bail!("the campaign is complete: there is nothing to pipette")
-            }
-            Some(plate) if campaign.evidence().open_count() > 0 => {
-                bail!("plate {plate} has no open pool")
-            }
-            _ => bail!("no pool is open: issue the next round first, with next"),
+        let tests: Vec<&Test> = campaign
+            .evidence()
+            .open_tests()
+            .filter(|test| plate.is_none_or(|plate| test.pool.place.plate == plate))
+            .collect();
+        if tests.is_empty() {
+            bail!(why_nothing_to_pipette(campaign, plate));
         }
+        Ok(Self {
+            campaign,
+            tests,
+            order,
+        })
     }
 
     pub(crate) fn write(&self, format: WorklistFormat, out: Out) -> Result<()> {
@@ -74,49 +77,54 @@ impl<'a> Worklist<'a> {
     }
 
     pub(crate) fn warnings(&self) -> Vec<String> {
-        let least = self.campaign.settings().min_volume_ul;
-        let too_small = |test: &&&Test| {
-            self.campaign
-                .microlitres_each(&test.pool)
-                .zip(least)
-                .is_some_and(|(each, least)| each < least.get())
-        };
-        let small: Vec<&&Test> = self.tests.iter().filter(too_small).collect();
-        let volume = least.zip(small.iter().map(|test| test.members().len()).max()).map(|(least, largest)| {
-            let (pools, enough) = (some_of(small.iter().map(|test| test.pool.id), 4), rounded(least.get() * largest as f64));
-            format!("Transfers are below the lab's minimum of {least} µL in {} ({pools}): a pool_volume_ul of {enough} would do.", count(small.len(), "pool"))
-        });
-        let unneeded = some_of(
-            self.tests
-                .iter()
-                .filter(|test| !self.campaign.findings().needs(test))
-                .map(|test| test.pool.id),
-            6,
+        let mut warnings = Vec::new();
+        if let Some(warning) = self.small_volume_warning() {
+            warnings.push(warning);
+        }
+
+        let findings = self.campaign.findings();
+        let unneeded = self.tests.iter().filter(|test| !findings.needs(test));
+        let unneeded = some_of(unneeded.map(|test| test.pool.id), MOST_NAMED);
+        if !unneeded.is_empty() {
+            warnings.push(format!(
+                "No longer needed, but listed until cancelled: {unneeded}."
+            ));
+        }
+
+        let population = self.campaign.population();
+        let withdrawn = self.tests.iter().flat_map(|test| &test.absent);
+        let withdrawn = some_of(withdrawn.map(|&sample| &population[sample].id), MOST_NAMED);
+        if !withdrawn.is_empty() {
+            warnings.push(format!("Withdrawn, and left out: {withdrawn}."));
+        }
+        warnings
+    }
+
+    fn small_volume_warning(&self) -> Option<String> {
+        let minimum = self.campaign.settings().min_volume_ul?;
+        let mut too_small = Vec::new();
+        for test in &self.tests {
+            let microlitres = self.campaign.microlitres_each(&test.pool);
+            if microlitres.is_some_and(|each| each < minimum.get()) {
+                too_small.push(test);
+            }
+        }
+        let largest_pool = too_small.iter().map(|test| test.members().len()).max()?;
+        let enough = rounded(minimum.get() * largest_pool as f64);
+        let pools = count(too_small.len(), "pool");
+        let ids = some_of(
+            too_small.iter().map(|test| test.pool.id),
+            MOST_SMALL_POOLS_NAMED,
         );
-        let unneeded = (!unneeded.is_empty())
-            .then(|| format!("No longer needed, but listed until cancelled: {unneeded}."));
-        let absent = some_of(
-            self.tests
-                .iter()
-                .flat_map(|test| &test.absent)
-                .map(|&sample| &self.campaign.population()[sample].id),
-            6,
-        );
-        [
-            volume,
-            unneeded,
-            (!absent.is_empty()).then(|| format!("Withdrawn, and left out: {absent}.")),
-        ]
-        .into_iter()
-        .flatten()
-        .collect()
+        Some(format!(
+            "Transfers are below the lab's minimum of {minimum} µL in {pools} ({ids}): \
+             a pool_volume_ul of {enough} would do."
+        ))
     }
 
     fn transfers_into(&self, test: &'a Test) -> impl Iterator<Item = Transfer<'a>> + use<'a> {
-        let (population, microlitres) = (
-            self.campaign.population(),
-            self.campaign.microlitres_each(&test.pool),
-        );
+        let population = self.campaign.population();
+        let microlitres = self.campaign.microlitres_each(&test.pool);
         test.witnesses().map(move |index| Transfer {
             index,
             sample: &population[index],
@@ -135,6 +143,18 @@ impl<'a> Worklist<'a> {
             transfers.sort_by_key(|transfer| transfer.index);
         }
         transfers
+    }
+}
+
+fn why_nothing_to_pipette(campaign: &Campaign, plate: Option<u32>) -> String {
+    if campaign.is_complete() {
+        "the campaign is complete: there is nothing to pipette".into()
+    } else if let Some(plate) = plate
+        && campaign.evidence().open_count() > 0
+    {
+        format!("plate {plate} has no open pool")
+    } else {
+        "no pool is open: issue the next round first, with next".into()
     }
 }
 

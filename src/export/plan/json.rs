@@ -1,0 +1,58 @@
+//! `plan --json`.
+
+use serde_json::{Value, json};
+
+use super::{Cost, advice};
+use crate::campaign::Draft;
+use crate::inference::bounds;
+use crate::model::Settings;
+use crate::strategy::{Comparison, Row};
+
+pub(crate) fn json(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Value {
+    let entropy = draft.population.entropy_bits();
+    let strategies: Vec<Value> = comparison
+        .rows
+        .iter()
+        .map(|row| row_json(&draft.settings, entropy, row))
+        .collect();
+    let mut ruled_out = Vec::new();
+    for (strategy, why) in &comparison.ruled_out {
+        ruled_out.push(json!({
+            "strategy": strategy,
+            "reason": why.0,
+        }));
+    }
+    json!({
+        "samples": draft.population.len(),
+        "expected_positives": draft.population.expected_positives(),
+        "entropy_bits": entropy,
+        "chosen": chosen.runs_as,
+        "strategies": strategies,
+        "ruled_out": ruled_out,
+        "what_if": comparison.what_ifs,
+        "bounds": bounds::applicable(&draft.population, &draft.settings, chosen.runs_as),
+        "advice": advice(draft, comparison),
+    })
+}
+
+fn row_json(settings: &Settings, entropy: f64, row: &Row) -> Value {
+    let forecast = &row.forecast;
+    let cost = Cost::of(settings, forecast);
+    json!({
+        "strategy": row.strategy,
+        "runs_as": row.runs_as,
+        "expected_tests": forecast.expected_tests,
+        "exact": forecast.exact,
+        "bad_day_tests": row.bad_day,
+        "entropy_ratio": forecast.expected_tests / entropy,
+        "rounds": forecast.rounds,
+        "largest_pool": forecast.largest_pool,
+        "transfers": forecast.transfers,
+        "cost": cost.price,
+        "hours": cost.hours,
+        "sensitivity": forecast.sensitivity,
+        "specificity": forecast.specificity,
+        "missed_at_95": row.missed_at_95,
+        "exact_recovery": row.exact_recovery,
+    })
+}

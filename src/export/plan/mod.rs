@@ -1,0 +1,177 @@
+//! A comparison of strategies, as lines for the command line and the preview screen, and as JSON.
+
+mod json;
+mod table;
+
+pub(crate) use json::json;
+pub(crate) use table::{LEGEND, heading, row_line};
+
+use crate::campaign::Draft;
+use crate::inference::bounds::{self, Bound};
+use crate::model::text::{count, percent, printable};
+use crate::model::{Settings, StrategyName};
+use crate::strategy::{Comparison, Forecast, Row, WhatIf};
+
+/// Keeps rounding error from making a plan of one test a sample look dearer than that.
+const ROUNDING_SLACK: f64 = 1e-6;
+/// A smaller saving would be shown as 0.0 tests.
+const LEAST_SAVING: f64 = 0.05;
+
+/// Price and turnaround, where the settings give what they need.
+struct Cost {
+    price: Option<f64>,
+    hours: Option<f64>,
+}
+
+impl Cost {
+    fn of(settings: &Settings, forecast: &Forecast) -> Self {
+        let tests = forecast.expected_tests;
+        let runs = forecast.rounds as f64;
+        Self {
+            price: settings.price_per_test.map(|price| price.get() * tests),
+            hours: settings.hours_per_run.map(|hours| hours.get() * runs),
+        }
+    }
+}
+
+/// All that `poolwise plan` prints.
+pub(crate) fn text(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Vec<String> {
+    let settings = &draft.settings;
+    let mut lines = vec![
+        format!("{}: {}", printable(&draft.name), population_line(draft)),
+        format!("Limits: {}", limits_line(settings)),
+        String::new(),
+        heading(draft) + &table::cost_headings(settings),
+    ];
+    for row in &comparison.rows {
+        lines.push(row_line(draft, row) + &table::cost_cells(settings, row));
+    }
+    lines.push(String::new());
+    lines.extend(notes(draft, comparison, chosen));
+    lines
+}
+
+/// What the preview's table has no room for.
+pub(crate) fn explained(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Vec<String> {
+    let mut lines = notes(draft, comparison, chosen);
+    lines.push(String::new());
+    lines.extend(table::costs_alone(&draft.settings, &comparison.rows));
+    lines
+}
+
+fn notes(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Vec<String> {
+    let settings = &draft.settings;
+    let mut lines = vec![
+        LEGEND.into(),
+        "Each row takes its own strategy's defaults for limits that are not stated.".into(),
+    ];
+    if settings.assay.is_perfect() {
+        lines.push("95% misses: the positives that an assay of 95% sensitivity would miss.".into());
+    }
+    for (_, why) in &comparison.ruled_out {
+        lines.push(format!("Ruled out: {why}."));
+    }
+    lines.push(String::new());
+    lines.push(format!("Chosen: {}.", verdict(settings, chosen)));
+    lines.extend(advice(draft, comparison));
+    lines.push(String::new());
+    let bounds = bounds::applicable(&draft.population, settings, chosen.runs_as);
+    lines.extend(bound_lines(&bounds));
+    lines
+}
+
+pub(crate) fn population_line(draft: &Draft) -> String {
+    let samples = count(draft.population.len(), "sample");
+    let positives = draft.population.expected_positives();
+    let entropy = draft.population.entropy_bits();
+    format!("{samples}, {positives:.1} positives expected, entropy {entropy:.1} bits")
+}
+
+pub(crate) fn limits_line(settings: &Settings) -> String {
+    let mut limits = Vec::new();
+    for (key, value, is_default) in settings.limits_in_force() {
+        let mark = if is_default { " (default)" } else { "" };
+        limits.push(format!("{key} {}{mark}", printable(&value)));
+    }
+    limits.join(", ")
+}
+
+/// What a row means, in a sentence.
+pub(crate) fn verdict(settings: &Settings, row: &Row) -> String {
+    let mut sentence = row.strategy.to_string();
+    if row.runs_as != row.strategy {
+        sentence += &format!(" (runs {})", row.runs_as);
+    }
+    let tests = row.forecast.expected_tests;
+    let rounds = count(row.forecast.rounds, "round");
+    sentence += &format!(": {tests:.1} tests in up to {rounds}");
+
+    let cost = Cost::of(settings, &row.forecast);
+    if let Some(price) = cost.price {
+        sentence += &format!(", cost {price:.2}");
+    }
+    if let Some(hours) = cost.hours {
+        sentence += &format!(", {} hours", (hours * 10.0).round() / 10.0);
+    }
+    if let Some(share) = row.exact_recovery {
+        sentence += &format!(", decoded exactly {} of the time", percent(share));
+    }
+    sentence
+}
+
+/// Warns of a plan that does no better than no plan.
+pub(crate) fn warning(
+    samples: usize,
+    strategy: StrategyName,
+    forecast: &Forecast,
+) -> Option<String> {
+    let tests = forecast.expected_tests;
+    if tests > samples as f64 + ROUNDING_SLACK {
+        return Some(format!(
+            "Testing everyone alone is cheaper: {samples} tests, against {tests:.0} for {strategy}."
+        ));
+    }
+    if forecast.largest_pool == 1 && strategy != StrategyName::Individual && samples > 1 {
+        return Some(format!(
+            "Testing everyone alone is cheaper than any {strategy} pools that these settings \
+             allow, so that is done."
+        ));
+    }
+    None
+}
+
+/// For the strategy that the draft names: its warning, and what looser limits would save.
+pub(crate) fn advice(draft: &Draft, comparison: &Comparison) -> Vec<String> {
+    let Some(row) = comparison.row(draft.settings.strategy) else {
+        return Vec::new();
+    };
+    let mut lines = Vec::new();
+    if let Some(warning) = warning(draft.population.len(), row.runs_as, &row.forecast) {
+        lines.push(warning);
+    }
+    let savings: Vec<String> = comparison
+        .what_ifs
+        .iter()
+        .map(|what_if| saving(&row.forecast, what_if))
+        .collect();
+    if !savings.is_empty() {
+        lines.push(savings.join(" "));
+    }
+    lines
+}
+
+fn saving(forecast: &Forecast, what_if: &WhatIf) -> String {
+    let WhatIf { key, value, .. } = what_if;
+    let saved = forecast.expected_tests - what_if.expected_tests;
+    if saved >= LEAST_SAVING {
+        format!("{key} {value} would save {saved:.1} tests.")
+    } else {
+        format!("{key} {value} would save nothing.")
+    }
+}
+
+pub(crate) fn bound_lines(bounds: &[Bound]) -> impl Iterator<Item = String> {
+    bounds
+        .iter()
+        .map(|bound| format!("{} = {:.1}: {}", bound.name, bound.tests, bound.meaning))
+}

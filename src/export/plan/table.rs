@@ -1,0 +1,101 @@
+//! The table of strategies. A heading and its rows must keep the same column widths.
+
+use super::Cost;
+use crate::campaign::Draft;
+use crate::model::Settings;
+use crate::model::text::percent;
+use crate::strategy::{Forecast, Row};
+
+pub(crate) const LEGEND: &str =
+    "~ simulated. Bad day: 95th percentile. xH: tests per bit of entropy.";
+
+/// From here on a ratio overflows its column, and says only that the entropy is next to nothing.
+const RATIO_LIMIT: f64 = 100.0;
+
+pub(crate) fn heading(draft: &Draft) -> String {
+    let accuracy = if draft.settings.assay.is_perfect() {
+        "95% misses"
+    } else {
+        " sens.  spec."
+    };
+    format!(
+        "{:<12} {:>9} {:>7} {:>5} {:>6} {:>5} {:>9} {accuracy}",
+        "strategy", "tests", "bad day", "xH", "rounds", "pool", "transfers"
+    )
+}
+
+pub(crate) fn row_line(draft: &Draft, row: &Row) -> String {
+    format!(
+        "{:<12} {:>9} {:>7} {:>5} {:>6} {:>5} {:>9.0} {}",
+        row.strategy,
+        tests_cell(&row.forecast),
+        row.bad_day,
+        ratio_cell(draft, &row.forecast),
+        row.forecast.rounds,
+        row.forecast.largest_pool,
+        row.forecast.transfers,
+        accuracy_cells(&draft.settings, row)
+    )
+}
+
+fn tests_cell(forecast: &Forecast) -> String {
+    let mark = if forecast.exact { "" } else { "~" };
+    format!("{mark}{:.1}", forecast.expected_tests)
+}
+
+fn ratio_cell(draft: &Draft, forecast: &Forecast) -> String {
+    let ratio = forecast.expected_tests / draft.population.entropy_bits();
+    if ratio < RATIO_LIMIT {
+        format!("{ratio:.2}")
+    } else {
+        "-".into()
+    }
+}
+
+fn accuracy_cells(settings: &Settings, row: &Row) -> String {
+    if settings.assay.is_perfect() {
+        let missed = row.missed_at_95.map_or("-".into(), percent);
+        format!("{missed:>10}")
+    } else {
+        let sensitivity = percent(row.forecast.sensitivity);
+        let specificity = percent(row.forecast.specificity);
+        format!("{sensitivity:>6} {specificity:>6}")
+    }
+}
+
+/// Empty if the settings give no price and no hours.
+pub(super) fn cost_headings(settings: &Settings) -> String {
+    let mut headings = String::new();
+    if settings.price_per_test.is_some() {
+        headings += &format!(" {:>9}", "cost");
+    }
+    if settings.hours_per_run.is_some() {
+        headings += &format!(" {:>9}", "hours");
+    }
+    headings
+}
+
+pub(super) fn cost_cells(settings: &Settings, row: &Row) -> String {
+    let cost = Cost::of(settings, &row.forecast);
+    let mut cells = String::new();
+    if let Some(price) = cost.price {
+        cells += &format!(" {price:>9.2}");
+    }
+    if let Some(hours) = cost.hours {
+        cells += &format!(" {hours:>9.1}");
+    }
+    cells
+}
+
+/// The cost columns as a table of their own; no lines if there are no such columns.
+pub(super) fn costs_alone(settings: &Settings, rows: &[Row]) -> Vec<String> {
+    let headings = cost_headings(settings);
+    if headings.is_empty() {
+        return Vec::new();
+    }
+    let mut lines = vec![format!("{:<12}{headings}", "strategy")];
+    for row in rows {
+        lines.push(format!("{:<12}{}", row.strategy, cost_cells(settings, row)));
+    }
+    lines
+}

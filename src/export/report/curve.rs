@@ -1,0 +1,42 @@
+//! How the uncertainty fell as the tests came in.
+
+use super::Report;
+use crate::inference::Test;
+use crate::model::entropy_bits;
+
+/// Samples and pool members that all points together may visit: each needs a whole posterior.
+const WORK_BUDGET: usize = 2_000_000;
+/// Enough to show a shape, even where that goes over the budget.
+const FEWEST_STEPS: usize = 4;
+/// Enough to look smooth.
+const MOST_STEPS: usize = 48;
+
+impl Report {
+    /// Points of tests used and bits of uncertainty left.
+    pub(crate) fn curve(&self) -> &[(f64, f64)] {
+        self.curve.get_or_init(|| self.work_out_curve())
+    }
+
+    fn work_out_curve(&self) -> Vec<(f64, f64)> {
+        let tests = self.campaign.evidence().tests();
+        let members: usize = tests.iter().map(|test| test.members().len()).sum();
+        let work_per_point = self.campaign.population().len() + members;
+        let steps = (WORK_BUDGET / work_per_point).clamp(FEWEST_STEPS, MOST_STEPS);
+        let mut ends: Vec<usize> = (0..=steps).map(|step| tests.len() * step / steps).collect();
+        ends.dedup();
+
+        let mut points = Vec::new();
+        for end in ends {
+            let so_far = &tests[..end];
+            let used = so_far.iter().filter(|test| test.is_used()).count();
+            points.push((used as f64, self.bits_left_after(so_far)));
+        }
+        points
+    }
+
+    /// The sum of each sample's own entropy.
+    fn bits_left_after(&self, tests: &[Test]) -> f64 {
+        let posterior = self.campaign.case().posterior_of(tests);
+        posterior.probability.into_iter().map(entropy_bits).sum()
+    }
+}

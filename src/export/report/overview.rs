@@ -1,0 +1,135 @@
+//! Where the campaign stands, what needs attention, and how it was tested.
+
+use std::collections::BTreeMap;
+
+use super::Report;
+use crate::campaign::Amendment;
+use crate::export::plan::limits_line;
+use crate::model::text::{count, printable, some_of};
+use crate::model::{Call, Sample};
+
+const USUAL_NOTICE: &str = "Samples were tested in pools. \
+    Pooling dilutes each sample, so a weak positive may be missed. \
+    A negative pooled result does not rule out infection \
+    where there is other reason to suspect it.";
+
+impl Report {
+    /// "final" or "interim", after "practice" and "amended" where they apply.
+    pub(crate) fn standing(&self) -> String {
+        let mut words = Vec::new();
+        if self.campaign.start().practice {
+            words.push("practice");
+        }
+        if self.is_amended() {
+            words.push("amended");
+        }
+        if self.campaign.is_complete() {
+            words.push("final");
+        } else {
+            words.push("interim");
+        }
+        words.join(" ")
+    }
+
+    pub(super) fn is_amended(&self) -> bool {
+        !self.amendments.is_empty()
+    }
+
+    pub(super) fn title(&self) -> String {
+        let name = printable(self.campaign.name());
+        format!("{name}: {} report", self.standing())
+    }
+
+    /// What a reader must know before anything else.
+    pub(crate) fn banners(&self) -> Vec<String> {
+        let mut banners = Vec::new();
+        if self.campaign.start().practice {
+            banners.push("PRACTICE: these results are made up.".into());
+        }
+        if !self.campaign.is_complete() {
+            let pending = count(self.campaign.findings().pending, "sample");
+            let open = count(self.campaign.evidence().open_count(), "open pool");
+            banners.push(format!(
+                "INTERIM: not finished, with {pending} pending and {open}."
+            ));
+        }
+        if self.is_amended() {
+            banners.push(
+                "AMENDED: changed after it was finished. This replaces earlier reports.".into(),
+            );
+        }
+        banners
+    }
+
+    pub(crate) fn tally(&self) -> String {
+        let samples = count(self.campaign.population().len(), "sample");
+        format!("{samples}: {}", self.campaign.tally())
+    }
+
+    /// Amendments, contradictions, samples without an answer, and pools that are not needed.
+    pub(crate) fn attention(&self, most_named: usize) -> Vec<String> {
+        let mut lines = Vec::new();
+        for amendment in &self.amendments {
+            lines.push(self.amendment_line(amendment, most_named));
+        }
+        lines.extend(self.campaign.alerts(usize::MAX));
+        lines.extend(self.unanswered_lines(most_named));
+        let extra_rounds = self.campaign.rounds_over_limit();
+        if extra_rounds > 0 {
+            let rounds = count(extra_rounds, "round");
+            lines.push(format!(
+                "{rounds} beyond max_rounds, for repeats, retests or additions."
+            ));
+        }
+        lines
+    }
+
+    fn amendment_line(&self, amendment: &Amendment, most_named: usize) -> String {
+        let entry = self.entry_line(&self.campaign.log()[amendment.entry - 1]);
+        let changes = if amendment.changes.is_empty() {
+            "no call".into()
+        } else {
+            some_of(&amendment.changes, most_named)
+        };
+        format!("Amended at {entry}. Changed: {changes}.")
+    }
+
+    /// Samples with the same call and the same advice share a line.
+    fn unanswered_lines(&self, most_named: usize) -> Vec<String> {
+        let mut unanswered: BTreeMap<(Call, &str), Vec<&Sample>> = BTreeMap::new();
+        for row in self.samples() {
+            if matches!(row.call, Call::Positive | Call::Negative | Call::Pending) {
+                continue;
+            }
+            let advice = self.campaign.explain_call(row.index);
+            unanswered
+                .entry((row.call, advice))
+                .or_default()
+                .push(row.sample);
+        }
+        let mut lines = Vec::new();
+        for ((call, advice), samples) in unanswered {
+            let ids = some_of(samples.iter().map(|sample| &sample.id), most_named);
+            lines.push(format!("{} {call}: {ids}. {advice}", samples.len()));
+        }
+        lines
+    }
+
+    pub(super) fn method(&self) -> String {
+        let settings = self.campaign.settings();
+        let strategy = self.campaign.strategy();
+        let seed = self.campaign.seed();
+        let limits = limits_line(settings);
+        let mut method = format!("Strategy {strategy}, seed {seed}; {limits}.");
+        if settings.assay.is_perfect() {
+            method += " The assay is taken to be perfect.";
+        }
+        method
+    }
+
+    pub(super) fn notice(&self) -> String {
+        let stated = self.campaign.settings().notice.as_deref();
+        let notice = stated.unwrap_or(USUAL_NOTICE);
+        printable(&notice.replace('\n', " ")).into_owned()
+    }
+}

@@ -1,0 +1,134 @@
+//! What the figures mean: whether the priors, the plan or luck made the difference.
+
+use super::Report;
+use crate::model::text::count;
+use crate::model::{Call, Population};
+
+/// Beyond this many standard deviations, a difference is no longer put down to luck.
+const SURPRISING: f64 = 2.0;
+/// The plan is said to have kept to its forecast up to this factor.
+const AS_FORECAST: f64 = 1.15;
+/// From this many tests a bit, there was too little to find out for the plan to be judged.
+const MEANINGLESS_RATE: f64 = 100.0;
+/// Above this many tests a bit, twice the ideal, another plan is worth a look.
+const WASTEFUL_RATE: f64 = 2.0;
+
+const SUSPECTS_REMAIN: &str =
+    "The priors and the plan can be judged once the suspected samples have been tested alone.";
+const LUCKY: &str = "Fewer tests than the entropy is luck, not a fault: the entropy is the least \
+    that any plan can average, and this batch was easier than average.";
+const ROOM_TO_SAVE: &str = " That forecast is far from the ideal of 1: `poolwise plan` shows what \
+    another strategy or limit would save.";
+
+impl Report {
+    /// Nothing until the campaign is complete.
+    pub(crate) fn reading(&self) -> Vec<String> {
+        if !self.campaign.is_complete() {
+            return Vec::new();
+        }
+        let Some(information) = self.information_bits() else {
+            return vec![SUSPECTS_REMAIN.into()];
+        };
+        let mut sentences = vec![self.judge_priors(information)];
+        if let Some(verdict) = self.judge_plan(information) {
+            sentences.push(verdict);
+        }
+        let entropy = self.campaign.population().entropy_bits();
+        let used = self.campaign.evidence().tests_used() as f64;
+        if used < entropy && information < entropy {
+            sentences.push(LUCKY.into());
+        }
+        sentences
+    }
+
+    fn judge_priors(&self, information: f64) -> String {
+        let population = self.campaign.population();
+        let found = self.called(Call::Positive).count();
+        let expected = population.expected_positives();
+        let counts = format!("{} found, {expected:.1} expected", count(found, "positive"));
+        if !information.is_finite() {
+            return format!(
+                "The priors were wrong: a sample with a prior of 0 or 1 came out the other way \
+                 ({counts})."
+            );
+        }
+
+        let entropy = population.entropy_bits();
+        let bits = format!(
+            "The outcome carried {information:.0} bits where the priors promised {entropy:.0}"
+        );
+        let excess = found as f64 - expected;
+        if excess.abs() > positives_allowance(population) {
+            let direction = if excess > 0.0 { "low" } else { "high" };
+            return format!(
+                "The priors were too {direction}: {counts}. {bits}. \
+                 Use the updated priors next time."
+            );
+        }
+        let surprise = (information - entropy) / bits_allowance(population);
+        if surprise > 1.0 {
+            return format!(
+                "The priors pointed at the wrong samples ({counts}). {bits}. Check the risk groups."
+            );
+        }
+        format!("The priors fit: {counts}, which is within chance.")
+    }
+
+    /// Goes by tests for each bit, so that the plan is not blamed for a hard batch.
+    fn judge_plan(&self, information: f64) -> Option<String> {
+        let start = self.campaign.start();
+        let used = self.campaign.evidence().tests_used() as f64;
+        let forecast = start.forecast.expected_tests;
+        let actual_rate = used / information;
+        let planned_rate = forecast / start.samples.entropy_bits();
+        let can_be_judged = information.is_finite()
+            && actual_rate < MEANINGLESS_RATE
+            && planned_rate < MEANINGLESS_RATE;
+        if !can_be_judged {
+            return None;
+        }
+
+        let rates = format!(
+            "{actual_rate:.2} tests for each bit of the outcome, against {planned_rate:.2} forecast"
+        );
+        let kept_its_rate = actual_rate <= planned_rate * AS_FORECAST;
+        let extra_tests = used - planned_rate * information;
+        let mut verdict = if kept_its_rate && used > forecast * AS_FORECAST {
+            format!(
+                "The plan is not to blame: this batch was harder than the priors said. \
+                 It took {rates}."
+            )
+        } else if kept_its_rate {
+            format!("The plan worked as forecast: {rates}.")
+        } else if used <= forecast {
+            format!(
+                "The plan took {rates}: the first pools must be run however few positives \
+                 there are."
+            )
+        } else if self.repairs() > 0 {
+            let repairs = count(self.repairs(), "test");
+            format!("The plan took {rates}, with {repairs} spent on repeats and retests.")
+        } else if extra_tests <= SURPRISING * forecast.sqrt() {
+            format!("The plan took {rates}, which is within chance for a batch of this size.")
+        } else {
+            format!("The plan did worse than forecast: {rates}.")
+        };
+        if planned_rate > WASTEFUL_RATE {
+            verdict += ROOM_TO_SAVE;
+        }
+        Some(verdict)
+    }
+}
+
+/// How far chance may take the number of positives from what the priors expect.
+fn positives_allowance(population: &Population) -> f64 {
+    let variance: f64 = population.priors().iter().map(|p| p * (1.0 - p)).sum();
+    // Counts are skewed and whole, so one positive either way is never held against the priors.
+    SURPRISING * variance.sqrt() + 1.0
+}
+
+/// How far chance may take the outcome's bits above the entropy.
+fn bits_allowance(population: &Population) -> f64 {
+    let bits_to_name_one_sample = population.len().ilog2() as f64;
+    SURPRISING * population.information_spread() + bits_to_name_one_sample
+}
