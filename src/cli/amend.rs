@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::console::{Console, acknowledge, heed};
-use super::flags::pair;
+use super::console::{Console, acknowledge, say_notices};
+use super::flags::Assignment;
 use crate::campaign::{Campaign, Event, Reason, Run};
 use crate::export::report::PoolJson;
 use crate::import::read_late_samples;
@@ -16,9 +16,8 @@ pub(super) enum Amend {
     /// Take back your last entry of this round
     Undo { db: PathBuf },
     /// Void a plate or round whose control failed; its pools are run again
-    #[command(
-        after_help = "Example:\n  poolwise void tuesday.db --plate 2 --reason \"negative control amplified\""
-    )]
+    #[command(after_help = "Example:
+  poolwise void tuesday.db --plate 2 --reason \"negative control amplified\"")]
     Void {
         db: PathBuf,
         /// The plate to void
@@ -97,31 +96,26 @@ pub(super) enum Amend {
     #[command(after_help = "Example:\n  poolwise set tuesday.db max_rounds=4 strategy=default")]
     Set {
         db: PathBuf,
-        #[arg(value_name = "KEY=VALUE", value_parser = pair, required = true)]
-        changes: Vec<(String, String)>,
+        #[arg(value_name = "KEY=VALUE", value_parser = Assignment::parse, required = true)]
+        changes: Vec<Assignment>,
     },
 }
 
 impl Amend {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         match self {
-            Self::Undo { db } => {
-                let mut session = console.open(&db)?;
-                session.perform(|session| {
-                    Ok(Event::Undone {
-                        entry: session.undoable()?.number,
-                    })
-                })?;
-                acknowledge(&session, true);
-                console.receipt(&session, true)
-            }
+            Self::Undo { db } => undo(console, &db),
             Self::Void {
                 db,
                 plate,
                 round,
                 reason,
             } => {
-                let run = plate.map_or(Run::Round(round.unwrap_or_default()), Run::Plate);
+                let run = match plate {
+                    Some(plate) => Run::Plate(plate),
+                    // Without a plate, clap requires a round.
+                    None => Run::Round(round.unwrap_or_default()),
+                };
                 amend(console, &db, |campaign| campaign.void(run, reason.clone()))
             }
             Self::Cancel {
@@ -130,24 +124,14 @@ impl Amend {
                 unneeded,
                 reason,
             } => amend(console, &db, |campaign| {
-                campaign.cancel(
-                    if unneeded {
-                        campaign.unneeded_pools()
-                    } else {
-                        pools.clone()
-                    },
-                    reason.clone(),
-                )
+                let pools = if unneeded {
+                    campaign.unneeded_pools()
+                } else {
+                    pools.clone()
+                };
+                campaign.cancel(pools, reason.clone())
             }),
-            Self::AddPool { db, samples } => {
-                let mut session = console.open(&db)?;
-                console.save(&mut session, |campaign| campaign.add_pool(&samples))?;
-                let added = session.campaign().evidence().tests().last();
-                console.show(
-                    || added.map(|test| PoolJson::new(session.campaign(), test)),
-                    || added.map(|test| format!("{}  {}", test.pool.id, test.pool.place)),
-                )
-            }
+            Self::AddPool { db, samples } => add_pool(console, &db, &samples),
             Self::AddSample { db, id, prior } => {
                 let sample = Sample::new(SampleId::try_from(id)?, prior);
                 amend(console, &db, |campaign| {
@@ -158,37 +142,66 @@ impl Amend {
                 db,
                 sheet,
                 default_prior,
-            } => {
-                let mut session = console.open(&db)?;
-                let samples = heed(read_late_samples(
-                    &sheet,
-                    session.campaign().population(),
-                    default_prior,
-                )?);
-                let saved = console.save(&mut session, |campaign| {
-                    campaign.add_samples(samples.clone())
-                })?;
-                console.receipt(&session, saved)
-            }
+            } => add_samples(console, &db, &sheet, default_prior),
             Self::Withdraw { db, sample, reason } => amend(console, &db, |campaign| {
                 campaign.withdraw(&sample, reason.clone())
             }),
             Self::Note { db, subject, text } => amend(console, &db, |campaign| {
                 campaign.note(&subject, text.clone())
             }),
-            Self::Set { db, changes } => {
-                let changes: Stated = changes
-                    .into_iter()
-                    .map(|(key, value)| (key.replace('-', "_"), value))
-                    .collect();
-                amend(console, &db, |campaign| {
-                    campaign.change_settings(changes.clone())
-                })
-            }
+            Self::Set { db, changes } => change_settings(console, &db, changes),
         }
     }
 }
 
+fn undo(console: &Console, database: &Path) -> Result<()> {
+    let mut session = console.open(database)?;
+    session.perform(|session| {
+        let entry = session.undoable()?.number;
+        Ok(Event::Undone { entry })
+    })?;
+    acknowledge(&session, true);
+    console.receipt(&session, true)
+}
+
+fn add_pool(console: &Console, database: &Path, samples: &[String]) -> Result<()> {
+    let mut session = console.open(database)?;
+    console.save(&mut session, |campaign| campaign.add_pool(samples))?;
+    let campaign = session.campaign();
+    let added = campaign.evidence().tests().last();
+    console.show(
+        || added.map(|test| PoolJson::new(campaign, test)),
+        || added.map(|test| format!("{}  {}", test.pool.id, test.pool.place)),
+    )
+}
+
+fn add_samples(
+    console: &Console,
+    database: &Path,
+    sheet: &Path,
+    default_prior: Option<Probability>,
+) -> Result<()> {
+    let mut session = console.open(database)?;
+    let population = session.campaign().population();
+    let samples = say_notices(read_late_samples(sheet, population, default_prior)?);
+    let saved = console.save(&mut session, |campaign| {
+        campaign.add_samples(samples.clone())
+    })?;
+    console.receipt(&session, saved)
+}
+
+fn change_settings(console: &Console, database: &Path, changes: Vec<Assignment>) -> Result<()> {
+    let mut stated = Stated::new();
+    for Assignment { name, value } in changes {
+        // A key may be spelt as its flag is.
+        stated.insert(name.replace('-', "_"), value);
+    }
+    amend(console, database, |campaign| {
+        campaign.change_settings(stated.clone())
+    })
+}
+
+/// Opens the campaign, saves one operation, and gives the receipt.
 fn amend<E: Into<Option<Event>>>(
     console: &Console,
     database: &Path,

@@ -3,7 +3,8 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use serde_json::json;
 
-use super::console::{Console, say, working};
+use super::console::{Console, say};
+use super::progress::with_spinner;
 use crate::files::shown;
 use crate::model::text::count;
 
@@ -16,25 +17,25 @@ pub(super) struct Verify {
 impl Verify {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let session = console.open(&self.db)?;
-        working("Checking", || session.verify()).with_context(|| shown(&self.db))?;
-        let (entries, samples, hash) = (
-            session.campaign().log().len(),
-            session.campaign().population().len(),
-            session.log_hash(),
-        );
-        console.show(
-            || json!({ "ok": true, "entries": entries, "samples": samples, "log_hash": hash }),
-            || {
-                [
-                    format!(
-                        "{} is sound: {} and a log of {entries}.",
-                        shown(&self.db),
-                        count(samples, "sample")
-                    ),
-                    format!("Log hash {hash}"),
-                ]
-            },
-        )
+        with_spinner("Checking", || session.verify()).with_context(|| shown(&self.db))?;
+        let entries = session.campaign().log().len();
+        let samples = session.campaign().population().len();
+        let hash = session.log_hash();
+        let json = json!({
+            "ok": true,
+            "entries": entries,
+            "samples": samples,
+            "log_hash": hash,
+        });
+        let lines = [
+            format!(
+                "{} is sound: {} and a log of {entries}.",
+                shown(&self.db),
+                count(samples, "sample")
+            ),
+            format!("Log hash {hash}"),
+        ];
+        console.show(|| json, || lines)
     }
 }
 
@@ -49,8 +50,8 @@ pub(super) struct Backup {
 impl Backup {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let session = console.open(&self.db)?;
-        working("Copying", || session.backup(&self.path))?;
+        with_spinner("Copying", || session.backup(&self.path))?;
         say(format!("Wrote and verified {}.", shown(&self.path)));
-        console.show(|| json!({ "ok": true }), Vec::<String>::new)
+        console.show_if_json(json!({ "ok": true }))
     }
 }

@@ -2,19 +2,22 @@
 
 use std::fmt::Display;
 use std::io::{BufWriter, ErrorKind, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use anyhow::{Result, bail};
-use indicatif::{ProgressBar, ProgressStyle};
+use anyhow::Result;
+use serde::Serialize;
 use serde_json::json;
 
+use super::progress::with_spinner;
 use crate::campaign::{Campaign, Event, Operator};
-use crate::export::{Out, Report};
-use crate::files::{self, Existing, shown};
+use crate::export::{Out, Report, plan};
 use crate::import::Loaded;
 use crate::model::Invalid;
 use crate::model::text::{UNCHANGED, printable};
 use crate::store::{self, Session};
+
+/// Keeps alerts from burying a command's own result. `status` lists them all.
+const MOST_ALERTS: usize = 5;
 
 pub(super) struct Console {
     pub(super) json: bool,
@@ -23,7 +26,7 @@ pub(super) struct Console {
 
 impl Console {
     pub(super) fn open(&self, database: &Path) -> Result<Session> {
-        working("Opening", || Session::open(database, self.operator.clone()))
+        with_spinner("Opening", || Session::open(database, self.operator.clone()))
     }
 
     pub(super) fn report(&self, database: &Path) -> Result<Report> {
@@ -35,17 +38,17 @@ impl Console {
         )
     }
 
-    /// Carries out an operation, and only then says that it is saved. Returns whether there was anything to save.
+    /// Carries out an operation, and only then says that it is saved. Returns whether there was
+    /// anything to save.
     pub(super) fn save<E: Into<Option<Event>>>(
         &self,
         session: &mut Session,
         operation: impl Fn(&Campaign) -> Result<E, Invalid>,
     ) -> Result<bool> {
-        let saved = working("Working", || {
-            session
-                .perform(|session| operation(session.campaign()))
-                .map(|entry| entry.is_some())
+        let entry = with_spinner("Working", || {
+            session.perform(|session| operation(session.campaign()))
         })?;
+        let saved = entry.is_some();
         acknowledge(session, saved);
         Ok(saved)
     }
@@ -53,32 +56,72 @@ impl Console {
     /// The JSON of a command that has no result but what it saved.
     pub(super) fn receipt(&self, session: &Session, saved: bool) -> Result<()> {
         let campaign = session.campaign();
-        let receipt = || json!({ "saved": saved, "entry": saved.then_some(campaign.log().len()), "complete": campaign.is_complete() });
-        self.show(receipt, Vec::<String>::new)
+        let entry = if saved {
+            Some(campaign.log().len())
+        } else {
+            None
+        };
+        self.show_if_json(json!({
+            "saved": saved,
+            "entry": entry,
+            "complete": campaign.is_complete(),
+        }))
     }
 
-    pub(super) fn show<J: serde::Serialize, L: IntoIterator<Item: Display>>(
+    /// Prints a result in the form that the user asked for. The other form is never worked out.
+    pub(super) fn show<J: Serialize, L: IntoIterator<Item: Display>>(
         &self,
         json: impl FnOnce() -> J,
         lines: impl FnOnce() -> L,
     ) -> Result<()> {
-        print(|out| match self.json {
-            true => Ok(writeln!(out, "{}", serde_json::to_string(&json())?)?),
-            false => Ok(lines()
-                .into_iter()
-                .try_for_each(|line| writeln!(out, "{line}"))?),
-        })
+        if self.json {
+            print_json(json())
+        } else {
+            print_lines(lines())
+        }
+    }
+
+    /// For a small result that has been told in messages already.
+    pub(super) fn show_if_json(&self, result: impl Serialize) -> Result<()> {
+        if self.json {
+            print_json(result)?;
+        }
+        Ok(())
     }
 }
 
 /// Says what the last entry did, and what now needs the user's eye.
 pub(super) fn acknowledge(session: &Session, saved: bool) {
     let campaign = session.campaign();
-    match campaign.log().last().filter(|_| saved) {
-        Some(entry) => say(format!("Saved: {}.", campaign.describe(entry))),
-        None => say(UNCHANGED),
+    if saved && let Some(entry) = campaign.log().last() {
+        say(format!("Saved: {}.", campaign.describe(entry)));
+    } else {
+        say(UNCHANGED);
     }
-    campaign.alerts(5).into_iter().for_each(say);
+    say_alerts(campaign);
+}
+
+pub(super) fn say_alerts(campaign: &Campaign) {
+    for alert in campaign.alerts(MOST_ALERTS) {
+        say(alert);
+    }
+}
+
+/// Warns if a new campaign's plan does no better than testing everyone alone.
+pub(super) fn say_plan_warning(campaign: &Campaign) {
+    let samples = campaign.population().len();
+    let forecast = &campaign.start().forecast;
+    if let Some(warning) = plan::warning(samples, campaign.strategy(), forecast) {
+        say(warning);
+    }
+}
+
+/// Tells the user how a file was read, and returns what was in it.
+pub(super) fn say_notices<T>(loaded: Loaded<T>) -> T {
+    for notice in &loaded.notices {
+        say(format!("Note: {notice}"));
+    }
+    loaded.value
 }
 
 /// A message. If stderr is gone there is nobody to tell.
@@ -93,13 +136,18 @@ fn safe_lines(text: &str) -> String {
         .join("\n")
 }
 
-/// Passes on a reader's notices.
-pub(super) fn heed<T>(loaded: Loaded<T>) -> T {
-    loaded
-        .notices
-        .iter()
-        .for_each(|notice| say(format!("Note: {notice}")));
-    loaded.value
+pub(super) fn print_json(result: impl Serialize) -> Result<()> {
+    let text = serde_json::to_string(&result)?;
+    print_lines([text])
+}
+
+pub(super) fn print_lines(lines: impl IntoIterator<Item: Display>) -> Result<()> {
+    print(|out| {
+        for line in lines {
+            writeln!(out, "{line}")?;
+        }
+        Ok(())
+    })
 }
 
 /// Exact bytes into a pipe or a file; on a terminal, control characters are escaped.
@@ -120,75 +168,4 @@ pub(super) fn is_closed_pipe(error: &anyhow::Error) -> bool {
         .chain()
         .filter_map(|cause| cause.downcast_ref::<std::io::Error>())
         .any(|io| io.kind() == ErrorKind::BrokenPipe)
-}
-
-#[derive(clap::Args)]
-pub(super) struct Destination {
-    /// Write to this file, not to stdout
-    #[arg(long, short, value_name = "PATH")]
-    pub(super) output: Option<PathBuf>,
-    /// Replace the file if it exists
-    #[arg(long)]
-    force: bool,
-}
-
-impl Destination {
-    pub(super) fn write(&self, content: impl FnOnce(Out) -> Result<()>) -> Result<()> {
-        let Some(path) = &self.output else {
-            return print(content);
-        };
-        if path.exists() && !self.force && !files::is_database(path) {
-            bail!(
-                "{} exists already: choose another name, or give --force to replace it",
-                shown(path)
-            );
-        }
-        working("Writing", || {
-            files::write(
-                path,
-                if self.force {
-                    Existing::Replace
-                } else {
-                    Existing::Keep
-                },
-                content,
-            )
-        })?;
-        say(format!("Wrote {}.", shown(path)));
-        Ok(())
-    }
-
-    pub(super) fn or(self, usual: PathBuf) -> Self {
-        Self {
-            output: self.output.or(Some(usual)),
-            ..self
-        }
-    }
-}
-
-/// Shows a spinner on a terminal while the work lasts. Ctrl-C is safe at any moment.
-pub(super) fn working<T>(what: &'static str, work: impl FnOnce() -> T) -> T {
-    let spinner = ProgressBar::new_spinner().with_message(what);
-    spinner.set_style(
-        ProgressStyle::with_template("{spinner} {msg} ({elapsed}; Ctrl-C stops)")
-            .unwrap_or_else(|_| ProgressStyle::default_spinner()),
-    );
-    if !spinner.is_hidden() {
-        spinner.enable_steady_tick(std::time::Duration::from_millis(200));
-    }
-    let result = work();
-    spinner.finish_and_clear();
-    result
-}
-
-/// Gives the work a function to call after each of `total` trials.
-pub(super) fn with_progress<T>(total: usize, work: impl FnOnce(&(dyn Fn() + Sync)) -> T) -> T {
-    let bar = ProgressBar::new(total as u64);
-    bar.set_style(
-        ProgressStyle::with_template("{wide_bar} {pos}/{len} trials, {eta} left")
-            .unwrap_or_else(|_| ProgressStyle::default_bar()),
-    );
-    let result = work(&|| bar.inc(1));
-    bar.finish_and_clear();
-    result
 }

@@ -2,11 +2,13 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 
-use super::console::{print, with_progress};
-use crate::export::plots;
-use crate::files::{self, Existing, shown};
+use super::console::print_lines;
+use super::destination::replace_if;
+use super::progress::with_progress;
+use crate::export::{Out, plots};
+use crate::files::{self, shown};
 use crate::model::text::Word;
-use crate::simulate::experiments::{Experiments, Shape};
+use crate::simulate::experiments::{BlockPoint, Experiments, LaminarPoint, Shape};
 
 /// Rerun the paper's experiments, and write their figures and plots
 #[derive(clap::Args)]
@@ -28,67 +30,62 @@ pub(super) struct Rerun {
     force: bool,
 }
 
+/// The points of every shape of priors.
+#[derive(Default)]
+struct Points {
+    laminar: Vec<LaminarPoint>,
+    block: Vec<BlockPoint>,
+}
+
 impl Rerun {
     pub(super) fn run(self) -> Result<()> {
-        let path = |name: &str| self.output.join(name);
         ensure!(
-            self.force || !path("laminar.csv").exists(),
+            self.force || !self.output.join("laminar.csv").exists(),
             "{} holds an earlier run: give --force to replace it",
             shown(&self.output)
         );
         std::fs::create_dir_all(&self.output)
             .with_context(|| format!("cannot make {}", shown(&self.output)))?;
-        let existing = if self.force {
-            Existing::Replace
-        } else {
-            Existing::Keep
-        };
-        let plot = |name: String, svg: String| {
-            files::write(&path(&name), existing, |out| {
-                Ok(out.write_all(svg.as_bytes())?)
-            })
-        };
         let experiments = Experiments {
             points: self.points.into(),
             trials: self.trials.into(),
             seed: self.seed,
         };
-        let (mut laminar, mut block) = (Vec::new(), Vec::new());
-        with_progress(experiments.total_trials(), |done| {
-            Shape::ALL.iter().try_for_each(|&shape| {
-                let points = (
-                    experiments.laminar(shape, done)?,
-                    experiments.block(shape, done)?,
-                );
-                plot(
-                    format!("laminar-{shape}.svg"),
-                    plots::laminar(shape, &points.0)?,
-                )?;
-                plot(
-                    format!("block-{shape}.svg"),
-                    plots::block(shape, &points.1)?,
-                )?;
-                laminar.extend(points.0);
-                block.extend(points.1);
-                anyhow::Ok(())
-            })
+        let Points { laminar, block } = with_progress(experiments.total_trials(), |done| {
+            self.run_and_plot(&experiments, done)
         })?;
-        files::write(&path("laminar.csv"), existing, |out| {
-            plots::write_points(&laminar, out)
-        })?;
-        files::write(&path("block.csv"), existing, |out| {
-            plots::write_points(&block, out)
-        })?;
+        self.write("laminar.csv", |out| plots::write_points(&laminar, out))?;
+        self.write("block.csv", |out| plots::write_points(&block, out))?;
+
         let within = laminar
             .iter()
             .filter(|point| point.is_within_bounds())
             .count();
-        print(|out| {
-            Ok(writeln!(
-                out,
-                "{within} of {} laminar means lie between H and 2H+6μ, allowing for sampling error.",
-                laminar.len()
-            )?)
-        })
+        print_lines([format!(
+            "{within} of {} laminar means lie between H and 2H+6μ, allowing for sampling error.",
+            laminar.len()
+        )])
+    }
+
+    fn run_and_plot(&self, experiments: &Experiments, done: &(dyn Fn() + Sync)) -> Result<Points> {
+        let mut points = Points::default();
+        for &shape in Shape::ALL {
+            let laminar = experiments.laminar(shape, done)?;
+            let block = experiments.block(shape, done)?;
+            self.write_plot("laminar", shape, &plots::laminar(shape, &laminar)?)?;
+            self.write_plot("block", shape, &plots::block(shape, &block)?)?;
+            points.laminar.extend(laminar);
+            points.block.extend(block);
+        }
+        Ok(points)
+    }
+
+    fn write_plot(&self, experiment: &str, shape: Shape, svg: &str) -> Result<()> {
+        let name = format!("{experiment}-{shape}.svg");
+        self.write(&name, |out| Ok(out.write_all(svg.as_bytes())?))
+    }
+
+    fn write(&self, name: &str, content: impl FnOnce(Out) -> Result<()>) -> Result<()> {
+        files::write(&self.output.join(name), replace_if(self.force), content)
     }
 }

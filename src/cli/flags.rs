@@ -6,7 +6,8 @@ use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 
-use super::console::{heed, working};
+use super::console::say_notices;
+use super::progress::with_spinner;
 use crate::campaign::{Draft, Reading};
 use crate::catalogue::Request;
 use crate::model::settings::{KEYS, Key, Section};
@@ -23,26 +24,30 @@ const CT_KEYS: [&str; 5] = [
 
 /// A flag for every setting, or only for those that read Ct values.
 #[derive(Default)]
-pub(super) struct SettingFlags<const CT_ONLY: bool>(pub(super) Stated);
+pub(super) struct SettingFlags<const CT_ONLY: bool> {
+    pub(super) stated: Stated,
+}
 
 impl<const CT_ONLY: bool> SettingFlags<CT_ONLY> {
     fn keys() -> impl Iterator<Item = &'static Key> {
         KEYS.iter()
             .filter(|key| !CT_ONLY || CT_KEYS.contains(&key.name))
     }
+
+    fn flag(key: &'static Key) -> Arg {
+        Arg::new(key.name)
+            .long(key.name.replace('_', "-"))
+            .value_name("VALUE")
+            .help(key.help)
+            .help_heading(format!("Settings, as under [{}]", key.section))
+            .hide_short_help(!CT_ONLY && key.section != Section::Plan)
+            .value_parser(|value: &str| key.check(value).map(|()| value.to_owned()))
+    }
 }
 
 impl<const CT_ONLY: bool> Args for SettingFlags<CT_ONLY> {
     fn augment_args(command: Command) -> Command {
-        command.args(Self::keys().map(|key| {
-            Arg::new(key.name)
-                .long(key.name.replace('_', "-"))
-                .value_name("VALUE")
-                .help(key.help)
-                .help_heading(format!("Settings, as under [{}]", key.section))
-                .hide_short_help(!CT_ONLY && key.section != Section::Plan)
-                .value_parser(|value: &str| key.check(value).map(|()| value.to_owned()))
-        }))
+        command.args(Self::keys().map(Self::flag))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -52,20 +57,17 @@ impl<const CT_ONLY: bool> Args for SettingFlags<CT_ONLY> {
 
 impl<const CT_ONLY: bool> FromArgMatches for SettingFlags<CT_ONLY> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        Ok(Self(
-            Self::keys()
-                .filter_map(|key| {
-                    Some((
-                        key.name.to_owned(),
-                        matches.get_one::<String>(key.name)?.clone(),
-                    ))
-                })
-                .collect(),
-        ))
+        let mut flags = Self::default();
+        flags.update_from_arg_matches(matches)?;
+        Ok(flags)
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        self.0.extend(Self::from_arg_matches(matches)?.0);
+        for key in Self::keys() {
+            if let Some(value) = matches.get_one::<String>(key.name) {
+                self.stated.insert(key.name.to_owned(), value.clone());
+            }
+        }
         Ok(())
     }
 }
@@ -84,14 +86,16 @@ impl Overrides {
     pub(super) fn request(self, file: Option<PathBuf>) -> Request {
         Request {
             file,
-            flags: self.settings.0,
+            flags: self.settings.stated,
             default_prior: self.default_prior,
             ..Request::default()
         }
     }
 
     pub(super) fn draft(self, file: PathBuf) -> Result<Draft> {
-        working("Reading", || self.request(Some(file)).draft()).map(heed)
+        let request = self.request(Some(file));
+        let loaded = with_spinner("Reading", || request.draft())?;
+        Ok(say_notices(loaded))
     }
 }
 
@@ -101,14 +105,28 @@ pub(super) fn one_of<W: Word + Send + Sync>() -> impl TypedValueParser<Value = W
         .try_map(|word| W::from_word(&word))
 }
 
-pub(super) fn pair(text: &str) -> Result<(String, String), Invalid> {
-    let (left, right) = text
-        .split_once('=')
-        .ok_or_else(|| Invalid(format!("{} has no =", quoted(text))))?;
-    Ok((left.into(), right.into()))
+/// An argument such as `P007=positive` or `max_rounds=4`.
+#[derive(Clone)]
+pub(super) struct Assignment {
+    pub(super) name: String,
+    pub(super) value: String,
 }
 
-/// A wrong pool or outcome is a refusal, not bad usage.
-pub(super) fn reading((pool, outcome): &(String, String)) -> Result<Reading, Invalid> {
-    Ok(Reading::new(pool.parse()?, Outcome::parse(outcome)?))
+impl Assignment {
+    pub(super) fn parse(text: &str) -> Result<Self, Invalid> {
+        let Some((name, value)) = text.split_once('=') else {
+            return Err(Invalid(format!("{} has no =", quoted(text))));
+        };
+        Ok(Self {
+            name: name.into(),
+            value: value.into(),
+        })
+    }
+
+    /// Not part of `parse`, because a wrong pool or outcome is a refusal, not bad usage.
+    pub(super) fn reading(&self) -> Result<Reading, Invalid> {
+        let pool = self.name.parse()?;
+        let outcome = Outcome::parse(&self.value)?;
+        Ok(Reading::new(pool, outcome))
+    }
 }

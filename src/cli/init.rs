@@ -2,7 +2,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
-use super::console::{Destination, heed, say};
+use super::console::{say, say_notices};
+use super::destination::Destination;
 use super::flags::one_of;
 use crate::export::starter_file;
 use crate::files::shown;
@@ -12,7 +13,10 @@ use crate::model::Probability;
 /// Write a commented campaign file for a sample sheet
 #[derive(clap::Args)]
 #[command(
-    after_help = "The file is SHEET with .toml, unless --output names another.\n\nExample:\n  poolwise init tuesday.xlsx --default-prior 1%"
+    after_help = "The file is SHEET with .toml, unless --output names another.
+
+Example:
+  poolwise init tuesday.xlsx --default-prior 1%"
 )]
 pub(super) struct Init {
     /// CSV, TSV, xlsx, xls, ods or a rack scan
@@ -32,16 +36,12 @@ impl Init {
             "{} is a campaign file already: init takes a sample sheet",
             shown(&self.sheet)
         );
-        // Any default will do to check the rest of the sheet; none is written unless the user gave it.
-        let draft = heed(read_draft(
-            &self.sheet,
-            self.default_prior.or(Some(Probability::ONE)),
-        )?);
+        // Any default will do to check the rest of the sheet. Only the user's own is written.
+        let stand_in = self.default_prior.unwrap_or(Probability::ONE);
+        let draft = say_notices(read_draft(&self.sheet, Some(stand_in))?);
         let has_priors = self.default_prior.is_some() || read_draft(&self.sheet, None).is_ok();
-        let sheet = seen_from(
-            self.destination.output.as_ref().unwrap_or(&usual),
-            &self.sheet,
-        )?;
+        let new_file = self.destination.output.as_ref().unwrap_or(&usual);
+        let sheet = seen_from(new_file, &self.sheet)?;
         let text = starter_file(
             &draft.name,
             &sheet.to_string_lossy(),
@@ -50,11 +50,12 @@ impl Init {
             has_priors,
         );
         self.destination
-            .or(usual)
+            .or_file(usual)
             .write(|out| Ok(out.write_all(text.as_bytes())?))?;
         if !has_priors {
             say(
-                "Some samples have no prior: set default_prior or [groups] in the new file before you run it.",
+                "Some samples have no prior: set default_prior or [groups] in the new file \
+                 before you run it.",
             );
         }
         Ok(())
@@ -63,12 +64,14 @@ impl Init {
 
 /// Relative where that is simple, so that the folder can be moved.
 fn seen_from(file: &Path, sheet: &Path) -> Result<PathBuf> {
-    let (file, sheet) = (std::path::absolute(file)?, std::path::absolute(sheet)?);
-    Ok(file
-        .parent()
-        .and_then(|folder| sheet.strip_prefix(folder).ok())
-        .unwrap_or(&sheet)
-        .into())
+    let file = std::path::absolute(file)?;
+    let sheet = std::path::absolute(sheet)?;
+    if let Some(folder) = file.parent()
+        && let Ok(relative) = sheet.strip_prefix(folder)
+    {
+        return Ok(relative.into());
+    }
+    Ok(sheet)
 }
 
 /// Print a built-in example campaign file

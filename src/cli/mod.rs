@@ -4,12 +4,14 @@ mod amend;
 mod backup;
 mod console;
 mod correct;
+mod destination;
 mod experiments;
 mod flags;
 mod import;
 mod init;
 mod next;
 mod plan;
+mod progress;
 mod record;
 mod report;
 mod run;
@@ -24,6 +26,7 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use self::console::Console;
+use crate::campaign::Operator;
 
 const EXAMPLES: &str = "Examples:
   poolwise run --practice            Learn in two minutes, with no lab
@@ -48,7 +51,7 @@ struct Cli {
     json: bool,
     /// Who is recorded as doing this [default: the login name]
     #[arg(long, global = true, value_name = "NAME")]
-    operator: Option<crate::campaign::Operator>,
+    operator: Option<Operator>,
 }
 
 #[derive(Subcommand)]
@@ -73,9 +76,8 @@ enum Command {
     Backup(backup::Backup),
     Experiments(experiments::Rerun),
     /// Print a completion script for a shell
-    #[command(
-        after_help = "Example:\n  poolwise completions bash > ~/.local/share/bash-completion/completions/poolwise"
-    )]
+    #[command(after_help = "Example:
+  poolwise completions bash > ~/.local/share/bash-completion/completions/poolwise")]
     Completions {
         shell: clap_complete::Shell,
     },
@@ -85,13 +87,7 @@ enum Command {
 ///
 /// The exit code is 0 on success and 1 on a refusal or failure. Bad usage exits the process with 2.
 pub fn run_command_line() -> ExitCode {
-    let usual_hook = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        if !crate::import::is_reading_a_workbook() {
-            crate::tui::restore_terminal();
-            usual_hook(panic);
-        }
-    }));
+    install_panic_hook();
     match dispatch(Cli::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if console::is_closed_pipe(&error) => ExitCode::SUCCESS,
@@ -102,10 +98,22 @@ pub fn run_command_line() -> ExitCode {
     }
 }
 
+fn install_panic_hook() {
+    let usual_hook = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        // A panic over a damaged workbook is caught, and reported as a refusal of the file.
+        if !crate::import::is_reading_a_workbook() {
+            crate::tui::restore_terminal();
+            usual_hook(panic);
+        }
+    }));
+}
+
 fn dispatch(cli: Cli) -> Result<()> {
-    let operator = cli
-        .operator
-        .map_or_else(|| crate::store::login_name().parse(), Ok)?;
+    let operator = match cli.operator {
+        Some(operator) => operator,
+        None => crate::store::login_name().parse()?,
+    };
     let console = &Console {
         json: cli.json,
         operator,
@@ -130,11 +138,13 @@ fn dispatch(cli: Cli) -> Result<()> {
         Some(Command::Verify(command)) => command.run(console),
         Some(Command::Backup(command)) => command.run(console),
         Some(Command::Experiments(command)) => command.run(),
-        Some(Command::Completions { shell }) => {
-            // Into memory first: the generator panics on a closed pipe.
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "poolwise", &mut script);
-            console::print(|out| Ok(out.write_all(&script)?))
-        }
+        Some(Command::Completions { shell }) => print_completions(shell),
     }
+}
+
+fn print_completions(shell: clap_complete::Shell) -> Result<()> {
+    // Into memory first: the generator panics on a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "poolwise", &mut script);
+    console::print(|out| Ok(out.write_all(&script)?))
 }

@@ -2,10 +2,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::console::{Console, say, working};
+use super::console::{Console, say, say_alerts};
+use super::progress::with_spinner;
+use crate::campaign::Campaign;
 use crate::export::report::PoolJson;
 use crate::inference::Test;
-use crate::model::text::some_of;
 
 /// List the pools that await a result; if none do, issue the next round first
 #[derive(clap::Args)]
@@ -15,7 +16,7 @@ pub(super) struct Next {
 }
 
 #[derive(serde::Serialize)]
-struct Round<'a> {
+struct RoundJson<'a> {
     round: u32,
     complete: bool,
     pools: Vec<PoolJson<'a>>,
@@ -24,50 +25,46 @@ struct Round<'a> {
 impl Next {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let mut session = console.open(&self.db)?;
-        working("Planning", || {
-            session
-                .perform(|session| Ok(session.campaign().next_round()))
-                .map(drop)
+        with_spinner("Planning", || {
+            session.perform(|session| Ok(session.campaign().next_round()))
         })?;
         let campaign = session.campaign();
-        let open = || campaign.evidence().open_tests();
         if !console.json {
             say(campaign.progress());
-            campaign.alerts(5).into_iter().for_each(say);
+            say_alerts(campaign);
         }
-        let line = |test: &Test| {
-            let mark = |member: &usize| {
-                if test.absent.contains(member) {
-                    " (withdrawn: leave out)"
-                } else {
-                    ""
-                }
-            };
-            let ids = some_of(
-                test.members()
-                    .iter()
-                    .map(|member| format!("{}{}", campaign.population()[*member].id, mark(member))),
-                usize::MAX,
-            );
-            format!(
-                "{}  {:<13} {ids}{}",
-                test.pool.id,
-                test.pool.place.to_string(),
-                if campaign.findings().needs(test) {
-                    ""
-                } else {
-                    "  (no longer needed)"
-                }
-            )
-        };
-        let pools = || open().map(|test| PoolJson::new(campaign, test)).collect();
+        let open_tests = campaign.evidence().open_tests();
         console.show(
-            || Round {
-                round: campaign.evidence().round(),
-                complete: campaign.is_complete(),
-                pools: pools(),
-            },
-            || open().map(line),
+            || round_json(campaign),
+            || open_tests.map(|test| pool_line(campaign, test)),
         )
     }
+}
+
+fn round_json(campaign: &Campaign) -> RoundJson<'_> {
+    let open_tests = campaign.evidence().open_tests();
+    RoundJson {
+        round: campaign.evidence().round(),
+        complete: campaign.is_complete(),
+        pools: open_tests
+            .map(|test| PoolJson::new(campaign, test))
+            .collect(),
+    }
+}
+
+fn pool_line(campaign: &Campaign, test: &Test) -> String {
+    let mut tubes = Vec::new();
+    for &member in test.members() {
+        let mut tube = campaign.population()[member].id.to_string();
+        if test.absent.contains(&member) {
+            tube += " (withdrawn: leave out)";
+        }
+        tubes.push(tube);
+    }
+    let place = test.pool.place.to_string();
+    let mut line = format!("{}  {place:<13} {}", test.pool.id, tubes.join(", "));
+    if !campaign.findings().needs(test) {
+        line += "  (no longer needed)";
+    }
+    line
 }

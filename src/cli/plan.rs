@@ -2,8 +2,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use super::console::{Console, working};
+use super::console::Console;
 use super::flags::Overrides;
+use super::progress::with_spinner;
 use crate::export::plan;
 use crate::model::StrategyName;
 use crate::model::text::Word;
@@ -27,11 +28,15 @@ pub(super) struct Plan {
 impl Plan {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let draft = self.overrides.draft(self.file)?;
-        let (population, settings) = (&draft.population, &draft.settings);
+        let population = &draft.population;
+        let settings = &draft.settings;
         strategy::check(population, settings)?;
-        let comparison = working("Planning", || match self.only {
-            true => Comparison::of(population, settings, &[settings.strategy]),
-            false => Comparison::with_what_ifs(population, settings, StrategyName::ALL),
+        let comparison = with_spinner("Planning", || {
+            if self.only {
+                Comparison::of(population, settings, &[settings.strategy])
+            } else {
+                Comparison::with_what_ifs(population, settings, StrategyName::ALL)
+            }
         });
         let chosen = comparison
             .row(settings.strategy)

@@ -2,8 +2,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::console::{Console, heed};
-use super::flags::{pair, reading};
+use super::console::{Console, say_notices};
+use super::flags::Assignment;
 use crate::import::{Input, read_results};
 
 /// Record outcomes, all or nothing
@@ -14,8 +14,13 @@ use crate::import::{Input, read_results};
 pub(super) struct Record {
     db: PathBuf,
     /// Outcomes are positive, negative, invalid and inconclusive
-    #[arg(value_name = "POOL=OUTCOME", value_parser = pair, required_unless_present = "file", conflicts_with = "file")]
-    results: Vec<(String, String)>,
+    #[arg(
+        value_name = "POOL=OUTCOME",
+        value_parser = Assignment::parse,
+        required_unless_present = "file",
+        conflicts_with = "file"
+    )]
+    results: Vec<Assignment>,
     /// A table with the columns pool and outcome
     #[arg(long, value_name = "CSV")]
     file: Option<PathBuf>,
@@ -24,8 +29,12 @@ pub(super) struct Record {
 impl Record {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let readings = match &self.file {
-            Some(file) => heed(read_results(Input::open(file)?)?),
-            None => self.results.iter().map(reading).collect::<Result<_, _>>()?,
+            Some(file) => say_notices(read_results(Input::open(file)?)?),
+            None => self
+                .results
+                .iter()
+                .map(Assignment::reading)
+                .collect::<Result<_, _>>()?,
         };
         let mut session = console.open(&self.db)?;
         let saved = console.save(&mut session, |campaign| campaign.record(&readings, None))?;

@@ -1,9 +1,10 @@
 use std::io::IsTerminal;
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail};
 
-use super::console::{Console, Destination};
+use super::console::Console;
+use super::destination::Destination;
 use super::flags::one_of;
 use crate::export::ReportFormat;
 use crate::model::text::Word;
@@ -24,19 +25,28 @@ pub(super) struct WriteReport {
 
 impl WriteReport {
     pub(super) fn run(self, console: &Console) -> Result<()> {
-        let output = self.destination.output.as_ref();
-        let by_ending =
-            output.and_then(|path| ReportFormat::from_word(path.extension()?.to_str()?).ok());
-        let format = self
-            .format
-            .or(console.json.then_some(ReportFormat::Json))
-            .or(by_ending)
-            .unwrap_or(ReportFormat::Text);
-        ensure!(
-            format != ReportFormat::Xlsx || output.is_some() || !std::io::stdout().is_terminal(),
-            "a workbook needs --output PATH"
-        );
+        let format = self.chosen_format(console);
+        let is_to_terminal = self.destination.output.is_none() && std::io::stdout().is_terminal();
+        if format == ReportFormat::Xlsx && is_to_terminal {
+            bail!("a workbook needs --output PATH");
+        }
         let report = console.report(&self.db)?;
         self.destination.write(|out| report.write(format, out))
+    }
+
+    fn chosen_format(&self, console: &Console) -> ReportFormat {
+        if let Some(format) = self.format {
+            return format;
+        }
+        if console.json {
+            return ReportFormat::Json;
+        }
+        self.format_by_ending().unwrap_or(ReportFormat::Text)
+    }
+
+    fn format_by_ending(&self) -> Option<ReportFormat> {
+        let path = self.destination.output.as_ref()?;
+        let ending = path.extension()?.to_str()?;
+        ReportFormat::from_word(ending).ok()
     }
 }

@@ -2,11 +2,12 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use serde_json::json;
+use serde_json::{Value, json};
 
-use super::console::{Console, working};
+use super::console::{Console, say};
 use super::flags::Overrides;
-use crate::catalogue::{self, Request};
+use super::progress::with_spinner;
+use crate::catalogue::{self, Listing, Request};
 use crate::tui;
 
 /// Work on a campaign in the terminal: start it, or resume it
@@ -37,32 +38,39 @@ impl Run {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         ensure!(
             has_terminal(),
-            "run needs a terminal, and there is none. From a script use start, next, record, status and report; see poolwise --help"
+            "run needs a terminal, and there is none. \
+             From a script use start, next, record, status and report; see poolwise --help"
         );
         let request = Request {
             database: self.db,
             practice: self.practice,
             ..self.overrides.request(self.file)
         };
-        let found = working("Opening", || request.open(&console.operator))?;
+        let found = with_spinner("Opening", || request.open(&console.operator))?;
         tui::run(tui::Opening::Campaign(found), console.operator.clone())
     }
 }
 
 /// `poolwise` alone.
 pub(super) fn list(console: &Console) -> Result<()> {
-    let listings = working("Looking", || catalogue::list(&console.operator))?;
+    let listings = with_spinner("Looking", || catalogue::list(&console.operator))?;
     if has_terminal() && !console.json {
         return tui::run(tui::Opening::Folder(listings), console.operator.clone());
     }
     if listings.is_empty() {
-        super::console::say(
-            "There are no campaigns in this folder. Try poolwise run --practice, or poolwise --help.",
-        );
+        say("There are no campaigns in this folder. \
+             Try poolwise run --practice, or poolwise --help.");
     }
-    let as_json = |each: &catalogue::Listing| json!({ "file": each.path.to_string_lossy(), "progress": each.progress });
-    console.show(
-        || json!({ "campaigns": listings.iter().map(as_json).collect::<Vec<_>>() }),
-        || &listings,
-    )
+    console.show(|| listings_json(&listings), || &listings)
+}
+
+fn listings_json(listings: &[Listing]) -> Value {
+    let mut campaigns = Vec::new();
+    for listing in listings {
+        campaigns.push(json!({
+            "file": listing.path.to_string_lossy(),
+            "progress": listing.progress,
+        }));
+    }
+    json!({ "campaigns": campaigns })
 }

@@ -4,16 +4,19 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde_json::json;
 
-use super::console::{Console, heed, say, with_progress, working};
+use super::console::{Console, say_notices, say_plan_warning};
 use super::flags::Overrides;
+use super::progress::{with_progress, with_spinner};
 use crate::campaign::Campaign;
-use crate::export::plan::warning;
 use crate::import::{Input, read_ids};
 use crate::model::text::{count, percent};
 use crate::simulate;
 use crate::strategy::Summary;
 
-const USUAL_TRIALS: u32 = 1000;
+/// Brings the mean's standard error down to about 3% of the spread. The help repeats this number.
+const USUAL_TRIALS: usize = 1000;
+/// How rayon is told to use every core.
+const ALL_CORES: usize = 0;
 
 /// Play a campaign against random or known statuses
 #[derive(clap::Args)]
@@ -39,107 +42,135 @@ pub(super) struct Simulate {
 impl Simulate {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let draft = self.overrides.draft(self.file)?;
-        let known = self
-            .truth
-            .map(|file| read_ids(Input::open(&file)?, &draft.population).map(heed))
-            .transpose()?;
-        let trials =
-            self.trials
-                .unwrap_or(if known.is_some() { 1 } else { USUAL_TRIALS }) as usize;
+        let truth = match &self.truth {
+            Some(file) => {
+                let loaded = read_ids(Input::open(file)?, &draft.population)?;
+                Some(say_notices(loaded))
+            }
+            None => None,
+        };
+        let trials = match self.trials {
+            Some(trials) => trials as usize,
+            None if truth.is_some() => 1,
+            None => USUAL_TRIALS,
+        };
+        let thread_count = self
+            .threads
+            .map_or(ALL_CORES, |threads| threads.get().into());
         let threads = rayon::ThreadPoolBuilder::new()
-            .num_threads(self.threads.map_or(0, |threads| threads.get().into()))
+            .num_threads(thread_count)
             .build()?;
-        let base = working("Planning", || {
+
+        let campaign = with_spinner("Planning", || {
             threads.install(|| simulate::begin(&draft, crate::store::fresh_seed()))
         })?;
-        warning(
-            draft.population.len(),
-            base.strategy(),
-            &base.start().forecast,
-        )
-        .into_iter()
-        .for_each(say);
+        say_plan_warning(&campaign);
         let summary = with_progress(trials, |done| {
-            threads.install(|| simulate::trials(&base, trials, known.as_deref(), done))
+            threads.install(|| simulate::trials(&campaign, trials, truth.as_deref(), done))
         })?;
         let information =
-            known.map(|known| draft.population.information_bits(|sample| known[sample]));
+            truth.map(|truth| draft.population.information_bits(|sample| truth[sample]));
         console.show(
-            || as_json(&base, &summary, information),
-            || as_text(&base, &summary, information),
+            || as_json(&campaign, &summary, information),
+            || as_text(&campaign, &summary, information),
         )
     }
 }
 
-fn as_json(base: &Campaign, summary: &Summary, information: Option<f64>) -> serde_json::Value {
+fn as_json(campaign: &Campaign, summary: &Summary, information: Option<f64>) -> serde_json::Value {
     json!({
-        "strategy": base.strategy(), "seed": base.seed(), "samples": base.population().len(),
-        "entropy_bits": base.population().entropy_bits(), "information_bits": information, "trials": summary.trials,
-        "mean_tests": summary.mean_tests, "ci95": [summary.mean_tests - summary.margin(), summary.mean_tests + summary.margin()],
-        "sd_tests": summary.sd_tests, "fewest_tests": summary.fewest_tests, "bad_day_tests": summary.bad_day_tests,
-        "most_tests": summary.most_tests, "mean_rounds": summary.mean_rounds, "worst_rounds": summary.worst_rounds,
-        "mean_transfers": summary.mean_transfers, "largest_pool": summary.largest_pool,
-        "exact_recovery": summary.exact_recovery, "sensitivity": summary.sensitivity, "specificity": summary.specificity,
+        "strategy": campaign.strategy(),
+        "seed": campaign.seed(),
+        "samples": campaign.population().len(),
+        "entropy_bits": campaign.population().entropy_bits(),
+        "information_bits": information,
+        "trials": summary.trials,
+        "mean_tests": summary.mean_tests,
+        "ci95": [summary.mean_tests - summary.margin(), summary.mean_tests + summary.margin()],
+        "sd_tests": summary.sd_tests,
+        "fewest_tests": summary.fewest_tests,
+        "bad_day_tests": summary.bad_day_tests,
+        "most_tests": summary.most_tests,
+        "mean_rounds": summary.mean_rounds,
+        "worst_rounds": summary.worst_rounds,
+        "mean_transfers": summary.mean_transfers,
+        "largest_pool": summary.largest_pool,
+        "exact_recovery": summary.exact_recovery,
+        "sensitivity": summary.sensitivity,
+        "specificity": summary.specificity,
     })
 }
 
-fn as_text(base: &Campaign, summary: &Summary, information: Option<f64>) -> Vec<String> {
-    let Summary {
-        mean_tests,
-        sd_tests,
-        fewest_tests,
-        bad_day_tests,
-        most_tests,
-        mean_rounds,
-        worst_rounds,
-        ..
-    } = summary;
-    let (everyone, several) = (base.population().len(), summary.trials > 1);
-    let saved = everyone as f64 - mean_tests;
-    let rows = [
-        (
-            "Strategy",
-            Some(format!("{}, seed {}, {}", base.strategy(), base.seed(), count(summary.trials, "trial"))),
-        ),
-        (
-            "Tests",
-            Some(if several {
-                format!("{mean_tests:.2} ± {:.2} on average (95% confidence)", summary.margin())
-            } else {
-                format!("{mean_tests}")
-            }),
-        ),
-        (
-            "Spread",
-            several.then(|| {
-                format!(
-                    "sd {sd_tests:.1}, from {fewest_tests} to {most_tests}; 95% take at most {bad_day_tests}"
-                )
-            }),
-        ),
-        (
-            "Testing everyone",
-            Some(format!(
-                "{everyone}, so {:.1} {}",
-                saved.abs(),
-                if saved < 0.0 { "more are used" } else { "are saved" }
-            )),
-        ),
-        ("Entropy", Some(format!("{:.2} bits", base.population().entropy_bits()))),
-        ("This outcome", information.map(|bits| format!("{bits:.2} bits"))),
-        (
-            "Rounds",
-            Some(if several {
-                format!("{mean_rounds:.1} on average, at most {worst_rounds}")
-            } else {
-                worst_rounds.to_string()
-            }),
-        ),
-        ("Exact recovery", Some(percent(summary.exact_recovery))),
-        ("Sensitivity", Some(percent(summary.sensitivity))),
-        ("Specificity", Some(percent(summary.specificity))),
+fn as_text(campaign: &Campaign, summary: &Summary, information: Option<f64>) -> Vec<String> {
+    let population = campaign.population();
+    let mut lines = vec![
+        line("Strategy", strategy(campaign, summary)),
+        line("Tests", tests(summary)),
     ];
-    rows.into_iter()
-        .filter_map(|(label, value)| Some(format!("{label:<17} {}", value?)))
-        .collect()
+    if summary.trials > 1 {
+        lines.push(line("Spread", spread(summary)));
+    }
+    lines.push(line("Testing everyone", saving(population.len(), summary)));
+    lines.push(line("Entropy", bits(population.entropy_bits())));
+    if let Some(information) = information {
+        lines.push(line("This outcome", bits(information)));
+    }
+    lines.push(line("Rounds", rounds(summary)));
+    lines.push(line("Exact recovery", percent(summary.exact_recovery)));
+    lines.push(line("Sensitivity", percent(summary.sensitivity)));
+    lines.push(line("Specificity", percent(summary.specificity)));
+    lines
+}
+
+fn line(label: &str, value: String) -> String {
+    format!("{label:<17} {value}")
+}
+
+fn strategy(campaign: &Campaign, summary: &Summary) -> String {
+    let trials = count(summary.trials, "trial");
+    format!(
+        "{}, seed {}, {trials}",
+        campaign.strategy(),
+        campaign.seed()
+    )
+}
+
+fn tests(summary: &Summary) -> String {
+    let mean = summary.mean_tests;
+    if summary.trials > 1 {
+        let margin = summary.margin();
+        format!("{mean:.2} ± {margin:.2} on average (95% confidence)")
+    } else {
+        mean.to_string()
+    }
+}
+
+fn spread(summary: &Summary) -> String {
+    format!(
+        "sd {:.1}, from {} to {}; 95% take at most {}",
+        summary.sd_tests, summary.fewest_tests, summary.most_tests, summary.bad_day_tests
+    )
+}
+
+fn saving(everyone: usize, summary: &Summary) -> String {
+    let saved = everyone as f64 - summary.mean_tests;
+    let verb = if saved < 0.0 {
+        "more are used"
+    } else {
+        "are saved"
+    };
+    format!("{everyone}, so {:.1} {verb}", saved.abs())
+}
+
+fn bits(bits: f64) -> String {
+    format!("{bits:.2} bits")
+}
+
+fn rounds(summary: &Summary) -> String {
+    let worst = summary.worst_rounds;
+    if summary.trials > 1 {
+        format!("{:.1} on average, at most {worst}", summary.mean_rounds)
+    } else {
+        worst.to_string()
+    }
 }

@@ -2,9 +2,9 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 
-use super::console::{Console, acknowledge, say, working};
+use super::console::{Console, acknowledge, say_plan_warning};
 use super::flags::Overrides;
-use crate::export::plan::warning;
+use super::progress::with_spinner;
 use crate::files::shown;
 use crate::store::{self, Session};
 
@@ -30,18 +30,12 @@ impl Start {
             shown(&database)
         );
         let draft = self.overrides.draft(self.file)?;
-        let session = working("Planning", || {
-            Session::create(Some(&database), store::begin(&draft, &console.operator)?)
+        let session = with_spinner("Planning", || {
+            let campaign = store::begin(&draft, &console.operator)?;
+            Session::create(Some(&database), campaign)
         })?;
         acknowledge(&session, true);
-        let campaign = session.campaign();
-        warning(
-            draft.population.len(),
-            campaign.strategy(),
-            &campaign.start().forecast,
-        )
-        .into_iter()
-        .for_each(say);
+        say_plan_warning(session.campaign());
         console.receipt(&session, true)
     }
 }

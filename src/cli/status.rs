@@ -1,9 +1,10 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use serde_json::{Value, json};
 
-use super::console::{Console, print};
-use crate::campaign::Entry;
+use super::console::{Console, print, print_lines};
+use crate::campaign::{Campaign, Entry};
 use crate::export::report::entry_json;
 
 /// Show where a campaign stands
@@ -19,7 +20,7 @@ impl Status {
         if console.json {
             print(|out| report.write_status_json(out))
         } else {
-            console.show(|| (), || report.status_text())
+            print_lines(report.status_text())
         }
     }
 }
@@ -34,15 +35,27 @@ impl History {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let session = console.open(&self.db)?;
         let campaign = session.campaign();
-        let line = |entry: &Entry| {
-            format!(
-                "{:>4}  {}  {}",
-                entry.number,
-                entry.stamp.local_time(),
-                campaign.deed(entry)
-            )
-        };
-        let as_json = || serde_json::json!({ "log": campaign.log().iter().map(|entry| entry_json(campaign, entry)).collect::<Vec<_>>() });
-        console.show(as_json, || campaign.log().iter().map(line))
+        console.show(
+            || log_json(campaign),
+            || campaign.log().iter().map(|entry| log_line(campaign, entry)),
+        )
     }
+}
+
+fn log_json(campaign: &Campaign) -> Value {
+    let log: Vec<Value> = campaign
+        .log()
+        .iter()
+        .map(|entry| entry_json(campaign, entry))
+        .collect();
+    json!({ "log": log })
+}
+
+fn log_line(campaign: &Campaign, entry: &Entry) -> String {
+    format!(
+        "{:>4}  {}  {}",
+        entry.number,
+        entry.stamp.local_time(),
+        campaign.deed(entry)
+    )
 }

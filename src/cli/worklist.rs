@@ -2,7 +2,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::console::{Console, Destination, say};
+use super::console::{Console, say};
+use super::destination::Destination;
 use super::flags::one_of;
 use crate::export::{Order, Worklist, WorklistFormat};
 
@@ -32,10 +33,9 @@ impl WriteWorklist {
         let worklist = Worklist::new(session.campaign(), self.plate, self.by)?;
         self.destination
             .write(|out| worklist.write(self.format, out))?;
-        worklist
-            .warnings()
-            .iter()
-            .for_each(|warning| say(format!("Warning: {warning}")));
+        for warning in worklist.warnings() {
+            say(format!("Warning: {warning}"));
+        }
         Ok(())
     }
 }

@@ -1,0 +1,55 @@
+//! Where a command's file goes: `--output` and `--force`.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, bail};
+
+use super::console::{print, say};
+use super::progress::with_spinner;
+use crate::export::Out;
+use crate::files::{self, Existing, shown};
+
+#[derive(clap::Args)]
+pub(super) struct Destination {
+    /// Write to this file, not to stdout
+    #[arg(long, short, value_name = "PATH")]
+    pub(super) output: Option<PathBuf>,
+    /// Replace the file if it exists
+    #[arg(long)]
+    force: bool,
+}
+
+impl Destination {
+    pub(super) fn write(&self, content: impl FnOnce(Out) -> Result<()>) -> Result<()> {
+        let Some(path) = &self.output else {
+            return print(content);
+        };
+        // A database is refused further on, without this advice: --force would not help.
+        if path.exists() && !self.force && !files::is_database(path) {
+            bail!(
+                "{} exists already: choose another name, or give --force to replace it",
+                shown(path)
+            );
+        }
+        let existing = replace_if(self.force);
+        with_spinner("Writing", || files::write(path, existing, content))?;
+        say(format!("Wrote {}.", shown(path)));
+        Ok(())
+    }
+
+    /// To `usual`, not to stdout, if the user named no file.
+    pub(super) fn or_file(self, usual: PathBuf) -> Self {
+        Self {
+            output: Some(self.output.unwrap_or(usual)),
+            ..self
+        }
+    }
+}
+
+pub(super) fn replace_if(force: bool) -> Existing {
+    if force {
+        Existing::Replace
+    } else {
+        Existing::Keep
+    }
+}
