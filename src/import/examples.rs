@@ -25,11 +25,9 @@ impl Example {
     }
 
     pub(crate) fn draft(self) -> Result<Draft> {
-        Ok(super::draft_from(
-            Input::new(Path::new(&format!("{self}.toml")), self.text().into()),
-            None,
-        )?
-        .value)
+        let file_name = format!("{self}.toml");
+        let input = Input::new(Path::new(&file_name), self.text().into());
+        Ok(super::draft_from(input, None)?.value)
     }
 }
 

@@ -7,12 +7,19 @@ use anyhow::{Result, anyhow};
 use super::Input;
 use crate::files::shown;
 
+/// The rest are only counted: a wrong column can fault each of a million rows.
 const MOST_LISTED: usize = 1000;
+
+struct Problem {
+    /// Of its row or line.
+    number: usize,
+    why: String,
+}
 
 pub(super) struct Problems {
     /// "row" or "line".
     unit: &'static str,
-    found: Vec<(usize, String)>,
+    found: Vec<Problem>,
     count: usize,
 }
 
@@ -28,25 +35,34 @@ impl Problems {
     pub(super) fn add(&mut self, number: usize, why: impl Display) {
         self.count += 1;
         if self.found.len() < MOST_LISTED {
-            self.found.push((number, why.to_string()));
+            self.found.push(Problem {
+                number,
+                why: why.to_string(),
+            });
         }
     }
 
     /// The value, if there is one; else the problem is noted.
     pub(super) fn check<T>(&mut self, number: usize, result: Result<T, impl Display>) -> Option<T> {
-        result.map_err(|why| self.add(number, why)).ok()
+        match result {
+            Ok(value) => Some(value),
+            Err(why) => {
+                self.add(number, why);
+                None
+            }
+        }
     }
 
     pub(super) fn finish(mut self, input: &Input) -> Result<()> {
-        self.found.sort_by_key(|problem| problem.0);
+        self.found.sort_by_key(|problem| problem.number);
         let mut lines: Vec<String> = self
             .found
             .iter()
-            .map(|(number, why)| format!("{} {number}: {why}", self.unit))
+            .map(|Problem { number, why }| format!("{} {number}: {why}", self.unit))
             .collect();
-        lines.extend(
-            (self.count > MOST_LISTED).then(|| format!("and {} more", self.count - MOST_LISTED)),
-        );
+        if self.count > MOST_LISTED {
+            lines.push(format!("and {} more", self.count - MOST_LISTED));
+        }
         match self.count {
             0 => Ok(()),
             1 => Err(anyhow!("{}, {}", shown(input.path()), lines[0])),
