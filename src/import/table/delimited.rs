@@ -1,6 +1,7 @@
 //! Text with commas, semicolons, tabs or bars between its cells.
 
 use anyhow::{Result, bail};
+use csv::StringRecord;
 
 use super::{HEADER_DEPTH, Row, Table, check_size};
 
@@ -8,62 +9,101 @@ use super::{HEADER_DEPTH, Row, Table, check_size};
 const DELIMITERS: [u8; 4] = [b'|', b',', b';', b'\t'];
 /// Appended as a last line. If it does not come out as a row, a quotation mark swallowed it.
 const END: &str = "\0";
+/// A single delimiter inside quotation marks is ordinary text, as in "Smith, J".
+const FEWEST_CELLS_IN_A_SWALLOWED_ROW: usize = 3;
 
 pub(super) fn read(text: &str, is_heading: fn(&str) -> bool) -> Result<Table> {
-    let first = text
-        .lines()
-        .next()
-        .unwrap_or_default()
-        .trim_start_matches('"');
-    let declared = first
-        .get(..4)
-        .filter(|start| start.eq_ignore_ascii_case("sep="))
-        .and_then(|_| first.as_bytes().get(4));
-    let delimiter = declared
-        .copied()
-        .filter(u8::is_ascii)
-        .unwrap_or_else(|| detect(text, is_heading));
+    let declared = declared_delimiter(text);
+    let delimiter = match declared {
+        Some(delimiter) if delimiter.is_ascii() => delimiter,
+        _ => detect(text, is_heading),
+    };
     let text = format!("{text}\n{END}");
-    let (mut table, mut cells) = (Table::default(), 0);
     let mut reader = reader(&text, delimiter);
-    let (mut record, mut line, mut counted) = (csv::StringRecord::new(), 1, 0);
+    let mut lines = LineCounter::new(&text);
+    let mut record = StringRecord::new();
+    let mut table = Table::default();
+    let mut cell_count = 0;
     while reader.read_record(&mut record)? {
-        // The reader's position stands before any empty lines that it skipped.
-        let from = record
-            .position()
-            .map_or(counted, |position| position.byte() as usize);
-        let start = from
-            + text.as_bytes()[from..]
-                .iter()
-                .take_while(|&&byte| byte == b'\n')
-                .count();
-        line += text.as_bytes()[counted..start]
-            .iter()
-            .filter(|&&byte| byte == b'\n')
-            .count();
-        counted = start;
         if record.len() == 1 && &record[0] == END {
             break;
         }
-        let holds_a_row = |later: &str| {
-            later.ends_with(END)
-                || later.bytes().filter(|&b| b == delimiter).count() >= record.len().max(3) - 1
-        };
-        if record
-            .iter()
-            .any(|cell| cell.split('\n').skip(1).any(holds_a_row))
-        {
+        let line = lines.advance_to(&record);
+        if swallows_rows(&record, delimiter) {
             bail!(
                 "row {line} opens a quotation mark that swallows the rows below: close it or remove it"
             );
         }
-        cells += record.len();
-        table
-            .rows
-            .extend(Row::new(line, record.iter()).filter(|_| line > 1 || declared.is_none()));
-        check_size(table.rows.len(), cells)?;
+        let is_declaration = line == 1 && declared.is_some();
+        if !is_declaration && let Some(row) = Row::new(line, record.iter()) {
+            table.rows.push(row);
+        }
+        cell_count += record.len();
+        check_size(table.rows.len(), cell_count)?;
     }
     Ok(table)
+}
+
+/// Excel's first line, such as `sep=;`.
+fn declared_delimiter(text: &str) -> Option<u8> {
+    const PREFIX: &str = "sep=";
+    let first_line = text.lines().next()?.trim_start_matches('"');
+    let (start, rest) = first_line.split_at_checked(PREFIX.len())?;
+    if start.eq_ignore_ascii_case(PREFIX) {
+        rest.bytes().next()
+    } else {
+        None
+    }
+}
+
+/// Numbers records as an editor numbers lines, in one pass over the text.
+struct LineCounter<'a> {
+    text: &'a [u8],
+    offset: usize,
+    /// The line that `offset` is on.
+    line: usize,
+}
+
+impl<'a> LineCounter<'a> {
+    fn new(text: &'a str) -> Self {
+        Self {
+            text: text.as_bytes(),
+            offset: 0,
+            line: 1,
+        }
+    }
+
+    /// The line on which `record` starts. Records must come in order.
+    fn advance_to(&mut self, record: &StringRecord) -> usize {
+        let mut start = record
+            .position()
+            .map_or(self.offset, |position| position.byte() as usize);
+        // The reader's position stands before any empty lines that it skipped.
+        while self.text.get(start) == Some(&b'\n') {
+            start += 1;
+        }
+        self.line += occurrences(b'\n', &self.text[self.offset..start]);
+        self.offset = start;
+        self.line
+    }
+}
+
+fn occurrences(wanted: u8, bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte == wanted).count()
+}
+
+/// A cell may run over several lines, but not over lines that look like rows themselves.
+fn swallows_rows(record: &StringRecord, delimiter: u8) -> bool {
+    let row_width = record.len().max(FEWEST_CELLS_IN_A_SWALLOWED_ROW);
+    for cell in record {
+        for later_line in cell.split('\n').skip(1) {
+            let width = occurrences(delimiter, later_line.as_bytes()) + 1;
+            if width >= row_width || later_line.ends_with(END) {
+                return true;
+            }
+        }
+    }
+    false
 }
 
 fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
@@ -74,27 +114,43 @@ fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
         .from_reader(text.as_bytes())
 }
 
-/// The delimiter that reveals the most headings in one row, and then the one that splits the most rows.
 fn detect(text: &str, is_heading: fn(&str) -> bool) -> u8 {
-    let score = |&delimiter: &u8| {
+    DELIMITERS
+        .into_iter()
+        .max_by_key(|&delimiter| Fit::of(delimiter, text, is_heading))
+        .unwrap_or(b',')
+}
+
+/// How well a delimiter suits the top of a file. The fields are compared in this order.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Fit {
+    /// The most that it reveals in one row.
+    headings: Option<usize>,
+    /// Counted up to two: with one heading, whether the header is split at all says more than rows
+    /// that may hold decimal commas.
+    header_width: usize,
+    /// Zero unless it splits at least half of the rows.
+    rows_split: usize,
+    /// A single column is read as comma-separated.
+    is_fallback: bool,
+}
+
+impl Fit {
+    fn of(delimiter: u8, text: &str, is_heading: fn(&str) -> bool) -> Self {
         let mut reader = reader(text, delimiter);
-        let rows: Vec<csv::StringRecord> = reader.records().take(HEADER_DEPTH).flatten().collect();
+        let rows: Vec<StringRecord> = reader.records().take(HEADER_DEPTH).flatten().collect();
         let headings = rows
             .iter()
             .map(|row| row.iter().filter(|cell| is_heading(cell)).count())
             .max();
-        // With one heading, the header's own width says more than rows that may hold decimal commas.
-        let width = rows
-            .iter()
-            .find(|row| row.iter().any(is_heading))
-            .map_or(0, |row| row.len().min(2));
-        let split = rows.iter().filter(|row| row.len() > 1).count();
-        (
+        let header = rows.iter().find(|row| row.iter().any(is_heading));
+        let rows_split = rows.iter().filter(|row| row.len() > 1).count();
+        let splits_half = 2 * rows_split >= rows.len();
+        Self {
             headings,
-            width,
-            if 2 * split >= rows.len() { split } else { 0 },
-            delimiter == b',' && 2 * split < rows.len(),
-        )
-    };
-    DELIMITERS.into_iter().max_by_key(score).unwrap_or(b',')
+            header_width: header.map_or(0, |header| header.len().min(2)),
+            rows_split: if splits_half { rows_split } else { 0 },
+            is_fallback: delimiter == b',' && !splits_half,
+        }
+    }
 }

@@ -1,9 +1,12 @@
 //! The one table reader: delimited text and workbooks, as people really save them, to rows of text.
 
+mod cell_text;
 mod delimited;
 mod workbook;
 
-use anyhow::Result;
+use std::cmp::Reverse;
+
+use anyhow::{Result, ensure};
 
 pub(crate) use workbook::is_reading_a_workbook;
 
@@ -13,9 +16,13 @@ use crate::model::text::quoted;
 
 /// Room for the most samples, with their titles and header.
 const MOST_ROWS: usize = MAX_SAMPLES + 1000;
+/// Bounds the memory, yet allows thirty columns for each of a million rows.
 const MOST_CELLS: usize = 30_000_000;
-/// How far down a header is looked for.
+/// How far down a header is looked for: past any title block, but not through a million rows.
 const HEADER_DEPTH: usize = 300;
+/// No known heading is this long, so the rest of a cell is not worth folding.
+const LONGEST_HEADING: usize = 80;
+const ZERO_WIDTH_SPACE: char = '\u{200b}';
 
 #[derive(Debug, Default)]
 pub(super) struct Table {
@@ -25,6 +32,46 @@ pub(super) struct Table {
     pub(super) rows: Vec<Row>,
     /// Number formats could not be read, so 0.02 may be shown as 2%.
     pub(super) hides_percent: bool,
+}
+
+/// A table's rows around its header. Without a header, all are in the body.
+pub(super) struct Parts<'a> {
+    pub(super) titles: &'a [Row],
+    pub(super) header: Option<&'a Row>,
+    pub(super) body: &'a [Row],
+}
+
+impl Table {
+    /// The place in `rows` of the earliest row with the most headings, among those that `qualify`.
+    pub(super) fn header(
+        &self,
+        is_heading: fn(&str) -> bool,
+        qualifies: impl Fn(&Row) -> bool,
+    ) -> Option<usize> {
+        let top = self.rows.iter().take(HEADER_DEPTH);
+        // Of equal rows `min_by_key` gives the first, where `max_by_key` would give the last.
+        let (index, _) = top
+            .enumerate()
+            .filter(|(_, row)| qualifies(row))
+            .min_by_key(|(_, row)| Reverse(row.texts().filter(|text| is_heading(text)).count()))?;
+        Some(index)
+    }
+
+    /// `index` is what [`Self::header`] found.
+    pub(super) fn split_at_header(&self, index: Option<usize>) -> Parts<'_> {
+        match index {
+            Some(index) => Parts {
+                titles: &self.rows[..index],
+                header: Some(&self.rows[index]),
+                body: &self.rows[index + 1..],
+            },
+            None => Parts {
+                titles: &[],
+                header: None,
+                body: &self.rows,
+            },
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -38,9 +85,13 @@ pub(super) struct Row {
 }
 
 impl Row {
+    /// `None` for a row that holds nothing.
     fn new<'a>(number: usize, cells: impl Iterator<Item = &'a str>) -> Option<Self> {
         let cells: Vec<Box<str>> = cells.map(|cell| cleaned(cell).into()).collect();
-        cells.iter().any(|cell| !cell.is_empty()).then(|| Self {
+        if cells.iter().all(|cell| cell.is_empty()) {
+            return None;
+        }
+        Some(Self {
             number,
             cells,
             spoiled: Vec::new(),
@@ -55,25 +106,36 @@ impl Row {
             .map_or("", |cell| cell)
     }
 
+    /// The cells that hold something, each with its column.
     pub(super) fn filled(&self) -> impl DoubleEndedIterator<Item = (usize, &str)> + Clone {
         self.cells
             .iter()
             .map(|cell| &**cell)
             .enumerate()
-            .filter(|cell| !cell.1.is_empty())
+            .filter(|(_, text)| !text.is_empty())
+    }
+
+    /// The cells that hold something.
+    pub(super) fn texts(&self) -> impl Iterator<Item = &str> {
+        self.filled().map(|(_, text)| text)
     }
 
     /// Up to its last cell that holds something.
     pub(super) fn width(&self) -> usize {
-        self.filled().next_back().map_or(0, |last| last.0 + 1)
+        self.filled()
+            .next_back()
+            .map_or(0, |(column, _)| column + 1)
     }
 
     /// A cell too many means that one was split in two, and that the others cannot be trusted.
     pub(super) fn check_width(&self, width: usize) -> Result<(), String> {
-        let why = "is beyond the last column: a decimal comma or a comma in a name needs quotation marks, or use semicolons";
-        self.filled()
-            .find(|cell| cell.0 >= width)
-            .map_or(Ok(()), |stray| Err(format!("{} {why}", quoted(stray.1))))
+        match self.filled().find(|&(column, _)| column >= width) {
+            Some((_, stray)) => Err(format!(
+                "{} is beyond the last column: a decimal comma or a comma in a name needs quotation marks, or use semicolons",
+                quoted(stray)
+            )),
+            None => Ok(()),
+        }
     }
 
     /// The first column whose heading is one of `names`, which are tried in order.
@@ -87,21 +149,21 @@ impl Row {
 
 /// Without stray spaces, and without the `="0012"` that keeps a spreadsheet from dropping zeros.
 fn cleaned(cell: &str) -> &str {
-    let cell = cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}');
-    let quoted = cell
-        .strip_prefix('=')
-        .unwrap_or(cell)
+    let cell = cell.trim_matches(|c: char| c.is_whitespace() || c == ZERO_WIDTH_SPACE);
+    let literal = cell.strip_prefix('=').unwrap_or(cell);
+    let inner = literal
         .strip_prefix('"')
         .and_then(|rest| rest.strip_suffix('"'));
-    quoted
-        .filter(|inner| !inner.contains('"'))
-        .map_or(cell, str::trim)
+    match inner {
+        Some(inner) if !inner.contains('"') => inner.trim(),
+        _ => cell,
+    }
 }
 
 /// A heading with only its letters and digits, in lower case: `Sample ID` is `sampleid`.
 pub(super) fn heading(cell: &str) -> String {
     cell.chars()
-        .take(80)
+        .take(LONGEST_HEADING)
         .filter(|c| c.is_alphanumeric())
         .flat_map(char::to_lowercase)
         .collect()
@@ -114,7 +176,7 @@ pub(super) fn read(
     is_heading: fn(&str) -> bool,
     is_wanted: fn(&str) -> bool,
 ) -> Result<Vec<Table>> {
-    let tables = if workbook::is_one(input.bytes()) {
+    let tables = if workbook::is_workbook(input.bytes()) {
         workbook::read(input.bytes(), is_wanted)
     } else {
         delimited::read(&input.text()?, is_heading).map(|table| vec![table])
@@ -128,32 +190,12 @@ pub(super) fn read(
     }
 }
 
-impl Table {
-    /// The place in `rows` of the earliest row with the most headings, among those that `qualify`.
-    pub(super) fn header(
-        &self,
-        is_heading: fn(&str) -> bool,
-        qualifies: impl Fn(&Row) -> bool,
-    ) -> Option<usize> {
-        let rows = self
-            .rows
-            .iter()
-            .take(HEADER_DEPTH)
-            .enumerate()
-            .filter(|row| qualifies(row.1));
-        rows.min_by_key(|row| {
-            std::cmp::Reverse(row.1.filled().filter(|cell| is_heading(cell.1)).count())
-        })
-        .map(|row| row.0)
-    }
-}
-
 fn check_size(rows: usize, cells: usize) -> Result<()> {
-    anyhow::ensure!(
+    ensure!(
         rows <= MOST_ROWS,
         "it has more rows than the limit of {MAX_SAMPLES}"
     );
-    anyhow::ensure!(
+    ensure!(
         cells <= MOST_CELLS,
         "it has more cells than the limit of {MOST_CELLS}"
     );

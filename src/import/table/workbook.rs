@@ -1,19 +1,19 @@
-//! xlsx, xls and ods, told by their content. Cells become the text that the user sees in them.
+//! xlsx, xls and ods, told by their content.
 
 use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::io::{Cursor, Read};
 
 use anyhow::{Result, anyhow, ensure};
-use calamine::{Data, Reader, Sheets, Xlsx};
+use calamine::{Data, Range, Reader, Sheets, Xlsx};
 
-use super::{Row, Table, check_size};
+use super::{Row, Table, cell_text, check_size};
 use crate::model::text::printable;
 
+/// A small archive can unpack to more than the memory holds.
 const LARGEST_UNPACKED_MB: u64 = 1024;
 const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
-/// A spreadsheet keeps 15 digits of a number, and zeroes the rest.
-const DIGITS_LOST_FROM: f64 = 1e15;
 
 thread_local!(static READING: Cell<bool> = const { Cell::new(false) });
 
@@ -22,7 +22,7 @@ pub(crate) fn is_reading_a_workbook() -> bool {
     READING.get()
 }
 
-pub(super) fn is_one(bytes: &[u8]) -> bool {
+pub(super) fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE)
 }
 
@@ -54,10 +54,9 @@ fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
             size <= left,
             "unpacked, the workbook is larger than the limit of {LARGEST_UNPACKED_MB} MB"
         );
-        ensure!(
-            std::io::copy(&mut part.take(size + 1), &mut std::io::sink()).map_err(damaged)? <= size,
-            damaged("a part is too long")
-        );
+        let unpacked =
+            std::io::copy(&mut part.take(size + 1), &mut std::io::sink()).map_err(damaged)?;
+        ensure!(unpacked <= size, damaged("a part is too long"));
         left -= size;
     }
     Ok(())
@@ -70,21 +69,19 @@ fn sheets(bytes: &[u8], is_wanted: fn(&str) -> bool) -> Result<Vec<Table>> {
     if names.iter().any(|name| is_wanted(name)) {
         names.retain(|name| is_wanted(name));
     }
-    let (mut tables, mut cells) = (Vec::new(), 0);
+    let hides_percent = !matches!(book, Sheets::Xlsx(_));
+    let mut tables = Vec::new();
+    let mut cell_count = 0;
     for name in names {
         let mut grid = Grid {
-            rows: Default::default(),
-            cells: &mut cells,
+            rows: BTreeMap::new(),
+            cell_count: &mut cell_count,
         };
-        let hides_percent = !matches!(book, Sheets::Xlsx(_));
         if let Sheets::Xlsx(book) = &mut book {
             stream(book, &name, &mut grid)?;
         } else {
             let range = book.worksheet_range(&name).map_err(damaged)?;
-            let (top, left) = range.start().unwrap_or_default();
-            range.used_cells().try_for_each(|(row, column, data)| {
-                grid.put(top as usize + row, left as usize + column, data, "")
-            })?;
+            copy_range(&range, &mut grid)?;
         }
         tables.push(Table {
             name,
@@ -93,6 +90,15 @@ fn sheets(bytes: &[u8], is_wanted: fn(&str) -> bool) -> Result<Vec<Table>> {
         });
     }
     Ok(tables)
+}
+
+/// For xls and ods, whose number formats cannot be read.
+fn copy_range(range: &Range<Data>, grid: &mut Grid) -> Result<()> {
+    let (top, left) = range.start().unwrap_or_default();
+    for (row, column, data) in range.used_cells() {
+        grid.put(top as usize + row, left as usize + column, data, "")?;
+    }
+    Ok(())
 }
 
 /// Cell by cell: as a whole range, one stray cell far down would take gigabytes.
@@ -105,115 +111,59 @@ fn stream(book: &mut Xlsx<Cursor<&[u8]>>, name: &str, grid: &mut Grid) -> Result
         let format = reader
             .styles()
             .get(style)
-            .and_then(|style| style.number_format.as_ref());
+            .and_then(|style| style.number_format.as_ref())
+            .map_or("", |format| &format.format_code);
         let (row, column) = cell.get_position();
-        grid.put(
-            row as usize,
-            column as usize,
-            &cell.get_value().clone().into(),
-            format.map_or("", |format| &format.format_code),
-        )?;
+        let data = Data::from(cell.get_value().clone());
+        grid.put(row as usize, column as usize, &data, format)?;
     }
     Ok(())
 }
 
+/// One sheet's cells, which may arrive in any order.
 struct Grid<'a> {
-    rows: std::collections::BTreeMap<usize, (Vec<String>, Vec<usize>)>,
-    cells: &'a mut usize,
+    rows: BTreeMap<usize, GridRow>,
+    /// Over all sheets, since the limit is the workbook's.
+    cell_count: &'a mut usize,
+}
+
+#[derive(Default)]
+struct GridRow {
+    cells: Vec<String>,
+    spoiled: Vec<usize>,
 }
 
 impl Grid<'_> {
     fn put(&mut self, row: usize, column: usize, data: &Data, format: &str) -> Result<()> {
-        let text = match *data {
-            Data::Empty => return Ok(()),
-            Data::Int(number) => number_text(number as f64, format),
-            Data::Float(number) => number_text(number, format),
-            Data::DateTime(ref date) => date_text(date),
-            ref other => other.to_string(),
+        let Some(text) = cell_text::as_shown(data, format) else {
+            return Ok(());
         };
-        let rows = self.rows.len();
-        let (cells, spoiled) = self.rows.entry(row).or_default();
-        *self.cells += (column + 1).saturating_sub(cells.len());
-        check_size(rows, *self.cells)?;
-        cells.resize(cells.len().max(column + 1), String::new());
+        let row_count = self.rows.len();
+        let GridRow { cells, spoiled } = self.rows.entry(row).or_default();
+        let width = cells.len().max(column + 1);
+        *self.cell_count += width - cells.len();
+        check_size(row_count, *self.cell_count)?;
+        cells.resize(width, String::new());
         cells[column] = text;
-        spoiled.extend(
-            matches!(
-                data,
-                Data::DateTime(_) | Data::DateTimeIso(_) | Data::DurationIso(_) | Data::Error(_)
-            )
-            .then_some(column),
-        );
+        if cell_text::is_spoiled(data) {
+            spoiled.push(column);
+        }
         Ok(())
     }
 
     /// Each row is as wide as any above it, so that a blank cell under a heading is there.
     fn into_rows(self) -> Result<Vec<Row>> {
-        let (mut rows, mut width) = (Vec::new(), 0);
-        for (index, (mut cells, spoiled)) in self.rows {
+        let mut rows = Vec::new();
+        let mut width = 0;
+        for (index, GridRow { mut cells, spoiled }) in self.rows {
             width = cells.len().max(width);
-            *self.cells += width - cells.len();
-            check_size(0, *self.cells)?;
+            *self.cell_count += width - cells.len();
+            check_size(0, *self.cell_count)?;
             cells.resize(width, String::new());
-            rows.extend(
-                Row::new(index + 1, cells.iter().map(String::as_str))
-                    .map(|row| Row { spoiled, ..row }),
-            );
+            if let Some(row) = Row::new(index + 1, cells.iter().map(String::as_str)) {
+                rows.push(Row { spoiled, ..row });
+            }
         }
         Ok(rows)
-    }
-}
-
-fn number_text(number: f64, format: &str) -> String {
-    if number.abs() >= DIGITS_LOST_FROM {
-        format!("{number:E}").replace('E', "E+")
-    } else if format.ends_with('%') {
-        format!("{}%", format!("{number}e2").parse().unwrap_or(f64::NAN))
-    } else {
-        laid_out(number, format).unwrap_or_else(|| number.to_string())
-    }
-}
-
-/// A whole number in a format of zeros and fixed text, such as `0000000` or `"S-"000-000`.
-fn laid_out(number: f64, format: &str) -> Option<String> {
-    let format = format
-        .split(';')
-        .next()
-        .filter(|format| format.len() <= 64 && number.fract() == 0.0 && number >= 0.0)?;
-    // `None` stands for a digit.
-    let (mut pattern, mut letters) = (Vec::new(), format.chars());
-    while let Some(letter) = letters.next() {
-        match letter {
-            '0' => pattern.push(None),
-            '"' => pattern.extend(
-                letters
-                    .by_ref()
-                    .take_while(|&letter| letter != '"')
-                    .map(Some),
-            ),
-            '\\' => pattern.push(Some(letters.next()?)),
-            '-' | ' ' => pattern.push(Some(letter)),
-            _ => return None,
-        }
-    }
-    let (first, places) = (
-        pattern.iter().position(Option::is_none)?,
-        pattern.iter().filter(|place| place.is_none()).count(),
-    );
-    let digits = format!("{number:0places$}");
-    pattern.splice(first..first, vec![None; digits.len() - places]);
-    let mut digits = digits.chars();
-    pattern
-        .into_iter()
-        .map(|place| place.or_else(|| digits.next()))
-        .collect()
-}
-
-fn date_text(date: &calamine::ExcelDateTime) -> String {
-    match date.to_ymd_hms_milli() {
-        (year, month, day, 0, 0, 0, _) => format!("{year}-{month:02}-{day:02}"),
-        (year, month, day, hour, minute, second, _) => {
-            format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}")
-        }
     }
 }
