@@ -46,29 +46,22 @@ pub(crate) fn read_draft(path: &Path, default_prior: Option<Probability>) -> Res
     draft_from(Input::open(path)?, default_prior)
 }
 
+/// What a campaign file holds. A sample sheet has only the samples.
+struct Contents {
+    name: Option<String>,
+    settings: Settings,
+    samples: Vec<Sample>,
+}
+
 fn draft_from(mut input: Input, default_prior: Option<Probability>) -> Result<Loaded<Draft>> {
-    let is_toml = input
-        .path()
-        .extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
-    let (name, settings, samples) = if is_toml {
-        campaign_file::read(&mut input, default_prior)?
-    } else {
-        (
-            None,
-            Settings::default(),
-            sheet::read(&mut input, &sheet::Priors::only(default_prior))?,
-        )
-    };
+    let Contents {
+        name,
+        settings,
+        samples,
+    } = read_contents(&mut input, default_prior)?;
     let population = Population::try_from(samples).map_err(|why| input.error(why))?;
-    let name = name.unwrap_or_else(|| {
-        input
-            .path()
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned()
-    });
+    let file_stem = input.path().file_stem().unwrap_or_default();
+    let name = name.unwrap_or_else(|| file_stem.to_string_lossy().into_owned());
     let draft = Draft {
         name,
         practice: false,
@@ -79,16 +72,34 @@ fn draft_from(mut input: Input, default_prior: Option<Probability>) -> Result<Lo
     Ok(input.finish(draft))
 }
 
+fn read_contents(input: &mut Input, default_prior: Option<Probability>) -> Result<Contents> {
+    let extension = input.path().extension().unwrap_or_default();
+    if extension.eq_ignore_ascii_case("toml") {
+        return campaign_file::read(input, default_prior);
+    }
+    Ok(Contents {
+        name: None,
+        settings: Settings::default(),
+        samples: sheet::read(input, &sheet::Priors::only(default_prior))?,
+    })
+}
+
 /// Whether a campaign file, with its sheet, still has the content that a campaign was started from.
 pub(crate) fn is_unchanged(path: &Path, source: &Source) -> bool {
-    let with_its_sheet = |input| {
-        draft_from(input, Some(Probability::ONE))
-            .ok()
-            .and_then(|draft| draft.value.source)
+    let Ok(input) = Input::open(path) else {
+        return false;
     };
-    let is_same = |now: Source| now.sha256 == source.sha256;
-    Input::open(path)
-        .is_ok_and(|input| is_same(input.source()) || with_its_sheet(input).is_some_and(is_same))
+    if input.source().sha256 == source.sha256 {
+        return true;
+    }
+    // The hash covers a sheet only once the file that names it is read. Any default prior will do.
+    let Ok(draft) = draft_from(input, Some(Probability::ONE)) else {
+        return false;
+    };
+    draft
+        .value
+        .source
+        .is_some_and(|now| now.sha256 == source.sha256)
 }
 
 /// Reads late samples. A risk group has the prior that its members in `population` share.
@@ -97,21 +108,7 @@ pub(crate) fn read_late_samples(
     population: &Population,
     default: Option<Probability>,
 ) -> Result<Loaded<Vec<Sample>>> {
-    let mut priors = sheet::Priors::only(default);
-    let grouped = || {
-        population
-            .samples()
-            .iter()
-            .filter_map(|sample| Some((sample.group.as_ref()?, sample.prior)))
-    };
-    priors.groups = grouped()
-        .map(|(group, prior)| (group.clone(), prior))
-        .collect();
-    for (group, prior) in grouped() {
-        if priors.groups.get(group) != Some(&prior) {
-            priors.groups.remove(group);
-        }
-    }
+    let priors = sheet::Priors::from_population(population, default);
     let mut input = Input::open(path)?;
     let samples = sheet::read(&mut input, &priors)?;
     Ok(input.finish(samples))
@@ -119,11 +116,9 @@ pub(crate) fn read_late_samples(
 
 /// A quick look, which tells a campaign file from other TOML.
 pub(crate) fn is_campaign_file(path: &Path) -> bool {
-    let names_samples = |text: String| {
-        text.lines()
-            .any(|line| line.trim_start_matches([' ', '[']).starts_with("samples"))
+    let Ok(text) = Input::open(path).and_then(|mut input| input.text()) else {
+        return false;
     };
-    Input::open(path)
-        .and_then(|mut input| input.text())
-        .is_ok_and(names_samples)
+    text.lines()
+        .any(|line| line.trim_start_matches([' ', '[']).starts_with("samples"))
 }

@@ -11,6 +11,7 @@ use crate::model::Invalid;
 use crate::model::text::{printable, quoted};
 
 pub(super) type Value<'a> = Spanned<DeValue<'a>>;
+pub(super) type Entry<'v, 'a> = (&'v Spanned<DeString<'a>>, &'v Value<'a>);
 
 pub(super) struct Document<'t> {
     text: &'t str,
@@ -21,46 +22,29 @@ pub(super) struct Document<'t> {
 impl<'t> Document<'t> {
     /// After a syntax error the table is empty: whatever follows it would only mislead.
     pub(super) fn parse(text: &'t str) -> (Self, DeTable<'t>) {
-        let line_ends = text.match_indices('\n').map(|end| end.0).collect();
+        let line_ends = text.match_indices('\n').map(|(offset, _)| offset).collect();
         let mut document = Self {
             text,
             line_ends,
             problems: Problems::by("line"),
         };
-        let table = DeTable::parse(text)
-            .map(Spanned::into_inner)
-            .unwrap_or_else(|error| {
-                let line = document.line_at(error.span().map_or(0, |span| span.start));
-                let content = text.lines().nth(line - 1).unwrap_or_default().trim();
-                let hint = match content {
-                    _ if content.contains(['“', '”', '‘', '’']) => {
-                        "; use straight quotation marks"
-                    }
-                    _ if content.contains('\u{a0}') => {
-                        "; it has a no-break space, so type its spaces again"
-                    }
-                    _ if content.contains('\\') => "; in a path, write / for \\",
-                    _ if content.contains('%') => {
-                        "; a percentage needs quotation marks, as in \"2%\""
-                    }
-                    _ => "; text needs quotation marks, and numbers a decimal point",
-                };
-                let hint = if error.message().contains("duplicate") {
-                    "; keep one"
-                } else {
-                    hint
-                };
-                document.problems.add(
-                    line,
-                    format!(
-                        "{} in {}{hint}",
-                        printable(error.message()),
-                        quoted(content)
-                    ),
-                );
+        let table = match DeTable::parse(text) {
+            Ok(table) => table.into_inner(),
+            Err(error) => {
+                document.note_syntax_error(&error);
                 DeTable::default()
-            });
+            }
+        };
         (document, table)
+    }
+
+    fn note_syntax_error(&mut self, error: &toml::de::Error) {
+        let line = self.line_at(error.span().map_or(0, |span| span.start));
+        let content = self.text.lines().nth(line - 1).unwrap_or_default().trim();
+        let message = printable(error.message());
+        let advice = syntax_advice(error.message(), content);
+        self.problems
+            .add(line, format!("{message} in {}; {advice}", quoted(content)));
     }
 
     fn line_at(&self, offset: usize) -> usize {
@@ -75,20 +59,15 @@ impl<'t> Document<'t> {
         self.problems.add(self.line(item), why);
     }
 
+    /// Passes `found` on, noting a mistake if `value` was not of the `kind` wanted.
     fn expect<T>(&mut self, found: Option<T>, name: &str, value: &Value, kind: &str) -> Option<T> {
         if found.is_none() {
-            let written = quoted(
-                self.text
-                    .get(value.span())
-                    .unwrap_or_default()
-                    .trim_matches('"'),
-            );
+            let written = self.text.get(value.span()).unwrap_or_default();
+            let written = quoted(written.trim_matches('"'));
+            let actual = value.get_ref().type_str();
             self.fault(
                 value,
-                format!(
-                    "{name} must be {kind}, but is {written} ({})",
-                    value.get_ref().type_str()
-                ),
+                format!("{name} must be {kind}, but is {written} ({actual})"),
             );
         }
         found
@@ -108,13 +87,11 @@ impl<'t> Document<'t> {
     }
 
     pub(super) fn scalar(&mut self, name: &str, value: &Value) -> Option<String> {
-        let is_scalar = !value.get_ref().is_array() && !value.get_ref().is_table();
-        self.expect(
-            is_scalar.then(|| as_setting(value)),
-            name,
-            value,
-            "text or a number",
-        )
+        let text = match value.get_ref() {
+            DeValue::Array(_) | DeValue::Table(_) => None,
+            _ => Some(as_setting(value)),
+        };
+        self.expect(text, name, value, "text or a number")
     }
 
     pub(super) fn parsed<T: FromStr<Err = Invalid>>(
@@ -122,10 +99,13 @@ impl<'t> Document<'t> {
         name: &str,
         value: &Value,
     ) -> Option<T> {
-        self.scalar(name, value)?
-            .parse()
-            .map_err(|why| self.fault(value, format!("{name} {why}")))
-            .ok()
+        match self.scalar(name, value)?.parse() {
+            Ok(parsed) => Some(parsed),
+            Err(why) => {
+                self.fault(value, format!("{name} {why}"));
+                None
+            }
+        }
     }
 
     pub(super) fn list<'v, 'a>(&mut self, name: &str, value: &'v Value<'a>) -> &'v [Value<'a>] {
@@ -138,11 +118,28 @@ impl<'t> Document<'t> {
         &mut self,
         name: &str,
         value: &'v Value<'a>,
-    ) -> Vec<(&'v Spanned<DeString<'a>>, &'v Value<'a>)> {
-        self.expect(value.get_ref().as_table(), name, value, "a table of keys")
-            .into_iter()
-            .flatten()
-            .collect()
+    ) -> Vec<Entry<'v, 'a>> {
+        match self.expect(value.get_ref().as_table(), name, value, "a table of keys") {
+            Some(table) => table.iter().collect(),
+            None => Vec::new(),
+        }
+    }
+}
+
+/// The likeliest fix, going by the parser's message and what is on the line.
+fn syntax_advice(message: &str, line: &str) -> &'static str {
+    if message.contains("duplicate") {
+        "keep one"
+    } else if line.contains(['“', '”', '‘', '’']) {
+        "use straight quotation marks"
+    } else if line.contains('\u{a0}') {
+        "it has a no-break space, so type its spaces again"
+    } else if line.contains('\\') {
+        "in a path, write / for \\"
+    } else if line.contains('%') {
+        "a percentage needs quotation marks, as in \"2%\""
+    } else {
+        "text needs quotation marks, and numbers a decimal point"
     }
 }
 

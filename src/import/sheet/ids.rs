@@ -32,16 +32,35 @@ pub(super) fn is_unread(id: &str) -> bool {
 
 /// Why this text is no id, if it is not.
 pub(super) fn fault(id: &str) -> Option<&'static str> {
-    let is_a_rule = !id.is_empty() && id.bytes().all(|byte| byte.is_ascii_punctuation());
-    let before_colon = id.split(':').next().unwrap_or(id);
-    if is_scientific(id) || is_date(id) || (id.starts_with('#') && id.ends_with(['!', '?'])) {
+    if is_scientific(id) || is_date(id) || is_error_value(id) {
         Some(DIGITS_LOST)
-    } else if is_a_rule || id.starts_with("# ") || is_one_of(before_colon, &TOTALS) {
+    } else if is_rule(id) || is_comment(id) || is_total(id) {
         Some(NOT_A_SAMPLE)
+    } else if id.contains('\n') {
+        Some("runs over several lines: check its quotation marks")
     } else {
-        id.contains('\n')
-            .then_some("runs over several lines: check its quotation marks")
+        None
     }
+}
+
+/// Such as `#REF!` or `#NAME?`.
+fn is_error_value(id: &str) -> bool {
+    id.starts_with('#') && id.ends_with(['!', '?'])
+}
+
+/// Such as `-----`.
+fn is_rule(id: &str) -> bool {
+    !id.is_empty() && id.bytes().all(|byte| byte.is_ascii_punctuation())
+}
+
+fn is_comment(id: &str) -> bool {
+    id.starts_with("# ")
+}
+
+/// Such as `Total` or `Total: 96`.
+fn is_total(id: &str) -> bool {
+    let before_colon = id.split(':').next().unwrap_or(id);
+    is_one_of(before_colon, &TOTALS)
 }
 
 /// As spreadsheets write it: `2.04E+11`, but not `1234e5`.
@@ -50,28 +69,38 @@ fn is_scientific(id: &str) -> bool {
         return false;
     };
     let (whole, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
-    let power = exponent
-        .strip_prefix('+')
-        .or((!fraction.is_empty()).then_some(exponent));
+    let power = match exponent.strip_prefix('+') {
+        Some(power) => power,
+        // With neither a sign nor a fraction, `1E5` may be a real id.
+        None if fraction.is_empty() => return false,
+        None => exponent,
+    };
     whole.len() == 1
         && is_digits(whole)
         && (fraction.is_empty() || is_digits(fraction))
-        && power.is_some_and(is_digits)
+        && is_digits(power)
 }
 
 /// What a spreadsheet makes of an id such as `3-1`: `01-Mar`, `Mar-01` or `3/1/2026`.
 fn is_date(id: &str) -> bool {
-    let is_day = |text: &str| text.len() <= 2 && is_digits(text);
-    match id.split(['-', '/']).take(4).collect::<Vec<_>>()[..] {
-        [a, b] => (is_day(a) && MONTHS.contains(&b)) || (MONTHS.contains(&a) && is_day(b)),
-        [a, b, year] => {
-            !id.contains('-')
-                && is_day(a)
-                && is_day(b)
-                && year.len() == 4
-                && year.starts_with("20")
-                && is_digits(year)
+    // A fourth part is enough to rule a date out.
+    let parts: Vec<&str> = id.split(['-', '/']).take(4).collect();
+    match parts[..] {
+        [first, second] => {
+            (is_day_or_month(first) && MONTHS.contains(&second))
+                || (MONTHS.contains(&first) && is_day_or_month(second))
+        }
+        [first, second, year] => {
+            !id.contains('-') && is_day_or_month(first) && is_day_or_month(second) && is_year(year)
         }
         _ => false,
     }
+}
+
+fn is_day_or_month(text: &str) -> bool {
+    text.len() <= 2 && is_digits(text)
+}
+
+fn is_year(text: &str) -> bool {
+    text.len() == 4 && text.starts_with("20") && is_digits(text)
 }

@@ -1,7 +1,14 @@
 //! Sample sheets and rack scans. No row is dropped or guessed without a word.
+//!
+//! [`Columns`] says which column holds what, from the [`headings`] or, for a [`headerless`] sheet,
+//! from the content. [`rows`] makes a sample of each row, and the [`Roster`] refuses duplicates.
 
 mod columns;
+mod footer;
+mod headerless;
+mod headings;
 mod ids;
+mod prior_column;
 mod priors;
 mod roster;
 mod rows;
@@ -10,91 +17,56 @@ mod tests;
 
 use anyhow::Result;
 
-pub(super) use priors::Priors;
+pub(super) use priors::{Priors, Risk};
 pub(super) use roster::Roster;
 
-use self::columns::{Columns, is_heading};
+use self::columns::Columns;
+use self::headings::{find_header, is_heading};
 use super::Input;
 use super::problems::Problems;
-use super::table::{self, Row, Table, heading};
+use super::table::{self, Parts, Table, heading};
+use crate::model::Sample;
 use crate::model::text::{count, quoted, some_of};
-use crate::model::{Probability, Sample};
 
 pub(super) fn read(input: &mut Input, priors: &Priors) -> Result<Vec<Sample>> {
     let table = pick_table(input)?;
-    let header = columns::find_header(&table);
-    let (above, rows) = table.rows.split_at(header.map_or(0, |header| header + 1));
-    let columns = match above.last() {
+    let parts = table.split_at_header(find_header(&table));
+    let columns = match parts.header {
         Some(header) => Columns::from_header(header),
-        None => Columns::from_content(rows),
+        None => headerless::columns(parts.body),
     };
     let columns = columns.map_err(|why| input.error(why))?;
-    if let [titles @ .., header] = above
-        && !titles.is_empty()
+    if let Some(header) = parts.header
+        && !parts.titles.is_empty()
     {
         input.notice(format!(
             "the header is on row {}; {} above it left out",
             header.number,
-            count(titles.len(), "row")
+            count(parts.titles.len(), "row")
         ));
     }
-    check_priors(&columns, &table, rows, priors).map_err(|why| input.error(why))?;
-    let (mut roster, mut problems, mut skipped) =
-        (Roster::by("row"), Problems::by("row"), Vec::new());
-    // Words by themselves, below rows whose ids have no spaces or that fill more columns.
-    let last_usual = rows
-        .iter()
-        .rfind(|row| !row.get(columns.id).contains(' ') || row.filled().count() > 1);
-    let has_spaced_ids = rows
-        .iter()
-        .take_while(|row| last_usual.is_none_or(|last| row.number <= last.number))
-        .any(|row| row.get(columns.id).contains(' '));
-    let is_footer =
-        |row: &Row| !has_spaced_ids && last_usual.is_some_and(|last| row.number > last.number);
-    for row in rows {
-        if above.last().is_some_and(|header| header.cells == row.cells) || columns.is_vacant(row) {
-            skipped.push(row.number);
-        } else if is_footer(row) {
-            problems.add(
-                row.number,
-                format!("{} {}", quoted(row.get(columns.id)), ids::NOT_A_SAMPLE),
-            );
-        } else if let Some(sample) = columns.sample(row, priors, &mut problems) {
-            problems.check(row.number, roster.add(sample, row.number));
-        }
-    }
-    problems.finish(input)?;
-    if !skipped.is_empty() {
-        input.notice(format!(
-            "no tube in {}: {}",
-            count(skipped.len(), "row"),
-            some_of(skipped, 8)
-        ));
-    }
+    prior_column::check(&columns, &table, parts.body, priors).map_err(|why| input.error(why))?;
+
+    let samples = read_samples(input, &parts, &columns, priors)?;
     if columns.prior.is_none() && columns.group.is_some() && priors.groups.is_empty() {
         input.notice("its groups have no priors, so every sample gets the default; give them in a campaign file's [groups]");
     }
-    above
-        .last()
-        .into_iter()
-        .flat_map(|header| columns.doubts(header))
-        .for_each(|doubt| input.notice(doubt));
-    let samples = roster.into_samples();
-    if samples.is_empty() {
-        Err(input.error("there are no samples in it"))
-    } else {
-        Ok(samples)
+    if let Some(header) = parts.header {
+        for doubt in columns.doubts(header) {
+            input.notice(doubt);
+        }
     }
+    if samples.is_empty() {
+        return Err(input.error("there are no samples in it"));
+    }
+    Ok(samples)
 }
 
 fn pick_table(input: &mut Input) -> Result<Table> {
     let mut tables = table::read(input, is_heading, |name| heading(name) == "samples")?;
-    let all = tables.len();
-    if tables
-        .iter()
-        .any(|table| columns::find_header(table).is_some())
-    {
-        tables.retain(|table| columns::find_header(table).is_some());
+    let had_several = tables.len() > 1;
+    if tables.iter().any(has_header) {
+        tables.retain(has_header);
     }
     if tables.len() > 1 {
         let names = some_of(tables.iter().map(|table| quoted(&table.name)), 5);
@@ -103,56 +75,46 @@ fn pick_table(input: &mut Input) -> Result<Table> {
         )));
     }
     let table = tables.pop().unwrap_or_default();
-    if all > 1 {
+    if had_several {
         input.notice(format!("only the sheet {} was read", quoted(&table.name)));
     }
     Ok(table)
 }
 
-/// Troubles of the whole prior column, which would otherwise be reported for every row or not at all.
-fn check_priors(
+fn has_header(table: &Table) -> bool {
+    find_header(table).is_some()
+}
+
+/// Each row of the body becomes a sample, a problem, or part of a notice.
+fn read_samples(
+    input: &mut Input,
+    parts: &Parts,
     columns: &Columns,
-    table: &Table,
-    rows: &[Row],
     priors: &Priors,
-) -> Result<(), String> {
-    if columns.prior.is_none()
-        && priors.default.is_none()
-        && (columns.group.is_none() || priors.groups.is_empty())
-    {
-        return Err(
-            "it has no prior column: add one, or give --default-prior (default_prior in a campaign file)"
-                .into(),
-        );
+) -> Result<Vec<Sample>> {
+    let footer_start = footer::start(parts.body, columns.id);
+    let mut roster = Roster::by("row");
+    let mut problems = Problems::by("row");
+    let mut without_tube = Vec::new();
+    for (index, row) in parts.body.iter().enumerate() {
+        let repeats_the_header = parts.header.is_some_and(|header| header.cells == row.cells);
+        let is_footer = footer_start.is_some_and(|start| index >= start);
+        if repeats_the_header || columns.is_vacant(row) {
+            without_tube.push(row.number);
+        } else if is_footer {
+            let text = quoted(row.get(columns.id));
+            problems.add(row.number, format!("{text} {}", ids::NOT_A_SAMPLE));
+        } else if let Some(sample) = columns.sample(row, priors, &mut problems) {
+            problems.check(row.number, roster.add(sample, row.number));
+        }
     }
-    let given = || {
-        rows.iter()
-            .map(|row| (row.number, row.get(columns.prior)))
-            .filter(|cell| !cell.1.is_empty())
-    };
-    let is_split = |row: &Row| {
-        row.get(columns.prior) == "0"
-            && row
-                .get(columns.prior.map(|prior| prior + 1))
-                .parse::<u64>()
-                .is_ok()
-    };
-    if let Some(first) = rows.first().filter(|_| rows.iter().all(is_split)) {
-        return Err(format!(
-            "row {}: every prior is 0 with digits beside it, as if split at a decimal comma: use semicolons",
-            first.number
+    problems.finish(input)?;
+    if !without_tube.is_empty() {
+        input.notice(format!(
+            "no tube in {}: {}",
+            count(without_tube.len(), "row"),
+            some_of(without_tube, 8)
         ));
     }
-    let is_fraction =
-        |(_, text): (usize, &str)| !text.ends_with('%') && text.parse::<Probability>().is_ok();
-    match given()
-        .next()
-        .filter(|_| columns.in_percent && table.hides_percent && given().all(is_fraction))
-    {
-        Some((row, text)) => Err(format!(
-            "row {row}: the header says percent, but {} may be a cell formatted as a percentage: save as xlsx or CSV",
-            quoted(text)
-        )),
-        None => Ok(()),
-    }
+    Ok(roster.into_samples())
 }

@@ -3,7 +3,16 @@
 use std::collections::BTreeMap;
 
 use crate::model::text::{nearest, quoted, some_of};
-use crate::model::{Invalid, Probability};
+use crate::model::{Invalid, Population, Probability};
+
+/// Looking for a near spelling is slow, and may be needed on every row.
+const MOST_GROUPS_COMPARED: usize = 100;
+
+/// A sample's prior and its risk group.
+pub(in crate::import) struct Risk {
+    pub(in crate::import) prior: Probability,
+    pub(in crate::import) group: Option<String>,
+}
 
 #[derive(Debug, Default)]
 pub(in crate::import) struct Priors {
@@ -19,49 +28,78 @@ impl Priors {
         }
     }
 
-    pub(super) fn group(&self, name: &str) -> Option<(&String, Probability)> {
-        let in_any_case = || {
-            self.groups
-                .iter()
-                .find(|group| group.0.eq_ignore_ascii_case(name))
-        };
-        self.groups
-            .get_key_value(name)
-            .or_else(in_any_case)
-            .map(|(name, &prior)| (name, prior))
+    /// A group has a prior only if all its members in `population` share one.
+    pub(in crate::import) fn from_population(
+        population: &Population,
+        default: Option<Probability>,
+    ) -> Self {
+        let mut groups = BTreeMap::new();
+        for sample in population.samples() {
+            if let Some(group) = &sample.group {
+                groups.insert(group.clone(), sample.prior);
+            }
+        }
+        for sample in population.samples() {
+            if let Some(group) = &sample.group
+                && groups.get(group) != Some(&sample.prior)
+            {
+                groups.remove(group);
+            }
+        }
+        Self { default, groups }
     }
 
-    /// The prior, and the group's name as `[groups]` spells it. Beside a prior, any group is a mere label.
+    /// The group of this name in any case, as `[groups]` spells it.
+    pub(super) fn group(&self, name: &str) -> Option<Risk> {
+        let exact = self.groups.get_key_value(name);
+        let (spelling, &prior) = exact.or_else(|| {
+            self.groups
+                .iter()
+                .find(|(known, _)| known.eq_ignore_ascii_case(name))
+        })?;
+        Some(Risk {
+            prior,
+            group: Some(spelling.clone()),
+        })
+    }
+
+    /// Beside a prior of the sample's own, any group is a mere label.
     pub(in crate::import) fn resolve(
         &self,
         own: Option<Probability>,
         group: Option<&str>,
-    ) -> Result<(Probability, Option<String>), Invalid> {
+    ) -> Result<Risk, Invalid> {
         let Some(name) = group else {
-            let missing = || {
-                Invalid(
-                    "the sample has no prior: give it a prior or a group, or set a default prior"
-                        .into(),
-                )
-            };
-            return Ok((own.or(self.default).ok_or_else(missing)?, None));
+            let prior = self.own_or_default(own)?;
+            return Ok(Risk { prior, group: None });
         };
         match (self.group(name), own) {
-            (Some((name, prior)), own) => Ok((own.unwrap_or(prior), Some(name.clone()))),
-            (None, Some(own)) => Ok((own, Some(name.to_owned()))),
-            (None, None) => {
-                let advice = match nearest(name, self.groups.keys().map(String::as_str).take(100)) {
-                    Some(near) => format!("did you mean {}?", quoted(near)),
-                    None if self.groups.is_empty() => "give its prior under [groups]".into(),
-                    None => {
-                        format!(
-                            "[groups] has {}",
-                            some_of(self.groups.keys().map(|name| quoted(name)), 6)
-                        )
-                    }
-                };
-                Err(Invalid(format!("unknown group {}: {advice}", quoted(name))))
-            }
+            (Some(known), Some(prior)) => Ok(Risk { prior, ..known }),
+            (Some(known), None) => Ok(known),
+            (None, Some(prior)) => Ok(Risk {
+                prior,
+                group: Some(name.to_owned()),
+            }),
+            (None, None) => Err(self.unknown_group(name)),
         }
+    }
+
+    pub(super) fn own_or_default(&self, own: Option<Probability>) -> Result<Probability, Invalid> {
+        own.or(self.default).ok_or_else(|| {
+            Invalid(
+                "the sample has no prior: give it a prior or a group, or set a default prior"
+                    .into(),
+            )
+        })
+    }
+
+    fn unknown_group(&self, name: &str) -> Invalid {
+        let known = self.groups.keys().map(String::as_str);
+        let advice = match nearest(name, known.clone().take(MOST_GROUPS_COMPARED)) {
+            Some(near) => format!("did you mean {}?", quoted(near)),
+            None if self.groups.is_empty() => "give its prior under [groups]".into(),
+            None => format!("[groups] has {}", some_of(known.map(quoted), 6)),
+        };
+        Invalid(format!("unknown group {}: {advice}", quoted(name)))
     }
 }

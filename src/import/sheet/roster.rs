@@ -9,7 +9,9 @@ pub(in crate::import) struct Roster {
     /// "row" or "line".
     unit: &'static str,
     samples: Vec<Sample>,
+    /// The row or line on which each id was read.
     ids: HashMap<SampleId, usize>,
+    /// The same for each rack and position.
     places: HashMap<(Option<String>, Slot), usize>,
 }
 
@@ -32,9 +34,8 @@ impl Roster {
             ));
         }
         self.ids.insert(sample.id.clone(), number);
-        if let Some(first) = sample
-            .position
-            .and_then(|position| self.places.insert((sample.rack.clone(), position), number))
+        if let Some(position) = sample.position
+            && let Some(first) = self.places.insert((sample.rack.clone(), position), number)
         {
             return Err(format!(
                 "position {} is already taken on {unit} {first}: check the rack and position",

@@ -2,33 +2,33 @@
 
 use std::collections::BTreeMap;
 
-use super::Priors;
 use super::columns::Columns;
 use super::ids::{self, means_no_tube};
+use super::priors::{Priors, Risk};
 use crate::import::problems::Problems;
 use crate::import::table::Row;
 use crate::model::text::quoted;
-use crate::model::{Invalid, Probability, Sample, SampleId, Slot};
+use crate::model::{Invalid, Probability, Sample, SampleId, Slot, Well};
 
 impl Columns {
     /// A rack position that the scanner reports as holding no tube.
     pub(super) fn is_vacant(&self, row: &Row) -> bool {
         let id = row.get(self.id);
-        let says_where = |column: usize| {
-            [self.rack, self.position, self.row, self.column].contains(&Some(column))
-        };
-        let says_when = |column: usize| {
-            self.tags
-                .iter()
-                .any(|tag| tag.1 == column && (tag.0.contains("date") || tag.0.contains("time")))
-        };
-        let says_nothing = |(column, text): (usize, &str)| {
-            says_where(column) || says_when(column) || means_no_tube(text)
-        };
-        means_no_tube(id)
-            || (id.is_empty()
-                && self.position.or(self.row).is_some()
-                && row.filled().all(says_nothing))
+        if means_no_tube(id) {
+            return true;
+        }
+        // A blank id beside anything but a place, a time or "empty" was forgotten, not vacant.
+        let has_positions = self.position.is_some() || self.row.is_some();
+        id.is_empty()
+            && has_positions
+            && row.filled().all(|(column, text)| {
+                self.is_location(column) || self.is_timestamp(column) || means_no_tube(text)
+            })
+    }
+
+    fn is_timestamp(&self, column: usize) -> bool {
+        let tag = self.tags.iter().find(|tag| tag.column == column);
+        tag.is_some_and(|tag| tag.name.contains("date") || tag.name.contains("time"))
     }
 
     pub(super) fn sample(
@@ -37,44 +37,42 @@ impl Columns {
         priors: &Priors,
         problems: &mut Problems,
     ) -> Option<Sample> {
-        let text = |column: Option<usize>| {
-            Some(row.get(column).to_owned()).filter(|text| !text.is_empty())
-        };
         problems.check(row.number, row.check_width(self.width))?;
+        // Every field is checked before any `?`, so that all the row's problems are noted.
         let position = problems.check(row.number, self.position_of(row));
         let id = problems.check(row.number, self.id_of(row, position.flatten()));
-        let prior = problems.check(row.number, self.prior_of(row, priors));
+        let risk = problems.check(row.number, self.risk_of(row, priors));
         let test_alone = problems.check(row.number, yes_or_no(row.get(self.test_alone)));
-        let tags = self
-            .tags
-            .iter()
-            .filter_map(|(name, column)| Some((name.clone(), text(Some(*column))?)));
-        let (prior, group) = prior?;
-        let mut sample = Sample::new(id?, prior).with_tags(tags.collect::<BTreeMap<_, _>>());
-        (
-            sample.group,
-            sample.rack,
-            sample.position,
-            sample.test_alone,
-        ) = (group, text(self.rack), position?, test_alone?);
+
+        let Risk { prior, group } = risk?;
+        let mut sample = Sample::new(id?, prior).with_tags(self.tags_of(row));
+        sample.group = group;
+        sample.rack = non_empty(row.get(self.rack)).map(str::to_owned);
+        sample.position = position?;
+        sample.test_alone = test_alone?;
         Some(sample)
     }
 
+    fn tags_of(&self, row: &Row) -> BTreeMap<String, String> {
+        let mut tags = BTreeMap::new();
+        for tag in &self.tags {
+            if let Some(text) = non_empty(row.get(tag.column)) {
+                tags.insert(tag.name.clone(), text.to_owned());
+            }
+        }
+        tags
+    }
+
     fn position_of(&self, row: &Row) -> Result<Option<Slot>, Invalid> {
-        let letter = row.get(self.row);
-        let letter = letter
-            .parse::<usize>()
-            .ok()
-            .and_then(|n| n.checked_sub(1))
-            .map_or(letter.to_owned(), |n| {
-                crate::model::Well::row_letter(n).into()
-            });
         let text = if self.position.is_some() {
             row.get(self.position).to_owned()
         } else {
-            letter + row.get(self.column)
+            rack_row_letter(row.get(self.row)) + row.get(self.column)
         };
-        (!text.is_empty()).then(|| text.parse()).transpose()
+        if text.is_empty() {
+            return Ok(None);
+        }
+        text.parse().map(Some)
     }
 
     fn id_of(&self, row: &Row, position: Option<Slot>) -> Result<SampleId, Invalid> {
@@ -86,45 +84,62 @@ impl Columns {
                 quoted(id)
             )));
         }
-        match row
-            .spoiled
-            .contains(&self.id)
-            .then_some(ids::DIGITS_LOST)
-            .or_else(|| ids::fault(id))
-        {
+        let fault = if row.spoiled.contains(&self.id) {
+            Some(ids::DIGITS_LOST)
+        } else {
+            ids::fault(id)
+        };
+        match fault {
             Some(why) => Err(Invalid(format!("{} {why}", quoted(id)))),
             None => id.to_owned().try_into(),
         }
     }
 
-    fn prior_of(
-        &self,
-        row: &Row,
-        priors: &Priors,
-    ) -> Result<(Probability, Option<String>), Invalid> {
-        let (text, group) = (row.get(self.prior), row.get(self.group));
+    fn risk_of(&self, row: &Row, priors: &Priors) -> Result<Risk, Invalid> {
+        let prior_text = row.get(self.prior);
+        let group = non_empty(row.get(self.group));
         // A column called "risk" may well hold group names.
-        if let Some(found) = priors
-            .group(text)
-            .filter(|_| group.is_empty() && text.parse::<f64>().is_err())
+        if group.is_none()
+            && let Some(risk) = priors.group(prior_text)
+            && prior_text.parse::<f64>().is_err()
         {
-            return Ok((found.1, Some(found.0.clone())));
+            return Ok(risk);
         }
-        let stated = match text {
-            "" => None,
-            _ if self.in_percent && !text.ends_with('%') => Some(format!("{text}%").parse()),
-            _ => Some(text.parse()),
-        };
-        let stated = stated
-            .transpose()
-            .map_err(|why| Invalid(format!("prior {why}")))?;
+        let own = self.own_prior(prior_text)?;
+        // Where no group has a prior, a group is a mere label and cannot be unknown.
         if priors.groups.is_empty() {
-            return Ok((
-                priors.resolve(stated, None)?.0,
-                Some(group.to_owned()).filter(|group| !group.is_empty()),
-            ));
+            return Ok(Risk {
+                prior: priors.own_or_default(own)?,
+                group: group.map(str::to_owned),
+            });
         }
-        priors.resolve(stated, Some(group).filter(|group| !group.is_empty()))
+        priors.resolve(own, group)
+    }
+
+    fn own_prior(&self, text: &str) -> Result<Option<Probability>, Invalid> {
+        if text.is_empty() {
+            return Ok(None);
+        }
+        let prior = if self.in_percent && !text.ends_with('%') {
+            format!("{text}%").parse()
+        } else {
+            text.parse()
+        };
+        prior
+            .map(Some)
+            .map_err(|why| Invalid(format!("prior {why}")))
+    }
+}
+
+fn non_empty(text: &str) -> Option<&str> {
+    if text.is_empty() { None } else { Some(text) }
+}
+
+/// Some scanners number a rack's rows from 1 instead of lettering them.
+fn rack_row_letter(text: &str) -> String {
+    match text.parse::<usize>() {
+        Ok(number) if number >= 1 => Well::row_letter(number - 1).into(),
+        _ => text.to_owned(),
     }
 }
 

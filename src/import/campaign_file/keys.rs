@@ -1,0 +1,42 @@
+//! The keys of a campaign file, and advice for one that is out of place or misspelt.
+
+use crate::model::settings::KEYS;
+use crate::model::text::{nearest, quoted};
+
+pub(super) const TOP_KEYS: [&str; 9] = [
+    "name",
+    "default_prior",
+    "samples_file",
+    "groups",
+    "samples",
+    "plan",
+    "assay",
+    "bench",
+    "report",
+];
+pub(super) const SAMPLE_KEYS: [&str; 7] = [
+    "id",
+    "prior",
+    "group",
+    "rack",
+    "position",
+    "tags",
+    "test_alone",
+];
+
+/// TOML takes these for part of a section if they are written below its heading.
+const ABOVE_SECTIONS: [&str; 3] = ["name", "default_prior", "samples_file"];
+
+/// `known` are the keys allowed where `name` stands.
+pub(super) fn unknown_key(name: &str, known: &[&str]) -> String {
+    let advice = if let Some(setting) = KEYS.iter().find(|key| key.name == name) {
+        format!("it belongs under [{}]", setting.section)
+    } else if ABOVE_SECTIONS.contains(&name) {
+        "it belongs at the top, above every [section]".to_owned()
+    } else if let Some(near) = nearest(name, known.iter().copied()) {
+        format!("did you mean {near}?")
+    } else {
+        format!("the keys here are {}", known.join(", "))
+    };
+    format!("unknown key {}: {advice}", quoted(name))
+}

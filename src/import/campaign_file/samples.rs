@@ -1,0 +1,109 @@
+//! The `[[samples]]` that a campaign file lists itself.
+
+use std::collections::BTreeMap;
+
+use super::document::{Document, Entry, Value};
+use super::keys::{SAMPLE_KEYS, unknown_key};
+use crate::import::sheet::{Priors, Risk, Roster};
+use crate::model::text::printable;
+use crate::model::{Sample, SampleId};
+
+pub(super) fn read(document: &mut Document, list: &Value, priors: &Priors) -> Vec<Sample> {
+    let mut roster = Roster::by("line");
+    for table in document.list("samples", list) {
+        if let Some((sample, line)) = read_sample(document, table, priors) {
+            document.problems.check(line, roster.add(sample, line));
+        }
+    }
+    roster.into_samples()
+}
+
+/// The sample, and the line of its id.
+fn read_sample(document: &mut Document, table: &Value, priors: &Priors) -> Option<(Sample, usize)> {
+    let fields = Fields::read(document, table);
+    let Some(id) = fields.get("id") else {
+        document.fault(
+            table,
+            "the sample has no id: add one, such as id = \"S001\"",
+        );
+        return None;
+    };
+    let line = document.line(id);
+
+    // Every field is read before any `?`, so that all the sample's mistakes are noted.
+    let id = read_id(document, id);
+    let own_prior = fields
+        .get("prior")
+        .and_then(|value| document.parsed("prior", value));
+    let group = fields
+        .get("group")
+        .and_then(|value| document.text("group", value));
+    let position = fields
+        .get("position")
+        .and_then(|value| document.parsed("position", value));
+    let test_alone = fields
+        .get("test_alone")
+        .and_then(|value| document.switch("test_alone", value));
+    let tags = fields.get("tags").map(|value| read_tags(document, value));
+    let rack = fields
+        .get("rack")
+        .and_then(|value| document.scalar("rack", value));
+
+    // A bad prior is noted already, and is not to be called missing as well.
+    if fields.get("prior").is_some() && own_prior.is_none() {
+        return None;
+    }
+    let group_line = document.line(fields.get("group").unwrap_or(table));
+    let risk = priors.resolve(own_prior, group);
+    let Risk { prior, group } = document.problems.check(group_line, risk)?;
+
+    let mut sample = Sample::new(id?, prior).with_tags(tags.unwrap_or_default());
+    sample.group = group;
+    sample.rack = rack;
+    sample.position = position;
+    sample.test_alone = test_alone.unwrap_or(false);
+    Some((sample, line))
+}
+
+/// One sample's keys and values.
+struct Fields<'v, 'a> {
+    entries: Vec<Entry<'v, 'a>>,
+}
+
+impl<'v, 'a> Fields<'v, 'a> {
+    /// Notes each unknown key.
+    fn read(document: &mut Document, table: &'v Value<'a>) -> Self {
+        let entries = document.entries("each of samples", table);
+        for (key, _) in &entries {
+            let name = key.get_ref().as_ref();
+            if !SAMPLE_KEYS.contains(&name) {
+                document.fault(key, unknown_key(name, &SAMPLE_KEYS));
+            }
+        }
+        Self { entries }
+    }
+
+    fn get(&self, name: &str) -> Option<&'v Value<'a>> {
+        let (_, value) = self.entries.iter().find(|(key, _)| key.get_ref() == name)?;
+        Some(value)
+    }
+}
+
+fn read_id(document: &mut Document, value: &Value) -> Option<SampleId> {
+    let line = document.line(value);
+    let text = document.text("id", value)?;
+    document
+        .problems
+        .check(line, SampleId::try_from(text.to_owned()))
+}
+
+fn read_tags(document: &mut Document, table: &Value) -> BTreeMap<String, String> {
+    let mut tags = BTreeMap::new();
+    for (key, value) in document.entries("tags", table) {
+        let name = key.get_ref();
+        if let Some(text) = document.scalar(&printable(name), value) {
+            tags.insert(name.to_string(), text);
+        }
+    }
+    tags
+}

@@ -1,0 +1,68 @@
+//! Troubles of the whole prior column, which would otherwise be reported for every row or not at all.
+
+use super::Priors;
+use super::columns::Columns;
+use crate::import::table::{Row, Table};
+use crate::model::Probability;
+use crate::model::text::quoted;
+
+pub(super) fn check(
+    columns: &Columns,
+    table: &Table,
+    rows: &[Row],
+    priors: &Priors,
+) -> Result<(), String> {
+    let Some(column) = columns.prior else {
+        return check_other_source(columns, priors);
+    };
+    check_not_split(rows, column)?;
+    if columns.in_percent && table.hides_percent {
+        check_no_hidden_percent(rows, column)?;
+    }
+    Ok(())
+}
+
+/// Without a column, the priors must come from the groups or the default.
+fn check_other_source(columns: &Columns, priors: &Priors) -> Result<(), String> {
+    let groups_give_priors = columns.group.is_some() && !priors.groups.is_empty();
+    if groups_give_priors || priors.default.is_some() {
+        return Ok(());
+    }
+    Err("it has no prior column: add one, or give --default-prior (default_prior in a campaign file)".into())
+}
+
+/// Between commas, `0,02` falls apart into a prior of 0 and a cell of digits.
+fn check_not_split(rows: &[Row], column: usize) -> Result<(), String> {
+    if let Some(first) = rows.first()
+        && rows.iter().all(|row| is_split(row, column))
+    {
+        return Err(format!(
+            "row {}: every prior is 0 with digits beside it, as if split at a decimal comma: use semicolons",
+            first.number
+        ));
+    }
+    Ok(())
+}
+
+fn is_split(row: &Row, column: usize) -> bool {
+    row.get(column) == "0" && row.get(column + 1).parse::<u64>().is_ok()
+}
+
+/// Without its number format, a cell that shows 2% reads 0.02, which the header would make 0.02%.
+fn check_no_hidden_percent(rows: &[Row], column: usize) -> Result<(), String> {
+    let mut with_prior = rows.iter().filter(|row| !row.get(column).is_empty());
+    if let Some(first) = with_prior.clone().next()
+        && with_prior.all(|row| is_fraction(row.get(column)))
+    {
+        return Err(format!(
+            "row {}: the header says percent, but {} may be a cell formatted as a percentage: save as xlsx or CSV",
+            first.number,
+            quoted(first.get(column))
+        ));
+    }
+    Ok(())
+}
+
+fn is_fraction(text: &str) -> bool {
+    !text.ends_with('%') && text.parse::<Probability>().is_ok()
+}
