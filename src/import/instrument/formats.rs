@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::Signal;
-use super::rows::{Columns, is_heading, starts_a_header};
+use super::columns::{Columns, is_heading, starts_a_header};
 use crate::import::Input;
 use crate::import::table::{self, Row, Table, heading};
 use crate::model::PlateFormat;
@@ -20,81 +20,119 @@ words! {
     }
 }
 
+/// The block type is among the run's details, at the top of the export.
+const BLOCK_TYPE_DEPTH: usize = 60;
+const COLUMNS_OF_96_WELLS: usize = 12;
+const COLUMNS_OF_384_WELLS: usize = 24;
+
+/// A sheet that holds a results table.
+struct ResultsSheet<'a> {
+    name: &'a str,
+    format: Format,
+    signals: Vec<Signal>,
+}
+
+impl ResultsSheet<'_> {
+    fn has_wells(&self) -> bool {
+        self.signals.iter().any(|signal| signal.slot.is_some())
+    }
+}
+
 pub(super) fn read(input: &mut Input, plate: PlateFormat) -> Result<(Format, Vec<Signal>)> {
     let tables = table::read(input, is_heading, |name| heading(name) == "results")?;
-    let mut found: Vec<(&Table, (Format, Vec<Signal>))> = tables
+    let mut sheets: Vec<ResultsSheet> = tables
         .iter()
-        .filter_map(|table| Some((table, signals(table, plate)?)))
+        .filter_map(|table| read_sheet(table, plate))
         .collect();
-    if found
-        .iter()
-        .any(|sheet| sheet.1.1.iter().any(|signal| signal.slot.is_some()))
-    {
-        found.retain(|sheet| sheet.1.1.iter().any(|signal| signal.slot.is_some()));
+    if sheets.iter().any(ResultsSheet::has_wells) {
+        sheets.retain(ResultsSheet::has_wells);
     }
-    if let [first, second, ..] = &found[..] {
-        let (first, second) = (quoted(&first.0.name), quoted(&second.0.name));
+    if let [first, second, ..] = &sheets[..] {
         return Err(input.error(format!(
-            "the sheets {first} and {second} both hold results: name the right one \"Results\""
+            "the sheets {} and {} both hold results: name the right one \"Results\"",
+            quoted(first.name),
+            quoted(second.name)
         )));
     }
     let unknown = "no results table was recognised: it needs a column of wells or pools, and one of Ct, Cq, Cp or outcome";
-    found
-        .pop()
-        .map(|sheet| sheet.1)
-        .ok_or_else(|| input.error(unknown))
+    let sheet = sheets.pop().ok_or_else(|| input.error(unknown))?;
+    Ok((sheet.format, sheet.signals))
 }
 
-fn signals(table: &Table, plate: PlateFormat) -> Option<(Format, Vec<Signal>)> {
-    let is_section = |row: &Row| row.get(0).starts_with('[') && row.get(0).ends_with(']');
-    let results = table
-        .rows
-        .iter()
-        .position(|row| is_section(row) && heading(row.get(0)) == "results");
-    let rows = table
-        .rows
-        .iter()
-        .skip(results.map_or(0, |at| at + 1))
-        .take_while(|row| results.is_none() || !is_section(row));
-    let block = table
-        .rows
-        .iter()
-        .take(60)
-        .find(|row| heading(row.get(0)).starts_with("blocktype"));
-    let named_size = block.and_then(|row| {
-        [("384", 24), ("96", 12)]
-            .into_iter()
-            .find(|size| row.filled().any(|cell| cell.1.contains(size.0)))
-    });
-    let wells_in_a_row = named_size
-        .map(|size| size.1)
-        .or(plate.grid().map(|grid| grid.1))
-        .unwrap_or(12);
-    let (mut current, mut format, mut title, mut signals) =
-        (None::<Columns>, None, String::new(), Vec::new());
-    for row in rows {
+fn read_sheet(table: &Table, plate: PlateFormat) -> Option<ResultsSheet<'_>> {
+    let wells_in_a_row = wells_in_a_row(table, plate);
+    let mut current: Option<Columns> = None;
+    let mut format = None;
+    let mut title = String::new();
+    let mut signals = Vec::new();
+    for row in results_section(&table.rows) {
         if let Some(channel) = channel_in(row) {
-            (title, current) = (channel, None);
+            title = channel;
+            current = None;
         } else if let Some(columns) = Columns::of(row) {
-            // Beside an instrument's own table, other tables are not results.
-            let accepted =
-                format.is_none_or(|format| format == columns.format || format == Format::Plain);
-            if accepted && format != Some(columns.format) {
-                (format, signals) = (Some(columns.format), Vec::new());
+            if format == Some(columns.format) {
+                current = Some(columns);
+            } else if matches!(format, None | Some(Format::Plain)) {
+                format = Some(columns.format);
+                signals = Vec::new();
+                current = Some(columns);
+            } else {
+                // Beside an instrument's own table, other tables are not results.
+                current = None;
             }
-            current = accepted.then_some(columns);
         } else if is_section(row) || starts_a_header(row) {
             current = None;
         } else if let Some(columns) = &current {
             signals.extend(columns.signal(row, &title, wells_in_a_row));
         }
     }
-    format.map(|format| (format, signals))
+    Some(ResultsSheet {
+        name: &table.name,
+        format: format?,
+        signals,
+    })
+}
+
+fn is_section(row: &Row) -> bool {
+    row.get(0).starts_with('[') && row.get(0).ends_with(']')
+}
+
+/// The rows under `[Results]`, or all of them if there is no such section.
+fn results_section(rows: &[Row]) -> &[Row] {
+    let start = rows
+        .iter()
+        .position(|row| is_section(row) && heading(row.get(0)) == "results");
+    let Some(start) = start else {
+        return rows;
+    };
+    let below = &rows[start + 1..];
+    let end = below.iter().position(is_section).unwrap_or(below.len());
+    &below[..end]
+}
+
+/// By the block that the export names, else by the campaign's plate.
+fn wells_in_a_row(table: &Table, plate: PlateFormat) -> usize {
+    let block = table
+        .rows
+        .iter()
+        .take(BLOCK_TYPE_DEPTH)
+        .find(|row| heading(row.get(0)).starts_with("blocktype"));
+    if let Some(block) = block {
+        if block.texts().any(|text| text.contains("384")) {
+            return COLUMNS_OF_384_WELLS;
+        }
+        if block.texts().any(|text| text.contains("96")) {
+            return COLUMNS_OF_96_WELLS;
+        }
+    }
+    plate
+        .grid()
+        .map_or(COLUMNS_OF_96_WELLS, |(_, columns)| columns)
 }
 
 /// The channel that a Rotor-Gene or LightCycler title names.
 fn channel_in(row: &Row) -> Option<String> {
-    let mut cells = row.filled().map(|cell| cell.1);
+    let mut cells = row.texts();
     let text = cells
         .next()
         .filter(|first| first.contains(' ') || first.contains(':'))?;

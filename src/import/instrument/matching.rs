@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::Signal;
-use crate::campaign::Campaign;
+use crate::campaign::{Campaign, Reading};
 use crate::inference::Test;
 use crate::model::text::{quoted, some_of};
 use crate::model::{Place, PoolId, Slot};
@@ -14,6 +14,36 @@ pub(super) struct Matched<'a> {
     /// Rows of no open pool, and why.
     pub(super) strays: Vec<(&'a Signal, String)>,
     pub(super) plates: BTreeSet<u32>,
+}
+
+impl Matched<'_> {
+    /// The pools among `readings` with a signal of which `holds` is true.
+    pub(super) fn pools_with(
+        &self,
+        readings: &[Reading],
+        holds: fn(&Signal) -> bool,
+    ) -> Vec<PoolId> {
+        readings
+            .iter()
+            .map(|reading| reading.pool)
+            .filter(|pool| self.pools[pool].iter().any(|signal| holds(signal)))
+            .collect()
+    }
+
+    /// Open pools of these plates that have none of `readings`, which must be in order of id.
+    pub(super) fn still_open(&self, readings: &[Reading], campaign: &Campaign) -> Vec<PoolId> {
+        campaign
+            .evidence()
+            .open_tests()
+            .filter(|test| self.plates.contains(&test.pool.place.plate))
+            .map(|test| test.pool.id)
+            .filter(|id| {
+                readings
+                    .binary_search_by_key(id, |reading| reading.pool)
+                    .is_err()
+            })
+            .collect()
+    }
 }
 
 pub(super) fn match_pools<'a>(
@@ -145,16 +175,12 @@ fn check_wells_agree(
             .iter()
             .filter_map(|signal| Some((signal.row, signal.slot.filter(comparable)?)))
             .collect();
-        let at_home = slots.iter().any(|each| each.1 == place.slot);
-        let misplaced = |each: &&(usize, Slot)| {
-            each.1 != place.slot
-                && (!at_home
-                    || at_place.contains_key(&Place {
-                        slot: each.1,
-                        ..place
-                    }))
-        };
-        if let Some((row, slot)) = slots.iter().find(misplaced) {
+        let at_home = slots.iter().any(|&(_, slot)| slot == place.slot);
+        for (row, slot) in slots {
+            let is_free = !at_place.contains_key(&Place { slot, ..place });
+            if slot == place.slot || (at_home && is_free) {
+                continue;
+            }
             return Err(format!(
                 "row {row} has {id} in {slot}, but {id} belongs at {place}: the name and the well disagree"
             ));

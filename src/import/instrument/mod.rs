@@ -1,10 +1,12 @@
 //! Instrument exports to results.
 //!
-//! [`formats`] finds the results table, and [`rows`] reads it into [`Signal`]s, whatever the instrument.
+//! [`formats`] finds the results table, [`columns`] reads its header, and [`rows`] reads the rest
+//! into [`Signal`]s, whatever the instrument.
 //! [`channels`] picks the target's signals, [`judge`] applies the lab's rules to them, and
 //! [`matching`] finds each one's pool. The [`Preview`] changes nothing; the caller records it.
 
 mod channels;
+mod columns;
 mod controls;
 mod formats;
 mod judge;
@@ -153,12 +155,13 @@ pub(crate) fn preview(
     });
     let plate_format = campaign.layout_of(plate.unwrap_or(1)).format;
     let (format, signals) = formats::read(&mut input, plate_format)?;
-    let control_signals = request
-        .control_file
-        .map(|mut file| formats::read(&mut file, plate_format))
-        .transpose()?;
-    let channels = channels::pick(signals, control_signals.map(|read| read.1), request.rules)
-        .map_err(|why| input.error(why))?;
+    let mut control_signals = None;
+    if let Some(mut file) = request.control_file {
+        let (_, signals) = formats::read(&mut file, plate_format)?;
+        control_signals = Some(signals);
+    }
+    let channels =
+        channels::pick(signals, control_signals, request.rules).map_err(|why| input.error(why))?;
     let judge = judge::Judge::new(request.rules, &channels).map_err(|why| input.error(why))?;
     let matched = matching::match_pools(&channels.signals, campaign, request.plate)
         .map_err(|why| input.error(why))?;
@@ -171,25 +174,14 @@ pub(crate) fn preview(
         input.notice(warning);
     }
     let (readings, mut skipped) = judge.readings(&matched.pools);
-    skipped.extend(
-        matched
-            .strays
-            .iter()
-            .map(|(signal, why)| signal.skipped(why)),
-    );
+    for (signal, why) in &matched.strays {
+        skipped.push(signal.skipped(why));
+    }
     skipped.sort_by_key(|skipped| skipped.row);
-    let pools_with = |holds: fn(&Signal) -> bool| {
-        let answered = readings.iter().filter(|reading| {
-            matched.pools[&reading.pool]
-                .iter()
-                .any(|signal| holds(signal))
-        });
-        answered.map(|reading| reading.pool).collect::<Vec<_>>()
-    };
-    let (marked_as_controls, disputed) = (
-        pools_with(|signal| signal.role != Role::Sample && signal.pool.is_none()),
-        pools_with(|signal| signal.is_disputed),
-    );
+    let marked_as_controls = matched.pools_with(&readings, |signal| {
+        signal.role != Role::Sample && signal.pool.is_none()
+    });
+    let disputed = matched.pools_with(&readings, |signal| signal.is_disputed);
     if !marked_as_controls.is_empty() {
         input.notice(format!(
             "WARNING: it marks the wells of {} as controls or standards. Is this the right plate?",
@@ -202,19 +194,7 @@ pub(crate) fn preview(
             some_of(disputed, 12)
         ));
     }
-    let on_its_plates = campaign
-        .evidence()
-        .open_tests()
-        .filter(|test| matched.plates.contains(&test.pool.place.plate));
-    let unanswered = |id: &_| {
-        readings
-            .binary_search_by_key(id, |reading: &Reading| reading.pool)
-            .is_err()
-    };
-    let still_open = on_its_plates
-        .map(|test| test.pool.id)
-        .filter(unanswered)
-        .collect();
+    let still_open = matched.still_open(&readings, campaign);
     Ok(input.finish(Preview {
         format,
         source,
@@ -229,59 +209,51 @@ pub(crate) fn preview(
 impl Preview {
     /// What would be recorded, in one line.
     pub(crate) fn summary(&self) -> String {
-        let tally = |outcome: &Outcome| {
-            (
-                self.readings
-                    .iter()
-                    .filter(|each| each.outcome == *outcome)
-                    .count(),
-                *outcome,
-            )
-        };
-        let tallies = Outcome::ALL
-            .iter()
-            .map(tally)
-            .filter(|each| each.0 > 0)
-            .map(|(n, outcome)| format!(", {n} {outcome}"));
-        let target = if self.target.is_empty() {
-            String::new()
-        } else {
-            format!(", target {}", printable(&self.target))
-        };
-        format!(
-            "{}{target}: {}{}",
-            self.format,
-            count(self.readings.len(), "result"),
-            tallies.collect::<String>()
-        )
+        let mut summary = self.format.to_string();
+        if !self.target.is_empty() {
+            summary += &format!(", target {}", printable(&self.target));
+        }
+        summary += &format!(": {}", count(self.readings.len(), "result"));
+        for &outcome in Outcome::ALL {
+            let pools = self
+                .readings
+                .iter()
+                .filter(|reading| reading.outcome == outcome)
+                .count();
+            if pools > 0 {
+                summary += &format!(", {pools} {outcome}");
+            }
+        }
+        summary
     }
 
     /// The results, positives first, and then all that the file leaves unanswered.
     pub(crate) fn lines(&self, campaign: &Campaign) -> Vec<String> {
         let mut readings: Vec<&Reading> = self.readings.iter().collect();
         readings.sort_by_key(|reading| reading.outcome == Outcome::Negative);
-        let line = |reading: &Reading| {
-            let place = campaign
-                .test(reading.pool)
-                .map(|test| test.pool.place.to_string())
-                .unwrap_or_default();
-            let cts: String = reading
-                .cts
-                .iter()
-                .map(|ct| format!("  Ct {:.2}", ct.get()))
-                .collect();
-            format!("{}  {place:<13} {:<12}{cts}", reading.pool, reading.outcome)
-                .trim_end()
-                .to_owned()
-        };
-        let open = some_of(&self.still_open, 12);
-        let open =
-            (!self.still_open.is_empty()).then(|| format!("No result, so still open: {open}"));
-        readings
-            .into_iter()
-            .map(line)
-            .chain(open)
-            .chain(self.skipped.iter().map(|row| format!("Skipped {row}")))
-            .collect()
+        let mut lines = Vec::new();
+        for reading in readings {
+            lines.push(reading_line(reading, campaign));
+        }
+        if !self.still_open.is_empty() {
+            let open = some_of(&self.still_open, 12);
+            lines.push(format!("No result, so still open: {open}"));
+        }
+        for row in &self.skipped {
+            lines.push(format!("Skipped {row}"));
+        }
+        lines
     }
+}
+
+fn reading_line(reading: &Reading, campaign: &Campaign) -> String {
+    let place = campaign
+        .test(reading.pool)
+        .map(|test| test.pool.place.to_string())
+        .unwrap_or_default();
+    let mut line = format!("{}  {place:<13} {:<12}", reading.pool, reading.outcome);
+    for ct in &reading.cts {
+        line += &format!("  Ct {:.2}", ct.get());
+    }
+    line.trim_end().to_owned()
 }
