@@ -78,7 +78,7 @@ impl Campaign {
         let pools = campaign.evidence().open_tests().map(|test| PoolToTest {
             id: test.pool.id.to_string(),
             samples: test
-                .witnesses()
+                .contents()
                 .map(|member| campaign.population()[member].id.as_str().into())
                 .collect(),
             plate: test.pool.place.plate,

@@ -7,8 +7,9 @@ use anyhow::{Context, Result, bail};
 use crate::campaign::{Campaign, Draft, Operator};
 use crate::files::{self, shown};
 use crate::import::{self, Example, Loaded};
-use crate::model::text::{Word, printable};
-use crate::model::{Probability, Stated};
+use crate::model::text::printable;
+use crate::model::{Probability, Word};
+use crate::settings::Stated;
 use crate::store::Session;
 
 const FLAGS_IGNORED: &str =

@@ -11,7 +11,7 @@ use tempfile::NamedTempFile;
 use crate::model::text::printable;
 
 /// What an SQLite file starts with.
-const DATABASE_MAGIC: &[u8] = b"SQLite format 3\0";
+pub(crate) const DATABASE_MAGIC: &[u8] = b"SQLite format 3\0";
 /// Fixed by SQLite's file format.
 const DATABASE_HEADER_BYTES: u64 = 100;
 

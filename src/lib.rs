@@ -34,9 +34,15 @@
 #[macro_use]
 mod model;
 
+mod evidence;
+
 mod inference;
 
 mod strategy;
+
+mod settings;
+
+mod planning;
 
 mod campaign;
 

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::{Campaign, Event};
-use crate::model::{Call, Invalid, SampleId};
+use super::{BrokenLog, Campaign, Event};
+use crate::model::{Call, SampleId};
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub(crate) struct CallChange {
@@ -29,37 +29,47 @@ pub(crate) struct Amendment {
     pub(crate) changes: Vec<CallChange>,
 }
 
+/// The calls as they stood just before an entry.
+struct Before {
+    entry: usize,
+    calls: Vec<Call>,
+}
+
 impl Campaign {
     /// What would change if `event` were saved. Lost positives come first.
-    pub(crate) fn changes_if(&self, event: &Event) -> Result<Vec<CallChange>, Invalid> {
+    pub(crate) fn changes_if(&self, event: &Event) -> Result<Vec<CallChange>, BrokenLog> {
         let mut after = self.clone();
         after.apply(self.entry_for(event.clone(), self.log[0].stamp.clone()))?;
         Ok(after.changes_since(&self.calls()))
     }
 
     /// Each runs from the entry that reopened the campaign to the next such entry, or to now.
-    pub(crate) fn amendments(&self) -> Result<Vec<Amendment>, Invalid> {
+    pub(crate) fn amendments(&self) -> Result<Vec<Amendment>, BrokenLog> {
         let mut amendments = Vec::new();
         let Some(last) = self.log.iter().rposition(|entry| entry.amends) else {
             return Ok(amendments);
         };
         let mut replay = Self::from_first(self.log[0].clone())?;
-        let mut reopened: Option<(usize, Vec<Call>)> = None;
+        let mut reopened: Option<Before> = None;
         for entry in self.log.iter().take(last + 1).skip(1) {
             if entry.amends {
-                let earlier = reopened.replace((entry.number, replay.calls()));
-                amendments.extend(earlier.map(|(entry, calls)| Amendment {
-                    entry,
-                    changes: replay.changes_since(&calls),
-                }));
+                amendments.extend(reopened.map(|before| replay.amendment_since(&before)));
+                reopened = Some(Before {
+                    entry: entry.number,
+                    calls: replay.calls(),
+                });
             }
             replay.apply(entry.clone())?;
         }
-        amendments.extend(reopened.map(|(entry, calls)| Amendment {
-            entry,
-            changes: self.changes_since(&calls),
-        }));
+        amendments.extend(reopened.map(|before| self.amendment_since(&before)));
         Ok(amendments)
+    }
+
+    fn amendment_since(&self, before: &Before) -> Amendment {
+        Amendment {
+            entry: before.entry,
+            changes: self.changes_since(&before.calls),
+        }
     }
 
     pub(crate) fn calls(&self) -> Vec<Call> {
@@ -71,17 +81,15 @@ impl Campaign {
     }
 
     fn changes_since(&self, before: &[Call]) -> Vec<CallChange> {
-        let changed = self
-            .calls()
-            .into_iter()
-            .enumerate()
-            .filter(|&(sample, now)| before.get(sample) != Some(&now));
-        let change = |(sample, now)| CallChange {
-            id: self.population[sample].id.clone(),
-            was: before.get(sample).copied(),
-            now,
-        };
-        let mut changes: Vec<CallChange> = changed.map(change).collect();
+        let mut changes = Vec::new();
+        for (sample, now) in self.calls().into_iter().enumerate() {
+            let was = before.get(sample).copied();
+            if was != Some(now) {
+                let id = self.population[sample].id.clone();
+                changes.push(CallChange { id, was, now });
+            }
+        }
+        // Calls are declared from the gravest down.
         changes.sort_by_key(|change| change.was.map_or(change.now, |was| was.min(change.now)));
         changes
     }

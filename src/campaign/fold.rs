@@ -3,44 +3,40 @@
 use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
-use super::{Campaign, Draft, Entry, Event, Stamp, Start, Subject};
-use crate::inference::{Evidence, Test, TestState};
-use crate::model::{Invalid, Layout, Pool, PoolId, Settings};
-use crate::strategy;
+use super::{Campaign, Entry, Event, PlatesFrom, Reading, Stamp, Subject};
+use crate::evidence::{Evidence, Test, TestState};
+use crate::inference::Interpretation;
+use crate::model::{BadValue, Layout, Pool, PoolId};
+use crate::settings::{self, BadSetting, Settings};
+use crate::strategy::Method;
 
-impl Draft {
-    /// Chooses the method, or refuses settings that conflict. `seed` is used unless one is stated.
-    pub(crate) fn begin(&self, seed: u64, stamp: Stamp) -> Result<Campaign, Invalid> {
-        let settings = self
-            .settings
-            .with([("seed", self.settings.seed.unwrap_or(seed))])?;
-        let choice = strategy::choose(&self.population, &settings)?;
-        let start = Start {
-            name: self.name.clone(),
-            practice: self.practice,
-            source: self.source.clone(),
-            settings: settings.stated().clone(),
-            method: choice.planner.method(),
-            forecast: choice.forecast,
-            samples: self.population.clone(),
-        };
-        let first = Entry {
-            number: 1,
-            stamp,
-            amends: false,
-            event: Event::Started(Arc::new(start)),
-        };
-        Ok(Campaign {
-            planner: OnceLock::from(choice.planner),
-            ..Campaign::from_first(first)?
-        })
-    }
+/// An entry that no operation could have made.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub(crate) enum BrokenLog {
+    #[error("the log has no start")]
+    NoStart,
+    #[error("the log starts twice")]
+    StartsTwice,
+    #[error("there is no entry {0} to undo")]
+    UnknownEntry(usize),
+    #[error("that kind of entry cannot be undone")]
+    CannotBeUndone,
+    #[error("there is no sample number {0}")]
+    UnknownSample(usize),
+    #[error("there is no pool {0} in this campaign")]
+    UnknownPool(PoolId),
+    #[error("pool {0} is malformed")]
+    MalformedPool(PoolId),
+    #[error(transparent)]
+    Value(#[from] BadValue),
+    #[error(transparent)]
+    Setting(#[from] BadSetting),
 }
 
 impl Campaign {
-    pub(crate) fn from_first(entry: Entry) -> Result<Self, Invalid> {
+    pub(crate) fn from_first(entry: Entry) -> Result<Self, BrokenLog> {
         let Event::Started(start) = &entry.event else {
-            return Err(Invalid("the log has no start".into()));
+            return Err(BrokenLog::NoStart);
         };
         let settings = Settings::new(start.settings.clone())?;
         Ok(Self {
@@ -49,11 +45,12 @@ impl Campaign {
             settings: Arc::new(settings),
             method: start.method,
             evidence: Evidence::new(start.samples.len()),
+            interpretation: Interpretation::default(),
             start: start.clone(),
             log: vec![entry],
             undone: HashSet::new(),
             layouts: Vec::new(),
-            ticked: Vec::new(),
+            scanned: Vec::new(),
             findings: OnceLock::new(),
             planner: OnceLock::new(),
         })
@@ -61,45 +58,19 @@ impl Campaign {
 
     /// The entry that would add `event` to the log.
     pub(crate) fn entry_for(&self, event: Event, stamp: Stamp) -> Entry {
-        let amends = self.bears_on_calls(&event) && self.is_complete();
         Entry {
             number: self.log.len() + 1,
             stamp,
-            amends,
+            amends: self.bears_on_calls(&event) && self.is_complete(),
             event,
         }
     }
 
-    pub(crate) fn apply(&mut self, entry: Entry) -> Result<(), Invalid> {
+    pub(crate) fn apply(&mut self, entry: Entry) -> Result<(), BrokenLog> {
         if self.bears_on_calls(&entry.event) {
             self.findings = OnceLock::new();
         }
-        match &entry.event {
-            Event::Started(_) => return Err(Invalid("the log starts twice".into())),
-            Event::RoundIssued { layout, pools } => {
-                self.method.begin_round(&mut self.evidence);
-                pools.iter().try_for_each(|pool| self.issue(pool, layout))?;
-            }
-            Event::PoolAdded { layout, pool } => self.issue(pool, layout)?,
-            Event::SamplesAdded { samples, method } => {
-                self.population = Arc::new(self.population.with(samples)?);
-                self.evidence.admit(samples.len());
-                (self.method, self.planner) = (*method, OnceLock::new());
-            }
-            Event::SettingsChanged { changes, method } => {
-                self.settings = Arc::new(self.settings.with(changes)?);
-                self.seed = self.settings.seed.unwrap_or(self.seed);
-                (self.method, self.planner) = (*method, OnceLock::new());
-            }
-            Event::Undone { entry } => {
-                let undone = self
-                    .entry(*entry)
-                    .ok_or_else(|| Invalid(format!("there is no entry {entry} to undo")))?;
-                self.switch(&undone.event.clone(), false)?;
-                self.undone.insert(*entry);
-            }
-            event => self.switch(event, true)?,
-        }
+        self.carry_out(&entry.event)?;
         self.log.push(entry);
         Ok(())
     }
@@ -110,105 +81,166 @@ impl Campaign {
 
     fn bears_on_calls(&self, event: &Event) -> bool {
         match event {
-            Event::Noted { .. } | Event::Ticked { .. } => false,
+            Event::Noted { .. } | Event::Scanned { .. } => false,
             &Event::Undone { entry } => self
                 .entry(entry)
                 .is_none_or(|undone| self.bears_on_calls(&undone.event)),
-            Event::SettingsChanged { changes, .. } => super::operations::shape_plan(changes),
+            Event::SettingsChanged { changes, .. } => settings::changes_the_plan(changes),
             _ => true,
         }
     }
 
-    /// Does or undoes one of the events that can be undone.
-    fn switch(&mut self, event: &Event, on: bool) -> Result<(), Invalid> {
+    fn carry_out(&mut self, event: &Event) -> Result<(), BrokenLog> {
         match event {
-            Event::Recorded { readings, .. } => readings.iter().try_for_each(|reading| {
-                let cts = if on { reading.cts.clone() } else { Vec::new() };
-                self.update(reading.pool, |test| {
-                    (test.outcome, test.cts) = (on.then_some(reading.outcome), cts)
-                })
-            }),
-            Event::Corrected { pool, was, now, .. } => self.update(*pool, |test| {
-                test.outcome = Some(if on { *now } else { *was })
-            }),
-            Event::Voided { pools, .. } => self.set_state(
-                pools,
-                if on {
-                    TestState::Voided
-                } else {
-                    TestState::Valid
-                },
-            ),
-            Event::Cancelled { pools, .. } => self.set_state(
-                pools,
-                if on {
-                    TestState::Cancelled
-                } else {
-                    TestState::Valid
-                },
-            ),
-            &Event::Withdrawn { sample, .. } => self
-                .check_sample(sample)
-                .map(|()| self.evidence.set_withdrawn(sample, on)),
-            &Event::Ticked { sample } => self
-                .check_sample(sample)
-                .map(|()| self.set_ticked(sample, on)),
-            Event::Noted {
-                subject: Subject::Pool(pool),
-                ..
-            } => self.test(*pool).map(drop),
-            Event::Noted {
-                subject: Subject::Sample(sample),
-                ..
-            } => self.check_sample(*sample),
-            _ => Err(Invalid("that kind of entry cannot be undone".into())),
+            Event::Started(_) => return Err(BrokenLog::StartsTwice),
+            Event::RoundIssued { layout, pools } => {
+                self.interpretation
+                    .begin_round(&self.evidence, self.method.doubt_above);
+                for pool in pools {
+                    self.issue(pool, layout)?;
+                }
+            }
+            Event::PoolAdded { layout, pool } => self.issue(pool, layout)?,
+            Event::Recorded { readings, .. } => {
+                for Reading { pool, outcome, cts } in readings {
+                    self.update(*pool, |test| {
+                        test.outcome = Some(*outcome);
+                        test.cts = cts.clone();
+                    })?;
+                }
+            }
+            &Event::Corrected { pool, now, .. } => {
+                self.update(pool, |test| test.outcome = Some(now))?
+            }
+            Event::Voided { pools, .. } => self.set_state(pools, TestState::Voided)?,
+            Event::Cancelled { pools, .. } => self.set_state(pools, TestState::Cancelled)?,
+            Event::SamplesAdded { samples, method } => {
+                self.population = Arc::new(self.population.with(samples)?);
+                self.evidence.admit(samples.len());
+                self.adopt(*method);
+            }
+            &Event::Withdrawn { sample, .. } => {
+                self.check_sample(sample)?;
+                self.evidence.set_withdrawn(sample, true);
+            }
+            &Event::Noted { subject, .. } => match subject {
+                Subject::Pool(pool) => self.check_pool(pool)?,
+                Subject::Sample(sample) => self.check_sample(sample)?,
+            },
+            Event::SettingsChanged { changes, method } => {
+                self.settings = Arc::new(self.settings.with(changes)?);
+                self.seed = self.settings.seed.unwrap_or(self.seed);
+                self.adopt(*method);
+            }
+            &Event::Scanned { sample } => {
+                self.check_sample(sample)?;
+                self.set_scanned(sample, true);
+            }
+            &Event::Undone { entry } => {
+                let undone = self.entry(entry).ok_or(BrokenLog::UnknownEntry(entry))?;
+                self.take_back(&undone.event.clone())?;
+                self.undone.insert(entry);
+            }
         }
+        Ok(())
     }
 
-    fn set_ticked(&mut self, sample: usize, ticked: bool) {
-        self.ticked.resize(self.population.len(), false);
-        self.ticked[sample] = ticked;
+    /// The event was carried out earlier, so its samples and pools are known to exist.
+    fn take_back(&mut self, event: &Event) -> Result<(), BrokenLog> {
+        match event {
+            Event::Recorded { readings, .. } => {
+                for reading in readings {
+                    self.update(reading.pool, |test| {
+                        test.outcome = None;
+                        test.cts = Vec::new();
+                    })?;
+                }
+            }
+            &Event::Corrected { pool, was, .. } => {
+                self.update(pool, |test| test.outcome = Some(was))?
+            }
+            Event::Voided { pools, .. } | Event::Cancelled { pools, .. } => {
+                self.set_state(pools, TestState::Valid)?;
+            }
+            &Event::Withdrawn { sample, .. } => self.evidence.set_withdrawn(sample, false),
+            &Event::Scanned { sample } => self.set_scanned(sample, false),
+            Event::Noted { .. } => {}
+            Event::Started(_)
+            | Event::RoundIssued { .. }
+            | Event::PoolAdded { .. }
+            | Event::SamplesAdded { .. }
+            | Event::SettingsChanged { .. }
+            | Event::Undone { .. } => return Err(BrokenLog::CannotBeUndone),
+        }
+        Ok(())
     }
 
-    fn set_state(&mut self, pools: &[PoolId], state: TestState) -> Result<(), Invalid> {
-        pools
-            .iter()
-            .try_for_each(|&pool| self.update(pool, |test| test.state = state))
+    fn adopt(&mut self, method: Method) {
+        self.method = method;
+        self.planner = OnceLock::new();
     }
 
-    fn update(&mut self, pool: PoolId, change: impl FnOnce(&mut Test)) -> Result<(), Invalid> {
-        self.test(pool)?;
+    fn set_scanned(&mut self, sample: usize, is_scanned: bool) {
+        self.scanned.resize(self.population.len(), false);
+        self.scanned[sample] = is_scanned;
+    }
+
+    fn set_state(&mut self, pools: &[PoolId], state: TestState) -> Result<(), BrokenLog> {
+        for &pool in pools {
+            self.update(pool, |test| test.state = state)?;
+        }
+        Ok(())
+    }
+
+    fn update(&mut self, pool: PoolId, change: impl FnOnce(&mut Test)) -> Result<(), BrokenLog> {
+        self.check_pool(pool)?;
         self.evidence.update(pool, change);
         Ok(())
     }
 
-    fn check_sample(&self, sample: usize) -> Result<(), Invalid> {
-        if sample < self.population.len() {
-            Ok(())
-        } else {
-            Err(Invalid(format!("there is no sample number {sample}")))
+    fn check_pool(&self, pool: PoolId) -> Result<(), BrokenLog> {
+        match self.evidence.test(pool) {
+            Some(_) => Ok(()),
+            None => Err(BrokenLog::UnknownPool(pool)),
         }
     }
 
-    fn issue(&mut self, pool: &Pool, layout: &Layout) -> Result<(), Invalid> {
-        let in_order = pool.id.index() == self.evidence.tests().len()
-            && pool.round >= self.evidence.round().max(1);
-        let last = pool
-            .members
+    fn check_sample(&self, sample: usize) -> Result<(), BrokenLog> {
+        if sample >= self.population.len() {
+            return Err(BrokenLog::UnknownSample(sample));
+        }
+        Ok(())
+    }
+
+    fn check_is_next(&self, pool: &Pool) -> Result<(), BrokenLog> {
+        let is_in_order = pool.id == self.evidence.next_pool_id()
+            && pool.round >= self.evidence.round().max(1)
+            && pool.members.is_sorted_by(|a, b| a < b);
+        match pool.members.last() {
+            Some(&last) if is_in_order => self.check_sample(last),
+            _ => Err(BrokenLog::MalformedPool(pool.id)),
+        }
+    }
+
+    fn issue(&mut self, pool: &Pool, layout: &Layout) -> Result<(), BrokenLog> {
+        self.check_is_next(pool)?;
+        if self
+            .layouts
             .last()
-            .filter(|_| in_order && pool.members.is_sorted_by(|a, b| a < b));
-        self.check_sample(*last.ok_or_else(|| Invalid(format!("pool {} is malformed", pool.id)))?)?;
-        if self.layouts.last().is_none_or(|last| *last.1 != *layout) {
-            self.layouts
-                .push((pool.place.plate, Arc::new(layout.clone())));
+            .is_none_or(|plates| *plates.layout != *layout)
+        {
+            self.layouts.push(PlatesFrom {
+                first_plate: pool.place.plate,
+                layout: Arc::new(layout.clone()),
+            });
         }
         if pool.round > self.evidence.round() {
-            self.ticked.clear();
-        } else if !self.ticked.is_empty() {
+            self.scanned.clear();
+        } else if !self.scanned.is_empty() {
             // These tubes have one more well to go to.
-            pool.members
-                .iter()
-                .for_each(|&member| self.set_ticked(member, false));
+            for &member in pool.members.iter() {
+                self.set_scanned(member, false);
+            }
         }
         self.evidence.issue(pool.clone());
         Ok(())

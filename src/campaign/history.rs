@@ -1,20 +1,18 @@
-//! The log in words. All of it is safe to print.
+//! The log and the campaign's state in words. All of it is safe to print.
 
-use super::{Campaign, Entry, Event, Reason, Stamp, Subject};
-use crate::model::text::{Word, count, printable, some_of};
-use crate::model::{Basis, Call};
+use super::{Campaign, Entry, Event, Reading, Reason, Source, Subject};
+use crate::model::text::{count, printable, some_of};
+use crate::model::{Call, Pool, SampleId, Word};
+use crate::settings::Stated;
 
 /// Longer lists are cut short; the pools' own table has every result.
 const LISTED: usize = 6;
+/// Fewer where a reason follows, so that it stays in view.
+const LISTED_BEFORE_A_REASON: usize = 3;
 
-impl Stamp {
-    /// Stored in UTC, shown in local time with its offset.
-    pub(crate) fn local_time(&self) -> String {
-        self.at
-            .with_timezone(&chrono::Local)
-            .format("%Y-%m-%d %H:%M:%S %:z")
-            .to_string()
-    }
+pub(crate) struct Note<'a> {
+    pub(crate) subject: Subject,
+    pub(crate) text: &'a Reason,
 }
 
 impl Campaign {
@@ -22,70 +20,27 @@ impl Campaign {
         self.describe_event(&entry.event)
     }
 
-    /// Who did what.
-    pub(crate) fn deed(&self, entry: &Entry) -> String {
-        format!(
-            "{} {}{}",
-            entry.stamp.operator,
-            self.describe(entry),
-            if self.is_undone(entry) {
-                " [undone]"
-            } else {
-                ""
-            }
-        )
+    pub(crate) fn who_did_what(&self, entry: &Entry) -> String {
+        let undone = if self.is_undone(entry) {
+            " [undone]"
+        } else {
+            ""
+        };
+        format!("{} {}{undone}", entry.stamp.operator, self.describe(entry))
     }
 
     pub(crate) fn describe_event(&self, event: &Event) -> String {
-        let id = |sample: usize| &self.population[sample].id;
         match event {
             Event::Started(start) => {
-                format!(
-                    "started with {}, strategy {}",
-                    count(start.samples.len(), "sample"),
-                    start.method.strategy
-                )
+                let samples = count(start.samples.len(), "sample");
+                format!("started with {samples}, strategy {}", start.method.strategy)
             }
-            Event::RoundIssued { pools, .. } => {
-                let Some((first, last)) = pools.first().zip(pools.last()) else {
-                    return "issued no pools".into();
-                };
-                let ids = if first.id == last.id {
-                    first.id.to_string()
-                } else {
-                    format!("{} to {}", first.id, last.id)
-                };
-                let repairs = pools.iter().filter(|pool| pool.purpose.is_repair()).count();
-                let repairs = if repairs > 0 {
-                    format!(", {repairs} to repeat or retest")
-                } else {
-                    String::new()
-                };
-                format!(
-                    "issued round {}: {} ({ids}){repairs}",
-                    first.round,
-                    count(pools.len(), "pool")
-                )
-            }
+            Event::RoundIssued { pools, .. } => describe_round(pools),
             Event::PoolAdded { pool, .. } => {
-                format!(
-                    "added pool {} of {}",
-                    pool.id,
-                    some_of(pool.members.iter().map(|&i| id(i)), LISTED)
-                )
+                let members = pool.members.iter().map(|&member| self.id_of(member));
+                format!("added pool {} of {}", pool.id, some_of(members, LISTED))
             }
-            Event::Recorded { readings, source } => {
-                let results = some_of(
-                    readings
-                        .iter()
-                        .map(|each| format!("{} {}", each.pool, each.outcome)),
-                    LISTED,
-                );
-                match source {
-                    Some(source) => format!("imported {}: {results}", printable(&source.name)),
-                    None => format!("recorded {results}"),
-                }
-            }
+            Event::Recorded { readings, source } => describe_results(readings, source.as_ref()),
             Event::Corrected {
                 pool,
                 was,
@@ -94,37 +49,31 @@ impl Campaign {
             } => {
                 format!("corrected {pool} from {was} to {now}: {reason}")
             }
-            Event::Voided { pools, reason, .. } => {
-                format!("voided {}: {reason}", some_of(pools, 3))
-            }
-            Event::Cancelled { pools, reason } => {
-                format!("cancelled {}: {reason}", some_of(pools, 3))
-            }
-            Event::SamplesAdded { samples, .. } => {
+            Event::Voided { pools, reason } => {
                 format!(
-                    "added {}: {}",
-                    count(samples.len(), "late sample"),
-                    some_of(samples.iter().map(|each| &each.id), LISTED)
+                    "voided {}: {reason}",
+                    some_of(pools, LISTED_BEFORE_A_REASON)
                 )
             }
-            Event::Withdrawn { sample, reason } => format!("withdrew {}: {reason}", id(*sample)),
-            Event::Noted {
-                subject: Subject::Pool(pool),
-                text,
-            } => format!("noted on {pool}: {text}"),
-            Event::Noted {
-                subject: Subject::Sample(sample),
-                text,
-            } => {
-                format!("noted on {}: {text}", id(*sample))
+            Event::Cancelled { pools, reason } => {
+                format!(
+                    "cancelled {}: {reason}",
+                    some_of(pools, LISTED_BEFORE_A_REASON)
+                )
             }
-            Event::SettingsChanged { changes, .. } => {
-                let changes = changes
-                    .iter()
-                    .map(|(key, value)| format!("{key} to {}", printable(value)));
-                format!("set {}", some_of(changes, usize::MAX))
+            Event::SamplesAdded { samples, .. } => {
+                let ids = some_of(samples.iter().map(|sample| &sample.id), LISTED);
+                format!("added {}: {ids}", count(samples.len(), "late sample"))
             }
-            Event::Ticked { sample } => format!("pipetted {}", id(*sample)),
+            Event::Withdrawn { sample, reason } => {
+                format!("withdrew {}: {reason}", self.id_of(*sample))
+            }
+            Event::Noted { subject, text } => match *subject {
+                Subject::Pool(pool) => format!("noted on {pool}: {text}"),
+                Subject::Sample(sample) => format!("noted on {}: {text}", self.id_of(sample)),
+            },
+            Event::SettingsChanged { changes, .. } => describe_settings(changes),
+            Event::Scanned { sample } => format!("pipetted {}", self.id_of(*sample)),
             Event::Undone { entry } => {
                 let undone = self.entry(*entry).map(|undone| self.describe(undone));
                 format!("undid entry {entry} ({})", undone.unwrap_or_default())
@@ -132,88 +81,117 @@ impl Campaign {
         }
     }
 
+    pub(super) fn id_of(&self, sample: usize) -> &SampleId {
+        &self.population[sample].id
+    }
+
     /// How far the campaign has come, in a few words.
     pub(crate) fn progress(&self) -> String {
-        let (round, tests) = (
-            self.evidence.round(),
-            count(self.evidence.tests_used(), "test"),
-        );
-        match self.evidence.open_count() {
-            _ if self.is_complete() => format!("complete: {}, {tests}", self.tally()),
-            0 if round == 0 => "started, with no round issued yet".into(),
-            0 => format!("round {round} finished, {tests} used; the next round is due"),
-            open => format!("round {round}: {} open, {tests} used", count(open, "pool")),
+        let round = self.evidence.round();
+        let tests = count(self.evidence.tests_used(), "test");
+        let open = self.evidence.open_count();
+        if self.is_complete() {
+            format!("complete: {}, {tests}", self.tally())
+        } else if open > 0 {
+            format!("round {round}: {} open, {tests} used", count(open, "pool"))
+        } else if round == 0 {
+            "started, with no round issued yet".into()
+        } else {
+            format!("round {round} finished, {tests} used; the next round is due")
         }
     }
 
     /// The first `most` contradictions, and the open pools that have lost their point.
     pub(crate) fn alerts(&self, most: usize) -> Vec<String> {
         let findings = self.findings();
-        let mut alerts: Vec<String> = findings
-            .flags
-            .iter()
-            .take(most)
-            .map(|&flag| self.case().explain(flag, findings))
-            .collect();
-        let unneeded = some_of(self.unneeded_pools(), most.clamp(4, 200));
-        alerts.extend((!unneeded.is_empty()).then(|| {
-            format!("No longer needed: {unneeded}. If not run, drop with: cancel unneeded.")
-        }));
+        let mut alerts = Vec::new();
+        for &flag in findings.flags.iter().take(most) {
+            alerts.push(self.case().explain(flag, findings));
+        }
+        let unneeded = self.unneeded_pools();
+        if !unneeded.is_empty() {
+            // From what fits on a screen's line to what fits in a report's paragraph.
+            let pools = some_of(unneeded, most.clamp(4, 200));
+            alerts.push(format!(
+                "No longer needed: {pools}. If not run, drop with: cancel unneeded."
+            ));
+        }
         alerts
     }
 
     /// How many samples have each call.
     pub(crate) fn tally(&self) -> String {
-        let counts = Call::ALL
-            .iter()
-            .map(|&call| (self.findings().count(call), call));
-        some_of(
-            counts
-                .filter(|&(n, call)| n > 0 || call == Call::Positive)
-                .map(|(n, call)| format!("{n} {call}")),
-            usize::MAX,
-        )
+        let mut counts = Vec::new();
+        for &call in Call::ALL {
+            let samples = self.findings().count(call);
+            if samples > 0 || call == Call::Positive {
+                counts.push(format!("{samples} {call}"));
+            }
+        }
+        counts.join(", ")
     }
 
-    pub(crate) fn notes(&self) -> impl Iterator<Item = (Subject, &Reason)> {
-        self.log.iter().filter_map(|entry| match &entry.event {
-            Event::Noted { subject, text } if !self.is_undone(entry) => Some((*subject, text)),
-            &Event::Withdrawn { sample, ref reason } if !self.is_undone(entry) => {
-                Some((Subject::Sample(sample), reason))
+    /// The reason for a withdrawal counts as a note on its sample.
+    pub(crate) fn notes(&self) -> impl Iterator<Item = Note<'_>> {
+        self.log.iter().filter_map(|entry| {
+            let note = note_in(&entry.event)?;
+            if self.is_undone(entry) {
+                None
+            } else {
+                Some(note)
             }
-            _ => None,
         })
     }
 
     /// Why a sample has its call, and what to do about it.
     pub(crate) fn explain_call(&self, sample: usize) -> &'static str {
-        let verdict = self.findings().verdicts[sample];
-        match (verdict.call, verdict.basis) {
-            (Call::Positive, Basis::Inferred) => {
-                "The only sample of a positive pool that was not cleared; not tested alone."
-            }
-            (Call::Positive, _) => "Positive when tested alone.",
-            (Call::Negative, Basis::OwnTest) => "Negative when tested alone.",
-            (Call::Negative, _) => "It was in a negative pool.",
-            (Call::Pending, Basis::Inferred) => {
-                "The only sample of a positive pool that is not cleared; its own test is needed."
-            }
-            (Call::Pending, _) => "More results are needed.",
-            (Call::Suspected, _) => {
-                "Decoded as positive, but not proven. Test it alone to be sure."
-            }
-            (Call::Inconclusive, Basis::Posterior) => {
-                "Not decoded as positive, but no pool cleared it. Test it alone to be sure."
-            }
-            (Call::Inconclusive, _) => {
-                "Its tests kept failing, or its aliquots ran out. Collect it again."
-            }
-            (Call::Untested, _) => {
-                "It was in no pool, so nothing is known of it. For a result, test it alone with add-pool."
-            }
-            (Call::Withdrawn, _) => {
-                "Taken out of the campaign. Collect it again if a result is needed."
-            }
-        }
+        self.findings().verdicts[sample].explanation()
     }
+}
+
+fn note_in(event: &Event) -> Option<Note<'_>> {
+    match *event {
+        Event::Noted { subject, ref text } => Some(Note { subject, text }),
+        Event::Withdrawn { sample, ref reason } => Some(Note {
+            subject: Subject::Sample(sample),
+            text: reason,
+        }),
+        _ => None,
+    }
+}
+
+fn describe_round(pools: &[Pool]) -> String {
+    let (round, ids) = match pools {
+        [] => return "issued no pools".into(),
+        [only] => (only.round, only.id.to_string()),
+        [first, .., last] => (first.round, format!("{} to {}", first.id, last.id)),
+    };
+    let mut words = format!(
+        "issued round {round}: {} ({ids})",
+        count(pools.len(), "pool")
+    );
+    let repairs = pools.iter().filter(|pool| pool.purpose.is_repair()).count();
+    if repairs > 0 {
+        words += &format!(", {repairs} to repeat or retest");
+    }
+    words
+}
+
+fn describe_results(readings: &[Reading], source: Option<&Source>) -> String {
+    let results = readings
+        .iter()
+        .map(|reading| format!("{} {}", reading.pool, reading.outcome));
+    let results = some_of(results, LISTED);
+    match source {
+        Some(source) => format!("imported {}: {results}", printable(&source.name)),
+        None => format!("recorded {results}"),
+    }
+}
+
+fn describe_settings(changes: &Stated) -> String {
+    let mut words = Vec::new();
+    for (key, value) in changes {
+        words.push(format!("{key} to {}", printable(value)));
+    }
+    format!("set {}", words.join(", "))
 }

@@ -1,15 +1,22 @@
 //! A campaign is its log.
 //!
-//! An operation reads a [`Campaign`] and returns the [`Event`] that would carry it out, or refuses.
-//! Nothing changes until that event, stamped as an [`Entry`], is applied; the store saves it first.
-//! Applying the same entries always gives the same campaign.
+//! An operation reads a [`Campaign`] and returns the [`Event`] that would carry it out, or a
+//! [`Refusal`]. Nothing changes until that event, stamped as an [`Entry`], is applied by [`fold`];
+//! the store saves it first. Applying the same entries always gives the same campaign.
+//!
+//! The operations are in [`rounds`], [`scans`], [`results`], [`samples`] and [`undo`].
 
 mod changes;
+mod draft;
 mod event;
 mod fold;
 mod history;
-mod operations;
+mod refusal;
 mod results;
+mod rounds;
+mod samples;
+mod scans;
+mod stamp;
 #[cfg(test)]
 pub(crate) mod testing;
 #[cfg(test)]
@@ -20,14 +27,19 @@ use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use changes::Amendment;
-pub(crate) use event::{
-    Draft, Entry, Event, Operator, Reading, Reason, Source, Stamp, Start, Subject,
-};
+pub(crate) use draft::Draft;
+pub(crate) use event::{Entry, Event, Reading, Source, Start, Subject};
+pub(crate) use fold::BrokenLog;
+pub(crate) use refusal::Refusal;
 pub(crate) use results::Run;
+pub(crate) use stamp::{Operator, Reason, Stamp};
 
-use crate::inference::{Case, Evidence, Findings, Test};
-use crate::model::{Invalid, Layout, PoolId, Population, Settings, StrategyName};
-use crate::strategy::{Method, Planner};
+use crate::evidence::{Evidence, Test};
+use crate::inference::{Case, Findings, Interpretation};
+use crate::model::{Layout, PoolId, Population, Protocol};
+use crate::planning::{Planner, Player};
+use crate::settings::Settings;
+use crate::strategy::{Method, Strategy};
 
 #[derive(Clone)]
 pub(crate) struct Campaign {
@@ -37,14 +49,22 @@ pub(crate) struct Campaign {
     seed: u64,
     method: Method,
     evidence: Evidence,
+    interpretation: Interpretation,
     log: Vec<Entry>,
     undone: HashSet<usize>,
-    /// The layout of each plate from this number on.
-    layouts: Vec<(u32, Arc<Layout>)>,
+    layouts: Vec<PlatesFrom>,
     /// Whether each tube has been pipetted in the latest round; those beyond the end have not.
-    ticked: Vec<bool>,
+    scanned: Vec<bool>,
+    /// These two are worked out when first wanted, and dropped when an entry outdates them.
     findings: OnceLock<Arc<Findings>>,
     planner: OnceLock<Arc<Planner>>,
+}
+
+/// The layout of each plate from this one on.
+#[derive(Clone)]
+struct PlatesFrom {
+    first_plate: u32,
+    layout: Arc<Layout>,
 }
 
 impl Campaign {
@@ -64,12 +84,15 @@ impl Campaign {
         &self.settings
     }
 
+    pub(crate) fn protocol(&self) -> &Protocol {
+        &self.settings.protocol
+    }
+
     pub(crate) fn seed(&self) -> u64 {
         self.seed
     }
 
-    /// The strategy at work, which is never `auto`.
-    pub(crate) fn strategy(&self) -> StrategyName {
+    pub(crate) fn strategy(&self) -> &'static Strategy {
         self.method.strategy
     }
 
@@ -84,8 +107,9 @@ impl Campaign {
     pub(crate) fn case(&self) -> Case<'_> {
         Case {
             population: &self.population,
-            settings: &self.settings,
+            protocol: self.protocol(),
             evidence: &self.evidence,
+            interpretation: &self.interpretation,
         }
     }
 
@@ -98,39 +122,37 @@ impl Campaign {
         self.evidence.open_count() == 0 && self.findings().pending == 0
     }
 
-    pub(crate) fn test(&self, id: PoolId) -> Result<&Test, Invalid> {
-        self.evidence
-            .test(id)
-            .ok_or_else(|| Invalid(format!("there is no pool {id} in this campaign")))
+    pub(crate) fn test(&self, id: PoolId) -> Result<&Test, Refusal> {
+        self.evidence.test(id).ok_or(Refusal::UnknownPool(id))
     }
 
     pub(crate) fn layout_of(&self, plate: u32) -> &Layout {
-        self.layouts
+        match self
+            .layouts
             .iter()
-            .rfind(|each| each.0 <= plate)
-            .map_or(&self.settings.layout, |each| &each.1)
-    }
-
-    pub(crate) fn is_ticked(&self, sample: usize) -> bool {
-        self.ticked.get(sample).is_some_and(|&ticked| ticked)
+            .rfind(|plates| plates.first_plate <= plate)
+        {
+            Some(plates) => &plates.layout,
+            None => &self.settings.layout,
+        }
     }
 
     /// Rounds beyond `max_rounds`, which only repeats, late samples and the user's own pools cause.
     pub(crate) fn rounds_over_limit(&self) -> usize {
-        (self.evidence.round() as usize).saturating_sub(self.settings.limits().rounds.get())
+        (self.evidence.round() as usize).saturating_sub(self.protocol().limits.rounds.get())
     }
 
-    /// A copy that shares this one's planner, but draws its random designs from another seed.
-    pub(crate) fn reseeded(&self, seed: u64) -> Self {
-        self.planner();
-        Self {
-            seed,
-            ..self.clone()
+    /// For playing this campaign's plan from its beginning against a hidden truth.
+    pub(crate) fn player(&self) -> Player<'_> {
+        Player {
+            population: &self.population,
+            protocol: self.protocol(),
+            planner: self.planner(),
         }
     }
 
     fn planner(&self) -> &Planner {
         self.planner
-            .get_or_init(|| Arc::new(Planner::new(&self.population, &self.settings, self.method)))
+            .get_or_init(|| Arc::new(Planner::new(&self.population, self.protocol(), self.method)))
     }
 }

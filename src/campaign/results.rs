@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Campaign, Event, Reading, Reason, Source};
-use crate::inference::{Test, TestState};
-use crate::model::text::{Word, quoted};
-use crate::model::{Invalid, Outcome, PoolId};
+use super::{Campaign, Event, Reading, Reason, Refusal, Source};
+use crate::evidence::{Test, TestState};
+use crate::model::{Outcome, PoolId};
 
 /// Pools that stand or fall with one control.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -38,55 +37,53 @@ impl Campaign {
         &self,
         readings: &[Reading],
         source: Option<&Source>,
-    ) -> Result<Option<Event>, Invalid> {
-        source.map_or(Ok(()), |source| self.check_not_imported(source))?;
+    ) -> Result<Option<Event>, Refusal> {
+        if let Some(source) = source {
+            self.check_not_imported(source)?;
+        }
         let mut new: BTreeMap<PoolId, &Reading> = BTreeMap::new();
         for reading in readings {
-            let (pool, outcome) = (reading.pool, reading.outcome);
-            match self.valid_test(pool)?.outcome {
-                Some(was) if was == outcome => {}
-                Some(was) => {
-                    return Err(Invalid(format!(
-                        "{pool} is {was} already: use correct to make it {outcome}"
-                    )));
+            let pool = reading.pool;
+            let now = reading.outcome;
+            if let Some(was) = self.valid_test(pool)?.outcome {
+                if was != now {
+                    return Err(Refusal::AnotherResult { pool, was, now });
                 }
-                None => {
-                    if let Some(other) = new
-                        .insert(pool, reading)
-                        .filter(|other| other.outcome != outcome)
-                    {
-                        return Err(Invalid(format!(
-                            "{pool} is given as both {} and {outcome}",
-                            other.outcome
-                        )));
-                    }
-                }
+            } else if let Some(earlier) = new.insert(pool, reading)
+                && earlier.outcome != now
+            {
+                return Err(Refusal::TwoResults {
+                    pool,
+                    one: earlier.outcome,
+                    other: now,
+                });
             }
         }
-        let readings: Vec<Reading> = new.into_values().cloned().collect();
-        Ok((!readings.is_empty()).then(|| Event::Recorded {
-            readings,
+        if new.is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(Event::Recorded {
+            readings: new.into_values().cloned().collect(),
             source: source.cloned(),
         }))
     }
 
     /// One round's export must never answer another round.
-    pub(crate) fn check_not_imported(&self, source: &Source) -> Result<(), Invalid> {
-        let same_file = |event: &Event| match event {
-            Event::Recorded {
+    pub(crate) fn check_not_imported(&self, source: &Source) -> Result<(), Refusal> {
+        for entry in self.live_entries() {
+            if let Event::Recorded {
                 source: Some(old), ..
-            } => old.sha256 == source.sha256,
-            _ => false,
-        };
-        match self.live_entries().find(|entry| same_file(&entry.event)) {
-            Some(entry) => Err(Invalid(format!(
-                "{} was already imported, by {} in entry {}: import this run's own export. If that is the very same, enter its results with record",
-                quoted(&source.name),
-                entry.stamp.operator,
-                entry.number
-            ))),
-            None => Ok(()),
+            } = &entry.event
+                && old.sha256 == source.sha256
+            {
+                return Err(Refusal::ImportedAlready {
+                    file: source.name.clone(),
+                    by: entry.stamp.operator.clone(),
+                    entry: entry.number,
+                });
+            }
         }
+        Ok(())
     }
 
     pub(crate) fn correct(
@@ -94,12 +91,10 @@ impl Campaign {
         pool: PoolId,
         now: Outcome,
         reason: Reason,
-    ) -> Result<Event, Invalid> {
+    ) -> Result<Event, Refusal> {
         match self.valid_test(pool)?.outcome {
-            None => Err(Invalid(format!(
-                "{pool} has no result to correct: record one"
-            ))),
-            Some(was) if was == now => Err(Invalid(format!("{pool} is {} already", was.word()))),
+            None => Err(Refusal::NothingToCorrect(pool)),
+            Some(outcome) if outcome == now => Err(Refusal::SameResult { pool, outcome }),
             Some(was) => Ok(Event::Corrected {
                 pool,
                 was,
@@ -110,32 +105,30 @@ impl Campaign {
     }
 
     /// Its results stop being evidence, and whatever they were needed for is run again.
-    pub(crate) fn void(&self, run: Run, reason: Reason) -> Result<Event, Invalid> {
-        let standing = self
-            .evidence
-            .tests()
-            .iter()
-            .filter(|test| run.holds(test) && test.state == TestState::Valid);
-        let pools: Vec<PoolId> = standing.map(|test| test.pool.id).collect();
+    pub(crate) fn void(&self, run: Run, reason: Reason) -> Result<Event, Refusal> {
+        let mut pools = Vec::new();
+        for test in self.evidence.tests() {
+            if run.holds(test) && test.state == TestState::Valid {
+                pools.push(test.pool.id);
+            }
+        }
         if pools.is_empty() {
-            return Err(Invalid(format!("{run} has no pools to void")));
+            return Err(Refusal::NothingToVoid(run));
         }
         Ok(Event::Voided { pools, reason })
     }
 
     /// For pools that were never run. Their samples are planned again if they still need it.
-    pub(crate) fn cancel(&self, mut pools: Vec<PoolId>, reason: Reason) -> Result<Event, Invalid> {
+    pub(crate) fn cancel(&self, mut pools: Vec<PoolId>, reason: Reason) -> Result<Event, Refusal> {
         pools.sort_unstable();
         pools.dedup();
         for &pool in &pools {
             if let Some(outcome) = self.valid_test(pool)?.outcome {
-                return Err(Invalid(format!(
-                    "{pool} was run, and is {outcome}: correct it instead"
-                )));
+                return Err(Refusal::WasRun { pool, outcome });
             }
         }
         if pools.is_empty() {
-            return Err(Invalid("there is no pool to cancel".into()));
+            return Err(Refusal::NothingToCancel);
         }
         Ok(Event::Cancelled { pools, reason })
     }
@@ -149,13 +142,12 @@ impl Campaign {
             .collect()
     }
 
-    fn valid_test(&self, pool: PoolId) -> Result<&Test, Invalid> {
-        match self.test(pool)? {
-            test if test.state == TestState::Valid => Ok(test),
-            test => Err(Invalid(format!(
-                "{pool} was {}, and takes no result",
-                test.status()
-            ))),
+    fn valid_test(&self, pool: PoolId) -> Result<&Test, Refusal> {
+        let test = self.test(pool)?;
+        if test.state != TestState::Valid {
+            let status = test.status();
+            return Err(Refusal::TakesNoResult { pool, status });
         }
+        Ok(test)
     }
 }

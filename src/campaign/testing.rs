@@ -5,9 +5,12 @@ use std::sync::Arc;
 use proptest::prelude::*;
 
 use super::{Campaign, Draft, Event, Reading, Reason};
-use crate::inference::Truth;
-use crate::model::{Assay, Call, Invalid, Outcome, PoolId, Population, Settings};
+use crate::campaign::Refusal;
+use crate::model::{Assay, Call, Outcome, PoolId, Population};
+use crate::planning::Truth;
+use crate::settings::Settings;
 use crate::simulate;
+use crate::store::stored;
 
 pub(crate) fn draft_of(population: Population, settings: &str) -> Draft {
     Draft {
@@ -50,10 +53,14 @@ pub(crate) fn truth(samples: usize, positives: &[usize]) -> Truth {
 
 /// What a perfect assay reads for each open pool.
 pub(crate) fn true_readings(campaign: &Campaign, truth: &Truth) -> Vec<Reading> {
+    readings(campaign, truth, &Assay::PERFECT)
+}
+
+fn readings(campaign: &Campaign, truth: &Truth, assay: &Assay) -> Vec<Reading> {
     campaign
         .evidence()
         .open_tests()
-        .map(|test| Reading::new(test.pool.id, truth.read(&test.pool, &Assay::PERFECT)))
+        .map(|test| Reading::new(test.pool.id, truth.read(&test.pool, assay)))
         .collect()
 }
 
@@ -76,10 +83,10 @@ pub(crate) fn any_prior() -> impl Strategy<Value = f64> {
 impl Campaign {
     pub(crate) fn act<E: Into<Option<Event>>>(
         &mut self,
-        operation: impl FnOnce(&Self) -> Result<E, Invalid>,
+        operation: impl FnOnce(&Self) -> Result<E, Refusal>,
     ) {
         let event = operation(self).unwrap().into().expect("nothing to do");
-        simulate::commit(self, event).unwrap();
+        self.commit(event);
     }
 
     /// The new pools' members, by their numbers.
@@ -102,7 +109,35 @@ impl Campaign {
     }
 
     pub(crate) fn finish(&mut self, positives: &[usize]) {
-        *self = simulate::play(self.clone(), &truth(self.population().len(), positives)).unwrap();
+        self.finish_with(&truth(self.population().len(), positives));
+    }
+
+    pub(crate) fn finish_with(&mut self, truth: &Truth) {
+        while !self.is_complete() {
+            self.play_a_round(truth);
+        }
+    }
+
+    /// Issues a round unless one is open, and answers it with the campaign's own assay.
+    pub(crate) fn play_a_round(&mut self, truth: &Truth) {
+        if let Some(round) = self.next_round() {
+            self.commit(round);
+        }
+        let readings = readings(self, truth, &self.protocol().assay);
+        self.act(|campaign| campaign.record(&readings, None));
+    }
+
+    pub(crate) fn commit(&mut self, event: Event) {
+        let stamp = self.log()[0].stamp.clone();
+        self.apply(self.entry_for(event, stamp)).unwrap();
+    }
+
+    /// A copy that shares this one's planner, but draws its random designs from another seed.
+    pub(crate) fn reseeded(&self, seed: u64) -> Self {
+        Self {
+            seed,
+            ..self.clone()
+        }
     }
 
     /// Adds a pool of one's own, with its result.
@@ -138,8 +173,7 @@ impl Campaign {
     /// Rebuilt from the log's stored form alone.
     pub(crate) fn resumed(&self) -> Self {
         let mut entries = self.log().iter().map(|entry| {
-            let event =
-                serde_json::from_str(&serde_json::to_string(&entry.event).unwrap()).unwrap();
+            let event = stored::read(&stored::write(&entry.event).unwrap()).unwrap();
             super::Entry {
                 event,
                 ..entry.clone()

@@ -1,13 +1,15 @@
 //! Undo appends an entry that takes an earlier one back.
 
-use super::{Campaign, Entry, Event};
-use crate::model::{Invalid, PoolId};
+use std::collections::HashSet;
+
+use super::{Campaign, Entry, Event, Refusal};
+use crate::model::PoolId;
 
 impl Campaign {
     /// The log without what was undone.
     pub(crate) fn live_entries(&self) -> impl DoubleEndedIterator<Item = &Entry> {
-        self.log
-            .iter()
+        let entries = self.log.iter();
+        entries
             .filter(|entry| !self.is_undone(entry) && !matches!(entry.event, Event::Undone { .. }))
     }
 
@@ -15,46 +17,39 @@ impl Campaign {
         self.undone.contains(&entry.number)
     }
 
-    /// The user's last entry, if nothing has been built on it.
-    pub(crate) fn undoable(&self, is_mine: impl Fn(&Entry) -> bool) -> Result<&Entry, Invalid> {
-        let refuse = |why: &str| Err(Invalid(why.into()));
-        let mut touched_since: Vec<PoolId> = Vec::new();
+    /// The user's last entry of this round, if nothing has been built on it.
+    pub(crate) fn undoable(&self, is_mine: impl Fn(&Entry) -> bool) -> Result<&Entry, Refusal> {
+        let mut changed_since: HashSet<PoolId> = HashSet::new();
         for entry in self.live_entries().rev() {
             match &entry.event {
                 Event::RoundIssued { .. } if self.evidence.tests_used() > 0 => {
-                    return refuse(
-                        "nothing of yours to undo in this round: use correct for an earlier result",
-                    );
+                    return Err(Refusal::NothingToUndoInThisRound);
                 }
                 Event::RoundIssued { .. } | Event::Started(_) => break,
-                event if !is_mine(entry) => touched_since.extend(pools_of(event)),
-                Event::PoolAdded { pool, .. } => {
-                    return refuse(&format!(
-                        "an issued pool cannot be undone: cancel {} instead",
-                        pool.id
-                    ));
-                }
-                Event::SamplesAdded { .. } => {
-                    return refuse("added samples cannot be undone: withdraw them instead");
-                }
-                Event::SettingsChanged { .. } => {
-                    return refuse("a setting cannot be undone: set it again instead");
-                }
+                event if !is_mine(entry) => changed_since.extend(pools_of(event)),
                 event => {
-                    touched_since.sort_unstable();
-                    return match pools_of(event)
-                        .into_iter()
-                        .find(|pool| touched_since.binary_search(pool).is_ok())
-                    {
-                        Some(pool) => refuse(&format!(
-                            "someone else has changed {pool} since: use correct"
-                        )),
-                        None => Ok(entry),
-                    };
+                    check_can_be_undone(event, &changed_since)?;
+                    return Ok(entry);
                 }
             }
         }
-        refuse("nothing of yours to undo")
+        Err(Refusal::NothingToUndo)
+    }
+}
+
+fn check_can_be_undone(event: &Event, changed_since: &HashSet<PoolId>) -> Result<(), Refusal> {
+    match event {
+        Event::PoolAdded { pool, .. } => return Err(Refusal::CannotUndoPool(pool.id)),
+        Event::SamplesAdded { .. } => return Err(Refusal::CannotUndoSamples),
+        Event::SettingsChanged { .. } => return Err(Refusal::CannotUndoSetting),
+        _ => {}
+    }
+    match pools_of(event)
+        .into_iter()
+        .find(|pool| changed_since.contains(pool))
+    {
+        Some(pool) => Err(Refusal::ChangedSince(pool)),
+        None => Ok(()),
     }
 }
 

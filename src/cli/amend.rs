@@ -6,10 +6,11 @@ use anyhow::Result;
 
 use super::console::{Console, acknowledge, say_notices};
 use super::flags::Assignment;
-use crate::campaign::{Campaign, Event, Reason, Run};
+use crate::campaign::{Campaign, Event, Reason, Refusal, Run};
 use crate::export::report::PoolJson;
 use crate::import::read_late_samples;
-use crate::model::{Invalid, PoolId, Probability, Sample, SampleId, Stated};
+use crate::model::{PoolId, Probability, Sample, SampleId};
+use crate::settings::Stated;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Amend {
@@ -133,7 +134,7 @@ impl Amend {
             }),
             Self::AddPool { db, samples } => add_pool(console, &db, &samples),
             Self::AddSample { db, id, prior } => {
-                let sample = Sample::new(SampleId::try_from(id)?, prior);
+                let sample = Sample::new(id.parse::<SampleId>()?, prior);
                 amend(console, &db, |campaign| {
                     campaign.add_samples(vec![sample.clone()])
                 })
@@ -205,7 +206,7 @@ fn change_settings(console: &Console, database: &Path, changes: Vec<Assignment>)
 fn amend<E: Into<Option<Event>>>(
     console: &Console,
     database: &Path,
-    operation: impl Fn(&Campaign) -> Result<E, Invalid>,
+    operation: impl Fn(&Campaign) -> Result<E, Refusal>,
 ) -> Result<()> {
     let mut session = console.open(database)?;
     let saved = console.save(&mut session, operation)?;

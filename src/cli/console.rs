@@ -9,10 +9,10 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::progress::with_spinner;
-use crate::campaign::{Campaign, Event, Operator};
+use crate::campaign::{Campaign, Event, Operator, Refusal};
 use crate::export::{Out, Report, plan};
 use crate::import::Loaded;
-use crate::model::Invalid;
+
 use crate::model::text::{UNCHANGED, printable};
 use crate::store::{self, Session};
 
@@ -43,7 +43,7 @@ impl Console {
     pub(super) fn save<E: Into<Option<Event>>>(
         &self,
         session: &mut Session,
-        operation: impl Fn(&Campaign) -> Result<E, Invalid>,
+        operation: impl Fn(&Campaign) -> Result<E, Refusal>,
     ) -> Result<bool> {
         let entry = with_spinner("Working", || {
             session.perform(|session| operation(session.campaign()))

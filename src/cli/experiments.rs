@@ -7,7 +7,7 @@ use super::destination::replace_if;
 use super::progress::with_progress;
 use crate::export::{Out, plots};
 use crate::files::{self, shown};
-use crate::model::text::Word;
+use crate::model::Word;
 use crate::simulate::experiments::{BlockPoint, Experiments, LaminarPoint, Shape};
 
 /// Rerun the paper's experiments, and write their figures and plots

@@ -10,9 +10,9 @@ use super::console::say_notices;
 use super::progress::with_spinner;
 use crate::campaign::{Draft, Reading};
 use crate::catalogue::Request;
-use crate::model::settings::{KEYS, Key, Section};
-use crate::model::text::{Word, quoted};
-use crate::model::{Invalid, Outcome, Probability, Stated};
+use crate::model::text::quoted;
+use crate::model::{BadValue, Outcome, Probability, Word};
+use crate::settings::{KEYS, Key, Section, Stated};
 
 const CT_KEYS: [&str; 5] = [
     "target",
@@ -38,7 +38,7 @@ impl<const CT_ONLY: bool> SettingFlags<CT_ONLY> {
         Arg::new(key.name)
             .long(key.name.replace('_', "-"))
             .value_name("VALUE")
-            .help(key.help)
+            .help(&key.help)
             .help_heading(format!("Settings, as under [{}]", key.section))
             .hide_short_help(!CT_ONLY && key.section != Section::Plan)
             .value_parser(|value: &str| key.check(value).map(|()| value.to_owned()))
@@ -113,9 +113,9 @@ pub(super) struct Assignment {
 }
 
 impl Assignment {
-    pub(super) fn parse(text: &str) -> Result<Self, Invalid> {
+    pub(super) fn parse(text: &str) -> Result<Self, String> {
         let Some((name, value)) = text.split_once('=') else {
-            return Err(Invalid(format!("{} has no =", quoted(text))));
+            return Err(format!("{} has no =", quoted(text)));
         };
         Ok(Self {
             name: name.into(),
@@ -124,7 +124,7 @@ impl Assignment {
     }
 
     /// Not part of `parse`, because a wrong pool or outcome is a refusal, not bad usage.
-    pub(super) fn reading(&self) -> Result<Reading, Invalid> {
+    pub(super) fn reading(&self) -> Result<Reading, BadValue> {
         let pool = self.name.parse()?;
         let outcome = Outcome::parse(&self.value)?;
         Ok(Reading::new(pool, outcome))

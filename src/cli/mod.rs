@@ -1,5 +1,6 @@
 //! The command line. Results go to stdout, and messages to stderr.
 
+mod advice;
 mod amend;
 mod backup;
 mod console;
@@ -92,7 +93,7 @@ pub fn run_command_line() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if console::is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
-            console::say(format!("poolwise: {error:#}"));
+            console::say(format!("poolwise: {}", advice::with_advice(&error)));
             ExitCode::FAILURE
         }
     }

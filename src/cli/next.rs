@@ -5,8 +5,8 @@ use anyhow::Result;
 use super::console::{Console, say, say_alerts};
 use super::progress::with_spinner;
 use crate::campaign::Campaign;
+use crate::evidence::Test;
 use crate::export::report::PoolJson;
-use crate::inference::Test;
 
 /// List the pools that await a result; if none do, issue the next round first
 #[derive(clap::Args)]

@@ -6,9 +6,9 @@ use super::console::Console;
 use super::flags::Overrides;
 use super::progress::with_spinner;
 use crate::export::plan;
-use crate::model::StrategyName;
-use crate::model::text::Word;
-use crate::strategy::{self, Comparison};
+use crate::planning;
+use crate::planning::Comparison;
+use crate::strategy::StrategyName;
 
 /// Compare the strategies for a campaign; stores nothing
 #[derive(clap::Args)]
@@ -30,12 +30,12 @@ impl Plan {
         let draft = self.overrides.draft(self.file)?;
         let population = &draft.population;
         let settings = &draft.settings;
-        strategy::check(population, settings)?;
+        planning::check(population, settings)?;
         let comparison = with_spinner("Planning", || {
             if self.only {
                 Comparison::of(population, settings, &[settings.strategy])
             } else {
-                Comparison::with_what_ifs(population, settings, StrategyName::ALL)
+                Comparison::with_what_ifs(population, settings, &StrategyName::all())
             }
         });
         let chosen = comparison

@@ -7,7 +7,7 @@ use super::console::Console;
 use super::destination::Destination;
 use super::flags::one_of;
 use crate::export::ReportFormat;
-use crate::model::text::Word;
+use crate::model::Word;
 
 /// Write the report; that of an unfinished campaign is marked as interim
 #[derive(clap::Args)]

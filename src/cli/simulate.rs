@@ -10,8 +10,8 @@ use super::progress::{with_progress, with_spinner};
 use crate::campaign::Campaign;
 use crate::import::{Input, read_ids};
 use crate::model::text::{count, percent};
+use crate::planning::Summary;
 use crate::simulate;
-use crate::strategy::Summary;
 
 /// Brings the mean's standard error down to about 3% of the spread. The help repeats this number.
 const USUAL_TRIALS: usize = 1000;
@@ -67,7 +67,7 @@ impl Simulate {
         say_plan_warning(&campaign);
         let summary = with_progress(trials, |done| {
             threads.install(|| simulate::trials(&campaign, trials, truth.as_deref(), done))
-        })?;
+        });
         let information =
             truth.map(|truth| draft.population.information_bits(|sample| truth[sample]));
         console.show(
@@ -117,8 +117,8 @@ fn as_text(campaign: &Campaign, summary: &Summary, information: Option<f64>) -> 
     }
     lines.push(line("Rounds", rounds(summary)));
     lines.push(line("Exact recovery", percent(summary.exact_recovery)));
-    lines.push(line("Sensitivity", percent(summary.sensitivity)));
-    lines.push(line("Specificity", percent(summary.specificity)));
+    lines.push(line("Sensitivity", percent(summary.sensitivity.get())));
+    lines.push(line("Specificity", percent(summary.specificity.get())));
     lines
 }
 

@@ -56,6 +56,6 @@ fn log_line(campaign: &Campaign, entry: &Entry) -> String {
         "{:>4}  {}  {}",
         entry.number,
         entry.stamp.local_time(),
-        campaign.deed(entry)
+        campaign.who_did_what(entry)
     )
 }

@@ -6,7 +6,6 @@ use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
 use super::Out;
-use crate::model::StrategyName;
 use crate::simulate::experiments::{BlockPoint, EXPECTED_POSITIVES, LAMINAR, LaminarPoint, Shape};
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -148,7 +147,7 @@ pub(crate) fn laminar(shape: Shape, points: &[LaminarPoint]) -> Result<String> {
 
 fn against_entropy(
     points: &[LaminarPoint],
-    strategy: StrategyName,
+    strategy: &str,
     value: fn(&LaminarPoint) -> f64,
 ) -> Vec<(f64, f64)> {
     points

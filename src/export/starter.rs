@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::model::settings::{KEYS, Section};
-use crate::model::text::{Word, count, printable};
-use crate::model::{Population, Probability};
+use crate::model::text::{count, printable};
+use crate::model::{Population, Probability, Word};
+use crate::settings::{KEYS, Section};
 
 /// A group column with a value for each sample must not flood the file.
 const MOST_GROUPS: usize = 100;

@@ -34,7 +34,7 @@ impl Example {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::text::Word;
+    use crate::model::Word;
 
     #[test]
     fn every_example_loads_and_starts() {

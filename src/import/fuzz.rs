@@ -11,7 +11,7 @@ use super::instrument::tests::{CFX, LIGHTCYCLER, QUANTSTUDIO, ROTOR_GENE};
 use super::{Example, Input, draft_from, instrument, read_ids, read_results};
 use crate::campaign::Campaign;
 use crate::campaign::testing::begin;
-use crate::inference::generator;
+use crate::model::generator;
 
 const SPLICES: [&str; 30] = [
     "\"",

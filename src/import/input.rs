@@ -66,6 +66,11 @@ impl Input {
         anyhow!("{}: {why}", shown(&self.path))
     }
 
+    /// Names the file, and keeps the error's type for those who add advice to it.
+    pub(super) fn blame(&self, error: impl Into<anyhow::Error>) -> anyhow::Error {
+        error.into().context(shown(&self.path))
+    }
+
     pub(super) fn notice(&mut self, what: impl Display) {
         self.notices.push(format!("{}: {what}", shown(&self.path)));
     }

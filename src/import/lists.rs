@@ -7,7 +7,7 @@ use super::table::{self, Row, Table, heading};
 use super::{Input, Loaded};
 use crate::campaign::Reading;
 use crate::model::text::quoted;
-use crate::model::{Invalid, Outcome, PoolId, Population};
+use crate::model::{BadValue, Outcome, PoolId, Population};
 
 pub(super) const POOL: [&str; 4] = ["pool", "poolid", "poolname", "id"];
 pub(super) const OUTCOME: [&str; 5] = ["outcome", "result", "results", "call", "status"];
@@ -19,7 +19,7 @@ fn is_heading(cell: &str) -> bool {
 }
 
 /// As on the bench, or as laboratory systems write it.
-pub(super) fn written_outcome(text: &str) -> Result<Outcome, Invalid> {
+pub(super) fn written_outcome(text: &str) -> Result<Outcome, BadValue> {
     match text.to_ascii_lowercase().as_str() {
         "detected" => Ok(Outcome::Positive),
         "not detected" => Ok(Outcome::Negative),

@@ -10,6 +10,7 @@ mod examples;
 mod fuzz;
 mod input;
 pub(crate) mod instrument;
+mod lacking;
 mod lists;
 mod problems;
 mod sheet;
@@ -22,11 +23,13 @@ use anyhow::{Result, bail};
 
 pub(crate) use examples::Example;
 pub(crate) use input::Input;
+pub(crate) use lacking::Lacking;
 pub(crate) use lists::{read_ids, read_results};
 pub(crate) use table::is_reading_a_workbook;
 
 use crate::campaign::{Draft, Source};
-use crate::model::{Population, Probability, Sample, Settings};
+use crate::model::{Population, Probability, Sample};
+use crate::settings::Settings;
 
 /// What was read, and what the user should know about how.
 #[derive(Debug, Clone)]

@@ -5,7 +5,7 @@ use std::f64::consts::E;
 use serde::Serialize;
 
 use crate::model::text::percent;
-use crate::model::{Population, Settings, StrategyName};
+use crate::model::{Population, Probability, Protocol};
 
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct Bound {
@@ -14,98 +14,151 @@ pub(crate) struct Bound {
     pub(crate) meaning: String,
 }
 
+/// A bound that the paper proves for one family of its algorithms.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Theorem {
+    /// Corollary 1.
+    Laminar,
+    /// Theorem 3.
+    CouponCollector,
+    /// Theorem 4.
+    Block,
+}
+
 /// The upper edge of the lowest band, Pe/2n: all its samples together are negative but for Pe/2.
-pub(crate) fn lowest_band_edge(samples: usize, error_bound: f64) -> f64 {
-    error_bound / (2.0 * samples as f64)
+pub(crate) fn lowest_band_edge(samples: usize, protocol: &Protocol) -> f64 {
+    protocol.error_bound.get() / (2.0 * samples as f64)
 }
 
 /// With `skip_improbable`, the highest prior that goes untested.
-pub(crate) fn negligible_prior(population: &Population, settings: &Settings) -> Option<f64> {
-    let all_negligible = || population.expected_positives() < settings.error_bound;
-    let edge = || lowest_band_edge(population.len(), settings.error_bound);
-    settings
-        .skip_improbable
-        .then(|| if all_negligible() { 1.0 } else { edge() })
+pub(crate) fn negligible_prior(
+    population: &Population,
+    protocol: &Protocol,
+) -> Option<Probability> {
+    if !protocol.skip_improbable {
+        None
+    } else if population.expected_positives() < protocol.error_bound.get() {
+        Some(Probability::ONE)
+    } else {
+        Probability::calculated(lowest_band_edge(population.len(), protocol))
+    }
 }
 
 /// The paper's capital gamma: a band with at least this many samples is ample.
-pub(crate) fn ample_size(samples: usize, settings: &Settings) -> f64 {
-    (lowest_band_edge(samples, settings.error_bound).ln() / settings.gamma.ln())
-        .log2()
-        .max(0.0)
+pub(crate) fn ample_size(samples: usize, protocol: &Protocol) -> f64 {
+    let edge = lowest_band_edge(samples, protocol);
+    (edge.ln() / protocol.gamma.get().ln()).log2().max(0.0)
 }
 
-/// Theorem 2, with one test more where so few positives are expected that it allows for no first pool.
+/// Theorem 2, with one test more where so few positives are expected that it allows for no first
+/// pool.
 pub(crate) fn laminar_mean(population: &Population) -> f64 {
     let positives = population.expected_positives();
     2.0 * population.entropy_bits() + 6.0 * positives + f64::from(4.0 * positives < 1.0)
 }
 
-/// The bounds that apply to a campaign run with `strategy`.
+/// The bounds that hold for every strategy, and `theorem` if its assumptions are met.
 pub(crate) fn applicable(
     population: &Population,
-    settings: &Settings,
-    strategy: StrategyName,
+    protocol: &Protocol,
+    theorem: Option<Theorem>,
 ) -> Vec<Bound> {
-    let (n, entropy, mu) = (
-        population.len() as f64,
-        population.entropy_bits(),
-        population.expected_positives(),
-    );
-    let (error, delta) = (settings.error_bound, settings.delta);
-    let limits = settings.limits();
-    let limited = limits.pool_size.get() < population.len()
-        || limits.aliquots.stated().is_some()
-        || settings.keep_apart_by.is_some()
-        || (strategy.is_laminar() && limits.rounds.stated().is_some());
-    let caveat = if limited { "; assumes no limits" } else { "" };
-    let bound = |name, tests, meaning: String| Bound {
-        name,
-        tests,
-        meaning,
+    let caveat = if is_limited(population, protocol, theorem) {
+        "; assumes no limits"
+    } else {
+        ""
     };
-    let floor = format!(
-        "the least for any plan that errs at most {} of the time",
-        percent(error)
-    );
-    let mean = format!("the most that the paper's adaptive plans average{caveat}");
+    let error_bound = protocol.error_bound;
     let mut bounds = vec![
-        bound("(1-Pe)H", (1.0 - error) * entropy, floor),
-        bound("2H+6μ", laminar_mean(population), mean),
+        Bound {
+            name: "(1-Pe)H",
+            tests: error_bound.complement() * population.entropy_bits(),
+            meaning: format!(
+                "the least for any plan that errs at most {} of the time",
+                percent(error_bound.get())
+            ),
+        },
+        Bound {
+            name: "2H+6μ",
+            tests: laminar_mean(population),
+            meaning: format!("the most that the paper's adaptive plans average{caveat}"),
+        },
     ];
-    let failing = |chance: f64| match chance < 1.0 {
-        true => format!(
-            "enough to err at most {} of the time{caveat}",
-            percent(chance)
-        ),
-        false => "its error bound is above 1 here, so it promises nothing".to_owned(),
-    };
-    let ample = ample_size(population.len(), settings);
-    if strategy.is_laminar() {
-        let chance = percent(1.0 - (-2.0 * delta * delta * n.powf(0.25)).exp());
-        let meaning = format!("not exceeded, with probability at least {chance}{caveat}");
-        bounds.push(bound(
-            "Corollary 1",
-            2.0 * (1.0 + delta) * (entropy + 3.0 * mu),
-            meaning,
-        ));
-    } else if strategy == StrategyName::Coupon
-        && population.priors().iter().all(|&prior| prior < 0.5)
-    {
-        bounds.push(bound(
-            "Theorem 3",
-            4.0 * E * (1.0 + delta) * mu * n.ln(),
-            failing(2.0 * n.powf(-delta)),
-        ));
-    } else if strategy == StrategyName::Block && entropy >= ample * ample {
-        let tests = E * n.ln() / -settings.gamma.log2() * (1.0 + delta) * entropy
-            + ample * ample
-            + 2.0 * mu;
-        bounds.push(bound(
-            "Theorem 4",
-            tests,
-            failing(ample.powf(1.0 - delta) + error / 2.0),
-        ));
-    }
+    bounds.extend(match theorem {
+        Some(Theorem::Laminar) => Some(corollary_1(population, protocol, caveat)),
+        Some(Theorem::CouponCollector) => theorem_3(population, protocol, caveat),
+        Some(Theorem::Block) => theorem_4(population, protocol, caveat),
+        None => None,
+    });
     bounds
+}
+
+/// Whether the lab sets a limit that the paper does not allow for.
+fn is_limited(population: &Population, protocol: &Protocol, theorem: Option<Theorem>) -> bool {
+    let limits = protocol.limits;
+    limits.pool_size.get() < population.len()
+        || limits.aliquots.stated().is_some()
+        || protocol.keep_apart_by.is_some()
+        || (theorem == Some(Theorem::Laminar) && limits.rounds.stated().is_some())
+}
+
+fn corollary_1(population: &Population, protocol: &Protocol, caveat: &str) -> Bound {
+    let n = population.len() as f64;
+    let mu = population.expected_positives();
+    let delta = protocol.delta;
+    let chance = percent(1.0 - (-2.0 * delta * delta * n.powf(0.25)).exp());
+    Bound {
+        name: "Corollary 1",
+        tests: 2.0 * (1.0 + delta) * (population.entropy_bits() + 3.0 * mu),
+        meaning: format!("not exceeded, with probability at least {chance}{caveat}"),
+    }
+}
+
+fn theorem_3(population: &Population, protocol: &Protocol, caveat: &str) -> Option<Bound> {
+    if population
+        .priors()
+        .iter()
+        .any(|&prior| prior >= Probability::HALF)
+    {
+        return None;
+    }
+    let n = population.len() as f64;
+    let mu = population.expected_positives();
+    let delta = protocol.delta;
+    Some(Bound {
+        name: "Theorem 3",
+        tests: 4.0 * E * (1.0 + delta) * mu * n.ln(),
+        meaning: promise(2.0 * n.powf(-delta), caveat),
+    })
+}
+
+fn theorem_4(population: &Population, protocol: &Protocol, caveat: &str) -> Option<Bound> {
+    let ample = ample_size(population.len(), protocol);
+    let entropy = population.entropy_bits();
+    if entropy < ample * ample {
+        return None;
+    }
+    let n = population.len() as f64;
+    let mu = population.expected_positives();
+    let delta = protocol.delta;
+    let tests_per_bit = E * n.ln() / -protocol.gamma.get().log2() * (1.0 + delta);
+    Some(Bound {
+        name: "Theorem 4",
+        tests: tests_per_bit * entropy + ample * ample + 2.0 * mu,
+        meaning: promise(
+            ample.powf(1.0 - delta) + protocol.error_bound.get() / 2.0,
+            caveat,
+        ),
+    })
+}
+
+fn promise(error: f64, caveat: &str) -> String {
+    if error < 1.0 {
+        format!(
+            "enough to err at most {} of the time{caveat}",
+            percent(error)
+        )
+    } else {
+        "its error bound is above 1 here, so it promises nothing".to_owned()
+    }
 }

@@ -1,62 +1,73 @@
-//! The last word on samples that a one-round design leaves unproven.
+//! What a decoder makes of the samples that a one-round design leaves unproven.
 
-use super::standing::Known;
-use super::{Case, Findings, Verdict, likeliest};
-use crate::model::{Basis, Call, Decoder};
+use super::case::Case;
+use super::probability::likeliest;
+use super::standing::{Deductions, Standing};
+use crate::model::{Decoder, Probability};
 
-impl Case<'_> {
-    /// Decoded samples become `suspected`. Those that `likeliest` leaves out become `inconclusive`:
-    /// no tube cleared them, so they are never called negative.
-    pub(super) fn decode(&self, known: &[Known], findings: &mut Findings) {
-        if !self.settings.is_one_round_design() {
-            return;
-        }
-        let mut issued = vec![false; known.len()];
-        self.evidence
-            .tests()
-            .iter()
-            .flat_map(|test| test.members())
-            .for_each(|&member| issued[member] = true);
-        let answered = |sample: usize| self.evidence.tally(sample).answered > 0;
-        // A sample whose pools were all cancelled still has its turn to come.
-        let had_its_turn = |&i: &usize| findings.plannable[i] && (answered(i) || !issued[i]);
-        let unproven: Vec<usize> = (0..self.evidence.decoded_below)
-            .filter(had_its_turn)
-            .collect();
-        unproven
-            .iter()
-            .for_each(|&sample| findings.plannable[sample] = false);
-        if unproven.is_empty() || self.evidence.open_count() > 0 || !findings.demanded.is_empty() {
-            return;
-        }
-        let decoded = self.decoded(known, findings);
-        for sample in unproven {
-            findings.verdicts[sample] = match (answered(sample), decoded[sample]) {
-                (false, _) => Verdict::new(Call::Untested, Basis::None),
-                (true, true) => Verdict::new(Call::Suspected, Basis::Posterior),
-                (true, false) => Verdict::new(Call::Inconclusive, Basis::Posterior),
-            };
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Decoded {
+    Picked,
+    PassedOver,
+    InNoPool,
+}
+
+/// The pending samples for which the design's one round is all that there will be.
+pub(super) fn unproven(case: Case, plannable: &[bool]) -> Vec<usize> {
+    let mut was_issued = vec![false; plannable.len()];
+    for test in case.evidence.tests() {
+        for &member in test.members() {
+            was_issued[member] = true;
         }
     }
+    let mut unproven = Vec::new();
+    for sample in 0..case.interpretation.decoded_below() {
+        // A sample whose pools were all cancelled still has its turn to come.
+        let had_its_turn = case.evidence.tally(sample).answered > 0 || !was_issued[sample];
+        if plannable[sample] && had_its_turn {
+            unproven.push(sample);
+        }
+    }
+    unproven
+}
 
-    fn decoded(&self, known: &[Known], findings: &Findings) -> Vec<bool> {
-        match self.settings.decoder {
-            Decoder::Elimination => vec![true; known.len()],
-            Decoder::Likeliest if self.settings.assay.is_perfect() => {
-                let mut chosen = likeliest::cover(self.population.priors(), &findings.unexplained);
-                known
-                    .iter()
-                    .zip(&mut chosen)
-                    .for_each(|(&known, chosen)| *chosen |= known == Known::Inferred);
-                chosen
+/// For each sample of the population; `None` for all but the `unproven`.
+pub(super) fn decode(
+    case: Case,
+    deductions: &Deductions,
+    unproven: &[usize],
+) -> Vec<Option<Decoded>> {
+    let picked = picks(case, deductions);
+    let mut decoded = vec![None; picked.len()];
+    for &sample in unproven {
+        decoded[sample] = Some(if case.evidence.tally(sample).answered == 0 {
+            Decoded::InNoPool
+        } else if picked[sample] {
+            Decoded::Picked
+        } else {
+            Decoded::PassedOver
+        });
+    }
+    decoded
+}
+
+fn picks(case: Case, deductions: &Deductions) -> Vec<bool> {
+    match case.protocol.decoder {
+        Decoder::Elimination => vec![true; case.population.len()],
+        Decoder::Likeliest if case.protocol.assay.is_perfect() => {
+            let mut picked = likeliest::cover(case.population.priors(), &deductions.unexplained);
+            for (picked, &standing) in picked.iter_mut().zip(&deductions.standings) {
+                *picked |= standing == Standing::OnlySuspect;
             }
-            // With errors a positive pool need not be covered, so each sample goes by its own odds.
-            Decoder::Likeliest => self
-                .posterior()
-                .probability
+            picked
+        }
+        // With errors a positive pool need not be covered, so each sample goes by its own odds.
+        Decoder::Likeliest => {
+            let probabilities = case.posterior().probability;
+            probabilities
                 .iter()
-                .map(|&p| p > 0.5)
-                .collect(),
+                .map(|&each| each > Probability::HALF)
+                .collect()
         }
     }
 }

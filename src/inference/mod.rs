@@ -1,46 +1,34 @@
 //! From evidence to calls, for any pools at all, whoever made them.
 //!
-//! [`Evidence`] holds the pools and their results. A [`Case`] adds the population and the lab's
-//! rules. [`Case::findings`] is pure logic and cheap: it gives each sample's call, the
-//! contradictions, and what is still to be settled. [`Case::posterior`] adds probabilities.
+//! A [`Case`] is everything that calls depend on. [`Case::findings`] works in four steps:
+//!
+//! 1. [`standing`]: what the readings show of each sample, before any rule of the lab applies.
+//! 2. [`flags`] and [`retests`]: which results contradict each other, and whom that puts in doubt.
+//! 3. [`rules`]: the call, from one ordered table. **To change a call, change that table.**
+//! 4. [`demands`]: the tests that pending samples must have, whatever the strategy.
+//!
+//! [`Case::posterior`] adds probabilities, which [`decode`] and [`interpretation`] draw on. [`bounds`] has
+//! the paper's theorems.
 
 pub(crate) mod bounds;
-mod components;
+mod case;
 mod decode;
-mod doubt;
-mod evidence;
+mod demands;
+
+mod explain;
 mod findings;
 mod flags;
-mod forest;
-mod likeliest;
-mod posterior;
+mod interpretation;
+mod probability;
+mod retests;
+mod rules;
 mod standing;
 #[cfg(test)]
 mod tests;
-mod truth;
 
-pub(crate) use evidence::{Evidence, Test, TestState};
-pub(crate) use findings::{Findings, Verdict};
+pub(crate) use case::Case;
+pub(crate) use demands::WantedPool;
+pub(crate) use findings::Findings;
 pub(crate) use flags::Flag;
-pub(crate) use posterior::Posterior;
-pub(crate) use truth::{Truth, generator};
-
-use crate::model::{Population, Settings};
-
-/// Everything that calls depend on.
-#[derive(Clone, Copy)]
-pub(crate) struct Case<'a> {
-    pub(crate) population: &'a Population,
-    pub(crate) settings: &'a Settings,
-    pub(crate) evidence: &'a Evidence,
-}
-
-impl Case<'_> {
-    pub(crate) fn aliquots_left(&self, sample: usize) -> usize {
-        self.settings
-            .limits()
-            .aliquots
-            .get()
-            .saturating_sub(self.evidence.tally(sample).uses as usize)
-    }
-}
+pub(crate) use interpretation::Interpretation;
+pub(crate) use probability::Posterior;

@@ -1,11 +1,12 @@
 use proptest::prelude::*;
 
-use super::{Truth, bounds, likeliest};
+use super::probability::likeliest;
 use crate::campaign::Campaign;
 use crate::campaign::testing::{begin, draft, seeded};
 use crate::model::Outcome::{Inconclusive, Invalid, Negative, Positive};
-use crate::model::{Basis, StrategyName};
-use crate::simulate;
+use crate::model::{Basis, Probability};
+use crate::planning::Truth;
+use crate::strategy::STRATEGIES;
 
 #[test]
 fn each_call_has_its_basis() {
@@ -59,19 +60,25 @@ fn a_tube_overrules_a_prior_of_zero_or_one() {
     campaign.observe(&[3], Negative);
     let posterior = campaign.case().posterior().probability;
     assert!(
-        (posterior[0] - 0.5).abs() < 1e-6 && posterior[2] == 0.0,
+        (posterior[0].get() - 0.5).abs() < 1e-6 && posterior[2].get() == 0.0,
         "{posterior:?}"
     );
 }
 
 /// Sums over every possible set of positives.
 fn brute_force(campaign: &Campaign) -> Vec<f64> {
-    let (priors, assay) = (campaign.population().priors(), &campaign.settings().assay);
+    let (priors, assay) = (campaign.population().priors(), &campaign.protocol().assay);
     let weight = |set: usize| {
         let prior: f64 = priors
             .iter()
             .enumerate()
-            .map(|(i, p)| if set >> i & 1 == 1 { *p } else { 1.0 - p })
+            .map(|(i, p)| {
+                if set >> i & 1 == 1 {
+                    p.get()
+                } else {
+                    p.complement()
+                }
+            })
             .product();
         campaign
             .evidence()
@@ -130,12 +137,12 @@ proptest! {
         for (index, mask) in pools.into_iter().enumerate() {
             let ids: Vec<String> = (0..9).filter(|i| mask >> i & 1 == 1).map(|i| format!("S{}", i + 1)).collect();
             campaign.act(|campaign| campaign.add_pool(&ids));
-            campaign.enter(index + 1, truth.read(&campaign.evidence().tests()[index].pool, &campaign.settings().assay));
+            campaign.enter(index + 1, truth.read(&campaign.evidence().tests()[index].pool, &campaign.protocol().assay));
         }
         let posterior = campaign.case().posterior();
         prop_assert!(posterior.exact.iter().all(|&exact| exact));
         for (ours, theirs) in posterior.probability.iter().zip(brute_force(&campaign)) {
-            prop_assert!((ours - theirs).abs() < 1e-9, "{ours} against {theirs}");
+            prop_assert!((ours.get() - theirs).abs() < 1e-9, "{ours:?} against {theirs}");
         }
     }
 
@@ -147,7 +154,8 @@ proptest! {
             let prior: f64 = priors.iter().enumerate().map(|(i, p)| if set >> i & 1 == 1 { *p } else { 1.0 - p }).product();
             if masks.iter().all(|mask| mask & set != 0) { prior } else { 0.0 }
         };
-        let ours = likeliest::cover(&priors, &pools).iter().enumerate().map(|(i, &chosen)| usize::from(chosen) << i).sum();
+        let stated: Vec<Probability> = priors.iter().map(|&prior: &f64| prior.try_into().unwrap()).collect();
+        let ours = likeliest::cover(&stated, &pools).iter().enumerate().map(|(i, &chosen)| usize::from(chosen) << i).sum();
         prop_assert!(chance(ours) >= (0..2048).map(chance).fold(0.0, f64::max) * (1.0 - 1e-9));
     }
 }
@@ -170,7 +178,10 @@ fn a_tree_too_large_to_enumerate_is_still_exact() {
     let posterior = campaign.case().posterior();
     assert!(posterior.exact.iter().all(|&exact| exact));
     for (ours, theirs) in posterior.probability.iter().zip(brute_force(&campaign)) {
-        assert!((ours - theirs).abs() < 1e-9, "{ours} against {theirs}");
+        assert!(
+            (ours.get() - theirs).abs() < 1e-9,
+            "{ours:?} against {theirs}"
+        );
     }
 }
 
@@ -189,9 +200,7 @@ fn approximate_posteriors_are_calibrated() {
             let (mut campaign, truth) = (base.reseeded(seed), Truth::draw(base.population(), seed));
             for _ in 0..rounds {
                 if !campaign.is_complete() {
-                    campaign.advance();
-                    let readings = simulate::readings(&campaign, &truth);
-                    campaign.act(|campaign| campaign.record(&readings, None));
+                    campaign.play_a_round(&truth);
                 }
             }
             let posterior = campaign.case().posterior();
@@ -201,6 +210,7 @@ fn approximate_posteriors_are_calibrated() {
                 .enumerate()
                 .filter(|each| !posterior.exact[each.0])
             {
+                let p = p.get();
                 let bin = &mut bins[[0.01, 0.1, 0.4, 0.8].partition_point(|&edge| edge < p)];
                 *bin = (
                     bin.0 + p,
@@ -226,16 +236,21 @@ fn approximate_posteriors_are_calibrated() {
 fn the_bounds_are_the_papers() {
     let draft = draft(&[0.016; 1000], "max_pool_size=none");
     let bound = |strategy, name| {
-        bounds::applicable(&draft.population, &draft.settings, strategy)
+        let strategy = STRATEGIES
+            .iter()
+            .find(|each| each.name == strategy)
+            .unwrap();
+        strategy
+            .bounds(&draft.population, &draft.settings.protocol)
             .into_iter()
             .find(|bound| bound.name == name)
             .map(|bound| bound.tests.round())
     };
     // By hand, with H = 118.35, mu = 16 and capital gamma = log2(log2(40000)) = 3.934.
-    assert_eq!(bound(StrategyName::Huffman, "(1-Pe)H"), Some(112.0));
-    assert_eq!(bound(StrategyName::Huffman, "2H+6μ"), Some(333.0));
-    assert_eq!(bound(StrategyName::Huffman, "Corollary 1"), Some(499.0));
-    assert_eq!(bound(StrategyName::Coupon, "Theorem 3"), Some(1803.0));
-    assert_eq!(bound(StrategyName::Block, "Theorem 4"), Some(3381.0));
-    assert_eq!(bound(StrategyName::Dorfman, "Theorem 3"), None);
+    assert_eq!(bound("huffman", "(1-Pe)H"), Some(112.0));
+    assert_eq!(bound("huffman", "2H+6μ"), Some(333.0));
+    assert_eq!(bound("huffman", "Corollary 1"), Some(499.0));
+    assert_eq!(bound("coupon", "Theorem 3"), Some(1803.0));
+    assert_eq!(bound("block", "Theorem 4"), Some(3381.0));
+    assert_eq!(bound("dorfman", "Theorem 3"), None);
 }

@@ -3,8 +3,7 @@
 use std::num::NonZeroUsize;
 use std::str::FromStr;
 
-use super::text::quoted;
-use super::{Invalid, Probability, Quantity};
+use super::{BadValue, Probability, Quantity};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Assay {
@@ -17,7 +16,7 @@ impl Assay {
     pub(crate) const PERFECT: Self = Self {
         sensitivity: Probability::ONE,
         specificity: Probability::ONE,
-        dilution: Dilution(Vec::new()),
+        dilution: Dilution { points: Vec::new() },
     };
 
     pub(crate) fn is_perfect(&self) -> bool {
@@ -29,26 +28,30 @@ impl Assay {
     }
 
     pub(crate) fn least_sensitivity(&self) -> f64 {
-        self.dilution
-            .0
-            .iter()
-            .map(|point| point.1.get())
-            .fold(self.sensitivity.get(), f64::min)
+        let mut least = self.sensitivity.get();
+        for point in &self.dilution.points {
+            least = least.min(point.sensitivity.get());
+        }
+        least
     }
 
     /// Sensitivity for a pool of this size: straight lines in log size between the stated points,
     /// because each doubling costs one cycle; level after the last.
     pub(crate) fn sensitivity_at(&self, size: usize) -> f64 {
-        let mut below = (1, self.sensitivity.get());
-        for &(above, sensitivity) in &self.dilution.0 {
-            if above > size {
-                let share =
-                    (size as f64 / below.0 as f64).ln() / (above as f64 / below.0 as f64).ln();
-                return below.1 + share * (sensitivity.get() - below.1);
+        let mut below = DilutionPoint {
+            size: 1,
+            sensitivity: self.sensitivity,
+        };
+        for &above in &self.dilution.points {
+            if above.size > size {
+                let share = (size as f64 / below.size as f64).ln()
+                    / (above.size as f64 / below.size as f64).ln();
+                let fall = above.sensitivity.get() - below.sensitivity.get();
+                return below.sensitivity.get() + share * fall;
             }
-            below = (above, sensitivity.get());
+            below = above;
         }
-        below.1
+        below.sensitivity.get()
     }
 
     /// The chance that a pool reads positive, given the chance that it holds a positive.
@@ -60,38 +63,49 @@ impl Assay {
 
 /// Sensitivity at some pool sizes, ascending.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Dilution(Vec<(usize, Probability)>);
+pub(crate) struct Dilution {
+    points: Vec<DilutionPoint>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct DilutionPoint {
+    size: usize,
+    sensitivity: Probability,
+}
 
 impl FromStr for Dilution {
-    type Err = Invalid;
+    type Err = BadValue;
 
     /// Reads `4:0.97, 16:0.9`.
-    fn from_str(text: &str) -> Result<Self, Invalid> {
-        let point = |pair: &str| {
-            let malformed = || {
-                Invalid(format!(
-                    "{} is not a size and a sensitivity, such as 16:0.9",
-                    quoted(pair)
-                ))
-            };
-            let (size, sensitivity) = pair.split_once(':').ok_or_else(malformed)?;
-            Ok((
-                size.trim()
-                    .parse::<NonZeroUsize>()
-                    .map_err(|_| malformed())?
-                    .get(),
-                sensitivity.parse()?,
-            ))
-        };
-        let mut points = text
-            .split(',')
-            .map(point)
-            .collect::<Result<Vec<(usize, Probability)>, Invalid>>()?;
-        points.sort_by_key(|point| point.0);
-        match points.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            Some(twice) => Err(Invalid(format!("pool size {} is given twice", twice[0].0))),
-            None => Ok(Self(points)),
+    fn from_str(text: &str) -> Result<Self, BadValue> {
+        let mut points: Vec<DilutionPoint> = Vec::new();
+        for pair in text.split(',') {
+            points.push(pair.parse()?);
         }
+        points.sort_by_key(|point| point.size);
+        match points.windows(2).find(|pair| pair[0].size == pair[1].size) {
+            Some(twice) => Err(BadValue::PoolSizeTwice(twice[0].size)),
+            None => Ok(Self { points }),
+        }
+    }
+}
+
+impl FromStr for DilutionPoint {
+    type Err = BadValue;
+
+    fn from_str(text: &str) -> Result<Self, BadValue> {
+        if let Some((size, sensitivity)) = text.split_once(':')
+            && let Ok(size) = size.trim().parse::<NonZeroUsize>()
+        {
+            return Ok(Self {
+                size: size.get(),
+                sensitivity: sensitivity.parse()?,
+            });
+        }
+        Err(BadValue::is_not(
+            text,
+            "a size and a sensitivity, such as 16:0.9",
+        ))
     }
 }
 

@@ -3,57 +3,7 @@
 use std::num::NonZeroUsize;
 use std::str::FromStr;
 
-use super::Invalid;
-use super::text::quoted;
-
-words! {
-    pub(crate) enum StrategyName {
-        Auto = "auto",
-        Individual = "individual",
-        Dorfman = "dorfman",
-        Hierarchical = "hierarchical",
-        Nested = "nested",
-        Overlap = "overlap",
-        MaxEntropy = "max-entropy",
-        Huffman = "huffman",
-        ShannonFano = "shannon-fano",
-        Coupon = "coupon",
-        Block = "block",
-    }
-}
-
-impl StrategyName {
-    /// The paper's adaptive algorithms.
-    pub(crate) fn is_laminar(self) -> bool {
-        matches!(self, Self::MaxEntropy | Self::Huffman | Self::ShannonFano)
-    }
-
-    /// Whether a sample joins several pools of one round.
-    pub(crate) fn overlaps(self) -> bool {
-        matches!(self, Self::Overlap | Self::Coupon | Self::Block)
-    }
-}
-
-words! {
-    pub(crate) enum Decoder {
-        Elimination = "elimination",
-        Likeliest = "likeliest",
-    }
-}
-
-words! {
-    pub(crate) enum OnInvalid {
-        Repeat = "repeat",
-        Individual = "individual",
-    }
-}
-
-words! {
-    pub(crate) enum OnDiscordant {
-        Retest = "retest",
-        Accept = "accept",
-    }
-}
+use super::BadValue;
 
 /// At least 1, or no limit at all.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -62,8 +12,11 @@ pub(crate) struct Limit(NonZeroUsize);
 impl Limit {
     pub(crate) const NONE: Self = Self(NonZeroUsize::MAX);
 
-    pub(crate) fn of(most: usize) -> Self {
-        Self(NonZeroUsize::new(most).unwrap_or(NonZeroUsize::MIN))
+    pub(crate) const fn of(most: usize) -> Self {
+        match NonZeroUsize::new(most) {
+            Some(most) => Self(most),
+            None => Self(NonZeroUsize::MIN),
+        }
     }
 
     /// `usize::MAX` for no limit, so that comparisons need no special case.
@@ -77,18 +30,18 @@ impl Limit {
 }
 
 impl FromStr for Limit {
-    type Err = Invalid;
+    type Err = BadValue;
 
-    fn from_str(text: &str) -> Result<Self, Invalid> {
+    fn from_str(text: &str) -> Result<Self, BadValue> {
         if text.trim().eq_ignore_ascii_case("none") {
             return Ok(Self::NONE);
         }
         match text.trim().parse::<u32>() {
             Ok(most) if most >= 1 => Ok(Self::of(most as usize)),
-            _ => Err(Invalid(format!(
-                "{} will not do: write a whole number from 1 up, or \"none\"",
-                quoted(text)
-            ))),
+            _ => Err(BadValue::will_not_do(
+                text,
+                "a whole number from 1 up, or \"none\"",
+            )),
         }
     }
 }
@@ -110,4 +63,11 @@ pub(crate) struct Limits {
     pub(crate) pools_per_sample: Limit,
     pub(crate) aliquots: Limit,
     pub(crate) confirm_positives: bool,
+}
+
+impl Limits {
+    /// The rounds that one sample can take part in: each costs it an aliquot.
+    pub(crate) fn rounds_for_a_sample(&self) -> usize {
+        self.rounds.min(self.aliquots).get()
+    }
 }

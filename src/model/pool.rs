@@ -3,10 +3,7 @@ use std::num::NonZeroU32;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-use super::text::quoted;
-use super::{Invalid, Place};
+use super::{BadValue, Place};
 
 words! {
     /// What an assay said of a pool.
@@ -24,16 +21,16 @@ words! {
 }
 
 impl Outcome {
-    pub(crate) fn parse(text: &str) -> Result<Self, Invalid> {
+    pub(crate) fn parse(text: &str) -> Result<Self, BadValue> {
         match text.trim().to_ascii_lowercase().as_str() {
             "p" | "+" | "pos" | "positive" => Ok(Self::Positive),
             "n" | "-" | "neg" | "negative" => Ok(Self::Negative),
             "invalid" => Ok(Self::Invalid),
             "inconclusive" => Ok(Self::Inconclusive),
-            _ => Err(Invalid(format!(
-                "{} is not an outcome: write positive, negative, invalid or inconclusive",
-                quoted(text)
-            ))),
+            _ => Err(BadValue::is_not(
+                text,
+                "an outcome: write positive, negative, invalid or inconclusive",
+            )),
         }
     }
 
@@ -48,12 +45,20 @@ impl Outcome {
 }
 
 /// `P001`, `P002`, ... in the order of issue, through the whole campaign.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct PoolId(NonZeroU32);
 
 impl PoolId {
     pub(crate) fn at(index: usize) -> Self {
         Self(NonZeroU32::MIN.saturating_add(u32::try_from(index).unwrap_or(u32::MAX)))
+    }
+
+    pub(crate) fn numbered(number: NonZeroU32) -> Self {
+        Self(number)
+    }
+
+    pub(crate) fn number(self) -> NonZeroU32 {
+        self.0
     }
 
     pub(crate) fn index(self) -> usize {
@@ -68,17 +73,18 @@ impl fmt::Display for PoolId {
 }
 
 impl FromStr for PoolId {
-    type Err = Invalid;
+    type Err = BadValue;
 
     /// Only the full spelling: `P7` is a well of a 384-well plate.
-    fn from_str(text: &str) -> Result<Self, Invalid> {
+    fn from_str(text: &str) -> Result<Self, BadValue> {
         let text = text.trim();
-        let id = text
-            .get(1..)
-            .and_then(|digits| digits.parse().ok())
-            .map(Self);
-        id.filter(|id| id.to_string().eq_ignore_ascii_case(text))
-            .ok_or_else(|| Invalid(format!("{} is not a pool id such as P007", quoted(text))))
+        if let Some(digits) = text.get(1..)
+            && let Ok(number) = digits.parse()
+            && Self(number).to_string().eq_ignore_ascii_case(text)
+        {
+            return Ok(Self(number));
+        }
+        Err(BadValue::is_not(text, "a pool id such as P007"))
     }
 }
 
@@ -107,7 +113,7 @@ impl Purpose {
 }
 
 /// An issued pool. It never changes: somebody may have pipetted it.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Pool {
     pub(crate) id: PoolId,
     pub(crate) round: u32,

@@ -1,25 +1,21 @@
 use std::collections::HashMap;
 use std::ops::Index;
 
-use serde::{Deserialize, Serialize};
-
-use super::text::quoted;
-use super::{Invalid, Sample, SampleId, entropy_bits};
+use super::{BadValue, Probability, Sample, SampleId};
 
 pub(crate) const MAX_SAMPLES: usize = 1_000_000;
 
 /// At least one sample, with no id twice. Samples are only ever appended, so an index is stable.
-#[derive(Debug, Clone, Deserialize)]
-#[serde(try_from = "Vec<Sample>")]
+#[derive(Debug, Clone)]
 pub(crate) struct Population {
     samples: Vec<Sample>,
     by_id: HashMap<SampleId, usize>,
-    priors: Vec<f64>,
+    priors: Vec<Probability>,
     entropy_bits: f64,
 }
 
 impl Population {
-    pub(crate) fn with(&self, late: &[Sample]) -> Result<Self, Invalid> {
+    pub(crate) fn with(&self, late: &[Sample]) -> Result<Self, BadValue> {
         Self::try_from([&self.samples, late].concat())
     }
 
@@ -31,7 +27,7 @@ impl Population {
         &self.samples
     }
 
-    pub(crate) fn priors(&self) -> &[f64] {
+    pub(crate) fn priors(&self) -> &[Probability] {
         &self.priors
     }
 
@@ -39,13 +35,9 @@ impl Population {
         self.by_id.get(id).copied()
     }
 
-    pub(crate) fn require(&self, id: &str) -> Result<usize, Invalid> {
-        self.find(id).ok_or_else(|| {
-            Invalid(format!(
-                "there is no sample {} in this campaign",
-                quoted(id)
-            ))
-        })
+    pub(crate) fn require(&self, id: &str) -> Result<usize, BadValue> {
+        self.find(id)
+            .ok_or_else(|| BadValue::UnknownSample(id.to_owned()))
     }
 
     pub(crate) fn entropy_bits(&self) -> f64 {
@@ -53,80 +45,69 @@ impl Population {
     }
 
     pub(crate) fn expected_positives(&self) -> f64 {
-        self.priors.iter().sum()
+        self.priors.iter().map(|prior| prior.get()).sum()
     }
 
     /// How surprising a set of statuses is, in bits; infinite if the priors ruled it out.
     pub(crate) fn information_bits(&self, is_positive: impl Fn(usize) -> bool) -> f64 {
-        let bits = |(i, &p): (usize, &f64)| -(if is_positive(i) { p } else { 1.0 - p }).log2();
-        self.priors.iter().enumerate().map(bits).sum::<f64>().abs()
+        let mut bits = 0.0;
+        for (sample, prior) in self.priors.iter().enumerate() {
+            let chance = if is_positive(sample) {
+                prior.get()
+            } else {
+                prior.complement()
+            };
+            bits -= chance.log2();
+        }
+        bits.abs()
     }
 
     /// The standard deviation of `information_bits` under the priors.
     pub(crate) fn information_spread(&self) -> f64 {
-        let uncertain = self.priors.iter().filter(|&&p| p > 0.0 && p < 1.0);
-        uncertain
-            .map(|p| p * (1.0 - p) * ((1.0 - p).log2() - p.log2()).powi(2))
-            .sum::<f64>()
-            .abs()
-            .sqrt()
+        let mut variance = 0.0;
+        for prior in self.priors.iter().filter(|prior| !prior.is_certain()) {
+            let bits_apart = prior.complement().log2() - prior.get().log2();
+            variance += prior.variance() * bits_apart.powi(2);
+        }
+        variance.sqrt()
     }
 
     /// Samples named `S1`, `S2`, ... with these priors.
-    pub(crate) fn from_priors(priors: impl IntoIterator<Item = f64>) -> Result<Self, Invalid> {
-        let sample = |(i, prior): (usize, f64)| {
-            Ok(Sample::new(
-                format!("S{}", i + 1).try_into()?,
-                prior.try_into()?,
-            ))
-        };
-        priors
-            .into_iter()
-            .enumerate()
-            .map(sample)
-            .collect::<Result<Vec<_>, Invalid>>()?
-            .try_into()
+    pub(crate) fn from_priors(priors: impl IntoIterator<Item = f64>) -> Result<Self, BadValue> {
+        let mut samples = Vec::new();
+        for (index, prior) in priors.into_iter().enumerate() {
+            let id = format!("S{}", index + 1).parse()?;
+            samples.push(Sample::new(id, prior.try_into()?));
+        }
+        samples.try_into()
     }
 }
 
 impl TryFrom<Vec<Sample>> for Population {
-    type Error = Invalid;
+    type Error = BadValue;
 
-    fn try_from(mut samples: Vec<Sample>) -> Result<Self, Invalid> {
+    fn try_from(mut samples: Vec<Sample>) -> Result<Self, BadValue> {
         if samples.is_empty() {
-            return Err(Invalid(
-                "there are no samples: add a [[samples]] entry or a samples_file".into(),
-            ));
+            return Err(BadValue::NoSamples);
         }
         if samples.len() > MAX_SAMPLES {
-            return Err(Invalid(format!(
-                "there are more than {MAX_SAMPLES} samples: split the campaign"
-            )));
+            return Err(BadValue::TooManySamples { most: MAX_SAMPLES });
         }
         samples.shrink_to_fit();
         let mut by_id = HashMap::with_capacity(samples.len());
         for (index, sample) in samples.iter().enumerate() {
             if by_id.insert(sample.id.clone(), index).is_some() {
-                return Err(Invalid(format!(
-                    "sample {} is in the campaign already",
-                    quoted(sample.id.as_str())
-                )));
+                return Err(BadValue::SampleTwice(sample.id.as_str().to_owned()));
             }
         }
-        let priors: Vec<f64> = samples.iter().map(|sample| sample.prior.get()).collect();
-        let entropy_bits = priors.iter().copied().map(entropy_bits).sum();
+        let priors: Vec<Probability> = samples.iter().map(|sample| sample.prior).collect();
+        let entropy_bits = priors.iter().map(|prior| prior.entropy_bits()).sum();
         Ok(Self {
             samples,
             by_id,
             priors,
             entropy_bits,
         })
-    }
-}
-
-impl Serialize for Population {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.samples.serialize(serializer)
     }
 }
 

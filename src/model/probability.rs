@@ -1,87 +1,120 @@
+//! The one type for priors, posteriors and every other stated or reported chance.
+
+use std::cmp::Ordering;
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use super::Invalid;
-use super::text::quoted;
+use super::BadValue;
+
+/// As near to 0 and 1 as [`Probability::uncertain`] goes: below any prior that a lab could know,
+/// and far enough above the rounding of an `f64` that the complement keeps four digits.
+const UNCERTAIN: RangeInclusive<Probability> = Probability(1e-12)..=Probability(1.0 - 1e-12);
 
 /// A number from 0 to 1, both included.
-#[derive(Debug, Clone, Copy, PartialEq, PartialOrd, Serialize, Deserialize)]
-#[serde(try_from = "f64", into = "f64")]
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd, Serialize)]
 pub(crate) struct Probability(f64);
 
 impl Probability {
+    pub(crate) const ZERO: Self = Self(0.0);
+    pub(crate) const HALF: Self = Self(0.5);
     pub(crate) const ONE: Self = Self(1.0);
+
+    /// For a constant: used in a `const`, one that is out of range does not compile.
+    pub(crate) const fn constant(value: f64) -> Self {
+        assert!(0.0 <= value && value <= 1.0);
+        Self(value)
+    }
+
+    /// The result of a calculation, which rounding may have pushed out of range. `None` for NaN.
+    pub(crate) fn calculated(value: f64) -> Option<Self> {
+        if value.is_nan() {
+            return None;
+        }
+        Some(Self(value).within(Self::ZERO..=Self::ONE))
+    }
 
     pub(crate) fn get(self) -> f64 {
         self.0
     }
-}
 
-impl TryFrom<f64> for Probability {
-    type Error = Invalid;
+    pub(crate) fn complement(self) -> f64 {
+        1.0 - self.0
+    }
 
-    fn try_from(value: f64) -> Result<Self, Invalid> {
-        if (0.0..=1.0).contains(&value) {
-            // `abs` turns -0 into 0.
-            Ok(Self(value.abs()))
-        } else if value > 1.0 && value <= 100.0 {
-            Err(Invalid(format!(
-                "{value} is above 1: write \"{value}%\" or {}",
-                hundredth(value)
-            )))
-        } else {
-            Err(Invalid(format!(
-                "{value} is not a probability: write a number from 0 to 1, such as 0.02"
-            )))
+    pub(crate) fn is_certain(self) -> bool {
+        self == Self::ZERO || self == Self::ONE
+    }
+
+    /// Kept just inside 0 and 1. A prior of 0 or 1 is an opinion that a tube may overrule, so
+    /// whatever takes odds or logarithms of a probability takes them of this.
+    pub(crate) fn uncertain(self) -> Self {
+        self.within(UNCERTAIN)
+    }
+
+    /// The one clamp.
+    pub(crate) fn within(self, range: RangeInclusive<Self>) -> Self {
+        Self(self.0.clamp(range.start().0, range.end().0))
+    }
+
+    /// Of one yes-or-no status with this chance.
+    pub(crate) fn variance(self) -> f64 {
+        self.0 * self.complement()
+    }
+
+    /// The uncertainty of one yes-or-no status with this chance.
+    pub(crate) fn entropy_bits(self) -> f64 {
+        if self.is_certain() {
+            return 0.0;
         }
+        -self.0 * self.0.log2() - self.complement() * self.complement().log2()
+    }
+
+    pub(crate) fn total_cmp(&self, other: &Self) -> Ordering {
+        self.0.total_cmp(&other.0)
     }
 }
 
-impl From<Probability> for f64 {
-    fn from(probability: Probability) -> f64 {
-        probability.0
+impl TryFrom<f64> for Probability {
+    type Error = BadValue;
+
+    fn try_from(number: f64) -> Result<Self, BadValue> {
+        if (0.0..=1.0).contains(&number) {
+            // `abs` turns -0 into 0.
+            Ok(Self(number.abs()))
+        } else if number > 1.0 && number <= 100.0 {
+            let fraction = hundredth(number);
+            Err(BadValue::BarePercentage { number, fraction })
+        } else {
+            Err(BadValue::NotAProbability(number))
+        }
     }
 }
 
 impl FromStr for Probability {
-    type Err = Invalid;
+    type Err = BadValue;
 
     /// Reads `0.02`, `0,02` and `2%`.
-    fn from_str(text: &str) -> Result<Self, Invalid> {
-        let unreadable = || {
-            Invalid(format!(
-                "{} is not a probability: write 0.02 or \"2%\"",
-                quoted(text)
-            ))
+    fn from_str(text: &str) -> Result<Self, BadValue> {
+        let percentage = text.trim().strip_suffix('%');
+        let digits = percentage.unwrap_or(text).trim().replace(',', ".");
+        let Ok(number) = digits.parse::<f64>() else {
+            return Err(BadValue::is_not(
+                text,
+                "a probability: write 0.02 or \"2%\"",
+            ));
         };
-        let number = |digits: &str| {
-            digits
-                .trim()
-                .replace(',', ".")
-                .parse::<f64>()
-                .map_err(|_| unreadable())
-        };
-        match text.trim().strip_suffix('%') {
-            None => Self::try_from(number(text)?),
-            Some(digits) => Self::try_from(hundredth(number(digits)?))
-                .map_err(|_| Invalid(format!("{} is not between 0% and 100%", quoted(text)))),
+        if percentage.is_none() {
+            return Self::try_from(number);
         }
+        Self::try_from(hundredth(number)).map_err(|_| BadValue::is_not(text, "between 0% and 100%"))
     }
 }
 
 /// Moves the decimal point rather than dividing, so that `0.7%` and `0.007` are the same number.
 fn hundredth(value: f64) -> f64 {
     format!("{value}e-2").parse().unwrap_or(f64::NAN)
-}
-
-/// The uncertainty of one yes-or-no status that is "yes" with probability `p`.
-pub(crate) fn entropy_bits(p: f64) -> f64 {
-    if p <= 0.0 || p >= 1.0 {
-        0.0
-    } else {
-        -p * p.log2() - (1.0 - p) * (1.0 - p).log2()
-    }
 }
 
 #[cfg(test)]
@@ -98,7 +131,7 @@ mod tests {
     #[test]
     fn a_bare_percentage_is_refused_with_both_fixes() {
         assert_eq!(
-            "2".parse::<Probability>().unwrap_err().0,
+            "2".parse::<Probability>().unwrap_err().to_string(),
             "2 is above 1: write \"2%\" or 0.02"
         );
     }

@@ -1,14 +1,15 @@
 use std::fmt;
 use std::str::FromStr;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use super::Invalid;
-use super::text::quoted;
+use super::BadValue;
+
+/// Far above any real volume or price, and low enough that products of them stay finite.
+const LARGEST: f64 = 1e12;
 
 /// A finite number above zero: a volume, a price, a cycle count.
-#[derive(Debug, Clone, Copy, PartialEq, PartialOrd, Serialize, Deserialize)]
-#[serde(try_from = "f64", into = "f64")]
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd, Serialize)]
 pub(crate) struct Quantity(f64);
 
 impl Quantity {
@@ -18,34 +19,25 @@ impl Quantity {
 }
 
 impl TryFrom<f64> for Quantity {
-    type Error = Invalid;
+    type Error = BadValue;
 
-    fn try_from(value: f64) -> Result<Self, Invalid> {
-        if value > 0.0 && value <= 1e12 {
-            Ok(Self(value))
-        } else {
-            Err(Invalid(format!(
-                "{value} will not do: write a number above 0"
-            )))
+    fn try_from(number: f64) -> Result<Self, BadValue> {
+        if number > 0.0 && number <= LARGEST {
+            return Ok(Self(number));
         }
-    }
-}
-
-impl From<Quantity> for f64 {
-    fn from(quantity: Quantity) -> f64 {
-        quantity.0
+        let wanted = "a number above 0";
+        Err(BadValue::OutOfRange { number, wanted })
     }
 }
 
 impl FromStr for Quantity {
-    type Err = Invalid;
+    type Err = BadValue;
 
-    fn from_str(text: &str) -> Result<Self, Invalid> {
-        let number = text.trim().parse::<f64>();
-        Self::try_from(
-            number
-                .map_err(|_| Invalid(format!("{} is not a number such as 37.5", quoted(text))))?,
-        )
+    fn from_str(text: &str) -> Result<Self, BadValue> {
+        match text.trim().parse::<f64>() {
+            Ok(number) => Self::try_from(number),
+            Err(_) => Err(BadValue::is_not(text, "a number such as 37.5")),
+        }
     }
 }
 

@@ -1,17 +1,17 @@
 use std::collections::BTreeMap;
 use std::fmt;
+use std::str::FromStr;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use super::text::{printable, quoted};
-use super::{Invalid, Probability, Slot};
+use super::text::printable;
+use super::{BadValue, Probability, Slot};
 
 const LONGEST_ID: usize = 128;
 
 /// A sample's barcode or name: text, never a number.
-#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(try_from = "String")]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
 pub(crate) struct SampleId(Arc<str>);
 
 impl SampleId {
@@ -21,25 +21,20 @@ impl SampleId {
     }
 }
 
-impl TryFrom<String> for SampleId {
-    type Error = Invalid;
+impl FromStr for SampleId {
+    type Err = BadValue;
 
-    fn try_from(id: String) -> Result<Self, Invalid> {
+    fn from_str(id: &str) -> Result<Self, BadValue> {
         if id.trim().is_empty() {
-            Err(Invalid(
-                "the id is empty: give every sample its barcode or name".into(),
-            ))
+            Err(BadValue::EmptyId)
         } else if id.trim() != id {
             // A scan is trimmed, so it could never match.
-            Err(Invalid(format!(
-                "the id {} starts or ends with a space: remove it",
-                quoted(&id)
-            )))
+            Err(BadValue::PaddedId(id.to_owned()))
         } else if id.chars().count() > LONGEST_ID {
-            Err(Invalid(format!(
-                "the id {} is longer than the limit of {LONGEST_ID} characters",
-                quoted(&id)
-            )))
+            Err(BadValue::LongId {
+                id: id.to_owned(),
+                most: LONGEST_ID,
+            })
         } else {
             Ok(Self(id.into()))
         }
@@ -58,19 +53,14 @@ impl fmt::Display for SampleId {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Sample {
     pub(crate) id: SampleId,
     pub(crate) prior: Probability,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) group: Option<String>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) rack: Option<String>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) position: Option<Slot>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     tags: Vec<(String, String)>,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) test_alone: bool,
 }
 
@@ -101,23 +91,25 @@ impl Sample {
 
     /// A tag's value. `group` and `rack` serve as tags too.
     pub(crate) fn tag(&self, name: &str) -> Option<&str> {
-        let own = self
-            .tags
-            .iter()
-            .find(|(key, _)| key.eq_ignore_ascii_case(name))
-            .map(|tag| tag.1.as_str());
-        own.or(match name {
+        for (key, value) in &self.tags {
+            if key.eq_ignore_ascii_case(name) {
+                return Some(value);
+            }
+        }
+        match name {
             "group" => self.group.as_deref(),
             "rack" => self.rack.as_deref(),
             _ => None,
-        })
+        }
     }
 
     /// Where the tube stands, such as "R1 A1"; empty if nobody said.
     pub(crate) fn source(&self) -> String {
-        let rack = self.rack.iter().map(|rack| printable(rack).into_owned());
-        rack.chain(self.position.map(|slot| slot.to_string()))
-            .collect::<Vec<_>>()
-            .join(" ")
+        match (&self.rack, self.position) {
+            (Some(rack), Some(position)) => format!("{} {position}", printable(rack)),
+            (Some(rack), None) => printable(rack).into_owned(),
+            (None, Some(position)) => position.to_string(),
+            (None, None) => String::new(),
+        }
     }
 }

@@ -3,48 +3,27 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
-use super::Invalid;
-
 /// The answer to a request that needs no entry, on the command line and on screen alike.
 pub(crate) const UNCHANGED: &str = "Nothing changed: that is so already.";
 
-/// An enum declared with `words!`.
-pub(crate) trait Word: Copy + 'static {
-    const ALL: &'static [Self];
-
-    fn word(self) -> &'static str;
-
-    fn from_word(text: &str) -> Result<Self, Invalid> {
-        let found = Self::ALL
-            .iter()
-            .find(|each| each.word().eq_ignore_ascii_case(text.trim()));
-        found.copied().ok_or_else(|| {
-            let known: Vec<_> = Self::ALL.iter().map(|each| each.word()).collect();
-            Invalid(format!(
-                "{} is not one of {}",
-                quoted(text),
-                known.join(", ")
-            ))
-        })
-    }
-}
-
 /// Escapes whatever could move the cursor, recolour a terminal or reverse the reading order.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    let unsafe_char =
-        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    if !text.contains(unsafe_char) {
+    if !text.contains(steers_a_terminal) {
         return Cow::Borrowed(text);
     }
     let mut safe = String::with_capacity(text.len() + 8);
-    for c in text.chars() {
-        if unsafe_char(c) {
-            safe.extend(c.escape_default())
+    for letter in text.chars() {
+        if steers_a_terminal(letter) {
+            safe.extend(letter.escape_default());
         } else {
-            safe.push(c)
+            safe.push(letter);
         }
     }
     Cow::Owned(safe)
+}
+
+fn steers_a_terminal(letter: char) -> bool {
+    letter.is_control() || matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// A user's value as a message shows it: quoted, escaped and not endless.
@@ -60,16 +39,21 @@ pub(crate) fn quoted(text: &str) -> String {
 
 /// The known word that `text` most resembles, if any does.
 pub(crate) fn nearest<'a>(text: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    /// A slip of one or two letters scores above this, and an unrelated word below.
+    const ALIKE: f64 = 0.7;
     let text: String = text.chars().take(64).flat_map(char::to_lowercase).collect();
-    let likeness = |word: &str| {
-        let word = word.to_lowercase();
-        strsim::jaro_winkler(&text, &word).max(strsim::sorensen_dice(&text, &word))
-    };
-    let scored = known.into_iter().map(|word| (likeness(word), word));
-    scored
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .filter(|best| best.0 > 0.7)
-        .map(|best| best.1)
+    let mut nearest = None;
+    let mut best = ALIKE;
+    for word in known {
+        let lower = word.to_lowercase();
+        let likeness =
+            strsim::jaro_winkler(&text, &lower).max(strsim::sorensen_dice(&text, &lower));
+        if likeness > ALIKE && likeness >= best {
+            nearest = Some(word);
+            best = likeness;
+        }
+    }
+    nearest
 }
 
 /// "1 pool", "2 pools".

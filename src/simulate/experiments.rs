@@ -5,14 +5,17 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::campaign::Draft;
+use super::Progress;
+use crate::campaign::{Draft, Refusal};
 use crate::inference::bounds::laminar_mean;
-use crate::model::{Invalid, Population, Settings, StrategyName, entropy_bits};
-use crate::strategy::Summary;
+use crate::model::{BadValue, Population, Probability};
+use crate::planning::Summary;
+use crate::settings::Settings;
 
+/// These four are the paper's own.
 const SAMPLES: usize = 1000;
 const HIGHEST_ENTROPY: f64 = 200.0;
-pub(crate) const LAMINAR: [StrategyName; 2] = [StrategyName::MaxEntropy, StrategyName::Huffman];
+pub(crate) const LAMINAR: [&str; 2] = ["max-entropy", "huffman"];
 pub(crate) const EXPECTED_POSITIVES: [usize; 3] = [8, 16, 32];
 /// The block designs have from 1 to this many times 3 mu tests.
 const BLOCK_STEPS: usize = 16;
@@ -26,43 +29,48 @@ words! {
 }
 
 impl Shape {
-    fn priors(self, expected_positives: f64) -> Vec<f64> {
-        let weight = |i: usize| match self {
+    fn weight(self, sample: usize) -> f64 {
+        match self {
             Self::Uniform => 1.0,
-            Self::Linear => (i + 1) as f64,
-            Self::Exponential => (-8.0 * i as f64 / SAMPLES as f64).exp(),
-        };
-        let total: f64 = (0..SAMPLES).map(weight).sum();
-        (0..SAMPLES)
-            .map(|i| expected_positives * weight(i) / total)
+            Self::Linear => (sample + 1) as f64,
+            Self::Exponential => (-8.0 * sample as f64 / SAMPLES as f64).exp(),
+        }
+    }
+
+    fn priors(self, expected_positives: f64) -> Vec<f64> {
+        let weights: Vec<f64> = (0..SAMPLES).map(|sample| self.weight(sample)).collect();
+        let total: f64 = weights.iter().sum();
+        weights
+            .iter()
+            .map(|weight| expected_positives * weight / total)
             .collect()
     }
 
-    /// Entropy rises with the scale as long as priors stay below a half, which 60 positives ensures.
-    fn priors_with_entropy(self, bits: f64) -> Vec<f64> {
-        let (mut low, mut high) = (0.0_f64, 60.0);
+    /// By bisection. Entropy rises with the scale as long as priors stay below a half, which 60
+    /// positives ensures.
+    fn priors_with_entropy(self, bits: f64) -> Result<Vec<f64>, BadValue> {
+        let mut too_few: f64 = 0.0;
+        let mut enough = 60.0;
         for _ in 0..40 {
-            let middle = low.midpoint(high);
-            if self
-                .priors(middle)
-                .into_iter()
-                .map(entropy_bits)
-                .sum::<f64>()
-                < bits
-            {
-                low = middle
+            let middle = too_few.midpoint(enough);
+            let mut entropy = 0.0;
+            for prior in self.priors(middle) {
+                entropy += Probability::try_from(prior)?.entropy_bits();
+            }
+            if entropy < bits {
+                too_few = middle;
             } else {
-                high = middle
+                enough = middle;
             }
         }
-        self.priors(high)
+        Ok(self.priors(enough))
     }
 }
 
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct LaminarPoint {
     pub(crate) shape: Shape,
-    pub(crate) strategy: StrategyName,
+    pub(crate) strategy: &'static str,
     pub(crate) entropy_bits: f64,
     pub(crate) upper_bound: f64,
     pub(crate) mean_tests: f64,
@@ -85,9 +93,6 @@ pub(crate) struct BlockPoint {
     pub(crate) exact_recovery: f64,
 }
 
-/// Called after each trial.
-type Done<'a> = &'a (dyn Fn() + Sync);
-
 pub(crate) struct Experiments {
     pub(crate) points: usize,
     pub(crate) trials: usize,
@@ -99,91 +104,94 @@ impl Experiments {
         3 * (LAMINAR.len() * self.points + EXPECTED_POSITIVES.len() * BLOCK_STEPS) * self.trials
     }
 
-    pub(crate) fn laminar(&self, shape: Shape, done: Done) -> Result<Vec<LaminarPoint>, Invalid> {
-        let point = |(strategy, step): (StrategyName, usize)| {
-            let priors =
-                shape.priors_with_entropy(HIGHEST_ENTROPY * step as f64 / self.points as f64);
-            let population = Population::from_priors(priors)?;
-            let (entropy_bits, upper_bound) =
-                (population.entropy_bits(), laminar_mean(&population));
-            let summary = self.run(population, step, done, [("strategy", strategy.to_string())])?;
-            Ok(LaminarPoint {
-                shape,
-                strategy,
-                entropy_bits,
-                upper_bound,
-                mean_tests: summary.mean_tests,
-                margin: summary.margin(),
-            })
-        };
-        LAMINAR
-            .into_par_iter()
-            .flat_map(|strategy| {
-                (1..=self.points)
-                    .into_par_iter()
-                    .map(move |step| (strategy, step))
-            })
-            .map(point)
-            .collect()
+    pub(crate) fn laminar(
+        &self,
+        shape: Shape,
+        progress: Progress,
+    ) -> Result<Vec<LaminarPoint>, Refusal> {
+        let mut points = Vec::new();
+        for strategy in LAMINAR {
+            let steps = (1..=self.points).into_par_iter();
+            let curve = steps.map(|step| self.laminar_point(shape, strategy, step, progress));
+            points.extend(curve.collect::<Result<Vec<_>, _>>()?);
+        }
+        Ok(points)
     }
 
-    pub(crate) fn block(&self, shape: Shape, done: Done) -> Result<Vec<BlockPoint>, Invalid> {
-        let point = |(mu, step): (usize, usize)| {
-            let one_round = [
-                ("strategy", "block"),
-                ("max_rounds", "1"),
-                ("confirm_positives", "false"),
-            ];
-            let settings = one_round
-                .map(|(key, value)| (key, value.to_owned()))
-                .into_iter();
-            let population = Population::from_priors(shape.priors(mu as f64))?;
-            let summary = self.run(
-                population,
-                mu,
-                done,
-                settings.chain([("tests", (3 * mu * step).to_string())]),
-            )?;
-            Ok(BlockPoint {
-                shape,
-                expected_positives: mu,
-                tests: summary.mean_tests,
-                exact_recovery: summary.exact_recovery,
-            })
-        };
-        EXPECTED_POSITIVES
-            .into_par_iter()
-            .flat_map(|mu| {
-                (1..=BLOCK_STEPS)
-                    .into_par_iter()
-                    .map(move |step| (mu, step))
-            })
-            .map(point)
-            .collect()
+    fn laminar_point(
+        &self,
+        shape: Shape,
+        strategy: &'static str,
+        step: usize,
+        progress: Progress,
+    ) -> Result<LaminarPoint, Refusal> {
+        let bits = HIGHEST_ENTROPY * step as f64 / self.points as f64;
+        let population = Arc::new(Population::from_priors(shape.priors_with_entropy(bits)?)?);
+        let summary = self.run(&population, &[("strategy", strategy)], step, progress)?;
+        Ok(LaminarPoint {
+            shape,
+            strategy,
+            entropy_bits: population.entropy_bits(),
+            upper_bound: laminar_mean(&population),
+            mean_tests: summary.mean_tests,
+            margin: summary.margin(),
+        })
     }
 
+    pub(crate) fn block(
+        &self,
+        shape: Shape,
+        progress: Progress,
+    ) -> Result<Vec<BlockPoint>, Refusal> {
+        let mut points = Vec::new();
+        for mu in EXPECTED_POSITIVES {
+            let steps = (1..=BLOCK_STEPS).into_par_iter();
+            let curve = steps.map(|step| self.block_point(shape, mu, 3 * mu * step, progress));
+            points.extend(curve.collect::<Result<Vec<_>, _>>()?);
+        }
+        Ok(points)
+    }
+
+    fn block_point(
+        &self,
+        shape: Shape,
+        mu: usize,
+        tests: usize,
+        progress: Progress,
+    ) -> Result<BlockPoint, Refusal> {
+        let population = Arc::new(Population::from_priors(shape.priors(mu as f64))?);
+        let settings = [
+            ("strategy", "block"),
+            ("max_rounds", "1"),
+            ("confirm_positives", "false"),
+            ("tests", &tests.to_string()),
+        ];
+        let summary = self.run(&population, &settings, mu, progress)?;
+        Ok(BlockPoint {
+            shape,
+            expected_positives: mu,
+            tests: summary.mean_tests,
+            exact_recovery: summary.exact_recovery,
+        })
+    }
+
+    /// Runs with the same `seed_offset` meet the same truths.
     fn run(
         &self,
-        population: Population,
-        stream: usize,
-        done: Done,
-        settings: impl IntoIterator<Item = (&'static str, String)>,
-    ) -> Result<Summary, Invalid> {
-        let settings = Settings::default()
-            .with([("max_pool_size", "none")])?
-            .with(settings)?;
+        population: &Arc<Population>,
+        settings: &[(&str, &str)],
+        seed_offset: usize,
+        progress: Progress,
+    ) -> Result<Summary, Refusal> {
+        let uncapped = Settings::default().with([("max_pool_size", "none")])?;
         let draft = Draft {
             name: "experiment".into(),
             practice: true,
             source: None,
-            settings,
-            population: Arc::new(population),
+            settings: uncapped.with(settings.iter().copied())?,
+            population: population.clone(),
         };
-        super::trials(
-            &super::begin(&draft, self.seed.wrapping_add(stream as u64))?,
-            self.trials,
-            None,
-            done,
-        )
+        let campaign = super::begin(&draft, self.seed.wrapping_add(seed_offset as u64))?;
+        Ok(super::trials(&campaign, self.trials, None, progress))
     }
 }

@@ -1,4 +1,4 @@
-//! Campaigns against a hidden truth, through the same operations as real ones.
+//! Campaigns against a hidden truth, with the plan and the calling rules of a real one.
 
 pub(crate) mod experiments;
 #[cfg(test)]
@@ -7,71 +7,56 @@ mod tests;
 use rand::RngExt;
 use rayon::prelude::*;
 
-use crate::campaign::{Campaign, Draft, Event, Reading, Stamp};
-use crate::inference::{Truth, generator};
-use crate::model::Invalid;
-use crate::strategy::{Summary, Trial};
+use crate::campaign::{Campaign, Draft, Refusal, Stamp};
+use crate::model::generator;
+use crate::planning::{Player, Summary, Trial, Truth};
+
+/// The streams of the campaign's seed that give each trial a seed of its own.
+const FIRST_TRIAL_STREAM: u64 = 1 << 62;
+
+/// Called after each trial.
+pub(crate) type Progress<'a> = &'a (dyn Fn() + Sync);
 
 /// A campaign that is never stored.
-pub(crate) fn begin(draft: &Draft, seed: u64) -> Result<Campaign, Invalid> {
-    draft.begin(
-        seed,
-        Stamp {
-            operator: "simulator".parse()?,
-            at: chrono::DateTime::UNIX_EPOCH,
-        },
-    )
+pub(crate) fn begin(draft: &Draft, seed: u64) -> Result<Campaign, Refusal> {
+    let stamp = Stamp {
+        operator: "simulator".parse()?,
+        at: chrono::DateTime::UNIX_EPOCH,
+    };
+    draft.begin(seed, stamp)
 }
 
-/// What an instrument would say of the open pools.
-pub(crate) fn readings(campaign: &Campaign, truth: &Truth) -> Vec<Reading> {
-    let open = campaign.evidence().open_tests().map(|test| &test.pool);
-    open.map(|pool| Reading::new(pool.id, truth.read(pool, &campaign.settings().assay)))
-        .collect()
-}
-
-/// Answers every pool until the campaign is complete.
-pub(crate) fn play(mut campaign: Campaign, truth: &Truth) -> Result<Campaign, Invalid> {
-    while let Some(event) = campaign
-        .record(&readings(&campaign, truth), None)?
-        .or_else(|| campaign.next_round())
-    {
-        commit(&mut campaign, event)?;
-    }
-    Ok(campaign)
-}
-
-pub(crate) fn commit(campaign: &mut Campaign, event: Event) -> Result<(), Invalid> {
-    let stamp = campaign.log()[0].stamp.clone();
-    campaign.apply(campaign.entry_for(event, stamp))
-}
-
-/// Each trial has a seed of its own, for its truth, its design and its assay errors, so the result is
-/// the same on any number of threads. With `known` statuses, the first trial is the campaign itself.
+/// Each trial has a seed of its own, for its truth, its design and its assay errors, so the result
+/// is the same on any number of threads. With `known` statuses, the first trial is the campaign
+/// itself.
 pub(crate) fn trials(
-    base: &Campaign,
+    campaign: &Campaign,
     count: usize,
     known: Option<&[bool]>,
-    done: &(dyn Fn() + Sync),
-) -> Result<Summary, Invalid> {
-    let trial = |index: usize| {
-        let seed = if index == 0 {
-            base.seed()
-        } else {
-            generator(base.seed(), (1 << 62) + index as u64).random()
-        };
-        let truth = known.map_or_else(
-            || Truth::draw(base.population(), seed),
-            |known| Truth::known(known.to_vec(), seed),
-        );
-        let played = play(base.reseeded(seed), &truth)?;
-        done();
-        Ok(Trial::score(played.case(), played.findings(), &truth))
+    progress: Progress,
+) -> Summary {
+    let player = campaign.player();
+    let seeds = (0..count)
+        .into_par_iter()
+        .map(|index| seed_of_trial(campaign.seed(), index));
+    let trials: Vec<Trial> = seeds
+        .map(|seed| trial(player, seed, known))
+        .inspect(|_| progress())
+        .collect();
+    Summary::of(&trials)
+}
+
+fn seed_of_trial(seed: u64, index: usize) -> u64 {
+    if index == 0 {
+        return seed;
+    }
+    generator(seed, FIRST_TRIAL_STREAM + index as u64).random()
+}
+
+fn trial(player: Player, seed: u64, known: Option<&[bool]>) -> Trial {
+    let truth = match known {
+        Some(known) => Truth::known(known.to_vec(), seed),
+        None => Truth::draw(player.population, seed),
     };
-    Ok(Summary::of(
-        &(0..count)
-            .into_par_iter()
-            .map(trial)
-            .collect::<Result<Vec<_>, Invalid>>()?,
-    ))
+    Trial::score(&player.play(truth, seed, Player::TO_THE_END))
 }

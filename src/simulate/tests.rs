@@ -1,7 +1,7 @@
 use super::experiments::{Experiments, Shape};
 use super::trials;
 use crate::campaign::testing::begin;
-use crate::model::text::Word;
+use crate::model::Word;
 
 #[test]
 fn one_seed_gives_one_result_on_any_number_of_threads() {
@@ -16,7 +16,7 @@ fn one_seed_gives_one_result_on_any_number_of_threads() {
                 &format!("strategy=coupon tests=60 sensitivity=0.95 seed={seed}"),
             )
         };
-        pool.install(|| trials(&base(), 50, None, &|| ()).unwrap())
+        pool.install(|| trials(&base(), 50, None, &|| ()))
     };
     assert_eq!(on(1, 7), on(5, 7));
     assert_ne!(on(1, 7), on(1, 8));

@@ -4,9 +4,11 @@ use chrono::SecondsFormat;
 use rusqlite::{Connection, Row, TransactionBehavior};
 use sha2::{Digest, Sha256};
 
-use super::Trouble;
-use crate::campaign::{Entry, Stamp};
-use crate::model::Invalid;
+use super::stored;
+use super::trouble::Trouble;
+use crate::campaign::{BrokenLog, Entry, Stamp};
+use crate::files;
+use crate::model::text::printable;
 
 /// How far the log has been read or written.
 #[derive(Debug, Clone, Default)]
@@ -15,17 +17,40 @@ pub(super) struct Chain {
     pub(super) hash: String,
 }
 
+/// The columns that a row's hash covers, beside its number.
+struct Columns<'a> {
+    at: &'a str,
+    operator: &'a str,
+    amends: bool,
+    event: &'a str,
+}
+
+impl<'a> Columns<'a> {
+    fn of(row: &'a Row) -> rusqlite::Result<Self> {
+        Ok(Self {
+            at: row.get_ref("at")?.as_str()?,
+            operator: row.get_ref("operator")?.as_str()?,
+            amends: row.get("amends")?,
+            event: row.get_ref("event")?.as_str()?,
+        })
+    }
+}
+
 impl Chain {
+    fn next_number(&self) -> usize {
+        self.length + 1
+    }
+
     /// Each field goes in behind its length, so that no two rows hash alike.
-    fn next_hash(&self, at: &str, operator: &str, amends: bool, event: &str) -> String {
+    fn next_hash(&self, columns: &Columns) -> String {
         let mut hasher = Sha256::new();
         for field in [
             self.hash.as_str(),
-            &(self.length + 1).to_string(),
-            at,
-            operator,
-            if amends { "1" } else { "0" },
-            event,
+            &self.next_number().to_string(),
+            columns.at,
+            columns.operator,
+            if columns.amends { "1" } else { "0" },
+            columns.event,
         ] {
             hasher.update((field.len() as u64).to_be_bytes());
             hasher.update(field);
@@ -37,57 +62,63 @@ impl Chain {
     pub(super) fn read(
         &mut self,
         connection: &Connection,
-        mut take: impl FnMut(Entry) -> Result<(), Invalid>,
+        mut take: impl FnMut(Entry) -> Result<(), BrokenLog>,
     ) -> Result<(), Trouble> {
-        let _locks = crate::files::keep_locks();
+        let _locks = files::keep_locks();
         let reading = connection.unchecked_transaction()?;
         let mut select = reading.prepare_cached(
-            "SELECT number, at, operator, amends, event, hash FROM log WHERE number > ? ORDER BY number",
+            "SELECT number, at, operator, amends, event, hash FROM log \
+             WHERE number > ? ORDER BY number",
         )?;
         let mut rows = select.query([self.length as i64])?;
         while let Some(row) = rows.next().map_err(|error| self.blame(error))? {
-            let checked = self
-                .check(row)
-                .and_then(|(entry, hash)| Ok(take(entry).map(|()| hash)?));
-            self.hash = checked.map_err(|why| self.damaged(why))?;
+            let columns = Columns::of(row).map_err(|error| self.blame(error))?;
+            let hash = self.next_hash(&columns);
+            if row.get("number").ok() != Some(self.next_number() as i64) {
+                return Err(self.damaged("it is missing"));
+            }
+            if row.get::<_, String>("hash").ok().as_ref() != Some(&hash) {
+                return Err(self.damaged("it was altered after it was written"));
+            }
+            take(self.entry(&columns)?).map_err(|why| self.damaged(why))?;
+            self.hash = hash;
             self.length += 1;
         }
-        match head(&reading)? {
-            head if head == self.length && head > 0 => Ok(()),
-            head if head < self.length => Err(Trouble::Damaged(
+        let head = head(&reading)?;
+        if head < self.length {
+            return Err(Trouble::Damaged(
                 "its record of the last entry is wrong".into(),
-            )),
-            _ => Err(self.damaged("it is missing")),
+            ));
         }
+        if head > self.length || head == 0 {
+            return Err(self.damaged("it is missing"));
+        }
+        Ok(())
     }
 
-    fn check(&self, row: &Row) -> anyhow::Result<(Entry, String)> {
-        let text = |column: usize| anyhow::Ok(row.get_ref(column)?.as_str()?);
-        let (at, operator, amends, event) = (text(1)?, text(2)?, row.get(3)?, text(4)?);
-        let (number, hash) = (self.length + 1, self.next_hash(at, operator, amends, event));
-        anyhow::ensure!(row.get::<_, i64>(0)? == number as i64, "it is missing");
-        anyhow::ensure!(text(5)? == hash, "it was altered after it was written");
+    fn entry(&self, columns: &Columns) -> Result<Entry, Trouble> {
+        let number = self.next_number();
         let stamp = Stamp {
-            operator: operator.parse()?,
-            at: at.parse()?,
+            operator: columns.operator.parse().map_err(|why| self.damaged(why))?,
+            at: columns.at.parse().map_err(|why| self.damaged(why))?,
         };
-        let event = serde_json::from_str(event)
-            .map_err(|error| anyhow::anyhow!("perhaps a newer poolwise wrote it: {error}"))?;
-        Ok((
-            Entry {
-                number,
-                stamp,
-                amends,
-                event,
-            },
-            hash,
-        ))
+        // Its hash is right, so it was written just like this.
+        let event = stored::read(columns.event).map_err(|why| Trouble::NotUnderstood {
+            number,
+            why: printable(&why.to_string()).into_owned(),
+        })?;
+        Ok(Entry {
+            number,
+            stamp,
+            amends: columns.amends,
+            event,
+        })
     }
 
     fn damaged(&self, why: impl ToString) -> Trouble {
         Trouble::DamagedEntry {
-            number: self.length + 1,
-            why: crate::model::text::printable(&why.to_string()).into_owned(),
+            number: self.next_number(),
+            why: printable(&why.to_string()).into_owned(),
         }
     }
 
@@ -104,27 +135,38 @@ impl Chain {
         connection: &mut Connection,
         entry: &Entry,
     ) -> Result<bool, Trouble> {
-        let at = entry.stamp.at.to_rfc3339_opts(SecondsFormat::Secs, true);
-        let event = serde_json::to_string(&entry.event).map_err(|error| self.damaged(error))?;
-        let (operator, amends) = (entry.stamp.operator.as_str(), entry.amends);
-        let hash = self.next_hash(&at, operator, amends, &event);
-        let _locks = crate::files::keep_locks();
+        let columns = Columns {
+            at: &entry.stamp.at.to_rfc3339_opts(SecondsFormat::Secs, true),
+            operator: entry.stamp.operator.as_str(),
+            amends: entry.amends,
+            event: &stored::write(&entry.event).map_err(|error| self.damaged(error))?,
+        };
+        let hash = self.next_hash(&columns);
+        let _locks = files::keep_locks();
         let writing = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
         if head(&writing)? != self.length {
             return Ok(false);
         }
+        let Columns {
+            at,
+            operator,
+            amends,
+            event,
+        } = columns;
         writing.execute(
             "INSERT INTO log VALUES (?, ?, ?, ?, ?, ?)",
             (entry.number as i64, at, operator, amends, event, &hash),
         )?;
         writing.commit()?;
-        (self.length, self.hash) = (entry.number, hash);
+        self.length = entry.number;
+        self.hash = hash;
         Ok(true)
     }
 }
 
+/// The number of the last entry, by the file's own record.
 fn head(connection: &Connection) -> Result<usize, Trouble> {
-    Ok(connection
-        .prepare_cached("SELECT coalesce(max(number), 0) FROM head")?
-        .query_row([], |row| row.get::<_, u32>(0))? as usize)
+    let mut select = connection.prepare_cached("SELECT coalesce(max(number), 0) FROM head")?;
+    let number: u32 = select.query_row([], |row| row.get(0))?;
+    Ok(number as usize)
 }

@@ -8,64 +8,102 @@ use rusqlite::backup::{Backup, StepResult};
 use rusqlite::{Connection, OpenFlags};
 use rusqlite_migration::{M, Migrations};
 
-use super::Trouble;
 use super::chain::Chain;
+use super::trouble::Trouble;
 use crate::files::{self, Existing, shown};
 
 /// "pool" in ASCII.
 const APPLICATION_ID: u32 = 0x706f_6f6c;
-const LOCK_PATIENCE: Duration = Duration::from_secs(5);
+/// Where SQLite's header has the application's id, and the format's version.
+const APPLICATION_ID_AT: usize = 68;
+const VERSION_AT: usize = 60;
+/// Far longer than any of our own writes, so only another program's lock outlasts it.
+pub(super) const LOCK_PATIENCE: Duration = Duration::from_secs(5);
 
 /// The format's version is the number of these. A released one is never edited.
 pub(super) const MIGRATIONS: &[&str] = &[include_str!("migrations/001_log.sql")];
 
-pub(super) fn open(path: &Path, migrations: &[&str]) -> Result<Connection> {
+/// Never writes, whatever the file's format, so that an archive on read-only media opens.
+pub(super) fn open(path: &Path) -> Result<Connection, Trouble> {
     // The header is read by hand first, because SQLite would repair or checkpoint a stranger's file.
-    let header = files::database_header(path).map_err(Trouble::from)?;
-    let field = |at: usize| {
-        header
-            .get(at..)
-            .and_then(|bytes| bytes.first_chunk())
-            .map(|bytes| u32::from_be_bytes(*bytes))
-    };
-    match (field(68), field(60)) {
-        _ if !files::is_database(path) => bail!(Trouble::Foreign),
-        (Some(APPLICATION_ID), Some(version)) if version as usize > migrations.len() => {
-            bail!(Trouble::Newer(version))
-        }
-        (Some(APPLICATION_ID), Some(1..)) => {}
-        (None, _) => bail!(Trouble::Damaged("the header is incomplete".into())),
-        _ => bail!(Trouble::Foreign),
-    }
+    check_header(&files::database_header(path)?)?;
     let mut connection = connect(path)?;
-    let version = check_length(&mut connection, path)?;
-    if version < migrations.len() {
-        let name = |copy: usize| beside(path, &format!(".format-{version}.backup-{copy}"));
-        let unused = (1..)
-            .map(name)
-            .find(|backup| !backup.exists())
-            .unwrap_or_default();
-        copy(&connection, &unused)?;
-        migrate(&mut connection, migrations)?;
-    }
+    check_length(&mut connection, path)?;
     Ok(connection)
 }
 
-/// SQLite reads a short last page as zeros, so the length is checked here. Returns the format's version.
-fn check_length(connection: &mut Connection, path: &Path) -> Result<usize, Trouble> {
+fn check_header(header: &[u8]) -> Result<(), Trouble> {
+    if !header.starts_with(files::DATABASE_MAGIC) {
+        return Err(Trouble::Foreign);
+    }
+    match (
+        number_at(header, APPLICATION_ID_AT),
+        number_at(header, VERSION_AT),
+    ) {
+        (Some(APPLICATION_ID), Some(version)) if version as usize > MIGRATIONS.len() => {
+            Err(Trouble::Newer(version))
+        }
+        (Some(APPLICATION_ID), Some(1..)) => Ok(()),
+        (None, _) => Err(Trouble::Damaged("the header is incomplete".into())),
+        _ => Err(Trouble::Foreign),
+    }
+}
+
+fn number_at(header: &[u8], place: usize) -> Option<u32> {
+    Some(u32::from_be_bytes(*header.get(place..)?.first_chunk()?))
+}
+
+/// SQLite reads a short last page as zeros, so the length is checked here.
+fn check_length(connection: &mut Connection, path: &Path) -> Result<(), Trouble> {
     let _locks = files::keep_locks();
     let reading = connection.transaction()?;
-    let pragma = |name| reading.pragma_query_value(None, name, |row| row.get::<_, u32>(0));
-    if u64::from(pragma("page_count")?) * u64::from(pragma("page_size")?) > path.metadata()?.len() {
+    let length =
+        u64::from(pragma(&reading, "page_count")?) * u64::from(pragma(&reading, "page_size")?);
+    if length > path.metadata()?.len() {
         return Err(Trouble::Damaged("its end is missing".into()));
     }
-    Ok(pragma("user_version")? as usize)
+    Ok(())
+}
+
+fn pragma(connection: &Connection, name: &str) -> rusqlite::Result<u32> {
+    connection.pragma_query_value(None, name, |row| row.get(0))
+}
+
+/// Before a write. An older file is copied, and then gets the latest format, so that the release
+/// that made it refuses it instead of misreading the new entries.
+pub(super) fn bring_up_to_date(
+    connection: &mut Connection,
+    path: &Path,
+    migrations: &[&str],
+) -> Result<()> {
+    let locks = files::keep_locks();
+    let version = pragma(connection, "user_version").map_err(Trouble::from)?;
+    drop(locks);
+    if version as usize > migrations.len() {
+        bail!(Trouble::Newer(version));
+    }
+    if version as usize == migrations.len() {
+        return Ok(());
+    }
+    if connection
+        .is_readonly(rusqlite::MAIN_DB)
+        .map_err(Trouble::from)?
+    {
+        bail!(Trouble::ReadOnly);
+    }
+    let mut names = (1..).map(|copy| beside(path, &format!(".format-{version}.backup-{copy}")));
+    copy(
+        connection,
+        &names.find(|name| !name.exists()).unwrap_or_default(),
+    )?;
+    Ok(migrate(connection, migrations)?)
 }
 
 fn connect(path: &Path) -> Result<Connection, Trouble> {
-    let access = match path.metadata()?.permissions().readonly() {
-        true => OpenFlags::SQLITE_OPEN_READ_ONLY,
-        false => OpenFlags::SQLITE_OPEN_READ_WRITE,
+    let access = if path.metadata()?.permissions().readonly() {
+        OpenFlags::SQLITE_OPEN_READ_ONLY
+    } else {
+        OpenFlags::SQLITE_OPEN_READ_WRITE
     };
     // Absolute, so that no file name is taken for a URI or for ":memory:".
     let connection = Connection::open_with_flags(
@@ -75,19 +113,20 @@ fn connect(path: &Path) -> Result<Connection, Trouble> {
     connection.busy_timeout(LOCK_PATIENCE)?;
     // Not WAL: people copy the one file, and a copy without its WAL silently lacks the latest results.
     connection.execute_batch(
-        "PRAGMA journal_mode = DELETE; PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON; PRAGMA foreign_keys = ON;",
+        "PRAGMA journal_mode = DELETE; PRAGMA synchronous = EXTRA; \
+         PRAGMA fullfsync = ON; PRAGMA foreign_keys = ON;",
     )?;
     Ok(connection)
 }
 
 fn migrate(connection: &mut Connection, migrations: &[&str]) -> Result<(), Trouble> {
     let _locks = files::keep_locks();
-    Migrations::new(migrations.iter().map(|sql| M::up(sql)).collect())
-        .to_latest(connection)
-        .map_err(|error| match error {
-            rusqlite_migration::Error::RusqliteError { err, .. } => err.into(),
-            other => Trouble::Damaged(other.to_string()),
-        })
+    let steps = Migrations::new(migrations.iter().map(|sql| M::up(sql)).collect());
+    match steps.to_latest(connection) {
+        Ok(()) => Ok(()),
+        Err(rusqlite_migration::Error::RusqliteError { err, .. }) => Err(err.into()),
+        Err(other) => Err(Trouble::Damaged(other.to_string())),
+    }
 }
 
 fn prepare(mut connection: Connection) -> Result<Connection, Trouble> {
@@ -109,18 +148,18 @@ pub(super) fn create(path: &Path, fill: impl FnOnce(&mut Connection) -> Result<(
 pub(super) fn copy(connection: &Connection, to: &Path) -> Result<()> {
     build(to, |draft| {
         let mut copy = connect(draft)?;
-        let locks = files::keep_locks();
-        // All pages in one step, under one lock, so that writers cannot keep restarting it.
-        if Backup::new(connection, &mut copy)
-            .and_then(|backup| backup.step(-1))
-            .map_err(Trouble::from)?
-            != StepResult::Done
-        {
-            bail!(Trouble::Locked);
-        }
-        drop(locks);
+        copy_pages(connection, &mut copy)?;
         Ok(verify(&copy)?)
     })
+}
+
+/// All in one step, under one lock, so that writers cannot keep restarting it.
+fn copy_pages(from: &Connection, to: &mut Connection) -> Result<(), Trouble> {
+    let _locks = files::keep_locks();
+    match Backup::new(from, to)?.step(-1)? {
+        StepResult::Done => Ok(()),
+        _ => Err(Trouble::Locked),
+    }
 }
 
 fn build(path: &Path, fill: impl FnOnce(&Path) -> Result<()>) -> Result<()> {

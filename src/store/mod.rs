@@ -1,77 +1,18 @@
 //! A campaign in one SQLite file.
 //!
 //! A [`Session`] keeps a [`Campaign`](crate::campaign::Campaign) in step with the file. It holds no
-//! lock between operations: an entry is written only if the log has not grown meanwhile, and otherwise
-//! the operation is judged again against what the other terminal did.
+//! lock between operations: an entry is written only if the log has not grown meanwhile, and
+//! otherwise the operation is judged again against what the other terminal did.
+//!
+//! [`database`] has the file, [`chain`] the rows of its log, and [`stored`] the JSON in each row.
 
 mod chain;
 mod database;
 mod session;
+pub(crate) mod stored;
 #[cfg(test)]
 mod tests;
+mod trouble;
 
 pub(crate) use session::{Session, begin, fresh_seed, login_name, now};
-
-use rusqlite::ErrorCode;
-
-/// Trouble with the file, in a technician's words.
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum Trouble {
-    #[error("there is no such file; check the path")]
-    Missing,
-    #[error("it is not a poolwise campaign database, and was left untouched")]
-    Foreign,
-    #[error(
-        "it was made by a newer poolwise (format {0}), and was left untouched; update poolwise to open it"
-    )]
-    Newer(u32),
-    #[error("it is damaged or cut short ({0}), and was left untouched; restore a backup")]
-    Damaged(String),
-    #[error("{} is damaged ({why}); the file was left untouched; restore a backup", entry_name(*number))]
-    DamagedEntry { number: usize, why: String },
-    #[error("another program has it locked; close that program and try again")]
-    Locked,
-    #[error(
-        "the file or its folder is read-only, or was moved; copy it to a folder that you can write to"
-    )]
-    ReadOnly,
-    #[error("the disk is full; free some space and try again")]
-    Full,
-    #[error("the disk failed, is full or is gone ({0})")]
-    Disk(String),
-}
-
-fn entry_name(number: usize) -> String {
-    format!(
-        "entry {number}{}",
-        if number == 1 {
-            ", which holds the population and settings,"
-        } else {
-            ""
-        }
-    )
-}
-
-impl From<rusqlite::Error> for Trouble {
-    fn from(error: rusqlite::Error) -> Self {
-        match error.sqlite_error_code() {
-            Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => Self::Locked,
-            Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen | ErrorCode::PermissionDenied) => {
-                Self::ReadOnly
-            }
-            Some(ErrorCode::DiskFull) => Self::Full,
-            Some(ErrorCode::SystemIoFailure) => Self::Disk(error.to_string()),
-            _ => Self::Damaged(crate::model::text::printable(&error.to_string()).into_owned()),
-        }
-    }
-}
-
-impl From<std::io::Error> for Trouble {
-    fn from(error: std::io::Error) -> Self {
-        match error.kind() {
-            std::io::ErrorKind::NotFound => Self::Missing,
-            std::io::ErrorKind::IsADirectory => Self::Foreign,
-            _ => Self::Disk(error.to_string()),
-        }
-    }
-}
+pub(crate) use trouble::Trouble;

@@ -1,18 +1,21 @@
+//! One operator's view of one campaign.
+
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use chrono::{SubsecRound, Utc};
 use rusqlite::Connection;
 
 use super::chain::Chain;
-use super::{Trouble, database};
-use crate::campaign::{Campaign, Draft, Entry, Event, Operator, Stamp};
+use super::database;
+use super::trouble::Trouble;
+use crate::campaign::{Campaign, Draft, Entry, Event, Operator, Refusal, Stamp};
 use crate::files::shown;
-use crate::model::Invalid;
 
-/// How long a look for other people's entries waits for a lock, in milliseconds.
-const GLANCE_MS: u32 = 20;
+/// How long a look for other people's entries waits for a lock: too short to be felt.
+const GLANCE: Duration = Duration::from_millis(20);
 
 pub(crate) fn now(operator: &Operator) -> Stamp {
     Stamp {
@@ -27,7 +30,7 @@ pub(crate) fn fresh_seed() -> u64 {
 }
 
 /// Begins a campaign now, for [`Session::create`] to store.
-pub(crate) fn begin(draft: &Draft, operator: &Operator) -> Result<Campaign, Invalid> {
+pub(crate) fn begin(draft: &Draft, operator: &Operator) -> Result<Campaign, Refusal> {
     draft.begin(fresh_seed(), now(operator))
 }
 
@@ -41,7 +44,6 @@ pub(crate) fn login_name() -> String {
         .unwrap_or_else(|| "unknown".into())
 }
 
-/// One operator's view of one campaign.
 pub(crate) struct Session {
     connection: Connection,
     /// `None` for practice, which lives in memory.
@@ -57,50 +59,47 @@ impl Session {
     /// Stores a campaign that has just begun. Without a path nothing touches the disk.
     pub(crate) fn create(path: Option<&Path>, campaign: Campaign) -> Result<Self> {
         let mut chain = Chain::default();
-        let mut fill = |connection: &mut Connection| {
-            campaign
-                .log()
-                .iter()
-                .try_for_each(|entry| chain.append(connection, entry).map(drop))
-                .map_err(Into::into)
+        let connection = if let Some(path) = path {
+            database::create(path, |file| write_log(&campaign, &mut chain, file))?;
+            database::open(path)?
+        } else {
+            let mut memory = database::in_memory()?;
+            write_log(&campaign, &mut chain, &mut memory)?;
+            memory
         };
-        let connection = match path {
-            Some(path) => database::create(path, fill)
-                .and_then(|()| database::open(path, database::MIGRATIONS))?,
-            None => database::in_memory()
-                .map_err(Into::into)
-                .and_then(|mut memory| fill(&mut memory).map(|()| memory))?,
-        };
-        let operator = campaign.log()[0].stamp.operator.clone();
         Ok(Self {
             connection,
             path: path.map(Into::into),
             chain,
+            operator: campaign.log()[0].stamp.operator.clone(),
             campaign,
-            operator,
             from_elsewhere: HashSet::new(),
         })
     }
 
     pub(crate) fn open(path: &Path, operator: Operator) -> Result<Self> {
-        let open = || {
-            let connection = database::open(path, database::MIGRATIONS)?;
-            let (mut chain, mut campaign) = (Chain::default(), None::<Campaign>);
-            chain.read(&connection, |entry| match &mut campaign {
-                Some(campaign) => campaign.apply(entry),
-                None => Campaign::from_first(entry).map(|first| campaign = Some(first)),
-            })?;
-            let campaign = campaign.ok_or(Trouble::Foreign)?;
-            anyhow::Ok(Self {
-                connection,
-                path: Some(path.into()),
-                chain,
-                campaign,
-                operator,
-                from_elsewhere: HashSet::new(),
-            })
-        };
-        open().with_context(|| format!("cannot open {}", shown(path)))
+        Self::read(path, operator).with_context(|| format!("cannot open {}", shown(path)))
+    }
+
+    fn read(path: &Path, operator: Operator) -> Result<Self, Trouble> {
+        let connection = database::open(path)?;
+        let mut chain = Chain::default();
+        let mut campaign: Option<Campaign> = None;
+        chain.read(&connection, |entry| {
+            match &mut campaign {
+                Some(campaign) => campaign.apply(entry)?,
+                None => campaign = Some(Campaign::from_first(entry)?),
+            }
+            Ok(())
+        })?;
+        Ok(Self {
+            connection,
+            path: Some(path.into()),
+            chain,
+            campaign: campaign.ok_or(Trouble::Foreign)?,
+            operator,
+            from_elsewhere: HashSet::new(),
+        })
     }
 
     pub(crate) fn campaign(&self) -> &Campaign {
@@ -133,27 +132,19 @@ impl Session {
 
     /// As `refresh`, but a locked file is left for next time, so that a screen never freezes.
     pub(crate) fn glance(&mut self) -> Result<bool, Trouble> {
-        let patience: u32 = self
-            .connection
-            .pragma_query_value(None, "busy_timeout", |row| row.get(0))?;
-        self.connection
-            .pragma_update(None, "busy_timeout", GLANCE_MS)?;
+        self.connection.busy_timeout(GLANCE)?;
         let refreshed = self.refresh();
-        self.connection
-            .pragma_update(None, "busy_timeout", patience)?;
-        refreshed.or_else(|trouble| {
-            if matches!(trouble, Trouble::Locked) {
-                Ok(false)
-            } else {
-                Err(trouble)
-            }
-        })
+        self.connection.busy_timeout(database::LOCK_PATIENCE)?;
+        match refreshed {
+            Err(Trouble::Locked) => Ok(false),
+            other => other,
+        }
     }
 
     /// Runs an operation on the latest state and saves its event. `None` if it had nothing to do.
     pub(crate) fn perform<E: Into<Option<Event>>>(
         &mut self,
-        operation: impl Fn(&Self) -> Result<E, Invalid>,
+        operation: impl Fn(&Self) -> Result<E, Refusal>,
     ) -> Result<Option<&Entry>> {
         loop {
             self.refresh().with_context(|| self.not_saved())?;
@@ -161,15 +152,18 @@ impl Session {
                 return Ok(None);
             };
             let entry = self.campaign.entry_for(event, now(&self.operator));
-            if self
-                .chain
-                .append(&mut self.connection, &entry)
-                .with_context(|| self.not_saved())?
-            {
+            if self.append(&entry).with_context(|| self.not_saved())? {
                 self.campaign.apply(entry)?;
                 return Ok(self.campaign.log().last());
             }
         }
+    }
+
+    fn append(&mut self, entry: &Entry) -> Result<bool> {
+        if let Some(path) = &self.path {
+            database::bring_up_to_date(&mut self.connection, path, database::MIGRATIONS)?;
+        }
+        Ok(self.chain.append(&mut self.connection, entry)?)
     }
 
     /// Saves an event that was prepared or previewed when the log had `length` entries.
@@ -178,21 +172,17 @@ impl Session {
         event: &Event,
         length: usize,
     ) -> Result<Option<&Entry>> {
-        // Tubes being scanned at another terminal change nothing that an event depends on.
-        let matters =
-            |entry: &Entry| !matches!(entry.event, Event::Ticked { .. } | Event::Noted { .. });
-        self.perform(
-            |session| match session.campaign.log().iter().skip(length).any(matters) {
-                false => Ok(event.clone()),
-                true => Err(Invalid(
-                    "another terminal changed the campaign meanwhile: look, then try again".into(),
-                )),
-            },
-        )
+        self.perform(|session| {
+            let mut since = session.campaign.log().iter().skip(length);
+            if since.any(could_outdate_an_event) {
+                return Err(Refusal::ChangedElsewhere);
+            }
+            Ok(event.clone())
+        })
     }
 
     /// This operator's last entry, unless another terminal made it while this one was open.
-    pub(crate) fn undoable(&self) -> Result<&Entry, Invalid> {
+    pub(crate) fn undoable(&self) -> Result<&Entry, Refusal> {
         self.campaign.undoable(|entry| {
             entry.stamp.operator == self.operator && !self.from_elsewhere.contains(&entry.number)
         })
@@ -217,4 +207,16 @@ impl Session {
     pub(super) fn connection(&self) -> &Connection {
         &self.connection
     }
+}
+
+fn write_log(campaign: &Campaign, chain: &mut Chain, connection: &mut Connection) -> Result<()> {
+    for entry in campaign.log() {
+        chain.append(connection, entry)?;
+    }
+    Ok(())
+}
+
+/// Tubes being scanned at another terminal change nothing that an event depends on.
+fn could_outdate_an_event(entry: &Entry) -> bool {
+    !matches!(entry.event, Event::Scanned { .. } | Event::Noted { .. })
 }

@@ -1,9 +1,10 @@
 use std::path::{Path, PathBuf};
 
 use rusqlite::Connection;
+use serde_json::Value;
 use tempfile::TempDir;
 
-use super::{Session, database};
+use super::{Session, database, stored};
 use crate::campaign::testing::{begin, pool};
 use crate::campaign::{Event, Reading};
 use crate::model::Outcome::{self, Negative, Positive};
@@ -261,16 +262,87 @@ fn a_backup_is_the_same_campaign_and_never_overwrites() {
 fn a_migration_backs_up_first() {
     let (folder, path) = stored();
     let hash = open(&path, "a").log_hash().to_owned();
-    let migrated = database::open(
-        &path,
-        &[database::MIGRATIONS, &["CREATE TABLE later (x)"]].concat(),
-    )
-    .unwrap();
-    migrated
+    let mut connection = database::open(&path).unwrap();
+    let later = [database::MIGRATIONS, &["CREATE TABLE later (x)"]].concat();
+    database::bring_up_to_date(&mut connection, &path, &later).unwrap();
+    connection
         .execute("INSERT INTO later VALUES (1)", [])
         .unwrap();
-    assert_eq!(
-        open(&folder.path().join("test.db.format-1.backup-1"), "a").log_hash(),
-        hash
+    let backup = format!("test.db.format-{}.backup-1", database::MIGRATIONS.len());
+    assert_eq!(open(&folder.path().join(backup), "a").log_hash(), hash);
+}
+
+#[test]
+fn a_file_that_a_newer_release_has_taken_over_gets_no_more_entries() {
+    let (_folder, path) = stored();
+    let mut session = open(&path, "a");
+    Connection::open(&path)
+        .unwrap()
+        .pragma_update(None, "user_version", 99)
+        .unwrap();
+    assert!(
+        record(&mut session, 2, Negative)
+            .unwrap_err()
+            .contains("newer poolwise")
     );
+}
+
+/// Every object in a JSON value, as a pointer. Settings are checked by their own table of keys.
+fn objects(value: &Value, pointer: String, found: &mut Vec<String>) {
+    if let Value::Array(items) = value {
+        for (index, item) in items.iter().enumerate().take(2) {
+            objects(item, format!("{pointer}/{index}"), found);
+        }
+    } else if let Value::Object(fields) = value {
+        for (name, field) in fields {
+            if name != "settings" && name != "changes" {
+                objects(field, format!("{pointer}/{name}"), found);
+            }
+        }
+        found.push(pointer);
+    }
+}
+
+/// The events of the released fixtures, which hold every kind.
+fn released_events() -> Vec<String> {
+    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
+    let mut events = Vec::new();
+    for name in [
+        "format-1.db",
+        "format-1/imported.db",
+        "format-1/overlap-noisy.db",
+    ] {
+        let connection = database::open(&fixtures.join(name)).unwrap();
+        let mut select = connection.prepare("SELECT event FROM log").unwrap();
+        let rows = select.query_map([], |row| row.get::<_, String>(0)).unwrap();
+        events.extend(rows.map(Result::unwrap));
+    }
+    events
+}
+
+#[test]
+fn a_released_event_is_written_again_to_the_letter() {
+    for json in released_events() {
+        assert_eq!(stored::write(&stored::read(&json).unwrap()).unwrap(), json);
+    }
+}
+
+#[test]
+fn an_unknown_field_anywhere_in_an_event_is_refused() {
+    let mut tried = 0;
+    for json in released_events() {
+        let event: Value = serde_json::from_str(&json).unwrap();
+        let mut pointers = Vec::new();
+        objects(&event, String::new(), &mut pointers);
+        for pointer in pointers {
+            let mut later = event.clone();
+            later.pointer_mut(&pointer).unwrap()["target"] = "flu".into();
+            assert!(
+                stored::read(&later.to_string()).is_err(),
+                "{pointer} in {json}"
+            );
+            tried += 1;
+        }
+    }
+    assert!(tried > 100, "{tried}");
 }

@@ -1,50 +1,70 @@
-//! The adaptive algorithms of Li, Chan, Huang, Kaced and Jaggi, "Group Testing with Prior Statistics".
+//! The adaptive algorithms of Li, Chan, Huang, Kaced and Jaggi, "Group Testing with Prior
+//! Statistics".
 //!
 //! The first pools are runs of the sorted priors that are positive about half the time. A positive
-//! pool is cut in two, and both parts are tested in the next round. A split takes time linear in the
-//! set. For example, at a prior of 1.6% the first pools hold 43 (`max-entropy`) or 42 samples.
+//! pool is cut in two, and both parts are tested in the next round. A split takes time linear in
+//! the set. For example, at a prior of 1.6% the first pools hold 43 (`max-entropy`) or 42 samples.
 
 use std::collections::VecDeque;
 use std::f64::consts::LN_2;
 
-use super::bands::pre_partition;
-use super::line::{Line, inside, mass_of};
-use super::tree::Tree;
-use super::{Pools, Scene, alone};
+use super::kit::bands::pre_partition;
+use super::kit::line::{Line, mass_of};
+use super::kit::tree::Tree;
+use super::kit::{Context, Pools, Strategy, alone};
+use crate::inference::bounds::Theorem;
+use crate::model::Probability;
+
+pub(super) static MAX_ENTROPY: Strategy = Strategy {
+    theorem: Some(Theorem::Laminar),
+    ..Strategy::plain("max-entropy", |_| Box::new(Laminar::MaxEntropy))
+};
+
+pub(super) static HUFFMAN: Strategy = Strategy {
+    theorem: Some(Theorem::Laminar),
+    ..Strategy::plain("huffman", |_| Box::new(Laminar::Huffman))
+};
+
+pub(super) static SHANNON_FANO: Strategy = Strategy {
+    theorem: Some(Theorem::Laminar),
+    ..Strategy::plain("shannon-fano", |_| Box::new(Laminar::ShannonFano))
+};
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Laminar {
+enum Laminar {
     MaxEntropy,
     Huffman,
     ShannonFano,
 }
 
 impl Tree for Laminar {
-    fn roots(&self, samples: &[usize], _rounds: usize, scene: &Scene) -> Pools {
-        if !scene.case.settings.pre_partition {
-            return self.first_stage(samples, scene);
+    fn first_pools(&self, samples: &[usize], _rounds: usize, context: &Context) -> Pools {
+        if !context.protocol().pre_partition {
+            return self.first_stage(samples, context);
         }
-        let parts = pre_partition(samples, scene);
-        parts
-            .pooled
-            .iter()
-            .flat_map(|band| self.first_stage(band, scene))
-            .chain(alone(&parts.alone))
-            .collect()
+        let bands = pre_partition(samples, context);
+        let mut pools = Pools::new();
+        for band in &bands.pooled {
+            pools.extend(self.first_stage(band, context));
+        }
+        pools.extend(alone(&bands.alone));
+        pools
     }
 
-    /// Under a round limit, as many levels of the tree are taken at once as it takes to finish in time.
-    fn split(&self, set: &[usize], rounds: usize, scene: &Scene) -> Pools {
+    /// Under a round limit, as many levels of the tree are taken at once as it takes to finish in
+    /// time.
+    fn split(&self, set: &[usize], rounds: usize, context: &Context) -> Pools {
+        let priors = context.priors();
         let levels = if rounds >= set.len() {
             1
         } else {
-            self.depth(set, scene.priors()).div_ceil(rounds)
+            self.depth(set, priors).div_ceil(rounds)
         };
-        let mut parts = self.halves(set, scene.priors());
+        let mut parts = self.halves(set, priors);
         for _ in 1..levels {
             parts = parts
                 .iter()
-                .flat_map(|part| self.halves(part, scene.priors()))
+                .flat_map(|part| self.halves(part, priors))
                 .collect();
         }
         parts
@@ -53,42 +73,51 @@ impl Tree for Laminar {
 
 impl Laminar {
     /// Greedily, from the highest prior down.
-    fn first_stage(self, samples: &[usize], scene: &Scene) -> Pools {
+    fn first_stage(self, samples: &[usize], context: &Context) -> Pools {
         let mut pools = Pools::new();
         let mut left = samples;
         while !left.is_empty() {
-            let (mut size, mut clean) = (0, 1.0);
-            for &sample in left.iter().rev().take(scene.cap()) {
-                let with_it = clean * (1.0 - scene.priors()[sample]);
-                let fits =
-                    with_it >= 0.5 || (self == Self::MaxEntropy && 0.5 - with_it < clean - 0.5);
-                if size > 0 && !fits {
-                    break;
-                }
-                (size, clean) = (size + 1, with_it);
-            }
-            let (rest, pool) = left.split_at(left.len() - size);
+            let (rest, pool) = left.split_at(left.len() - self.last_pool_size(left, context));
             pools.push(pool.to_vec());
             left = rest;
         }
         pools
     }
 
-    fn depth(self, set: &[usize], priors: &[f64]) -> usize {
+    /// How many from the end are negative together at least half the time, or for `max-entropy`
+    /// as nearly half the time as can be.
+    fn last_pool_size(self, samples: &[usize], context: &Context) -> usize {
+        let mut size = 0;
+        let mut negative = 1.0;
+        for &sample in samples.iter().rev().take(context.cap()) {
+            let with_it = negative * context.priors()[sample].complement();
+            let is_nearer = self == Self::MaxEntropy && 0.5 - with_it < negative - 0.5;
+            if size > 0 && with_it < 0.5 && !is_nearer {
+                break;
+            }
+            size += 1;
+            negative = with_it;
+        }
+        size
+    }
+
+    fn depth(self, set: &[usize], priors: &[Probability]) -> usize {
         if set.len() == 1 {
             return 0;
         }
-        1 + self
-            .halves(set, priors)
+        let halves = self.halves(set, priors);
+        1 + halves
             .iter()
             .map(|half| self.depth(half, priors))
             .max()
             .unwrap_or(0)
     }
 
-    fn halves(self, set: &[usize], priors: &[f64]) -> Pools {
+    fn halves(self, set: &[usize], priors: &[Probability]) -> Pools {
+        if set.len() == 1 {
+            return vec![set.to_vec()];
+        }
         let cut = match self {
-            _ if set.len() == 1 => return vec![set.to_vec()],
             Self::Huffman => return huffman_halves(set, priors),
             Self::MaxEntropy => even_odds_cut(set, priors),
             Self::ShannonFano => even_weight_cut(set, priors),
@@ -98,59 +127,83 @@ impl Laminar {
 }
 
 /// Where the riskier part is positive with a chance nearest to a half, given that the set is.
-fn even_odds_cut(set: &[usize], priors: &[f64]) -> usize {
+fn even_odds_cut(set: &[usize], priors: &[Probability]) -> usize {
     let line = Line::new(set, priors);
-    let (n, half) = (set.len(), line.positive(0..set.len()) / 2.0);
-    let near = line.reach(0, line.mass(0..n) - mass_of(half).min(LN_2));
-    let miss = |cut: &usize| (line.positive(*cut..n) - half).abs();
-    [near, near + 1]
-        .map(|cut| cut.clamp(1, n - 1))
-        .into_iter()
-        .min_by(|a, b| miss(a).total_cmp(&miss(b)))
-        .unwrap_or(1)
+    let n = set.len();
+    let half = line.positive(0..n) / 2.0;
+    let wanted_mass = Probability::calculated(half)
+        .map_or(LN_2, mass_of)
+        .min(LN_2);
+    let near = line.reach(0, line.mass(0..n) - wanted_mass);
+    let before = near.clamp(1, n - 1);
+    let after = (near + 1).clamp(1, n - 1);
+    let before_misses_by = (line.positive(before..n) - half).abs();
+    let after_misses_by = (line.positive(after..n) - half).abs();
+    if after_misses_by < before_misses_by {
+        after
+    } else {
+        before
+    }
 }
 
 /// Where the priors on either side add up most nearly alike.
-fn even_weight_cut(set: &[usize], priors: &[f64]) -> usize {
-    let weight = |&sample: &usize| inside(priors[sample]);
-    let mut excess = set.iter().map(weight).sum::<f64>() / 2.0;
-    let light = set.iter().map(weight).take_while(|weight| {
-        excess -= weight;
-        excess > -weight / 2.0
-    });
-    light.count().clamp(1, set.len() - 1)
+fn even_weight_cut(set: &[usize], priors: &[Probability]) -> usize {
+    let weights = set.iter().map(|&sample| priors[sample].uncertain().get());
+    let mut short_of_half = weights.clone().sum::<f64>() / 2.0;
+    let mut cut = 0;
+    for weight in weights {
+        short_of_half -= weight;
+        if short_of_half <= -weight / 2.0 {
+            break;
+        }
+        cut += 1;
+    }
+    cut.clamp(1, set.len() - 1)
 }
 
-/// The two subtrees below the root of the set's Huffman tree, built with two queues.
-fn huffman_halves(set: &[usize], priors: &[f64]) -> Pools {
+/// A sample or a subtree. Samples are numbered by their place in the set, and subtrees after them.
+#[derive(Clone, Copy)]
+struct Node {
+    number: usize,
+    weight: f64,
+}
+
+/// The two subtrees below the root of the set's Huffman tree, built with two sorted queues.
+fn huffman_halves(set: &[usize], priors: &[Probability]) -> Pools {
     let n = set.len();
-    let mut leaves = set
-        .iter()
-        .map(|&sample| inside(priors[sample]))
-        .zip(0..)
-        .peekable();
-    let mut merged: VecDeque<(f64, usize)> = VecDeque::with_capacity(n);
-    let mut parent: Vec<usize> = (0..2 * n - 2).collect();
-    for node in n..2 * n - 2 {
+    let mut leaves = VecDeque::with_capacity(n);
+    for (number, &sample) in set.iter().enumerate() {
+        let weight = priors[sample].uncertain().get();
+        leaves.push_back(Node { number, weight });
+    }
+    let mut subtrees = VecDeque::with_capacity(n);
+    // The last merge, which would make the root, is left out.
+    let mut top: Vec<usize> = (0..2 * n - 2).collect();
+    for number in n..2 * n - 2 {
         let mut weight = 0.0;
         for _ in 0..2 {
-            let leaf = leaves.next_if(|leaf| merged.front().is_none_or(|inner| leaf.0 <= inner.0));
-            if let Some(lightest) = leaf.or_else(|| merged.pop_front()) {
-                parent[lightest.1] = node;
-                weight += lightest.0;
+            if let Some(lightest) = pop_lightest(&mut leaves, &mut subtrees) {
+                top[lightest.number] = number;
+                weight += lightest.weight;
             }
         }
-        merged.push_back((weight, node));
+        subtrees.push_back(Node { number, weight });
     }
-    for node in (0..parent.len()).rev() {
-        parent[node] = parent[parent[node]];
+    // From each node's parent to its topmost ancestor.
+    for number in (0..top.len()).rev() {
+        top[number] = top[top[number]];
     }
-    let side = |first: bool| {
-        set.iter()
-            .zip(&parent)
-            .filter(|(_, top)| (**top == parent[0]) == first)
-            .map(|each| *each.0)
-            .collect()
-    };
-    vec![side(true), side(false)]
+    let mut halves = vec![Vec::new(), Vec::new()];
+    for (number, &sample) in set.iter().enumerate() {
+        halves[usize::from(top[number] != top[0])].push(sample);
+    }
+    halves
+}
+
+fn pop_lightest(leaves: &mut VecDeque<Node>, subtrees: &mut VecDeque<Node>) -> Option<Node> {
+    match (leaves.front(), subtrees.front()) {
+        (Some(leaf), Some(subtree)) if leaf.weight > subtree.weight => subtrees.pop_front(),
+        (Some(_), _) => leaves.pop_front(),
+        (None, _) => subtrees.pop_front(),
+    }
 }

@@ -1,200 +1,105 @@
-//! From evidence to the next round of pools.
+//! The ways of pooling: one file or folder for each, and [`STRATEGIES`], the one list of them.
 //!
-//! [`choose`] turns the settings into a [`Method`]: a concrete strategy and what was tuned for it.
-//! A [`Planner`] applies the lab's limits, sorts the unsettled samples into [`Batch`]es and hands
-//! each to the [`Strategy`]. A strategy may cache, but only what its input determines, so any evidence
-//! at all gets a sound next round. [`Forecast`] says what a method will cost.
+//! Each file declares a [`Strategy`], which states its name and its traits, proposes the
+//! [`Method`]s that are worth trying under the lab's limits, and builds the [`Pooler`] that turns a
+//! [`Batch`] of samples into pools. Nothing elsewhere asks for a strategy by name to learn what it
+//! can do. [`kit`] has these types, and the tools that several strategies share.
 
-mod bands;
 mod block;
-mod choice;
-mod comparison;
 mod coupon;
 mod dorfman;
-mod forecast;
 mod hierarchical;
 mod individual;
+mod kit;
 mod laminar;
-mod line;
-mod memo;
 mod nested;
 mod overlap;
-mod planner;
-mod rehearsal;
-mod sensitivity;
-mod sizing;
+
+use std::fmt;
+use std::str::FromStr;
+
+pub(crate) use dorfman::DORFMAN;
+pub(crate) use kit::{
+    Batch, Context, Enquiry, Expectation, Method, Pooler, Pools, Strategy, alone,
+};
 #[cfg(test)]
-mod tests;
-mod tree;
+pub(crate) use overlap::{Discounts, OVERLAP, Overlap};
 
-use std::cell::OnceCell;
+use crate::model::BadValue;
 
-use serde::{Deserialize, Serialize};
+/// In the order in which `plan` shows them. Where `auto` finds a tie, the earlier wins.
+pub(crate) static STRATEGIES: &[&Strategy] = &[
+    &individual::INDIVIDUAL,
+    &dorfman::DORFMAN,
+    &hierarchical::HIERARCHICAL,
+    &nested::NESTED,
+    &overlap::OVERLAP,
+    &laminar::MAX_ENTROPY,
+    &laminar::HUFFMAN,
+    &laminar::SHANNON_FANO,
+    &coupon::COUPON,
+    &block::BLOCK,
+];
 
-pub(crate) use choice::{check, choose};
-pub(crate) use comparison::{Comparison, Row, WhatIf};
-pub(crate) use forecast::Forecast;
-pub(crate) use planner::Planner;
-pub(crate) use rehearsal::{Summary, Trial};
+/// What the `strategy` setting may say.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum StrategyName {
+    /// Whichever is best within the limits.
+    Auto,
+    Named(&'static Strategy),
+}
 
-use crate::inference::{Case, Evidence};
-use crate::model::StrategyName;
+impl StrategyName {
+    pub(crate) fn all() -> Vec<Self> {
+        let mut all = vec![Self::Auto];
+        all.extend(STRATEGIES.iter().copied().map(Self::Named));
+        all
+    }
 
-/// Each pool's members.
-type Pools = Vec<Vec<usize>>;
+    /// Its place in [`Self::all`].
+    pub(crate) fn position(self) -> usize {
+        let position = Self::all().iter().position(|&name| name == self);
+        position.unwrap_or_default()
+    }
 
-trait Strategy: Send + Sync {
-    /// The next pools for a batch. No pool may exceed the cap or be a whole set again, and the batch
-    /// must be able to finish within its rounds, the last of which tests alone whoever is left.
-    fn pools(&self, batch: &Batch, scene: &Scene) -> Pools;
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Named(strategy) => strategy.name,
+        }
+    }
 
-    /// What an untested batch will cost, where that can be calculated.
-    fn expectation(&self, _batch: &Batch, _scene: &Scene) -> Option<forecast::Exact> {
-        None
+    pub(crate) fn overlaps(self) -> bool {
+        matches!(self, Self::Named(strategy) if strategy.overlaps())
     }
 }
 
-/// Unsettled samples that may share pools and have the same allowance left. Lists run from the
-/// lowest prior to the highest, and in input order among equals.
-#[derive(Debug, Clone, Default)]
-struct Batch {
-    /// Disjoint sets of two or more, each known to hold a positive. Overlapping strategies get none.
-    sets: Pools,
-    /// Samples that are in no such set.
-    free: Vec<usize>,
-    /// Rounds left, this one included: 2 or more, except in a one-round design.
-    rounds: usize,
-    /// Most pools that a sample may join in this round.
-    joins: usize,
-    /// No result has touched these samples yet.
-    fresh: bool,
-    /// This batch's stretch of the round's samples, from 0 to 1, for sharing out `tests` and `error_bound`.
-    share: std::ops::Range<f64>,
-}
+impl FromStr for StrategyName {
+    type Err = BadValue;
 
-impl Batch {
-    fn budget(&self, scene: &Scene) -> sizing::Budget {
-        let settings = scene.case.settings;
-        let upto = |tests: usize, share: f64| (tests as f64 * share).round() as usize;
-        match settings.tests {
-            Some(tests) => {
-                sizing::Budget::Tests(upto(tests, self.share.end) - upto(tests, self.share.start))
-            }
-            None => sizing::Budget::Error(
-                sizing::MARGIN * settings.error_bound * (self.share.end - self.share.start),
-            ),
+    fn from_str(text: &str) -> Result<Self, BadValue> {
+        let all = Self::all();
+        match all
+            .iter()
+            .find(|name| name.word().eq_ignore_ascii_case(text.trim()))
+        {
+            Some(&name) => Ok(name),
+            None => Err(BadValue::UnknownWord {
+                text: text.to_owned(),
+                known: all.into_iter().map(Self::word).collect(),
+            }),
         }
     }
 }
 
-/// What all batches of one round share.
-struct Scene<'a> {
-    case: Case<'a>,
-    seed: u64,
-    posterior: OnceCell<Vec<f64>>,
-}
-
-impl<'a> Scene<'a> {
-    fn new(case: Case<'a>, seed: u64) -> Self {
-        Self {
-            case,
-            seed,
-            posterior: OnceCell::new(),
-        }
-    }
-
-    fn priors(&self) -> &[f64] {
-        self.case.population.priors()
-    }
-
-    fn posterior(&self) -> &[f64] {
-        self.posterior
-            .get_or_init(|| self.case.posterior().probability)
-    }
-
-    fn cap(&self) -> usize {
-        self.case.settings.limits().pool_size.get()
-    }
-
-    /// Whether a sample that is positive by inference still needs its own test.
-    fn confirms(&self) -> bool {
-        self.case.settings.limits().confirm_positives || !self.case.settings.assay.is_perfect()
+impl fmt::Display for StrategyName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.word())
     }
 }
 
-/// A concrete strategy with its tuning. The log stores it, so it is chosen only once.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Method {
-    pub(crate) strategy: StrategyName,
-    /// The rounds that it plans for, which may be fewer than the limit allows.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(crate) rounds: Option<usize>,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    riskiest_first: bool,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    doubt_above: Option<f64>,
-    /// Most pools that it puts a sample in at once, where that is fewer than the limits allow.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    layers: Option<usize>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    miss_price: Option<f64>,
-}
-
-impl Method {
-    fn new(strategy: StrategyName, rounds: Option<usize>) -> Self {
-        Self {
-            strategy,
-            rounds,
-            riskiest_first: false,
-            doubt_above: None,
-            layers: None,
-            miss_price: None,
-        }
+impl serde::Serialize for StrategyName {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.word())
     }
-
-    /// The same method, adopted when some rounds are already spent.
-    pub(crate) fn after(self, spent: usize) -> Self {
-        Self {
-            rounds: self.rounds.map(|rounds| rounds + spent),
-            ..self
-        }
-    }
-
-    fn is_one_at_a_time(self) -> bool {
-        self.strategy == StrategyName::Nested && self.rounds.is_none()
-    }
-
-    /// Tells the evidence how a round issued by this method is to be read.
-    pub(crate) fn begin_round(self, evidence: &mut Evidence) {
-        // Pools laid out for retesting by probability stay so, whatever strategy follows.
-        evidence.doubt_above = self.doubt_above.or(evidence.doubt_above);
-        evidence.decoded_below = evidence.tallies().len();
-    }
-
-    fn build(self) -> Box<dyn Strategy> {
-        use {laminar::Laminar, tree::Branching};
-        match self.strategy {
-            StrategyName::Auto | StrategyName::Individual => {
-                Box::new(Branching(individual::Individual))
-            }
-            StrategyName::Dorfman => Box::new(Branching(dorfman::Dorfman)),
-            StrategyName::Hierarchical => {
-                Box::new(Branching(hierarchical::Hierarchical::default()))
-            }
-            StrategyName::Nested if self.is_one_at_a_time() => {
-                Box::new(nested::Sequential::new(self.riskiest_first))
-            }
-            StrategyName::Nested => Box::new(nested::Staged::default()),
-            StrategyName::Overlap => Box::new(overlap::Overlap::new(self.miss_price)),
-            StrategyName::MaxEntropy => Box::new(Branching(Laminar::MaxEntropy)),
-            StrategyName::Huffman => Box::new(Branching(Laminar::Huffman)),
-            StrategyName::ShannonFano => Box::new(Branching(Laminar::ShannonFano)),
-            StrategyName::Coupon => Box::new(coupon::Coupon::over(coupon::whole)),
-            StrategyName::Block => Box::new(coupon::Coupon::over(block::blocks)),
-        }
-    }
-}
-
-fn alone(samples: &[usize]) -> Pools {
-    samples.iter().map(|&sample| vec![sample]).collect()
 }

@@ -1,6 +1,8 @@
 //! One record for each command, which feeds the parser, completion, the footer and the help.
 
-use crate::model::{Invalid, Stated, settings};
+use crate::settings;
+use crate::settings::Stated;
+use crate::tui::not_done::NotDone;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Verb {
@@ -204,10 +206,11 @@ impl<'a> Arguments<'a> {
     }
 
     /// The refusal that shows how the command is typed.
-    pub(super) fn usage(&self) -> Invalid {
-        match Command::of(self.verb) {
-            Some(command) => Invalid(format!("type it as: {} {}", command.word, command.usage)),
-            None => Invalid(String::new()),
+    pub(super) fn usage(&self) -> NotDone {
+        let command = Command::of(self.verb);
+        NotDone::Usage {
+            word: command.map_or("", |command| command.word),
+            usage: command.map_or("", |command| command.usage),
         }
     }
 
@@ -219,7 +222,7 @@ impl<'a> Arguments<'a> {
     }
 
     /// Takes the next word, which must be there.
-    pub(super) fn word(&mut self) -> Result<&'a str, Invalid> {
+    pub(super) fn word(&mut self) -> Result<&'a str, NotDone> {
         self.next().ok_or_else(|| self.usage())
     }
 
@@ -244,7 +247,7 @@ impl<'a> Arguments<'a> {
     }
 
     /// Takes `name` and the value after it, if they come next.
-    pub(super) fn named<T: std::str::FromStr>(&mut self, name: &str) -> Result<Option<T>, Invalid> {
+    pub(super) fn named<T: std::str::FromStr>(&mut self, name: &str) -> Result<Option<T>, NotDone> {
         if !self.keyword(name) {
             return Ok(None);
         }
@@ -259,12 +262,12 @@ impl<'a> Arguments<'a> {
     }
 
     /// All that is left, which must be something.
-    pub(super) fn text(self) -> Result<&'a str, Invalid> {
+    pub(super) fn text(self) -> Result<&'a str, NotDone> {
         self.remainder().ok_or_else(|| self.usage())
     }
 
     /// `KEY VALUE` or `KEY=VALUE`.
-    pub(super) fn setting(mut self) -> Result<Stated, Invalid> {
+    pub(super) fn setting(mut self) -> Result<Stated, NotDone> {
         let Some((key, rest)) = self.rest.split_once([' ', '=']) else {
             return Err(self.usage());
         };

@@ -5,19 +5,20 @@ use anyhow::Result;
 use super::dialog::Dialog;
 use super::jobs::{Cancellation, Task};
 use super::widgets::Pager;
-use crate::campaign::{Campaign, Event};
+use crate::campaign::{Campaign, Event, Refusal};
 use crate::catalogue::Found;
 use crate::export::Report;
 use crate::import::Loaded;
-use crate::model::{Invalid, Settings};
+use crate::planning::Comparison;
+use crate::settings::Settings;
 use crate::store::Session;
-use crate::strategy::Comparison;
+use crate::tui::not_done::NotDone;
 
 /// What a line leads to, or why it was refused.
-pub(super) type Reply = Result<Effect, Invalid>;
+pub(super) type Reply = Result<Effect, NotDone>;
 
 /// Gives the event to save, or `None` if nothing would change.
-pub(super) type Operation = Box<dyn Fn(&Session) -> Result<Option<Event>, Invalid> + Send>;
+pub(super) type Operation = Box<dyn Fn(&Session) -> Result<Option<Event>, Refusal> + Send>;
 
 pub(super) enum Effect {
     Nothing,
@@ -72,7 +73,7 @@ impl Effect {
     }
 
     pub(super) fn save<E: Into<Option<Event>>>(
-        operation: impl Fn(&Session) -> Result<E, Invalid> + Send + 'static,
+        operation: impl Fn(&Session) -> Result<E, Refusal> + Send + 'static,
     ) -> Self {
         Self::Save(Box::new(move |session| operation(session).map(Into::into)))
     }

@@ -39,6 +39,7 @@ mod effect;
 mod jobs;
 mod keys;
 mod message;
+mod not_done;
 mod screens;
 mod terminal;
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use ratatui::style::{Color, Modifier, Style};
 
-use crate::inference::{Test, TestState};
+use crate::evidence::{Test, TestState};
 use crate::model::{Call, Outcome};
 
 #[derive(Debug, Clone, Copy)]

@@ -6,11 +6,11 @@ use rand::seq::IteratorRandom;
 use rand_chacha::ChaCha8Rng;
 
 use crate::campaign::testing::{any_prior, draft, reason, seeded, true_readings};
-use crate::campaign::{Campaign, Event, Reading, Run};
-use crate::inference::{Truth, generator};
-use crate::model::text::Word;
-use crate::model::{Assay, Call, Invalid, Outcome, Sample, StrategyName};
+use crate::campaign::{Campaign, Event, Reading, Refusal, Run};
+use crate::model::{Assay, Call, Outcome, Sample, Word, generator};
+use crate::planning::Truth;
 use crate::simulate;
+use crate::strategy::StrategyName;
 
 const SETTINGS: [&str; 14] = [
     "max_pool_size=5",
@@ -34,7 +34,7 @@ fn mishap(
     campaign: &Campaign,
     truth: &Truth,
     random: &mut ChaCha8Rng,
-) -> Result<Option<Event>, Invalid> {
+) -> Result<Option<Event>, Refusal> {
     let (population, evidence) = (campaign.population(), campaign.evidence());
     let any_sample = |random: &mut ChaCha8Rng| {
         population[random.random_range(0..population.len())]
@@ -75,7 +75,7 @@ fn mishap(
             .map(Some),
         9 => campaign
             .add_samples(vec![Sample::new(
-                format!("L{}", population.len()).try_into()?,
+                format!("L{}", population.len()).parse()?,
                 0.05.try_into()?,
             )])
             .map(Some),
@@ -89,7 +89,7 @@ fn mishap(
         13 | 14 => {
             let strategy = format!(
                 "strategy={}",
-                StrategyName::ALL.iter().choose(random).unwrap()
+                StrategyName::all().into_iter().choose(random).unwrap()
             );
             let change = if random.random() {
                 &strategy
@@ -121,7 +121,7 @@ fn run_out(
             .unwrap()
             .or_else(|| campaign.next_round())
         {
-            Some(event) => simulate::commit(campaign, event).unwrap(),
+            Some(event) => campaign.commit(event),
             None => break,
         }
     }
@@ -134,7 +134,9 @@ fn run_out(
 }
 
 fn stored(event: Option<&Event>) -> String {
-    serde_json::to_string(&event).unwrap()
+    event
+        .map(|event| crate::store::stored::write(event).unwrap())
+        .unwrap_or_default()
 }
 
 proptest! {
@@ -143,7 +145,7 @@ proptest! {
     #[test]
     fn whatever_happens_the_campaign_ends_and_corrected_entries_give_true_calls(
         priors in prop_oneof![prop::collection::vec(any_prior(), 1..25), prop::collection::vec(0.0..0.03, 40..70)],
-        strategy in prop::sample::select(StrategyName::ALL), settings in prop::sample::subsequence(&SETTINGS[..], 0..5), seed: u64,
+        strategy in prop::sample::select(StrategyName::all()), settings in prop::sample::subsequence(&SETTINGS[..], 0..5), seed: u64,
     ) {
         let Ok(mut campaign) = simulate::begin(&draft(&priors, &format!("strategy={strategy} {}", settings.join(" "))), seed) else { return Ok(()) };
         let mut random = generator(seed, 0);
@@ -152,7 +154,7 @@ proptest! {
         for _ in 0..40 {
             if let Ok(Some(event)) = mishap(&campaign, &truth, &mut random) {
                 written.push(stored(Some(&event)));
-                simulate::commit(&mut campaign, event).unwrap();
+                campaign.commit(event);
                 let resumed = campaign.resumed();
                 prop_assert!(resumed.evidence() == campaign.evidence() && resumed.findings() == campaign.findings());
                 prop_assert_eq!(stored(resumed.next_round().as_ref()), stored(campaign.next_round().as_ref()));
@@ -173,6 +175,6 @@ proptest! {
             prop_assert!(call != if truth.is_positive(sample) { Call::Negative } else { Call::Positive }, "sample {sample} is wrongly {call}");
         }
         prop_assert!(campaign.log().iter().zip(&written).all(|(entry, written)| stored(Some(&entry.event)) == *written));
-        prop_assert!(campaign.case().posterior().probability.iter().all(|p| (0.0..=1.0).contains(p)));
+        prop_assert!(campaign.case().posterior().probability.iter().all(|p| (0.0..=1.0).contains(&p.get())));
     }
 }

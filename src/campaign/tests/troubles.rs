@@ -3,7 +3,8 @@
 use crate::campaign::testing::{begin, pool, reason};
 use crate::campaign::{Campaign, Event, Reading, Run};
 use crate::model::Outcome::{Inconclusive, Invalid, Negative, Positive};
-use crate::model::{Population, Stated};
+use crate::model::Population;
+use crate::settings::Stated;
 
 const ALONE: [[usize; 1]; 4] = [[1], [2], [3], [4]];
 
@@ -267,7 +268,7 @@ fn limits_change_only_between_rounds_and_then_apply() {
         two_pools("")
             .change_settings(changes())
             .unwrap_err()
-            .0
+            .to_string()
             .contains("between rounds")
     );
     let mut campaign = after_first_round(Positive, "");
@@ -290,7 +291,7 @@ fn a_pool_of_ones_own_keeps_to_the_limits_and_takes_the_next_well() {
         campaign
             .add_pool(&["S1", "S6"])
             .unwrap_err()
-            .0
+            .to_string()
             .contains("kept for its own test")
     );
 }
@@ -312,7 +313,12 @@ fn undo_goes_back_entry_by_entry_but_never_behind_an_issued_round() {
     );
     assert!(undo(&campaign).is_err());
     later.advance();
-    assert!(undo(&later).unwrap_err().0.contains("use correct"));
+    assert!(
+        undo(&later)
+            .unwrap_err()
+            .to_string()
+            .contains("use correct")
+    );
 }
 
 #[test]
@@ -415,7 +421,7 @@ fn late_samples_without_the_tag_that_keeps_others_apart_are_not_pooled() {
         campaign
             .add_samples(samples[1..].to_vec())
             .unwrap_err()
-            .0
+            .to_string()
             .contains("\"owner\"")
     );
     samples[1..]

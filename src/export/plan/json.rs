@@ -4,9 +4,8 @@ use serde_json::{Value, json};
 
 use super::{Cost, advice};
 use crate::campaign::Draft;
-use crate::inference::bounds;
-use crate::model::Settings;
-use crate::strategy::{Comparison, Row};
+use crate::planning::{Comparison, Row, RuledOut};
+use crate::settings::Settings;
 
 pub(crate) fn json(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Value {
     let entropy = draft.population.entropy_bits();
@@ -16,10 +15,10 @@ pub(crate) fn json(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Valu
         .map(|row| row_json(&draft.settings, entropy, row))
         .collect();
     let mut ruled_out = Vec::new();
-    for (strategy, why) in &comparison.ruled_out {
+    for RuledOut { strategy, why } in &comparison.ruled_out {
         ruled_out.push(json!({
             "strategy": strategy,
-            "reason": why.0,
+            "reason": why.to_string(),
         }));
     }
     json!({
@@ -30,7 +29,7 @@ pub(crate) fn json(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Valu
         "strategies": strategies,
         "ruled_out": ruled_out,
         "what_if": comparison.what_ifs,
-        "bounds": bounds::applicable(&draft.population, &draft.settings, chosen.runs_as),
+        "bounds": chosen.runs_as.bounds(&draft.population, &draft.settings.protocol),
         "advice": advice(draft, comparison),
     })
 }

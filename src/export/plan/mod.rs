@@ -7,10 +7,11 @@ pub(crate) use json::json;
 pub(crate) use table::{LEGEND, heading, row_line};
 
 use crate::campaign::Draft;
-use crate::inference::bounds::{self, Bound};
+use crate::inference::bounds::Bound;
 use crate::model::text::{count, percent, printable};
-use crate::model::{Settings, StrategyName};
-use crate::strategy::{Comparison, Forecast, Row, WhatIf};
+use crate::planning::{Comparison, Forecast, Row, WhatIf};
+use crate::settings::Settings;
+use crate::strategy::{Strategy, StrategyName};
 
 /// Keeps rounding error from making a plan of one test a sample look dearer than that.
 const ROUNDING_SLACK: f64 = 1e-6;
@@ -65,17 +66,17 @@ fn notes(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Vec<String> {
         LEGEND.into(),
         "Each row takes its own strategy's defaults for limits that are not stated.".into(),
     ];
-    if settings.assay.is_perfect() {
+    if settings.protocol.assay.is_perfect() {
         lines.push("95% misses: the positives that an assay of 95% sensitivity would miss.".into());
     }
-    for (_, why) in &comparison.ruled_out {
-        lines.push(format!("Ruled out: {why}."));
+    for ruled_out in &comparison.ruled_out {
+        lines.push(format!("Ruled out: {}.", ruled_out.why));
     }
     lines.push(String::new());
     lines.push(format!("Chosen: {}.", verdict(settings, chosen)));
     lines.extend(advice(draft, comparison));
     lines.push(String::new());
-    let bounds = bounds::applicable(&draft.population, settings, chosen.runs_as);
+    let bounds = chosen.runs_as.bounds(&draft.population, &settings.protocol);
     lines.extend(bound_lines(&bounds));
     lines
 }
@@ -89,9 +90,9 @@ pub(crate) fn population_line(draft: &Draft) -> String {
 
 pub(crate) fn limits_line(settings: &Settings) -> String {
     let mut limits = Vec::new();
-    for (key, value, is_default) in settings.limits_in_force() {
-        let mark = if is_default { " (default)" } else { "" };
-        limits.push(format!("{key} {}{mark}", printable(&value)));
+    for limit in settings.limits_in_force() {
+        let mark = if limit.is_default { " (default)" } else { "" };
+        limits.push(format!("{} {}{mark}", limit.key, printable(&limit.value)));
     }
     limits.join(", ")
 }
@@ -99,7 +100,7 @@ pub(crate) fn limits_line(settings: &Settings) -> String {
 /// What a row means, in a sentence.
 pub(crate) fn verdict(settings: &Settings, row: &Row) -> String {
     let mut sentence = row.strategy.to_string();
-    if row.runs_as != row.strategy {
+    if row.strategy == StrategyName::Auto {
         sentence += &format!(" (runs {})", row.runs_as);
     }
     let tests = row.forecast.expected_tests;
@@ -120,18 +121,14 @@ pub(crate) fn verdict(settings: &Settings, row: &Row) -> String {
 }
 
 /// Warns of a plan that does no better than no plan.
-pub(crate) fn warning(
-    samples: usize,
-    strategy: StrategyName,
-    forecast: &Forecast,
-) -> Option<String> {
+pub(crate) fn warning(samples: usize, strategy: &Strategy, forecast: &Forecast) -> Option<String> {
     let tests = forecast.expected_tests;
     if tests > samples as f64 + ROUNDING_SLACK {
         return Some(format!(
             "Testing everyone alone is cheaper: {samples} tests, against {tests:.0} for {strategy}."
         ));
     }
-    if forecast.largest_pool == 1 && strategy != StrategyName::Individual && samples > 1 {
+    if forecast.largest_pool == 1 && strategy.ever_pools() && samples > 1 {
         return Some(format!(
             "Testing everyone alone is cheaper than any {strategy} pools that these settings \
              allow, so that is done."

@@ -2,9 +2,9 @@
 
 use super::Cost;
 use crate::campaign::Draft;
-use crate::model::Settings;
 use crate::model::text::percent;
-use crate::strategy::{Forecast, Row};
+use crate::planning::{Forecast, Row};
+use crate::settings::Settings;
 
 pub(crate) const LEGEND: &str =
     "~ simulated. Bad day: 95th percentile. xH: tests per bit of entropy.";
@@ -13,7 +13,7 @@ pub(crate) const LEGEND: &str =
 const RATIO_LIMIT: f64 = 100.0;
 
 pub(crate) fn heading(draft: &Draft) -> String {
-    let accuracy = if draft.settings.assay.is_perfect() {
+    let accuracy = if draft.settings.protocol.assay.is_perfect() {
         "95% misses"
     } else {
         " sens.  spec."
@@ -53,12 +53,12 @@ fn ratio_cell(draft: &Draft, forecast: &Forecast) -> String {
 }
 
 fn accuracy_cells(settings: &Settings, row: &Row) -> String {
-    if settings.assay.is_perfect() {
+    if settings.protocol.assay.is_perfect() {
         let missed = row.missed_at_95.map_or("-".into(), percent);
         format!("{missed:>10}")
     } else {
-        let sensitivity = percent(row.forecast.sensitivity);
-        let specificity = percent(row.forecast.specificity);
+        let sensitivity = percent(row.forecast.sensitivity.get());
+        let specificity = percent(row.forecast.specificity.get());
         format!("{sensitivity:>6} {specificity:>6}")
     }
 }

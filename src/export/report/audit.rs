@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Report;
 use crate::campaign::{Entry, Event, Stamp};
-use crate::inference::Test;
+use crate::evidence::Test;
 use crate::model::text::some_of;
 
 /// Keeps the list of failed tests to a paragraph.
@@ -23,7 +23,7 @@ impl Report {
             "entry {}, {}, {}",
             entry.number,
             entry.stamp.local_time(),
-            self.campaign.deed(entry)
+            self.campaign.who_did_what(entry)
         )
     }
 
@@ -79,7 +79,7 @@ fn is_routine(event: &Event) -> bool {
         Event::Started(_)
             | Event::RoundIssued { .. }
             | Event::Recorded { .. }
-            | Event::Ticked { .. }
+            | Event::Scanned { .. }
     )
 }
 

@@ -1,8 +1,7 @@
 //! How the uncertainty fell as the tests came in.
 
 use super::Report;
-use crate::inference::Test;
-use crate::model::entropy_bits;
+use crate::evidence::Test;
 
 /// Samples and pool members that all points together may visit: each needs a whole posterior.
 const WORK_BUDGET: usize = 2_000_000;
@@ -37,6 +36,10 @@ impl Report {
     /// The sum of each sample's own entropy.
     fn bits_left_after(&self, tests: &[Test]) -> f64 {
         let posterior = self.campaign.case().posterior_of(tests);
-        posterior.probability.into_iter().map(entropy_bits).sum()
+        posterior
+            .probability
+            .iter()
+            .map(|each| each.entropy_bits())
+            .sum()
     }
 }

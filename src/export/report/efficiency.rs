@@ -2,8 +2,8 @@
 
 use super::{Report, SampleRow};
 use crate::inference::bounds::{self, Bound};
+use crate::model::Call;
 use crate::model::text::count;
-use crate::model::{Call, entropy_bits};
 
 /// A smaller benchmark is shown as 0.0, and a ratio to that would mean nothing.
 const LEAST_BENCHMARK: f64 = 0.05;
@@ -15,11 +15,10 @@ pub(super) struct Figure {
 
 impl Report {
     pub(super) fn bounds(&self) -> Vec<Bound> {
-        bounds::applicable(
-            self.campaign.population(),
-            self.campaign.settings(),
-            self.campaign.strategy(),
-        )
+        let campaign = &self.campaign;
+        campaign
+            .strategy()
+            .bounds(campaign.population(), campaign.protocol())
     }
 
     /// Minus log2 of the prior probability of the calls, once they are all made. Samples that ended
@@ -119,10 +118,10 @@ impl Report {
 }
 
 fn bits_of_call(row: &SampleRow) -> f64 {
-    let prior = row.sample.prior.get();
+    let prior = row.sample.prior;
     match row.call {
-        Call::Positive => -prior.log2(),
-        Call::Negative => -(1.0 - prior).log2(),
-        _ => entropy_bits(prior),
+        Call::Positive => -prior.get().log2(),
+        Call::Negative => -prior.complement().log2(),
+        _ => prior.entropy_bits(),
     }
 }

@@ -136,7 +136,7 @@ impl Report {
                         td.word { (row.sample.source()) }
                         td.word { (row.call) }
                         td.word { (row.basis) }
-                        td.number { (percent(row.probability)) }
+                        td.number { (percent(row.probability.get())) }
                         td.small {
                             (self.pools_with_status(row.pools))
                             @if !row.notes.is_empty() {

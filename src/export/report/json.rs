@@ -8,8 +8,9 @@ use serde_json::{Value, json};
 
 use super::{Report, SampleRow};
 use crate::campaign::{Amendment, Campaign, Entry, Event};
+use crate::evidence::Test;
 use crate::export::Out;
-use crate::inference::{Flag, Test};
+use crate::inference::Flag;
 use crate::model::{Basis, Call, Outcome, Purpose, Quantity, Slot};
 
 /// Serialises item by item, so that a million rows are never in memory at once.
@@ -50,7 +51,7 @@ impl<'a> SampleJson<'a> {
             prior: sample.prior.get(),
             call: row.call,
             basis: row.basis,
-            probability: row.probability,
+            probability: row.probability.get(),
             probability_exact: row.exact,
             group: sample.group.as_deref(),
             rack: sample.rack.as_deref(),

@@ -27,7 +27,7 @@ pub(crate) use json::{PoolJson, entry_json};
 use super::Out;
 use crate::campaign::{Amendment, Campaign, Stamp, Subject};
 use crate::inference::Posterior;
-use crate::model::{Basis, Call, PoolId, Sample};
+use crate::model::{Basis, Call, PoolId, Probability, Sample};
 
 words! {
     pub(crate) enum ReportFormat {
@@ -57,7 +57,7 @@ pub(crate) struct SampleRow<'a> {
     pub(crate) sample: &'a Sample,
     pub(crate) call: Call,
     pub(crate) basis: Basis,
-    pub(crate) probability: f64,
+    pub(crate) probability: Probability,
     pub(crate) exact: bool,
     pub(crate) pools: &'a [PoolId],
     pub(crate) notes: &'a str,
@@ -134,15 +134,15 @@ struct Notes {
 impl Notes {
     fn of(campaign: &Campaign) -> Self {
         let mut notes = Self::default();
-        for (subject, text) in campaign.notes() {
-            let joined = match subject {
+        for note in campaign.notes() {
+            let joined = match note.subject {
                 Subject::Sample(sample) => notes.on_samples.entry(sample).or_default(),
                 Subject::Pool(pool) => notes.on_pools.entry(pool).or_default(),
             };
             if !joined.is_empty() {
                 joined.push_str("; ");
             }
-            joined.push_str(text.as_str());
+            joined.push_str(note.text.as_str());
         }
         notes
     }

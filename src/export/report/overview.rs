@@ -121,7 +121,7 @@ impl Report {
         let seed = self.campaign.seed();
         let limits = limits_line(settings);
         let mut method = format!("Strategy {strategy}, seed {seed}; {limits}.");
-        if settings.assay.is_perfect() {
+        if settings.protocol.assay.is_perfect() {
             method += " The assay is taken to be perfect.";
         }
         method

@@ -122,7 +122,11 @@ impl Report {
 
 /// How far chance may take the number of positives from what the priors expect.
 fn positives_allowance(population: &Population) -> f64 {
-    let variance: f64 = population.priors().iter().map(|p| p * (1.0 - p)).sum();
+    let variance: f64 = population
+        .priors()
+        .iter()
+        .map(|prior| prior.variance())
+        .sum();
     // Counts are skewed and whole, so one positive either way is never held against the priors.
     SURPRISING * variance.sqrt() + 1.0
 }

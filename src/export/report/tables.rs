@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use super::{Report, SampleRow};
 use crate::campaign::Entry;
+use crate::evidence::Test;
 use crate::export::cells::{Cell, Table};
-use crate::inference::Test;
-use crate::model::Sample;
-use crate::model::text::{Word, some_of};
+use crate::model::text::some_of;
+use crate::model::{Sample, Word};
 
 /// Keeps a pool's cell readable. The samples' table names every sample's pools.
 const MOST_MEMBERS_NAMED: usize = 200;
@@ -106,7 +106,7 @@ fn sample_cells<'a>(row: &SampleRow<'a>, standing: &str, tags: &BTreeSet<&str>) 
         sample.id.as_str().into(),
         row.call.word().into(),
         row.basis.word().into(),
-        row.probability.into(),
+        row.probability.get().into(),
         sample.prior.get().into(),
         sample.group.as_deref().into(),
         sample.rack.as_deref().into(),

@@ -3,8 +3,7 @@ use calamine::{Data, Reader};
 use super::{Report, ReportFormat};
 use crate::campaign::Campaign;
 use crate::campaign::testing::{begin, draft_of, pool, reason};
-use crate::model::text::Word;
-use crate::model::{Outcome, Sample};
+use crate::model::{Outcome, Sample, Word};
 
 fn report(campaign: &Campaign) -> Report {
     Report::new(campaign.clone(), "abc123", campaign.log()[0].stamp.clone()).unwrap()
@@ -81,7 +80,7 @@ fn users_text_stays_text_in_every_format() {
         "\u{1b}[2J",
     ];
     let samples: Vec<Sample> = ids
-        .map(|id| Sample::new(id.to_owned().try_into().unwrap(), 0.5.try_into().unwrap()))
+        .map(|id| Sample::new(id.parse().unwrap(), 0.5.try_into().unwrap()))
         .into();
     let mut campaign = crate::simulate::begin(
         &draft_of(samples.try_into().unwrap(), "notice=<b>weak</b>"),

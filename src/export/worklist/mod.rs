@@ -10,7 +10,7 @@ use anyhow::{Result, bail};
 
 use super::Out;
 use crate::campaign::Campaign;
-use crate::inference::Test;
+use crate::evidence::Test;
 use crate::model::text::{count, some_of};
 use crate::model::{Pool, Sample};
 
@@ -125,7 +125,7 @@ impl<'a> Worklist<'a> {
     fn transfers_into(&self, test: &'a Test) -> impl Iterator<Item = Transfer<'a>> + use<'a> {
         let population = self.campaign.population();
         let microlitres = self.campaign.microlitres_each(&test.pool);
-        test.witnesses().map(move |index| Transfer {
+        test.contents().map(move |index| Transfer {
             index,
             sample: &population[index],
             pool: &test.pool,

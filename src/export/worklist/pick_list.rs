@@ -7,9 +7,9 @@ use maud::{Markup, html};
 
 use super::barcode::barcode;
 use super::{Order, Transfer, Worklist, rounded};
+use crate::evidence::Test;
 use crate::export::Out;
 use crate::export::page::write_page;
-use crate::inference::Test;
 use crate::model::text::{count, printable};
 use crate::model::{Layout, PoolId, Slot, Well};
 
@@ -103,7 +103,7 @@ impl Worklist<'_> {
                 div {
                     strong { (test.pool.id) } " " (test.pool.place)
                     (barcode(test.pool.id))
-                    (count(test.witnesses().count(), "tube"))
+                    (count(test.contents().count(), "tube"))
                     @if let Some(microlitres) = self.campaign.microlitres_each(&test.pool) {
                         ", " (volume(microlitres)) " each"
                     }

@@ -7,7 +7,8 @@ use toml::Spanned;
 use toml::de::{DeString, DeTable, DeValue};
 
 use crate::import::problems::Problems;
-use crate::model::Invalid;
+use crate::model::BadValue;
+
 use crate::model::text::{printable, quoted};
 
 pub(super) type Value<'a> = Spanned<DeValue<'a>>;
@@ -94,7 +95,7 @@ impl<'t> Document<'t> {
         self.expect(text, name, value, "text or a number")
     }
 
-    pub(super) fn parsed<T: FromStr<Err = Invalid>>(
+    pub(super) fn parsed<T: FromStr<Err = BadValue>>(
         &mut self,
         name: &str,
         value: &Value,

@@ -1,7 +1,7 @@
 //! The keys of a campaign file, and advice for one that is out of place or misspelt.
 
-use crate::model::settings::KEYS;
 use crate::model::text::{nearest, quoted};
+use crate::settings::KEYS;
 
 pub(super) const TOP_KEYS: [&str; 9] = [
     "name",

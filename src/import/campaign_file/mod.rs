@@ -13,9 +13,9 @@ use self::document::{Document, Value};
 use self::keys::{TOP_KEYS, unknown_key};
 use super::sheet::{self, Priors};
 use super::{Contents, Input};
-use crate::model::settings::{KEYS, Section};
-use crate::model::text::{Word, quoted};
-use crate::model::{Probability, Sample, Settings, Stated};
+use crate::model::text::quoted;
+use crate::model::{Probability, Sample, Word};
+use crate::settings::{KEYS, Section, Settings, Stated};
 
 /// `default_prior` overrides the file's.
 pub(super) fn read(input: &mut Input, default_prior: Option<Probability>) -> Result<Contents> {

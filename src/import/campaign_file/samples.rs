@@ -92,9 +92,7 @@ impl<'v, 'a> Fields<'v, 'a> {
 fn read_id(document: &mut Document, value: &Value) -> Option<SampleId> {
     let line = document.line(value);
     let text = document.text("id", value)?;
-    document
-        .problems
-        .check(line, SampleId::try_from(text.to_owned()))
+    document.problems.check(line, text.parse())
 }
 
 fn read_tags(document: &mut Document, table: &Value) -> BTreeMap<String, String> {

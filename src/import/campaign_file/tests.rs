@@ -2,7 +2,7 @@ use std::path::Path;
 
 use crate::campaign::Draft;
 use crate::import::{Input, draft_from, is_unchanged, read_draft};
-use crate::model::settings::KEYS;
+use crate::settings::KEYS;
 
 const SAMPLE: &str = "[[samples]]\nid = \"S1\"\nprior = 0.02\n";
 
@@ -12,7 +12,16 @@ fn read(bytes: impl AsRef<[u8]>) -> Result<Draft, String> {
         None,
     )
     .map(|loaded| loaded.value)
-    .map_err(|error| error.to_string())
+    .map_err(|error| format!("{error:#}"))
+}
+
+fn priors(draft: &Draft) -> Vec<f64> {
+    draft
+        .population
+        .priors()
+        .iter()
+        .map(|prior| prior.get())
+        .collect()
 }
 
 #[test]
@@ -25,8 +34,8 @@ fn a_prior_comes_from_the_sample_its_group_or_the_default() {
     for bytes in [text.into(), format!("\u{feff}{text}").into_bytes(), utf16] {
         let draft = read(bytes).unwrap();
         assert_eq!(
-            (draft.name.as_str(), draft.population.priors()),
-            ("day", &[1.0, 0.12, 0.01][..])
+            (draft.name.as_str(), priors(&draft)),
+            ("day", vec![1.0, 0.12, 0.01])
         );
     }
 }
@@ -99,7 +108,7 @@ fn an_error_gives_the_file_the_line_the_value_and_the_fix() {
 
 #[test]
 fn every_setting_takes_its_own_example() {
-    for key in KEYS {
+    for key in KEYS.iter() {
         let draft = read(format!(
             "{SAMPLE}[{}]\n{} = {}\n",
             key.section, key.name, key.example
@@ -123,7 +132,7 @@ fn a_sheet_is_found_beside_its_campaign_file_and_counts_as_part_of_it() {
     .unwrap();
     std::fs::write(&sheet, "id,group\nS1,Contact\n").unwrap();
     let draft = read_draft(&file, None).unwrap().value;
-    assert_eq!(draft.population.priors(), [0.12]);
+    assert_eq!(priors(&draft), [0.12]);
     assert!(is_unchanged(&file, draft.source.as_ref().unwrap()));
     std::fs::write(&sheet, "id,group\nS2,contact\n").unwrap();
     assert!(!is_unchanged(&file, draft.source.as_ref().unwrap()));

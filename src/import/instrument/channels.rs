@@ -2,7 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use anyhow::{Result, bail};
+
 use super::{Measure, Signal};
+use crate::import::Lacking;
 use crate::model::CtRules;
 use crate::model::text::{quoted, some_of};
 
@@ -17,7 +20,7 @@ pub(super) fn pick(
     mut signals: Vec<Signal>,
     control_file: Option<Vec<Signal>>,
     rules: &CtRules,
-) -> Result<Channels, String> {
+) -> Result<Channels> {
     // A bare list of outcomes has had its control judged already.
     let is_raw = signals.iter().any(|signal| {
         !signal.target.is_empty() || (signal.stated.is_none() && signal.measure != Measure::Blank)
@@ -25,7 +28,7 @@ pub(super) fn pick(
     let control = match (control_file, &rules.internal_control) {
         (Some(mut file), Some(name)) => Some(take(&mut file, name, "internal control")?),
         (Some(file), None) if targets(&file).len() > 1 => {
-            return Err("the control file has several targets: name the internal control".into());
+            bail!("the control file has several targets: name the internal control");
         }
         (Some(file), None) => Some(file),
         (None, Some(name)) if is_raw => Some(take(&mut signals, name, "internal control")?),
@@ -35,10 +38,9 @@ pub(super) fn pick(
     let signals = match &rules.target {
         Some(name) if !found.is_empty() => take(&mut signals, name, "target")?,
         None if found.len() > 1 => {
-            return Err(format!(
-                "it has several targets: {}. Name one with --target, or target under [assay]",
-                listed(&signals)
-            ));
+            bail!(Lacking::Target {
+                listed: listed(&signals)
+            });
         }
         _ => signals,
     };
@@ -46,10 +48,10 @@ pub(super) fn pick(
         .as_ref()
         .is_some_and(|control| !targets(control).is_disjoint(&targets(&signals)))
     {
-        return Err(format!(
+        bail!(
             "the target and the internal control are both {}",
             listed(&signals)
-        ));
+        );
     }
     Ok(Channels {
         target: targets(&signals)
@@ -77,7 +79,7 @@ fn listed(signals: &[Signal]) -> String {
 }
 
 /// Removes the signals of one target: by its name, else its dye, else a word of its channel's title.
-fn take(signals: &mut Vec<Signal>, name: &str, what: &str) -> Result<Vec<Signal>, String> {
+fn take(signals: &mut Vec<Signal>, name: &str, what: &str) -> Result<Vec<Signal>> {
     let in_title = |title: &str| {
         title
             .split(|c: char| " .()/".contains(c))
@@ -90,19 +92,19 @@ fn take(signals: &mut Vec<Signal>, name: &str, what: &str) -> Result<Vec<Signal>
         &|signal| in_title(&signal.dye),
     ];
     let Some(matches) = ways.into_iter().find(|matches| signals.iter().any(matches)) else {
-        return Err(format!(
+        bail!(
             "the {what} {} is not in it; its targets are {}",
             quoted(name),
             listed(signals)
-        ));
+        );
     };
     let taken: Vec<Signal> = signals.extract_if(.., |signal| matches(signal)).collect();
     if targets(&taken).len() > 1 {
-        return Err(format!(
+        bail!(
             "the {what} {} could be any of {}: name one in full",
             quoted(name),
             listed(&taken)
-        ));
+        );
     }
     Ok(taken)
 }

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::channels::Channels;
 use super::{Measure, Signal, Skipped};
 use crate::campaign::Reading;
+use crate::import::Lacking;
 use crate::model::{CtRules, Outcome, PoolId, Slot};
 
 /// A well: by its place if the file gives one, else by its name.
@@ -25,13 +26,13 @@ pub(super) struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    pub(super) fn new(rules: &'a CtRules, channels: &'a Channels) -> Result<Self, String> {
+    pub(super) fn new(rules: &'a CtRules, channels: &'a Channels) -> Result<Self, Lacking> {
         let needs_cutoff = |signal: &Signal| {
             signal.stated.is_none()
                 && matches!(signal.measure, Measure::Ct(_) | Measure::NoAmplification)
         };
         if rules.cutoff.is_none() && channels.signals.iter().any(needs_cutoff) {
-            return Err("it holds Ct values, so the lab's cut-off is needed: give --ct-cutoff, or ct_cutoff under [assay]".into());
+            return Err(Lacking::Cutoff);
         }
         let passes = |signals: &'a Vec<Signal>| {
             let mut passed = HashMap::new();

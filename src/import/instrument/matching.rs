@@ -4,9 +4,11 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::Signal;
 use crate::campaign::{Campaign, Reading};
-use crate::inference::Test;
+use crate::evidence::Test;
+use crate::import::Lacking;
 use crate::model::text::{quoted, some_of};
 use crate::model::{Place, PoolId, Slot};
+use anyhow::{Error, bail};
 
 #[derive(Default)]
 pub(super) struct Matched<'a> {
@@ -50,20 +52,20 @@ pub(super) fn match_pools<'a>(
     signals: &'a [Signal],
     campaign: &Campaign,
     plate: Option<u32>,
-) -> Result<Matched<'a>, String> {
+) -> anyhow::Result<Matched<'a>> {
     let open_plates: BTreeSet<u32> = campaign
         .evidence()
         .open_tests()
         .map(|test| test.pool.place.plate)
         .collect();
     if open_plates.is_empty() {
-        return Err("no pool awaits a result: issue the next round first".into());
+        bail!("no pool awaits a result: issue the next round first");
     }
     if let Some(plate) = plate.filter(|plate| !open_plates.contains(plate)) {
-        return Err(format!(
+        bail!(
             "plate {plate} has no open pool; open plates: {}",
             some_of(&open_plates, 8)
-        ));
+        );
     }
     let by_name = names_pools(signals);
     let only_plate = plate.or(open_plates
@@ -82,7 +84,7 @@ pub(super) fn match_pools<'a>(
     };
     for signal in signals {
         let test = match (signal.slot, signal.plate.or(only_plate)) {
-            _ if by_name => named_pool(signal, campaign, plate)?,
+            _ if by_name => named_pool(signal, campaign, plate).map_err(Error::msg)?,
             (Some(_), Some(own)) if plate.is_some_and(|plate| plate != own) => {
                 Err("it is on another plate".into())
             }
@@ -90,14 +92,14 @@ pub(super) fn match_pools<'a>(
                 let test = at_place.get(&Place { plate, slot }).copied();
                 test.map_or(Ok(()), |test| {
                     check_holds_named_sample(signal, test, campaign)
-                })?;
+                })
+                .map_err(Error::msg)?;
                 test.ok_or_else(|| "no pool is in this well".into())
             }
             (Some(_), None) => {
-                return Err(format!(
-                    "it names no pools, and plates {} are open: say which with --plate",
-                    some_of(&open_plates, 8)
-                ));
+                bail!(Lacking::Plate {
+                    open: open_plates.into_iter().collect()
+                });
             }
             (None, _) => Err("it names no pool and no well".to_owned()),
         };
@@ -113,7 +115,7 @@ pub(super) fn match_pools<'a>(
             Err(why) => matched.strays.push((signal, why)),
         }
     }
-    check_wells_agree(&matched, campaign, &at_place)?;
+    check_wells_agree(&matched, campaign, &at_place).map_err(Error::msg)?;
     Ok(matched)
 }
 
@@ -126,7 +128,7 @@ fn named_pool<'c>(
     let Some(id) = signal.pool else {
         return Ok(Err("it names no pool".into()));
     };
-    let test = campaign.test(id).map_err(|why| why.0);
+    let test = campaign.test(id).map_err(|why| why.to_string());
     match (&test, signal.plate.or(plate)) {
         (Ok(test), Some(plate)) if test.is_open() && test.pool.place.plate != plate => {
             Err(format!(
@@ -168,7 +170,7 @@ fn check_wells_agree(
     at_place: &HashMap<Place, &Test>,
 ) -> Result<(), String> {
     for (&id, signals) in &matched.pools {
-        let place = campaign.test(id).map_err(|why| why.0)?.pool.place;
+        let place = campaign.test(id).map_err(|why| why.to_string())?.pool.place;
         // A Rotor-Gene's tube numbers say nothing of wells.
         let comparable = |slot: &Slot| slot.well().is_some() == place.slot.well().is_some();
         let slots: Vec<(usize, Slot)> = signals

@@ -21,8 +21,8 @@ pub(crate) use formats::Format;
 
 use super::{Input, Loaded};
 use crate::campaign::{Campaign, Reading, Source};
-use crate::model::text::{Word, count, printable, some_of};
-use crate::model::{CtRules, Outcome, PoolId, Quantity, Slot};
+use crate::model::text::{count, printable, some_of};
+use crate::model::{CtRules, Outcome, PoolId, Quantity, Slot, Word};
 
 pub(crate) const NO_MATCH: &str =
     "no row gives a result for an open pool. Check the plate, and export with wells or pool ids";
@@ -161,10 +161,10 @@ pub(crate) fn preview(
         control_signals = Some(signals);
     }
     let channels =
-        channels::pick(signals, control_signals, request.rules).map_err(|why| input.error(why))?;
-    let judge = judge::Judge::new(request.rules, &channels).map_err(|why| input.error(why))?;
+        channels::pick(signals, control_signals, request.rules).map_err(|why| input.blame(why))?;
+    let judge = judge::Judge::new(request.rules, &channels).map_err(|why| input.blame(why))?;
     let matched = matching::match_pools(&channels.signals, campaign, request.plate)
-        .map_err(|why| input.error(why))?;
+        .map_err(|why| input.blame(why))?;
     for warning in controls::check(&matched, campaign, &judge, format)? {
         input.notice(warning);
     }

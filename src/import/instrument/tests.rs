@@ -47,7 +47,7 @@ fn preview(
         request,
     )
     .map(|loaded| loaded.value)
-    .map_err(|error| error.to_string())
+    .map_err(|error| format!("{error:#}"))
 }
 
 fn outcomes(campaign: &Campaign, text: impl AsRef<[u8]>) -> String {
@@ -270,7 +270,7 @@ fn a_results_file_is_whole_or_refused() {
     let read = |text: &str| {
         read_results(Input::new(Path::new("results"), text.into()))
             .map(|loaded| loaded.value.len())
-            .map_err(|error| error.to_string())
+            .map_err(|error| format!("{error:#}"))
     };
     assert_eq!(
         [

@@ -3,6 +3,7 @@
 //! [`Columns`] says which column holds what, from the [`headings`] or, for a [`headerless`] sheet,
 //! from the content. [`rows`] makes a sample of each row, and the [`Roster`] refuses duplicates.
 
+mod bad_row;
 mod columns;
 mod footer;
 mod headerless;
@@ -45,7 +46,8 @@ pub(super) fn read(input: &mut Input, priors: &Priors) -> Result<Vec<Sample>> {
             count(parts.titles.len(), "row")
         ));
     }
-    prior_column::check(&columns, &table, parts.body, priors).map_err(|why| input.error(why))?;
+    prior_column::check_source(&columns, priors).map_err(|why| input.blame(why))?;
+    prior_column::check(&columns, &table, parts.body).map_err(|why| input.error(why))?;
 
     let samples = read_samples(input, &parts, &columns, priors)?;
     if columns.prior.is_none() && columns.group.is_some() && priors.groups.is_empty() {

@@ -2,18 +2,14 @@
 
 use super::Priors;
 use super::columns::Columns;
+use crate::import::Lacking;
 use crate::import::table::{Row, Table};
 use crate::model::Probability;
 use crate::model::text::quoted;
 
-pub(super) fn check(
-    columns: &Columns,
-    table: &Table,
-    rows: &[Row],
-    priors: &Priors,
-) -> Result<(), String> {
+pub(super) fn check(columns: &Columns, table: &Table, rows: &[Row]) -> Result<(), String> {
     let Some(column) = columns.prior else {
-        return check_other_source(columns, priors);
+        return Ok(());
     };
     check_not_split(rows, column)?;
     if columns.in_percent && table.hides_percent {
@@ -23,12 +19,12 @@ pub(super) fn check(
 }
 
 /// Without a column, the priors must come from the groups or the default.
-fn check_other_source(columns: &Columns, priors: &Priors) -> Result<(), String> {
+pub(super) fn check_source(columns: &Columns, priors: &Priors) -> Result<(), Lacking> {
     let groups_give_priors = columns.group.is_some() && !priors.groups.is_empty();
-    if groups_give_priors || priors.default.is_some() {
+    if columns.prior.is_some() || groups_give_priors || priors.default.is_some() {
         return Ok(());
     }
-    Err("it has no prior column: add one, or give --default-prior (default_prior in a campaign file)".into())
+    Err(Lacking::Priors)
 }
 
 /// Between commas, `0,02` falls apart into a prior of 0 and a cell of digits.

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::bad_row::BadRow;
 use crate::model::text::{nearest, quoted, some_of};
-use crate::model::{Invalid, Population, Probability};
+use crate::model::{Population, Probability};
 
 /// Looking for a near spelling is slow, and may be needed on every row.
 const MOST_GROUPS_COMPARED: usize = 100;
@@ -68,7 +69,7 @@ impl Priors {
         &self,
         own: Option<Probability>,
         group: Option<&str>,
-    ) -> Result<Risk, Invalid> {
+    ) -> Result<Risk, BadRow> {
         let Some(name) = group else {
             let prior = self.own_or_default(own)?;
             return Ok(Risk { prior, group: None });
@@ -84,22 +85,18 @@ impl Priors {
         }
     }
 
-    pub(super) fn own_or_default(&self, own: Option<Probability>) -> Result<Probability, Invalid> {
-        own.or(self.default).ok_or_else(|| {
-            Invalid(
-                "the sample has no prior: give it a prior or a group, or set a default prior"
-                    .into(),
-            )
-        })
+    pub(super) fn own_or_default(&self, own: Option<Probability>) -> Result<Probability, BadRow> {
+        own.or(self.default).ok_or(BadRow::NoPrior)
     }
 
-    fn unknown_group(&self, name: &str) -> Invalid {
+    fn unknown_group(&self, name: &str) -> BadRow {
         let known = self.groups.keys().map(String::as_str);
         let advice = match nearest(name, known.clone().take(MOST_GROUPS_COMPARED)) {
             Some(near) => format!("did you mean {}?", quoted(near)),
             None if self.groups.is_empty() => "give its prior under [groups]".into(),
             None => format!("[groups] has {}", some_of(known.map(quoted), 6)),
         };
-        Invalid(format!("unknown group {}: {advice}", quoted(name)))
+        let name = name.to_owned();
+        BadRow::UnknownGroup { name, advice }
     }
 }

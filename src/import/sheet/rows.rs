@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use super::bad_row::BadRow;
 use super::columns::Columns;
 use super::ids::{self, means_no_tube};
 use super::priors::{Priors, Risk};
 use crate::import::problems::Problems;
 use crate::import::table::Row;
-use crate::model::text::quoted;
-use crate::model::{Invalid, Probability, Sample, SampleId, Slot, Well};
+
+use crate::model::{Probability, Sample, SampleId, Slot, Well};
 
 impl Columns {
     /// A rack position that the scanner reports as holding no tube.
@@ -63,7 +64,7 @@ impl Columns {
         tags
     }
 
-    fn position_of(&self, row: &Row) -> Result<Option<Slot>, Invalid> {
+    fn position_of(&self, row: &Row) -> Result<Option<Slot>, BadRow> {
         let text = if self.position.is_some() {
             row.get(self.position).to_owned()
         } else {
@@ -72,17 +73,16 @@ impl Columns {
         if text.is_empty() {
             return Ok(None);
         }
-        text.parse().map(Some)
+        Ok(Some(text.parse()?))
     }
 
-    fn id_of(&self, row: &Row, position: Option<Slot>) -> Result<SampleId, Invalid> {
+    fn id_of(&self, row: &Row, position: Option<Slot>) -> Result<SampleId, BadRow> {
         let id = row.get(self.id);
         if ids::is_unread(id) {
-            let place = position.map_or(String::new(), |position| format!(" at {position}"));
-            return Err(Invalid(format!(
-                "{} may hide a tube{place}: scan it again, type its barcode, or write EMPTY",
-                quoted(id)
-            )));
+            return Err(BadRow::Unread {
+                text: id.to_owned(),
+                position,
+            });
         }
         let fault = if row.spoiled.contains(&self.id) {
             Some(ids::DIGITS_LOST)
@@ -90,12 +90,15 @@ impl Columns {
             ids::fault(id)
         };
         match fault {
-            Some(why) => Err(Invalid(format!("{} {why}", quoted(id)))),
-            None => id.to_owned().try_into(),
+            Some(why) => Err(BadRow::NotAnId {
+                text: id.to_owned(),
+                why,
+            }),
+            None => Ok(id.parse()?),
         }
     }
 
-    fn risk_of(&self, row: &Row, priors: &Priors) -> Result<Risk, Invalid> {
+    fn risk_of(&self, row: &Row, priors: &Priors) -> Result<Risk, BadRow> {
         let prior_text = row.get(self.prior);
         let group = non_empty(row.get(self.group));
         // A column called "risk" may well hold group names.
@@ -116,7 +119,7 @@ impl Columns {
         priors.resolve(own, group)
     }
 
-    fn own_prior(&self, text: &str) -> Result<Option<Probability>, Invalid> {
+    fn own_prior(&self, text: &str) -> Result<Option<Probability>, BadRow> {
         if text.is_empty() {
             return Ok(None);
         }
@@ -125,9 +128,7 @@ impl Columns {
         } else {
             text.parse()
         };
-        prior
-            .map(Some)
-            .map_err(|why| Invalid(format!("prior {why}")))
+        prior.map(Some).map_err(BadRow::Prior)
     }
 }
 
@@ -143,13 +144,10 @@ fn rack_row_letter(text: &str) -> String {
     }
 }
 
-fn yes_or_no(text: &str) -> Result<bool, Invalid> {
+fn yes_or_no(text: &str) -> Result<bool, BadRow> {
     match text.to_ascii_lowercase().as_str() {
         "true" | "yes" | "y" | "1" | "x" => Ok(true),
         "false" | "no" | "n" | "0" | "" => Ok(false),
-        _ => Err(Invalid(format!(
-            "test_alone {} is neither yes nor no",
-            quoted(text)
-        ))),
+        _ => Err(BadRow::TestAlone(text.to_owned())),
     }
 }

@@ -17,7 +17,7 @@ fn read_with(
     );
     samples
         .map(|samples| (samples, input.finish(()).notices))
-        .map_err(|error| error.to_string())
+        .map_err(|error| format!("{error:#}"))
 }
 
 /// Each sample as "id prior source".
@@ -222,7 +222,7 @@ fn what_is_ambiguous_or_missing_is_named() {
     assert!(
         read_with("id\nS1\n", None)
             .unwrap_err()
-            .contains("--default-prior")
+            .contains("no prior column")
     );
     assert!(
         read_with("id,prior\nS1,\n", None)

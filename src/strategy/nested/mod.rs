@@ -1,11 +1,86 @@
 //! Nested procedures, after Sobel and Groll, "Group testing to eliminate efficiently all defectives
-//! in a binomial sample". When part of a positive set tests positive, the rest is back at its prior,
-//! and is pooled again. When that part tests negative, the rest is known to be positive for free.
+//! in a binomial sample". When part of a positive set tests positive, the rest is back at its
+//! prior, and is pooled again. When that part tests negative, the rest is known to be positive for
+//! free.
+//!
+//! Without a round limit it runs [one test at a time](sequential); within one it is [`staged`].
 
 mod rates;
+mod search_table;
 mod sequential;
 mod staged;
 
-pub(super) use rates::MOST_ROUNDS;
-pub(super) use sequential::Sequential;
-pub(super) use staged::Staged;
+use self::rates::MOST_ROUNDS;
+use self::sequential::Sequential;
+use self::staged::Staged;
+use super::kit::{Enquiry, Method, Pooler, Strategy};
+
+/// One order must beat the other by more than rounding.
+const ROUNDING: f64 = 1e-9;
+
+pub(super) static NESTED: Strategy = Strategy {
+    calculates_as_if_perfect: true,
+    methods,
+    methods_for_auto,
+    ..Strategy::plain("nested", pooler)
+};
+
+fn pooler(method: Method) -> Box<dyn Pooler> {
+    match method.rounds {
+        None => Box::new(Sequential::new(method.riskiest_first)),
+        Some(_) => Box::new(Staged::default()),
+    }
+}
+
+fn methods(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
+    vec![one_at_a_time(strategy, enquiry).unwrap_or(staged(strategy, enquiry))]
+}
+
+fn methods_for_auto(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
+    let one_at_a_time = one_at_a_time(strategy, enquiry);
+    // Holding samples back saves nothing unless two rounds follow, or inference may stand.
+    let fewest_rounds = if enquiry.protocol.limits.confirm_positives {
+        4
+    } else {
+        3
+    };
+    let is_beaten = enquiry.is_clear_cut && one_at_a_time.is_some();
+    let mut methods = Vec::new();
+    if enquiry.rounds() >= fewest_rounds && !is_beaten {
+        methods.push(staged(strategy, enquiry));
+    }
+    methods.extend(one_at_a_time);
+    methods
+}
+
+fn staged(strategy: &'static Strategy, enquiry: &Enquiry) -> Method {
+    Method::in_rounds(strategy, enquiry.rounds().min(MOST_ROUNDS))
+}
+
+/// In the better of the two orders, if even its worst case keeps to the limits.
+fn one_at_a_time(strategy: &'static Strategy, enquiry: &Enquiry) -> Option<Method> {
+    // If all are positive, each takes a round.
+    if enquiry.rounds() < enquiry.samples {
+        return None;
+    }
+    let safest_first = Method::untuned(strategy);
+    let riskiest_first = Method {
+        riskiest_first: true,
+        ..safest_first
+    };
+    let (safest_tests, riskiest_tests) = rayon::join(
+        || enquiry.tests(safest_first),
+        || enquiry.tests(riskiest_first),
+    );
+    let better = if riskiest_tests < safest_tests - ROUNDING {
+        riskiest_first
+    } else {
+        safest_first
+    };
+    let worst_rounds = (enquiry.calculate)(better)?.rounds;
+    if worst_rounds < enquiry.rounds() {
+        Some(better)
+    } else {
+        None
+    }
+}

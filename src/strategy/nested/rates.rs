@@ -6,14 +6,24 @@
 
 use std::sync::OnceLock;
 
-use crate::strategy::line::chance_of;
+use crate::strategy::kit::line::chance_of;
 
-pub(in crate::strategy) const MOST_ROUNDS: usize = 24;
+/// By a dozen rounds nearly all the gain of one test at a time is had; this leaves ample room.
+pub(super) const MOST_ROUNDS: usize = 24;
+/// Bounds the tables. Larger sets are priced in proportion.
 pub(super) const LARGEST_POOL: usize = 1024;
 
+/// The rungs span priors from 1 in 9 million to 93%, each with 22% more mass than the last. Costs
+/// are smooth enough in log mass to be read off a straight line between two.
 const LOWEST_LOG_MASS: f64 = -16.0;
-const RUNG: f64 = 0.2;
+const RUNG_STEP: f64 = 0.2;
 const RUNGS: usize = 86;
+
+/// Costs are flat near their best, so only so many of a large set's options are tried.
+const SIZES_IN_A_DOUBLING: usize = 32;
+const HOLDS_TRIED: usize = 32;
+const PART_COUNTS_IN_A_DOUBLING: usize = 8;
+const MOST_PARTS: usize = 64;
 
 pub(super) struct Rates {
     cap: usize,
@@ -22,111 +32,146 @@ pub(super) struct Rates {
     rungs: Vec<OnceLock<Rung>>,
 }
 
-/// Both are indexed by the rounds left.
+/// The tables for one prior. Both are indexed by the rounds left.
 struct Rung {
     /// Then by size. A set of one is positive by inference.
-    set: Vec<Vec<f64>>,
-    free: Vec<f64>,
+    positive_set: Vec<Vec<f64>>,
+    free_sample: Vec<f64>,
 }
 
 impl Rates {
     pub(super) fn new(cap: usize, rounds: usize, confirms: bool) -> Self {
-        let rungs = (0..RUNGS).map(|_| OnceLock::new()).collect();
         Self {
             cap: cap.min(LARGEST_POOL),
             rounds: rounds.min(MOST_ROUNDS),
             confirms,
-            rungs,
+            rungs: (0..RUNGS).map(|_| OnceLock::new()).collect(),
         }
     }
 
     /// Tests to settle a set that holds a positive. `rounds` is at least 1.
-    pub(super) fn set(&self, size: usize, mass: f64, rounds: usize) -> f64 {
+    pub(super) fn positive_set(&self, size: usize, mass: f64, rounds: usize) -> f64 {
         let scale = (size as f64 / self.cap as f64).max(1.0);
+        let rounds = rounds.min(self.rounds);
+        let tabled_size = size.min(self.cap);
         scale
-            * self.between(mass / size as f64, |rung| {
-                rung.set[rounds.min(self.rounds)][size.min(self.cap)]
+            * self.between_rungs(mass / size as f64, |rung| {
+                rung.positive_set[rounds][tabled_size]
             })
     }
 
     /// Tests for each sample that is pooled afresh with others like it.
-    pub(super) fn free(&self, mass: f64, rounds: usize) -> f64 {
-        self.between(mass, |rung| rung.free[rounds.min(self.rounds)])
+    pub(super) fn free_sample(&self, mass: f64, rounds: usize) -> f64 {
+        self.between_rungs(mass, |rung| rung.free_sample[rounds.min(self.rounds)])
     }
 
-    fn between(&self, mass: f64, read: impl Fn(&Rung) -> f64) -> f64 {
-        let place = ((mass.max(f64::MIN_POSITIVE).ln() - LOWEST_LOG_MASS) / RUNG)
-            .clamp(0.0, RUNGS as f64 - 1.001);
-        let at = |index: usize| {
-            read(
-                self.rungs[index]
-                    .get_or_init(|| self.rung((LOWEST_LOG_MASS + RUNG * index as f64).exp())),
-            )
-        };
-        let below = at(place as usize);
-        below + place.fract() * (at(place as usize + 1) - below)
+    fn between_rungs(&self, mass: f64, read: impl Fn(&Rung) -> f64) -> f64 {
+        let height = (mass.max(f64::MIN_POSITIVE).ln() - LOWEST_LOG_MASS) / RUNG_STEP;
+        // Just under the top, so that there is a rung above.
+        let height = height.clamp(0.0, RUNGS as f64 - 1.001);
+        let below = read(self.rung(height as usize));
+        let above = read(self.rung(height as usize + 1));
+        below + height.fract() * (above - below)
     }
 
-    fn rung(&self, mass: f64) -> Rung {
+    fn rung(&self, index: usize) -> &Rung {
+        self.rungs[index]
+            .get_or_init(|| self.tabulate((LOWEST_LOG_MASS + RUNG_STEP * index as f64).exp()))
+    }
+
+    fn tabulate(&self, mass: f64) -> Rung {
         let positive: Vec<f64> = (0..=self.cap)
             .map(|size| chance_of(mass * size as f64))
             .collect();
         let mut last_round: Vec<f64> = (0..=self.cap).map(|size| size as f64).collect();
         last_round[1] = f64::from(self.confirms);
         let mut rung = Rung {
-            set: vec![Vec::new(), last_round],
-            free: vec![f64::INFINITY, 1.0],
+            positive_set: vec![Vec::new(), last_round],
+            free_sample: vec![f64::INFINITY, 1.0],
         };
         for rounds in 2..=self.rounds {
-            let (later, freed) = (&rung.set[rounds - 1], rung.free[rounds - 1]);
-            let after_test = |size: usize| {
-                if size == 1 {
-                    0.0
-                } else {
-                    positive[size] * later[size]
-                }
+            let round = Round {
+                positive: &positive,
+                later_set: &rung.positive_set[rounds - 1],
+                later_free: rung.free_sample[rounds - 1],
             };
-            let cost = |size: usize, parts: usize, held: usize| {
-                let (each, longer) = ((size - held) / parts, (size - held) % parts);
-                let in_parts = (parts - longer) as f64 * after_test(each)
-                    + longer as f64 * after_test((each + 1).min(size));
-                let hit = positive[size - held];
-                let in_hold =
-                    (1.0 - hit) * positive[held] * later[held] + hit * held as f64 * freed;
-                parts as f64 + (in_parts + in_hold) / positive[size]
-            };
-            let best = |size: usize| {
-                let holds = (0..size).step_by(size.div_ceil(32));
-                let options = holds.flat_map(|held| {
-                    ladder((size - held).min(64), 8).map(move |parts| (parts, held))
-                });
-                options
-                    .map(|(parts, held)| cost(size, parts, held))
-                    .fold(later[size], f64::min)
-            };
-            let mut set = vec![0.0, later[1]];
-            for size in ladder(self.cap, 32).skip(1) {
-                let (from, below, value) = (set.len() - 1, set[set.len() - 1], best(size));
-                set.extend(
-                    (from + 1..=size).map(|m| {
-                        below + (value - below) * (m - from) as f64 / (size - from) as f64
-                    }),
-                );
-            }
-            rung.free.push(
-                (1..=self.cap)
-                    .map(|size| (1.0 + after_test(size)) / size as f64)
-                    .fold(1.0, f64::min),
-            );
-            rung.set.push(set);
+            let positive_sets = round.positive_sets(self.cap);
+            let free_sample = round.free_sample(self.cap);
+            rung.positive_set.push(positive_sets);
+            rung.free_sample.push(free_sample);
         }
         rung
     }
 }
 
+/// One round's choices, given what each outcome costs in the rounds after it.
+struct Round<'a> {
+    /// By size, the chance that a pool is positive.
+    positive: &'a [f64],
+    later_set: &'a [f64],
+    later_free: f64,
+}
+
+impl Round<'_> {
+    /// Expected tests after a pool's own.
+    fn after_test(&self, size: usize) -> f64 {
+        if size == 1 {
+            0.0
+        } else {
+            self.positive[size] * self.later_set[size]
+        }
+    }
+
+    fn free_sample(&self, cap: usize) -> f64 {
+        let for_each_size = (1..=cap).map(|size| (1.0 + self.after_test(size)) / size as f64);
+        for_each_size.fold(1.0, f64::min)
+    }
+
+    /// By size. Sizes between those of the ladder are read off a straight line.
+    fn positive_sets(&self, cap: usize) -> Vec<f64> {
+        let mut costs = vec![0.0, self.later_set[1]];
+        for size in ladder(cap, SIZES_IN_A_DOUBLING).skip(1) {
+            let from = costs.len() - 1;
+            let below = costs[from];
+            let rise = self.best_split(size) - below;
+            for between in from + 1..=size {
+                costs.push(below + rise * (between - from) as f64 / (size - from) as f64);
+            }
+        }
+        costs
+    }
+
+    fn best_split(&self, size: usize) -> f64 {
+        let mut best = self.later_set[size];
+        for held in (0..size).step_by(size.div_ceil(HOLDS_TRIED)) {
+            for parts in ladder((size - held).min(MOST_PARTS), PART_COUNTS_IN_A_DOUBLING) {
+                best = best.min(self.split(size, parts, held));
+            }
+        }
+        best
+    }
+
+    /// A positive set holds some samples back, and tests the others in nearly equal parts.
+    fn split(&self, size: usize, parts: usize, held: usize) -> f64 {
+        let tested = size - held;
+        let each = tested / parts;
+        let longer_parts = tested % parts;
+        let in_parts = (parts - longer_parts) as f64 * self.after_test(each)
+            + longer_parts as f64 * self.after_test((each + 1).min(size));
+        let found = self.positive[tested];
+        let in_hold = (1.0 - found) * self.positive[held] * self.later_set[held]
+            + found * held as f64 * self.later_free;
+        parts as f64 + (in_parts + in_hold) / self.positive[size]
+    }
+}
+
 /// 1 to `top`: every number up to `dense`, then steps of about one part in `dense`.
 pub(super) fn ladder(top: usize, dense: usize) -> impl Iterator<Item = usize> {
-    std::iter::successors(Some(1), move |&n| {
-        (n < top).then(|| (n + n.div_ceil(dense)).min(top))
+    std::iter::successors(Some(1), move |&n: &usize| {
+        if n < top {
+            Some((n + n.div_ceil(dense)).min(top))
+        } else {
+            None
+        }
     })
 }

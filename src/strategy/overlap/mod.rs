@@ -1,137 +1,209 @@
-//! Overlapping pools fitted to the priors, then adaptive rounds on the survivors.
+//! Overlapping pools fitted to the priors, then adaptive rounds on the survivors: the samples that
+//! no negative pool cleared.
 //!
-//! [`layers`] cuts the sorted priors into bands and gives each its number of layers and pool size.
-//! [`seating`] then moves samples between pools while that lowers the expected cost, which blurs the
-//! bands and removes repeated pairs. Survivors are planned again from their posteriors. The work is
-//! bounded, whatever the population's size. For example, 1,000 samples at 1.6% join 4 pools of 32.
+//! A round is designed in two steps, both of which lower the expected tests as [`cost`] prices them:
+//!
+//! 1. [`layers`] cuts the sorted priors into bands, and covers each band with a few layers. A layer
+//!    is a set of equal pools that holds each sample of the band once.
+//! 2. [`search`] then moves samples between pools while that pays, which blurs the bands and parts
+//!    pairs that meet twice. [`design`] keeps the running sums that make a move quick to price.
+//!
+//! Survivors are planned again in the same way from their posteriors. The work is bounded, whatever
+//! the population's size. For example, 1,000 samples at 1.6% join 4 pools of 32. [`survivors`]
+//! gives the exact cost of two rounds, and [`one_round`] designs for no later round at all.
 
+mod cost;
+mod design;
 mod layers;
 mod one_round;
-mod seating;
+mod search;
 mod survivors;
 
 use std::sync::Arc;
 
-pub(super) use one_round::design as one_round_design;
+pub(crate) use cost::Discounts;
+pub(super) use one_round::one_round_design;
 
-use self::layers::Outlook;
-use self::seating::Seating;
-use super::forecast::Exact;
-use super::memo::Memo;
-use super::{Batch, Pools, Scene, Strategy};
+use self::cost::{CostModel, Misses};
+use self::design::{Design, MOST_POOLS, copied};
+use self::search::Moves;
+use super::kit::memo::Memo;
+use super::kit::sizing::{Budget, DesignKey};
+use super::kit::{Batch, Context, Enquiry, Expectation, Method, Pooler, Pooling, Pools, Strategy};
+use crate::model::{Limit, Limits, Probability};
 
-pub(super) const MOST_ROUNDS: usize = 4;
+/// Each further round saves less, and costs every forecast a search for each trial.
+const MOST_ROUNDS: usize = 4;
 /// More layers than this never pay when a round of own tests follows.
 const MOST_LAYERS: usize = 10;
-/// The search keeps a table of all pairs of pools, so larger designs are made as copies of a smaller one.
-const MOST_POOLS: usize = 600;
+/// Under `max_aliquots`, designs with as few layers as these are tried as well.
+const THRIFTY_LAYERS: std::ops::Range<usize> = 2..5;
+/// The search starts from the layers for pools at their true price, and for a first round also at
+/// a lower and a higher one: it moves samples, but cannot add a pool.
+const POOL_PRICES: [f64; 3] = [1.0, 0.85, 1.2];
+/// Moves for each sample: enough to rank the starts, and then to polish a first round's best.
+const QUICK_MOVES: usize = 12;
+const CAREFUL_MOVES: usize = 100;
+/// Keeps one search well under a second.
 const MOST_MOVES: usize = 200_000;
 
-pub(super) struct Overlap {
-    miss_price: Option<f64>,
-    first_rounds: Memo<(Vec<usize>, usize, usize, u64), Arc<Pools>>,
+pub(crate) static OVERLAP: Strategy = Strategy {
+    pooling: Pooling::Overlapping,
+    usual_rounds: Limit::of(3),
+    tunes_sensitivity: true,
+    methods,
+    methods_for_auto,
+    ..Strategy::plain("overlap", |method| {
+        Box::new(Overlap::new(method.miss_price, Discounts::FITTED))
+    })
+};
+
+fn methods(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
+    let most = enquiry.rounds().min(MOST_ROUNDS);
+    let fewest = most.min(2);
+    if enquiry.protocol.assay.can_miss() {
+        // Each further round of pools is one more chance to miss a positive.
+        return vec![Method::in_rounds(strategy, fewest)];
+    }
+    let mut methods = Vec::new();
+    for rounds in fewest..=most {
+        let method = Method::in_rounds(strategy, rounds);
+        for layers in thrifty_layers(enquiry.protocol.limits, rounds) {
+            methods.push(Method {
+                layers: Some(layers),
+                ..method
+            });
+        }
+        methods.push(method);
+    }
+    methods
 }
 
-impl Strategy for Overlap {
-    fn pools(&self, batch: &Batch, scene: &Scene) -> Pools {
-        if !batch.fresh {
-            let posterior = scene.posterior();
-            let mut survivors = batch.free.clone();
-            survivors.sort_by(|&a, &b| posterior[a].total_cmp(&posterior[b]));
-            return self.design(&survivors, posterior, batch, scene);
+/// Aliquots spent on the first round's layers are missing later, which the design cannot price.
+fn thrifty_layers(limits: Limits, rounds: usize) -> impl Iterator<Item = usize> {
+    let allowed = match limits.aliquots.stated() {
+        Some(aliquots) if rounds > 2 => {
+            (aliquots - (rounds - 1)).min(limits.pools_per_sample.get())
         }
-        let budget = batch.budget(scene);
-        let first = self.first_rounds.get(
-            (batch.free.clone(), batch.rounds, batch.joins, budget.bits()),
-            || {
-                Arc::new(match batch.rounds {
-                    1 => one_round_design(&batch.free, batch.joins, budget, scene),
-                    _ => self.design(&batch.free, scene.priors(), batch, scene),
-                })
-            },
-        );
-        first.to_vec()
+        _ => 0,
+    };
+    THRIFTY_LAYERS.filter(move |&layers| layers < allowed)
+}
+
+/// It takes two pools and an own test for a sample, in two rounds.
+fn methods_for_auto(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
+    let limits = enquiry.protocol.limits;
+    if enquiry.rounds() < 2 || limits.pools_per_sample.get() < 2 || limits.aliquots.get() < 3 {
+        return Vec::new();
+    }
+    methods(strategy, enquiry)
+}
+
+pub(crate) struct Overlap {
+    miss_price: Option<f64>,
+    discounts: Discounts,
+    first_rounds: Memo<DesignKey, Arc<Pools>>,
+}
+
+impl Pooler for Overlap {
+    fn pools(&self, batch: &Batch, context: &Context) -> Pools {
+        if batch.is_untested {
+            let budget = Budget::of(batch, context);
+            let key = DesignKey::new(batch, budget);
+            let pools = self
+                .first_rounds
+                .get(key, || Arc::new(self.first_round(batch, budget, context)));
+            return pools.to_vec();
+        }
+        let posterior = context.posterior();
+        let mut survivors = batch.free.clone();
+        survivors.sort_by(|&a, &b| posterior[a].total_cmp(&posterior[b]));
+        self.design(&survivors, posterior, batch, context)
     }
 
-    fn expectation(&self, batch: &Batch, scene: &Scene) -> Option<Exact> {
-        let calculable =
-            batch.rounds == 2 && scene.confirms() && scene.case.settings.assay.is_perfect();
-        calculable.then(|| survivors::two_rounds(&self.pools(batch, scene), scene.priors()))?
+    fn expectation(&self, batch: &Batch, context: &Context) -> Option<Expectation> {
+        let ends_in_own_tests = batch.rounds_left == 2 && context.protocol().confirms_positives();
+        if !ends_in_own_tests || !context.assay().is_perfect() {
+            return None;
+        }
+        survivors::two_rounds(&self.pools(batch, context), context.priors())
     }
 }
 
 impl Overlap {
-    pub(super) fn new(miss_price: Option<f64>) -> Self {
+    pub(crate) fn new(miss_price: Option<f64>, discounts: Discounts) -> Self {
         Self {
             miss_price,
+            discounts,
             first_rounds: Memo::default(),
         }
     }
 
-    /// The first round is designed once and with care; later ones quickly, for every simulated trial.
-    fn design(&self, samples: &[usize], chances: &[f64], batch: &Batch, scene: &Scene) -> Pools {
-        let outlook = Outlook {
-            cap: scene.cap(),
-            layers: batch.joins.min(MOST_LAYERS),
-            later_rounds: batch.rounds - 1,
+    fn first_round(&self, batch: &Batch, budget: Budget, context: &Context) -> Pools {
+        if batch.rounds_left == 1 {
+            return one_round_design(&batch.free, batch.pools_per_sample, budget, context);
+        }
+        self.design(&batch.free, context.priors(), batch, context)
+    }
+
+    /// `samples` ascend in `chances`. The first round is designed once and with care; later ones
+    /// quickly, since every simulated trial needs its own.
+    fn design(
+        &self,
+        samples: &[usize],
+        chances: &[Probability],
+        batch: &Batch,
+        context: &Context,
+    ) -> Pools {
+        let model = CostModel {
+            cap: context.cap(),
+            most_layers: batch.pools_per_sample.min(MOST_LAYERS),
+            later_rounds: batch.rounds_left - 1,
+            discounts: self.discounts,
         };
-        let doubt = self
-            .miss_price
-            .map(|price| (&scene.case.settings.assay, price));
-        let every = |step: usize| {
-            samples
-                .iter()
-                .step_by(step)
-                .map(|&sample| chances[sample])
-                .collect::<Vec<f64>>()
-        };
-        let whole = layers::banded(&every(1), outlook, doubt, 1.0);
-        let copies = whole.len().div_ceil(MOST_POOLS).max(1);
-        let model = every(copies);
-        // The search prices a perfect assay, so under another it keeps the layers that the bands chose.
-        let is_free = doubt.is_none();
-        let prices: &[f64] = if batch.fresh && is_free {
-            &[1.0, 0.85, 1.2]
+        let misses = self.miss_price.map(|price| Misses {
+            assay: context.assay(),
+            price,
+        });
+        // The search prices a perfect assay, so under another it keeps the layers of the bands.
+        let moves = if misses.is_none() {
+            Moves::Any
         } else {
-            &[1.0]
+            Moves::SwapsOnly
         };
-        let moves = |each: usize| (each * model.len()).min(MOST_MOVES);
-        let attempt = |&price: &f64| {
-            let start = if price == 1.0 && copies == 1 {
-                whole.clone()
-            } else {
-                layers::banded(&model, outlook, doubt, price)
-            };
-            let mut seating = Seating::new(&model, &start, outlook);
-            seating.improve(moves(12), is_free);
-            (seating.cost(), seating)
-        };
-        let Some((_, mut best)) = prices
-            .iter()
-            .map(attempt)
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-        else {
-            return Pools::new();
-        };
-        if batch.fresh {
-            best.improve(moves(100), is_free);
+
+        let all_chances: Vec<Probability> = samples.iter().map(|&sample| chances[sample]).collect();
+        let mut start = layers::banded(&all_chances, model, misses, POOL_PRICES[0]);
+        // Too large a design is made as interleaved copies of one for every so many samples.
+        let copies = start.len().div_ceil(MOST_POOLS).max(1);
+        let chances: Vec<Probability> = all_chances.into_iter().step_by(copies).collect();
+        if copies > 1 {
+            start = layers::banded(&chances, model, misses, POOL_PRICES[0]);
+        }
+
+        let quick = (QUICK_MOVES * chances.len()).min(MOST_MOVES);
+        let mut best = Design::new(&chances, &start, model);
+        search::improve(&mut best, quick, moves);
+        let mut fewest_tests = best.expected_tests();
+        if batch.is_untested && moves == Moves::Any {
+            for &price in &POOL_PRICES[1..] {
+                let start = layers::banded(&chances, model, misses, price);
+                let mut other = Design::new(&chances, &start, model);
+                search::improve(&mut other, quick, moves);
+                let tests = other.expected_tests();
+                if tests < fewest_tests {
+                    best = other;
+                    fewest_tests = tests;
+                }
+            }
+        }
+        if batch.is_untested {
+            search::improve(
+                &mut best,
+                (CAREFUL_MOVES * chances.len()).min(MOST_MOVES),
+                moves,
+            );
         }
         copied(&best.into_pools(), samples, copies)
     }
-}
-
-/// Lays a design for every `copies`-th sample over each of the interleaved parts.
-fn copied(design: &Pools, samples: &[usize], copies: usize) -> Pools {
-    let copy = |offset: usize| {
-        design.iter().map(move |pool| {
-            pool.iter()
-                .filter_map(|i| samples.get(i * copies + offset))
-                .copied()
-                .collect::<Vec<_>>()
-        })
-    };
-    (0..copies)
-        .flat_map(copy)
-        .filter(|pool| !pool.is_empty())
-        .collect()
 }

@@ -1,106 +1,155 @@
 //! A design with no round after it, in which every pooled sample joins equally many pools.
 
-use super::layers::{Outlook, sheared};
-use super::seating::Seating;
-use super::{MOST_POOLS, copied};
-use crate::strategy::sizing::{Budget, Positives, fewest};
-use crate::strategy::{Pools, Scene, alone};
+use super::cost::{CostModel, Discounts};
+use super::design::{Design, MOST_POOLS, copied};
+use super::layers::sheared;
+use super::search::{self, Moves};
+use crate::model::Probability;
+use crate::strategy::kit::sizing::{Budget, Positives, fewest};
+use crate::strategy::kit::{Context, Pools, alone};
 
+/// Each layer about halves the chance of being masked, so this is enough for a million samples.
 const MOST_LAYERS: usize = 24;
 /// Priors above one of these are tried alone: each would spoil all its pools too often.
 const ALONE_ABOVE: [f64; 4] = [0.5, 0.2, 0.08, 0.03];
+/// It is made only once, so it can afford a larger table of pairs than other designs.
+const MOST_POOLS_SEARCHED: usize = 4 * MOST_POOLS;
+/// Moves for each sample and in all. They only part pairs that meet twice, which takes few.
+const MOVES_EACH: usize = 60;
+const MOST_MOVES: usize = 100_000;
 
-struct Shape {
-    risk: f64,
+/// The first so many samples are pooled, and the rest are tested alone.
+struct Division {
     pooled: usize,
-    layers: usize,
+    positives: Positives,
 }
 
-/// `samples` are sorted by prior. Where the budget allows for it or demands it, all are tested alone.
-pub(in crate::strategy) fn design(
+struct Shape {
+    pooled: usize,
+    layers: usize,
+    risk: f64,
+}
+
+struct Options<'a> {
+    samples: usize,
+    most_layers: usize,
+    divisions: Vec<Division>,
+    context: &'a Context<'a>,
+}
+
+/// `samples` are sorted by prior. Where the budget allows for it or demands it, all are tested
+/// alone.
+pub(in crate::strategy) fn one_round_design(
     samples: &[usize],
-    joins: usize,
+    pools_per_sample: usize,
     budget: Budget,
-    scene: &Scene,
+    context: &Context,
 ) -> Pools {
     let n = samples.len();
-    let mut cuts: Vec<usize> = ALONE_ABOVE
-        .map(|most| samples.partition_point(|&i| scene.priors()[i] <= most))
-        .into();
-    cuts.insert(0, n);
-    cuts.dedup();
-    let options: Vec<(usize, Positives)> = cuts
-        .into_iter()
-        .map(|cut| (cut, Positives::among(&samples[..cut], scene.priors())))
-        .collect();
-    let best = |tests: usize| {
-        let shapes = options
-            .iter()
-            .flat_map(|option| (1..=joins.min(MOST_LAYERS)).map(move |layers| (option, layers)));
-        let rated = shapes.filter_map(|(&(pooled, ref positives), layers)| {
-            let pools = tests.checked_sub(n - pooled)?;
-            let fits = pools / layers >= pooled.div_ceil(scene.cap()).max(1)
-                && 2 * pools.div_ceil(layers) <= pooled;
-            let missed = 1.0 - layers as f64 / pools as f64;
-            let masked = |others: f64| (1.0 - missed.powf(others)).powi(layers as i32);
-            fits.then(|| Shape {
-                risk: positives.risk(scene.case.settings.decoder, masked),
-                pooled,
-                layers,
-            })
-        });
-        rated.min_by(|a, b| a.risk.total_cmp(&b.risk))
+    let options = Options {
+        samples: n,
+        most_layers: pools_per_sample.min(MOST_LAYERS),
+        divisions: divisions(samples, context.priors()),
+        context,
     };
     let tests = match budget {
         Budget::Tests(tests) => tests,
         Budget::Error(error) => fewest(n, |tests| {
-            best(tests).is_some_and(|shape| shape.risk <= error)
+            options
+                .safest(tests)
+                .is_some_and(|shape| shape.risk <= error)
         }),
     };
-    match best(tests).filter(|_| tests < n) {
-        Some(shape) => {
-            let (pooled, singles) = samples.split_at(shape.pooled);
-            [
-                lay_out(pooled, shape.layers, tests - singles.len(), scene),
-                alone(singles),
-            ]
-            .concat()
-        }
+    if tests < n
+        && let Some(shape) = options.safest(tests)
+    {
+        let (pooled, singles) = samples.split_at(shape.pooled);
+        let mut pools = lay_out(pooled, shape.layers, tests - singles.len(), context);
+        pools.extend(alone(singles));
+        pools
+    } else if 2 * tests < n {
         // Too few tests to reach everyone twice over: full pools at least give each sample one.
-        None if 2 * tests < n => samples
-            .chunks(n.div_ceil(tests.max(1)).min(scene.cap()))
-            .map(<[usize]>::to_vec)
-            .collect(),
-        None => alone(samples),
+        let size = n.div_ceil(tests.max(1)).min(context.cap());
+        samples.chunks(size).map(<[usize]>::to_vec).collect()
+    } else {
+        alone(samples)
     }
 }
 
-fn lay_out(samples: &[usize], layers: usize, pools: usize, scene: &Scene) -> Pools {
+fn divisions(samples: &[usize], priors: &[Probability]) -> Vec<Division> {
+    let mut cuts = vec![samples.len()];
+    for most in ALONE_ABOVE {
+        cuts.push(samples.partition_point(|&sample| priors[sample].get() <= most));
+    }
+    cuts.dedup();
+    let mut divisions = Vec::new();
+    for pooled in cuts {
+        let positives = Positives::among(&samples[..pooled], priors);
+        divisions.push(Division { pooled, positives });
+    }
+    divisions
+}
+
+impl Options<'_> {
+    /// The shape of so many tests that is least often decoded wrongly, if any fits.
+    fn safest(&self, tests: usize) -> Option<Shape> {
+        let mut shapes = Vec::new();
+        for division in &self.divisions {
+            for layers in 1..=self.most_layers {
+                shapes.extend(self.shape(division, layers, tests));
+            }
+        }
+        shapes.into_iter().min_by(|a, b| a.risk.total_cmp(&b.risk))
+    }
+
+    fn shape(&self, division: &Division, layers: usize, tests: usize) -> Option<Shape> {
+        let pooled = division.pooled;
+        let pools = tests.checked_sub(self.samples - pooled)?;
+        let keeps_to_the_cap = pools / layers >= pooled.div_ceil(self.context.cap()).max(1);
+        let has_two_in_each_pool = 2 * pools.div_ceil(layers) <= pooled;
+        if !keeps_to_the_cap || !has_two_in_each_pool {
+            return None;
+        }
+        let other_is_elsewhere = 1.0 - layers as f64 / pools as f64;
+        let risk = division
+            .positives
+            .risk(self.context.protocol().decoder, |others| {
+                (1.0 - other_is_elsewhere.powf(others)).powi(layers as i32)
+            });
+        Some(Shape {
+            pooled,
+            layers,
+            risk,
+        })
+    }
+}
+
+fn lay_out(samples: &[usize], layers: usize, pool_count: usize, context: &Context) -> Pools {
     let indices: Vec<usize> = (0..samples.len()).collect();
     // The first layers take the pools that do not divide evenly.
-    let (each, longer) = (pools / layers, pools % layers);
-    let mut start = sheared(&indices, longer, each + 1);
-    start.extend(
+    let each = pool_count / layers;
+    let longer_layers = pool_count % layers;
+    let mut pools = sheared(&indices, longer_layers, each + 1);
+    pools.extend(
         sheared(&indices, layers, each)
             .into_iter()
-            .skip(longer * each),
+            .skip(longer_layers * each),
     );
-    if pools <= 4 * MOST_POOLS {
-        let priors: Vec<f64> = samples
+    if pool_count <= MOST_POOLS_SEARCHED {
+        let priors: Vec<Probability> = samples
             .iter()
-            .map(|&sample| scene.priors()[sample])
+            .map(|&sample| context.priors()[sample])
             .collect();
-        let mut seating = Seating::new(
-            &priors,
-            &start,
-            Outlook {
-                cap: scene.cap(),
-                layers,
-                later_rounds: 0,
-            },
-        );
-        seating.improve((60 * samples.len()).min(100_000), false);
-        start = seating.into_pools();
+        let model = CostModel {
+            cap: context.cap(),
+            most_layers: layers,
+            later_rounds: 0,
+            discounts: Discounts::FITTED,
+        };
+        let mut design = Design::new(&priors, &pools, model);
+        let tries = (MOVES_EACH * samples.len()).min(MOST_MOVES);
+        search::improve(&mut design, tries, Moves::SwapsOnly);
+        pools = design.into_pools();
     }
-    copied(&start, samples, 1)
+    copied(&pools, samples, 1)
 }

@@ -3,11 +3,12 @@
 use tui_input::InputRequest;
 
 use super::{App, Stage};
+use crate::model::Outcome;
 use crate::model::text::printable;
-use crate::model::{Invalid, Outcome};
 use crate::tui::commands::{Arguments, Command, Completion, Scope, Verb};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::keys::{Action, Move};
+use crate::tui::not_done::NotDone;
 use crate::tui::screens::help;
 use crate::tui::widgets::FRAME_ROWS;
 
@@ -15,8 +16,6 @@ use crate::tui::widgets::FRAME_ROWS;
 const LONGEST_LINE: usize = 4000;
 /// In fewer rows the highlighted pool may not show.
 const SHORTEST_BENCH: u16 = 9;
-
-const ANSWER_FIRST: &str = "answer the question first: type yes or no";
 
 impl App {
     pub(super) fn update(&mut self, action: Action) -> Reply {
@@ -129,7 +128,7 @@ impl App {
 
     fn shortcut(&mut self, verb: Verb) -> Reply {
         if self.is_asking() && verb != Verb::Quit {
-            return Err(Invalid(ANSWER_FIRST.into()));
+            return Err(NotDone::QuestionIsOpen);
         }
         if !Command::all_in(self.scope()).any(|command| command.verb == verb) {
             return Ok(Effect::Nothing);
@@ -144,7 +143,7 @@ impl App {
         // A tube's barcode is only ever a barcode, even if it reads "quit" or "yes".
         if self.is_barcode(line) {
             if self.is_asking() {
-                return Err(Invalid(ANSWER_FIRST.into()));
+                return Err(NotDone::QuestionIsOpen);
             }
             return self.enter(line);
         }
@@ -170,7 +169,7 @@ impl App {
                 Ok(on_yes.unwrap_or(Effect::Nothing))
             }
             "n" | "no" => Ok(self.escape()),
-            _ => Err(Invalid(ANSWER_FIRST.into())),
+            _ => Err(NotDone::QuestionIsOpen),
         }
     }
 
@@ -203,11 +202,9 @@ impl App {
         }
     }
 
-    fn check_idle(&self) -> Result<(), Invalid> {
+    fn check_idle(&self) -> Result<(), NotDone> {
         if self.job.is_some() {
-            return Err(Invalid(
-                "that line was ignored: wait for the work in hand, or press Esc".into(),
-            ));
+            return Err(NotDone::Busy);
         }
         Ok(())
     }

@@ -12,6 +12,7 @@ use crate::tui::effect::Effect;
 use crate::tui::jobs::Job;
 use crate::tui::keys::Action;
 use crate::tui::message::Message;
+use crate::tui::not_done::with_advice;
 use crate::tui::screens::{Preview, ReportView};
 use crate::tui::work::Work;
 
@@ -41,7 +42,8 @@ impl App {
 
     pub(super) fn perform(&mut self, effect: Result<Effect>) {
         if let Err(error) = effect.and_then(|effect| self.try_perform(effect)) {
-            self.refuse(&format!("{error:#}"));
+            let is_under_way = matches!(self.stage, Stage::Work(_));
+            self.refuse(&with_advice(&error, is_under_way));
         }
     }
 

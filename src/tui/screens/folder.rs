@@ -9,8 +9,8 @@ use ratatui::text::Line;
 
 use crate::campaign::Operator;
 use crate::catalogue::{Listing, Request};
-use crate::model::Invalid;
-use crate::model::text::quoted;
+use crate::tui::not_done::NotDone;
+
 use crate::tui::commands::{Arguments, Verb};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::keys::Move;
@@ -44,10 +44,7 @@ impl Folder {
     /// A number from the list.
     pub(in crate::tui) fn enter(&self, line: &str) -> Reply {
         let Some(listing) = self.numbered(line) else {
-            return Err(Invalid(format!(
-                "{} is unknown: type a campaign's number, open FILE, or practice",
-                quoted(line)
-            )));
+            return Err(NotDone::UnknownInFolder(line.to_owned()));
         };
         Ok(self.open(Some(listing.path.clone())))
     }

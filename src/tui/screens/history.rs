@@ -31,7 +31,7 @@ impl History {
             entry_row(campaign, nth_latest(campaign, index))
         });
         let entry = nth_latest(campaign, self.cursor);
-        let in_full = format!("Entry {}: {}", entry.number, campaign.deed(entry));
+        let in_full = format!("Entry {}: {}", entry.number, campaign.who_did_what(entry));
         let mut text = vec![rule(detail.width)];
         text.extend(wrap(&in_full, detail.width, Style::new()));
         lines(frame, detail, text);
@@ -48,7 +48,7 @@ fn entry_row(campaign: &Campaign, entry: &Entry) -> Line<'static> {
         "{:>3} {} {}",
         entry.number,
         entry.stamp.local_time(),
-        campaign.deed(entry)
+        campaign.who_did_what(entry)
     );
     let style = if campaign.is_undone(entry) {
         DIM

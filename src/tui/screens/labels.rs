@@ -14,7 +14,7 @@ pub(super) fn tube(sample: &Sample) -> String {
 pub(super) fn notes(campaign: &Campaign, subject: Subject) -> Vec<String> {
     campaign
         .notes()
-        .filter(|(about, _)| *about == subject)
-        .map(|(_, text)| format!("Note: {text}"))
+        .filter(|note| note.subject == subject)
+        .map(|note| format!("Note: {}", note.text))
         .collect()
 }

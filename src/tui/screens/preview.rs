@@ -9,15 +9,18 @@ use ratatui::text::Line;
 
 use crate::campaign::{Draft, Operator};
 use crate::export::plan;
-use crate::inference::bounds;
-use crate::model::text::{Word, quoted, some_of};
-use crate::model::{Invalid, Settings, StrategyName};
+
+use crate::model::text::some_of;
+use crate::planning;
+use crate::planning::Comparison;
+use crate::settings::Settings;
 use crate::store::{self, Session};
-use crate::strategy::{self, Comparison};
+use crate::strategy::StrategyName;
 use crate::tui::commands::{Arguments, Verb};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::jobs::Task;
 use crate::tui::keys::Move;
+use crate::tui::not_done::NotDone;
 use crate::tui::theme::{BOLD, DIM, Theme};
 use crate::tui::widgets::{lines, list, split_bottom, split_top, wrap};
 
@@ -47,10 +50,7 @@ impl Preview {
     }
 
     fn cursor(&self) -> usize {
-        StrategyName::ALL
-            .iter()
-            .position(|&name| name == self.draft.settings.strategy)
-            .unwrap_or(0)
+        self.draft.settings.strategy.position()
     }
 
     fn choose(&mut self, strategy: StrategyName) {
@@ -62,17 +62,14 @@ impl Preview {
     }
 
     pub(in crate::tui) fn step(&mut self, step: Move) {
-        let cursor = step.along(self.cursor(), StrategyName::ALL.len() - 1, PAGE);
-        self.choose(StrategyName::ALL[cursor]);
+        let cursor = step.along(self.cursor(), StrategyName::all().len() - 1, PAGE);
+        self.choose(StrategyName::all()[cursor]);
     }
 
     /// A strategy's name.
     pub(in crate::tui) fn enter(&mut self, line: &str) -> Reply {
-        let Ok(strategy) = StrategyName::from_word(line) else {
-            return Err(Invalid(format!(
-                "{} is unknown: type start to begin, or a strategy's name",
-                quoted(line)
-            )));
+        let Ok(strategy) = line.parse() else {
+            return Err(NotDone::UnknownInPreview(line.to_owned()));
         };
         self.choose(strategy);
         Ok(Effect::Say(
@@ -104,16 +101,16 @@ impl Preview {
     }
 
     fn details(&self) -> Reply {
-        strategy::check(&self.draft.population, &self.draft.settings)?;
+        planning::check(&self.draft.population, &self.draft.settings)?;
         let Some(chosen) = self.comparison.row(self.draft.settings.strategy) else {
-            return Err(Invalid("the plan is still being worked out".into()));
+            return Err(NotDone::PlanNotReady);
         };
         let text = plan::explained(&self.draft, &self.comparison, chosen);
         Ok(Effect::page("The strategies", text))
     }
 
     fn start(&self, operator: &Operator) -> Reply {
-        strategy::check(&self.draft.population, &self.draft.settings)?;
+        planning::check(&self.draft.population, &self.draft.settings)?;
         let draft = self.draft.clone();
         let database = self.database.clone();
         let operator = operator.clone();
@@ -158,7 +155,7 @@ impl Preview {
         if !self.comparison.covers(highlighted) {
             return vec![highlighted];
         }
-        StrategyName::ALL
+        StrategyName::all()
             .iter()
             .copied()
             .filter(|&name| !self.comparison.covers(name))
@@ -176,7 +173,9 @@ impl Preview {
             self.what_ifs_for = Some(made_for.strategy);
         }
         self.comparison.rows.extend(more.rows);
-        self.comparison.rows.sort_by_key(|row| row.strategy);
+        self.comparison
+            .rows
+            .sort_by_key(|row| row.strategy.position());
         self.comparison.ruled_out.extend(more.ruled_out);
     }
 
@@ -190,9 +189,9 @@ impl Preview {
         list(
             frame,
             table,
-            StrategyName::ALL.len(),
+            StrategyName::all().len(),
             self.cursor(),
-            |index| self.strategy_row(StrategyName::ALL[index]),
+            |index| self.strategy_row(StrategyName::all()[index]),
         );
         lines(frame, bottom, remarks);
     }
@@ -231,7 +230,9 @@ impl Preview {
         for advice in plan::advice(draft, &self.comparison) {
             remarks.extend(wrap(&advice, width, Style::new()));
         }
-        let bounds = bounds::applicable(&draft.population, &draft.settings, row.runs_as);
+        let bounds = row
+            .runs_as
+            .bounds(&draft.population, &draft.settings.protocol);
         let named = bounds
             .iter()
             .map(|bound| format!("{} {:.1}", bound.name, bound.tests));

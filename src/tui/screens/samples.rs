@@ -8,10 +8,10 @@ use unicode_width::UnicodeWidthStr;
 
 use super::labels;
 use crate::campaign::{Campaign, Subject};
+use crate::evidence::Test;
 use crate::export::Report;
-use crate::inference::Test;
-use crate::model::text::{Word, count, percent, printable, quoted, some_of};
-use crate::model::{Basis, Call, PoolId, Sample};
+use crate::model::text::{count, percent, printable, quoted, some_of};
+use crate::model::{Basis, Call, PoolId, Sample, Word};
 use crate::tui::keys::Move;
 use crate::tui::theme::{BOLD, DIM, Theme};
 use crate::tui::widgets::{lines, list, rule, split_bottom, split_top, wrap};
@@ -188,7 +188,7 @@ fn sample_row(
     let (symbol, style) = theme.call(verdict.call);
     let prior = percent(sample.prior.get());
     let now = match report {
-        Some(report) => percent(report.sample(index).probability),
+        Some(report) => percent(report.sample(index).probability.get()),
         None => String::new(),
     };
     Line::from(vec![

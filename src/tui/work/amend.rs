@@ -1,11 +1,12 @@
 //! The commands for when things go wrong. Those that change calls show which, and ask first.
 
 use super::confirm;
-use crate::campaign::{Campaign, Event, Reason, Run};
+use crate::campaign::{Campaign, Event, Reason, Refusal, Run};
 use crate::model::text::UNCHANGED;
-use crate::model::{Invalid, Outcome, PoolId, Sample};
+use crate::model::{Outcome, PoolId, Sample};
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
+use crate::tui::not_done::NotDone;
 
 pub(super) fn correct(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     let pool = arguments.word()?.parse()?;
@@ -63,7 +64,7 @@ pub(super) fn note(campaign: &Campaign, mut arguments: Arguments) -> Reply {
 }
 
 pub(super) fn add_sample(campaign: &Campaign, mut arguments: Arguments) -> Reply {
-    let id = arguments.word()?.to_owned().try_into()?;
+    let id = arguments.word()?.parse()?;
     let prior = arguments.text()?.parse()?;
     let sample = Sample::new(id, prior);
     Ok(replan(campaign, move |campaign| {
@@ -78,14 +79,14 @@ pub(super) fn set(campaign: &Campaign, arguments: Arguments) -> Reply {
     }))
 }
 
-fn reason(arguments: Arguments) -> Result<Reason, Invalid> {
-    arguments.text()?.parse()
+fn reason(arguments: Arguments) -> Result<Reason, NotDone> {
+    Ok(arguments.text()?.parse()?)
 }
 
 /// For operations that choose the method again, which can take a while.
 fn replan(
     campaign: &Campaign,
-    operation: impl FnOnce(&Campaign) -> Result<Option<Event>, Invalid> + Send + 'static,
+    operation: impl FnOnce(&Campaign) -> Result<Option<Event>, Refusal> + Send + 'static,
 ) -> Effect {
     let campaign = campaign.clone();
     Effect::spawn("Planning", move |_| match operation(&campaign)? {

@@ -1,11 +1,12 @@
 //! The commands of every round: `rest negative`, `undo` and `next`.
 
 use super::{Screen, Work};
-use crate::campaign::{Campaign, Event, Reading, Run};
+use crate::campaign::{Campaign, Event, Reading, Refusal, Run};
 use crate::model::text::{count, some_of};
-use crate::model::{Invalid, Outcome, PoolId};
+use crate::model::{Outcome, PoolId};
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
+use crate::tui::not_done::NotDone;
 use crate::tui::screens::Bench;
 
 /// A few lines, so that the pools to be recorded still start on the first page.
@@ -55,7 +56,7 @@ impl Work {
             .map(|test| test.pool.id)
             .collect();
         if open.is_empty() {
-            return Err(Invalid(format!("{plate} has no open pool")));
+            return Err(NotDone::NothingOpen(plate));
         }
         let title = format!(
             "Record {} of {plate} as negative?",
@@ -82,7 +83,7 @@ impl Work {
         let number = entry.number;
         let undo = Effect::save(move |session| {
             if session.undoable()?.number != number {
-                return Err(Invalid("another terminal has undone that already".into()));
+                return Err(Refusal::UndoneElsewhere);
             }
             Ok(Event::Undone { entry: number })
         });

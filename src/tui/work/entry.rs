@@ -2,10 +2,11 @@
 
 use super::{Screen, Work};
 use crate::campaign::Reading;
-use crate::model::text::{Word, nearest, quoted};
-use crate::model::{Invalid, Outcome, PoolId};
+use crate::model::text::nearest;
+use crate::model::{Outcome, PoolId, Word};
 use crate::tui::commands::{Command, Scope};
 use crate::tui::effect::{Effect, Reply};
+use crate::tui::not_done::NotDone;
 
 impl Work {
     /// `is_hidden` if the screen could not be seen while the line was typed.
@@ -39,10 +40,7 @@ impl Work {
     fn record_highlighted(&mut self, outcome: Outcome, is_hidden: bool) -> Reply {
         if self.screen != Screen::Bench || is_hidden {
             self.screen = Screen::Bench;
-            return Err(Invalid(
-                "the pool was not in view; check the highlighted one, then type its result again"
-                    .into(),
-            ));
+            return Err(NotDone::PoolOutOfView);
         }
         self.bench.check_not_held()?;
         let pool = self.highlighted()?.pool.id;
@@ -83,21 +81,20 @@ impl Work {
     }
 }
 
-fn unknown(line: &str) -> Invalid {
+fn unknown(line: &str) -> NotDone {
     if ["y", "yes", "no"].contains(&line) {
-        return Invalid("no question is open".into());
+        return NotDone::NoQuestion;
     }
-    let mut why = format!(
-        "{} is unknown: it is no result, pool, well, sample or command",
-        quoted(line)
-    );
     let words = Command::all_in(Scope::Work)
         .map(|command| command.word)
         .chain(["positive", "negative", "invalid", "inconclusive"]);
     // A line with a digit is more likely a stray barcode than a misspelt word.
     let has_digit = line.contains(|letter: char| letter.is_ascii_digit());
-    if !has_digit && let Some(word) = nearest(line, words) {
-        why += &format!(". Did you mean {word}?");
-    }
-    Invalid(why)
+    let near = if has_digit {
+        None
+    } else {
+        nearest(line, words)
+    };
+    let line = line.to_owned();
+    NotDone::UnknownAtTheBench { line, near }
 }

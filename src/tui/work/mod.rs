@@ -22,9 +22,10 @@ use super::message::Message;
 use super::screens::{Bench, History, Pooling, ReportView, Samples};
 use super::theme::Theme;
 use crate::campaign::{Campaign, Entry, Event};
+use crate::evidence::Test;
 use crate::export::Report;
-use crate::inference::Test;
-use crate::model::Invalid;
+use crate::tui::not_done::NotDone;
+
 use crate::model::text::UNCHANGED;
 use crate::store::{self, Session};
 
@@ -91,10 +92,10 @@ impl Work {
         self.session.campaign()
     }
 
-    fn highlighted(&self) -> Result<&Test, Invalid> {
+    fn highlighted(&self) -> Result<&Test, NotDone> {
         self.bench
             .current(self.campaign())
-            .ok_or_else(|| Invalid("there is no pool yet: type next".into()))
+            .ok_or(NotDone::NoPoolYet)
     }
 
     pub(super) fn last_entry(&self) -> String {
@@ -108,7 +109,7 @@ impl Work {
         format!(
             "{}, {}",
             entry.stamp.local_time(),
-            self.campaign().deed(entry)
+            self.campaign().who_did_what(entry)
         )
     }
 

@@ -30,7 +30,7 @@ pub(super) fn import(campaign: &Campaign, mut arguments: Arguments) -> Reply {
             Ok(loaded) => offer_to_record(&campaign, loaded),
             Err(error) => match error.downcast::<ControlFailed>() {
                 Ok(failed) => offer_to_void(&campaign, &failed),
-                Err(other) => Err(in_our_words(other)),
+                Err(other) => Err(other),
             },
         }
     }))
@@ -70,8 +70,7 @@ pub(super) fn add_samples(campaign: &Campaign, mut arguments: Arguments) -> Repl
     let path = PathBuf::from(arguments.text()?);
     let campaign = campaign.clone();
     Ok(Effect::spawn("Reading", move |_| {
-        let late =
-            read_late_samples(&path, campaign.population(), default_prior).map_err(in_our_words)?;
+        let late = read_late_samples(&path, campaign.population(), default_prior)?;
         let title = format!("Add {}?", count(late.value.len(), "late sample"));
         let event = campaign.add_samples(late.value)?;
         Ok(confirm::ask_with_preface(
@@ -81,27 +80,4 @@ pub(super) fn add_samples(campaign: &Campaign, mut arguments: Arguments) -> Repl
             event,
         )?)
     }))
-}
-
-/// The readers' advice names flags, which here are commands.
-fn in_our_words(error: anyhow::Error) -> anyhow::Error {
-    let swaps = [
-        ("--target, or target under [assay]", "set target NAME"),
-        (
-            "give --ct-cutoff, or ct_cutoff under [assay]",
-            "type set ct_cutoff NUMBER",
-        ),
-        ("--plate", "import plate N FILE"),
-        (
-            "give --default-prior (default_prior in a campaign file)",
-            "type add-samples prior P FILE",
-        ),
-    ];
-    anyhow::Error::msg(
-        swaps
-            .into_iter()
-            .fold(format!("{error:#}"), |text, (flag, command)| {
-                text.replace(flag, command)
-            }),
-    )
 }

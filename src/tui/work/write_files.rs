@@ -7,8 +7,9 @@ use anyhow::Result;
 
 use crate::export::{Order, Out, Report, ReportFormat, Worklist, WorklistFormat};
 use crate::files::{self, Existing, shown};
-use crate::model::Invalid;
-use crate::model::text::Word;
+use crate::tui::not_done::NotDone;
+
+use crate::model::Word;
 use crate::store::Session;
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
@@ -71,9 +72,7 @@ pub(super) fn worklist(session: &Session, mut arguments: Arguments) -> Reply {
 
 pub(super) fn backup(session: &Session, arguments: Arguments) -> Reply {
     let Some(database) = session.path().map(Path::to_path_buf) else {
-        return Err(Invalid(
-            "practice is not stored, so it has no backup".into(),
-        ));
+        return Err(NotDone::PracticeHasNoBackup);
     };
     let path = arguments.remainder().map(PathBuf::from);
     let usual_name = UsualName::new(session, "backup", "db");

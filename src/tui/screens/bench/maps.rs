@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use ratatui::text::{Line, Span};
 
 use crate::campaign::Campaign;
-use crate::inference::Test;
+use crate::evidence::Test;
 use crate::model::text::printable;
 use crate::model::{Slot, Well};
 use crate::tui::theme::{BOLD, DIM, HIGHLIGHT, Theme};

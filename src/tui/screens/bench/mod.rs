@@ -11,10 +11,12 @@ pub(in crate::tui) use pool_card::members_page;
 use self::target::Target;
 use self::walk::{Walk, index_in_round, next_open};
 use crate::campaign::{Campaign, Event};
-use crate::inference::{Test, Truth};
-use crate::model::text::{printable, quoted};
-use crate::model::{Invalid, PoolId};
+use crate::evidence::Test;
+use crate::model::PoolId;
+use crate::model::text::quoted;
+use crate::planning::Truth;
 use crate::tui::keys::Move;
+use crate::tui::not_done::NotDone;
 
 /// Why the highlight may not be on the pool that the user has in mind.
 enum Caution {
@@ -78,11 +80,9 @@ impl Bench {
         self.caution = None;
     }
 
-    pub(in crate::tui) fn check_not_held(&self) -> Result<(), Invalid> {
+    pub(in crate::tui) fn check_not_held(&self) -> Result<(), NotDone> {
         match self.caution {
-            Some(Caution::Held(_)) => Err(Invalid(
-                "pick the pool again first, or press Esc if it is the highlighted one".into(),
-            )),
+            Some(Caution::Held(_)) => Err(NotDone::HighlightInDoubt),
             _ => Ok(()),
         }
     }
@@ -158,7 +158,7 @@ impl Bench {
         &mut self,
         campaign: &Campaign,
         text: &str,
-    ) -> Option<Result<String, Invalid>> {
+    ) -> Option<Result<String, NotDone>> {
         let meanings = target::meanings(campaign, self.current(campaign), text);
         let (first, others) = meanings.split_first()?;
         let pool = first.pool(campaign);
@@ -176,14 +176,12 @@ impl Bench {
     }
 }
 
-fn ambiguous(text: &str) -> Invalid {
+fn ambiguous(text: &str) -> NotDone {
     let other = if text.parse::<PoolId>().is_ok() {
         "pool"
     } else {
         "well"
     };
-    let text = printable(text);
-    Invalid(format!(
-        "{text} is both a sample and a {other}: type sample {text} or {other} {text}"
-    ))
+    let text = text.to_owned();
+    NotDone::Ambiguous { text, other }
 }

@@ -6,9 +6,10 @@ use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
 use crate::campaign::{Campaign, Subject};
-use crate::inference::{Test, Truth};
+use crate::evidence::Test;
 use crate::model::text::count;
 use crate::model::{Outcome, Purpose};
+use crate::planning::Truth;
 use crate::tui::effect::Effect;
 use crate::tui::screens::labels;
 use crate::tui::theme::{BOLD, DIM, HIGHLIGHT, Theme};
@@ -29,7 +30,7 @@ pub(super) fn draw(
 ) {
     let mut heading = wrap(&title(test), area.width, BOLD);
     if let Some(truth) = truth {
-        let outcome = truth.read(&test.pool, &campaign.settings().assay);
+        let outcome = truth.read(&test.pool, &campaign.protocol().assay);
         heading.extend(practice_reading(test, outcome, area.width, theme));
     }
     if let Some(latest) = labels::notes(campaign, Subject::Pool(test.pool.id)).pop() {
@@ -83,7 +84,7 @@ fn tube(campaign: &Campaign, test: &Test, member: usize) -> String {
     let mut label = labels::tube(&campaign.population()[member]);
     if campaign.evidence().tally(member).withdrawn {
         label += " withdrawn";
-    } else if test.is_open() && campaign.is_ticked(member) {
+    } else if test.is_open() && campaign.is_scanned(member) {
         label += " ✓";
     }
     label

@@ -1,7 +1,7 @@
 //! What a typed or scanned name stands for.
 
 use crate::campaign::Campaign;
-use crate::inference::Test;
+use crate::evidence::Test;
 use crate::model::text::some_of;
 use crate::model::{PoolId, Slot};
 

@@ -7,7 +7,7 @@ use ratatui::text::{Line, Span};
 use super::walk::index_in_round;
 use super::{Bench, Caution, maps, pool_card};
 use crate::campaign::Campaign;
-use crate::inference::Test;
+use crate::evidence::Test;
 use crate::model::text::count;
 use crate::tui::theme::{BOLD, DIM, Theme};
 use crate::tui::widgets::{lines, list, split_bottom, split_top, wrap};

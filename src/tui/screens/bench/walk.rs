@@ -1,7 +1,7 @@
 //! Which pool comes next, for the arrow keys and after a result.
 
 use crate::campaign::Campaign;
-use crate::inference::Test;
+use crate::evidence::Test;
 use crate::model::Pool;
 
 /// An order in which to visit a round's wells, one plate after another.

@@ -3,12 +3,10 @@
 mod view;
 
 use crate::campaign::{Campaign, Event};
-use crate::model::text::{printable, some_of};
-use crate::model::{Invalid, PoolId};
+use crate::model::PoolId;
+use crate::model::text::printable;
 use crate::tui::effect::{Effect, Reply};
-
-/// Keeps the refusal of a wrong pool to about a line.
-const MOST_POOLS_NAMED: usize = 8;
+use crate::tui::not_done::NotDone;
 
 #[derive(Default)]
 enum Sign {
@@ -37,15 +35,15 @@ impl Pooling {
             return self.check_destination(campaign, pool);
         }
         // A second scan is refused, but its tube can still be checked against a pool.
-        self.in_hand = sample.filter(|&sample| campaign.is_ticked(sample));
+        self.in_hand = sample.filter(|&sample| campaign.is_scanned(sample));
         let id = line.to_owned();
-        Ok(Effect::save(move |session| session.campaign().tick(&id)))
+        Ok(Effect::save(move |session| session.campaign().scan(&id)))
     }
 
     /// For a pool's barcode that is scanned after a tube's.
     fn check_destination(&mut self, campaign: &Campaign, pool: PoolId) -> Reply {
         let Some(sample) = self.in_hand else {
-            return Err(Invalid(format!("{pool} is a pool: scan the tube first")));
+            return Err(NotDone::PoolBeforeTube(pool));
         };
         let id = &campaign.population()[sample].id;
         let goes_to: Vec<PoolId> = campaign
@@ -54,10 +52,11 @@ impl Pooling {
             .map(|pool| pool.id)
             .collect();
         if !goes_to.contains(&pool) {
-            return Err(Invalid(format!(
-                "wrong pool: {id} goes into {}, not {pool}",
-                some_of(goes_to, MOST_POOLS_NAMED)
-            )));
+            return Err(NotDone::WrongPool {
+                tube: id.clone(),
+                scanned: pool,
+                right: goes_to,
+            });
         }
         self.sign = Sign::Go;
         Ok(Effect::Say(format!("Right pool: {id} goes into {pool}.")))
@@ -65,7 +64,7 @@ impl Pooling {
 
     /// Follows this terminal's own entry, once it is saved.
     pub(in crate::tui) fn follow(&mut self, event: &Event) {
-        if let Event::Ticked { sample } = event {
+        if let Event::Scanned { sample } = event {
             self.sign = Sign::Go;
             self.in_hand = Some(*sample);
         } else {

@@ -36,7 +36,7 @@ impl Pooling {
         // Another terminal may have withdrawn the tube, or moved on to a new round.
         let in_hand = self
             .in_hand
-            .filter(|&sample| campaign.is_ticked(sample) && is_needed(campaign, sample));
+            .filter(|&sample| campaign.is_scanned(sample) && is_needed(campaign, sample));
         match (&self.sign, in_hand) {
             (Sign::Saving, _) => {}
             (Sign::Ready, _) | (Sign::Go, None) => {
@@ -72,7 +72,7 @@ impl Progress {
                 continue;
             }
             progress.needed += 1;
-            if campaign.is_ticked(sample) {
+            if campaign.is_scanned(sample) {
                 progress.scanned += 1;
             } else if progress.next_up.len() < MOST_TUBES_NAMED {
                 progress.next_up.push(sample);

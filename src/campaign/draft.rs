@@ -1,0 +1,44 @@
+//! A campaign that has not started.
+
+use std::sync::{Arc, OnceLock};
+
+use super::{Campaign, Entry, Event, Refusal, Source, Stamp, Start};
+use crate::model::Population;
+use crate::planning;
+use crate::settings::Settings;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Draft {
+    pub(crate) name: String,
+    pub(crate) practice: bool,
+    pub(crate) source: Option<Source>,
+    pub(crate) settings: Settings,
+    pub(crate) population: Arc<Population>,
+}
+
+impl Draft {
+    /// Chooses the method, or refuses settings that conflict. `seed` is used unless one is stated.
+    pub(crate) fn begin(&self, seed: u64, stamp: Stamp) -> Result<Campaign, Refusal> {
+        let seed = self.settings.seed.unwrap_or(seed);
+        let settings = self.settings.with([("seed", seed)])?;
+        let choice = planning::choose(&self.population, &settings)?;
+        let start = Start {
+            name: self.name.clone(),
+            practice: self.practice,
+            source: self.source.clone(),
+            settings: settings.stated().clone(),
+            method: choice.planner.method(),
+            forecast: choice.forecast,
+            samples: self.population.clone(),
+        };
+        let mut campaign = Campaign::from_first(Entry {
+            number: 1,
+            stamp,
+            amends: false,
+            event: Event::Started(Arc::new(start)),
+        })?;
+        // Choosing has already worked out much of the first round.
+        campaign.planner = OnceLock::from(choice.planner);
+        Ok(campaign)
+    }
+}

@@ -1,0 +1,123 @@
+//! Why an operation was refused. Nothing has changed.
+
+use super::fold::BrokenLog;
+use super::results::Run;
+use super::stamp::Operator;
+use crate::model::text::{quoted, some_of};
+use crate::model::{BadValue, ForbiddenPool, Outcome, Place, PoolId, SampleId};
+use crate::planning::Conflict;
+use crate::settings::BadSetting;
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub(crate) enum Refusal {
+    #[error("there is no pool {0} in this campaign")]
+    UnknownPool(PoolId),
+    #[error("there is no sample or pool {}", quoted(.0))]
+    UnknownSubject(String),
+
+    // Pools of the user's own.
+    #[error("name at least one sample for the pool")]
+    EmptyPool,
+    #[error("{0} is named twice")]
+    NamedTwice(SampleId),
+    #[error("{0} was withdrawn")]
+    Withdrawn(SampleId),
+    #[error("{0} has no aliquot left under max_aliquots")]
+    NoAliquot(SampleId),
+    #[error("{0} has one aliquot left under max_aliquots, which is kept for its own test")]
+    LastAliquot(SampleId),
+    #[error("there is no free well")]
+    NoFreeWell,
+
+    // Samples.
+    #[error("keep_apart_by needs the column {} filled in for {}", quoted(.tag), some_of(.samples, 4))]
+    Untagged { tag: String, samples: Vec<SampleId> },
+    #[error("{sample} is to stand at {position}, where another tube is")]
+    PositionTaken { sample: SampleId, position: String },
+    #[error("{} is withdrawn already", quoted(.0.as_str()))]
+    WithdrawnAlready(SampleId),
+    #[error("{} is positive, and withdrawing it would hide that: add a note", quoted(.0.as_str()))]
+    WouldHideAPositive(SampleId),
+
+    // Scans.
+    #[error("{0} is not needed in this round")]
+    NotInThisRound(SampleId),
+    #[error("{sample} was scanned already, by {by} at {at}. Check whether it is in {}", some_of(.wells, 8))]
+    ScannedAlready {
+        sample: SampleId,
+        by: Operator,
+        at: String,
+        wells: Vec<Place>,
+    },
+
+    // Results.
+    #[error("{pool} is {was} already: use correct to make it {now}")]
+    AnotherResult {
+        pool: PoolId,
+        was: Outcome,
+        now: Outcome,
+    },
+    #[error("{pool} is given as both {one} and {other}")]
+    TwoResults {
+        pool: PoolId,
+        one: Outcome,
+        other: Outcome,
+    },
+    #[error(
+        "{} was already imported, by {by} in entry {entry}: import this run's own export. \
+         If that is the very same, enter its results with record",
+        quoted(.file)
+    )]
+    ImportedAlready {
+        file: String,
+        by: Operator,
+        entry: usize,
+    },
+    #[error("{pool} was {status}, and takes no result")]
+    TakesNoResult { pool: PoolId, status: &'static str },
+    #[error("{0} has no result to correct: record one")]
+    NothingToCorrect(PoolId),
+    #[error("{pool} is {outcome} already")]
+    SameResult { pool: PoolId, outcome: Outcome },
+    #[error("{0} has no pools to void")]
+    NothingToVoid(Run),
+    #[error("{pool} was run, and is {outcome}: correct it instead")]
+    WasRun { pool: PoolId, outcome: Outcome },
+    #[error("there is no pool to cancel")]
+    NothingToCancel,
+
+    // Settings.
+    #[error("this can change only between rounds: first record or cancel {}", some_of(.0, 3))]
+    RoundIsOpen(Vec<PoolId>),
+
+    // Undo.
+    #[error("nothing of yours to undo")]
+    NothingToUndo,
+    #[error("nothing of yours to undo in this round: use correct for an earlier result")]
+    NothingToUndoInThisRound,
+    #[error("an issued pool cannot be undone: cancel {0} instead")]
+    CannotUndoPool(PoolId),
+    #[error("added samples cannot be undone: withdraw them instead")]
+    CannotUndoSamples,
+    #[error("a setting cannot be undone: set it again instead")]
+    CannotUndoSetting,
+    #[error("someone else has changed {0} since: use correct")]
+    ChangedSince(PoolId),
+
+    // Other terminals.
+    #[error("another terminal has undone that already")]
+    UndoneElsewhere,
+    #[error("another terminal changed the campaign meanwhile: look, then try again")]
+    ChangedElsewhere,
+
+    #[error(transparent)]
+    Value(#[from] BadValue),
+    #[error(transparent)]
+    Setting(#[from] BadSetting),
+    #[error(transparent)]
+    Pool(#[from] ForbiddenPool),
+    #[error(transparent)]
+    Conflict(#[from] Conflict),
+    #[error(transparent)]
+    Log(#[from] BrokenLog),
+}

@@ -1,0 +1,57 @@
+//! Making the pools: where each tube goes, and whether it has been scanned in.
+
+use super::{Campaign, Event, Refusal, Stamp};
+use crate::model::Pool;
+
+impl Campaign {
+    /// The open pools that a tube goes into.
+    pub(crate) fn destinations(&self, sample: usize) -> Vec<&Pool> {
+        let open = self.evidence.tests_of(sample).filter(|test| test.is_open());
+        open.map(|test| &test.pool).collect()
+    }
+
+    /// Each member gives an equal share of the pool's volume, if the lab has stated that.
+    pub(crate) fn microlitres_each(&self, pool: &Pool) -> Option<f64> {
+        let volume = self.settings.pool_volume_ul?;
+        Some(volume.get() / pool.members.len() as f64)
+    }
+
+    pub(crate) fn is_scanned(&self, sample: usize) -> bool {
+        self.scanned.get(sample).is_some_and(|&scanned| scanned)
+    }
+
+    /// Marks a tube as pipetted, unless it is the wrong one or was done already.
+    pub(crate) fn scan(&self, id: &str) -> Result<Event, Refusal> {
+        let sample = self.population.require(id)?;
+        let id = self.population[sample].id.clone();
+        let tally = self.evidence.tally(sample);
+        if tally.withdrawn {
+            return Err(Refusal::Withdrawn(id));
+        }
+        if tally.open == 0 {
+            return Err(Refusal::NotInThisRound(id));
+        }
+        if self.is_scanned(sample)
+            && let Some(stamp) = self.last_scan_of(sample)
+        {
+            return Err(Refusal::ScannedAlready {
+                sample: id,
+                by: stamp.operator.clone(),
+                at: stamp.local_time(),
+                wells: self
+                    .destinations(sample)
+                    .iter()
+                    .map(|pool| pool.place)
+                    .collect(),
+            });
+        }
+        Ok(Event::Scanned { sample })
+    }
+
+    fn last_scan_of(&self, tube: usize) -> Option<&Stamp> {
+        let mut entries = self.live_entries();
+        let scan = entries
+            .rfind(|entry| matches!(entry.event, Event::Scanned { sample } if sample == tube))?;
+        Some(&scan.stamp)
+    }
+}

@@ -1,0 +1,17 @@
+//! What to do about an error, in the command line's own words.
+
+use crate::import::Lacking;
+
+/// An error's message, with the flag that would supply what a file lacks.
+pub(super) fn with_advice(error: &anyhow::Error) -> String {
+    let advice = match error.downcast_ref::<Lacking>() {
+        Some(Lacking::Priors) => {
+            ": add one, or give --default-prior (default_prior in a campaign file)"
+        }
+        Some(Lacking::Target { .. }) => ". Name one with --target, or target under [assay]",
+        Some(Lacking::Cutoff) => ": give --ct-cutoff, or ct_cutoff under [assay]",
+        Some(Lacking::Plate { .. }) => ": say which with --plate",
+        None => "",
+    };
+    format!("{error:#}{advice}")
+}

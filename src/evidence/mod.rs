@@ -1,0 +1,162 @@
+//! What physically happened: pools, readings, aliquots and withdrawals.
+//!
+//! [`Evidence`] holds a [`Test`] for each pool that was issued, and keeps a [`Tally`] for each
+//! sample in step with them. It knows nothing of what any of that means, or of what comes next.
+
+mod tally;
+mod test;
+
+pub(crate) use tally::Tally;
+pub(crate) use test::{Test, TestState};
+
+use crate::model::{Pool, PoolId, Purpose};
+
+/// Samples that joined the campaign together.
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Arrival {
+    first_sample: usize,
+    after_round: u32,
+}
+
+/// How many of their rounds the samples of one arrival have had.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct RoundsSpent {
+    pub(crate) first_sample: usize,
+    pub(crate) rounds: usize,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Evidence {
+    /// In the order of issue, so a pool's id is its place here.
+    tests: Vec<Test>,
+    tallies: Vec<Tally>,
+    arrivals: Vec<Arrival>,
+    open: usize,
+    used: usize,
+}
+
+impl Evidence {
+    pub(crate) fn new(samples: usize) -> Self {
+        let mut evidence = Self::default();
+        evidence.admit(samples);
+        evidence
+    }
+
+    pub(crate) fn admit(&mut self, samples: usize) {
+        let first_sample = self.tallies.len();
+        self.arrivals.push(Arrival {
+            first_sample,
+            after_round: self.round(),
+        });
+        self.tallies
+            .resize(first_sample + samples, Tally::default());
+    }
+
+    pub(crate) fn issue(&mut self, pool: Pool) {
+        self.tests.push(Test::open(pool));
+        self.count(self.tests.len() - 1, 1);
+    }
+
+    /// Changes what is known of an issued pool, and keeps the counts right.
+    pub(crate) fn update(&mut self, id: PoolId, change: impl FnOnce(&mut Test)) {
+        self.count(id.index(), -1);
+        change(&mut self.tests[id.index()]);
+        self.count(id.index(), 1);
+    }
+
+    /// A pool that was run meanwhile may lack the sample, even if the withdrawal is taken back.
+    pub(crate) fn set_withdrawn(&mut self, sample: usize, withdrawn: bool) {
+        self.tallies[sample].withdrawn = withdrawn;
+        // An open pool has cleared nobody yet, so no count changes.
+        for test in &mut self.tests {
+            if test.is_open() && test.holds(sample) {
+                test.absent.retain(|&other| other != sample);
+                if withdrawn {
+                    test.absent.push(sample);
+                }
+            }
+        }
+    }
+
+    fn count(&mut self, index: usize, step: i32) {
+        let test = &self.tests[index];
+        if test.state == TestState::Cancelled {
+            return;
+        }
+        let total = if test.is_open() {
+            &mut self.open
+        } else {
+            &mut self.used
+        };
+        *total = total.saturating_add_signed(step as isize);
+        tally::count(&mut self.tallies, test, step);
+    }
+
+    pub(crate) fn tests(&self) -> &[Test] {
+        &self.tests
+    }
+
+    pub(crate) fn test(&self, id: PoolId) -> Option<&Test> {
+        self.tests.get(id.index())
+    }
+
+    pub(crate) fn next_pool_id(&self) -> PoolId {
+        PoolId::at(self.tests.len())
+    }
+
+    pub(crate) fn tests_of(&self, sample: usize) -> impl Iterator<Item = &Test> {
+        self.tests.iter().filter(move |test| test.holds(sample))
+    }
+
+    pub(crate) fn open_tests(&self) -> impl Iterator<Item = &Test> {
+        self.tests.iter().filter(|test| test.is_open())
+    }
+
+    pub(crate) fn tests_in_round(&self, round: u32) -> &[Test] {
+        let start = self.tests.partition_point(|test| test.pool.round < round);
+        let end = self.tests.partition_point(|test| test.pool.round <= round);
+        &self.tests[start..end]
+    }
+
+    pub(crate) fn tally(&self, sample: usize) -> &Tally {
+        &self.tallies[sample]
+    }
+
+    pub(crate) fn tallies(&self) -> &[Tally] {
+        &self.tallies
+    }
+
+    pub(crate) fn open_count(&self) -> usize {
+        self.open
+    }
+
+    pub(crate) fn tests_used(&self) -> usize {
+        self.used
+    }
+
+    /// The latest round's number; 0 before the first.
+    pub(crate) fn round(&self) -> u32 {
+        self.tests.last().map_or(0, |test| test.pool.round)
+    }
+
+    /// For each arrival, in order. A round in which no planned pool gave an answer moved nobody
+    /// forward, and is not counted.
+    pub(crate) fn rounds_spent(&self) -> Vec<RoundsSpent> {
+        let mut answered: Vec<u32> = Vec::new();
+        for test in &self.tests {
+            let counts = test.reading().is_some() && test.pool.purpose != Purpose::Added;
+            if counts && answered.last() != Some(&test.pool.round) {
+                answered.push(test.pool.round);
+            }
+        }
+        let mut spent = Vec::new();
+        for arrival in &self.arrivals {
+            let before = answered.partition_point(|&round| round <= arrival.after_round);
+            spent.push(RoundsSpent {
+                first_sample: arrival.first_sample,
+                rounds: answered.len() - before,
+            });
+        }
+        spent
+    }
+}

@@ -1,0 +1,94 @@
+//! One pool, and what became of it.
+
+use crate::model::{Outcome, Pool, Quantity, Word};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum TestState {
+    Valid,
+    /// Run, but its control failed: it used a test and an aliquot, and is no evidence.
+    Voided,
+    /// Never run: it used nothing.
+    Cancelled,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Test {
+    pub(crate) pool: Pool,
+    pub(crate) outcome: Option<Outcome>,
+    pub(crate) cts: Vec<Quantity>,
+    pub(crate) state: TestState,
+    /// Members withdrawn while the pool was open. They may never have reached it, so it cannot
+    /// clear them.
+    pub(crate) absent: Vec<usize>,
+}
+
+impl Test {
+    pub(super) fn open(pool: Pool) -> Self {
+        Self {
+            pool,
+            outcome: None,
+            cts: Vec::new(),
+            state: TestState::Valid,
+            absent: Vec::new(),
+        }
+    }
+
+    pub(crate) fn is_open(&self) -> bool {
+        self.state == TestState::Valid && self.outcome.is_none()
+    }
+
+    pub(crate) fn is_used(&self) -> bool {
+        self.state != TestState::Cancelled && !self.is_open()
+    }
+
+    /// Run, but with no answer.
+    pub(crate) fn has_failed(&self) -> bool {
+        self.is_used() && self.reading().is_none()
+    }
+
+    /// Whether it read positive, if it is evidence at all.
+    pub(crate) fn reading(&self) -> Option<bool> {
+        if self.state != TestState::Valid {
+            return None;
+        }
+        self.outcome?.reading()
+    }
+
+    pub(crate) fn is_positive(&self) -> bool {
+        self.reading() == Some(true)
+    }
+
+    pub(crate) fn is_negative(&self) -> bool {
+        self.reading() == Some(false)
+    }
+
+    pub(crate) fn members(&self) -> &[usize] {
+        &self.pool.members
+    }
+
+    pub(crate) fn holds(&self, sample: usize) -> bool {
+        self.members().binary_search(&sample).is_ok()
+    }
+
+    pub(crate) fn is_own_test(&self) -> bool {
+        self.members().len() == 1
+    }
+
+    /// The members that count as being in the tube. An absent one does only if the pool read
+    /// positive, since it may be the cause.
+    pub(crate) fn contents(&self) -> impl Iterator<Item = usize> {
+        let is_positive = self.is_positive();
+        let members = self.members().iter().copied();
+        members.filter(move |member| is_positive || !self.absent.contains(member))
+    }
+
+    /// One word for the screen and the report.
+    pub(crate) fn status(&self) -> &'static str {
+        match (self.state, self.outcome) {
+            (TestState::Voided, _) => "voided",
+            (TestState::Cancelled, _) => "cancelled",
+            (TestState::Valid, Some(outcome)) => outcome.word(),
+            (TestState::Valid, None) => "open",
+        }
+    }
+}

@@ -1,0 +1,28 @@
+use crate::model::text::quoted;
+use crate::model::{BadValue, Slot};
+
+/// Why a row of a sheet, or an entry of a campaign file, is no sample.
+#[derive(Debug, thiserror::Error)]
+pub(in crate::import) enum BadRow {
+    #[error(
+        "{} may hide a tube{}: scan it again, type its barcode, or write EMPTY",
+        quoted(.text),
+        .position.map(|position| format!(" at {position}")).unwrap_or_default()
+    )]
+    Unread {
+        text: String,
+        position: Option<Slot>,
+    },
+    #[error("{} {why}", quoted(.text))]
+    NotAnId { text: String, why: &'static str },
+    #[error("the sample has no prior: give it a prior or a group, or set a default prior")]
+    NoPrior,
+    #[error("prior {0}")]
+    Prior(BadValue),
+    #[error("unknown group {}: {advice}", quoted(.name))]
+    UnknownGroup { name: String, advice: String },
+    #[error("test_alone {} is neither yes nor no", quoted(.0))]
+    TestAlone(String),
+    #[error(transparent)]
+    Value(#[from] BadValue),
+}

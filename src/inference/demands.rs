@@ -1,0 +1,130 @@
+//! The tests that pending samples must have, whatever the strategy.
+
+use super::case::Case;
+use super::rules::Verdict;
+use super::standing::Standing;
+use crate::evidence::{Evidence, Test, TestState};
+use crate::model::{Call, OnInvalid, Outcome, Purpose};
+
+/// A pool that is yet to be given its id and its well.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct WantedPool {
+    pub(crate) members: Vec<usize>,
+    pub(crate) purpose: Purpose,
+}
+
+/// Each pending sample goes to the first demand that wants it, or else is left to the strategy.
+pub(super) struct Demands {
+    pub(super) pools: Vec<WantedPool>,
+    /// Pending, and not yet spoken for.
+    pub(super) plannable: Vec<bool>,
+}
+
+impl Demands {
+    pub(super) fn for_the_pending(verdicts: &[Verdict]) -> Self {
+        Self {
+            pools: Vec::new(),
+            plannable: verdicts
+                .iter()
+                .map(|verdict| verdict.call == Call::Pending)
+                .collect(),
+        }
+    }
+
+    fn demand(&mut self, members: Vec<usize>, purpose: Purpose) {
+        for &member in &members {
+            self.plannable[member] = false;
+        }
+        self.pools.push(WantedPool { members, purpose });
+    }
+
+    pub(super) fn leave_to_the_decoder(&mut self, samples: &[usize]) {
+        for &sample in samples {
+            self.plannable[sample] = false;
+        }
+    }
+
+    /// One more own test for those whom a contradiction puts in doubt, and to break a tie.
+    pub(super) fn add_retests(&mut self, standings: &[Standing], in_doubt: &[bool]) {
+        for (sample, (&standing, &is_in_doubt)) in standings.iter().zip(in_doubt).enumerate() {
+            if (is_in_doubt || standing == Standing::OwnTestsTied) && self.plannable[sample] {
+                self.demand(vec![sample], Purpose::Retest);
+            }
+        }
+    }
+
+    /// Follows up each test that gave no answer, for the members that no later round has taken.
+    pub(super) fn add_repeats(&mut self, case: Case) {
+        let tests = case.evidence.tests();
+        let mut failed: Vec<&Test> = tests.iter().filter(|test| test.has_failed()).collect();
+        if failed.is_empty() {
+            return;
+        }
+        // Where a sample is in two failed pools, testing it alone wins.
+        failed.sort_by_key(|test| remedy(case, test) != Purpose::FollowUp);
+        let last_round = last_round_of_each(case.evidence);
+        for test in failed {
+            let mut waiting = test.members().to_vec();
+            waiting
+                .retain(|&member| self.plannable[member] && last_round[member] == test.pool.round);
+            self.add_repeat(case, waiting, remedy(case, test));
+        }
+    }
+
+    fn add_repeat(&mut self, case: Case, waiting: Vec<usize>, remedy: Purpose) {
+        let may_pool_again = remedy != Purpose::FollowUp
+            && case.protocol.check_pool(case.population, &waiting).is_ok();
+        let mut together = Vec::new();
+        for sample in waiting {
+            // The last aliquot is kept for an own test.
+            if may_pool_again && case.aliquots_left(sample) > 1 {
+                together.push(sample);
+            } else {
+                self.demand(vec![sample], Purpose::FollowUp);
+            }
+        }
+        if !together.is_empty() {
+            self.demand(together, remedy);
+        }
+    }
+
+    /// For those whom no further pool would settle: a pool's only suspect, and samples that a
+    /// negative pool cannot clear.
+    pub(super) fn add_own_tests(&mut self, evidence: &Evidence, standings: &[Standing]) {
+        for (sample, tally) in evidence.tallies().iter().enumerate() {
+            if !self.plannable[sample] {
+                continue;
+            }
+            if tally.own_inconclusive > 0 {
+                self.demand(vec![sample], Purpose::FollowUp);
+            } else if standings[sample] == Standing::OnlySuspect || tally.negative_pools > 0 {
+                self.demand(vec![sample], Purpose::Planned);
+            }
+        }
+    }
+}
+
+/// What follows a test that gave no answer.
+fn remedy(case: Case, failed: &Test) -> Purpose {
+    let may_repeat =
+        case.protocol.on_invalid == OnInvalid::Repeat && failed.pool.purpose != Purpose::Repeat;
+    if failed.state == TestState::Voided {
+        Purpose::Rerun
+    } else if failed.outcome == Some(Outcome::Invalid) && may_repeat {
+        Purpose::Repeat
+    } else {
+        Purpose::FollowUp
+    }
+}
+
+fn last_round_of_each(evidence: &Evidence) -> Vec<u32> {
+    let mut last_round = vec![0; evidence.tallies().len()];
+    for test in evidence.tests() {
+        if test.state != TestState::Cancelled {
+            for &member in test.members() {
+                last_round[member] = test.pool.round;
+            }
+        }
+    }
+    last_round
+}

@@ -1,0 +1,66 @@
+//! What conflicts and what to do, in a technician's words.
+
+use super::case::Case;
+use super::findings::Findings;
+use super::flags::{Flag, FlagKind};
+use crate::evidence::Test;
+use crate::model::Call;
+use crate::model::text::some_of;
+
+/// More would push the advice off a screen's three lines.
+const MOST_NAMED: usize = 3;
+
+impl Case<'_> {
+    pub(crate) fn explain(&self, flag: Flag, findings: &Findings) -> String {
+        let pool = flag.pool;
+        let members = self.evidence.test(pool).map_or(&[][..], Test::members);
+        let advice = advice(members, findings);
+        match flag.kind {
+            FlagKind::DiscordantPool => format!(
+                "{pool} was positive, but each of its samples was negative in another test. \
+                 {advice}"
+            ),
+            FlagKind::DiscordantNegative => {
+                let positives = self.name(members, |member| {
+                    findings.verdicts[member].call == Call::Positive
+                });
+                format!(
+                    "{pool} was negative, but held {positives}, positive when tested alone; \
+                     that result stands. {advice}"
+                )
+            }
+            FlagKind::ConflictingTests => {
+                let sample = self.name(members, |_| true);
+                format!(
+                    "{sample} was positive in {pool}, but negative in another test of its own. \
+                     {advice}"
+                )
+            }
+            FlagKind::WithdrawnSuspect => {
+                let withdrawn = self.name(members, |member| self.evidence.tally(member).withdrawn);
+                format!(
+                    "{pool} was positive, and only withdrawn {withdrawn} can explain it. \
+                     Collect a new sample."
+                )
+            }
+        }
+    }
+
+    fn name(&self, members: &[usize], is_wanted: impl Fn(usize) -> bool) -> String {
+        let wanted = members.iter().filter(|&&member| is_wanted(member));
+        some_of(
+            wanted.map(|&member| &self.population[member].id),
+            MOST_NAMED,
+        )
+    }
+}
+
+fn advice(members: &[usize], findings: &Findings) -> String {
+    let mut calls = members.iter().map(|&member| findings.verdicts[member].call);
+    let next_step = if calls.any(|call| call == Call::Pending) {
+        "go on: those in doubt get a new test each"
+    } else {
+        "have the calls reviewed before release"
+    };
+    format!("Check the entries, and correct any slip. If they are right, {next_step}.")
+}

@@ -1,0 +1,99 @@
+//! The lab's rules for testing: all of the settings that calls and plans depend on.
+
+use super::{Assay, Limit, Limits, Population, Probability, SampleId};
+
+words! {
+    pub(crate) enum Decoder {
+        Elimination = "elimination",
+        Likeliest = "likeliest",
+    }
+}
+
+words! {
+    pub(crate) enum OnInvalid {
+        Repeat = "repeat",
+        Individual = "individual",
+    }
+}
+
+words! {
+    pub(crate) enum OnDiscordant {
+        Retest = "retest",
+        Accept = "accept",
+    }
+}
+
+/// The fields are the campaign file's keys of the same names.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Protocol {
+    pub(crate) limits: Limits,
+    pub(crate) assay: Assay,
+    pub(crate) keep_apart_by: Option<String>,
+    pub(crate) error_bound: Probability,
+    pub(crate) gamma: Probability,
+    pub(crate) delta: f64,
+    pub(crate) tests: Option<usize>,
+    pub(crate) decoder: Decoder,
+    pub(crate) pre_partition: bool,
+    pub(crate) skip_improbable: bool,
+    pub(crate) on_invalid: OnInvalid,
+    pub(crate) on_discordant: OnDiscordant,
+    pub(crate) min_sensitivity: Option<Probability>,
+    /// One round of overlapping pools is decoded, with no round after it. This is no key: it
+    /// follows from the strategy and the limits.
+    pub(crate) is_one_round_design: bool,
+}
+
+/// Why some samples may not share a tube.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub(crate) enum ForbiddenPool {
+    #[error("a pool of {size} is above max_pool_size {most}")]
+    TooLarge { size: usize, most: Limit },
+    #[error("{0} is marked test_alone")]
+    TestAlone(SampleId),
+    #[error("{one} and {other} differ in {tag}, which keep_apart_by forbids")]
+    KeptApart {
+        one: SampleId,
+        other: SampleId,
+        tag: String,
+    },
+}
+
+impl Protocol {
+    /// Whether the only uncleared member of a positive pool still needs a test of its own.
+    pub(crate) fn confirms_positives(&self) -> bool {
+        self.limits.confirm_positives || !self.assay.is_perfect()
+    }
+
+    pub(crate) fn check_pool(
+        &self,
+        population: &Population,
+        members: &[usize],
+    ) -> Result<(), ForbiddenPool> {
+        let size = members.len();
+        let most = self.limits.pool_size;
+        if size > most.get() {
+            return Err(ForbiddenPool::TooLarge { size, most });
+        }
+        for &member in members {
+            if size > 1 && population[member].test_alone {
+                return Err(ForbiddenPool::TestAlone(population[member].id.clone()));
+            }
+        }
+        let Some(tag) = &self.keep_apart_by else {
+            return Ok(());
+        };
+        for neighbours in members.windows(2) {
+            let one = &population[neighbours[0]];
+            let other = &population[neighbours[1]];
+            if one.tag(tag) != other.tag(tag) {
+                return Err(ForbiddenPool::KeptApart {
+                    one: one.id.clone(),
+                    other: other.id.clone(),
+                    tag: tag.clone(),
+                });
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,212 @@
+//! Sorts the samples that are left to the strategy into batches.
+//!
+//! A strategy knows nothing of `keep_apart_by`, late samples or aliquots. It need not, because all
+//! samples of a batch may share pools and have the same [`Allowance`]. Batches are made in two steps:
+//!
+//! 1. Each innermost positive pool that nobody explains becomes a *positive set*, to be narrowed
+//!    down. It goes into the batch of its member with the least allowance.
+//! 2. Everyone else is *free*, and goes into the batch of their own allowance.
+//!
+//! Whoever has no allowance left is tested alone. For example, with two owners kept apart and one
+//! late arrival for each, round 2 has four batches.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::allowance::{Allowance, Allowances};
+use crate::inference::{Case, Findings};
+use crate::model::{Population, Protocol};
+use crate::strategy::{Batch, Method, Pools};
+
+/// What stays the same from round to round.
+pub(super) struct Batcher {
+    /// Samples from the lowest prior to the highest, and in input order among equals.
+    by_risk: Vec<usize>,
+    /// Each sample's place in `by_risk`.
+    rank: Vec<usize>,
+    /// One for each value of the `keep_apart_by` tag; `None` is tested alone.
+    classes: Vec<Option<u32>>,
+}
+
+pub(super) struct Batches {
+    pub(super) pooled: Vec<Batch>,
+    pub(super) alone: Vec<usize>,
+}
+
+impl Batcher {
+    pub(super) fn new(population: &Population, protocol: &Protocol) -> Self {
+        let priors = population.priors();
+        let mut by_risk: Vec<usize> = (0..population.len()).collect();
+        by_risk.sort_by(|&a, &b| priors[a].total_cmp(&priors[b]));
+        let mut rank = vec![0; by_risk.len()];
+        for (place, &sample) in by_risk.iter().enumerate() {
+            rank[sample] = place;
+        }
+        Self {
+            by_risk,
+            rank,
+            classes: classes(population, protocol),
+        }
+    }
+
+    pub(super) fn batches(&self, case: Case, findings: &Findings, method: Method) -> Batches {
+        let mut sorter = Sorter {
+            allowances: Allowances::new(case, method, &self.classes),
+            batches: BTreeMap::new(),
+            alone: Vec::new(),
+        };
+        let mut is_free = findings.plannable.clone();
+        // Overlapping pools make no disjoint sets; such a strategy goes by probabilities instead.
+        if !method.strategy.overlaps() {
+            for set in self.positive_sets(findings, case.protocol) {
+                for &sample in &set {
+                    is_free[sample] = false;
+                }
+                sorter.add_positive_set(&set);
+            }
+        }
+        sorter.add_free(
+            self.by_risk
+                .iter()
+                .copied()
+                .filter(|&sample| is_free[sample]),
+        );
+        sorter.finish()
+    }
+
+    /// Limits may have changed since a pool was made, and members may have dropped out. Each piece
+    /// that the limits allow is still narrowed down: pooled afresh, it could be positive for ever.
+    fn positive_sets(&self, findings: &Findings, protocol: &Protocol) -> Pools {
+        let mut sets = Pools::new();
+        for mut suspects in innermost_suspects(findings) {
+            suspects.sort_unstable_by_key(|&sample| (self.classes[sample], self.rank[sample]));
+            for piece in suspects.chunk_by(|&a, &b| self.classes[a] == self.classes[b]) {
+                if piece.len() <= protocol.limits.pool_size.get() {
+                    sets.push(piece.to_vec());
+                }
+            }
+        }
+        sets
+    }
+}
+
+fn classes(population: &Population, protocol: &Protocol) -> Vec<Option<u32>> {
+    let mut class_of_tag: HashMap<Option<&str>, u32> = HashMap::new();
+    let mut classes = Vec::with_capacity(population.len());
+    for sample in population.samples() {
+        if sample.test_alone {
+            classes.push(None);
+            continue;
+        }
+        let tag = protocol
+            .keep_apart_by
+            .as_ref()
+            .and_then(|name| sample.tag(name));
+        let unused = class_of_tag.len() as u32;
+        classes.push(Some(*class_of_tag.entry(tag).or_insert(unused)));
+    }
+    classes
+}
+
+/// Disjoint sets that each hold a positive. A pool around such a set says nothing of its other
+/// members, who are back at their priors.
+fn innermost_suspects(findings: &Findings) -> Pools {
+    let mut smallest_first: Vec<&Vec<usize>> = findings.unexplained.iter().collect();
+    smallest_first.sort_by_key(|suspects| suspects.len());
+    let mut is_taken = vec![false; findings.plannable.len()];
+    let mut sets = Pools::new();
+    for suspects in smallest_first {
+        if suspects.iter().any(|&sample| is_taken[sample]) {
+            continue;
+        }
+        for &sample in suspects {
+            is_taken[sample] = true;
+        }
+        let plannable = suspects
+            .iter()
+            .filter(|&&sample| findings.plannable[sample]);
+        sets.push(plannable.copied().collect());
+    }
+    sets
+}
+
+struct Sorter<'a> {
+    allowances: Allowances<'a>,
+    batches: BTreeMap<Allowance, Batch>,
+    alone: Vec<usize>,
+}
+
+impl Sorter<'_> {
+    fn add_positive_set(&mut self, set: &[usize]) {
+        let mut poolable = Vec::with_capacity(set.len());
+        let mut least: Option<Allowance> = None;
+        for &sample in set {
+            match self.allowances.of(sample) {
+                Some(allowance) => {
+                    poolable.push(sample);
+                    least = Some(least.map_or(allowance, |least| least.min(allowance)));
+                }
+                None => self.alone.push(sample),
+            }
+        }
+        match least {
+            Some(least) if poolable.len() > 1 => {
+                self.batches
+                    .entry(least)
+                    .or_default()
+                    .positive_sets
+                    .push(poolable);
+            }
+            _ => self.alone.extend(poolable),
+        }
+    }
+
+    fn add_free(&mut self, samples: impl Iterator<Item = usize>) {
+        // Neighbours mostly have the same allowance, so one look-up serves a whole run of them.
+        let mut run = Vec::new();
+        let mut run_allowance = None;
+        for sample in samples {
+            let allowance = self.allowances.of(sample);
+            if allowance != run_allowance {
+                self.move_free(&mut run, run_allowance);
+                run_allowance = allowance;
+            }
+            run.push(sample);
+        }
+        self.move_free(&mut run, run_allowance);
+    }
+
+    fn move_free(&mut self, samples: &mut Vec<usize>, allowance: Option<Allowance>) {
+        match allowance {
+            Some(allowance) => self
+                .batches
+                .entry(allowance)
+                .or_default()
+                .free
+                .append(samples),
+            None => self.alone.append(samples),
+        }
+    }
+
+    /// Tells each batch its allowance, and its share of the round.
+    fn finish(self) -> Batches {
+        let all_free: usize = self.batches.values().map(|batch| batch.free.len()).sum();
+        let whole = all_free.max(1) as f64;
+        let mut before = 0;
+        let mut pooled = Vec::new();
+        for (allowance, batch) in self.batches {
+            let after = before + batch.free.len();
+            pooled.push(Batch {
+                rounds_left: allowance.rounds_left,
+                pools_per_sample: allowance.pools_per_sample,
+                is_untested: allowance.is_untested,
+                share: before as f64 / whole..after as f64 / whole,
+                ..batch
+            });
+            before = after;
+        }
+        Batches {
+            pooled,
+            alone: self.alone,
+        }
+    }
+}

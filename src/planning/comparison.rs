@@ -1,0 +1,147 @@
+//! The strategies side by side.
+
+use rayon::prelude::*;
+
+use super::choice::Chooser;
+use super::conflict::Conflict;
+use super::forecast::Forecast;
+use crate::model::Population;
+use crate::settings::Settings;
+use crate::strategy::{Strategy, StrategyName};
+
+#[derive(Debug, Clone)]
+pub(crate) struct Row {
+    /// As it would be asked for: `auto` has a row of its own.
+    pub(crate) strategy: StrategyName,
+    pub(crate) runs_as: &'static Strategy,
+    pub(crate) forecast: Forecast,
+    pub(crate) bad_day: usize,
+    pub(crate) exact_recovery: Option<f64>,
+    /// The share of positives that a 95% assay would miss, if no sensitivity is stated.
+    pub(crate) missed_at_95: Option<f64>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct RuledOut {
+    pub(crate) strategy: StrategyName,
+    pub(crate) why: Conflict,
+}
+
+/// What one looser limit would bring the expected tests to.
+#[derive(Debug, Clone, serde::Serialize)]
+pub(crate) struct WhatIf {
+    pub(crate) key: &'static str,
+    pub(crate) value: usize,
+    pub(crate) expected_tests: f64,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Comparison {
+    pub(crate) rows: Vec<Row>,
+    pub(crate) ruled_out: Vec<RuledOut>,
+    pub(crate) what_ifs: Vec<WhatIf>,
+}
+
+impl Row {
+    fn new(
+        chooser: &Chooser,
+        settings: &Settings,
+        strategy: StrategyName,
+    ) -> Result<Self, Conflict> {
+        let candidate = chooser.best(&settings.with([("strategy", strategy)])?)?;
+        Ok(Self {
+            strategy,
+            runs_as: candidate.method().strategy,
+            forecast: candidate.forecast(),
+            bad_day: candidate.bad_day(),
+            exact_recovery: candidate.exact_recovery(),
+            missed_at_95: if settings.states_sensitivity() {
+                None
+            } else {
+                candidate.missed_at_95()
+            },
+        })
+    }
+}
+
+impl Comparison {
+    /// Each row is what naming that strategy would give, with its own defaults for unstated limits.
+    pub(crate) fn of(population: &Population, settings: &Settings, among: &[StrategyName]) -> Self {
+        Self::chosen_by(&Chooser::new(population), settings, among)
+    }
+
+    pub(crate) fn with_what_ifs(
+        population: &Population,
+        settings: &Settings,
+        among: &[StrategyName],
+    ) -> Self {
+        // One after the other, so that the what-ifs find the rows' candidates worked out.
+        let chooser = Chooser::new(population);
+        let mut comparison = Self::chosen_by(&chooser, settings, among);
+        comparison.what_ifs = what_ifs(&chooser, settings);
+        comparison
+    }
+
+    fn chosen_by(chooser: &Chooser, settings: &Settings, among: &[StrategyName]) -> Self {
+        let each_by_itself = among.par_iter().with_max_len(1);
+        let rows: Vec<_> = each_by_itself
+            .map(|&strategy| Row::new(chooser, settings, strategy))
+            .collect();
+        let mut comparison = Self::default();
+        for (&strategy, row) in among.iter().zip(rows) {
+            match row {
+                Ok(row) => comparison.rows.push(row),
+                Err(why) => comparison.ruled_out.push(RuledOut { strategy, why }),
+            }
+        }
+        comparison
+    }
+
+    pub(crate) fn why_not(&self, strategy: StrategyName) -> Option<&Conflict> {
+        let ruled_out = self
+            .ruled_out
+            .iter()
+            .find(|each| each.strategy == strategy)?;
+        Some(&ruled_out.why)
+    }
+
+    pub(crate) fn covers(&self, strategy: StrategyName) -> bool {
+        self.row(strategy).is_some() || self.why_not(strategy).is_some()
+    }
+
+    pub(crate) fn row(&self, strategy: StrategyName) -> Option<&Row> {
+        self.rows.iter().find(|row| row.strategy == strategy)
+    }
+}
+
+/// One round more, and pools twice as large.
+fn what_ifs(chooser: &Chooser, settings: &Settings) -> Vec<WhatIf> {
+    let limits = settings.protocol.limits;
+    let samples = chooser.population.len();
+    let mut looser = Vec::new();
+    if let Some(rounds) = limits.rounds.stated() {
+        looser.push(("max_rounds", rounds + 1));
+    }
+    if limits.pool_size.get() < samples {
+        looser.push(("max_pool_size", (2 * limits.pool_size.get()).min(samples)));
+    }
+    let looser = looser.into_par_iter();
+    looser
+        .filter_map(|(key, value)| what_if(chooser, settings, key, value))
+        .collect()
+}
+
+fn what_if(
+    chooser: &Chooser,
+    settings: &Settings,
+    key: &'static str,
+    value: usize,
+) -> Option<WhatIf> {
+    let candidate = chooser.best(&settings.with([(key, value)]).ok()?).ok()?;
+    let expected_tests = candidate.forecast().expected_tests;
+    Some(WhatIf {
+        key,
+        value,
+        expected_tests,
+    })
+}

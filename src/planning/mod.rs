@@ -1,0 +1,34 @@
+//! Everything about plans that is the same for every strategy.
+//!
+//! - [`check`] refuses settings that [`conflict`], and [`choose`] picks one method among those that
+//!   the strategies propose. Under an assay that can miss, [`sensitivity`] tunes it first.
+//! - A [`Planner`] makes each round: [`allowance`] applies the lab's limits to each sample,
+//!   [`batching`] sorts the samples into batches, and the method pools each batch.
+//! - A [`Forecast`] says what a method will cost, and a [`Comparison`] lines up all strategies.
+//! - [`Player::play`] is the one loop that plays a campaign against a hidden [`Truth`]. Forecasts
+//!   and `simulate` both use it, score each [`Trial`], and take their [`Summary`].
+
+mod allowance;
+mod batching;
+mod candidate;
+mod choice;
+mod comparison;
+mod conflict;
+mod forecast;
+mod planner;
+mod play;
+mod rehearsal;
+mod sensitivity;
+#[cfg(test)]
+mod tests;
+mod trial;
+mod truth;
+
+pub(crate) use choice::choose;
+pub(crate) use comparison::{Comparison, Row, RuledOut, WhatIf};
+pub(crate) use conflict::{Conflict, check};
+pub(crate) use forecast::Forecast;
+pub(crate) use planner::Planner;
+pub(crate) use play::Player;
+pub(crate) use trial::{Summary, Trial};
+pub(crate) use truth::Truth;

@@ -1,0 +1,129 @@
+//! The next round: the tests that the lab's rules demand, and the method's pools for the rest.
+
+use std::sync::OnceLock;
+
+use super::batching::Batcher;
+use crate::evidence::Evidence;
+use crate::inference::{Case, Findings, Interpretation, WantedPool};
+use crate::model::{Population, Protocol, Purpose};
+use crate::strategy::{Context, Expectation, Method, Pooler, Pools, alone};
+
+/// Serves one population under one protocol.
+pub(crate) struct Planner {
+    method: Method,
+    pooler: Box<dyn Pooler>,
+    batcher: Batcher,
+    /// Every trial of a simulation starts with the same one, unless the seed has a say.
+    first_round: OnceLock<Pools>,
+}
+
+impl Planner {
+    pub(crate) fn new(population: &Population, protocol: &Protocol, method: Method) -> Self {
+        Self::with_pooler(
+            population,
+            protocol,
+            method,
+            (method.strategy.pooler)(method),
+        )
+    }
+
+    pub(super) fn with_pooler(
+        population: &Population,
+        protocol: &Protocol,
+        method: Method,
+        pooler: Box<dyn Pooler>,
+    ) -> Self {
+        Self {
+            method,
+            pooler,
+            batcher: Batcher::new(population, protocol),
+            first_round: OnceLock::new(),
+        }
+    }
+
+    pub(crate) fn method(&self) -> Method {
+        self.method
+    }
+
+    pub(super) fn is_one_at_a_time(&self) -> bool {
+        self.pooler.is_one_at_a_time()
+    }
+
+    /// For evidence with no open pool. It is empty only if nobody is pending.
+    pub(crate) fn next_round(&self, case: Case, findings: &Findings, seed: u64) -> Vec<WantedPool> {
+        let context = Context::new(case, seed);
+        let planned = if self.is_one_at_a_time() && !findings.demanded.is_empty() {
+            Pools::new()
+        } else if !self.method.strategy.needs_seed && is_untouched(case.evidence) {
+            self.first_round
+                .get_or_init(|| self.plan(&context, findings))
+                .clone()
+        } else {
+            self.plan(&context, findings)
+        };
+        let mut round = findings.demanded.clone();
+        for members in planned {
+            let purpose = Purpose::Planned;
+            round.push(WantedPool { members, purpose });
+        }
+        // In input order, so that hands move along the rack.
+        round.sort_by_key(|pool| pool.members[0]);
+        round
+    }
+
+    fn plan(&self, context: &Context, findings: &Findings) -> Pools {
+        let batches = self.batcher.batches(context.case, findings, self.method);
+        let mut pools = Pools::new();
+        for batch in &batches.pooled {
+            pools.extend(self.pooler.pools(batch, context));
+            if self.is_one_at_a_time() && !pools.is_empty() {
+                break;
+            }
+        }
+        pools.extend(alone(&batches.alone));
+        if self.is_one_at_a_time() {
+            pools.truncate(1);
+        }
+        for members in &mut pools {
+            members.sort_unstable();
+        }
+        pools
+    }
+
+    /// What a whole campaign will cost, where that can be calculated.
+    pub(super) fn expectation(
+        &self,
+        population: &Population,
+        protocol: &Protocol,
+    ) -> Option<Expectation> {
+        let case = Case {
+            population,
+            protocol,
+            evidence: &Evidence::new(population.len()),
+            interpretation: &Interpretation::default(),
+        };
+        let context = Context::new(case, 0);
+        let batches = self.batcher.batches(case, &case.findings(), self.method);
+        let add = if self.is_one_at_a_time() {
+            Expectation::add_in_turn
+        } else {
+            Expectation::add_alongside
+        };
+        let mut total = Expectation::default();
+        for &sample in &batches.alone {
+            let prior = population.priors()[sample];
+            add(
+                &mut total,
+                &Expectation::of_an_own_test(prior, &protocol.assay),
+            );
+        }
+        for batch in &batches.pooled {
+            add(&mut total, &self.pooler.expectation(batch, &context)?);
+        }
+        Some(total)
+    }
+}
+
+fn is_untouched(evidence: &Evidence) -> bool {
+    evidence.tests().is_empty() && evidence.tallies().iter().all(|tally| !tally.withdrawn)
+}

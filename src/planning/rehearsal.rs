@@ -1,0 +1,99 @@
+//! Trials on fixed seeds, for forecasts that cannot be calculated.
+
+use rayon::prelude::*;
+
+use super::play::{Played, Player};
+use super::trial::{Summary, Trial};
+use super::truth::Truth;
+
+/// Rehearsals choose between methods, so they must not depend on a campaign's seed.
+const SEED: u64 = 0x9001_5eed_0000;
+/// A slope that is fitted to fewer trials is mostly noise.
+const TRIALS_FOR_A_SLOPE: usize = 10;
+/// With less spread than rounding, every trial had the same truth.
+const LEAST_SPREAD: f64 = 1e-9;
+
+/// Plays up to `rounds` of each trial, on all cores, and lets `judge` look at the outcome.
+pub(super) fn rehearse<T: Send>(
+    player: Player,
+    trials: usize,
+    rounds: u32,
+    judge: impl Fn(&Played) -> T + Sync,
+) -> Vec<T> {
+    let seeds = (0..trials).into_par_iter().map(|trial| SEED + trial as u64);
+    seeds
+        .map(|seed| judge(&player.play(Truth::draw(player.population, seed), seed, rounds)))
+        .collect()
+}
+
+pub(super) struct Rehearsal {
+    pub(super) summary: Summary,
+    /// A steadier estimate of the mean than the trials' average.
+    pub(super) expected_tests: f64,
+}
+
+struct Observation {
+    trial: Trial,
+    /// How surprising its truth was.
+    bits: f64,
+    /// Tests after the first round: those that the truth has a say in.
+    later_tests: usize,
+}
+
+impl Observation {
+    fn of(played: &Played) -> Self {
+        let case = played.case();
+        Self {
+            trial: Trial::score(played),
+            bits: case
+                .population
+                .information_bits(|sample| played.truth.is_positive(sample)),
+            later_tests: case.evidence.tests_used() - case.evidence.tests_in_round(1).len(),
+        }
+    }
+}
+
+impl Rehearsal {
+    pub(super) fn of(player: Player, trials: usize) -> Self {
+        let observations = rehearse(player, trials, Player::TO_THE_END, Observation::of);
+        let trials: Vec<Trial> = observations.iter().map(|each| each.trial).collect();
+        let summary = Summary::of(&trials);
+        let luck = luck(
+            &observations,
+            summary.mean_tests,
+            player.population.entropy_bits(),
+        );
+        Self {
+            expected_tests: summary.mean_tests - luck,
+            summary,
+        }
+    }
+}
+
+/// The tests by which these trials' truths were harder than average.
+///
+/// Tests rise with the information in the truth, whose mean is known to be the entropy. Regressing
+/// on it removes most of the luck of the draw.
+fn luck(observations: &[Observation], mean_tests: f64, entropy: f64) -> f64 {
+    let trials = observations.len() as f64;
+    let mean_bits = observations.iter().map(|each| each.bits).sum::<f64>() / trials;
+    let mut together = 0.0;
+    let mut spread = 0.0;
+    let mut later_tests = 0;
+    for each in observations {
+        let extra_bits = each.bits - mean_bits;
+        together += extra_bits * (each.trial.tests as f64 - mean_tests);
+        spread += extra_bits * extra_bits;
+        later_tests += each.later_tests;
+    }
+    let tests_a_bit = if observations.len() >= TRIALS_FOR_A_SLOPE {
+        together / spread
+    } else {
+        later_tests as f64 / trials / mean_bits
+    };
+    if spread > LEAST_SPREAD {
+        tests_a_bit * (mean_bits - entropy)
+    } else {
+        0.0
+    }
+}

@@ -1,0 +1,356 @@
+//! Every setting: its name, its section of the campaign file, its help and how it is read.
+
+use std::sync::LazyLock;
+
+use super::{Settings, values};
+use crate::model::{
+    BadValue, Decoder, Dilution, Fill, Limit, OnDiscordant, OnInvalid, PlateFormat, Probability,
+    Quantity, Word,
+};
+use crate::strategy::{STRATEGIES, StrategyName};
+
+words! {
+    pub(crate) enum Section {
+        Plan = "plan",
+        Assay = "assay",
+        Bench = "bench",
+        Report = "report",
+    }
+}
+
+pub(crate) struct Key {
+    pub(crate) section: Section,
+    pub(crate) name: &'static str,
+    pub(crate) help: String,
+    /// A value as the campaign file would write it.
+    pub(crate) example: &'static str,
+    /// If so, it can change only between rounds, and the method is then chosen again.
+    pub(super) changes_the_plan: bool,
+    pub(super) read: fn(&mut Settings, &str) -> Result<(), BadValue>,
+}
+
+/// A function that parses a value, and puts it in a field of the settings.
+macro_rules! reader {
+    ($($field:ident).+, $parse:expr) => {
+        |settings, text| {
+            settings.$($field).+ = $parse(text)?.into();
+            Ok(())
+        }
+    };
+}
+
+pub(crate) static KEYS: LazyLock<Vec<Key>> = LazyLock::new(keys);
+
+fn strategy_help() -> String {
+    let mut help = String::from("auto (default)");
+    for (index, strategy) in STRATEGIES.iter().enumerate() {
+        help += if index + 1 < STRATEGIES.len() {
+            ", "
+        } else {
+            " or "
+        };
+        help += strategy.name;
+    }
+    help
+}
+
+fn keys() -> Vec<Key> {
+    vec![
+Key {
+ section: Section::Plan,
+ name: "strategy",
+ help: strategy_help(),
+ example: r#""auto""#,
+ changes_the_plan: true,
+ read: reader!(strategy, str::parse::<StrategyName>),
+},
+Key {
+ section: Section::Plan,
+ name: "max_pool_size",
+ help: "Most samples in one pool (default 16)".into(),
+ example: "16",
+ changes_the_plan: true,
+ read: reader!(protocol.limits.pool_size, str::parse::<Limit>),
+},
+Key {
+ section: Section::Plan,
+ name: "max_rounds",
+ help: "Most rounds (default 3 for auto, hierarchical and overlap; else none)".into(),
+ example: "3",
+ changes_the_plan: true,
+ read: reader!(protocol.limits.rounds, str::parse::<Limit>),
+},
+Key {
+ section: Section::Plan,
+ name: "pools_per_sample",
+ help: "Most pools that a sample joins in one round (default 1 for auto; else none)".into(),
+ example: "4",
+ changes_the_plan: true,
+ read: reader!(protocol.limits.pools_per_sample, str::parse::<Limit>),
+},
+Key {
+ section: Section::Plan,
+ name: "max_aliquots",
+ help: "Most tests that a sample joins in all; one is kept for its own test".into(),
+ example: "4",
+ changes_the_plan: true,
+ read: reader!(protocol.limits.aliquots, str::parse::<Limit>),
+},
+Key {
+ section: Section::Plan,
+ name: "confirm_positives",
+ help: "A positive call needs the sample's own test (default true)".into(),
+ example: "true",
+ changes_the_plan: true,
+ read: reader!(protocol.limits.confirm_positives, values::switch),
+},
+Key {
+ section: Section::Plan,
+ name: "keep_apart_by",
+ help: "A tag: samples that differ in it never share a pool".into(),
+ example: r#""owner""#,
+ changes_the_plan: true,
+ read: reader!(protocol.keep_apart_by, values::text),
+},
+Key {
+ section: Section::Plan,
+ name: "error_bound",
+ help: "Chance that a one-round design may decode wrongly (default 0.05)".into(),
+ example: "0.05",
+ changes_the_plan: true,
+ read: reader!(protocol.error_bound, values::fraction),
+},
+Key {
+ section: Section::Plan,
+ name: "gamma",
+ help: "Priors above this are tested alone by the pre-partition (default 0.5)".into(),
+ example: "0.5",
+ changes_the_plan: true,
+ read: reader!(protocol.gamma, values::fraction),
+},
+Key {
+ section: Section::Plan,
+ name: "delta",
+ help: "Slack in the paper's bounds (default 0.5)".into(),
+ example: "0.5",
+ changes_the_plan: true,
+ read: reader!(protocol.delta, values::number),
+},
+Key {
+ section: Section::Plan,
+ name: "tests",
+ help: "Pools in a one-round design (default: enough to meet error_bound)".into(),
+ example: "94",
+ changes_the_plan: true,
+ read: reader!(protocol.tests, values::pool_count),
+},
+Key {
+ section: Section::Plan,
+ name: "decoder",
+ help: "elimination (default) or likeliest, for unconfirmed positives".into(),
+ example: r#""likeliest""#,
+ changes_the_plan: true,
+ read: reader!(protocol.decoder, Decoder::from_word),
+},
+Key {
+ section: Section::Plan,
+ name: "pre_partition",
+ help: "Run the paper's adaptive strategies band by band (default false)".into(),
+ example: "false",
+ changes_the_plan: true,
+ read: reader!(protocol.pre_partition, values::switch),
+},
+Key {
+ section: Section::Plan,
+ name: "skip_improbable",
+ help: "Leave negligible priors untested (default false)".into(),
+ example: "false",
+ changes_the_plan: true,
+ read: reader!(protocol.skip_improbable, values::switch),
+},
+Key {
+ section: Section::Plan,
+ name: "on_invalid",
+ help: "repeat (default) the pool once, or test individual members".into(),
+ example: r#""repeat""#,
+ changes_the_plan: true,
+ read: reader!(protocol.on_invalid, OnInvalid::from_word),
+},
+Key {
+ section: Section::Plan,
+ name: "on_discordant",
+ help: "retest (default) or accept contradicting results".into(),
+ example: r#""retest""#,
+ changes_the_plan: true,
+ read: reader!(protocol.on_discordant, OnDiscordant::from_word),
+},
+Key {
+ section: Section::Plan,
+ name: "min_sensitivity",
+ help: "Least share of positives that auto and overlap must find (default: what dorfman finds)".into(),
+ example: "0.9",
+ changes_the_plan: true,
+ read: reader!(protocol.min_sensitivity, str::parse::<Probability>),
+},
+Key {
+ section: Section::Plan,
+ name: "seed",
+ help: "Seed for random designs (default: drawn, then stored)".into(),
+ example: "1",
+ changes_the_plan: true,
+ read: reader!(seed, values::seed),
+},
+Key {
+ section: Section::Assay,
+ name: "sensitivity",
+ help: "Chance that a positive reads positive (default 1)".into(),
+ example: "0.95",
+ changes_the_plan: true,
+ read: reader!(protocol.assay.sensitivity, str::parse::<Probability>),
+},
+Key {
+ section: Section::Assay,
+ name: "specificity",
+ help: "Chance that a negative reads negative (default 1)".into(),
+ example: "0.99",
+ changes_the_plan: true,
+ read: reader!(protocol.assay.specificity, str::parse::<Probability>),
+},
+Key {
+ section: Section::Assay,
+ name: "sensitivity_by_pool_size",
+ help: "Dilution, such as 4:0.97,16:0.9".into(),
+ example: "{ 4 = 0.94, 16 = 0.9 }",
+ changes_the_plan: true,
+ read: reader!(protocol.assay.dilution, str::parse::<Dilution>),
+},
+Key {
+ section: Section::Assay,
+ name: "price_per_test",
+ help: "Price of one test, in any currency".into(),
+ example: "12.5",
+ changes_the_plan: false,
+ read: reader!(price_per_test, str::parse::<Quantity>),
+},
+Key {
+ section: Section::Assay,
+ name: "hours_per_run",
+ help: "Hours that one round takes".into(),
+ example: "3",
+ changes_the_plan: false,
+ read: reader!(hours_per_run, str::parse::<Quantity>),
+},
+Key {
+ section: Section::Assay,
+ name: "target",
+ help: "The target to read from an instrument's export".into(),
+ example: r#""N1""#,
+ changes_the_plan: false,
+ read: reader!(ct.target, values::text),
+},
+Key {
+ section: Section::Assay,
+ name: "ct_cutoff",
+ help: "A Ct at or below this is positive".into(),
+ example: "37",
+ changes_the_plan: false,
+ read: reader!(ct.cutoff, str::parse::<Quantity>),
+},
+Key {
+ section: Section::Assay,
+ name: "grey_zone",
+ help: "A Ct above the cut-off and up to this is inconclusive".into(),
+ example: "40",
+ changes_the_plan: false,
+ read: reader!(ct.grey_zone, str::parse::<Quantity>),
+},
+Key {
+ section: Section::Assay,
+ name: "internal_control",
+ help: "The target that must amplify for a negative to count".into(),
+ example: r#""RP""#,
+ changes_the_plan: false,
+ read: reader!(ct.internal_control, values::text),
+},
+Key {
+ section: Section::Assay,
+ name: "internal_control_cutoff",
+ help: "An internal control with a Ct above this has failed".into(),
+ example: "35",
+ changes_the_plan: false,
+ read: reader!(ct.control_cutoff, str::parse::<Quantity>),
+},
+Key {
+ section: Section::Bench,
+ name: "plate_format",
+ help: "96 (default), 384 or tubes".into(),
+ example: "96",
+ changes_the_plan: false,
+ read: reader!(layout.format, PlateFormat::from_word),
+},
+Key {
+ section: Section::Bench,
+ name: "fill",
+ help: "Fill plates by column (default) or by row".into(),
+ example: r#""column""#,
+ changes_the_plan: false,
+ read: reader!(layout.fill, Fill::from_word),
+},
+Key {
+ section: Section::Bench,
+ name: "positive_controls",
+ help: "Wells that must read positive, such as H12".into(),
+ example: r#"["H12"]"#,
+ changes_the_plan: false,
+ read: reader!(layout.positive_controls, values::slots),
+},
+Key {
+ section: Section::Bench,
+ name: "negative_controls",
+ help: "Wells that must read negative, such as A1,B1".into(),
+ example: r#"["A1"]"#,
+ changes_the_plan: false,
+ read: reader!(layout.negative_controls, values::slots),
+},
+Key {
+ section: Section::Bench,
+ name: "reserved_wells",
+ help: "Other wells to leave free".into(),
+ example: r#"["B1", "C1"]"#,
+ changes_the_plan: false,
+ read: reader!(layout.reserved, values::slots),
+},
+Key {
+ section: Section::Bench,
+ name: "rack_format",
+ help: "Source racks, for robots: 96 (default) or 384".into(),
+ example: "96",
+ changes_the_plan: false,
+ read: reader!(rack_format, PlateFormat::from_word),
+},
+Key {
+ section: Section::Bench,
+ name: "pool_volume_ul",
+ help: "Microlitres in a finished pool".into(),
+ example: "200",
+ changes_the_plan: false,
+ read: reader!(pool_volume_ul, str::parse::<Quantity>),
+},
+Key {
+ section: Section::Bench,
+ name: "min_volume_ul",
+ help: "Fewest microlitres that the lab can pipette".into(),
+ example: "5",
+ changes_the_plan: false,
+ read: reader!(min_volume_ul, str::parse::<Quantity>),
+},
+Key {
+ section: Section::Report,
+ name: "notice",
+ help: "The report's notice that pooling was used".into(),
+ example: r#""Samples were tested in pools.""#,
+ changes_the_plan: false,
+ read: reader!(notice, values::text),
+},
+]
+}

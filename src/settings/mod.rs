@@ -1,0 +1,239 @@
+//! Raw settings become validated ones here, and only here.
+//!
+//! The campaign file, the flags, the `set` command and the log all carry [`Stated`] text. [`KEYS`]
+//! says how each key is read and whether it changes the plan, and feeds flags, help and suggestions.
+
+mod keys;
+mod values;
+
+use std::collections::BTreeMap;
+
+pub(crate) use keys::{KEYS, Key, Section};
+
+use crate::model::text::{nearest, quoted};
+use crate::model::{
+    Assay, BadLayout, BadValue, CtRules, Decoder, Fill, Layout, Limit, Limits, OnDiscordant,
+    OnInvalid, PlateFormat, Probability, Protocol, Quantity,
+};
+use crate::strategy::StrategyName;
+
+/// The settings that the user gave, as text. Whatever is absent takes its default.
+pub(crate) type Stated = BTreeMap<String, String>;
+
+/// The value that takes a setting back to its default.
+const DEFAULT: &str = "default";
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub(crate) enum BadSetting {
+    #[error("unknown setting {}", quoted(.0))]
+    Unknown(String),
+    #[error("unknown setting {}: did you mean {near}?", quoted(.name))]
+    Misspelt { name: String, near: &'static str },
+    #[error("{key}: {why}")]
+    Value { key: &'static str, why: BadValue },
+    #[error(transparent)]
+    Layout(#[from] BadLayout),
+    #[error("sensitivity and specificity add up to 1 or less: such an assay tells nothing")]
+    UselessAssay,
+    #[error("grey_zone {end} is where the zone ends, so it must be above ct_cutoff {cutoff}")]
+    GreyZone { end: Quantity, cutoff: Quantity },
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Settings {
+    stated: Stated,
+    pub(crate) strategy: StrategyName,
+    pub(crate) protocol: Protocol,
+    pub(crate) seed: Option<u64>,
+    pub(crate) price_per_test: Option<Quantity>,
+    pub(crate) hours_per_run: Option<Quantity>,
+    pub(crate) ct: CtRules,
+    pub(crate) layout: Layout,
+    pub(crate) rack_format: PlateFormat,
+    pub(crate) pool_volume_ul: Option<Quantity>,
+    pub(crate) min_volume_ul: Option<Quantity>,
+    pub(crate) notice: Option<String>,
+}
+
+/// A limit or rule as people read it.
+pub(crate) struct InForce {
+    pub(crate) key: &'static str,
+    pub(crate) value: String,
+    pub(crate) is_default: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self::defaults_for(StrategyName::Auto)
+    }
+}
+
+impl Settings {
+    /// Stored campaigns rely on these: changing one changes campaigns that are under way.
+    fn defaults_for(strategy: StrategyName) -> Self {
+        let (rounds, pools_per_sample) = match strategy {
+            // What a lab can do by hand in a day or two.
+            StrategyName::Auto => (Limit::of(3), Limit::of(1)),
+            StrategyName::Named(strategy) => (strategy.usual_rounds, Limit::NONE),
+        };
+        Self {
+            stated: Stated::new(),
+            strategy,
+            protocol: Protocol {
+                limits: Limits {
+                    pool_size: Limit::of(16),
+                    rounds,
+                    pools_per_sample,
+                    aliquots: Limit::NONE,
+                    confirm_positives: true,
+                },
+                assay: Assay::PERFECT,
+                keep_apart_by: None,
+                error_bound: const { Probability::constant(0.05) },
+                gamma: Probability::HALF,
+                delta: 0.5,
+                tests: None,
+                decoder: Decoder::Elimination,
+                pre_partition: false,
+                skip_improbable: false,
+                on_invalid: OnInvalid::Repeat,
+                on_discordant: OnDiscordant::Retest,
+                min_sensitivity: None,
+                is_one_round_design: false,
+            },
+            seed: None,
+            price_per_test: None,
+            hours_per_run: None,
+            ct: CtRules::default(),
+            layout: Layout {
+                format: PlateFormat::Wells96,
+                fill: Fill::Column,
+                positive_controls: Vec::new(),
+                negative_controls: Vec::new(),
+                reserved: Vec::new(),
+            },
+            rack_format: PlateFormat::Wells96,
+            pool_volume_ul: None,
+            min_volume_ul: None,
+            notice: None,
+        }
+    }
+
+    pub(crate) fn new(mut stated: Stated) -> Result<Self, BadSetting> {
+        // The defaults depend on the strategy. A name that is none is refused with the other keys.
+        let strategy = stated.get("strategy").and_then(|name| name.parse().ok());
+        let mut settings = Self::defaults_for(strategy.unwrap_or(StrategyName::Auto));
+        for (name, value) in &stated {
+            Key::named(name)?.apply(&mut settings, value)?;
+        }
+        stated.retain(|_, value| value != DEFAULT);
+        settings.stated = stated;
+        let limits = settings.protocol.limits;
+        settings.protocol.is_one_round_design =
+            settings.strategy.overlaps() && !limits.confirm_positives && limits.rounds.get() == 1;
+        settings.check()?;
+        Ok(settings)
+    }
+
+    /// These settings with some keys changed.
+    pub(crate) fn with<K: ToString, V: ToString>(
+        &self,
+        changes: impl IntoIterator<Item = (K, V)>,
+    ) -> Result<Self, BadSetting> {
+        let mut stated = self.stated.clone();
+        for (key, value) in changes {
+            stated.insert(key.to_string(), value.to_string());
+        }
+        Self::new(stated)
+    }
+
+    pub(crate) fn stated(&self) -> &Stated {
+        &self.stated
+    }
+
+    pub(crate) fn states_sensitivity(&self) -> bool {
+        self.stated.contains_key("sensitivity")
+            || self.stated.contains_key("sensitivity_by_pool_size")
+    }
+
+    /// The five limits, and then whatever else the lab has stated that bears on the plan.
+    pub(crate) fn limits_in_force(&self) -> Vec<InForce> {
+        let limits = self.protocol.limits;
+        let mut rows = Vec::new();
+        for (key, value) in [
+            ("max_pool_size", limits.pool_size.to_string()),
+            ("max_rounds", limits.rounds.to_string()),
+            ("pools_per_sample", limits.pools_per_sample.to_string()),
+            ("max_aliquots", limits.aliquots.to_string()),
+            ("confirm_positives", limits.confirm_positives.to_string()),
+        ] {
+            let is_default = !self.stated.contains_key(key);
+            rows.push(InForce {
+                key,
+                value,
+                is_default,
+            });
+        }
+        for key in KEYS.iter().filter(|key| key.changes_the_plan) {
+            let is_shown_elsewhere = matches!(key.name, "strategy" | "seed")
+                || rows.iter().any(|row| row.key == key.name);
+            if let Some(value) = self.stated.get(key.name)
+                && !is_shown_elsewhere
+            {
+                rows.push(InForce {
+                    key: key.name,
+                    value: value.clone(),
+                    is_default: false,
+                });
+            }
+        }
+        rows
+    }
+
+    fn check(&self) -> Result<(), BadSetting> {
+        self.layout.check()?;
+        let assay = &self.protocol.assay;
+        if assay.least_sensitivity() + assay.specificity.get() <= 1.0 {
+            return Err(BadSetting::UselessAssay);
+        }
+        match (self.ct.cutoff, self.ct.grey_zone) {
+            (Some(cutoff), Some(end)) if end <= cutoff => Err(BadSetting::GreyZone { end, cutoff }),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Whether any of these changes calls for a new plan.
+pub(crate) fn changes_the_plan(changes: &Stated) -> bool {
+    KEYS.iter()
+        .any(|key| key.changes_the_plan && changes.contains_key(key.name))
+}
+
+impl Key {
+    pub(crate) fn named(name: &str) -> Result<&'static Self, BadSetting> {
+        if let Some(key) = KEYS.iter().find(|key| key.name == name) {
+            return Ok(key);
+        }
+        let name = name.to_owned();
+        Err(match nearest(&name, KEYS.iter().map(|key| key.name)) {
+            Some(near) => BadSetting::Misspelt { name, near },
+            None => BadSetting::Unknown(name),
+        })
+    }
+
+    /// Checks one value by itself, so that an error can point at its line.
+    pub(crate) fn check(&self, value: &str) -> Result<(), BadSetting> {
+        self.apply(&mut Settings::default(), value)
+    }
+
+    fn apply(&self, settings: &mut Settings, value: &str) -> Result<(), BadSetting> {
+        if value == DEFAULT {
+            return Ok(());
+        }
+        let key = self.name;
+        (self.read)(settings, value).map_err(|why| BadSetting::Value { key, why })
+    }
+}
+
+#[cfg(test)]
+mod tests;

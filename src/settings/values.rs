@@ -1,0 +1,56 @@
+//! Readers for the values of settings that have no type of their own.
+
+use crate::model::{BadValue, MAX_SAMPLES, Probability, Quantity, Slot};
+
+pub(super) fn switch(value: &str) -> Result<bool, BadValue> {
+    match value.trim().to_ascii_lowercase().as_str() {
+        "true" | "yes" => Ok(true),
+        "false" | "no" => Ok(false),
+        _ => Err(BadValue::will_not_do(value, "true or false")),
+    }
+}
+
+pub(super) fn text(value: &str) -> Result<String, BadValue> {
+    match value.trim() {
+        "" => Err(BadValue::EmptySetting),
+        value => Ok(value.to_owned()),
+    }
+}
+
+pub(super) fn number(value: &str) -> Result<f64, BadValue> {
+    Ok(value.parse::<Quantity>()?.get())
+}
+
+/// A probability that has a logarithm, as its complement does.
+pub(super) fn fraction(value: &str) -> Result<Probability, BadValue> {
+    let fraction: Probability = value.parse()?;
+    if fraction < Probability::ZERO.uncertain() || fraction == Probability::ONE {
+        return Err(BadValue::OutOfRange {
+            number: fraction.get(),
+            wanted: "a number above 0 and below 1",
+        });
+    }
+    Ok(fraction)
+}
+
+pub(super) fn pool_count(value: &str) -> Result<usize, BadValue> {
+    match value.trim().parse() {
+        Ok(count @ 1..=MAX_SAMPLES) => Ok(count),
+        _ => Err(BadValue::NotACount {
+            text: value.to_owned(),
+            most: MAX_SAMPLES,
+        }),
+    }
+}
+
+pub(super) fn seed(value: &str) -> Result<u64, BadValue> {
+    value
+        .trim()
+        .parse()
+        .map_err(|_| BadValue::is_not(value, "a whole number from 0 up"))
+}
+
+pub(super) fn slots(value: &str) -> Result<Vec<Slot>, BadValue> {
+    let names = value.split([',', ' ']).filter(|name| !name.is_empty());
+    names.map(str::parse).collect()
+}

@@ -1,0 +1,37 @@
+//! Events as files hold them: JSON in the log's `event` column.
+//!
+//! These types are the stored format, and the domain's types are free to change without them. The
+//! chain of hashes forbids rewriting an entry, so an old one is upgraded each time that it is read:
+//! every stored type has an `upgrade`, which gives the domain's type and checks it on the way.
+//!
+//! Every type refuses fields that it does not know. What a later release meant by one could change
+//! a call, so it must never be passed over.
+//!
+//! **To add a stored field or event,** see "Adding a stored field" in `docs/architecture.md`.
+
+mod event;
+mod plan;
+mod pool;
+mod sample;
+
+use self::event::StoredEvent;
+use crate::campaign::Event;
+use crate::model::BadValue;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum NotUnderstood {
+    #[error(transparent)]
+    Json(#[from] serde_json::Error),
+    #[error(transparent)]
+    Value(#[from] BadValue),
+}
+
+/// In the latest format.
+pub(crate) fn write(event: &Event) -> Result<String, serde_json::Error> {
+    serde_json::to_string(&StoredEvent::of(event))
+}
+
+/// Of any released format.
+pub(crate) fn read(json: &str) -> Result<Event, NotUnderstood> {
+    Ok(serde_json::from_str::<StoredEvent>(json)?.upgrade()?)
+}

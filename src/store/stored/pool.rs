@@ -1,0 +1,125 @@
+//! Pools, their plates and their results.
+
+use std::num::NonZeroU32;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::campaign::Reading;
+use crate::model::{
+    BadValue, Fill, Layout, Outcome, Place, PlateFormat, Pool, PoolId, Purpose, Quantity, Slot,
+    Word,
+};
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct StoredPool {
+    id: NonZeroU32,
+    round: u32,
+    members: Arc<[usize]>,
+    place: StoredPlace,
+    purpose: String,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredPlace {
+    plate: u32,
+    slot: String,
+}
+
+impl StoredPool {
+    pub(super) fn of(pool: &Pool) -> Self {
+        Self {
+            id: pool.id.number(),
+            round: pool.round,
+            members: pool.members.clone(),
+            place: StoredPlace {
+                plate: pool.place.plate,
+                slot: pool.place.slot.to_string(),
+            },
+            purpose: pool.purpose.word().into(),
+        }
+    }
+
+    pub(super) fn upgrade(self) -> Result<Pool, BadValue> {
+        Ok(Pool {
+            id: PoolId::numbered(self.id),
+            round: self.round,
+            members: self.members,
+            place: Place {
+                plate: self.place.plate,
+                slot: self.place.slot.parse()?,
+            },
+            purpose: Purpose::from_word(&self.purpose)?,
+        })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct StoredLayout {
+    format: String,
+    fill: String,
+    positive_controls: Vec<String>,
+    negative_controls: Vec<String>,
+    reserved: Vec<String>,
+}
+
+impl StoredLayout {
+    pub(super) fn of(layout: &Layout) -> Self {
+        Self {
+            format: layout.format.word().into(),
+            fill: layout.fill.word().into(),
+            positive_controls: names(&layout.positive_controls),
+            negative_controls: names(&layout.negative_controls),
+            reserved: names(&layout.reserved),
+        }
+    }
+
+    pub(super) fn upgrade(self) -> Result<Layout, BadValue> {
+        Ok(Layout {
+            format: PlateFormat::from_word(&self.format)?,
+            fill: Fill::from_word(&self.fill)?,
+            positive_controls: slots(&self.positive_controls)?,
+            negative_controls: slots(&self.negative_controls)?,
+            reserved: slots(&self.reserved)?,
+        })
+    }
+}
+
+fn names(slots: &[Slot]) -> Vec<String> {
+    slots.iter().map(Slot::to_string).collect()
+}
+
+fn slots(names: &[String]) -> Result<Vec<Slot>, BadValue> {
+    names.iter().map(|name| name.parse()).collect()
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct StoredReading {
+    pool: NonZeroU32,
+    outcome: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    cts: Vec<f64>,
+}
+
+impl StoredReading {
+    pub(super) fn of(reading: &Reading) -> Self {
+        Self {
+            pool: reading.pool.number(),
+            outcome: reading.outcome.word().into(),
+            cts: reading.cts.iter().map(|ct| ct.get()).collect(),
+        }
+    }
+
+    pub(super) fn upgrade(self) -> Result<Reading, BadValue> {
+        let cts = self.cts.into_iter().map(Quantity::try_from);
+        Ok(Reading {
+            pool: PoolId::numbered(self.pool),
+            outcome: Outcome::from_word(&self.outcome)?,
+            cts: cts.collect::<Result<_, _>>()?,
+        })
+    }
+}

@@ -1,0 +1,67 @@
+//! Trouble with the file, in a technician's words.
+
+use rusqlite::ErrorCode;
+
+use crate::model::text::printable;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Trouble {
+    #[error("there is no such file; check the path")]
+    Missing,
+    #[error("it is not a poolwise campaign database, and was left untouched")]
+    Foreign,
+    #[error(
+        "it was made by a newer poolwise (format {0}), and was left untouched; update poolwise to open it"
+    )]
+    Newer(u32),
+    #[error("it is damaged or cut short ({0}), and was left untouched; restore a backup")]
+    Damaged(String),
+    #[error("{} is damaged ({why}); the file was left untouched; restore a backup", entry_name(*number))]
+    DamagedEntry { number: usize, why: String },
+    #[error(
+        "entry {number} holds something that this poolwise does not understand ({why}); the file \
+         was left untouched; if a newer poolwise wrote it, update this one"
+    )]
+    NotUnderstood { number: usize, why: String },
+    #[error("another program has it locked; close that program and try again")]
+    Locked,
+    #[error(
+        "the file or its folder is read-only, or was moved; copy it to a folder that you can write to"
+    )]
+    ReadOnly,
+    #[error("the disk is full; free some space and try again")]
+    Full,
+    #[error("the disk failed, is full or is gone ({0})")]
+    Disk(String),
+}
+
+fn entry_name(number: usize) -> String {
+    match number {
+        1 => "entry 1, which holds the population and settings,".into(),
+        _ => format!("entry {number}"),
+    }
+}
+
+impl From<rusqlite::Error> for Trouble {
+    fn from(error: rusqlite::Error) -> Self {
+        match error.sqlite_error_code() {
+            Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => Self::Locked,
+            Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen | ErrorCode::PermissionDenied) => {
+                Self::ReadOnly
+            }
+            Some(ErrorCode::DiskFull) => Self::Full,
+            Some(ErrorCode::SystemIoFailure) => Self::Disk(error.to_string()),
+            _ => Self::Damaged(printable(&error.to_string()).into_owned()),
+        }
+    }
+}
+
+impl From<std::io::Error> for Trouble {
+    fn from(error: std::io::Error) -> Self {
+        match error.kind() {
+            std::io::ErrorKind::NotFound => Self::Missing,
+            std::io::ErrorKind::IsADirectory => Self::Foreign,
+            _ => Self::Disk(error.to_string()),
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! What a strategy is given to pool, and what it must give back.
+
+use std::cell::OnceCell;
+use std::ops::Range;
+
+use super::expectation::Expectation;
+use crate::inference::Case;
+use crate::model::{Assay, Probability, Protocol};
+
+/// Each pool's members.
+pub(crate) type Pools = Vec<Vec<usize>>;
+
+pub(crate) fn alone(samples: &[usize]) -> Pools {
+    samples.iter().map(|&sample| vec![sample]).collect()
+}
+
+/// A method at work. It may cache, but only what its input determines, so that any evidence at all
+/// gets a sound next round.
+pub(crate) trait Pooler: Send + Sync {
+    /// The next pools for a batch. No pool may exceed the cap or be a whole positive set again, and
+    /// the batch must be able to finish within its rounds, the last of which tests alone whoever is
+    /// left.
+    fn pools(&self, batch: &Batch, context: &Context) -> Pools;
+
+    /// What an untested batch will cost, where that can be calculated. Otherwise it is simulated.
+    fn expectation(&self, _batch: &Batch, _context: &Context) -> Option<Expectation> {
+        None
+    }
+
+    /// Whether each round holds only one pool.
+    fn is_one_at_a_time(&self) -> bool {
+        false
+    }
+}
+
+/// Unsettled samples that may share pools and have the same allowance left. Lists run from the
+/// lowest prior to the highest, and in input order among equals.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Batch {
+    /// Disjoint sets of two or more, each known to hold a positive. Overlapping strategies get none.
+    pub(crate) positive_sets: Pools,
+    /// Samples that are in no such set.
+    pub(crate) free: Vec<usize>,
+    /// This one included: 2 or more, except in a one-round design.
+    pub(crate) rounds_left: usize,
+    /// Most pools that a sample may join in this round.
+    pub(crate) pools_per_sample: usize,
+    /// No result has touched these samples yet. Only overlapping strategies are told so.
+    pub(crate) is_untested: bool,
+    /// This batch's stretch of the round's samples, from 0 to 1, for sharing out `tests` and
+    /// `error_bound`.
+    pub(crate) share: Range<f64>,
+}
+
+/// What all batches of one round share.
+pub(crate) struct Context<'a> {
+    pub(crate) case: Case<'a>,
+    pub(crate) seed: u64,
+    posterior: OnceCell<Vec<Probability>>,
+}
+
+impl<'a> Context<'a> {
+    pub(crate) fn new(case: Case<'a>, seed: u64) -> Self {
+        Self {
+            case,
+            seed,
+            posterior: OnceCell::new(),
+        }
+    }
+
+    pub(crate) fn protocol(&self) -> &Protocol {
+        self.case.protocol
+    }
+
+    pub(crate) fn assay(&self) -> &Assay {
+        &self.case.protocol.assay
+    }
+
+    pub(crate) fn priors(&self) -> &[Probability] {
+        self.case.population.priors()
+    }
+
+    pub(crate) fn posterior(&self) -> &[Probability] {
+        self.posterior
+            .get_or_init(|| self.case.posterior().probability)
+    }
+
+    /// The most samples in one pool.
+    pub(crate) fn cap(&self) -> usize {
+        self.case.protocol.limits.pool_size.get()
+    }
+}

@@ -1,0 +1,171 @@
+//! What a strategy says of itself, so that nobody else needs to know it by name.
+
+use std::fmt;
+
+use super::batch::Pooler;
+use super::expectation::Expectation;
+use crate::inference::bounds::{self, Bound, Theorem};
+use crate::model::{Limit, Population, Probability, Protocol};
+
+pub(crate) struct Strategy {
+    /// As users, JSON and the log spell it.
+    pub(crate) name: &'static str,
+    pub(in crate::strategy) pooling: Pooling,
+    /// Its `max_rounds`, if the lab states none.
+    pub(crate) usual_rounds: Limit,
+    /// Its pools are drawn at random, so they differ from seed to seed.
+    pub(crate) needs_seed: bool,
+    /// Under an assay that can miss, it is tuned until it meets `min_sensitivity`.
+    pub(crate) tunes_sensitivity: bool,
+    /// Its [`Pooler::expectation`] takes the assay to be perfect.
+    pub(crate) calculates_as_if_perfect: bool,
+    /// What the paper proves of it.
+    pub(crate) theorem: Option<Theorem>,
+    /// The methods to choose among when the lab names this strategy. At least one.
+    pub(crate) methods: fn(&'static Strategy, &Enquiry) -> Vec<Method>,
+    /// The methods that it enters for `auto`. They must end with proven calls.
+    pub(crate) methods_for_auto: fn(&'static Strategy, &Enquiry) -> Vec<Method>,
+    pub(crate) pooler: fn(Method) -> Box<dyn Pooler>,
+}
+
+/// How many pools of one round a sample joins.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::strategy) enum Pooling {
+    Never,
+    Disjoint,
+    Overlapping,
+}
+
+impl Strategy {
+    /// A strategy of disjoint pools with one untuned method, which `auto` does not consider.
+    /// Others state only where they differ from it.
+    pub(in crate::strategy) const fn plain(
+        name: &'static str,
+        pooler: fn(Method) -> Box<dyn Pooler>,
+    ) -> Self {
+        Self {
+            name,
+            pooling: Pooling::Disjoint,
+            usual_rounds: Limit::NONE,
+            needs_seed: false,
+            tunes_sensitivity: false,
+            calculates_as_if_perfect: false,
+            theorem: None,
+            methods: Self::one_untuned_method,
+            methods_for_auto: |_, _| Vec::new(),
+            pooler,
+        }
+    }
+
+    pub(in crate::strategy) fn one_untuned_method(&'static self, _: &Enquiry) -> Vec<Method> {
+        vec![Method::untuned(self)]
+    }
+
+    pub(crate) fn ever_pools(&self) -> bool {
+        self.pooling != Pooling::Never
+    }
+
+    pub(crate) fn overlaps(&self) -> bool {
+        self.pooling == Pooling::Overlapping
+    }
+
+    /// The paper's bounds for a campaign that is run this way.
+    pub(crate) fn bounds(&self, population: &Population, protocol: &Protocol) -> Vec<Bound> {
+        bounds::applicable(population, protocol, self.theorem)
+    }
+}
+
+/// What a strategy may know when it proposes its methods.
+pub(crate) struct Enquiry<'a> {
+    pub(crate) protocol: &'a Protocol,
+    pub(crate) samples: usize,
+    /// There are so many samples, and the assay is so good, that luck plays no part. A method that
+    /// another always beats then is not worth the time to work out.
+    pub(crate) is_clear_cut: bool,
+    /// Methods within this share of the fewest tests count as tied.
+    pub(crate) near_tie: f64,
+    /// What a method would cost, where that can be calculated. The answer is kept.
+    pub(crate) calculate: &'a (dyn Fn(Method) -> Option<Expectation> + Sync),
+}
+
+impl Enquiry<'_> {
+    /// The rounds that a sample can take part in.
+    pub(in crate::strategy) fn rounds(&self) -> usize {
+        self.protocol.limits.rounds_for_a_sample()
+    }
+
+    /// Infinite where only simulation could tell, so that such a method never wins on this figure.
+    pub(in crate::strategy) fn tests(&self, method: Method) -> f64 {
+        (self.calculate)(method).map_or(f64::INFINITY, |expectation| expectation.tests)
+    }
+}
+
+/// A strategy with its tuning. The log stores it, so it is chosen only once.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Method {
+    pub(crate) strategy: &'static Strategy,
+    /// The rounds that it plans for, which may be fewer than the limit allows.
+    pub(crate) rounds: Option<usize>,
+    /// It starts from the highest priors, not from the lowest.
+    pub(crate) riskiest_first: bool,
+    /// A negative pool does not clear a sample whose probability stays above this.
+    pub(crate) doubt_above: Option<Probability>,
+    /// Most pools that it puts a sample in at once, where that is fewer than the limits allow.
+    pub(crate) layers: Option<usize>,
+    /// How many tests it is worth not to clear one positive wrongly.
+    pub(crate) miss_price: Option<f64>,
+}
+
+impl Method {
+    pub(crate) fn untuned(strategy: &'static Strategy) -> Self {
+        Self {
+            strategy,
+            rounds: None,
+            riskiest_first: false,
+            doubt_above: None,
+            layers: None,
+            miss_price: None,
+        }
+    }
+
+    pub(crate) fn in_rounds(strategy: &'static Strategy, rounds: usize) -> Self {
+        Self {
+            rounds: Some(rounds),
+            ..Self::untuned(strategy)
+        }
+    }
+
+    /// The same method, adopted when some rounds are already spent.
+    pub(crate) fn after(self, spent: usize) -> Self {
+        Self {
+            rounds: self.rounds.map(|rounds| rounds + spent),
+            ..self
+        }
+    }
+}
+
+impl PartialEq for Strategy {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Eq for Strategy {}
+
+impl fmt::Display for Strategy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name)
+    }
+}
+
+impl fmt::Debug for Strategy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name)
+    }
+}
+
+impl serde::Serialize for Strategy {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name)
+    }
+}
