@@ -4,8 +4,11 @@
 //!
 //! 1. [`standing`]: what the readings show of each sample, before any rule of the lab applies.
 //! 2. [`flags`] and [`retests`]: which results contradict each other, and whom that puts in doubt.
-//! 3. [`rules`]: the call, from one ordered table. **To change a call, change that table.**
+//! 3. [`rules`]: the call, from one ordered table.
 //! 4. [`demands`]: the tests that pending samples must have, whatever the strategy.
+//!
+//! **To change what a reading proves, change [`standing`]; to change the call that follows, the
+//! table.** "Changing a calling rule" in `docs/architecture.md` lists what depends on each.
 //!
 //! [`Case::posterior`] adds probabilities, which [`decode`] and [`interpretation`] draw on. [`bounds`] has
 //! the paper's theorems.
@@ -14,7 +17,6 @@ pub(crate) mod bounds;
 mod case;
 mod decode;
 mod demands;
-
 mod explain;
 mod findings;
 mod flags;

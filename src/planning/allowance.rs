@@ -91,7 +91,8 @@ impl<'a> Allowances<'a> {
         if !self.method.strategy.overlaps() {
             return 1;
         }
-        // A method that plans no rounds pools only once, and keeps an aliquot for the own test.
+        // A method that plans no rounds is trusted to pool only once, so it needs to keep only the
+// aliquot for the own test.
         let kept_for_later = if self.method.rounds.is_some() {
             rounds_left.max(2) - 1
         } else {

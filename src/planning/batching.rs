@@ -7,8 +7,8 @@
 //!    down. It goes into the batch of its member with the least allowance.
 //! 2. Everyone else is *free*, and goes into the batch of their own allowance.
 //!
-//! Whoever has no allowance left is tested alone. For example, with two owners kept apart and one
-//! late arrival for each, round 2 has four batches.
+//! Whoever has no allowance left is tested alone. For example, under a round limit, with two owners
+//! kept apart and one late arrival for each, round 2 has four batches.
 
 use std::collections::{BTreeMap, HashMap};
 

@@ -20,7 +20,8 @@ const VERSION_AT: usize = 60;
 /// Far longer than any of our own writes, so only another program's lock outlasts it.
 pub(super) const LOCK_PATIENCE: Duration = Duration::from_secs(5);
 
-/// The format's version is the number of these. A released one is never edited.
+/// The format's version is the number of these. A released one is never edited; the released ones
+/// are those listed under "The database" in `docs/formats.md`.
 pub(super) const MIGRATIONS: &[&str] = &[include_str!("migrations/001_log.sql")];
 
 /// Never writes, whatever the file's format, so that an archive on read-only media opens.

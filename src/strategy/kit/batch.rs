@@ -17,9 +17,14 @@ pub(crate) fn alone(samples: &[usize]) -> Pools {
 /// A method at work. It may cache, but only what its input determines, so that any evidence at all
 /// gets a sound next round.
 pub(crate) trait Pooler: Send + Sync {
-    /// The next pools for a batch. No pool may exceed the cap or be a whole positive set again, and
-    /// the batch must be able to finish within its rounds, the last of which tests alone whoever is
-    /// left.
+        /// The next pools for a batch.
+    ///
+    /// - No pool may exceed the cap or be a whole positive set again.
+    /// - No sample may join more than [`Batch::pools_per_sample`].
+    /// - Samples may be left to a later round, if the batch can still finish within its rounds.
+    ///   The last of them tests alone whoever is left.
+    /// - Whoever is still pending comes back in the next batch. A design that is meant to run only
+    ///   once must test them [`alone`] when the batch is no longer [`Batch::is_untested`].
     fn pools(&self, batch: &Batch, context: &Context) -> Pools;
 
     /// What an untested batch will cost, where that can be calculated. Otherwise it is simulated.
@@ -37,7 +42,8 @@ pub(crate) trait Pooler: Send + Sync {
 /// lowest prior to the highest, and in input order among equals.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Batch {
-    /// Disjoint sets of two or more, each known to hold a positive. Overlapping strategies get none.
+        /// Disjoint sets of two or more, each what remains of a positive pool. One that had to be split
+    /// may hold no positive. Overlapping strategies get none.
     pub(crate) positive_sets: Pools,
     /// Samples that are in no such set.
     pub(crate) free: Vec<usize>,

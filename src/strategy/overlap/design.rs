@@ -49,8 +49,9 @@ struct Membership {
 struct Sums {
     /// Of a pair of pools: the priors of the samples in both.
     shared_priors: f64,
-    /// How fast the members' cost grows as the pool, or both pools together, get likelier to be hit.
-    exposure: f64,
+        /// How fast the members' cost grows as the pool, or both pools together, get likelier to be hit:
+    /// the sum of each member's exposure, divided by the chance of that hit.
+    harm_rate: f64,
 }
 
 struct Price {
@@ -87,7 +88,7 @@ impl Design {
             design.put_in(sample, pools);
         }
         // The first samples were priced against pools that were still nearly empty.
-        design.expected_tests();
+        design.reprice();
         design
     }
 
@@ -114,8 +115,8 @@ impl Design {
         self.pools_of(sample).any(|own| own == pool)
     }
 
-    /// In this round and later. It also brings every running sum up to date.
-    pub(super) fn expected_tests(&mut self) -> f64 {
+        /// Brings every running sum up to date. Returns the tests to expect, in this round and later.
+    pub(super) fn reprice(&mut self) -> f64 {
         let mut total = self
             .members
             .iter()
@@ -177,6 +178,9 @@ impl Design {
         a.min(b) * self.members.len() + a.max(b)
     }
 
+        /// `masked`, the chance that all these pools are positive through others, is the product of
+    /// their hits. The harm is prior x the sum over pools of (chance negative x harm rate), since
+    /// the sample matters only to pools that would otherwise be negative.
     fn price(&self, sample: usize, pools: &[usize]) -> Price {
         if pools.is_empty() {
             return Price {
@@ -188,7 +192,7 @@ impl Design {
         let mut masked = 1.0;
         let mut harm_if_positive = 0.0;
         for (index, &pool) in pools.iter().enumerate() {
-            harm_if_positive += self.negative[pool] * self.sums[self.pair(pool, pool)].exposure;
+            harm_if_positive += self.negative[pool] * self.sums[self.pair(pool, pool)].harm_rate;
             // A positive that hits an earlier pool hits this one too, if it is in both.
             let mut hit_with_earlier = 0.0;
             for &earlier in &pools[..index] {
@@ -196,7 +200,7 @@ impl Design {
                 if sums.shared_priors > ROUNDING {
                     let both_negative = self.negative[pool] * self.negative[earlier];
                     hit_with_earlier += both_negative * sums.shared_priors / self.hit(earlier);
-                    harm_if_positive += both_negative * sums.exposure;
+                    harm_if_positive += both_negative * sums.harm_rate;
                 }
             }
             masked *= (self.hit(pool) + hit_with_earlier).min(1.0);
@@ -219,12 +223,13 @@ impl Design {
         } = self.samples[sample];
         for (index, one) in memberships.iter().enumerate() {
             let single = self.pair(one.pool, one.pool);
-            self.sums[single].exposure += sign * exposure / one.hit;
+            self.sums[single].harm_rate += sign * exposure / one.hit;
             for other in &memberships[..index] {
                 let pair = self.pair(one.pool, other.pool);
-                let both_hit = (one.hit * other.hit).max(exposure).max(ROUNDING);
+                // Two nearly empty pools must not make a member's share of the rate exceed 1.
+let both_hit = (one.hit * other.hit).max(exposure).max(ROUNDING);
                 self.sums[pair].shared_priors += sign * prior;
-                self.sums[pair].exposure += sign * exposure / both_hit;
+                self.sums[pair].harm_rate += sign * exposure / both_hit;
             }
         }
     }

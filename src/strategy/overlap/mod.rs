@@ -184,13 +184,13 @@ impl Overlap {
         let quick = (QUICK_MOVES * chances.len()).min(MOST_MOVES);
         let mut best = Design::new(&chances, &start, model);
         search::improve(&mut best, quick, moves);
-        let mut fewest_tests = best.expected_tests();
+        let mut fewest_tests = best.reprice();
         if batch.is_untested && moves == Moves::Any {
             for &price in &POOL_PRICES[1..] {
                 let start = layers::banded(&chances, model, misses, price);
                 let mut other = Design::new(&chances, &start, model);
                 search::improve(&mut other, quick, moves);
-                let tests = other.expected_tests();
+                let tests = other.reprice();
                 if tests < fewest_tests {
                     best = other;
                     fewest_tests = tests;

@@ -76,15 +76,15 @@ pub(super) fn improve(design: &mut Design, tries: usize, moves: Moves) {
 
 /// Draws a pool for the sample to go to. `None` if that leads to no move that is allowed.
 fn propose(design: &Design, sample: usize, moves: Moves, dice: &mut Dice) -> Option<Move> {
-    let is_free = moves == Moves::Any;
+    let allows_any_move = moves == Moves::Any;
     let to = dice.below(design.pool_count());
     let is_there_already = design.is_in(sample, to);
-    if is_there_already && !is_free {
+    if is_there_already && !allows_any_move {
         return None;
     }
 
     let pools_joined = design.pools_of(sample).len();
-    let may_join_another = is_free && !is_there_already && pools_joined < design.model.most_layers;
+    let may_join_another = allows_any_move && !is_there_already && pools_joined < design.model.most_layers;
     let from = if may_join_another && (pools_joined == 0 || dice.one_in(JOIN_WITHOUT_LEAVING)) {
         None
     } else {
@@ -93,7 +93,7 @@ fn propose(design: &Design, sample: usize, moves: Moves, dice: &mut Dice) -> Opt
 
     let members = design.members(to);
     let could_push_out = !is_there_already && !members.is_empty();
-    let must_make_room = !is_free || members.len() >= design.model.cap;
+    let must_make_room = !allows_any_move || members.len() >= design.model.cap;
     let other = if could_push_out && (must_make_room || dice.one_in(PUSH_ANOTHER_OUT)) {
         Some(members[dice.below(members.len())])
     } else {
@@ -101,7 +101,7 @@ fn propose(design: &Design, sample: usize, moves: Moves, dice: &mut Dice) -> Opt
     };
 
     let gives_a_pool_in_return =
-        from.is_some() && !(is_free && dice.one_in(GIVE_NO_POOL_IN_RETURN));
+        from.is_some() && !(allows_any_move && dice.one_in(GIVE_NO_POOL_IN_RETURN));
     match (from, other) {
         (None, None) => Some(Move::Join { to }),
         (Some(from), None) if is_there_already => Some(Move::Leave { from }),
