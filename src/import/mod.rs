@@ -4,6 +4,7 @@
 //! spreadsheet or delimited text into rows of text, for every reader but the TOML one.
 
 mod campaign_file;
+mod control_names;
 mod encoding;
 mod examples;
 #[cfg(test)]
