@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::campaign::Reading;
+use crate::campaign::{Reading, Rulings, Submission};
 use crate::import;
 use crate::model::{Basis, Call, Outcome};
 use crate::store::{self, Session};
@@ -22,6 +22,8 @@ fn failed(cause: impl Into<anyhow::Error>) -> Error {
 pub struct PoolToTest {
     /// Such as `P007`.
     pub id: String,
+    /// The id with the campaign's code, such as `K7Q2-P007`, for tubes and instruments.
+    pub label: String,
     /// The ids of the samples to put in it.
     pub samples: Vec<String>,
     /// Plates count from 1 through the whole campaign.
@@ -77,6 +79,7 @@ impl Campaign {
         let campaign = self.session.campaign();
         let pools = campaign.evidence().open_tests().map(|test| PoolToTest {
             id: test.pool.id.to_string(),
+            label: campaign.label(test.pool.id).to_string(),
             samples: test
                 .contents()
                 .map(|member| campaign.population()[member].id.as_str().into())
@@ -87,19 +90,26 @@ impl Campaign {
         Ok(pools.collect())
     }
 
-    /// Records outcomes by pool id, all or nothing. They are on the disk when this returns.
-    /// The same result again changes nothing; a different one is refused.
+    /// Records outcomes by pool id or label, all or nothing. They are on the disk when this returns.
+    /// The same result again changes nothing; a different one is refused. If some of the round's
+    /// tubes were scanned at the bench, a negative pool does not clear those that were not.
     pub fn record(
         &mut self,
         results: impl IntoIterator<Item = (impl AsRef<str>, Outcome)>,
     ) -> Result<(), Error> {
         let mut readings = Vec::new();
         for (pool, outcome) in results {
-            let pool = pool.as_ref().parse().map_err(failed)?;
+            let name = pool.as_ref().parse().map_err(failed)?;
+            let pool = self.session.campaign().pool_named(name).map_err(failed)?;
             readings.push(Reading::new(pool, outcome));
         }
+        let submission = Submission::from(readings);
+        let rulings = Rulings {
+            leaves_out_unscanned: true,
+            ..Rulings::default()
+        };
         self.session
-            .perform(|session| session.campaign().record(&readings, None))
+            .perform(|session| session.campaign().record(&submission, &rulings))
             .map_err(failed)?;
         Ok(())
     }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::{Campaign, Entry, Event, Refusal, Source, Stamp, Start};
-use crate::model::Population;
+use crate::model::{CampaignCode, Population};
 use crate::planning;
 use crate::settings::Settings;
 
@@ -19,11 +19,14 @@ pub(crate) struct Draft {
 impl Draft {
     /// Chooses the method, or refuses settings that conflict. `seed` is used unless one is stated.
     pub(crate) fn begin(&self, seed: u64, stamp: Stamp) -> Result<Campaign, Refusal> {
+        // From the fresh seed, so that campaigns with one stated seed still differ in their codes.
+        let code = CampaignCode::drawn(seed, stamp.at.timestamp());
         let seed = self.settings.seed.unwrap_or(seed);
         let settings = self.settings.with([("seed", seed)])?;
         let choice = planning::choose(&self.population, &settings)?;
         let start = Start {
             name: self.name.clone(),
+            code: Some(code),
             practice: self.practice,
             source: self.source.clone(),
             settings: settings.stated().clone(),

@@ -3,7 +3,10 @@
 use std::sync::Arc;
 
 use super::stamp::{Reason, Stamp};
-use crate::model::{Layout, Outcome, Pool, PoolId, Population, Quantity, Sample};
+use crate::model::{
+    CampaignCode, Check, ControlKind, Layout, Outcome, Pool, PoolId, Population, Quantity, Sample,
+    Slot,
+};
 use crate::planning::Forecast;
 use crate::settings::Stated;
 use crate::strategy::Method;
@@ -29,15 +32,21 @@ pub(crate) enum Event {
         layout: Layout,
         pool: Pool,
     },
-    Recorded {
-        readings: Vec<Reading>,
-        source: Option<Source>,
+    /// A pool was spoilt before its run, and `pool` takes its place in another well.
+    PoolRemade {
+        spoilt: PoolId,
+        reason: Reason,
+        layout: Layout,
+        pool: Pool,
     },
+    Recorded(Recorded),
     Corrected {
         pool: PoolId,
         was: Outcome,
         now: Outcome,
         reason: Reason,
+        /// As in [`Reading`].
+        left_out: Vec<usize>,
     },
     Voided {
         pools: Vec<PoolId>,
@@ -72,9 +81,23 @@ pub(crate) enum Event {
     },
 }
 
+impl Event {
+    pub(crate) fn pools_issued(&self) -> &[Pool] {
+        match self {
+            Self::RoundIssued { pools, .. } => pools,
+            Self::PoolAdded { pool, .. } | Self::PoolRemade { pool, .. } => {
+                std::slice::from_ref(pool)
+            }
+            _ => &[],
+        }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct Start {
     pub(crate) name: String,
+    /// Format 1 has none.
+    pub(crate) code: Option<CampaignCode>,
     pub(crate) practice: bool,
     pub(crate) source: Option<Source>,
     pub(crate) settings: Stated,
@@ -90,12 +113,43 @@ pub(crate) struct Source {
     pub(crate) sha256: String,
 }
 
+/// Results of one run, typed or imported.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Recorded {
+    pub(crate) readings: Vec<Reading>,
+    pub(crate) controls: Vec<ControlReading>,
+    pub(crate) source: Option<Source>,
+    /// The plate was loaded backwards, and each well was read from the opposite one.
+    pub(crate) is_turned_round: bool,
+    pub(crate) overruled: Vec<Overruled>,
+}
+
+/// A check that failed, and why the results were taken all the same.
+#[derive(Debug, Clone, PartialEq, serde::Serialize)]
+pub(crate) struct Overruled {
+    pub(crate) check: Check,
+    pub(crate) problem: String,
+    pub(crate) reason: Reason,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
+pub(crate) struct ControlReading {
+    pub(crate) plate: u32,
+    /// Unknown if an export has no wells, or the campaign names no well for it.
+    pub(crate) well: Option<Slot>,
+    pub(crate) kind: ControlKind,
+    pub(crate) outcome: Outcome,
+    pub(crate) ct: Option<Quantity>,
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Reading {
     pub(crate) pool: PoolId,
     pub(crate) outcome: Outcome,
     /// One for each replicate that amplified.
     pub(crate) cts: Vec<Quantity>,
+    /// Members of a negative pool that were not scanned into it. It does not clear them.
+    pub(crate) left_out: Vec<usize>,
 }
 
 impl Reading {
@@ -104,6 +158,7 @@ impl Reading {
             pool,
             outcome,
             cts: Vec::new(),
+            left_out: Vec::new(),
         }
     }
 }

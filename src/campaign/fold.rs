@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
-use super::{Campaign, Entry, Event, PlatesFrom, Reading, Stamp, Subject};
+use super::{Campaign, Entry, Event, PlatesFrom, Stamp, Subject};
 use crate::evidence::{Evidence, Test, TestState};
 use crate::inference::Interpretation;
-use crate::model::{BadValue, Layout, Pool, PoolId};
+use crate::model::{BadValue, CampaignCode, Layout, Pool, PoolId};
 use crate::settings::{self, BadSetting, Settings};
 use crate::strategy::Method;
 
@@ -39,9 +39,12 @@ impl Campaign {
             return Err(BrokenLog::NoStart);
         };
         let settings = Settings::new(start.settings.clone())?;
+        let seed = settings.seed.unwrap_or_default();
+        let began = entry.stamp.at.timestamp();
         Ok(Self {
+            code: start.code.unwrap_or(CampaignCode::drawn(seed, began)),
             population: start.samples.clone(),
-            seed: settings.seed.unwrap_or_default(),
+            seed,
             settings: Arc::new(settings),
             method: start.method,
             evidence: Evidence::new(start.samples.len()),
@@ -82,6 +85,7 @@ impl Campaign {
     fn bears_on_calls(&self, event: &Event) -> bool {
         match event {
             Event::Noted { .. } | Event::Scanned { .. } => false,
+            Event::Recorded(results) => !results.readings.is_empty(),
             &Event::Undone { entry } => self
                 .entry(entry)
                 .is_none_or(|undone| self.bears_on_calls(&undone.event)),
@@ -101,16 +105,36 @@ impl Campaign {
                 }
             }
             Event::PoolAdded { layout, pool } => self.issue(pool, layout)?,
-            Event::Recorded { readings, .. } => {
-                for Reading { pool, outcome, cts } in readings {
-                    self.update(*pool, |test| {
-                        test.outcome = Some(*outcome);
-                        test.cts = cts.clone();
+            Event::PoolRemade {
+                spoilt,
+                layout,
+                pool,
+                ..
+            } => {
+                self.set_state(&[*spoilt], TestState::Cancelled)?;
+                self.issue(pool, layout)?;
+            }
+            Event::Recorded(results) => {
+                for reading in &results.readings {
+                    self.check_are_in(reading.pool, &reading.left_out)?;
+                    self.update(reading.pool, |test| {
+                        test.outcome = Some(reading.outcome);
+                        test.cts = reading.cts.clone();
+                        test.leave_out(&reading.left_out);
                     })?;
                 }
             }
-            &Event::Corrected { pool, now, .. } => {
-                self.update(pool, |test| test.outcome = Some(now))?
+            Event::Corrected {
+                pool,
+                now,
+                left_out,
+                ..
+            } => {
+                self.check_are_in(*pool, left_out)?;
+                self.update(*pool, |test| {
+                    test.outcome = Some(*now);
+                    test.leave_out(left_out);
+                })?;
             }
             Event::Voided { pools, .. } => self.set_state(pools, TestState::Voided)?,
             Event::Cancelled { pools, .. } => self.set_state(pools, TestState::Cancelled)?,
@@ -148,16 +172,25 @@ impl Campaign {
     /// The event was carried out earlier, so its samples and pools are known to exist.
     fn take_back(&mut self, event: &Event) -> Result<(), BrokenLog> {
         match event {
-            Event::Recorded { readings, .. } => {
-                for reading in readings {
+            Event::Recorded(results) => {
+                for reading in &results.readings {
                     self.update(reading.pool, |test| {
                         test.outcome = None;
                         test.cts = Vec::new();
+                        test.put_back(&reading.left_out);
                     })?;
                 }
             }
-            &Event::Corrected { pool, was, .. } => {
-                self.update(pool, |test| test.outcome = Some(was))?
+            Event::Corrected {
+                pool,
+                was,
+                left_out,
+                ..
+            } => {
+                self.update(*pool, |test| {
+                    test.outcome = Some(*was);
+                    test.put_back(left_out);
+                })?;
             }
             Event::Voided { pools, .. } | Event::Cancelled { pools, .. } => {
                 self.set_state(pools, TestState::Valid)?;
@@ -168,6 +201,7 @@ impl Campaign {
             Event::Started(_)
             | Event::RoundIssued { .. }
             | Event::PoolAdded { .. }
+            | Event::PoolRemade { .. }
             | Event::SamplesAdded { .. }
             | Event::SettingsChanged { .. }
             | Event::Undone { .. } => return Err(BrokenLog::CannotBeUndone),
@@ -202,6 +236,17 @@ impl Campaign {
         match self.evidence.test(pool) {
             Some(_) => Ok(()),
             None => Err(BrokenLog::UnknownPool(pool)),
+        }
+    }
+
+    fn check_are_in(&self, pool: PoolId, samples: &[usize]) -> Result<(), BrokenLog> {
+        let test = self
+            .evidence
+            .test(pool)
+            .ok_or(BrokenLog::UnknownPool(pool))?;
+        match samples.iter().find(|&&sample| !test.holds(sample)) {
+            Some(&stranger) => Err(BrokenLog::UnknownSample(stranger)),
+            None => Ok(()),
         }
     }
 

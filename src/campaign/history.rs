@@ -1,6 +1,8 @@
 //! The log and the campaign's state in words. All of it is safe to print.
 
-use super::{Campaign, Entry, Event, Reading, Reason, Source, Subject};
+use std::collections::BTreeSet;
+
+use super::{Campaign, Entry, Event, Overruled, Reason, Recorded, Subject};
 use crate::model::text::{count, printable, some_of};
 use crate::model::{Call, Pool, SampleId, Word};
 use crate::settings::Stated;
@@ -40,12 +42,21 @@ impl Campaign {
                 let members = pool.members.iter().map(|&member| self.id_of(member));
                 format!("added pool {} of {}", pool.id, some_of(members, LISTED))
             }
-            Event::Recorded { readings, source } => describe_results(readings, source.as_ref()),
+            Event::PoolRemade {
+                spoilt,
+                reason,
+                pool,
+                ..
+            } => {
+                format!("remade {spoilt} as {} at {}: {reason}", pool.id, pool.place)
+            }
+            Event::Recorded(results) => describe_results(results),
             Event::Corrected {
                 pool,
                 was,
                 now,
                 reason,
+                ..
             } => {
                 format!("corrected {pool} from {was} to {now}: {reason}")
             }
@@ -177,15 +188,34 @@ fn describe_round(pools: &[Pool]) -> String {
     words
 }
 
-fn describe_results(readings: &[Reading], source: Option<&Source>) -> String {
-    let results = readings
-        .iter()
-        .map(|reading| format!("{} {}", reading.pool, reading.outcome));
-    let results = some_of(results, LISTED);
-    match source {
-        Some(source) => format!("imported {}: {results}", printable(&source.name)),
-        None => format!("recorded {results}"),
+fn describe_results(results: &Recorded) -> String {
+    let mut words = match &results.source {
+        Some(source) => format!("imported {}: ", printable(&source.name)),
+        None => "recorded ".to_owned(),
+    };
+    if results.readings.is_empty() {
+        words += &format!("that {}", some_of(&results.controls, LISTED));
     }
+    let readings = results.readings.iter();
+    let readings = readings.map(|reading| format!("{} {}", reading.pool, reading.outcome));
+    words += &some_of(readings, LISTED);
+    if results.is_turned_round {
+        words += "; read the plate as turned round";
+    }
+    let left_out: BTreeSet<&usize> = results
+        .readings
+        .iter()
+        .flat_map(|reading| &reading.left_out)
+        .collect();
+    if !left_out.is_empty() {
+        words += &format!("; {} not cleared", count(left_out.len(), "unscanned tube"));
+    }
+    let mut overruled: Vec<String> = Vec::new();
+    for Overruled { check, reason, .. } in &results.overruled {
+        overruled.push(format!("; overruled {check}: {reason}"));
+    }
+    overruled.dedup();
+    words + &overruled.concat()
 }
 
 fn describe_settings(changes: &Stated) -> String {

@@ -4,12 +4,15 @@
 //! [`Refusal`]. Nothing changes until that event, stamped as an [`Entry`], is applied by [`fold`];
 //! the store saves it first. Applying the same entries always gives the same campaign.
 //!
-//! The operations are in [`rounds`], [`scans`], [`results`], [`samples`] and [`undo`].
+//! The operations are in [`rounds`], [`scans`], [`results`], [`samples`] and [`undo`]. New results
+//! go through the [`gate`], which draws on [`controls`] and [`unscanned`].
 
 mod changes;
+mod controls;
 mod draft;
 mod event;
 mod fold;
+mod gate;
 mod history;
 mod refusal;
 mod results;
@@ -21,22 +24,28 @@ mod stamp;
 pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
+mod typed;
 mod undo;
+mod unscanned;
 
 use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use changes::Amendment;
 pub(crate) use draft::Draft;
-pub(crate) use event::{Entry, Event, Reading, Source, Start, Subject};
+pub(crate) use event::{
+    ControlReading, Entry, Event, Overruled, Reading, Recorded, Source, Start, Subject,
+};
 pub(crate) use fold::BrokenLog;
+pub(crate) use gate::{Problem, Remedy, Ruled, Rulings, Submission};
 pub(crate) use refusal::Refusal;
 pub(crate) use results::Run;
 pub(crate) use stamp::{Operator, Reason, Stamp};
+pub(crate) use typed::TypedResult;
 
 use crate::evidence::{Evidence, Test};
 use crate::inference::{Case, Findings, Interpretation};
-use crate::model::{Layout, PoolId, Population, Protocol};
+use crate::model::{CampaignCode, Layout, PoolId, PoolName, Population, Protocol};
 use crate::planning::{Planner, Player};
 use crate::settings::Settings;
 use crate::strategy::{Method, Strategy};
@@ -44,6 +53,7 @@ use crate::strategy::{Method, Strategy};
 #[derive(Clone)]
 pub(crate) struct Campaign {
     start: Arc<Start>,
+    code: CampaignCode,
     population: Arc<Population>,
     settings: Arc<Settings>,
     seed: u64,
@@ -74,6 +84,26 @@ impl Campaign {
 
     pub(crate) fn name(&self) -> &str {
         &self.start.name
+    }
+
+    pub(crate) fn code(&self) -> CampaignCode {
+        self.code
+    }
+
+    pub(crate) fn label(&self, id: PoolId) -> PoolName {
+        let code = Some(self.code);
+        PoolName { code, id }
+    }
+
+    /// The id in a name, unless it is another campaign's label.
+    pub(crate) fn pool_named(&self, name: PoolName) -> Result<PoolId, Refusal> {
+        if name.code.is_some_and(|code| code != self.code) {
+            return Err(Refusal::ForeignLabel {
+                label: name,
+                ours: self.code,
+            });
+        }
+        Ok(name.id)
     }
 
     pub(crate) fn population(&self) -> &Population {

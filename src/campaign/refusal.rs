@@ -1,10 +1,13 @@
 //! Why an operation was refused. Nothing has changed.
 
 use super::fold::BrokenLog;
+use super::gate::Problem;
 use super::results::Run;
 use super::stamp::Operator;
 use crate::model::text::{quoted, some_of};
-use crate::model::{BadValue, ForbiddenPool, Outcome, Place, PoolId, SampleId};
+use crate::model::{
+    BadValue, CampaignCode, ForbiddenPool, Outcome, Place, PoolId, PoolName, SampleId,
+};
 use crate::planning::Conflict;
 use crate::settings::BadSetting;
 
@@ -12,6 +15,8 @@ use crate::settings::BadSetting;
 pub(crate) enum Refusal {
     #[error("there is no pool {0} in this campaign")]
     UnknownPool(PoolId),
+    #[error("{label} is a pool of another campaign: this one's labels start with {ours}")]
+    ForeignLabel { label: PoolName, ours: CampaignCode },
     #[error("there is no sample or pool {}", quoted(.0))]
     UnknownSubject(String),
 
@@ -28,6 +33,8 @@ pub(crate) enum Refusal {
     LastAliquot(SampleId),
     #[error("there is no free well")]
     NoFreeWell,
+    #[error("every tube of {0} was withdrawn: cancel it instead")]
+    AllWithdrawn(PoolId),
 
     // Samples.
     #[error("keep_apart_by needs the column {} filled in for {}", quoted(.tag), some_of(.samples, 4))]
@@ -51,6 +58,9 @@ pub(crate) enum Refusal {
     },
 
     // Results.
+    /// At least one.
+    #[error("{}", .0.iter().map(|problem| problem.message.as_str()).collect::<Vec<_>>().join("; "))]
+    Stopped(Vec<Problem>),
     #[error("{pool} is {was} already: use correct to make it {now}")]
     AnotherResult {
         pool: PoolId,

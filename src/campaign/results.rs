@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Campaign, Event, Reading, Reason, Refusal, Source};
+use super::{Campaign, Entry, Event, Reading, Reason, Recorded, Refusal, Source};
 use crate::evidence::{Test, TestState};
 use crate::model::{Outcome, PoolId};
 
@@ -32,17 +32,13 @@ impl std::fmt::Display for Run {
 }
 
 impl Campaign {
-    /// All or nothing. `None` if every result is there already.
-    pub(crate) fn record(
-        &self,
-        readings: &[Reading],
-        source: Option<&Source>,
-    ) -> Result<Option<Event>, Refusal> {
-        if let Some(source) = source {
+    /// Without the results that are there already, and in order of pool. One that differs is refused.
+    pub(super) fn what_is_new(&self, results: &Recorded) -> Result<Recorded, Refusal> {
+        if let Some(source) = &results.source {
             self.check_not_imported(source)?;
         }
         let mut new: BTreeMap<PoolId, &Reading> = BTreeMap::new();
-        for reading in readings {
+        for reading in &results.readings {
             let pool = reading.pool;
             let now = reading.outcome;
             if let Some(was) = self.valid_test(pool)?.outcome {
@@ -59,40 +55,53 @@ impl Campaign {
                 });
             }
         }
-        if new.is_empty() {
-            return Ok(None);
-        }
-        Ok(Some(Event::Recorded {
+        let mut controls = results.controls.clone();
+        controls.retain(|control| !self.controls().any(|known| known == control));
+        Ok(Recorded {
             readings: new.into_values().cloned().collect(),
-            source: source.cloned(),
-        }))
+            controls,
+            ..results.clone()
+        })
     }
 
     /// One round's export must never answer another round.
     pub(crate) fn check_not_imported(&self, source: &Source) -> Result<(), Refusal> {
-        for entry in self.live_entries() {
-            if let Event::Recorded {
-                source: Some(old), ..
-            } = &entry.event
-                && old.sha256 == source.sha256
-            {
-                return Err(Refusal::ImportedAlready {
-                    file: source.name.clone(),
-                    by: entry.stamp.operator.clone(),
-                    entry: entry.number,
-                });
-            }
+        match self.import_of(source) {
+            Some(entry) => Err(Refusal::ImportedAlready {
+                file: source.name.clone(),
+                by: entry.stamp.operator.clone(),
+                entry: entry.number,
+            }),
+            None => Ok(()),
         }
-        Ok(())
     }
 
+    /// The entry that imported a file with the same content.
+    pub(crate) fn import_of(&self, source: &Source) -> Option<&Entry> {
+        for entry in self.live_entries() {
+            if let Event::Recorded(results) = &entry.event
+                && let Some(old) = &results.source
+                && old.sha256 == source.sha256
+            {
+                return Some(entry);
+            }
+        }
+        None
+    }
+
+    /// A pool that becomes negative does not clear tubes that were never scanned into it.
     pub(crate) fn correct(
         &self,
         pool: PoolId,
         now: Outcome,
         reason: Reason,
     ) -> Result<Event, Refusal> {
-        match self.valid_test(pool)?.outcome {
+        let test = self.valid_test(pool)?;
+        let mut left_out = Vec::new();
+        if now == Outcome::Negative {
+            left_out = self.scans().missing_from(test);
+        }
+        match test.outcome {
             None => Err(Refusal::NothingToCorrect(pool)),
             Some(outcome) if outcome == now => Err(Refusal::SameResult { pool, outcome }),
             Some(was) => Ok(Event::Corrected {
@@ -100,6 +109,7 @@ impl Campaign {
                 was,
                 now,
                 reason,
+                left_out,
             }),
         }
     }
@@ -142,7 +152,7 @@ impl Campaign {
             .collect()
     }
 
-    fn valid_test(&self, pool: PoolId) -> Result<&Test, Refusal> {
+    pub(super) fn valid_test(&self, pool: PoolId) -> Result<&Test, Refusal> {
         let test = self.test(pool)?;
         if test.state != TestState::Valid {
             let status = test.status();

@@ -1,6 +1,6 @@
 //! Operations that issue pools, or change the rules by which later ones are planned.
 
-use super::{Campaign, Event, Refusal};
+use super::{Campaign, Event, Reason, Refusal, Stamp};
 use crate::model::{Place, Pool, PoolId, Purpose};
 use crate::planning;
 use crate::settings::{self, Stated};
@@ -46,6 +46,43 @@ impl Campaign {
         };
         let layout = self.settings.layout.clone();
         Ok(Event::PoolAdded { layout, pool })
+    }
+
+    /// The same pool again in a free well, for one that was spoilt before its run.
+    pub(crate) fn remake(&self, spoilt: PoolId, reason: Reason) -> Result<Event, Refusal> {
+        let test = self.valid_test(spoilt)?;
+        if let Some(outcome) = test.outcome {
+            return Err(Refusal::WasRun {
+                pool: spoilt,
+                outcome,
+            });
+        }
+        let members: Vec<usize> = test.contents().collect();
+        if members.is_empty() {
+            return Err(Refusal::AllWithdrawn(spoilt));
+        }
+        let pool = Pool {
+            id: self.evidence.next_pool_id(),
+            round: self.evidence.round(),
+            members: members.into(),
+            place: self.free_place()?,
+            purpose: test.pool.purpose,
+        };
+        Ok(Event::PoolRemade {
+            spoilt,
+            reason,
+            layout: self.settings.layout.clone(),
+            pool,
+        })
+    }
+
+    /// When a pool was issued, and so the earliest that it can have been run.
+    pub(crate) fn issue_of(&self, pool: PoolId) -> Option<&Stamp> {
+        let issue = self.log.iter().find(|entry| {
+            let last = entry.event.pools_issued().last();
+            last.is_some_and(|last| pool <= last.id)
+        })?;
+        Some(&issue.stamp)
     }
 
     fn check_members(&self, members: &[usize]) -> Result<(), Refusal> {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::{Campaign, Event, Reason, Refusal, Subject};
-use crate::model::{Call, Sample};
+use crate::model::{Call, PoolName, Sample};
 use crate::planning;
 
 impl Campaign {
@@ -81,10 +81,10 @@ impl Campaign {
     pub(crate) fn note(&self, name: &str, text: Reason) -> Result<Event, Refusal> {
         let subject = if let Some(sample) = self.population.find(name) {
             Subject::Sample(sample)
-        } else if let Ok(pool) = name.parse()
-            && self.evidence.test(pool).is_some()
+        } else if let Ok(pool) = name.parse::<PoolName>()
+            && self.evidence.test(pool.id).is_some()
         {
-            Subject::Pool(pool)
+            Subject::Pool(self.pool_named(pool)?)
         } else {
             return Err(Refusal::UnknownSubject(name.to_owned()));
         };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 
-use super::{Campaign, Draft, Event, Reading, Reason};
+use super::{Campaign, Draft, Event, Reading, Reason, Rulings};
 use crate::campaign::Refusal;
 use crate::model::{Assay, Call, Outcome, PoolId, Population};
 use crate::planning::Truth;
@@ -89,6 +89,10 @@ impl Campaign {
         self.commit(event);
     }
 
+    pub(crate) fn record_typed(&self, readings: &[Reading]) -> Result<Option<Event>, Refusal> {
+        self.record(&readings.to_vec().into(), &Rulings::default())
+    }
+
     /// The new pools' members, by their numbers.
     pub(crate) fn advance(&mut self) -> Vec<Vec<usize>> {
         self.act(|campaign| Ok(campaign.next_round()));
@@ -99,13 +103,13 @@ impl Campaign {
     }
 
     pub(crate) fn enter(&mut self, number: usize, outcome: Outcome) {
-        self.act(|campaign| campaign.record(&[Reading::new(pool(number), outcome)], None));
+        self.act(|campaign| campaign.record_typed(&[Reading::new(pool(number), outcome)]));
     }
 
     /// Answers the open pools truthfully.
     pub(crate) fn answer(&mut self, positives: &[usize]) {
         let readings = true_readings(self, &truth(self.population().len(), positives));
-        self.act(|campaign| campaign.record(&readings, None));
+        self.act(|campaign| campaign.record_typed(&readings));
     }
 
     pub(crate) fn finish(&mut self, positives: &[usize]) {
@@ -124,7 +128,7 @@ impl Campaign {
             self.commit(round);
         }
         let readings = readings(self, truth, &self.protocol().assay);
-        self.act(|campaign| campaign.record(&readings, None));
+        self.act(|campaign| campaign.record_typed(&readings));
     }
 
     pub(crate) fn commit(&mut self, event: Event) {

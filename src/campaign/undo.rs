@@ -39,7 +39,9 @@ impl Campaign {
 
 fn check_can_be_undone(event: &Event, changed_since: &HashSet<PoolId>) -> Result<(), Refusal> {
     match event {
-        Event::PoolAdded { pool, .. } => return Err(Refusal::CannotUndoPool(pool.id)),
+        Event::PoolAdded { pool, .. } | Event::PoolRemade { pool, .. } => {
+            return Err(Refusal::CannotUndoPool(pool.id));
+        }
         Event::SamplesAdded { .. } => return Err(Refusal::CannotUndoSamples),
         Event::SettingsChanged { .. } => return Err(Refusal::CannotUndoSetting),
         _ => {}
@@ -55,7 +57,11 @@ fn check_can_be_undone(event: &Event, changed_since: &HashSet<PoolId>) -> Result
 
 fn pools_of(event: &Event) -> Vec<PoolId> {
     match event {
-        Event::Recorded { readings, .. } => readings.iter().map(|reading| reading.pool).collect(),
+        Event::Recorded(results) => results
+            .readings
+            .iter()
+            .map(|reading| reading.pool)
+            .collect(),
         Event::Corrected { pool, .. } => vec![*pool],
         Event::Voided { pools, .. } | Event::Cancelled { pools, .. } => pools.clone(),
         _ => Vec::new(),

@@ -9,7 +9,7 @@ use super::flags::Assignment;
 use crate::campaign::{Campaign, Event, Reason, Refusal, Run};
 use crate::export::report::PoolJson;
 use crate::import::read_late_samples;
-use crate::model::{PoolId, Probability, Sample, SampleId};
+use crate::model::{PoolName, Probability, Sample, SampleId};
 use crate::settings::Stated;
 
 #[derive(clap::Subcommand)]
@@ -47,10 +47,21 @@ pub(super) enum Amend {
             required_unless_present = "unneeded",
             conflicts_with = "unneeded"
         )]
-        pools: Vec<PoolId>,
+        pools: Vec<PoolName>,
         /// All open pools that are no longer needed
         #[arg(long)]
         unneeded: bool,
+        /// Why, for the record
+        #[arg(long, value_name = "TEXT")]
+        reason: Reason,
+    },
+    /// Make a spoilt pool again, in a free well
+    #[command(
+        after_help = "Example:\n  poolwise remake tuesday.db P007 --reason \"a wrong tube went in\""
+    )]
+    Remake {
+        db: PathBuf,
+        pool: PoolName,
         /// Why, for the record
         #[arg(long, value_name = "TEXT")]
         reason: Reason,
@@ -125,14 +136,21 @@ impl Amend {
                 unneeded,
                 reason,
             } => amend(console, &db, |campaign| {
-                let pools = if unneeded {
-                    campaign.unneeded_pools()
-                } else {
-                    pools.clone()
-                };
-                campaign.cancel(pools, reason.clone())
+                let mut ids = Vec::new();
+                for &name in &pools {
+                    ids.push(campaign.pool_named(name)?);
+                }
+                if unneeded {
+                    ids = campaign.unneeded_pools();
+                }
+                campaign.cancel(ids, reason.clone())
             }),
-            Self::AddPool { db, samples } => add_pool(console, &db, &samples),
+            Self::Remake { db, pool, reason } => issue_pool(console, &db, |campaign| {
+                campaign.remake(campaign.pool_named(pool)?, reason.clone())
+            }),
+            Self::AddPool { db, samples } => {
+                issue_pool(console, &db, |campaign| campaign.add_pool(&samples))
+            }
             Self::AddSample { db, id, prior } => {
                 let sample = Sample::new(id.parse::<SampleId>()?, prior);
                 amend(console, &db, |campaign| {
@@ -165,9 +183,13 @@ fn undo(console: &Console, database: &Path) -> Result<()> {
     console.receipt(&session, true)
 }
 
-fn add_pool(console: &Console, database: &Path, samples: &[String]) -> Result<()> {
+fn issue_pool(
+    console: &Console,
+    database: &Path,
+    operation: impl Fn(&Campaign) -> Result<Event, Refusal>,
+) -> Result<()> {
     let mut session = console.open(database)?;
-    console.save(&mut session, |campaign| campaign.add_pool(samples))?;
+    console.save(&mut session, operation)?;
     let campaign = session.campaign();
     let added = campaign.evidence().tests().last();
     console.show(

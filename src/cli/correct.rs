@@ -26,11 +26,12 @@ pub(super) struct Correct {
 
 impl Correct {
     pub(super) fn run(self, console: &Console) -> Result<()> {
-        let reading = self.result.reading()?;
+        let result = self.result.result()?;
         let mut session = console.open(&self.db)?;
+        let pool = session.campaign().pool_named(result.name)?;
         let event = session
             .campaign()
-            .correct(reading.pool, reading.outcome, self.reason)?;
+            .correct(pool, result.outcome, self.reason)?;
         let changes = session.campaign().changes_if(&event)?;
         say(format!("This changes {}.", count(changes.len(), "call")));
         if !console.json {

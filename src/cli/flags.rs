@@ -8,14 +8,17 @@ use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 
 use super::console::say_notices;
 use super::progress::with_spinner;
-use crate::campaign::{Draft, Reading};
+use crate::campaign::{Draft, TypedResult};
 use crate::catalogue::Request;
 use crate::model::text::quoted;
 use crate::model::{BadValue, Outcome, Probability, Word};
 use crate::settings::{KEYS, Key, Section, Stated};
 
-const CT_KEYS: [&str; 5] = [
+const CT_KEYS: [&str; 8] = [
     "target",
+    "channels",
+    "channels_needed",
+    "no_amplification",
     "ct_cutoff",
     "grey_zone",
     "internal_control",
@@ -38,6 +41,8 @@ impl<const CT_ONLY: bool> SettingFlags<CT_ONLY> {
         Arg::new(key.name)
             .long(key.name.replace('_', "-"))
             .value_name("VALUE")
+            // Some instruments write -1 for no amplification.
+            .allow_negative_numbers(key.name == "no_amplification")
             .help(&key.help)
             .help_heading(format!("Settings, as under [{}]", key.section))
             .hide_short_help(!CT_ONLY && key.section != Section::Plan)
@@ -124,9 +129,11 @@ impl Assignment {
     }
 
     /// Not part of `parse`, because a wrong pool or outcome is a refusal, not bad usage.
-    pub(super) fn reading(&self) -> Result<Reading, BadValue> {
-        let pool = self.name.parse()?;
-        let outcome = Outcome::parse(&self.value)?;
-        Ok(Reading::new(pool, outcome))
+    pub(super) fn result(&self) -> Result<TypedResult, BadValue> {
+        Ok(TypedResult {
+            name: self.name.parse()?,
+            outcome: Outcome::parse(&self.value)?,
+            could_be_a_sample: false,
+        })
     }
 }

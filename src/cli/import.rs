@@ -1,24 +1,31 @@
 use std::path::PathBuf;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, bail};
 use serde_json::{Value, json};
 
-use super::console::{Console, acknowledge, say, say_notices};
+use super::console::{Console, acknowledge, say};
 use super::flags::SettingFlags;
-use crate::campaign::{Campaign, Reading};
+use super::rulings::{RulingFlags, explain_stop, stop_lines};
+use crate::campaign::{Campaign, Problem, Reading, Refusal, Remedy, Ruled, Rulings};
+use crate::catalogue::preview_import;
 use crate::files::shown;
-use crate::import::instrument::{self, ControlFailed, Preview, Request};
+use crate::import::preview::{NO_MATCH, Preview, Request};
 use crate::import::{Input, Loaded};
+use crate::model::text::sentence;
+use crate::model::{Check, Quantity, Word};
+
+const TASKS_IGNORED: &str = "the pools were in those wells (--ignore-tasks)";
 
 /// Read an instrument's export; without --yes, only preview it
 #[derive(clap::Args)]
 #[command(
-    after_help = "Reads QuantStudio, StepOne, 7500, Bio-Rad CFX, LightCycler 480 and \
-Rotor-Gene exports, and plain tables of pool or well with outcome or Ct.
+    after_help = "Reads any table with wells, pools or samples, and Cts or outcomes. \
+The run is checked against the campaign first, and a failed check saves nothing.
 
 Examples:
   poolwise import tuesday.db run1.txt --ct-cutoff 37 --target N1
-  poolwise import tuesday.db run1.txt --ct-cutoff 37 --target N1 --yes"
+  poolwise import tuesday.db run1.txt --ct-cutoff 37 --target N1 --yes
+  poolwise import tuesday.db run1.txt --yes --accept run-date --reason \"its clock is wrong\""
 )]
 pub(super) struct Import {
     db: PathBuf,
@@ -35,6 +42,11 @@ pub(super) struct Import {
     /// Record even wells that the file marks as controls or standards
     #[arg(long, requires = "yes")]
     ignore_tasks: bool,
+    /// The plate was loaded backwards: read each well from the opposite one
+    #[arg(long)]
+    turned_round: bool,
+    #[command(flatten)]
+    rulings: RulingFlags,
     #[command(flatten)]
     rules: SettingFlags<true>,
 }
@@ -43,79 +55,137 @@ impl Import {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let mut session = console.open(&self.db)?;
         let loaded = self.preview(session.campaign())?;
-        let warnings = loaded.notices.clone();
-        let preview = say_notices(loaded);
-        if self.yes && !self.ignore_tasks && !preview.marked_as_controls.is_empty() {
-            bail!(
-                "the file has controls or standards where pools should be. \
-                 If the pools were in those wells, give --ignore-tasks"
-            );
+        let preview = &loaded.value;
+        let rulings = self.rulings()?;
+        let ruled = session.campaign().judge(&preview.submission, &rulings);
+        let stops = session.campaign().stops(&preview.submission, &rulings);
+        let is_refused = !stops.is_empty() && (self.yes || is_hopeless(preview, &stops));
+        if !is_refused {
+            self.say_verdict(&loaded, &ruled, &stops);
         }
-        say(preview.summary());
 
-        let saved = self.yes && !preview.readings.is_empty();
-        if saved {
-            let entry = session.perform(|session| {
-                let campaign = session.campaign();
-                campaign.record(&preview.readings, Some(&preview.source))
-            })?;
-            let is_new = entry.is_some();
-            acknowledge(&session, is_new);
+        let mut saved = false;
+        if self.yes && stops.is_empty() && !preview.readings().is_empty() {
+            let entry =
+                session.perform(|session| session.campaign().record(&preview.submission, &rulings));
+            saved = entry
+                .map_err(|error| explain_stop(error, &self.db))?
+                .is_some();
+            acknowledge(&session, saved);
         }
-        console.show(
-            || preview_json(session.campaign(), &preview, &warnings, saved),
-            || preview.lines(session.campaign()),
-        )?;
-        if preview.readings.is_empty() {
-            bail!("{}: {}", shown(&self.file), instrument::NO_MATCH);
+        let campaign = session.campaign();
+        if console.json || !is_refused {
+            console.show(
+                || preview_json(campaign, &loaded, &ruled, saved),
+                || preview.lines(campaign),
+            )?;
         }
-        if !saved {
+        if is_refused {
+            return Err(explain_stop(Refusal::Stopped(stops).into(), &self.db));
+        }
+        if preview.readings().is_empty() {
+            bail!("{}: {NO_MATCH}", shown(&self.file));
+        }
+        if !self.yes && stops.is_empty() {
             say("This is a preview. Give --yes to record it.");
+        } else if !self.yes {
+            say("This is a preview. It will not be recorded while a check fails: see above.");
         }
         Ok(())
     }
 
     fn preview(&self, campaign: &Campaign) -> Result<Loaded<Preview>> {
-        let settings = campaign.settings().with(&self.rules.stated)?;
+        let stated = &self.rules.stated;
+        let settings = campaign.settings().with(stated)?;
         let request = Request {
             rules: &settings.ct,
+            insists_on_target: stated.contains_key("target") || stated.contains_key("channels"),
             plate: self.plate,
             control_file: self.control_file.as_deref().map(Input::open).transpose()?,
+            is_turned_round: self.turned_round,
+            ..Request::usual(campaign)
         };
-        instrument::preview(Input::open(&self.file)?, campaign, request)
-            .map_err(|error| self.offer_to_void(error))
+        preview_import(&self.file, campaign, Some(&self.db), request)
     }
 
-    /// Adds the next step to the error of a failed control, and leaves any other as it is.
-    fn offer_to_void(&self, error: anyhow::Error) -> anyhow::Error {
-        let Some(failed) = error.downcast_ref::<ControlFailed>() else {
-            return error;
-        };
-        let command = format!(
-            "poolwise void {} --plate {} --reason \"control failed\"",
-            shown(&self.db),
-            failed.plate
-        );
-        anyhow!("{failed}. To void it and run its pools again:\n  {command}")
+    fn rulings(&self) -> Result<Rulings> {
+        let mut rulings = self.rulings.rulings();
+        if self.ignore_tasks {
+            rulings.tasks_ignored = Some(TASKS_IGNORED.parse()?);
+        }
+        Ok(rulings)
+    }
+
+    fn say_verdict(&self, loaded: &Loaded<Preview>, ruled: &[Ruled], stops: &[Problem]) {
+        if stops.is_empty() {
+            say(sentence(&loaded.value.verdict()));
+        } else {
+            say(stop_lines(stops, &self.db).join("\n"));
+        }
+        for line in ruled.iter().filter_map(Ruled::overruled_line) {
+            say(line);
+        }
+        for notice in &loaded.notices {
+            say(format!("Note: {notice}"));
+        }
+        say(loaded.value.summary());
     }
 }
 
-fn preview_json(campaign: &Campaign, preview: &Preview, warnings: &[String], saved: bool) -> Value {
+/// Even a preview fails if it gives no result, or if its plate is to be voided.
+fn is_hopeless(preview: &Preview, stops: &[Problem]) -> bool {
+    let is_to_be_voided = |problem: &Problem| matches!(problem.remedy, Remedy::VoidPlate(_));
+    preview.readings().is_empty() || stops.iter().any(is_to_be_voided)
+}
+
+fn preview_json(
+    campaign: &Campaign,
+    loaded: &Loaded<Preview>,
+    ruled: &[Ruled],
+    saved: bool,
+) -> Value {
+    let preview = &loaded.value;
     let results: Vec<Value> = preview
-        .readings
+        .readings()
         .iter()
         .map(|reading| reading_json(campaign, reading))
+        .collect();
+    let checks: Vec<Value> = Check::ALL
+        .iter()
+        .map(|&check| check_json(check, preview, ruled))
         .collect();
     let still_open: Vec<String> = preview.still_open.iter().map(ToString::to_string).collect();
     json!({
         "saved": saved,
-        "warnings": warnings,
+        "checks": checks,
+        "warnings": loaded.notices,
         "format": preview.format,
         "target": preview.target,
         "file": preview.source,
         "results": results,
+        "controls": preview.submission.results.controls,
         "skipped": preview.skipped,
         "still_open": still_open,
+    })
+}
+
+fn check_json(check: Check, preview: &Preview, ruled: &[Ruled]) -> Value {
+    let failures: Vec<&Ruled> = ruled
+        .iter()
+        .filter(|ruled| ruled.problem.check == check)
+        .collect();
+    let mut messages: Vec<String> = failures
+        .iter()
+        .map(|ruled| ruled.problem.message.clone())
+        .collect();
+    if failures.is_empty() {
+        messages.push(preview.assurance(check));
+    }
+    json!({
+        "check": check,
+        "passed": failures.is_empty(),
+        "overruled": !failures.is_empty() && failures.iter().all(|ruled| ruled.reason.is_some()),
+        "message": messages.join("; "),
     })
 }
 
@@ -124,17 +194,9 @@ fn reading_json(campaign: &Campaign, reading: &Reading) -> Value {
     json!({
         "pool": reading.pool.to_string(),
         "outcome": reading.outcome,
-        "ct": mean_ct(reading),
+        "ct": Quantity::mean(&reading.cts),
         "cts": reading.cts,
         "plate": place.map(|place| place.plate),
         "well": place.map(|place| place.slot),
     })
-}
-
-fn mean_ct(reading: &Reading) -> Option<f64> {
-    if reading.cts.is_empty() {
-        return None;
-    }
-    let sum: f64 = reading.cts.iter().map(|ct| ct.get()).sum();
-    Some(sum / reading.cts.len() as f64)
 }

@@ -15,6 +15,7 @@ mod plan;
 mod progress;
 mod record;
 mod report;
+mod rulings;
 mod run;
 mod simulate;
 mod start;

@@ -14,7 +14,7 @@ use crate::export::{Order, Worklist, WorklistFormat};
   poolwise worklist tuesday.db --format gwl --plate 2 --output plate2.gwl")]
 pub(super) struct WriteWorklist {
     db: PathBuf,
-    /// gwl is Tecan's
+    /// gwl is Tecan's; names is for the instrument's software, one --plate at a time
     #[arg(long, value_parser = one_of::<WorklistFormat>())]
     format: WorklistFormat,
     /// List the transfers by pool or by source tube

@@ -38,8 +38,13 @@ pub(super) fn count(tallies: &mut [Tally], test: &Test, step: i32) {
     for &member in &test.absent {
         tallies[member].negative_pools -= negative_pool;
     }
+    for &member in &test.left_out {
+        tallies[member].aliquots_used -= step;
+        tallies[member].answered -= answered;
+    }
     if let &[sample] = test.members()
         && test.state == TestState::Valid
+        && test.left_out.is_empty()
     {
         count_own_test(&mut tallies[sample], test, step);
     }

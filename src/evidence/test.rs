@@ -17,9 +17,11 @@ pub(crate) struct Test {
     pub(crate) outcome: Option<Outcome>,
     pub(crate) cts: Vec<Quantity>,
     pub(crate) state: TestState,
-    /// Members withdrawn while the pool was open. They may never have reached it, so it cannot
-    /// clear them.
+    /// Members that may never have reached the pool, so that it cannot clear them: those withdrawn
+    /// while it was open, and those left out.
     pub(crate) absent: Vec<usize>,
+    /// Those of `absent` that were not scanned into it, and so gave no aliquot.
+    pub(crate) left_out: Vec<usize>,
 }
 
 impl Test {
@@ -30,7 +32,19 @@ impl Test {
             cts: Vec::new(),
             state: TestState::Valid,
             absent: Vec::new(),
+            left_out: Vec::new(),
         }
+    }
+
+    pub(crate) fn leave_out(&mut self, samples: &[usize]) {
+        self.absent.extend(samples);
+        self.left_out.extend(samples);
+    }
+
+    /// Takes back [`Self::leave_out`].
+    pub(crate) fn put_back(&mut self, samples: &[usize]) {
+        self.absent.retain(|sample| !samples.contains(sample));
+        self.left_out.retain(|sample| !samples.contains(sample));
     }
 
     pub(crate) fn is_open(&self) -> bool {

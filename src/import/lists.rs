@@ -2,27 +2,53 @@
 
 use anyhow::Result;
 
+use super::exclusion::Exclusion;
 use super::problems::Problems;
 use super::table::{self, Row, Table, heading};
 use super::{Input, Loaded};
-use crate::campaign::Reading;
+use crate::campaign::TypedResult;
 use crate::model::text::quoted;
-use crate::model::{BadValue, Outcome, PoolId, Population};
+use crate::model::{BadValue, Outcome, PoolName, Population};
 
-pub(super) const POOL: [&str; 4] = ["pool", "poolid", "poolname", "id"];
-pub(super) const OUTCOME: [&str; 5] = ["outcome", "result", "results", "call", "status"];
+pub(super) const POOL: [&str; 6] = [
+    "pool",
+    "poolid",
+    "poolname",
+    "poollabel",
+    "poolnumber",
+    "poolno",
+];
+/// In a list of results these head pools too, though they could head samples.
+const MAYBE_POOL: [&str; 2] = ["label", "id"];
+pub(super) const OUTCOME: [&str; 9] = [
+    "outcome",
+    "result",
+    "results",
+    "testresult",
+    "finalresult",
+    "qualitativeresult",
+    "interpretation",
+    "call",
+    "status",
+];
 
 fn is_heading(cell: &str) -> bool {
-    POOL.iter()
-        .chain(&OUTCOME)
-        .any(|name| *name == heading(cell))
+    let mut names = POOL.iter().chain(&MAYBE_POOL).chain(&OUTCOME);
+    names.any(|name| *name == heading(cell))
 }
 
 /// As on the bench, or as laboratory systems write it.
 pub(super) fn written_outcome(text: &str) -> Result<Outcome, BadValue> {
-    match text.to_ascii_lowercase().as_str() {
-        "detected" => Ok(Outcome::Positive),
-        "not detected" => Ok(Outcome::Negative),
+    // Punctuation is dropped from a heading, but "detected?" is no answer.
+    if text.contains(['?', '<', '>', '#']) {
+        return Outcome::parse(text);
+    }
+    match heading(text).trim_start_matches("target") {
+        "detected" | "reactive" | "present" | "presence" => Ok(Outcome::Positive),
+        "notdetected" | "nondetected" | "undetected" | "nonreactive" | "notreactive" | "absent"
+        | "absence" => Ok(Outcome::Negative),
+        "indeterminate" | "equivocal" | "borderline" => Ok(Outcome::Inconclusive),
+        "failed" | "error" | "noresult" | "inhibited" => Ok(Outcome::Invalid),
         _ => Outcome::parse(text),
     }
 }
@@ -31,35 +57,54 @@ pub(super) fn written_outcome(text: &str) -> Result<Outcome, BadValue> {
 struct Columns {
     pool: usize,
     outcome: usize,
+    could_head_samples: bool,
+    exclusion: Option<Exclusion>,
 }
 
 impl Columns {
     const WITHOUT_HEADER: Self = Self {
         pool: 0,
         outcome: 1,
+        could_head_samples: false,
+        exclusion: None,
     };
 
     fn from_header(row: &Row) -> Option<Self> {
+        let surely_pools = row.column(&POOL);
         Some(Self {
-            pool: row.column(&POOL)?,
+            pool: surely_pools.or_else(|| row.column(&MAYBE_POOL))?,
             outcome: row.column(&OUTCOME)?,
+            could_head_samples: surely_pools.is_none(),
+            exclusion: Exclusion::in_header(row),
         })
     }
 
     fn names_a_pool(self, row: &Row) -> bool {
-        row.get(self.pool).parse::<PoolId>().is_ok()
+        row.get(self.pool).parse::<PoolName>().is_ok()
     }
 
     /// Notes every problem of the row, not just the first.
-    fn reading(self, row: &Row, problems: &mut Problems) -> Option<Reading> {
-        let pool = problems.check(row.number, row.get(self.pool).parse());
+    fn result(self, row: &Row, problems: &mut Problems) -> Option<TypedResult> {
+        if let Some(exclusion) = self.exclusion
+            && problems.check(row.number, exclusion.leaves_out(row))?
+        {
+            problems.add(
+                row.number,
+                "it is marked as left out: remove the row, or the mark",
+            );
+        }
+        let name = problems.check(row.number, row.get(self.pool).parse());
         let outcome = problems.check(row.number, written_outcome(row.get(self.outcome)));
-        Some(Reading::new(pool?, outcome?))
+        Some(TypedResult {
+            name: name?,
+            outcome: outcome?,
+            could_be_a_sample: self.could_head_samples,
+        })
     }
 }
 
 /// Columns `pool` and `outcome`, or just those two with no header. Every row must be whole.
-pub(crate) fn read_results(mut input: Input) -> Result<Loaded<Vec<Reading>>> {
+pub(crate) fn read_results(mut input: Input) -> Result<Loaded<Vec<TypedResult>>> {
     let table = results_table(&mut input)?;
     let header_index = table.header(is_heading, |row| Columns::from_header(row).is_some());
     let parts = table.split_at_header(header_index);
@@ -88,22 +133,20 @@ pub(crate) fn read_results(mut input: Input) -> Result<Loaded<Vec<Reading>>> {
         }
     }
     let width = parts.header.map_or(2, Row::width);
-    let mut readings = Vec::new();
+    let mut results = Vec::new();
     for row in parts.body {
         let repeats_the_header = Columns::from_header(row) == Some(columns);
         if repeats_the_header {
             continue;
         }
-        if let Some(reading) = columns.reading(row, &mut problems) {
-            readings.push(reading);
-        }
+        results.extend(columns.result(row, &mut problems));
         problems.check(row.number, row.check_width(width));
     }
     problems.finish(&input)?;
-    if readings.is_empty() {
+    if results.is_empty() {
         return Err(input.error("there are no results in it"));
     }
-    Ok(input.finish(readings))
+    Ok(input.finish(results))
 }
 
 fn results_table(input: &mut Input) -> Result<Table> {

@@ -1,18 +1,21 @@
 //! Files in: campaign files, sample sheets, result lists and instrument exports.
 //!
 //! An [`Input`] is a file's bytes and gathers the notices about how it was read. [`table`] turns any
-//! spreadsheet or delimited text into rows of text, for every reader but the TOML one.
+//! spreadsheet or delimited text into rows of text, for every reader but the TOML one. An export is
+//! read by [`instrument`], and then checked against its campaign by [`preview`].
 
 mod campaign_file;
 mod control_names;
 mod encoding;
 mod examples;
+mod exclusion;
 #[cfg(test)]
 mod fuzz;
 mod input;
-pub(crate) mod instrument;
+mod instrument;
 mod lacking;
 mod lists;
+pub(crate) mod preview;
 mod problems;
 mod sheet;
 mod table;

@@ -31,6 +31,6 @@ mod tests;
 pub(crate) use case::Case;
 pub(crate) use demands::WantedPool;
 pub(crate) use findings::Findings;
-pub(crate) use flags::Flag;
+pub(crate) use flags::{Flag, FlagKind};
 pub(crate) use interpretation::Interpretation;
 pub(crate) use probability::Posterior;

@@ -113,6 +113,12 @@ impl FromStr for DilutionPoint {
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct CtRules {
     pub(crate) target: Option<String>,
+    /// The target's names in an export, if it has several genes or another name there.
+    pub(crate) channels: Vec<String>,
+    /// How many of them must amplify for a positive; one, if not stated.
+    pub(crate) channels_needed: Option<usize>,
+    /// What the instrument writes for a well that did not amplify, if we would not know it.
+    pub(crate) no_amplification: Option<String>,
     /// At or below this, positive.
     pub(crate) cutoff: Option<Quantity>,
     /// Above the cut-off and up to this, inconclusive.
@@ -120,6 +126,16 @@ pub(crate) struct CtRules {
     pub(crate) internal_control: Option<String>,
     /// Above this the internal control has failed; without it, only when it does not amplify.
     pub(crate) control_cutoff: Option<Quantity>,
+}
+
+impl CtRules {
+    /// The names to read from an export. None, if the lab has named no target.
+    pub(crate) fn wanted_channels(&self) -> &[String] {
+        if self.channels.is_empty() {
+            return self.target.as_slice();
+        }
+        &self.channels
+    }
 }
 
 #[cfg(test)]

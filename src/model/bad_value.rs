@@ -29,6 +29,8 @@ pub(crate) enum BadValue {
     EmptySetting,
     #[error("a few words are needed for the record: say why")]
     EmptyReason,
+    #[error("a failed control is never accepted for good: leave controls out")]
+    ControlsAcceptedForGood,
     #[error("the operator's name is empty")]
     EmptyOperator,
     #[error("the id is empty: give every sample its barcode or name")]

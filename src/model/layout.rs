@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::num::NonZeroU32;
 
-use super::{Place, Slot, Well};
+use super::{Outcome, Place, Slot, Well};
 
 words! {
     pub(crate) enum PlateFormat {
@@ -32,12 +32,38 @@ impl PlateFormat {
             _ => false,
         }
     }
+
+    /// Where a well comes to lie when its plate is turned round.
+    pub(crate) fn opposite(self, slot: Slot) -> Option<Slot> {
+        let (rows, columns) = self.grid()?;
+        let well = slot.well()?;
+        let row = (rows - 1).checked_sub(well.row())?;
+        let column = (columns - 1).checked_sub(well.column())?;
+        Well::at(row, column).map(Slot::Well)
+    }
 }
 
 words! {
     pub(crate) enum Fill {
         Column = "column",
         Row = "row",
+    }
+}
+
+words! {
+    /// What a control must read.
+    pub(crate) enum ControlKind {
+        Positive = "positive",
+        Negative = "negative",
+    }
+}
+
+impl ControlKind {
+    pub(crate) fn expected(self) -> Outcome {
+        match self {
+            Self::Positive => Outcome::Positive,
+            Self::Negative => Outcome::Negative,
+        }
     }
 }
 
@@ -84,6 +110,15 @@ impl Layout {
             .chain(&self.negative_controls)
             .chain(&self.reserved)
             .copied()
+    }
+
+    /// The wells that must read positive or negative.
+    pub(crate) fn control_wells(&self) -> impl Iterator<Item = (Slot, ControlKind)> {
+        let positive = self.positive_controls.iter();
+        let negative = self.negative_controls.iter();
+        positive
+            .map(|&slot| (slot, ControlKind::Positive))
+            .chain(negative.map(|&slot| (slot, ControlKind::Negative)))
     }
 
     pub(crate) fn control_at(&self, slot: Slot) -> Option<Control> {

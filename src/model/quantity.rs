@@ -16,6 +16,12 @@ impl Quantity {
     pub(crate) fn get(self) -> f64 {
         self.0
     }
+
+    /// `None` of none.
+    pub(crate) fn mean(quantities: &[Self]) -> Option<Self> {
+        let sum: f64 = quantities.iter().map(|quantity| quantity.0).sum();
+        Self::try_from(sum / quantities.len() as f64).ok()
+    }
 }
 
 impl TryFrom<f64> for Quantity {

@@ -92,7 +92,7 @@ impl<'a> Allowances<'a> {
             return 1;
         }
         // A method that plans no rounds is trusted to pool only once, so it needs to keep only the
-// aliquot for the own test.
+        // aliquot for the own test.
         let kept_for_later = if self.method.rounds.is_some() {
             rounds_left.max(2) - 1
         } else {

@@ -12,7 +12,7 @@ pub(crate) use keys::{KEYS, Key, Section};
 
 use crate::model::text::{nearest, quoted};
 use crate::model::{
-    Assay, BadLayout, BadValue, CtRules, Decoder, Fill, Layout, Limit, Limits, OnDiscordant,
+    Assay, BadLayout, BadValue, Check, CtRules, Decoder, Fill, Layout, Limit, Limits, OnDiscordant,
     OnInvalid, PlateFormat, Probability, Protocol, Quantity,
 };
 use crate::strategy::StrategyName;
@@ -37,6 +37,8 @@ pub(crate) enum BadSetting {
     UselessAssay,
     #[error("grey_zone {end} is where the zone ends, so it must be above ct_cutoff {cutoff}")]
     GreyZone { end: Quantity, cutoff: Quantity },
+    #[error("channels_needed is {0}, but fewer channels are named: no pool could be positive")]
+    TooFewChannels(usize),
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -52,6 +54,7 @@ pub(crate) struct Settings {
     pub(crate) rack_format: PlateFormat,
     pub(crate) pool_volume_ul: Option<Quantity>,
     pub(crate) min_volume_ul: Option<Quantity>,
+    pub(crate) accepted_checks: Vec<Check>,
     pub(crate) notice: Option<String>,
 }
 
@@ -115,6 +118,7 @@ impl Settings {
             rack_format: PlateFormat::Wells96,
             pool_volume_ul: None,
             min_volume_ul: None,
+            accepted_checks: Vec::new(),
             notice: None,
         }
     }
@@ -195,6 +199,11 @@ impl Settings {
         let assay = &self.protocol.assay;
         if assay.least_sensitivity() + assay.specificity.get() <= 1.0 {
             return Err(BadSetting::UselessAssay);
+        }
+        if let Some(needed) = self.ct.channels_needed
+            && needed > self.ct.channels.len().max(1)
+        {
+            return Err(BadSetting::TooFewChannels(needed));
         }
         match (self.ct.cutoff, self.ct.grey_zone) {
             (Some(cutoff), Some(end)) if end <= cutoff => Err(BadSetting::GreyZone { end, cutoff }),

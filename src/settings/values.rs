@@ -1,6 +1,6 @@
 //! Readers for the values of settings that have no type of their own.
 
-use crate::model::{BadValue, MAX_SAMPLES, Probability, Quantity, Slot};
+use crate::model::{BadValue, Check, MAX_SAMPLES, Probability, Quantity, Slot, Word};
 
 pub(super) fn switch(value: &str) -> Result<bool, BadValue> {
     match value.trim().to_ascii_lowercase().as_str() {
@@ -33,7 +33,7 @@ pub(super) fn fraction(value: &str) -> Result<Probability, BadValue> {
     Ok(fraction)
 }
 
-pub(super) fn pool_count(value: &str) -> Result<usize, BadValue> {
+pub(super) fn count(value: &str) -> Result<usize, BadValue> {
     match value.trim().parse() {
         Ok(count @ 1..=MAX_SAMPLES) => Ok(count),
         _ => Err(BadValue::NotACount {
@@ -53,4 +53,27 @@ pub(super) fn seed(value: &str) -> Result<u64, BadValue> {
 pub(super) fn slots(value: &str) -> Result<Vec<Slot>, BadValue> {
     let names = value.split([',', ' ']).filter(|name| !name.is_empty());
     names.map(str::parse).collect()
+}
+
+/// Separated by commas, since a name may hold spaces. One that is given twice counts once.
+pub(super) fn names(value: &str) -> Result<Vec<String>, BadValue> {
+    let mut names: Vec<String> = Vec::new();
+    for name in value.split(',').map(str::trim) {
+        let is_known = names.iter().any(|known| known.eq_ignore_ascii_case(name));
+        if !name.is_empty() && !is_known {
+            names.push(name.to_owned());
+        }
+    }
+    Ok(names)
+}
+
+pub(super) fn checks(value: &str) -> Result<Vec<Check>, BadValue> {
+    let mut checks = Vec::new();
+    for word in value.split([',', ' ']).filter(|word| !word.is_empty()) {
+        match Check::from_word(word)? {
+            Check::Controls => return Err(BadValue::ControlsAcceptedForGood),
+            check => checks.push(check),
+        }
+    }
+    Ok(checks)
 }

@@ -22,7 +22,10 @@ pub(super) const LOCK_PATIENCE: Duration = Duration::from_secs(5);
 
 /// The format's version is the number of these. A released one is never edited; the released ones
 /// are those listed under "The database" in `docs/formats.md`.
-pub(super) const MIGRATIONS: &[&str] = &[include_str!("migrations/001_log.sql")];
+pub(super) const MIGRATIONS: &[&str] = &[
+    include_str!("migrations/001_log.sql"),
+    include_str!("migrations/002_checks.sql"),
+];
 
 /// Never writes, whatever the file's format, so that an archive on read-only media opens.
 pub(super) fn open(path: &Path) -> Result<Connection, Trouble> {

@@ -8,11 +8,13 @@
 
 mod chain;
 mod database;
+mod glimpse;
 mod session;
 pub(crate) mod stored;
 #[cfg(test)]
 mod tests;
 mod trouble;
 
+pub(crate) use glimpse::log_mentions;
 pub(crate) use session::{Session, begin, fresh_seed, login_name, now};
 pub(crate) use trouble::Trouble;

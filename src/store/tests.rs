@@ -29,7 +29,7 @@ fn record(session: &mut Session, number: usize, outcome: Outcome) -> Result<(), 
         .perform(|session| {
             session
                 .campaign()
-                .record(&[Reading::new(pool(number), outcome)], None)
+                .record_typed(&[Reading::new(pool(number), outcome)])
         })
         .map(drop)
         .map_err(|error| format!("{error:#}"))

@@ -11,6 +11,7 @@ pub(super) enum Verb {
     Start,
     Details,
     Rest,
+    Controls,
     Next,
     Undo,
     Members,
@@ -26,6 +27,7 @@ pub(super) enum Verb {
     Correct,
     Void,
     Cancel,
+    Remake,
     AddPool,
     AddSample,
     AddSamples,
@@ -71,6 +73,7 @@ pub(super) static COMMANDS: &[Command] = commands! {
     Start "start" "" "" Preview "Begin with the highlighted strategy";
     Details "details" "" "" Preview "The whole comparison, explained";
     Rest "rest" "negative" "" Work "All open pools of this plate";
+    Controls "controls" "passed" "" Work "This plate's controls are right";
     Next "next" "" "F7" Work "Issue the next round";
     Undo "undo" "" "F8" Work "Take back your last entry";
     Members "members" "" "" Work "List the highlighted pool's tubes";
@@ -79,13 +82,14 @@ pub(super) static COMMANDS: &[Command] = commands! {
     Samples "samples" "[TEXT]" "F4" Work "Each sample's call, and why";
     History "history" "" "F5" Work "Who did what, and when";
     Report "report" "" "F6" Work "Positives, and tests used";
-    Worklist "worklist" "[html|csv|gwl|echo] [tube]" "" Work "Write what to pipette";
+    Worklist "worklist" "[FORMAT] [plate N] [tube]" "" Work "Write html, names, csv, gwl or echo";
     Import "import" "[plate N] [control FILE] FILE" "" Work "Read an instrument's export";
     Export "export" "[html|xlsx|csv|json|text] [FILE]" "" Work "Write the report";
     Backup "backup" "[FILE]" "" Work "Make a verified copy";
     Correct "correct" "POOL OUTCOME REASON" "" Work "Change an earlier result";
     Void "void" "plate|round N REASON" "" Work "A control failed: run it again";
     Cancel "cancel" "POOL|unneeded REASON" "" Work "Drop a pool that was not run";
+    Remake "remake" "POOL [REASON]" "" Work "Make a spoilt pool in a free well";
     AddPool "add-pool" "SAMPLE..." "" Work "Issue a pool of your own";
     AddSample "add-sample" "ID PRIOR" "" Work "Add one late sample";
     AddSamples "add-samples" "[prior P] FILE" "" Work "Add late samples from a sheet";
@@ -155,7 +159,7 @@ impl Command {
 
     /// `rest negative` is typed just so: its usage is no placeholder.
     fn is_fixed_phrase(&self) -> bool {
-        self.verb == Verb::Rest
+        matches!(self.verb, Verb::Rest | Verb::Controls)
     }
 
     /// The part that is always typed the same.

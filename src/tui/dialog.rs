@@ -1,4 +1,4 @@
-//! A page over the screen: something to read, or a question that takes a typed yes or no.
+//! A page over the screen: something to read, or a question that takes a typed answer.
 
 use ratatui::Frame;
 use ratatui::layout::Rect;
@@ -8,21 +8,59 @@ use ratatui::widgets::{Block, Clear, Padding};
 use super::keys::Move;
 use super::theme::Theme;
 use super::widgets::{Pager, wrap};
+use crate::campaign::Reason;
 
 /// Fits inside the border on 80 columns.
 const WIDTH: u16 = 76;
 /// One above the text and one below.
 const BORDER_ROWS: usize = 2;
 
-/// `Yes` is what a question leads to. The dialog only keeps it until the answer comes.
-pub(super) struct Dialog<Yes> {
-    title: String,
-    pager: Pager,
-    /// Without it there is no question. Boxed, since it may hold a dialog in turn.
-    on_yes: Option<Box<Yes>>,
+/// What each answer leads to. One that is absent is not taken, except that `no` then cancels.
+pub(super) struct Answers<Then> {
+    pub(super) yes: Option<Then>,
+    pub(super) no: Option<Then>,
+    /// For `accept REASON`, which overrules a check.
+    pub(super) accept: Option<Box<dyn FnOnce(Reason) -> Then + Send>>,
 }
 
-impl<Yes> Dialog<Yes> {
+enum Answer {
+    Yes,
+    No,
+    Accept(Reason),
+}
+
+impl<Then> Answers<Then> {
+    fn prompt(&self) -> &'static str {
+        match (&self.yes, &self.no, &self.accept) {
+            (Some(_), None, None) => "yes or no",
+            (_, Some(_), _) => "yes or no (Esc saves nothing)",
+            (Some(_), None, Some(_)) => "yes, no, or accept and a reason",
+            (None, None, _) => "no, or accept and a reason",
+        }
+    }
+
+    fn read(&self, line: &str) -> Option<Answer> {
+        let (word, rest) = line.split_once(' ').unwrap_or((line, ""));
+        match (word.to_ascii_lowercase().as_str(), rest) {
+            ("y" | "yes", "") if self.yes.is_some() => Some(Answer::Yes),
+            ("no", "") => Some(Answer::No),
+            // Where no saves something, a negative that was typed ahead must not pass for it.
+            ("n", "") if self.no.is_none() => Some(Answer::No),
+            ("accept", _) if self.accept.is_some() => rest.parse().ok().map(Answer::Accept),
+            _ => None,
+        }
+    }
+}
+
+/// `Then` is what an answer leads to. The dialog only keeps it until the answer comes.
+pub(super) struct Dialog<Then> {
+    title: String,
+    pager: Pager,
+    /// Without them there is no question. Boxed, since they may hold a dialog in turn.
+    answers: Option<Box<Answers<Then>>>,
+}
+
+impl<Then> Dialog<Then> {
     pub(super) fn page(title: impl Into<String>, text: impl IntoIterator<Item = String>) -> Self {
         let lines = text
             .into_iter()
@@ -30,27 +68,37 @@ impl<Yes> Dialog<Yes> {
         Self {
             title: title.into(),
             pager: Pager::new(lines.collect()),
-            on_yes: None,
+            answers: None,
         }
     }
 
     pub(super) fn question(
         title: impl Into<String>,
         text: impl IntoIterator<Item = String>,
-        on_yes: Yes,
+        answers: Answers<Then>,
     ) -> Self {
         Self {
-            on_yes: Some(Box::new(on_yes)),
+            answers: Some(Box::new(answers)),
             ..Self::page(title, text)
         }
     }
 
-    pub(super) fn is_question(&self) -> bool {
-        self.on_yes.is_some()
+    /// The answers that it takes, in words. `None` if it is no question.
+    pub(super) fn prompt(&self) -> Option<&'static str> {
+        self.answers.as_ref().map(|answers| answers.prompt())
     }
 
-    pub(super) fn answer_yes(self) -> Option<Yes> {
-        self.on_yes.map(|on_yes| *on_yes)
+    /// What the line leads to, or `None` to cancel. A line that is no answer gives the dialog back.
+    pub(super) fn answer(self, line: &str) -> Result<Option<Then>, Self> {
+        let answer = self.answers.as_ref().and_then(|answers| answers.read(line));
+        let Some(answer) = answer else {
+            return Err(self);
+        };
+        Ok(self.answers.and_then(|answers| match answer {
+            Answer::Yes => answers.yes,
+            Answer::No => answers.no,
+            Answer::Accept(reason) => answers.accept.map(|accept| accept(reason)),
+        }))
     }
 
     pub(super) fn scroll(&mut self, step: Move, height: usize) {
@@ -61,10 +109,10 @@ impl<Yes> Dialog<Yes> {
         let block = Block::bordered()
             .title(format!(" {} ", self.title))
             .padding(Padding::horizontal(1));
-        let block = if self.is_question() {
+        let block = if let Some(prompt) = self.prompt() {
             block
                 .border_style(theme.caution())
-                .title_bottom(" Type yes or no, then Enter ")
+                .title_bottom(format!(" Type {prompt}, then Enter "))
         } else {
             block
                 .border_style(theme.accent())

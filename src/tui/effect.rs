@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::dialog::Dialog;
+use super::dialog::{Answers, Dialog};
 use super::jobs::{Cancellation, Task};
 use super::widgets::Pager;
 use crate::campaign::{Campaign, Event, Refusal};
@@ -59,7 +59,12 @@ impl Effect {
         text: impl IntoIterator<Item = String>,
         on_yes: Self,
     ) -> Self {
-        Self::Show(Dialog::question(title, text, on_yes))
+        let answers = Answers {
+            yes: Some(on_yes),
+            no: None,
+            accept: None,
+        };
+        Self::Show(Dialog::question(title, text, answers))
     }
 
     pub(super) fn spawn(

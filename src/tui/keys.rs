@@ -38,6 +38,13 @@ pub(super) enum Action {
     Edit(InputRequest),
     Paste(String),
     Submit,
+    /// Ends a line that is one cell of a pasted table.
+    EndOfCell,
+    /// A control character that some scanners send in place of Enter.
+    ControlSuffix {
+        /// What it means after anything but a barcode.
+        or_else: Option<Verb>,
+    },
     Move(Move),
     Escape,
     Shortcut(Verb),
@@ -81,7 +88,10 @@ fn control_action(letter: char) -> Option<Action> {
     match letter {
         // The line feed of a scanner's CR LF.
         'j' | 'm' => Some(Action::Submit),
-        'c' => Some(Action::Shortcut(Verb::Quit)),
+        'c' => Some(Action::ControlSuffix {
+            or_else: Some(Verb::Quit),
+        }),
+        'd' => Some(Action::ControlSuffix { or_else: None }),
         'h' => Some(Action::Edit(InputRequest::DeletePrevChar)),
         'u' => Some(Action::Edit(InputRequest::DeleteLine)),
         'w' => Some(Action::Edit(InputRequest::DeletePrevWord)),

@@ -26,10 +26,11 @@
 //! | `work` | A campaign under way, and its commands |
 //! | `screens` | Each screen's own state and drawing |
 //! | `effect` | What a line or a job may ask for |
-//! | `dialog` | A page or a question over the screen |
+//! | `dialog`, `not_done` | A page or a question over the screen; why a line was refused |
 //! | `widgets` | Lists, pagers and wrapped text |
+//! | `keyboard` | Tells pastes and scanners' frames from typing |
 //! | `keys` | From terminal events to actions |
-//! | `commands`, `jobs`, `message`, `terminal`, `theme` | Parts that use no other |
+//! | `commands`, `jobs`, `message`, `scanner`, `terminal`, `theme` | Parts that use no other |
 
 mod app;
 mod commands;
@@ -37,9 +38,11 @@ mod dialog;
 mod draw;
 mod effect;
 mod jobs;
+mod keyboard;
 mod keys;
 mod message;
 mod not_done;
+mod scanner;
 mod screens;
 mod terminal;
 #[cfg(test)]
@@ -60,6 +63,7 @@ use crossterm::event;
 use ratatui::prelude::{CrosstermBackend, Terminal};
 
 use self::app::App;
+use self::keyboard::Keyboard;
 use self::theme::Theme;
 use crate::campaign::Operator;
 
@@ -81,6 +85,7 @@ fn event_loop(app: &mut App) -> Result<()> {
     let backend = CrosstermBackend::new(BufWriter::new(stdout()));
     // Never dropped: on a closed terminal its destructor would panic, printing that it is closed.
     let mut display = ManuallyDrop::new(Terminal::new(backend)?);
+    let mut keyboard = Keyboard::default();
     // A panic on a worker thread gives the terminal back, and ends this loop too.
     while !app.has_quit && terminal::is_taken_over() {
         app.size = display.size()?;
@@ -94,11 +99,16 @@ fn event_loop(app: &mut App) -> Result<()> {
             continue;
         }
         let tick = if app.is_busy() { BUSY_TICK } else { IDLE_TICK };
-        if event::poll(tick)?
-            && let Some(action) = keys::action(&event::read()?)
-        {
+        if let Some(action) = keyboard.next(tick, next_event)? {
             app.handle(action);
         }
     }
     Ok(())
+}
+
+fn next_event(patience: Duration) -> std::io::Result<Option<event::Event>> {
+    if !event::poll(patience)? {
+        return Ok(None);
+    }
+    event::read().map(Some)
 }

@@ -1,9 +1,10 @@
 //! Why a line was not carried out, in the terminal's own words.
 
-use crate::campaign::{BrokenLog, Refusal, Run};
+use super::scanner::{self, Garbled};
+use crate::campaign::{BrokenLog, Campaign, Refusal, Run};
 use crate::import::Lacking;
 use crate::model::text::{printable, quoted, some_of};
-use crate::model::{BadValue, PoolId, SampleId};
+use crate::model::{BadValue, PoolId, PoolName, SampleId};
 use crate::planning::Conflict;
 use crate::settings::BadSetting;
 
@@ -17,8 +18,16 @@ pub(super) enum NotDone {
         word: &'static str,
         usage: &'static str,
     },
-    #[error("answer the question first: type yes or no")]
-    QuestionIsOpen,
+    #[error("answer the question first: type {0}")]
+    QuestionIsOpen(&'static str),
+    #[error("a pasted table is not taken: save it as a file, and type import FILE")]
+    PastedTable,
+    #[error("{} is no tube here. It is probably {}: {cause}. Put that right, and scan it again", quoted(.line), printable(.meant))]
+    Garbled {
+        line: String,
+        meant: String,
+        cause: String,
+    },
     #[error("no question is open")]
     NoQuestion,
     #[error("that line was ignored: wait for the work in hand, or press Esc")]
@@ -45,18 +54,22 @@ pub(super) enum NotDone {
         name = printable(.text)
     )]
     Ambiguous { text: String, other: &'static str },
-    #[error("the pool was not in view; check the highlighted one, then type its result again")]
+    #[error("the pool was not in view: pick it, then type its result again")]
     PoolOutOfView,
-    #[error("pick the pool again first, or press Esc if it is the highlighted one")]
+    #[error("pick the pool again first: type or scan its id or well, or use the arrows")]
     HighlightInDoubt,
     #[error("there is no pool yet: type next")]
     NoPoolYet,
     #[error("{0} has no open pool")]
     NothingOpen(Run),
+    #[error(
+        "plate {0} has no control that awaits its result. To record one, type PC pos or NC neg"
+    )]
+    NoControlAwaited(u32),
 
     #[error("{0} is a pool: scan the tube first")]
     PoolBeforeTube(PoolId),
-    #[error("wrong pool: {tube} goes into {}, not {scanned}", some_of(.right, MOST_POOLS_NAMED))]
+    #[error("wrong pool: {tube} goes into {}, not {scanned}. If it went into {scanned}, type remake {scanned}", some_of(.right, MOST_POOLS_NAMED))]
     WrongPool {
         tube: SampleId,
         scanned: PoolId,
@@ -75,6 +88,36 @@ pub(super) enum NotDone {
     Refused(#[from] Refusal),
     #[error(transparent)]
     Log(#[from] BrokenLog),
+}
+
+impl NotDone {
+    /// For a line that is no barcode, but would be one on another keyboard.
+    pub(super) fn garbled(campaign: &Campaign, line: &str) -> Option<Self> {
+        let is_known = |text: &str| {
+            let is_our_label = text
+                .parse::<PoolName>()
+                .is_ok_and(|name| name.code == Some(campaign.code()));
+            is_our_label || campaign.population().find(text).is_some()
+        };
+        let Garbled { meant, cause } = scanner::ungarbled(line, is_known)?;
+        let line = line.to_owned();
+        Some(Self::Garbled { line, meant, cause })
+    }
+
+    /// Whether the user may think that the line picked a pool or recorded one. A command that was
+    /// understood and then turned down does neither.
+    pub(super) fn leaves_the_place_in_doubt(&self) -> bool {
+        !matches!(
+            self,
+            Self::Refused(_)
+                | Self::Setting(_)
+                | Self::Conflict(_)
+                | Self::NoPoolYet
+                | Self::NothingOpen(_)
+                | Self::NoControlAwaited(_)
+                | Self::PracticeHasNoBackup
+        )
+    }
 }
 
 /// An error's message, with the command that would supply what a file lacks.

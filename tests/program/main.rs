@@ -1,6 +1,7 @@
 //! The program as labs run it.
 
 mod bench_files;
+mod checked_runs;
 mod command_line;
 mod crashes;
 #[path = "../support/lab.rs"]

@@ -51,8 +51,8 @@ fn mishap(
     ) else {
         return Ok(campaign.next_round());
     };
-    match random.random_range(0..24) {
-        0..=3 => campaign.record(&[Reading::new(open.pool.id, any_outcome)], None),
+    match random.random_range(0..25) {
+        0..=3 => campaign.record_typed(&[Reading::new(open.pool.id, any_outcome)]),
         4 | 5 => campaign
             .correct(any.pool.id, any_outcome, reason())
             .map(Some),
@@ -104,7 +104,8 @@ fn mishap(
                 .into(),
             )
         }
-        15..=18 => campaign.record(&true_readings(campaign, truth), None),
+        15..=18 => campaign.record_typed(&true_readings(campaign, truth)),
+                19 => campaign.remake(open.pool.id, reason()).map(Some),
         _ => Ok(campaign.next_round()),
     }
 }
@@ -117,7 +118,7 @@ fn run_out(
     for _ in 0..60 * campaign.population().len() {
         let readings = read(campaign);
         match campaign
-            .record(&readings, None)
+            .record_typed(&readings)
             .unwrap()
             .or_else(|| campaign.next_round())
         {

@@ -32,7 +32,7 @@ fn the_same_result_again_changes_nothing_and_another_is_refused() {
     campaign.enter(1, Positive);
     assert!(
         campaign
-            .record(&[Reading::new(pool(1), Positive)], None)
+            .record_typed(&[Reading::new(pool(1), Positive)])
             .unwrap()
             .is_none()
     );
@@ -43,10 +43,7 @@ fn the_same_result_again_changes_nothing_and_another_is_refused() {
     ] {
         assert!(
             campaign
-                .record(
-                    &batch.map(|(number, outcome)| Reading::new(pool(number), outcome)),
-                    None
-                )
+                .record_typed(&batch.map(|(number, outcome)| Reading::new(pool(number), outcome)))
                 .is_err()
         );
     }
@@ -206,7 +203,7 @@ fn a_voided_plate_is_no_evidence_counts_as_used_and_is_run_again() {
     );
     assert!(
         campaign
-            .record(&[Reading::new(pool(2), Negative)], None)
+            .record_typed(&[Reading::new(pool(2), Negative)])
             .is_err()
     );
     assert_eq!(campaign.advance(), [[1, 2, 3, 4], [5, 6, 7, 8]]);

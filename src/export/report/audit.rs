@@ -74,13 +74,17 @@ impl Activity<'_> {
 }
 
 fn is_routine(event: &Event) -> bool {
-    matches!(
-        event,
-        Event::Started(_)
-            | Event::RoundIssued { .. }
-            | Event::Recorded { .. }
-            | Event::Scanned { .. }
-    )
+    match event {
+        Event::Started(_) | Event::RoundIssued { .. } | Event::Scanned { .. } => true,
+        Event::Recorded(results) => {
+            let left_none_out = results
+                .readings
+                .iter()
+                .all(|reading| reading.left_out.is_empty());
+            results.overruled.is_empty() && !results.is_turned_round && left_none_out
+        }
+        _ => false,
+    }
 }
 
 /// A pool's id with what became of it, such as "P007 positive".

@@ -30,6 +30,7 @@ impl Report {
             (self.groups_section())
             h2 { "Every sample" }
             div.small { (self.sample_table(self.samples())) }
+            (list("Controls", self.control_lines()))
             (list("Method and limits", self.method_lines()))
             (list("Corrections and other events", self.irregularities()))
             (list("Operators", self.operators()))
@@ -134,7 +135,12 @@ impl Report {
                     tr class=(row.call) {
                         td.id { (row.sample.id) }
                         td.word { (row.sample.source()) }
-                        td.word { (row.call) }
+                        td.word {
+                            (row.call)
+                            @if self.ct_of(&row).is_some() {
+                                ", " (self.ct_in_words(&row))
+                            }
+                        }
                         td.word { (row.basis) }
                         td.number { (percent(row.probability.get())) }
                         td.small {

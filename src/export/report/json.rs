@@ -7,11 +7,12 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::{Report, SampleRow};
-use crate::campaign::{Amendment, Campaign, Entry, Event};
+use crate::campaign::{Amendment, Campaign, Entry, Event, Operator};
 use crate::evidence::Test;
 use crate::export::Out;
-use crate::inference::Flag;
+use crate::inference::{Flag, FlagKind};
 use crate::model::{Basis, Call, Outcome, Purpose, Quantity, Slot};
+use chrono::{DateTime, Utc};
 
 /// Serialises item by item, so that a million rows are never in memory at once.
 struct Streamed<I>(I);
@@ -37,10 +38,15 @@ struct SampleJson<'a> {
     pools: Vec<String>,
     tags: BTreeMap<&'a str, &'a str>,
     notes: &'a str,
+    flags: Vec<FlagKind>,
+    ct: Option<Quantity>,
+    result_at: Option<DateTime<Utc>>,
+    operator: Option<&'a Operator>,
 }
 
 impl<'a> SampleJson<'a> {
-    fn new(row: SampleRow<'a>) -> Self {
+    fn new(report: &'a Report, row: SampleRow<'a>) -> Self {
+        let stamp = report.result_stamp(&row);
         let sample = row.sample;
         let tags = sample
             .tags()
@@ -59,6 +65,10 @@ impl<'a> SampleJson<'a> {
             pools: row.pools.iter().map(ToString::to_string).collect(),
             tags: tags.collect(),
             notes: row.notes,
+            flags: report.flags_of(&row),
+            ct: report.ct_of(&row),
+            result_at: stamp.map(|stamp| stamp.at),
+            operator: stamp.map(|stamp| &stamp.operator),
         }
     }
 }
@@ -66,9 +76,12 @@ impl<'a> SampleJson<'a> {
 #[derive(Serialize)]
 pub(crate) struct PoolJson<'a> {
     id: String,
+    label: String,
     samples: Vec<&'a str>,
     /// Those of `samples` that were withdrawn while it was open.
     withdrawn: Vec<&'a str>,
+    /// Those that were not scanned into it, and that it therefore does not clear.
+    left_out: Vec<&'a str>,
     round: u32,
     plate: u32,
     well: Slot,
@@ -81,10 +94,14 @@ pub(crate) struct PoolJson<'a> {
 
 impl<'a> PoolJson<'a> {
     pub(crate) fn new(campaign: &'a Campaign, test: &'a Test) -> Self {
+        let mut withdrawn = test.absent.clone();
+        withdrawn.retain(|sample| !test.left_out.contains(sample));
         Self {
             id: test.pool.id.to_string(),
+            label: campaign.label(test.pool.id).to_string(),
             samples: sample_ids(campaign, test.members()),
-            withdrawn: sample_ids(campaign, &test.absent),
+            withdrawn: sample_ids(campaign, &withdrawn),
+            left_out: sample_ids(campaign, &test.left_out),
             round: test.pool.round,
             plate: test.pool.place.plate,
             well: test.pool.place.slot,
@@ -124,7 +141,7 @@ impl Report {
     pub(crate) fn write_status_json(&self, out: Out) -> Result<()> {
         let status = StatusJson {
             summary: self.status_summary(),
-            samples: Streamed(self.samples().map(SampleJson::new)),
+            samples: Streamed(self.samples().map(|row| SampleJson::new(self, row))),
         };
         write_document(&status, out)
     }
@@ -139,7 +156,7 @@ impl Report {
             .map(|entry| entry_json(campaign, entry));
         let report = ReportJson {
             summary: self.report_summary(),
-            samples: Streamed(self.samples().map(SampleJson::new)),
+            samples: Streamed(self.samples().map(|row| SampleJson::new(self, row))),
             pools: Streamed(pools),
             log: Streamed(log),
         };
@@ -155,6 +172,8 @@ impl Report {
         summary["groups"] = json!(self.groups());
         summary["uncertainty"] = json!(self.curve());
         summary["amendments"] = self.amendments.iter().map(amendment_json).collect();
+        summary["controls"] = json!(self.campaign.controls().collect::<Vec<_>>());
+        summary["overruled"] = self.overruled_json();
         summary["notice"] = json!(self.notice());
         summary
     }
@@ -168,6 +187,7 @@ impl Report {
         let flags = flags.iter().map(|&flag| flag_json(campaign, flag));
         json!({
             "name": campaign.name(),
+            "code": campaign.code().to_string(),
             "report": self.standing(),
             "complete": campaign.is_complete(),
             "interim": !campaign.is_complete(),
@@ -211,7 +231,7 @@ fn amendment_json(amendment: &Amendment) -> Value {
 
 pub(crate) fn entry_json(campaign: &Campaign, entry: &Entry) -> Value {
     let file = match &entry.event {
-        Event::Recorded { source, .. } => source.as_ref(),
+        Event::Recorded(results) => results.source.as_ref(),
         _ => None,
     };
     json!({

@@ -1,14 +1,16 @@
 //! The one model behind every report.
 //!
-//! What a report says is worked out in `overview`, `efficiency`, `reading`, `groups`, `curve` and
-//! `audit`. `text`, `tables`, `json`, `html` and `xlsx` lay it out, each in its format.
+//! What a report says is worked out in `overview`, `efficiency`, `reading`, `groups`, `curve`,
+//! `origin`, `checks` and `audit`. `text`, `tables`, `json`, `html` and `xlsx` lay it out, each in its format.
 
 mod audit;
+mod checks;
 mod curve;
 mod efficiency;
 mod groups;
 mod html;
 mod json;
+mod origin;
 mod overview;
 mod reading;
 mod tables;
@@ -17,7 +19,7 @@ mod tests;
 mod text;
 mod xlsx;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::OnceLock;
 
 use anyhow::Result;
@@ -26,7 +28,7 @@ pub(crate) use json::{PoolJson, entry_json};
 
 use super::Out;
 use crate::campaign::{Amendment, Campaign, Stamp, Subject};
-use crate::inference::Posterior;
+use crate::inference::{FlagKind, Posterior};
 use crate::model::{Basis, Call, PoolId, Probability, Sample};
 
 words! {
@@ -47,6 +49,8 @@ pub(crate) struct Report {
     /// For each sample, the pools that it was put in.
     pools_of: Vec<Vec<PoolId>>,
     notes: Notes,
+    result_entries: HashMap<PoolId, usize>,
+    flags_by_pool: BTreeMap<PoolId, Vec<FlagKind>>,
     amendments: Vec<Amendment>,
     /// Costly, and not every format shows it.
     curve: OnceLock<Vec<(f64, f64)>>,
@@ -70,6 +74,8 @@ impl Report {
         let posterior = campaign.case().posterior();
         let amendments = campaign.amendments()?;
         Ok(Self {
+            result_entries: origin::result_entries(&campaign),
+            flags_by_pool: origin::flags_by_pool(&campaign),
             campaign,
             log_hash: log_hash.into(),
             made,

@@ -66,7 +66,8 @@ impl Report {
         format!("{samples}: {}", self.campaign.tally())
     }
 
-    /// Amendments, contradictions, samples without an answer, and pools that are not needed.
+    /// Amendments, contradictions, pools that are not needed, samples without an answer, and checks
+    /// that were overruled.
     pub(crate) fn attention(&self, most_named: usize) -> Vec<String> {
         let mut lines = Vec::new();
         for amendment in &self.amendments {
@@ -74,6 +75,7 @@ impl Report {
         }
         lines.extend(self.campaign.alerts(usize::MAX));
         lines.extend(self.unanswered_lines(most_named));
+        lines.extend(self.overruled_lines());
         let extra_rounds = self.campaign.rounds_over_limit();
         if extra_rounds > 0 {
             let rounds = count(extra_rounds, "round");

@@ -7,13 +7,14 @@ use crate::campaign::Entry;
 use crate::evidence::Test;
 use crate::export::cells::{Cell, Table};
 use crate::model::text::some_of;
-use crate::model::{Sample, Word};
+use crate::model::{Quantity, Sample, Word};
+use chrono::SecondsFormat;
 
 /// Keeps a pool's cell readable. The samples' table names every sample's pools.
 const MOST_MEMBERS_NAMED: usize = 200;
 
 impl Report {
-    /// Tags come after the fixed columns, each as `tag:NAME`.
+    /// Tags, each as `tag:NAME`, stand where the first release put them.
     pub(super) fn samples_table(&self) -> Table<'_> {
         let headings = [
             "id",
@@ -31,12 +32,30 @@ impl Report {
         let tags = self.tag_names();
         let tag_headings: Vec<String> = tags.iter().map(|tag| format!("tag:{tag}")).collect();
         let standing = self.standing();
-        let rows = self
-            .samples()
-            .map(move |row| sample_cells(&row, &standing, &tags));
+        let rows = self.samples().map(move |row| {
+            let mut cells = sample_cells(&row, &standing, &tags);
+            cells.extend(self.origin_cells(&row));
+            cells
+        });
         let mut table = Table::new(&headings, rows);
         table.headings.extend(tag_headings);
         table
+            .headings
+            .extend(["flags", "ct", "result_at", "operator"].map(String::from));
+        table
+    }
+
+    fn origin_cells(&self, row: &SampleRow) -> [Cell<'_>; 4] {
+        let flags: Vec<&str> = self.flags_of(row).into_iter().map(Word::word).collect();
+        let stamp = self.result_stamp(row);
+        [
+            flags.join(" ").into(),
+            self.ct_of(row).map(Quantity::get).into(),
+            stamp
+                .map(|stamp| stamp.at.to_rfc3339_opts(SecondsFormat::Secs, true))
+                .into(),
+            stamp.map(|stamp| stamp.operator.as_str()).into(),
+        ]
     }
 
     fn tag_names(&self) -> BTreeSet<&str> {
@@ -50,7 +69,8 @@ impl Report {
 
     pub(super) fn pools_table(&self) -> Table<'_> {
         let headings = [
-            "pool", "round", "plate", "well", "status", "ct", "purpose", "size", "samples", "notes",
+            "pool", "round", "plate", "well", "status", "ct", "purpose", "size", "samples",
+            "notes", "label",
         ];
         let tests = self.campaign.evidence().tests();
         Table::new(&headings, tests.iter().map(|test| self.pool_cells(test)))
@@ -74,6 +94,7 @@ impl Report {
             (pool.members.len() as f64).into(),
             some_of(ids, MOST_MEMBERS_NAMED).into(),
             self.notes.on_pools.get(&pool.id).map(String::as_str).into(),
+            self.campaign.label(pool.id).to_string().into(),
         ]
     }
 

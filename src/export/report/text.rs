@@ -18,7 +18,9 @@ impl Report {
         let mut lines = vec![self.title()];
         lines.extend(self.banners());
         lines.push(self.tally());
-        let positives = self.called(Call::Positive).map(positive_line);
+        let positives = self
+            .called(Call::Positive)
+            .map(|row| self.positive_line(&row));
         section(&mut lines, "Positive", positives);
         section(&mut lines, "Needs attention", self.attention(MOST_NAMED));
         section(&mut lines, "Tests", self.figure_lines());
@@ -29,6 +31,7 @@ impl Report {
         let mut lines = self.status_text();
         section(&mut lines, "What this means", self.reading());
         section(&mut lines, "Risk groups", self.group_lines());
+        section(&mut lines, "Controls", self.control_lines());
         section(&mut lines, "Method", self.method_lines());
         section(
             &mut lines,
@@ -44,6 +47,17 @@ impl Report {
             writeln!(out, "{line}")?;
         }
         Ok(())
+    }
+
+    fn positive_line(&self, row: &SampleRow) -> String {
+        let mut parts = vec![
+            row.sample.id.to_string(),
+            row.basis.to_string(),
+            row.sample.source(),
+            self.ct_in_words(row),
+        ];
+        parts.retain(|part| !part.is_empty());
+        parts.join("  ")
     }
 
     pub(super) fn method_lines(&self) -> Vec<String> {
@@ -70,11 +84,6 @@ impl Report {
         }
         lines
     }
-}
-
-fn positive_line(row: SampleRow) -> String {
-    let line = format!("{}  {}  {}", row.sample.id, row.basis, row.sample.source());
-    line.trim_end().into()
 }
 
 fn group_line([name, figures @ ..]: [String; 6]) -> String {

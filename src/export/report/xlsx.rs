@@ -7,7 +7,7 @@ use super::Report;
 use super::groups::Group;
 use crate::export::Out;
 use crate::export::cells::{Cell, Table};
-use crate::model::Call;
+
 use crate::model::text::some_of;
 
 /// A cell holds 32,767 characters.
@@ -20,7 +20,7 @@ const SUMMARY_WIDTHS: &[f64] = &[24.0, 12.0, 12.0, 12.0, 12.0, 12.0];
 const SAMPLES_WIDTHS: &[f64] = &[
     22.0, 13.0, 14.0, 12.0, 10.0, 14.0, 10.0, 9.0, 24.0, 24.0, 14.0,
 ];
-const POOLS_WIDTHS: &[f64] = &[9.0, 7.0, 7.0, 7.0, 13.0, 12.0, 11.0, 6.0, 80.0, 24.0];
+const POOLS_WIDTHS: &[f64] = &[9.0, 7.0, 7.0, 7.0, 13.0, 12.0, 11.0, 6.0, 80.0, 24.0, 12.0];
 const LOG_WIDTHS: &[f64] = &[7.0, 27.0, 14.0, 100.0];
 
 impl Report {
@@ -40,12 +40,13 @@ impl Report {
             rows.push(labelled("Note", banner));
         }
         rows.push(labelled("Calls", self.tally()));
-        let positives = self
-            .called(Call::Positive)
-            .map(|row| row.sample.id.as_str());
+        let positives = self.positives_with_cts();
         rows.push(labelled("Positive", some_of(positives, MOST_NAMED)));
         for line in self.attention(MOST_NAMED) {
             rows.push(labelled("Attention", line));
+        }
+        for line in self.control_lines() {
+            rows.push(labelled("Controls", line));
         }
         for figure in self.figures() {
             rows.push(labelled(figure.label, figure.value));

@@ -1,9 +1,9 @@
-//! A pool's id as a Code 128 barcode, in SVG.
+//! A pool's label as a Code 128 barcode, in SVG.
 
 use barcoders::sym::code128::Code128;
 use maud::{Markup, html};
 
-use crate::model::PoolId;
+use crate::model::PoolName;
 
 /// The blank margin that a scanner needs on each side, in bar widths.
 const QUIET_ZONE: usize = 10;
@@ -14,7 +14,7 @@ const SET_B: char = '\u{0181}';
 /// How `barcoders` marks a bar, as against a space.
 const BLACK: u8 = 1;
 
-pub(super) fn barcode(pool: PoolId) -> Markup {
+pub(super) fn barcode(pool: PoolName) -> Markup {
     let modules = Code128::new(format!("{SET_B}{pool}"))
         .map(|code| code.encode())
         .unwrap_or_default();

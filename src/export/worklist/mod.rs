@@ -1,6 +1,7 @@
 //! What to pipette for the open pools, for hands or for a robot.
 
 mod barcode;
+mod names;
 mod pick_list;
 mod robots;
 #[cfg(test)]
@@ -23,7 +24,8 @@ words! {
         Html = "html",
         Csv = "csv",
         Gwl = "gwl",
-        Echo = "echo",
+                Echo = "echo",
+        Names = "names",
     }
 }
 
@@ -73,6 +75,7 @@ impl<'a> Worklist<'a> {
             WorklistFormat::Csv => self.write_csv(out),
             WorklistFormat::Gwl => self.write_gwl(out),
             WorklistFormat::Echo => self.write_echo(out),
+            WorklistFormat::Names => self.write_names(out),
         }
     }
 

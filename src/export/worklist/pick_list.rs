@@ -16,7 +16,7 @@ use crate::model::{Layout, PoolId, Slot, Well};
 /// A plate with more columns than a 96-well one needs smaller type to fit the page.
 const MOST_ROOMY_COLUMNS: usize = 12;
 /// As many as fit across the page.
-const BARCODES_IN_A_ROW: usize = 4;
+const BARCODES_IN_A_ROW: usize = 3;
 
 impl Worklist<'_> {
     pub(super) fn write_pick_list(&self, out: Out) -> Result<()> {
@@ -101,8 +101,7 @@ impl Worklist<'_> {
         html! {
             div.pool {
                 div {
-                    strong { (test.pool.id) } " " (test.pool.place)
-                    (barcode(test.pool.id))
+                    (self.pool_label(test))
                     (count(test.contents().count(), "tube"))
                     @if let Some(microlitres) = self.campaign.microlitres_each(&test.pool) {
                         ", " (volume(microlitres)) " each"
@@ -121,6 +120,14 @@ impl Worklist<'_> {
                     }
                 }
             }
+        }
+    }
+
+    fn pool_label(&self, test: &Test) -> Markup {
+        let label = self.campaign.label(test.pool.id);
+        html! {
+            strong { (label) } " " (test.pool.place)
+            (barcode(label))
         }
     }
 
@@ -157,10 +164,7 @@ impl Worklist<'_> {
             @for row in self.tests.chunks(BARCODES_IN_A_ROW) {
                 div.pool {
                     @for test in row {
-                        div {
-                            strong { (test.pool.id) } " " (test.pool.place)
-                            (barcode(test.pool.id))
-                        }
+                        div { (self.pool_label(test)) }
                     }
                 }
             }

@@ -51,6 +51,7 @@ impl<'a> Worklist<'a> {
             "destination_plate",
             "destination_well",
             "volume_ul",
+            "label",
         ];
         let transfers = self.transfers();
         let rows = transfers.iter().map(|transfer| self.csv_cells(transfer));
@@ -67,6 +68,7 @@ impl<'a> Worklist<'a> {
             self.plate_name(pool.place.plate, "").into(),
             pool.place.slot.to_string().into(),
             transfer.microlitres.map(rounded).into(),
+            self.campaign.label(pool.id).to_string().into(),
         ]
     }
 

@@ -1,146 +1,260 @@
-//! A results table's header: which instrument wrote it, and which column holds what.
+//! A results table's header: which column holds what, by the meaning of its heading.
 
-use super::Format;
-use crate::import::lists;
+use super::{Format, ct_heading};
+use crate::import::exclusion::{self, Exclusion};
+use crate::import::lists::{OUTCOME, POOL};
 use crate::import::table::{Row, heading};
+use crate::model::{CtRules, Slot};
 
-const WELL: [&str; 6] = ["wellposition", "well", "pos", "position", "tube", "no"];
-const NAME: [&str; 8] = [
-    "pool",
-    "poolid",
-    "poolname",
+// In each list the earlier heading wins.
+const WELL: [&str; 10] = [
+    "wellposition",
+    "wellpos",
+    "well",
+    "wellid",
+    "pos",
+    "position",
+    "wellno",
+    "wellnumber",
+    "tube",
+    "tubeno",
+];
+/// Only a Rotor-Gene's is a position; elsewhere it counts rows.
+const NUMBER: [&str; 1] = ["no"];
+const NAME: [&str; 11] = [
     "samplename",
     "sample",
     "name",
     "sampleid",
+    "wellname",
+    "specimenid",
+    "specimen",
+    "accession",
+    "barcode",
+    "label",
     "id",
 ];
-const TARGET: [&str; 5] = [
+const TARGET: [&str; 12] = [
     "targetname",
     "target",
     "detector",
     "detectorname",
     "genename",
+    "gene",
+    "assayname",
+    "assay",
+    "analyte",
+    "marker",
+    "testname",
+    "pathogen",
 ];
-const DYE: [&str; 3] = ["fluor", "reporter", "dye"];
-const ROLE: [&str; 3] = ["task", "content", "type"];
+const DYE: [&str; 7] = [
+    "fluor",
+    "reporter",
+    "dye",
+    "dyename",
+    "fluorophore",
+    "channel",
+    "filter",
+];
+const ROLE: [&str; 9] = [
+    "task",
+    "content",
+    "type",
+    "role",
+    "sampletype",
+    "welltype",
+    "assayrole",
+    "samplerole",
+    "controltype",
+];
+const PLATE: [&str; 6] = [
+    "plate",
+    "plateno",
+    "platenumber",
+    "platename",
+    "plateid",
+    "platebarcode",
+];
+const RUN_DATE: [&str; 5] = [
+    "rundate",
+    "runtime",
+    "rundatetime",
+    "testdate",
+    "datetested",
+];
 /// Every row is tried as a header, so only this many of its cells are looked at.
 const HEADER_CELLS_INSPECTED: usize = 40;
-/// One alone could be a sample's name.
-const FEWEST_HEADINGS: usize = 2;
-
-/// `Cq Mean` is never taken: it is 0 for negatives.
-fn is_ct(cell: &str) -> bool {
-    // StepOne writes a Cyrillic т, which a wrong code page turns into one or two other characters.
-    let damaged = |rest: &str| {
-        (1..=2).contains(&rest.chars().count())
-            && rest.chars().all(|c| !c.is_ascii() || "_?".contains(c))
-    };
-    matches!(
-        heading(cell).as_str(),
-        "ct" | "cq" | "cp" | "crt" | "ctvalue" | "cqvalue"
-    ) || cell.strip_prefix(['C', 'c']).is_some_and(damaged)
-}
 
 pub(super) fn starts_a_header(row: &Row) -> bool {
-    WELL.contains(&heading(row.get(0)).as_str())
+    let first = heading(row.get(0));
+    WELL.contains(&first.as_str()) || NUMBER.contains(&first.as_str())
 }
 
 pub(super) fn is_heading(cell: &str) -> bool {
     let name = heading(cell);
-    is_ct(cell)
-        || [&WELL[..], &NAME, &TARGET, &DYE, &ROLE, &lists::OUTCOME]
-            .iter()
-            .any(|names| names.contains(&name.as_str()))
+    let lists = [
+        &WELL[..],
+        &NUMBER,
+        &POOL,
+        &NAME,
+        &TARGET,
+        &DYE,
+        &ROLE,
+        &OUTCOME,
+    ];
+    lists.iter().any(|names| names.contains(&name.as_str()))
+        || ct_heading::channel_of(cell).is_some()
+}
+
+pub(super) struct CtColumn {
+    pub(super) column: usize,
+    /// The target or dye in its heading, if any.
+    pub(super) channel: String,
 }
 
 pub(super) struct Columns {
     pub(super) format: Format,
     pub(super) well: Option<usize>,
+    /// The well's number, beside a column with its name.
+    pub(super) well_number: Option<usize>,
     pub(super) name: Option<usize>,
-    pub(super) ct: Option<usize>,
-    /// Side by side they may be replicates or other targets, and nothing says which.
-    pub(super) more_cts: Vec<usize>,
+    pub(super) is_headed_pool: bool,
+    pub(super) cts: Vec<CtColumn>,
     pub(super) outcome: Option<usize>,
     pub(super) target: Option<usize>,
     pub(super) dye: Option<usize>,
-    pub(super) role: Option<usize>,
+    pub(super) roles: Vec<usize>,
     pub(super) plate: Option<usize>,
-    pub(super) omit: Option<usize>,
-    pub(super) include: Option<usize>,
+    pub(super) run_date: Option<usize>,
+    pub(super) exclusion: Option<Exclusion>,
     pub(super) mean: Option<usize>,
     pub(super) comment: Option<usize>,
     /// What the instrument itself makes of the curve.
     pub(super) opinion: Option<usize>,
     pub(super) width: usize,
+    pub(super) is_bare: bool,
 }
 
 impl Columns {
     /// `None` unless the row is the header of a results table.
-    pub(super) fn of(row: &Row) -> Option<Self> {
-        let headings = row
-            .texts()
-            .take(HEADER_CELLS_INSPECTED)
-            .filter(|cell| is_heading(cell));
-        if headings.take(FEWEST_HEADINGS).count() < FEWEST_HEADINGS {
+    pub(super) fn of(row: &Row, rules: &CtRules) -> Option<Self> {
+        if !could_be_a_header(row) {
             return None;
         }
-        let mut cts = row
-            .filled()
-            .filter(|(_, cell)| is_ct(cell))
-            .map(|(column, _)| column);
-        let ct = cts.next();
-        let format = if ct.is_some() {
-            instrument_of(row)
-        } else {
+        let cts = ct_columns(row, rules);
+        let format = if cts.is_empty() {
             Format::Plain
+        } else {
+            instrument_of(row)
         };
-        // Only a Rotor-Gene's "No.", the last of these, is a position; elsewhere it counts rows.
-        let well = match format {
-            Format::RotorGene => row.column(&WELL),
-            _ => row.column(&WELL[..WELL.len() - 1]),
-        };
-        let name = row.column(&NAME);
+        let mut well = row.column(&WELL);
+        if format == Format::RotorGene {
+            well = well.or(row.column(&NUMBER));
+        }
+        let pool = row.column(&POOL);
+        let name = pool.or(row.column(&NAME));
         // An instrument's own calls are not the lab's, and those of a genotyping run are not even outcomes.
         let is_from_the_lab = format == Format::Plain && !has(row, &["task", "wellposition"]);
-        let outcome = if is_from_the_lab {
-            row.column(&lists::OUTCOME)
-        } else {
-            None
-        };
+        let outcome = row.column(&OUTCOME).filter(|_| is_from_the_lab);
         let says_which = well.is_some() || name.is_some();
-        let gives_a_result = ct.is_some() || outcome.is_some();
+        let gives_a_result = !cts.is_empty() || outcome.is_some();
         if !says_which || !gives_a_result {
             return None;
         }
         Some(Self {
             format,
             well,
+            well_number: row.column(&["well"]).filter(|&column| Some(column) != well),
             name,
-            ct,
-            more_cts: cts.collect(),
+            is_headed_pool: pool.is_some(),
+            cts,
             outcome,
             target: row.column(&TARGET),
             dye: row.column(&DYE),
-            role: row.column(&ROLE),
-            plate: row.column(&["plate"]),
-            omit: row.column(&["omit"]),
-            include: row.column(&["include"]),
-            mean: row.column(&["cqmean"]),
+            roles: ROLE
+                .iter()
+                .filter_map(|&name| row.column(&[name]))
+                .collect(),
+            plate: row.column(&PLATE),
+            run_date: row.column(&RUN_DATE),
+            exclusion: Exclusion::in_header(row),
+            mean: row.column(&["cqmean", "ctmean"]),
             comment: row.column(&["ctcomment"]),
             opinion: row.column(&["ampstatus", "call", "status"]),
             width: row.width(),
+            is_bare: format == Format::Plain && row.texts().all(is_in_a_bare_list),
         })
     }
+
+    /// A column under a heading that we do not know is the targets' if it holds the lab's.
+    pub(super) fn find_targets_in(&mut self, rows: &[&Row], rules: &CtRules) {
+        if self.target.is_some() {
+            return;
+        }
+        for row in rows {
+            for (column, cell) in row.filled() {
+                let is_taken = [self.well, self.name, self.dye].contains(&Some(column));
+                if !is_taken && is_named_by(rules, cell) {
+                    self.target = Some(column);
+                    return;
+                }
+            }
+        }
+    }
+}
+
+/// A row of results may hold words like headings, such as the target CT, but it starts with a well.
+fn could_be_a_header(row: &Row) -> bool {
+    let first = row.texts().next().unwrap_or_default();
+    first.parse::<Slot>().is_err() && row.texts().take(HEADER_CELLS_INSPECTED).any(is_heading)
+}
+
+fn is_in_a_bare_list(cell: &str) -> bool {
+    let name = heading(cell);
+    let others = ["comment", "comments", "note", "notes", "operator", "date"];
+    is_heading(cell) || PLATE.contains(&name.as_str()) || others.contains(&name.as_str())
+}
+
+fn is_named_by(rules: &CtRules, text: &str) -> bool {
+    let mut names = rules
+        .wanted_channels()
+        .iter()
+        .chain(&rules.internal_control);
+    names.any(|name| name.eq_ignore_ascii_case(text))
+}
+
+/// Beside a plain `Ct`, one with more to its heading counts only if the lab has named that channel.
+/// So does a column that is headed with nothing but a channel's name.
+fn ct_columns(header: &Row, rules: &CtRules) -> Vec<CtColumn> {
+    let mut cts = Vec::new();
+    for (column, cell) in header.filled() {
+        if let Some(channel) = ct_heading::channel_of(cell) {
+            cts.push(CtColumn { column, channel });
+        }
+    }
+    if cts.iter().any(|ct| ct.channel.is_empty()) {
+        cts.retain(|ct| ct.channel.is_empty() || is_named_by(rules, &ct.channel));
+    }
+    let starts_as_one = header.texts().next().is_some_and(is_heading);
+    if cts.is_empty() && starts_as_one && !has(header, &OUTCOME) {
+        for (column, cell) in header.filled() {
+            if is_named_by(rules, cell) {
+                let channel = cell.to_owned();
+                cts.push(CtColumn { column, channel });
+            }
+        }
+    }
+    cts
 }
 
 /// For a header that has a Ct column.
 fn instrument_of(header: &Row) -> Format {
     if has(header, &["content", "fluor"]) {
         Format::Cfx
-    } else if has(header, &["include"]) && has(header, &["pos"]) {
+    } else if has(header, &exclusion::INCLUDES) && has(header, &["pos", "position"]) {
         Format::LightCycler
-    } else if has(header, &["no"])
+    } else if has(header, &NUMBER)
         && has(header, &["name"])
         && has(header, &["color", "colour", "type"])
     {

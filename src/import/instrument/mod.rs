@@ -1,259 +1,131 @@
-//! Instrument exports to results.
+//! Reads a table of results, whichever instrument or person wrote it. It knows of no campaign:
+//! checking what was read is the job of [`preview`](super::preview).
 //!
-//! [`formats`] finds the results table, [`columns`] reads its header, and [`rows`] reads the rest
-//! into [`Signal`]s, whatever the instrument.
-//! [`channels`] picks the target's signals, [`judge`] applies the lab's rules to them, and
-//! [`matching`] finds each one's pool. The [`Preview`] changes nothing; the caller records it.
+//! [`blocks`] finds the tables on a sheet, once [`grid`] has unfolded any that are drawn as plates.
+//! [`columns`] reads each header by meaning, and [`rows`] turns the rest into [`Signal`]s. [`plates`]
+//! and [`run_time`] read what the file says of the run as a whole.
 
-mod channels;
+mod blocks;
 mod columns;
-mod controls;
-mod formats;
-mod judge;
-mod matching;
+mod ct_heading;
+mod grid;
+mod plates;
 mod rows;
-#[cfg(test)]
-pub(super) mod tests;
+mod run_time;
+mod signal;
+
+use std::collections::HashMap;
 
 use anyhow::Result;
 
-pub(crate) use formats::Format;
+pub(super) use run_time::RunTime;
+pub(super) use signal::{Measure, Role, Signal, Unread};
 
-use super::{Input, Loaded};
-use crate::campaign::{Campaign, Reading, Source};
-use crate::model::text::{count, printable, some_of};
-use crate::model::{CtRules, Outcome, PoolId, Quantity, Slot, Word};
+use super::Input;
+use super::table::{self, Table, heading};
+use crate::model::text::quoted;
+use crate::model::{CtRules, PlateFormat};
 
-pub(crate) const NO_MATCH: &str =
-    "no row gives a result for an open pool. Check the plate, and export with wells or pool ids";
+const NO_TABLE: &str = "no results table was recognised: it needs a column of wells or pools, \
+    and one of Ct, Cq, Cp or outcome";
 
-/// What one row says of one well and one target.
-#[derive(Debug, Clone)]
-struct Signal {
-    row: usize,
-    plate: Option<u32>,
-    slot: Option<Slot>,
-    name: String,
-    pool: Option<PoolId>,
-    target: String,
-    dye: String,
-    role: Role,
-    measure: Measure,
-    /// The instrument's own verdict on the curve is at odds with the Ct.
-    is_disputed: bool,
-    /// From a plain table's outcome column.
-    stated: Option<Outcome>,
+words! {
+    /// Which instrument's habits a table has. They matter only where a cell is blank or a number.
+    pub(crate) enum Format {
+        QuantStudio = "QuantStudio",
+        StepOne = "StepOne or 7500",
+        Cfx = "Bio-Rad CFX",
+        LightCycler = "LightCycler 480",
+        RotorGene = "Rotor-Gene",
+        Plain = "plain table",
+    }
 }
 
-/// What the instrument was told that the well holds.
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Role {
-    Sample,
-    NegativeControl,
-    PositiveControl,
-    Standard,
+pub(super) struct Export {
+    pub(super) format: Format,
+    pub(super) signals: Vec<Signal>,
+    pub(super) run_time: Option<RunTime>,
+    /// How many wells its plate has, if its details or its well numbers tell.
+    pub(super) plate_wells: Option<usize>,
+    /// A list as a person would type it, with no column that could hide another assay's rows.
+    pub(super) is_bare: bool,
 }
 
-#[derive(Debug, Clone, PartialEq)]
-enum Measure {
-    Ct(Quantity),
-    NoAmplification,
-    /// An unused well.
-    Blank,
-    /// Why the row tells nothing.
-    Unreadable(String),
-}
-
-impl Signal {
-    fn ct(&self) -> Option<Quantity> {
-        if let Measure::Ct(ct) = self.measure {
-            Some(ct)
-        } else {
-            None
+/// `plate` is how to count wells that are only numbered, if the file does not say.
+pub(super) fn read(input: &mut Input, plate: PlateFormat, rules: &CtRules) -> Result<Export> {
+    let tables = table::read(input, columns::is_heading, |name| {
+        heading(name) == "results"
+    })?;
+    let mut sheets = Vec::new();
+    for table in &tables {
+        if let Some(export) = read_sheet(table, plate, rules) {
+            sheets.push((table.name.as_str(), export));
         }
     }
-
-    fn skipped(&self, why: impl ToString) -> Skipped {
-        let well = self.slot.map(|slot| slot.to_string());
-        Skipped {
-            row: self.row,
-            well,
-            name: self.name.clone(),
-            ct: self.ct(),
-            reason: why.to_string(),
-        }
-    }
+    let mut export = only_results(sheets).map_err(|why| input.error(why))?;
+    let in_details = tables
+        .iter()
+        .find_map(|table| RunTime::in_details(&table.rows));
+    export.run_time = in_details.or(export.run_time);
+    Ok(export)
 }
 
-#[derive(Debug, Clone, serde::Serialize)]
-pub(crate) struct Skipped {
-    pub(crate) row: usize,
-    pub(crate) well: Option<String>,
-    pub(crate) name: String,
-    pub(crate) ct: Option<Quantity>,
-    pub(crate) reason: String,
-}
-
-impl std::fmt::Display for Skipped {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let ct = self.ct.map(|ct| format!("Ct {:.2}", ct.get()));
-        let parts = [
-            self.well.clone(),
-            Some(printable(&self.name).into_owned()),
-            ct,
-        ];
-        let what: Vec<String> = parts
-            .into_iter()
-            .flatten()
-            .filter(|part| !part.is_empty())
-            .collect();
-        write!(f, "row {} ({}): {}", self.row, what.join(", "), self.reason)
+fn read_sheet(table: &Table, plate: PlateFormat, rules: &CtRules) -> Option<Export> {
+    let unfolded;
+    let mut blocks = blocks::find(&table.rows, rules);
+    if blocks.is_empty() {
+        unfolded = grid::unfold(&table.rows);
+        blocks = blocks::find(&unfolded, rules);
     }
-}
-
-#[derive(Debug, Clone)]
-pub(crate) struct Preview {
-    pub(crate) format: Format,
-    pub(crate) source: Source,
-    pub(crate) target: String,
-    pub(crate) readings: Vec<Reading>,
-    pub(crate) skipped: Vec<Skipped>,
-    /// Open pools of the file's plates for which it has no result.
-    pub(crate) still_open: Vec<PoolId>,
-    /// Pools whose wells the file marks as controls or standards, and matches by nothing but the well.
-    pub(crate) marked_as_controls: Vec<PoolId>,
-}
-
-/// The import stops, and the plate should be voided.
-#[derive(Debug, thiserror::Error)]
-#[error("a control on plate {plate} failed: {what}. Its results cannot be trusted")]
-pub(crate) struct ControlFailed {
-    pub(crate) plate: u32,
-    pub(crate) what: String,
-}
-
-pub(crate) struct Request<'a> {
-    pub(crate) rules: &'a CtRules,
-    pub(crate) plate: Option<u32>,
-    /// The internal control's export, from an instrument that writes a file for each channel.
-    pub(crate) control_file: Option<Input>,
-}
-
-pub(crate) fn preview(
-    mut input: Input,
-    campaign: &Campaign,
-    request: Request,
-) -> Result<Loaded<Preview>> {
-    let source = input.source();
-    campaign.check_not_imported(&source)?;
-    let plate = request.plate.or_else(|| {
-        campaign
-            .evidence()
-            .open_tests()
-            .next()
-            .map(|test| test.pool.place.plate)
-    });
-    let plate_format = campaign.layout_of(plate.unwrap_or(1)).format;
-    let (format, signals) = formats::read(&mut input, plate_format)?;
-    let mut control_signals = None;
-    if let Some(mut file) = request.control_file {
-        let (_, signals) = formats::read(&mut file, plate_format)?;
-        control_signals = Some(signals);
-    }
-    let channels =
-        channels::pick(signals, control_signals, request.rules).map_err(|why| input.blame(why))?;
-    let judge = judge::Judge::new(request.rules, &channels).map_err(|why| input.blame(why))?;
-    let matched = matching::match_pools(&channels.signals, campaign, request.plate)
-        .map_err(|why| input.blame(why))?;
-    for warning in controls::check(&matched, campaign, &judge, format)? {
-        input.notice(warning);
-    }
-    if let Some(warning) =
-        matching::check_not_a_copy(&channels.signals, campaign).map_err(|why| input.error(why))?
-    {
-        input.notice(warning);
-    }
-    let (readings, mut skipped) = judge.readings(&matched.pools);
-    for (signal, why) in &matched.strays {
-        skipped.push(signal.skipped(why));
-    }
-    skipped.sort_by_key(|skipped| skipped.row);
-    let marked_as_controls = matched.pools_with(&readings, |signal| {
-        signal.role != Role::Sample && signal.pool.is_none()
-    });
-    let disputed = matched.pools_with(&readings, |signal| signal.is_disputed);
-    if !marked_as_controls.is_empty() {
-        input.notice(format!(
-            "WARNING: it marks the wells of {} as controls or standards. Is this the right plate?",
-            some_of(&marked_as_controls, 6)
-        ));
-    }
-    if !disputed.is_empty() {
-        input.notice(format!(
-            "the instrument's own verdict differs from the Ct for {}: look at the curves",
-            some_of(disputed, 12)
-        ));
-    }
-    let still_open = matched.still_open(&readings, campaign);
-    Ok(input.finish(Preview {
+    let format = blocks.first()?.columns.format;
+    let plate_wells = plates::size(&table.rows, &blocks);
+    let mut signals = blocks::signals(&blocks, rules);
+    plates::name_numbered_wells(&mut signals, format, plate_wells, plate);
+    plates::number_named_plates(&mut signals, format);
+    Some(Export {
         format,
-        source,
-        target: channels.target.clone(),
-        readings,
-        skipped,
-        still_open,
-        marked_as_controls,
-    }))
+        signals,
+        run_time: blocks.iter().find_map(blocks::Block::run_time),
+        plate_wells,
+        is_bare: blocks.iter().all(|block| block.columns.is_bare),
+    })
 }
 
-impl Preview {
-    /// What would be recorded, in one line.
-    pub(crate) fn summary(&self) -> String {
-        let mut summary = self.format.to_string();
-        if !self.target.is_empty() {
-            summary += &format!(", target {}", printable(&self.target));
-        }
-        summary += &format!(": {}", count(self.readings.len(), "result"));
-        for &outcome in Outcome::ALL {
-            let pools = self
-                .readings
-                .iter()
-                .filter(|reading| reading.outcome == outcome)
-                .count();
-            if pools > 0 {
-                summary += &format!(", {pools} {outcome}");
-            }
-        }
-        summary
+/// Some instruments write the same readings on several sheets. Sheets that differ are refused.
+fn only_results(mut sheets: Vec<(&str, Export)>) -> Result<Export, String> {
+    if sheets.iter().any(|(_, export)| export.has_wells()) {
+        sheets.retain(|(_, export)| export.has_wells());
     }
-
-    /// The results, positives first, and then all that the file leaves unanswered.
-    pub(crate) fn lines(&self, campaign: &Campaign) -> Vec<String> {
-        let mut readings: Vec<&Reading> = self.readings.iter().collect();
-        readings.sort_by_key(|reading| reading.outcome == Outcome::Negative);
-        let mut lines = Vec::new();
-        for reading in readings {
-            lines.push(reading_line(reading, campaign));
+    sheets.sort_by_key(|(_, export)| std::cmp::Reverse(export.signals.len()));
+    let mut sheets = sheets.into_iter();
+    let (fullest, export) = sheets.next().ok_or(NO_TABLE)?;
+    for (name, other) in sheets {
+        if !export.repeats(&other) {
+            return Err(format!(
+                "the sheets {} and {} hold different results: name the right one \"Results\"",
+                quoted(fullest),
+                quoted(name)
+            ));
         }
-        if !self.still_open.is_empty() {
-            let open = some_of(&self.still_open, 12);
-            lines.push(format!("No result, so still open: {open}"));
-        }
-        for row in &self.skipped {
-            lines.push(format!("Skipped {row}"));
-        }
-        lines
     }
+    Ok(export)
 }
 
-fn reading_line(reading: &Reading, campaign: &Campaign) -> String {
-    let place = campaign
-        .test(reading.pool)
-        .map(|test| test.pool.place.to_string())
-        .unwrap_or_default();
-    let mut line = format!("{}  {place:<13} {:<12}", reading.pool, reading.outcome);
-    for ct in &reading.cts {
-        line += &format!("  Ct {:.2}", ct.get());
+impl Export {
+    fn has_wells(&self) -> bool {
+        self.signals.iter().any(|signal| signal.slot.is_some())
     }
-    line.trim_end().to_owned()
+
+    /// Whether every reading of `other` is here too.
+    fn repeats(&self, other: &Self) -> bool {
+        let mut here: HashMap<_, Vec<&Signal>> = HashMap::new();
+        for signal in &self.signals {
+            let place = (signal.slot, &signal.name, &signal.target);
+            here.entry(place).or_default().push(signal);
+        }
+        other.signals.iter().all(|signal| {
+            let same_place = here.get(&(signal.slot, &signal.name, &signal.target));
+            same_place.is_some_and(|ours| ours.iter().any(|our| our.reads_like(signal)))
+        })
+    }
 }

@@ -1,154 +1,235 @@
-//! Each row of a results table as a signal.
+//! Each row of a results table as signals: one for each channel that it has a Ct column for.
 
-use super::columns::Columns;
-use super::{Format, Measure, Role, Signal};
+use super::columns::{Columns, CtColumn};
+use super::{Format, Measure, Role, Signal, Unread};
 use crate::import::lists::written_outcome;
 use crate::import::table::{Row, heading};
 use crate::model::text::quoted;
-use crate::model::{Outcome, PoolId, Quantity, Slot, Well};
+use crate::model::{CtRules, Outcome, Quantity, Slot};
 
 /// Cycles that no instrument runs: such a number is some other quantity.
 const HIGHEST_CT: f64 = 100.0;
+const NO_AMPLIFICATION: [&str; 12] = [
+    "undetermined",
+    "undet",
+    "noct",
+    "nocq",
+    "nocp",
+    "noamp",
+    "noamplification",
+    "notdetected",
+    "undetected",
+    "nd",
+    "negative",
+    "neg",
+];
+const UNUSED_WELL: [&str; 5] = ["none", "empty", "notinuse", "unused", "notused"];
+
+pub(super) fn says_no_amplification(text: &str) -> bool {
+    NO_AMPLIFICATION.contains(&heading(text).as_str())
+}
+
+/// With a decimal point or comma.
+pub(super) fn number_in(text: &str) -> Option<f64> {
+    let number: f64 = text.replace(',', ".").parse().ok()?;
+    Some(number).filter(|number| number.is_finite())
+}
 
 impl Columns {
-    /// `None` for a trailer row, which holds no well and no reading.
-    pub(super) fn signal(&self, row: &Row, title: &str, wells_in_a_row: usize) -> Option<Signal> {
-        let slot = self.slot(row.get(self.well), wells_in_a_row);
-        let has_no_ct = row.get(self.ct).is_empty();
-        let is_trailer = self.well.is_some() && slot.is_none() && has_no_ct;
-        if is_trailer && self.format != Format::Plain {
-            return None;
+    pub(super) fn slot(&self, row: &Row) -> Option<Slot> {
+        row.get(self.well).parse().ok()
+    }
+
+    /// None for a line below an instrument's table, which holds no well and no reading.
+    pub(super) fn signals(&self, row: &Row, rules: &CtRules) -> Vec<Signal> {
+        if self.format != Format::Plain && self.is_trailer(row) {
+            return Vec::new();
         }
-        let stated = written_outcome(row.get(self.outcome)).ok();
-        let mut measure = match self.check_readable(row, slot, stated) {
-            Ok(()) => self.measure_beside(stated, row),
-            Err(why) => Measure::Unreadable(why),
+        if self.cts.is_empty() {
+            return vec![self.signal(row, None, rules)];
+        }
+        let mut signals = Vec::new();
+        for (index, ct) in self.cts.iter().enumerate() {
+            let is_repeated = self.cts[..index]
+                .iter()
+                .any(|other| other.channel == ct.channel);
+            if !is_repeated {
+                signals.push(self.signal(row, Some(ct), rules));
+            }
+        }
+        signals
+    }
+
+    fn is_trailer(&self, row: &Row) -> bool {
+        self.well.is_some()
+            && self.slot(row).is_none()
+            && row.get(self.outcome).is_empty()
+            && self.cts.iter().all(|ct| row.get(ct.column).is_empty())
+    }
+
+    fn signal(&self, row: &Row, ct: Option<&CtColumn>, rules: &CtRules) -> Signal {
+        let channel = ct.map_or("", |ct| &ct.channel);
+        // An outcome beside several channels is the whole well's, so it is no internal control's.
+        let is_control = rules
+            .internal_control
+            .as_ref()
+            .is_some_and(|name| name.eq_ignore_ascii_case(channel));
+        let stated = written_outcome(row.get(self.outcome))
+            .ok()
+            .filter(|_| !is_control);
+        let ct_column = ct.map(|ct| ct.column);
+        let mut measure = match self.check_readable(row, ct) {
+            Ok(()) => self.measure(row, ct_column, stated, rules),
+            Err(unread) => Measure::Unread(unread),
         };
         let opinion = row.get(self.opinion);
         let is_disputed = self.format != Format::Plain && disputes(opinion, &measure);
         // A blank Cp is a negative only for want of anything else, so there the instrument's doubt wins.
-        if is_disputed && has_no_ct {
-            measure =
-                Measure::Unreadable(format!("it has no Ct, but is marked {}", quoted(opinion)));
+        if is_disputed && row.get(ct_column).is_empty() {
+            let why = format!("it has no Ct, but is marked {}", quoted(opinion));
+            measure = Measure::Unread(Unread::NoResult(why));
         }
-        let name = row.get(self.name);
-        let dye = text_or(row.get(self.dye), title);
-        Some(Signal {
-            pool: named_pool(name),
-            is_disputed,
+        let dye = text_or(row.get(self.dye), channel);
+        let target = match self.cts.len() {
+            0 | 1 => text_or(row.get(self.target), dye),
+            _ => text_or(channel, row.get(self.target)),
+        };
+        Signal {
             row: row.number,
-            plate: match self.format {
-                Format::Plain => row.get(self.plate).parse().ok(),
-                _ => None,
-            },
-            slot,
-            name: name.to_owned(),
-            target: text_or(row.get(self.target), dye).to_owned(),
+            plate_name: row.get(self.plate).to_owned(),
+            plate: None,
+            slot: self.slot(row),
+            name: row.get(self.name).to_owned(),
+            is_headed_pool: self.is_headed_pool,
+            pool: None,
+            target: target.to_owned(),
             dye: dye.to_owned(),
-            role: if name.eq_ignore_ascii_case("ntc") {
-                Role::NegativeControl
-            } else {
-                role(row.get(self.role))
-            },
+            title: String::new(),
+            role: self.role(row),
             measure,
+            is_disputed,
             stated,
-        })
+        }
     }
 
-    /// `slot` and `stated` are what could be made of the row's well and outcome.
-    fn check_readable(
-        &self,
-        row: &Row,
-        slot: Option<Slot>,
-        stated: Option<Outcome>,
-    ) -> Result<(), String> {
+    fn role(&self, row: &Row) -> Role {
+        let mut roles = self
+            .roles
+            .iter()
+            .map(|&column| Role::marked(row.get(column)));
+        roles
+            .find(|&role| role != Role::Sample)
+            .unwrap_or(Role::Sample)
+    }
+
+    /// All that must be right before a Ct or an outcome is looked at.
+    fn check_readable(&self, row: &Row, ct: Option<&CtColumn>) -> Result<(), Unread> {
+        let not_understood = |why: String| Err(Unread::NotUnderstood(why));
         if self.format == Format::Plain {
-            row.check_width(self.width)?;
+            row.check_width(self.width).map_err(Unread::NotUnderstood)?;
         }
-        let ct = row.get(self.ct);
-        if self.more_cts.iter().any(|&other| row.get(other) != ct) {
-            return Err("its Ct columns differ: give each reading a row of its own".into());
+        if self.is_trailer(row) {
+            return Err(Unread::NoResult("it holds no result".into()));
+        }
+        if let Some(exclusion) = self.exclusion
+            && exclusion.leaves_out(row).map_err(Unread::NotUnderstood)?
+        {
+            return Err(Unread::NoResult(
+                "it was left out in the instrument's software".into(),
+            ));
+        }
+        // Side by side they may be replicates or other targets, and nothing says which.
+        if let Some(ct) = ct
+            && self.cts.iter().any(|other| {
+                other.channel == ct.channel && row.get(other.column) != row.get(ct.column)
+            })
+        {
+            return not_understood(
+                "its Ct columns differ: give each reading a row of its own".into(),
+            );
         }
         let well = row.get(self.well);
-        if !well.is_empty() && slot.is_none() {
-            return Err(format!("{} is not a well", quoted(well)));
-        }
-        let plate = row.get(self.plate);
-        if self.format == Format::Plain && !plate.is_empty() && plate.parse::<u32>().is_err() {
-            return Err(format!("{} is not a plate number", quoted(plate)));
+        if !well.is_empty() && self.slot(row).is_none() {
+            return not_understood(format!("{} is not a well", quoted(well)));
         }
         let outcome = row.get(self.outcome);
-        if !outcome.is_empty() && stated.is_none() {
-            return Err(format!("{} is not an outcome", quoted(outcome)));
+        if !outcome.is_empty() && written_outcome(outcome).is_err() {
+            return not_understood(format!("{} is not an outcome", quoted(outcome)));
         }
         Ok(())
     }
 
-    /// Beside a stated outcome, a Ct cell that is no number counts as blank, not as unreadable.
-    fn measure_beside(&self, stated: Option<Outcome>, row: &Row) -> Measure {
-        match self.measure(row) {
-            Measure::Unreadable(_)
-                if stated.is_some() && row.get(self.ct).parse::<f64>().is_err() =>
-            {
-                Measure::Blank
-            }
-            measure => measure,
+    fn measure(
+        &self,
+        row: &Row,
+        ct: Option<usize>,
+        stated: Option<Outcome>,
+        rules: &CtRules,
+    ) -> Measure {
+        let text = row.get(ct);
+        let is_declared = rules
+            .no_amplification
+            .as_ref()
+            .is_some_and(|value| is_same_value(value, text));
+        if !is_declared && let Some(ct) = ct_in(text) {
+            return Measure::Ct(ct);
         }
-    }
-
-    /// Applied Biosystems numbers wells along the rows.
-    fn slot(&self, text: &str, wells_in_a_row: usize) -> Option<Slot> {
-        match (text.parse().ok()?, self.format) {
-            (Slot::Tube(number), Format::QuantStudio | Format::StepOne) => {
-                let index = number.get() as usize - 1;
-                Well::at(index / wells_in_a_row, index % wells_in_a_row).map(Slot::Well)
-            }
-            (slot, _) => Some(slot),
+        let is_unused = self
+            .roles
+            .iter()
+            .any(|&role| says(row, Some(role), &UNUSED_WELL));
+        if is_unused {
+            return Measure::Blank;
         }
-    }
-
-    fn measure(&self, row: &Row) -> Measure {
-        if says(row, self.omit, &["true", "yes", "1"])
-            || says(row, self.include, &["false", "no", "0"])
+        if heading(row.get(self.comment)).contains("multi") {
+            return Measure::Unread(Unread::NoResult(
+                "its curve crosses the threshold twice".into(),
+            ));
+        }
+        if is_declared || says_no_amplification(text) || self.is_this_instruments_negative(row, ct)
         {
-            return Measure::Unreadable("it was left out in the instrument's software".into());
+            return Measure::NoAmplification;
         }
-        let text = row.get(self.ct);
-        if let Ok(ct) = text.replace(',', ".").parse::<Quantity>()
-            && ct.get() <= HIGHEST_CT
-        {
-            Measure::Ct(ct)
-        } else if self.says_no_amplification(row) {
-            Measure::NoAmplification
-        } else if heading(row.get(self.comment)).contains("multi") {
-            Measure::Unreadable("its curve crosses the threshold twice".into())
-        } else if !text.is_empty() {
-            Measure::Unreadable(format!("{} is not a Ct", quoted(text)))
-        } else if self.blank_means_no_amplification(row) {
-            Measure::NoAmplification
-        } else {
-            Measure::Blank
+        // Beside a stated outcome, a Ct cell may hold any filler for "none".
+        let is_filler = stated.is_some() && number_in(text).is_none_or(|number| number <= 0.0);
+        if text.is_empty() || is_filler {
+            return Measure::Blank;
         }
+        Measure::Unread(Unread::NotACt(text.to_owned()))
     }
 
-    fn says_no_amplification(&self, row: &Row) -> bool {
-        match heading(row.get(self.ct)).as_str() {
-            "undetermined" | "undet" | "noct" | "nocq" => true,
-            // The CFX's own word, unless it is a spreadsheet's #N/A.
-            "nan" | "na" => {
-                self.format == Format::Cfx && !row.spoiled.contains(&self.ct.unwrap_or_default())
+    /// A blank, a dash or `NaN` is a negative only where something else says so.
+    fn is_this_instruments_negative(&self, row: &Row, ct: Option<usize>) -> bool {
+        // A row that is cut short of its Ct has no blank there.
+        let Some(text) = ct.and_then(|column| row.cells.get(column)) else {
+            return false;
+        };
+        let is_called_negative = self.format != Format::Plain
+            && says(row, self.opinion, &["negative", "pdcnegative", "noamp"]);
+        match text.to_ascii_lowercase().as_str() {
+            "" if self.format == Format::Cfx => {
+                let is_in_use = self.roles.iter().any(|&role| !row.get(role).is_empty());
+                is_in_use || number_in(row.get(self.mean)) == Some(0.0)
             }
+            "" => {
+                matches!(self.format, Format::LightCycler | Format::RotorGene) || is_called_negative
+            }
+            "nan" | "n/a" | "na" => self.format == Format::Cfx || is_called_negative,
+            "-" | "--" => is_called_negative,
             _ => false,
         }
     }
+}
 
-    /// Not if the row is cut short of its Ct, or the well is unused.
-    fn blank_means_no_amplification(&self, row: &Row) -> bool {
-        let has_the_cell = self.ct.is_some_and(|column| column < row.cells.len());
-        let negatives_are_blank = matches!(self.format, Format::LightCycler | Format::RotorGene)
-            || says(row, self.mean, &["0", "000"]);
-        has_the_cell && negatives_are_blank && !says(row, self.role, &["none"])
-    }
+fn ct_in(text: &str) -> Option<Quantity> {
+    let number = number_in(text).filter(|&number| number <= HIGHEST_CT)?;
+    number.try_into().ok()
+}
+
+/// `0` is the same as `0,00`.
+fn is_same_value(declared: &str, text: &str) -> bool {
+    declared.eq_ignore_ascii_case(text)
+        || number_in(declared).is_some_and(|number| number_in(text) == Some(number))
 }
 
 fn says(row: &Row, column: Option<usize>, any_of: &[&str]) -> bool {
@@ -161,7 +242,7 @@ fn text_or<'a>(text: &'a str, fallback: &'a str) -> &'a str {
 
 /// Whether the instrument's verdict on the curve is at odds with the Ct.
 fn disputes(opinion: &str, measure: &Measure) -> bool {
-    let contradicts = match heading(opinion).as_str() {
+    let contradicts = match heading(opinion).trim_start_matches("pdc") {
         "amp" | "positive" | "invalid" | "inconclusive" | "uncertain" => {
             *measure == Measure::NoAmplification
         }
@@ -169,21 +250,4 @@ fn disputes(opinion: &str, measure: &Measure) -> bool {
         _ => false,
     };
     contradicts || opinion.starts_with('?')
-}
-
-/// The one pool id in a name such as `P007`, `Pool P007` or `P007_2`.
-fn named_pool(name: &str) -> Option<PoolId> {
-    let mut ids = name
-        .split(|c: char| !c.is_alphanumeric())
-        .filter_map(|word| word.parse().ok());
-    ids.next().filter(|_| ids.next().is_none())
-}
-
-fn role(text: &str) -> Role {
-    match heading(text).trim_end_matches(|c: char| c.is_ascii_digit()) {
-        "ntc" | "negctrl" | "negativecontrol" => Role::NegativeControl,
-        "posctrl" | "positivecontrol" => Role::PositiveControl,
-        "std" | "standard" => Role::Standard,
-        _ => Role::Sample,
-    }
 }

@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::each;
 use super::plan::{StoredForecast, StoredMethod};
-use super::pool::{StoredLayout, StoredPool, StoredReading};
+use super::pool::{StoredLayout, StoredPool};
+use super::results::{StoredResults, StoredSource};
 use super::sample::StoredSamples;
-use crate::campaign::{Event, Source, Start, Subject};
+use crate::campaign::{Event, Start, Subject};
 use crate::model::{BadValue, Outcome, PoolId, Population, Word};
 
 /// A pool is stored as its number, and a sample as its index.
@@ -24,15 +26,20 @@ pub(super) enum StoredEvent<'a> {
         layout: StoredLayout,
         pool: StoredPool,
     },
-    Recorded {
-        readings: Vec<StoredReading>,
-        source: Option<StoredSource>,
+    PoolRemade {
+        spoilt: NonZeroU32,
+        reason: String,
+        layout: StoredLayout,
+        pool: StoredPool,
     },
+    Recorded(StoredResults),
     Corrected {
         pool: NonZeroU32,
         was: String,
         now: String,
         reason: String,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        left_out: Vec<usize>,
     },
     Voided {
         pools: Vec<NonZeroU32>,
@@ -78,20 +85,30 @@ impl<'a> StoredEvent<'a> {
                 layout: StoredLayout::of(layout),
                 pool: StoredPool::of(pool),
             },
-            Event::Recorded { readings, source } => Self::Recorded {
-                readings: readings.iter().map(StoredReading::of).collect(),
-                source: source.as_ref().map(StoredSource::of),
+            Event::PoolRemade {
+                spoilt,
+                reason,
+                layout,
+                pool,
+            } => Self::PoolRemade {
+                spoilt: spoilt.number(),
+                reason: reason.as_str().into(),
+                layout: StoredLayout::of(layout),
+                pool: StoredPool::of(pool),
             },
+            Event::Recorded(results) => Self::Recorded(StoredResults::of(results)),
             Event::Corrected {
                 pool,
                 was,
                 now,
                 reason,
+                left_out,
             } => Self::Corrected {
                 pool: pool.number(),
                 was: was.word().into(),
                 now: now.word().into(),
                 reason: reason.as_str().into(),
+                left_out: left_out.clone(),
             },
             Event::Voided { pools, reason } => Self::Voided {
                 pools: numbers(pools),
@@ -133,20 +150,30 @@ impl<'a> StoredEvent<'a> {
                 layout: layout.upgrade()?,
                 pool: pool.upgrade()?,
             },
-            Self::Recorded { readings, source } => Event::Recorded {
-                readings: each(readings, StoredReading::upgrade)?,
-                source: source.map(StoredSource::upgrade),
+            Self::PoolRemade {
+                spoilt,
+                reason,
+                layout,
+                pool,
+            } => Event::PoolRemade {
+                spoilt: PoolId::numbered(spoilt),
+                reason: reason.parse()?,
+                layout: layout.upgrade()?,
+                pool: pool.upgrade()?,
             },
+            Self::Recorded(results) => Event::Recorded(results.upgrade()?),
             Self::Corrected {
                 pool,
                 was,
                 now,
                 reason,
+                left_out,
             } => Event::Corrected {
                 pool: PoolId::numbered(pool),
                 was: Outcome::from_word(&was)?,
                 now: Outcome::from_word(&now)?,
                 reason: reason.parse()?,
+                left_out,
             },
             Self::Voided { pools, reason } => Event::Voided {
                 pools: ids(pools),
@@ -178,10 +205,6 @@ impl<'a> StoredEvent<'a> {
     }
 }
 
-fn each<S, T>(stored: Vec<S>, upgrade: fn(S) -> Result<T, BadValue>) -> Result<Vec<T>, BadValue> {
-    stored.into_iter().map(upgrade).collect()
-}
-
 fn numbers(pools: &[PoolId]) -> Vec<NonZeroU32> {
     pools.iter().map(|pool| pool.number()).collect()
 }
@@ -194,6 +217,8 @@ fn ids(numbers: Vec<NonZeroU32>) -> Vec<PoolId> {
 #[serde(deny_unknown_fields)]
 pub(super) struct StoredStart<'a> {
     name: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    code: Option<String>,
     practice: bool,
     source: Option<StoredSource>,
     /// As the user stated them. The settings refuse a key that they do not know.
@@ -207,6 +232,7 @@ impl<'a> StoredStart<'a> {
     fn of(start: &'a Start) -> Self {
         Self {
             name: start.name.clone(),
+            code: start.code.map(|code| code.to_string()),
             practice: start.practice,
             source: start.source.as_ref().map(StoredSource::of),
             settings: start.settings.clone(),
@@ -219,6 +245,7 @@ impl<'a> StoredStart<'a> {
     fn upgrade(self) -> Result<Start, BadValue> {
         Ok(Start {
             name: self.name,
+            code: self.code.map(|code| code.parse()).transpose()?,
             practice: self.practice,
             source: self.source.map(StoredSource::upgrade),
             settings: self.settings,
@@ -226,29 +253,6 @@ impl<'a> StoredStart<'a> {
             forecast: self.forecast.upgrade()?,
             samples: Arc::new(Population::try_from(self.samples.upgrade())?),
         })
-    }
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct StoredSource {
-    name: String,
-    sha256: String,
-}
-
-impl StoredSource {
-    fn of(source: &Source) -> Self {
-        Self {
-            name: source.name.clone(),
-            sha256: source.sha256.clone(),
-        }
-    }
-
-    fn upgrade(self) -> Source {
-        Source {
-            name: self.name,
-            sha256: self.sha256,
-        }
     }
 }
 

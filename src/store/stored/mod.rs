@@ -12,6 +12,7 @@
 mod event;
 mod plan;
 mod pool;
+mod results;
 mod sample;
 
 use self::event::StoredEvent;
@@ -34,4 +35,8 @@ pub(crate) fn write(event: &Event) -> Result<String, serde_json::Error> {
 /// Of any released format.
 pub(crate) fn read(json: &str) -> Result<Event, NotUnderstood> {
     Ok(serde_json::from_str::<StoredEvent>(json)?.upgrade()?)
+}
+
+fn each<S, T>(stored: Vec<S>, upgrade: fn(S) -> Result<T, BadValue>) -> Result<Vec<T>, BadValue> {
+    stored.into_iter().map(upgrade).collect()
 }

@@ -5,11 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::campaign::Reading;
-use crate::model::{
-    BadValue, Fill, Layout, Outcome, Place, PlateFormat, Pool, PoolId, Purpose, Quantity, Slot,
-    Word,
-};
+use crate::model::{BadValue, Fill, Layout, Place, PlateFormat, Pool, PoolId, Purpose, Slot, Word};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -94,32 +90,4 @@ fn names(slots: &[Slot]) -> Vec<String> {
 
 fn slots(names: &[String]) -> Result<Vec<Slot>, BadValue> {
     names.iter().map(|name| name.parse()).collect()
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct StoredReading {
-    pool: NonZeroU32,
-    outcome: String,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    cts: Vec<f64>,
-}
-
-impl StoredReading {
-    pub(super) fn of(reading: &Reading) -> Self {
-        Self {
-            pool: reading.pool.number(),
-            outcome: reading.outcome.word().into(),
-            cts: reading.cts.iter().map(|ct| ct.get()).collect(),
-        }
-    }
-
-    pub(super) fn upgrade(self) -> Result<Reading, BadValue> {
-        let cts = self.cts.into_iter().map(Quantity::try_from);
-        Ok(Reading {
-            pool: PoolId::numbered(self.pool),
-            outcome: Outcome::from_word(&self.outcome)?,
-            cts: cts.collect::<Result<_, _>>()?,
-        })
-    }
 }

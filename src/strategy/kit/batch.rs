@@ -17,7 +17,7 @@ pub(crate) fn alone(samples: &[usize]) -> Pools {
 /// A method at work. It may cache, but only what its input determines, so that any evidence at all
 /// gets a sound next round.
 pub(crate) trait Pooler: Send + Sync {
-        /// The next pools for a batch.
+    /// The next pools for a batch.
     ///
     /// - No pool may exceed the cap or be a whole positive set again.
     /// - No sample may join more than [`Batch::pools_per_sample`].
@@ -42,7 +42,7 @@ pub(crate) trait Pooler: Send + Sync {
 /// lowest prior to the highest, and in input order among equals.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Batch {
-        /// Disjoint sets of two or more, each what remains of a positive pool. One that had to be split
+    /// Disjoint sets of two or more, each what remains of a positive pool. One that had to be split
     /// may hold no positive. Overlapping strategies get none.
     pub(crate) positive_sets: Pools,
     /// Samples that are in no such set.

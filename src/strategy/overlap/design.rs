@@ -49,7 +49,7 @@ struct Membership {
 struct Sums {
     /// Of a pair of pools: the priors of the samples in both.
     shared_priors: f64,
-        /// How fast the members' cost grows as the pool, or both pools together, get likelier to be hit:
+    /// How fast the members' cost grows as the pool, or both pools together, get likelier to be hit:
     /// the sum of each member's exposure, divided by the chance of that hit.
     harm_rate: f64,
 }
@@ -115,7 +115,7 @@ impl Design {
         self.pools_of(sample).any(|own| own == pool)
     }
 
-        /// Brings every running sum up to date. Returns the tests to expect, in this round and later.
+    /// Brings every running sum up to date. Returns the tests to expect, in this round and later.
     pub(super) fn reprice(&mut self) -> f64 {
         let mut total = self
             .members
@@ -178,7 +178,7 @@ impl Design {
         a.min(b) * self.members.len() + a.max(b)
     }
 
-        /// `masked`, the chance that all these pools are positive through others, is the product of
+    /// `masked`, the chance that all these pools are positive through others, is the product of
     /// their hits. The harm is prior x the sum over pools of (chance negative x harm rate), since
     /// the sample matters only to pools that would otherwise be negative.
     fn price(&self, sample: usize, pools: &[usize]) -> Price {
@@ -227,7 +227,7 @@ impl Design {
             for other in &memberships[..index] {
                 let pair = self.pair(one.pool, other.pool);
                 // Two nearly empty pools must not make a member's share of the rate exceed 1.
-let both_hit = (one.hit * other.hit).max(exposure).max(ROUNDING);
+                let both_hit = (one.hit * other.hit).max(exposure).max(ROUNDING);
                 self.sums[pair].shared_priors += sign * prior;
                 self.sums[pair].harm_rate += sign * exposure / both_hit;
             }

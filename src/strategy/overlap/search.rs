@@ -84,7 +84,8 @@ fn propose(design: &Design, sample: usize, moves: Moves, dice: &mut Dice) -> Opt
     }
 
     let pools_joined = design.pools_of(sample).len();
-    let may_join_another = allows_any_move && !is_there_already && pools_joined < design.model.most_layers;
+    let may_join_another =
+        allows_any_move && !is_there_already && pools_joined < design.model.most_layers;
     let from = if may_join_another && (pools_joined == 0 || dice.one_in(JOIN_WITHOUT_LEAVING)) {
         None
     } else {

@@ -3,12 +3,13 @@
 use tui_input::InputRequest;
 
 use super::{App, Stage};
-use crate::model::Outcome;
-use crate::model::text::printable;
+use crate::model::text::{printable, quoted};
+use crate::model::{Outcome, PoolName};
 use crate::tui::commands::{Arguments, Command, Completion, Scope, Verb};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::keys::{Action, Move};
 use crate::tui::not_done::NotDone;
+use crate::tui::scanner;
 use crate::tui::screens::help;
 use crate::tui::widgets::FRAME_ROWS;
 
@@ -16,6 +17,8 @@ use crate::tui::widgets::FRAME_ROWS;
 const LONGEST_LINE: usize = 4000;
 /// In fewer rows the highlighted pool may not show.
 const SHORTEST_BENCH: u16 = 9;
+
+const CANCELLED: &str = "Cancelled. Nothing changed.";
 
 impl App {
     pub(super) fn update(&mut self, action: Action) -> Reply {
@@ -28,9 +31,11 @@ impl App {
             Action::Move(step) => self.step(step),
             Action::Escape => return Ok(self.escape()),
             Action::Shortcut(verb) => return self.shortcut(verb),
-            Action::Submit => {
-                let line = self.line.value_and_reset();
-                return self.submit(line.trim());
+            Action::Submit => return self.end_line(false),
+            Action::EndOfCell => return self.end_line(true),
+            Action::ControlSuffix { .. } if self.holds_a_scan() => return self.end_line(false),
+            Action::ControlSuffix { or_else } => {
+                return or_else.map_or(Ok(Effect::Nothing), |verb| self.shortcut(verb));
             }
         }
         Ok(Effect::Nothing)
@@ -108,7 +113,6 @@ impl App {
 
     /// Backs out of one thing at a time: the line, the job, the dialog, then the screen.
     fn escape(&mut self) -> Effect {
-        const CANCELLED: &str = "Cancelled. Nothing changed.";
         if !self.line.value().is_empty() {
             self.line.reset();
             return Effect::Nothing;
@@ -117,7 +121,7 @@ impl App {
             return Effect::Say(CANCELLED.into());
         }
         if let Some(dialog) = self.dialog.take() {
-            if dialog.is_question() {
+            if dialog.prompt().is_some() {
                 return Effect::Say(CANCELLED.into());
             }
         } else if let Stage::Work(work) = &mut self.stage {
@@ -127,8 +131,10 @@ impl App {
     }
 
     fn shortcut(&mut self, verb: Verb) -> Reply {
-        if self.is_asking() && verb != Verb::Quit {
-            return Err(NotDone::QuestionIsOpen);
+        if let Some(answers) = self.question()
+            && verb != Verb::Quit
+        {
+            return Err(NotDone::QuestionIsOpen(answers));
         }
         if !Command::all_in(self.scope()).any(|command| command.verb == verb) {
             return Ok(Effect::Nothing);
@@ -136,16 +142,31 @@ impl App {
         self.run(verb, Arguments::none(verb))
     }
 
-    fn submit(&mut self, line: &str) -> Reply {
+    fn end_line(&mut self, is_pasted: bool) -> Reply {
+        let typed = self.line.value_and_reset();
+        let line = self.without_prefix(typed.trim());
+        let reply = self.submit(line, is_pasted);
+        if let (Err(why), Stage::Work(work)) = (&reply, &mut self.stage)
+            && why.leaves_the_place_in_doubt()
+        {
+            work.doubt_the_highlight(format!("{} was not taken", quoted(line)));
+        }
+        reply
+    }
+
+    fn submit(&mut self, line: &str, is_pasted: bool) -> Reply {
         if line.is_empty() {
             return Ok(Effect::Nothing);
         }
         // A tube's barcode is only ever a barcode, even if it reads "quit" or "yes".
         if self.is_barcode(line) {
-            if self.is_asking() {
-                return Err(NotDone::QuestionIsOpen);
+            if let Some(answers) = self.question() {
+                return Err(NotDone::QuestionIsOpen(answers));
             }
             return self.enter(line);
+        }
+        if is_pasted {
+            return Err(NotDone::PastedTable);
         }
         match Command::parse(line, self.scope()) {
             Some((Verb::Quit, _)) => Ok(Effect::Quit),
@@ -153,6 +174,19 @@ impl App {
             Some((verb, arguments)) => self.run(verb, arguments),
             None => self.enter(line),
         }
+    }
+
+    /// An id may itself start as a scanner's prefix does.
+    fn without_prefix<'a>(&self, line: &'a str) -> &'a str {
+        if self.is_barcode(line) {
+            return line;
+        }
+        scanner::without_prefix(line)
+    }
+
+    fn holds_a_scan(&self) -> bool {
+        let line = self.without_prefix(self.line.value().trim());
+        self.is_barcode(line) || line.parse::<PoolName>().is_ok()
     }
 
     fn is_barcode(&self, line: &str) -> bool {
@@ -163,13 +197,14 @@ impl App {
     }
 
     fn answer(&mut self, line: &str) -> Reply {
-        match line.to_ascii_lowercase().as_str() {
-            "y" | "yes" => {
-                let on_yes = self.dialog.take().and_then(|dialog| dialog.answer_yes());
-                Ok(on_yes.unwrap_or(Effect::Nothing))
+        match self.dialog.take().map(|dialog| dialog.answer(line)) {
+            Some(Ok(Some(effect))) => Ok(effect),
+            Some(Err(dialog)) => {
+                let answers = dialog.prompt().unwrap_or_default();
+                self.dialog = Some(dialog);
+                Err(NotDone::QuestionIsOpen(answers))
             }
-            "n" | "no" => Ok(self.escape()),
-            _ => Err(NotDone::QuestionIsOpen),
+            Some(Ok(None)) | None => Ok(Effect::Say(CANCELLED.into())),
         }
     }
 

@@ -78,7 +78,12 @@ impl App {
     }
 
     pub(super) fn is_asking(&self) -> bool {
-        self.dialog.as_ref().is_some_and(Dialog::is_question)
+        self.question().is_some()
+    }
+
+    /// The answers that the open question takes, in words.
+    fn question(&self) -> Option<&'static str> {
+        self.dialog.as_ref()?.prompt()
     }
 
     pub(super) fn is_busy(&self) -> bool {

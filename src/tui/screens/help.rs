@@ -10,11 +10,12 @@ const INTRODUCTION: &str =
     "Type a whole line, then Enter. → completes a command; Esc clears or leaves.";
 
 /// What to type, and what it does.
-const AT_THE_BENCH: [(&str, &str); 6] = [
+const AT_THE_BENCH: [(&str, &str); 7] = [
     ("p  +  pos  positive", "The highlighted pool is positive"),
     ("n  -  neg  negative", "It is negative"),
     ("invalid  inconclusive", "It gave no answer"),
     ("P007 pos  or  B3 pos", "Record that pool"),
+    ("PC pos  NC neg  or  H12 pos", "Record a control"),
     (
         "a pool, well, sample, or plate 2",
         "Jump to it; a scan records nothing",

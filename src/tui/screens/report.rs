@@ -8,7 +8,7 @@ use ratatui::text::Line;
 use ratatui::widgets::{Axis, Block, Borders, Chart, Dataset, GraphType};
 
 use crate::export::Report;
-use crate::model::Call;
+
 use crate::model::text::some_of;
 use crate::tui::effect::Effect;
 use crate::tui::keys::Move;
@@ -68,8 +68,7 @@ impl ReportView {
 fn report_lines(report: &Report, theme: Theme) -> Vec<Line<'static>> {
     let mut text = paragraphs(report.banners(), theme.caution());
     text.extend(wrap(&report.tally(), WIDTH, BOLD));
-    let positives = report.called(Call::Positive).map(|row| &row.sample.id);
-    let positives = some_of(positives, MOST_NAMED);
+    let positives = some_of(report.positives_with_cts(), MOST_NAMED);
     if !positives.is_empty() {
         text.extend(wrap(
             &format!("+ Positive: {positives}"),
@@ -88,6 +87,7 @@ fn report_lines(report: &Report, theme: Theme) -> Vec<Line<'static>> {
     text.extend(paragraphs(report.reading(), Style::new()));
     text.push(Line::default());
     text.extend(paragraphs(report.group_lines(), Style::new()));
+    text.extend(paragraphs(report.control_lines(), Style::new()));
     text.push(Line::styled("", DIM));
     text.extend(paragraphs(report.bound_lines(), DIM));
     text

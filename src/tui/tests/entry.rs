@@ -290,8 +290,9 @@ fn a_line_that_finds_no_one_pool_is_not_forgotten() {
     .shows("could mean two pools");
     assert_eq!(first_six(&desk), "oooooo");
     desk.enter(&["pool P003", "p", "well E1", "n", "pp", "n"])
-        .shows("\"pp\" was ignored at P005");
-    assert_eq!(first_six(&desk), "oopnno");
+        .shows("\"pp\" was not taken");
+    desk.enter(&["P003 neg"]).shows("both a sample and a pool");
+    assert_eq!(first_six(&desk), "oopnoo");
 }
 
 #[test]

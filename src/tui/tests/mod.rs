@@ -1,17 +1,19 @@
 //! Keys in, screen out.
 
+mod checks;
 mod entry;
 mod screens;
 
 use std::path::Path;
 use std::time::Duration;
 
-use crossterm::event::{Event, KeyCode, KeyEvent};
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use ratatui::Terminal;
 use ratatui::backend::TestBackend;
 use ratatui::buffer::Buffer;
 
 use super::app::{App, Stage};
+use super::keyboard::Keyboard;
 use super::theme::Theme;
 use super::{Opening, draw, keys};
 use crate::campaign::{Campaign, Draft};
@@ -64,6 +66,23 @@ impl Desk {
         while self.0.job.is_some() {
             self.0.collect_job(Duration::from_secs(60));
         }
+    }
+
+        /// As a terminal delivers a scan, or a paste that it does not mark: every key at once.
+    fn burst(&mut self, text: &str) -> &mut Self {
+        let mut events = text.chars().map(|letter| match letter {
+            '\t' => KeyEvent::from(KeyCode::Tab),
+            '\r' => KeyCode::Enter.into(),
+            '\x01'..='\x1a' => KeyEvent::new(KeyCode::Char((letter as u8 + 96).into()), KeyModifiers::CONTROL),
+            _ => KeyCode::Char(letter).into(),
+        });
+        let mut keyboard = Keyboard::default();
+        for _ in text.chars() {
+            let action = keyboard.next(Duration::ZERO, |_| Ok(events.next().map(Event::Key)));
+            action.unwrap().into_iter().for_each(|action| self.0.handle(action));
+            self.0.save();
+        }
+        self
     }
 
     fn press(&mut self, key: impl Into<KeyEvent>) {

@@ -9,16 +9,18 @@ use crate::tui::effect::{Effect, Reply};
 use crate::tui::not_done::NotDone;
 
 pub(super) fn correct(campaign: &Campaign, mut arguments: Arguments) -> Reply {
-    let pool = arguments.word()?.parse()?;
+    let pool = campaign.pool_named(arguments.word()?.parse()?)?;
     let outcome = Outcome::parse(arguments.word()?)?;
     let event = campaign.correct(pool, outcome, reason(arguments)?)?;
     confirm::ask(campaign, "Save this correction?", event)
 }
 
 pub(super) fn void(campaign: &Campaign, mut arguments: Arguments) -> Reply {
-    let plate = arguments.named("plate")?.map(Run::Plate);
-    let round = arguments.named("round")?.map(Run::Round);
-    let run = plate.or(round).ok_or_else(|| arguments.usage())?;
+    let run = match (arguments.named("plate")?, arguments.named("round")?) {
+        (Some(plate), None) => Run::Plate(plate),
+        (None, Some(round)) => Run::Round(round),
+        _ => return Err(arguments.usage()),
+    };
     let event = campaign.void(run, reason(arguments)?)?;
     confirm::ask(campaign, &format!("Void {run}?"), event)
 }
@@ -26,11 +28,11 @@ pub(super) fn void(campaign: &Campaign, mut arguments: Arguments) -> Reply {
 pub(super) fn cancel(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     let all_unneeded = arguments.keyword("unneeded");
     let mut pools: Vec<PoolId> = Vec::new();
-    while let Some(pool) = arguments.optional(|word| word.parse().ok()) {
-        pools.push(pool);
+    while let Some(name) = arguments.optional(|word| word.parse().ok()) {
+        pools.push(campaign.pool_named(name)?);
     }
     if all_unneeded {
-        pools = campaign.unneeded_pools();
+        pools.extend(campaign.unneeded_pools());
     } else if pools.is_empty() {
         return Err(arguments.usage());
     }
@@ -41,6 +43,16 @@ pub(super) fn cancel(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     };
     let event = campaign.cancel(pools, why)?;
     confirm::ask(campaign, "Cancel, as never run?", event)
+}
+
+pub(super) fn remake(campaign: &Campaign, mut arguments: Arguments) -> Reply {
+    let pool = campaign.pool_named(arguments.word()?.parse()?)?;
+    let why = arguments.remainder().unwrap_or("it was spoilt").parse()?;
+    let event = campaign.remake(pool, why)?;
+    let preface = vec![format!(
+        "{pool} takes no result. Its tubes go into a new pool, in a free well."
+    )];
+    confirm::ask_with_preface(campaign, "Make this pool again?", preface, event)
 }
 
 pub(super) fn withdraw(campaign: &Campaign, mut arguments: Arguments) -> Reply {

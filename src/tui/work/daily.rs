@@ -1,7 +1,7 @@
-//! The commands of every round: `rest negative`, `undo` and `next`.
+//! The commands of every round: `rest negative`, `controls passed`, `undo` and `next`.
 
-use super::{Screen, Work};
-use crate::campaign::{Campaign, Event, Reading, Refusal, Run};
+use super::{Screen, Work, gate};
+use crate::campaign::{Campaign, Event, Reading, Refusal, Run, Submission};
 use crate::model::text::{count, some_of};
 use crate::model::{Outcome, PoolId};
 use crate::tui::commands::Arguments;
@@ -48,7 +48,8 @@ impl Work {
             return Err(arguments.usage());
         }
         let campaign = self.campaign();
-        let plate = Run::Plate(self.highlighted()?.pool.place.plate);
+        let number = self.highlighted()?.pool.place.plate;
+        let plate = Run::Plate(number);
         let open: Vec<PoolId> = campaign
             .evidence()
             .open_tests()
@@ -58,24 +59,54 @@ impl Work {
         if open.is_empty() {
             return Err(NotDone::NothingOpen(plate));
         }
-        let title = format!(
+        let controls = campaign.controls_awaited(number);
+        let mut title = format!(
             "Record {} of {plate} as negative?",
             count(open.len(), "open pool")
         );
-        let text = [
-            format!(
-                "Positive on {plate} so far: {}. Enter all others that are not negative first.",
-                positive_pools(campaign, plate)
-            ),
-            String::new(),
-            format!("To be negative: {}.", some_of(&open, MOST_NEGATIVES_NAMED)),
-        ];
-        let readings: Vec<Reading> = open
+        let mut text = Vec::new();
+        if !controls.is_empty() {
+            title.insert_str(0, "Controls passed? ");
+            text.push(format!(
+                "Look at the controls. Yes records that {}.",
+                some_of(&controls, usize::MAX)
+            ));
+            text.push("If one failed, type no, then its result, such as NC pos.".into());
+            text.push(String::new());
+        }
+        text.push(format!(
+            "Positive on {plate} so far: {}. Enter all others that are not negative first.",
+            positive_pools(campaign, plate)
+        ));
+        text.push(String::new());
+        text.push(format!(
+            "To be negative: {}.",
+            some_of(&open, MOST_NEGATIVES_NAMED)
+        ));
+
+        let readings = open
             .into_iter()
-            .map(|pool| Reading::new(pool, Outcome::Negative))
-            .collect();
-        let record = Effect::save(move |session| session.campaign().record(&readings, None));
-        Ok(Effect::question(title, text, record))
+            .map(|pool| Reading::new(pool, Outcome::Negative));
+        let mut submission = Submission::from(readings.collect::<Vec<_>>());
+        submission.results.controls = controls;
+        Ok(Effect::question(
+            title,
+            text,
+            gate::submit(campaign, submission)?,
+        ))
+    }
+
+    pub(super) fn controls_passed(&self, mut arguments: Arguments) -> Reply {
+        if !arguments.keyword("passed") || arguments.remainder().is_some() {
+            return Err(arguments.usage());
+        }
+        let plate = self.highlighted()?.pool.place.plate;
+        let mut submission = Submission::default();
+        submission.results.controls = self.campaign().controls_awaited(plate);
+        if submission.results.controls.is_empty() {
+            return Err(NotDone::NoControlAwaited(plate));
+        }
+        gate::submit(self.campaign(), submission)
     }
 
     pub(super) fn undo(&self) -> Reply {

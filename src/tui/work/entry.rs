@@ -1,8 +1,8 @@
 //! What a line that is no command means: a result, a scan, a search, or a place to go to.
 
-use super::{Screen, Work};
-use crate::campaign::Reading;
-use crate::model::text::nearest;
+use super::{Screen, Work, gate};
+use crate::campaign::{Reading, Submission};
+use crate::model::text::{nearest, quoted};
 use crate::model::{Outcome, PoolId, Word};
 use crate::tui::commands::{Command, Scope};
 use crate::tui::effect::{Effect, Reply};
@@ -14,8 +14,9 @@ impl Work {
         let campaign = self.session.campaign();
         // A scan never records a result, whatever the barcode reads.
         let is_barcode = campaign.population().find(line).is_some();
-        if !is_barcode && let Some((pool, outcome)) = self.named_result(line) {
-            return Ok(self.record(pool, outcome));
+        if !is_barcode && let Some((name, outcome)) = named_result(line) {
+            let reply = self.record_named(name, outcome, line);
+            return self.held_if_refused(reply, line);
         }
         if self.screen == Screen::Pooling {
             return self.pooling.scan(campaign, line);
@@ -24,17 +25,34 @@ impl Work {
             return Ok(Effect::Say(self.samples.search(campaign, line)));
         }
         if !is_barcode && let Ok(outcome) = Outcome::parse(line) {
-            return self.record_highlighted(outcome, is_hidden);
+            let reply = self.record_highlighted(outcome, is_hidden);
+            return self.held_if_refused(reply, line);
         }
         self.jump(line)
     }
 
-    /// Reads a line such as `P007 pos` or `B3=neg`.
-    fn named_result(&self, line: &str) -> Option<(PoolId, Outcome)> {
-        let (pool, outcome) = line.rsplit_once([' ', '='])?;
-        let outcome = Outcome::parse(outcome).ok()?;
-        let pool = self.bench.pool_named(self.campaign(), pool.trim())?;
-        Some((pool, outcome))
+    /// The user takes the highlight to have moved on, and it has not.
+    fn held_if_refused(&mut self, reply: Reply, line: &str) -> Reply {
+        if reply.is_err() {
+            self.bench.hold(format!("{} was not taken", quoted(line)));
+        }
+        reply
+    }
+
+    fn record_named(&mut self, name: &str, outcome: Outcome, line: &str) -> Reply {
+        let campaign = self.session.campaign();
+        if let Some(pool) = self.bench.pool_named(campaign, name)? {
+            return self.record(pool, outcome);
+        }
+        let mut submission = Submission::default();
+        if campaign.population().find(name).is_none() {
+            let plate = self.highlighted()?.pool.place.plate;
+            submission.results.controls = campaign.typed_controls(plate, name, outcome);
+        }
+        if submission.results.controls.is_empty() {
+            return Err(unknown(line));
+        }
+        gate::submit(campaign, submission)
     }
 
     fn record_highlighted(&mut self, outcome: Outcome, is_hidden: bool) -> Reply {
@@ -44,11 +62,11 @@ impl Work {
         }
         self.bench.check_not_held()?;
         let pool = self.highlighted()?.pool.id;
-        Ok(self.record(pool, outcome))
+        self.record(pool, outcome)
     }
 
     /// The same result again, as when a colleague was quicker, only moves on.
-    fn record(&mut self, pool: PoolId, outcome: Outcome) -> Effect {
+    fn record(&mut self, pool: PoolId, outcome: Outcome) -> Reply {
         let campaign = self.session.campaign();
         if let Some(test) = campaign.evidence().test(pool)
             && test.status() == outcome.word()
@@ -62,27 +80,33 @@ impl Work {
             {
                 said += &format!(" {moved}");
             }
-            return Effect::Say(said);
+            return Ok(Effect::Say(said));
         }
-        Effect::save(move |session| {
-            session
-                .campaign()
-                .record(&[Reading::new(pool, outcome)], None)
-        })
+        gate::submit(campaign, vec![Reading::new(pool, outcome)].into())
     }
 
     fn jump(&mut self, line: &str) -> Reply {
-        let Some(said) = self.bench.jump(self.session.campaign(), line) else {
-            self.bench.ignored(line);
-            return Err(unknown(line));
-        };
-        self.screen = Screen::Bench;
-        said.map(Effect::Say)
+        let campaign = self.session.campaign();
+        if let Some(said) = self.bench.jump(campaign, line) {
+            self.screen = Screen::Bench;
+            return said.map(Effect::Say);
+        }
+        self.bench.hold(format!("{} was not taken", quoted(line)));
+        if let Ok(name) = line.parse() {
+            campaign.pool_named(name)?;
+        }
+        Err(NotDone::garbled(campaign, line).unwrap_or_else(|| unknown(line)))
     }
 }
 
+/// Splits a line such as `P007 pos`, `B3=neg` or `NC neg`.
+fn named_result(line: &str) -> Option<(&str, Outcome)> {
+    let (name, outcome) = line.rsplit_once([' ', '='])?;
+    Some((name.trim(), Outcome::parse(outcome).ok()?))
+}
+
 fn unknown(line: &str) -> NotDone {
-    if ["y", "yes", "no"].contains(&line) {
+    if ["y", "yes", "no"].contains(&line.to_ascii_lowercase().as_str()) {
         return NotDone::NoQuestion;
     }
     let words = Command::all_in(Scope::Work)

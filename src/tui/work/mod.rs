@@ -1,12 +1,14 @@
 //! A campaign under way, and which of its screens is showing.
 //!
 //! `entry` takes results and scans. `run` hands each command to `daily`, `amend`, `read_files` or
-//! `write_files`; `confirm` words the question before a change to calls. `view` draws.
+//! `write_files`; `gate` asks about a run that fails a check, and `confirm` about a change to calls.
+//! `view` draws.
 
 mod amend;
 mod confirm;
 mod daily;
 mod entry;
+mod gate;
 mod read_files;
 mod run;
 mod view;
@@ -120,8 +122,10 @@ impl Work {
         if let Some(entry) = campaign.log().last() {
             done = campaign.describe(entry);
             // A single result names its well, to be checked against the plate.
-            if let Event::Recorded { readings, .. } = &entry.event
-                && let [reading] = &readings[..]
+            if let Event::Recorded(results) = &entry.event
+                && results.overruled.is_empty()
+                && let [reading] = &results.readings[..]
+                && reading.left_out.is_empty()
                 && let Some(test) = campaign.evidence().test(reading.pool)
             {
                 done += &format!(" at {}", test.pool.place);
@@ -138,11 +142,13 @@ impl Work {
     pub(super) fn after_write(&mut self, saved: Result<bool>) -> Result<Message> {
         // Even a refusal may have taken in others' entries.
         self.refresh();
-        if let Err(error) = &saved
-            && error.is::<store::Trouble>()
-        {
-            // Results typed ahead of a failure were meant for the pools after this one.
-            self.bench.hold("The disk did not take the last entry");
+        // Results typed ahead of a failure were meant for the pools after this one.
+        match &saved {
+            Err(error) if error.is::<store::Trouble>() => {
+                self.bench.hold("The disk did not take the last entry")
+            }
+            Err(_) => self.doubt_the_highlight("The last entry was not saved"),
+            Ok(_) => {}
         }
         let is_saved = saved?;
         let campaign = self.session.campaign();
@@ -159,6 +165,13 @@ impl Work {
             self.screen = Screen::Bench;
         }
         Ok(Message::saved(text))
+    }
+
+    /// Not while pooling, where a line picks no pool.
+    pub(super) fn doubt_the_highlight(&mut self, why: impl Into<String>) {
+        if self.screen != Screen::Pooling {
+            self.bench.hold(why);
+        }
     }
 
     /// The list of samples is the one thing not read afresh from the campaign for each frame.
@@ -215,13 +228,13 @@ impl Work {
         }
     }
 
-    /// Esc: clears a search or the bench's caution, or else goes back to the bench.
+    /// Esc: clears a search, or else goes back to the bench.
     pub(super) fn back(&mut self) {
         match self.screen {
             Screen::Samples if self.samples.is_filtered() => {
                 self.samples.search(self.session.campaign(), "");
             }
-            Screen::Bench => self.bench.release(),
+
             _ => self.screen = Screen::Bench,
         }
     }

@@ -18,12 +18,19 @@ impl Work {
 
             Verb::Next => Ok(self.next_round()),
             Verb::Rest => self.rest_negative(arguments),
+            Verb::Controls => self.controls_passed(arguments),
             Verb::Undo => self.undo(),
 
-            Verb::Import => read_files::import(campaign, arguments),
+            Verb::Import => read_files::import(&self.session, arguments),
             Verb::AddSamples => read_files::add_samples(campaign, arguments),
 
-            Verb::Worklist => write_files::worklist(&self.session, arguments),
+            Verb::Worklist => {
+                let highlighted = self
+                    .bench
+                    .current(campaign)
+                    .map(|test| test.pool.place.plate);
+                write_files::worklist(&self.session, arguments, highlighted)
+            }
             Verb::Export => write_files::export(&self.session, arguments, self.reporter()),
             Verb::Backup => write_files::backup(&self.session, arguments),
 
@@ -31,6 +38,7 @@ impl Work {
             Verb::Void => amend::void(campaign, arguments),
             Verb::Cancel => amend::cancel(campaign, arguments),
             Verb::Withdraw => amend::withdraw(campaign, arguments),
+            Verb::Remake => amend::remake(campaign, arguments),
             Verb::AddPool => Ok(amend::add_pool(arguments)),
             Verb::AddSample => amend::add_sample(campaign, arguments),
             Verb::Note => amend::note(campaign, arguments),

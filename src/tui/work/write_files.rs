@@ -44,26 +44,42 @@ pub(super) fn export(
 
 fn format_by_ending(path: &Path) -> Option<ReportFormat> {
     let ending = path.extension().unwrap_or_default();
+    if ending.eq_ignore_ascii_case("txt") {
+        return Some(ReportFormat::Text);
+    }
     ReportFormat::from_word(&ending.to_string_lossy()).ok()
 }
 
-pub(super) fn worklist(session: &Session, mut arguments: Arguments) -> Reply {
+/// A names list is of one plate: the `highlighted` one, unless another is named.
+pub(super) fn worklist(
+    session: &Session,
+    mut arguments: Arguments,
+    highlighted: Option<u32>,
+) -> Reply {
     let format = arguments
         .optional(|word| WorklistFormat::from_word(word).ok())
         .unwrap_or(WorklistFormat::Html);
+    let mut plate = arguments.named("plate")?;
+    if format == WorklistFormat::Names {
+        plate = plate.or(highlighted);
+    }
     let order = match arguments.remainder() {
         Some(word) => Order::from_word(word).map_err(|_| arguments.usage())?,
         None => Order::Pool,
     };
     let ending = match format {
         WorklistFormat::Echo => "echo.csv",
+        WorklistFormat::Names => "names.csv",
         other => other.word(),
     };
     let campaign = session.campaign().clone();
-    let round = format!("round-{}", campaign.evidence().round());
-    let usual_name = UsualName::new(session, &round, ending);
+    let part = match plate {
+        Some(plate) => format!("plate-{plate}"),
+        None => format!("round-{}", campaign.evidence().round()),
+    };
+    let usual_name = UsualName::new(session, &part, ending);
     let content: Content = Box::new(move |out| {
-        let worklist = Worklist::new(&campaign, None, order)?;
+        let worklist = Worklist::new(&campaign, plate, order)?;
         worklist.write(format, out)?;
         Ok(worklist.warnings())
     });

@@ -13,23 +13,17 @@ use self::walk::{Walk, index_in_round, next_open};
 use crate::campaign::{Campaign, Event};
 use crate::evidence::Test;
 use crate::model::PoolId;
-use crate::model::text::quoted;
+
 use crate::planning::Truth;
 use crate::tui::keys::Move;
 use crate::tui::not_done::NotDone;
 
-/// Why the highlight may not be on the pool that the user has in mind.
-enum Caution {
-    /// Results are still taken, but this stays on the screen.
-    Ignored(String),
-    /// No bare result is taken until the user picks a pool again.
-    Held(&'static str),
-}
-
 pub(in crate::tui) struct Bench {
     /// Only this terminal's user moves it, so a result never lands on a pool that they did not see.
     cursor: Option<PoolId>,
-    caution: Option<Caution>,
+    /// Why the highlight may not be on the pool that the user has in mind. No bare result is taken
+    /// until they pick a pool again.
+    doubt: Option<String>,
     /// What the instrument would say, in practice.
     truth: Option<Truth>,
 }
@@ -51,7 +45,7 @@ impl Bench {
         };
         Self {
             cursor,
-            caution: None,
+            doubt: None,
             truth,
         }
     }
@@ -60,30 +54,21 @@ impl Bench {
         campaign.evidence().test(self.cursor?)
     }
 
-    pub(in crate::tui) fn hold(&mut self, why: &'static str) {
-        self.caution = Some(Caution::Held(why));
-    }
-
-    pub(in crate::tui) fn ignored(&mut self, line: &str) {
-        if self.caution.is_none()
-            && let Some(pool) = self.cursor
-        {
-            self.caution = Some(Caution::Ignored(format!(
-                "{} was ignored at {pool}",
-                quoted(line)
-            )));
+    /// The first reason stays, since it tells where the user lost their place.
+    pub(in crate::tui) fn hold(&mut self, why: impl Into<String>) {
+        if self.cursor.is_some() {
+            self.doubt.get_or_insert(why.into());
         }
     }
 
-    /// The user has looked, and knows where the highlight is.
-    pub(in crate::tui) fn release(&mut self) {
-        self.caution = None;
+    fn release(&mut self) {
+        self.doubt = None;
     }
 
     pub(in crate::tui) fn check_not_held(&self) -> Result<(), NotDone> {
-        match self.caution {
-            Some(Caution::Held(_)) => Err(NotDone::HighlightInDoubt),
-            _ => Ok(()),
+        match self.doubt {
+            Some(_) => Err(NotDone::HighlightInDoubt),
+            None => Ok(()),
         }
     }
 
@@ -91,15 +76,18 @@ impl Bench {
     pub(in crate::tui) fn follow(&mut self, campaign: &Campaign, event: &Event) -> Option<String> {
         match event {
             Event::RoundIssued { .. } => *self = Self::new(campaign),
-            Event::PoolAdded { pool, .. } => self.cursor = Some(pool.id),
+            Event::PoolAdded { pool, .. } | Event::PoolRemade { pool, .. } => {
+                self.cursor = Some(pool.id)
+            }
             Event::Undone { entry } => {
-                if let Event::Recorded { readings, .. } = &campaign.log()[entry - 1].event
-                    && let Some(first) = readings.first()
+                if let Event::Recorded(results) = &campaign.log()[entry - 1].event
+                    && let Some(first) = results.readings.first()
                 {
                     self.cursor = Some(first.pool);
                 }
             }
-            Event::Recorded { .. } | Event::Cancelled { .. } => return self.advance(campaign),
+            Event::Recorded(results) if results.readings.is_empty() => {}
+            Event::Recorded(_) | Event::Cancelled { .. } => return self.advance(campaign),
             _ => {}
         }
         None
@@ -143,12 +131,22 @@ impl Bench {
         self.release();
     }
 
-    /// The pool that a well names beyond doubt, or else the text as a pool id.
-    /// Never the pool that a sample is in.
-    pub(in crate::tui) fn pool_named(&self, campaign: &Campaign, text: &str) -> Option<PoolId> {
+    /// The pool that an id, a label or a well names. Never the pool that a sample is in.
+    pub(in crate::tui) fn pool_named(
+        &self,
+        campaign: &Campaign,
+        text: &str,
+    ) -> Result<Option<PoolId>, NotDone> {
         match target::meanings(campaign, self.current(campaign), text)[..] {
-            [Target::Pool(test)] => Some(test.pool.id),
-            _ => text.parse().ok(),
+            [Target::Pool(test)] => Ok(Some(test.pool.id)),
+            [Target::Sample(sample), Target::Pool(test)] if test.members() == [sample] => {
+                Ok(Some(test.pool.id))
+            }
+            [_, _, ..] => Err(ambiguous(text)),
+            _ => match text.parse() {
+                Ok(name) => Ok(Some(campaign.pool_named(name)?)),
+                Err(_) => Ok(None),
+            },
         }
     }
 

@@ -84,6 +84,8 @@ fn tube(campaign: &Campaign, test: &Test, member: usize) -> String {
     let mut label = labels::tube(&campaign.population()[member]);
     if campaign.evidence().tally(member).withdrawn {
         label += " withdrawn";
+    } else if test.left_out.contains(&member) {
+        label += " left out";
     } else if test.is_open() && campaign.is_scanned(member) {
         label += " ✓";
     }

@@ -90,7 +90,8 @@ fn sample<'c>(campaign: &'c Campaign, id: &str) -> Option<Target<'c>> {
 }
 
 fn pool<'c>(campaign: &'c Campaign, id: &str) -> Option<Target<'c>> {
-    campaign.evidence().test(id.parse().ok()?).map(Target::Pool)
+    let id = campaign.pool_named(id.parse().ok()?).ok()?;
+    campaign.evidence().test(id).map(Target::Pool)
 }
 
 /// A well is on the current plate, unless written as `2:A1` or `2 A1`.

@@ -5,7 +5,7 @@ use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::{Line, Span};
 
 use super::walk::index_in_round;
-use super::{Bench, Caution, maps, pool_card};
+use super::{Bench, maps, pool_card};
 use crate::campaign::Campaign;
 use crate::evidence::Test;
 use crate::model::text::count;
@@ -54,8 +54,13 @@ impl Bench {
     /// What needs the user's eye, and what to do next.
     fn advice(&self, campaign: &Campaign, width: u16, theme: Theme) -> Vec<Line<'static>> {
         let mut advice = Vec::new();
-        if let Some(caution) = &self.caution {
-            advice.extend(wrap(&caution_text(caution), width, theme.alarm()));
+        if let Some(why) = &self.doubt
+            && campaign.evidence().open_count() > 0
+        {
+            let text = format!(
+                "! {why}. Before p or n, pick the pool again: its id, its well or an arrow."
+            );
+            advice.extend(wrap(&text, width, theme.alarm()));
         }
         for alert in campaign.alerts(1) {
             let mut rows = wrap(&format!("! {alert}"), width, theme.caution());
@@ -96,13 +101,6 @@ impl Bench {
             ));
         }
         None
-    }
-}
-
-fn caution_text(caution: &Caution) -> String {
-    match caution {
-        Caution::Ignored(what) => format!("! {what}: check the results since. Esc clears this."),
-        Caution::Held(why) => format!("! {why}. Pick the pool again, or press Esc."),
     }
 }
 

@@ -30,9 +30,15 @@ impl Pooling {
         self.sign = Sign::Saving;
         let sample = campaign.population().find(line);
         if sample.is_none()
-            && let Ok(pool) = line.parse()
+            && let Ok(name) = line.parse()
         {
-            return self.check_destination(campaign, pool);
+            return self.check_destination(campaign, campaign.pool_named(name)?);
+        }
+        if sample.is_none()
+            && let Some(garbled) = NotDone::garbled(campaign, line)
+        {
+            self.in_hand = None;
+            return Err(garbled);
         }
         // A second scan is refused, but its tube can still be checked against a pool.
         self.in_hand = sample.filter(|&sample| campaign.is_scanned(sample));

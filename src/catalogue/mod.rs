@@ -1,8 +1,12 @@
 //! Finding campaigns: those in a folder, and the one that a file name stands for.
 
+mod neighbours;
+
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+
+pub(crate) use neighbours::preview_import;
 
 use crate::campaign::{Campaign, Draft, Operator};
 use crate::files::{self, shown};

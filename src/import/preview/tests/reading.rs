@@ -1,69 +1,9 @@
-//! Small exports of our own, with the traps that real ones have.
+//! From each instrument's table to outcomes, by the lab's rules.
 
-use std::path::Path;
-
-use super::{Format, Preview, Request};
-use crate::campaign::Campaign;
-use crate::campaign::testing::begin;
-use crate::import::{Input, read_results};
+use super::*;
+use crate::import::instrument::Format;
+use crate::import::read_results;
 use crate::model::Outcome;
-
-pub(in crate::import) const QUANTSTUDIO: &str = "* Instrument Type = QuantStudio\n\n[Sample Setup]\nWell\tWell Position\tSample Name\tTarget Name\n1\tA1\tx\tN1\n\n\
-    [Amplification Data]\nWell\tCycle\tTarget Name\tRn\n1\t1\tN1\t1,234.5\n\n[Results]\n\
-    Well\tWell Position\tOmit\tSample Name\tTarget Name\tTask\tCT\tCt Mean\tQuantity\tTarget Name\n\
-    1\tA1\tfalse\t\tN1\tUNKNOWN\t24.500\t1\t118,248.2\tx\n13\tB1\tfalse\t\tN1\tUNKNOWN\tUndetermined\t\t\tx\n\
-    25\tC1\ttrue\t\tN1\tUNKNOWN\tUndetermined\t\t\tx\n\nAnalysis Type\tSingleplex\n";
-const STEPONE: &str = "Block Type,96well,,\r\rWell,Sample Name,Target Name,Task,Cт,Cт Mean\rA1,a,N1,UNKNOWN,24.5,24.5\rB1,b,N1,UNKNOWN,Undetermined,39\rC1,,,,,\r";
-pub(in crate::import) const CFX: &str = ";Well;Fluor;Target;Content;Sample;Cq;Cq Mean\n;A01;FAM;;Unkn;a;24,5;24,5\n;B01;FAM;;Unkn;b;NaN;0\n;C01;FAM;;Unkn;c;oops;0\n";
-pub(in crate::import) const LIGHTCYCLER: &str = "Experiment: x  Selected Filter: FAM (465-510)\r\nInclude\tColor\tPos\tName\tCp\tStatus\r\n\
-    True\t255\tA1\tSample 1\t  24.50\t\r\nTrue\t65280\tB1\tSample 13\t\t\r\nFalse\t65280\tC1\tSample 25\t\t\r\nTrue\t65280\tD1\tSam";
-pub(in crate::import) const ROTOR_GENE: &str = "\u{feff}Melt analysis of Melt A.Green\nNo.;Color;Name;Genotype;Peak 1\n1;255;P001;;81,5\n\n\
-    Quantitative analysis of Cycling A.Green (N1)\nNo.;Color;Name;Type;Ct;Ct Comment\n7;255;P001;Unknown;24,5;\n8;255;P002;Unknown;;\n9;255;P003;Unknown;;NEG (Multi Ct)\n\n\
-    Quantitative analysis of Cycling A.Yellow (RP)\nNo.;Color;Name;Type;Ct;Ct Comment\n7;255;P001;Unknown;;\n8;255;P002;Unknown;30;\n";
-
-/// P001 to P004 are open, in A1 to D1.
-fn open(settings: &str) -> Campaign {
-    let mut campaign = begin(
-        &[0.5; 4],
-        &format!("strategy=individual ct_cutoff=37 {settings}"),
-    );
-    campaign.advance();
-    campaign
-}
-
-fn preview(
-    campaign: &Campaign,
-    bytes: impl AsRef<[u8]>,
-    plate: Option<u32>,
-) -> Result<Preview, String> {
-    let request = Request {
-        rules: &campaign.settings().ct,
-        plate,
-        control_file: None,
-    };
-    super::preview(
-        Input::new(Path::new("run"), bytes.as_ref().into()),
-        campaign,
-        request,
-    )
-    .map(|loaded| loaded.value)
-    .map_err(|error| format!("{error:#}"))
-}
-
-fn outcomes(campaign: &Campaign, text: impl AsRef<[u8]>) -> String {
-    let readings = preview(campaign, text, None).unwrap().readings;
-    readings
-        .iter()
-        .map(|reading| format!("{} {}", reading.pool, reading.outcome))
-        .collect::<Vec<_>>()
-        .join(", ")
-}
-
-#[track_caller]
-fn assert_stops(campaign: &Campaign, text: &str, saying: &str) {
-    let refusal = preview(campaign, text, None).unwrap_err();
-    assert!(refusal.contains(saying), "{refusal}");
-}
 
 #[test]
 fn each_instrument_is_recognised_and_no_doubtful_row_is_a_negative() {
@@ -126,7 +66,7 @@ fn each_instrument_is_recognised_and_no_doubtful_row_is_a_negative() {
             (format, "P001 positive, P002 negative")
         );
         assert_eq!(
-            (read.readings[0].cts[0].get(), read.still_open.len()),
+            (read.readings()[0].cts[0].get(), read.still_open.len()),
             (24.5, 2)
         );
     }
@@ -222,7 +162,7 @@ fn a_name_and_a_well_that_disagree_or_an_unclear_plate_stop_the_import() {
     two_plates.advance();
     assert_stops(&two_plates, CFX, "plates 1, 2 are open");
     assert_eq!(
-        preview(&two_plates, CFX, Some(2)).unwrap().readings[0]
+        preview(&two_plates, CFX, Some(2)).unwrap().readings()[0]
             .pool
             .to_string(),
         "P097"
@@ -255,7 +195,7 @@ fn one_rounds_export_cannot_answer_the_next_even_if_saved_again() {
     campaign.advance();
     let export = "well,ct\nA1,21.3\nB1,25.7\nC1,30.1\n";
     let read = preview(&campaign, export, None).unwrap();
-    campaign.act(|campaign| campaign.record(&read.readings, Some(&read.source)));
+    campaign.act(|campaign| campaign.record(&read.submission, &Rulings::default()));
     campaign.advance();
     assert_stops(&campaign, export, "already imported");
     assert_stops(
@@ -286,6 +226,7 @@ fn a_results_file_is_whole_or_refused() {
             .unwrap_err()
             .contains("beyond the last column")
     );
+        assert!(read("pool,outcome,omit\nP001,negative,true\n").unwrap_err().contains("left out"));
     let refusal = read("pool,outcome\nP001,\nP002,negative\nS3,positive\n").unwrap_err();
     assert!(
         refusal.contains("row 2") && refusal.contains("row 4: \"S3\""),
@@ -342,14 +283,9 @@ fn the_internal_control_counts_beside_stated_outcomes_too() {
 fn a_control_file_must_be_another_channel_of_the_same_wells() {
     let campaign = open("");
     let with_control = |control: String| {
-        let input = |text: &str| Input::new(Path::new("run"), text.into());
-        let request = Request {
-            rules: &campaign.settings().ct,
-            plate: None,
-            control_file: Some(input(&control)),
-        };
-        super::preview(input(LIGHTCYCLER), &campaign, request)
-            .map(|loaded| loaded.value.readings[1].outcome)
+        let request = Request { control_file: Some(Input::new(Path::new("control"), control.into())), ..Request::usual(&campaign) };
+load(&campaign, LIGHTCYCLER, request)
+.map(|loaded| loaded.value.readings()[1].outcome)
             .ok()
     };
     let control = LIGHTCYCLER

@@ -1,0 +1,202 @@
+//! The one gate that every result passes, typed or imported.
+//!
+//! A negative needs a whole chain: this tube went into this pool, which sat in this well, of this
+//! run, whose controls passed. Each sign of a broken link is a [`Problem`]. A file's reader brings
+//! those that it found, in the [`Submission`]; the gate adds those that the campaign can see. Nothing
+//! is recorded until the [`Rulings`] deal with every one.
+
+use std::collections::BTreeMap;
+
+use super::{Campaign, Event, Overruled, Reading, Reason, Recorded, Refusal};
+use crate::model::{Check, Outcome};
+
+const ACCEPTED_FOR_GOOD: &str = "the campaign's accept_checks names this check";
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Problem {
+    pub(crate) check: Check,
+    /// What is wrong, safe to print. It names no flag or command.
+    pub(crate) message: String,
+    pub(crate) remedy: Remedy,
+}
+
+/// What would put a problem right. Where that takes a command, the terminal and the command line
+/// each word their own.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Remedy {
+    ReadTurnedRound,
+    VoidPlate(u32),
+    /// Say that the instrument's software was told wrongly which wells hold controls.
+    IgnoreTasks,
+    NameTheTarget,
+    /// Declare that this value stands for no amplification.
+    DeclareNoAmplification(String),
+    /// Say whether the tubes went in.
+    AccountForTubes,
+    /// Something to do outside poolwise, as a sentence.
+    Other(&'static str),
+}
+
+impl Remedy {
+    pub(crate) const RIGHT_FILE: Self =
+        Self::Other("Check that this is the export of this campaign's run.");
+    pub(crate) const MEND_THE_FILE: Self =
+        Self::Other("Export the run again, or put those rows right.");
+    pub(crate) const LOOK_AT_THE_PLATE: Self =
+        Self::Other("Look at the plate: a pool may be in the wrong well.");
+    pub(crate) const EXPORT_THE_CONTROLS: Self =
+        Self::Other("Export every well, with the controls.");
+    pub(crate) const NAME_THE_CONTROLS: Self =
+        Self::Other("Name that well in positive_controls, negative_controls or reserved_wells.");
+    pub(crate) const USE_LABELS: Self =
+        Self::Other("Give each row its pool's label, or its id in a column headed pool.");
+}
+
+impl Problem {
+    pub(crate) fn new(check: Check, message: String, remedy: Remedy) -> Self {
+        Self {
+            check,
+            message,
+            remedy,
+        }
+    }
+
+    /// Each once. The wrong file, or a plate that lies backwards, explains whatever else failed.
+    pub(crate) fn remedies(problems: &[Self]) -> Vec<&Remedy> {
+        let mut remedies = Vec::new();
+        for Self { remedy, .. } in problems {
+            if !remedies.contains(&remedy) {
+                remedies.push(remedy);
+            }
+            if [Remedy::RIGHT_FILE, Remedy::ReadTurnedRound].contains(remedy) {
+                break;
+            }
+        }
+        remedies
+    }
+}
+
+/// Results that are offered for recording.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Submission {
+    pub(crate) results: Recorded,
+    /// What was wrong with the file that they came from.
+    pub(crate) problems: Vec<Problem>,
+}
+
+impl From<Vec<Reading>> for Submission {
+    fn from(readings: Vec<Reading>) -> Self {
+        let mut submission = Self::default();
+        submission.results.readings = readings;
+        submission
+    }
+}
+
+/// What the technician has decided about failed checks.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Rulings {
+    pub(crate) accepted: BTreeMap<Check, Reason>,
+    /// Overrules only the problems whose remedy is [`Remedy::IgnoreTasks`].
+    pub(crate) tasks_ignored: Option<Reason>,
+    /// Tubes that were not scanned did not go in, and stay pending.
+    pub(crate) leaves_out_unscanned: bool,
+}
+
+/// A problem, and the reason for which it is overruled, if it is.
+pub(crate) struct Ruled {
+    pub(crate) problem: Problem,
+    pub(crate) reason: Option<Reason>,
+}
+
+impl Ruled {
+    pub(crate) fn overruled_line(&self) -> Option<String> {
+        let Problem { check, message, .. } = &self.problem;
+        Some(format!(
+            "Overruled ({check}): {message}. Reason: {}.",
+            self.reason.as_ref()?
+        ))
+    }
+}
+
+impl Campaign {
+    /// All or nothing. `None` if every result is there already.
+    pub(crate) fn record(
+        &self,
+        submission: &Submission,
+        rulings: &Rulings,
+    ) -> Result<Option<Event>, Refusal> {
+        let mut results = self.what_is_new(&submission.results)?;
+        let mut stops = Vec::new();
+        for Ruled { problem, reason } in self.judge(submission, rulings) {
+            match reason {
+                Some(reason) => results.overruled.push(Overruled {
+                    check: problem.check,
+                    problem: problem.message,
+                    reason,
+                }),
+                None => stops.push(problem),
+            }
+        }
+        if !stops.is_empty() {
+            return Err(Refusal::Stopped(stops));
+        }
+        if results.readings.is_empty() && results.controls.is_empty() {
+            return Ok(None);
+        }
+        if rulings.leaves_out_unscanned {
+            self.leave_out_unscanned(&mut results.readings);
+        }
+        Ok(Some(Event::Recorded(results)))
+    }
+
+    /// Every problem, in the order of the checks.
+    pub(crate) fn judge(&self, submission: &Submission, rulings: &Rulings) -> Vec<Ruled> {
+        let mut problems = submission.problems.clone();
+        for control in &submission.results.controls {
+            problems.extend(control.problem());
+        }
+        if !rulings.leaves_out_unscanned {
+            problems.extend(self.unscanned_problem(&submission.results.readings));
+        }
+        problems.sort_by_key(|problem| problem.check);
+        let mut ruled = Vec::new();
+        for problem in problems {
+            let reason = self.reason_to_overrule(&problem, rulings);
+            ruled.push(Ruled { problem, reason });
+        }
+        ruled
+    }
+
+    /// The problems that nobody has overruled.
+    pub(crate) fn stops(&self, submission: &Submission, rulings: &Rulings) -> Vec<Problem> {
+        let ruled = self.judge(submission, rulings).into_iter();
+        ruled
+            .filter(|ruled| ruled.reason.is_none())
+            .map(|ruled| ruled.problem)
+            .collect()
+    }
+
+    fn reason_to_overrule(&self, problem: &Problem, rulings: &Rulings) -> Option<Reason> {
+        if let Some(reason) = rulings.accepted.get(&problem.check) {
+            return Some(reason.clone());
+        }
+        if problem.remedy == Remedy::IgnoreTasks {
+            return rulings.tasks_ignored.clone();
+        }
+        if self.settings.accepted_checks.contains(&problem.check) {
+            return ACCEPTED_FOR_GOOD.parse().ok();
+        }
+        None
+    }
+
+    fn leave_out_unscanned(&self, readings: &mut [Reading]) {
+        let scans = self.scans();
+        for reading in readings {
+            if reading.outcome == Outcome::Negative
+                && let Some(test) = self.evidence.test(reading.pool)
+            {
+                reading.left_out = scans.missing_from(test);
+            }
+        }
+    }
+}

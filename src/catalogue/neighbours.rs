@@ -1,0 +1,63 @@
+//! The other campaigns in a database's folder, one of which may own the export in hand.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::is_stored_campaign;
+use crate::campaign::{Campaign, Problem, Remedy, Source};
+use crate::files::shown;
+use crate::import::preview::{self, Preview, Request};
+use crate::import::{Input, Loaded};
+use crate::model::Check;
+use crate::store::{self, Session};
+
+/// With every check that can be made before the campaign's gate. Practice has no `database`.
+pub(crate) fn preview_import(
+    file: &Path,
+    campaign: &Campaign,
+    database: Option<&Path>,
+    request: Request,
+) -> Result<Loaded<Preview>> {
+    let mut loaded = preview::preview(Input::open(file)?, campaign, request)?;
+    let preview = &mut loaded.value;
+    for neighbour in database.map(databases_beside).unwrap_or_default() {
+        if let Some(message) = import_by(&neighbour, &preview.source, campaign) {
+            let problem = Problem::new(Check::Campaign, message, Remedy::RIGHT_FILE);
+            preview.submission.problems.push(problem);
+            break;
+        }
+    }
+    Ok(loaded)
+}
+
+fn databases_beside(database: &Path) -> Vec<PathBuf> {
+    let folder = database.with_file_name(".");
+    let Ok(entries) = std::fs::read_dir(folder) else {
+        return Vec::new();
+    };
+    let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
+    paths.retain(|path| path.file_name() != database.file_name() && is_stored_campaign(path));
+    paths.sort();
+    paths
+}
+
+/// A neighbour that cannot be read has no say, and a backup of our own campaign is no neighbour.
+fn import_by(neighbour: &Path, source: &Source, ours: &Campaign) -> Option<String> {
+    if !store::log_mentions(neighbour, &source.sha256).ok()? {
+        return None;
+    }
+    let our_start = &ours.log()[0].stamp;
+    let session = Session::open(neighbour, our_start.operator.clone()).ok()?;
+    let theirs = session.campaign();
+    if theirs.code() == ours.code() && theirs.log()[0].stamp == *our_start {
+        return None;
+    }
+    let stamp = &theirs.import_of(source)?.stamp;
+    Some(format!(
+        "it was imported into another campaign, {}, by {} at {}",
+        shown(Path::new(neighbour.file_name()?)),
+        stamp.operator,
+        stamp.local_time()
+    ))
+}

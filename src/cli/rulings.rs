@@ -1,0 +1,101 @@
+//! The flags that overrule a run's checks, and the advice for a run that is stopped.
+
+use std::path::Path;
+
+use anyhow::anyhow;
+
+use super::flags::one_of;
+use crate::campaign::{Problem, Reason, Refusal, Remedy, Rulings};
+use crate::files::shown;
+use crate::model::Check;
+use crate::model::text::{quoted, sentence};
+
+#[derive(clap::Args)]
+pub(super) struct RulingFlags {
+    /// Record although this check fails; may be repeated
+    #[arg(long, value_name = "CHECK", value_parser = one_of::<Check>(), requires = "reason")]
+    accept: Vec<Check>,
+    /// Why it is overruled, for the log and the report
+    #[arg(long, value_name = "TEXT", requires = "accept")]
+    reason: Vec<Reason>,
+    /// Tubes that were not scanned did not go in: keep them pending
+    #[arg(long)]
+    leave_unscanned: bool,
+}
+
+impl RulingFlags {
+    /// Reasons go with the checks in their order; the last one serves for any that are left.
+    pub(super) fn rulings(&self) -> Rulings {
+        let mut rulings = Rulings {
+            leaves_out_unscanned: self.leave_unscanned,
+            ..Rulings::default()
+        };
+        for (index, &check) in self.accept.iter().enumerate() {
+            if let Some(reason) = self.reason.get(index).or(self.reason.last()) {
+                rulings.accepted.insert(check, reason.clone());
+            }
+        }
+        rulings
+    }
+}
+
+/// Puts what to do into the error of a stopped run, and leaves any other as it is.
+pub(super) fn explain_stop(error: anyhow::Error, database: &Path) -> anyhow::Error {
+    match error.downcast_ref::<Refusal>() {
+        Some(Refusal::Stopped(problems)) => {
+            anyhow!(
+                "nothing was saved.\n{}",
+                stop_lines(problems, database).join("\n")
+            )
+        }
+        _ => error,
+    }
+}
+
+/// What is wrong, and what to do about it.
+pub(super) fn stop_lines(problems: &[Problem], database: &Path) -> Vec<String> {
+    let mut lines = Vec::new();
+    for problem in problems {
+        lines.push(format!(
+            "STOP ({}): {}",
+            problem.check,
+            sentence(&problem.message)
+        ));
+    }
+    for remedy in Problem::remedies(problems) {
+        lines.push(advice(remedy, database));
+    }
+    let mut flags: Vec<String> = problems
+        .iter()
+        .map(|problem| format!("--accept {}", problem.check))
+        .collect();
+    flags.dedup();
+    lines.push(format!(
+        "To record it as it is: {} --reason \"why\"",
+        flags.join(" ")
+    ));
+    lines
+}
+
+fn advice(remedy: &Remedy, database: &Path) -> String {
+    match remedy {
+        Remedy::ReadTurnedRound => "If it was loaded backwards, give --turned-round.".into(),
+        Remedy::VoidPlate(plate) => format!(
+            "To void the plate and run its pools again:\n  \
+             poolwise void {} --plate {plate} --reason \"control failed\"",
+            shown(database)
+        ),
+        Remedy::IgnoreTasks => "If the pools were in those wells, give --ignore-tasks.".into(),
+        Remedy::NameTheTarget => {
+            "Name the target as the file does with --target, or export its name too.".into()
+        }
+        Remedy::DeclareNoAmplification(value) => format!(
+            "If that stands for no amplification, give --no-amplification {}, or no_amplification under [assay].",
+            quoted(value)
+        ),
+        Remedy::AccountForTubes => {
+            "If they did not go in, give --leave-unscanned: they stay pending.".into()
+        }
+        Remedy::Other(advice) => advice.to_string(),
+    }
+}

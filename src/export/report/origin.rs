@@ -1,0 +1,98 @@
+//! The test that each call rests on: its Ct, and who entered its result when.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::{Report, SampleRow};
+use crate::campaign::{Campaign, Event, Stamp};
+use crate::evidence::Test;
+use crate::inference::FlagKind;
+use crate::model::{Call, PoolId, Quantity};
+
+/// For each pool with a result: the place in the log of the entry that gave it.
+pub(super) fn result_entries(campaign: &Campaign) -> HashMap<PoolId, usize> {
+    let mut entries = HashMap::new();
+    for entry in campaign.live_entries() {
+        let place = entry.number - 1;
+        match &entry.event {
+            Event::Recorded(results) => {
+                entries.extend(results.readings.iter().map(|reading| (reading.pool, place)));
+            }
+            &Event::Corrected { pool, .. } => entries.extend([(pool, place)]),
+            _ => {}
+        }
+    }
+    entries
+}
+
+pub(super) fn flags_by_pool(campaign: &Campaign) -> BTreeMap<PoolId, Vec<FlagKind>> {
+    let mut by_pool: BTreeMap<PoolId, Vec<FlagKind>> = BTreeMap::new();
+    for flag in &campaign.findings().flags {
+        by_pool.entry(flag.pool).or_default().push(flag.kind);
+    }
+    by_pool
+}
+
+impl Report {
+    /// The smallest test that reads as the call does, and of equals the latest. For a call that is
+    /// neither positive nor negative, the latest that was run.
+    fn deciding_test(&self, row: &SampleRow) -> Option<&Test> {
+        let evidence = self.campaign.evidence();
+        let mut tests = row
+            .pools
+            .iter()
+            .rev()
+            .filter_map(|&pool| evidence.test(pool));
+        let reading = match row.call {
+            Call::Positive | Call::Suspected => true,
+            Call::Negative => false,
+            Call::Inconclusive => return tests.find(|test| test.outcome.is_some()),
+            Call::Pending | Call::Untested | Call::Withdrawn => return None,
+        };
+        let agreeing = tests.clone().filter(|test| {
+            test.reading() == Some(reading) && (reading || !test.absent.contains(&row.index))
+        });
+        let smallest = agreeing.min_by_key(|test| test.members().len());
+        smallest.or_else(|| tests.find(|test| test.reading().is_some()))
+    }
+
+    /// A positive's own Ct, or else its smallest pool's.
+    pub(super) fn ct_of(&self, row: &SampleRow) -> Option<Quantity> {
+        let test = self.deciding_test(row).filter(|test| test.is_positive())?;
+        Quantity::mean(&test.cts).filter(|_| row.call != Call::Negative)
+    }
+
+    /// Such as "Ct 24.5" or "pool Ct 28.1". Empty if there is none.
+    pub(super) fn ct_in_words(&self, row: &SampleRow) -> String {
+        let Some(ct) = self.ct_of(row) else {
+            return String::new();
+        };
+        let is_own = self.deciding_test(row).is_some_and(Test::is_own_test);
+        format!("{}Ct {:.1}", if is_own { "" } else { "pool " }, ct.get())
+    }
+
+    /// Each positive's id, with its Ct if it has one.
+    pub(crate) fn positives_with_cts(&self) -> impl Iterator<Item = String> {
+        self.called(Call::Positive)
+            .map(|row| match self.ct_in_words(&row) {
+                ct if ct.is_empty() => row.sample.id.to_string(),
+                ct => format!("{} ({ct})", row.sample.id),
+            })
+    }
+
+    pub(super) fn result_stamp(&self, row: &SampleRow) -> Option<&Stamp> {
+        let test = self.deciding_test(row)?;
+        let &place = self.result_entries.get(&test.pool.id)?;
+        Some(&self.campaign.log()[place].stamp)
+    }
+
+    /// The kinds of contradiction in the pools that a sample was in.
+    pub(super) fn flags_of(&self, row: &SampleRow) -> Vec<FlagKind> {
+        let mut kinds = Vec::new();
+        for pool in row.pools {
+            kinds.extend(self.flags_by_pool.get(pool).into_iter().flatten());
+        }
+        kinds.sort_unstable();
+        kinds.dedup();
+        kinds
+    }
+}

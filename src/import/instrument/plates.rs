@@ -1,0 +1,101 @@
+//! What a file says of its plate: how large it is, and which one it is.
+
+use std::collections::HashSet;
+
+use super::blocks::Block;
+use super::{Format, Signal};
+use crate::import::table::{Row, heading};
+use crate::model::{PlateFormat, Slot, Well};
+
+/// The block type is among the run's details, at the top of the export.
+const DETAILS_DEPTH: usize = 60;
+const SIZE_LABELS: [&str; 6] = [
+    "blocktype",
+    "platetype",
+    "platesize",
+    "plateformat",
+    "blocksize",
+    "blockformat",
+];
+
+/// Wells in all, and in a row.
+const SIZES: [(usize, usize); 3] = [(1536, 48), (384, 24), (96, 12)];
+
+pub(super) fn size(rows: &[Row], blocks: &[Block]) -> Option<usize> {
+    stated_size(rows).max(size_by_well_numbers(blocks))
+}
+
+fn stated_size(rows: &[Row]) -> Option<usize> {
+    let statement = rows.iter().take(DETAILS_DEPTH).find(|row| {
+        let label = heading(row.get(0));
+        SIZE_LABELS.iter().any(|known| label.starts_with(known))
+    })?;
+    let mut sizes = SIZES.iter().map(|&(wells, _)| wells);
+    sizes.find(|wells| {
+        statement
+            .texts()
+            .any(|text| text.contains(&wells.to_string()))
+    })
+}
+
+/// Well 97 is on no 96-well plate, and only on a 384-well plate is well 25 called B1.
+fn size_by_well_numbers(blocks: &[Block]) -> Option<usize> {
+    for Block { columns, rows, .. } in blocks {
+        for row in rows {
+            let shows_384 = match columns.slot(row) {
+                Some(Slot::Tube(number)) => {
+                    number.get() > 96 && columns.format != Format::RotorGene
+                }
+                Some(Slot::Well(well)) => {
+                    let number_among_384 = well.row() * 24 + well.column() + 1;
+                    well.row() > 0 && row.get(columns.well_number).parse() == Ok(number_among_384)
+                }
+                None => false,
+            };
+            if shows_384 {
+                return Some(384);
+            }
+        }
+    }
+    None
+}
+
+/// Applied Biosystems numbers wells along the rows.
+pub(super) fn name_numbered_wells(
+    signals: &mut [Signal],
+    format: Format,
+    plate_wells: Option<usize>,
+    ours: PlateFormat,
+) {
+    if !matches!(format, Format::QuantStudio | Format::StepOne) {
+        return;
+    }
+    let known = SIZES.iter().find(|&&(wells, _)| Some(wells) == plate_wells);
+    let (_, in_a_row) = known.copied().or(ours.grid()).unwrap_or((96, 12));
+    for signal in signals {
+        if let Some(Slot::Tube(number)) = signal.slot {
+            let index = number.get() as usize - 1;
+            signal.slot = Well::at(index / in_a_row, index % in_a_row).map(Slot::Well);
+        }
+    }
+}
+
+/// A number in a plain table is one of the campaign's plates. An instrument calls its only plate
+/// "Plate 1" whichever it is, so there a number counts only if it tells several apart.
+pub(super) fn number_named_plates(signals: &mut [Signal], format: Format) {
+    let names: HashSet<&str> = signals
+        .iter()
+        .map(|signal| signal.plate_name.as_str())
+        .collect();
+    let is_one_plate = names.iter().filter(|name| !name.is_empty()).count() <= 1;
+    for signal in signals {
+        if is_one_plate {
+            let number = signal.plate_name.parse().ok();
+            signal.plate = number.filter(|_| format == Format::Plain);
+            signal.plate_name.clear();
+        } else {
+            let name = heading(&signal.plate_name);
+            signal.plate = name.trim_start_matches("plate").parse().ok();
+        }
+    }
+}

@@ -1,0 +1,2 @@
+-- The tables are as they were. Format 2 adds to the events: a campaign's code, controls, overruled
+-- checks, tubes that were left out, and remade pools.

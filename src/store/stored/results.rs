@@ -1,0 +1,154 @@
+use std::num::NonZeroU32;
+
+use serde::{Deserialize, Serialize};
+
+use super::each;
+use crate::campaign::{ControlReading, Overruled, Reading, Recorded, Source};
+use crate::model::{BadValue, Check, ControlKind, Outcome, PoolId, Quantity, Word};
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct StoredResults {
+    readings: Vec<StoredReading>,
+    source: Option<StoredSource>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    controls: Vec<StoredControl>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    turned_round: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    overruled: Vec<StoredOverruled>,
+}
+
+impl StoredResults {
+    pub(super) fn of(results: &Recorded) -> Self {
+        Self {
+            readings: results.readings.iter().map(StoredReading::of).collect(),
+            source: results.source.as_ref().map(StoredSource::of),
+            controls: results.controls.iter().map(StoredControl::of).collect(),
+            turned_round: results.is_turned_round,
+            overruled: results.overruled.iter().map(StoredOverruled::of).collect(),
+        }
+    }
+
+    pub(super) fn upgrade(self) -> Result<Recorded, BadValue> {
+        Ok(Recorded {
+            readings: each(self.readings, StoredReading::upgrade)?,
+            source: self.source.map(StoredSource::upgrade),
+            controls: each(self.controls, StoredControl::upgrade)?,
+            is_turned_round: self.turned_round,
+            overruled: each(self.overruled, StoredOverruled::upgrade)?,
+        })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredReading {
+    pool: NonZeroU32,
+    outcome: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    cts: Vec<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    left_out: Vec<usize>,
+}
+
+impl StoredReading {
+    fn of(reading: &Reading) -> Self {
+        Self {
+            pool: reading.pool.number(),
+            outcome: reading.outcome.word().into(),
+            cts: reading.cts.iter().map(|ct| ct.get()).collect(),
+            left_out: reading.left_out.clone(),
+        }
+    }
+
+    fn upgrade(self) -> Result<Reading, BadValue> {
+        Ok(Reading {
+            pool: PoolId::numbered(self.pool),
+            outcome: Outcome::from_word(&self.outcome)?,
+            cts: each(self.cts, Quantity::try_from)?,
+            left_out: self.left_out,
+        })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredControl {
+    plate: u32,
+    well: Option<String>,
+    kind: String,
+    outcome: String,
+    ct: Option<f64>,
+}
+
+impl StoredControl {
+    fn of(control: &ControlReading) -> Self {
+        Self {
+            plate: control.plate,
+            well: control.well.map(String::from),
+            kind: control.kind.word().into(),
+            outcome: control.outcome.word().into(),
+            ct: control.ct.map(Quantity::get),
+        }
+    }
+
+    fn upgrade(self) -> Result<ControlReading, BadValue> {
+        Ok(ControlReading {
+            plate: self.plate,
+            well: self.well.map(|well| well.parse()).transpose()?,
+            kind: ControlKind::from_word(&self.kind)?,
+            outcome: Outcome::from_word(&self.outcome)?,
+            ct: self.ct.map(Quantity::try_from).transpose()?,
+        })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredOverruled {
+    check: String,
+    problem: String,
+    reason: String,
+}
+
+impl StoredOverruled {
+    fn of(overruled: &Overruled) -> Self {
+        Self {
+            check: overruled.check.word().into(),
+            problem: overruled.problem.clone(),
+            reason: overruled.reason.as_str().into(),
+        }
+    }
+
+    fn upgrade(self) -> Result<Overruled, BadValue> {
+        Ok(Overruled {
+            check: Check::from_word(&self.check)?,
+            problem: self.problem,
+            reason: self.reason.parse()?,
+        })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct StoredSource {
+    name: String,
+    sha256: String,
+}
+
+impl StoredSource {
+    pub(super) fn of(source: &Source) -> Self {
+        Self {
+            name: source.name.clone(),
+            sha256: source.sha256.clone(),
+        }
+    }
+
+    pub(super) fn upgrade(self) -> Source {
+        Source {
+            name: self.name,
+            sha256: self.sha256,
+        }
+    }
+}
