@@ -20,6 +20,8 @@ pub(crate) struct Input {
     /// Covers the files that this one names, too.
     hash: Sha256,
     notices: Vec<String>,
+    /// What may lie behind any error in this file.
+    suspicion: Option<String>,
 }
 
 impl Input {
@@ -38,6 +40,7 @@ impl Input {
             hash: Sha256::new_with_prefix(&bytes),
             bytes,
             notices: Vec::new(),
+            suspicion: None,
         }
     }
 
@@ -63,7 +66,19 @@ impl Input {
     }
 
     pub(super) fn error(&self, why: impl Display) -> anyhow::Error {
-        anyhow!("{}: {why}", shown(&self.path))
+        match &self.suspicion {
+            Some(cause) => anyhow!("{}: {why}\n  {cause}", shown(&self.path)),
+            None => anyhow!("{}: {why}", shown(&self.path)),
+        }
+    }
+
+    /// Adds a likely cause to any later [`Self::error`], where a notice would be lost.
+    pub(super) fn suspect(&mut self, cause: String) {
+        self.suspicion = Some(cause);
+    }
+
+    pub(super) fn has_suspicion(&self) -> bool {
+        self.suspicion.is_some()
     }
 
     /// Names the file, and keeps the error's type for those who add advice to it.

@@ -1,3 +1,4 @@
+use crate::import::table::Area;
 use crate::model::text::quoted;
 use crate::model::{BadValue, Slot};
 
@@ -15,6 +16,14 @@ pub(in crate::import) enum BadRow {
     },
     #[error("{} {why}", quoted(.text))]
     NotAnId { text: String, why: &'static str },
+    #[error("cell {cell} holds the error {}: correct it, or clear it", quoted(.text))]
+    ErrorValue { cell: String, text: String },
+    #[error(
+        "the formula in cell {cell} has no value: open the workbook in a spreadsheet, recalculate it and save it"
+    )]
+    NoValue { cell: String },
+    #[error("the id is in the merged cells {0}: unmerge them, and give each tube an id of its own")]
+    MergedId(Area),
     #[error("the sample has no prior: give it a prior or a group, or set a default prior")]
     NoPrior,
     #[error("prior {0}")]

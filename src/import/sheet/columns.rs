@@ -70,6 +70,13 @@ impl Columns {
             || [self.prior, self.group, self.test_alone].contains(&Some(column))
     }
 
+    /// Whether the column holds a field, or a tag with a heading of its own.
+    pub(super) fn is_used(&self, column: usize) -> bool {
+        let mut tags = self.tags.iter();
+        self.is_known(column)
+            || tags.any(|tag| tag.column == column && tag.name != numbered(column))
+    }
+
     /// A column whose heading is blank or repeated is named by its number.
     fn leftovers_as_tags(&self, header: &Row) -> Vec<TagColumn> {
         let mut tags = Vec::new();
@@ -79,8 +86,8 @@ impl Columns {
                 continue;
             }
             let mut name = header.get(column).to_lowercase();
-            if name.is_empty() || !seen.insert(name.clone()) {
-                name = format!("column {}", column + 1);
+            if name.is_empty() || header.is_merged_leftwards(column) || !seen.insert(name.clone()) {
+                name = numbered(column);
             }
             tags.push(TagColumn { name, column });
         }
@@ -108,11 +115,16 @@ impl Columns {
     }
 }
 
+fn numbered(column: usize) -> String {
+    format!("column {}", column + 1)
+}
+
 /// The one column in the highest tier that has any. `field` is for the message.
 fn find_column(header: &Row, field: &str, tiers: Names) -> Result<Option<usize>, String> {
     for tier in tiers {
         let mut matches = header
             .filled()
+            .filter(|&(column, _)| !header.is_merged_leftwards(column))
             .filter(|(_, cell)| tier.contains(&Heading::of(cell).name.as_str()));
         let Some((column, first)) = matches.next() else {
             continue;

@@ -32,7 +32,7 @@ pub(super) fn is_unread(id: &str) -> bool {
 
 /// Why this text is no id, if it is not.
 pub(super) fn fault(id: &str) -> Option<&'static str> {
-    if is_scientific(id) || is_date(id) || is_error_value(id) {
+    if is_scientific(id) || is_date(id) {
         Some(DIGITS_LOST)
     } else if is_rule(id) || is_comment(id) || is_total(id) {
         Some(NOT_A_SAMPLE)
@@ -41,11 +41,6 @@ pub(super) fn fault(id: &str) -> Option<&'static str> {
     } else {
         None
     }
-}
-
-/// Such as `#REF!` or `#NAME?`.
-fn is_error_value(id: &str) -> bool {
-    id.starts_with('#') && id.ends_with(['!', '?'])
 }
 
 /// Such as `-----`.

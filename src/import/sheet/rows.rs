@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::bad_row::BadRow;
+use super::cells;
 use super::columns::Columns;
 use super::ids::{self, means_no_tube};
 use super::priors::{Priors, Risk};
@@ -38,6 +39,15 @@ impl Columns {
         priors: &Priors,
         problems: &mut Problems,
     ) -> Option<Sample> {
+        let errors = cells::errors(row);
+        if !errors.is_empty() {
+            for error in errors {
+                problems.add(row.number, error);
+            }
+            return None;
+        }
+        let unmerged = cells::check_not_merged(row, self.id, |column| self.is_used(column));
+        problems.check(row.number, unmerged)?;
         problems.check(row.number, row.check_width(self.width))?;
         // Every field is checked before any `?`, so that all the row's problems are noted.
         let position = problems.check(row.number, self.position_of(row));
@@ -144,7 +154,7 @@ fn rack_row_letter(text: &str) -> String {
     }
 }
 
-fn yes_or_no(text: &str) -> Result<bool, BadRow> {
+pub(super) fn yes_or_no(text: &str) -> Result<bool, BadRow> {
     match text.to_ascii_lowercase().as_str() {
         "true" | "yes" | "y" | "1" | "x" => Ok(true),
         "false" | "no" | "n" | "0" | "" => Ok(false),

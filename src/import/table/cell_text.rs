@@ -1,18 +1,30 @@
-//! A workbook's cell as the text that the user sees in it.
+//! A workbook's cell as the text that the user sees in it, but never rounded.
 
 use calamine::{Data, ExcelDateTime};
 
-/// A spreadsheet keeps 15 digits of a number, and zeroes the rest.
-const DIGITS_LOST_FROM: f64 = 1e15;
-/// A format is parsed for each cell, and one that spells an id is short.
-const LONGEST_FORMAT: usize = 64;
+use super::number_format::NumberFormat;
 
-/// `None` for an empty cell. `format` is the cell's number format.
-pub(super) fn as_shown(data: &Data, format: &str) -> Option<String> {
+/// Stands for a formula that was never calculated. Left empty, it could pass for a negative.
+pub(in crate::import) const NO_VALUE: &str = "(formula without a value)";
+/// The error values that end in neither `!` nor `?`, in the languages that have their own.
+const UNMARKED_ERRORS: [&str; 8] = [
+    "#N/A",
+    "#NV",
+    "#N/D",
+    "#N/B",
+    "#I/T",
+    "#Н/Д",
+    "#GETTING_DATA",
+    NO_VALUE,
+];
+
+/// `None` for an empty cell.
+pub(super) fn as_shown(data: &Data, format: &NumberFormat) -> Option<String> {
     match data {
         Data::Empty => None,
-        Data::Int(number) => Some(number_text(*number as f64, format)),
-        Data::Float(number) => Some(number_text(*number, format)),
+        Data::Int(number) => Some(format.number(*number as f64)),
+        Data::Float(number) => Some(format.number(*number)),
+        Data::String(text) => Some(format.text(text)),
         Data::DateTime(date) => Some(date_text(date)),
         other => Some(other.to_string()),
     }
@@ -26,72 +38,17 @@ pub(super) fn is_spoiled(data: &Data) -> bool {
     )
 }
 
-fn number_text(number: f64, format: &str) -> String {
-    if number.abs() >= DIGITS_LOST_FROM {
-        format!("{number:E}").replace('E', "E+")
-    } else if format.ends_with('%') {
-        // Moving the point in the text is exact, whereas 0.07 * 100.0 is not 7.
-        let percent = format!("{number}e2").parse().unwrap_or(f64::NAN);
-        format!("{percent}%")
-    } else {
-        laid_out(number, format).unwrap_or_else(|| number.to_string())
+/// What a spreadsheet shows, and saves in a CSV, in place of a value: `#REF!`, `Err:502`, `#####`.
+pub(in crate::import) fn is_error_value(text: &str) -> bool {
+    if let Some(code) = text.strip_prefix("Err:") {
+        return code.len() == 3 && code.parse::<u16>().is_ok();
     }
-}
-
-/// One character of a number format.
-#[derive(Clone, Copy, PartialEq)]
-enum Symbol {
-    Digit,
-    Fixed(char),
-}
-
-/// A whole number in a format of zeros and fixed text, such as `0000000` or `"S-"000-000`.
-fn laid_out(number: f64, format: &str) -> Option<String> {
-    // The later sections are for negative numbers, zero and text.
-    let format = format.split(';').next()?;
-    let is_whole = number.fract() == 0.0 && number >= 0.0;
-    if !is_whole || format.len() > LONGEST_FORMAT {
-        return None;
+    if !text.starts_with(['#', '(']) {
+        return false;
     }
-    let mut pattern = parse_format(format)?;
-    let first_digit = pattern.iter().position(|&symbol| symbol == Symbol::Digit)?;
-    let places = pattern
-        .iter()
-        .filter(|&&symbol| symbol == Symbol::Digit)
-        .count();
-    let digits = format!("{number:0places$}");
-    // Digits for which the format has no place go before its first.
-    let extra_places = vec![Symbol::Digit; digits.len() - places];
-    pattern.splice(first_digit..first_digit, extra_places);
-
-    let mut digits = digits.chars();
-    let mut text = String::new();
-    for symbol in pattern {
-        match symbol {
-            Symbol::Digit => text.push(digits.next()?),
-            Symbol::Fixed(letter) => text.push(letter),
-        }
-    }
-    Some(text)
-}
-
-/// `None` if the format has anything but zeros and fixed text.
-fn parse_format(format: &str) -> Option<Vec<Symbol>> {
-    let mut pattern = Vec::new();
-    let mut letters = format.chars();
-    while let Some(letter) = letters.next() {
-        match letter {
-            '0' => pattern.push(Symbol::Digit),
-            '"' => {
-                let in_quotes = letters.by_ref().take_while(|&letter| letter != '"');
-                pattern.extend(in_quotes.map(Symbol::Fixed));
-            }
-            '\\' => pattern.push(Symbol::Fixed(letters.next()?)),
-            '-' | ' ' => pattern.push(Symbol::Fixed(letter)),
-            _ => return None,
-        }
-    }
-    Some(pattern)
+    let is_marked = text.starts_with('#') && text.ends_with(['!', '?']) && !text.contains(' ');
+    let is_too_narrow = text.len() >= 3 && text.bytes().all(|byte| byte == b'#');
+    is_marked || is_too_narrow || UNMARKED_ERRORS.contains(&text)
 }
 
 fn date_text(date: &ExcelDateTime) -> String {

@@ -1,15 +1,32 @@
 //! The one table reader: delimited text and workbooks, as people really save them, to rows of text.
+//!
+//! [`workbook`] gathers each visible sheet's [`cells`], each as its [`number_format`] shows it, and
+//! applies the sheet's [`layout`]: merged ranges, formulas without a value, and what is [`hidden`].
 
 mod cell_text;
+mod cells;
 mod delimited;
+mod hidden;
+mod layout;
+mod number_format;
+mod ods_layout;
+mod run_file;
+#[cfg(test)]
+mod tests;
 mod workbook;
+mod xlsx_layout;
+mod xml;
 
 use std::cmp::Reverse;
 
 use anyhow::{Result, ensure};
 
+pub(super) use cell_text::{NO_VALUE, is_error_value};
+pub(super) use layout::{Area, column_letters};
 pub(crate) use workbook::is_reading_a_workbook;
 
+use self::hidden::Hidden;
+use self::workbook::Workbook;
 use super::Input;
 use crate::model::MAX_SAMPLES;
 use crate::model::text::quoted;
@@ -32,6 +49,7 @@ pub(super) struct Table {
     pub(super) rows: Vec<Row>,
     /// Number formats could not be read, so 0.02 may be shown as 2%.
     pub(super) hides_percent: bool,
+    hidden: Hidden,
 }
 
 /// A table's rows around its header. Without a header, all are in the body.
@@ -53,8 +71,15 @@ impl Table {
         let (index, _) = top
             .enumerate()
             .filter(|(_, row)| qualifies(row))
-            .min_by_key(|(_, row)| Reverse(row.texts().filter(|text| is_heading(text)).count()))?;
-        Some(index)
+            .min_by_key(|(_, row)| Reverse(row.heading_count(is_heading)))?;
+        // Of a header merged over two rows, the lower has the finer headings.
+        let headings = self.rows[index].heading_count(is_heading);
+        let continues_below = self.rows.get(index + 1).is_some_and(|below| {
+            below.merged.iter().any(|area| below.continues(*area))
+                && below.heading_count(is_heading) == headings
+                && qualifies(below)
+        });
+        Some(if continues_below { index + 1 } else { index })
     }
 
     /// `index` is what [`Self::header`] found.
@@ -80,22 +105,53 @@ pub(super) struct Row {
     pub(super) number: usize,
     /// Trimmed.
     pub(super) cells: Vec<Box<str>>,
-    /// Columns whose cell is a date or an error value: whatever was typed there is lost.
+    /// Columns whose cell is a date, an error value or a formula without a value: what was meant
+    /// there is lost.
     pub(super) spoiled: Vec<usize>,
+    /// The merged ranges that it crosses. Their cells all hold the range's value.
+    merged: Vec<Area>,
 }
 
 impl Row {
     /// `None` for a row that holds nothing.
-    fn new<'a>(number: usize, cells: impl Iterator<Item = &'a str>) -> Option<Self> {
+    pub(super) fn new<'a>(number: usize, cells: impl Iterator<Item = &'a str>) -> Option<Self> {
         let cells: Vec<Box<str>> = cells.map(|cell| cleaned(cell).into()).collect();
         if cells.iter().all(|cell| cell.is_empty()) {
             return None;
         }
+        let spoiled = (0..cells.len())
+            .filter(|&column| is_error_value(&cells[column]))
+            .collect();
         Some(Self {
             number,
             cells,
-            spoiled: Vec::new(),
+            spoiled,
+            merged: Vec::new(),
         })
+    }
+
+    /// The merged range that this cell is part of.
+    pub(super) fn merged_at(&self, column: usize) -> Option<Area> {
+        let mut areas = self.merged.iter().copied();
+        areas.find(|area| area.columns().contains(&column))
+    }
+
+    /// Whether the merged range began in a row above.
+    pub(super) fn continues(&self, area: Area) -> bool {
+        area.top + 1 < self.number
+    }
+
+    /// Whether the cell only repeats the one to its left, with which it is merged.
+    pub(super) fn is_merged_leftwards(&self, column: usize) -> bool {
+        self.merged_at(column)
+            .is_some_and(|area| area.left < column)
+    }
+
+    /// A merged heading counts once.
+    pub(super) fn heading_count(&self, is_heading: fn(&str) -> bool) -> usize {
+        self.filled()
+            .filter(|&(column, text)| is_heading(text) && !self.is_merged_leftwards(column))
+            .count()
     }
 
     /// Empty if there is no such column, or the row stops short of it.
@@ -169,24 +225,37 @@ pub(super) fn heading(cell: &str) -> String {
         .collect()
 }
 
-/// A workbook's sheets that `is_wanted`, or the one table of a text file. `is_heading` knows the
+/// A workbook's visible sheets that `is_wanted`, or the one table of a text file. `is_heading` knows the
 /// caller's column names, which tells the delimiter apart from punctuation in the data.
 pub(super) fn read(
     input: &mut Input,
     is_heading: fn(&str) -> bool,
     is_wanted: fn(&str) -> bool,
 ) -> Result<Vec<Table>> {
-    let tables = if workbook::is_workbook(input.bytes()) {
+    if run_file::is_run_file(input.path(), input.bytes()) {
+        return Err(input.error(run_file::ADVICE));
+    }
+    let workbook = if workbook::is_workbook(input.bytes()) {
         workbook::read(input.bytes(), is_wanted)
     } else {
-        delimited::read(&input.text()?, is_heading).map(|table| vec![table])
+        delimited::read(&input.text()?, is_heading).map(|table| Workbook {
+            tables: vec![table],
+            hidden_sheets: Vec::new(),
+        })
     };
-    let mut tables = tables.map_err(|why| input.error(why))?;
+    let Workbook {
+        mut tables,
+        hidden_sheets,
+    } = workbook.map_err(|why| input.error(why))?;
     tables.retain(|table| !table.rows.is_empty());
-    if tables.is_empty() {
+    hidden::mention_sheets(input, &tables, &hidden_sheets, is_heading);
+    hidden::mention_cells(input, &tables, is_heading);
+    if !tables.is_empty() {
+        Ok(tables)
+    } else if hidden_sheets.is_empty() {
         Err(input.error("the file is empty"))
     } else {
-        Ok(tables)
+        Err(input.error("its visible sheets are empty"))
     }
 }
 

@@ -1,3 +1,7 @@
+mod controls;
+mod racks;
+mod workbooks;
+
 use std::path::Path;
 
 use rust_xlsxwriter::{Format, Workbook, Worksheet};
@@ -38,6 +42,24 @@ fn read(bytes: impl AsRef<[u8]>) -> Vec<String> {
         .iter()
         .map(line)
         .collect()
+}
+
+fn notices(bytes: impl AsRef<[u8]>) -> String {
+    read_with(bytes, Some(0.01)).unwrap().1.join("\n")
+}
+
+#[track_caller]
+fn assert_noted(bytes: impl AsRef<[u8]>, naming: &[&str]) {
+    let notices = notices(bytes);
+    assert!(
+        naming.iter().all(|part| notices.contains(part)),
+        "{notices}"
+    );
+}
+
+fn fixture(name: &str) -> Vec<u8> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
+    std::fs::read(folder.join(name)).unwrap()
 }
 
 #[track_caller]
@@ -320,4 +342,59 @@ fn a_number_format_that_spells_an_id_is_followed() {
         });
         assert_eq!(read(book), [format!("{shown} 0.01")]);
     }
+}
+
+#[test]
+fn a_footer_is_no_sample_where_ids_hold_spaces_either() {
+    for footer in [
+        "Printed 2026-01-01",
+        "Page 1 of 2",
+        "2 samples",
+        "End of list",
+        "Please keep these tubes in the cold",
+    ] {
+        assert_refused(
+            format!("id\nCow 1\nCow 2\n{footer}\n"),
+            &["row 4", "not a sample"],
+        );
+        assert_refused(
+            format!("id,prior\nCow 1,0.1\nCow 2,0.1\n{footer}\n"),
+            &["row 4", "not a sample"],
+        );
+    }
+    assert_refused("id\nS1\nPage 1 of 2\nid\nS2\n", &["row 3", "not a sample"]);
+    assert_eq!(
+        read("id\nJo Page\nPage Turner\nMaria de la Cruz\n").len(),
+        3
+    );
+}
+
+#[test]
+fn a_repeated_header_is_called_one() {
+    let sheet = "id,prior\nS1,0.1\nID,Prior,\nS2,0.2\n";
+    assert_eq!(read(sheet), ["S1 0.1", "S2 0.2"]);
+    assert_eq!(notices(sheet), "sheet: the header is repeated in 1 row: 3");
+    assert_refused(
+        "id,owner\nS1,Hill\nid,ward\nS2,4\n",
+        &["row 3", "second header"],
+    );
+}
+
+#[test]
+fn an_error_value_is_refused_in_any_column() {
+    let header = "id,prior,group,rack,position,test_alone,owner";
+    for error in [
+        "#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NV", "#¡REF!", "Err:502", "#####",
+    ] {
+        for (column, letter) in ('A'..='G').enumerate() {
+            let mut cells = ["S1", "0.1", "staff", "R1", "A1", "no", "Hill"];
+            cells[column] = error;
+            assert_refused(
+                format!("{header}\n{}\n", cells.join(",")),
+                &[&format!("cell {letter}2"), error],
+            );
+        }
+    }
+    assert_refused("id,#REF!\nS1,0.3\n", &["cell B1"]);
+    assert_eq!(read("#,id,note\n1,#12,#1 again!\n"), ["#12 0.01"]);
 }

@@ -1,9 +1,11 @@
 //! Bytes to text. An encoding that has to be guessed is named in a notice.
 
+mod western;
+
 use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::model::text::quoted;
 
@@ -148,12 +150,99 @@ fn every_other_is_zero(bytes: &[u8], first: usize) -> bool {
 
 fn guess(bytes: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    let mut sample = Vec::new();
     // A line of ASCII is the same in every code page, so it tells nothing.
     let telling = bytes
         .split_inclusive(is_line_end)
         .filter(|line| !line.is_ascii());
     for line in telling.take(GUESS_LINES) {
-        detector.feed(&line[..line.len().min(GUESS_BYTES_PER_LINE)], false);
+        sample.extend(line.iter().take(GUESS_BYTES_PER_LINE));
     }
-    detector.guess(None, Utf8Detection::Deny)
+    detector.feed(&sample, false);
+    let detected = detector.guess(None, Utf8Detection::Deny);
+    if western::is_likelier_than(detected, &sample) {
+        WINDOWS_1252
+    } else {
+        detected
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use encoding_rs::{
+        BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1253, WINDOWS_1254,
+    };
+
+    use super::*;
+
+    #[track_caller]
+    fn assert_read_back(encoding: &'static Encoding, text: &str) {
+        let text = format!("id,note\nS1,{text}\n");
+        let (bytes, _, _) = encoding.encode(&text);
+        assert_eq!(decode(&bytes).unwrap().text, text);
+    }
+
+    #[test]
+    fn degree_signs_are_not_chinese() {
+        let decoded = decode(include_bytes!(
+            "../../../tests/fixtures/cases/degree-sign.csv"
+        ))
+        .unwrap();
+        assert!(decoded.text.contains("95.0 °C") && decoded.text.contains("20 µL"));
+        assert!(decoded.notice.unwrap().contains("windows-1252"));
+    }
+
+    #[test]
+    fn western_text_with_a_few_signs_and_accents_stays_western() {
+        let phrases = [
+            "95°C",
+            "60 °C",
+            "20 µL",
+            "5µl",
+            "R² 0.99",
+            "±0.5",
+            "24.1 ± 0.2",
+            "10³ copies",
+            "2 cm³",
+            "José",
+            "Müller",
+            "Échantillon",
+            "Größe",
+            "N° 4",
+            "TaqMan® kit",
+            "QuantStudio™ 5",
+            "1–2",
+            "4\u{a0}°C",
+            "5 × 10",
+            "São João",
+            "à 4°C",
+            "O’Brien",
+            "µg/µL",
+            "Muñoz",
+            "5 €",
+        ];
+        for first in phrases {
+            assert_read_back(WINDOWS_1252, first);
+            for second in phrases {
+                assert_read_back(WINDOWS_1252, &format!("{first}\nS2,{second}"));
+            }
+        }
+    }
+
+    #[test]
+    fn other_scripts_and_alphabets_are_still_recognised() {
+        for (encoding, text) in [
+            (WINDOWS_1251, "Проба из отделения, 95 °C"),
+            (WINDOWS_1253, "Δείγμα αίματος"),
+            (WINDOWS_1250, "Michał Wałęsa, Łódź, 4 °C"),
+            (WINDOWS_1250, "Jiří Dvořák, oddělení"),
+            (WINDOWS_1254, "Ayşe Yılmaz, doğum"),
+            (SHIFT_JIS, "検体番号、サンプルの結果"),
+            (GBK, "样本编号，检测结果为阴性"),
+            (BIG5, "樣本編號，檢測結果為陰性"),
+            (EUC_KR, "검체 번호와 검사 결과"),
+        ] {
+            assert_read_back(encoding, text);
+        }
+    }
 }
