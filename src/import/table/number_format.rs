@@ -8,6 +8,8 @@ use ssfmt::{FormatOptions, Section};
 const DIGITS_LOST_FROM: f64 = 1e15;
 /// Excel's own limit.
 const LONGEST_FORMAT: usize = 255;
+/// Stands for a slash while a format is parsed. It is for private use, so no format has it.
+const FIXED_SLASH: char = '\u{e000}';
 
 #[derive(Default)]
 pub(super) struct NumberFormat {
@@ -36,13 +38,7 @@ impl NumberFormat {
         if code.len() > LONGEST_FORMAT || code == "General" {
             return Self::default();
         }
-        // The parser drops a `General` that ends the format, as in `"LAB"General`.
-        let padding = if code.ends_with("General") {
-            "\"\""
-        } else {
-            ""
-        };
-        let Ok(parsed) = ssfmt::NumberFormat::parse(&format!("{code}{padding}")) else {
+        let Ok(parsed) = ssfmt::NumberFormat::parse(&for_the_parser(code)) else {
             return Self::default();
         };
         let mut format = Self {
@@ -110,6 +106,21 @@ impl Numbers {
     }
 }
 
+/// The parser takes even a quoted slash for a fraction, and drops the `General` of `"LAB"General`.
+fn for_the_parser(code: &str) -> String {
+    let mut safe = String::new();
+    let mut in_quotes = false;
+    for letter in code.chars() {
+        in_quotes ^= letter == '"';
+        let is_fixed_slash = letter == '/' && (in_quotes || safe.ends_with('\\'));
+        safe.push(if is_fixed_slash { FIXED_SLASH } else { letter });
+    }
+    if safe.ends_with("General") {
+        safe.push_str("\"\"");
+    }
+    safe
+}
+
 fn hides_digits(part: &FormatPart) -> bool {
     part.is_date_part()
         || matches!(
@@ -120,13 +131,16 @@ fn hides_digits(part: &FormatPart) -> bool {
         )
 }
 
-/// Without thousands separators, and with `General` as a digit, which keeps it in its place.
+/// Without thousands separators, with its slashes back, and with `General` as a digit in its place.
 fn with_bare_digits(section: &Section) -> Section {
     let mut parts = Vec::new();
     for part in &section.parts {
         match part {
             FormatPart::ThousandsSeparator => {}
             FormatPart::GeneralNumber => parts.push(FormatPart::Digit(DigitPlaceholder::Zero)),
+            FormatPart::Literal(_) | FormatPart::EscapedLiteral(_) => {
+                parts.push(FormatPart::Literal(fixed_text(std::slice::from_ref(part))));
+            }
             other => parts.push(other.clone()),
         }
     }
@@ -143,7 +157,7 @@ fn fixed_text(parts: &[FormatPart]) -> String {
             text.push_str(fixed);
         }
     }
-    text
+    text.replace(FIXED_SLASH, "/")
 }
 
 /// Moving the point in the text is exact, whereas 0.07 * 100.0 is not 7.
