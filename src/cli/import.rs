@@ -155,10 +155,16 @@ fn preview_json(
         .map(|&check| check_json(check, preview, ruled))
         .collect();
     let still_open: Vec<String> = preview.still_open.iter().map(ToString::to_string).collect();
+    // Scripts that know nothing of checks look for this among the warnings.
+    let marked = ruled
+        .iter()
+        .filter(|ruled| ruled.problem.remedy == Remedy::IgnoreTasks);
+    let mut warnings = loaded.notices.clone();
+    warnings.extend(marked.map(|ruled| format!("WARNING: {}", ruled.problem.message)));
     json!({
         "saved": saved,
         "checks": checks,
-        "warnings": loaded.notices,
+        "warnings": warnings,
         "format": preview.format,
         "target": preview.target,
         "file": preview.source,

@@ -57,7 +57,7 @@ fn seeds() -> Vec<Vec<u8>> {
         "Title\nid;prior (%);rack;row;col;test_alone\nS1;2;R;A;1;no\nS2;0,5;R;2;1;x\n",
         "R1, A1, AB1\nR1, B1, NO READ\n",
         "pool,outcome,plate\nP001,+,1\n",
-"Run End,03/04/26 4:05 PM EST\nN1\n,,1,2\nA,Sample,K7Q2-P001,NTC\n,Ct (FAM),24.5,No Ct\nB,Sample,S2,PC\n,Ct (FAM),0,20\n",
+        "Run End,03/04/26 4:05 PM EST\nN1\n,,1,2\nA,Sample,K7Q2-P001,NTC\n,Ct (FAM),24.5,No Ct\nB,Sample,S2,PC\n,Ct (FAM),0,20\n",
     ];
     let settings = "samples = [{ id = \"a\", prior = 0.1, tags = { b = 1 } }]\n[assay]\nsensitivity_by_pool_size = { 4 = 0.9 }\n[bench]\nreserved_wells = [\"A1\"]\n";
     let texts = [
@@ -92,8 +92,8 @@ fn damage(bytes: &mut Vec<u8>, random: &mut ChaCha8Rng) {
 /// How many readers accepted the file.
 fn read_every_way(bytes: &[u8], campaign: &Campaign) -> usize {
     let input = |name: &str| Input::new(Path::new(name), bytes.into());
-        let request = preview::Request::usual(campaign);
-let accepted = [
+    let request = preview::Request::usual(campaign);
+    let accepted = [
         draft_from(input("f.toml"), None).is_ok(),
         draft_from(input("f.csv"), 0.01.try_into().ok()).is_ok(),
         read_results(input("f")).is_ok(),

@@ -20,8 +20,8 @@ const VERSION_AT: usize = 60;
 /// Far longer than any of our own writes, so only another program's lock outlasts it.
 pub(super) const LOCK_PATIENCE: Duration = Duration::from_secs(5);
 
-/// The format's version is the number of these. A released one is never edited; the released ones
-/// are those listed under "The database" in `docs/formats.md`.
+/// The format's version is the number of these. One that has fixtures in `tests/fixtures` is released,
+/// and is never edited.
 pub(super) const MIGRATIONS: &[&str] = &[
     include_str!("migrations/001_log.sql"),
     include_str!("migrations/002_checks.sql"),

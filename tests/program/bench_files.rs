@@ -151,7 +151,7 @@ fn the_pick_list_holds_each_pools_tubes() {
             .as_array()
             .unwrap()
             .iter()
-            .map(|pool| json!([pool["id"], pool["samples"]])))
+            .map(|pool| json!([pool["label"], pool["samples"]])))
     );
 }
 

@@ -19,8 +19,20 @@ fn content(lab: &Lab, database: &str) -> Option<(Value, Value)> {
     lab.path(database).exists().then(|| {
         lab.ok(&format!("verify {database}"));
         let report = lab.json(&format!("report {database}"));
-        (report["pools"].clone(), report["samples"].clone())
+        (
+            without(&report["pools"], "label"),
+            without(&report["samples"], "result_at"),
+        )
     })
+}
+
+/// Twins differ in their labels and their times.
+fn without(items: &Value, field: &str) -> Value {
+    let mut items = items.clone();
+    for item in items.as_array_mut().unwrap() {
+        item[field] = Value::Null;
+    }
+    items
 }
 
 struct Killer {
@@ -35,8 +47,8 @@ impl Killer {
     fn survive(&mut self, lab: &Lab, command: &str) {
         let before = content(lab, "day.db");
         let began = Instant::now();
-        lab.ok(&command.replace("day.db", "twin.db"));
-        let (mut span, after) = (began.elapsed(), content(lab, "twin.db"));
+        lab.ok(&command.replace("day.db", "twin/day.db"));
+        let (mut span, after) = (began.elapsed(), content(lab, "twin/day.db"));
         loop {
             let journal = || {
                 lab.path("day.db-journal")
@@ -84,6 +96,8 @@ fn no_kill_loses_an_acknowledged_result_or_leaves_half_a_write() {
     };
     while killer.kills.values().sum::<usize>() < wanted {
         let lab = Lab::with("clinic");
+        // As a neighbour it would have imported each file first.
+        std::fs::create_dir(lab.path("twin")).unwrap();
         killer.survive(&lab, "start day.toml --db day.db --seed 1");
         for command in [
             "record day.db --file results.csv",

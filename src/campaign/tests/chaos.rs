@@ -105,7 +105,7 @@ fn mishap(
             )
         }
         15..=18 => campaign.record_typed(&true_readings(campaign, truth)),
-                19 => campaign.remake(open.pool.id, reason()).map(Some),
+        19 => campaign.remake(open.pool.id, reason()).map(Some),
         _ => Ok(campaign.next_round()),
     }
 }

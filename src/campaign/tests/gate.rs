@@ -7,7 +7,10 @@ use crate::model::Outcome::{Negative, Positive};
 
 /// P001 holds S1 to S4, and P002 the rest. S1 and S2 have been scanned.
 fn half_scanned(settings: &str) -> Campaign {
-    let mut campaign = begin(&[0.01; 8], &format!("strategy=dorfman max_pool_size=4 {settings}"));
+    let mut campaign = begin(
+        &[0.01; 8],
+        &format!("strategy=dorfman max_pool_size=4 {settings}"),
+    );
     campaign.advance();
     campaign.act(|campaign| campaign.scan("S1"));
     campaign.act(|campaign| campaign.scan("S2"));
@@ -19,23 +22,37 @@ fn negative(number: usize) -> Submission {
 }
 
 fn leave_out() -> Rulings {
-    Rulings { leaves_out_unscanned: true, ..Rulings::default() }
+    Rulings {
+        leaves_out_unscanned: true,
+        ..Rulings::default()
+    }
 }
 
 #[test]
 fn unscanned_tubes_are_cleared_only_on_somebodys_word() {
     let mut campaign = half_scanned("");
-    let refusal = campaign.record(&negative(1), &Rulings::default()).unwrap_err();
-    assert_eq!(refusal.to_string(), "2 tubes of P001 were not scanned: S3, S4");
+    let refusal = campaign
+        .record(&negative(1), &Rulings::default())
+        .unwrap_err();
+    assert_eq!(
+        refusal.to_string(),
+        "2 tubes of P001 were not scanned: S3, S4"
+    );
 
     campaign.act(|campaign| campaign.record(&negative(1), &leave_out()));
     assert_eq!(campaign.picture(), "--......");
     campaign.commit(Event::Undone { entry: 5 });
 
-    let went_in = Rulings { accepted: [(Check::Unscanned, reason())].into(), ..Rulings::default() };
+    let went_in = Rulings {
+        accepted: [(Check::Unscanned, reason())].into(),
+        ..Rulings::default()
+    };
     campaign.act(|campaign| campaign.record(&negative(1), &went_in));
     assert_eq!(campaign.resumed().picture(), "----....");
-    assert_eq!(campaign.describe(&campaign.log()[6]), "recorded P001 negative; overruled unscanned: a slip");
+    assert_eq!(
+        campaign.describe(&campaign.log()[6]),
+        "recorded P001 negative; overruled unscanned: a slip"
+    );
 }
 
 #[test]
@@ -63,7 +80,10 @@ fn a_remade_pool_needs_its_tubes_scanned_again() {
     campaign.act(|campaign| campaign.scan("S4"));
     campaign.act(|campaign| campaign.remake(pool(1), reason()));
     let remade = &campaign.resumed().test(pool(3)).unwrap().pool.clone();
-    assert_eq!((&remade.members[..], remade.place.to_string().as_str()), (&[0, 1, 2, 3][..], "plate 1 C1"));
+    assert_eq!(
+        (&remade.members[..], remade.place.to_string().as_str()),
+        (&[0, 1, 2, 3][..], "plate 1 C1")
+    );
     assert_eq!(campaign.test(pool(1)).unwrap().status(), "cancelled");
     assert!(campaign.record(&negative(3), &Rulings::default()).is_err());
     for tube in ["S1", "S2", "S3", "S4"] {
@@ -78,17 +98,31 @@ fn a_typed_control_is_logged_if_it_passed_and_stops_the_entry_if_not() {
     let mut campaign = half_scanned("positive_controls=H12 negative_controls=G12");
     let mut submission = Submission::default();
     submission.results.controls = campaign.typed_controls(1, "nc", Positive);
-    assert!(matches!(campaign.record(&submission, &Rulings::default()), Err(Refusal::Stopped(_))));
+    assert!(matches!(
+        campaign.record(&submission, &Rulings::default()),
+        Err(Refusal::Stopped(_))
+    ));
 
     submission.results.controls = campaign.typed_controls(1, "H12", Positive);
     campaign.act(|campaign| campaign.record(&submission, &Rulings::default()));
     let awaited = campaign.resumed().controls_awaited(1);
-    assert_eq!(awaited.iter().map(ToString::to_string).collect::<Vec<_>>(), ["the negative control in G12 is negative"]);
-    assert!(campaign.record(&submission, &Rulings::default()).unwrap().is_none());
+    assert_eq!(
+        awaited.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        ["the negative control in G12 is negative"]
+    );
+    assert!(
+        campaign
+            .record(&submission, &Rulings::default())
+            .unwrap()
+            .is_none()
+    );
 }
 
 #[test]
 fn a_failed_control_cannot_be_accepted_for_good() {
-    let refusal = half_scanned("").settings().with([("accept_checks", "run-date,controls")]).unwrap_err();
+    let refusal = half_scanned("")
+        .settings()
+        .with([("accept_checks", "run-date,controls")])
+        .unwrap_err();
     assert!(refusal.to_string().contains("never accepted for good"));
 }

@@ -1,3 +1,3 @@
 mod chaos;
-mod troubles;
 mod gate;
+mod troubles;

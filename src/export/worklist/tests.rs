@@ -95,5 +95,6 @@ fn small_volumes_are_warned_of_and_withdrawn_tubes_left_out() {
     assert_eq!(
         csv.lines().skip(1).collect::<Vec<_>>(),
         ["S1,R1,B1,P001,1,B1,4", "S3,R1,H12,P001,1,B1,4"]
+            .map(|row| format!("{row},{}-P001", campaign.code()))
     );
 }

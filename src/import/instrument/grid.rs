@@ -29,10 +29,10 @@ pub(super) fn unfold(rows: &[Row]) -> Vec<Row> {
             continue;
         };
         if let Some(title) = grid.title_text() {
-            unfolded.push(Row::made_of(grid.numbers.number, [title]));
+            unfolded.extend(Row::new(grid.numbers.number, [title].into_iter()));
         }
         let header = ["Well"].into_iter().chain(labels.iter().copied());
-        unfolded.push(Row::made_of(grid.numbers.number, header));
+        unfolded.extend(Row::new(grid.numbers.number, header));
         for lines in grid.lines.chunk_by(|a, b| a.0 == b.0) {
             unfolded.extend(grid.wells(lines, &labels));
         }
@@ -160,18 +160,8 @@ impl<'a> Grid<'a> {
             } else {
                 cells.extend(labels.iter().map(|_| "cells out of step"));
             }
-            wells.push(Row::made_of(first_line.number, cells));
+            wells.extend(Row::new(first_line.number, cells.into_iter()));
         }
         wells
-    }
-}
-
-impl Row {
-    fn made_of<'a>(number: usize, cells: impl IntoIterator<Item = &'a str>) -> Self {
-        Self {
-            number,
-            cells: cells.into_iter().map(Into::into).collect(),
-            spoiled: Vec::new(),
-        }
     }
 }

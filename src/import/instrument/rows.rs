@@ -26,7 +26,11 @@ const NO_AMPLIFICATION: [&str; 12] = [
 const UNUSED_WELL: [&str; 5] = ["none", "empty", "notinuse", "unused", "notused"];
 
 pub(super) fn says_no_amplification(text: &str) -> bool {
-    NO_AMPLIFICATION.contains(&heading(text).as_str())
+    // A mark such as ? or * may be the instrument's doubt.
+    let is_unmarked = text
+        .chars()
+        .all(|letter| letter.is_alphabetic() || " .-_/".contains(letter));
+    is_unmarked && NO_AMPLIFICATION.contains(&heading(text).as_str())
 }
 
 /// With a decimal point or comma.

@@ -68,18 +68,24 @@ impl Desk {
         }
     }
 
-        /// As a terminal delivers a scan, or a paste that it does not mark: every key at once.
+    /// As a terminal delivers a scan, or a paste that it does not mark: every key at once.
     fn burst(&mut self, text: &str) -> &mut Self {
         let mut events = text.chars().map(|letter| match letter {
             '\t' => KeyEvent::from(KeyCode::Tab),
             '\r' => KeyCode::Enter.into(),
-            '\x01'..='\x1a' => KeyEvent::new(KeyCode::Char((letter as u8 + 96).into()), KeyModifiers::CONTROL),
+            '\x01'..='\x1a' => KeyEvent::new(
+                KeyCode::Char((letter as u8 + 96).into()),
+                KeyModifiers::CONTROL,
+            ),
             _ => KeyCode::Char(letter).into(),
         });
         let mut keyboard = Keyboard::default();
         for _ in text.chars() {
             let action = keyboard.next(Duration::ZERO, |_| Ok(events.next().map(Event::Key)));
-            action.unwrap().into_iter().for_each(|action| self.0.handle(action));
+            action
+                .unwrap()
+                .into_iter()
+                .for_each(|action| self.0.handle(action));
             self.0.save();
         }
         self
@@ -165,6 +171,7 @@ impl Desk {
     fn finish(&mut self) {
         while !self.campaign().is_complete() {
             let screen = self.screen();
+            assert!(!screen.contains("Not done"), "{screen}");
             self.enter(&[if screen.contains("Type p.") {
                 "p"
             } else if screen.contains("Type n.") {

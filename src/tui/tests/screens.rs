@@ -28,7 +28,9 @@ fn tour(mut visit: impl FnMut(&str, &mut Desk)) {
     visit("help", desk.enter(&["start", "help"]));
     visit("pooling", desk.enter(&["pooling", "SPN-0003"]));
     visit("wrong_tube", desk.enter(&["SPN-9999"]));
-    visit("bench", desk.enter(&["bench", "n"]));
+    visit("unscanned", desk.enter(&["bench", "n"]));
+    desk.press(KeyCode::Esc);
+    visit("bench", desk.enter(&["undo", "n"]));
     visit("rest_negative", desk.enter(&["rest negative"]));
     desk.enter(&["no", "undo"]).finish();
     visit("samples", desk.enter(&["samples"]));

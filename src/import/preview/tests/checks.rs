@@ -7,10 +7,22 @@ use crate::model::{Check, Outcome};
 fn only_this_campaigns_labels_are_taken() {
     let campaign = open("");
     let text = |code: &str| format!("well,sample,ct\nA1,{code}-P001,24.5\n");
-    assert_passes(&campaign, &text(&campaign.code().to_string()), "P001 positive");
+    assert_passes(
+        &campaign,
+        &text(&campaign.code().to_string()),
+        "P001 positive",
+    );
     assert_passes(&campaign, &text("Pool"), "P001 positive");
-    assert_stops(&campaign, &text("ZZZZ"), "campaign: these are another campaign's labels: ZZZZ-P001");
-    assert_stops(&campaign, "pool,ct\nP001,24.5\nP005,No Ct\n", "campaign: it names P005");
+    assert_stops(
+        &campaign,
+        &text("ZZZZ"),
+        "campaign: these are another campaign's labels: ZZZZ-P001",
+    );
+    assert_stops(
+        &campaign,
+        "pool,ct\nP001,24.5\nP005,No Ct\n",
+        "campaign: it names P005",
+    );
 }
 
 #[test]
@@ -19,7 +31,11 @@ fn pools_that_are_numbered_anew_in_a_later_round_are_not_taken() {
     campaign.advance();
     campaign.answer(&[1]);
     campaign.advance();
-    assert_stops(&campaign, "pool,result\n1,pos\n2,neg\n3,neg\n4,neg\n", "counted anew");
+    assert_stops(
+        &campaign,
+        "pool,result\n1,pos\n2,neg\n3,neg\n4,neg\n",
+        "counted anew",
+    );
     assert_passes(&campaign, "pool,result\n3,pos\n", "P003 positive");
 }
 
@@ -32,13 +48,25 @@ fn a_run_must_not_end_before_its_round_began() {
         format!("{label},{time}\nwell,ct\nA1,24.5\n")
     };
     assert_passes(&campaign, &text("Run Ended", 1), "P001 positive");
-    assert_passes(&campaign, &text("Calibration Background performed on", -999), "P001 positive");
+    assert_passes(
+        &campaign,
+        &text("Calibration Background performed on", -999),
+        "P001 positive",
+    );
     assert_passes(&campaign, &text("File Created", -999), "P001 positive");
     for label in ["Run Ended", "Run Started", "Date", "Export Date"] {
         assert_stops(&campaign, &text(label, -20), "run-date");
     }
-    assert_stops(&campaign, "well,ct,run date\nA1,24.5,1995-01-02\n", "run-date");
-    assert_passes(&open("accept_checks=run-date"), &text("Run Ended", -20), "P001 positive");
+    assert_stops(
+        &campaign,
+        "well,ct,run date\nA1,24.5,1995-01-02\n",
+        "run-date",
+    );
+    assert_passes(
+        &open("accept_checks=run-date"),
+        &text("Run Ended", -20),
+        "P001 positive",
+    );
 }
 
 #[test]
@@ -49,68 +77,151 @@ fn a_larger_plate_is_known_by_its_wells_or_their_numbers() {
         "Well,Well Position,Ct\n1,A1,24.5\n25,B1,Undetermined\n",
     ] {
         assert_stops(&open(""), rows, "plate-size");
-        assert!(stops(&open("plate_format=384"), &preview(&open("plate_format=384"), rows, None).unwrap()).is_empty());
+        assert!(
+            stops(
+                &open("plate_format=384"),
+                &preview(&open("plate_format=384"), rows, None).unwrap()
+            )
+            .is_empty()
+        );
     }
 }
 
 #[test]
 fn a_signal_must_be_accounted_for() {
     let text = "well,task,ct\nA1,UNKNOWN,24.5\nE5,UNKNOWN,30\n";
-    assert_stops(&open(""), text, "stray-signal: E5 amplified and holds no pool");
+    assert_stops(
+        &open(""),
+        text,
+        "stray-signal: E5 amplified and holds no pool",
+    );
     assert_passes(&open("reserved_wells=E5"), text, "P001 positive");
-    assert_passes(&open(""), &text.replace("E5,UNKNOWN", "E5,STANDARD"), "P001 positive");
+    assert_passes(
+        &open(""),
+        &text.replace("E5,UNKNOWN", "E5,STANDARD"),
+        "P001 positive",
+    );
     assert_passes(&open(""), &text.replace("30", "39"), "P001 positive");
     let mut campaign = open("");
     campaign.enter(1, Outcome::Negative);
-    assert_stops(&campaign, "well,ct\nA1,24.5\nB1,No Ct\n", "P001 is on record as negative");
+    assert_stops(
+        &campaign,
+        "well,ct\nA1,24.5\nB1,No Ct\n",
+        "P001 is on record as negative",
+    );
 }
 
 #[test]
 fn the_internal_control_shows_a_backwards_plate_that_has_no_positive() {
     let campaign = open("target=N1 internal_control=RP");
     let mut text = String::from("well,target,ct\n");
-    for (well, control) in [("A1", "No Ct"), ("B1", "No Ct"), ("H12", "28"), ("G12", "29")] {
+    for (well, control) in [
+        ("A1", "No Ct"),
+        ("B1", "No Ct"),
+        ("H12", "28"),
+        ("G12", "29"),
+    ] {
         text += &format!("{well},N1,No Ct\n{well},RP,{control}\n");
     }
-    assert_stops(&campaign, &text, "orientation: plate 1 fits better turned round");
-    let request = Request { is_turned_round: true, ..Request::usual(&campaign) };
+    assert_stops(
+        &campaign,
+        &text,
+        "orientation: plate 1 fits better turned round",
+    );
+    let request = Request {
+        is_turned_round: true,
+        ..Request::usual(&campaign)
+    };
     let turned = load(&campaign, &text, request).unwrap().value;
-    assert_eq!((stops(&campaign, &turned), in_words(&turned).as_str()), (vec![], "P001 negative, P002 negative"));
+    assert_eq!(
+        (stops(&campaign, &turned), in_words(&turned).as_str()),
+        (vec![], "P001 negative, P002 negative")
+    );
 }
 
 #[test]
 fn a_control_counts_however_it_is_marked_or_named() {
     for (row, saying) in [
-        ("H12,NTC_2,Unknown,30", "the negative control in H12 is positive"),
-        ("H12,H2O,Unknown,30", "the negative control in H12 is positive"),
-        ("H12,x,Neg Ctrl,30", "the negative control in H12 is positive"),
-        ("H12,PC,Unknown,No Ct", "the positive control in H12 is negative"),
-        ("H12,x,Positive,No Ct", "the positive control in H12 is negative"),
+        (
+            "H12,NTC_2,Unknown,30",
+            "the negative control in H12 is positive",
+        ),
+        (
+            "H12,H2O,Unknown,30",
+            "the negative control in H12 is positive",
+        ),
+        (
+            "H12,x,Neg Ctrl,30",
+            "the negative control in H12 is positive",
+        ),
+        (
+            "H12,PC,Unknown,No Ct",
+            "the positive control in H12 is negative",
+        ),
+        (
+            "H12,x,Positive,No Ct",
+            "the positive control in H12 is negative",
+        ),
         ("H12,PC,Unknown,", "cannot be read"),
         ("H12,NTC,Unknown,#N/A", "cannot be read"),
         ("H12,Control 1,Unknown,No Ct", "nothing says whether"),
         ("B1,NTC,Unknown,No Ct", "marks the wells of P002"),
     ] {
-        assert_stops(&open(""), &format!("Well,Name,Role,Ct\nA1,a,Unknown,24.5\n{row}\n"), saying);
+        assert_stops(
+            &open(""),
+            &format!("Well,Name,Role,Ct\nA1,a,Unknown,24.5\n{row}\n"),
+            saying,
+        );
     }
 }
 
 #[test]
 fn what_is_not_understood_stops_the_run() {
-    for row in ["B1,oops", "B1,>35", "B1,#VALUE!", "Bl,Undetermined", "B1,36,9"] {
-        assert_stops(&open(""), &format!("well,ct\nA1,24.5\n{row}\n"), "unreadable");
+    for row in [
+        "B1,oops",
+        "B1,>35",
+        "B1,#VALUE!",
+        "Bl,Undetermined",
+        "B1,36,9",
+    ] {
+        assert_stops(
+            &open(""),
+            &format!("well,ct\nA1,24.5\n{row}\n"),
+            "unreadable",
+        );
     }
-    assert_stops(&open(""), "pool,outcome\nP001,pos\nPOO2,neg\n", "\"POO2\" is no pool or sample");
-    assert_passes(&open(""), "well,ct\nA1,24.5\nB1,\nEnd of report\n", "P001 positive");
+    assert_stops(
+        &open(""),
+        "pool,outcome\nP001,pos\nPOO2,neg\n",
+        "\"POO2\" is no pool or sample",
+    );
+    assert_passes(
+        &open(""),
+        "well,ct\nA1,24.5\nB1,\nEnd of report\n",
+        "P001 positive",
+    );
 }
 
 #[test]
 fn a_named_target_must_be_confirmed_unless_the_list_is_bare() {
     let campaign = open("target=N1");
     assert_passes(&campaign, "pool,ct\nP001,24.5\n", "P001 positive");
-    assert_passes(&campaign, "Assay N1\nWell,Task,Ct\nA1,UNKNOWN,24.5\n", "P001 positive");
-    assert_stops(&campaign, "Well,Panel,Ct\nA1,Host,24.5\n", "target: it names no target");
-    let request = Request { insists_on_target: true, ..Request::usual(&campaign) };
-    let insisted = load(&campaign, "pool,ct\nP001,24.5\n", request).unwrap().value;
+    assert_passes(
+        &campaign,
+        "Assay N1\nWell,Task,Ct\nA1,UNKNOWN,24.5\n",
+        "P001 positive",
+    );
+    assert_stops(
+        &campaign,
+        "Well,Panel,Ct\nA1,Host,24.5\n",
+        "target: it names no target",
+    );
+    let request = Request {
+        insists_on_target: true,
+        ..Request::usual(&campaign)
+    };
+    let insisted = load(&campaign, "pool,ct\nP001,24.5\n", request)
+        .unwrap()
+        .value;
     assert_eq!(insisted.submission.problems[0].check, Check::Target);
 }

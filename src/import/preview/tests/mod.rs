@@ -8,8 +8,8 @@ mod slips;
 use std::path::Path;
 
 use super::{Preview, Request};
-use crate::campaign::testing::begin;
-use crate::campaign::{Campaign, Rulings};
+use crate::campaign::testing::{begin, draft};
+use crate::campaign::{Campaign, Rulings, Stamp};
 use crate::import::{Input, Loaded};
 
 pub(in crate::import) const QUANTSTUDIO: &str = "* Instrument Type = QuantStudio\n\n[Sample Setup]\nWell\tWell Position\tSample Name\tTarget Name\n1\tA1\tx\tN1\n\n\
@@ -25,26 +25,52 @@ pub(in crate::import) const ROTOR_GENE: &str = "\u{feff}Melt analysis of Melt A.
     Quantitative analysis of Cycling A.Green (N1)\nNo.;Color;Name;Type;Ct;Ct Comment\n7;255;P001;Unknown;24,5;\n8;255;P002;Unknown;;\n9;255;P003;Unknown;;NEG (Multi Ct)\n\n\
     Quantitative analysis of Cycling A.Yellow (RP)\nNo.;Color;Name;Type;Ct;Ct Comment\n7;255;P001;Unknown;;\n8;255;P002;Unknown;30;\n";
 
-/// P001 to P004 are open, in A1 to D1.
-fn open(settings: &str) -> Campaign {
-    let mut campaign = begin(&[0.5; 4], &format!("strategy=individual ct_cutoff=37 {settings}"));
+/// With its first round issued, on the first of June 2020.
+fn issued(priors: &[f64], settings: &str, seed: u64) -> Campaign {
+    let stamp = Stamp {
+        operator: "tech".parse().unwrap(),
+        at: "2020-06-01T09:00:00Z".parse().unwrap(),
+    };
+    let mut campaign = draft(priors, settings).begin(seed, stamp).unwrap();
     campaign.advance();
     campaign
 }
 
-fn load(campaign: &Campaign, bytes: impl AsRef<[u8]>, request: Request) -> Result<Loaded<Preview>, String> {
+/// P001 to P004 are open, in A1 to D1.
+fn open(settings: &str) -> Campaign {
+    issued(
+        &[0.5; 4],
+        &format!("strategy=individual ct_cutoff=37 {settings}"),
+        1,
+    )
+}
+
+fn load(
+    campaign: &Campaign,
+    bytes: impl AsRef<[u8]>,
+    request: Request,
+) -> Result<Loaded<Preview>, String> {
     let input = Input::new(Path::new("run"), bytes.as_ref().into());
     super::preview(input, campaign, request).map_err(|error| format!("{error:#}"))
 }
 
-fn preview(campaign: &Campaign, bytes: impl AsRef<[u8]>, plate: Option<u32>) -> Result<Preview, String> {
-    let request = Request { plate, ..Request::usual(campaign) };
+fn preview(
+    campaign: &Campaign,
+    bytes: impl AsRef<[u8]>,
+    plate: Option<u32>,
+) -> Result<Preview, String> {
+    let request = Request {
+        plate,
+        ..Request::usual(campaign)
+    };
     load(campaign, bytes, request).map(|loaded| loaded.value)
 }
 
 fn in_words(preview: &Preview) -> String {
     let readings = preview.readings().iter();
-    let readings: Vec<String> = readings.map(|reading| format!("{} {}", reading.pool, reading.outcome)).collect();
+    let readings: Vec<String> = readings
+        .map(|reading| format!("{} {}", reading.pool, reading.outcome))
+        .collect();
     readings.join(", ")
 }
 
@@ -57,13 +83,20 @@ fn outcomes(campaign: &Campaign, text: impl AsRef<[u8]>) -> String {
 /// Each as "check: message".
 fn stops(campaign: &Campaign, preview: &Preview) -> Vec<String> {
     let stops = campaign.stops(&preview.submission, &Rulings::default());
-    stops.iter().map(|stop| format!("{}: {}", stop.check, stop.message)).collect()
+    stops
+        .iter()
+        .map(|stop| format!("{}: {}", stop.check, stop.message))
+        .collect()
 }
 
 #[track_caller]
 fn assert_passes(campaign: &Campaign, text: &str, expected: &str) {
     let preview = preview(campaign, text, None).unwrap();
-    assert_eq!((stops(campaign, &preview), in_words(&preview).as_str()), (vec![], expected), "{text}");
+    assert_eq!(
+        (stops(campaign, &preview), in_words(&preview).as_str()),
+        (vec![], expected),
+        "{text}"
+    );
 }
 
 /// By a check, or as a file that cannot be read.

@@ -226,7 +226,11 @@ fn a_results_file_is_whole_or_refused() {
             .unwrap_err()
             .contains("beyond the last column")
     );
-        assert!(read("pool,outcome,omit\nP001,negative,true\n").unwrap_err().contains("left out"));
+    assert!(
+        read("pool,outcome,omit\nP001,negative,true\n")
+            .unwrap_err()
+            .contains("left out")
+    );
     let refusal = read("pool,outcome\nP001,\nP002,negative\nS3,positive\n").unwrap_err();
     assert!(
         refusal.contains("row 2") && refusal.contains("row 4: \"S3\""),
@@ -283,9 +287,12 @@ fn the_internal_control_counts_beside_stated_outcomes_too() {
 fn a_control_file_must_be_another_channel_of_the_same_wells() {
     let campaign = open("");
     let with_control = |control: String| {
-        let request = Request { control_file: Some(Input::new(Path::new("control"), control.into())), ..Request::usual(&campaign) };
-load(&campaign, LIGHTCYCLER, request)
-.map(|loaded| loaded.value.readings()[1].outcome)
+        let request = Request {
+            control_file: Some(Input::new(Path::new("control"), control.into())),
+            ..Request::usual(&campaign)
+        };
+        load(&campaign, LIGHTCYCLER, request)
+            .map(|loaded| loaded.value.readings()[1].outcome)
             .ok()
     };
     let control = LIGHTCYCLER

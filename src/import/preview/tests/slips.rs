@@ -8,9 +8,8 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::campaign::Refusal;
-use crate::campaign::testing::{draft, seeded, true_readings, truth};
+use crate::campaign::testing::{seeded, true_readings, truth};
 use crate::model::{Call, Outcome};
-use crate::simulate;
 
 /// Row and column, from 0.
 type Well = (usize, usize);
@@ -31,7 +30,10 @@ fn any_day() -> impl Strategy<Value = Day> {
     (2..=90usize, positives, strategy, any::<(bool, bool, u64)>()).prop_map(
         |(samples, positives, strategy, (has_controls, has_internal_control, seed))| Day {
             samples,
-            positives: positives.iter().map(|number| 1 + number % samples).collect(),
+            positives: positives
+                .iter()
+                .map(|number| 1 + number % samples)
+                .collect(),
             strategy,
             has_controls,
             has_internal_control,
@@ -42,28 +44,52 @@ fn any_day() -> impl Strategy<Value = Day> {
 
 impl Day {
     fn campaign(&self) -> Campaign {
-        let mut settings = format!("strategy={} max_pool_size=6 target=N1 ct_cutoff=37", self.strategy);
+        let mut settings = format!(
+            "strategy={} max_pool_size=6 target=N1 ct_cutoff=37",
+            self.strategy
+        );
         if self.has_controls {
             settings += " positive_controls=H12 negative_controls=G12";
         }
         if self.has_internal_control {
             settings += " internal_control=RP";
         }
-        let mut campaign = simulate::begin(&draft(&vec![0.03; self.samples], &settings), self.seed).unwrap();
-        campaign.advance();
-        campaign
+        issued(&vec![0.03; self.samples], &settings, self.seed)
     }
 
     fn run(&self, campaign: &Campaign) -> Run {
-        let mut run = Run { has_internal_control: self.has_internal_control, ..Run::default() };
+        let mut run = Run {
+            has_internal_control: self.has_internal_control,
+            ..Run::default()
+        };
         for reading in true_readings(campaign, &truth(self.samples, &self.positives)) {
-            let well = campaign.test(reading.pool).unwrap().pool.place.slot.well().unwrap();
+            let well = campaign
+                .test(reading.pool)
+                .unwrap()
+                .pool
+                .place
+                .slot
+                .well()
+                .unwrap();
             let well = (well.row(), well.column());
-            run.contents.insert(well, Content { target: reading.outcome == Outcome::Positive, is_human: true });
-            run.labels.insert(well, campaign.label(reading.pool).to_string());
+            run.contents.insert(
+                well,
+                Content {
+                    target: reading.outcome == Outcome::Positive,
+                    is_human: true,
+                },
+            );
+            run.labels
+                .insert(well, campaign.label(reading.pool).to_string());
         }
         if self.has_controls {
-            run.contents.insert((7, 11), Content { target: true, is_human: false });
+            run.contents.insert(
+                (7, 11),
+                Content {
+                    target: true,
+                    is_human: false,
+                },
+            );
             run.contents.insert((6, 11), Content::default());
         }
         run
@@ -97,9 +123,17 @@ impl Run {
         let ct = |amplified: bool| if amplified { "27.5" } else { "Undetermined" };
         for (row, letter) in ('A'..='H').enumerate() {
             for column in 0..12 {
-                let content = self.contents.get(&(row, column)).copied().unwrap_or_default();
+                let content = self
+                    .contents
+                    .get(&(row, column))
+                    .copied()
+                    .unwrap_or_default();
                 let label = self.labels.get(&(row, column)).filter(|_| with_labels);
-                let start = format!("{letter}{},{}", column + 1, label.map_or("", String::as_str));
+                let start = format!(
+                    "{letter}{},{}",
+                    column + 1,
+                    label.map_or("", String::as_str)
+                );
                 text += &format!("{start},N1,UNKNOWN,{}\n", ct(content.target));
                 if self.has_internal_control {
                     text += &format!("{start},RP,UNKNOWN,{}\n", ct(content.is_human));
@@ -110,15 +144,24 @@ impl Run {
     }
 
     fn moved(&self, to: impl Fn(Well) -> Well) -> Self {
-        let contents = self.contents.iter().map(|(&well, &content)| (to(well), content));
-        Self { contents: contents.collect(), ..self.clone() }
+        let contents = self
+            .contents
+            .iter()
+            .map(|(&well, &content)| (to(well), content));
+        Self {
+            contents: contents.collect(),
+            ..self.clone()
+        }
     }
 
     /// Whether the target shows where `right` has nothing, or a control reads wrongly.
     fn has_a_wrong_signal(&self, right: &Self) -> bool {
-        let is_stray = |(well, content): (&Well, &Content)| content.target && !right.contents.contains_key(well);
+        let is_stray = |(well, content): (&Well, &Content)| {
+            content.target && !right.contents.contains_key(well)
+        };
         let reads_wrongly = |(well, control): (&Well, &Content)| {
-            !control.is_human && self.contents.get(well).is_some_and(|found| found.target) != control.target
+            !control.is_human
+                && self.contents.get(well).is_some_and(|found| found.target) != control.target
         };
         self.contents.iter().any(is_stray) || right.contents.iter().any(reads_wrongly)
     }
