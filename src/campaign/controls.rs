@@ -1,9 +1,10 @@
 //! A plate's controls: how they are typed, whether they passed, and which are on record.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
-use super::{Campaign, ControlReading, Event, Problem, Remedy};
-use crate::model::{Check, ControlKind, Outcome, Slot};
+use super::{Campaign, ControlReading, Event, Problem, Recorded, Remedy};
+use crate::model::{Check, ControlKind, Outcome, PoolId, Slot};
 
 impl ControlReading {
     pub(crate) fn has_passed(&self) -> bool {
@@ -15,7 +16,11 @@ impl ControlReading {
         self.kind == kind && self.well.is_none_or(|own| own == well)
     }
 
-    pub(super) fn problem(&self) -> Option<Problem> {
+    pub(super) fn is_same_control(&self, other: &Self) -> bool {
+        (self.plate, self.kind, self.well) == (other.plate, other.kind, other.well)
+    }
+
+    fn problem(&self) -> Option<Problem> {
         if self.has_passed() {
             return None;
         }
@@ -83,6 +88,69 @@ impl Campaign {
             }
         }
         awaited
+    }
+
+    /// Controls whose latest reading failed, on plates that nobody has voided or vouched for since.
+    pub(crate) fn failed_controls(&self) -> Vec<ControlReading> {
+        let mut failed: Vec<ControlReading> = Vec::new();
+        if !self.has_had_a_failed_control {
+            return failed;
+        }
+        for entry in self.live_entries() {
+            match &entry.event {
+                Event::Recorded(results) => {
+                    for control in &results.controls {
+                        failed.retain(|earlier| !earlier.is_same_control(control));
+                        failed.extend(Some(control).filter(|control| !control.has_passed()));
+                    }
+                    if results
+                        .overruled
+                        .iter()
+                        .any(|overruled| overruled.check == Check::Controls)
+                    {
+                        let plates = self.plates_of(results);
+                        failed.retain(|control| !plates.contains(&control.plate));
+                    }
+                }
+                Event::Voided { pools, .. } => {
+                    let plates = self.plates_holding(pools.iter().copied());
+                    failed.retain(|control| !plates.contains(&control.plate));
+                }
+                _ => {}
+            }
+        }
+        failed
+    }
+
+    /// Of the results' own controls, and of those on record that they do not read again.
+    pub(super) fn control_problems(&self, results: &Recorded) -> Vec<Problem> {
+        let mut controls = self.failed_controls();
+        if !controls.is_empty() {
+            let plates = self.plates_holding(results.readings.iter().map(|reading| reading.pool));
+            controls.retain(|earlier| {
+                let is_read_again = results
+                    .controls
+                    .iter()
+                    .any(|control| control.is_same_control(earlier));
+                plates.contains(&earlier.plate) && !is_read_again
+            });
+        }
+        controls.extend(&results.controls);
+        controls
+            .iter()
+            .filter_map(ControlReading::problem)
+            .collect()
+    }
+
+    fn plates_of(&self, results: &Recorded) -> BTreeSet<u32> {
+        let mut plates = self.plates_holding(results.readings.iter().map(|reading| reading.pool));
+        plates.extend(results.controls.iter().map(|control| control.plate));
+        plates
+    }
+
+    fn plates_holding(&self, pools: impl Iterator<Item = PoolId>) -> BTreeSet<u32> {
+        let tests = pools.filter_map(|pool| self.evidence.test(pool));
+        tests.map(|test| test.pool.place.plate).collect()
     }
 
     /// Every control on record, in the order of the log.

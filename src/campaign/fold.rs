@@ -54,6 +54,7 @@ impl Campaign {
             undone: HashSet::new(),
             layouts: Vec::new(),
             scanned: Vec::new(),
+            has_had_a_failed_control: false,
             findings: OnceLock::new(),
             planner: OnceLock::new(),
         })
@@ -115,6 +116,8 @@ impl Campaign {
                 self.issue(pool, layout)?;
             }
             Event::Recorded(results) => {
+                self.has_had_a_failed_control |=
+                    results.controls.iter().any(|control| !control.has_passed());
                 for reading in &results.readings {
                     self.check_are_in(reading.pool, &reading.left_out)?;
                     self.update(reading.pool, |test| {

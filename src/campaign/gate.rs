@@ -44,6 +44,8 @@ impl Remedy {
         Self::Other("Export the run again, or put those rows right.");
     pub(crate) const LOOK_AT_THE_PLATE: Self =
         Self::Other("Look at the plate: a pool may be in the wrong well.");
+    pub(crate) const LOOK_AT_THE_RUN: Self =
+        Self::Other("Look at the run, and void the plate if it failed.");
     pub(crate) const EXPORT_THE_CONTROLS: Self =
         Self::Other("Export every well, with the controls.");
     pub(crate) const NAME_THE_CONTROLS: Self =
@@ -137,7 +139,9 @@ impl Campaign {
                 None => stops.push(problem),
             }
         }
-        if !stops.is_empty() {
+        // A failed control that is typed by itself goes on record, and from then on holds its plate.
+        let is_only_controls = submission.results.readings.is_empty() && results.source.is_none();
+        if !stops.is_empty() && !is_only_controls {
             return Err(Refusal::Stopped(stops));
         }
         if results.readings.is_empty() && results.controls.is_empty() {
@@ -152,9 +156,7 @@ impl Campaign {
     /// Every problem, in the order of the checks.
     pub(crate) fn judge(&self, submission: &Submission, rulings: &Rulings) -> Vec<Ruled> {
         let mut problems = submission.problems.clone();
-        for control in &submission.results.controls {
-            problems.extend(control.problem());
-        }
+        problems.extend(self.control_problems(&submission.results));
         if !rulings.leaves_out_unscanned {
             problems.extend(self.unscanned_problem(&submission.results.readings));
         }

@@ -112,10 +112,16 @@ impl Campaign {
         }
     }
 
-    /// The first `most` contradictions, and the open pools that have lost their point.
+    /// Failed controls, the first `most` contradictions, and the open pools that have lost their point.
     pub(crate) fn alerts(&self, most: usize) -> Vec<String> {
         let findings = self.findings();
         let mut alerts = Vec::new();
+        for control in self.failed_controls() {
+            alerts.push(format!(
+                "Plate {plate} has FAILED: {control}. No result of it can be trusted: void plate {plate}.",
+                plate = control.plate
+            ));
+        }
         for &flag in findings.flags.iter().take(most) {
             alerts.push(self.case().explain(flag, findings));
         }

@@ -65,6 +65,8 @@ pub(crate) struct Campaign {
     layouts: Vec<PlatesFrom>,
     /// Whether each tube has been pipetted in the latest round; those beyond the end have not.
     scanned: Vec<bool>,
+    /// Spares most campaigns a search of the log for each frame.
+    has_had_a_failed_control: bool,
     /// These two are worked out when first wanted, and dropped when an entry outdates them.
     findings: OnceLock<Arc<Findings>>,
     planner: OnceLock<Arc<Planner>>,

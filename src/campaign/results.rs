@@ -56,7 +56,13 @@ impl Campaign {
             }
         }
         let mut controls = results.controls.clone();
-        controls.retain(|control| !self.controls().any(|known| known == control));
+        controls.retain(|control| {
+            let on_record = self
+                .controls()
+                .filter(|known| known.is_same_control(control))
+                .last();
+            on_record != Some(control) || !control.has_passed()
+        });
         Ok(Recorded {
             readings: new.into_values().cloned().collect(),
             controls,

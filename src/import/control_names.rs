@@ -67,6 +67,31 @@ pub(super) fn control_named(text: &str) -> Option<NamedControl> {
     spelled_out(&words).or_else(|| short_name(&words))
 }
 
+/// A well's name is read more boldly than a sheet's id: to take a specimen for a control there only
+/// raises a question, while to overlook a control may pass a failed run.
+pub(super) fn control_in_a_well(text: &str) -> Option<NamedControl> {
+    const POSITIVE_WELLS: [&str; 8] = ["(+)", "c+", "k+", "t+", "+ve", "cp", "pk", "pos-k"];
+    const NEGATIVE_WELLS: [&str; 8] = ["(-)", "c-", "k-", "t-", "-ve", "cn", "nk", "neg-k"];
+    const POSITIVE_WORDS: [&str; 7] = ["pc", "ptc", "hpc", "lpc", "epc", "ncovpc", "positif"];
+    const NEGATIVE_WORDS: [&str; 5] = ["nc", "nec", "enc", "négatif", "negatif"];
+    let name = text.to_lowercase();
+    let words = words_of(text);
+    let is_numbered_as_a_control = longest_number(&words) <= MOST_DIGITS;
+    if let Some(control) = control_named(text) {
+        Some(control)
+    } else if POSITIVE_WELLS.contains(&name.as_str())
+        || (is_numbered_as_a_control && has_any(&words, &POSITIVE_WORDS))
+    {
+        Some(NamedControl::Positive)
+    } else if NEGATIVE_WELLS.contains(&name.as_str())
+        || (is_numbered_as_a_control && has_any(&words, &NEGATIVE_WORDS))
+    {
+        Some(NamedControl::Negative)
+    } else {
+        None
+    }
+}
+
 /// Such as "NTC" or "Pos Ctrl". "NC 2", "Water 1" and "Control 3" could also be specimens.
 pub(super) fn is_surely_a_control(text: &str) -> bool {
     spelled_out(&words_of(text)).is_some()

@@ -20,17 +20,20 @@ pub(super) const POOL: [&str; 6] = [
 ];
 /// In a list of results these head pools too, though they could head samples.
 const MAYBE_POOL: [&str; 2] = ["label", "id"];
-pub(super) const OUTCOME: [&str; 9] = [
+pub(super) const OUTCOME: [&str; 10] = [
     "outcome",
     "result",
     "results",
     "testresult",
     "finalresult",
+    "overallresult",
     "qualitativeresult",
     "interpretation",
     "call",
     "status",
 ];
+
+pub(super) const SIDE_BY_SIDE: &str = "it has two tables side by side: put one below the other";
 
 fn is_heading(cell: &str) -> bool {
     let mut names = POOL.iter().chain(&MAYBE_POOL).chain(&OUTCOME);
@@ -120,6 +123,13 @@ pub(crate) fn read_results(mut input: Input) -> Result<Loaded<Vec<TypedResult>>>
         return Err(input.error(
             "it has no columns headed pool and outcome; for an instrument's export, use import",
         ));
+    }
+
+    if parts
+        .header
+        .is_some_and(|header| header.repeats(Some(columns.outcome)))
+    {
+        return Err(input.error(SIDE_BY_SIDE));
     }
 
     let mut problems = Problems::by("row");

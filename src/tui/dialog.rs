@@ -33,9 +33,9 @@ impl<Then> Answers<Then> {
     fn prompt(&self) -> &'static str {
         match (&self.yes, &self.no, &self.accept) {
             (Some(_), None, None) => "yes or no",
-            (_, Some(_), _) => "yes or no (Esc saves nothing)",
-            (Some(_), None, Some(_)) => "yes, no, or accept and a reason",
-            (None, None, _) => "no, or accept and a reason",
+            (_, Some(_), None) => "yes or no (Esc saves nothing)",
+            (Some(_), _, Some(_)) => "yes, no, or accept and a reason",
+            (None, _, _) => "no, or accept and a reason",
         }
     }
 

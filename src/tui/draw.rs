@@ -147,7 +147,7 @@ fn draw_footer(frame: &mut Frame, area: Rect, app: &App) {
 fn hints(app: &App) -> Hints {
     if app.is_asking() {
         return Hints {
-            keys: &["yes", "no"],
+            keys: &["↑↓ scroll", "Esc cancel"],
             verbs: &[],
         };
     }

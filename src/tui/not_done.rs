@@ -69,7 +69,7 @@ pub(super) enum NotDone {
 
     #[error("{0} is a pool: scan the tube first")]
     PoolBeforeTube(PoolId),
-    #[error("wrong pool: {tube} goes into {}, not {scanned}. If it went into {scanned}, type remake {scanned}", some_of(.right, MOST_POOLS_NAMED))]
+    #[error("wrong pool: {tube} goes into {}, not {scanned}. If it went into {scanned}, type remake {scanned}, and still add it to its own", some_of(.right, MOST_POOLS_NAMED))]
     WrongPool {
         tube: SampleId,
         scanned: PoolId,

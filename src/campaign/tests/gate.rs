@@ -1,7 +1,7 @@
 //! What stands between a typed result and the log: scans, controls and labels.
 
 use crate::campaign::testing::{begin, pool, reason};
-use crate::campaign::{Campaign, Event, Reading, Refusal, Rulings, Submission};
+use crate::campaign::{Campaign, Event, Reading, Rulings, Submission};
 use crate::model::Check;
 use crate::model::Outcome::{Negative, Positive};
 
@@ -94,28 +94,35 @@ fn a_remade_pool_needs_its_tubes_scanned_again() {
 }
 
 #[test]
-fn a_typed_control_is_logged_if_it_passed_and_stops_the_entry_if_not() {
-    let mut campaign = half_scanned("positive_controls=H12 negative_controls=G12");
-    let mut submission = Submission::default();
-    submission.results.controls = campaign.typed_controls(1, "nc", Positive);
-    assert!(matches!(
-        campaign.record(&submission, &Rulings::default()),
-        Err(Refusal::Stopped(_))
-    ));
-
-    submission.results.controls = campaign.typed_controls(1, "H12", Positive);
-    campaign.act(|campaign| campaign.record(&submission, &Rulings::default()));
-    let awaited = campaign.resumed().controls_awaited(1);
-    assert_eq!(
-        awaited.iter().map(ToString::to_string).collect::<Vec<_>>(),
-        ["the negative control in G12 is negative"]
+fn a_typed_control_that_failed_holds_its_plate_until_it_is_read_again() {
+    let mut campaign = begin(
+        &[0.5; 2],
+        "strategy=individual positive_controls=H12 negative_controls=G12",
     );
+    campaign.advance();
+    let type_control = |campaign: &mut Campaign, outcome| {
+        let mut submission = Submission::default();
+        submission.results.controls = campaign.typed_controls(1, "H12", outcome);
+        campaign.act(|campaign| campaign.record(&submission, &Rulings::default()));
+    };
+    type_control(&mut campaign, Negative);
+    let refusal = campaign
+        .resumed()
+        .record(&negative(1), &Rulings::default())
+        .unwrap_err();
     assert!(
-        campaign
-            .record(&submission, &Rulings::default())
-            .unwrap()
-            .is_none()
+        refusal.to_string().contains("H12 is negative")
+            && campaign.alerts(1)[0].contains("void plate 1")
     );
+
+    type_control(&mut campaign, Positive);
+    campaign.enter(1, Negative);
+    let awaited: Vec<String> = campaign
+        .controls_awaited(1)
+        .iter()
+        .map(ToString::to_string)
+        .collect();
+    assert_eq!(awaited, ["the negative control in G12 is negative"]);
 }
 
 #[test]

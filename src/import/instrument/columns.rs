@@ -21,7 +21,7 @@ const WELL: [&str; 10] = [
 ];
 /// Only a Rotor-Gene's is a position; elsewhere it counts rows.
 const NUMBER: [&str; 1] = ["no"];
-const NAME: [&str; 11] = [
+const NAME: [&str; 13] = [
     "samplename",
     "sample",
     "name",
@@ -31,6 +31,8 @@ const NAME: [&str; 11] = [
     "specimen",
     "accession",
     "barcode",
+    "specimenbarcode",
+    "samplebarcode",
     "label",
     "id",
 ];
@@ -76,12 +78,31 @@ const PLATE: [&str; 6] = [
     "plateid",
     "platebarcode",
 ];
-const RUN_DATE: [&str; 5] = [
+/// Not plain "date", which may be when a sample was taken.
+const RUN_DATE: [&str; 11] = [
     "rundate",
     "runtime",
     "rundatetime",
     "testdate",
     "datetested",
+    "datetime",
+    "completiontime",
+    "resultdate",
+    "resulttime",
+    "analysisdate",
+    "dateanalysed",
+];
+/// An analyser's own word on whether the test, or its internal control, worked.
+const VALIDITY: [&str; 9] = [
+    "valid",
+    "validity",
+    "ic",
+    "icresult",
+    "icstatus",
+    "icvalid",
+    "internalcontrol",
+    "internalcontrolresult",
+    "qcstatus",
 ];
 /// Every row is tried as a header, so only this many of its cells are looked at.
 const HEADER_CELLS_INSPECTED: usize = 40;
@@ -128,6 +149,8 @@ pub(super) struct Columns {
     pub(super) plate: Option<usize>,
     pub(super) run_date: Option<usize>,
     pub(super) exclusion: Option<Exclusion>,
+    pub(super) validity: Vec<usize>,
+    pub(super) is_side_by_side: bool,
     pub(super) mean: Option<usize>,
     pub(super) comment: Option<usize>,
     /// What the instrument itself makes of the curve.
@@ -162,7 +185,15 @@ impl Columns {
         if !says_which || !gives_a_result {
             return None;
         }
+        let mut validity: Vec<usize> = VALIDITY
+            .iter()
+            .filter_map(|&name| row.column(&[name]))
+            .collect();
+        validity.retain(|&column| !cts.iter().any(|ct| ct.column == column));
+        let result = outcome.or(cts.first().map(|ct| ct.column));
         Some(Self {
+            validity,
+            is_side_by_side: row.repeats(well.or(name)) && row.repeats(result),
             format,
             well,
             well_number: row.column(&["well"]).filter(|&column| Some(column) != well),

@@ -26,6 +26,8 @@ const CT: [&str; 10] = [
 const UNITS: [&str; 12] = [
     "value", "values", "wert", "cycle", "cycles", "r", "rn", "dr", "drn", "δr", "δrn", "raw",
 ];
+/// Nor do these.
+const REPEATS: [&str; 5] = ["repeat", "replicate", "duplicate", "retest", "rerun"];
 /// Beside any of these it is another figure. `Cq Mean` above all is never taken: it is 0 for negatives.
 const DERIVED: [&str; 34] = [
     "mean",
@@ -87,14 +89,24 @@ pub(super) fn channel_of(cell: &str) -> Option<String> {
             says_ct = true;
         } else if DERIVED.contains(&lower) {
             return None;
-        } else if !word.is_empty() && !UNITS.contains(&lower) {
+        } else if !says_nothing_of_the_target(lower) {
             beside.push(word);
         }
     }
     if says_ct && beside.len() <= MOST_WORDS_BESIDE {
-        return Some(beside.join(" "));
+        let channel = beside.join(" ");
+        let counts_replicates = channel.len() == 1 && channel.parse::<u8>().is_ok();
+        return Some(if counts_replicates {
+            String::new()
+        } else {
+            channel
+        });
     }
     None
+}
+
+fn says_nothing_of_the_target(word: &str) -> bool {
+    word.is_empty() || UNITS.contains(&word) || REPEATS.contains(&word)
 }
 
 /// StepOne writes a Cyrillic т, which a wrong code page turns into one or two other characters.

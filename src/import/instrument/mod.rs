@@ -2,12 +2,13 @@
 //! checking what was read is the job of [`preview`](super::preview).
 //!
 //! [`blocks`] finds the tables on a sheet, once [`grid`] has unfolded any that are drawn as plates.
-//! [`columns`] reads each header by meaning, and [`rows`] turns the rest into [`Signal`]s. [`plates`]
-//! and [`run_time`] read what the file says of the run as a whole.
+//! [`columns`] reads each header by meaning, and [`rows`] turns the rest into [`Signal`]s. [`details`],
+//! [`plates`] and [`run_time`] read what the file says of the run as a whole.
 
 mod blocks;
 mod columns;
 mod ct_heading;
+mod details;
 mod grid;
 mod plates;
 mod rows;
@@ -45,6 +46,8 @@ pub(super) struct Export {
     pub(super) format: Format,
     pub(super) signals: Vec<Signal>,
     pub(super) run_time: Option<RunTime>,
+    /// A line of its details such as "Run status: aborted".
+    pub(super) stated_failure: Option<String>,
     /// How many wells its plate has, if its details or its well numbers tell.
     pub(super) plate_wells: Option<usize>,
     /// A list as a person would type it, with no column that could hide another assay's rows.
@@ -67,6 +70,9 @@ pub(super) fn read(input: &mut Input, plate: PlateFormat, rules: &CtRules) -> Re
         .iter()
         .find_map(|table| RunTime::in_details(&table.rows));
     export.run_time = in_details.or(export.run_time);
+    export.stated_failure = tables
+        .iter()
+        .find_map(|table| details::stated_failure(&table.rows));
     Ok(export)
 }
 
@@ -86,6 +92,7 @@ fn read_sheet(table: &Table, plate: PlateFormat, rules: &CtRules) -> Option<Expo
         format,
         signals,
         run_time: blocks.iter().find_map(blocks::Block::run_time),
+        stated_failure: None,
         plate_wells,
         is_bare: blocks.iter().all(|block| block.columns.is_bare),
     })

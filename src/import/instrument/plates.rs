@@ -3,12 +3,11 @@
 use std::collections::HashSet;
 
 use super::blocks::Block;
+use super::details::details;
 use super::{Format, Signal};
 use crate::import::table::{Row, heading};
 use crate::model::{PlateFormat, Slot, Well};
 
-/// The block type is among the run's details, at the top of the export.
-const DETAILS_DEPTH: usize = 60;
 const SIZE_LABELS: [&str; 6] = [
     "blocktype",
     "platetype",
@@ -26,16 +25,15 @@ pub(super) fn size(rows: &[Row], blocks: &[Block]) -> Option<usize> {
 }
 
 fn stated_size(rows: &[Row]) -> Option<usize> {
-    let statement = rows.iter().take(DETAILS_DEPTH).find(|row| {
-        let label = heading(row.get(0));
-        SIZE_LABELS.iter().any(|known| label.starts_with(known))
-    })?;
+    let statement = details(rows)
+        .find(|detail| {
+            SIZE_LABELS
+                .iter()
+                .any(|known| detail.label.starts_with(known))
+        })?
+        .line();
     let mut sizes = SIZES.iter().map(|&(wells, _)| wells);
-    sizes.find(|wells| {
-        statement
-            .texts()
-            .any(|text| text.contains(&wells.to_string()))
-    })
+    sizes.find(|wells| statement.contains(&wells.to_string()))
 }
 
 /// Well 97 is on no 96-well plate, and only on a 384-well plate is well 25 called B1.

@@ -2,7 +2,7 @@
 
 use super::columns::{Columns, CtColumn};
 use super::{Format, Measure, Role, Signal, Unread};
-use crate::import::lists::written_outcome;
+use crate::import::lists::{SIDE_BY_SIDE, written_outcome};
 use crate::import::table::{Row, heading};
 use crate::model::text::quoted;
 use crate::model::{CtRules, Outcome, Quantity, Slot};
@@ -23,13 +23,27 @@ const NO_AMPLIFICATION: [&str; 12] = [
     "negative",
     "neg",
 ];
+const LEFT_OUT: &str = "it was left out in the instrument's software";
 const UNUSED_WELL: [&str; 5] = ["none", "empty", "notinuse", "unused", "notused"];
+
+const VALID: [&str; 9] = [
+    "ok", "valid", "pass", "passed", "yes", "true", "positive", "pos", "detected",
+];
+const NOT_VALID: [&str; 7] = [
+    "invalid",
+    "notvalid",
+    "fail",
+    "failed",
+    "no",
+    "false",
+    "inhibited",
+];
 
 pub(super) fn says_no_amplification(text: &str) -> bool {
     // A mark such as ? or * may be the instrument's doubt.
     let is_unmarked = text
         .chars()
-        .all(|letter| letter.is_alphabetic() || " .-_/".contains(letter));
+        .all(|letter| letter.is_alphabetic() || letter.is_whitespace() || ".-_/".contains(letter));
     is_unmarked && NO_AMPLIFICATION.contains(&heading(text).as_str())
 }
 
@@ -112,6 +126,7 @@ impl Columns {
             role: self.role(row),
             measure,
             is_disputed,
+            is_marked_invalid: self.is_valid(row) == Ok(false),
             stated,
         }
     }
@@ -132,15 +147,16 @@ impl Columns {
         if self.format == Format::Plain {
             row.check_width(self.width).map_err(Unread::NotUnderstood)?;
         }
+        if self.is_side_by_side {
+            return not_understood(SIDE_BY_SIDE.into());
+        }
         if self.is_trailer(row) {
             return Err(Unread::NoResult("it holds no result".into()));
         }
         if let Some(exclusion) = self.exclusion
             && exclusion.leaves_out(row).map_err(Unread::NotUnderstood)?
         {
-            return Err(Unread::NoResult(
-                "it was left out in the instrument's software".into(),
-            ));
+            return Err(Unread::NoResult(LEFT_OUT.into()));
         }
         // Side by side they may be replicates or other targets, and nothing says which.
         if let Some(ct) = ct
@@ -156,11 +172,43 @@ impl Columns {
         if !well.is_empty() && self.slot(row).is_none() {
             return not_understood(format!("{} is not a well", quoted(well)));
         }
+        self.is_valid(row)?;
+        self.check_outcome(row)
+    }
+
+    fn check_outcome(&self, row: &Row) -> Result<(), Unread> {
         let outcome = row.get(self.outcome);
-        if !outcome.is_empty() && written_outcome(outcome).is_err() {
-            return not_understood(format!("{} is not an outcome", quoted(outcome)));
+        if outcome.is_empty() || written_outcome(outcome).is_ok() {
+            return Ok(());
         }
-        Ok(())
+        match heading(outcome).as_str() {
+            "excluded" | "omitted" => Err(Unread::NoResult(LEFT_OUT.into())),
+            // Beside a Ct, that only says that the well was read.
+            "ok" | "valid" | "pass" | "passed" if !self.cts.is_empty() => Ok(()),
+            "ok" | "valid" | "pass" | "passed" => Err(Unread::OnlyValid(outcome.into())),
+            _ => Err(Unread::NotUnderstood(format!(
+                "{} is not an outcome",
+                quoted(outcome)
+            ))),
+        }
+    }
+
+    /// By the analyser's own word. An internal control's column may hold its Ct instead.
+    fn is_valid(&self, row: &Row) -> Result<bool, Unread> {
+        let mut is_valid = true;
+        for &column in &self.validity {
+            let text = row.get(column);
+            if says(row, Some(column), &NOT_VALID) || says_no_amplification(text) {
+                is_valid = false;
+            } else if !text.is_empty() && !says(row, Some(column), &VALID) && ct_in(text).is_none()
+            {
+                return Err(Unread::NotUnderstood(format!(
+                    "{} does not say whether the test was valid",
+                    quoted(text)
+                )));
+            }
+        }
+        Ok(is_valid)
     }
 
     fn measure(

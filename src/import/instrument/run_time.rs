@@ -5,10 +5,9 @@
 
 use chrono::{DateTime, Datelike, FixedOffset, Local, NaiveDate, NaiveTime, TimeDelta, Utc};
 
-use crate::import::table::{Row, heading};
+use super::details::details;
+use crate::import::table::Row;
 
-/// A run's details stand above or below its tables.
-const DETAILS_DEPTH: usize = 100;
 /// Words in a detail's label, from the most telling. An export is made after its run, so its date is
 /// late enough; a file's creation is not, since a template is made beforehand.
 const LABELS: [&[&str]; 4] = [
@@ -31,10 +30,16 @@ const LABELS: [&[&str]; 4] = [
         "experimentdate",
         "acquisitiondate",
     ],
-    &["exportdate", "exportedon", "exporttime", "dateexported"],
+    &[
+        "exportdate",
+        "exportedon",
+        "exporttime",
+        "dateexported",
+        "lastmodified",
+    ],
 ];
-const BARE_LABELS: [&str; 2] = ["date", "datetime"];
-const DATE_FORMATS: [&str; 17] = [
+const BARE_LABELS: [&str; 5] = ["date", "datum", "fecha", "data", "datetime"];
+const DATE_FORMATS: [&str; 19] = [
     "%Y-%m-%d",
     "%Y/%m/%d",
     "%Y.%m.%d",
@@ -52,6 +57,9 @@ const DATE_FORMATS: [&str; 17] = [
     "%m/%d/%y",
     "%d-%B-%y",
     "%Y-%B-%d",
+    "%Y%m%d",
+    // As Unix writes it. Its time of day is passed over.
+    "%B %d %H:%M:%S %Y",
 ];
 /// Real-time PCR is no older, so an earlier year is a misreading.
 const FIRST_YEAR: i32 = 1995;
@@ -85,14 +93,11 @@ pub(in crate::import) struct RunTime {
 
 impl RunTime {
     pub(super) fn in_details(rows: &[Row]) -> Option<Self> {
-        let top = rows.iter().take(DETAILS_DEPTH);
-        let bottom = rows.iter().skip(DETAILS_DEPTH).rev().take(DETAILS_DEPTH);
         let mut best: Option<(usize, Self)> = None;
-        for row in top.chain(bottom) {
-            let label = row.get(0).split(['=', ':']).next().unwrap_or_default();
-            if let Some(rank) = rank_of(&heading(label))
+        for detail in details(rows) {
+            if let Some(rank) = rank_of(&detail.label)
                 && best.as_ref().is_none_or(|(best, _)| rank < *best)
-                && let Some(time) = Self::in_text(&row.texts().collect::<Vec<_>>().join(" "))
+                && let Some(time) = Self::in_text(&detail.line())
             {
                 best = Some((rank, time));
             }

@@ -1,6 +1,6 @@
 //! What one row says of one well and one target.
 
-use crate::import::control_names::{NamedControl, control_named};
+use crate::import::control_names::{NamedControl, control_in_a_well};
 use crate::import::table::heading;
 use crate::model::text::quoted;
 use crate::model::{ControlKind, Outcome, PoolId, Quantity, Slot};
@@ -25,6 +25,8 @@ pub(in crate::import) struct Signal {
     pub(in crate::import) measure: Measure,
     /// The instrument's own verdict on the curve is at odds with the Ct.
     pub(in crate::import) is_disputed: bool,
+    /// The analyser says that the test, or its internal control, failed.
+    pub(in crate::import) is_marked_invalid: bool,
     /// From a plain table's outcome column.
     pub(in crate::import) stated: Option<Outcome>,
 }
@@ -56,6 +58,9 @@ pub(in crate::import) enum Unread {
     NoResult(String),
     #[error("{} is not a Ct", quoted(.0))]
     NotACt(String),
+    /// Such as "Passed", which is a result only for a control.
+    #[error("{} is not an outcome", quoted(.0))]
+    OnlyValid(String),
     #[error("{0}")]
     NotUnderstood(String),
 }
@@ -78,11 +83,11 @@ impl Role {
         if ["std", "standard", "calibrator"].contains(&word) {
             return Self::Standard;
         }
-        match (text, control_named(text)) {
-            ("(+)", _) | (_, Some(NamedControl::Positive)) => Self::Control(ControlKind::Positive),
-            ("(-)", _) | (_, Some(NamedControl::Negative)) => Self::Control(ControlKind::Negative),
-            (_, Some(NamedControl::Unspecified)) => Self::UnknownControl,
-            (_, None) => Self::Sample,
+        match control_in_a_well(text) {
+            Some(NamedControl::Positive) => Self::Control(ControlKind::Positive),
+            Some(NamedControl::Negative) => Self::Control(ControlKind::Negative),
+            Some(NamedControl::Unspecified) => Self::UnknownControl,
+            None => Self::Sample,
         }
     }
 }

@@ -7,10 +7,12 @@ use anyhow::{Result, bail};
 use crate::campaign::{Problem, Remedy};
 use crate::import::Lacking;
 use crate::import::instrument::{Measure, Signal};
+use crate::import::table::heading;
 use crate::model::text::{quoted, some_of};
 use crate::model::{Check, CtRules};
 
 const MOST_LISTED: usize = 30;
+const INTERNAL_CONTROLS: [&str; 7] = ["rnasep", "rp", "ic", "ipc", "iac", "ms2", "internalcontrol"];
 
 pub(super) struct Channels {
     /// The target's genes, as the file names them. Empty if it names none.
@@ -25,8 +27,17 @@ pub(super) struct Channels {
 
 /// Why the signals may not be of the target that the lab asked for.
 enum Doubt {
-    NamesNoTarget { wanted: String },
-    NamesOthers { wanted: String, listed: String },
+    NamesNoTarget {
+        wanted: String,
+    },
+    /// The lab named no target, and the file's only one is called as an internal control is.
+    LooksLikeAControl {
+        name: String,
+    },
+    NamesOthers {
+        wanted: String,
+        listed: String,
+    },
 }
 
 pub(super) fn pick(
@@ -77,6 +88,10 @@ impl Channels {
         if self.signals.is_empty() && found <= 1 {
             self.signals = std::mem::take(&mut self.others);
         }
+        let name = targets(&self.signals).first().copied().unwrap_or_default();
+        if wanted.is_empty() && INTERNAL_CONTROLS.contains(&heading(name).as_str()) {
+            self.doubt = Some(Doubt::LooksLikeAControl { name: quoted(name) });
+        }
         if !missing.is_empty() {
             let wanted = missing.join(" or ");
             self.doubt = Some(match found {
@@ -93,6 +108,9 @@ impl Channels {
             Doubt::NamesNoTarget { .. } if !must_name_it => return None,
             Doubt::NamesNoTarget { wanted } => {
                 format!("it names no target, so nothing shows that its readings are of {wanted}")
+            }
+            Doubt::LooksLikeAControl { name } => {
+                format!("its only target is {name}, which is usually an internal control")
             }
             Doubt::NamesOthers { wanted, listed } => {
                 format!("the target {wanted} is not in it; its targets are {listed}")

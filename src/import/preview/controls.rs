@@ -7,7 +7,7 @@ use super::Overlay;
 use super::judge::{WellKey, cts_of_the_strongest_gene};
 use super::matching::NoPool;
 use crate::campaign::{ControlReading, Problem, Remedy};
-use crate::import::instrument::{Format, Role, Signal, Unread};
+use crate::import::instrument::{Export, Format, Measure, Role, Signal, Unread};
 use crate::model::text::{quoted, some_of};
 use crate::model::{Check, ControlKind, Layout, Outcome, Slot, Word};
 
@@ -20,14 +20,35 @@ pub(super) struct Controls {
     unread: Vec<(ControlKind, Option<Slot>)>,
 }
 
-pub(super) fn read(overlay: &Overlay, format: Format) -> Controls {
+pub(super) fn read(overlay: &Overlay, export: &Export) -> Controls {
     let mut controls = Controls::default();
     for &plate in &overlay.matched.plates {
         let layout = overlay.campaign.layout_of(plate);
         for signals in free_wells(overlay, plate).values() {
             controls.read_well(overlay, plate, signals);
         }
-        controls.look_for_missing(plate, layout, format);
+        controls.look_for_missing(plate, layout, export.format);
+    }
+    let standards = || {
+        overlay
+            .channels
+            .signals
+            .iter()
+            .filter(|signal| signal.role == Role::Standard && !signal.is_blank())
+    };
+    if standards().count() > 0
+        && standards().all(|signal| signal.measure == Measure::NoAmplification)
+    {
+        controls.add_problem(
+            "none of its standards amplified".into(),
+            Remedy::LOOK_AT_THE_RUN,
+        );
+    }
+    if let Some(failure) = &export.stated_failure {
+        controls.add_problem(
+            format!("it says {}", quoted(failure)),
+            Remedy::LOOK_AT_THE_RUN,
+        );
     }
     let marked = overlay
         .matched
@@ -153,6 +174,12 @@ fn outcome_of<'a>(
     let judge = &overlay.judge;
     if kind == ControlKind::Negative && rows.iter().any(|signal| judge.is_positive(signal)) {
         return Ok(Outcome::Positive);
+    }
+    if rows
+        .iter()
+        .all(|signal| matches!(judge.row(signal), Err(Unread::OnlyValid(_))))
+    {
+        return Ok(kind.expected());
     }
     for signal in rows {
         judge.row(signal)?;

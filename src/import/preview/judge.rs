@@ -105,7 +105,9 @@ impl<'a> Judge<'a> {
 
     fn row_of_a_pool(&self, signal: &'a Signal) -> Result<Outcome, Unread> {
         match self.row(signal)? {
-            Outcome::Negative if self.internal_control(signal) == Some(false) => {
+            Outcome::Negative
+                if signal.is_marked_invalid || self.internal_control(signal) == Some(false) =>
+            {
                 Ok(Outcome::Invalid)
             }
             outcome => Ok(outcome),

@@ -114,8 +114,9 @@ pub(crate) fn preview(
             .map_err(|why| input.blame(why))?,
     };
     let judged = overlay.judge.pools(&overlay.matched.pools);
-    let controls = controls::read(&overlay, export.format);
+    let controls = controls::read(&overlay, &export);
 
+    problems.extend(names::misnamed_wells(&overlay.matched, campaign));
     problems.extend(channels.doubt(request.insists_on_target || !export.is_bare));
     problems.extend(whole_run::problems(&overlay, &export, request.now));
     problems.extend(orientation::problems(&overlay, request.is_turned_round));

@@ -3,9 +3,12 @@
 use std::collections::BTreeSet;
 use std::num::NonZeroU32;
 
+use super::matching::Matched;
 use crate::campaign::{Campaign, Problem, Remedy};
+use crate::evidence::Test;
 use crate::import::instrument::{Role, Signal};
-use crate::model::text::some_of;
+use crate::import::table::heading;
+use crate::model::text::{quoted, some_of};
 use crate::model::{Check, PoolId, PoolName};
 
 const MOST_NAMED: usize = 4;
@@ -69,10 +72,64 @@ pub(super) fn sample_named(signal: &Signal, campaign: &Campaign) -> Option<usize
     campaign.population().find(&signal.name)
 }
 
-/// Under the heading "pool", 7 is P007.
+/// Under the heading "pool", 7 is P007, and so is "Pool 7" where there is no well to go by.
 fn pool_number(signal: &Signal) -> Option<PoolId> {
-    let number: NonZeroU32 = signal.name.parse().ok()?;
-    Some(PoolId::numbered(number)).filter(|_| signal.is_headed_pool)
+    let number = match signal.name.parse::<NonZeroU32>() {
+        Ok(number) => Some(number).filter(|_| signal.is_headed_pool),
+        Err(_) => number_after_pool(&signal.name).filter(|_| signal.slot.is_none()),
+    };
+    number.map(PoolId::numbered)
+}
+
+fn number_after_pool(name: &str) -> Option<NonZeroU32> {
+    heading(name).strip_prefix("pool")?.parse().ok()
+}
+
+/// Wells that were matched by their place, and are named as if they held something else.
+pub(super) fn misnamed_wells(matched: &Matched, campaign: &Campaign) -> Option<Problem> {
+    let mut misnamed = Vec::new();
+    for (&pool, signals) in &matched.pools {
+        let test = campaign.evidence().test(pool)?;
+        let mut by_well = signals.iter().filter(|signal| signal.pool.is_none());
+        if let Some(signal) =
+            by_well.find(|signal| is_of_something_else(&signal.name, test, campaign))
+        {
+            misnamed.push(format!(
+                "{} in {} is named {}",
+                pool,
+                signal.whereabouts(),
+                quoted(&signal.name)
+            ));
+        }
+    }
+    if misnamed.is_empty() {
+        return None;
+    }
+    let message = format!(
+        "its names do not fit our pools: {}",
+        some_of(misnamed, MOST_NAMED)
+    );
+    Some(Problem::new(Check::Campaign, message, Remedy::RIGHT_FILE))
+}
+
+/// Another pool's number, or a barcode like ours that is none of ours.
+fn is_of_something_else(name: &str, test: &Test, campaign: &Campaign) -> bool {
+    /// An instrument's own names, such as S12, have fewer.
+    const FEWEST_DIGITS: usize = 3;
+    let pool = &test.pool;
+    if let Some(number) = number_after_pool(name) {
+        // A template may count the pools of each plate from 1.
+        let place = campaign
+            .layout_of(pool.place.plate)
+            .slots()
+            .position(|slot| slot == pool.place.slot);
+        return number != pool.id.number() && place != Some(number.get() as usize - 1);
+    }
+    let shape = |id: &str| id.replace(|letter: char| letter.is_ascii_digit(), "0");
+    let ours = shape(campaign.population()[test.members()[0]].id.as_str());
+    ours.matches('0').count() >= FEWEST_DIGITS
+        && shape(name) == ours
+        && campaign.population().find(name).is_none()
 }
 
 /// Whether names that are spelt like pools must be samples: each has its own test open, and some

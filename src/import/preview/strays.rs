@@ -1,6 +1,8 @@
 //! Rows that gave no result, and cannot just be passed over: signals that nothing accounts for, and
 //! whatever was not understood.
 
+use std::collections::BTreeSet;
+
 use super::Overlay;
 use super::matching::{NoPool, Stray};
 use crate::campaign::{Problem, Remedy};
@@ -36,6 +38,7 @@ pub(super) fn problems(overlay: &Overlay, unread: &[(&Signal, Unread)]) -> Vec<P
     }
 
     let mut problems = Vec::new();
+    signals.extend(pools_in_other_wells(overlay));
     signals.dedup();
     if !signals.is_empty() {
         let message = some_of(signals, MOST_NAMED);
@@ -63,7 +66,9 @@ impl Unread {
             Self::NotACt(value) if !value.starts_with('#') => {
                 Some(Remedy::DeclareNoAmplification(value.clone()))
             }
-            Self::NotACt(_) | Self::NotUnderstood(_) => Some(Remedy::MEND_THE_FILE),
+            Self::NotACt(_) | Self::OnlyValid(_) | Self::NotUnderstood(_) => {
+                Some(Remedy::MEND_THE_FILE)
+            }
         }
     }
 }
@@ -79,6 +84,65 @@ impl Overlay<'_> {
         });
         signal.role != Role::Sample || is_kept_free
     }
+}
+
+/// Signs that the plate was filled in other wells than ours, though none of those shows the target.
+fn pools_in_other_wells(overlay: &Overlay) -> Option<String> {
+    /// So few may be chance.
+    const FEWEST_WELLS: usize = 3;
+    let Overlay { judge, matched, .. } = overlay;
+    let mut read = BTreeSet::new();
+    let mut with_a_sample = BTreeSet::new();
+    for Stray { signal, why } in &matched.strays {
+        if matches!(why, NoPool::EmptyWell | NoPool::Unnamed)
+            && !signal.is_blank()
+            && !overlay.is_set_aside(signal)
+        {
+            read.extend(signal.slot);
+            with_a_sample.extend(
+                signal
+                    .slot
+                    .filter(|_| judge.internal_control(signal) == Some(true)),
+            );
+        }
+    }
+    let mut empty_pools = Vec::new();
+    let mut listed = BTreeSet::new();
+    for (&pool, signals) in &matched.pools {
+        if signals.iter().any(|signal| !signal.is_blank()) {
+            listed.insert(pool);
+        }
+        if signals.iter().all(|signal| {
+            judge.internal_control(signal) == Some(false) && !judge.is_positive(signal)
+        }) {
+            empty_pools.push(pool);
+        }
+    }
+    // A control that is in the master mix shows in every well, and tells nothing.
+    if !empty_pools.is_empty() && (1..=empty_pools.len()).contains(&with_a_sample.len()) {
+        return Some(format!(
+            "the internal control is missing from {}, and shows in {} where no pool is",
+            some_of(empty_pools, MOST_NAMED),
+            some_of(with_a_sample, MOST_NAMED)
+        ));
+    }
+    let open = overlay
+        .campaign
+        .evidence()
+        .open_tests()
+        .filter(|test| matched.plates.contains(&test.pool.place.plate));
+    let unlisted: Vec<_> = open
+        .map(|test| test.pool.id)
+        .filter(|pool| !listed.contains(pool))
+        .collect();
+    if unlisted.len() >= FEWEST_WELLS && unlisted.len() == read.len() {
+        return Some(format!(
+            "it has no reading for {}, but as many for wells with no pool: {}",
+            some_of(unlisted, MOST_NAMED),
+            some_of(read, MOST_NAMED)
+        ));
+    }
+    None
 }
 
 /// For a row that read positive.
@@ -111,6 +175,13 @@ fn why_unplaced(stray: &Stray) -> Option<String> {
             "{} is no pool or sample of this campaign",
             quoted(&signal.name)
         )),
+        // Such as "<15", which may be a signal.
+        (NoPool::EmptyWell | NoPool::Unnamed, Measure::Unread(why @ Unread::NotACt(text)))
+            if text.contains(|letter: char| matches!(letter, '1'..='9'))
+                && !text.starts_with('-') =>
+        {
+            Some(why.to_string())
+        }
         (NoPool::NoOwnTest, _) => Some(format!(
             "sample {} has no test of its own",
             quoted(&signal.name)

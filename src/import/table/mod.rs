@@ -194,6 +194,12 @@ impl Row {
         }
     }
 
+    /// Whether the heading of this column comes again.
+    pub(super) fn repeats(&self, column: Option<usize>) -> bool {
+        let name = heading(self.get(column));
+        self.texts().filter(|text| heading(text) == name).count() > 1
+    }
+
     /// The first column whose heading is one of `names`, which are tried in order.
     pub(super) fn column(&self, names: &[&str]) -> Option<usize> {
         let headings: Vec<String> = self.cells.iter().map(|cell| heading(cell)).collect();

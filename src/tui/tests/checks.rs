@@ -107,8 +107,7 @@ fn a_negative_for_unscanned_tubes_asks_whether_they_went_in() {
 #[test]
 fn a_spoilt_pool_is_made_again_in_a_free_well() {
     let mut desk = Desk::started(Example::FirstTry);
-    desk.enter(&["pooling", "SPN-0001", "P002"])
-        .shows("remake P002");
+    desk.enter(&["pooling", "SPN-0001", "P002"]).shows("remake");
     desk.enter(&["remake P002", "yes", "SPN-0005"])
         .shows("plate 1 E1 (P005)");
     assert_eq!(desk.statuses(), "ocooo");
@@ -122,7 +121,11 @@ fn controls_are_asked_about_and_can_be_typed() {
         .enter(&["no"]);
     desk.enter(&["NC pos"])
         .shows("Void plate 1?")
-        .enter(&["no"]);
+        .enter(&["no"])
+        .shows("Plate 1 has FAILED");
+    desk.enter(&["n"])
+        .shows("Void plate 1?")
+        .enter(&["no", "undo"]);
     desk.enter(&["H12 pos"])
         .shows("the positive control in H12 is positive")
         .shows(">P001");

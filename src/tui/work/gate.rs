@@ -108,6 +108,11 @@ pub(super) fn stop(
         );
         yes = Some(void(campaign, plate, why)?);
     }
+    let mut no = None;
+    if submission.results.source.is_none() && submission.results.readings.is_empty() {
+        text.push("Type no to log the failure and decide later. Press Esc if you mistyped.".into());
+        no = Some(save(submission.clone(), Rulings::default()));
+    }
     let mut accept = None;
     if submission.results.source.is_none() || !submission.results.readings.is_empty() {
         text.push(
@@ -120,11 +125,7 @@ pub(super) fn stop(
     if yes.is_none() && accept.is_none() {
         return Ok(Effect::page(title, text));
     }
-    let answers = Answers {
-        yes,
-        no: None,
-        accept,
-    };
+    let answers = Answers { yes, no, accept };
     Ok(Effect::Show(Dialog::question(title, text, answers)))
 }
 

@@ -57,6 +57,17 @@ fn a_run_must_not_end_before_its_round_began() {
     for label in ["Run Ended", "Run Started", "Date", "Export Date"] {
         assert_stops(&campaign, &text(label, -20), "run-date");
     }
+    for line in [
+        "Run Finish,Thu May 28 10:11:12 2020",
+        "Start time,20200528_101112",
+        "Datum,28.05.2020",
+    ] {
+        assert_stops(
+            &campaign,
+            &format!("{line}\nwell,ct\nA1,24.5\n"),
+            "run-date",
+        );
+    }
     assert_stops(
         &campaign,
         "well,ct,run date\nA1,24.5,1995-01-02\n",
@@ -224,4 +235,97 @@ fn a_named_target_must_be_confirmed_unless_the_list_is_bare() {
         .unwrap()
         .value;
     assert_eq!(insisted.submission.problems[0].check, Check::Target);
+}
+
+#[test]
+fn a_control_is_known_by_a_kits_name_and_by_the_instruments_verdict() {
+    for name in [
+        "SARS-CoV-2 PC",
+        "nCoVPC",
+        "PC_N1",
+        "HPC",
+        "PK",
+        "C+",
+        "Témoin positif",
+    ] {
+        assert_stops(
+            &open(""),
+            &format!("Well,Name,Ct\nA1,a,No Ct\nH12,{name},No Ct\n"),
+            "H12 is negative",
+        );
+    }
+    assert_stops(
+        &open(""),
+        "Well,Task,Ct\nA1,UNKNOWN,No Ct\nH12,STANDARD,No Ct\n",
+        "standards",
+    );
+    assert_stops(
+        &open(""),
+        "Run Status,Aborted\nWell,Ct\nA1,No Ct\n",
+        "Aborted",
+    );
+    assert_passes(
+        &open(""),
+        "Sample ID,Result\nP001,neg\nPositive Control,Passed\n",
+        "P001 negative",
+    );
+    assert_stops(&open(""), "Sample ID,Result\nP001,Passed\n", "unreadable");
+}
+
+#[test]
+fn a_wells_name_must_not_be_of_something_else() {
+    assert_passes(
+        &open(""),
+        "Well,Name,Ct\nA1,Pool 1,22\nB1,Pool 2,No Ct\n",
+        "P001 positive, P002 negative",
+    );
+    assert_stops(
+        &open(""),
+        "Well,Name,Ct\nA1,Pool 2,22\nB1,Pool 1,No Ct\n",
+        "P001 in A1 is named \"Pool 2\"",
+    );
+    let many = issued(
+        &[0.5; 200],
+        "strategy=individual ct_cutoff=37 plate_format=384",
+        1,
+    );
+    assert_stops(
+        &many,
+        "Well,Name,Ct\nA12,S900,No Ct\n",
+        "its names do not fit",
+    );
+}
+
+#[test]
+fn a_plate_that_was_filled_in_other_wells_is_stopped_though_all_is_negative() {
+    assert_stops(
+        &open(""),
+        "Well,Ct\nA1,No Ct\nA2,No Ct\nA3,No Ct\nA4,No Ct\n",
+        "as many for wells with no pool",
+    );
+    let shifted =
+        "Well,N1,RP\nA1,No Ct,No Ct\nB1,No Ct,28\nC1,No Ct,28\nD1,No Ct,28\nE1,No Ct,28\n";
+    assert_stops(
+        &open("target=N1 internal_control=RP"),
+        shifted,
+        "missing from P001, and shows in E1",
+    );
+}
+
+#[test]
+fn no_second_column_of_results_is_passed_over() {
+    for text in [
+        "Pool,Ct,Repeat Ct\nP001,No Ct,24\n",
+        "Pool,Ct 1,Ct 2\nP001,No Ct,24\n",
+        "Pool,Result,Pool,Result\nP001,neg,P002,pos\n",
+    ] {
+        assert_stops(&open(""), text, "unreadable");
+    }
+    let judged = "Sample ID,Result,IC Result\nP001,Negative,Valid\nP002,Negative,Invalid\n";
+    assert_passes(&open(""), judged, "P001 negative, P002 invalid");
+    assert_stops(
+        &open(""),
+        "Well,Target,Ct\nA1,RNase P,No Ct\n",
+        "usually an internal control",
+    );
 }
