@@ -140,16 +140,17 @@ fn main() {
         });
     }
 
-    heading("Two rounds: tests (positives found)");
+    heading("Tests (positives found)");
     for plan in [
         "dorfman --on-discordant accept",
-        "overlap --on-discordant accept",
+        "overlap --on-discordant accept --max-rounds 2",
+        "overlap --on-discordant accept --max-rounds 2 --pools-per-sample 4",
+        "overlap --on-discordant accept --max-rounds 3",
         "dorfman",
-        "overlap",
+        "overlap --max-rounds 2",
     ] {
-        let flags = format!(
-            "--strategy {plan} --max-rounds 2 --max-pool-size 32 --pools-per-sample 4 --sensitivity 0.95 --specificity 0.99"
-        );
+        let flags =
+            format!("--strategy {plan} --max-pool-size 32 --sensitivity 0.95 --specificity 0.99");
         row(&format!("`{plan}`"), |name| {
             with_share(name, &flags, "sensitivity")
         });

@@ -42,6 +42,8 @@ pub struct SampleCall {
     pub call: Call,
     /// What the call rests on.
     pub basis: Basis,
+    /// The kinds of contradiction in its tests, such as `discordant-pool`. Review a call that has any.
+    pub flags: Vec<String>,
 }
 
 /// A campaign's database, open for one operator. Others may work on it at the same time.
@@ -118,16 +120,18 @@ impl Campaign {
     pub fn calls(&mut self) -> Result<Vec<SampleCall>, Error> {
         self.session.refresh().map_err(failed)?;
         let campaign = self.session.campaign();
-        let samples = campaign.population().samples();
-        let verdicts = &campaign.findings().verdicts;
-        let calls = samples
-            .iter()
-            .zip(verdicts)
-            .map(|(sample, verdict)| SampleCall {
-                id: sample.id.as_str().into(),
+        let findings = campaign.findings();
+        let flags = findings.flags_by_sample(campaign.evidence());
+        let mut calls = Vec::new();
+        for (index, verdict) in findings.verdicts.iter().enumerate() {
+            let kinds = flags.get(&index).into_iter().flatten();
+            calls.push(SampleCall {
+                id: campaign.population()[index].id.as_str().into(),
                 call: verdict.call,
                 basis: verdict.basis,
+                flags: kinds.map(ToString::to_string).collect(),
             });
-        Ok(calls.collect())
+        }
+        Ok(calls)
     }
 }

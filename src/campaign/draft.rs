@@ -38,6 +38,7 @@ impl Draft {
             number: 1,
             stamp,
             amends: false,
+            closing: None,
             event: Event::Started(Arc::new(start)),
         })?;
         // Choosing has already worked out much of the first round.

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::stamp::{Reason, Stamp};
 use crate::model::{
-    CampaignCode, Check, ControlKind, Layout, Outcome, Pool, PoolId, Population, Quantity, Sample,
-    Slot,
+    Call, CampaignCode, Check, ControlKind, Layout, Outcome, Pool, PoolId, Population, Quantity,
+    Sample, Slot,
 };
 use crate::planning::Forecast;
 use crate::settings::Stated;
@@ -19,6 +19,16 @@ pub(crate) struct Entry {
     /// It changed a campaign that was complete, so a report may have gone out before it.
     pub(crate) amends: bool,
     pub(crate) event: Event,
+    /// For an entry that bears on calls and leaves no pool open. Format 1 has none.
+    pub(crate) closing: Option<Closing>,
+}
+
+/// How the campaign stood after an entry, by the rules of the release that wrote it.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Closing {
+    Unfinished,
+    /// Every sample's call. Later rules may differ, and a report may have gone out with these.
+    Finished(Arc<[Call]>),
 }
 
 #[derive(Debug, Clone)]

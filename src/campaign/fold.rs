@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
-use super::{Campaign, Entry, Event, PlatesFrom, Stamp, Subject};
+use super::{Campaign, Closing, Entry, Event, PlatesFrom, Stamp, Subject};
 use crate::evidence::{Evidence, Test, TestState};
 use crate::inference::Interpretation;
 use crate::model::{BadValue, CampaignCode, Layout, Pool, PoolId};
@@ -62,11 +62,36 @@ impl Campaign {
 
     /// The entry that would add `event` to the log.
     pub(crate) fn entry_for(&self, event: Event, stamp: Stamp) -> Entry {
-        Entry {
+        let mut entry = Entry {
             number: self.log.len() + 1,
             stamp,
             amends: self.bears_on_calls(&event) && self.is_complete(),
             event,
+            closing: None,
+        };
+        entry.closing = self.closing_after(&entry);
+        entry
+    }
+
+    fn closing_after(&self, entry: &Entry) -> Option<Closing> {
+        let most_closed = match &entry.event {
+            Event::Recorded(results) => results.readings.len(),
+            Event::Voided { pools, .. } | Event::Cancelled { pools, .. } => pools.len(),
+            Event::RoundIssued { .. } => return None,
+            _ => 0,
+        };
+        // Most entries leave a pool open, and are spared the copy.
+        if most_closed < self.evidence.open_count() || !self.bears_on_calls(&entry.event) {
+            return None;
+        }
+        let mut after = self.clone();
+        after.apply(entry.clone()).ok()?;
+        if after.evidence.open_count() > 0 {
+            None
+        } else if after.is_complete() {
+            Some(Closing::Finished(after.calls().into()))
+        } else {
+            Some(Closing::Unfinished)
         }
     }
 
@@ -83,7 +108,7 @@ impl Campaign {
         self.log.get(number.checked_sub(1)?)
     }
 
-    fn bears_on_calls(&self, event: &Event) -> bool {
+    pub(super) fn bears_on_calls(&self, event: &Event) -> bool {
         match event {
             Event::Noted { .. } | Event::Scanned { .. } => false,
             Event::Recorded(results) => !results.readings.is_empty(),
@@ -134,8 +159,10 @@ impl Campaign {
                 ..
             } => {
                 self.check_are_in(*pool, left_out)?;
+                let cts = self.cts_if(*pool, *now);
                 self.update(*pool, |test| {
                     test.outcome = Some(*now);
+                    test.cts = cts;
                     test.leave_out(left_out);
                 })?;
             }
@@ -190,8 +217,10 @@ impl Campaign {
                 left_out,
                 ..
             } => {
+                let cts = self.cts_if(*pool, *was);
                 self.update(*pool, |test| {
                     test.outcome = Some(*was);
+                    test.cts = cts;
                     test.put_back(left_out);
                 })?;
             }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Campaign, Entry, Event, Overruled, Reason, Recorded, Subject};
 use crate::model::text::{count, printable, some_of};
-use crate::model::{Call, Pool, SampleId, Word};
+use crate::model::{Call, Pool, Quantity, SampleId, Word};
 use crate::settings::Stated;
 
 /// Longer lists are cut short; the pools' own table has every result.
@@ -58,7 +58,13 @@ impl Campaign {
                 reason,
                 ..
             } => {
-                format!("corrected {pool} from {was} to {now}: {reason}")
+                let mut words = format!("corrected {pool} from {was} to {now}: {reason}");
+                if self.cts_if(*pool, *now).is_empty()
+                    && let Some(ct) = Quantity::mean(&self.cts_if(*pool, *was))
+                {
+                    words += &format!(" (it had Ct {:.2})", ct.get());
+                }
+                words
             }
             Event::Voided { pools, reason } => {
                 format!(

@@ -7,6 +7,7 @@
 //! The operations are in [`rounds`], [`scans`], [`results`], [`samples`] and [`undo`]. New results
 //! go through the [`gate`], which draws on [`controls`] and [`unscanned`].
 
+mod amendments;
 mod changes;
 mod controls;
 mod draft;
@@ -31,10 +32,10 @@ mod unscanned;
 use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use changes::Amendment;
+pub(crate) use amendments::{Amendment, Cause};
 pub(crate) use draft::Draft;
 pub(crate) use event::{
-    ControlReading, Entry, Event, Overruled, Reading, Recorded, Source, Start, Subject,
+    Closing, ControlReading, Entry, Event, Overruled, Reading, Recorded, Source, Start, Subject,
 };
 pub(crate) use fold::BrokenLog;
 pub(crate) use gate::{Problem, Remedy, Ruled, Rulings, Submission};

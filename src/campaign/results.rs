@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Campaign, Entry, Event, Reading, Reason, Recorded, Refusal, Source};
 use crate::evidence::{Test, TestState};
-use crate::model::{Outcome, PoolId};
+use crate::model::{Outcome, PoolId, Quantity};
 
 /// Pools that stand or fall with one control.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -117,6 +117,27 @@ impl Campaign {
                 reason,
                 left_out,
             }),
+        }
+    }
+
+    /// As it was first recorded, before any correction.
+    pub(super) fn reading_of(&self, pool: PoolId) -> Option<&Reading> {
+        self.live_entries()
+            .rev()
+            .find_map(|entry| match &entry.event {
+                Event::Recorded(results) => {
+                    results.readings.iter().find(|reading| reading.pool == pool)
+                }
+                _ => None,
+            })
+    }
+
+    /// To correct a pool to negative or invalid is to say that its Cts were not its own.
+    pub(super) fn cts_if(&self, pool: PoolId, outcome: Outcome) -> Vec<Quantity> {
+        let disowns_them = matches!(outcome, Outcome::Negative | Outcome::Invalid);
+        match self.reading_of(pool) {
+            Some(reading) if reading.outcome == outcome || !disowns_them => reading.cts.clone(),
+            _ => Vec::new(),
         }
     }
 

@@ -67,11 +67,14 @@ impl Campaign {
         Ok(())
     }
 
+    /// One that is negative already stays so.
     pub(crate) fn withdraw(&self, id: &str, reason: Reason) -> Result<Event, Refusal> {
         let sample = self.population.require(id)?;
         let id = self.population[sample].id.clone();
+        if self.evidence.tally(sample).withdrawn {
+            return Err(Refusal::WithdrawnAlready(id));
+        }
         match self.findings().verdicts[sample].call {
-            Call::Withdrawn => Err(Refusal::WithdrawnAlready(id)),
             Call::Positive => Err(Refusal::WouldHideAPositive(id)),
             _ => Ok(Event::Withdrawn { sample, reason }),
         }

@@ -56,7 +56,8 @@ pub(crate) fn true_readings(campaign: &Campaign, truth: &Truth) -> Vec<Reading> 
     readings(campaign, truth, &Assay::PERFECT)
 }
 
-fn readings(campaign: &Campaign, truth: &Truth, assay: &Assay) -> Vec<Reading> {
+/// With the assay's errors.
+pub(crate) fn readings(campaign: &Campaign, truth: &Truth, assay: &Assay) -> Vec<Reading> {
     campaign
         .evidence()
         .open_tests()
@@ -177,9 +178,11 @@ impl Campaign {
     /// Rebuilt from the log's stored form alone.
     pub(crate) fn resumed(&self) -> Self {
         let mut entries = self.log().iter().map(|entry| {
-            let event = stored::read(&stored::write(&entry.event).unwrap()).unwrap();
+            let json = stored::write(&entry.event, entry.closing.as_ref()).unwrap();
+            let (event, closing) = stored::read(&json).unwrap();
             super::Entry {
                 event,
+                closing,
                 ..entry.clone()
             }
         });

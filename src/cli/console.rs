@@ -109,9 +109,13 @@ pub(super) fn say_alerts(campaign: &Campaign) {
 
 /// Warns if a new campaign's plan does no better than testing everyone alone.
 pub(super) fn say_plan_warning(campaign: &Campaign) {
-    let samples = campaign.population().len();
     let forecast = &campaign.start().forecast;
-    if let Some(warning) = plan::warning(samples, campaign.strategy(), forecast) {
+    if let Some(warning) = plan::warning(
+        campaign.population(),
+        campaign.settings(),
+        campaign.strategy(),
+        forecast,
+    ) {
         say(warning);
     }
 }

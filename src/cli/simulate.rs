@@ -95,6 +95,7 @@ fn as_json(campaign: &Campaign, summary: &Summary, information: Option<f64>) -> 
         "worst_rounds": summary.worst_rounds,
         "mean_transfers": summary.mean_transfers,
         "largest_pool": summary.largest_pool,
+        "mean_inconclusive": summary.mean_inconclusive,
         "exact_recovery": summary.exact_recovery,
         "sensitivity": summary.sensitivity,
         "specificity": summary.specificity,
@@ -116,6 +117,12 @@ fn as_text(campaign: &Campaign, summary: &Summary, information: Option<f64>) -> 
         lines.push(line("This outcome", bits(information)));
     }
     lines.push(line("Rounds", rounds(summary)));
+    if summary.mean_inconclusive > 0.0 {
+        lines.push(line(
+            "Inconclusive",
+            format!("{:.2} samples", summary.mean_inconclusive),
+        ));
+    }
     lines.push(line("Exact recovery", percent(summary.exact_recovery)));
     lines.push(line("Sensitivity", percent(summary.sensitivity.get())));
     lines.push(line("Specificity", percent(summary.specificity.get())));

@@ -1,7 +1,14 @@
+use std::sync::Arc;
+
 use super::interpretation::Interpretation;
 use super::probability::{Posterior, posterior};
 use crate::evidence::{Evidence, Test};
-use crate::model::{Population, Protocol};
+use crate::model::{OnDiscordant, Population, Probability, Protocol};
+
+/// A sample whose own test fails this often is given up, so that repeats are bounded.
+const MOST_OWN_FAILURES: i32 = 2;
+/// So is one that this many answers of its own do not settle.
+const MOST_OWN_ANSWERS: i32 = 5;
 
 /// Everything that calls depend on.
 #[derive(Clone, Copy)]
@@ -18,8 +25,36 @@ impl Case<'_> {
         self.protocol.limits.aliquots.get().saturating_sub(used)
     }
 
+    /// It has no test open, and can have no other.
+    pub(super) fn is_spent(&self, sample: usize) -> bool {
+        let tally = self.evidence.tally(sample);
+        tally.open == 0
+            && (tally.own_failed >= MOST_OWN_FAILURES || self.aliquots_left(sample) == 0)
+    }
+
+    /// Whether results that leave it in doubt may be followed by another test of its own. Under a
+    /// perfect assay they mean a slip, which no lab accepts.
+    pub(super) fn may_retest(&self, sample: usize) -> bool {
+        let tally = self.evidence.tally(sample);
+        let lab_retests =
+            self.protocol.on_discordant == OnDiscordant::Retest || self.protocol.assay.is_perfect();
+        lab_retests
+            && !self.is_spent(sample)
+            && tally.own_positive + tally.own_negative < MOST_OWN_ANSWERS
+    }
+
     pub(crate) fn posterior(&self) -> Posterior {
         self.posterior_of(self.evidence.tests())
+    }
+
+    /// The posterior alone. Under a plan that goes by it, it is worked out only once for each round.
+    pub(crate) fn probabilities(&self) -> Arc<[Probability]> {
+        if !self.interpretation.goes_by_probability() {
+            return self.posterior().probability.into();
+        }
+        let (priors, assay) = (self.population.priors(), &self.protocol.assay);
+        self.interpretation
+            .after_round(self.evidence.round(), priors, assay, self.evidence)
     }
 
     /// As if only these tests had been run.

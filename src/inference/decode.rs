@@ -1,7 +1,8 @@
 //! What a decoder makes of the samples that a one-round design leaves unproven.
 
 use super::case::Case;
-use super::probability::likeliest;
+use super::demands::WantedPool;
+use super::probability::{likeliest, linked_groups};
 use super::standing::{Deductions, Standing};
 use crate::model::{Decoder, Probability};
 
@@ -29,6 +30,36 @@ pub(super) fn unproven(case: Case, plannable: &[bool]) -> Vec<usize> {
         }
     }
     unproven
+}
+
+/// Without those that share a pool, however remotely, with a sample whose test is open or demanded.
+pub(super) fn whose_round_is_over(
+    case: Case,
+    unproven: &[usize],
+    demanded: &[WantedPool],
+) -> Vec<usize> {
+    let evidence = case.evidence;
+    let mut must_wait: Vec<bool> = evidence
+        .tallies()
+        .iter()
+        .map(|tally| tally.open > 0)
+        .collect();
+    for &member in demanded.iter().flat_map(|pool| &pool.members) {
+        must_wait[member] = true;
+    }
+    if must_wait.contains(&true) {
+        for group in linked_groups(must_wait.len(), evidence.tests()) {
+            let is_under_way = group.iter().any(|&sample| must_wait[sample]);
+            for sample in group {
+                must_wait[sample] = is_under_way;
+            }
+        }
+    }
+    unproven
+        .iter()
+        .copied()
+        .filter(|&sample| !must_wait[sample])
+        .collect()
 }
 
 /// For each sample of the population; `None` for all but the `unproven`.
@@ -63,7 +94,7 @@ fn picks(case: Case, deductions: &Deductions) -> Vec<bool> {
         }
         // With errors a positive pool need not be covered, so each sample goes by its own odds.
         Decoder::Likeliest => {
-            let probabilities = case.posterior().probability;
+            let probabilities = case.probabilities();
             probabilities
                 .iter()
                 .map(|&each| each > Probability::HALF)

@@ -1,7 +1,7 @@
 //! The tests that pending samples must have, whatever the strategy.
 
 use super::case::Case;
-use super::rules::Verdict;
+
 use super::standing::Standing;
 use crate::evidence::{Evidence, Test, TestState};
 use crate::model::{Call, OnInvalid, Outcome, Purpose};
@@ -21,13 +21,10 @@ pub(super) struct Demands {
 }
 
 impl Demands {
-    pub(super) fn for_the_pending(verdicts: &[Verdict]) -> Self {
+    pub(super) fn for_the_pending(calls: impl Iterator<Item = Call>) -> Self {
         Self {
             pools: Vec::new(),
-            plannable: verdicts
-                .iter()
-                .map(|verdict| verdict.call == Call::Pending)
-                .collect(),
+            plannable: calls.map(|call| call == Call::Pending).collect(),
         }
     }
 
@@ -38,18 +35,17 @@ impl Demands {
         self.pools.push(WantedPool { members, purpose });
     }
 
-    pub(super) fn leave_to_the_decoder(&mut self, samples: &[usize]) {
+    /// For those whom the decoder will call, or that only wait for others' results.
+    pub(super) fn want_no_test_of(&mut self, samples: &[usize]) {
         for &sample in samples {
             self.plannable[sample] = false;
         }
     }
 
-    /// One more own test for those whom a contradiction puts in doubt, and to break a tie.
-    pub(super) fn add_retests(&mut self, standings: &[Standing], in_doubt: &[bool]) {
-        for (sample, (&standing, &is_in_doubt)) in standings.iter().zip(in_doubt).enumerate() {
-            if (is_in_doubt || standing == Standing::OwnTestsTied) && self.plannable[sample] {
-                self.demand(vec![sample], Purpose::Retest);
-            }
+    /// One more own test, if the sample is pending and not yet spoken for.
+    pub(super) fn add_retest(&mut self, sample: usize) {
+        if self.plannable[sample] {
+            self.demand(vec![sample], Purpose::Retest);
         }
     }
 
@@ -88,8 +84,8 @@ impl Demands {
         }
     }
 
-    /// For those whom no further pool would settle: a pool's only suspect, and samples that a
-    /// negative pool cannot clear.
+    /// For those whom no further pool would settle: a pool's only suspect, and a sample whose own test
+    /// was inconclusive.
     pub(super) fn add_own_tests(&mut self, evidence: &Evidence, standings: &[Standing]) {
         for (sample, tally) in evidence.tallies().iter().enumerate() {
             if !self.plannable[sample] {
@@ -97,7 +93,7 @@ impl Demands {
             }
             if tally.own_inconclusive > 0 {
                 self.demand(vec![sample], Purpose::FollowUp);
-            } else if standings[sample] == Standing::OnlySuspect || tally.negative_pools > 0 {
+            } else if standings[sample] == Standing::OnlySuspect {
                 self.demand(vec![sample], Purpose::Planned);
             }
         }

@@ -1,15 +1,18 @@
 //! Calls, and the work that is still needed to settle the rest.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::bounds::negligible_prior;
 use super::case::Case;
+use super::chances::Chances;
 use super::decode::{self, Decoded};
 use super::demands::{Demands, WantedPool};
-use super::flags::{self, Flag};
-use super::retests;
-use super::rules::{Facts, Verdict};
+use super::flags::{self, Flag, FlagKind};
+use super::retests::Doubts;
+use super::rules::{Facts, Unsettled, Verdict};
 use super::standing::{self, Standing};
-use crate::evidence::Test;
-use crate::model::{Call, Purpose};
+use crate::evidence::{Evidence, Test};
+use crate::model::{Call, Probability, Purpose};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Findings {
@@ -29,6 +32,24 @@ impl Findings {
         count(&self.verdicts, call)
     }
 
+    /// The kinds of contradiction in each sample's tests, for the samples that have any.
+    pub(crate) fn flags_by_sample(
+        &self,
+        evidence: &Evidence,
+    ) -> BTreeMap<usize, BTreeSet<FlagKind>> {
+        let mut by_sample: BTreeMap<usize, BTreeSet<FlagKind>> = BTreeMap::new();
+        for flag in &self.flags {
+            for member in evidence
+                .test(flag.pool)
+                .into_iter()
+                .flat_map(Test::contents)
+            {
+                by_sample.entry(member).or_default().insert(flag.kind);
+            }
+        }
+        by_sample
+    }
+
     /// Whether an open pool can still settle anything.
     pub(crate) fn needs(&self, test: &Test) -> bool {
         let mut members = test.members().iter();
@@ -38,28 +59,48 @@ impl Findings {
 }
 
 impl Case<'_> {
-    /// O(samples + members of positive pools), unless the plan retests by probability.
+    /// O(samples + members of positive pools) under a perfect assay. Under another, it takes the
+    /// probabilities as well.
     pub(crate) fn findings(self) -> Findings {
-        let deductions = standing::deduce(self);
-        let standings = &deductions.standings;
+        let chances = Chances::new(self);
+        let deductions = standing::deduce(self, standing::direct(self, &chances));
         let flags = flags::raise(self.evidence, &deductions);
-        let in_doubt = retests::in_doubt(self, &deductions, &flags);
-        let mut verdicts = apply_rules(self, standings, &in_doubt, &[]);
+        let mut caller = Caller {
+            case: self,
+            standings: &deductions.standings,
+            doubts: Doubts::of(self, &deductions, &flags, &chances),
+            confirms_positives: self.protocol.confirms_positives(),
+            negligible: negligible_prior(self.population, self.protocol),
+            unsettled: BTreeMap::new(),
+            decoded: Vec::new(),
+        };
+        let everyone = 0..self.population.len();
+        let mut verdicts: Vec<Verdict> = everyone.map(|sample| caller.verdict(sample)).collect();
+        let unsettled = caller.find_the_unsettled(&verdicts, &chances);
+        caller.revise(&unsettled, &mut verdicts);
 
-        let mut demands = Demands::for_the_pending(&verdicts);
-        demands.add_retests(standings, &in_doubt);
+        let mut demands = Demands::for_the_pending(verdicts.iter().map(|verdict| verdict.call));
+        let (to_retest, left_as_they_are): (Vec<usize>, Vec<usize>) = unsettled
+            .iter()
+            .partition(|&&sample| self.may_retest(sample));
+        for &sample in caller.doubts.awaiting_retest.iter().chain(&to_retest) {
+            demands.add_retest(sample);
+        }
+        demands.want_no_test_of(&left_as_they_are);
         demands.add_repeats(self);
 
         // The decoder has its say last: only the demands show whether its round is really over.
         if self.protocol.is_one_round_design {
             let unproven = decode::unproven(self, &demands.plannable);
-            demands.leave_to_the_decoder(&unproven);
-            if !unproven.is_empty() && self.evidence.open_count() == 0 && demands.pools.is_empty() {
-                let decoded = decode::decode(self, &deductions, &unproven);
-                verdicts = apply_rules(self, standings, &in_doubt, &decoded);
+            demands.want_no_test_of(&unproven);
+            let unproven = decode::whose_round_is_over(self, &unproven, &demands.pools);
+            if !unproven.is_empty() {
+                caller.decoded = decode::decode(self, &deductions, &unproven);
+                caller.revise(&unproven, &mut verdicts);
             }
         }
-        demands.add_own_tests(self.evidence, standings);
+        caller.give_up(&left_as_they_are, &mut verdicts);
+        demands.add_own_tests(self.evidence, &deductions.standings);
 
         Findings {
             pending: count(&verdicts, Call::Pending),
@@ -72,29 +113,81 @@ impl Case<'_> {
     }
 }
 
-/// `decoded` is empty until the decoder has had its say.
-fn apply_rules(
-    case: Case,
-    standings: &[Standing],
-    in_doubt: &[bool],
-    decoded: &[Option<Decoded>],
-) -> Vec<Verdict> {
-    let must_be_confirmed = case.protocol.confirms_positives();
-    let negligible = negligible_prior(case.population, case.protocol);
-    let mut verdicts = Vec::with_capacity(standings.len());
-    for (index, sample) in case.population.samples().iter().enumerate() {
-        verdicts.push(Verdict::of(&Facts {
-            standing: standings[index],
-            tally: case.evidence.tally(index),
-            awaits_retest: in_doubt[index],
-            must_be_confirmed,
-            has_an_aliquot: case.aliquots_left(index) > 0,
-            may_be_skipped: negligible
+/// Gathers each sample's facts for the rules.
+struct Caller<'a> {
+    case: Case<'a>,
+    standings: &'a [Standing],
+    doubts: Doubts,
+    confirms_positives: bool,
+    negligible: Option<Probability>,
+    unsettled: BTreeMap<usize, Unsettled>,
+    /// Empty until the decoder has had its say.
+    decoded: Vec<Option<Decoded>>,
+}
+
+impl Caller<'_> {
+    fn verdict(&self, index: usize) -> Verdict {
+        let sample = &self.case.population[index];
+        Verdict::of(&Facts {
+            standing: self.standings[index],
+            tally: self.case.evidence.tally(index),
+            awaits_retest: self.doubts.awaiting_retest.contains(&index),
+            unsettled: self.unsettled.get(&index).copied(),
+            must_be_confirmed: self.confirms_positives
+                || self.doubts.unsound_inferences.contains(&index),
+            is_spent: self.case.is_spent(index),
+            may_be_skipped: self
+                .negligible
                 .is_some_and(|negligible| sample.prior <= negligible && !sample.test_alone),
-            decoded: decoded.get(index).copied().flatten(),
-        }));
+            decoded: self.decoded.get(index).copied().flatten(),
+        })
     }
-    verdicts
+
+    fn revise(&self, samples: &[usize], verdicts: &mut [Verdict]) {
+        for &sample in samples {
+            verdicts[sample] = self.verdict(sample);
+        }
+    }
+
+    /// Those whose own tests disagree, and those who would be negative though likelier positive.
+    fn find_the_unsettled(&mut self, verdicts: &[Verdict], chances: &Chances) -> Vec<usize> {
+        let can_miss = self.case.protocol.assay.can_miss();
+        for (sample, verdict) in verdicts.iter().enumerate() {
+            let is_too_likely =
+                can_miss && verdict.call == Call::Negative && chances.is_likelier_than_not(sample);
+            if is_too_likely || self.standings[sample] == Standing::OwnTestsDisagree {
+                self.unsettled.insert(sample, Unsettled::ForNow);
+            }
+        }
+        self.unsettled.keys().copied().collect()
+    }
+
+    /// Of unsettled samples that get no retest. A test that is still to come, of another member of
+    /// one of their positive pools, may yet settle them.
+    fn give_up(&mut self, samples: &[usize], verdicts: &mut [Verdict]) {
+        if samples.is_empty() {
+            return;
+        }
+        let evidence = self.case.evidence;
+        let mut hopeless: BTreeSet<usize> = samples.iter().copied().collect();
+        hopeless.retain(|&sample| evidence.tally(sample).open == 0);
+        let will_be_tested = |member: &usize| {
+            evidence.tally(*member).open > 0
+                || (verdicts[*member].call == Call::Pending
+                    && samples.binary_search(member).is_err())
+        };
+        for test in evidence.tests().iter().filter(|test| test.is_positive()) {
+            if test.members().iter().any(will_be_tested) {
+                for member in test.members() {
+                    hopeless.remove(member);
+                }
+            }
+        }
+        for sample in hopeless {
+            self.unsettled.insert(sample, Unsettled::ForGood);
+        }
+        self.revise(samples, verdicts);
+    }
 }
 
 fn count(verdicts: &[Verdict], call: Call) -> usize {

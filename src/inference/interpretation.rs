@@ -1,5 +1,6 @@
 //! How the plan that issued the pools means them to be read.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::probability::posterior;
@@ -8,26 +9,26 @@ use crate::model::{Assay, Probability};
 
 #[derive(Debug, Default)]
 pub(crate) struct Interpretation {
-    /// A negative pool does not clear a sample whose probability stays above this.
-    doubt_above: Option<Probability>,
+    /// From each of these rounds on: a negative pool does not clear a sample whose probability stays
+    /// above this.
+    doubt_above: BTreeMap<u32, Probability>,
     /// Samples below this index were there when the latest round was issued, so a one-round
     /// design speaks for them.
     decoded_below: usize,
-    /// Every result of the final round asks the same question, and it is slow to work out.
-    last_answer: Mutex<Option<Answer>>,
+    /// By round. Every later result asks the same questions, and they are slow to work out.
+    answers: Mutex<BTreeMap<u32, Answer>>,
 }
 
 #[derive(Debug)]
 struct Answer {
     question: Question,
-    doubted: Arc<[bool]>,
+    probability: Arc<[Probability]>,
 }
 
 /// Everything that the answer depends on, given that pools and priors never change.
 #[derive(Debug, PartialEq)]
 struct Question {
     samples: usize,
-    threshold: Probability,
     assay: Assay,
     results: Vec<TestResult>,
 }
@@ -39,11 +40,12 @@ struct TestResult {
 }
 
 impl Clone for Interpretation {
-    /// Without the last answer: a copy may go on to have other pools.
+    /// Without the answers: a copy may go on to have other pools.
     fn clone(&self) -> Self {
         Self {
-            last_answer: Mutex::default(),
-            ..*self
+            doubt_above: self.doubt_above.clone(),
+            decoded_below: self.decoded_below,
+            answers: Mutex::default(),
         }
     }
 }
@@ -51,12 +53,19 @@ impl Clone for Interpretation {
 impl Interpretation {
     /// Pools laid out for retesting by probability stay so, whatever strategy follows.
     pub(crate) fn begin_round(&mut self, evidence: &Evidence, doubt_above: Option<Probability>) {
-        self.doubt_above = doubt_above.or(self.doubt_above);
+        if let Some(threshold) = doubt_above {
+            self.doubt_above.insert(evidence.round() + 1, threshold);
+        }
         self.decoded_below = evidence.tallies().len();
     }
 
-    pub(super) fn doubt_above(&self) -> Option<Probability> {
-        self.doubt_above
+    pub(super) fn doubt_above(&self, round: u32) -> Option<Probability> {
+        let (_, &threshold) = self.doubt_above.range(..=round).next_back()?;
+        Some(threshold)
+    }
+
+    pub(super) fn goes_by_probability(&self) -> bool {
+        !self.doubt_above.is_empty()
     }
 
     pub(super) fn decoded_below(&self) -> usize {
@@ -65,42 +74,65 @@ impl Interpretation {
 
     /// For each sample, whether it is too likely for a negative pool to clear it. `None` under a
     /// plan that takes every negative pool at its word.
+    ///
+    /// That is judged once, at the end of the last round in which it was pooled. Later tests of
+    /// other samples would shift its probability, and reopen a call that was already made.
     pub(super) fn doubted(
         &self,
         priors: &[Probability],
         assay: &Assay,
         evidence: &Evidence,
-    ) -> Option<Arc<[bool]>> {
-        let threshold = self.doubt_above?;
-        let tests = up_to_the_last_pooling(evidence);
+    ) -> Option<Vec<bool>> {
+        let (&first_round, _) = self.doubt_above.first_key_value()?;
+        let last_pooled = last_finished_pooling(evidence);
+        let rounds: BTreeSet<u32> = last_pooled.iter().flatten().copied().collect();
+        let mut judgements = BTreeMap::new();
+        for &round in rounds.range(first_round..) {
+            let probability = self.after_round(round, priors, assay, evidence);
+            judgements.insert(round, (probability, self.doubt_above(round)?));
+        }
+        let mut doubted = Vec::with_capacity(priors.len());
+        for (sample, round) in last_pooled.into_iter().enumerate() {
+            doubted.push(match round.map(|round| judgements.get(&round)) {
+                Some(Some((probability, threshold))) => probability[sample] > *threshold,
+                Some(None) => false,
+                None => true,
+            });
+        }
+        Some(doubted)
+    }
+
+    /// Each sample's probability as it stood when a round was over.
+    pub(super) fn after_round(
+        &self,
+        round: u32,
+        priors: &[Probability],
+        assay: &Assay,
+        evidence: &Evidence,
+    ) -> Arc<[Probability]> {
+        let tests = evidence.tests();
+        let tests = &tests[..tests.partition_point(|test| test.pool.round <= round)];
         let question = Question {
             samples: priors.len(),
-            threshold,
             assay: assay.clone(),
             results: tests.iter().map(TestResult::of).collect(),
         };
-        let mut last_answer = self
-            .last_answer
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner);
-        if let Some(answer) = &*last_answer
-            && answer.question == question
+        let mut answers = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(answer) = answers
+            .get(&round)
+            .filter(|answer| answer.question == question)
         {
-            return Some(answer.doubted.clone());
+            return answer.probability.clone();
         }
-        let posterior = posterior(priors, assay, tests);
-        let mut doubted = vec![true; priors.len()];
-        for test in tests.iter().filter(|test| test.is_negative()) {
-            for member in test.contents() {
-                doubted[member] = posterior.probability[member] > threshold;
-            }
-        }
-        let doubted: Arc<[bool]> = doubted.into();
-        *last_answer = Some(Answer {
-            question,
-            doubted: doubted.clone(),
-        });
-        Some(doubted)
+        let probability: Arc<[Probability]> = posterior(priors, assay, tests).probability.into();
+        answers.insert(
+            round,
+            Answer {
+                question,
+                probability: probability.clone(),
+            },
+        );
+        probability
     }
 }
 
@@ -113,15 +145,23 @@ impl TestResult {
     }
 }
 
-/// The tests up to the last finished round of pooling. The own tests after it would otherwise
-/// shift the probabilities, and reopen samples that were already called.
-fn up_to_the_last_pooling(evidence: &Evidence) -> &[Test] {
-    let tests = evidence.tests();
+/// For each sample that a finished round has put in a negative pool: the last finished round in
+/// which a pool of its gave an answer. A round is finished when none of its pools is open.
+fn last_finished_pooling(evidence: &Evidence) -> Vec<Option<u32>> {
     let first_open_pool = evidence.open_tests().find(|test| !test.is_own_test());
     let unfinished = first_open_pool.map_or(u32::MAX, |test| test.pool.round);
-    let last_answered_pool = tests.iter().rfind(|test| {
-        !test.is_own_test() && test.pool.round < unfinished && test.reading().is_some()
-    });
-    let last_round = last_answered_pool.map_or(0, |test| test.pool.round);
-    &tests[..tests.partition_point(|test| test.pool.round <= last_round)]
+    let finished = evidence
+        .tests()
+        .iter()
+        .take_while(|test| test.pool.round < unfinished);
+    let mut last_pooled = vec![None; evidence.tallies().len()];
+    for test in finished.filter(|test| !test.is_own_test() && test.reading().is_some()) {
+        let is_negative = test.is_negative();
+        for member in test.contents() {
+            if is_negative || last_pooled[member].is_some() {
+                last_pooled[member] = Some(test.pool.round);
+            }
+        }
+    }
+    last_pooled
 }

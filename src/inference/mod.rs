@@ -10,16 +10,19 @@
 //! **To change what a reading proves, change [`standing`]; to change the call that follows, the
 //! table.** "Changing a calling rule" in `docs/architecture.md` lists what depends on each.
 //!
-//! [`Case::posterior`] adds probabilities, which [`decode`] and [`interpretation`] draw on. [`bounds`] has
+//! [`Case::posterior`] adds probabilities, which [`chances`], [`decode`] and [`interpretation`] draw
+//! on. [`format_1`] keeps the first release's rules, for comparison. [`bounds`] has
 //! the paper's theorems.
 
 pub(crate) mod bounds;
 mod case;
+mod chances;
 mod decode;
 mod demands;
 mod explain;
 mod findings;
 mod flags;
+mod format_1;
 mod interpretation;
 mod probability;
 mod retests;

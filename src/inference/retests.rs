@@ -1,43 +1,103 @@
-//! Whose negative result a contradiction puts in doubt, until they are retested once.
+//! What a contradiction puts in doubt: negative results, until they are retested once, and the
+//! inferences that rest on them.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use super::case::Case;
+use super::chances::Chances;
 use super::flags::{Flag, FlagKind};
 use super::standing::{Deductions, Standing};
 use crate::evidence::{Evidence, Test};
 use crate::model::OnDiscordant;
 
-/// For each sample, whether it awaits a retest.
-pub(super) fn in_doubt(case: Case, deductions: &Deductions, flags: &[Flag]) -> Vec<bool> {
-    let mut in_doubt = vec![false; case.population.len()];
-    if flags.is_empty() || case.protocol.on_discordant == OnDiscordant::Accept {
-        return in_doubt;
+#[derive(Default)]
+pub(super) struct Doubts {
+    pub(super) awaiting_retest: BTreeSet<usize>,
+    /// Each is a pool's only suspect merely because a contradicted result cleared the others.
+    pub(super) unsound_inferences: BTreeSet<usize>,
+}
+
+impl Doubts {
+    pub(super) fn of(
+        case: Case,
+        deductions: &Deductions,
+        flags: &[Flag],
+        chances: &Chances,
+    ) -> Self {
+        if flags.is_empty() {
+            return Self::default();
+        }
+        let standings = &deductions.standings;
+        let contradicted = contradicted(case.evidence, deductions, flags);
+        let mut awaiting_retest = BTreeSet::new();
+        if case.protocol.on_discordant == OnDiscordant::Retest {
+            for &(sample, round) in &contradicted {
+                // A good test of its own stands if there can be no other.
+                let has_had_its_last = standings[sample] == Standing::NegativeAlone
+                    && case.is_spent(sample)
+                    && !case.evidence.tally(sample).withdrawn;
+                let threshold = case.interpretation.doubt_above(round);
+                if !has_had_its_last
+                    && threshold.is_none_or(|threshold| chances.of(sample) > threshold)
+                {
+                    awaiting_retest.insert(sample);
+                }
+            }
+        }
+        let contradicted = contradicted.into_iter().map(|(sample, _)| sample).collect();
+        Self {
+            awaiting_retest,
+            unsound_inferences: unsound_inferences(case.evidence, standings, &contradicted),
+        }
     }
+}
+
+/// Samples that have not been retested, each with the round of a pool that speaks against its negative.
+pub(super) fn contradicted(
+    evidence: &Evidence,
+    deductions: &Deductions,
+    flags: &[Flag],
+) -> Vec<(usize, u32)> {
     let mut samples = members_of_innermost(&deductions.discordant);
     samples.extend(cleared_only_by_pools_that_missed(
-        case.evidence,
+        evidence,
         &deductions.standings,
         flags,
     ));
-    samples.retain(|&sample| case.evidence.tally(sample).retested == 0);
+    samples.retain(|&(sample, _)| evidence.tally(sample).retested == 0);
+    samples
+}
 
-    // Until the round is over they all wait; then those that other pools clear well enough go.
-    if let Some(threshold) = case.interpretation.doubt_above()
-        && !samples.is_empty()
-        && case.evidence.open_count() == 0
-    {
-        let posterior = case.posterior();
-        samples.retain(|&sample| posterior.probability[sample] > threshold);
+fn unsound_inferences(
+    evidence: &Evidence,
+    standings: &[Standing],
+    contradicted: &BTreeSet<usize>,
+) -> BTreeSet<usize> {
+    let mut unsound = BTreeSet::new();
+    let mut sound = BTreeSet::new();
+    for test in evidence.tests().iter().filter(|test| test.is_positive()) {
+        let mut suspects = test
+            .members()
+            .iter()
+            .filter(|&&member| !standings[member].is_negative());
+        let (Some(&only), None) = (suspects.next(), suspects.next()) else {
+            continue;
+        };
+        if test
+            .members()
+            .iter()
+            .any(|member| contradicted.contains(member))
+        {
+            unsound.insert(only);
+        } else {
+            sound.insert(only);
+        }
     }
-    for sample in samples {
-        in_doubt[sample] = true;
-    }
-    in_doubt
+    &unsound - &sound
 }
 
 /// A discordant pool inside another accounts for both, so only the inner one is retested.
-fn members_of_innermost(discordant: &[&Test]) -> Vec<usize> {
+fn members_of_innermost(discordant: &[&Test]) -> Vec<(usize, u32)> {
     let mut smallest_first = discordant.to_vec();
     smallest_first.sort_by_key(|test| test.members().len());
     let mut innermost_by_first_member: HashMap<usize, Vec<&Test>> = HashMap::new();
@@ -51,7 +111,11 @@ fn members_of_innermost(discordant: &[&Test]) -> Vec<usize> {
         if smaller.any(|inner| is_inside(inner, test)) {
             continue;
         }
-        samples.extend(test.members());
+        samples.extend(
+            test.members()
+                .iter()
+                .map(|&member| (member, test.pool.round)),
+        );
         innermost_by_first_member
             .entry(test.members()[0])
             .or_default()
@@ -69,22 +133,23 @@ fn cleared_only_by_pools_that_missed(
     evidence: &Evidence,
     standings: &[Standing],
     flags: &[Flag],
-) -> Vec<usize> {
+) -> Vec<(usize, u32)> {
     let mut distrusted_pools: HashMap<usize, i32> = HashMap::new();
-    for flag in flags {
-        if flag.kind == FlagKind::DiscordantNegative
-            && let Some(test) = evidence.test(flag.pool)
-        {
-            for member in test.contents() {
-                *distrusted_pools.entry(member).or_default() += 1;
-            }
-        }
-    }
     let mut samples = Vec::new();
-    for (sample, distrusted) in distrusted_pools {
-        let has_no_other = evidence.tally(sample).negative_pools == distrusted;
-        if standings[sample] == Standing::Cleared && has_no_other {
-            samples.push(sample);
+    for flag in flags
+        .iter()
+        .filter(|flag| flag.kind == FlagKind::DiscordantNegative)
+    {
+        let Some(test) = evidence.test(flag.pool) else {
+            continue;
+        };
+        for member in test.contents() {
+            let distrusted = distrusted_pools.entry(member).or_default();
+            *distrusted += 1;
+            let has_no_other = evidence.tally(member).negative_pools == *distrusted;
+            if standings[member] == Standing::Cleared && has_no_other {
+                samples.push((member, test.pool.round));
+            }
         }
     }
     samples

@@ -8,8 +8,13 @@ use super::standing::Standing;
 use crate::evidence::Tally;
 use crate::model::{Basis, Call};
 
-/// A sample whose own test fails this often is given up, so that repeats are bounded.
-const MOST_OWN_FAILURES: i32 = 2;
+/// Its own tests disagree, or it would be negative though likelier positive than not.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Unsettled {
+    /// A test is still to come, its own or a pool-mate's.
+    ForNow,
+    ForGood,
+}
 
 /// All that a rule may know of a sample.
 pub(super) struct Facts<'a> {
@@ -17,9 +22,12 @@ pub(super) struct Facts<'a> {
     pub(super) tally: &'a Tally,
     /// A contradiction puts its negative result in doubt, and it has not been retested.
     pub(super) awaits_retest: bool,
-    /// The lab's protocol wants every positive shown by a test of its own.
+    pub(super) unsettled: Option<Unsettled>,
+    /// The lab's protocol wants every positive shown by a test of its own, or the inference rests
+    /// on a result that is contradicted.
     pub(super) must_be_confirmed: bool,
-    pub(super) has_an_aliquot: bool,
+    /// It has no test open, and its aliquots have run out or its own tests keep failing.
+    pub(super) is_spent: bool,
     /// `skip_improbable` is on, and its prior is negligible.
     pub(super) may_be_skipped: bool,
     /// What the decoder makes of it, once a one-round design is over.
@@ -34,18 +42,12 @@ struct Rule {
     explanation: &'static str,
 }
 
-const RULES: [Rule; 11] = [
+const RULES: [Rule; 13] = [
     Rule {
         fits: positive_alone,
         call: Call::Positive,
         basis: Basis::OwnTest,
         explanation: "Positive when tested alone.",
-    },
-    Rule {
-        fits: withdrawn,
-        call: Call::Withdrawn,
-        basis: Basis::None,
-        explanation: "Taken out of the campaign. Collect it again if a result is needed.",
     },
     Rule {
         fits: negative_alone,
@@ -58,6 +60,25 @@ const RULES: [Rule; 11] = [
         call: Call::Negative,
         basis: Basis::NegativePool,
         explanation: "It was in a negative pool.",
+    },
+    Rule {
+        fits: withdrawn,
+        call: Call::Withdrawn,
+        basis: Basis::None,
+        explanation: "Taken out of the campaign. Collect it again if a result is needed.",
+    },
+    Rule {
+        fits: unsettled_for_now,
+        call: Call::Pending,
+        basis: Basis::None,
+        explanation: "Its results so far leave it too likely to be positive; more are needed.",
+    },
+    Rule {
+        fits: unsettled_for_good,
+        call: Call::Inconclusive,
+        basis: Basis::None,
+        explanation: "Its results leave it too likely to be positive, yet do not show that it is. \
+                      Test it alone with add-pool, or collect it again.",
     },
     Rule {
         fits: positive_by_inference,
@@ -109,16 +130,28 @@ fn positive_alone(facts: &Facts) -> bool {
     facts.standing == Standing::PositiveAlone
 }
 
+fn negative_alone(facts: &Facts) -> bool {
+    facts.standing == Standing::NegativeAlone && !is_in_doubt(facts)
+}
+
+fn cleared_by_a_pool(facts: &Facts) -> bool {
+    facts.standing == Standing::Cleared && !is_in_doubt(facts)
+}
+
+fn is_in_doubt(facts: &Facts) -> bool {
+    facts.awaits_retest || facts.unsettled.is_some()
+}
+
 fn withdrawn(facts: &Facts) -> bool {
     facts.tally.withdrawn
 }
 
-fn negative_alone(facts: &Facts) -> bool {
-    facts.standing == Standing::NegativeAlone && !facts.awaits_retest
+fn unsettled_for_now(facts: &Facts) -> bool {
+    facts.unsettled == Some(Unsettled::ForNow)
 }
 
-fn cleared_by_a_pool(facts: &Facts) -> bool {
-    facts.standing == Standing::Cleared && !facts.awaits_retest
+fn unsettled_for_good(facts: &Facts) -> bool {
+    facts.unsettled == Some(Unsettled::ForGood)
 }
 
 fn positive_by_inference(facts: &Facts) -> bool {
@@ -126,8 +159,7 @@ fn positive_by_inference(facts: &Facts) -> bool {
 }
 
 fn cannot_be_tested_again(facts: &Facts) -> bool {
-    let keeps_failing = facts.tally.own_failed >= MOST_OWN_FAILURES;
-    facts.tally.open == 0 && (keeps_failing || !facts.has_an_aliquot)
+    facts.is_spent
 }
 
 fn left_out(facts: &Facts) -> bool {

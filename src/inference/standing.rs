@@ -1,16 +1,20 @@
 //! What the readings show of each sample, before any rule of the lab applies.
 
 use super::case::Case;
+use super::chances::Chances;
 use crate::evidence::{Tally, Test};
+
+/// Own tests that disagree settle a sample only if they leave it at least this sure, either way.
+const SURE: f64 = 0.9;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Standing {
-    /// Most of its own tests are positive.
+    /// Its own tests show it positive.
     PositiveAlone,
-    /// Most of its own tests are negative.
+    /// Its own tests show it negative.
     NegativeAlone,
-    /// Its own tests disagree, in equal numbers.
-    OwnTestsTied,
+    /// Its own tests disagree, and neither side prevails.
+    OwnTestsDisagree,
     /// It was in a negative pool, and nothing speaks against that.
     Cleared,
     /// The only member of a positive pool that is not cleared.
@@ -19,18 +23,35 @@ pub(super) enum Standing {
 }
 
 impl Standing {
-    /// From the sample's own tests and negative pools alone.
-    fn direct(tally: &Tally, is_doubted: bool) -> Self {
+    /// From its own tests, by their majority, and else from its negative pools.
+    pub(super) fn by_count(tally: &Tally, is_doubted: bool) -> Self {
         if tally.own_positive > tally.own_negative {
             Self::PositiveAlone
         } else if tally.own_positive < tally.own_negative {
             Self::NegativeAlone
         } else if tally.own_positive > 0 {
-            Self::OwnTestsTied
+            Self::OwnTestsDisagree
         } else if tally.negative_pools > 0 && tally.own_inconclusive == 0 && !is_doubted {
             Self::Cleared
         } else {
             Self::Unknown
+        }
+    }
+
+    /// For own tests that disagree, where the assay says how often each kind errs.
+    fn by_likelihood(case: Case, sample: usize, chances: &Chances) -> Self {
+        let tally = case.evidence.tally(sample);
+        // A lab that retests never settles a sample on one test against one.
+        if tally.own_positive + tally.own_negative == 2 && case.may_retest(sample) {
+            return Self::OwnTestsDisagree;
+        }
+        let probability = chances.of(sample);
+        if probability.get() >= SURE {
+            Self::PositiveAlone
+        } else if probability.complement() >= SURE {
+            Self::NegativeAlone
+        } else {
+            Self::OwnTestsDisagree
         }
     }
 
@@ -51,8 +72,8 @@ pub(super) struct Deductions<'a> {
     pub(super) unexplained: Vec<Vec<usize>>,
 }
 
-pub(super) fn deduce(case: Case<'_>) -> Deductions<'_> {
-    let mut standings = direct_standings(case);
+/// `standings` are the [`direct`] ones.
+pub(super) fn deduce(case: Case<'_>, mut standings: Vec<Standing>) -> Deductions<'_> {
     let mut discordant = Vec::new();
     let mut unexplained: Vec<Vec<usize>> = Vec::new();
     // Latest first: later pools are the smaller ones, and settle the earlier ones cheaply.
@@ -80,18 +101,26 @@ pub(super) fn deduce(case: Case<'_>) -> Deductions<'_> {
     }
 }
 
-fn direct_standings(case: Case) -> Vec<Standing> {
-    let priors = case.population.priors();
+/// From each sample's own tests and negative pools.
+pub(super) fn direct(case: Case, chances: &Chances) -> Vec<Standing> {
+    let assay = &case.protocol.assay;
+    let own_tests_can_err =
+        assay.reads_positive(1, 1.0) < 1.0 || assay.reads_positive(1, 0.0) > 0.0;
     let doubted = case
         .interpretation
-        .doubted(priors, &case.protocol.assay, case.evidence);
-    let tallies = case.evidence.tallies().iter().enumerate();
-    tallies
-        .map(|(sample, tally)| {
-            let is_doubted = doubted.as_ref().is_some_and(|doubted| doubted[sample]);
-            Standing::direct(tally, is_doubted)
-        })
-        .collect()
+        .doubted(case.population.priors(), assay, case.evidence);
+    let mut standings = Vec::with_capacity(case.population.len());
+    for (sample, tally) in case.evidence.tallies().iter().enumerate() {
+        let is_doubted = doubted.as_ref().is_some_and(|doubted| doubted[sample]);
+        standings.push(
+            if own_tests_can_err && tally.own_positive > 0 && tally.own_negative > 0 {
+                Standing::by_likelihood(case, sample, chances)
+            } else {
+                Standing::by_count(tally, is_doubted)
+            },
+        );
+    }
+    standings
 }
 
 fn is_explained(members: &[usize], standings: &[Standing]) -> bool {

@@ -27,6 +27,16 @@ impl Assay {
         self.least_sensitivity() < 1.0
     }
 
+    pub(crate) fn dilutes(&self) -> bool {
+        !self.dilution.points.is_empty()
+    }
+
+    /// The chance that a pool must be followed up, were no positive ever missed. Plans are priced by
+    /// this, so that a miss never passes for tests saved.
+    pub(crate) fn needs_follow_up(&self, holds_positive: f64) -> f64 {
+        holds_positive + (1.0 - holds_positive) * self.specificity.complement()
+    }
+
     pub(crate) fn least_sensitivity(&self) -> f64 {
         let mut least = self.sensitivity.get();
         for point in &self.dilution.points {

@@ -65,6 +65,24 @@ impl Protocol {
         self.limits.confirm_positives || !self.assay.is_perfect()
     }
 
+    /// The share of positives that a plan must find: `min_sensitivity`, or its default under dilution.
+    pub(crate) fn least_sensitivity(&self) -> Option<f64> {
+        /// What regulators have asked of pools, against own tests.
+        const SHARE_OF_OWN_TESTS: f64 = 0.85;
+        if let Some(stated) = self.min_sensitivity {
+            return Some(stated.get());
+        }
+        let own_test = self.assay.sensitivity.get();
+        Some(own_test * own_test.min(SHARE_OF_OWN_TESTS)).filter(|_| self.assay.dilutes())
+    }
+
+    /// Whether a likely sample's own test is best run twice at once, since no retest would follow.
+    pub(crate) fn allows_twin_tests(&self) -> bool {
+        self.on_discordant == OnDiscordant::Accept
+            && self.limits.pools_per_sample.get() > 1
+            && !self.is_one_round_design
+    }
+
     pub(crate) fn check_pool(
         &self,
         population: &Population,

@@ -61,7 +61,12 @@ impl<'a> Allowances<'a> {
         // The last round and the last aliquot are kept for an own test.
         let has_a_round_to_pool_in =
             rounds_left > 1 || (rounds_left == 1 && protocol.is_one_round_design && is_untested);
-        if !has_a_round_to_pool_in || aliquots <= 1 || protocol.limits.pool_size.get() == 1 {
+        if !has_a_round_to_pool_in || aliquots <= 1 || self.method.cap(protocol) == 1 {
+            return None;
+        }
+        // If a negative pool did not clear it, only a method that goes by probabilities tries another.
+        let was_not_cleared = self.case.evidence.tally(sample).negative_pools > 0;
+        if was_not_cleared && (self.method.doubt_above.is_none() || self.method.rounds.is_none()) {
             return None;
         }
         Some(Allowance {

@@ -57,7 +57,7 @@ impl Batcher {
         let mut is_free = findings.plannable.clone();
         // Overlapping pools make no disjoint sets; such a strategy goes by probabilities instead.
         if !method.strategy.overlaps() {
-            for set in self.positive_sets(findings, case.protocol) {
+            for set in self.positive_sets(findings, method.cap(case.protocol)) {
                 for &sample in &set {
                     is_free[sample] = false;
                 }
@@ -70,23 +70,54 @@ impl Batcher {
                 .copied()
                 .filter(|&sample| is_free[sample]),
         );
-        sorter.finish()
+        let mut batches = sorter.finish();
+        if let Some(tests) = case.protocol.tests {
+            let for_pools = tests.saturating_sub(batches.alone.len());
+            share_out(for_pools, &mut batches.pooled, method.cap(case.protocol));
+        }
+        batches
     }
 
     /// Limits may have changed since a pool was made, and members may have dropped out. Each piece
     /// that the limits allow is still narrowed down: pooled afresh, it could be positive for ever.
-    fn positive_sets(&self, findings: &Findings, protocol: &Protocol) -> Pools {
+    fn positive_sets(&self, findings: &Findings, cap: usize) -> Pools {
         let mut sets = Pools::new();
         for mut suspects in innermost_suspects(findings) {
             suspects.sort_unstable_by_key(|&sample| (self.classes[sample], self.rank[sample]));
             for piece in suspects.chunk_by(|&a, &b| self.classes[a] == self.classes[b]) {
-                if piece.len() <= protocol.limits.pool_size.get() {
+                if piece.len() <= cap {
                     sets.push(piece.to_vec());
                 }
             }
         }
         sets
     }
+}
+
+/// Each batch gets enough tests to hold its samples, and the rest by how many more it could use.
+fn share_out(tests: usize, batches: &mut [Batch], cap: usize) {
+    let fewest = |batch: &Batch| batch.free.len().div_ceil(cap);
+    let room = |batch: &Batch| batch.free.len() - fewest(batch);
+    let spare = tests.saturating_sub(batches.iter().map(fewest).sum());
+    let all_room: usize = batches.iter().map(room).sum();
+    let mut room_before = 0;
+    for batch in batches {
+        // Rounding both ends makes the parts add up exactly.
+        let start = spare * room_before / all_room.max(1);
+        room_before += room(batch);
+        batch.tests = Some(fewest(batch) + spare * room_before / all_room.max(1) - start);
+    }
+}
+
+/// The fewest pools that hold everyone once.
+pub(super) fn fewest_pools(population: &Population, protocol: &Protocol) -> usize {
+    let mut sizes: HashMap<Option<u32>, usize> = HashMap::new();
+    for class in classes(population, protocol) {
+        *sizes.entry(class).or_default() += 1;
+    }
+    let alone = sizes.remove(&None).unwrap_or(0);
+    let cap = protocol.limits.pool_size.get();
+    alone + sizes.values().map(|size| size.div_ceil(cap)).sum::<usize>()
 }
 
 fn classes(population: &Population, protocol: &Protocol) -> Vec<Option<u32>> {
@@ -191,18 +222,15 @@ impl Sorter<'_> {
     fn finish(self) -> Batches {
         let all_free: usize = self.batches.values().map(|batch| batch.free.len()).sum();
         let whole = all_free.max(1) as f64;
-        let mut before = 0;
         let mut pooled = Vec::new();
         for (allowance, batch) in self.batches {
-            let after = before + batch.free.len();
             pooled.push(Batch {
                 rounds_left: allowance.rounds_left,
                 pools_per_sample: allowance.pools_per_sample,
                 is_untested: allowance.is_untested,
-                share: before as f64 / whole..after as f64 / whole,
+                share: batch.free.len() as f64 / whole,
                 ..batch
             });
-            before = after;
         }
         Batches {
             pooled,

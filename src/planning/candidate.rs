@@ -1,8 +1,10 @@
 //! A method under examination: its figures are calculated where that is possible, else rehearsed.
 
+use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
-use super::forecast::Forecast;
+use super::detection::{Estimate, FINE, ROUGH, Survey};
+use super::forecast::{Forecast, calculated_sensitivity};
 use super::planner::Planner;
 use super::play::Player;
 use super::rehearsal::Rehearsal;
@@ -22,8 +24,10 @@ const TRIALS_FOR_A_PERCENTILE: usize = 40;
 const BAD_DAY_Z: f64 = 1.645;
 /// Beyond this, a plan's tests are mostly its first round, which does not swing with the truth.
 const MOST_TESTS_A_BIT: f64 = 2.0;
-/// A sample of positives that were all found does not show that none would be missed.
-const LEAST_VARIANCE: f64 = 0.01;
+/// One test at a time is slow to play, so errors are studied on a part of the population: this many
+/// of its largest pools, within these bounds.
+const POOLS_IN_A_PART: usize = 4;
+const SAMPLES_IN_A_PART: RangeInclusive<usize> = 64..=512;
 
 /// Each figure is worked out when it is first wanted.
 pub(super) struct Candidate<'a> {
@@ -32,6 +36,7 @@ pub(super) struct Candidate<'a> {
     planner: Arc<Planner>,
     calculated: OnceLock<Option<Expectation>>,
     rehearsed: OnceLock<Rehearsal>,
+    sensitivity: OnceLock<Estimate>,
 }
 
 impl<'a> Candidate<'a> {
@@ -42,6 +47,7 @@ impl<'a> Candidate<'a> {
             planner: Arc::new(Planner::new(population, protocol, method)),
             calculated: OnceLock::new(),
             rehearsed: OnceLock::new(),
+            sensitivity: OnceLock::new(),
         }
     }
 
@@ -70,22 +76,43 @@ impl<'a> Candidate<'a> {
 
     /// Whether [`Self::calculated`] leaves nothing out.
     fn is_calculable(&self) -> bool {
-        let strategy = self.method().strategy;
-        // Without pools nothing can contradict.
-        let has_retests =
-            strategy.ever_pools() && self.protocol.on_discordant == OnDiscordant::Retest;
-        let allows_for_errors = !strategy.calculates_as_if_perfect && !has_retests;
-        (allows_for_errors || self.protocol.assay.is_perfect()) && self.calculated().is_some()
+        let Some(expectation) = self.calculated() else {
+            return false;
+        };
+        // Without pools, only a sample that is still likely after a negative is tested again.
+        let could_retest =
+            expectation.largest_pool > 1 || self.has_a_prior_that_outlasts_a_negative();
+        let has_retests = could_retest && self.protocol.on_discordant == OnDiscordant::Retest;
+        let allows_for_errors = !self.method().strategy.calculates_as_if_perfect && !has_retests;
+        allows_for_errors || self.protocol.assay.is_perfect()
     }
 
-    fn affordable_trials(&self) -> usize {
+    fn has_a_prior_that_outlasts_a_negative(&self) -> bool {
+        let assay = &self.protocol.assay;
+        let mut priors = self
+            .population
+            .priors()
+            .iter()
+            .map(|prior| prior.uncertain());
+        priors.any(|prior| {
+            prior.get() * assay.sensitivity.complement()
+                > prior.complement() * assay.specificity.get()
+        })
+    }
+
+    /// What a trial costs, in samples played.
+    fn effort(&self) -> f64 {
         let mut effort = self.population.len() as f64;
         if self.planner.is_one_at_a_time()
             && let Some(expectation) = self.calculated()
         {
             effort *= (expectation.tests / ROUNDS_IN_A_USUAL_TRIAL).max(1.0);
         }
-        ((REHEARSED_SAMPLES / effort) as usize).min(MOST_TRIALS)
+        effort
+    }
+
+    fn affordable_trials(&self) -> usize {
+        ((REHEARSED_SAMPLES / self.effort()) as usize).min(MOST_TRIALS)
     }
 
     /// One test at a time, a large population would take hours.
@@ -103,39 +130,161 @@ impl<'a> Candidate<'a> {
     }
 
     pub(super) fn forecast(&self) -> Forecast {
-        let is_calculable = self.is_calculable();
-        if (is_calculable || self.is_too_slow_to_rehearse())
-            && let Some(expectation) = self.calculated()
-        {
-            let mut forecast = Forecast::calculated(&expectation, self.population);
-            forecast.exact = is_calculable;
-            if self.planner.is_one_at_a_time() {
-                // The worst case, in which nearly all are positive, would tell the lab nothing.
-                forecast.rounds = forecast.rounds.min(self.normal_bad_day(expectation.tests));
-            }
-            return forecast;
+        let mut forecast = self.cost();
+        if self.protocol.assay.can_miss() {
+            forecast.sensitivity = self.sensitivity().figure();
         }
-        Forecast::rehearsed(self.rehearsed())
+        forecast
     }
 
-    /// How far the sensitivity of the last forecast may be out by chance: one standard error.
-    pub(super) fn sensitivity_error(&self) -> f64 {
-        if self.is_calculable() {
-            return 0.0;
+    /// The forecast, but for its sensitivity, which may be rough.
+    pub(super) fn cost(&self) -> Forecast {
+        let is_calculable = self.is_calculable();
+        if !is_calculable && !self.is_too_slow_to_rehearse() {
+            return Forecast::rehearsed(self.rehearsed());
         }
-        let Some(Rehearsal { summary, .. }) = self.rehearsed.get() else {
-            return 1.0;
+        let Some(expectation) = self.calculated() else {
+            return Forecast::rehearsed(self.rehearsed());
         };
-        let variance = summary.sensitivity.variance().max(LEAST_VARIANCE);
-        (variance / summary.positives.max(1) as f64).sqrt()
+        let mut forecast = Forecast::calculated(&expectation, self.population);
+        if !is_calculable {
+            self.allow_for_errors(&mut forecast);
+        }
+        if self.planner.is_one_at_a_time() {
+            // The worst case, in which nearly all are positive, would tell the lab nothing.
+            forecast.rounds = forecast
+                .rounds
+                .min(self.normal_bad_day(forecast.expected_tests));
+        }
+        forecast
+    }
+
+    /// Corrects a perfect assay's figures by what the errors do to a part of the population.
+    fn allow_for_errors(&self, forecast: &mut Forecast) {
+        forecast.exact = false;
+        self.on_a_part(|part| {
+            let with_errors = Forecast::rehearsed(part.rehearsed());
+            let perfect = part.calculated().unwrap_or_default();
+            forecast.expected_tests *= with_errors.expected_tests / perfect.tests.max(1.0);
+            forecast.transfers *= with_errors.transfers / perfect.transfers.max(1.0);
+            forecast.specificity = with_errors.specificity;
+        });
+    }
+
+    /// The same method on evenly spaced samples. Too few of each owner would be left to keep them apart.
+    fn on_a_part<T>(&self, look: impl FnOnce(&Candidate) -> T) -> Option<T> {
+        let mut samples = self.population.samples().to_vec();
+        samples.sort_by(|a, b| a.prior.total_cmp(&b.prior));
+        let step = samples.len().div_ceil(self.part_size());
+        let part: Vec<_> = samples.into_iter().skip(step / 2).step_by(step).collect();
+        let population = Population::try_from(part).ok()?;
+        let protocol = Protocol {
+            keep_apart_by: None,
+            ..self.protocol.clone()
+        };
+        Some(look(&Candidate::new(&population, &protocol, self.method())))
+    }
+
+    /// What it finds with no retests, if that can be calculated. Retests only add to it.
+    pub(super) fn least_sensitivity(&self) -> Option<f64> {
+        let expectation = self
+            .calculated()
+            .filter(|_| !self.method().strategy.calculates_as_if_perfect)?;
+        Some(calculated_sensitivity(&expectation, self.population).get())
+    }
+
+    /// The share of positives that it finds.
+    pub(super) fn sensitivity(&self) -> Estimate {
+        if let Some(&estimate) = self.sensitivity.get() {
+            return estimate;
+        }
+        // Not inside `get_or_init`, for the same reason as a rehearsal.
+        let estimate = self.estimate_sensitivity();
+        *self.sensitivity.get_or_init(|| estimate)
+    }
+
+    fn part_size(&self) -> usize {
+        let enough = POOLS_IN_A_PART * self.largest_pool();
+        enough.clamp(*SAMPLES_IN_A_PART.start(), *SAMPLES_IN_A_PART.end())
+    }
+
+    fn is_surveyed_in_part(&self) -> bool {
+        self.planner.is_one_at_a_time() && self.population.len() > self.part_size()
+    }
+
+    fn estimate_sensitivity(&self) -> Estimate {
+        if self.is_calculable()
+            && let Some(share) = self.least_sensitivity()
+        {
+            return Estimate::exact(share);
+        }
+        if self.is_surveyed_in_part()
+            && let Some(estimate) = self.on_a_part(|part| part.sensitivity())
+        {
+            return estimate;
+        }
+        let rehearsal = self.rehearsed();
+        let survey = Survey {
+            player: self.player(),
+            played: &rehearsal.trials,
+            largest_pool: rehearsal.summary.largest_pool,
+            effort: self.effort(),
+        };
+        survey.estimate(FINE)
+    }
+
+    /// Far quicker than [`Self::sensitivity`], which needs a whole rehearsal.
+    pub(super) fn rough_sensitivity(&self) -> Estimate {
+        if self.is_calculable() {
+            return self.sensitivity();
+        }
+        if self.is_surveyed_in_part()
+            && let Some(estimate) = self.on_a_part(|part| part.rough_sensitivity())
+        {
+            return estimate;
+        }
+        let survey = Survey {
+            player: self.player(),
+            played: &[],
+            largest_pool: self.largest_pool(),
+            effort: self.effort(),
+        };
+        survey.estimate(ROUGH)
+    }
+
+    /// Or the largest that it may make, where that cannot be calculated.
+    pub(super) fn largest_pool(&self) -> usize {
+        match self.calculated() {
+            Some(expectation) => expectation.largest_pool,
+            None => self.method().cap(&self.protocol).min(self.population.len()),
+        }
     }
 
     /// The share of campaigns that end with exactly the true positives, where it is in doubt.
-    pub(super) fn exact_recovery(&self) -> Option<f64> {
+    pub(super) fn exact_recovery(&self) -> Option<Estimate> {
         if !self.protocol.is_one_round_design {
             return None;
         }
-        Some(self.rehearsed().summary.exact_recovery)
+        let summary = &self.rehearsed().summary;
+        let share = summary.exact_recovery;
+        // Half a failure, so that a few trials that all went well do not pass for certainty.
+        let variance = (share * (1.0 - share)).max(0.5 / summary.trials as f64);
+        let error = (variance / summary.trials as f64).sqrt();
+        Some(Estimate { share, error })
+    }
+
+    /// Samples that a campaign leaves without an answer, on average.
+    pub(super) fn inconclusive(&self) -> Option<f64> {
+        if self.protocol.assay.is_perfect() && !self.protocol.is_one_round_design {
+            return Some(0.0);
+        }
+        if self.is_too_slow_to_rehearse() {
+            return self.on_a_part(|part| {
+                part.rehearsed().summary.mean_inconclusive * self.population.len() as f64
+                    / part.population.len() as f64
+            });
+        }
+        Some(self.rehearsed().summary.mean_inconclusive)
     }
 
     pub(super) fn missed_at_95(&self) -> Option<f64> {
@@ -147,7 +296,7 @@ impl<'a> Candidate<'a> {
 
     /// The 95th percentile of the tests.
     pub(super) fn bad_day(&self) -> usize {
-        let forecast = self.forecast();
+        let forecast = self.cost();
         if forecast.largest_pool <= 1 || forecast.rounds <= 1 {
             forecast.expected_tests.round() as usize
         } else if self.affordable_trials() >= TRIALS_FOR_A_PERCENTILE {

@@ -1,6 +1,6 @@
 //! From the settings to one concrete method.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::candidate::Candidate;
 use super::conflict::{Conflict, check};
@@ -18,7 +18,9 @@ const NEAR_TIE: f64 = 0.002;
 /// the next choice: each takes seconds, and much memory.
 const LARGE: usize = 10_000;
 /// A simulated sensitivity must clear the bar by this many standard errors.
-const SURE: f64 = 2.0;
+const SURE: f64 = 1.5;
+/// A rough estimate decides if it is this many of its own from the bar.
+const FAR: f64 = 2.5;
 /// A calculated one need only come within rounding of it.
 const ROUNDING: f64 = 1e-9;
 
@@ -34,6 +36,23 @@ pub(crate) fn choose(population: &Population, settings: &Settings) -> Result<Cho
         forecast: chosen.forecast(),
         planner: chosen.planner().clone(),
     })
+}
+
+/// Tells a plan that tests everyone for the sake of sensitivity from one that would do so anyway.
+pub(crate) fn would_pool_if_nothing_were_missed(
+    population: &Population,
+    settings: &Settings,
+) -> bool {
+    let keys = [
+        "sensitivity",
+        "specificity",
+        "sensitivity_by_pool_size",
+        "min_sensitivity",
+    ];
+    let Ok(perfect) = settings.with(keys.map(|key| (key, "default"))) else {
+        return false;
+    };
+    choose(population, &perfect).is_ok_and(|choice| choice.forecast.largest_pool > 1)
 }
 
 /// Chooses for settings that differ at most in their strategy and limits, and works out no
@@ -69,18 +88,93 @@ impl<'a> Chooser<'a> {
 
     fn candidates(&self, settings: &Settings) -> Vec<Arc<Candidate<'a>>> {
         let protocol = &settings.protocol;
-        let can_miss = protocol.assay.can_miss();
         let mut candidates = Vec::new();
-        for mut method in self.proposals(settings) {
-            if can_miss && method.strategy.tunes_sensitivity {
-                method = sensitivity::tuned(self.population, protocol, method);
+        for method in self.proposals(settings) {
+            if protocol.assay.can_miss() {
+                candidates.extend(self.sensitive_enough(method, settings));
+            } else {
+                candidates.push(self.candidate(method, protocol));
             }
-            candidates.push(self.candidate(method, protocol));
-        }
-        if can_miss && settings.strategy == StrategyName::Auto {
-            self.keep_the_sensitive(&mut candidates, protocol);
         }
         candidates
+    }
+
+    /// The method, tuned or with smaller pools so that it finds enough positives.
+    fn sensitive_enough(&self, method: Method, settings: &Settings) -> Option<Arc<Candidate<'a>>> {
+        let protocol = &settings.protocol;
+        if method.strategy.tunes_sensitivity {
+            return Some(self.tuned(method, protocol));
+        }
+        let as_proposed = self.candidate(method, protocol);
+        if !method.strategy.ever_pools() {
+            return Some(as_proposed);
+        }
+        if let Some(wanted) = protocol.least_sensitivity() {
+            return Some(self.with_pools_that_find(wanted, as_proposed, protocol));
+        }
+        // With no figure stated, a strategy that the lab names runs as it is.
+        let yardstick = Method::untuned(&DORFMAN);
+        if settings.strategy != StrategyName::Auto || method == yardstick {
+            return Some(as_proposed);
+        }
+        let bar = self.candidate(yardstick, protocol).sensitivity();
+        Some(as_proposed).filter(|candidate| finds(candidate, bar.share + bar.error))
+    }
+
+    /// The largest that do, found by halving: smaller pools dilute less, and are split less often.
+    fn with_pools_that_find(
+        &self,
+        wanted: f64,
+        as_proposed: Arc<Candidate<'a>>,
+        protocol: &Protocol,
+    ) -> Arc<Candidate<'a>> {
+        if finds(&as_proposed, wanted) {
+            return as_proposed;
+        }
+        let capped = |size: usize| {
+            let method = Method {
+                pool_size: Some(size),
+                ..as_proposed.method()
+            };
+            self.candidate(method, protocol)
+        };
+        // Everyone alone always does, and often nothing else.
+        if !finds(&capped(2), wanted) {
+            return capped(1);
+        }
+        let mut small_enough = 2;
+        let mut too_large = as_proposed.largest_pool();
+        while too_large > small_enough + 1 {
+            let size = small_enough.midpoint(too_large);
+            if finds(&capped(size), wanted) {
+                small_enough = size;
+            } else {
+                too_large = size;
+            }
+        }
+        capped(small_enough)
+    }
+
+    /// Tuning is slow, and several rows of a comparison ask for the same.
+    fn tuned(&self, untuned: Method, protocol: &Protocol) -> Arc<Candidate<'a>> {
+        let limits = limits_that_matter(untuned, protocol.limits);
+        if let Some(known) = find(&self.examined(), untuned, limits) {
+            return known;
+        }
+        let candidate = self.candidate(
+            sensitivity::tuned(self.population, protocol, untuned),
+            protocol,
+        );
+        self.examined().push(Examined {
+            method: untuned,
+            limits,
+            candidate: candidate.clone(),
+        });
+        candidate
+    }
+
+    fn examined(&self) -> MutexGuard<'_, Vec<Examined<'a>>> {
+        self.examined.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn proposals(&self, settings: &Settings) -> Vec<Method> {
@@ -102,36 +196,11 @@ impl<'a> Chooser<'a> {
         methods
     }
 
-    /// Drops those that find less than `min_sensitivity`, which by default is what Dorfman's plan
-    /// finds.
-    fn keep_the_sensitive(&self, candidates: &mut Vec<Arc<Candidate<'a>>>, protocol: &Protocol) {
-        let yardstick = Method::untuned(&DORFMAN);
-        let wanted = match protocol.min_sensitivity {
-            Some(stated) => stated.get(),
-            None => {
-                let dorfman = self.candidate(yardstick, protocol);
-                dorfman.forecast().sensitivity.get() + dorfman.sensitivity_error()
-            }
-        };
-        candidates.retain(|candidate| {
-            let method = candidate.method();
-            let sets_the_bar = protocol.min_sensitivity.is_none() && method == yardstick;
-            if sets_the_bar || !method.strategy.ever_pools() || method.strategy.tunes_sensitivity {
-                return true;
-            }
-            let found = candidate.forecast().sensitivity.get();
-            found - SURE * candidate.sensitivity_error() >= wanted - ROUNDING
-        });
-    }
-
     fn candidate(&self, method: Method, protocol: &Protocol) -> Arc<Candidate<'a>> {
         let limits = limits_that_matter(method, protocol.limits);
-        let mut examined = self.examined.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = examined
-            .iter()
-            .find(|known| known.method == method && known.limits == limits)
-        {
-            return known.candidate.clone();
+        let mut examined = self.examined();
+        if let Some(known) = find(&examined, method, limits) {
+            return known;
         }
         let candidate = Arc::new(Candidate::new(self.population, protocol, method));
         examined.push(Examined {
@@ -143,10 +212,39 @@ impl<'a> Chooser<'a> {
     }
 }
 
+fn find<'a>(
+    examined: &[Examined<'a>],
+    method: Method,
+    limits: Limits,
+) -> Option<Arc<Candidate<'a>>> {
+    let known = examined
+        .iter()
+        .find(|known| known.method == method && known.limits == limits)?;
+    Some(known.candidate.clone())
+}
+
+fn finds(candidate: &Candidate, wanted: f64) -> bool {
+    if candidate
+        .least_sensitivity()
+        .is_some_and(|least| least >= wanted - ROUNDING)
+    {
+        return true;
+    }
+    let rough = candidate.rough_sensitivity();
+    if (rough.share - wanted).abs() > FAR * rough.error + ROUNDING {
+        return rough.share > wanted;
+    }
+    let found = candidate.sensitivity();
+    found.share - SURE * found.error >= wanted - ROUNDING
+}
+
 /// Without the slack that a method would not use, so that equal plans are seen to be equal.
 fn limits_that_matter(method: Method, mut limits: Limits) -> Limits {
     if let Some(rounds) = method.rounds {
         limits.rounds = limits.rounds.min(Limit::of(rounds));
+    }
+    if let Some(size) = method.pool_size {
+        limits.pool_size = limits.pool_size.min(Limit::of(size));
     }
     if !method.strategy.overlaps() {
         limits.pools_per_sample = Limit::of(1);
@@ -162,11 +260,11 @@ fn simplest_of_the_best(mut candidates: Vec<Arc<Candidate>>) -> Option<Arc<Candi
     }
     let mut fewest = f64::INFINITY;
     for candidate in &candidates {
-        fewest = fewest.min(candidate.forecast().expected_tests);
+        fewest = fewest.min(candidate.cost().expected_tests);
     }
-    candidates.retain(|candidate| candidate.forecast().expected_tests <= fewest * (1.0 + NEAR_TIE));
+    candidates.retain(|candidate| candidate.cost().expected_tests <= fewest * (1.0 + NEAR_TIE));
     candidates.into_iter().min_by_key(|candidate| {
-        let forecast = candidate.forecast();
+        let forecast = candidate.cost();
         (forecast.rounds, forecast.transfers.round() as u64)
     })
 }

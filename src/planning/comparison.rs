@@ -4,8 +4,9 @@ use rayon::prelude::*;
 
 use super::choice::Chooser;
 use super::conflict::Conflict;
+use super::detection::Estimate;
 use super::forecast::Forecast;
-use crate::model::Population;
+use crate::model::{Population, Protocol};
 use crate::settings::Settings;
 use crate::strategy::{Strategy, StrategyName};
 
@@ -17,6 +18,11 @@ pub(crate) struct Row {
     pub(crate) forecast: Forecast,
     pub(crate) bad_day: usize,
     pub(crate) exact_recovery: Option<f64>,
+    /// A one-round design that was sized by `error_bound`, and does not keep to it.
+    pub(crate) misses_error_bound: bool,
+    pub(crate) inconclusive: Option<f64>,
+    /// Its pools were kept to this size, to find enough positives.
+    pub(crate) shrunk_to: Option<usize>,
     /// The share of positives that a 95% assay would miss, if no sensitivity is stated.
     pub(crate) missed_at_95: Option<f64>,
 }
@@ -49,12 +55,17 @@ impl Row {
         strategy: StrategyName,
     ) -> Result<Self, Conflict> {
         let candidate = chooser.best(&settings.with([("strategy", strategy)])?)?;
+        let recovery = candidate.exact_recovery();
         Ok(Self {
             strategy,
             runs_as: candidate.method().strategy,
             forecast: candidate.forecast(),
             bad_day: candidate.bad_day(),
-            exact_recovery: candidate.exact_recovery(),
+            exact_recovery: recovery.map(|recovery| recovery.share),
+            misses_error_bound: recovery
+                .is_some_and(|recovery| misses_error_bound(recovery, &settings.protocol)),
+            inconclusive: candidate.inconclusive(),
+            shrunk_to: candidate.method().pool_size,
             missed_at_95: if settings.states_sensitivity() {
                 None
             } else {
@@ -62,6 +73,18 @@ impl Row {
             },
         })
     }
+}
+
+/// Designs are sized for a perfect assay, which so gets the benefit of the doubt. Any other must show it.
+fn misses_error_bound(recovery: Estimate, protocol: &Protocol) -> bool {
+    const SURE: f64 = 2.0;
+    let margin = if protocol.assay.is_perfect() {
+        SURE
+    } else {
+        -SURE
+    };
+    protocol.tests.is_none()
+        && recovery.share + margin * recovery.error < protocol.error_bound.complement()
 }
 
 impl Comparison {
@@ -138,7 +161,7 @@ fn what_if(
     value: usize,
 ) -> Option<WhatIf> {
     let candidate = chooser.best(&settings.with([(key, value)]).ok()?).ok()?;
-    let expected_tests = candidate.forecast().expected_tests;
+    let expected_tests = candidate.cost().expected_tests;
     Some(WhatIf {
         key,
         value,

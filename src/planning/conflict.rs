@@ -1,5 +1,6 @@
 //! Settings that cannot be met together, or not with these samples.
 
+use super::batching::fewest_pools;
 use crate::model::text::{percent, quoted};
 use crate::model::{Limit, Population, Protocol};
 use crate::settings::{BadSetting, Settings};
@@ -24,7 +25,9 @@ pub(crate) enum Conflict {
         strategy: &'static Strategy,
         aliquots: Limit,
     },
-    #[error("tests {tests} with max_pool_size {pool_size} cannot hold every sample")]
+    #[error(
+        "tests {tests} with max_pool_size {pool_size} cannot hold every sample, with those that are kept apart or tested alone"
+    )]
     TooFewTests { tests: usize, pool_size: Limit },
     #[error("no strategy meets these limits")]
     NoMethod,
@@ -42,13 +45,10 @@ pub(crate) fn check(population: &Population, settings: &Settings) -> Result<(), 
     {
         return Err(Conflict::NoSuchTag(tag.clone()));
     }
-    let StrategyName::Named(strategy) = settings.strategy else {
-        return check_sensitivity(protocol);
-    };
-    if strategy.tunes_sensitivity {
-        check_sensitivity(protocol)?;
-    }
-    if strategy.overlaps() {
+    check_sensitivity(protocol)?;
+    if let StrategyName::Named(strategy) = settings.strategy
+        && strategy.overlaps()
+    {
         check_room_to_overlap(strategy, population, protocol)?;
     }
     Ok(())
@@ -84,7 +84,7 @@ fn check_room_to_overlap(
     let pool_size = limits.pool_size;
     if let Some(tests) = protocol.tests
         && protocol.is_one_round_design
-        && tests < population.len().div_ceil(pool_size.get())
+        && tests < fewest_pools(population, protocol)
     {
         return Err(Conflict::TooFewTests { tests, pool_size });
     }

@@ -15,7 +15,9 @@ pub(crate) struct Forecast {
     pub(crate) rounds: usize,
     pub(crate) largest_pool: usize,
     pub(crate) transfers: f64,
-    pub(crate) sensitivity: Probability,
+    /// The share of positives that it finds. `None` if that could not be worked out to a point.
+    pub(crate) sensitivity: Option<Probability>,
+    /// The share of negatives that it does not call positive.
     pub(crate) specificity: Probability,
 }
 
@@ -23,14 +25,14 @@ impl Forecast {
     pub(super) fn calculated(expectation: &Expectation, population: &Population) -> Self {
         let positives = population.expected_positives();
         let negatives = population.len() as f64 - positives;
-        let sensitivity = share(expectation.found, positives).get();
+
         Self {
             expected_tests: expectation.tests,
             exact: true,
             rounds: expectation.rounds,
             largest_pool: expectation.largest_pool,
             transfers: expectation.transfers,
-            sensitivity: share((sensitivity * PARTS).round(), PARTS),
+            sensitivity: Some(calculated_sensitivity(expectation, population)),
             specificity: share(negatives - expectation.false_positives, negatives),
         }
     }
@@ -43,10 +45,18 @@ impl Forecast {
             rounds: summary.worst_rounds,
             largest_pool: summary.largest_pool,
             transfers: summary.mean_transfers,
-            sensitivity: summary.sensitivity,
+            sensitivity: Some(summary.sensitivity),
             specificity: summary.specificity,
         }
     }
+}
+
+pub(super) fn calculated_sensitivity(
+    expectation: &Expectation,
+    population: &Population,
+) -> Probability {
+    let found = share(expectation.found, population.expected_positives());
+    share((found.get() * PARTS).round(), PARTS)
 }
 
 /// All, if there are none to have a share of.

@@ -1,7 +1,8 @@
 //! Everything about plans that is the same for every strategy.
 //!
 //! - [`check`] refuses settings that [`conflict`], and [`choose`] picks one method among those that
-//!   the strategies propose. Under an assay that can miss, [`sensitivity`] tunes it first.
+//!   the strategies propose. Under an assay that can miss, each must find enough positives: its pools are
+//!   shrunk, or [`sensitivity`] tunes it. [`detection`] estimates how many it finds.
 //! - A [`Planner`] makes each round: [`allowance`] applies the lab's limits to each sample,
 //!   [`batching`] sorts the samples into batches, and the method pools each batch.
 //! - A [`Forecast`] says what a method will cost, and a [`Comparison`] lines up all strategies.
@@ -14,6 +15,7 @@ mod candidate;
 mod choice;
 mod comparison;
 mod conflict;
+mod detection;
 mod forecast;
 mod planner;
 mod play;
@@ -24,7 +26,7 @@ mod tests;
 mod trial;
 mod truth;
 
-pub(crate) use choice::choose;
+pub(crate) use choice::{choose, would_pool_if_nothing_were_missed};
 pub(crate) use comparison::{Comparison, Row, RuledOut, WhatIf};
 pub(crate) use conflict::{Conflict, check};
 pub(crate) use forecast::Forecast;

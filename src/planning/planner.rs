@@ -5,8 +5,11 @@ use std::sync::OnceLock;
 use super::batching::Batcher;
 use crate::evidence::Evidence;
 use crate::inference::{Case, Findings, Interpretation, WantedPool};
-use crate::model::{Population, Protocol, Purpose};
+use crate::model::{Assay, Population, Probability, Protocol, Purpose};
 use crate::strategy::{Context, Expectation, Method, Pooler, Pools, alone};
+
+/// However low the threshold, a twin test must find this many positives.
+const LEAST_TWIN_GAIN: f64 = 0.005;
 
 /// Serves one population under one protocol.
 pub(crate) struct Planner {
@@ -51,7 +54,7 @@ impl Planner {
 
     /// For evidence with no open pool. It is empty only if nobody is pending.
     pub(crate) fn next_round(&self, case: Case, findings: &Findings, seed: u64) -> Vec<WantedPool> {
-        let context = Context::new(case, seed);
+        let context = Context::new(case, self.method, seed);
         let planned = if self.is_one_at_a_time() && !findings.demanded.is_empty() {
             Pools::new()
         } else if !self.method.strategy.needs_seed && is_untouched(case.evidence) {
@@ -66,9 +69,35 @@ impl Planner {
             let purpose = Purpose::Planned;
             round.push(WantedPool { members, purpose });
         }
+        round.extend(self.twin_tests(&round, &context));
         // In input order, so that hands move along the rack.
         round.sort_by_key(|pool| pool.members[0]);
         round
+    }
+
+    /// A second own test in the same round, for each sample that is so likely that one test
+    /// would too often miss it.
+    fn twin_tests(&self, round: &[WantedPool], context: &Context) -> Vec<WantedPool> {
+        let case = context.case;
+        let mut twins = Vec::new();
+        if !self.method.strategy.tunes_sensitivity || !case.protocol.allows_twin_tests() {
+            return twins;
+        }
+        for pool in round.iter().filter(|pool| pool.purpose == Purpose::Planned) {
+            if let (&[sample], Some(threshold)) = (&pool.members[..], self.method.doubt_above)
+                && case.evidence.tally(sample).answered > 0
+                && case.aliquots_left(sample) > 1
+                && is_worth_a_twin(context.posterior()[sample], threshold, context.assay())
+                && round
+                    .iter()
+                    .filter(|other| other.members.contains(&sample))
+                    .count()
+                    == 1
+            {
+                twins.push(pool.clone());
+            }
+        }
+        twins
     }
 
     fn plan(&self, context: &Context, findings: &Findings) -> Pools {
@@ -102,7 +131,7 @@ impl Planner {
             evidence: &Evidence::new(population.len()),
             interpretation: &Interpretation::default(),
         };
-        let context = Context::new(case, 0);
+        let context = Context::new(case, self.method, 0);
         let batches = self.batcher.batches(case, &case.findings(), self.method);
         let add = if self.is_one_at_a_time() {
             Expectation::add_in_turn
@@ -122,6 +151,15 @@ impl Planner {
         }
         Some(total)
     }
+}
+
+/// A first test is run if it would find more positives than the threshold, and so is a second.
+pub(super) fn is_worth_a_twin(
+    probability: Probability,
+    threshold: Probability,
+    assay: &Assay,
+) -> bool {
+    probability.get() * assay.sensitivity.complement() > threshold.get().max(LEAST_TWIN_GAIN)
 }
 
 fn is_untouched(evidence: &Evidence) -> bool {

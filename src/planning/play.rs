@@ -6,7 +6,7 @@ use super::planner::Planner;
 use super::truth::Truth;
 use crate::evidence::Evidence;
 use crate::inference::{Case, Findings, Interpretation, WantedPool};
-use crate::model::{Place, Pool, Population, Protocol, Slot};
+use crate::model::{Call, Place, Pool, Population, Protocol, Slot};
 
 /// It uses the same planner and the same calling rules as a real campaign, but keeps no log.
 #[derive(Clone, Copy)]
@@ -86,6 +86,14 @@ impl<'a> Player<'a> {
 }
 
 impl Played<'_> {
+    /// Suspected samples count as found.
+    pub(super) fn is_found(&self, sample: usize) -> bool {
+        matches!(
+            self.findings.verdicts[sample].call,
+            Call::Positive | Call::Suspected
+        )
+    }
+
     pub(super) fn case(&self) -> Case<'_> {
         self.player.case(&self.evidence, &self.interpretation)
     }

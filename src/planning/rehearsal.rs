@@ -7,7 +7,7 @@ use super::trial::{Summary, Trial};
 use super::truth::Truth;
 
 /// Rehearsals choose between methods, so they must not depend on a campaign's seed.
-const SEED: u64 = 0x9001_5eed_0000;
+pub(super) const SEED: u64 = 0x9001_5eed_0000;
 /// A slope that is fitted to fewer trials is mostly noise.
 const TRIALS_FOR_A_SLOPE: usize = 10;
 /// With less spread than rounding, every trial had the same truth.
@@ -30,6 +30,7 @@ pub(super) struct Rehearsal {
     pub(super) summary: Summary,
     /// A steadier estimate of the mean than the trials' average.
     pub(super) expected_tests: f64,
+    pub(super) trials: Vec<Trial>,
 }
 
 struct Observation {
@@ -66,6 +67,7 @@ impl Rehearsal {
         Self {
             expected_tests: summary.mean_tests - luck,
             summary,
+            trials,
         }
     }
 }

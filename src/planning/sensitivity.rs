@@ -2,151 +2,239 @@
 //!
 //! A sample in four pools has four chances of a false negative. So a negative pool clears it only
 //! if its probability is also below a threshold. A few designs are tried, from bold to wary, each
-//! with the threshold that meets `min_sensitivity` in rehearsals of the first round. The cheapest
-//! is kept, and its threshold is then set again with more care.
+//! with the threshold that finds enough positives in rehearsals of the first round. The cheapest
+//! get their thresholds set again with more care, and one of them is kept.
 
 use rayon::prelude::*;
 
 use super::candidate::Candidate;
+use super::planner::is_worth_a_twin;
 use super::play::Played;
 use super::rehearsal::rehearse;
 use crate::model::{Population, Probability, Protocol};
 use crate::strategy::{DORFMAN, Method};
 
-/// What a design may spend, in tests, to avoid clearing one positive. Steps of about three cover
-/// the range from hardly any caution to an extra layer or two.
-const MISS_PRICES: [f64; 4] = [50.0, 120.0, 300.0, 1000.0];
-/// The threshold may use only this share of the misses that are allowed. A missed positive is worse
-/// than a spare test, and no assay's sensitivity is known exactly.
-const CAUTION: f64 = 0.9;
+/// How wary a first round is designed to be. The fields are those of [`Method`].
+struct Wariness {
+    miss_price: f64,
+    masked_share: Option<f64>,
+}
+
+/// From bold to wary.
+const DESIGNS: [Wariness; 5] = [
+    Wariness {
+        miss_price: 25.0,
+        masked_share: None,
+    },
+    Wariness {
+        miss_price: 80.0,
+        masked_share: Some(0.3),
+    },
+    Wariness {
+        miss_price: 120.0,
+        masked_share: Some(0.6),
+    },
+    Wariness {
+        miss_price: 150.0,
+        masked_share: None,
+    },
+    Wariness {
+        miss_price: 600.0,
+        masked_share: None,
+    },
+];
+/// With a round to spare, survivors are cheap, and only so many of the boldest can pay.
+const DESIGNS_FOR_THREE_ROUNDS: usize = 2;
 /// Where positives are rarer than one in this many, fewer are rehearsed, which bounds the time.
 const SAMPLES_PER_POSITIVE: f64 = 100.0;
 /// For tiny populations, whose trials cost more than their samples suggest.
 const MOST_TRIALS: usize = 20_000;
-/// A threshold lies this share below the first positive that it must keep, clear of rounding.
-const JUST_BELOW: f64 = 1.0 - 1e-6;
+/// Thresholds are tried from a half downwards, each this share of the one before, to about 1e-7.
+const THRESHOLD_STEP: f64 = 0.96;
+const THRESHOLDS: i32 = 380;
+/// With a round to spare, a survivor that is less likely than this is pooled again.
+const POOLED_AGAIN_BELOW: f64 = 0.2;
 
 /// How carefully a threshold is set.
 #[derive(Clone, Copy)]
 struct Care {
     /// True positives to rehearse with.
     positives: f64,
-    /// Standard errors by which the misses in rehearsal must stay under those allowed.
+    /// Standard errors by which the positives found in rehearsal must exceed those wanted.
     margin: f64,
 }
 
-/// Enough to rank the designs.
+/// Enough to rank the designs. Its margin is the same share of its positives as the fine one.
 const ROUGH: Care = Care {
-    positives: 1200.0,
-    margin: 0.0,
+    positives: 1000.0,
+    margin: 0.8,
 };
-/// The threshold is then too bold in under 1% of rehearsals.
+/// About how far out the tests of a rough look may be.
+const ROUGHNESS: f64 = 0.04;
+/// The threshold is then too bold in about 2% of rehearsals.
 const FINE: Care = Care {
     positives: 6000.0,
-    margin: 2.5,
+    margin: 2.0,
 };
 
 struct Threshold {
     doubt_above: Probability,
-    /// In the first round, and for the own tests after it.
     expected_tests: f64,
 }
 
 pub(super) fn tuned(population: &Population, protocol: &Protocol, untuned: Method) -> Method {
-    let may_lose = share_that_pools_may_lose(population, protocol);
-    // A one-round design is sized by `error_bound`, whatever the price.
-    let prices = if protocol.is_one_round_design {
-        &MISS_PRICES[..1]
-    } else {
-        &MISS_PRICES
+    let wanted = share_to_find(population, protocol);
+    let worth_trying = match untuned.rounds {
+        // It is sized by `error_bound`, whatever the price.
+        _ if protocol.is_one_round_design => 1,
+        Some(3..) => DESIGNS_FOR_THREE_ROUNDS,
+        _ => DESIGNS.len(),
     };
     let mut designs = Vec::new();
-    for &price in prices {
+    for wariness in &DESIGNS[..worth_trying] {
         let method = Method {
-            miss_price: Some(price),
+            miss_price: Some(wariness.miss_price),
+            masked_share: wariness.masked_share,
+            // Any will do, since only the first round is played.
+            doubt_above: Some(Probability::HALF),
             ..untuned
         };
         designs.push(Candidate::new(population, protocol, method));
     }
-    let tests: Vec<f64> = designs
+    let mut best: Option<(Method, f64)> = None;
+    for design in shortlist(&designs, wanted) {
+        let Threshold {
+            doubt_above,
+            expected_tests,
+        } = threshold(design, wanted, FINE);
+        if best.is_none_or(|(_, fewest)| expected_tests < fewest) {
+            let method = Method {
+                doubt_above: Some(doubt_above),
+                ..design.method()
+            };
+            best = Some((method, expected_tests));
+        }
+    }
+    best.map_or(untuned, |(method, _)| method)
+}
+
+/// The cheapest at a rough look, and the next if that look cannot tell them apart.
+fn shortlist<'d, 'a>(designs: &'d [Candidate<'a>], wanted: f64) -> Vec<&'d Candidate<'a>> {
+    if let [only] = designs {
+        return vec![only];
+    }
+    let mut ranked: Vec<(f64, &Candidate)> = designs
         .par_iter()
-        .map(|design| threshold(design, may_lose, ROUGH).expected_tests)
+        .map(|design| (threshold(design, wanted, ROUGH).expected_tests, design))
         .collect();
-    let cheapest = (0..designs.len()).min_by(|&a, &b| tests[a].total_cmp(&tests[b]));
-    let design = &designs[cheapest.unwrap_or(0)];
-    Method {
-        doubt_above: Some(threshold(design, may_lose, FINE).doubt_above),
-        ..design.method()
-    }
+    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let too_dear = ranked
+        .first()
+        .map_or(0.0, |&(fewest, _)| fewest * (1.0 + ROUGHNESS));
+    ranked.retain(|&(tests, _)| tests <= too_dear);
+    ranked
+        .into_iter()
+        .take(2)
+        .map(|(_, design)| design)
+        .collect()
 }
 
-/// Of the true positives. Those that the pools keep must still pass their own test.
-fn share_that_pools_may_lose(population: &Population, protocol: &Protocol) -> f64 {
-    let own_test = if protocol.is_one_round_design {
-        1.0
-    } else {
-        protocol.assay.sensitivity_at(1)
-    };
-    CAUTION * (1.0 - share_to_find(population, protocol) / own_test).max(0.0)
-}
-
-/// Before any retest of contradictions: `min_sensitivity`, or else what Dorfman's plan finds.
+/// Before any retest of contradictions. With no figure from the lab it is what Dorfman's plan finds;
+/// where no retest will add to that, halfway from there to what own tests find.
 fn share_to_find(population: &Population, protocol: &Protocol) -> f64 {
-    if let Some(stated) = protocol.min_sensitivity {
-        return stated.get();
+    if let Some(stated) = protocol.least_sensitivity() {
+        return stated;
     }
+    let own_test = protocol.assay.sensitivity.get();
     let dorfman = Candidate::new(population, protocol, Method::untuned(&DORFMAN));
-    let positives = population.expected_positives().max(f64::MIN_POSITIVE);
-    dorfman
-        .calculated()
-        .map_or(1.0, |expectation| expectation.found / positives)
+    let by_dorfman = dorfman.least_sensitivity().unwrap_or(own_test);
+    if protocol.allows_twin_tests() {
+        return by_dorfman.midpoint(own_test);
+    }
+    by_dorfman
 }
 
-/// One rehearsed first round. A sample's *doubt* is the lowest threshold that would clear it.
+/// A sample after a rehearsed first round.
+#[derive(Clone, Copy)]
+struct Rehearsed {
+    is_positive: bool,
+    probability: Probability,
+    /// Only a negative pool can clear a sample.
+    can_be_cleared: bool,
+    has_a_spare_aliquot: bool,
+}
+
+#[derive(Default)]
 struct FirstRound {
     tests: usize,
-    doubt_of_positives: Vec<Probability>,
-    /// Of all that have had no test of their own, positive or not.
-    doubt_of_the_pooled: Vec<Probability>,
+    /// Positives that were tested alone.
+    alone: usize,
+    pooled: Vec<Rehearsed>,
 }
 
 impl FirstRound {
     fn of(played: &Played) -> Self {
         let case = played.case();
-        let posterior = case.posterior();
+        let probabilities = case.probabilities();
         let mut round = Self {
             tests: case.evidence.tests_used(),
-            doubt_of_positives: Vec::new(),
-            doubt_of_the_pooled: Vec::new(),
+            ..Self::default()
         };
         for (sample, tally) in case.evidence.tallies().iter().enumerate() {
-            // Only a negative pool can clear a sample.
-            let doubt = if tally.negative_pools > 0 {
-                posterior.probability[sample]
-            } else {
-                Probability::ONE
-            };
-            if played.truth.is_positive(sample) {
-                round.doubt_of_positives.push(doubt);
-            }
+            let is_positive = played.truth.is_positive(sample);
             if tally.own_negative + tally.own_positive == 0 {
-                round.doubt_of_the_pooled.push(doubt);
+                round.pooled.push(Rehearsed {
+                    is_positive,
+                    probability: probabilities[sample],
+                    can_be_cleared: tally.negative_pools > 0,
+                    has_a_spare_aliquot: case.aliquots_left(sample) > 1,
+                });
+            } else if is_positive {
+                round.alone += 1;
             }
         }
         round
     }
+}
 
-    fn tests_in_all(&self, threshold: Probability) -> usize {
-        let doubted = self
-            .doubt_of_the_pooled
-            .iter()
-            .filter(|&&doubt| doubt > threshold);
-        self.tests + doubted.count()
+/// What the rounds after the first would do with a sample.
+struct FollowUp {
+    tests: f64,
+    /// The chance that it is found, if it is positive.
+    found: f64,
+}
+
+impl Rehearsed {
+    fn follow_up(self, threshold: Probability, method: Method, protocol: &Protocol) -> FollowUp {
+        let own_test = protocol.assay.sensitivity.get();
+        let probability = self.probability.get();
+        let has_a_round_to_spare =
+            method.rounds.is_some_and(|rounds| rounds > 2) && self.has_a_spare_aliquot;
+        let (tests, found) = if self.can_be_cleared && self.probability <= threshold {
+            (0.0, 0.0)
+        } else if protocol.is_one_round_design {
+            (0.0, 1.0)
+        } else if has_a_round_to_spare && probability < POOLED_AGAIN_BELOW {
+            // As in Dorfman's plan.
+            let size = (1.0 / probability.sqrt()).min(method.cap(protocol) as f64);
+            (
+                1.0 / size + size * probability,
+                protocol.assay.sensitivity_at(size as usize) * own_test,
+            )
+        } else if protocol.allows_twin_tests()
+            && self.has_a_spare_aliquot
+            && is_worth_a_twin(self.probability, threshold, &protocol.assay)
+        {
+            (2.0, 1.0 - (1.0 - own_test).powi(2))
+        } else {
+            (1.0, own_test)
+        };
+        FollowUp { tests, found }
     }
 }
 
-/// The highest threshold that clears at most the share `may_lose` of true positives.
-fn threshold(design: &Candidate, may_lose: f64, care: Care) -> Threshold {
+/// The highest threshold that finds the share `wanted` of true positives.
+fn threshold(design: &Candidate, wanted: f64, care: Care) -> Threshold {
     let player = design.player();
     let fewest_positives = player.population.len() as f64 / SAMPLES_PER_POSITIVE;
     let trials = care.positives / player.population.expected_positives().max(fewest_positives);
@@ -156,26 +244,38 @@ fn threshold(design: &Candidate, may_lose: f64, care: Care) -> Threshold {
         1,
         FirstRound::of,
     );
-
-    let mut doubts: Vec<Probability> = Vec::new();
-    for round in &rounds {
-        doubts.extend(&round.doubt_of_positives);
-    }
-    doubts.sort_by(Probability::total_cmp);
-    let allowed = may_lose * doubts.len() as f64;
-    let lost = (allowed - care.margin * allowed.sqrt()).floor() as usize;
-    let doubt_above = match doubts.get(lost) {
-        Some(first_kept) if lost >= 1 => Probability::calculated(first_kept.get() * JUST_BELOW),
-        _ => None,
+    let pooled = || rounds.iter().flat_map(|round| &round.pooled);
+    let pooled_positives: Vec<Rehearsed> = pooled()
+        .filter(|sample| sample.is_positive)
+        .copied()
+        .collect();
+    let alone: usize = rounds.iter().map(|round| round.alone).sum();
+    let positives = (alone + pooled_positives.len()) as f64;
+    let follow_up = |sample: &Rehearsed, threshold| {
+        sample.follow_up(threshold, design.method(), player.protocol)
     };
-    let doubt_above = doubt_above.unwrap_or(Probability::ZERO);
 
-    let tests: usize = rounds
-        .iter()
-        .map(|round| round.tests_in_all(doubt_above))
+    let finds_enough = |&threshold: &Probability| {
+        let mut found = alone as f64 * player.protocol.assay.sensitivity.get();
+        let mut cleared: f64 = 0.0;
+        for sample in &pooled_positives {
+            let chance = follow_up(sample, threshold).found;
+            found += chance;
+            cleared += f64::from(chance == 0.0);
+        }
+        // Only how many are cleared is left to chance here.
+        found - care.margin * (cleared + 1.0).sqrt() >= wanted * positives
+    };
+    let mut ladder =
+        (0..THRESHOLDS).filter_map(|step| Probability::calculated(0.5 * THRESHOLD_STEP.powi(step)));
+    let doubt_above = ladder.find(finds_enough).unwrap_or(Probability::ZERO);
+
+    let first_tests: usize = rounds.iter().map(|round| round.tests).sum();
+    let later_tests: f64 = pooled()
+        .map(|sample| follow_up(sample, doubt_above).tests)
         .sum();
     Threshold {
         doubt_above,
-        expected_tests: tests as f64 / rounds.len() as f64,
+        expected_tests: (first_tests as f64 + later_tests) / rounds.len() as f64,
     }
 }

@@ -1,7 +1,7 @@
 //! How played campaigns went: each by itself, and all together.
 
 use super::play::Played;
-use crate::model::{Call, Probability};
+use crate::model::{Basis, Call, Probability};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Trial {
@@ -10,15 +10,17 @@ pub(crate) struct Trial {
     transfers: usize,
     largest_pool: usize,
     samples: usize,
-    positives: usize,
-    found: usize,
+    pub(super) positives: usize,
+    pub(super) found: usize,
     false_positives: usize,
+    inconclusive: usize,
+    /// Those of them that no decoder had an answer for.
+    unresolved: usize,
     /// The positives that one of their tests would miss, were the assay 95% sensitive.
     missed_at_95: f64,
 }
 
 impl Trial {
-    /// Suspected samples count as found.
     pub(crate) fn score(played: &Played) -> Self {
         let evidence = played.case().evidence;
         let mut trial = Self {
@@ -32,7 +34,11 @@ impl Trial {
             trial.largest_pool = trial.largest_pool.max(test.members().len());
         }
         for (sample, verdict) in played.findings.verdicts.iter().enumerate() {
-            let is_called = matches!(verdict.call, Call::Positive | Call::Suspected);
+            let is_called = played.is_found(sample);
+            if verdict.call == Call::Inconclusive {
+                trial.inconclusive += 1;
+                trial.unresolved += usize::from(verdict.basis != Basis::Posterior);
+            }
             if played.truth.is_positive(sample) {
                 trial.positives += 1;
                 trial.found += usize::from(is_called);
@@ -45,7 +51,7 @@ impl Trial {
     }
 
     fn is_exactly_right(&self) -> bool {
-        self.found == self.positives && self.false_positives == 0
+        self.found == self.positives && self.false_positives == 0 && self.unresolved == 0
     }
 
     fn add(&mut self, other: &Self) {
@@ -57,6 +63,7 @@ impl Trial {
         self.positives += other.positives;
         self.found += other.found;
         self.false_positives += other.false_positives;
+        self.inconclusive += other.inconclusive;
         self.missed_at_95 += other.missed_at_95;
     }
 }
@@ -75,6 +82,7 @@ pub(crate) struct Summary {
     pub(crate) mean_transfers: f64,
     pub(crate) largest_pool: usize,
     pub(crate) positives: usize,
+    pub(crate) mean_inconclusive: f64,
     pub(crate) exact_recovery: f64,
     pub(crate) sensitivity: Probability,
     pub(crate) specificity: Probability,
@@ -109,6 +117,7 @@ impl Summary {
             mean_transfers: total.transfers as f64 / n,
             largest_pool: total.largest_pool,
             positives: total.positives,
+            mean_inconclusive: total.inconclusive as f64 / n,
             exact_recovery: trials
                 .iter()
                 .filter(|trial| trial.is_exactly_right())

@@ -42,6 +42,13 @@ impl Truth {
         Self { positive, seed }
     }
 
+    pub(super) fn with_positives(mut self, samples: &[usize]) -> Self {
+        for &sample in samples {
+            self.positive[sample] = true;
+        }
+        self
+    }
+
     pub(crate) fn is_positive(&self, sample: usize) -> bool {
         self.positive.get(sample).is_some_and(|&positive| positive)
     }

@@ -103,15 +103,17 @@ impl Chain {
             at: columns.at.parse().map_err(|why| self.damaged(why))?,
         };
         // Its hash is right, so it was written just like this.
-        let event = stored::read(columns.event).map_err(|why| Trouble::NotUnderstood {
-            number,
-            why: printable(&why.to_string()).into_owned(),
-        })?;
+        let (event, closing) =
+            stored::read(columns.event).map_err(|why| Trouble::NotUnderstood {
+                number,
+                why: printable(&why.to_string()).into_owned(),
+            })?;
         Ok(Entry {
             number,
             stamp,
             amends: columns.amends,
             event,
+            closing,
         })
     }
 
@@ -139,7 +141,8 @@ impl Chain {
             at: &entry.stamp.at.to_rfc3339_opts(SecondsFormat::Secs, true),
             operator: entry.stamp.operator.as_str(),
             amends: entry.amends,
-            event: &stored::write(&entry.event).map_err(|error| self.damaged(error))?,
+            event: &stored::write(&entry.event, entry.closing.as_ref())
+                .map_err(|error| self.damaged(error))?,
         };
         let hash = self.next_hash(&columns);
         let _locks = files::keep_locks();

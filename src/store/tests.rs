@@ -323,7 +323,8 @@ fn released_events() -> Vec<String> {
 #[test]
 fn a_released_event_is_written_again_to_the_letter() {
     for json in released_events() {
-        assert_eq!(stored::write(&stored::read(&json).unwrap()).unwrap(), json);
+        let (event, closing) = stored::read(&json).unwrap();
+        assert_eq!(stored::write(&event, closing.as_ref()).unwrap(), json);
     }
 }
 

@@ -11,13 +11,25 @@ use crate::model::Limit;
 
 pub(super) static HIERARCHICAL: Strategy = Strategy {
     usual_rounds: Limit::of(3),
-    methods: |strategy, enquiry| vec![deepest(strategy, enquiry)],
+    methods,
     methods_for_auto,
     ..Strategy::plain("hierarchical", |_| Box::new(Hierarchical::default()))
 };
 
 fn deepest(strategy: &'static Strategy, enquiry: &Enquiry) -> Method {
     Method::in_rounds(strategy, enquiry.rounds().min(MOST_ROUNDS))
+}
+
+/// Each level is one more chance to miss a positive, so a shallower tree may be the one that finds enough.
+fn methods(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
+    let protocol = enquiry.protocol;
+    let deepest = deepest(strategy, enquiry);
+    let mut methods = vec![deepest];
+    if protocol.assay.can_miss() && protocol.least_sensitivity().is_some() {
+        let rounds_used = (enquiry.calculate)(deepest).map_or(0, |expectation| expectation.rounds);
+        methods.extend((2..rounds_used).map(|rounds| Method::in_rounds(strategy, rounds)));
+    }
+    methods
 }
 
 /// The deepest tree, and shallower ones for as long as they tie with it or may miss fewer
@@ -56,7 +68,7 @@ impl Tree for Hierarchical {
     fn split(&self, set: &[usize], rounds: usize, context: &Context) -> Pools {
         self.splits.get((set.to_vec(), rounds), || {
             let positive = Line::new(set, context.priors()).positive(0..set.len());
-            let reached = context.assay().reads_positive(set.len(), positive);
+            let reached = context.assay().needs_follow_up(positive);
             cheapest_runs(set, reached, rounds, set.len() - 1, context)
         })
     }

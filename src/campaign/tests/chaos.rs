@@ -5,14 +5,14 @@ use rand::RngExt;
 use rand::seq::IteratorRandom;
 use rand_chacha::ChaCha8Rng;
 
-use crate::campaign::testing::{any_prior, draft, reason, seeded, true_readings};
+use crate::campaign::testing::{any_prior, draft_of, readings, reason, seeded, true_readings};
 use crate::campaign::{Campaign, Event, Reading, Refusal, Run};
-use crate::model::{Assay, Call, Outcome, Sample, Word, generator};
+use crate::model::{Assay, Call, Outcome, Population, Sample, Word, generator};
 use crate::planning::Truth;
 use crate::simulate;
 use crate::strategy::StrategyName;
 
-const SETTINGS: [&str; 14] = [
+const SETTINGS: [&str; 18] = [
     "max_pool_size=5",
     "max_rounds=2",
     "max_rounds=5",
@@ -27,6 +27,10 @@ const SETTINGS: [&str; 14] = [
     "specificity=0.98",
     "pre_partition=true",
     "sensitivity=0.9",
+    "sensitivity=0.75",
+    "sensitivity_by_pool_size=4:0.7,16:0.6",
+    "min_sensitivity=0.65",
+    "keep_apart_by=owner",
 ];
 
 /// Something that a technician might try. Many attempts are refused, which is fine.
@@ -104,10 +108,39 @@ fn mishap(
                 .into(),
             )
         }
-        15..=18 => campaign.record_typed(&true_readings(campaign, truth)),
+        15..=18 => campaign.record_typed(&readings(campaign, truth, &campaign.protocol().assay)),
         19 => campaign.remake(open.pool.id, reason()).map(Some),
         _ => Ok(campaign.next_round()),
     }
+}
+
+fn with_owners(priors: &[f64]) -> Population {
+    let mut samples = Population::from_priors(priors.iter().copied())
+        .unwrap()
+        .samples()
+        .to_vec();
+    for (index, sample) in samples.iter_mut().enumerate() {
+        *sample = sample
+            .clone()
+            .with_tags([("owner".into(), (index % 5 / 3).to_string())].into());
+    }
+    samples.try_into().unwrap()
+}
+
+/// No negative is likelier positive than not, and a positive that the assay rules out is flagged.
+fn check_against_probabilities(campaign: &Campaign) -> Result<(), TestCaseError> {
+    let flagged = campaign.findings().flags_by_sample(campaign.evidence());
+    let probabilities = campaign.case().posterior().probability;
+    for (sample, (call, probability)) in campaign.calls().into_iter().zip(probabilities).enumerate()
+    {
+        let fits = match call {
+            Call::Negative => probability.get() <= 0.5,
+            Call::Positive => probability.get() > 0.0 || flagged.contains_key(&sample),
+            _ => true,
+        };
+        prop_assert!(fits, "sample {sample} is {call} at {probability:?}");
+    }
+    Ok(())
 }
 
 /// Answers every pool with `read`; the campaign must end.
@@ -125,6 +158,7 @@ fn run_out(
             Some(event) => campaign.commit(event),
             None => break,
         }
+        check_against_probabilities(campaign)?;
     }
     prop_assert!(
         campaign.is_complete(),
@@ -136,7 +170,7 @@ fn run_out(
 
 fn stored(event: Option<&Event>) -> String {
     event
-        .map(|event| crate::store::stored::write(event).unwrap())
+        .map(|event| crate::store::stored::write(event, None).unwrap())
         .unwrap_or_default()
 }
 
@@ -148,7 +182,8 @@ proptest! {
         priors in prop_oneof![prop::collection::vec(any_prior(), 1..25), prop::collection::vec(0.0..0.03, 40..70)],
         strategy in prop::sample::select(StrategyName::all()), settings in prop::sample::subsequence(&SETTINGS[..], 0..5), seed: u64,
     ) {
-        let Ok(mut campaign) = simulate::begin(&draft(&priors, &format!("strategy={strategy} {}", settings.join(" "))), seed) else { return Ok(()) };
+        let draft = draft_of(with_owners(&priors), &format!("strategy={strategy} {}", settings.join(" ")));
+        let Ok(mut campaign) = simulate::begin(&draft, seed) else { return Ok(()) };
         let mut random = generator(seed, 0);
         let truth = Truth::known((0..200).map(|_| random.random_bool(0.1)).collect(), 0);
         let mut written = vec![stored(Some(&campaign.log()[0].event))];
@@ -156,6 +191,7 @@ proptest! {
             if let Ok(Some(event)) = mishap(&campaign, &truth, &mut random) {
                 written.push(stored(Some(&event)));
                 campaign.commit(event);
+                check_against_probabilities(&campaign)?;
                 let resumed = campaign.resumed();
                 prop_assert!(resumed.evidence() == campaign.evidence() && resumed.findings() == campaign.findings());
                 prop_assert_eq!(stored(resumed.next_round().as_ref()), stored(campaign.next_round().as_ref()));

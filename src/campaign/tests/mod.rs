@@ -1,3 +1,4 @@
 mod chaos;
 mod gate;
+mod imperfect;
 mod troubles;

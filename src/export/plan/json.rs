@@ -51,6 +51,7 @@ fn row_json(settings: &Settings, entropy: f64, row: &Row) -> Value {
         "hours": cost.hours,
         "sensitivity": forecast.sensitivity,
         "specificity": forecast.specificity,
+        "inconclusive": row.inconclusive,
         "missed_at_95": row.missed_at_95,
         "exact_recovery": row.exact_recovery,
     })

@@ -8,15 +8,16 @@ pub(crate) use table::{LEGEND, heading, row_line};
 
 use crate::campaign::Draft;
 use crate::inference::bounds::Bound;
+use crate::model::Population;
 use crate::model::text::{count, percent, printable};
-use crate::planning::{Comparison, Forecast, Row, WhatIf};
+use crate::planning::{self, Comparison, Forecast, Row, WhatIf};
 use crate::settings::Settings;
 use crate::strategy::{Strategy, StrategyName};
 
 /// Keeps rounding error from making a plan of one test a sample look dearer than that.
 const ROUNDING_SLACK: f64 = 1e-6;
-/// A smaller saving would be shown as 0.0 tests.
-const LEAST_SAVING: f64 = 0.05;
+/// A smaller figure would be shown as 0.0.
+const LEAST_SHOWN: f64 = 0.05;
 
 /// Price and turnaround, where the settings give what they need.
 struct Cost {
@@ -114,6 +115,9 @@ pub(crate) fn verdict(settings: &Settings, row: &Row) -> String {
     if let Some(hours) = cost.hours {
         sentence += &format!(", {} hours", (hours * 10.0).round() / 10.0);
     }
+    if let Some(samples) = row.inconclusive.filter(|&samples| samples >= LEAST_SHOWN) {
+        sentence += &format!(", {samples:.1} samples inconclusive");
+    }
     if let Some(share) = row.exact_recovery {
         sentence += &format!(", decoded exactly {} of the time", percent(share));
     }
@@ -121,11 +125,26 @@ pub(crate) fn verdict(settings: &Settings, row: &Row) -> String {
 }
 
 /// Warns of a plan that does no better than no plan.
-pub(crate) fn warning(samples: usize, strategy: &Strategy, forecast: &Forecast) -> Option<String> {
+pub(crate) fn warning(
+    population: &Population,
+    settings: &Settings,
+    strategy: &Strategy,
+    forecast: &Forecast,
+) -> Option<String> {
+    let samples = population.len();
     let tests = forecast.expected_tests;
     if tests > samples as f64 + ROUNDING_SLACK {
         return Some(format!(
             "Testing everyone alone is cheaper: {samples} tests, against {tests:.0} for {strategy}."
+        ));
+    }
+    if let Some(wanted) = settings.protocol.least_sensitivity()
+        && forecast.largest_pool == 1
+        && planning::would_pool_if_nothing_were_missed(population, settings)
+    {
+        return Some(format!(
+            "Only testing everyone alone meets min_sensitivity {}, so that is done.",
+            percent(wanted)
         ));
     }
     if forecast.largest_pool == 1 && strategy.ever_pools() && samples > 1 {
@@ -143,8 +162,27 @@ pub(crate) fn advice(draft: &Draft, comparison: &Comparison) -> Vec<String> {
         return Vec::new();
     };
     let mut lines = Vec::new();
-    if let Some(warning) = warning(draft.population.len(), row.runs_as, &row.forecast) {
-        lines.push(warning);
+    let protocol = &draft.settings.protocol;
+    lines.extend(warning(
+        &draft.population,
+        &draft.settings,
+        row.runs_as,
+        &row.forecast,
+    ));
+    if let (Some(size @ 2..), Some(wanted)) = (row.shrunk_to, protocol.least_sensitivity()) {
+        lines.push(format!(
+            "Pools hold at most {size}, to meet min_sensitivity {}.",
+            percent(wanted)
+        ));
+    }
+    if let Some(share) = row.exact_recovery.filter(|_| row.misses_error_bound) {
+        let bound = protocol.error_bound.get();
+        let is = if 1.0 - share > bound { "is" } else { "may be" };
+        lines.push(format!(
+            "error_bound {} {is} missed: about {} of campaigns are decoded wrongly. Allow a second round.",
+            percent(bound),
+            percent(1.0 - share)
+        ));
     }
     let savings: Vec<String> = comparison
         .what_ifs
@@ -160,7 +198,7 @@ pub(crate) fn advice(draft: &Draft, comparison: &Comparison) -> Vec<String> {
 fn saving(forecast: &Forecast, what_if: &WhatIf) -> String {
     let WhatIf { key, value, .. } = what_if;
     let saved = forecast.expected_tests - what_if.expected_tests;
-    if saved >= LEAST_SAVING {
+    if saved >= LEAST_SHOWN {
         format!("{key} {value} would save {saved:.1} tests.")
     } else {
         format!("{key} {value} would save nothing.")

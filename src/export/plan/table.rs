@@ -57,7 +57,10 @@ fn accuracy_cells(settings: &Settings, row: &Row) -> String {
         let missed = row.missed_at_95.map_or("-".into(), percent);
         format!("{missed:>10}")
     } else {
-        let sensitivity = percent(row.forecast.sensitivity.get());
+        let sensitivity = row
+            .forecast
+            .sensitivity
+            .map_or("-".into(), |share| percent(share.get()));
         let specificity = percent(row.forecast.specificity.get());
         format!("{sensitivity:>6} {specificity:>6}")
     }

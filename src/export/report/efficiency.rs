@@ -1,6 +1,6 @@
 //! Tests used, against what could be expected.
 
-use super::{Report, SampleRow};
+use super::Report;
 use crate::inference::bounds::{self, Bound};
 use crate::model::Call;
 use crate::model::text::count;
@@ -21,15 +21,11 @@ impl Report {
             .bounds(campaign.population(), campaign.protocol())
     }
 
-    /// Minus log2 of the prior probability of the calls, once they are all made. Samples that ended
-    /// without an answer count at their entropy. Infinite if the priors ruled the outcome out.
+    /// Minus log2 of the chance of the calls, once they are all made. Infinite if the priors ruled
+    /// them out.
     pub(super) fn information_bits(&self) -> Option<f64> {
-        if !self.is_settled() {
-            return None;
-        }
-        let bits: f64 = self.samples().map(|row| bits_of_call(&row)).sum();
         // A certain outcome comes to -0, which would be shown with its sign.
-        Some(bits.abs())
+        Some(self.answered().bits.abs()).filter(|_| self.is_settled())
     }
 
     /// Complete, and with no mere suspects, who would make any count of the positives wrong.
@@ -49,6 +45,11 @@ impl Report {
     pub(super) fn figures(&self) -> Vec<Figure> {
         let population = self.campaign.population();
         let forecast = &self.campaign.start().forecast;
+        let entropy = if self.campaign.is_complete() {
+            self.answered().entropy
+        } else {
+            population.entropy_bits()
+        };
         let mut figures = vec![
             Figure {
                 label: "Tests used",
@@ -60,7 +61,7 @@ impl Report {
             },
             Figure {
                 label: "Entropy bound",
-                value: self.against(population.entropy_bits(), "bits"),
+                value: self.against(entropy, "bits"),
             },
             Figure {
                 label: "Plan at the start",
@@ -97,11 +98,18 @@ impl Report {
     }
 
     fn testing_everyone(&self) -> String {
-        let used = self.campaign.evidence().tests_used();
         let everyone = self.campaign.population().len();
-        let mut text = count(everyone, "test");
-        if self.campaign.is_complete() && used < everyone {
-            text += &format!(" ({} saved)", everyone - used);
+        if !self.campaign.is_complete() {
+            return count(everyone, "test");
+        }
+        let used = self.campaign.evidence().tests_used();
+        let answered = self.answered().samples;
+        let mut text = count(answered, "test");
+        if answered < everyone {
+            text += " for those with a call";
+        }
+        if used < answered {
+            text += &format!(" ({} saved)", answered - used);
         }
         text
     }
@@ -114,14 +122,5 @@ impl Report {
             text += &format!(" (used {:.2} times that)", used / benchmark);
         }
         text
-    }
-}
-
-fn bits_of_call(row: &SampleRow) -> f64 {
-    let prior = row.sample.prior;
-    match row.call {
-        Call::Positive => -prior.get().log2(),
-        Call::Negative => -prior.complement().log2(),
-        _ => prior.entropy_bits(),
     }
 }

@@ -19,6 +19,8 @@ pub(super) struct Group<'a> {
     /// Those with an answer, or still awaiting one.
     samples: usize,
     expected_positives: f64,
+    /// Positive calls, which the assay's errors make more or fewer.
+    expected_found: f64,
     found_positives: usize,
     mean_prior: f64,
     /// Only once every call is made: negatives are called sooner than positives.
@@ -39,7 +41,7 @@ impl Group<'_> {
         [
             printable(self.group).into_owned(),
             self.samples.to_string(),
-            format!("{:.1}", self.expected_positives),
+            format!("{:.1}", self.expected_found),
             self.found_positives.to_string(),
             percent(self.mean_prior),
             self.updated_prior.map_or("-".into(), percent),
@@ -50,6 +52,7 @@ impl Group<'_> {
 impl Report {
     pub(super) fn groups(&self) -> Vec<Group<'_>> {
         let mut groups: BTreeMap<&str, Group> = BTreeMap::new();
+        let accuracy = self.accuracy();
         for row in self.samples() {
             if !is_counted(row.call) {
                 continue;
@@ -62,6 +65,7 @@ impl Report {
             });
             group.samples += 1;
             group.expected_positives += prior;
+            group.expected_found += accuracy.called_positive(row.sample.prior).get();
             group.found_positives += usize::from(row.call == Call::Positive);
         }
         let mut groups: Vec<Group> = groups.into_values().collect();
@@ -69,7 +73,8 @@ impl Report {
         for group in &mut groups {
             group.mean_prior = group.expected_positives / group.samples as f64;
             if is_settled {
-                let prior = updated_prior(group.mean_prior, group.found_positives, group.samples);
+                let positives = accuracy.true_positives(group.found_positives, group.samples);
+                let prior = updated_prior(group.mean_prior, positives, group.samples);
                 group.updated_prior = Some(prior);
             }
         }
@@ -98,8 +103,7 @@ fn band(prior: f64) -> &'static str {
 
 /// The old prior counts as earlier samples among which one was positive, so a small group moves it
 /// little and a large one decides. A disproved prior counts for at most the group.
-fn updated_prior(prior: f64, found: usize, samples: usize) -> f64 {
-    let found = found as f64;
+fn updated_prior(prior: f64, found: f64, samples: usize) -> f64 {
     let samples = samples as f64;
     let is_disproved = found > DISPROVING_FACTOR * (prior * samples + 1.0);
     let mut weight = 1.0 / prior;

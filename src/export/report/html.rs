@@ -145,6 +145,10 @@ impl Report {
                         td.number { (percent(row.probability.get())) }
                         td.small {
                             (self.pools_with_status(row.pools))
+                            @for flag in self.flags_of(&row) {
+                                br;
+                                strong { "Flag: " (flag) }
+                            }
                             @if !row.notes.is_empty() {
                                 br;
                                 em { (printable(row.notes)) }

@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::{Report, SampleRow};
-use crate::campaign::{Amendment, Campaign, Entry, Event, Operator};
+use crate::campaign::{Amendment, Campaign, Entry, Event, Operator, Reading};
 use crate::evidence::Test;
 use crate::export::Out;
 use crate::inference::{Flag, FlagKind};
@@ -171,11 +171,19 @@ impl Report {
         summary["reading"] = json!(self.reading());
         summary["groups"] = json!(self.groups());
         summary["uncertainty"] = json!(self.curve());
-        summary["amendments"] = self.amendments.iter().map(amendment_json).collect();
+
         summary["controls"] = json!(self.campaign.controls().collect::<Vec<_>>());
         summary["overruled"] = self.overruled_json();
         summary["notice"] = json!(self.notice());
         summary
+    }
+
+    fn amendment_json(&self, amendment: &Amendment) -> Value {
+        json!({
+            "entry": amendment.entry,
+            "cause": self.cause_of(amendment),
+            "changes": amendment.changes,
+        })
     }
 
     fn status_summary(&self) -> Value {
@@ -185,6 +193,7 @@ impl Report {
             .map(|row| row.sample.id.as_str());
         let flags = &campaign.findings().flags;
         let flags = flags.iter().map(|&flag| flag_json(campaign, flag));
+        let amendments = self.amendments.iter().map(|each| self.amendment_json(each));
         json!({
             "name": campaign.name(),
             "code": campaign.code().to_string(),
@@ -192,6 +201,7 @@ impl Report {
             "complete": campaign.is_complete(),
             "interim": !campaign.is_complete(),
             "amended": self.is_amended(),
+            "amendments": amendments.collect::<Vec<_>>(),
             "practice": campaign.start().practice,
             "strategy": campaign.strategy(),
             "settings": campaign.settings().stated(),
@@ -222,18 +232,18 @@ fn flag_json(campaign: &Campaign, flag: Flag) -> Value {
     })
 }
 
-fn amendment_json(amendment: &Amendment) -> Value {
-    json!({
-        "entry": amendment.entry,
-        "changes": amendment.changes,
-    })
-}
-
 pub(crate) fn entry_json(campaign: &Campaign, entry: &Entry) -> Value {
-    let file = match &entry.event {
-        Event::Recorded(results) => results.source.as_ref(),
-        _ => None,
-    };
+    let mut file = None;
+    let mut readings = Vec::new();
+    if let Event::Recorded(results) = &entry.event {
+        file = results.source.as_ref();
+        for Reading {
+            pool, outcome, cts, ..
+        } in &results.readings
+        {
+            readings.push(json!({ "pool": pool.to_string(), "outcome": outcome, "cts": cts }));
+        }
+    }
     json!({
         "entry": entry.number,
         "at": entry.stamp.at,
@@ -241,5 +251,6 @@ pub(crate) fn entry_json(campaign: &Campaign, entry: &Entry) -> Value {
         "what": campaign.describe(entry),
         "undone": campaign.is_undone(entry),
         "file": file,
+        "results": readings,
     })
 }

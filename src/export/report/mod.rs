@@ -1,8 +1,9 @@
 //! The one model behind every report.
 //!
-//! What a report says is worked out in `overview`, `efficiency`, `reading`, `groups`, `curve`,
+//! What a report says is worked out in `overview`, `answered`, `efficiency`, `reading`, `groups`, `curve`,
 //! `origin`, `checks` and `audit`. `text`, `tables`, `json`, `html` and `xlsx` lay it out, each in its format.
 
+mod answered;
 mod audit;
 mod checks;
 mod curve;
@@ -19,7 +20,7 @@ mod tests;
 mod text;
 mod xlsx;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::OnceLock;
 
 use anyhow::Result;
@@ -50,7 +51,7 @@ pub(crate) struct Report {
     pools_of: Vec<Vec<PoolId>>,
     notes: Notes,
     result_entries: HashMap<PoolId, usize>,
-    flags_by_pool: BTreeMap<PoolId, Vec<FlagKind>>,
+    flags_by_sample: BTreeMap<usize, BTreeSet<FlagKind>>,
     amendments: Vec<Amendment>,
     /// Costly, and not every format shows it.
     curve: OnceLock<Vec<(f64, f64)>>,
@@ -75,7 +76,7 @@ impl Report {
         let amendments = campaign.amendments()?;
         Ok(Self {
             result_entries: origin::result_entries(&campaign),
-            flags_by_pool: origin::flags_by_pool(&campaign),
+            flags_by_sample: campaign.findings().flags_by_sample(campaign.evidence()),
             campaign,
             log_hash: log_hash.into(),
             made,

@@ -1,6 +1,6 @@
 //! The test that each call rests on: its Ct, and who entered its result when.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use super::{Report, SampleRow};
 use crate::campaign::{Campaign, Event, Stamp};
@@ -22,14 +22,6 @@ pub(super) fn result_entries(campaign: &Campaign) -> HashMap<PoolId, usize> {
         }
     }
     entries
-}
-
-pub(super) fn flags_by_pool(campaign: &Campaign) -> BTreeMap<PoolId, Vec<FlagKind>> {
-    let mut by_pool: BTreeMap<PoolId, Vec<FlagKind>> = BTreeMap::new();
-    for flag in &campaign.findings().flags {
-        by_pool.entry(flag.pool).or_default().push(flag.kind);
-    }
-    by_pool
 }
 
 impl Report {
@@ -87,12 +79,11 @@ impl Report {
 
     /// The kinds of contradiction in the pools that a sample was in.
     pub(super) fn flags_of(&self, row: &SampleRow) -> Vec<FlagKind> {
-        let mut kinds = Vec::new();
-        for pool in row.pools {
-            kinds.extend(self.flags_by_pool.get(pool).into_iter().flatten());
-        }
-        kinds.sort_unstable();
-        kinds.dedup();
-        kinds
+        self.flags_by_sample
+            .get(&row.index)
+            .into_iter()
+            .flatten()
+            .copied()
+            .collect()
     }
 }

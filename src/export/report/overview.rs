@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Report;
-use crate::campaign::Amendment;
+use crate::campaign::{Amendment, Cause};
 use crate::export::plan::limits_line;
 use crate::model::text::{count, printable, some_of};
 use crate::model::{Call, Sample};
@@ -87,13 +87,32 @@ impl Report {
     }
 
     fn amendment_line(&self, amendment: &Amendment, most_named: usize) -> String {
-        let entry = self.entry_line(&self.campaign.log()[amendment.entry - 1]);
         let changes = if amendment.changes.is_empty() {
             "no call".into()
         } else {
             some_of(&amendment.changes, most_named)
         };
-        format!("Amended at {entry}. Changed: {changes}.")
+        let entry = self.entry_line(&self.campaign.log()[amendment.entry - 1]);
+        match amendment.cause {
+            Cause::Entry => format!("Amended at {entry}. Changed: {changes}."),
+            Cause::CorrectedRules(_) => format!(
+                "Amended. Changed: {changes}. Cause: {}",
+                self.cause_of(amendment)
+            ),
+        }
+    }
+
+    pub(super) fn cause_of(&self, amendment: &Amendment) -> String {
+        let entry = &self.campaign.log()[amendment.entry - 1];
+        let Cause::CorrectedRules(explanations) = &amendment.cause else {
+            return self.campaign.who_did_what(entry);
+        };
+        let explanations: Vec<&str> = explanations.iter().copied().collect();
+        format!(
+            "poolwise's calling rules were corrected after this campaign was finished, at {}. They now say: {}",
+            entry.stamp.local_time(),
+            explanations.join(" ")
+        )
     }
 
     /// Samples with the same call and the same advice share a line.

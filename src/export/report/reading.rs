@@ -1,8 +1,8 @@
 //! What the figures mean: whether the priors, the plan or luck made the difference.
 
 use super::Report;
+use super::answered::Answered;
 use crate::model::text::count;
-use crate::model::{Call, Population};
 
 /// Beyond this many standard deviations, a difference is no longer put down to luck.
 const SURPRISING: f64 = 2.0;
@@ -29,11 +29,13 @@ impl Report {
         let Some(information) = self.information_bits() else {
             return vec![SUSPECTS_REMAIN.into()];
         };
-        let mut sentences = vec![self.judge_priors(information)];
-        if let Some(verdict) = self.judge_plan(information) {
-            sentences.push(verdict);
+        let answered = self.answered();
+        if answered.samples == 0 {
+            return Vec::new();
         }
-        let entropy = self.campaign.population().entropy_bits();
+        let mut sentences = vec![self.judge_priors(&answered)];
+        sentences.extend(self.judge_plan(&answered));
+        let entropy = answered.entropy;
         let used = self.campaign.evidence().tests_used() as f64;
         if used < entropy && information < entropy {
             sentences.push(LUCKY.into());
@@ -41,11 +43,20 @@ impl Report {
         sentences
     }
 
-    fn judge_priors(&self, information: f64) -> String {
-        let population = self.campaign.population();
-        let found = self.called(Call::Positive).count();
-        let expected = population.expected_positives();
-        let counts = format!("{} found, {expected:.1} expected", count(found, "positive"));
+    fn judge_priors(&self, answered: &Answered) -> String {
+        let Answered {
+            found,
+            expected,
+            bits: information,
+            ..
+        } = *answered;
+        let mut counts = format!("{} found, {expected:.1} expected", count(found, "positive"));
+        if answered.samples < self.campaign.population().len() {
+            counts += &format!(" among the {} with a call", answered.samples);
+        }
+        if !self.accuracy().is_perfect() {
+            counts += ", allowing for the assay's errors";
+        }
         if !information.is_finite() {
             return format!(
                 "The priors were wrong: a sample with a prior of 0 or 1 came out the other way \
@@ -53,19 +64,19 @@ impl Report {
             );
         }
 
-        let entropy = population.entropy_bits();
+        let entropy = answered.expected_bits;
         let bits = format!(
             "The outcome carried {information:.0} bits where the priors promised {entropy:.0}"
         );
         let excess = found as f64 - expected;
-        if excess.abs() > positives_allowance(population) {
+        if excess.abs() > positives_allowance(answered) {
             let direction = if excess > 0.0 { "low" } else { "high" };
             return format!(
                 "The priors were too {direction}: {counts}. {bits}. \
                  Use the updated priors next time."
             );
         }
-        let surprise = (information - entropy) / bits_allowance(population);
+        let surprise = (information - entropy) / bits_allowance(answered);
         if surprise > 1.0 {
             return format!(
                 "The priors pointed at the wrong samples ({counts}). {bits}. Check the risk groups."
@@ -74,13 +85,26 @@ impl Report {
         format!("The priors fit: {counts}, which is within chance.")
     }
 
+    fn bits_expected_at_the_start(&self) -> f64 {
+        let accuracy = self.accuracy();
+        let priors = self.campaign.start().samples.priors().iter();
+        priors
+            .map(|&prior| accuracy.called_positive(prior).entropy_bits())
+            .sum()
+    }
+
     /// Goes by tests for each bit, so that the plan is not blamed for a hard batch.
-    fn judge_plan(&self, information: f64) -> Option<String> {
+    /// Tests on samples that got no call cannot be told from the rest, so with many there is no verdict.
+    fn judge_plan(&self, answered: &Answered) -> Option<String> {
+        if (answered.samples as f64) * AS_FORECAST < self.campaign.population().len() as f64 {
+            return None;
+        }
+        let information = answered.bits;
         let start = self.campaign.start();
         let used = self.campaign.evidence().tests_used() as f64;
         let forecast = start.forecast.expected_tests;
         let actual_rate = used / information;
-        let planned_rate = forecast / start.samples.entropy_bits();
+        let planned_rate = forecast / self.bits_expected_at_the_start();
         let can_be_judged = information.is_finite()
             && actual_rate < MEANINGLESS_RATE
             && planned_rate < MEANINGLESS_RATE;
@@ -121,18 +145,13 @@ impl Report {
 }
 
 /// How far chance may take the number of positives from what the priors expect.
-fn positives_allowance(population: &Population) -> f64 {
-    let variance: f64 = population
-        .priors()
-        .iter()
-        .map(|prior| prior.variance())
-        .sum();
+fn positives_allowance(answered: &Answered) -> f64 {
     // Counts are skewed and whole, so one positive either way is never held against the priors.
-    SURPRISING * variance.sqrt() + 1.0
+    SURPRISING * answered.variance.sqrt() + 1.0
 }
 
 /// How far chance may take the outcome's bits above the entropy.
-fn bits_allowance(population: &Population) -> f64 {
-    let bits_to_name_one_sample = population.len().ilog2() as f64;
-    SURPRISING * population.information_spread() + bits_to_name_one_sample
+fn bits_allowance(answered: &Answered) -> f64 {
+    let bits_to_name_one_sample = answered.samples.max(1).ilog2() as f64;
+    SURPRISING * answered.variance_of_bits.sqrt() + bits_to_name_one_sample
 }

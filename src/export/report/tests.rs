@@ -192,3 +192,41 @@ fn suspects_are_not_counted_as_positives_found() {
     );
     assert_eq!(report.groups()[0].cells()[5], "-");
 }
+
+#[test]
+fn priors_and_savings_are_judged_only_on_samples_with_a_call() {
+    let mut campaign = begin(&[0.15; 200], "");
+    for number in 101..=200 {
+        campaign.act(|campaign| campaign.withdraw(&format!("S{number}"), reason()));
+    }
+    campaign.finish(&(1..=15).map(|positive| positive * 6).collect::<Vec<_>>());
+    let saved = 100 - campaign.evidence().tests_used();
+    let text = text(&campaign, ReportFormat::Text);
+    assert!(
+        text.contains("The priors fit: 15 positives found, 15.0 expected"),
+        "{text}"
+    );
+    assert!(
+        text.contains(&format!("100 tests for those with a call ({saved} saved)")),
+        "{text}"
+    );
+}
+
+#[test]
+fn priors_are_judged_by_what_the_plan_could_find() {
+    // Of 100 positives, a pool and an own test find 0.8 x 0.8.
+    let mut campaign = begin(&[0.05; 2000], "sensitivity=0.8 on_discordant=accept");
+    while !campaign.is_complete() {
+        campaign.advance();
+        campaign.answer(&(1..=64).map(|positive| positive * 31).collect::<Vec<_>>());
+    }
+    let text = text(&campaign, ReportFormat::Text);
+    assert!(
+        text.contains("The priors fit: 64 positives found, 64.0 expected"),
+        "{text}"
+    );
+    assert!(
+        text.contains("64.0        64      5.0%      5.0%"),
+        "{text}"
+    );
+}

@@ -56,6 +56,7 @@ impl Report {
             row.sample.source(),
             self.ct_in_words(row),
         ];
+        parts.extend(self.flags_of(row).iter().map(|flag| format!("flag {flag}")));
         parts.retain(|part| !part.is_empty());
         parts.join("  ")
     }

@@ -28,11 +28,24 @@ pub(crate) struct Posterior {
 }
 
 pub(super) fn posterior(priors: &[Probability], assay: &Assay, tests: &[Test]) -> Posterior {
+    posterior_around(priors, assay, tests, |_| true)
+}
+
+/// Only for the wanted samples and those linked to them. The others' pools are passed over.
+pub(super) fn posterior_around(
+    priors: &[Probability],
+    assay: &Assay,
+    tests: &[Test],
+    is_wanted: impl Fn(usize) -> bool,
+) -> Posterior {
     let mut probability = priors.to_vec();
     let mut exact = vec![true; priors.len()];
     let remaining = direct::absorb(assay, tests, &mut probability);
     let pools = remaining.members.iter().map(Vec::as_slice);
     for component in components(priors.len(), pools) {
+        if !component.samples.iter().any(|&sample| is_wanted(sample)) {
+            continue;
+        }
         let samples = component.samples.iter();
         let so_far: Vec<Probability> = samples
             .map(|&sample| probability[sample].uncertain())
@@ -50,4 +63,10 @@ pub(super) fn posterior(priors: &[Probability], assay: &Assay, tests: &[Test]) -
         }
     }
     Posterior { probability, exact }
+}
+
+/// Groups of samples such that no test holds members of two.
+pub(super) fn linked_groups(samples: usize, tests: &[Test]) -> impl Iterator<Item = Vec<usize>> {
+    let groups = components(samples, tests.iter().map(Test::members));
+    groups.into_iter().map(|group| group.samples)
 }

@@ -1,11 +1,12 @@
 //! Where the expected values come from:
 //!
 //! - `published`: other people's papers and programs.
-//! - `brute_force`, `shapes` and `limits`: exhaustive search, working by hand, and the limits.
+//! - `brute_force`, `shapes`, `imperfect` and `limits`: exhaustive search, working by hand, and the limits.
 //! - `regression`: our own prototypes. These show that nothing has drifted, not that it is right.
 
 mod brute_force;
 mod fit_overlap;
+mod imperfect;
 mod limits;
 mod published;
 mod regression;

@@ -52,7 +52,7 @@ fn a_noisy_pool_of_eleven_equals_the_bingroup2_vignette() {
     let forecast = &campaign.start().forecast;
     assert!(forecast.exact);
     assert_near(forecast.expected_tests, 2.2383, 5e-5);
-    assert_near(forecast.sensitivity.get(), 0.9801, 5e-5);
+    assert_near(forecast.sensitivity.unwrap().get(), 0.9801, 5e-5);
     assert_near(forecast.specificity.get(), 0.9990, 5e-5);
     let summary = trials(&campaign, 40_000, None, &|| ());
     assert_near(summary.mean_tests, 2.2383, 2.0 * summary.margin());

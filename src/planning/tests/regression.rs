@@ -135,7 +135,7 @@ fn overlap_with_a_noisy_assay_finds_what_dorfman_does_in_220_tests() {
         .forecast
         .clone();
     assert_near(dorfman.expected_tests, 249.0, 1.0);
-    assert_near(dorfman.sensitivity.get(), 0.9025, 1e-9);
+    assert_near(dorfman.sensitivity.unwrap().get(), 0.9025, 1e-9);
     let overlap = simulated(
         &[0.016; 1000],
         &format!("strategy=overlap pools_per_sample=4 {noisy}"),

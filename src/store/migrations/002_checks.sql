@@ -1,2 +1,2 @@
 -- The tables are as they were. Format 2 adds to the events: a campaign's code, controls, overruled
--- checks, tubes that were left out, and remade pools.
+-- checks, tubes that were left out, remade pools, and the calls with which a campaign was finished.

@@ -9,14 +9,16 @@
 //!
 //! **To add a stored field or event,** see "Adding a stored field" in `docs/architecture.md`.
 
+mod closing;
 mod event;
 mod plan;
 mod pool;
 mod results;
 mod sample;
 
+use self::closing::StoredClosing;
 use self::event::StoredEvent;
-use crate::campaign::Event;
+use crate::campaign::{Closing, Event};
 use crate::model::BadValue;
 
 #[derive(Debug, thiserror::Error)]
@@ -27,14 +29,22 @@ pub(crate) enum NotUnderstood {
     Value(#[from] BadValue),
 }
 
-/// In the latest format.
-pub(crate) fn write(event: &Event) -> Result<String, serde_json::Error> {
-    serde_json::to_string(&StoredEvent::of(event))
+/// In the latest format: the event alone, or a pair of it and its closing.
+pub(crate) fn write(event: &Event, closing: Option<&Closing>) -> Result<String, serde_json::Error> {
+    let event = StoredEvent::of(event);
+    match closing {
+        Some(closing) => serde_json::to_string(&(event, StoredClosing::of(closing))),
+        None => serde_json::to_string(&event),
+    }
 }
 
 /// Of any released format.
-pub(crate) fn read(json: &str) -> Result<Event, NotUnderstood> {
-    Ok(serde_json::from_str::<StoredEvent>(json)?.upgrade()?)
+pub(crate) fn read(json: &str) -> Result<(Event, Option<Closing>), NotUnderstood> {
+    if json.starts_with('[') {
+        let (event, closing): (StoredEvent, StoredClosing) = serde_json::from_str(json)?;
+        return Ok((event.upgrade()?, Some(closing.upgrade()?)));
+    }
+    Ok((serde_json::from_str::<StoredEvent>(json)?.upgrade()?, None))
 }
 
 fn each<S, T>(stored: Vec<S>, upgrade: fn(S) -> Result<T, BadValue>) -> Result<Vec<T>, BadValue> {

@@ -1,5 +1,7 @@
 //! The method that was chosen, and what it was expected to cost.
 
+use std::num::NonZeroUsize;
+
 use serde::{Deserialize, Serialize};
 
 use crate::model::{BadValue, Probability};
@@ -20,6 +22,10 @@ pub(super) struct StoredMethod {
     layers: Option<usize>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     miss_price: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    masked_share: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pool_size: Option<NonZeroUsize>,
 }
 
 impl StoredMethod {
@@ -31,6 +37,8 @@ impl StoredMethod {
             doubt_above: method.doubt_above.map(Probability::get),
             layers: method.layers,
             miss_price: method.miss_price,
+            masked_share: method.masked_share,
+            pool_size: method.pool_size.and_then(NonZeroUsize::new),
         }
     }
 
@@ -45,6 +53,8 @@ impl StoredMethod {
             doubt_above: self.doubt_above.map(Probability::try_from).transpose()?,
             layers: self.layers,
             miss_price: self.miss_price,
+            masked_share: self.masked_share,
+            pool_size: self.pool_size.map(NonZeroUsize::get),
         })
     }
 }
@@ -57,7 +67,7 @@ pub(super) struct StoredForecast {
     rounds: usize,
     largest_pool: usize,
     transfers: f64,
-    sensitivity: f64,
+    sensitivity: Option<f64>,
     specificity: f64,
 }
 
@@ -69,7 +79,7 @@ impl StoredForecast {
             rounds: forecast.rounds,
             largest_pool: forecast.largest_pool,
             transfers: forecast.transfers,
-            sensitivity: forecast.sensitivity.get(),
+            sensitivity: forecast.sensitivity.map(Probability::get),
             specificity: forecast.specificity.get(),
         }
     }
@@ -81,7 +91,7 @@ impl StoredForecast {
             rounds: self.rounds,
             largest_pool: self.largest_pool,
             transfers: self.transfers,
-            sensitivity: self.sensitivity.try_into()?,
+            sensitivity: self.sensitivity.map(Probability::try_from).transpose()?,
             specificity: self.specificity.try_into()?,
         })
     }

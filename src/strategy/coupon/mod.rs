@@ -15,7 +15,7 @@ use self::matrix::Block;
 use super::kit::bands::Bands;
 use super::kit::memo::Memo;
 use super::kit::sizing::{Budget, DesignKey};
-use super::kit::{Batch, Context, Pooler, Pooling, Pools, Strategy, alone};
+use super::kit::{Batch, Context, Enquiry, Method, Pooler, Pooling, Pools, Strategy, alone};
 use super::overlap::one_round_design;
 use crate::inference::bounds::Theorem;
 use crate::model::Probability;
@@ -24,8 +24,19 @@ pub(super) static COUPON: Strategy = Strategy {
     pooling: Pooling::Overlapping,
     needs_seed: true,
     theorem: Some(Theorem::CouponCollector),
+    methods,
     ..Strategy::plain("coupon", |_| Box::new(Coupon::over(one_block)))
 };
+
+/// A sample is in many pools, so under an assay that can miss, one negative pool must not outweigh
+/// all the others.
+pub(super) fn methods(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
+    let doubt_above = Some(Probability::HALF).filter(|_| enquiry.protocol.assay.can_miss());
+    vec![Method {
+        doubt_above,
+        ..Method::untuned(strategy)
+    }]
+}
 
 /// How the samples are divided into blocks, each with a matrix of its own.
 type Divider = fn(&[usize], &Context) -> Bands;

@@ -1,9 +1,10 @@
 //! What a strategy is given to pool, and what it must give back.
 
 use std::cell::OnceCell;
-use std::ops::Range;
+use std::sync::Arc;
 
 use super::expectation::Expectation;
+use super::traits::Method;
 use crate::inference::Case;
 use crate::model::{Assay, Probability, Protocol};
 
@@ -53,23 +54,26 @@ pub(crate) struct Batch {
     pub(crate) pools_per_sample: usize,
     /// No result has touched these samples yet. Only overlapping strategies are told so.
     pub(crate) is_untested: bool,
-    /// This batch's stretch of the round's samples, from 0 to 1, for sharing out `tests` and
-    /// `error_bound`.
-    pub(crate) share: Range<f64>,
+    /// Its share of the round's samples, and so of `error_bound`.
+    pub(crate) share: f64,
+    /// Its part of the lab's `tests`, if that is stated.
+    pub(crate) tests: Option<usize>,
 }
 
 /// What all batches of one round share.
 pub(crate) struct Context<'a> {
     pub(crate) case: Case<'a>,
     pub(crate) seed: u64,
-    posterior: OnceCell<Vec<Probability>>,
+    cap: usize,
+    posterior: OnceCell<Arc<[Probability]>>,
 }
 
 impl<'a> Context<'a> {
-    pub(crate) fn new(case: Case<'a>, seed: u64) -> Self {
+    pub(crate) fn new(case: Case<'a>, method: Method, seed: u64) -> Self {
         Self {
             case,
             seed,
+            cap: method.cap(case.protocol),
             posterior: OnceCell::new(),
         }
     }
@@ -87,12 +91,11 @@ impl<'a> Context<'a> {
     }
 
     pub(crate) fn posterior(&self) -> &[Probability] {
-        self.posterior
-            .get_or_init(|| self.case.posterior().probability)
+        self.posterior.get_or_init(|| self.case.probabilities())
     }
 
     /// The most samples in one pool.
     pub(crate) fn cap(&self) -> usize {
-        self.case.protocol.limits.pool_size.get()
+        self.cap
     }
 }

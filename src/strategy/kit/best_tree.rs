@@ -141,17 +141,16 @@ impl Grid<'_> {
         samples.len() == 1 || (samples.len() <= self.cap && self.line.mass(samples) < HOPELESS_MASS)
     }
 
-    fn reads_positive(&self, run: Run) -> f64 {
-        let samples = self.samples(run);
+    fn needs_follow_up(&self, run: Run) -> f64 {
         self.assay
-            .reads_positive(samples.len(), self.line.positive(samples))
+            .needs_follow_up(self.line.positive(self.samples(run)))
     }
 
     /// The expected tests after a run's own, if its members then go alone.
     fn then_alone(&self, run: Run) -> f64 {
         match self.samples(run).len() {
             1 => 0.0,
-            size => size as f64 * self.reads_positive(run),
+            size => size as f64 * self.needs_follow_up(run),
         }
     }
 
@@ -170,7 +169,7 @@ impl Grid<'_> {
     /// The cheapest way to cut a run into parts whose own costs are in `parts`. `best` is room for
     /// the cost up to each cut, with 0 at the first.
     fn with_one_more_round(&self, run: Run, parts: &Table, best: &mut [f64]) -> f64 {
-        let each_part = self.reads_positive(run);
+        let each_part = self.needs_follow_up(run);
         best[1..=run.blocks].fill(f64::INFINITY);
         for cut in 0..run.blocks {
             let so_far = best[cut] + each_part;

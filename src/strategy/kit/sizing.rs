@@ -21,15 +21,10 @@ pub(in crate::strategy) enum Budget {
 impl Budget {
     /// The batch's share of the lab's `tests`, or else of its `error_bound`.
     pub(in crate::strategy) fn of(batch: &Batch, context: &Context) -> Self {
-        let share = &batch.share;
-        let Some(tests) = context.protocol().tests else {
-            let error_bound = context.protocol().error_bound.get();
-            return Self::Error(MARGIN * error_bound * (share.end - share.start));
-        };
-        // Rounding both ends makes the batches' shares add up exactly.
-        let start = (tests as f64 * share.start).round() as usize;
-        let end = (tests as f64 * share.end).round() as usize;
-        Self::Tests(end - start)
+        match batch.tests {
+            Some(tests) => Self::Tests(tests),
+            None => Self::Error(MARGIN * context.protocol().error_bound.get() * batch.share),
+        }
     }
 }
 

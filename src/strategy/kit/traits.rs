@@ -112,8 +112,13 @@ pub(crate) struct Method {
     pub(crate) doubt_above: Option<Probability>,
     /// Most pools that it puts a sample in at once, where that is fewer than the limits allow.
     pub(crate) layers: Option<usize>,
+    /// Its largest pool, where that must be smaller than the limits allow to find enough positives.
+    pub(crate) pool_size: Option<usize>,
     /// How many tests it is worth not to clear one positive wrongly.
     pub(crate) miss_price: Option<f64>,
+    /// Of the samples that pools leave in doubt by themselves, the share that its first round expects
+    /// to test alone. Probabilities clear the rest, since other samples explain their pools.
+    pub(crate) masked_share: Option<f64>,
 }
 
 impl Method {
@@ -124,7 +129,9 @@ impl Method {
             riskiest_first: false,
             doubt_above: None,
             layers: None,
+            pool_size: None,
             miss_price: None,
+            masked_share: None,
         }
     }
 
@@ -133,6 +140,15 @@ impl Method {
             rounds: Some(rounds),
             ..Self::untuned(strategy)
         }
+    }
+
+    /// The most samples that it puts in one pool.
+    pub(crate) fn cap(self, protocol: &Protocol) -> usize {
+        protocol
+            .limits
+            .pool_size
+            .get()
+            .min(self.pool_size.unwrap_or(usize::MAX))
     }
 
     /// The same method, adopted when some rounds are already spent.

@@ -79,6 +79,8 @@ impl CostModel {
 pub(super) struct Misses<'a> {
     pub(super) assay: &'a Assay,
     pub(super) price: f64,
+    /// As in [`Method`](crate::strategy::Method).
+    pub(super) masked_share: f64,
 }
 
 impl Misses<'_> {
@@ -87,6 +89,8 @@ impl Misses<'_> {
     pub(super) fn later_cost(self, prior: f64, hit: f64, size: usize, layers: usize) -> f64 {
         let reads_positive_if_it_is = self.assay.reads_positive(size, 1.0);
         let reads_positive_if_not = self.assay.reads_positive(size, hit);
+        // In one or two layers a masked sample has too few pools for others to explain them away.
+        let masked_share = if layers > 2 { self.masked_share } else { 1.0 };
         let mut cost = 0.0;
         let mut ways = 1.0;
         for negatives in 0..=layers {
@@ -94,7 +98,7 @@ impl Misses<'_> {
             let if_it_is = binomial(ways, reads_positive_if_it_is, positives, negatives);
             let if_not = binomial(ways, reads_positive_if_not, positives, negatives);
             let truly_positive = prior * if_it_is;
-            let own_test = truly_positive + (1.0 - prior) * if_not;
+            let own_test = truly_positive + (1.0 - prior) * if_not * masked_share;
             cost += if negatives == 0 {
                 own_test
             } else {

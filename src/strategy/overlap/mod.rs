@@ -30,10 +30,12 @@ use self::search::Moves;
 use super::kit::memo::Memo;
 use super::kit::sizing::{Budget, DesignKey};
 use super::kit::{Batch, Context, Enquiry, Expectation, Method, Pooler, Pooling, Pools, Strategy};
-use crate::model::{Limit, Limits, Probability};
+use crate::model::{Assay, Limit, Limits, Probability};
 
 /// Each further round saves less, and costs every forecast a search for each trial.
 const MOST_ROUNDS: usize = 4;
+/// Each further round of pools is one more chance to miss a positive.
+const MOST_ROUNDS_IF_IT_CAN_MISS: usize = 3;
 /// More layers than this never pay when a round of own tests follows.
 const MOST_LAYERS: usize = 10;
 /// Under `max_aliquots`, designs with as few layers as these are tried as well.
@@ -54,7 +56,7 @@ pub(crate) static OVERLAP: Strategy = Strategy {
     methods,
     methods_for_auto,
     ..Strategy::plain("overlap", |method| {
-        Box::new(Overlap::new(method.miss_price, Discounts::FITTED))
+        Box::new(Overlap::new(MissPrices::of(method), Discounts::FITTED))
     })
 };
 
@@ -62,8 +64,10 @@ fn methods(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
     let most = enquiry.rounds().min(MOST_ROUNDS);
     let fewest = most.min(2);
     if enquiry.protocol.assay.can_miss() {
-        // Each further round of pools is one more chance to miss a positive.
-        return vec![Method::in_rounds(strategy, fewest)];
+        let rounds = fewest..=most.min(MOST_ROUNDS_IF_IT_CAN_MISS);
+        return rounds
+            .map(|rounds| Method::in_rounds(strategy, rounds))
+            .collect();
     }
     let mut methods = Vec::new();
     for rounds in fewest..=most {
@@ -99,8 +103,44 @@ fn methods_for_auto(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Metho
     methods(strategy, enquiry)
 }
 
+/// How many tests it is worth not to clear one positive wrongly.
+#[derive(Clone, Copy)]
+pub(crate) struct MissPrices {
+    first_round: f64,
+    later: f64,
+    masked_share: f64,
+}
+
+impl MissPrices {
+    /// Once the threshold is set it gives the price: a test is run to find that many positives.
+    fn of(method: Method) -> Option<Self> {
+        let first_round = method.miss_price?;
+        let by_threshold = method
+            .doubt_above
+            .map(|threshold| 1.0 / threshold.uncertain().get());
+        Some(Self {
+            first_round,
+            later: by_threshold.unwrap_or(first_round),
+            masked_share: method.masked_share.unwrap_or(1.0),
+        })
+    }
+
+    fn for_round<'a>(self, batch: &Batch, assay: &'a Assay) -> Misses<'a> {
+        let (price, masked_share) = if batch.is_untested {
+            (self.first_round, self.masked_share)
+        } else {
+            (self.later, 1.0)
+        };
+        Misses {
+            assay,
+            price,
+            masked_share,
+        }
+    }
+}
+
 pub(crate) struct Overlap {
-    miss_price: Option<f64>,
+    miss_prices: Option<MissPrices>,
     discounts: Discounts,
     first_rounds: Memo<DesignKey, Arc<Pools>>,
 }
@@ -131,9 +171,9 @@ impl Pooler for Overlap {
 }
 
 impl Overlap {
-    pub(crate) fn new(miss_price: Option<f64>, discounts: Discounts) -> Self {
+    pub(crate) fn new(miss_prices: Option<MissPrices>, discounts: Discounts) -> Self {
         Self {
-            miss_price,
+            miss_prices,
             discounts,
             first_rounds: Memo::default(),
         }
@@ -161,10 +201,9 @@ impl Overlap {
             later_rounds: batch.rounds_left - 1,
             discounts: self.discounts,
         };
-        let misses = self.miss_price.map(|price| Misses {
-            assay: context.assay(),
-            price,
-        });
+        let misses = self
+            .miss_prices
+            .map(|prices| prices.for_round(batch, context.assay()));
         // The search prices a perfect assay, so under another it keeps the layers of the bands.
         let moves = if misses.is_none() {
             Moves::Any

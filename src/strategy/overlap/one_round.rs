@@ -67,10 +67,12 @@ pub(in crate::strategy) fn one_round_design(
         let mut pools = lay_out(pooled, shape.layers, tests - singles.len(), context);
         pools.extend(alone(singles));
         pools
-    } else if 2 * tests < n {
-        // Too few tests to reach everyone twice over: full pools at least give each sample one.
-        let size = n.div_ceil(tests.max(1)).min(context.cap());
-        samples.chunks(size).map(<[usize]>::to_vec).collect()
+    } else if tests < n {
+        // No layers fit, but each sample can at least have one pool.
+        let pools = tests.max(n.div_ceil(context.cap()));
+        (0..pools)
+            .map(|pool| samples[pool * n / pools..(pool + 1) * n / pools].to_vec())
+            .collect()
     } else {
         alone(samples)
     }

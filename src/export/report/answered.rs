@@ -1,0 +1,100 @@
+//! The samples that got a call, by which alone priors and savings are judged, and what the plan
+//! could be expected to find among them.
+
+use super::Report;
+use crate::model::{Call, Probability};
+
+/// How the plan's calls stand to the truth.
+#[derive(Clone, Copy)]
+pub(super) struct Accuracy {
+    sensitivity: f64,
+    false_positive_rate: f64,
+}
+
+impl Accuracy {
+    pub(super) fn is_perfect(self) -> bool {
+        self.sensitivity >= 1.0 && self.false_positive_rate <= 0.0
+    }
+
+    /// The chance that a sample with this prior is called positive.
+    pub(super) fn called_positive(self, prior: Probability) -> Probability {
+        let chance = prior.get() * self.sensitivity + prior.complement() * self.false_positive_rate;
+        Probability::calculated(chance).unwrap_or(prior)
+    }
+
+    /// The true positives that so many calls stand for: Rogan and Gladen's estimate.
+    pub(super) fn true_positives(self, found: usize, samples: usize) -> f64 {
+        let truly_found = found as f64 - samples as f64 * self.false_positive_rate;
+        let contrast = (self.sensitivity - self.false_positive_rate).max(f64::MIN_POSITIVE);
+        (truly_found / contrast).clamp(0.0, samples as f64)
+    }
+}
+
+/// Sums over the samples that were called positive, suspected or negative.
+#[derive(Default)]
+pub(super) struct Answered {
+    pub(super) samples: usize,
+    pub(super) found: usize,
+    /// Of their priors.
+    pub(super) entropy: f64,
+    /// What follows is of their calls, so it allows for the plan's errors.
+    pub(super) expected: f64,
+    pub(super) variance: f64,
+    /// How surprising the calls are; infinite if the priors ruled them out.
+    pub(super) bits: f64,
+    pub(super) expected_bits: f64,
+    pub(super) variance_of_bits: f64,
+}
+
+impl Report {
+    /// As forecast at the start. Without a figure for the plan, two tests in a row stand in for it.
+    pub(super) fn accuracy(&self) -> Accuracy {
+        let forecast = &self.campaign.start().forecast;
+        let assay = &self.campaign.protocol().assay;
+        // A one-round design's suspects are gone by the time that a campaign is judged.
+        if assay.is_perfect() {
+            return Accuracy {
+                sensitivity: 1.0,
+                false_positive_rate: 0.0,
+            };
+        }
+        let two_tests = assay.sensitivity_at(forecast.largest_pool) * assay.sensitivity.get();
+        // It may be from before the assay was stated, or from a release that fell back on 100%.
+        let stated = forecast
+            .sensitivity
+            .filter(|&share| share < Probability::ONE);
+        Accuracy {
+            sensitivity: stated.map_or(two_tests, Probability::get),
+            false_positive_rate: forecast.specificity.complement(),
+        }
+    }
+
+    pub(super) fn answered(&self) -> Answered {
+        let accuracy = self.accuracy();
+        let mut sums = Answered::default();
+        for row in self.samples() {
+            if !matches!(row.call, Call::Positive | Call::Suspected | Call::Negative) {
+                continue;
+            }
+            let is_found = row.call != Call::Negative;
+            let chance = accuracy.called_positive(row.sample.prior);
+            sums.samples += 1;
+            sums.found += usize::from(is_found);
+            sums.entropy += row.sample.prior.entropy_bits();
+            sums.expected += chance.get();
+            sums.variance += chance.variance();
+            sums.bits -= if is_found {
+                chance.get()
+            } else {
+                chance.complement()
+            }
+            .log2();
+            sums.expected_bits += chance.entropy_bits();
+            if !chance.is_certain() {
+                let bits_apart = chance.complement().log2() - chance.get().log2();
+                sums.variance_of_bits += chance.variance() * bits_apart.powi(2);
+            }
+        }
+        sums
+    }
+}
