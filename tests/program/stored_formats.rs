@@ -24,13 +24,12 @@ fn format_1_opens_whole_and_finishes() {
         [&status["positives"], &status["flags"]],
         [&json!(["SPN-0014", "SPN-0021"]), &json!([])]
     );
-    assert_eq!(status["samples"][1]["call"], "withdrawn");
+    // It was in a negative pool before it was withdrawn.
+assert_eq!(status["samples"][1]["call"], "negative");
 }
 
 /// What commit b5c2d52 reported of each database is in the JSON file beside it.
-const FORMAT_1: [&str; 8] = [
-    "noisy",
-    "outvoted",
+const FORMAT_1: [&str; 7] = ["noisy",
     "overlap",
     "overlap-noisy",
     "one-round",
@@ -93,6 +92,36 @@ fn format_1_campaigns_keep_every_call() {
         lab.write("old.db", fixture(&format!("{name}.db")));
         let pinned: Value = serde_json::from_slice(&fixture(&format!("{name}.json"))).unwrap();
         assert_eq!(pinned_part(&lab.json("report old.db")), pinned, "{name}");
+    }
+}
+
+/// Its S1 read negative, positive, negative, under an assay that has no false positives.
+#[test]
+fn a_finished_campaign_whose_call_was_wrong_is_shown_as_amended() {
+    let lab = Lab::new();
+    lab.write("old.db", fixture("outvoted.db"));
+    let pinned: Value = serde_json::from_slice(&fixture("outvoted.json")).unwrap();
+    assert_eq!(pinned["samples"][0], "S1 negative own-test 1.000000");
+
+    lab.ok("note old.db S2 checked");
+    assert!(lab.files().contains(&"old.db.format-1.backup-1".to_owned()));
+    let report = lab.json("report old.db");
+    let amendment = &report["amendments"][0];
+    assert_eq!(report["report"], "amended final");
+    assert_eq!(amendment["changes"], json!([{ "id": "S1", "was": "negative", "now": "positive" }]));
+    assert!(amendment["cause"].as_str().unwrap().contains("rules were corrected"));
+}
+
+/// With an entry of every kind that format 2 added, and finished.
+#[test]
+fn format_2_opens_whole() {
+    let lab = Lab::new();
+    lab.write("old.db", include_bytes!("../fixtures/format-2.db"));
+    let pinned: Value = serde_json::from_slice(include_bytes!("../fixtures/format-2.json")).unwrap();
+    let report = lab.json("report old.db");
+    assert_eq!(pinned_part(&report), pinned["pinned"]);
+    for field in ["code", "controls", "overruled"] {
+        assert_eq!(report[field], pinned[field], "{field}");
     }
 }
 
