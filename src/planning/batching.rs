@@ -72,8 +72,7 @@ impl Batcher {
         );
         let mut batches = sorter.finish();
         if let Some(tests) = case.protocol.tests {
-            let for_pools = tests.saturating_sub(batches.alone.len());
-            share_out(for_pools, &mut batches.pooled, method.cap(case.protocol));
+            share_out(tests, &mut batches.pooled, method.cap(case.protocol));
         }
         batches
     }
@@ -109,15 +108,15 @@ fn share_out(tests: usize, batches: &mut [Batch], cap: usize) {
     }
 }
 
-/// The fewest pools that hold everyone once.
+/// The fewest pools that hold everyone once, besides those marked `test_alone`.
 pub(super) fn fewest_pools(population: &Population, protocol: &Protocol) -> usize {
     let mut sizes: HashMap<Option<u32>, usize> = HashMap::new();
     for class in classes(population, protocol) {
         *sizes.entry(class).or_default() += 1;
     }
-    let alone = sizes.remove(&None).unwrap_or(0);
+    sizes.remove(&None);
     let cap = protocol.limits.pool_size.get();
-    alone + sizes.values().map(|size| size.div_ceil(cap)).sum::<usize>()
+    sizes.values().map(|size| size.div_ceil(cap)).sum()
 }
 
 fn classes(population: &Population, protocol: &Protocol) -> Vec<Option<u32>> {

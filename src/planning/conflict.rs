@@ -26,7 +26,7 @@ pub(crate) enum Conflict {
         aliquots: Limit,
     },
     #[error(
-        "tests {tests} with max_pool_size {pool_size} cannot hold every sample, with those that are kept apart or tested alone"
+        "tests {tests} with max_pool_size {pool_size} cannot hold every sample in pools that it may join"
     )]
     TooFewTests { tests: usize, pool_size: Limit },
     #[error("no strategy meets these limits")]

@@ -208,7 +208,6 @@ fn a_stated_number_of_tests_is_kept_to_with_samples_kept_apart() {
                 *sample = sample
                     .clone()
                     .with_tags([("owner".into(), owner.to_string())].into());
-                sample.test_alone = index == 7;
             }
             let settings = format!(
                 "strategy={strategy} max_rounds=1 confirm_positives=false tests=40 keep_apart_by=owner"
