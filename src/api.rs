@@ -58,7 +58,8 @@ impl Campaign {
         database: impl AsRef<Path>,
         operator: &str,
     ) -> Result<Self, Error> {
-        let loaded = import::read_draft(file.as_ref(), None).map_err(failed)?;
+        let loaded =
+            import::read_draft(file.as_ref(), &import::Given::default()).map_err(failed)?;
         let operator = operator.parse().map_err(failed)?;
         let campaign = store::begin(&loaded.value, &operator).map_err(failed)?;
         let session = Session::create(Some(database.as_ref()), campaign).map_err(failed)?;

@@ -1,16 +1,24 @@
 //! Finding campaigns: those in a folder, and the one that a file name stands for.
 
+mod exports;
 mod neighbours;
+mod reused_name;
+mod scanned_rack;
+mod setup;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
+pub(crate) use exports::newest_exports;
 pub(crate) use neighbours::preview_import;
+pub(crate) use scanned_rack::ScannedRack;
+pub(crate) use setup::{Question, Setup};
 
 use crate::campaign::{Campaign, Draft, Operator};
 use crate::files::{self, shown};
-use crate::import::{self, Example, Loaded};
+use crate::import::{self, Example, Given, Loaded};
 use crate::model::text::printable;
 use crate::model::{Probability, Word};
 use crate::settings::Stated;
@@ -28,12 +36,21 @@ pub(crate) struct Request {
     pub(crate) practice: bool,
     pub(crate) flags: Stated,
     pub(crate) default_prior: Option<Probability>,
+    pub(crate) group_priors: BTreeMap<String, Probability>,
+    /// A sheet that can be started as it is gets no questions, even in a lab with no lab file.
+    pub(crate) asks_only_if_needed: bool,
 }
 
 pub(crate) enum Found {
     /// With where it will be stored; nowhere, for practice.
     New(Box<Draft>, Option<PathBuf>),
     Resumed(Box<Session>),
+    /// A sheet that cannot be started until some questions are answered.
+    Incomplete(Box<Setup>),
+    /// A rack that is still being scanned.
+    Scanning(Box<ScannedRack>),
+    /// The stored campaign of a file whose samples have changed, and how to start a new one from it.
+    Superseded(Box<Session>, Box<Request>),
 }
 
 impl Request {
@@ -43,12 +60,16 @@ impl Request {
             None => built_in(Example::FirstTry)?,
             Some(file) => match self.example_named(file) {
                 Some(example) => built_in(example)?,
-                None => import::read_draft(file, self.default_prior)?,
+                None => import::read_draft(file, &self.given())?,
             },
         };
         loaded.value.settings = loaded.value.settings.with(&self.flags)?;
         loaded.value.practice = self.practice;
         Ok(loaded)
+    }
+
+    fn given(&self) -> Given {
+        Given::new(self.default_prior, self.group_priors.clone())
     }
 
     /// A real file wins over an example of the same name.
@@ -96,14 +117,29 @@ impl Request {
 
     /// `file` may also be a sample sheet.
     fn open_campaign_file(&self, file: &Path, operator: &Operator) -> Result<Loaded<Found>> {
+        if ScannedRack::is_unfinished(file) {
+            return Ok(quietly(Found::Scanning(Box::new(ScannedRack::resume(
+                file,
+            )?))));
+        }
         let database = match &self.database {
             Some(database) => database.clone(),
-            None => file.with_extension("db"),
+            None => reused_name::database_of(file),
         };
         if !database.exists() {
-            return self.new_campaign(Some(database));
+            return match Setup::needed_for(self, file, &database)? {
+                Some(setup) => Ok(quietly(Found::Incomplete(Box::new(setup)))),
+                None => self.new_campaign(Some(database)),
+            };
         }
         let session = Session::open(&database, operator.clone())?;
+        if self.database.is_none() && reused_name::has_other_samples(file, session.campaign()) {
+            let new = Self {
+                database: Some(reused_name::unused_database(file)),
+                ..self.clone()
+            };
+            return Ok(quietly(Found::Superseded(Box::new(session), Box::new(new))));
+        }
         let mut notices = Vec::new();
         if !was_started_from(session.campaign(), file) {
             notices.push(changed_file_notice(file, &database));
@@ -130,6 +166,13 @@ impl Request {
         self.flags
             .iter()
             .any(|(key, value)| stored.get(key) != Some(value))
+    }
+}
+
+fn quietly(found: Found) -> Loaded<Found> {
+    Loaded {
+        value: found,
+        notices: Vec::new(),
     }
 }
 

@@ -8,8 +8,8 @@ use super::console::{Console, acknowledge, say_notices};
 use super::flags::Assignment;
 use crate::campaign::{Campaign, Event, Reason, Refusal, Run};
 use crate::export::report::PoolJson;
-use crate::import::read_late_samples;
-use crate::model::{PoolName, Probability, Sample, SampleId};
+use crate::import::{OneSample, read_late_samples};
+use crate::model::{PoolName, Probability, Slot};
 use crate::settings::Stated;
 
 #[derive(clap::Subcommand)]
@@ -74,12 +74,12 @@ pub(super) enum Amend {
         samples: Vec<String>,
     },
     /// Add one late sample
+    #[command(after_help = "Example:
+  poolwise add-sample tuesday.db SPN-0025 --group contact --rack R2 --position A1 --tag owner=Hill")]
     AddSample {
         db: PathBuf,
-        id: String,
-        /// Such as 0.02 or 2%
-        #[arg(long)]
-        prior: Probability,
+        #[command(flatten)]
+        sample: SampleFlags,
     },
     /// Add late samples from a sheet
     AddSamples {
@@ -111,6 +111,28 @@ pub(super) enum Amend {
         #[arg(value_name = "KEY=VALUE", value_parser = Assignment::parse, required = true)]
         changes: Vec<Assignment>,
     },
+}
+
+#[derive(clap::Args)]
+pub(super) struct SampleFlags {
+    id: String,
+    /// Such as 0.02 or 2%
+    #[arg(long, required_unless_present = "group")]
+    prior: Option<Probability>,
+    /// Its risk group; without --prior, one that the campaign has
+    #[arg(long)]
+    group: Option<String>,
+    #[arg(long)]
+    rack: Option<String>,
+    /// A well, or a tube's number
+    #[arg(long)]
+    position: Option<Slot>,
+    /// May be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = Assignment::parse)]
+    tag: Vec<Assignment>,
+    /// Never pool it
+    #[arg(long)]
+    test_alone: bool,
 }
 
 impl Amend {
@@ -151,12 +173,7 @@ impl Amend {
             Self::AddPool { db, samples } => {
                 issue_pool(console, &db, |campaign| campaign.add_pool(&samples))
             }
-            Self::AddSample { db, id, prior } => {
-                let sample = Sample::new(id.parse::<SampleId>()?, prior);
-                amend(console, &db, |campaign| {
-                    campaign.add_samples(vec![sample.clone()])
-                })
-            }
+            Self::AddSample { db, sample } => add_sample(console, &db, sample),
             Self::AddSamples {
                 db,
                 sheet,
@@ -196,6 +213,28 @@ fn issue_pool(
         || added.map(|test| PoolJson::new(campaign, test)),
         || added.map(|test| format!("{}  {}", test.pool.id, test.pool.place)),
     )
+}
+
+fn add_sample(console: &Console, database: &Path, flags: SampleFlags) -> Result<()> {
+    let mut session = console.open(database)?;
+    let typed = OneSample {
+        id: flags.id,
+        prior: flags.prior,
+        group: flags.group,
+        rack: flags.rack,
+        position: flags.position,
+        tags: flags
+            .tag
+            .into_iter()
+            .map(|tag| (tag.name, tag.value))
+            .collect(),
+        test_alone: flags.test_alone,
+    };
+    let sample = typed.joining(session.campaign().population())?;
+    let saved = console.save(&mut session, |campaign| {
+        campaign.add_samples(vec![sample.clone()])
+    })?;
+    console.receipt(&session, saved)
 }
 
 fn add_samples(

@@ -22,6 +22,8 @@ const MOST_ALERTS: usize = 5;
 pub(super) struct Console {
     pub(super) json: bool,
     pub(super) operator: Operator,
+    /// It was named, and is not just the login.
+    pub(super) knows_the_operator: bool,
 }
 
 impl Console {

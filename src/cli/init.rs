@@ -1,3 +1,4 @@
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
@@ -7,7 +8,7 @@ use super::destination::Destination;
 use super::flags::one_of;
 use crate::export::starter_file;
 use crate::files::shown;
-use crate::import::{Example, read_draft};
+use crate::import::{Example, Given, read_draft};
 use crate::model::Probability;
 
 /// Write a commented campaign file for a sample sheet
@@ -38,8 +39,12 @@ impl Init {
         );
         // Any default will do to check the rest of the sheet. Only the user's own is written.
         let stand_in = self.default_prior.unwrap_or(Probability::ONE);
-        let draft = say_notices(read_draft(&self.sheet, Some(stand_in))?);
-        let has_priors = self.default_prior.is_some() || read_draft(&self.sheet, None).is_ok();
+        let draft = say_notices(read_draft(
+            &self.sheet,
+            &Given::new(Some(stand_in), BTreeMap::new()),
+        )?);
+        let has_priors =
+            self.default_prior.is_some() || read_draft(&self.sheet, &Given::default()).is_ok();
         let new_file = self.destination.output.as_ref().unwrap_or(&usual);
         let sheet = seen_from(new_file, &self.sheet)?;
         let text = starter_file(

@@ -22,9 +22,12 @@ mod start;
 mod status;
 mod worklist;
 
+use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::Result;
+use clap::error::ContextKind;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use self::console::Console;
@@ -32,8 +35,8 @@ use crate::campaign::Operator;
 
 const EXAMPLES: &str = "Examples:
   poolwise run --practice            Learn in two minutes, with no lab
-  poolwise run tuesday.toml          Start or resume a campaign
-  poolwise                           List the campaigns in this folder
+  poolwise                           This folder's campaigns, and sheets to start
+  poolwise tuesday.csv               Start or resume that one
   poolwise plan samples.csv --default-prior 1%
 
 From a script:
@@ -90,7 +93,7 @@ enum Command {
 /// The exit code is 0 on success and 1 on a refusal or failure. Bad usage exits the process with 2.
 pub fn run_command_line() -> ExitCode {
     install_panic_hook();
-    match dispatch(Cli::parse()) {
+    match dispatch(parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if console::is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
@@ -98,6 +101,32 @@ pub fn run_command_line() -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+/// `poolwise FILE` runs that file. A command's name always wins, and a misspelt one gets its usual advice.
+fn parse() -> Cli {
+    let mut arguments: Vec<OsString> = std::env::args_os().collect();
+    let error = match Cli::try_parse_from(&arguments) {
+        Ok(cli) => return cli,
+        Err(error) => error,
+    };
+    let unknown = error
+        .get(ContextKind::InvalidSubcommand)
+        .map(ToString::to_string);
+    let is_the_file = |argument: &OsString| {
+        let path = Path::new(argument);
+        Some(argument.to_string_lossy()).as_deref() == unknown.as_deref()
+            && (path.is_file() || path.extension().is_some())
+    };
+    let Some(place) = arguments.iter().position(is_the_file) else {
+        error.exit();
+    };
+    arguments.insert(place, "run".into());
+    let mut cli = Cli::parse_from(arguments);
+    if let Some(Command::Run(run)) = &mut cli.command {
+        run.is_guided = true;
+    }
+    cli
 }
 
 fn install_panic_hook() {
@@ -112,6 +141,7 @@ fn install_panic_hook() {
 }
 
 fn dispatch(cli: Cli) -> Result<()> {
+    let knows_the_operator = cli.operator.is_some();
     let operator = match cli.operator {
         Some(operator) => operator,
         None => crate::store::login_name().parse()?,
@@ -119,6 +149,7 @@ fn dispatch(cli: Cli) -> Result<()> {
     let console = &Console {
         json: cli.json,
         operator,
+        knows_the_operator,
     };
     match cli.command {
         None => run::list(console),

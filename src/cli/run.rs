@@ -28,6 +28,9 @@ pub(super) struct Run {
     practice: bool,
     #[command(flatten)]
     overrides: Overrides,
+    /// Started as `poolwise FILE`, by somebody who may never have set anything up.
+    #[arg(skip)]
+    pub(super) is_guided: bool,
 }
 
 fn has_terminal() -> bool {
@@ -44,10 +47,15 @@ impl Run {
         let request = Request {
             database: self.db,
             practice: self.practice,
+            asks_only_if_needed: !self.is_guided,
             ..self.overrides.request(self.file)
         };
         let found = with_spinner("Opening", || request.open(&console.operator))?;
-        tui::run(tui::Opening::Campaign(found), console.operator.clone())
+        tui::run(
+            tui::Opening::Campaign(found),
+            console.operator.clone(),
+            console.knows_the_operator,
+        )
     }
 }
 
@@ -55,7 +63,11 @@ impl Run {
 pub(super) fn list(console: &Console) -> Result<()> {
     let listings = with_spinner("Looking", || catalogue::list(&console.operator))?;
     if has_terminal() && !console.json {
-        return tui::run(tui::Opening::Folder(listings), console.operator.clone());
+        return tui::run(
+            tui::Opening::Folder(listings),
+            console.operator.clone(),
+            console.knows_the_operator,
+        );
     }
     if listings.is_empty() {
         say("There are no campaigns in this folder. \

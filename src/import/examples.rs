@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::Input;
+use super::{Given, Input, Lab};
 use crate::campaign::Draft;
 
 words! {
@@ -27,7 +27,9 @@ impl Example {
     pub(crate) fn draft(self) -> Result<Draft> {
         let file_name = format!("{self}.toml");
         let input = Input::new(Path::new(&file_name), self.text().into());
-        Ok(super::draft_from(input, None)?.value)
+        Ok(super::draft_from(input, Lab::default(), &Given::default())?
+            .value
+            .draft)
     }
 }
 

@@ -8,7 +8,7 @@ use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::preview::tests::{CFX, LIGHTCYCLER, QUANTSTUDIO, ROTOR_GENE};
-use super::{Example, Input, draft_from, preview, read_ids, read_results};
+use super::{Example, Given, Input, Lab, draft_from, preview, read_ids, read_results};
 use crate::campaign::Campaign;
 use crate::campaign::testing::begin;
 use crate::model::generator;
@@ -93,9 +93,10 @@ fn damage(bytes: &mut Vec<u8>, random: &mut ChaCha8Rng) {
 fn read_every_way(bytes: &[u8], campaign: &Campaign) -> usize {
     let input = |name: &str| Input::new(Path::new(name), bytes.into());
     let request = preview::Request::usual(campaign);
+    let with_a_prior = Given::new(0.01.try_into().ok(), Default::default());
     let accepted = [
-        draft_from(input("f.toml"), None).is_ok(),
-        draft_from(input("f.csv"), 0.01.try_into().ok()).is_ok(),
+        draft_from(input("f.toml"), Lab::default(), &Given::default()).is_ok(),
+        draft_from(input("f.csv"), Lab::default(), &with_a_prior).is_ok(),
         read_results(input("f")).is_ok(),
         read_ids(input("f"), campaign.population()).is_ok(),
         preview::preview(input("f"), campaign, request)

@@ -20,15 +20,18 @@ mod problems;
 mod sheet;
 mod table;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Result, bail};
 
+pub(crate) use campaign_file::{LAB_FILE, Lab};
 pub(crate) use examples::Example;
 pub(crate) use input::Input;
 pub(crate) use lacking::Lacking;
 pub(crate) use lists::{read_ids, read_results};
+pub(crate) use sheet::{BadSample, OneSample, Unrated, checked_id};
 pub(crate) use table::is_reading_a_workbook;
 
 use crate::campaign::{Draft, Source};
@@ -42,15 +45,67 @@ pub(crate) struct Loaded<T> {
     pub(crate) notices: Vec<String>,
 }
 
-/// Reads a campaign file, or a sample sheet that stands for one.
-pub(crate) fn read_draft(path: &Path, default_prior: Option<Probability>) -> Result<Loaded<Draft>> {
+/// Priors that outrank those of any file.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Given {
+    pub(crate) default_prior: Option<Probability>,
+    pub(crate) groups: BTreeMap<String, Probability>,
+    is_a_survey: bool,
+}
+
+impl Given {
+    pub(crate) fn new(
+        default_prior: Option<Probability>,
+        groups: BTreeMap<String, Probability>,
+    ) -> Self {
+        Self {
+            default_prior,
+            groups,
+            is_a_survey: false,
+        }
+    }
+
+    fn apply_to(&self, priors: &mut sheet::Priors) {
+        priors.default = self.default_prior.or(priors.default);
+        priors.groups.extend(self.groups.clone());
+        if self.is_a_survey {
+            priors.survey();
+        }
+    }
+}
+
+/// A file as far as it can be read without asking for anything.
+pub(crate) struct Survey {
+    /// Its unrated samples have stand-ins for their priors.
+    pub(crate) draft: Draft,
+    pub(crate) unrated: Unrated,
+}
+
+/// Reads a campaign file, or a sample sheet that stands for one, with the lab file's settings.
+pub(crate) fn read_draft(path: &Path, given: &Given) -> Result<Loaded<Draft>> {
+    let Loaded { value, notices } = read_file(path, given)?;
+    Ok(Loaded {
+        value: value.draft,
+        notices,
+    })
+}
+
+pub(crate) fn survey(path: &Path, given: &Given) -> Result<Survey> {
+    let given = Given {
+        is_a_survey: true,
+        ..given.clone()
+    };
+    Ok(read_file(path, &given)?.value)
+}
+
+fn read_file(path: &Path, given: &Given) -> Result<Loaded<Survey>> {
     if crate::files::is_database(path) {
         bail!(
             "{} is a database, but a campaign file or a sample sheet is needed here",
             crate::files::shown(path)
         );
     }
-    draft_from(Input::open(path)?, default_prior)
+    draft_from(Input::open(path)?, Lab::beside(path)?, given)
 }
 
 /// What a campaign file holds. A sample sheet has only the samples.
@@ -58,14 +113,16 @@ struct Contents {
     name: Option<String>,
     settings: Settings,
     samples: Vec<Sample>,
+    unrated: Unrated,
 }
 
-fn draft_from(mut input: Input, default_prior: Option<Probability>) -> Result<Loaded<Draft>> {
+fn draft_from(mut input: Input, lab: Lab, given: &Given) -> Result<Loaded<Survey>> {
     let Contents {
         name,
         settings,
         samples,
-    } = read_contents(&mut input, default_prior)?;
+        unrated,
+    } = read_contents(&mut input, lab, given)?;
     let population = Population::try_from(samples).map_err(|why| input.error(why))?;
     let file_stem = input.path().file_stem().unwrap_or_default();
     let name = name.unwrap_or_else(|| file_stem.to_string_lossy().into_owned());
@@ -76,37 +133,45 @@ fn draft_from(mut input: Input, default_prior: Option<Probability>) -> Result<Lo
         settings,
         population: Arc::new(population),
     };
-    Ok(input.finish(draft))
+    Ok(input.finish(Survey { draft, unrated }))
 }
 
-fn read_contents(input: &mut Input, default_prior: Option<Probability>) -> Result<Contents> {
-    let extension = input.path().extension().unwrap_or_default();
-    if extension.eq_ignore_ascii_case("toml") {
-        return campaign_file::read(input, default_prior);
+pub(crate) fn is_a_sheet(path: &Path) -> bool {
+    !path
+        .extension()
+        .unwrap_or_default()
+        .eq_ignore_ascii_case("toml")
+}
+
+fn read_contents(input: &mut Input, mut lab: Lab, given: &Given) -> Result<Contents> {
+    if !is_a_sheet(input.path()) {
+        return campaign_file::read(input, lab, given);
     }
+    given.apply_to(&mut lab.priors);
     Ok(Contents {
         name: None,
-        settings: Settings::default(),
-        samples: sheet::read(input, &sheet::Priors::only(default_prior))?,
+        samples: sheet::read(input, &lab.priors)?,
+        settings: Settings::new(lab.stated)?,
+        unrated: lab.priors.unrated(),
     })
 }
 
 /// Whether a campaign file, with its sheet, still has the content that a campaign was started from.
 pub(crate) fn is_unchanged(path: &Path, source: &Source) -> bool {
-    let Ok(input) = Input::open(path) else {
-        return false;
-    };
-    if input.source().sha256 == source.sha256 {
-        return true;
+    source_of(path).is_some_and(|now| now.sha256 == source.sha256)
+}
+
+/// `None` if the file cannot be read.
+pub(crate) fn source_of(path: &Path) -> Option<Source> {
+    let alone = Input::open(path).ok()?.source();
+    if is_a_sheet(path) {
+        return Some(alone);
     }
-    // The hash covers a sheet only once the file that names it is read. Any default prior will do.
-    let Ok(draft) = draft_from(input, Some(Probability::ONE)) else {
-        return false;
-    };
-    draft
-        .value
-        .source
-        .is_some_and(|now| now.sha256 == source.sha256)
+    // The hash covers a sheet only once the file that names it is read.
+    let with_its_sheet = survey(path, &Given::default())
+        .ok()
+        .and_then(|survey| survey.draft.source);
+    with_its_sheet.or(Some(alone))
 }
 
 /// Reads late samples. A risk group has the prior that its members in `population` share.

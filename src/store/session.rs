@@ -114,6 +114,10 @@ impl Session {
         &self.operator
     }
 
+    pub(crate) fn hand_over_to(&mut self, operator: Operator) {
+        self.operator = operator;
+    }
+
     /// The last entry's hash, which stands for the whole log.
     pub(crate) fn log_hash(&self) -> &str {
         &self.chain.hash

@@ -1,5 +1,8 @@
 //! One record for each command, which feeds the parser, completion, the footer and the help.
 
+use std::path::PathBuf;
+
+use super::paths;
 use crate::settings;
 use crate::settings::Stated;
 use crate::tui::not_done::NotDone;
@@ -7,6 +10,7 @@ use crate::tui::not_done::NotDone;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Verb {
     Open,
+    Scan,
     Practice,
     Start,
     Details,
@@ -34,6 +38,8 @@ pub(super) enum Verb {
     Withdraw,
     Note,
     Set,
+    Operator,
+
     Help,
     Quit,
 }
@@ -42,6 +48,7 @@ pub(super) enum Verb {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Scope {
     Folder,
+    Setup,
     Preview,
     Work,
     /// In the preview and at work.
@@ -69,6 +76,7 @@ macro_rules! commands {
 // Nothing that writes has a Ctrl key: some scanners send control characters around a barcode.
 pub(super) static COMMANDS: &[Command] = commands! {
     Open "open" "[FILE]" "" Folder "Open the highlighted campaign";
+    Scan "scan" "" "" Folder "No sheet: scan tubes into a rack";
     Practice "practice" "" "" Folder "Try a campaign with made-up results";
     Start "start" "" "" Preview "Begin with the highlighted strategy";
     Details "details" "" "" Preview "The whole comparison, explained";
@@ -83,7 +91,7 @@ pub(super) static COMMANDS: &[Command] = commands! {
     History "history" "" "F5" Work "Who did what, and when";
     Report "report" "" "F6" Work "Positives, and tests used";
     Worklist "worklist" "[FORMAT] [plate N] [tube]" "" Work "Write html, names, csv, gwl or echo";
-    Import "import" "[plate N] [control FILE] FILE" "" Work "Read an instrument's export";
+    Import "import" "[plate N] [control FILE] [FILE]" "" Work "Read an instrument's export";
     Export "export" "[html|xlsx|csv|json|text] [FILE]" "" Work "Write the report";
     Backup "backup" "[FILE]" "" Work "Make a verified copy";
     Correct "correct" "POOL OUTCOME REASON" "" Work "Change an earlier result";
@@ -91,11 +99,12 @@ pub(super) static COMMANDS: &[Command] = commands! {
     Cancel "cancel" "POOL|unneeded REASON" "" Work "Drop a pool that was not run";
     Remake "remake" "POOL [REASON]" "" Work "Make a spoilt pool in a free well";
     AddPool "add-pool" "SAMPLE..." "" Work "Issue a pool of your own";
-    AddSample "add-sample" "ID PRIOR" "" Work "Add one late sample";
+    AddSample "add-sample" "ID RATE|GROUP [KEY=VALUE]" "" Work "Add one late sample";
     AddSamples "add-samples" "[prior P] FILE" "" Work "Add late samples from a sheet";
     Withdraw "withdraw" "SAMPLE REASON" "" Work "Take out a spilled sample";
     Note "note" "POOL|SAMPLE TEXT" "" Work "Add a note";
-    Set "set" "KEY VALUE" "" Campaign "Change a limit or a setting";
+    Set "set" "[KEY VALUE]" "" Campaign "List the settings, or change one";
+    Operator "operator" "NAME" "" Anywhere "Say who is working";
     Help "help" "" "F1" Anywhere "This page; ? opens it too";
     Quit "quit" "" "Ctrl-Q" Anywhere "Leave; nothing is lost";
 };
@@ -108,7 +117,7 @@ impl Command {
     pub(super) fn all_in(scope: Scope) -> impl Iterator<Item = &'static Self> {
         COMMANDS.iter().filter(move |command| match command.scope {
             Scope::Anywhere => true,
-            Scope::Campaign => scope != Scope::Folder,
+            Scope::Campaign => matches!(scope, Scope::Preview | Scope::Work),
             own => own == scope,
         })
     }
@@ -137,6 +146,24 @@ impl Command {
                 rest: format!("{rest} "),
                 usage: "VALUE",
             });
+        }
+        if let Some((verb, mut arguments)) = Self::parse(line, scope)
+            && matches!(verb, Verb::Open | Verb::Import | Verb::AddSamples)
+            && line.contains(' ')
+        {
+            // Past such words as "plate 2", to the name that is being typed.
+            while ["plate", "prior", "control"]
+                .iter()
+                .any(|word| arguments.keyword(word))
+                && arguments.rest.contains(' ')
+            {
+                arguments.next();
+            }
+            let start =
+                Some(arguments.rest).filter(|start| !start.is_empty() && !line.ends_with(' '));
+            if let Some(rest) = start.and_then(paths::completion) {
+                return Some(Completion { rest, usage: "" });
+            }
         }
         // A single letter may be a result, and must not look like the start of something else.
         if line.len() <= 1 {
@@ -209,6 +236,10 @@ impl<'a> Arguments<'a> {
         Self { verb, rest: "" }
     }
 
+    pub(super) fn of(verb: Verb, rest: &'a str) -> Self {
+        Self { verb, rest }
+    }
+
     /// The refusal that shows how the command is typed.
     pub(super) fn usage(&self) -> NotDone {
         let command = Command::of(self.verb);
@@ -263,6 +294,13 @@ impl<'a> Arguments<'a> {
     pub(super) fn remainder(self) -> Option<&'a str> {
         let text = unquoted(self.rest);
         if text.is_empty() { None } else { Some(text) }
+    }
+
+    /// All that is left, as a file's name.
+    pub(super) fn path(self) -> Option<PathBuf> {
+        Some(self.rest)
+            .filter(|text| !text.is_empty())
+            .map(paths::typed)
     }
 
     /// All that is left, which must be something.

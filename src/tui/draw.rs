@@ -52,6 +52,7 @@ fn draw_title(frame: &mut Frame, area: Rect, app: &App) {
 fn name(stage: &Stage) -> &str {
     match stage {
         Stage::Folder(_) => "poolwise",
+        Stage::Setup(_) => "New campaign",
         Stage::Preview(preview) => preview.draft.name.as_str(),
         Stage::Work(work) => work.campaign().name(),
     }
@@ -59,7 +60,7 @@ fn name(stage: &Stage) -> &str {
 
 fn is_practice(stage: &Stage) -> bool {
     match stage {
-        Stage::Folder(_) => false,
+        Stage::Folder(_) | Stage::Setup(_) => false,
         Stage::Preview(preview) => preview.draft.practice,
         Stage::Work(work) => work.campaign().start().practice,
     }
@@ -67,7 +68,7 @@ fn is_practice(stage: &Stage) -> bool {
 
 fn tabs(stage: &Stage) -> Line<'static> {
     match stage {
-        Stage::Folder(_) => Line::default(),
+        Stage::Folder(_) | Stage::Setup(_) => Line::default(),
         Stage::Preview(_) => Span::styled(" Preview ", HIGHLIGHT).into(),
         Stage::Work(work) => work.tabs(),
     }
@@ -80,6 +81,7 @@ fn draw_body(frame: &mut Frame, area: Rect, app: &App) {
     }
     match &app.stage {
         Stage::Folder(folder) => folder.draw(frame, area),
+        Stage::Setup(setup) => setup.draw(frame, area, app.theme),
         Stage::Preview(preview) => preview.draw(frame, area, app.theme),
         Stage::Work(work) => work.draw(frame, area, app.theme),
     }
@@ -160,12 +162,13 @@ fn hints(app: &App) -> Hints {
     match &app.stage {
         Stage::Folder(_) => Hints {
             keys: &["↑↓ choose"],
-            verbs: &[Verb::Open, Verb::Practice, Verb::Quit],
+            verbs: &[Verb::Open, Verb::Scan, Verb::Practice, Verb::Quit],
         },
         Stage::Preview(_) => Hints {
             keys: &["↑↓ strategy"],
             verbs: &[Verb::Start, Verb::Set, Verb::Details, Verb::Quit],
         },
+        Stage::Setup(setup) => setup.hints(),
         Stage::Work(work) => work.hints(),
     }
 }

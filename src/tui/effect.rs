@@ -6,7 +6,7 @@ use super::dialog::{Answers, Dialog};
 use super::jobs::{Cancellation, Task};
 use super::widgets::Pager;
 use crate::campaign::{Campaign, Event, Refusal};
-use crate::catalogue::Found;
+use crate::catalogue::{Found, Request, ScannedRack};
 use crate::export::Report;
 use crate::import::Loaded;
 use crate::planning::Comparison;
@@ -37,7 +37,18 @@ pub(super) enum Effect {
         event: Event,
         log_length: usize,
     },
+    Open(Box<Request>),
     Opened(Loaded<Found>),
+    /// A scan, or its undoing, is on the disk.
+    Racked {
+        rack: Box<ScannedRack>,
+        said: String,
+    },
+    /// A page, on which a number picks one of the `choices`.
+    Pick {
+        page: Dialog<Effect>,
+        choices: Vec<Effect>,
+    },
     Started(Box<Session>),
     Compared {
         made_for: Box<Settings>,

@@ -23,14 +23,14 @@
 //! | this one | The event loop |
 //! | `draw` | The frame around every screen |
 //! | `app` | All the state; takes actions, and performs effects |
-//! | `work` | A campaign under way, and its commands |
+//! | `work`, `setup` | A campaign under way, and its commands; what comes before there is one |
 //! | `screens` | Each screen's own state and drawing |
 //! | `effect` | What a line or a job may ask for |
 //! | `dialog`, `not_done` | A page or a question over the screen; why a line was refused |
 //! | `widgets` | Lists, pagers and wrapped text |
 //! | `keyboard` | Tells pastes and scanners' frames from typing |
 //! | `keys` | From terminal events to actions |
-//! | `commands`, `jobs`, `message`, `scanner`, `terminal`, `theme` | Parts that use no other |
+//! | `commands`, `jobs`, `message`, `paths`, `scanner`, `terminal`, `theme` | Parts that use no other |
 
 mod app;
 mod commands;
@@ -42,8 +42,10 @@ mod keyboard;
 mod keys;
 mod message;
 mod not_done;
+mod paths;
 mod scanner;
 mod screens;
+mod setup;
 mod terminal;
 #[cfg(test)]
 mod tests;
@@ -72,9 +74,13 @@ const IDLE_TICK: Duration = Duration::from_millis(250);
 /// A job's result shows with no delay that the eye would notice.
 const BUSY_TICK: Duration = Duration::from_millis(25);
 
-pub(crate) fn run(opening: Opening, operator: Operator) -> Result<()> {
+/// Unless it `knows_the_operator`, it asks when a campaign was last worked by somebody else.
+pub(crate) fn run(opening: Opening, operator: Operator, knows_the_operator: bool) -> Result<()> {
     let colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     let mut app = App::new(opening, operator, Theme { colour });
+    if !knows_the_operator {
+        app.doubt_the_operator();
+    }
     std::thread::spawn(|| terminal::exit_when_closed(IDLE_TICK));
     let result = terminal::take_over().and_then(|()| event_loop(&mut app));
     terminal::restore();

@@ -2,7 +2,7 @@
 
 use super::scanner::{self, Garbled};
 use crate::campaign::{BrokenLog, Campaign, Refusal, Run};
-use crate::import::Lacking;
+use crate::import::{BadSample, Lacking};
 use crate::model::text::{printable, quoted, some_of};
 use crate::model::{BadValue, PoolId, PoolName, SampleId};
 use crate::planning::Conflict;
@@ -37,6 +37,12 @@ pub(super) enum NotDone {
     UnknownInFolder(String),
     #[error("{} is unknown: type start to begin, or a strategy's name", quoted(.0))]
     UnknownInPreview(String),
+    #[error("type the rate as a percentage, such as 2%")]
+    RateNeeded,
+    #[error("{} is no barcode: type done, undo or group NAME. If it is a tube's name, type tube before it", quoted(.0))]
+    UnknownAtTheRack(String),
+    #[error("say who is working first: type your name")]
+    NameNeeded,
     #[error("the plan is still being worked out")]
     PlanNotReady,
 
@@ -78,6 +84,8 @@ pub(super) enum NotDone {
     #[error("practice is not stored, so it has no backup")]
     PracticeHasNoBackup,
 
+    #[error(transparent)]
+    Sample(#[from] BadSample),
     #[error(transparent)]
     Value(#[from] BadValue),
     #[error(transparent)]

@@ -2,6 +2,7 @@
 
 mod document;
 mod keys;
+mod lab;
 mod samples;
 #[cfg(test)]
 mod tests;
@@ -9,22 +10,22 @@ mod tests;
 use anyhow::Result;
 use toml::de::DeTable;
 
+pub(crate) use lab::{LAB_FILE, Lab};
+
 use self::document::{Document, Value};
 use self::keys::{TOP_KEYS, unknown_key};
 use super::sheet::{self, Priors};
-use super::{Contents, Input};
+use super::{Contents, Given, Input};
 use crate::model::text::quoted;
 use crate::model::{Probability, Sample, Word};
 use crate::settings::{KEYS, Section, Settings, Stated};
 
-/// `default_prior` overrides the file's.
-pub(super) fn read(input: &mut Input, default_prior: Option<Probability>) -> Result<Contents> {
+/// The file outranks the `lab`, and what is `given` outranks both.
+pub(super) fn read(input: &mut Input, lab: Lab, given: &Given) -> Result<Contents> {
     let text = input.text()?;
     let (mut document, top) = Document::parse(&text);
-    let mut setup = read_setup(&mut document, &top);
-    if default_prior.is_some() {
-        setup.priors.default = default_prior;
-    }
+    let mut setup = read_setup(&mut document, &top, lab);
+    given.apply_to(&mut setup.priors);
     let mut samples = match top.get("samples") {
         Some(list) => samples::read(&mut document, list, &setup.priors),
         None => Vec::new(),
@@ -37,6 +38,7 @@ pub(super) fn read(input: &mut Input, default_prior: Option<Probability>) -> Res
         name: setup.name,
         settings: Settings::new(setup.stated).map_err(|why| input.error(why))?,
         samples,
+        unrated: setup.priors.unrated(),
     })
 }
 
@@ -49,8 +51,12 @@ struct Setup<'a> {
     stated: Stated,
 }
 
-fn read_setup<'a>(document: &mut Document, top: &'a DeTable) -> Setup<'a> {
-    let mut setup = Setup::default();
+fn read_setup<'a>(document: &mut Document, top: &'a DeTable, lab: Lab) -> Setup<'a> {
+    let mut setup = Setup {
+        priors: lab.priors,
+        stated: lab.stated,
+        ..Setup::default()
+    };
     for (key, value) in top {
         match key.get_ref().as_ref() {
             // Read afterwards, since the priors that they need may stand below them.

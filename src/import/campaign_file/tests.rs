@@ -1,7 +1,7 @@
 use std::path::Path;
 
 use crate::campaign::Draft;
-use crate::import::{Input, draft_from, is_unchanged, read_draft};
+use crate::import::{Given, Input, Lab, draft_from, is_unchanged, read_draft};
 use crate::settings::KEYS;
 
 const SAMPLE: &str = "[[samples]]\nid = \"S1\"\nprior = 0.02\n";
@@ -9,9 +9,10 @@ const SAMPLE: &str = "[[samples]]\nid = \"S1\"\nprior = 0.02\n";
 fn read(bytes: impl AsRef<[u8]>) -> Result<Draft, String> {
     draft_from(
         Input::new(Path::new("day.toml"), bytes.as_ref().into()),
-        None,
+        Lab::default(),
+        &Given::default(),
     )
-    .map(|loaded| loaded.value)
+    .map(|loaded| loaded.value.draft)
     .map_err(|error| format!("{error:#}"))
 }
 
@@ -131,7 +132,7 @@ fn a_sheet_is_found_beside_its_campaign_file_and_counts_as_part_of_it() {
     )
     .unwrap();
     std::fs::write(&sheet, "id,group\nS1,Contact\n").unwrap();
-    let draft = read_draft(&file, None).unwrap().value;
+    let draft = read_draft(&file, &Given::default()).unwrap().value;
     assert_eq!(priors(&draft), [0.12]);
     assert!(is_unchanged(&file, draft.source.as_ref().unwrap()));
     std::fs::write(&sheet, "id,group\nS2,contact\n").unwrap();

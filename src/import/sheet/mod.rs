@@ -14,6 +14,7 @@ mod grid;
 mod headerless;
 mod headings;
 mod ids;
+mod one_sample;
 mod prior_column;
 mod priors;
 mod rack_names;
@@ -24,6 +25,8 @@ mod tests;
 
 use anyhow::Result;
 
+pub(crate) use one_sample::{BadSample, OneSample, checked_id};
+pub(crate) use priors::Unrated;
 pub(super) use priors::{Priors, Risk};
 pub(super) use roster::Roster;
 
@@ -51,7 +54,7 @@ fn read_grid(input: &mut Input, table: &Table, priors: &Priors) -> Result<Vec<Sa
         body: &tubes,
     };
     let columns = grid::columns();
-    prior_column::check_source(&columns, priors).map_err(|why| input.blame(why))?;
+    check_has_priors(input, &columns, priors)?;
     body::read(input, &parts, &columns, priors)
 }
 
@@ -80,7 +83,7 @@ fn read_list(input: &mut Input, table: &Table, priors: &Priors) -> Result<Vec<Sa
             count(parts.titles.len(), "row")
         ));
     }
-    prior_column::check_source(&columns, priors).map_err(|why| input.blame(why))?;
+    check_has_priors(input, &columns, priors)?;
     prior_column::check(&columns, table, parts.body).map_err(|why| input.error(why))?;
 
     let samples = body::read(input, &parts, &columns, priors)?;
@@ -93,6 +96,13 @@ fn read_list(input: &mut Input, table: &Table, priors: &Priors) -> Result<Vec<Sa
         }
     }
     Ok(samples)
+}
+
+fn check_has_priors(input: &Input, columns: &Columns, priors: &Priors) -> Result<()> {
+    if priors.is_surveying() {
+        return Ok(());
+    }
+    prior_column::check_source(columns, priors).map_err(|why| input.blame(why))
 }
 
 fn pick_table(input: &mut Input) -> Result<Table> {

@@ -1,5 +1,6 @@
 //! Where a sample's prior comes from: its own, else its group's, else the default.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use super::bad_row::BadRow;
@@ -19,14 +20,38 @@ pub(in crate::import) struct Risk {
 pub(in crate::import) struct Priors {
     pub(in crate::import) default: Option<Probability>,
     pub(in crate::import) groups: BTreeMap<String, Probability>,
+    /// Only while a sheet is surveyed for what it lacks, and not refused for that.
+    unrated: Option<RefCell<Unrated>>,
 }
 
+/// How many samples of each group have no prior. `None` stands for those with no group.
+pub(crate) type Unrated = BTreeMap<Option<String>, usize>;
+
 impl Priors {
-    pub(in crate::import) fn only(default: Option<Probability>) -> Self {
-        Self {
-            default,
-            groups: BTreeMap::new(),
-        }
+    pub(in crate::import) fn survey(&mut self) {
+        self.unrated = Some(RefCell::default());
+    }
+
+    pub(super) fn is_surveying(&self) -> bool {
+        self.unrated.is_some()
+    }
+
+    pub(in crate::import) fn unrated(self) -> Unrated {
+        self.unrated.map(RefCell::into_inner).unwrap_or_default()
+    }
+
+    /// In a survey, notes the lack and gives a prior to go on with.
+    pub(super) fn stand_in(&self, group: Option<&str>) -> Option<Risk> {
+        let mut unrated = self.unrated.as_ref()?.borrow_mut();
+        let mut known = unrated.keys().flatten();
+        let spelling =
+            known.find(|known| group.is_some_and(|group| known.eq_ignore_ascii_case(group)));
+        let group = spelling.cloned().or(group.map(str::to_owned));
+        *unrated.entry(group.clone()).or_default() += 1;
+        Some(Risk {
+            prior: Probability::ONE,
+            group,
+        })
     }
 
     /// A group has a prior only if all its members in `population` share one.
@@ -47,7 +72,11 @@ impl Priors {
                 groups.remove(group);
             }
         }
-        Self { default, groups }
+        Self {
+            default,
+            groups,
+            unrated: None,
+        }
     }
 
     /// The group of this name in any case, as `[groups]` spells it.
@@ -81,12 +110,15 @@ impl Priors {
                 prior,
                 group: Some(name.to_owned()),
             }),
-            (None, None) => Err(self.unknown_group(name)),
+            (None, None) => self.stand_in(group).ok_or_else(|| self.unknown_group(name)),
         }
     }
 
     pub(super) fn own_or_default(&self, own: Option<Probability>) -> Result<Probability, BadRow> {
-        own.or(self.default).ok_or(BadRow::NoPrior)
+        let stand_in = || Some(self.stand_in(None)?.prior);
+        own.or(self.default)
+            .or_else(stand_in)
+            .ok_or(BadRow::NoPrior)
     }
 
     fn unknown_group(&self, name: &str) -> BadRow {

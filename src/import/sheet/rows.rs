@@ -118,9 +118,18 @@ impl Columns {
         {
             return Ok(risk);
         }
+        let is_a_word =
+            prior_text.starts_with(char::is_alphabetic) && prior_text.parse::<f64>().is_err();
+        if group.is_none()
+            && is_a_word
+            && let Some(risk) = priors.stand_in(Some(prior_text))
+        {
+            return Ok(risk);
+        }
         let own = self.own_prior(prior_text)?;
         // Where no group has a prior, a group is a mere label and cannot be unknown.
-        if priors.groups.is_empty() {
+        let will_be_asked = priors.is_surveying() && priors.default.is_none();
+        if priors.groups.is_empty() && !will_be_asked {
             return Ok(Risk {
                 prior: priors.own_or_default(own)?,
                 group: group.map(str::to_owned),

@@ -2,16 +2,18 @@
 
 use tui_input::InputRequest;
 
-use super::{App, Stage};
+use super::operator::Identity;
+use super::{App, Stage, settings_page};
+use crate::catalogue::ScannedRack;
 use crate::model::text::{printable, quoted};
 use crate::model::{Outcome, PoolName};
 use crate::tui::commands::{Arguments, Command, Completion, Scope, Verb};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::keys::{Action, Move};
 use crate::tui::not_done::NotDone;
-use crate::tui::scanner;
 use crate::tui::screens::help;
 use crate::tui::widgets::FRAME_ROWS;
+use crate::tui::{paths, scanner};
 
 /// Keeps a stuck key or a huge paste from slowing the screen.
 const LONGEST_LINE: usize = 4000;
@@ -106,6 +108,7 @@ impl App {
         }
         match &mut self.stage {
             Stage::Folder(folder) => folder.step(step, height),
+            Stage::Setup(_) => {}
             Stage::Preview(preview) => preview.step(step),
             Stage::Work(work) => work.step(step, height),
         }
@@ -131,6 +134,9 @@ impl App {
     }
 
     fn shortcut(&mut self, verb: Verb) -> Reply {
+        if self.identity == Identity::Asked && verb != Verb::Quit {
+            return Err(NotDone::NameNeeded);
+        }
         if let Some(answers) = self.question()
             && verb != Verb::Quit
         {
@@ -155,8 +161,19 @@ impl App {
     }
 
     fn submit(&mut self, line: &str, is_pasted: bool) -> Reply {
-        if line.is_empty() {
+        let choices = std::mem::take(&mut self.choices);
+        let is_leaving = line.eq_ignore_ascii_case("quit");
+        if self.identity == Identity::Asked && !self.is_asking() && !is_leaving {
+            return self.answer_who_is_working(line);
+        }
+        let takes_an_empty_line =
+            matches!(&self.stage, Stage::Setup(setup) if setup.takes_an_empty_line());
+        if line.is_empty() && (!takes_an_empty_line || self.dialog.is_some()) {
+            self.choices = choices;
             return Ok(Effect::Nothing);
+        }
+        if let Some(choice) = self.chosen(line, choices) {
+            return Ok(choice);
         }
         // A tube's barcode is only ever a barcode, even if it reads "quit" or "yes".
         if self.is_barcode(line) {
@@ -172,7 +189,27 @@ impl App {
             Some((Verb::Quit, _)) => Ok(Effect::Quit),
             _ if self.is_asking() => self.answer(line),
             Some((verb, arguments)) => self.run(verb, arguments),
+            None if is_a_dropped_file(line) => self.take_dropped_file(line),
             None => self.enter(line),
+        }
+    }
+
+    /// The choice that a number stands for, while their page is open.
+    fn chosen(&mut self, line: &str, choices: Vec<Effect>) -> Option<Effect> {
+        let number: usize = line
+            .parse()
+            .ok()
+            .filter(|_| self.dialog.is_some() && !self.is_asking())?;
+        let choice = choices.into_iter().nth(number.checked_sub(1)?)?;
+        self.dialog = None;
+        Some(choice)
+    }
+
+    fn take_dropped_file(&mut self, line: &str) -> Reply {
+        match self.stage {
+            Stage::Folder(_) => self.run(Verb::Open, Arguments::of(Verb::Open, line)),
+            Stage::Work(_) => self.run(Verb::Import, Arguments::of(Verb::Import, line)),
+            Stage::Setup(_) | Stage::Preview(_) => self.enter(line),
         }
     }
 
@@ -189,7 +226,7 @@ impl App {
         self.is_barcode(line) || line.parse::<PoolName>().is_ok()
     }
 
-    fn is_barcode(&self, line: &str) -> bool {
+    pub(super) fn is_barcode(&self, line: &str) -> bool {
         let Stage::Work(work) = &self.stage else {
             return false;
         };
@@ -215,6 +252,7 @@ impl App {
         self.dialog = None;
         match &mut self.stage {
             Stage::Folder(folder) => folder.enter(line),
+            Stage::Setup(setup) => setup.enter(line),
             Stage::Preview(preview) => preview.enter(line),
             Stage::Work(work) => work.enter(line, is_hidden),
         }
@@ -230,7 +268,23 @@ impl App {
         }
         self.check_idle()?;
         self.dialog = None;
+        let lists_settings = verb == Verb::Set && arguments.remainder().is_none();
         match &mut self.stage {
+            _ if verb == Verb::Operator => Ok(self.hand_over_to(arguments.text()?.parse()?)),
+            Stage::Preview(preview) if lists_settings => {
+                Ok(settings_page::page(&preview.draft.settings))
+            }
+            Stage::Work(work) if lists_settings => {
+                Ok(settings_page::page(work.campaign().settings()))
+            }
+            Stage::Folder(_) if verb == Verb::Scan => Ok(Effect::spawn("Opening", |_| {
+                let rack = Box::new(ScannedRack::begin_or_resume()?);
+                Ok(Effect::Racked {
+                    rack,
+                    said: String::new(),
+                })
+            })),
+            Stage::Setup(_) => Ok(Effect::Nothing),
             Stage::Folder(folder) => folder.run(verb, arguments),
             Stage::Preview(preview) => preview.run(verb, arguments, &self.operator),
             Stage::Work(work) => work.run(verb, arguments),
@@ -243,4 +297,10 @@ impl App {
         }
         Ok(())
     }
+}
+
+/// With a dot in its name, so that no barcode or well is taken for one.
+fn is_a_dropped_file(line: &str) -> bool {
+    let path = paths::typed(line);
+    path.extension().is_some() && path.is_file()
 }

@@ -4,18 +4,22 @@
 //! in what jobs and other terminals have done meanwhile.
 
 mod input;
+mod operator;
 mod perform;
 mod poll;
+mod settings_page;
 
 use ratatui::layout::Size;
 use tui_input::Input;
 
+use self::operator::Identity;
 use super::commands::Scope;
 use super::dialog::Dialog;
 use super::effect::Effect;
 use super::jobs::Job;
 use super::message::Message;
 use super::screens::{Folder, Preview};
+use super::setup::SetupScreen;
 use super::theme::Theme;
 use super::work::Work;
 use crate::campaign::Operator;
@@ -30,6 +34,7 @@ pub(crate) enum Opening {
 
 pub(super) enum Stage {
     Folder(Folder),
+    Setup(Box<SetupScreen>),
     Preview(Box<Preview>),
     Work(Box<Work>),
 }
@@ -39,6 +44,8 @@ pub(super) struct App {
     pub(super) line: Input,
     pub(super) message: Message,
     pub(super) dialog: Option<Dialog<Effect>>,
+    /// What the numbers on the open page stand for.
+    choices: Vec<Effect>,
     /// A write waits one frame, so that the last entry's "Saved" is never up while the disk works.
     unsaved: Option<Effect>,
     /// Work that the user is waiting for.
@@ -46,6 +53,7 @@ pub(super) struct App {
     /// Work that only fills in a screen.
     pub(super) background: Option<Job<Effect>>,
     operator: Operator,
+    identity: Identity,
     pub(super) theme: Theme,
     pub(super) size: Size,
     /// The bell is due, for a user whose eyes are on the tubes.
@@ -60,6 +68,8 @@ impl App {
             line: Input::default(),
             message: Message::default(),
             dialog: None,
+            choices: Vec::new(),
+            identity: Identity::Known,
             unsaved: None,
             job: None,
             background: None,
@@ -93,6 +103,7 @@ impl App {
     fn scope(&self) -> Scope {
         match self.stage {
             Stage::Folder(_) => Scope::Folder,
+            Stage::Setup(_) => Scope::Setup,
             Stage::Preview(_) => Scope::Preview,
             Stage::Work(_) => Scope::Work,
         }

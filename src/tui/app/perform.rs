@@ -2,18 +2,21 @@
 
 use anyhow::Result;
 
+use super::operator::Identity;
 use super::{App, Stage};
-use crate::catalogue::Found;
+use crate::catalogue::{Found, Request};
+use crate::files::shown;
 use crate::import::Loaded;
 use crate::model::text::printable;
 use crate::store::Session;
-use crate::tui::dialog::Dialog;
+use crate::tui::dialog::{Answers, Dialog};
 use crate::tui::effect::Effect;
 use crate::tui::jobs::Job;
 use crate::tui::keys::Action;
 use crate::tui::message::Message;
 use crate::tui::not_done::with_advice;
 use crate::tui::screens::{Preview, ReportView};
+use crate::tui::setup::SetupScreen;
 use crate::tui::work::Work;
 
 /// With "Not done" before it, this fills the message's two rows of 80 columns.
@@ -61,6 +64,25 @@ impl App {
                 self.job = Some(Job::spawn(label, task));
                 self.message = Message::default();
             }
+            Effect::Pick { page, choices } => {
+                self.dialog = Some(page);
+                self.choices = choices;
+            }
+            Effect::Open(request) => {
+                let operator = self.operator.clone();
+                self.job = Some(Job::spawn(
+                    "Opening",
+                    Box::new(move |_| request.open(&operator).map(Effect::Opened)),
+                ));
+            }
+            Effect::Racked { rack, said } => {
+                self.stage = Stage::Setup(Box::new(SetupScreen::Rack(*rack)));
+                self.message = if said.is_empty() {
+                    Message::default()
+                } else {
+                    Message::saved(said)
+                };
+            }
             Effect::Opened(found) => self.open(found),
             Effect::Started(session) => self.start(*session),
             Effect::Compared {
@@ -94,6 +116,12 @@ impl App {
     }
 
     fn open(&mut self, found: Loaded<Found>) {
+        self.dialog = None;
+        self.message = Message::default();
+        // The operator was in doubt only for the campaign that is being left.
+        if self.identity == Identity::Asked {
+            self.identity = Identity::Guessed;
+        }
         match found.value {
             Found::New(draft, database) => {
                 self.message = Message::plain(
@@ -101,16 +129,27 @@ impl App {
                 );
                 self.stage = Stage::Preview(Box::new(Preview::new(*draft, database)));
             }
-            Found::Resumed(session) => {
-                let work = Work::new(*session);
-                self.message = Message::plain(format!("Resumed. Last: {}.", work.last_entry()));
-                self.stage = Stage::Work(Box::new(work));
+            Found::Resumed(session) => self.resume(*session),
+            Found::Incomplete(setup) => {
+                self.stage = Stage::Setup(Box::new(SetupScreen::Questions(*setup)))
+            }
+            Found::Scanning(rack) => self.stage = Stage::Setup(Box::new(SetupScreen::Rack(*rack))),
+            Found::Superseded(session, new) => {
+                self.dialog = Some(offer_a_new_campaign(&session, new));
+                self.resume(*session);
             }
         }
-        self.dialog = None;
         if !found.notices.is_empty() {
             self.dialog = Some(Dialog::page("Please note", found.notices));
         }
+        self.ask_who_is_working();
+    }
+
+    fn resume(&mut self, mut session: Session) {
+        session.hand_over_to(self.operator.clone());
+        let work = Work::new(session);
+        self.message = Message::plain(format!("Resumed. Last: {}.", work.last_entry()));
+        self.stage = Stage::Work(Box::new(work));
     }
 
     fn start(&mut self, session: Session) {
@@ -126,7 +165,7 @@ impl App {
         self.ring = true;
         let is_on_the_screen = match &mut self.stage {
             Stage::Work(work) => work.refused(why),
-            Stage::Folder(_) | Stage::Preview(_) => false,
+            Stage::Folder(_) | Stage::Setup(_) | Stage::Preview(_) => false,
         };
         let is_long = why.len() > LONGEST_REFUSAL || why.contains('\n');
         if is_long && !self.is_asking() && !is_on_the_screen {
@@ -138,4 +177,24 @@ impl App {
             self.message = Message::refused(sentence.replace("?.", "?"));
         }
     }
+}
+
+fn offer_a_new_campaign(stored: &Session, new: Box<Request>) -> Dialog<Effect> {
+    let file = new.file.as_deref().map(shown).unwrap_or_default();
+    let old = stored.path().map(shown).unwrap_or_default();
+    let text = [
+        format!("{file} has changed since the campaign in {old} was started from it."),
+        String::new(),
+        "yes  Start a new campaign from it. The earlier one is kept as it is.".into(),
+        format!(
+            "no   Go on with the earlier one ({}).",
+            stored.campaign().progress()
+        ),
+    ];
+    let answers = Answers {
+        yes: Some(Effect::Open(new)),
+        no: None,
+        accept: None,
+    };
+    Dialog::question("Start a new campaign?", text, answers)
 }

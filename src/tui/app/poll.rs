@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::operator::Identity;
 use super::{App, Stage};
 use crate::tui::jobs::Job;
 use crate::tui::message::{Message, Tone};
@@ -14,6 +15,9 @@ impl App {
         self.collect_job(Duration::ZERO);
         self.collect_background(Duration::ZERO);
         self.follow_other_terminals();
+        if self.identity == Identity::Asked && self.dialog.is_none() && self.job.is_none() {
+            self.ask_who_is_working();
+        }
         if self.background.is_none() {
             self.start_background();
         }
@@ -72,7 +76,7 @@ impl App {
     /// Starts on whatever the screen still lacks.
     fn start_background(&mut self) {
         let task = match &self.stage {
-            Stage::Folder(_) => None,
+            Stage::Folder(_) | Stage::Setup(_) => None,
             Stage::Preview(preview) => preview.background_task(),
             Stage::Work(work) => work.background_task(self.theme),
         };

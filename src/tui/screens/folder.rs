@@ -63,8 +63,8 @@ impl Folder {
         if verb == Verb::Practice {
             return Ok(self.open(None));
         }
-        if let Some(file) = arguments.remainder() {
-            return Ok(self.open(Some(file.into())));
+        if let Some(file) = arguments.path() {
+            return Ok(self.open(Some(file)));
         }
         let listing = self.highlighted().ok_or_else(|| arguments.usage())?;
         Ok(self.open(Some(listing.path.clone())))

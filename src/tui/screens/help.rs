@@ -14,7 +14,7 @@ const AT_THE_BENCH: [(&str, &str); 7] = [
     ("p  +  pos  positive", "The highlighted pool is positive"),
     ("n  -  neg  negative", "It is negative"),
     ("invalid  inconclusive", "It gave no answer"),
-    ("P007 pos  or  B3 pos", "Record that pool"),
+    ("P007 pos  or  B3 C4 pos", "Record those pools"),
     ("PC pos  NC neg  or  H12 pos", "Record a control"),
     (
         "a pool, well, sample, or plate 2",

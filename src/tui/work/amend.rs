@@ -2,8 +2,9 @@
 
 use super::confirm;
 use crate::campaign::{Campaign, Event, Reason, Refusal, Run};
+use crate::import::OneSample;
 use crate::model::text::UNCHANGED;
-use crate::model::{Outcome, PoolId, Sample};
+use crate::model::{Outcome, PoolId};
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::not_done::NotDone;
@@ -75,10 +76,36 @@ pub(super) fn note(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     Ok(Effect::save(move |_| Ok(event.clone())))
 }
 
+/// As in `add-sample S9 contact rack=R2 position=A1 owner="Hill Farm"`. Any other key is a tag.
 pub(super) fn add_sample(campaign: &Campaign, mut arguments: Arguments) -> Reply {
-    let id = arguments.word()?.parse()?;
-    let prior = arguments.text()?.parse()?;
-    let sample = Sample::new(id, prior);
+    let mut typed = OneSample {
+        id: arguments.word()?.to_owned(),
+        ..OneSample::default()
+    };
+    let words = shlex::split(arguments.text()?).ok_or_else(|| arguments.usage())?;
+    let mut words = words.iter().map(String::as_str);
+    while let Some(word) = words.next() {
+        let (key, value) = match word.split_once('=') {
+            Some(pair) => pair,
+            None if ["prior", "group", "rack", "position"].contains(&word) => {
+                (word, words.next().ok_or_else(|| arguments.usage())?)
+            }
+            None if word.starts_with(|letter: char| letter.is_ascii_digit() || letter == '.') => {
+                ("prior", word)
+            }
+            None if typed.group.is_none() => ("group", word),
+            None => return Err(arguments.usage()),
+        };
+        match key.to_ascii_lowercase().as_str() {
+            "prior" | "rate" => typed.prior = Some(value.parse()?),
+            "group" => typed.group = Some(value.to_owned()),
+            "rack" => typed.rack = Some(value.to_owned()),
+            "position" | "well" => typed.position = Some(value.parse()?),
+            "test_alone" => typed.test_alone = !matches!(value, "no" | "false"),
+            _ => typed.tags.extend([(key.to_owned(), value.to_owned())]),
+        }
+    }
+    let sample = typed.joining(campaign.population())?;
     Ok(replan(campaign, move |campaign| {
         campaign.add_samples(vec![sample]).map(Some)
     }))

@@ -44,6 +44,10 @@ impl Work {
         if let Some(pool) = self.bench.pool_named(campaign, name)? {
             return self.record(pool, outcome);
         }
+        if let Some(pools) = self.several_pools(name)? {
+            let readings = pools.into_iter().map(|pool| Reading::new(pool, outcome));
+            return gate::submit(campaign, readings.collect::<Vec<_>>().into());
+        }
         let mut submission = Submission::default();
         if campaign.population().find(name).is_none() {
             let plate = self.highlighted()?.pool.place.plate;
@@ -53,6 +57,18 @@ impl Work {
             return Err(unknown(line));
         }
         gate::submit(campaign, submission)
+    }
+
+    /// As in `P007 P009` or `B3, C4`. `None` unless each of them is a pool.
+    fn several_pools(&self, names: &str) -> Result<Option<Vec<PoolId>>, NotDone> {
+        let mut pools = Vec::new();
+        for name in names.split([' ', ',']).filter(|name| !name.is_empty()) {
+            match self.bench.pool_named(self.campaign(), name)? {
+                Some(pool) => pools.push(pool),
+                None => return Ok(None),
+            }
+        }
+        Ok(Some(pools).filter(|pools| !pools.is_empty()))
     }
 
     fn record_highlighted(&mut self, outcome: Outcome, is_hidden: bool) -> Reply {

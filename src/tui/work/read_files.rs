@@ -1,25 +1,29 @@
 //! The commands that read a file. Each becomes a job, and asks before anything is saved.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use super::{confirm, gate};
 use crate::campaign::{Campaign, Ruled, Rulings};
-use crate::catalogue::preview_import;
+use crate::catalogue::{newest_exports, preview_import};
+use crate::files::shown;
 use crate::import::preview::{NO_MATCH, Request};
 use crate::import::{Input, read_late_samples};
 use crate::model::text::{count, sentence};
 use crate::store::Session;
 use crate::tui::commands::Arguments;
+use crate::tui::dialog::Dialog;
 use crate::tui::effect::{Effect, Reply};
+use crate::tui::paths;
 
 /// Many plates' worth of wells, yet a huge file cannot swamp the dialog.
 const MOST_LINES_SHOWN: usize = 5000;
 
 #[derive(Clone)]
 struct Import {
-    campaign: Campaign,
+    campaign: Arc<Campaign>,
     database: Option<PathBuf>,
     file: PathBuf,
     control_file: Option<PathBuf>,
@@ -28,20 +32,52 @@ struct Import {
 }
 
 pub(super) fn import(session: &Session, mut arguments: Arguments) -> Reply {
-    let import = Import {
-        campaign: session.campaign().clone(),
+    let mut import = Import {
+        campaign: Arc::new(session.campaign().clone()),
         database: session.path().map(Path::to_path_buf),
         plate: arguments.named("plate")?,
-        control_file: arguments.named("control")?,
-        file: PathBuf::from(arguments.text()?),
+        control_file: arguments
+            .named::<String>("control")?
+            .map(|file| paths::typed(&file)),
+        file: PathBuf::new(),
         is_turned_round: false,
     };
+    match arguments.path() {
+        Some(file) => import.file = file,
+        None => return Ok(Effect::spawn("Looking", move |_| import.offer_the_newest())),
+    }
     Ok(import.job())
 }
 
 impl Import {
     fn job(self) -> Effect {
         Effect::spawn("Reading", move |_| self.question())
+    }
+
+    fn offer_the_newest(self) -> Result<Effect> {
+        let files = newest_exports(&self.campaign, self.database.as_deref());
+        ensure!(
+            !files.is_empty(),
+            "this folder has no file that could be an export: type import and its name, or drop it here"
+        );
+        let mut text = vec![
+            "Type a number, or drop any other file here.".to_owned(),
+            String::new(),
+        ];
+        let mut choices = Vec::new();
+        for (export, number) in files.into_iter().zip(1..) {
+            let saved = export.saved.format("%Y-%m-%d %H:%M");
+            text.push(format!("{number:>2}  {saved}  {}", shown(&export.path)));
+            choices.push(
+                Self {
+                    file: export.path,
+                    ..self.clone()
+                }
+                .job(),
+            );
+        }
+        let page = Dialog::page("Which file is the instrument's export?", text);
+        Ok(Effect::Pick { page, choices })
     }
 
     fn question(self) -> Result<Effect> {
@@ -86,7 +122,7 @@ impl Import {
 
 pub(super) fn add_samples(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     let default_prior = arguments.named("prior")?;
-    let path = PathBuf::from(arguments.text()?);
+    let path = arguments.path().ok_or_else(|| arguments.usage())?;
     let campaign = campaign.clone();
     Ok(Effect::spawn("Reading", move |_| {
         let late = read_late_samples(&path, campaign.population(), default_prior)?;

@@ -45,9 +45,14 @@ impl Work {
             Verb::Set => amend::set(campaign, arguments),
 
             // These belong to the app, or to another stage.
-            Verb::Help | Verb::Quit | Verb::Open | Verb::Practice | Verb::Start | Verb::Details => {
-                Ok(Effect::Nothing)
-            }
+            Verb::Help
+            | Verb::Quit
+            | Verb::Operator
+            | Verb::Scan
+            | Verb::Open
+            | Verb::Practice
+            | Verb::Start
+            | Verb::Details => Ok(Effect::Nothing),
         }
     }
 

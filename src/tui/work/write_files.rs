@@ -24,7 +24,7 @@ pub(super) fn export(
     make_report: impl FnOnce() -> Result<Report> + Send + 'static,
 ) -> Reply {
     let named_format = arguments.optional(|word| ReportFormat::from_word(word).ok());
-    let path = arguments.remainder().map(PathBuf::from);
+    let path = arguments.path();
     let format = match (named_format, &path) {
         (Some(format), _) => format,
         (None, Some(path)) => format_by_ending(path).ok_or_else(|| arguments.usage())?,
@@ -90,7 +90,7 @@ pub(super) fn backup(session: &Session, arguments: Arguments) -> Reply {
     let Some(database) = session.path().map(Path::to_path_buf) else {
         return Err(NotDone::PracticeHasNoBackup);
     };
-    let path = arguments.remainder().map(PathBuf::from);
+    let path = arguments.path();
     let usual_name = UsualName::new(session, "backup", "db");
     let operator = session.operator().clone();
     Ok(Effect::spawn("Copying", move |cancellation| {

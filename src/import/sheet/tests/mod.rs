@@ -15,10 +15,9 @@ fn read_with(
     default: Option<f64>,
 ) -> Result<(Vec<Sample>, Vec<String>), String> {
     let mut input = Input::new(Path::new("sheet"), bytes.as_ref().into());
-    let samples = super::read(
-        &mut input,
-        &Priors::only(default.map(|prior| prior.try_into().unwrap())),
-    );
+    let mut priors = Priors::default();
+    priors.default = default.map(|prior| prior.try_into().unwrap());
+    let samples = super::read(&mut input, &priors);
     samples
         .map(|samples| (samples, input.finish(()).notices))
         .map_err(|error| format!("{error:#}"))

@@ -1,0 +1,68 @@
+//! The files near a campaign that could be its instrument's export.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use chrono::{DateTime, Local};
+
+use crate::campaign::Campaign;
+
+const ENDINGS: [&str; 6] = ["csv", "txt", "tsv", "xlsx", "xls", "ods"];
+/// What the terminal puts after a database's name in the files that it writes.
+const OUR_OWN: [&str; 4] = ["-report", "-round-", "-plate-", "-release"];
+/// One digit picks any of them.
+const MOST_OFFERED: usize = 9;
+
+pub(crate) struct Export {
+    pub(crate) path: PathBuf,
+    pub(crate) saved: DateTime<Local>,
+}
+
+/// In the working folder and the database's, the newest first.
+pub(crate) fn newest_exports(campaign: &Campaign, database: Option<&Path>) -> Vec<Export> {
+    let folders = BTreeSet::from([
+        Path::new(""),
+        database.and_then(Path::parent).unwrap_or(Path::new("")),
+    ]);
+    let our_name = database
+        .and_then(Path::file_stem)
+        .unwrap_or_default()
+        .to_string_lossy();
+    let sheet = campaign
+        .start()
+        .source
+        .as_ref()
+        .map(|source| source.name.as_str());
+    let mut exports = Vec::new();
+    let mut seen = BTreeSet::new();
+    for folder in folders {
+        for entry in std::fs::read_dir(folder.join("."))
+            .into_iter()
+            .flatten()
+            .flatten()
+        {
+            let name = entry.file_name().to_string_lossy().into_owned();
+            let path = folder.join(entry.file_name());
+            let ending = path.extension().unwrap_or_default();
+            let is_ours = name
+                .strip_prefix(&*our_name)
+                .is_some_and(|rest| OUR_OWN.iter().any(|own| rest.starts_with(own)));
+            if ENDINGS
+                .iter()
+                .any(|known| ending.eq_ignore_ascii_case(known))
+                && !is_ours
+                && sheet != Some(&name)
+                && let Ok(saved) = entry.metadata().and_then(|metadata| metadata.modified())
+                && seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone()))
+            {
+                exports.push(Export {
+                    path,
+                    saved: saved.into(),
+                });
+            }
+        }
+    }
+    exports.sort_by_key(|export| std::cmp::Reverse(export.saved));
+    exports.truncate(MOST_OFFERED);
+    exports
+}

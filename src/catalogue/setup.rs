@@ -1,0 +1,206 @@
+//! What a sheet lacks before it can be a campaign, and the answers so far.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::{Found, Request};
+use crate::import::{self, Given, Lab, Loaded, Unrated};
+use crate::model::{BadValue, Probability};
+use crate::settings::{BadSetting, Settings, Stated};
+
+/// With more groups than this, one rate is asked for them all.
+const MOST_GROUPS_ASKED: usize = 12;
+/// What a lab's first sheet is asked, besides its rates.
+const FIRST_SETTINGS: [&str; 6] = [
+    "max_pool_size",
+    "positive_controls",
+    "negative_controls",
+    "ct_cutoff",
+    "target",
+    "internal_control",
+];
+/// These matter only to a lab that reads Cts.
+const AFTER_A_CUTOFF: [&str; 2] = ["target", "internal_control"];
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Question {
+    /// Of these groups; with none, of the tubes that have no group.
+    Rate {
+        groups: Vec<String>,
+        tubes: usize,
+    },
+    Setting(&'static str),
+    /// Whether the answers go into the lab file.
+    Keep,
+}
+
+#[derive(Debug, Clone)]
+enum Answer {
+    Rate(Probability),
+    /// `None` leaves it at its default.
+    Setting(Option<String>),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Setup {
+    request: Request,
+    pub(crate) file: PathBuf,
+    database: PathBuf,
+    pub(crate) tubes: usize,
+    settings: Settings,
+    questions: Vec<Question>,
+    /// In the order in which they were given.
+    answers: Vec<(Question, Answer)>,
+}
+
+impl Setup {
+    /// `None` if there is nothing to ask.
+    pub(super) fn needed_for(
+        request: &Request,
+        file: &Path,
+        database: &Path,
+    ) -> Result<Option<Self>> {
+        let is_first_sheet = import::is_a_sheet(file) && Lab::beside(file)?.path.is_none();
+        let survey = import::survey(file, &request.given())?;
+        let mut questions = rate_questions(survey.unrated);
+        let settings = survey.draft.settings.with(&request.flags)?;
+        if is_first_sheet && !(questions.is_empty() && request.asks_only_if_needed) {
+            let unstated = FIRST_SETTINGS
+                .into_iter()
+                .filter(|key| !settings.stated().contains_key(*key));
+            questions.extend(unstated.map(Question::Setting));
+        }
+        if questions.is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(Self {
+            request: request.clone(),
+            file: file.into(),
+            database: database.into(),
+            tubes: survey.draft.population.len(),
+            settings,
+            questions,
+            answers: Vec::new(),
+        }))
+    }
+
+    pub(crate) fn question(&self) -> &Question {
+        let reads_cts =
+            self.settings.ct.cutoff.is_some() || self.stated().contains_key("ct_cutoff");
+        let is_open = |question: &&Question| {
+            let is_pointless = matches!(question, Question::Setting(key) if AFTER_A_CUTOFF.contains(key) && !reads_cts);
+            !is_pointless
+                && !self
+                    .answers
+                    .iter()
+                    .any(|(answered, _)| answered == *question)
+        };
+        self.questions
+            .iter()
+            .find(is_open)
+            .unwrap_or(&Question::Keep)
+    }
+
+    /// Each question that has its answer, with that in words.
+    pub(crate) fn answered(&self) -> impl Iterator<Item = (&Question, Option<String>)> {
+        self.answers.iter().map(|(question, answer)| match answer {
+            Answer::Rate(rate) => (question, Some(crate::model::text::percent(rate.get()))),
+            Answer::Setting(value) => (question, value.clone()),
+        })
+    }
+
+    /// A rate is asked for as a percentage, so a bare 2 is 2%.
+    pub(crate) fn answer_rate(&mut self, text: &str) -> Result<(), BadValue> {
+        let is_bare_percentage = text
+            .replace(',', ".")
+            .parse()
+            .is_ok_and(|number: f64| number >= 1.0);
+        let rate = if is_bare_percentage {
+            format!("{text}%").parse()?
+        } else {
+            text.parse()?
+        };
+        self.answers
+            .push((self.question().clone(), Answer::Rate(rate)));
+        Ok(())
+    }
+
+    pub(crate) fn answer_setting(
+        &mut self,
+        key: &'static str,
+        value: Option<&str>,
+    ) -> Result<(), BadSetting> {
+        let mut stated = self.stated();
+        stated.extend(value.map(|value| (key.to_owned(), value.to_owned())));
+        self.settings.with(stated)?;
+        self.answers.push((
+            Question::Setting(key),
+            Answer::Setting(value.map(str::to_owned)),
+        ));
+        Ok(())
+    }
+
+    pub(crate) fn take_back(&mut self) {
+        self.answers.pop();
+    }
+
+    fn stated(&self) -> Stated {
+        let mut stated = Stated::new();
+        for answered in &self.answers {
+            if let (Question::Setting(key), Answer::Setting(Some(value))) = answered {
+                stated.insert(key.to_string(), value.clone());
+            }
+        }
+        stated
+    }
+
+    fn rates(&self) -> Given {
+        let mut default_prior = None;
+        let mut by_group = BTreeMap::new();
+        for answered in &self.answers {
+            if let (Question::Rate { groups, .. }, Answer::Rate(rate)) = answered {
+                by_group.extend(groups.iter().map(|group| (group.clone(), *rate)));
+                if groups.is_empty() {
+                    default_prior = Some(*rate);
+                }
+            }
+        }
+        Given::new(default_prior, by_group)
+    }
+
+    /// The campaign with these answers, which first go into the lab file if they are to be kept.
+    pub(crate) fn finish(&self, is_kept: bool) -> Result<Loaded<Found>> {
+        let rates = self.rates();
+        let mut request = self.request.clone();
+        request.default_prior = rates.default_prior.or(request.default_prior);
+        request.group_priors.extend(rates.groups.clone());
+        request.flags.extend(self.stated());
+        let found = request.new_campaign(Some(self.database.clone()))?;
+        if is_kept {
+            Lab::keep(&self.file, &rates, &self.stated())?;
+        }
+        Ok(found)
+    }
+}
+
+fn rate_questions(mut unrated: Unrated) -> Vec<Question> {
+    let without_a_group = unrated.remove(&None);
+    let mut questions = Vec::new();
+    if unrated.len() > MOST_GROUPS_ASKED {
+        let tubes = unrated.values().sum();
+        let groups = unrated.into_keys().flatten().collect();
+        questions.push(Question::Rate { groups, tubes });
+    } else {
+        for (group, tubes) in unrated {
+            let groups = Vec::from_iter(group);
+            questions.push(Question::Rate { groups, tubes });
+        }
+    }
+    questions.extend(without_a_group.map(|tubes| Question::Rate {
+        groups: Vec::new(),
+        tubes,
+    }));
+    questions
+}

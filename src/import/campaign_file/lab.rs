@@ -1,0 +1,129 @@
+//! The lab file: what all of a lab's campaigns share, so that nobody has to say it twice.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+use super::document::Document;
+use super::read_setup;
+use crate::files::{self, Existing, shown};
+use crate::import::sheet::Priors;
+use crate::import::{Given, Input};
+use crate::settings::{Key, Settings, Stated};
+
+pub(crate) const LAB_FILE: &str = "poolwise-lab.toml";
+const OF_ONE_CAMPAIGN: [&str; 3] = ["name", "samples", "samples_file"];
+const INTRODUCTION: &str = "# What every campaign in this folder, or below it, starts with.\n";
+
+#[derive(Default)]
+pub(crate) struct Lab {
+    /// `None` if the lab has no file.
+    pub(crate) path: Option<PathBuf>,
+    pub(in crate::import) priors: Priors,
+    pub(in crate::import) stated: Stated,
+}
+
+impl Lab {
+    /// From the folder of a campaign file or sheet, or the nearest one above that has a lab file.
+    pub(crate) fn beside(file: &Path) -> Result<Self> {
+        let file = std::path::absolute(file)?;
+        let mut candidates = file.ancestors().skip(1).map(|folder| folder.join(LAB_FILE));
+        match candidates.find(|path| path.is_file()) {
+            Some(path) => Self::read(Input::open(&path)?),
+            None => Ok(Self::default()),
+        }
+    }
+
+    fn read(mut input: Input) -> Result<Self> {
+        let text = input.text()?;
+        let (mut document, top) = Document::parse(&text);
+        for key in top
+            .keys()
+            .filter(|key| OF_ONE_CAMPAIGN.contains(&key.get_ref().as_ref()))
+        {
+            let name = key.get_ref();
+            document.fault(
+                key,
+                format!("{name} belongs to one campaign, not to the lab: remove it"),
+            );
+        }
+        let setup = read_setup(&mut document, &top, Self::default());
+        document.problems.finish(&input)?;
+        Settings::new(setup.stated.clone()).map_err(|why| input.error(why))?;
+        Ok(Self {
+            path: Some(input.path().into()),
+            priors: setup.priors,
+            stated: setup.stated,
+        })
+    }
+
+    /// Adds what the lab file lacks, or writes one beside `sheet`. Its own lines stay as they are.
+    pub(crate) fn keep(sheet: &Path, rates: &Given, settings: &Stated) -> Result<PathBuf> {
+        let (path, mut text, existing) = match Self::beside(sheet)?.path {
+            Some(path) => (path.clone(), Input::open(&path)?.text()?, Existing::Replace),
+            None => (
+                sheet.with_file_name(LAB_FILE),
+                INTRODUCTION.to_owned(),
+                Existing::Keep,
+            ),
+        };
+        if let Some(prior) = rates.default_prior {
+            add_line(
+                &mut text,
+                None,
+                &format!("default_prior = {:?}", prior.get()),
+            );
+        }
+        for (group, prior) in &rates.groups {
+            let group = toml::Value::from(group.as_str());
+            add_line(
+                &mut text,
+                Some("groups"),
+                &format!("{group} = {:?}", prior.get()),
+            );
+        }
+        for (name, value) in settings {
+            let section = Key::named(name)?.section.to_string();
+            add_line(
+                &mut text,
+                Some(&section),
+                &format!("{name} = {}", toml_value(value)),
+            );
+        }
+        let not_added = || format!("the answers could not be added to {}", shown(&path));
+        Self::read(Input::new(&path, text.clone().into())).with_context(not_added)?;
+        files::write(&path, existing, |out| Ok(out.write_all(text.as_bytes())?))?;
+        Ok(path)
+    }
+}
+
+/// A number only if it reads back to the letter, so that a name such as 007 stays one.
+fn toml_value(text: &str) -> String {
+    match text.parse::<f64>() {
+        Ok(number) if number.is_finite() && number.to_string() == text => text.to_owned(),
+        _ => toml::Value::from(text).to_string(),
+    }
+}
+
+/// Just below the section's heading, or with no section above every heading.
+fn add_line(text: &mut String, section: Option<&str>, line: &str) {
+    let mut lines: Vec<&str> = text.lines().collect();
+    let heading = section.map(|section| format!("[{section}]"));
+    let place = match &heading {
+        None => lines
+            .iter()
+            .take_while(|line| line.starts_with('#'))
+            .count(),
+        Some(heading) => {
+            let known = lines
+                .iter()
+                .position(|line| line.trim_start().starts_with(heading));
+            if known.is_none() {
+                lines.extend(["", heading]);
+            }
+            known.map_or(lines.len(), |place| place + 1)
+        }
+    };
+    lines.insert(place, line);
+    *text = lines.join("\n") + "\n";
+}

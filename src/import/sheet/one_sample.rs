@@ -1,0 +1,67 @@
+//! A sample that is typed or scanned, held to the same checks as a row of a sheet.
+
+use std::collections::BTreeMap;
+
+use super::bad_row::BadRow;
+use super::ids;
+use super::priors::{Priors, Risk};
+use crate::import::control_names::is_surely_a_control;
+use crate::model::text::{quoted, some_of};
+use crate::model::{Population, Probability, Sample, SampleId, Slot};
+
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct BadSample(String);
+
+pub(crate) fn checked_id(text: &str) -> Result<SampleId, BadSample> {
+    let why = if ids::is_unread(text) || ids::means_no_tube(text) {
+        Some("is what a scanner says when it reads no barcode: scan the tube again")
+    } else if is_surely_a_control(text) {
+        Some("is a control, and controls are never pooled with samples")
+    } else {
+        ids::fault(text)
+    };
+    match why {
+        Some(why) => Err(BadSample(format!("{} {why}", quoted(text)))),
+        None => text
+            .parse()
+            .map_err(|why| BadSample(BadRow::Value(why).to_string())),
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct OneSample {
+    pub(crate) id: String,
+    pub(crate) prior: Option<Probability>,
+    pub(crate) group: Option<String>,
+    pub(crate) rack: Option<String>,
+    pub(crate) position: Option<Slot>,
+    pub(crate) tags: BTreeMap<String, String>,
+    pub(crate) test_alone: bool,
+}
+
+impl OneSample {
+    /// A risk group has the prior that its members in `population` share.
+    pub(crate) fn joining(self, population: &Population) -> Result<Sample, BadSample> {
+        let id = checked_id(&self.id)?;
+        let priors = Priors::from_population(population, None);
+        let Ok(Risk { prior, group }) = priors.resolve(self.prior, self.group.as_deref()) else {
+            let mut why = format!("{id} needs a rate, such as 2%");
+            if !priors.groups.is_empty() {
+                let groups = some_of(priors.groups.keys().map(|group| quoted(group)), 6);
+                why += &format!(", or one of the groups {groups}");
+            }
+            return Err(BadSample(why));
+        };
+        let tags = self
+            .tags
+            .into_iter()
+            .map(|(name, value)| (name.to_lowercase(), value));
+        let mut sample = Sample::new(id, prior).with_tags(tags.collect());
+        sample.group = group;
+        sample.rack = self.rack;
+        sample.position = self.position;
+        sample.test_alone = self.test_alone;
+        Ok(sample)
+    }
+}
