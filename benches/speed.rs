@@ -1,6 +1,7 @@
 //! Times the installed program as a user meets it: whole commands, and keys through a pseudo-terminal.
 //!
-//! `cargo bench` runs all parts; `cargo bench -- planning`, `large`, `huge` or `experiments` runs one.
+//! `cargo bench` runs all parts; `cargo bench -- planning`, `large`, `huge`, `archive` or `experiments`
+//! runs one.
 
 #[path = "../tests/support/lab.rs"]
 mod lab;
@@ -19,10 +20,11 @@ fn main() {
         .skip(1)
         .filter(|argument| !argument.starts_with('-'))
         .collect();
-    let parts: [(&str, fn()); 4] = [
+    let parts: [(&str, fn()); 5] = [
         ("planning", planning),
         ("large", || campaign(100_000)),
         ("huge", || campaign(1_000_000)),
+        ("archive", archive),
         ("experiments", experiments),
     ];
     for (name, part) in parts
@@ -108,6 +110,26 @@ fn planning() {
         3,
         "plan squares.csv --strategy nested --max-pool-size none --confirm-positives false --only",
     );
+}
+
+/// 1,000 finished campaigns of 400 samples, each beside its sheet. One tube is in all of them.
+fn archive() {
+    let lab = Lab::new();
+    for day in 0..1000 {
+        let mut sheet = String::from("id,prior\nSTAFF-1,0.01\n");
+        for tube in 1..400 {
+            sheet += &format!("D{day:04}-{tube:04},0.01\n");
+        }
+        lab.write(&format!("day-{day}.csv"), sheet);
+        lab.ok(&format!("start day-{day}.csv --strategy dorfman"));
+        lab.finish(&format!("day-{day}.db"), |id| id.ends_with("00"));
+    }
+    let (seconds, megabytes) = measure(&lab, "--json");
+    show("home screen, with no index", seconds, Some(megabytes));
+    println!("once warm, each within 500 ms:");
+    for arguments in ["--json", "find D0500-0200 --json", "find STAFF-1 --json"] {
+        command(&lab, 5, arguments);
+    }
 }
 
 fn experiments() {

@@ -1,11 +1,13 @@
 //! Files appear whole or not at all, and never over another file unless asked.
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, BufWriter, ErrorKind, Read, Write};
 use std::path::Path;
 use std::sync::{PoisonError, RwLock, RwLockReadGuard};
+use std::time::SystemTime;
 
 use anyhow::{Context, Result, anyhow, bail};
+use serde::{Deserialize, Serialize};
 use tempfile::NamedTempFile;
 
 use crate::model::text::printable;
@@ -39,6 +41,42 @@ pub(crate) fn database_header(path: &Path) -> io::Result<Vec<u8>> {
         .write()
         .unwrap_or_else(PoisonError::into_inner);
     head(path, DATABASE_HEADER_BYTES)
+}
+
+/// What changes when a file is written to or replaced.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Fingerprint {
+    pub(crate) length: u64,
+    pub(crate) modified: SystemTime,
+    /// A copy can keep the length and the date of the file that it replaces, but not this.
+    identity: String,
+}
+
+impl Fingerprint {
+    pub(crate) fn of(path: &Path) -> Option<Self> {
+        let metadata = path.metadata().ok().filter(Metadata::is_file)?;
+        Some(Self {
+            length: metadata.len(),
+            modified: metadata.modified().ok()?.max(SystemTime::UNIX_EPOCH),
+            identity: identity(&metadata),
+        })
+    }
+}
+
+#[cfg(unix)]
+fn identity(metadata: &Metadata) -> String {
+    use std::os::unix::fs::MetadataExt;
+    format!(
+        "{} {}.{}",
+        metadata.ino(),
+        metadata.ctime(),
+        metadata.ctime_nsec()
+    )
+}
+
+#[cfg(not(unix))]
+fn identity(metadata: &Metadata) -> String {
+    format!("{:?}", metadata.created().ok())
 }
 
 /// A path as messages show it.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::release::ReleasedCall;
 use super::stamp::{Reason, Stamp};
 use crate::model::{
     Call, CampaignCode, Check, ControlKind, Layout, Outcome, Pool, PoolId, Population, Quantity,
@@ -85,6 +86,11 @@ pub(crate) enum Event {
     /// The tube was scanned, and pipetted into its open pools.
     Scanned {
         sample: usize,
+    },
+    /// These calls were written to a file for the lab's information system.
+    Released {
+        file: String,
+        calls: Vec<ReleasedCall>,
     },
     Undone {
         entry: usize,

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::{Campaign, Closing, Entry, Event, PlatesFrom, Stamp, Subject};
 use crate::evidence::{Evidence, Test, TestState};
 use crate::inference::Interpretation;
-use crate::model::{BadValue, CampaignCode, Layout, Pool, PoolId};
+use crate::model::{BadValue, Call, CampaignCode, Layout, Pool, PoolId};
 use crate::settings::{self, BadSetting, Settings};
 use crate::strategy::Method;
 
@@ -54,6 +54,7 @@ impl Campaign {
             undone: HashSet::new(),
             layouts: Vec::new(),
             scanned: Vec::new(),
+            released: Vec::new(),
             has_had_a_failed_control: false,
             findings: OnceLock::new(),
             planner: OnceLock::new(),
@@ -110,7 +111,7 @@ impl Campaign {
 
     pub(super) fn bears_on_calls(&self, event: &Event) -> bool {
         match event {
-            Event::Noted { .. } | Event::Scanned { .. } => false,
+            Event::Noted { .. } | Event::Scanned { .. } | Event::Released { .. } => false,
             Event::Recorded(results) => !results.readings.is_empty(),
             &Event::Undone { entry } => self
                 .entry(entry)
@@ -190,6 +191,13 @@ impl Campaign {
                 self.check_sample(sample)?;
                 self.set_scanned(sample, true);
             }
+            Event::Released { calls, .. } => {
+                self.released.resize(self.population.len(), Call::Pending);
+                for released in calls {
+                    self.check_sample(released.sample)?;
+                    self.released[released.sample] = released.call;
+                }
+            }
             &Event::Undone { entry } => {
                 let undone = self.entry(entry).ok_or(BrokenLog::UnknownEntry(entry))?;
                 self.take_back(&undone.event.clone())?;
@@ -236,6 +244,7 @@ impl Campaign {
             | Event::PoolRemade { .. }
             | Event::SamplesAdded { .. }
             | Event::SettingsChanged { .. }
+            | Event::Released { .. }
             | Event::Undone { .. } => return Err(BrokenLog::CannotBeUndone),
         }
         Ok(())

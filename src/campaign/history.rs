@@ -91,6 +91,13 @@ impl Campaign {
             },
             Event::SettingsChanged { changes, .. } => describe_settings(changes),
             Event::Scanned { sample } => format!("pipetted {}", self.id_of(*sample)),
+            Event::Released { file, calls } => {
+                format!(
+                    "released {} to {}",
+                    count(calls.len(), "call"),
+                    printable(file)
+                )
+            }
             Event::Undone { entry } => {
                 let undone = self.entry(*entry).map(|undone| self.describe(undone));
                 format!("undid entry {entry} ({})", undone.unwrap_or_default())
@@ -118,7 +125,8 @@ impl Campaign {
         }
     }
 
-    /// Failed controls, the first `most` contradictions, and the open pools that have lost their point.
+    /// Failed controls, recalls that are due, the first `most` contradictions, and the open pools that
+    /// have lost their point.
     pub(crate) fn alerts(&self, most: usize) -> Vec<String> {
         let findings = self.findings();
         let mut alerts = Vec::new();
@@ -128,6 +136,7 @@ impl Campaign {
                 plate = control.plate
             ));
         }
+        alerts.extend(self.recall_alert());
         for &flag in findings.flags.iter().take(most) {
             alerts.push(self.case().explain(flag, findings));
         }

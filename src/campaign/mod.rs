@@ -4,8 +4,8 @@
 //! [`Refusal`]. Nothing changes until that event, stamped as an [`Entry`], is applied by [`fold`];
 //! the store saves it first. Applying the same entries always gives the same campaign.
 //!
-//! The operations are in [`rounds`], [`scans`], [`results`], [`samples`] and [`undo`]. New results
-//! go through the [`gate`], which draws on [`controls`] and [`unscanned`].
+//! The operations are in [`rounds`], [`scans`], [`results`], [`samples`], [`release`] and [`undo`].
+//! New results go through the [`gate`], which draws on [`controls`] and [`unscanned`].
 
 mod amendments;
 mod changes;
@@ -16,6 +16,7 @@ mod fold;
 mod gate;
 mod history;
 mod refusal;
+mod release;
 mod results;
 mod rounds;
 mod samples;
@@ -40,13 +41,14 @@ pub(crate) use event::{
 pub(crate) use fold::BrokenLog;
 pub(crate) use gate::{Problem, Remedy, Ruled, Rulings, Submission};
 pub(crate) use refusal::Refusal;
+pub(crate) use release::{Recall, ReleasedCall};
 pub(crate) use results::Run;
 pub(crate) use stamp::{Operator, Reason, Stamp};
 pub(crate) use typed::TypedResult;
 
 use crate::evidence::{Evidence, Test};
 use crate::inference::{Case, Findings, Interpretation};
-use crate::model::{CampaignCode, Layout, PoolId, PoolName, Population, Protocol};
+use crate::model::{Call, CampaignCode, Layout, PoolId, PoolName, Population, Protocol};
 use crate::planning::{Planner, Player};
 use crate::settings::Settings;
 use crate::strategy::{Method, Strategy};
@@ -66,6 +68,8 @@ pub(crate) struct Campaign {
     layouts: Vec<PlatesFrom>,
     /// Whether each tube has been pipetted in the latest round; those beyond the end have not.
     scanned: Vec<bool>,
+    /// What the releases last said of each sample; pending, or beyond the end, if nothing.
+    released: Vec<Call>,
     /// Spares most campaigns a search of the log for each frame.
     has_had_a_failed_control: bool,
     /// These two are worked out when first wanted, and dropped when an entry outdates them.

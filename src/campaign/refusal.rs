@@ -13,6 +13,8 @@ use crate::settings::BadSetting;
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub(crate) enum Refusal {
+    #[error("a control of plate {0} failed, so nothing is released: void plate {0} first")]
+    ReleaseAfterFailedControl(u32),
     #[error("there is no pool {0} in this campaign")]
     UnknownPool(PoolId),
     #[error("{label} is a pool of another campaign: this one's labels start with {ours}")]

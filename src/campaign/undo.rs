@@ -26,6 +26,8 @@ impl Campaign {
                     return Err(Refusal::NothingToUndoInThisRound);
                 }
                 Event::RoundIssued { .. } | Event::Started(_) => break,
+                // What has gone out cannot be taken back, but the results behind it can.
+                Event::Released { .. } => {}
                 event if !is_mine(entry) => changed_since.extend(pools_of(event)),
                 event => {
                     check_can_be_undone(event, &changed_since)?;

@@ -1,17 +1,24 @@
 //! Finding campaigns: those in a folder, and the one that a file name stands for.
 
+mod find;
+mod index;
+mod listing;
 mod neighbours;
+mod release;
+mod summary;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 
+pub(crate) use find::{Search, find};
+pub(crate) use listing::{Listing, Standing, list};
 pub(crate) use neighbours::preview_import;
+pub(crate) use release::{Release, release};
 
 use crate::campaign::{Campaign, Draft, Operator};
 use crate::files::{self, shown};
 use crate::import::{self, Example, Loaded};
-use crate::model::text::printable;
 use crate::model::{Probability, Word};
 use crate::settings::Stated;
 use crate::store::Session;
@@ -157,69 +164,4 @@ fn changed_file_notice(file: &Path, database: &Path) -> String {
         shown(file),
         shown(database)
     )
-}
-
-pub(crate) struct Listing {
-    pub(crate) path: PathBuf,
-    pub(crate) progress: String,
-}
-
-impl std::fmt::Display for Listing {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{:<18} {}", shown(&self.path), self.progress)
-    }
-}
-
-/// The working folder's databases, then its campaign files that have none yet.
-pub(crate) fn list(operator: &Operator) -> Result<Vec<Listing>> {
-    let entries = std::fs::read_dir(".").context("cannot read this folder")?;
-    let mut paths: Vec<PathBuf> = entries
-        .flatten()
-        .map(|entry| entry.file_name().into())
-        .collect();
-    paths.sort();
-
-    let mut listings = Vec::new();
-    for path in &paths {
-        if is_stored_campaign(path) {
-            listings.push(Listing {
-                path: path.clone(),
-                progress: stored_progress(path, operator),
-            });
-        }
-    }
-    for path in &paths {
-        if is_unstarted_campaign(path) {
-            listings.push(Listing {
-                path: path.clone(),
-                progress: "not started".into(),
-            });
-        }
-    }
-    Ok(listings)
-}
-
-/// A `.tmp` file is the draft of a database that is still being written.
-fn is_stored_campaign(path: &Path) -> bool {
-    (ends_in(path, "db") || files::is_database(path)) && !ends_in(path, "tmp")
-}
-
-fn is_unstarted_campaign(path: &Path) -> bool {
-    ends_in(path, "toml") && !path.with_extension("db").exists() && import::is_campaign_file(path)
-}
-
-fn ends_in(path: &Path, wanted: &str) -> bool {
-    path.extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
-}
-
-/// The campaign's name and how far it is, or why it cannot be opened.
-fn stored_progress(database: &Path, operator: &Operator) -> String {
-    match Session::open(database, operator.clone()) {
-        Ok(session) => {
-            let campaign = session.campaign();
-            format!("{}, {}", printable(campaign.name()), campaign.progress())
-        }
-        Err(error) => error.root_cause().to_string(),
-    }
 }

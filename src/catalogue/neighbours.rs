@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::is_stored_campaign;
+use super::index::is_stored_campaign;
 use crate::campaign::{Campaign, Problem, Remedy, Source};
 use crate::files::shown;
 use crate::import::preview::{self, Preview, Request};

@@ -1,6 +1,7 @@
 //! What to do about an error, in the command line's own words.
 
 use crate::import::Lacking;
+use crate::store::Trouble;
 
 /// An error's message, with the flag that would supply what a file lacks.
 pub(super) fn with_advice(error: &anyhow::Error) -> String {
@@ -11,6 +12,12 @@ pub(super) fn with_advice(error: &anyhow::Error) -> String {
         Some(Lacking::Target { .. }) => ". Name one with --target, or target under [assay]",
         Some(Lacking::Cutoff) => ": give --ct-cutoff, or ct_cutoff under [assay]",
         Some(Lacking::Plate { .. }) => ": say which with --plate",
+        None if error
+            .downcast_ref()
+            .is_some_and(Trouble::is_loss_of_the_file) =>
+        {
+            ". Check its history for missing results, then try again"
+        }
         None => "",
     };
     format!("{error:#}{advice}")

@@ -41,6 +41,10 @@ impl Correct {
                 printed => printed?,
             }
         }
+        let recalls = session.campaign().recalls_among(&changes);
+        if let Some(warning) = session.campaign().recall_warning(&changes) {
+            say(warning);
+        }
         if self.dry_run {
             say("This was a dry run: the result stands as it was.");
         } else {
@@ -51,6 +55,7 @@ impl Correct {
             print_json(json!({
                 "saved": !self.dry_run,
                 "changes": changes,
+            "recalls": recalls,
             }))?;
         }
         Ok(())

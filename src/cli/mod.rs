@@ -7,13 +7,16 @@ mod console;
 mod correct;
 mod destination;
 mod experiments;
+mod find;
 mod flags;
+mod home;
 mod import;
 mod init;
 mod next;
 mod plan;
 mod progress;
 mod record;
+mod release;
 mod report;
 mod rulings;
 mod run;
@@ -71,6 +74,8 @@ enum Command {
     Status(status::Status),
     History(status::History),
     Report(report::WriteReport),
+    Release(release::Release),
+    Find(find::Find),
     Correct(correct::Correct),
     #[command(flatten)]
     Amend(amend::Amend),
@@ -121,7 +126,7 @@ fn dispatch(cli: Cli) -> Result<()> {
         operator,
     };
     match cli.command {
-        None => run::list(console),
+        None => home::show(console),
         Some(Command::Run(command)) => command.run(console),
         Some(Command::Init(command)) => command.run(),
         Some(Command::Example(command)) => command.run(),
@@ -135,6 +140,8 @@ fn dispatch(cli: Cli) -> Result<()> {
         Some(Command::Status(command)) => command.run(console),
         Some(Command::History(command)) => command.run(console),
         Some(Command::Report(command)) => command.run(console),
+        Some(Command::Release(command)) => command.run(console),
+        Some(Command::Find(command)) => command.run(console),
         Some(Command::Correct(command)) => command.run(console),
         Some(Command::Amend(command)) => command.run(console),
         Some(Command::Verify(command)) => command.run(console),

@@ -2,12 +2,11 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use serde_json::{Value, json};
 
-use super::console::{Console, say};
+use super::console::Console;
 use super::flags::Overrides;
 use super::progress::with_spinner;
-use crate::catalogue::{self, Listing, Request};
+use crate::catalogue::Request;
 use crate::tui;
 
 /// Work on a campaign in the terminal: start it, or resume it
@@ -30,7 +29,7 @@ pub(super) struct Run {
     overrides: Overrides,
 }
 
-fn has_terminal() -> bool {
+pub(super) fn has_terminal() -> bool {
     std::io::stdin().is_terminal() && std::io::stdout().is_terminal()
 }
 
@@ -49,28 +48,4 @@ impl Run {
         let found = with_spinner("Opening", || request.open(&console.operator))?;
         tui::run(tui::Opening::Campaign(found), console.operator.clone())
     }
-}
-
-/// `poolwise` alone.
-pub(super) fn list(console: &Console) -> Result<()> {
-    let listings = with_spinner("Looking", || catalogue::list(&console.operator))?;
-    if has_terminal() && !console.json {
-        return tui::run(tui::Opening::Folder(listings), console.operator.clone());
-    }
-    if listings.is_empty() {
-        say("There are no campaigns in this folder. \
-             Try poolwise run --practice, or poolwise --help.");
-    }
-    console.show(|| listings_json(&listings), || &listings)
-}
-
-fn listings_json(listings: &[Listing]) -> Value {
-    let mut campaigns = Vec::new();
-    for listing in listings {
-        campaigns.push(json!({
-            "file": listing.path.to_string_lossy(),
-            "progress": listing.progress,
-        }));
-    }
-    json!({ "campaigns": campaigns })
 }

@@ -18,6 +18,7 @@ mod lists;
 pub(crate) mod preview;
 mod problems;
 mod sheet;
+mod startable;
 mod table;
 
 use std::path::Path;
@@ -29,6 +30,7 @@ pub(crate) use examples::Example;
 pub(crate) use input::Input;
 pub(crate) use lacking::Lacking;
 pub(crate) use lists::{read_ids, read_results};
+pub(crate) use startable::{Startable, startable};
 pub(crate) use table::is_reading_a_workbook;
 
 use crate::campaign::{Draft, Source};

@@ -1,7 +1,7 @@
 //! Log entries as rows, each hashed together with the one before it.
 
 use chrono::SecondsFormat;
-use rusqlite::{Connection, Row, TransactionBehavior};
+use rusqlite::{Connection, OptionalExtension, Row, TransactionBehavior};
 use sha2::{Digest, Sha256};
 
 use super::stored;
@@ -15,6 +15,8 @@ use crate::model::text::printable;
 pub(super) struct Chain {
     length: usize,
     pub(super) hash: String,
+    /// Of entry 1, which tells this campaign from any other.
+    first_hash: String,
 }
 
 /// The columns that a row's hash covers, beside its number.
@@ -58,6 +60,25 @@ impl Chain {
         hex::encode(hasher.finalize())
     }
 
+    fn advance(&mut self, hash: String) {
+        if self.length == 0 {
+            self.first_hash.clone_from(&hash);
+        }
+        self.hash = hash;
+        self.length += 1;
+    }
+
+    /// The file must still hold all that was read or written. The last hash stands for all of it.
+    fn check_is_in(&self, transaction: &Connection) -> Result<(), Trouble> {
+        if self.length == 0 || hash_of(transaction, self.length)?.as_ref() == Some(&self.hash) {
+            Ok(())
+        } else if hash_of(transaction, 1)?.as_ref() == Some(&self.first_hash) {
+            Err(Trouble::ReplacedByCopy)
+        } else {
+            Err(Trouble::ReplacedByAnother)
+        }
+    }
+
     /// Hands over, checked, each entry that was added since the last call.
     pub(super) fn read(
         &mut self,
@@ -66,6 +87,7 @@ impl Chain {
     ) -> Result<(), Trouble> {
         let _locks = files::keep_locks();
         let reading = connection.unchecked_transaction()?;
+        self.check_is_in(&reading)?;
         let mut select = reading.prepare_cached(
             "SELECT number, at, operator, amends, event, hash FROM log \
              WHERE number > ? ORDER BY number",
@@ -81,8 +103,7 @@ impl Chain {
                 return Err(self.damaged("it was altered after it was written"));
             }
             take(self.entry(&columns)?).map_err(|why| self.damaged(why))?;
-            self.hash = hash;
-            self.length += 1;
+            self.advance(hash);
         }
         let head = head(&reading)?;
         if head < self.length {
@@ -147,6 +168,7 @@ impl Chain {
         let hash = self.next_hash(&columns);
         let _locks = files::keep_locks();
         let writing = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+        self.check_is_in(&writing)?;
         if head(&writing)? != self.length {
             return Ok(false);
         }
@@ -161,8 +183,7 @@ impl Chain {
             (entry.number as i64, at, operator, amends, event, &hash),
         )?;
         writing.commit()?;
-        self.length = entry.number;
-        self.hash = hash;
+        self.advance(hash);
         Ok(true)
     }
 }
@@ -172,4 +193,11 @@ fn head(connection: &Connection) -> Result<usize, Trouble> {
     let mut select = connection.prepare_cached("SELECT coalesce(max(number), 0) FROM head")?;
     let number: u32 = select.query_row([], |row| row.get(0))?;
     Ok(number as usize)
+}
+
+fn hash_of(connection: &Connection, number: usize) -> Result<Option<String>, Trouble> {
+    let mut select = connection.prepare_cached("SELECT hash FROM log WHERE number = ?")?;
+    Ok(select
+        .query_row([number as i64], |row| row.get(0))
+        .optional()?)
 }

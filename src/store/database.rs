@@ -29,9 +29,14 @@ pub(super) const MIGRATIONS: &[&str] = &[
 
 /// Never writes, whatever the file's format, so that an archive on read-only media opens.
 pub(super) fn open(path: &Path) -> Result<Connection, Trouble> {
+    open_within(path, LOCK_PATIENCE)
+}
+
+/// `patience` is how long the connection waits for another program's lock.
+pub(super) fn open_within(path: &Path, patience: Duration) -> Result<Connection, Trouble> {
     // The header is read by hand first, because SQLite would repair or checkpoint a stranger's file.
     check_header(&files::database_header(path)?)?;
-    let mut connection = connect(path)?;
+    let mut connection = connect(path, patience)?;
     check_length(&mut connection, path)?;
     Ok(connection)
 }
@@ -103,7 +108,7 @@ pub(super) fn bring_up_to_date(
     Ok(migrate(connection, migrations)?)
 }
 
-fn connect(path: &Path) -> Result<Connection, Trouble> {
+fn connect(path: &Path, patience: Duration) -> Result<Connection, Trouble> {
     let access = if path.metadata()?.permissions().readonly() {
         OpenFlags::SQLITE_OPEN_READ_ONLY
     } else {
@@ -114,7 +119,7 @@ fn connect(path: &Path) -> Result<Connection, Trouble> {
         std::path::absolute(path)?,
         access | OpenFlags::SQLITE_OPEN_NO_MUTEX,
     )?;
-    connection.busy_timeout(LOCK_PATIENCE)?;
+    connection.busy_timeout(patience)?;
     // Not WAL: people copy the one file, and a copy without its WAL silently lacks the latest results.
     connection.execute_batch(
         "PRAGMA journal_mode = DELETE; PRAGMA synchronous = EXTRA; \
@@ -145,13 +150,15 @@ pub(super) fn in_memory() -> Result<Connection, Trouble> {
 
 /// The file gets its name only once `fill` has committed, so a crash leaves no half-made campaign.
 pub(super) fn create(path: &Path, fill: impl FnOnce(&mut Connection) -> Result<()>) -> Result<()> {
-    build(path, |draft| fill(&mut prepare(connect(draft)?)?))
+    build(path, |draft| {
+        fill(&mut prepare(connect(draft, LOCK_PATIENCE)?)?)
+    })
 }
 
 /// A consistent copy, checked before it gets its name.
 pub(super) fn copy(connection: &Connection, to: &Path) -> Result<()> {
     build(to, |draft| {
-        let mut copy = connect(draft)?;
+        let mut copy = connect(draft, LOCK_PATIENCE)?;
         copy_pages(connection, &mut copy)?;
         Ok(verify(&copy)?)
     })

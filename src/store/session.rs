@@ -9,10 +9,10 @@ use chrono::{SubsecRound, Utc};
 use rusqlite::Connection;
 
 use super::chain::Chain;
-use super::database;
+use super::database::{self, LOCK_PATIENCE};
 use super::trouble::Trouble;
 use crate::campaign::{Campaign, Draft, Entry, Event, Operator, Refusal, Stamp};
-use crate::files::shown;
+use crate::files::{Fingerprint, shown};
 
 /// How long a look for other people's entries waits for a lock: too short to be felt.
 const GLANCE: Duration = Duration::from_millis(20);
@@ -48,6 +48,11 @@ pub(crate) struct Session {
     connection: Connection,
     /// `None` for practice, which lives in memory.
     path: Option<PathBuf>,
+    /// The same, wherever the working folder is later.
+    absolute_path: Option<PathBuf>,
+    /// How the file looked when it was last connected to.
+    fingerprint: Option<Fingerprint>,
+    has_lost_its_file: bool,
     chain: Chain,
     campaign: Campaign,
     operator: Operator,
@@ -70,6 +75,9 @@ impl Session {
         Ok(Self {
             connection,
             path: path.map(Into::into),
+            absolute_path: path.map(std::path::absolute).transpose()?,
+            fingerprint: None,
+            has_lost_its_file: false,
             chain,
             operator: campaign.log()[0].stamp.operator.clone(),
             campaign,
@@ -95,6 +103,9 @@ impl Session {
         Ok(Self {
             connection,
             path: Some(path.into()),
+            absolute_path: Some(std::path::absolute(path)?),
+            fingerprint: None,
+            has_lost_its_file: false,
             chain,
             campaign: campaign.ok_or(Trouble::Foreign)?,
             operator,
@@ -119,8 +130,54 @@ impl Session {
         &self.chain.hash
     }
 
+    /// Whether the file, when last looked at, no longer gave this session's log.
+    pub(crate) fn has_lost_its_file(&self) -> bool {
+        self.has_lost_its_file
+    }
+
     /// Takes in what other terminals have saved, and says whether there was any.
     pub(crate) fn refresh(&mut self) -> Result<bool, Trouble> {
+        let news = self.reconnect(LOCK_PATIENCE).and_then(|()| self.read_on());
+        self.note_any_loss(&news);
+        news
+    }
+
+    /// As `refresh`, but a locked file is left for next time, so that a screen never freezes.
+    pub(crate) fn glance(&mut self) -> Result<bool, Trouble> {
+        let news = self.read_on_without_waiting();
+        self.connection.busy_timeout(LOCK_PATIENCE)?;
+        self.note_any_loss(&news);
+        match news {
+            Err(Trouble::Locked) => Ok(false),
+            other => other,
+        }
+    }
+
+    fn read_on_without_waiting(&mut self) -> Result<bool, Trouble> {
+        let now = self.absolute_path.as_deref().and_then(Fingerprint::of);
+        if now.is_none() || now != self.fingerprint {
+            self.reconnect(GLANCE)?;
+        }
+        self.connection.busy_timeout(GLANCE)?;
+        self.read_on()
+    }
+
+    /// An old connection keeps to a file that another was renamed over, and trusts its cached pages
+    /// after one was copied over it. Only a new one sees what the path holds now.
+    fn reconnect(&mut self, patience: Duration) -> Result<(), Trouble> {
+        let Some(path) = &self.absolute_path else {
+            return Ok(());
+        };
+        let fingerprint = Fingerprint::of(path);
+        self.connection = match database::open_within(path, patience) {
+            Err(Trouble::Missing) => return Err(Trouble::Gone),
+            other => other?,
+        };
+        self.fingerprint = fingerprint;
+        Ok(())
+    }
+
+    fn read_on(&mut self) -> Result<bool, Trouble> {
         let before = self.campaign.log().len();
         let read = self
             .chain
@@ -130,15 +187,19 @@ impl Session {
         read.map(|()| self.campaign.log().len() > before)
     }
 
-    /// As `refresh`, but a locked file is left for next time, so that a screen never freezes.
-    pub(crate) fn glance(&mut self) -> Result<bool, Trouble> {
-        self.connection.busy_timeout(GLANCE)?;
-        let refreshed = self.refresh();
-        self.connection.busy_timeout(database::LOCK_PATIENCE)?;
-        match refreshed {
-            Err(Trouble::Locked) => Ok(false),
-            other => other,
+    fn note_any_loss(&mut self, news: &Result<bool, Trouble>) {
+        if !matches!(news, Err(Trouble::Locked)) {
+            self.has_lost_its_file = news.is_err();
         }
+    }
+
+    /// Refreshes, and fails now if an entry is bound to: for work that leaves a trace before its entry.
+    pub(crate) fn prepare_to_write(&mut self) -> Result<()> {
+        self.refresh().with_context(|| self.not_saved())?;
+        if self.connection.is_readonly(rusqlite::MAIN_DB)? {
+            return Err(Trouble::ReadOnly).with_context(|| self.not_saved());
+        }
+        Ok(())
     }
 
     /// Runs an operation on the latest state and saves its event. `None` if it had nothing to do.
@@ -160,7 +221,11 @@ impl Session {
     }
 
     fn append(&mut self, entry: &Entry) -> Result<bool> {
-        if let Some(path) = &self.path {
+        // The operation may have taken long enough for the file to be replaced.
+        if self.refresh()? {
+            return Ok(false);
+        }
+        if let Some(path) = &self.absolute_path {
             database::bring_up_to_date(&mut self.connection, path, database::MIGRATIONS)?;
         }
         Ok(self.chain.append(&mut self.connection, entry)?)

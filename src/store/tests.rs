@@ -4,6 +4,7 @@ use rusqlite::Connection;
 use serde_json::Value;
 use tempfile::TempDir;
 
+use super::chain::Chain;
 use super::{Session, database, stored};
 use crate::campaign::testing::{begin, pool};
 use crate::campaign::{Event, Reading};
@@ -154,10 +155,6 @@ fn a_foreign_truncated_newer_or_missing_file_is_refused_untouched() {
 fn a_full_disk_a_lock_or_a_read_only_file_changes_nothing() {
     let (_folder, path) = stored();
     let mut session = open(&path, "a");
-    session
-        .connection()
-        .busy_timeout(std::time::Duration::ZERO)
-        .unwrap();
     let other = Connection::open(&path).unwrap();
     other.execute_batch("BEGIN EXCLUSIVE").unwrap();
     assert!(
@@ -167,14 +164,18 @@ fn a_full_disk_a_lock_or_a_read_only_file_changes_nothing() {
     );
     drop(other);
 
-    session
-        .connection()
-        .pragma_update(None, "max_page_count", 1)
+    // A session connects anew for each write, so the limit is put on a connection of our own.
+    let mut cramped = database::open(&path).unwrap();
+    cramped.pragma_update(None, "max_page_count", 1).unwrap();
+    let mut chain = Chain::default();
+    chain.read(&cramped, |_| Ok(())).unwrap();
+    let campaign = session.campaign();
+    let long_note = campaign
+        .note("S1", "x".repeat(20_000).parse().unwrap())
         .unwrap();
-    let long_note = session
-        .perform(|session| session.campaign().note("S1", "x".repeat(20_000).parse()?))
-        .map(drop);
-    assert!(format!("{:#}", long_note.unwrap_err()).contains("disk is full"));
+    let entry = campaign.entry_for(long_note, super::now(session.operator()));
+    let trouble = chain.append(&mut cramped, &entry).unwrap_err();
+    assert!(trouble.to_string().contains("disk is full"));
 
     let mut permissions = path.metadata().unwrap().permissions();
     permissions.set_readonly(true);
@@ -249,6 +250,102 @@ fn a_round_is_issued_once_however_many_ask_at_once() {
     );
 }
 
+/// The two ways in which a person or a syncing program puts one file in another's place.
+const REPLACEMENTS: [fn(&Path, &Path); 2] = [
+    |from, to| std::fs::rename(from, to).unwrap(),
+    |from, to| std::fs::write(to, std::fs::read(from).unwrap()).unwrap(),
+];
+
+#[test]
+fn a_file_replaced_by_an_older_or_diverged_copy_gets_no_entry() {
+    for replace in REPLACEMENTS {
+        // With one entry, the copy has the same length and SQLite's same count of changes.
+        for entries_in_the_copy in 0..=2 {
+            let (folder, path) = stored();
+            let copy = folder.path().join("copy.db");
+            std::fs::copy(&path, &copy).unwrap();
+            let mut session = open(&path, "a");
+            record(&mut session, 2, Negative).unwrap();
+            for entry in 0..entries_in_the_copy {
+                record(&mut open(&copy, "b"), 5 + entry, Positive).unwrap();
+            }
+            let bytes = std::fs::read(&copy).unwrap();
+            replace(&copy, &path);
+
+            let refusal = record(&mut session, 3, Negative).unwrap_err();
+            assert!(
+                refusal.contains("by a copy that lacks entries"),
+                "{refusal}"
+            );
+            assert!(session.glance().is_err() && session.has_lost_its_file());
+            assert!(std::fs::read(&path).unwrap() == bytes);
+        }
+    }
+}
+
+#[test]
+fn a_file_replaced_by_another_campaign_or_removed_gets_no_entry() {
+    for replace in REPLACEMENTS {
+        let (folder, path) = stored();
+        let other = folder.path().join("other.db");
+        Session::create(Some(&other), begin(&[0.1; 5], "")).unwrap();
+        let mut session = open(&path, "a");
+        replace(&other, &path);
+        let refusal = record(&mut session, 2, Negative).unwrap_err();
+        assert!(refusal.contains("by another campaign"), "{refusal}");
+        assert_eq!(open(&path, "a").campaign().log().len(), 1);
+
+        std::fs::remove_file(&path).unwrap();
+        let refusal = record(&mut session, 2, Negative).unwrap_err();
+        assert!(
+            refusal.contains("moved or deleted") && !path.exists(),
+            "{refusal}"
+        );
+    }
+}
+
+#[test]
+fn a_replacement_that_continues_the_log_is_taken_in() {
+    for replace in REPLACEMENTS {
+        let (folder, path) = stored();
+        let copy = folder.path().join("copy.db");
+        std::fs::copy(&path, &copy).unwrap();
+        let mut session = open(&path, "a");
+        record(&mut open(&copy, "b"), 2, Positive).unwrap();
+        replace(&copy, &path);
+        record(&mut session, 3, Negative).unwrap();
+        let stored = open(&path, "a");
+        assert_eq!(
+            [2, 3].map(|number| stored.campaign().test(pool(number)).unwrap().outcome),
+            [Some(Positive), Some(Negative)]
+        );
+    }
+}
+
+#[test]
+fn the_last_hash_is_compared_within_the_writing_transaction() {
+    let (folder, path) = stored();
+    let copy = folder.path().join("copy.db");
+    std::fs::copy(&path, &copy).unwrap();
+    let mut session = open(&path, "a");
+    record(&mut session, 2, Negative).unwrap();
+    record(&mut open(&copy, "b"), 2, Positive).unwrap();
+    let mut chain = Chain::default();
+    chain.read(session.connection(), |_| Ok(())).unwrap();
+    let campaign = session.campaign();
+    let note = campaign.note("S1", "cloudy".parse().unwrap()).unwrap();
+    let entry = campaign.entry_for(note, super::now(session.operator()));
+    let appended = chain.append(&mut database::open(&copy).unwrap(), &entry);
+    assert!(matches!(appended, Err(super::Trouble::ReplacedByCopy)));
+}
+
+#[test]
+fn a_release_is_stored_as_its_samples_and_calls() {
+    let json = r#"{"released":{"file":"out.csv","calls":[[0,"negative"],[7,"pending"]]}}"#;
+    let (event, _) = stored::read(json).unwrap();
+    assert_eq!(stored::write(&event, None).unwrap(), json);
+}
+
 #[test]
 fn a_backup_is_the_same_campaign_and_never_overwrites() {
     let (folder, path) = stored();
@@ -310,7 +407,8 @@ fn released_events() -> Vec<String> {
     for name in [
         "format-1.db",
         "format-1/imported.db",
-        "format-1/overlap-noisy.db", "format-2.db",
+        "format-1/overlap-noisy.db",
+        "format-2.db",
     ] {
         let connection = database::open(&fixtures.join(name)).unwrap();
         let mut select = connection.prepare("SELECT event FROM log").unwrap();

@@ -23,6 +23,12 @@ pub(crate) enum Trouble {
          was left untouched; if a newer poolwise wrote it, update this one"
     )]
     NotUnderstood { number: usize, why: String },
+    #[error("it was replaced while open, by a copy that lacks entries")]
+    ReplacedByCopy,
+    #[error("it was replaced while open, by another campaign")]
+    ReplacedByAnother,
+    #[error("it was moved or deleted while open")]
+    Gone,
     #[error("another program has it locked; close that program and try again")]
     Locked,
     #[error(
@@ -33,6 +39,16 @@ pub(crate) enum Trouble {
     Full,
     #[error("the disk failed, is full or is gone ({0})")]
     Disk(String),
+}
+
+impl Trouble {
+    /// Entries that were saved may now be nowhere but in memory.
+    pub(crate) fn is_loss_of_the_file(&self) -> bool {
+        matches!(
+            self,
+            Self::ReplacedByCopy | Self::ReplacedByAnother | Self::Gone
+        )
+    }
 }
 
 fn entry_name(number: usize) -> String {

@@ -23,6 +23,7 @@ pub(super) enum Verb {
     Worklist,
     Import,
     Export,
+    Release,
     Backup,
     Correct,
     Void,
@@ -68,7 +69,7 @@ macro_rules! commands {
 // Columns: verb, word, usage, shortcut, scope, help.
 // Nothing that writes has a Ctrl key: some scanners send control characters around a barcode.
 pub(super) static COMMANDS: &[Command] = commands! {
-    Open "open" "[FILE]" "" Folder "Open the highlighted campaign";
+    Open "open" "[NUMBER|FILE]" "" Folder "Open the highlighted campaign";
     Practice "practice" "" "" Folder "Try a campaign with made-up results";
     Start "start" "" "" Preview "Begin with the highlighted strategy";
     Details "details" "" "" Preview "The whole comparison, explained";
@@ -85,6 +86,7 @@ pub(super) static COMMANDS: &[Command] = commands! {
     Worklist "worklist" "[FORMAT] [plate N] [tube]" "" Work "Write html, names, csv, gwl or echo";
     Import "import" "[plate N] [control FILE] FILE" "" Work "Read an instrument's export";
     Export "export" "[html|xlsx|csv|json|text] [FILE]" "" Work "Write the report";
+    Release "release" "[FILE]" "" Work "Hand over the new finished calls";
     Backup "backup" "[FILE]" "" Work "Make a verified copy";
     Correct "correct" "POOL OUTCOME REASON" "" Work "Change an earlier result";
     Void "void" "plate|round N REASON" "" Work "A control failed: run it again";

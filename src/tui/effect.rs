@@ -1,5 +1,7 @@
 //! What a line or a finished job asks for. These only describe it; the app performs them.
 
+use std::path::PathBuf;
+
 use anyhow::Result;
 
 use super::dialog::{Answers, Dialog};
@@ -37,6 +39,8 @@ pub(super) enum Effect {
         event: Event,
         log_length: usize,
     },
+    /// To this file, or to one with the usual name.
+    Release(Option<PathBuf>),
     Opened(Loaded<Found>),
     Started(Box<Session>),
     Compared {
@@ -91,6 +95,9 @@ impl Effect {
     }
 
     pub(super) fn is_write(&self) -> bool {
-        matches!(self, Self::Save(_) | Self::SavePrepared { .. })
+        matches!(
+            self,
+            Self::Save(_) | Self::SavePrepared { .. } | Self::Release(_)
+        )
     }
 }

@@ -7,6 +7,7 @@ use crate::model::text::{printable, quoted, some_of};
 use crate::model::{BadValue, PoolId, PoolName, SampleId};
 use crate::planning::Conflict;
 use crate::settings::BadSetting;
+use crate::store::Trouble;
 
 /// As many as a sample joins in any usual design.
 const MOST_POOLS_NAMED: usize = 8;
@@ -33,8 +34,15 @@ pub(super) enum NotDone {
     #[error("that line was ignored: wait for the work in hand, or press Esc")]
     Busy,
 
-    #[error("{} is unknown: type a campaign's number, open FILE, or practice", quoted(.0))]
-    UnknownInFolder(String),
+    #[error(
+        "no campaign here has a tube {}{}",
+        quoted(.line),
+        match .near {
+            Some(id) => format!(". Did you mean {}?", printable(id)),
+            None => ". Scan a tube, or type a number from the list".into(),
+        }
+    )]
+    UnknownInFolder { line: String, near: Option<String> },
     #[error("{} is unknown: type start to begin, or a strategy's name", quoted(.0))]
     UnknownInPreview(String),
     #[error("the plan is still being worked out")]
@@ -77,6 +85,8 @@ pub(super) enum NotDone {
     },
     #[error("practice is not stored, so it has no backup")]
     PracticeHasNoBackup,
+    #[error("practice has made-up results, so it is never released")]
+    PracticeIsNotReleased,
 
     #[error(transparent)]
     Value(#[from] BadValue),
@@ -116,6 +126,7 @@ impl NotDone {
                 | Self::NothingOpen(_)
                 | Self::NoControlAwaited(_)
                 | Self::PracticeHasNoBackup
+                | Self::PracticeIsNotReleased
         )
     }
 }
@@ -130,6 +141,12 @@ pub(super) fn with_advice(error: &anyhow::Error, is_under_way: bool) -> String {
         Some(Lacking::Target { .. }) => ". Name one with set target NAME",
         Some(Lacking::Cutoff) => ": type set ct_cutoff NUMBER",
         Some(Lacking::Plate { .. }) => ": say which with import plate N FILE",
+        None if error
+            .downcast_ref()
+            .is_some_and(Trouble::is_loss_of_the_file) =>
+        {
+            ". Type backup to keep your entries, then quit and open it again"
+        }
         None => "",
     };
     format!("{error:#}{advice}")

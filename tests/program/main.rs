@@ -6,6 +6,7 @@ mod command_line;
 mod crashes;
 #[path = "../support/lab.rs"]
 mod lab;
+mod records;
 mod stored_formats;
 #[path = "../support/terminal.rs"]
 mod terminal;

@@ -14,6 +14,7 @@ mod json;
 mod origin;
 mod overview;
 mod reading;
+mod release;
 mod tables;
 #[cfg(test)]
 mod tests;

@@ -71,7 +71,7 @@ impl Report {
             })
     }
 
-    pub(super) fn result_stamp(&self, row: &SampleRow) -> Option<&Stamp> {
+    pub(crate) fn result_stamp(&self, row: &SampleRow) -> Option<&Stamp> {
         let test = self.deciding_test(row)?;
         let &place = self.result_entries.get(&test.pool.id)?;
         Some(&self.campaign.log()[place].stamp)

@@ -14,8 +14,15 @@ use chrono::SecondsFormat;
 const MOST_MEMBERS_NAMED: usize = 200;
 
 impl Report {
-    /// Tags, each as `tag:NAME`, stand where the first release put them.
     pub(super) fn samples_table(&self) -> Table<'_> {
+        self.table_of(self.samples())
+    }
+
+    /// Tags, each as `tag:NAME`, stand where the first release put them.
+    pub(super) fn table_of<'a>(
+        &'a self,
+        samples: impl Iterator<Item = SampleRow<'a>> + 'a,
+    ) -> Table<'a> {
         let headings = [
             "id",
             "call",
@@ -32,7 +39,7 @@ impl Report {
         let tags = self.tag_names();
         let tag_headings: Vec<String> = tags.iter().map(|tag| format!("tag:{tag}")).collect();
         let standing = self.standing();
-        let rows = self.samples().map(move |row| {
+        let rows = samples.map(move |row| {
             let mut cells = sample_cells(&row, &standing, &tags);
             cells.extend(self.origin_cells(&row));
             cells

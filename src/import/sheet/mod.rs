@@ -119,3 +119,13 @@ fn pick_table(input: &mut Input) -> Result<Table> {
 fn is_headed_list(table: &Table) -> bool {
     find_header(table).is_some() && !grid::is_grid(table)
 }
+
+/// Whether its ids can be found, whatever faults its rows may have.
+pub(super) fn is_laid_out_as_one(input: &mut Input) -> bool {
+    let Ok(table) = pick_table(input) else {
+        return false;
+    };
+    grid::is_grid(&table)
+        || find_header(&table).is_some()
+        || (headerless::columns(&table.rows).is_ok() && !headerless::is_only_words(&table.rows))
+}

@@ -1,2 +1,2 @@
 -- The tables are as they were. Format 2 adds to the events: a campaign's code, controls, overruled
--- checks, tubes that were left out, remade pools, and the calls with which a campaign was finished.
+-- checks, tubes that were left out, remade pools, releases, and the calls with which a campaign was finished.

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::each;
 use super::plan::{StoredForecast, StoredMethod};
 use super::pool::{StoredLayout, StoredPool};
+use super::release::StoredRelease;
 use super::results::{StoredResults, StoredSource};
 use super::sample::StoredSamples;
 use crate::campaign::{Event, Start, Subject};
@@ -68,6 +69,7 @@ pub(super) enum StoredEvent<'a> {
     Ticked {
         sample: usize,
     },
+    Released(StoredRelease),
     Undone {
         entry: usize,
     },
@@ -135,6 +137,7 @@ impl<'a> StoredEvent<'a> {
                 method: StoredMethod::of(method),
             },
             &Event::Scanned { sample } => Self::Ticked { sample },
+            Event::Released { file, calls } => Self::Released(StoredRelease::of(file, calls)),
             &Event::Undone { entry } => Self::Undone { entry },
         }
     }
@@ -200,6 +203,7 @@ impl<'a> StoredEvent<'a> {
                 method: method.upgrade()?,
             },
             Self::Ticked { sample } => Event::Scanned { sample },
+            Self::Released(release) => release.upgrade()?,
             Self::Undone { entry } => Event::Undone { entry },
         })
     }

@@ -13,6 +13,7 @@ mod closing;
 mod event;
 mod plan;
 mod pool;
+mod release;
 mod results;
 mod sample;
 

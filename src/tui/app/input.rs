@@ -165,6 +165,10 @@ impl App {
             }
             return self.enter(line);
         }
+        // At the home screen a line that ends with Tab is a scan, which only looks a tube up.
+        if is_pasted && self.scope() == Scope::Folder && !self.is_asking() {
+            return self.enter(line);
+        }
         if is_pasted {
             return Err(NotDone::PastedTable);
         }

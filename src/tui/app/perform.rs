@@ -76,6 +76,11 @@ impl App {
                     work.report = Some(ReportView::new(*report, text));
                 }
             }
+            Effect::Release(file) => {
+                if let Stage::Work(work) = &mut self.stage {
+                    self.message = work.release(file)?;
+                }
+            }
             Effect::Save(operation) => {
                 if let Stage::Work(work) = &mut self.stage {
                     let saved = work.session.perform(operation).map(|entry| entry.is_some());

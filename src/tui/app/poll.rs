@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::{App, Stage};
 use crate::tui::jobs::Job;
 use crate::tui::message::{Message, Tone};
+use crate::tui::not_done::with_advice;
 
 /// A younger job holds back the keys, so that typing ahead of a quick one is not refused.
 const YOUNG_JOB: Duration = Duration::from_millis(400);
@@ -64,7 +65,8 @@ impl App {
                 }
             }
             Err(trouble) => {
-                self.message = Message::refused(format!("The database cannot be read: {trouble}."));
+                let why = with_advice(&trouble.into(), true);
+                self.message = Message::refused(format!("The database cannot be used: {why}."));
             }
         }
     }

@@ -1,6 +1,6 @@
-//! The campaigns in the working folder.
+//! The home screen: the working folder's campaigns and sheets, and any tube's results.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use ratatui::Frame;
 use ratatui::layout::Rect;
@@ -8,7 +8,9 @@ use ratatui::style::Style;
 use ratatui::text::Line;
 
 use crate::campaign::Operator;
-use crate::catalogue::{Listing, Request};
+use crate::catalogue::{self, Listing, Request, Search};
+use crate::files::shown;
+use crate::model::text::printable;
 use crate::tui::not_done::NotDone;
 
 use crate::tui::commands::{Arguments, Verb};
@@ -41,16 +43,31 @@ impl Folder {
         self.cursor = step.along(self.cursor, self.listings.len().saturating_sub(1), height);
     }
 
-    /// A number from the list.
+    /// A tube's id, or else a number from the list. The tube comes first, since a barcode may be
+    /// all digits. The folder is searched afresh, for results that came since the list was made.
     pub(in crate::tui) fn enter(&self, line: &str) -> Reply {
-        let Some(listing) = self.numbered(line) else {
-            return Err(NotDone::UnknownInFolder(line.to_owned()));
-        };
-        Ok(self.open(Some(listing.path.clone())))
+        let numbered = self.numbered(line).map(|listing| listing.path.clone());
+        let line = line.to_owned();
+        let operator = self.operator.clone();
+        Ok(Effect::spawn("Looking", move |_| {
+            let search = catalogue::find(&line, Path::new(""), &operator)?;
+            match numbered {
+                Some(file) if search.matches.is_empty() => open(Some(file), &operator),
+                None if search.matches.is_empty() && search.warnings.is_empty() => {
+                    let near = search.near;
+                    Err(NotDone::UnknownInFolder { line, near }.into())
+                }
+                _ => Ok(results_page(&line, search, numbered.as_deref())),
+            }
+        }))
     }
 
+    /// Only as the list spells it: `0002` is a barcode.
     fn numbered(&self, line: &str) -> Option<&Listing> {
         let number: usize = line.parse().ok()?;
+        if number.to_string() != line {
+            return None;
+        }
         self.listings.get(number.checked_sub(1)?)
     }
 
@@ -60,26 +77,23 @@ impl Folder {
 
     /// `practice` or `open`.
     pub(in crate::tui) fn run(&self, verb: Verb, arguments: Arguments) -> Reply {
-        if verb == Verb::Practice {
-            return Ok(self.open(None));
-        }
-        if let Some(file) = arguments.remainder() {
-            return Ok(self.open(Some(file.into())));
-        }
-        let listing = self.highlighted().ok_or_else(|| arguments.usage())?;
-        Ok(self.open(Some(listing.path.clone())))
-    }
-
-    /// Without a file, it opens a campaign for practice.
-    fn open(&self, file: Option<PathBuf>) -> Effect {
-        let request = Request {
-            practice: file.is_none(),
-            file,
-            ..Request::default()
+        let file = if verb == Verb::Practice {
+            None
+        } else {
+            Some(self.file_named(arguments)?)
         };
         let operator = self.operator.clone();
-        Effect::spawn("Opening", move |_| {
-            request.open(&operator).map(Effect::Opened)
+        Ok(Effect::spawn("Opening", move |_| open(file, &operator)))
+    }
+
+    fn file_named(&self, arguments: Arguments) -> Result<PathBuf, NotDone> {
+        let Some(text) = arguments.remainder() else {
+            let listing = self.highlighted().ok_or_else(|| arguments.usage())?;
+            return Ok(listing.path.clone());
+        };
+        Ok(match self.numbered(text) {
+            Some(listing) => listing.path.clone(),
+            None => text.into(),
         })
     }
 
@@ -103,13 +117,43 @@ impl Folder {
         if self.listings.is_empty() {
             [
                 Line::styled("There are no campaigns in this folder.", BOLD),
-                "Type practice to learn in two minutes, or open FILE.".into(),
+                "Type open and a sample sheet's name, or practice to learn in two minutes.".into(),
             ]
         } else {
             [
-                Line::styled("Campaigns in this folder", BOLD),
-                "Type a number to open one, or practice to learn in two minutes.".into(),
+                Line::styled("Campaigns and sample sheets in this folder", BOLD),
+                "Type a number to open or start one. Scan a tube to see its results.".into(),
             ]
         }
     }
+}
+
+/// Without a file, it opens a campaign for practice.
+fn open(file: Option<PathBuf>, operator: &Operator) -> anyhow::Result<Effect> {
+    let request = Request {
+        practice: file.is_none(),
+        file,
+        ..Request::default()
+    };
+    request.open(operator).map(Effect::Opened)
+}
+
+/// `numbered` is the file whose number in the list reads like the tube's id.
+fn results_page(id: &str, search: Search, numbered: Option<&Path>) -> Effect {
+    let mut text = Vec::new();
+    if let Some(file) = numbered {
+        text.push(format!(
+            "{id} is also a tube. To open {}, type open {id}.",
+            shown(file)
+        ));
+        text.push(String::new());
+    }
+    if search.matches.is_empty() {
+        text.push("No campaign that could be read has this tube.".into());
+    }
+    for found in &search.matches {
+        text.push(found.to_string());
+    }
+    text.extend(search.warnings);
+    Effect::page(format!("Tube {}", printable(id)), text)
 }

@@ -1,9 +1,10 @@
+use chrono::{Local, TimeZone};
 use crossterm::event::KeyCode;
 use insta::assert_snapshot;
 use ratatui::style::Color;
 
 use super::Desk;
-use crate::catalogue::Listing;
+use crate::catalogue::{Listing, Standing};
 use crate::import::Example;
 use crate::tui::Opening;
 use crate::tui::app::App;
@@ -13,6 +14,8 @@ use crate::tui::theme::Theme;
 fn tour(mut visit: impl FnMut(&str, &mut Desk)) {
     let listings = vec![Listing {
         path: "monday.db".into(),
+        standing: Standing::Unfinished,
+        date: Local.with_ymd_and_hms(2026, 1, 5, 9, 0, 0).unwrap().into(),
         progress: "Monday, round 2: 3 pools open, 9 tests used".into(),
     }];
     visit(

@@ -19,6 +19,7 @@ pub(super) fn ask_with_preface(
 ) -> Reply {
     let changes = campaign.changes_if(&event)?;
     let mut text = preface;
+    text.extend(campaign.recall_warning(&changes));
     text.push(format!(
         "The log will say: {}.",
         campaign.describe_event(&event)

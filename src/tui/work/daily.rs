@@ -118,11 +118,22 @@ impl Work {
             }
             Ok(Event::Undone { entry: number })
         });
-        if number > self.opened_at {
+        let campaign = self.campaign();
+        let mut warnings = Vec::new();
+        if campaign.has_released() {
+            let changes = campaign.changes_if(&Event::Undone { entry: number })?;
+            warnings.extend(campaign.recall_warning(&changes));
+        }
+        let mut since = campaign.log().iter().skip(number);
+        if since.any(|later| matches!(later.event, Event::Released { .. })) {
+            warnings.push("A release cannot be undone. This entry came before it.".into());
+        }
+        if number > self.opened_at && warnings.is_empty() {
             return Ok(undo);
         }
         // An entry from before this terminal opened may be forgotten, or a colleague's.
-        let text = [self.when_and_what(entry)];
+        let mut text = vec![self.when_and_what(entry)];
+        text.extend(warnings);
         Ok(Effect::question("Undo this earlier entry?", text, undo))
     }
 }

@@ -10,6 +10,7 @@ mod daily;
 mod entry;
 mod gate;
 mod read_files;
+mod release;
 mod run;
 mod view;
 mod write_files;
@@ -159,6 +160,9 @@ impl Work {
         let mut text = self.acknowledgement();
         if let Some(moved) = self.bench.follow(campaign, &entry.event) {
             text += &format!(" {moved}");
+        }
+        if let Some(alert) = campaign.recall_alert() {
+            text += &format!(" {alert}");
         }
         self.pooling.follow(&entry.event);
         if matches!(entry.event, Event::RoundIssued { .. }) && self.screen != Screen::Pooling {

@@ -32,6 +32,7 @@ impl Work {
                 write_files::worklist(&self.session, arguments, highlighted)
             }
             Verb::Export => write_files::export(&self.session, arguments, self.reporter()),
+            Verb::Release => self.ask_to_release(arguments),
             Verb::Backup => write_files::backup(&self.session, arguments),
 
             Verb::Correct => amend::correct(campaign, arguments),

@@ -92,6 +92,9 @@ pub(super) fn backup(session: &Session, arguments: Arguments) -> Reply {
     };
     let path = arguments.remainder().map(PathBuf::from);
     let usual_name = UsualName::new(session, "backup", "db");
+    if session.has_lost_its_file() {
+        return Ok(rescue(session, path, usual_name));
+    }
     let operator = session.operator().clone();
     Ok(Effect::spawn("Copying", move |cancellation| {
         // The screen keeps its own connection, so the job opens another.
@@ -103,14 +106,31 @@ pub(super) fn backup(session: &Session, arguments: Arguments) -> Reply {
     }))
 }
 
+/// The file no longer holds this window's entries, so they are written out from memory.
+fn rescue(session: &Session, path: Option<PathBuf>, usual_name: UsualName) -> Effect {
+    let campaign = session.campaign().clone();
+    Effect::spawn("Copying", move |cancellation| {
+        let path = path.unwrap_or_else(|| usual_name.first_unused());
+        cancellation.check()?;
+        Session::create(Some(&path), campaign)?.verify()?;
+        let text = [
+            format!("{} has the campaign as this window shows it.", shown(&path)),
+            "Quit, and compare its history with that of the database. Go on with one of the two, \
+             and enter again any result that it lacks."
+                .into(),
+        ];
+        Ok(Effect::page("Your entries are kept", text))
+    })
+}
+
 /// What a file is called when the user gives no name. It stands beside the database.
-struct UsualName {
+pub(super) struct UsualName {
     stem: OsString,
     ending: &'static str,
 }
 
 impl UsualName {
-    fn new(session: &Session, what: &str, ending: &'static str) -> Self {
+    pub(super) fn new(session: &Session, what: &str, ending: &'static str) -> Self {
         let mut stem = match session.path() {
             Some(database) => database.with_extension("").into_os_string(),
             None => "practice".into(),
@@ -119,7 +139,7 @@ impl UsualName {
         Self { stem, ending }
     }
 
-    fn first_unused(&self) -> PathBuf {
+    pub(super) fn first_unused(&self) -> PathBuf {
         (1..)
             .map(|copy| self.numbered(copy))
             .find(|path| !path.exists())

@@ -1,0 +1,105 @@
+//! One tube's results in every campaign of a folder.
+
+use std::cmp::Reverse;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use chrono::{DateTime, Utc};
+
+use super::index::{self, Content, IndexedFile};
+use super::summary::{LongestLogs, Summary, local_minute};
+use crate::campaign::Operator;
+use crate::files::shown;
+use crate::model::Call;
+
+#[derive(Default)]
+pub(crate) struct Search {
+    /// The newest first.
+    pub(crate) matches: Vec<Match>,
+    /// An id that differs only in its capitals. It may be another tube, so it is no match.
+    pub(crate) near: Option<String>,
+    /// A sentence for each database that could not be searched.
+    pub(crate) warnings: Vec<String>,
+}
+
+pub(crate) struct Match {
+    pub(crate) file: PathBuf,
+    pub(crate) call: Call,
+    pub(crate) result_at: Option<DateTime<Utc>>,
+    /// Why the call may not be the last word.
+    pub(crate) caution: Option<&'static str>,
+    started_at: DateTime<Utc>,
+}
+
+impl Match {
+    /// A call without a result is as old as its campaign.
+    fn date(&self) -> DateTime<Utc> {
+        self.result_at.unwrap_or(self.started_at)
+    }
+}
+
+impl std::fmt::Display for Match {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let date = local_minute(self.date());
+        write!(f, "{:<12} {date}  {}", self.call, shown(&self.file))?;
+        match self.caution {
+            Some(caution) => write!(f, " ({caution})"),
+            None => Ok(()),
+        }
+    }
+}
+
+/// An empty `folder` is the working one.
+pub(crate) fn find(id: &str, folder: &Path, operator: &Operator) -> Result<Search> {
+    let mut files = index::survey(folder, operator)?;
+    // Times in a log are whole seconds; this order settles the ties.
+    files.sort_by_key(|file| Reverse(file.fingerprint.modified));
+    let longest_logs = LongestLogs::among(files.iter().filter_map(IndexedFile::summary));
+    let mut search = Search::default();
+    for file in &files {
+        match &file.content {
+            Content::Campaign(summary) => {
+                search.look_in(summary, &file.path, id, caution(summary, &longest_logs));
+            }
+            Content::Unreadable(why) => {
+                let name = shown(&file.path);
+                search
+                    .warnings
+                    .push(format!("{name} was not searched: {why}."));
+            }
+            Content::Startable(_) | Content::Other => {}
+        }
+    }
+    search.matches.sort_by_key(|found| Reverse(found.date()));
+    Ok(search)
+}
+
+fn caution<'a>(summary: &'a Summary, longest_logs: &LongestLogs<'a>) -> Option<&'static str> {
+    if longest_logs.is_older_copy(summary) {
+        Some("an older copy of the campaign")
+    } else if summary.has_failed_control {
+        Some("a control FAILED in this campaign")
+    } else {
+        None
+    }
+}
+
+impl Search {
+    fn look_in(&mut self, summary: &Summary, file: &Path, id: &str, caution: Option<&'static str>) {
+        for result in &summary.results {
+            for known in &result.ids {
+                if known == id {
+                    self.matches.push(Match {
+                        file: file.into(),
+                        call: result.call,
+                        result_at: result.result_at,
+                        caution,
+                        started_at: summary.started_at,
+                    });
+                } else if known.eq_ignore_ascii_case(id) {
+                    self.near = Some(known.clone());
+                }
+            }
+        }
+    }
+}

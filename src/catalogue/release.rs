@@ -1,0 +1,54 @@
+//! A release: first its file, then its entry in the log.
+//!
+//! In that order a crash between the two hands a call over twice, and never not at all.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use crate::campaign::{Event, Recall, ReleasedCall};
+use crate::export::Report;
+use crate::files::{self, Existing, shown};
+use crate::store::{self, Session, Trouble};
+
+pub(crate) struct Release {
+    /// The rows of the file. Without any, nothing was logged.
+    pub(crate) calls: Vec<ReleasedCall>,
+    pub(crate) recalls: Vec<Recall>,
+}
+
+pub(crate) fn release(session: &mut Session, path: &Path, existing: Existing) -> Result<Release> {
+    session.prepare_to_write()?;
+    let campaign = session.campaign();
+    let calls = campaign.calls_to_release()?;
+    let recalls = campaign.recalls();
+    let made = store::now(session.operator());
+    let report = Report::new(campaign.clone(), session.log_hash(), made)?;
+    files::write(path, existing, |out| report.write_release(&calls, out))?;
+
+    if !calls.is_empty() {
+        let name = path.file_name().unwrap_or_default();
+        let event = Event::Released {
+            file: name.to_string_lossy().into_owned(),
+            calls: calls.clone(),
+        };
+        // Logged whatever another terminal has done meanwhile, since this is what the file says.
+        // A call that has changed is then due for recall.
+        if let Err(error) = session.perform(|_| Ok(event.clone())) {
+            return Err(withdraw_file(path, error));
+        }
+    }
+    Ok(Release { calls, recalls })
+}
+
+/// Calls that the log does not know of could never be recalled, so their file is removed. Not so
+/// after a disk's failure, when the entry may have been saved after all.
+fn withdraw_file(path: &Path, error: anyhow::Error) -> anyhow::Error {
+    let may_be_logged = matches!(error.downcast_ref(), Some(Trouble::Disk(_)));
+    let outcome = if !may_be_logged && std::fs::remove_file(path).is_ok() {
+        "was removed again, and its calls are still to be released"
+    } else {
+        "was written, but the history may lack it, and then the next release repeats its calls"
+    };
+    error.context(format!("{} {outcome}", shown(path)))
+}

@@ -1,0 +1,56 @@
+use std::path::PathBuf;
+
+use anyhow::Result;
+use serde_json::{Value, json};
+
+use super::console::{Console, say};
+use super::progress::with_spinner;
+use crate::catalogue::{self, Search};
+use crate::model::text::quoted;
+
+/// Show a sample's results in every campaign of a folder, the newest first
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  poolwise find SPN-0007 archive")]
+pub(super) struct Find {
+    /// The sample's whole id
+    sample: String,
+    /// [default: the working folder]
+    folder: Option<PathBuf>,
+}
+
+impl Find {
+    pub(super) fn run(self, console: &Console) -> Result<()> {
+        let id = self.sample.trim();
+        let folder = self.folder.unwrap_or_default();
+        let search = with_spinner("Looking", || {
+            catalogue::find(id, &folder, &console.operator)
+        })?;
+        for warning in &search.warnings {
+            say(warning);
+        }
+        if search.matches.is_empty() {
+            say(format!(
+                "No campaign in the folder has a sample {}.",
+                quoted(id)
+            ));
+            if let Some(near) = &search.near {
+                say(format!("Did you mean {}?", quoted(near)));
+            }
+        }
+        console.show(|| search_json(id, &search), || &search.matches)
+    }
+}
+
+fn search_json(id: &str, search: &Search) -> Value {
+    let mut matches = Vec::new();
+    for found in &search.matches {
+        matches.push(json!({
+            "file": found.file.to_string_lossy(),
+            "id": id,
+            "call": found.call,
+            "result_at": found.result_at,
+            "caution": found.caution,
+        }));
+    }
+    json!({ "matches": matches, "warnings": search.warnings })
+}

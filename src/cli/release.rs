@@ -1,0 +1,61 @@
+use std::path::PathBuf;
+
+use anyhow::{Result, bail};
+use serde_json::json;
+
+use super::console::{Console, acknowledge, say};
+use super::destination::replace_if;
+use super::progress::with_spinner;
+use crate::catalogue;
+use crate::files::{self, shown};
+use crate::model::Call;
+
+/// Hand over the finished calls that are new or changed since the last release
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  poolwise release tuesday.db --output outbox/tuesday-1.csv")]
+pub(super) struct Release {
+    db: PathBuf,
+    /// The CSV file to write
+    #[arg(long, short, value_name = "FILE")]
+    output: PathBuf,
+    /// Replace the file if it exists; the calls in it are not released again
+    #[arg(long)]
+    force: bool,
+}
+
+impl Release {
+    pub(super) fn run(self, console: &Console) -> Result<()> {
+        let name = shown(&self.output);
+        if self.output.exists() && !self.force && !files::is_database(&self.output) {
+            bail!(
+                "{name} exists already: choose another name, or give --force if the lab's system has read it"
+            );
+        }
+        let mut session = console.open(&self.db)?;
+        let release = with_spinner("Writing", || {
+            catalogue::release(&mut session, &self.output, replace_if(self.force))
+        })?;
+        let saved = !release.calls.is_empty();
+        if saved {
+            acknowledge(&session, true);
+        } else {
+            say(format!(
+                "No call is new or changed, so {name} has only its headings."
+            ));
+        }
+        for recall in &release.recalls {
+            say(format!("Recalled {recall}."));
+        }
+
+        let population = session.campaign().population();
+        let mut released = Vec::new();
+        for row in release.calls.iter().filter(|row| row.call != Call::Pending) {
+            released.push(json!({ "id": population[row.sample].id, "call": row.call }));
+        }
+        console.show_if_json(json!({
+            "saved": saved,
+            "released": released,
+            "recalled": release.recalls,
+        }))
+    }
+}

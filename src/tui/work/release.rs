@@ -1,0 +1,91 @@
+//! `release`: asks first, since what has gone out cannot be undone.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::Work;
+use super::write_files::UsualName;
+use crate::campaign::Event;
+use crate::catalogue;
+use crate::files::{Existing, shown};
+use crate::model::text::count;
+use crate::model::{Call, Word};
+use crate::tui::commands::Arguments;
+use crate::tui::effect::{Effect, Reply};
+use crate::tui::message::Message;
+use crate::tui::not_done::NotDone;
+
+/// Nobody scrolls through more, and the count above the list covers them all.
+const MOST_RECALLS_LISTED: usize = 500;
+
+const NOTHING_DUE: &str = "Nothing to release: no finished call is new or changed.";
+
+impl Work {
+    pub(super) fn ask_to_release(&self, arguments: Arguments) -> Reply {
+        let campaign = self.campaign();
+        if campaign.start().practice {
+            return Err(NotDone::PracticeIsNotReleased);
+        }
+        let due = campaign.calls_to_release()?;
+        if due.is_empty() {
+            return Ok(Effect::Say(NOTHING_DUE.into()));
+        }
+        let mut text = vec!["For the lab's information system:".to_owned()];
+        for &call in Call::ALL {
+            let samples = due.iter().filter(|row| row.call == call).count();
+            if samples > 0 && call != Call::Pending {
+                text.push(format!("  {samples} {call}"));
+            }
+        }
+        let recalls = campaign.recalls();
+        if !recalls.is_empty() {
+            text.push(format!(
+                "It recalls {}:",
+                count(recalls.len(), "earlier call")
+            ));
+        }
+        for recall in recalls.iter().take(MOST_RECALLS_LISTED) {
+            text.push(format!("  {recall}"));
+        }
+        text.push("A release cannot be undone.".into());
+        let file = arguments.remainder().map(PathBuf::from);
+        Ok(Effect::question(
+            "Release these calls?",
+            text,
+            Effect::Release(file),
+        ))
+    }
+
+    /// Not a job, which Esc could cancel between the file and the log.
+    pub(in crate::tui) fn release(&mut self, file: Option<PathBuf>) -> Result<Message> {
+        let path = file.unwrap_or_else(|| self.usual_release_name());
+        let release = catalogue::release(&mut self.session, &path, Existing::Keep);
+        // Even a refusal may have taken in others' entries.
+        self.refresh();
+        let release = release?;
+        if release.calls.is_empty() {
+            return Ok(Message::plain(NOTHING_DUE));
+        }
+        Ok(Message::saved(released_to(&path, &release)))
+    }
+
+    /// Numbered by the log, since the lab's system may have taken the earlier files away.
+    fn usual_release_name(&self) -> PathBuf {
+        let log = self.campaign().log().iter();
+        let earlier = log.filter(|entry| matches!(entry.event, Event::Released { .. }));
+        let what = format!("release-{}", earlier.count() + 1);
+        UsualName::new(&self.session, &what, "csv").first_unused()
+    }
+}
+
+fn released_to(path: &Path, release: &catalogue::Release) -> String {
+    let calls = count(release.calls.len(), "call");
+    match release.recalls.len() {
+        0 => format!("Saved: released {calls} to {}.", shown(path)),
+        recalled => format!(
+            "Saved: released {calls}, recalling {recalled}, to {}.",
+            shown(path)
+        ),
+    }
+}
