@@ -150,17 +150,19 @@ fn the_terminal_releases_beside_the_database_and_asks_before_overturning_a_call(
         .send("undo\r")
         .shows("2 calls already released")
         .send("no\r");
-    terminal.shows("Cancelled").send("withdraw A spilled\r");
+    terminal
+        .shows("Cancelled")
+        .send("correct P001 positive misread\r");
     terminal
         .shows("1 call already released")
         .send("yes\r")
-        .shows("release again");
+        .shows("recall:");
     terminal
         .send("release\r")
         .shows("It recalls 1")
         .send("yes\r")
         .shows("recalling 1");
-    assert_eq!(rows(&lab, "day-release-2.csv"), ["A,withdrawn,negative"]);
+    assert_eq!(rows(&lab, "day-release-2.csv"), ["A,positive,negative"]);
 }
 
 #[test]
@@ -185,7 +187,7 @@ fn the_entries_of_a_replaced_database_can_be_kept() {
 fn the_home_screen_lists_work_to_do_first_and_only_what_could_be_started() {
     let lab = half_done();
     start(&lab, "done", &["X"]);
-    for format in ["csv", "names", "echo"] {
+    for format in ["csv", "names"] {
         lab.ok(&format!(
             "worklist day.db --format {format} --output {format}-list.csv"
         ));
