@@ -18,6 +18,7 @@ mod lists;
 pub(crate) mod preview;
 mod problems;
 mod sheet;
+mod startable;
 mod table;
 
 use std::collections::BTreeMap;
@@ -32,6 +33,7 @@ pub(crate) use input::Input;
 pub(crate) use lacking::Lacking;
 pub(crate) use lists::{read_ids, read_results};
 pub(crate) use sheet::{BadSample, OneSample, Unrated, checked_id};
+pub(crate) use startable::{Startable, startable};
 pub(crate) use table::is_reading_a_workbook;
 
 use crate::campaign::{Draft, Source};

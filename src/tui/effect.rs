@@ -1,5 +1,7 @@
 //! What a line or a finished job asks for. These only describe it; the app performs them.
 
+use std::path::PathBuf;
+
 use anyhow::Result;
 
 use super::dialog::{Answers, Dialog};
@@ -38,6 +40,8 @@ pub(super) enum Effect {
         log_length: usize,
     },
     Open(Box<Request>),
+    /// To this file, or to one with the usual name.
+    Release(Option<PathBuf>),
     Opened(Loaded<Found>),
     /// A scan, or its undoing, is on the disk.
     Racked {
@@ -102,6 +106,9 @@ impl Effect {
     }
 
     pub(super) fn is_write(&self) -> bool {
-        matches!(self, Self::Save(_) | Self::SavePrepared { .. })
+        matches!(
+            self,
+            Self::Save(_) | Self::SavePrepared { .. } | Self::Release(_)
+        )
     }
 }

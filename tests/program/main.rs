@@ -4,8 +4,10 @@ mod bench_files;
 mod checked_runs;
 mod command_line;
 mod crashes;
+mod daily_use;
 #[path = "../support/lab.rs"]
 mod lab;
+mod records;
 mod stored_formats;
 #[path = "../support/terminal.rs"]
 mod terminal;

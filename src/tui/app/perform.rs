@@ -98,6 +98,11 @@ impl App {
                     work.report = Some(ReportView::new(*report, text));
                 }
             }
+            Effect::Release(file) => {
+                if let Stage::Work(work) = &mut self.stage {
+                    self.message = work.release(file)?;
+                }
+            }
             Effect::Save(operation) => {
                 if let Stage::Work(work) = &mut self.stage {
                     let saved = work.session.perform(operation).map(|entry| entry.is_some());
@@ -131,7 +136,7 @@ impl App {
             }
             Found::Resumed(session) => self.resume(*session),
             Found::Incomplete(setup) => {
-                self.stage = Stage::Setup(Box::new(SetupScreen::Questions(*setup)))
+                self.stage = Stage::Setup(Box::new(SetupScreen::Questions(setup)))
             }
             Found::Scanning(rack) => self.stage = Stage::Setup(Box::new(SetupScreen::Rack(*rack))),
             Found::Superseded(session, new) => {
