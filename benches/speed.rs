@@ -172,7 +172,7 @@ fn keys(lab: &Lab) {
         show(&format!("{what}, median"), seconds[10], None);
         show(&format!("{what}, worst"), seconds[19], None);
     };
-    time("key to frame on the bench", "", &|step| {
+    time("key to frame on the bench", "bench\r", &|step| {
         ("\x1b[B".into(), format!(">P{:03}", step + 1))
     });
     time("key to frame on samples", "samples\r", &|step| {

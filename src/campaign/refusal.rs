@@ -6,7 +6,7 @@ use super::results::Run;
 use super::stamp::Operator;
 use crate::model::text::{quoted, some_of};
 use crate::model::{
-    BadValue, CampaignCode, ForbiddenPool, Outcome, Place, PoolId, PoolName, SampleId,
+    BadValue, Call, CampaignCode, ForbiddenPool, Outcome, Place, PoolId, PoolName, SampleId,
 };
 use crate::planning::Conflict;
 use crate::settings::BadSetting;
@@ -47,8 +47,8 @@ pub(crate) enum Refusal {
     WouldHideAPositive(SampleId),
 
     // Scans.
-    #[error("{0} is not needed in this round")]
-    NotInThisRound(SampleId),
+    #[error("{sample} is not needed in this round. {}", what_to_do_with_a_tube(*.call))]
+    NotInThisRound { sample: SampleId, call: Call },
     #[error("{sample} was scanned already, by {by} at {at}. Check whether it is in {}", some_of(.wells, 8))]
     ScannedAlready {
         sample: SampleId,
@@ -130,4 +130,14 @@ pub(crate) enum Refusal {
     Conflict(#[from] Conflict),
     #[error(transparent)]
     Log(#[from] BrokenLog),
+}
+
+fn what_to_do_with_a_tube(call: Call) -> String {
+    match call {
+        Call::Pending => "KEEP IT: it has no call yet, and a later round may need it".into(),
+        Call::Suspected | Call::Inconclusive | Call::Untested => {
+            format!("KEEP IT: it is {call}, and may need another test")
+        }
+        Call::Positive | Call::Negative | Call::Withdrawn => format!("It has its call: {call}"),
+    }
 }

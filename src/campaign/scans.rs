@@ -29,7 +29,8 @@ impl Campaign {
             return Err(Refusal::Withdrawn(id));
         }
         if tally.open == 0 {
-            return Err(Refusal::NotInThisRound(id));
+            let call = self.findings().verdicts[sample].call;
+            return Err(Refusal::NotInThisRound { sample: id, call });
         }
         if self.is_scanned(sample)
             && let Some(stamp) = self.last_scan_of(sample)

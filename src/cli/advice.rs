@@ -1,6 +1,7 @@
 //! What to do about an error, in the command line's own words.
 
 use crate::import::Lacking;
+use crate::model::text::without_error_codes;
 
 /// An error's message, with the flag that would supply what a file lacks.
 pub(super) fn with_advice(error: &anyhow::Error) -> String {
@@ -13,5 +14,5 @@ pub(super) fn with_advice(error: &anyhow::Error) -> String {
         Some(Lacking::Plate { .. }) => ": say which with --plate",
         None => "",
     };
-    format!("{error:#}{advice}")
+    without_error_codes(&format!("{error:#}{advice}"))
 }

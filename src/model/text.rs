@@ -94,6 +94,37 @@ pub(crate) fn percent(share: f64) -> String {
     }
 }
 
+/// The operating system's complaints in plain words, without their numbers.
+pub(crate) fn without_error_codes(message: &str) -> String {
+    const PLAINER: [(&str, &str); 5] = [
+        (
+            "No such file or directory",
+            "there is no such file or folder",
+        ),
+        ("Permission denied", "you do not have permission"),
+        ("Is a directory", "it is a folder, not a file"),
+        (
+            "Not a directory",
+            "part of its path is a file, not a folder",
+        ),
+        ("No space left on device", "the disk is full"),
+    ];
+    let mut plain = String::new();
+    let mut rest = message;
+    while let Some((before, code_and_after)) = rest.split_once(" (os error ")
+        && let Some((_, after)) = code_and_after.split_once(')')
+    {
+        plain += before;
+        for (theirs, ours) in PLAINER {
+            if let Some(start) = plain.strip_suffix(theirs) {
+                plain = format!("{start}{ours}");
+            }
+        }
+        rest = after;
+    }
+    plain + rest
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

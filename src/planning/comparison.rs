@@ -120,18 +120,6 @@ impl Comparison {
         comparison
     }
 
-    pub(crate) fn why_not(&self, strategy: StrategyName) -> Option<&Conflict> {
-        let ruled_out = self
-            .ruled_out
-            .iter()
-            .find(|each| each.strategy == strategy)?;
-        Some(&ruled_out.why)
-    }
-
-    pub(crate) fn covers(&self, strategy: StrategyName) -> bool {
-        self.row(strategy).is_some() || self.why_not(strategy).is_some()
-    }
-
     pub(crate) fn row(&self, strategy: StrategyName) -> Option<&Row> {
         self.rows.iter().find(|row| row.strategy == strategy)
     }

@@ -310,7 +310,8 @@ fn released_events() -> Vec<String> {
     for name in [
         "format-1.db",
         "format-1/imported.db",
-        "format-1/overlap-noisy.db", "format-2.db",
+        "format-1/overlap-noisy.db",
+        "format-2.db",
     ] {
         let connection = database::open(&fixtures.join(name)).unwrap();
         let mut select = connection.prepare("SELECT event FROM log").unwrap();

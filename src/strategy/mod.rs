@@ -56,12 +56,6 @@ impl StrategyName {
         all
     }
 
-    /// Its place in [`Self::all`].
-    pub(crate) fn position(self) -> usize {
-        let position = Self::all().iter().position(|&name| name == self);
-        position.unwrap_or_default()
-    }
-
     pub(crate) fn word(self) -> &'static str {
         match self {
             Self::Auto => "auto",

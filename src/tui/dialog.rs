@@ -4,14 +4,17 @@ use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::widgets::{Block, Clear, Padding};
+use unicode_width::UnicodeWidthStr;
 
 use super::keys::Move;
-use super::theme::Theme;
-use super::widgets::{Pager, wrap};
+use super::theme::{DIM, Theme};
+use super::widgets::{Pager, split_bottom, wrap};
 use crate::campaign::Reason;
 
 /// Fits inside the border on 80 columns.
 const WIDTH: u16 = 76;
+/// The border and the padding, on both sides.
+const BORDER_COLUMNS: usize = 4;
 /// One above the text and one below.
 const BORDER_ROWS: usize = 2;
 
@@ -105,7 +108,18 @@ impl<Then> Dialog<Then> {
         self.pager.scroll(step, height.saturating_sub(BORDER_ROWS));
     }
 
-    pub(super) fn draw(&self, frame: &mut Frame, area: Rect, theme: Theme) {
+    /// As tall as its text, and just above the entry line, where its answer is typed.
+    fn area_in(&self, screen: Rect) -> Rect {
+        let [_, area] = split_bottom(screen, self.pager.rows() + BORDER_ROWS);
+        let width = self.title.width().max(WIDTH.into()) + BORDER_COLUMNS;
+        Rect {
+            width: width.min(area.width.into()) as u16,
+            ..area
+        }
+    }
+
+    pub(super) fn draw(&self, frame: &mut Frame, screen: Rect, theme: Theme) {
+        let area = self.area_in(screen);
         let block = Block::bordered()
             .title(format!(" {} ", self.title))
             .padding(Padding::horizontal(1));
@@ -118,7 +132,15 @@ impl<Then> Dialog<Then> {
                 .border_style(theme.accent())
                 .title_bottom(" Esc closes ")
         };
-        frame.render_widget(Clear, area);
+        frame.buffer_mut().set_style(screen, DIM);
+        // Whole rows, so that no half of a line shows beside it.
+        frame.render_widget(
+            Clear,
+            Rect {
+                width: screen.width,
+                ..area
+            },
+        );
         frame.render_widget(&block, area);
         self.pager.draw(frame, block.inner(area));
     }

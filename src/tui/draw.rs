@@ -1,4 +1,4 @@
-//! The frame around every screen: title, message, entry line and footer.
+//! The frame around every screen: title, message, entry line, operator and footer.
 
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
@@ -11,31 +11,22 @@ use super::app::{App, Stage};
 use super::commands::{Completion, Hints, Verb};
 use super::message::Tone;
 use super::theme::{BOLD, DIM, HIGHLIGHT};
-use super::widgets::{FrameAreas, lines, rule, wrap};
+use super::widgets::{FrameAreas, lines, rule, split_right, split_title, wrap};
 use crate::model::text::printable;
-
-/// On a narrower screen the tabs would crowd out the campaign's name.
-const NARROWEST_WITH_TABS: u16 = 72;
 
 pub(super) fn draw(frame: &mut Frame, app: &App) {
     let areas = FrameAreas::new(frame.area());
     draw_title(frame, areas.title, app);
     draw_body(frame, areas.body, app);
     draw_message(frame, areas.message, app);
-    draw_entry(frame, areas.entry, app);
+    let entry = draw_operator(frame, areas.entry, app);
+    draw_entry(frame, entry, app);
     draw_footer(frame, areas.footer, app);
 }
 
 fn draw_title(frame: &mut Frame, area: Rect, app: &App) {
     let tabs = tabs(&app.stage);
-    let tabs_width = if area.width >= NARROWEST_WITH_TABS {
-        tabs.width() as u16
-    } else {
-        0
-    };
-    let [left, right] = Layout::horizontal([Constraint::Fill(1), Constraint::Length(tabs_width)])
-        .spacing(1)
-        .areas(area);
+    let [left, right] = split_title(area, tabs.width());
     let mut title = Line::default();
     if is_practice(&app.stage) {
         title.push_span(Span::styled(
@@ -74,14 +65,13 @@ fn tabs(stage: &Stage) -> Line<'static> {
 }
 
 fn draw_body(frame: &mut Frame, area: Rect, app: &App) {
-    if let Some(dialog) = &app.dialog {
-        dialog.draw(frame, area, app.theme);
-        return;
-    }
     match &app.stage {
         Stage::Folder(folder) => folder.draw(frame, area),
         Stage::Preview(preview) => preview.draw(frame, area, app.theme),
         Stage::Work(work) => work.draw(frame, area, app.theme),
+    }
+    if let Some(dialog) = &app.dialog {
+        dialog.draw(frame, area, app.theme);
     }
 }
 
@@ -102,6 +92,18 @@ fn draw_message(frame: &mut Frame, area: Rect, app: &App) {
         rows.insert(0, rule(area.width));
     }
     lines(frame, area, rows);
+}
+
+/// Beside the entry line, since each entry is logged under this name. Returns the rest of the row.
+fn draw_operator(frame: &mut Frame, area: Rect, app: &App) -> Rect {
+    let label = Line::from(vec![
+        Span::styled("Operator: ", DIM),
+        Span::styled(printable(app.operator.as_str()), BOLD),
+    ]);
+    let width = label.width().min(usize::from(area.width / 2));
+    let [rest, right] = split_right(area, width as u16);
+    lines(frame, right, [label]);
+    rest
 }
 
 fn draw_entry(frame: &mut Frame, area: Rect, app: &App) {
@@ -163,7 +165,7 @@ fn hints(app: &App) -> Hints {
             verbs: &[Verb::Open, Verb::Practice, Verb::Quit],
         },
         Stage::Preview(_) => Hints {
-            keys: &["↑↓ strategy"],
+            keys: &[],
             verbs: &[Verb::Start, Verb::Set, Verb::Details, Verb::Quit],
         },
         Stage::Work(work) => work.hints(),

@@ -8,8 +8,8 @@ use super::widgets::Pager;
 use crate::campaign::{Campaign, Event, Refusal};
 use crate::catalogue::Found;
 use crate::export::Report;
+use crate::export::plan::Summary;
 use crate::import::Loaded;
-use crate::planning::Comparison;
 use crate::settings::Settings;
 use crate::store::Session;
 use crate::tui::not_done::NotDone;
@@ -39,9 +39,10 @@ pub(super) enum Effect {
     },
     Opened(Loaded<Found>),
     Started(Box<Session>),
-    Compared {
+    Planned {
         made_for: Box<Settings>,
-        comparison: Comparison,
+        /// Or why these settings allow none.
+        plan: Result<Summary, String>,
     },
     Reported {
         report: Box<Report>,

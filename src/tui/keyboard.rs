@@ -46,6 +46,11 @@ impl Keyboard {
         let Some(event) = event.filter(|event| !is_a_release(event)) else {
             return Ok(None);
         };
+        // The mouse may be nudged during a scan or a paste, and is no part of either.
+        if matches!(event, Event::Mouse(_)) {
+            let is_within_a_line = self.frame == Frame::Open || self.follows_a_cell;
+            return Ok(keys::action(&event).filter(|_| !is_within_a_line));
+        }
         if is_key(&event, KeyCode::Char('b'), KeyModifiers::CONTROL) {
             self.frame = Frame::Open;
         }
@@ -88,7 +93,8 @@ impl Keyboard {
     ) -> io::Result<bool> {
         while let Some(event) = read(AT_ONCE)? {
             let action = keys::action(&event);
-            if !is_a_release(&event) && action != Some(Action::Submit) {
+            let is_the_mouse = matches!(event, Event::Mouse(_));
+            if !is_a_release(&event) && !is_the_mouse && action != Some(Action::Submit) {
                 self.ahead = Some(event);
                 return Ok(matches!(action, Some(Action::Edit(_))));
             }

@@ -1,6 +1,9 @@
 //! From terminal events to actions. No letter acts by itself.
 
-use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
+use crossterm::event::{
+    Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
+};
+use ratatui::layout::Position;
 use tui_input::InputRequest;
 
 use super::commands::{COMMANDS, Verb};
@@ -48,12 +51,26 @@ pub(super) enum Action {
     Move(Move),
     Escape,
     Shortcut(Verb),
+    Click(Position),
+    Wheel(Move),
 }
 
 pub(super) fn action(event: &Event) -> Option<Action> {
     match event {
         Event::Paste(text) => Some(Action::Paste(text.clone())),
         Event::Key(key) if key.kind != KeyEventKind::Release => key_action(key),
+        Event::Mouse(mouse) => mouse_action(*mouse),
+        _ => None,
+    }
+}
+
+fn mouse_action(mouse: MouseEvent) -> Option<Action> {
+    match mouse.kind {
+        MouseEventKind::Down(MouseButton::Left) => {
+            Some(Action::Click(Position::new(mouse.column, mouse.row)))
+        }
+        MouseEventKind::ScrollUp => Some(Action::Wheel(Move::Up)),
+        MouseEventKind::ScrollDown => Some(Action::Wheel(Move::Down)),
         _ => None,
     }
 }

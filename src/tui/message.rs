@@ -1,5 +1,7 @@
 //! What the program last said, shown above the entry line.
 
+use crate::model::text::without_error_codes;
+
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(super) enum Tone {
     #[default]
@@ -33,7 +35,7 @@ impl Message {
     pub(super) fn refused(text: impl Into<String>) -> Self {
         Self {
             tone: Tone::Refused,
-            text: text.into(),
+            text: without_error_codes(&text.into()),
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::scanner::{self, Garbled};
 use crate::campaign::{BrokenLog, Campaign, Refusal, Run};
 use crate::import::Lacking;
-use crate::model::text::{printable, quoted, some_of};
+use crate::model::text::{printable, quoted, some_of, without_error_codes};
 use crate::model::{BadValue, PoolId, PoolName, SampleId};
 use crate::planning::Conflict;
 use crate::settings::BadSetting;
@@ -37,8 +37,6 @@ pub(super) enum NotDone {
     UnknownInFolder(String),
     #[error("{} is unknown: type start to begin, or a strategy's name", quoted(.0))]
     UnknownInPreview(String),
-    #[error("the plan is still being worked out")]
-    PlanNotReady,
 
     #[error(
         "{} is unknown: it is no result, pool, well, sample or command{}",
@@ -132,5 +130,5 @@ pub(super) fn with_advice(error: &anyhow::Error, is_under_way: bool) -> String {
         Some(Lacking::Plate { .. }) => ": say which with import plate N FILE",
         None => "",
     };
-    format!("{error:#}{advice}")
+    without_error_codes(&format!("{error:#}{advice}"))
 }

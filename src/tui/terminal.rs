@@ -5,7 +5,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::Result;
-use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste};
+use crossterm::event::{
+    DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
+};
 use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
 
 pub(super) const LOST: &str =
@@ -19,6 +21,18 @@ pub(super) fn take_over() -> Result<()> {
     crossterm::execute!(stdout(), EnterAlternateScreen)?;
     // Old Windows consoles lack it.
     crossterm::execute!(stdout(), EnableBracketedPaste).ok();
+    // All that the mouse does can be done by keys, so a terminal without one will do.
+    capture_mouse().ok();
+    Ok(())
+}
+
+fn capture_mouse() -> std::io::Result<()> {
+    /// Each move of the pointer would otherwise be reported, and draw a frame.
+    const BUTTONS_ONLY: &str = "\x1b[?1003l\x1b[?1002l\x1b[?1000h";
+    crossterm::execute!(stdout(), EnableMouseCapture)?;
+    if cfg!(unix) {
+        crossterm::execute!(stdout(), crossterm::style::Print(BUTTONS_ONLY))?;
+    }
     Ok(())
 }
 
@@ -29,6 +43,7 @@ pub(super) fn is_taken_over() -> bool {
 /// Safe to call at any time, and from a panic.
 pub(crate) fn restore() {
     if TAKEN_OVER.swap(false, Ordering::SeqCst) {
+        crossterm::execute!(stdout(), DisableMouseCapture).ok();
         crossterm::execute!(stdout(), DisableBracketedPaste).ok();
         crossterm::execute!(stdout(), LeaveAlternateScreen, crossterm::cursor::Show).ok();
         terminal::disable_raw_mode().ok();

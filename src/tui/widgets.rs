@@ -1,7 +1,7 @@
 //! Pieces that several screens draw, and the division of the terminal among them.
 
 use ratatui::Frame;
-use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::layout::{Constraint, Layout, Position, Rect};
 use ratatui::style::Style;
 use ratatui::text::Line;
 use ratatui::widgets::Paragraph;
@@ -14,6 +14,8 @@ const MESSAGE_ROWS: u16 = 2;
 /// The rows that are not the screen's own: the message, and one each for title, entry and footer.
 pub(super) const FRAME_ROWS: u16 = MESSAGE_ROWS + 3;
 
+/// On a narrower screen the tabs would crowd out the campaign's name.
+const NARROWEST_WITH_TABS: u16 = 72;
 /// Leaves room for words after the deepest indent, however narrow the screen.
 const NARROWEST_WRAP: usize = 8;
 /// A deeper one would leave little of a narrow line.
@@ -84,6 +86,26 @@ pub(super) fn split_top(area: Rect, rows: usize) -> [Rect; 2] {
     Layout::vertical([Constraint::Length(rows), Constraint::Fill(1)]).areas(area)
 }
 
+/// Takes `columns` off the left of an area, and leaves a gap after them.
+pub(super) fn split_left(area: Rect, columns: u16) -> [Rect; 2] {
+    Layout::horizontal([Constraint::Length(columns), Constraint::Fill(1)])
+        .spacing(1)
+        .areas(area)
+}
+
+/// Takes `columns` off the right of an area, and leaves a gap before them.
+pub(super) fn split_right(area: Rect, columns: u16) -> [Rect; 2] {
+    Layout::horizontal([Constraint::Fill(1), Constraint::Length(columns)])
+        .spacing(1)
+        .areas(area)
+}
+
+/// The campaign's name, and the tabs.
+pub(super) fn split_title(area: Rect, tabs_width: usize) -> [Rect; 2] {
+    let has_room = area.width >= NARROWEST_WITH_TABS;
+    split_right(area, if has_room { tabs_width as u16 } else { 0 })
+}
+
 /// The part of a list around its cursor. Only rows in view are made, so its length costs nothing.
 pub(super) fn list<'a>(
     frame: &mut Frame,
@@ -92,12 +114,25 @@ pub(super) fn list<'a>(
     cursor: usize,
     row: impl Fn(usize) -> Line<'a>,
 ) {
-    let height = usize::from(area.height);
-    let first = cursor
-        .saturating_sub(height / 2)
-        .min(len.saturating_sub(height));
+    let first = first_in_view(area, len, cursor);
     let rows = (first..len).map(|index| with_margin(row(index), index == cursor));
     lines(frame, area, rows);
+}
+
+fn first_in_view(area: Rect, len: usize, cursor: usize) -> usize {
+    let height = usize::from(area.height);
+    cursor
+        .saturating_sub(height / 2)
+        .min(len.saturating_sub(height))
+}
+
+/// The row of a [`list`] that is under the pointer.
+pub(super) fn row_at(area: Rect, len: usize, cursor: usize, pointer: Position) -> Option<usize> {
+    if !area.contains(pointer) {
+        return None;
+    }
+    let row = first_in_view(area, len, cursor) + usize::from(pointer.y - area.y);
+    Some(row).filter(|&row| row < len)
 }
 
 fn with_margin(mut row: Line<'_>, is_highlighted: bool) -> Line<'_> {
@@ -125,6 +160,10 @@ impl Pager {
     pub(super) fn scroll(&mut self, step: Move, height: usize) {
         let page = height.saturating_sub(PAGE_OVERLAP).max(1);
         self.top = step.along(self.top, self.last_top(height), page);
+    }
+
+    pub(super) fn rows(&self) -> usize {
+        self.text.len()
     }
 
     fn last_top(&self, height: usize) -> usize {

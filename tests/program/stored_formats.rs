@@ -25,11 +25,12 @@ fn format_1_opens_whole_and_finishes() {
         [&json!(["SPN-0014", "SPN-0021"]), &json!([])]
     );
     // It was in a negative pool before it was withdrawn.
-assert_eq!(status["samples"][1]["call"], "negative");
+    assert_eq!(status["samples"][1]["call"], "negative");
 }
 
 /// What commit b5c2d52 reported of each database is in the JSON file beside it.
-const FORMAT_1: [&str; 7] = ["noisy",
+const FORMAT_1: [&str; 7] = [
+    "noisy",
     "overlap",
     "overlap-noisy",
     "one-round",
@@ -108,8 +109,16 @@ fn a_finished_campaign_whose_call_was_wrong_is_shown_as_amended() {
     let report = lab.json("report old.db");
     let amendment = &report["amendments"][0];
     assert_eq!(report["report"], "amended final");
-    assert_eq!(amendment["changes"], json!([{ "id": "S1", "was": "negative", "now": "positive" }]));
-    assert!(amendment["cause"].as_str().unwrap().contains("rules were corrected"));
+    assert_eq!(
+        amendment["changes"],
+        json!([{ "id": "S1", "was": "negative", "now": "positive" }])
+    );
+    assert!(
+        amendment["cause"]
+            .as_str()
+            .unwrap()
+            .contains("rules were corrected")
+    );
 }
 
 /// With an entry of every kind that format 2 added, and finished.
@@ -117,7 +126,8 @@ fn a_finished_campaign_whose_call_was_wrong_is_shown_as_amended() {
 fn format_2_opens_whole() {
     let lab = Lab::new();
     lab.write("old.db", include_bytes!("../fixtures/format-2.db"));
-    let pinned: Value = serde_json::from_slice(include_bytes!("../fixtures/format-2.json")).unwrap();
+    let pinned: Value =
+        serde_json::from_slice(include_bytes!("../fixtures/format-2.json")).unwrap();
     let report = lab.json("report old.db");
     assert_eq!(pinned_part(&report), pinned["pinned"]);
     for field in ["code", "controls", "overruled"] {

@@ -8,7 +8,9 @@ fn started(lab: &Lab, arguments: &str) -> Terminal {
     terminal
         .shows("Type start")
         .send("start\r")
-        .shows("issued round 1");
+        .shows("issued round 1")
+        .send("bench\r")
+        .shows(">P001");
     terminal
 }
 
@@ -45,7 +47,10 @@ fn start_enter_undo_die_resume_finish_export() {
         .send("export\r")
         .shows("Wrote day-report.html");
     terminal.send("quit\r").until(|screen| {
-        !screen.alternate_screen() && !screen.bracketed_paste() && !screen.hide_cursor()
+        screen.mouse_protocol_mode() == vt100::MouseProtocolMode::None
+            && !screen.alternate_screen()
+            && !screen.bracketed_paste()
+            && !screen.hide_cursor()
     });
     assert!(terminal.child.wait().unwrap().success());
     assert!(
@@ -77,7 +82,7 @@ fn a_second_terminal_sees_entries_unasked_and_cannot_overwrite_them() {
     let lab = Lab::with("first-try");
     let mut first = started(&lab, "run day.toml");
     let mut second = Terminal::open(&lab, "run day.db");
-    second.shows("Resumed");
+    second.shows("Resumed").send("bench\r").shows(">P001");
     first.send("p\r").shows("Saved: recorded P001");
     second
         .shows("At another terminal")
@@ -95,7 +100,7 @@ fn a_changed_campaign_file_is_mentioned_and_not_used() {
     Terminal::open(&lab, "run day.toml")
         .shows("has changed since")
         .send("next\r")
-        .shows("everyone 24");
+        .shows("24 to do");
 }
 
 #[test]
@@ -107,6 +112,8 @@ fn practice_is_built_in_and_stores_nothing() {
         .send("practice\r")
         .shows("Type start")
         .send("start\r")
+        .shows("Scan a tube")
+        .send("bench\r")
         .shows("Practice instrument");
     terminal
         .send("p\rexport csv\r")

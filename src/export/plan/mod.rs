@@ -1,15 +1,17 @@
 //! A comparison of strategies, as lines for the command line and the preview screen, and as JSON.
 
 mod json;
+mod summary;
 mod table;
 
 pub(crate) use json::json;
-pub(crate) use table::{LEGEND, heading, row_line};
+pub(crate) use summary::{Summary, plain_limits};
 
+use self::table::{LEGEND, heading, row_line};
 use crate::campaign::Draft;
 use crate::inference::bounds::Bound;
-use crate::model::Population;
 use crate::model::text::{count, percent, printable};
+use crate::model::{Population, Protocol};
 use crate::planning::{self, Comparison, Forecast, Row, WhatIf};
 use crate::settings::Settings;
 use crate::strategy::{Strategy, StrategyName};
@@ -53,12 +55,27 @@ pub(crate) fn text(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Vec<
     lines
 }
 
-/// What the preview's table has no room for.
-pub(crate) fn explained(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Vec<String> {
-    let mut lines = notes(draft, comparison, chosen);
+/// The preview's details. Costs get a table of their own, since its page is narrow.
+pub(crate) fn explained(draft: &Draft, comparison: &Comparison) -> Vec<String> {
+    let settings = &draft.settings;
+    let mut lines = vec![population_line(draft), heading(draft)];
+    for row in &comparison.rows {
+        lines.push(row_line(draft, row));
+    }
     lines.push(String::new());
-    lines.extend(table::costs_alone(&draft.settings, &comparison.rows));
+    match comparison.row(settings.strategy) {
+        Some(chosen) => lines.extend(notes(draft, comparison, chosen)),
+        None => lines.extend(ruled_out_lines(comparison)),
+    }
+    lines.push(String::new());
+    lines.push(format!("Limits: {}", limits_line(settings)));
+    lines.extend(table::costs_alone(settings, &comparison.rows));
     lines
+}
+
+fn ruled_out_lines(comparison: &Comparison) -> impl Iterator<Item = String> {
+    let ruled_out = comparison.ruled_out.iter();
+    ruled_out.map(|each| format!("Ruled out: {}.", each.why))
 }
 
 fn notes(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Vec<String> {
@@ -70,9 +87,7 @@ fn notes(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Vec<String> {
     if settings.protocol.assay.is_perfect() {
         lines.push("95% misses: the positives that an assay of 95% sensitivity would miss.".into());
     }
-    for ruled_out in &comparison.ruled_out {
-        lines.push(format!("Ruled out: {}.", ruled_out.why));
-    }
+    lines.extend(ruled_out_lines(comparison));
     lines.push(String::new());
     lines.push(format!("Chosen: {}.", verdict(settings, chosen)));
     lines.extend(advice(draft, comparison));
@@ -169,21 +184,8 @@ pub(crate) fn advice(draft: &Draft, comparison: &Comparison) -> Vec<String> {
         row.runs_as,
         &row.forecast,
     ));
-    if let (Some(size @ 2..), Some(wanted)) = (row.shrunk_to, protocol.least_sensitivity()) {
-        lines.push(format!(
-            "Pools hold at most {size}, to meet min_sensitivity {}.",
-            percent(wanted)
-        ));
-    }
-    if let Some(share) = row.exact_recovery.filter(|_| row.misses_error_bound) {
-        let bound = protocol.error_bound.get();
-        let is = if 1.0 - share > bound { "is" } else { "may be" };
-        lines.push(format!(
-            "error_bound {} {is} missed: about {} of campaigns are decoded wrongly. Allow a second round.",
-            percent(bound),
-            percent(1.0 - share)
-        ));
-    }
+    lines.extend(smaller_pools_note(row.shrunk_to, protocol));
+    lines.extend(error_bound_warning(row, protocol));
     let savings: Vec<String> = comparison
         .what_ifs
         .iter()
@@ -193,6 +195,25 @@ pub(crate) fn advice(draft: &Draft, comparison: &Comparison) -> Vec<String> {
         lines.push(savings.join(" "));
     }
     lines
+}
+
+fn smaller_pools_note(shrunk_to: Option<usize>, protocol: &Protocol) -> Option<String> {
+    let size = shrunk_to.filter(|&size| size > 1)?;
+    let wanted = percent(protocol.least_sensitivity()?);
+    Some(format!(
+        "Pools hold at most {size}, to meet min_sensitivity {wanted}."
+    ))
+}
+
+fn error_bound_warning(row: &Row, protocol: &Protocol) -> Option<String> {
+    let share = row.exact_recovery.filter(|_| row.misses_error_bound)?;
+    let bound = protocol.error_bound.get();
+    let is = if 1.0 - share > bound { "is" } else { "may be" };
+    Some(format!(
+        "error_bound {} {is} missed: about {} of campaigns are decoded wrongly. Allow a second round.",
+        percent(bound),
+        percent(1.0 - share)
+    ))
 }
 
 fn saving(forecast: &Forecast, what_if: &WhatIf) -> String {

@@ -8,12 +8,55 @@ use crate::model::text::count;
 /// A smaller benchmark is shown as 0.0, and a ratio to that would mean nothing.
 const LEAST_BENCHMARK: f64 = 0.05;
 
+const TESTS_USED: &str = "Tests used";
+const EVERYONE: &str = "Testing everyone";
+const PLAN: &str = "Plan at the start";
+const ENTROPY: &str = "Entropy bound";
+
+pub(super) const ENTROPY_MEANS: &str =
+    "The entropy is the fewest tests that any plan could average on these samples.";
+
 pub(super) struct Figure {
     pub(super) label: &'static str,
     pub(super) value: String,
 }
 
+impl Figure {
+    /// Whether it can be understood without the paper.
+    pub(super) fn is_plain(&self) -> bool {
+        [TESTS_USED, EVERYONE, PLAN].contains(&self.label)
+    }
+
+    pub(super) fn line(&self) -> String {
+        format!("{:<18} {}", self.label, self.value)
+    }
+}
+
 impl Report {
+    /// The plain figures, then tests against entropy and what that means.
+    pub(crate) fn main_figure_lines(&self) -> Vec<String> {
+        let mut lines = Vec::new();
+        let mut entropy = Vec::new();
+        for figure in self.figures() {
+            if figure.is_plain() {
+                lines.push(figure.line());
+            } else if figure.label == ENTROPY {
+                entropy = vec![figure.line(), ENTROPY_MEANS.into()];
+            }
+        }
+        lines.extend(entropy);
+        lines
+    }
+
+    /// Those that the main lines leave out.
+    pub(crate) fn other_figure_lines(&self) -> Vec<String> {
+        self.figures()
+            .iter()
+            .filter(|figure| !figure.is_plain() && figure.label != ENTROPY)
+            .map(Figure::line)
+            .collect()
+    }
+
     pub(super) fn bounds(&self) -> Vec<Bound> {
         let campaign = &self.campaign;
         campaign
@@ -52,19 +95,19 @@ impl Report {
         };
         let mut figures = vec![
             Figure {
-                label: "Tests used",
+                label: TESTS_USED,
                 value: self.tests_used(),
             },
             Figure {
-                label: "Testing everyone",
+                label: EVERYONE,
                 value: self.testing_everyone(),
             },
             Figure {
-                label: "Entropy bound",
+                label: ENTROPY,
                 value: self.against(entropy, "bits"),
             },
             Figure {
-                label: "Plan at the start",
+                label: PLAN,
                 value: self.against(forecast.expected_tests, "tests"),
             },
             Figure {

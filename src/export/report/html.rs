@@ -1,10 +1,11 @@
-//! The report to print and sign.
+//! The report to print and sign. The paper's terms come only after the signature.
 
 use anyhow::Result;
 use maud::{Markup, PreEscaped, html};
 use plotters::prelude::SeriesLabelPosition;
 
 use super::audit::pool_with_status;
+use super::efficiency::{ENTROPY_MEANS, Figure};
 use super::groups::Group;
 use super::{Report, SampleRow};
 use crate::export::Out;
@@ -26,15 +27,19 @@ impl Report {
             }
             (self.positives_section())
             (list("Needs attention", self.attention(MOST_NAMED)))
-            (self.tests_section()?)
+            h2 { "Tests" }
+            (figure_table(self.figures().into_iter().filter(Figure::is_plain)))
             (self.groups_section())
             h2 { "Every sample" }
             div.small { (self.sample_table(self.samples())) }
             (list("Controls", self.control_lines()))
-            (list("Method and limits", self.method_lines()))
             (list("Corrections and other events", self.irregularities()))
             (list("Operators", self.operators()))
             (self.release_section())
+            div.appendix {
+                (self.efficiency_section()?)
+                (list("Method and limits", self.method_lines()))
+            }
         };
         write_page(out, &self.title(), &body)
     }
@@ -52,17 +57,11 @@ impl Report {
         }
     }
 
-    fn tests_section(&self) -> Result<Markup> {
+    fn efficiency_section(&self) -> Result<Markup> {
         Ok(html! {
-            h2 { "Tests" }
-            table {
-                @for figure in self.figures() {
-                    tr {
-                        th { (figure.label) }
-                        td { (figure.value) }
-                    }
-                }
-            }
+            h2 { "Appendix: how well the pooling did" }
+            (figure_table(self.figures().into_iter()))
+            p { (ENTROPY_MEANS) }
             @for sentence in self.reading() {
                 p { (sentence) }
             }
@@ -189,6 +188,19 @@ impl Report {
             series,
         };
         plot.svg()
+    }
+}
+
+fn figure_table(figures: impl Iterator<Item = Figure>) -> Markup {
+    html! {
+        table {
+            @for figure in figures {
+                tr {
+                    th { (figure.label) }
+                    td { (figure.value) }
+                }
+            }
+        }
     }
 }
 

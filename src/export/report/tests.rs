@@ -230,3 +230,14 @@ fn priors_are_judged_by_what_the_plan_could_find() {
         "{text}"
     );
 }
+
+#[test]
+fn the_papers_terms_come_only_after_the_signature() {
+    let page = text(&finished(&[0.02; 8], &[3]), ReportFormat::Html);
+    let (signed, appendix) = page.split_once("Signature").unwrap();
+    assert!(signed.contains("Tests used"));
+    for term in ["Entropy", "entropy", "bits", "2H+6μ", "Strategy"] {
+        assert!(!signed.contains(term), "{term}");
+        assert!(appendix.contains(term), "{term}");
+    }
+}

@@ -67,11 +67,8 @@ impl Report {
         lines
     }
 
-    pub(crate) fn figure_lines(&self) -> Vec<String> {
-        self.figures()
-            .into_iter()
-            .map(|Figure { label, value }| format!("{label:<18} {value}"))
-            .collect()
+    fn figure_lines(&self) -> Vec<String> {
+        self.figures().iter().map(Figure::line).collect()
     }
 
     pub(crate) fn bound_lines(&self) -> Vec<String> {

@@ -29,6 +29,8 @@ impl App {
             Action::Edit(request) => self.edit(request),
             Action::Paste(text) => self.insert(&text.trim().replace(char::is_control, " ")),
             Action::Move(step) => self.step(step),
+            Action::Click(pointer) => return Ok(self.click(pointer)),
+            Action::Wheel(step) => self.turn_wheel(step),
             Action::Escape => return Ok(self.escape()),
             Action::Shortcut(verb) => return self.shortcut(verb),
             Action::Submit => return self.end_line(false),
@@ -98,7 +100,7 @@ impl App {
         }
     }
 
-    fn move_on_screen(&mut self, step: Move) {
+    pub(super) fn move_on_screen(&mut self, step: Move) {
         let height = usize::from(self.size.height.saturating_sub(FRAME_ROWS));
         if let Some(dialog) = &mut self.dialog {
             dialog.scroll(step, height);
@@ -106,7 +108,7 @@ impl App {
         }
         match &mut self.stage {
             Stage::Folder(folder) => folder.step(step, height),
-            Stage::Preview(preview) => preview.step(step),
+            Stage::Preview(_) => {}
             Stage::Work(work) => work.step(step, height),
         }
     }

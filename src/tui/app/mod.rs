@@ -4,6 +4,7 @@
 //! in what jobs and other terminals have done meanwhile.
 
 mod input;
+mod mouse;
 mod perform;
 mod poll;
 
@@ -45,7 +46,7 @@ pub(super) struct App {
     pub(super) job: Option<Job<Effect>>,
     /// Work that only fills in a screen.
     pub(super) background: Option<Job<Effect>>,
-    operator: Operator,
+    pub(super) operator: Operator,
     pub(super) theme: Theme,
     pub(super) size: Size,
     /// The bell is due, for a user whose eyes are on the tubes.

@@ -63,12 +63,9 @@ impl App {
             }
             Effect::Opened(found) => self.open(found),
             Effect::Started(session) => self.start(*session),
-            Effect::Compared {
-                made_for,
-                comparison,
-            } => {
+            Effect::Planned { made_for, plan } => {
                 if let Stage::Preview(preview) = &mut self.stage {
-                    preview.compared(*made_for, comparison);
+                    preview.planned(&made_for, plan);
                 }
             }
             Effect::Reported { report, text } => {
@@ -96,9 +93,7 @@ impl App {
     fn open(&mut self, found: Loaded<Found>) {
         match found.value {
             Found::New(draft, database) => {
-                self.message = Message::plain(
-                    "Type start and press Enter to begin. Up and Down choose another strategy.",
-                );
+                self.message = Message::plain("Type start and press Enter to begin.");
                 self.stage = Stage::Preview(Box::new(Preview::new(*draft, database)));
             }
             Found::Resumed(session) => {
@@ -117,7 +112,7 @@ impl App {
         let work = Work::new(session);
         self.message = Message::saved(work.acknowledgement());
         self.stage = Stage::Work(Box::new(work));
-        // The preview's comparison is no longer wanted.
+        // The preview's plan is no longer wanted.
         self.background = None;
     }
 

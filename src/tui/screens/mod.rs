@@ -1,13 +1,15 @@
 //! One module for each screen: its own state, how it moves, and how it is drawn.
 //!
-//! No screen uses another. What they share is in `labels` and `large_type`.
+//! No screen uses another. What they share is in `labels`, `large_type`, `grid` and `plate`.
 
 mod bench;
 mod folder;
+mod grid;
 pub(super) mod help;
 mod history;
 mod labels;
 mod large_type;
+mod plate;
 mod pooling;
 mod preview;
 mod report;

@@ -1,42 +1,33 @@
-//! A campaign before it starts: what it holds, and the strategies side by side.
+//! A campaign before it starts: its plan and its limits, in plain words.
 
 use std::path::PathBuf;
 
 use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
-use ratatui::text::Line;
+use ratatui::text::{Line, Span};
 
 use crate::campaign::{Draft, Operator};
-use crate::export::plan;
-
-use crate::model::text::some_of;
-use crate::planning;
-use crate::planning::Comparison;
+use crate::export::plan::{self, Summary};
+use crate::planning::{self, Comparison};
 use crate::settings::Settings;
 use crate::store::{self, Session};
 use crate::strategy::StrategyName;
 use crate::tui::commands::{Arguments, Verb};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::jobs::Task;
-use crate::tui::keys::Move;
 use crate::tui::not_done::NotDone;
 use crate::tui::theme::{BOLD, DIM, Theme};
-use crate::tui::widgets::{lines, list, split_bottom, split_top, wrap};
+use crate::tui::widgets::{lines, split_bottom, wrap};
 
-/// A page key moves about half way down the table.
-const PAGE: usize = 5;
-/// The remarks never squeeze out the highlighted strategy and its neighbours.
-const FEWEST_TABLE_ROWS: usize = 3;
-/// About one line of them.
-const MOST_BOUNDS_NAMED: usize = 4;
+/// Fits the longest of the usual limits, so that their keys line up.
+const LIMIT_WIDTH: usize = 46;
 
 pub(in crate::tui) struct Preview {
     pub(in crate::tui) draft: Draft,
     database: Option<PathBuf>,
-    /// Filled in piece by piece: the highlighted strategy, the others, then its what-ifs.
-    comparison: Comparison,
-    what_ifs_for: Option<StrategyName>,
+    /// Worked out in the background: the plan, or why the settings allow none.
+    plan: Option<Result<Summary, String>>,
 }
 
 impl Preview {
@@ -44,34 +35,17 @@ impl Preview {
         Self {
             draft,
             database,
-            comparison: Comparison::default(),
-            what_ifs_for: None,
+            plan: None,
         }
-    }
-
-    fn cursor(&self) -> usize {
-        self.draft.settings.strategy.position()
-    }
-
-    fn choose(&mut self, strategy: StrategyName) {
-        if let Ok(settings) = self.draft.settings.with([("strategy", strategy)]) {
-            self.draft.settings = settings;
-            self.what_ifs_for = None;
-            self.comparison.what_ifs.clear();
-        }
-    }
-
-    pub(in crate::tui) fn step(&mut self, step: Move) {
-        let cursor = step.along(self.cursor(), StrategyName::all().len() - 1, PAGE);
-        self.choose(StrategyName::all()[cursor]);
     }
 
     /// A strategy's name.
     pub(in crate::tui) fn enter(&mut self, line: &str) -> Reply {
-        let Ok(strategy) = line.parse() else {
+        let Ok(strategy) = line.parse::<StrategyName>() else {
             return Err(NotDone::UnknownInPreview(line.to_owned()));
         };
-        self.choose(strategy);
+        self.draft.settings = self.draft.settings.with([("strategy", strategy)])?;
+        self.plan = None;
         Ok(Effect::Say(
             "Type start to begin with this strategy.".into(),
         ))
@@ -85,7 +59,7 @@ impl Preview {
     ) -> Reply {
         match verb {
             Verb::Set => self.set(arguments),
-            Verb::Details => self.details(),
+            Verb::Details => Ok(self.details()),
             Verb::Start => self.start(operator),
             _ => Ok(Effect::Nothing),
         }
@@ -93,20 +67,23 @@ impl Preview {
 
     fn set(&mut self, arguments: Arguments) -> Reply {
         self.draft.settings = self.draft.settings.with(arguments.setting()?)?;
-        self.comparison = Comparison::default();
-        self.what_ifs_for = None;
+        self.plan = None;
         Ok(Effect::Say(
             "Changed for this campaign; its file stays as it is. Type start to begin.".into(),
         ))
     }
 
-    fn details(&self) -> Reply {
-        planning::check(&self.draft.population, &self.draft.settings)?;
-        let Some(chosen) = self.comparison.row(self.draft.settings.strategy) else {
-            return Err(NotDone::PlanNotReady);
-        };
-        let text = plan::explained(&self.draft, &self.comparison, chosen);
-        Ok(Effect::page("The strategies", text))
+    /// Comparing every strategy is slow, so it waits until it is asked for.
+    fn details(&self) -> Effect {
+        let draft = self.draft.clone();
+        Effect::spawn("Comparing the strategies", move |_| {
+            let comparison =
+                Comparison::with_what_ifs(&draft.population, &draft.settings, &StrategyName::all());
+            Ok(Effect::page(
+                "The strategies: type one's name to choose it",
+                plan::explained(&draft, &comparison),
+            ))
+        })
     }
 
     fn start(&self, operator: &Operator) -> Reply {
@@ -128,122 +105,88 @@ impl Preview {
         ))
     }
 
-    /// Works out the next piece of the comparison, if it lacks any.
+    /// Works out the plan, if it is lacking.
     pub(in crate::tui) fn background_task(&self) -> Option<Task<Effect>> {
-        let strategies = self.strategies_to_compare_next();
-        if strategies.is_empty() && self.what_ifs_for == Some(self.draft.settings.strategy) {
+        if self.plan.is_some() {
             return None;
         }
-        let population = self.draft.population.clone();
-        let settings = self.draft.settings.clone();
+        let draft = self.draft.clone();
         Some(Box::new(move |_| {
-            let comparison = if strategies.is_empty() {
-                Comparison::with_what_ifs(&population, &settings, &[])
-            } else {
-                Comparison::of(&population, &settings, &strategies)
+            // This campaign is only looked at, and never stored.
+            let plan = match store::begin(&draft, &"preview".parse()?) {
+                Ok(begun) => Ok(Summary::of(&draft, &begun)),
+                Err(why) => Err(why.to_string()),
             };
-            Ok(Effect::Compared {
-                made_for: Box::new(settings),
-                comparison,
-            })
+            let made_for = Box::new(draft.settings);
+            Ok(Effect::Planned { made_for, plan })
         }))
     }
 
-    /// The highlighted one goes first and alone, since the user is waiting for it.
-    fn strategies_to_compare_next(&self) -> Vec<StrategyName> {
-        let highlighted = self.draft.settings.strategy;
-        if !self.comparison.covers(highlighted) {
-            return vec![highlighted];
+    /// A plan is dropped if a setting has changed meanwhile.
+    pub(in crate::tui) fn planned(&mut self, made_for: &Settings, plan: Result<Summary, String>) {
+        if *made_for == self.draft.settings {
+            self.plan = Some(plan);
         }
-        StrategyName::all()
-            .iter()
-            .copied()
-            .filter(|&name| !self.comparison.covers(name))
-            .collect()
-    }
-
-    /// Rows hold for any highlighted strategy, but not once another setting has changed.
-    pub(in crate::tui) fn compared(&mut self, made_for: Settings, more: Comparison) {
-        if !same_apart_from_strategy(&made_for, &self.draft.settings) {
-            return;
-        }
-        let is_what_ifs = more.rows.is_empty() && more.ruled_out.is_empty();
-        if is_what_ifs && made_for.strategy == self.draft.settings.strategy {
-            self.comparison.what_ifs = more.what_ifs;
-            self.what_ifs_for = Some(made_for.strategy);
-        }
-        self.comparison.rows.extend(more.rows);
-        self.comparison
-            .rows
-            .sort_by_key(|row| row.strategy.position());
-        self.comparison.ruled_out.extend(more.ruled_out);
     }
 
     pub(in crate::tui) fn draw(&self, frame: &mut Frame, area: Rect, theme: Theme) {
-        let heading = self.heading(area.width);
-        let remarks = self.remarks(area.width, theme);
-        let [top, rest] = split_top(area, heading.len());
-        let room_for_remarks = usize::from(rest.height).saturating_sub(FEWEST_TABLE_ROWS);
-        let [table, bottom] = split_bottom(rest, remarks.len().min(room_for_remarks));
-        lines(frame, top, heading);
-        list(
-            frame,
-            table,
-            StrategyName::all().len(),
-            self.cursor(),
-            |index| self.strategy_row(StrategyName::all()[index]),
-        );
-        lines(frame, bottom, remarks);
-    }
-
-    fn heading(&self, width: u16) -> Vec<Line<'static>> {
-        let draft = &self.draft;
-        let limits = format!("Limits: {}", plan::limits_line(&draft.settings));
-        let mut heading = wrap(&plan::population_line(draft), width, BOLD);
-        heading.extend(wrap(&limits, width, Style::new()));
-        heading.push(Line::styled(format!(" {}", plan::heading(draft)), BOLD));
-        heading
-    }
-
-    fn strategy_row(&self, name: StrategyName) -> Line<'static> {
-        if self.comparison.why_not(name).is_some() {
-            return Line::styled(format!("{name:<12} ruled out"), DIM);
+        let next_step = wrap(self.next_step(), area.width, theme.accent());
+        let [top, bottom] = split_bottom(area, next_step.len());
+        let mut text = vec![Line::default()];
+        text.extend(self.plan_lines(area.width, theme));
+        text.push(Line::default());
+        text.extend(self.limit_lines());
+        let room = usize::from(top.height);
+        if text.len() > room {
+            text.truncate(room.saturating_sub(1));
+            text.push(Line::styled("  More limits: type details.", DIM));
         }
-        match self.comparison.row(name) {
-            Some(row) => plan::row_line(&self.draft, row).into(),
-            None => format!("{name:<12} working...").into(),
-        }
+        lines(frame, top, text);
+        lines(frame, bottom, next_step);
     }
 
-    /// About the highlighted strategy.
-    fn remarks(&self, width: u16, theme: Theme) -> Vec<Line<'static>> {
-        let draft = &self.draft;
-        let strategy = draft.settings.strategy;
-        let Some(row) = self.comparison.row(strategy) else {
-            return match self.comparison.why_not(strategy) {
-                Some(why) => wrap(&format!("Ruled out: {why}."), width, theme.alarm()),
-                None => Vec::new(),
-            };
+    fn plan_lines(&self, width: u16, theme: Theme) -> Vec<Line<'static>> {
+        let summary = match &self.plan {
+            None => return vec!["Working out the pools...".into()],
+            Some(Err(why)) => return wrap(&format!("✗ No plan: {why}."), width, theme.alarm()),
+            Some(Ok(summary)) => summary,
         };
-        let verdict = format!("{}.", plan::verdict(&draft.settings, row));
-        let mut remarks = wrap(&verdict, width, theme.accent());
-        for advice in plan::advice(draft, &self.comparison) {
-            remarks.extend(wrap(&advice, width, Style::new()));
+        let mut text = wrap(&summary.headline, width, BOLD);
+        for warning in &summary.warnings {
+            text.extend(wrap(&format!("! {warning}"), width, theme.caution()));
         }
-        let bounds = row
-            .runs_as
-            .bounds(&draft.population, &draft.settings.protocol);
-        let named = bounds
-            .iter()
-            .map(|bound| format!("{} {:.1}", bound.name, bound.tests));
-        let bounds_line = format!("Paper's bounds: {}.", some_of(named, MOST_BOUNDS_NAMED));
-        remarks.extend(wrap(&bounds_line, width, Style::new()));
-        remarks.extend(wrap(plan::LEGEND, width, DIM));
-        remarks
+        for remark in &summary.remarks {
+            text.extend(wrap(remark, width, Style::new()));
+        }
+        text
+    }
+
+    fn limit_lines(&self) -> Vec<Line<'static>> {
+        let settings = &self.draft.settings;
+        let mut text = vec![Line::styled("Limits", BOLD)];
+        if settings.strategy != StrategyName::Auto {
+            let words = format!("Pooled by the strategy {}", settings.strategy);
+            text.push(limit_line(&words, "strategy"));
+        }
+        for limit in plan::plain_limits(settings) {
+            text.push(limit_line(&limit.words, limit.key));
+        }
+        text
+    }
+
+    fn next_step(&self) -> &'static str {
+        match self.plan {
+            Some(Err(_)) => {
+                "Next: change a limit with set, or type details to see what would work."
+            }
+            _ => "Next: type start to make the pools. To change a limit: set max_pool_size 5",
+        }
     }
 }
 
-fn same_apart_from_strategy(one: &Settings, other: &Settings) -> bool {
-    let any_strategy = [("strategy", StrategyName::Auto)];
-    one.with(any_strategy) == other.with(any_strategy)
+fn limit_line(words: &str, key: &'static str) -> Line<'static> {
+    Line::from(vec![
+        format!("  {words:<LIMIT_WIDTH$} ").into(),
+        Span::styled(key, DIM),
+    ])
 }

@@ -83,12 +83,13 @@ fn report_lines(report: &Report, theme: Theme) -> Vec<Line<'static>> {
     {
         text.extend(wrap(&format!("! {point}"), WIDTH, theme.caution()));
     }
-    text.extend(paragraphs(report.figure_lines(), Style::new()));
+    text.extend(paragraphs(report.main_figure_lines(), Style::new()));
     text.extend(paragraphs(report.reading(), Style::new()));
     text.push(Line::default());
     text.extend(paragraphs(report.group_lines(), Style::new()));
     text.extend(paragraphs(report.control_lines(), Style::new()));
     text.push(Line::styled("", DIM));
+    text.extend(paragraphs(report.other_figure_lines(), DIM));
     text.extend(paragraphs(report.bound_lines(), DIM));
     text
 }

@@ -244,7 +244,7 @@ fn results_typed_ahead_of_a_failed_save_do_not_land_on_its_pool() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("day.db");
     let mut desk = Desk::preview(Example::Clinic, &[], Some(&path));
-    desk.enter(&["start"]);
+    desk.enter(&["start", "bench"]);
     let other = rusqlite::Connection::open(&path).unwrap();
     other
         .execute_batch(
@@ -298,7 +298,7 @@ fn a_line_that_finds_no_one_pool_is_not_forgotten() {
 #[test]
 fn the_highlight_keeps_to_its_plate_and_says_when_it_skips() {
     let mut desk = Desk::preview(Example::Clinic, &[("strategy", "individual")], None);
-    desk.enter(&["start", "G12", "p"])
+    desk.enter(&["start", "bench", "G12", "p"])
         .shows("P094 positive at plate 1 G12. Back to P001");
     desk.enter(&["C1 pos", "n"])
         .shows("Skipped to P003")

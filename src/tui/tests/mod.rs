@@ -1,7 +1,9 @@
 //! Keys in, screen out.
 
 mod checks;
+mod course;
 mod entry;
+mod mouse;
 mod screens;
 
 use std::path::Path;
@@ -11,6 +13,7 @@ use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use ratatui::Terminal;
 use ratatui::backend::TestBackend;
 use ratatui::buffer::Buffer;
+use ratatui::layout::Size;
 
 use super::app::{App, Stage};
 use super::keyboard::Keyboard;
@@ -52,9 +55,10 @@ impl Desk {
         ))
     }
 
+    /// At the bench, with the first round open.
     fn started(example: Example) -> Self {
         let mut desk = Self::preview(example, &[], None);
-        desk.enter(&["start"]);
+        desk.enter(&["start", "bench"]);
         desk
     }
 
@@ -126,6 +130,7 @@ impl Desk {
     }
 
     fn draw(&mut self, width: u16, height: u16) -> Buffer {
+        self.0.size = Size::new(width, height);
         self.0.poll();
         while self.0.background.is_some() {
             self.0.collect_background(Duration::from_secs(60));
@@ -139,12 +144,16 @@ impl Desk {
             .clone()
     }
 
-    /// With the times blanked.
     fn screen(&mut self) -> String {
+        self.screen_at(80, 24)
+    }
+
+    /// With the times blanked.
+    fn screen_at(&mut self, width: u16, height: u16) -> String {
         let rows: Vec<String> = self
-            .draw(80, 24)
+            .draw(width, height)
             .content
-            .chunks(80)
+            .chunks(width.into())
             .map(|row| row.iter().map(|cell| cell.symbol()).collect())
             .collect();
         let mut text = rows

@@ -25,7 +25,9 @@ fn tour(mut visit: impl FnMut(&str, &mut Desk)) {
     );
     let mut desk = Desk::preview(Example::FirstTry, &[], None);
     visit("preview", &mut desk);
-    visit("help", desk.enter(&["start", "help"]));
+    visit("details", desk.enter(&["details"]));
+    visit("new_round", desk.enter(&["start"]));
+    visit("help", desk.enter(&["help"]));
     visit("pooling", desk.enter(&["pooling", "SPN-0003"]));
     visit("wrong_tube", desk.enter(&["SPN-9999"]));
     visit("unscanned", desk.enter(&["bench", "n"]));
@@ -49,7 +51,10 @@ fn tour(mut visit: impl FnMut(&str, &mut Desk)) {
         ],
         None,
     );
-    visit("bench_384", large.enter(&["start", "p", "invalid"]));
+    visit(
+        "bench_384",
+        large.enter(&["start", "bench", "p", "invalid"]),
+    );
     visit("pooling_robot", large.enter(&["pooling", "0363147011"]));
     let mut herd = Desk::started(Example::Herd);
     visit(
@@ -63,8 +68,26 @@ fn every_screen_at_80x24() {
     tour(|name, desk| {
         let screen = desk.screen();
         assert!(name == "folder" || screen.starts_with("PRACTICE"));
+        assert!(screen.contains("Operator: tech"), "{name}");
         assert_snapshot!(name, screen);
     });
+}
+
+#[test]
+fn plates_and_racks_at_160x45() {
+    let mut desk = Desk::started(Example::Clinic);
+    desk.enter(&["n", "p", "P030"]);
+    assert_snapshot!("bench_large", desk.screen_at(160, 45));
+    desk.enter(&["pooling", "0363147101"]);
+    assert_snapshot!("pooling_large", desk.screen_at(160, 45));
+    let settings = [
+        ("plate_format", "384"),
+        ("strategy", "overlap"),
+        ("max_rounds", "2"),
+    ];
+    let mut dense = Desk::preview(Example::Clinic, &settings, None);
+    dense.enter(&["start", "bench"]);
+    assert_snapshot!("bench_384_large", dense.screen_at(160, 45));
 }
 
 #[test]
@@ -112,9 +135,11 @@ fn the_preview_starts_what_the_user_chose() {
         .shows("leaves no round for")
         .enter(&["start"])
         .shows("Not done");
-    desk.enter(&["set max_rounds default"]).press(KeyCode::Home);
-    desk.press(KeyCode::Down);
-    desk.shows(">individual        24.0").enter(&["start"]);
+    desk.enter(&["set max_rounds default", "details"])
+        .shows("individual        24.0")
+        .enter(&["individual"])
+        .shows("24 tubes, 24 pools, about 24 tests in 1 run")
+        .enter(&["start"]);
     assert_eq!(desk.campaign().evidence().open_count(), 24);
 }
 

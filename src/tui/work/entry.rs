@@ -18,7 +18,7 @@ impl Work {
             let reply = self.record_named(name, outcome, line);
             return self.held_if_refused(reply, line);
         }
-        if self.screen == Screen::Pooling {
+        if self.takes_as_a_scan(line) {
             return self.pooling.scan(campaign, line);
         }
         if self.screen == Screen::Samples {
@@ -40,6 +40,7 @@ impl Work {
     }
 
     fn record_named(&mut self, name: &str, outcome: Outcome, line: &str) -> Reply {
+        self.check_plate_in_view(name)?;
         let campaign = self.session.campaign();
         if let Some(pool) = self.bench.pool_named(campaign, name)? {
             return self.record(pool, outcome);

@@ -2,15 +2,18 @@
 //!
 //! `entry` takes results and scans. `run` hands each command to `daily`, `amend`, `read_files` or
 //! `write_files`; `gate` asks about a run that fails a check, and `confirm` about a change to calls.
-//! `view` draws.
+//! `course` says which screen comes when. `view` and `tabs` draw, and `mouse` takes clicks.
 
 mod amend;
 mod confirm;
+mod course;
 mod daily;
 mod entry;
 mod gate;
+mod mouse;
 mod read_files;
 mod run;
+mod tabs;
 mod view;
 mod write_files;
 
@@ -30,6 +33,11 @@ use crate::tui::not_done::NotDone;
 
 use crate::model::text::UNCHANGED;
 use crate::store::{self, Session};
+
+/// One result with its well.
+const LONGEST_BEFORE_A_MOVE: usize = 60;
+/// Under the screens that are only read.
+const NEXT_STEP_ROWS: usize = 1;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Screen {
@@ -79,7 +87,7 @@ impl Work {
     pub(super) fn new(session: Session) -> Self {
         let campaign = session.campaign();
         Self {
-            screen: Screen::Bench,
+            screen: Screen::where_work_stopped(campaign),
             bench: Bench::new(campaign),
             pooling: Pooling::default(),
             samples: Samples::default(),
@@ -158,12 +166,15 @@ impl Work {
         };
         let mut text = self.acknowledgement();
         if let Some(moved) = self.bench.follow(campaign, &entry.event) {
-            text += &format!(" {moved}");
+            // The end of a long message may be cut off, and the move must be seen.
+            text = if text.len() > LONGEST_BEFORE_A_MOVE {
+                format!("{moved} {text}")
+            } else {
+                format!("{text} {moved}")
+            };
         }
         self.pooling.follow(&entry.event);
-        if matches!(entry.event, Event::RoundIssued { .. }) && self.screen != Screen::Pooling {
-            self.screen = Screen::Bench;
-        }
+        self.screen = self.screen.after(&entry.event, campaign);
         Ok(Message::saved(text))
     }
 
@@ -215,6 +226,7 @@ impl Work {
 
     pub(super) fn step(&mut self, step: Move, height: usize) {
         let campaign = self.session.campaign();
+        let height = height.saturating_sub(NEXT_STEP_ROWS);
         match self.screen {
             Screen::Bench => self.bench.step(campaign, step, height),
             Screen::Pooling => {}

@@ -1,17 +1,18 @@
-//! The screen that is showing, with its tabs and its hints.
+//! The screen that is showing, with its next step and its hints.
 
 use ratatui::Frame;
 use ratatui::layout::Rect;
-use ratatui::text::{Line, Span};
+use ratatui::text::Line;
 
-use super::{Screen, Work};
-use crate::tui::commands::{Command, Hints, Verb};
-use crate::tui::theme::{DIM, HIGHLIGHT, Theme};
-use crate::tui::widgets::lines;
+use super::{NEXT_STEP_ROWS, Screen, Work};
+use crate::tui::commands::{Hints, Verb};
+use crate::tui::theme::Theme;
+use crate::tui::widgets::{lines, split_bottom};
 
 impl Work {
     pub(in crate::tui) fn draw(&self, frame: &mut Frame, area: Rect, theme: Theme) {
         let campaign = self.campaign();
+        let area = self.draw_next_step(frame, area, theme);
         match self.screen {
             Screen::Bench => self.bench.draw(frame, area, campaign, theme),
             Screen::Pooling => self.pooling.draw(frame, area, campaign, theme),
@@ -27,20 +28,18 @@ impl Work {
         }
     }
 
-    pub(in crate::tui) fn tabs(&self) -> Line<'static> {
-        let mut tabs = Line::default();
-        for screen in Screen::ALL {
-            if let Some(command) = Command::of(screen.verb()) {
-                let label = format!(" {} {}", command.shortcut, command.word);
-                let style = if screen == self.screen {
-                    HIGHLIGHT
-                } else {
-                    DIM
-                };
-                tabs.push_span(Span::styled(label, style));
-            }
+    /// Returns the area that is left for the screen.
+    fn draw_next_step(&self, frame: &mut Frame, area: Rect, theme: Theme) -> Rect {
+        if matches!(self.screen, Screen::Bench | Screen::Pooling) {
+            return area;
         }
-        tabs
+        let [rest, bottom] = split_bottom(area, NEXT_STEP_ROWS);
+        lines(
+            frame,
+            bottom,
+            [Line::styled(self.next_step(), theme.accent())],
+        );
+        rest
     }
 
     pub(in crate::tui) fn hints(&self) -> Hints {
@@ -71,7 +70,13 @@ impl Work {
             },
             Screen::Pooling => Hints {
                 keys: &["scan a tube"],
-                verbs: &[Verb::Undo, Verb::Worklist, Verb::Bench, Verb::Quit],
+                verbs: &[
+                    Verb::Worklist,
+                    Verb::Bench,
+                    Verb::Import,
+                    Verb::Undo,
+                    Verb::Quit,
+                ],
             },
             Screen::Samples => Hints {
                 keys: &["↑↓ choose", "type text or a call to filter", "Esc back"],

@@ -1,7 +1,8 @@
 //! Where results are entered. This file keeps the highlight, on which a bare `p` or `n` lands.
 
-mod maps;
+mod areas;
 mod pool_card;
+mod racks;
 mod target;
 mod view;
 mod walk;
@@ -129,6 +130,23 @@ impl Bench {
             self.cursor = Some(test.pool.id);
         }
         self.release();
+    }
+
+    /// The wheel goes along the list. A sleeve can turn it, so it settles no doubt.
+    pub(in crate::tui) fn roll(&mut self, campaign: &Campaign, step: Move) {
+        let Some(current) = self.current(campaign) else {
+            return;
+        };
+        let round = campaign.evidence().tests_in_round(current.pool.round);
+        let to = step.along(index_in_round(current, round), round.len() - 1, 1);
+        self.cursor = Some(round[to].pool.id);
+    }
+
+    /// Goes to a pool that was clicked, and says which it is.
+    pub(in crate::tui) fn pick(&mut self, campaign: &Campaign, test: &Test) -> String {
+        self.cursor = Some(test.pool.id);
+        self.release();
+        Target::Pool(test).describe(campaign)
     }
 
     /// The pool that an id, a label or a well names. Never the pool that a sample is in.

@@ -3,7 +3,7 @@
 use crate::campaign::Campaign;
 use crate::evidence::Test;
 use crate::model::text::some_of;
-use crate::model::{PoolId, Slot};
+use crate::model::{Call, PoolId, Slot};
 
 /// The latest few, so that the message keeps to its two rows.
 const MOST_POOLS_NAMED: usize = 4;
@@ -38,14 +38,22 @@ impl Target<'_> {
                     test.status()
                 )
             }
-            Self::Sample(sample) => format!(
-                "Sample {} is {}, in {}.",
-                campaign.population()[sample].id,
-                campaign.findings().verdicts[sample].call,
-                latest_pools(campaign, sample)
-            ),
+            Self::Sample(sample) => describe_sample(campaign, sample),
         }
     }
+}
+
+fn describe_sample(campaign: &Campaign, sample: usize) -> String {
+    let call = campaign.findings().verdicts[sample].call;
+    let id = &campaign.population()[sample].id;
+    let mut text = format!(
+        "Sample {id} is {call}, in {}.",
+        latest_pools(campaign, sample)
+    );
+    if call == Call::Pending && campaign.destinations(sample).is_empty() {
+        text += " Keep it for a later round.";
+    }
+    text
 }
 
 fn latest_pools(campaign: &Campaign, sample: usize) -> String {

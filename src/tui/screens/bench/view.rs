@@ -1,25 +1,21 @@
 //! The bench screen: the round's pools, the plate, and the highlighted pool's tubes.
 
 use ratatui::Frame;
-use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::layout::{Position, Rect};
 use ratatui::text::{Line, Span};
 
+use super::areas::Areas;
+use super::racks::Racks;
 use super::walk::index_in_round;
-use super::{Bench, maps, pool_card};
+use super::{Bench, pool_card};
 use crate::campaign::Campaign;
 use crate::evidence::Test;
 use crate::model::text::count;
-use crate::tui::theme::{BOLD, DIM, Theme};
-use crate::tui::widgets::{lines, list, split_bottom, split_top, wrap};
+use crate::tui::screens::grid::Mark;
+use crate::tui::screens::plate::Plate;
+use crate::tui::theme::{BOLD, DIM, HIGHLIGHT, Theme};
+use crate::tui::widgets::{lines, list, row_at, wrap};
 
-/// Fits a pool's id, well, size and result.
-const LIST_WIDTH: u16 = 25;
-/// Fits a row's letter and 12 spaced or 24 unspaced wells, with a margin.
-const MAP_WIDTH: u16 = 27;
-/// The rack's map gives way unless the card has room for this many tubes.
-const FEWEST_TUBES_SHOWN: usize = 8;
-/// The pool's title, the practice reading and a note.
-const CARD_HEADING_ROWS: usize = 3;
 /// Leaves the pools their room; the report has each alert in full.
 const MOST_ROWS_FOR_AN_ALERT: usize = 3;
 /// Leaves room on 80 columns for the figures after it.
@@ -34,21 +30,55 @@ impl Bench {
         theme: Theme,
     ) {
         let advice = self.advice(campaign, area.width, theme);
-        let [progress, rest] = split_top(area, 1);
-        let [main, below] = split_bottom(rest, advice.len());
-        lines(frame, below, advice);
         let Some(current) = self.current(campaign) else {
+            lines(frame, area, advice);
             return;
         };
+        let areas = Areas::new(area, advice.len(), campaign, current);
         let round = campaign.evidence().tests_in_round(current.pool.round);
-        lines(frame, progress, [progress_line(campaign, round, theme)]);
-        let [left, right] =
-            Layout::horizontal([Constraint::Length(LIST_WIDTH), Constraint::Fill(1)])
-                .spacing(1)
-                .areas(main);
-        draw_pool_list(frame, left, campaign, round, current, theme);
-        let card = draw_maps(frame, right, campaign, round, current, theme);
-        pool_card::draw(frame, card, campaign, current, self.truth.as_ref(), theme);
+        lines(
+            frame,
+            areas.progress,
+            [progress_line(campaign, round, current, theme)],
+        );
+        draw_pool_list(frame, &areas, campaign, round, current, theme);
+        if let Some(grid) = areas.plate_grid {
+            let plate = Plate::holding(campaign, current);
+            let map = plate.lines(grid, |test| result_mark(test, current, theme));
+            lines(frame, areas.plate, map);
+        }
+        if let Some(racks) = Racks::of(campaign, current) {
+            racks.draw(frame, areas.racks, theme);
+        }
+        pool_card::draw(
+            frame,
+            areas.card,
+            campaign,
+            current,
+            self.truth.as_ref(),
+            theme,
+        );
+        lines(frame, areas.advice, advice);
+    }
+
+    /// The pool under the pointer, in the list or on the plate.
+    pub(in crate::tui) fn test_at<'c>(
+        &self,
+        area: Rect,
+        pointer: Position,
+        campaign: &'c Campaign,
+        theme: Theme,
+    ) -> Option<&'c Test> {
+        let current = self.current(campaign)?;
+        let advice_rows = self.advice(campaign, area.width, theme).len();
+        let areas = Areas::new(area, advice_rows, campaign, current);
+        let round = campaign.evidence().tests_in_round(current.pool.round);
+        let cursor = index_in_round(current, round);
+        if let Some(row) = row_at(areas.list, round.len(), cursor, pointer) {
+            return round.get(row);
+        }
+        let well = areas.plate_grid?.well_at(areas.plate, pointer)?;
+        Plate::holding(campaign, current).test_in(well)
     }
 
     /// What needs the user's eye, and what to do next.
@@ -78,7 +108,7 @@ impl Bench {
         advice
     }
 
-    /// `None` while there are results to enter in the round that is showing.
+    /// `None` while the highlight is in doubt, since that warning says what to do.
     fn next_step(&self, campaign: &Campaign) -> Option<String> {
         let round = campaign.evidence().round();
         if campaign.is_complete() {
@@ -92,78 +122,78 @@ impl Bench {
                 "Round {round} is finished. Check the results, then type next."
             ));
         }
-        if self
-            .current(campaign)
-            .is_none_or(|test| test.pool.round < round)
-        {
+        let current = self.current(campaign);
+        let Some(current) = current.filter(|test| test.pool.round == round) else {
             return Some(format!(
                 "This is an earlier round. Type next to go to round {round}."
             ));
+        };
+        if self.doubt.is_some() {
+            return None;
         }
-        None
+        let id = current.pool.id;
+        if current.is_open() {
+            Some(format!(
+                "Next: type p (positive) or n (negative) for {id}, or import a result file."
+            ))
+        } else {
+            Some(format!(
+                "{id} is {}. Type next to go to a pool without a result.",
+                current.status()
+            ))
+        }
     }
 }
 
-fn progress_line(campaign: &Campaign, round: &[Test], theme: Theme) -> Line<'static> {
-    let done = round.iter().filter(|test| !test.is_open()).count();
-    let filled = BAR_WIDTH * done / round.len();
-    let population = campaign.population();
-    let yardsticks = format!(
-        " · entropy {:.1} · everyone {}",
-        population.entropy_bits(),
-        population.len()
-    );
-    Line::from(vec![
-        Span::styled(format!("Round {} ", round[0].pool.round), BOLD),
-        Span::styled("█".repeat(filled), theme.good()),
-        Span::styled("░".repeat(BAR_WIDTH - filled), DIM),
-        format!(" {done}/{}  ", round.len()).into(),
-        Span::styled(format!("Tests {}", campaign.evidence().tests_used()), BOLD),
-        yardsticks.into(),
-    ])
-}
-
-/// Draws the plate and the rack, and returns the area that they leave for the pool's card.
-fn draw_maps(
-    frame: &mut Frame,
-    area: Rect,
+fn progress_line(
     campaign: &Campaign,
     round: &[Test],
     current: &Test,
     theme: Theme,
-) -> Rect {
-    let plate = maps::plate(campaign, round, current, area.height.into(), theme);
-    let rack = maps::rack(campaign, current, theme);
-    let [plate_column, side] =
-        Layout::horizontal([Constraint::Length(MAP_WIDTH), Constraint::Fill(1)]).areas(area);
-    let [rack_area, card] = if plate.len() > maps::USUAL_HEIGHT {
-        // A tall plate takes its whole column, and leaves the other to the rack and the card.
-        let card_rows = CARD_HEADING_ROWS + current.members().len().min(FEWEST_TUBES_SHOWN);
-        let has_room = usize::from(side.height) >= rack.len() + card_rows;
-        split_top(side, if has_room { rack.len() } else { 0 })
-    } else {
-        let map_rows = plate.len().max(rack.len()).min(maps::USUAL_HEIGHT);
-        let [beside_plate, _] = split_top(side, maps::USUAL_HEIGHT);
-        let [_, below_maps] = split_top(area, map_rows);
-        [beside_plate, below_maps]
-    };
-    lines(frame, rack_area, rack);
-    lines(frame, plate_column, plate);
-    card
+) -> Line<'static> {
+    let done = round.iter().filter(|test| !test.is_open()).count();
+    let filled = BAR_WIDTH * done / round.len();
+    let to_do = campaign.findings().pending;
+    let called = campaign.population().len() - to_do;
+    let pool = &current.pool;
+    Line::from(vec![
+        Span::styled(
+            format!("Round {} · Plate {} ", pool.round, pool.place.plate),
+            BOLD,
+        ),
+        Span::styled("█".repeat(filled), theme.good()),
+        Span::styled("░".repeat(BAR_WIDTH - filled), DIM),
+        format!(" {done}/{} pools · ", round.len()).into(),
+        Span::styled(
+            format!("{} done, {to_do} to do", count(called, "sample")),
+            BOLD,
+        ),
+    ])
+}
+
+fn result_mark(test: &Test, current: &Test, theme: Theme) -> Mark {
+    let (symbol, mut style) = theme.test(test);
+    if test.pool.id == current.pool.id {
+        style = style.patch(HIGHLIGHT);
+    }
+    Mark {
+        caption: test.pool.id.to_string(),
+        ..Mark::new(symbol, style)
+    }
 }
 
 fn draw_pool_list(
     frame: &mut Frame,
-    area: Rect,
+    areas: &Areas,
     campaign: &Campaign,
     round: &[Test],
     current: &Test,
     theme: Theme,
 ) {
-    let [heading, rows] = split_top(area, 1);
-    lines(frame, heading, [Line::styled(" pool  well  n result", DIM)]);
+    let heading = Line::styled(" pool  well  n result", DIM);
+    lines(frame, areas.list_heading, [heading]);
     let cursor = index_in_round(current, round);
-    list(frame, rows, round.len(), cursor, |index| {
+    list(frame, areas.list, round.len(), cursor, |index| {
         pool_row(campaign, &round[index], theme)
     });
 }

@@ -3,6 +3,7 @@
 mod view;
 
 use crate::campaign::{Campaign, Event};
+use crate::evidence::Test;
 use crate::model::PoolId;
 use crate::model::text::printable;
 use crate::tui::effect::{Effect, Reply};
@@ -66,6 +67,14 @@ impl Pooling {
         }
         self.sign = Sign::Go;
         Ok(Effect::Say(format!("Right pool: {id} goes into {pool}.")))
+    }
+
+    /// A pool of the plate in view: the last tube's, or else the first that is open.
+    pub(in crate::tui) fn test_in_view<'c>(&self, campaign: &'c Campaign) -> Option<&'c Test> {
+        let evidence = campaign.evidence();
+        self.in_hand
+            .and_then(|sample| evidence.tests_of(sample).find(|test| test.is_open()))
+            .or_else(|| evidence.open_tests().next())
     }
 
     /// Follows this terminal's own entry, once it is saved.

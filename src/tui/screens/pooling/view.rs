@@ -1,23 +1,30 @@
 //! The pooling screen: a sign to be read from across the bench, and the tubes still to scan.
 
 use ratatui::Frame;
-use ratatui::layout::Rect;
+use ratatui::layout::{Rect, Size};
 use ratatui::style::Style;
 use ratatui::text::Line;
 use ratatui::widgets::Block;
+use unicode_width::UnicodeWidthStr;
 
 use super::{Pooling, Sign};
 use crate::campaign::Campaign;
+use crate::evidence::Test;
 use crate::model::Pool;
+use crate::model::text::count;
+use crate::tui::screens::grid::Mark;
 use crate::tui::screens::labels;
 use crate::tui::screens::large_type::TypeSize;
-use crate::tui::theme::{BOLD, HIGHLIGHT, Theme};
-use crate::tui::widgets::{lines, split_bottom, split_top, wrap};
+use crate::tui::screens::plate::Plate;
+use crate::tui::theme::{BOLD, DIM, HIGHLIGHT, Theme};
+use crate::tui::widgets::{lines, split_bottom, split_right, split_top, wrap};
 
 /// About as many as one line of a wide screen shows.
 const MOST_TUBES_NAMED: usize = 12;
 /// The eight rows of huge letters, with a blank line above and the reason below.
 const SHORTEST_HUGE_STOP: u16 = 12;
+/// Four huge letters. The plate takes only what is left beside them.
+const NARROWEST_SIGN: u16 = 66;
 
 impl Pooling {
     pub(in crate::tui) fn draw(
@@ -28,25 +35,97 @@ impl Pooling {
         theme: Theme,
     ) {
         let [top, rest] = split_top(area, 1);
-        let [main, bottom] = split_bottom(rest, 1);
         let progress = Progress::of(campaign);
+        let advice = progress.advice(campaign, area.width, theme);
+        let [main, bottom] = split_bottom(rest, advice.len());
         lines(frame, top, [progress.heading(campaign)]);
-        lines(frame, bottom, [progress.next_step(campaign).into()]);
+        lines(frame, bottom, advice);
 
         // Another terminal may have withdrawn the tube, or moved on to a new round.
         let in_hand = self
             .in_hand
             .filter(|&sample| campaign.is_scanned(sample) && is_needed(campaign, sample));
         match (&self.sign, in_hand) {
-            (Sign::Saving, _) => {}
-            (Sign::Ready, _) | (Sign::Go, None) => {
-                let prompt = Line::from("Scan a tube to see where it goes.").centered();
-                lines(frame, main, [Line::default(), prompt]);
+            (Sign::Saving, _) => {
+                self.draw_plate(frame, main, campaign, None, theme);
             }
-            (Sign::Go, Some(sample)) => draw_go(frame, main, campaign, sample, theme),
+            (Sign::Ready, _) | (Sign::Go, None) => {
+                let sign = self.draw_plate(frame, main, campaign, None, theme);
+                draw_prompt(frame, sign, campaign, &progress);
+            }
+            (Sign::Go, Some(sample)) => {
+                let sign = self.draw_plate(frame, main, campaign, Some(sample), theme);
+                draw_go(frame, sign, campaign, sample, theme);
+            }
             (Sign::Stop(why), _) => draw_stop(frame, main, why, theme),
         }
     }
+
+    /// Draws the plate if there is room, and returns the area that is left for the sign.
+    fn draw_plate(
+        &self,
+        frame: &mut Frame,
+        area: Rect,
+        campaign: &Campaign,
+        in_hand: Option<usize>,
+        theme: Theme,
+    ) -> Rect {
+        let Some(test) = self.test_in_view(campaign) else {
+            return area;
+        };
+        let plate = Plate::holding(campaign, test);
+        let room = Size::new(area.width.saturating_sub(NARROWEST_SIGN), area.height);
+        let Some(grid) = plate.grid().and_then(|grid| grid.enlarged(room)) else {
+            return area;
+        };
+        let [sign, right] = split_right(area, grid.width());
+        let map = plate.lines(grid, |test| filling_mark(campaign, test, in_hand, theme));
+        lines(frame, right, map);
+        sign
+    }
+}
+
+/// How many of a pool's tubes are in it, and whether the one in hand goes there.
+fn filling_mark(campaign: &Campaign, test: &Test, in_hand: Option<usize>, theme: Theme) -> Mark {
+    if !test.is_open() {
+        return Mark::new(theme.test(test).0, DIM);
+    }
+    let mut needed = 0;
+    let mut scanned = 0;
+    for &member in test.members() {
+        if is_needed(campaign, member) {
+            needed += 1;
+            scanned += usize::from(campaign.is_scanned(member));
+        }
+    }
+    let mark = if in_hand.is_some_and(|sample| test.members().contains(&sample)) {
+        Mark::new("▼", theme.good().patch(HIGHLIGHT))
+    } else if scanned == needed {
+        Mark::new("✓", theme.good())
+    } else {
+        Mark::new("o", Style::new())
+    };
+    Mark {
+        caption: format!("{scanned}/{needed}"),
+        ..mark
+    }
+}
+
+fn draw_prompt(frame: &mut Frame, area: Rect, campaign: &Campaign, progress: &Progress) {
+    if progress.needed == 0 {
+        return;
+    }
+    let task = format!(
+        "Make {} from {}.",
+        count(campaign.evidence().open_count(), "pool"),
+        count(progress.needed, "tube")
+    );
+    let mut text = vec![Line::default()];
+    text.extend(centred(&task, area.width, BOLD));
+    if progress.scanned < progress.needed {
+        text.push(Line::from("Scan a tube to see where it goes.").centered());
+    }
+    lines(frame, area, text);
 }
 
 /// Whether an open pool takes this tube.
@@ -90,19 +169,48 @@ impl Progress {
         Line::styled(text, BOLD)
     }
 
-    fn next_step(&self, campaign: &Campaign) -> String {
-        if self.needed == 0 {
-            return "No pool is open.".into();
+    /// The tubes that are left, and what to do next.
+    fn advice(&self, campaign: &Campaign, width: u16, theme: Theme) -> Vec<Line<'static>> {
+        const MAKE_POOLS: &str = "Next: scan each tube, or type worklist for a pick list to print.";
+        const ALL_SCANNED: &str = "All tubes are scanned. Next: run the pools.";
+        const RESULTS: &str =
+            "After the run: type bench to enter the results, or import their file.";
+        let mut advice = Vec::new();
+        let steps: &[&str] = if campaign.is_complete() {
+            &["No pool is open: the campaign is complete. Type report."]
+        } else if campaign.evidence().open_count() == 0 {
+            &["No pool is open. Type next for the next round's pools."]
+        } else if self.scanned == self.needed {
+            &[ALL_SCANNED, RESULTS]
+        } else {
+            advice.push(self.still_to_scan(campaign, width).into());
+            &[MAKE_POOLS, RESULTS]
+        };
+        for step in steps {
+            advice.extend(wrap(step, width, theme.accent()));
         }
-        if self.scanned == self.needed {
-            return "All tubes are scanned. Type bench to enter the results.".into();
-        }
-        let tubes: Vec<String> = self
+        advice
+    }
+
+    /// Names only as many as fit whole: half an id would be another tube's.
+    fn still_to_scan(&self, campaign: &Campaign, width: u16) -> String {
+        let left = self.needed - self.scanned;
+        let mut tubes: Vec<String> = self
             .next_up
             .iter()
             .map(|&sample| labels::tube(&campaign.population()[sample]))
             .collect();
-        format!("Still to scan: {}", tubes.join(", "))
+        while !tubes.is_empty() {
+            let mut line = format!("Still to scan: {}", tubes.join(", "));
+            if left > tubes.len() {
+                line += &format!(" and {} more", left - tubes.len());
+            }
+            if line.width() <= width.into() {
+                return line;
+            }
+            tubes.pop();
+        }
+        format!("Still to scan: {}", count(left, "tube"))
     }
 }
 

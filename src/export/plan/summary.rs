@@ -1,0 +1,122 @@
+//! The chosen plan in the lab's words, for someone who is about to start it.
+
+use super::{Cost, LEAST_SHOWN, error_bound_warning, smaller_pools_note, warning};
+use crate::campaign::{Campaign, Draft};
+use crate::model::text::{count, percent, printable};
+use crate::planning::{Comparison, Forecast};
+use crate::settings::Settings;
+
+pub(crate) struct Summary {
+    /// Such as "94 tubes, 9 pools, about 24 tests in 3 runs".
+    pub(crate) headline: String,
+    pub(crate) remarks: Vec<String>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Summary {
+    /// `begun` is the draft's campaign before its first round.
+    pub(crate) fn of(draft: &Draft, begun: &Campaign) -> Self {
+        let settings = &draft.settings;
+        let forecast = &begun.start().forecast;
+        let pools = begun
+            .next_round()
+            .map_or(0, |round| round.pools_issued().len());
+        let headline = format!(
+            "{}, {}, about {} in {}",
+            count(draft.population.len(), "tube"),
+            count(pools, "pool"),
+            count(forecast.expected_tests.round() as usize, "test"),
+            count(forecast.rounds, "run")
+        );
+        let mut remarks = remarks(draft, forecast);
+        remarks.extend(smaller_pools_note(
+            begun.start().method.pool_size,
+            &settings.protocol,
+        ));
+        let mut warnings = Vec::new();
+        warnings.extend(warning(
+            &draft.population,
+            settings,
+            begun.strategy(),
+            forecast,
+        ));
+        // It takes a simulation, so it is left out where a later round settles every doubt.
+        if settings.protocol.is_one_round_design {
+            warnings.extend(one_round_warnings(draft));
+        }
+        Self {
+            headline,
+            remarks,
+            warnings,
+        }
+    }
+}
+
+fn remarks(draft: &Draft, forecast: &Forecast) -> Vec<String> {
+    let mut remarks = vec![format!(
+        "Testing each tube alone would take {}. Positives expected: {:.1}.",
+        count(draft.population.len(), "test"),
+        draft.population.expected_positives()
+    )];
+    if !draft.settings.protocol.assay.is_perfect()
+        && let Some(share) = forecast.sensitivity
+    {
+        let share = percent(share.get());
+        remarks.push(format!("With this assay it finds {share} of positives."));
+    }
+    let cost = Cost::of(&draft.settings, forecast);
+    if let Some(price) = cost.price {
+        remarks.push(format!("The tests cost about {price:.2}."));
+    }
+    if let Some(hours) = cost.hours {
+        remarks.push(format!("The runs take up to {hours:.1} hours."));
+    }
+    remarks
+}
+
+fn one_round_warnings(draft: &Draft) -> Vec<String> {
+    let settings = &draft.settings;
+    let comparison = Comparison::of(&draft.population, settings, &[settings.strategy]);
+    let Some(row) = comparison.row(settings.strategy) else {
+        return Vec::new();
+    };
+    let mut warnings = Vec::from_iter(error_bound_warning(row, &settings.protocol));
+    if let Some(samples) = row.inconclusive.filter(|&samples| samples >= LEAST_SHOWN) {
+        warnings.push(format!("About {samples:.1} samples will be inconclusive."));
+    }
+    warnings
+}
+
+/// A limit as a sentence, with the key that `set` changes it by.
+pub(crate) struct PlainLimit {
+    pub(crate) words: String,
+    pub(crate) key: &'static str,
+}
+
+pub(crate) fn plain_limits(settings: &Settings) -> Vec<PlainLimit> {
+    let mut limits = Vec::new();
+    for limit in settings.limits_in_force() {
+        let key = limit.key;
+        let value = printable(&limit.value);
+        let words = match (key, value.as_ref(), value.parse::<usize>()) {
+            ("max_pool_size", _, Ok(most)) => format!("At most {} in a pool", count(most, "tube")),
+            ("max_pool_size", ..) => "Pools of any size".into(),
+            ("max_rounds", _, Ok(most)) => format!("At most {}", count(most, "run")),
+            ("max_rounds", ..) => "Any number of runs".into(),
+            ("pools_per_sample", _, Ok(most)) => {
+                format!("A tube goes into at most {} a run", count(most, "pool"))
+            }
+            ("pools_per_sample", ..) => "A tube may go into any number of pools".into(),
+            ("max_aliquots", _, Ok(most)) => {
+                format!("At most {} from a tube", count(most, "aliquot"))
+            }
+            ("max_aliquots", ..) => "Any number of aliquots from a tube".into(),
+            ("confirm_positives", "true", _) => "Each positive is confirmed by itself".into(),
+            ("confirm_positives", ..) => "A positive may be called without its own test".into(),
+            ("keep_apart_by", ..) => format!("Tubes of different {value} never share a pool"),
+            _ => format!("{}: {value}", key.replace('_', " ")),
+        };
+        limits.push(PlainLimit { words, key });
+    }
+    limits
+}

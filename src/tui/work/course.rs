@@ -1,0 +1,75 @@
+//! The course of a round, from making pools to the report: which screen comes when.
+
+use super::{Screen, Work};
+use crate::campaign::{Campaign, Event};
+use crate::model::{Outcome, PoolName};
+use crate::tui::not_done::NotDone;
+
+impl Screen {
+    /// Told from the log, so that it holds at any terminal and after a power cut.
+    pub(super) fn where_work_stopped(campaign: &Campaign) -> Self {
+        if campaign.is_complete() {
+            return Self::Report;
+        }
+        if campaign.evidence().open_count() == 0 {
+            return Self::Bench;
+        }
+        for entry in campaign.log().iter().rev() {
+            match entry.event {
+                Event::RoundIssued { .. } | Event::Scanned { .. } => return Self::Pooling,
+                Event::Recorded(_) => return Self::Bench,
+                _ => {}
+            }
+        }
+        Self::Bench
+    }
+
+    /// The screen to show once this terminal has saved `event`.
+    pub(super) fn after(self, event: &Event, campaign: &Campaign) -> Self {
+        let is_pooling_over =
+            matches!(event, Event::Recorded(_)) || campaign.evidence().open_count() == 0;
+        match event {
+            Event::RoundIssued { .. } => Self::Pooling,
+            _ if self == Self::Pooling && is_pooling_over => Self::Bench,
+            _ => self,
+        }
+    }
+}
+
+impl Work {
+    /// While pooling, any line is a scan but a bare result, which leads to the bench.
+    pub(super) fn takes_as_a_scan(&self, line: &str) -> bool {
+        let is_barcode = self.campaign().population().find(line).is_some();
+        self.screen == Screen::Pooling && (is_barcode || Outcome::parse(line).is_err())
+    }
+
+    /// A well or a control is on the bench's plate, and the pooling screen may be showing another.
+    pub(super) fn check_plate_in_view(&mut self, name: &str) -> Result<(), NotDone> {
+        let tells_its_plate = name.parse::<PoolName>().is_ok() || name.contains(':');
+        if self.screen != Screen::Pooling || tells_its_plate {
+            return Ok(());
+        }
+        let bench_plate = self.highlighted()?.pool.place.plate;
+        let in_view = self.pooling.test_in_view(self.campaign());
+        if in_view.is_some_and(|test| test.pool.place.plate != bench_plate) {
+            self.screen = Screen::Bench;
+            return Err(NotDone::PoolOutOfView);
+        }
+        Ok(())
+    }
+
+    /// For the screens that are only read. The bench and pooling word their own.
+    pub(super) fn next_step(&self) -> &'static str {
+        let campaign = self.campaign();
+        if campaign.is_complete() {
+            return "Next: type export to write the report to print and sign.";
+        }
+        if campaign.evidence().open_count() == 0 {
+            return "Next: type next for the next round's pools.";
+        }
+        match Screen::where_work_stopped(campaign) {
+            Screen::Pooling => "Next: type pooling to make the pools, or bench to enter results.",
+            _ => "Next: type bench to enter the remaining results.",
+        }
+    }
+}
