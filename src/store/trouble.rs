@@ -2,7 +2,7 @@
 
 use rusqlite::ErrorCode;
 
-use crate::model::text::printable;
+use crate::model::text::{printable, without_error_codes};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Trouble {
@@ -61,7 +61,7 @@ impl From<std::io::Error> for Trouble {
         match error.kind() {
             std::io::ErrorKind::NotFound => Self::Missing,
             std::io::ErrorKind::IsADirectory => Self::Foreign,
-            _ => Self::Disk(error.to_string()),
+            _ => Self::Disk(without_error_codes(&error.to_string())),
         }
     }
 }

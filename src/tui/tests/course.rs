@@ -18,8 +18,9 @@ fn the_preview_warns_of_a_plan_that_falls_short() {
         ("max_rounds", "1"),
         ("confirm_positives", "false"),
         ("max_pool_size", "none"),
+        ("sensitivity", "80%"),
     ];
-    Desk::preview(Example::FirstTry, &one_round, None).shows("! ");
+    Desk::preview(Example::FirstTry, &one_round, None).shows("! error_bound");
     let strict = [("sensitivity", "90%"), ("min_sensitivity", "90%")];
     Desk::preview(Example::FirstTry, &strict, None).shows("Only testing everyone alone");
 }
