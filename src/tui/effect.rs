@@ -10,8 +10,8 @@ use super::widgets::Pager;
 use crate::campaign::{Campaign, Event, Refusal};
 use crate::catalogue::{Found, Request, ScannedRack};
 use crate::export::Report;
+use crate::export::plan::Summary;
 use crate::import::Loaded;
-use crate::planning::Comparison;
 use crate::settings::Settings;
 use crate::store::Session;
 use crate::tui::not_done::NotDone;
@@ -54,9 +54,10 @@ pub(super) enum Effect {
         choices: Vec<Effect>,
     },
     Started(Box<Session>),
-    Compared {
+    Planned {
         made_for: Box<Settings>,
-        comparison: Comparison,
+        /// Or why these settings allow none.
+        plan: Result<Summary, String>,
     },
     Reported {
         report: Box<Report>,

@@ -3,7 +3,7 @@
 use super::scanner::{self, Garbled};
 use crate::campaign::{BrokenLog, Campaign, Refusal, Run};
 use crate::import::{BadSample, Lacking};
-use crate::model::text::{printable, quoted, some_of};
+use crate::model::text::{printable, quoted, some_of, without_error_codes};
 use crate::model::{BadValue, PoolId, PoolName, SampleId};
 use crate::planning::Conflict;
 use crate::settings::BadSetting;
@@ -51,8 +51,6 @@ pub(super) enum NotDone {
     UnknownAtTheRack(String),
     #[error("say who is working first: type your name")]
     NameNeeded,
-    #[error("the plan is still being worked out")]
-    PlanNotReady,
 
     #[error(
         "{} is unknown: it is no result, pool, well, sample or command{}",
@@ -143,9 +141,7 @@ impl NotDone {
 pub(super) fn with_advice(error: &anyhow::Error, is_under_way: bool) -> String {
     let advice = match error.downcast_ref::<Lacking>() {
         Some(Lacking::Priors) if is_under_way => ": add one, or type add-samples prior P FILE",
-        Some(Lacking::Priors) => {
-            ": add one, or give --default-prior (default_prior in a campaign file)"
-        }
+        Some(Lacking::Priors) => ": add one, or default_prior to the campaign file",
         Some(Lacking::Target { .. }) => ". Name one with set target NAME",
         Some(Lacking::Cutoff) => ": type set ct_cutoff NUMBER",
         Some(Lacking::Plate { .. }) => ": say which with import plate N FILE",
@@ -157,5 +153,5 @@ pub(super) fn with_advice(error: &anyhow::Error, is_under_way: bool) -> String {
         }
         None => "",
     };
-    format!("{error:#}{advice}")
+    without_error_codes(&format!("{error:#}{advice}"))
 }
