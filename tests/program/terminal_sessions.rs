@@ -100,7 +100,7 @@ fn a_changed_campaign_file_is_mentioned_and_not_used() {
     Terminal::open(&lab, "run day.toml")
         .shows("has changed since")
         .send("next\r")
-        .shows("24 to do");
+        .shows("0 of 24 tubes");
 }
 
 #[test]
