@@ -79,7 +79,7 @@ pub(super) static COMMANDS: &[Command] = commands! {
     Open "open" "[NUMBER|FILE]" "" Folder "Open the highlighted campaign";
     Scan "scan" "" "" Folder "No sheet: scan tubes into a rack";
     Practice "practice" "" "" Folder "Try a campaign with made-up results";
-    Start "start" "" "" Preview "Begin with the highlighted strategy";
+    Start "start" "" "" Preview "Begin with the plan shown";
     Details "details" "" "" Preview "The whole comparison, explained";
     Rest "rest" "negative" "" Work "All open pools of this plate";
     Controls "controls" "passed" "" Work "This plate's controls are right";

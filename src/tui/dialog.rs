@@ -61,6 +61,8 @@ pub(super) struct Dialog<Then> {
     pager: Pager,
     /// Without them there is no question. Boxed, since they may hold a dialog in turn.
     answers: Option<Box<Answers<Then>>>,
+    /// What to do, on a page without answers.
+    footer: &'static str,
 }
 
 impl<Then> Dialog<Then> {
@@ -72,7 +74,12 @@ impl<Then> Dialog<Then> {
             title: title.into(),
             pager: Pager::new(lines.collect()),
             answers: None,
+            footer: "Esc closes",
         }
+    }
+
+    pub(super) fn with_footer(self, footer: &'static str) -> Self {
+        Self { footer, ..self }
     }
 
     pub(super) fn question(
@@ -130,7 +137,7 @@ impl<Then> Dialog<Then> {
         } else {
             block
                 .border_style(theme.accent())
-                .title_bottom(" Esc closes ")
+                .title_bottom(format!(" {} ", self.footer))
         };
         frame.buffer_mut().set_style(screen, DIM);
         // Whole rows, so that no half of a line shows beside it.

@@ -2,7 +2,7 @@
 
 use std::io::{Read, Write};
 use std::sync::mpsc::{Receiver, channel};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
 
@@ -56,8 +56,10 @@ impl Terminal {
 
     #[track_caller]
     pub fn until(&mut self, holds: impl Fn(&vt100::Screen) -> bool) -> &mut Self {
+        let deadline = Instant::now() + PATIENCE;
         while !holds(self.parser.screen()) {
-            let Ok(bytes) = self.output.recv_timeout(PATIENCE) else {
+            let left = deadline.checked_duration_since(Instant::now());
+            let Some(Ok(bytes)) = left.map(|left| self.output.recv_timeout(left)) else {
                 panic!("waited in vain on\n{}", self.parser.screen().contents())
             };
             self.parser.process(&bytes);

@@ -48,7 +48,9 @@ impl App {
         ];
         self.identity = Identity::Asked;
         if self.dialog.is_none() {
-            self.dialog = Some(Dialog::page("Who is working?", text));
+            self.dialog = Some(
+                Dialog::page("Who is working?", text).with_footer("Type your name, then Enter"),
+            );
         }
     }
 
