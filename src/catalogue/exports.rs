@@ -24,10 +24,6 @@ pub(crate) fn newest_exports(campaign: &Campaign, database: Option<&Path>) -> Ve
         Path::new(""),
         database.and_then(Path::parent).unwrap_or(Path::new("")),
     ]);
-    let our_name = database
-        .and_then(Path::file_stem)
-        .unwrap_or_default()
-        .to_string_lossy();
     let sheet = campaign
         .start()
         .source
@@ -44,13 +40,10 @@ pub(crate) fn newest_exports(campaign: &Campaign, database: Option<&Path>) -> Ve
             let name = entry.file_name().to_string_lossy().into_owned();
             let path = folder.join(entry.file_name());
             let ending = path.extension().unwrap_or_default();
-            let is_ours = name
-                .strip_prefix(&*our_name)
-                .is_some_and(|rest| OUR_OWN.iter().any(|own| rest.starts_with(own)));
             if ENDINGS
                 .iter()
                 .any(|known| ending.eq_ignore_ascii_case(known))
-                && !is_ours
+                && !is_ours(folder, &name)
                 && sheet != Some(&name)
                 && let Ok(saved) = entry.metadata().and_then(|metadata| metadata.modified())
                 && seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone()))
@@ -65,4 +58,9 @@ pub(crate) fn newest_exports(campaign: &Campaign, database: Option<&Path>) -> Ve
     exports.sort_by_key(|export| std::cmp::Reverse(export.saved));
     exports.truncate(MOST_OFFERED);
     exports
+}
+
+fn is_ours(folder: &Path, name: &str) -> bool {
+    let mut splits = OUR_OWN.iter().filter_map(|own| name.rsplit_once(own));
+    splits.any(|(campaign, _)| folder.join(format!("{campaign}.db")).exists())
 }

@@ -40,6 +40,8 @@ pub(crate) struct Request {
     /// `None` for the built-in first try, which is only for practice.
     pub(crate) file: Option<PathBuf>,
     pub(crate) database: Option<PathBuf>,
+    /// In place of the name that the file gives.
+    pub(crate) name: Option<String>,
     pub(crate) practice: bool,
     pub(crate) flags: Stated,
     pub(crate) default_prior: Option<Probability>,
@@ -71,6 +73,9 @@ impl Request {
             },
         };
         loaded.value.settings = loaded.value.settings.with(&self.flags)?;
+        if let Some(name) = &self.name {
+            loaded.value.name.clone_from(name);
+        }
         loaded.value.practice = self.practice;
         Ok(loaded)
     }
@@ -141,8 +146,10 @@ impl Request {
         }
         let session = Session::open(&database, operator.clone())?;
         if self.database.is_none() && reused_name::has_other_samples(file, session.campaign()) {
+            let database = reused_name::unused_database(file);
             let new = Self {
-                database: Some(reused_name::unused_database(file)),
+                name: import::is_a_sheet(file).then(|| reused_name::stem(&database)),
+                database: Some(database),
                 ..self.clone()
             };
             return Ok(quietly(Found::Superseded(Box::new(session), Box::new(new))));

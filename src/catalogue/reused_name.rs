@@ -82,7 +82,7 @@ pub(super) fn unused(file: &Path, name: &str, endings: &[&str]) -> PathBuf {
     path
 }
 
-fn stem(file: &Path) -> String {
+pub(super) fn stem(file: &Path) -> String {
     file.file_stem()
         .unwrap_or_default()
         .to_string_lossy()

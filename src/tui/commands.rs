@@ -19,6 +19,8 @@ pub(super) enum Verb {
     Next,
     Undo,
     Members,
+    Find,
+
     Bench,
     Pooling,
     Samples,
@@ -89,6 +91,7 @@ pub(super) static COMMANDS: &[Command] = commands! {
     Bench "bench" "" "F2" Work "Enter results";
     Pooling "pooling" "" "F3" Work "Build pools by scanning tubes";
     Samples "samples" "[TEXT]" "F4" Work "Each sample's call, and why";
+        Find "find" "SAMPLE" "" Work "A tube's results in every campaign";
     History "history" "" "F5" Work "Who did what, and when";
     Report "report" "" "F6" Work "Positives, and tests used";
     Worklist "worklist" "[FORMAT] [plate N] [tube]" "" Work "Write html, names, csv, gwl or echo";

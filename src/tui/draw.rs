@@ -164,7 +164,13 @@ fn hints(app: &App) -> Hints {
     match &app.stage {
         Stage::Folder(_) => Hints {
             keys: &["↑↓ choose"],
-            verbs: &[Verb::Open, Verb::Scan, Verb::Practice, Verb::Quit],
+            verbs: &[
+                Verb::Open,
+                Verb::Scan,
+                Verb::Practice,
+                Verb::Operator,
+                Verb::Quit,
+            ],
         },
         Stage::Preview(_) => Hints {
             keys: &[],

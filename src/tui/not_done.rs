@@ -55,7 +55,8 @@ pub(super) enum NotDone {
     #[error(
         "{} is unknown: it is no result, pool, well, sample or command{}",
         quoted(.line),
-        .near.map(|word| format!(". Did you mean {word}?")).unwrap_or_default()
+        .near.map(|word| format!(". Did you mean {word}?"))
+            .unwrap_or(". For another day's tube, type find and its barcode".into())
     )]
     UnknownAtTheBench {
         line: String,

@@ -54,7 +54,7 @@ fn a_campaign_runs_from_start_to_report_with_the_promised_json() {
     assert_eq!(lab.json("verify day.db")["log_hash"], report["log_hash"]);
     assert!(
         lab.ok("")
-            .contains("day.db             First try, complete: 1 positive, 23 negative")
+            .contains("First try, complete: 1 positive, 23 negative")
     );
 }
 

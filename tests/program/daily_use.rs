@@ -25,7 +25,7 @@ fn finish_with_no_positive(terminal: &mut Terminal) {
         .send("bench\rrest negative\r")
         .shows("open pools")
         .send("yes\r")
-        .shows("Complete: 12 negative");
+        .shows("Complete: 0 positive, 12 negative");
 }
 
 #[test]
@@ -44,6 +44,12 @@ fn two_days_need_only_sheets_and_the_second_asks_nothing() {
     monday.shows("Type start").send("start\r");
     monday.shows("issued round 1");
     finish_with_no_positive(&mut monday);
+    monday
+        .send("report\r")
+        .shows("or release")
+        .send("release\r");
+    monday.shows("yes or no").send("yes\r");
+    monday.shows("All calls are released");
     quit(monday);
 
     let lab_file: toml::Table = std::fs::read_to_string(lab.path("poolwise-lab.toml"))
@@ -57,9 +63,13 @@ fn two_days_need_only_sheets_and_the_second_asks_nothing() {
     lab.write("today.csv", sheet("TUE"));
     let mut tuesday = Terminal::open(&lab, "");
     tuesday.shows("not started").send("1\r");
-    tuesday.shows("new campaign").send("yes\r");
+
     tuesday.shows("Type start").send("start\r");
-    tuesday.shows("issued round 1");
+    tuesday.shows("issued round 1").shows("today-20");
+    tuesday.send("find MON12\r").shows("Tube MON12");
+    lab.write("run.csv", "pool,result\n");
+    tuesday.send("import\r").shows("run.csv");
+    assert!(!tuesday.parser.screen().contents().contains("today-release"));
     finish_with_no_positive(&mut tuesday);
     quit(tuesday);
 
@@ -146,4 +156,34 @@ fn a_late_sample_takes_its_groups_rate_and_needs_a_free_place() {
     assert!(why.contains("C1"), "{why}");
     let (_, why) = lab.refused("add-sample day.db 1.23E+11 --group staff");
     assert!(why.contains("1.23E+11"), "{why}");
+}
+
+#[test]
+fn a_reused_name_is_asked_about_while_its_campaign_is_unfinished() {
+    let lab = Lab::new();
+    lab.write(
+        "poolwise-lab.toml",
+        "[groups]\nstaff = 0.01\ncontact = 0.1\n",
+    );
+    lab.write("today.csv", sheet("MON"));
+    lab.ok("start today.csv");
+    let before = std::fs::read(lab.path("today.db")).unwrap();
+    lab.write("today.csv", sheet("TUE"));
+    let mut terminal = Terminal::open(&lab, "today.csv");
+    terminal.shows("Start a new campaign?").send("yes\r");
+    terminal.shows("Type start").send("start\r");
+    terminal.shows("Still to scan: TUE01");
+    assert!(std::fs::read(lab.path("today.db")).unwrap() == before);
+}
+
+#[test]
+fn results_typed_one_by_one_end_with_a_reminder_of_the_controls() {
+    let lab = Lab::new();
+    lab.write("day.csv", "id,prior\nT1,1%\nT2,1%\n");
+    let mut terminal = Terminal::open(&lab, "run day.csv --negative-controls H12");
+    terminal.shows("Type start").send("start\r");
+    terminal.shows("issued round 1").send("P001 neg\r");
+    terminal.shows("Check this plate's controls");
+    terminal.send("controls passed\r");
+    terminal.until(|screen| !screen.contents().contains("Check this plate's"));
 }

@@ -99,7 +99,7 @@ fn a_changed_campaign_file_is_mentioned_and_not_used() {
     lab.write("day.toml", "samples = [{ id = \"other\", prior = 0.5 }]");
     Terminal::open(&lab, "run day.toml")
         .shows("has changed since")
-        .send("next\r")
+        .send("no\rnext\r")
         .shows("0 of 24 tubes");
 }
 

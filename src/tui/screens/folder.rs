@@ -6,9 +6,10 @@ use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::Line;
+use unicode_width::UnicodeWidthStr;
 
 use crate::campaign::Operator;
-use crate::catalogue::{self, Listing, Request, Search};
+use crate::catalogue::{self, Found, Listing, Request, Search};
 use crate::files::shown;
 use crate::model::text::printable;
 use crate::tui::not_done::NotDone;
@@ -102,7 +103,8 @@ impl Folder {
         let [rows, detail] = split_bottom(rest, DETAIL_ROWS);
         lines(frame, top, self.heading());
         list(frame, rows, self.listings.len(), self.cursor, |index| {
-            format!("{:>2}  {}", index + 1, self.listings[index]).into()
+            let row = format!("{:>2}  {}", index + 1, self.listings[index]);
+            whole_clauses(&row, rows.width).to_owned().into()
         });
         if let Some(listing) = self.highlighted() {
             lines(
@@ -129,6 +131,16 @@ impl Folder {
     }
 }
 
+/// A row that is cut anywhere else could end in half a number.
+fn whole_clauses(mut row: &str, width: u16) -> &str {
+    while row.width() >= width.into()
+        && let Some((start, _)) = row.rsplit_once(", ")
+    {
+        row = start;
+    }
+    row
+}
+
 /// Without a file, it opens a campaign for practice.
 fn open(file: Option<PathBuf>, operator: &Operator) -> anyhow::Result<Effect> {
     let request = Request {
@@ -136,11 +148,18 @@ fn open(file: Option<PathBuf>, operator: &Operator) -> anyhow::Result<Effect> {
         file,
         ..Request::default()
     };
-    request.open(operator).map(Effect::Opened)
+    let mut found = request.open(operator)?;
+    // The list called it not started, and a finished campaign has nothing to go on with.
+    if let Found::Superseded(earlier, new) = &found.value
+        && earlier.campaign().is_complete()
+    {
+        found = new.open(operator)?;
+    }
+    Ok(Effect::Opened(found))
 }
 
 /// `numbered` is the file whose number in the list reads like the tube's id.
-fn results_page(id: &str, search: Search, numbered: Option<&Path>) -> Effect {
+pub(in crate::tui) fn results_page(id: &str, search: Search, numbered: Option<&Path>) -> Effect {
     let mut text = Vec::new();
     if let Some(file) = numbered {
         text.push(format!(

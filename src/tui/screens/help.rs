@@ -10,7 +10,7 @@ const INTRODUCTION: &str =
     "Type a whole line, then Enter. → completes a command; Esc clears or leaves.";
 
 /// What to type, and what it does.
-const AT_THE_BENCH: [(&str, &str); 7] = [
+const AT_THE_BENCH: [(&str, &str); 8] = [
     ("p  +  pos  positive", "The highlighted pool is positive"),
     ("n  -  neg  negative", "It is negative"),
     ("invalid  inconclusive", "It gave no answer"),
@@ -21,6 +21,7 @@ const AT_THE_BENCH: [(&str, &str); 7] = [
         "Jump to it; a scan records nothing",
     ),
     ("arrows  PgUp  PgDn", "Move over the plate"),
+    ("a click, or the wheel", "Go there; it never records"),
 ];
 
 const PLATE_LEGEND: &str = "Plate: o open, + positive, - negative, ! invalid, ? inconclusive, \

@@ -16,7 +16,7 @@ mod report;
 mod samples;
 
 pub(super) use bench::{Bench, members_page};
-pub(super) use folder::Folder;
+pub(super) use folder::{Folder, results_page};
 pub(super) use history::History;
 pub(super) use pooling::Pooling;
 pub(super) use preview::Preview;

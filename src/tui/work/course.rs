@@ -62,7 +62,7 @@ impl Work {
     pub(super) fn next_step(&self) -> &'static str {
         let campaign = self.campaign();
         if campaign.is_complete() {
-            return "Next: type export to write the report to print and sign.";
+            return last_step(campaign);
         }
         if campaign.evidence().open_count() == 0 {
             return "Next: type next for the next round's pools.";
@@ -71,5 +71,18 @@ impl Work {
             Screen::Pooling => "Next: type pooling to make the pools, or bench to enter results.",
             _ => "Next: type bench to enter the remaining results.",
         }
+    }
+}
+
+fn last_step(campaign: &Campaign) -> &'static str {
+    if campaign.start().practice {
+        return "Next: type export to write the report to print and sign.";
+    }
+    let is_handed_over =
+        campaign.has_released() && campaign.calls_to_release().is_ok_and(|due| due.is_empty());
+    if is_handed_over {
+        "All calls are released. Type export for the report to sign, or quit."
+    } else {
+        "Next: type export for the report to sign, or release for the lab's system."
     }
 }

@@ -1,9 +1,12 @@
 //! Which function each command runs while a campaign is under way.
 
+use std::path::Path;
+
 use super::{Screen, Work, amend, read_files, write_files};
+use crate::catalogue;
 use crate::tui::commands::{Arguments, Verb};
 use crate::tui::effect::{Effect, Reply};
-use crate::tui::screens::members_page;
+use crate::tui::screens::{members_page, results_page};
 
 impl Work {
     pub(in crate::tui) fn run(&mut self, verb: Verb, arguments: Arguments) -> Reply {
@@ -15,6 +18,8 @@ impl Work {
             Verb::History => Ok(self.show(Screen::History, arguments)),
             Verb::Report => Ok(self.show(Screen::Report, arguments)),
             Verb::Members => Ok(members_page(campaign, self.highlighted()?)),
+
+            Verb::Find => self.find(arguments),
 
             Verb::Next => Ok(self.next_round()),
             Verb::Rest => self.rest_negative(arguments),
@@ -29,6 +34,8 @@ impl Work {
                     .bench
                     .current(campaign)
                     .map(|test| test.pool.place.plate);
+                // A STOP was about the tube in hand, not the pick list.
+                self.pooling.clear_the_sign();
                 write_files::worklist(&self.session, arguments, highlighted)
             }
             Verb::Export => write_files::export(&self.session, arguments, self.reporter()),
@@ -55,6 +62,18 @@ impl Work {
             | Verb::Start
             | Verb::Details => Ok(Effect::Nothing),
         }
+    }
+
+    /// In the campaigns beside this one.
+    fn find(&self, arguments: Arguments) -> Reply {
+        let id = arguments.text()?.to_owned();
+        let folder = self.session.path().and_then(Path::parent);
+        let folder = folder.unwrap_or(Path::new("")).to_owned();
+        let operator = self.session.operator().clone();
+        Ok(Effect::spawn("Looking", move |_| {
+            let search = catalogue::find(&id, &folder, &operator)?;
+            Ok(results_page(&id, search, None))
+        }))
     }
 
     /// Only `samples` takes an argument, which is the text to search for.

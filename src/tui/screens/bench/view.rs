@@ -102,10 +102,21 @@ impl Bench {
             let text = format!("! The report lists all {}.", count(conflicts, "conflict"));
             advice.push(Line::styled(text, theme.caution()));
         }
+        if let Some(reminder) = self.controls_reminder(campaign) {
+            advice.extend(wrap(reminder, width, theme.caution()));
+        }
         if let Some(next_step) = self.next_step(campaign) {
             advice.extend(wrap(&next_step, width, theme.accent()));
         }
         advice
+    }
+
+    /// Results that are typed one by one meet no question about the controls.
+    fn controls_reminder(&self, campaign: &Campaign) -> Option<&'static str> {
+        let plate = self.current(campaign)?.pool.place.plate;
+        let is_due =
+            campaign.evidence().open_count() == 0 && !campaign.controls_awaited(plate).is_empty();
+        is_due.then_some("! Check this plate's controls: type controls passed, or such as NC pos.")
     }
 
     /// `None` while the highlight is in doubt, since that warning says what to do.

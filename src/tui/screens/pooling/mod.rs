@@ -87,6 +87,10 @@ impl Pooling {
         }
     }
 
+    pub(in crate::tui) fn clear_the_sign(&mut self) {
+        self.sign = Sign::Ready;
+    }
+
     /// Returns whether it was a scan that was refused, in which case the sign now says why.
     pub(in crate::tui) fn refused(&mut self, why: &str) -> bool {
         let was_a_scan = matches!(self.sign, Sign::Saving);
