@@ -200,14 +200,17 @@ fn keys(lab: &Lab) {
     time("key to frame on samples", "samples\r", &|step| {
         ("\x1b[B".into(), format!(">S{step:07}"))
     });
-    time("tube scanned, synced and shown", "pooling\r", &|step| {
-        (format!("S{step:07}\r"), format!("pipetted S{step:07}"))
-    });
     time("result saved, synced and shown", "bench\r", &|step| {
         ("n\r".into(), format!("recorded P{:03}", step + 21))
     });
-    (0..21).for_each(|_| _ = terminal.send("undo\r"));
-    terminal.shows("(recorded P022 negative)");
+    // Results go first, since after a scan a negative asks about the unscanned tubes.
+    let undo_each = "undo\r".repeat(21);
+    time(
+        "tube scanned, synced and shown",
+        &format!("{undo_each}pooling\r"),
+        &|step| (format!("S{step:07}\r"), format!("pipetted S{step:07}")),
+    );
+    terminal.send(&undo_each).shows("(pipetted S0000001)");
     let status = terminal
         .child
         .process_id()
