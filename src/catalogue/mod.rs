@@ -145,7 +145,11 @@ impl Request {
             };
         }
         let session = Session::open(&database, operator.clone())?;
-        if self.database.is_none() && reused_name::has_other_samples(file, session.campaign()) {
+        let has_changed = !was_started_from(session.campaign(), file);
+        if has_changed
+            && self.database.is_none()
+            && reused_name::has_other_samples(file, session.campaign())
+        {
             let database = reused_name::unused_database(file);
             let new = Self {
                 name: import::is_a_sheet(file).then(|| reused_name::stem(&database)),
@@ -155,7 +159,7 @@ impl Request {
             return Ok(quietly(Found::Superseded(Box::new(session), Box::new(new))));
         }
         let mut notices = Vec::new();
-        if !was_started_from(session.campaign(), file) {
+        if has_changed {
             notices.push(changed_file_notice(file, &database));
         }
         if self.flags_differ_from(session.campaign()) {

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 
 use chrono::Local;
 
-use super::was_started_from;
 use crate::campaign::Campaign;
 use crate::import::{self, Given};
 use crate::store;
@@ -14,7 +13,9 @@ use crate::store;
 pub(super) fn database_of(file: &Path) -> PathBuf {
     let usual = file.with_extension("db");
     let mut later = later_databases(file);
-    if let Some(source) = import::source_of(file).filter(|_| !later.is_empty()) {
+    if !later.is_empty()
+        && let Some(source) = import::source_of(file)
+    {
         later.retain(|path| store::start_mentions(path, &source.sha256).unwrap_or(false));
         return later.pop().unwrap_or(usual);
     }
@@ -39,9 +40,10 @@ fn later_databases(file: &Path) -> Vec<PathBuf> {
     paths
 }
 
-/// A campaign file whose settings alone were edited is still the same campaign.
+/// Of a file that has changed. A campaign file whose settings alone were edited is still the same
+/// campaign.
 pub(super) fn has_other_samples(file: &Path, stored: &Campaign) -> bool {
-    if !file.exists() || was_started_from(stored, file) {
+    if !file.exists() {
         return false;
     }
     if import::is_a_sheet(file) {

@@ -165,15 +165,13 @@ pub(crate) fn is_unchanged(path: &Path, source: &Source) -> bool {
 
 /// `None` if the file cannot be read.
 pub(crate) fn source_of(path: &Path) -> Option<Source> {
-    let alone = Input::open(path).ok()?.source();
-    if is_a_sheet(path) {
-        return Some(alone);
-    }
     // The hash covers a sheet only once the file that names it is read.
-    let with_its_sheet = survey(path, &Given::default())
-        .ok()
-        .and_then(|survey| survey.draft.source);
-    with_its_sheet.or(Some(alone))
+    if !is_a_sheet(path)
+        && let Ok(survey) = survey(path, &Given::default())
+    {
+        return survey.draft.source;
+    }
+    Some(Input::open(path).ok()?.source())
 }
 
 /// Reads late samples. A risk group has the prior that its members in `population` share.
