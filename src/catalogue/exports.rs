@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use chrono::{DateTime, Local};
+use chrono::{DateTime, Utc};
 
 use crate::campaign::Campaign;
 
@@ -15,7 +15,7 @@ const MOST_OFFERED: usize = 9;
 
 pub(crate) struct Export {
     pub(crate) path: PathBuf,
-    pub(crate) saved: DateTime<Local>,
+    pub(crate) saved: DateTime<Utc>,
 }
 
 /// In the working folder and the database's, the newest first.

@@ -7,10 +7,11 @@ use anyhow::Result;
 use chrono::{DateTime, Utc};
 
 use super::index::{self, Content, IndexedFile};
-use super::summary::{LongestLogs, Summary, local_minute};
+use super::summary::{LongestLogs, Summary};
 use crate::campaign::Operator;
 use crate::files::shown;
 use crate::model::Call;
+use crate::model::text::local_minute;
 
 #[derive(Default)]
 pub(crate) struct Search {

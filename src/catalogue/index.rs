@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::summary::Summary;
 use crate::campaign::Operator;
-use crate::files::{self, Existing, Fingerprint, shown};
+use crate::files::{self, Existing, Fingerprint, name_of, shown};
 use crate::import::{self, Startable};
 
 const CACHE_NAME: &str = ".poolwise-index";
@@ -186,13 +186,6 @@ fn sheet_fingerprint(campaign_file: &Path, startable: &Startable) -> Option<Fing
 pub(super) fn is_stored_campaign(path: &Path) -> bool {
     let ending = ending_of(path);
     (ending == "db" || files::is_database(path)) && ending != "tmp"
-}
-
-fn name_of(path: &Path) -> String {
-    path.file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into_owned()
 }
 
 fn ending_of(path: &Path) -> String {

@@ -8,11 +8,11 @@ use anyhow::Result;
 use chrono::{DateTime, SubsecRound, Utc};
 
 use super::index::{self, Content, IndexedFile};
-use super::summary::{LongestLogs, local_minute};
+use super::summary::LongestLogs;
 use crate::campaign::Operator;
 use crate::files::shown;
 use crate::import::Startable;
-use crate::model::text::printable;
+use crate::model::text::{local_minute, printable};
 
 words! {
     /// In the order of the list. Work to do comes before an archive, which may be long.

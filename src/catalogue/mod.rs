@@ -152,7 +152,7 @@ impl Request {
         {
             let database = reused_name::unused_database(file);
             let new = Self {
-                name: import::is_a_sheet(file).then(|| reused_name::stem(&database)),
+                name: import::is_a_sheet(file).then(|| files::stem_of(&database)),
                 database: Some(database),
                 ..self.clone()
             };

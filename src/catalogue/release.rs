@@ -27,9 +27,8 @@ pub(crate) fn release(session: &mut Session, path: &Path, existing: Existing) ->
     files::write(path, existing, |out| report.write_release(&calls, out))?;
 
     if !calls.is_empty() {
-        let name = path.file_name().unwrap_or_default();
         let event = Event::Released {
-            file: name.to_string_lossy().into_owned(),
+            file: files::name_of(path),
             calls: calls.clone(),
         };
         // Logged whatever another terminal has done meanwhile, since this is what the file says.

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use chrono::Local;
 
 use crate::campaign::Campaign;
+use crate::files::stem_of;
 use crate::import::{self, Given};
 use crate::store;
 
@@ -24,7 +25,7 @@ pub(super) fn database_of(file: &Path) -> PathBuf {
 
 /// In order of their names, and so of their dates.
 fn later_databases(file: &Path) -> Vec<PathBuf> {
-    let start = format!("{}-2", stem(file));
+    let start = format!("{}-2", stem_of(file));
     let entries = std::fs::read_dir(file.with_file_name("."))
         .into_iter()
         .flatten()
@@ -66,7 +67,7 @@ pub(super) fn has_other_samples(file: &Path, stored: &Campaign) -> bool {
 }
 
 pub(super) fn unused_database(file: &Path) -> PathBuf {
-    unused(file, &stem(file), &["db"]).with_added_extension("db")
+    unused(file, &stem_of(file), &["db"]).with_added_extension("db")
 }
 
 /// `name` with today's date, and perhaps a count, beside `file`. No file has it with any of `endings`.
@@ -82,11 +83,4 @@ pub(super) fn unused(file: &Path, name: &str, endings: &[&str]) -> PathBuf {
         path = file.with_file_name(format!("{dated}-{count}"));
     }
     path
-}
-
-pub(super) fn stem(file: &Path) -> String {
-    file.file_stem()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into_owned()
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 use anyhow::Result;
-use chrono::{DateTime, Local, Utc};
+use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
 use crate::campaign::Operator;
@@ -96,10 +96,4 @@ impl<'a> LongestLogs<'a> {
         let longest = self.0.get(&(summary.code.as_str(), summary.started_at));
         longest.is_some_and(|&entries| entries > summary.entries)
     }
-}
-
-pub(super) fn local_minute(at: DateTime<Utc>) -> String {
-    at.with_timezone(&Local)
-        .format("%Y-%m-%d %H:%M")
-        .to_string()
 }

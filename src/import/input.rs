@@ -53,14 +53,8 @@ impl Input {
     }
 
     pub(super) fn source(&self) -> Source {
-        let name = self
-            .path
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned();
         Source {
-            name,
+            name: files::name_of(&self.path),
             sha256: hex::encode(self.hash.clone().finalize()),
         }
     }

@@ -126,8 +126,7 @@ fn draft_from(mut input: Input, lab: Lab, given: &Given) -> Result<Loaded<Survey
         unrated,
     } = read_contents(&mut input, lab, given)?;
     let population = Population::try_from(samples).map_err(|why| input.error(why))?;
-    let file_stem = input.path().file_stem().unwrap_or_default();
-    let name = name.unwrap_or_else(|| file_stem.to_string_lossy().into_owned());
+    let name = name.unwrap_or_else(|| crate::files::stem_of(input.path()));
     let draft = Draft {
         name,
         practice: false,

@@ -3,8 +3,15 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
+use chrono::{DateTime, Local, Utc};
+
 /// The answer to a request that needs no entry, on the command line and on screen alike.
 pub(crate) const UNCHANGED: &str = "Nothing changed: that is so already.";
+
+pub(crate) fn local_minute(at: DateTime<Utc>) -> String {
+    let local = at.with_timezone(&Local);
+    local.format("%Y-%m-%d %H:%M").to_string()
+}
 
 /// Escapes whatever could move the cursor, recolour a terminal or reverse the reading order.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {

@@ -1,10 +1,11 @@
 //! Whether the run as a whole can be ours: its date, and the size of its plate.
 
-use chrono::{DateTime, Local, Utc};
+use chrono::{DateTime, Utc};
 
 use super::Overlay;
 use crate::campaign::{Problem, Remedy};
 use crate::import::instrument::Export;
+use crate::model::text::local_minute;
 use crate::model::{Check, Slot};
 
 pub(super) fn problems(overlay: &Overlay, export: &Export, now: DateTime<Utc>) -> Vec<Problem> {
@@ -34,7 +35,7 @@ fn too_old(overlay: &Overlay, export: &Export, now: DateTime<Utc>) -> Option<Pro
     let message = format!(
         "it ran {}, before its pools were issued ({})",
         run_time.in_words(now),
-        issued.with_timezone(&Local).format("%Y-%m-%d %H:%M")
+        local_minute(issued)
     );
     Some(Problem::new(Check::RunDate, message, Remedy::RIGHT_FILE))
 }

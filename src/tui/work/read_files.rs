@@ -11,7 +11,7 @@ use crate::catalogue::{newest_exports, preview_import};
 use crate::files::shown;
 use crate::import::preview::{NO_MATCH, Request};
 use crate::import::{Input, read_late_samples};
-use crate::model::text::{count, sentence};
+use crate::model::text::{count, local_minute, sentence};
 use crate::store::Session;
 use crate::tui::commands::Arguments;
 use crate::tui::dialog::Dialog;
@@ -66,7 +66,7 @@ impl Import {
         ];
         let mut choices = Vec::new();
         for (export, number) in files.into_iter().zip(1..) {
-            let saved = export.saved.format("%Y-%m-%d %H:%M");
+            let saved = local_minute(export.saved);
             text.push(format!("{number:>2}  {saved}  {}", shown(&export.path)));
             choices.push(
                 Self {
