@@ -1,7 +1,6 @@
 //! Times the installed program as a user meets it: whole commands, and keys through a pseudo-terminal.
 //!
-//! `cargo bench` runs all parts; `cargo bench -- planning`, `large`, `huge`, `archive` or `experiments`
-//! runs one.
+//! `cargo bench` runs all parts; naming one, as in `cargo bench -- planning`, runs only that.
 
 #[path = "../tests/support/lab.rs"]
 mod lab;
@@ -20,8 +19,9 @@ fn main() {
         .skip(1)
         .filter(|argument| !argument.starts_with('-'))
         .collect();
-    let parts: [(&str, fn()); 5] = [
+    let parts: [(&str, fn()); 6] = [
         ("planning", planning),
+        ("targets", targets),
         ("large", || campaign(100_000)),
         ("huge", || campaign(1_000_000)),
         ("archive", archive),
@@ -110,6 +110,40 @@ fn planning() {
         3,
         "plan squares.csv --strategy nested --max-pool-size none --confirm-positives false --only",
     );
+}
+
+/// The same samples with one target and with three.
+fn targets() {
+    for targets in ["", "[targets.a]\n[targets.b]\n[targets.c]\n"] {
+        println!(
+            "{}",
+            if targets.is_empty() {
+                "one target:"
+            } else {
+                "three targets:"
+            }
+        );
+        let lab = Lab::new();
+        lab.write("poolwise-lab.toml", targets);
+        write_sheet(&lab, "small.csv", 1000, |i| 0.02 * i / 1000.0);
+        command(&lab, 3, "plan small.csv");
+        command(
+            &lab,
+            3,
+            "plan small.csv --max-pool-size 32 --pools-per-sample 4",
+        );
+        write_sheet(&lab, "day.csv", 100_000, |i| {
+            0.001 + 0.04 * (i * 0.618_034).fract().powi(3)
+        });
+        for arguments in [
+            "plan day.csv",
+            "start day.csv",
+            "next day.db --json",
+            "report day.db --json",
+        ] {
+            command(&lab, 1, arguments);
+        }
+    }
 }
 
 /// 1,000 finished campaigns of 400 samples, each beside its sheet. One tube is in all of them.

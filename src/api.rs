@@ -1,10 +1,13 @@
 //! The public library. Whatever is here is promised for good.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
-use crate::campaign::{Reading, Rulings, Submission};
+use anyhow::anyhow;
+
+use crate::campaign::{Reading, Refusal, Rulings, Submission};
 use crate::import;
-use crate::model::{Basis, Call, Outcome};
+use crate::model::{Basis, Call, Outcome, PoolId, StatedOutcomes, Target};
 use crate::store::{self, Session};
 
 /// A refusal or a failure. Its message is meant for the user, and nothing was changed.
@@ -96,16 +99,71 @@ impl Campaign {
     /// Records outcomes by pool id or label, all or nothing. They are on the disk when this returns.
     /// The same result again changes nothing; a different one is refused. If some of the round's
     /// tubes were scanned at the bench, a negative pool does not clear those that were not.
+    ///
+    /// With several targets an outcome stands for them all, and a positive is refused: use
+    /// [`record_targets`](Self::record_targets).
     pub fn record(
         &mut self,
         results: impl IntoIterator<Item = (impl AsRef<str>, Outcome)>,
     ) -> Result<(), Error> {
         let mut readings = Vec::new();
         for (pool, outcome) in results {
-            let name = pool.as_ref().parse().map_err(failed)?;
-            let pool = self.session.campaign().pool_named(name).map_err(failed)?;
-            readings.push(Reading::new(pool, outcome));
+            if outcome == Outcome::Positive {
+                self.refuse_several("does not say which was found: use record_targets")?;
+            }
+            readings.push(Reading::new(self.pool_named(pool.as_ref())?, outcome));
         }
+        self.save(readings)
+    }
+
+    /// The names of the targets, in order. It is empty for a campaign of one target that has no name.
+    pub fn targets(&self) -> Vec<String> {
+        let named = self.session.campaign().targets().named();
+        named.map(|(_, name)| name.to_string()).collect()
+    }
+
+    /// As [`record`](Self::record), with a pool, a target and its outcome in each item. A pool needs an
+    /// item for every target: one that is missing is refused, and never taken for negative.
+    pub fn record_targets(
+        &mut self,
+        results: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>, Outcome)>,
+    ) -> Result<(), Error> {
+        let targets = self.session.campaign().targets();
+        let mut stated = BTreeMap::new();
+        for (pool, target, outcome) in results {
+            let pool = self.pool_named(pool.as_ref())?;
+            let target = targets.require(target.as_ref()).map_err(failed)?;
+            let outcomes = stated.entry(pool).or_insert(StatedOutcomes::new(targets));
+            outcomes
+                .add(target, outcome)
+                .map_err(|why| failed(Refusal::OfPool { pool, why }))?;
+        }
+        let mut readings = Vec::new();
+        for (pool, outcomes) in stated {
+            let outcomes = outcomes
+                .complete()
+                .map_err(|why| failed(Refusal::OfPool { pool, why }))?;
+            readings.push(Reading::new(pool, outcomes));
+        }
+        self.save(readings)
+    }
+
+    fn pool_named(&self, name: &str) -> Result<PoolId, Error> {
+        let name = name.parse().map_err(failed)?;
+        self.session.campaign().pool_named(name).map_err(failed)
+    }
+
+    fn refuse_several(&self, why: &str) -> Result<(), Error> {
+        let targets = self.session.campaign().targets();
+        if targets.are_several() {
+            return Err(Error(anyhow!(
+                "this campaign has several targets ({targets}), and this {why}"
+            )));
+        }
+        Ok(())
+    }
+
+    fn save(&mut self, readings: Vec<Reading>) -> Result<(), Error> {
         let submission = Submission::from(readings);
         let rulings = Rulings {
             leaves_out_unscanned: true,
@@ -117,12 +175,29 @@ impl Campaign {
         Ok(())
     }
 
-    /// Every sample's call as it now stands, in input order.
+    /// Every sample's call as it now stands, in input order. With several targets it is refused: use
+    /// [`calls_of`](Self::calls_of).
     pub fn calls(&mut self) -> Result<Vec<SampleCall>, Error> {
+        self.refuse_several("does not say whose calls are wanted: use calls_of")?;
+        self.calls_for(Target::FIRST)
+    }
+
+    /// Every sample's call for one of the [`targets`](Self::targets).
+    pub fn calls_of(&mut self, target: &str) -> Result<Vec<SampleCall>, Error> {
+        let target = self
+            .session
+            .campaign()
+            .targets()
+            .require(target)
+            .map_err(failed)?;
+        self.calls_for(target)
+    }
+
+    fn calls_for(&mut self, target: Target) -> Result<Vec<SampleCall>, Error> {
         self.session.refresh().map_err(failed)?;
         let campaign = self.session.campaign();
-        let findings = campaign.findings();
-        let flags = findings.flags_by_sample(campaign.evidence());
+        let findings = campaign.findings().of(target);
+        let flags = findings.flags_by_sample(campaign.evidence().of(target));
         let mut calls = Vec::new();
         for (index, verdict) in findings.verdicts.iter().enumerate() {
             let kinds = flags.get(&index).into_iter().flatten();

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::changes::CallChange;
 use super::{BrokenLog, Campaign, Closing, Entry};
-use crate::model::Call;
+use crate::model::{Call, Target};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Amendment {
@@ -84,12 +84,16 @@ impl Campaign {
         let calls = match &finish.closing {
             Some(Closing::Finished(calls)) => calls.clone(),
             Some(Closing::Unfinished) => return None,
-            None => self.case().calls_of_format_1()?.into(),
+            None => self.case().of(Target::FIRST).calls_of_format_1()?.into(),
         };
         let mut explanations = BTreeSet::new();
-        for (verdict, &was) in self.findings().verdicts.iter().zip(calls.iter()) {
-            if verdict.call != was {
-                explanations.insert(verdict.explanation());
+        let count = self.targets().count();
+        for (sample, before) in (0..self.population.len()).zip(calls.chunks(count)) {
+            for (target, &was) in self.targets().all().zip(before) {
+                let verdict = self.findings().of(target).verdicts[sample];
+                if verdict.call != was {
+                    explanations.insert(verdict.explanation());
+                }
             }
         }
         if explanations.is_empty() {

@@ -3,11 +3,14 @@
 use serde::Serialize;
 
 use super::{BrokenLog, Campaign, Entry, Event};
-use crate::model::{Call, SampleId};
+use crate::model::{Call, SampleId, TargetName};
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub(crate) struct CallChange {
     pub(crate) id: SampleId,
+    /// Only if there are several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) target: Option<TargetName>,
     /// `None` for a sample that was added since.
     pub(crate) was: Option<Call>,
     pub(crate) now: Call,
@@ -15,9 +18,13 @@ pub(crate) struct CallChange {
 
 impl std::fmt::Display for CallChange {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}", self.id)?;
+        if let Some(target) = self.target {
+            write!(f, " for {target}")?;
+        }
         match self.was {
-            Some(was) => write!(f, "{}: {was} -> {}", self.id, self.now),
-            None => write!(f, "{}: new, {}", self.id, self.now),
+            Some(was) => write!(f, ": {was} -> {}", self.now),
+            None => write!(f, ": new, {}", self.now),
         }
     }
 }
@@ -34,21 +41,32 @@ impl Campaign {
         Ok(after.changes_since(&self.calls()))
     }
 
+    /// Each sample's call for each target in turn.
     pub(crate) fn calls(&self) -> Vec<Call> {
-        self.findings()
-            .verdicts
-            .iter()
-            .map(|verdict| verdict.call)
-            .collect()
+        let findings = self.findings();
+        let mut calls = Vec::with_capacity(self.population.len() * self.targets().count());
+        for sample in 0..self.population.len() {
+            calls.extend(findings.calls_of(sample).iter());
+        }
+        calls
     }
 
+    /// `before` is as from [`Self::calls`].
     pub(super) fn changes_since(&self, before: &[Call]) -> Vec<CallChange> {
+        let mut before = before.iter().copied();
         let mut changes = Vec::new();
-        for (sample, now) in self.calls().into_iter().enumerate() {
-            let was = before.get(sample).copied();
-            if was != Some(now) {
-                let id = self.population[sample].id.clone();
-                changes.push(CallChange { id, was, now });
+        for sample in 0..self.population.len() {
+            for target in self.targets().all() {
+                let was = before.next();
+                let now = self.findings().of(target).verdicts[sample].call;
+                if was != Some(now) {
+                    changes.push(CallChange {
+                        id: self.population[sample].id.clone(),
+                        target: self.targets().label(target),
+                        was,
+                        now,
+                    });
+                }
             }
         }
         // Calls are declared from the gravest down.

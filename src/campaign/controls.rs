@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use super::{Campaign, ControlReading, Event, Problem, Recorded, Remedy};
-use crate::model::{Check, ControlKind, Outcome, PoolId, Slot};
+use crate::model::{Check, ControlKind, Outcome, Outcomes, PoolId, Slot};
 
 impl ControlReading {
     pub(crate) fn has_passed(&self) -> bool {
@@ -16,7 +16,7 @@ impl ControlReading {
         self.kind == kind && self.well.is_none_or(|own| own == well)
     }
 
-    pub(super) fn is_same_control(&self, other: &Self) -> bool {
+    pub(crate) fn is_same_control(&self, other: &Self) -> bool {
         (self.plate, self.kind, self.well) == (other.plate, other.kind, other.well)
     }
 
@@ -37,6 +37,9 @@ impl fmt::Display for ControlReading {
             write!(f, " in {well}")?;
         }
         write!(f, " is {}", self.outcome)?;
+        if let Some(target) = self.target {
+            write!(f, " for {target}")?;
+        }
         if let Some(ct) = self.ct {
             write!(f, " (Ct {:.2})", ct.get())?;
         }
@@ -50,7 +53,7 @@ impl Campaign {
         &self,
         plate: u32,
         name: &str,
-        outcome: Outcome,
+        outcomes: Outcomes,
     ) -> Vec<ControlReading> {
         let named_kind = match name.to_ascii_lowercase().as_str() {
             "pc" => Some(ControlKind::Positive),
@@ -61,15 +64,39 @@ impl Campaign {
         let mut controls = Vec::new();
         for (well, kind) in self.layout_of(plate).control_wells() {
             if named_kind == Some(kind) || named_well == Some(well) {
-                controls.push(typed(plate, Some(well), kind, outcome));
+                controls.push(self.typed_control(plate, Some(well), kind, outcomes));
             }
         }
         if let Some(kind) = named_kind
             && controls.is_empty()
         {
-            controls.push(typed(plate, None, kind, outcome));
+            controls.push(self.typed_control(plate, None, kind, outcomes));
         }
         controls
+    }
+
+    /// Given target by target, it fails with the first that is not as it should be.
+    fn typed_control(
+        &self,
+        plate: u32,
+        well: Option<Slot>,
+        kind: ControlKind,
+        outcomes: Outcomes,
+    ) -> ControlReading {
+        if let [outcome] = *outcomes {
+            return typed(plate, well, kind, outcome);
+        }
+        match self
+            .targets()
+            .all()
+            .find(|&target| outcomes[target] != kind.expected())
+        {
+            Some(failed) => ControlReading {
+                target: self.targets().label(failed),
+                ..typed(plate, well, kind, outcomes[failed])
+            },
+            None => typed(plate, well, kind, kind.expected()),
+        }
     }
 
     /// The plate's control wells that have no reading on record, each as it should read.
@@ -169,5 +196,6 @@ fn typed(plate: u32, well: Option<Slot>, kind: ControlKind, outcome: Outcome) ->
         kind,
         outcome,
         ct: None,
+        target: None,
     }
 }

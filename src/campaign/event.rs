@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::release::ReleasedCall;
 use super::stamp::{Reason, Stamp};
 use crate::model::{
-    Call, CampaignCode, Check, ControlKind, Layout, Outcome, Pool, PoolId, Population, Quantity,
-    Sample, Slot,
+    Call, CampaignCode, Check, ControlKind, Ct, Layout, Outcome, Outcomes, Pool, PoolId,
+    Population, Quantity, Sample, Slot, TargetName,
 };
 use crate::planning::Forecast;
 use crate::settings::Stated;
@@ -28,7 +28,7 @@ pub(crate) struct Entry {
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Closing {
     Unfinished,
-    /// Every sample's call. Later rules may differ, and a report may have gone out with these.
+    /// Every sample's call for each target in turn. Later rules may differ, and a report may have gone out with these.
     Finished(Arc<[Call]>),
 }
 
@@ -53,8 +53,8 @@ pub(crate) enum Event {
     Recorded(Recorded),
     Corrected {
         pool: PoolId,
-        was: Outcome,
-        now: Outcome,
+        was: Outcomes,
+        now: Outcomes,
         reason: Reason,
         /// As in [`Reading`].
         left_out: Vec<usize>,
@@ -156,23 +156,27 @@ pub(crate) struct ControlReading {
     pub(crate) kind: ControlKind,
     pub(crate) outcome: Outcome,
     pub(crate) ct: Option<Quantity>,
+    /// Of several targets, the one for which it failed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) target: Option<TargetName>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Reading {
     pub(crate) pool: PoolId,
-    pub(crate) outcome: Outcome,
+    /// Until it has passed the gate, one outcome may stand for every target.
+    pub(crate) outcomes: Outcomes,
     /// One for each replicate that amplified.
-    pub(crate) cts: Vec<Quantity>,
+    pub(crate) cts: Vec<Ct>,
     /// Members of a negative pool that were not scanned into it. It does not clear them.
     pub(crate) left_out: Vec<usize>,
 }
 
 impl Reading {
-    pub(crate) fn new(pool: PoolId, outcome: Outcome) -> Self {
+    pub(crate) fn new(pool: PoolId, outcomes: impl Into<Outcomes>) -> Self {
         Self {
             pool,
-            outcome,
+            outcomes: outcomes.into(),
             cts: Vec::new(),
             left_out: Vec::new(),
         }

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::{Campaign, Closing, Entry, Event, PlatesFrom, Stamp, Subject};
 use crate::evidence::{Evidence, Test, TestState};
 use crate::inference::Interpretation;
-use crate::model::{BadValue, Call, CampaignCode, Layout, Pool, PoolId};
+use crate::model::{BadValue, Call, Calls, CampaignCode, Layout, Pool, PoolId};
 use crate::settings::{self, BadSetting, Settings};
 use crate::strategy::Method;
 
@@ -25,6 +25,8 @@ pub(crate) enum BrokenLog {
     UnknownSample(usize),
     #[error("there is no pool {0} in this campaign")]
     UnknownPool(PoolId),
+    #[error("an entry is not of this campaign's targets")]
+    OtherTargets,
     #[error("pool {0} is malformed")]
     MalformedPool(PoolId),
     #[error(transparent)]
@@ -39,6 +41,10 @@ impl Campaign {
             return Err(BrokenLog::NoStart);
         };
         let settings = Settings::new(start.settings.clone())?;
+        let targets = start.samples.target_count();
+        if targets != settings.protocol.targets.count() {
+            return Err(BadValue::PriorsDoNotFitTargets.into());
+        }
         let seed = settings.seed.unwrap_or_default();
         let began = entry.stamp.at.timestamp();
         Ok(Self {
@@ -47,7 +53,7 @@ impl Campaign {
             seed,
             settings: Arc::new(settings),
             method: start.method,
-            evidence: Evidence::new(start.samples.len()),
+            evidence: Evidence::new(start.samples.len(), targets),
             interpretation: Interpretation::default(),
             start: start.clone(),
             log: vec![entry],
@@ -146,26 +152,25 @@ impl Campaign {
                     results.controls.iter().any(|control| !control.has_passed());
                 for reading in &results.readings {
                     self.check_are_in(reading.pool, &reading.left_out)?;
-                    self.update(reading.pool, |test| {
-                        test.outcome = Some(reading.outcome);
-                        test.cts = reading.cts.clone();
-                        test.leave_out(&reading.left_out);
-                    })?;
+                    self.check_targets(reading.outcomes.len())?;
+                    self.evidence
+                        .set_result(reading.pool, Some(reading.outcomes), &reading.cts);
+                    self.update(reading.pool, |test| test.leave_out(&reading.left_out))?;
                 }
             }
             Event::Corrected {
                 pool,
+                was,
                 now,
                 left_out,
                 ..
             } => {
                 self.check_are_in(*pool, left_out)?;
+                self.check_targets(was.len())?;
+                self.check_targets(now.len())?;
                 let cts = self.cts_if(*pool, *now);
-                self.update(*pool, |test| {
-                    test.outcome = Some(*now);
-                    test.cts = cts;
-                    test.leave_out(left_out);
-                })?;
+                self.evidence.set_result(*pool, Some(*now), &cts);
+                self.update(*pool, |test| test.leave_out(left_out))?;
             }
             Event::Voided { pools, .. } => self.set_state(pools, TestState::Voided)?,
             Event::Cancelled { pools, .. } => self.set_state(pools, TestState::Cancelled)?,
@@ -192,10 +197,12 @@ impl Campaign {
                 self.set_scanned(sample, true);
             }
             Event::Released { calls, .. } => {
-                self.released.resize(self.population.len(), Call::Pending);
+                let nothing_yet = Calls::filled(self.targets().count(), Call::Pending);
+                self.released.resize(self.population.len(), nothing_yet);
                 for released in calls {
                     self.check_sample(released.sample)?;
-                    self.released[released.sample] = released.call;
+                    self.check_targets(released.calls.len())?;
+                    self.released[released.sample] = released.calls;
                 }
             }
             &Event::Undone { entry } => {
@@ -212,11 +219,8 @@ impl Campaign {
         match event {
             Event::Recorded(results) => {
                 for reading in &results.readings {
-                    self.update(reading.pool, |test| {
-                        test.outcome = None;
-                        test.cts = Vec::new();
-                        test.put_back(&reading.left_out);
-                    })?;
+                    self.evidence.set_result(reading.pool, None, &[]);
+                    self.update(reading.pool, |test| test.put_back(&reading.left_out))?;
                 }
             }
             Event::Corrected {
@@ -226,11 +230,8 @@ impl Campaign {
                 ..
             } => {
                 let cts = self.cts_if(*pool, *was);
-                self.update(*pool, |test| {
-                    test.outcome = Some(*was);
-                    test.cts = cts;
-                    test.put_back(left_out);
-                })?;
+                self.evidence.set_result(*pool, Some(*was), &cts);
+                self.update(*pool, |test| test.put_back(left_out))?;
             }
             Event::Voided { pools, .. } | Event::Cancelled { pools, .. } => {
                 self.set_state(pools, TestState::Valid)?;
@@ -267,9 +268,16 @@ impl Campaign {
         Ok(())
     }
 
-    fn update(&mut self, pool: PoolId, change: impl FnOnce(&mut Test)) -> Result<(), BrokenLog> {
+    fn update(&mut self, pool: PoolId, change: impl Fn(&mut Test)) -> Result<(), BrokenLog> {
         self.check_pool(pool)?;
         self.evidence.update(pool, change);
+        Ok(())
+    }
+
+    fn check_targets(&self, count: usize) -> Result<(), BrokenLog> {
+        if count != self.targets().count() {
+            return Err(BrokenLog::OtherTargets);
+        }
         Ok(())
     }
 

@@ -8,7 +8,7 @@
 use std::collections::BTreeMap;
 
 use super::{Campaign, Event, Overruled, Reading, Reason, Recorded, Refusal};
-use crate::model::{Check, Outcome};
+use crate::model::Check;
 
 const ACCEPTED_FOR_GOOD: &str = "the campaign's accept_checks names this check";
 
@@ -50,6 +50,10 @@ impl Remedy {
         Self::Other("Export every well, with the controls.");
     pub(crate) const NAME_THE_CONTROLS: Self =
         Self::Other("Name that well in positive_controls, negative_controls or reserved_wells.");
+    pub(crate) const EXPORT_EVERY_TARGET: Self = Self::Other(
+        "Export every target, and name each as the file does in its channels. \
+         If this is overruled, a target that is missing counts as invalid.",
+    );
     pub(crate) const USE_LABELS: Self =
         Self::Other("Give each row its pool's label, or its id in a column headed pool.");
 }
@@ -194,10 +198,8 @@ impl Campaign {
     fn leave_out_unscanned(&self, readings: &mut [Reading]) {
         let scans = self.scans();
         for reading in readings {
-            if reading.outcome == Outcome::Negative
-                && let Some(test) = self.evidence.test(reading.pool)
-            {
-                reading.left_out = scans.missing_from(test);
+            if let Some(test) = self.evidence.test(reading.pool) {
+                reading.left_out = scans.wrongly_cleared(test, reading.outcomes);
             }
         }
     }

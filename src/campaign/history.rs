@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::{Campaign, Entry, Event, Overruled, Reason, Recorded, Subject};
+use crate::evidence::{Test, TestState};
 use crate::model::text::{count, printable, some_of};
-use crate::model::{Call, Pool, Quantity, SampleId, Word};
+use crate::model::{Call, Ct, Pool, Quantity, SampleId, Targets, Word};
 use crate::settings::Stated;
 
 /// Longer lists are cut short; the pools' own table has every result.
@@ -50,7 +51,7 @@ impl Campaign {
             } => {
                 format!("remade {spoilt} as {} at {}: {reason}", pool.id, pool.place)
             }
-            Event::Recorded(results) => describe_results(results),
+            Event::Recorded(results) => describe_results(results, self.targets()),
             Event::Corrected {
                 pool,
                 was,
@@ -58,11 +59,19 @@ impl Campaign {
                 reason,
                 ..
             } => {
-                let mut words = format!("corrected {pool} from {was} to {now}: {reason}");
-                if self.cts_if(*pool, *now).is_empty()
-                    && let Some(ct) = Quantity::mean(&self.cts_if(*pool, *was))
-                {
-                    words += &format!(" (it had Ct {:.2})", ct.get());
+                let mut words = format!(
+                    "corrected {pool} from {} to {}: {reason}",
+                    self.targets().describe(*was),
+                    self.targets().describe(*now)
+                );
+                let mut lost = self.cts_if(*pool, *was);
+                let kept = self.cts_if(*pool, *now);
+                lost.retain(|ct| !kept.contains(ct));
+                for target in self.targets().all() {
+                    if let Some(ct) = Quantity::mean(&Ct::cycles_of(&lost, target)) {
+                        let of = self.targets().prefix(target);
+                        words += &format!(" ({of}it had Ct {:.2})", ct.get());
+                    }
                 }
                 words
             }
@@ -109,6 +118,35 @@ impl Campaign {
         &self.population[sample].id
     }
 
+    /// As [`Test::status`], but naming the targets: "positive for flu".
+    pub(crate) fn describe_test(&self, test: &Test) -> String {
+        match self.evidence.outcomes(test.pool.id) {
+            Some(outcomes) if test.state == TestState::Valid => self.targets().describe(outcomes),
+            _ => test.status().to_owned(),
+        }
+    }
+
+    /// A sample's call, naming the targets where they differ: "positive for flu, pending for rsv".
+    /// Those that it leaves out are negative.
+    pub(crate) fn describe_calls(&self, sample: usize) -> String {
+        let calls = self.findings().calls_of(sample);
+        let overall = calls.overall();
+        let are_alike = calls.iter().all(|&call| call == overall);
+        if calls.len() == 1 || (are_alike && overall != Call::Positive) {
+            return overall.to_string();
+        }
+        let mut parts = Vec::new();
+        for &call in Call::ALL.iter().filter(|&&call| call != Call::Negative) {
+            if calls.contains(&call) {
+                parts.push(format!(
+                    "{call} for {}",
+                    self.targets().names_with(&calls, call)
+                ));
+            }
+        }
+        parts.join(", ")
+    }
+
     /// How far the campaign has come, in a few words.
     pub(crate) fn progress(&self) -> String {
         let round = self.evidence.round();
@@ -153,14 +191,7 @@ impl Campaign {
 
     /// How many samples have each call.
     pub(crate) fn tally(&self) -> String {
-        let mut counts = Vec::new();
-        for &call in Call::ALL {
-            let samples = self.findings().count(call);
-            if samples > 0 || call == Call::Positive {
-                counts.push(format!("{samples} {call}"));
-            }
-        }
-        counts.join(", ")
+        self.findings().in_figures()
     }
 
     /// The reason for a withdrawal counts as a note on its sample.
@@ -209,7 +240,7 @@ fn describe_round(pools: &[Pool]) -> String {
     words
 }
 
-fn describe_results(results: &Recorded) -> String {
+fn describe_results(results: &Recorded, targets: &Targets) -> String {
     let mut words = match &results.source {
         Some(source) => format!("imported {}: ", printable(&source.name)),
         None => "recorded ".to_owned(),
@@ -218,7 +249,8 @@ fn describe_results(results: &Recorded) -> String {
         words += &format!("that {}", some_of(&results.controls, LISTED));
     }
     let readings = results.readings.iter();
-    let readings = readings.map(|reading| format!("{} {}", reading.pool, reading.outcome));
+    let readings =
+        readings.map(|reading| format!("{} {}", reading.pool, targets.describe(reading.outcomes)));
     words += &some_of(readings, LISTED);
     if results.is_turned_round {
         words += "; read the plate as turned round";

@@ -48,7 +48,7 @@ pub(crate) use typed::TypedResult;
 
 use crate::evidence::{Evidence, Test};
 use crate::inference::{Case, Findings, Interpretation};
-use crate::model::{Call, CampaignCode, Layout, PoolId, PoolName, Population, Protocol};
+use crate::model::{Calls, CampaignCode, Layout, PoolId, PoolName, Population, Protocol, Targets};
 use crate::planning::{Planner, Player};
 use crate::settings::Settings;
 use crate::strategy::{Method, Strategy};
@@ -69,7 +69,7 @@ pub(crate) struct Campaign {
     /// Whether each tube has been pipetted in the latest round; those beyond the end have not.
     scanned: Vec<bool>,
     /// What the releases last said of each sample; pending, or beyond the end, if nothing.
-    released: Vec<Call>,
+    released: Vec<Calls>,
     /// Spares most campaigns a search of the log for each frame.
     has_had_a_failed_control: bool,
     /// These two are worked out when first wanted, and dropped when an entry outdates them.
@@ -123,6 +123,10 @@ impl Campaign {
 
     pub(crate) fn protocol(&self) -> &Protocol {
         &self.settings.protocol
+    }
+
+    pub(crate) fn targets(&self) -> &Targets {
+        &self.protocol().targets
     }
 
     pub(crate) fn seed(&self) -> u64 {

@@ -66,14 +66,14 @@ pub(crate) enum Refusal {
     #[error("{pool} is {was} already: use correct to make it {now}")]
     AnotherResult {
         pool: PoolId,
-        was: Outcome,
-        now: Outcome,
+        was: String,
+        now: String,
     },
     #[error("{pool} is given as both {one} and {other}")]
     TwoResults {
         pool: PoolId,
-        one: Outcome,
-        other: Outcome,
+        one: String,
+        other: String,
     },
     #[error(
         "{} was already imported, by {by} in entry {entry}: import this run's own export. \
@@ -89,8 +89,10 @@ pub(crate) enum Refusal {
     TakesNoResult { pool: PoolId, status: &'static str },
     #[error("{0} has no result to correct: record one")]
     NothingToCorrect(PoolId),
-    #[error("{pool} is {outcome} already")]
-    SameResult { pool: PoolId, outcome: Outcome },
+    #[error("{pool} is {result} already")]
+    SameResult { pool: PoolId, result: String },
+    #[error("{pool}: {why}")]
+    OfPool { pool: PoolId, why: BadValue },
     #[error("{0} has no pools to void")]
     NothingToVoid(Run),
     #[error("{pool} was run, and is {outcome}: correct it instead")]

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::changes::CallChange;
 use super::{Campaign, Refusal};
 use crate::model::text::{count, some_of};
-use crate::model::{Call, SampleId};
+use crate::model::{Call, Calls, SampleId, Target, TargetName};
 
 /// Keeps a warning within a screen's line.
 const MOST_NAMED: usize = 3;
@@ -17,20 +17,30 @@ const MOST_NAMED: usize = 3;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct ReleasedCall {
     pub(crate) sample: usize,
-    pub(crate) call: Call,
+    pub(crate) calls: Calls,
 }
 
 /// A call that went out, and no longer stands.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub(crate) struct Recall {
     pub(crate) id: SampleId,
+    /// Only if there are several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) target: Option<TargetName>,
     pub(crate) was: Call,
     pub(crate) now: Call,
 }
 
 impl std::fmt::Display for Recall {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{} (was {}, now {})", self.id, self.was, self.now)
+        let target = self
+            .target
+            .map_or_else(String::new, |name| format!("{name} "));
+        write!(
+            f,
+            "{} ({target}was {}, now {})",
+            self.id, self.was, self.now
+        )
     }
 }
 
@@ -39,10 +49,20 @@ impl Campaign {
         !self.released.is_empty()
     }
 
-    /// The call that the lab's information system holds, if any.
-    pub(crate) fn released_call(&self, sample: usize) -> Option<Call> {
-        let call = *self.released.get(sample)?;
-        Some(call).filter(|&call| call != Call::Pending)
+    /// The calls that the lab's information system holds, if any.
+    pub(crate) fn released_calls(&self, sample: usize) -> Option<Calls> {
+        let calls = *self.released.get(sample)?;
+        Some(calls).filter(|calls| calls.overall() != Call::Pending)
+    }
+
+    /// A sample's calls go out together, so there are none while any is pending.
+    fn finished_calls(&self, sample: usize) -> Option<Calls> {
+        let calls = self.findings().calls_of(sample);
+        Some(calls).filter(|calls| calls.overall() != Call::Pending)
+    }
+
+    fn all_pending(&self) -> Calls {
+        Calls::filled(self.targets().count(), Call::Pending)
     }
 
     /// What the next release would hand over, in the order of the samples.
@@ -51,9 +71,11 @@ impl Campaign {
             return Err(Refusal::ReleaseAfterFailedControl(control.plate));
         }
         let mut due = Vec::new();
-        for (sample, call) in self.calls().into_iter().enumerate() {
-            if call != self.released_call(sample).unwrap_or(Call::Pending) {
-                due.push(ReleasedCall { sample, call });
+        for sample in 0..self.population.len() {
+            let finished = self.finished_calls(sample);
+            if finished != self.released_calls(sample) {
+                let calls = finished.unwrap_or(self.all_pending());
+                due.push(ReleasedCall { sample, calls });
             }
         }
         Ok(due)
@@ -63,7 +85,10 @@ impl Campaign {
     pub(crate) fn recalls(&self) -> Vec<Recall> {
         let mut recalls = Vec::new();
         for sample in 0..self.released.len() {
-            recalls.extend(self.recall_if(sample, self.findings().verdicts[sample].call));
+            let now = self.finished_calls(sample).unwrap_or(self.all_pending());
+            for target in self.targets().all() {
+                recalls.extend(self.recall_if(sample, target, now[target]));
+            }
         }
         recalls
     }
@@ -73,16 +98,23 @@ impl Campaign {
         let mut recalls = Vec::new();
         for change in changes {
             if let Some(sample) = self.population.find(change.id.as_str()) {
-                recalls.extend(self.recall_if(sample, change.now));
+                let target = change
+                    .target
+                    .and_then(|name| self.targets().find(name.as_str()));
+                recalls.extend(self.recall_if(sample, target.unwrap_or(Target::FIRST), change.now));
             }
         }
         recalls
     }
 
-    fn recall_if(&self, sample: usize, now: Call) -> Option<Recall> {
-        let was = self.released_call(sample).filter(|&was| was != now)?;
-        let id = self.id_of(sample).clone();
-        Some(Recall { id, was, now })
+    fn recall_if(&self, sample: usize, target: Target, now: Call) -> Option<Recall> {
+        let was = Some(self.released_calls(sample)?[target]).filter(|&was| was != now)?;
+        Some(Recall {
+            id: self.id_of(sample).clone(),
+            target: self.targets().label(target),
+            was,
+            now,
+        })
     }
 
     /// To be said before the changes are saved.

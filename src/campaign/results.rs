@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Campaign, Entry, Event, Reading, Reason, Recorded, Refusal, Source};
 use crate::evidence::{Test, TestState};
-use crate::model::{Outcome, PoolId, Quantity};
+use crate::model::{Ct, Outcome, Outcomes, PoolId};
 
 /// Pools that stand or fall with one control.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -37,21 +37,29 @@ impl Campaign {
         if let Some(source) = &results.source {
             self.check_not_imported(source)?;
         }
-        let mut new: BTreeMap<PoolId, &Reading> = BTreeMap::new();
+        let targets = self.targets();
+        let mut new: BTreeMap<PoolId, Reading> = BTreeMap::new();
         for reading in &results.readings {
             let pool = reading.pool;
-            let now = reading.outcome;
-            if let Some(was) = self.valid_test(pool)?.outcome {
-                if was != now {
+            self.valid_test(pool)?;
+            let outcomes = targets.fit(reading.outcomes)?;
+            if let Some(was) = self.evidence.outcomes(pool) {
+                if was != outcomes {
+                    let (was, now) = (targets.describe(was), targets.describe(outcomes));
                     return Err(Refusal::AnotherResult { pool, was, now });
                 }
-            } else if let Some(earlier) = new.insert(pool, reading)
-                && earlier.outcome != now
+            } else if let Some(earlier) = new.insert(
+                pool,
+                Reading {
+                    outcomes,
+                    ..reading.clone()
+                },
+            ) && earlier.outcomes != outcomes
             {
                 return Err(Refusal::TwoResults {
                     pool,
-                    one: earlier.outcome,
-                    other: now,
+                    one: targets.describe(earlier.outcomes),
+                    other: targets.describe(outcomes),
                 });
             }
         }
@@ -64,7 +72,7 @@ impl Campaign {
             on_record != Some(control) || !control.has_passed()
         });
         Ok(Recorded {
-            readings: new.into_values().cloned().collect(),
+            readings: new.into_values().collect(),
             controls,
             ..results.clone()
         })
@@ -99,17 +107,18 @@ impl Campaign {
     pub(crate) fn correct(
         &self,
         pool: PoolId,
-        now: Outcome,
+        now: impl Into<Outcomes>,
         reason: Reason,
     ) -> Result<Event, Refusal> {
         let test = self.valid_test(pool)?;
-        let mut left_out = Vec::new();
-        if now == Outcome::Negative {
-            left_out = self.scans().missing_from(test);
-        }
-        match test.outcome {
+        let now = self.targets().fit(now.into())?;
+        let left_out = self.scans().wrongly_cleared(test, now);
+        match self.evidence.outcomes(pool) {
             None => Err(Refusal::NothingToCorrect(pool)),
-            Some(outcome) if outcome == now => Err(Refusal::SameResult { pool, outcome }),
+            Some(was) if was == now => Err(Refusal::SameResult {
+                pool,
+                result: self.targets().describe(was),
+            }),
             Some(was) => Ok(Event::Corrected {
                 pool,
                 was,
@@ -133,12 +142,17 @@ impl Campaign {
     }
 
     /// To correct a pool to negative or invalid is to say that its Cts were not its own.
-    pub(super) fn cts_if(&self, pool: PoolId, outcome: Outcome) -> Vec<Quantity> {
-        let disowns_them = matches!(outcome, Outcome::Negative | Outcome::Invalid);
-        match self.reading_of(pool) {
-            Some(reading) if reading.outcome == outcome || !disowns_them => reading.cts.clone(),
-            _ => Vec::new(),
-        }
+    pub(super) fn cts_if(&self, pool: PoolId, outcomes: Outcomes) -> Vec<Ct> {
+        let Some(reading) = self.reading_of(pool) else {
+            return Vec::new();
+        };
+        let mut cts = reading.cts.clone();
+        cts.retain(|ct| {
+            let outcome = outcomes[ct.target];
+            let disowns_it = matches!(outcome, Outcome::Negative | Outcome::Invalid);
+            outcome == reading.outcomes[ct.target] || !disowns_it
+        });
+        cts
     }
 
     /// Its results stop being evidence, and whatever they were needed for is run again.

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::{Campaign, Event, Reason, Refusal, Subject};
-use crate::model::{Call, PoolName, Sample};
+use crate::model::{Basis, Call, PoolName, Sample};
 use crate::planning;
 
 impl Campaign {
@@ -74,10 +74,16 @@ impl Campaign {
         if self.evidence.tally(sample).withdrawn {
             return Err(Refusal::WithdrawnAlready(id));
         }
-        match self.findings().verdicts[sample].call {
-            Call::Positive => Err(Refusal::WouldHideAPositive(id)),
-            _ => Ok(Event::Withdrawn { sample, reason }),
+        let findings = self.findings();
+        // A positive of its own outlasts a withdrawal, so one whose other targets are pending may go.
+        let is_inferred_positive = self.targets().all().any(|target| {
+            let verdict = findings.of(target).verdicts[sample];
+            verdict.call == Call::Positive && verdict.basis == Basis::Inferred
+        });
+        if is_inferred_positive || findings.verdicts[sample].call == Call::Positive {
+            return Err(Refusal::WouldHideAPositive(id));
         }
+        Ok(Event::Withdrawn { sample, reason })
     }
 
     /// `name` is a sample's id or a pool's.

@@ -6,7 +6,9 @@ use proptest::prelude::*;
 
 use super::{Campaign, Draft, Event, Reading, Reason, Rulings};
 use crate::campaign::Refusal;
-use crate::model::{Assay, Call, Outcome, PoolId, Population};
+use crate::model::{
+    Call, Outcome, Outcomes, PerTarget, PoolId, Population, Probability, Protocol, Sample, Target,
+};
 use crate::planning::Truth;
 use crate::settings::Settings;
 use crate::simulate;
@@ -33,6 +35,29 @@ pub(crate) fn begin(priors: &[f64], settings: &str) -> Campaign {
     simulate::begin(&draft(priors, settings), 1).unwrap()
 }
 
+/// Each sample has a prior for each target.
+pub(crate) fn population_of(priors: &[Vec<f64>]) -> Population {
+    let mut samples = Vec::new();
+    for (own, number) in priors.iter().zip(1..) {
+        let own: Vec<Probability> = own.iter().map(|&prior| chance(prior)).collect();
+        samples.push(Sample::new(
+            format!("S{number}").parse().unwrap(),
+            PerTarget::from_slice(&own).unwrap(),
+        ));
+    }
+    samples.try_into().unwrap()
+}
+
+/// So many samples with the same priors. The settings name the targets.
+pub(crate) fn begin_panel(samples: usize, priors: &[f64], settings: &str) -> Campaign {
+    let population = population_of(&vec![priors.to_vec(); samples]);
+    simulate::begin(&draft_of(population, settings), 1).unwrap()
+}
+
+pub(crate) fn chance(number: f64) -> Probability {
+    number.try_into().unwrap()
+}
+
 pub(crate) fn reason() -> Reason {
     "a slip".parse().unwrap()
 }
@@ -44,24 +69,27 @@ pub(crate) fn pool(number: usize) -> PoolId {
 /// Samples by their numbers, from 1.
 pub(crate) fn truth(samples: usize, positives: &[usize]) -> Truth {
     Truth::known(
-        (1..=samples)
-            .map(|number| positives.contains(&number))
-            .collect(),
+        vec![
+            (1..=samples)
+                .map(|number| positives.contains(&number))
+                .collect(),
+        ],
         1,
     )
 }
 
 /// What a perfect assay reads for each open pool.
 pub(crate) fn true_readings(campaign: &Campaign, truth: &Truth) -> Vec<Reading> {
-    readings(campaign, truth, &Assay::PERFECT)
+    let perfect = campaign.settings().with_a_perfect_assay().unwrap();
+    readings(campaign, truth, &perfect.protocol)
 }
 
 /// With the assay's errors.
-pub(crate) fn readings(campaign: &Campaign, truth: &Truth, assay: &Assay) -> Vec<Reading> {
+pub(crate) fn readings(campaign: &Campaign, truth: &Truth, protocol: &Protocol) -> Vec<Reading> {
     campaign
         .evidence()
         .open_tests()
-        .map(|test| Reading::new(test.pool.id, truth.read(&test.pool, assay)))
+        .map(|test| Reading::new(test.pool.id, truth.read(&test.pool, protocol)))
         .collect()
 }
 
@@ -103,7 +131,17 @@ impl Campaign {
             .collect()
     }
 
-    pub(crate) fn enter(&mut self, number: usize, outcome: Outcome) {
+    /// As it would be typed, such as `flu+rsv`.
+    pub(crate) fn enter_as_typed(&mut self, number: usize, text: &str) {
+        self.enter(number, self.targets().read_outcomes(text).unwrap());
+    }
+
+    /// Of the first target.
+    pub(crate) fn posterior(&self) -> crate::inference::Posterior {
+        self.case().of(Target::FIRST).posterior()
+    }
+
+    pub(crate) fn enter(&mut self, number: usize, outcome: impl Into<Outcomes>) {
         self.act(|campaign| campaign.record_typed(&[Reading::new(pool(number), outcome)]));
     }
 
@@ -128,7 +166,7 @@ impl Campaign {
         if let Some(round) = self.next_round() {
             self.commit(round);
         }
-        let readings = readings(self, truth, &self.protocol().assay);
+        let readings = readings(self, truth, self.protocol());
         self.act(|campaign| campaign.record_typed(&readings));
     }
 

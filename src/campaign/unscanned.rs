@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::{Campaign, Event, Problem, Reading, Remedy};
 use crate::evidence::Test;
 use crate::model::text::{count, some_of};
-use crate::model::{Check, Outcome, Pool, PoolId};
+use crate::model::{Check, Outcome, Outcomes, Pool, PoolId};
 
 /// A pool's worth, so that the tubes of one can all be looked for.
 const MOST_TUBES_NAMED: usize = 16;
@@ -20,10 +20,13 @@ pub(super) struct Scans {
 }
 
 impl Scans {
+    /// The tubes that these outcomes would clear of some target, though they were not scanned in.
     /// None, if nothing was scanned in the pool's round.
-    pub(super) fn missing_from(&self, test: &Test) -> Vec<usize> {
+    pub(super) fn wrongly_cleared(&self, test: &Test, outcomes: Outcomes) -> Vec<usize> {
+        let shows_its_tube = test.is_own_test() && outcomes.contains(&Outcome::Positive);
+        let clears = outcomes.contains(&Outcome::Negative) && !shows_its_tube;
         let Pool { id, round, .. } = test.pool;
-        if !self.rounds.contains(&round) {
+        if !clears || !self.rounds.contains(&round) {
             return Vec::new();
         }
         let mut missing = Vec::new();
@@ -57,11 +60,10 @@ impl Campaign {
         let mut pools = BTreeSet::new();
         let mut tubes = BTreeSet::new();
         for reading in readings {
-            if reading.outcome == Outcome::Negative
-                && let Some(test) = self.evidence.test(reading.pool)
+            if let Some(test) = self.evidence.test(reading.pool)
                 && test.is_open()
             {
-                for sample in scans.missing_from(test) {
+                for sample in scans.wrongly_cleared(test, reading.outcomes) {
                     pools.insert(reading.pool);
                     tubes.insert(sample);
                 }

@@ -26,6 +26,8 @@ pub(crate) struct Search {
 pub(crate) struct Match {
     pub(crate) file: PathBuf,
     pub(crate) call: Call,
+    /// Each named target with its call.
+    pub(crate) targets: Vec<(String, Call)>,
     pub(crate) result_at: Option<DateTime<Utc>>,
     /// Why the call may not be the last word.
     pub(crate) caution: Option<&'static str>,
@@ -43,6 +45,9 @@ impl std::fmt::Display for Match {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let date = local_minute(self.date());
         write!(f, "{:<12} {date}  {}", self.call, shown(&self.file))?;
+        for (name, call) in &self.targets {
+            write!(f, "  {name} {call}")?;
+        }
         match self.caution {
             Some(caution) => write!(f, " ({caution})"),
             None => Ok(()),
@@ -93,6 +98,7 @@ impl Search {
                     self.matches.push(Match {
                         file: file.into(),
                         call: result.call,
+                        targets: result.targets.clone(),
                         result_at: result.result_at,
                         caution,
                         started_at: summary.started_at,

@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::{Found, Request};
 use crate::import::{self, Given, Lab, Loaded, Unrated};
-use crate::model::{BadValue, Probability};
+use crate::model::{BadValue, Probability, Target};
 use crate::settings::{BadSetting, Settings, Stated};
 
 /// With more groups than this, one rate is asked for them all.
@@ -69,7 +69,8 @@ impl Setup {
         if is_first_sheet && !(questions.is_empty() && request.asks_only_if_needed) {
             let unstated = FIRST_SETTINGS
                 .into_iter()
-                .filter(|key| !settings.stated().contains_key(*key));
+                .filter(|key| !settings.stated().contains_key(*key))
+                .filter(|&key| key != "target" || !settings.protocol.targets.are_named());
             questions.extend(unstated.map(Question::Setting));
         }
         if questions.is_empty() {
@@ -87,8 +88,8 @@ impl Setup {
     }
 
     pub(crate) fn question(&self) -> &Question {
-        let reads_cts =
-            self.settings.ct.cutoff.is_some() || self.stated().contains_key("ct_cutoff");
+        let reads_cts = self.settings.ct_rules(Target::FIRST).cutoff.is_some()
+            || self.stated().contains_key("ct_cutoff");
         let is_open = |question: &&Question| {
             let is_pointless = matches!(question, Question::Setting(key) if AFTER_A_CUTOFF.contains(key) && !reads_cts);
             !is_pointless

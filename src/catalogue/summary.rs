@@ -31,6 +31,8 @@ pub(super) struct Summary {
 #[derive(Serialize, Deserialize)]
 pub(super) struct SharedResult {
     pub(super) call: Call,
+    /// Each named target with its call.
+    pub(super) targets: Vec<(String, Call)>,
     pub(super) result_at: Option<DateTime<Utc>>,
     pub(super) ids: Vec<String>,
 }
@@ -62,13 +64,21 @@ fn shared_results(report: &Report) -> Vec<SharedResult> {
     for index in 0..report.campaign.population().len() {
         let row = report.sample(index);
         let result_at = report.result_stamp(&row).map(|stamp| stamp.at);
-        let ids = ids_by_result.entry((row.call, result_at)).or_default();
+        let calls = report.campaign.findings().calls_of(index);
+        let named = report.campaign.targets().named();
+        let targets: Vec<_> = named
+            .map(|(target, name)| (name.to_string(), calls[target]))
+            .collect();
+        let ids = ids_by_result
+            .entry((row.call, targets, result_at))
+            .or_default();
         ids.push(row.sample.id.as_str().into());
     }
     let mut results = Vec::new();
-    for ((call, result_at), ids) in ids_by_result {
+    for ((call, targets, result_at), ids) in ids_by_result {
         results.push(SharedResult {
             call,
+            targets,
             result_at,
             ids,
         });

@@ -9,7 +9,7 @@ use super::flags::Assignment;
 use crate::campaign::{Campaign, Event, Reason, Refusal, Run};
 use crate::export::report::PoolJson;
 use crate::import::{OneSample, read_late_samples};
-use crate::model::{PoolName, Probability, Slot};
+use crate::model::{PoolName, Probability, Slot, StatedPrior};
 use crate::settings::Stated;
 
 #[derive(clap::Subcommand)]
@@ -116,9 +116,9 @@ pub(super) enum Amend {
 #[derive(clap::Args)]
 pub(super) struct SampleFlags {
     id: String,
-    /// Such as 0.02 or 2%
+    /// Such as 0.02 or 2%; for one of several targets flu=2%, and then it may be repeated
     #[arg(long, required_unless_present = "group")]
-    prior: Option<Probability>,
+    prior: Vec<StatedPrior>,
     /// Its risk group; without --prior, one that the campaign has
     #[arg(long)]
     group: Option<String>,
@@ -217,9 +217,13 @@ fn issue_pool(
 
 fn add_sample(console: &Console, database: &Path, flags: SampleFlags) -> Result<()> {
     let mut session = console.open(database)?;
+    let mut prior = StatedPrior::default();
+    for stated in &flags.prior {
+        prior.overrule_with(stated);
+    }
     let typed = OneSample {
         id: flags.id,
-        prior: flags.prior,
+        prior,
         group: flags.group,
         rack: flags.rack,
         position: flags.position,
@@ -230,7 +234,7 @@ fn add_sample(console: &Console, database: &Path, flags: SampleFlags) -> Result<
             .collect(),
         test_alone: flags.test_alone,
     };
-    let sample = typed.joining(session.campaign().population())?;
+    let sample = typed.joining(session.campaign())?;
     let saved = console.save(&mut session, |campaign| {
         campaign.add_samples(vec![sample.clone()])
     })?;
@@ -244,8 +248,11 @@ fn add_samples(
     default_prior: Option<Probability>,
 ) -> Result<()> {
     let mut session = console.open(database)?;
-    let population = session.campaign().population();
-    let samples = say_notices(read_late_samples(sheet, population, default_prior)?);
+    let samples = say_notices(read_late_samples(
+        sheet,
+        session.campaign(),
+        default_prior.into(),
+    )?);
     let saved = console.save(&mut session, |campaign| {
         campaign.add_samples(samples.clone())
     })?;

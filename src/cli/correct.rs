@@ -26,12 +26,12 @@ pub(super) struct Correct {
 
 impl Correct {
     pub(super) fn run(self, console: &Console) -> Result<()> {
-        let result = self.result.result()?;
         let mut session = console.open(&self.db)?;
+        let result = self.result.result(session.campaign().targets())?;
         let pool = session.campaign().pool_named(result.name)?;
         let event = session
             .campaign()
-            .correct(pool, result.outcome, self.reason)?;
+            .correct(pool, result.outcomes, self.reason)?;
         let changes = session.campaign().changes_if(&event)?;
         say(format!("This changes {}.", count(changes.len(), "call")));
         if !console.json {

@@ -44,13 +44,17 @@ impl Find {
 fn search_json(id: &str, search: &Search) -> Value {
     let mut matches = Vec::new();
     for found in &search.matches {
-        matches.push(json!({
+        let mut object = json!({
             "file": found.file.to_string_lossy(),
             "id": id,
             "call": found.call,
             "result_at": found.result_at,
             "caution": found.caution,
-        }));
+        });
+        for (name, call) in &found.targets {
+            object["targets"][name] = json!({ "call": call });
+        }
+        matches.push(object);
     }
     json!({ "matches": matches, "warnings": search.warnings })
 }

@@ -11,7 +11,7 @@ use super::progress::with_spinner;
 use crate::campaign::{Draft, TypedResult};
 use crate::catalogue::Request;
 use crate::model::text::quoted;
-use crate::model::{BadValue, Outcome, Probability, Word};
+use crate::model::{BadValue, Probability, Targets, Word};
 use crate::settings::{KEYS, Key, Section, Stated};
 
 const CT_KEYS: [&str; 8] = [
@@ -129,10 +129,10 @@ impl Assignment {
     }
 
     /// Not part of `parse`, because a wrong pool or outcome is a refusal, not bad usage.
-    pub(super) fn result(&self) -> Result<TypedResult, BadValue> {
+    pub(super) fn result(&self, targets: &Targets) -> Result<TypedResult, BadValue> {
         Ok(TypedResult {
             name: self.name.parse()?,
-            outcome: Outcome::parse(&self.value)?,
+            outcomes: targets.read_outcomes(&self.value)?,
             could_be_a_sample: false,
         })
     }

@@ -8,6 +8,7 @@ use super::flags::SettingFlags;
 use super::rulings::{RulingFlags, explain_stop, stop_lines};
 use crate::campaign::{Campaign, Problem, Reading, Refusal, Remedy, Ruled, Rulings};
 use crate::catalogue::preview_import;
+use crate::export::report::{add_result, cts_of_the_only_target};
 use crate::files::shown;
 use crate::import::preview::{NO_MATCH, Preview, Request};
 use crate::import::{Input, Loaded};
@@ -98,7 +99,7 @@ impl Import {
         let stated = &self.rules.stated;
         let settings = campaign.settings().with(stated)?;
         let request = Request {
-            rules: &settings.ct,
+            settings: &settings,
             insists_on_target: stated.contains_key("target") || stated.contains_key("channels"),
             plate: self.plate,
             control_file: self.control_file.as_deref().map(Input::open).transpose()?,
@@ -197,12 +198,12 @@ fn check_json(check: Check, preview: &Preview, ruled: &[Ruled]) -> Value {
 
 fn reading_json(campaign: &Campaign, reading: &Reading) -> Value {
     let place = campaign.test(reading.pool).ok().map(|test| test.pool.place);
-    json!({
+    let mut object = json!({
         "pool": reading.pool.to_string(),
-        "outcome": reading.outcome,
-        "ct": Quantity::mean(&reading.cts),
-        "cts": reading.cts,
+        "ct": Quantity::mean(&cts_of_the_only_target(campaign, &reading.cts)),
         "plate": place.map(|place| place.plate),
         "well": place.map(|place| place.slot),
-    })
+    });
+    add_result(&mut object, campaign, reading.outcomes, &reading.cts);
+    object
 }

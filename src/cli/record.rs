@@ -8,15 +8,16 @@ use super::flags::Assignment;
 use super::rulings::{RulingFlags, explain_stop};
 use crate::campaign::{Campaign, Submission, TypedResult};
 use crate::import::{Input, read_results};
+use crate::model::PoolName;
 use crate::model::text::some_of;
-use crate::model::{Outcome, PoolName};
 
 /// Record outcomes, all or nothing
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   poolwise record tuesday.db P001=negative P002=positive P003=invalid
   poolwise record tuesday.db PC=positive NC=negative
-  poolwise record tuesday.db --file results.csv")]
+  poolwise record tuesday.db --file results.csv
+  poolwise record panel.db P001=negative P002=flu P003=flu+rsv   (several targets)")]
 pub(super) struct Record {
     db: PathBuf,
     /// Outcomes are positive, negative, invalid and inconclusive. A control is PC, NC or its well
@@ -42,7 +43,10 @@ impl Record {
         let mut session = console.open(&self.db)?;
         let submission = match &self.file {
             Some(file) => {
-                let results = say_notices(read_results(Input::open(file)?)?);
+                let results = say_notices(read_results(
+                    Input::open(file)?,
+                    session.campaign().targets(),
+                )?);
                 session.campaign().submission_of(&results)
             }
             None => self.typed(session.campaign())?,
@@ -63,17 +67,20 @@ impl Record {
             .partition(|typed| typed.name.parse::<PoolName>().is_ok());
         let mut results = Vec::new();
         for typed in of_pools {
-            results.push(typed.result()?);
+            results.push(typed.result(campaign.targets())?);
         }
         let mut submission = campaign.submission_of(&results);
         for typed in of_controls {
             let plates = self.plates_meant(campaign, &results);
             let plate = plates.first().copied().unwrap_or_default();
-            let controls =
-                campaign.typed_controls(plate, &typed.name, Outcome::parse(&typed.value)?);
+            let controls = campaign.typed_controls(
+                plate,
+                &typed.name,
+                campaign.targets().read_as_typed(&typed.value)?,
+            );
             if controls.is_empty() {
                 // It is no control either, so this says what a pool's id looks like.
-                typed.result()?;
+                typed.result(campaign.targets())?;
             }
             if plates.is_empty() {
                 bail!("there is no such plate for these controls to be on");

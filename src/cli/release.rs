@@ -7,6 +7,7 @@ use super::console::{Console, acknowledge, say};
 use super::destination::replace_if;
 use super::progress::with_spinner;
 use crate::catalogue;
+use crate::export::report::ByName;
 use crate::files::{self, shown};
 use crate::model::Call;
 
@@ -47,10 +48,18 @@ impl Release {
             say(format!("Recalled {recall}."));
         }
 
-        let population = session.campaign().population();
+        let campaign = session.campaign();
         let mut released = Vec::new();
-        for row in release.calls.iter().filter(|row| row.call != Call::Pending) {
-            released.push(json!({ "id": population[row.sample].id, "call": row.call }));
+        for row in release
+            .calls
+            .iter()
+            .filter(|row| row.calls.overall() != Call::Pending)
+        {
+            let mut object =
+                json!({ "id": campaign.population()[row.sample].id, "call": row.calls.overall() });
+            ByName::new(campaign, |target| json!({ "call": row.calls[target] }))
+                .add_to(&mut object);
+            released.push(object);
         }
         console.show_if_json(json!({
             "saved": saved,

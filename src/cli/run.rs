@@ -16,7 +16,7 @@ use crate::tui;
   poolwise run samples.xlsx --default-prior 2% --max-pool-size 10
   poolwise run clinic --practice")]
 pub(super) struct Run {
-    /// A campaign file, a sample sheet or a database; for practice also first-try, clinic or herd
+    /// A campaign file, a sample sheet or a database; for practice also first-try, clinic, herd or respiratory
     #[arg(required_unless_present = "practice")]
     file: Option<PathBuf>,
     /// The database, resumed if it exists [default: FILE with .db]

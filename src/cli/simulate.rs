@@ -8,6 +8,7 @@ use super::console::{Console, say_notices, say_plan_warning};
 use super::flags::Overrides;
 use super::progress::{with_progress, with_spinner};
 use crate::campaign::Campaign;
+use crate::export::report::ByName;
 use crate::import::{Input, read_ids};
 use crate::model::text::{count, percent};
 use crate::planning::Summary;
@@ -29,7 +30,7 @@ pub(super) struct Simulate {
     /// [default: 1000, or 1 with --truth]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
     trials: Option<u32>,
-    /// A file that lists the positive samples, one a line
+    /// A file that lists the positive samples, one a line; with several targets, as id,target
     #[arg(long, value_name = "IDS")]
     truth: Option<PathBuf>,
     /// The result is the same for any number [default: all cores]
@@ -44,7 +45,11 @@ impl Simulate {
         let draft = self.overrides.draft(self.file)?;
         let truth = match &self.truth {
             Some(file) => {
-                let loaded = read_ids(Input::open(file)?, &draft.population)?;
+                let loaded = read_ids(
+                    Input::open(file)?,
+                    &draft.population,
+                    &draft.settings.protocol.targets,
+                )?;
                 Some(say_notices(loaded))
             }
             None => None,
@@ -68,8 +73,11 @@ impl Simulate {
         let summary = with_progress(trials, |done| {
             threads.install(|| simulate::trials(&campaign, trials, truth.as_deref(), done))
         });
-        let information =
-            truth.map(|truth| draft.population.information_bits(|sample| truth[sample]));
+        let information = truth.map(|truth| {
+            draft
+                .population
+                .information_bits(|sample, target| truth[target.index()][sample])
+        });
         console.show(
             || as_json(&campaign, &summary, information),
             || as_text(&campaign, &summary, information),
@@ -78,7 +86,7 @@ impl Simulate {
 }
 
 fn as_json(campaign: &Campaign, summary: &Summary, information: Option<f64>) -> serde_json::Value {
-    json!({
+    let mut object = json!({
         "strategy": campaign.strategy(),
         "seed": campaign.seed(),
         "samples": campaign.population().len(),
@@ -99,7 +107,13 @@ fn as_json(campaign: &Campaign, summary: &Summary, information: Option<f64>) -> 
         "exact_recovery": summary.exact_recovery,
         "sensitivity": summary.sensitivity,
         "specificity": summary.specificity,
-    })
+    });
+    let each = ByName::new(
+        campaign,
+        |target| json!({ "sensitivity": summary.sensitivity_by_target[target.index()] }),
+    );
+    each.add_to(&mut object);
+    object
 }
 
 fn as_text(campaign: &Campaign, summary: &Summary, information: Option<f64>) -> Vec<String> {
@@ -113,6 +127,14 @@ fn as_text(campaign: &Campaign, summary: &Summary, information: Option<f64>) -> 
     }
     lines.push(line("Testing everyone", saving(population.len(), summary)));
     lines.push(line("Entropy", bits(population.entropy_bits())));
+    let targets = campaign.targets();
+    if targets.are_several() {
+        let bound = population.entropy_bound();
+        lines.push(line(
+            "Entropy bound",
+            format!("{bound:.2} tests, at one bit on each target"),
+        ));
+    }
     if let Some(information) = information {
         lines.push(line("This outcome", bits(information)));
     }
@@ -125,6 +147,12 @@ fn as_text(campaign: &Campaign, summary: &Summary, information: Option<f64>) -> 
     }
     lines.push(line("Exact recovery", percent(summary.exact_recovery)));
     lines.push(line("Sensitivity", percent(summary.sensitivity.get())));
+    for (target, name) in targets.named().filter(|_| targets.are_several()) {
+        lines.push(line(
+            &format!("  {name}"),
+            percent(summary.sensitivity_by_target[target.index()].get()),
+        ));
+    }
     lines.push(line("Specificity", percent(summary.specificity.get())));
     lines
 }

@@ -2,6 +2,9 @@
 //!
 //! [`Evidence`] holds a [`Test`] for each pool that was issued, and keeps a [`Tally`] for each
 //! sample in step with them. It knows nothing of what any of that means, or of what comes next.
+//!
+//! With several targets, its tests say what each well was overall, and [`Evidence::of`] gives the
+//! same pools as one target read them. With one target the two are the same thing.
 
 mod tally;
 mod test;
@@ -9,7 +12,7 @@ mod test;
 pub(crate) use tally::Tally;
 pub(crate) use test::{Test, TestState};
 
-use crate::model::{Pool, PoolId, Purpose};
+use crate::model::{Ct, Outcomes, Pool, PoolId, Purpose, Target};
 
 /// Samples that joined the campaign together.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -33,16 +36,28 @@ pub(crate) struct Evidence {
     arrivals: Vec<Arrival>,
     open: usize,
     used: usize,
+    /// Empty if there is only one target.
+    by_target: Vec<Evidence>,
 }
 
 impl Evidence {
-    pub(crate) fn new(samples: usize) -> Self {
+    pub(crate) fn new(samples: usize, targets: usize) -> Self {
         let mut evidence = Self::default();
+        if targets > 1 {
+            evidence.by_target = vec![Self::default(); targets];
+        }
         evidence.admit(samples);
         evidence
     }
 
+    pub(crate) fn of(&self, target: Target) -> &Self {
+        self.by_target.get(target.index()).unwrap_or(self)
+    }
+
     pub(crate) fn admit(&mut self, samples: usize) {
+        for evidence in &mut self.by_target {
+            evidence.admit(samples);
+        }
         let first_sample = self.tallies.len();
         self.arrivals.push(Arrival {
             first_sample,
@@ -53,12 +68,49 @@ impl Evidence {
     }
 
     pub(crate) fn issue(&mut self, pool: Pool) {
+        for evidence in &mut self.by_target {
+            evidence.issue(pool.clone());
+        }
         self.tests.push(Test::open(pool));
         self.count(self.tests.len() - 1, 1);
     }
 
-    /// Changes what is known of an issued pool, and keeps the counts right.
-    pub(crate) fn update(&mut self, id: PoolId, change: impl FnOnce(&mut Test)) {
+    /// Gives a pool its result, or takes it away with `None`.
+    pub(crate) fn set_result(&mut self, id: PoolId, outcomes: Option<Outcomes>, cts: &[Ct]) {
+        let targets = Target::all(self.by_target.len());
+        for (target, evidence) in targets.zip(&mut self.by_target) {
+            evidence.recount(id, |test| {
+                test.outcome = outcomes.map(|outcomes| outcomes[target]);
+                test.cts = Ct::cycles_of(cts, target);
+            });
+        }
+        let has_one_target = self.by_target.is_empty();
+        self.recount(id, |test| {
+            test.outcome = outcomes.map(|outcomes| outcomes.overall());
+            if has_one_target {
+                test.cts = Ct::cycles_of(cts, Target::FIRST);
+            }
+        });
+    }
+
+    pub(crate) fn outcomes(&self, id: PoolId) -> Option<Outcomes> {
+        let overall = self.test(id)?.outcome?;
+        Some(Outcomes::from_fn(self.by_target.len(), |target| {
+            let test = &self.of(target).tests[id.index()];
+            test.outcome.unwrap_or(overall)
+        }))
+    }
+
+    /// Changes what is known of a whole well, whatever the target.
+    pub(crate) fn update(&mut self, id: PoolId, change: impl Fn(&mut Test)) {
+        for evidence in &mut self.by_target {
+            evidence.recount(id, &change);
+        }
+        self.recount(id, change);
+    }
+
+    /// Makes a change, and keeps the counts right.
+    fn recount(&mut self, id: PoolId, change: impl FnOnce(&mut Test)) {
         self.count(id.index(), -1);
         change(&mut self.tests[id.index()]);
         self.count(id.index(), 1);
@@ -66,6 +118,9 @@ impl Evidence {
 
     /// A pool that was run meanwhile may lack the sample, even if the withdrawal is taken back.
     pub(crate) fn set_withdrawn(&mut self, sample: usize, withdrawn: bool) {
+        for evidence in &mut self.by_target {
+            evidence.set_withdrawn(sample, withdrawn);
+        }
         self.tallies[sample].withdrawn = withdrawn;
         // An open pool has cleared nobody yet, so no count changes.
         for test in &mut self.tests {

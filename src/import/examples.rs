@@ -11,7 +11,7 @@ words! {
     pub(crate) enum Example {
         FirstTry = "first-try",
         Clinic = "clinic",
-        Herd = "herd",
+        Herd = "herd", Respiratory = "respiratory",
     }
 }
 
@@ -21,6 +21,7 @@ impl Example {
             Self::FirstTry => include_str!("../../campaigns/first-try.toml"),
             Self::Clinic => include_str!("../../campaigns/clinic.toml"),
             Self::Herd => include_str!("../../campaigns/herd.toml"),
+            Self::Respiratory => include_str!("../../campaigns/respiratory.toml"),
         }
     }
 
@@ -47,7 +48,7 @@ mod tests {
             started
                 .map(|campaign| campaign.population().len())
                 .collect::<Vec<_>>(),
-            [24, 384, 120]
+            [24, 384, 120, 94]
         );
     }
 }

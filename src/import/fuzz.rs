@@ -10,7 +10,7 @@ use rand_chacha::ChaCha8Rng;
 use super::preview::tests::{CFX, LIGHTCYCLER, QUANTSTUDIO, ROTOR_GENE};
 use super::{Example, Given, Input, Lab, draft_from, preview, read_ids, read_results};
 use crate::campaign::Campaign;
-use crate::campaign::testing::begin;
+use crate::campaign::testing::{begin, begin_panel};
 use crate::model::generator;
 
 const SPLICES: [&str; 30] = [
@@ -57,6 +57,8 @@ fn seeds() -> Vec<Vec<u8>> {
         "Title\nid;prior (%);rack;row;col;test_alone\nS1;2;R;A;1;no\nS2;0,5;R;2;1;x\n",
         "R1, A1, AB1\nR1, B1, NO READ\n",
         "pool,outcome,plate\nP001,+,1\n",
+        "pool,target,outcome\nP001,N1,+\nP001,FAM,-\n",
+        "id,prior:N1,prior:FAM (%)\nS1,0.1,2\n",
         "Run End,03/04/26 4:05 PM EST\nN1\n,,1,2\nA,Sample,K7Q2-P001,NTC\n,Ct (FAM),24.5,No Ct\nB,Sample,S2,PC\n,Ct (FAM),0,20\n",
     ];
     let settings = "samples = [{ id = \"a\", prior = 0.1, tags = { b = 1 } }]\n[assay]\nsensitivity_by_pool_size = { 4 = 0.9 }\n[bench]\nreserved_wells = [\"A1\"]\n";
@@ -66,6 +68,7 @@ fn seeds() -> Vec<Vec<u8>> {
         LIGHTCYCLER,
         ROTOR_GENE,
         Example::FirstTry.text(),
+        Example::Respiratory.text(),
         settings,
     ]
     .into_iter()
@@ -97,8 +100,8 @@ fn read_every_way(bytes: &[u8], campaign: &Campaign) -> usize {
     let accepted = [
         draft_from(input("f.toml"), Lab::default(), &Given::default()).is_ok(),
         draft_from(input("f.csv"), Lab::default(), &with_a_prior).is_ok(),
-        read_results(input("f")).is_ok(),
-        read_ids(input("f"), campaign.population()).is_ok(),
+        read_results(input("f"), campaign.targets()).is_ok(),
+        read_ids(input("f"), campaign.population(), campaign.targets()).is_ok(),
         preview::preview(input("f"), campaign, request)
             .map(|preview| preview.value.lines(campaign))
             .is_ok(),
@@ -110,15 +113,20 @@ fn read_every_way(bytes: &[u8], campaign: &Campaign) -> usize {
 fn no_damaged_file_makes_a_reader_panic() {
     let rounds: u64 =
         std::env::var("POOLWISE_FUZZ_ROUNDS").map_or(3000, |rounds| rounds.parse().unwrap());
-    let mut campaign = begin(&[0.5; 4], "ct_cutoff=37");
-    campaign.advance();
+    let mut campaigns = [
+        begin(&[0.5; 4], "ct_cutoff=37"),
+        begin_panel(4, &[0.5; 2], "targets=N1,FAM ct_cutoff=37"),
+    ];
+    for campaign in &mut campaigns {
+        campaign.advance();
+    }
     let (seeds, mut accepted) = (seeds(), 0);
     for round in 0..rounds {
         let mut random = generator(round, 0);
         let mut bytes = seeds.choose(&mut random).unwrap().clone();
         (0..random.random_range(1..6)).for_each(|_| damage(&mut bytes, &mut random));
         let read = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
-            read_every_way(&bytes, &campaign)
+            read_every_way(&bytes, &campaigns[round as usize % 2])
         }));
         accepted += read.unwrap_or_else(|_| panic!("round {round}: b\"{}\"", bytes.escape_ascii()));
     }

@@ -81,7 +81,11 @@ impl Input {
     }
 
     pub(super) fn notice(&mut self, what: impl Display) {
-        self.notices.push(format!("{}: {what}", shown(&self.path)));
+        let notice = format!("{}: {what}", shown(&self.path));
+        // A file may be read more than once.
+        if !self.notices.contains(&notice) {
+            self.notices.push(notice);
+        }
     }
 
     /// Takes over the notices and the content of a file that this one names.

@@ -1,5 +1,7 @@
 //! Plain lists: pools with their outcomes, and sample ids.
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
 
 use super::exclusion::Exclusion;
@@ -8,7 +10,9 @@ use super::table::{self, Row, Table, heading};
 use super::{Input, Loaded};
 use crate::campaign::TypedResult;
 use crate::model::text::quoted;
-use crate::model::{BadValue, Outcome, PoolName, Population};
+use crate::model::{
+    BadValue, Outcome, Outcomes, PoolName, Population, StatedOutcomes, Target, Targets,
+};
 
 pub(super) const POOL: [&str; 6] = [
     "pool",
@@ -60,6 +64,7 @@ pub(super) fn written_outcome(text: &str) -> Result<Outcome, BadValue> {
 struct Columns {
     pool: usize,
     outcome: usize,
+    target: Option<usize>,
     could_head_samples: bool,
     exclusion: Option<Exclusion>,
 }
@@ -68,6 +73,7 @@ impl Columns {
     const WITHOUT_HEADER: Self = Self {
         pool: 0,
         outcome: 1,
+        target: None,
         could_head_samples: false,
         exclusion: None,
     };
@@ -77,6 +83,7 @@ impl Columns {
         Some(Self {
             pool: surely_pools.or_else(|| row.column(&MAYBE_POOL))?,
             outcome: row.column(&OUTCOME)?,
+            target: row.column(&["target", "targetname"]),
             could_head_samples: surely_pools.is_none(),
             exclusion: Exclusion::in_header(row),
         })
@@ -87,7 +94,7 @@ impl Columns {
     }
 
     /// Notes every problem of the row, not just the first.
-    fn result(self, row: &Row, problems: &mut Problems) -> Option<TypedResult> {
+    fn read(self, row: &Row, list: &mut ResultList, problems: &mut Problems) -> Option<()> {
         if let Some(exclusion) = self.exclusion
             && problems.check(row.number, exclusion.leaves_out(row))?
         {
@@ -96,18 +103,74 @@ impl Columns {
                 "it is marked as left out: remove the row, or the mark",
             );
         }
-        let name = problems.check(row.number, row.get(self.pool).parse());
-        let outcome = problems.check(row.number, written_outcome(row.get(self.outcome)));
-        Some(TypedResult {
-            name: name?,
-            outcome: outcome?,
+        let targets = list.targets;
+        let name: Option<PoolName> = problems.check(row.number, row.get(self.pool).parse());
+        let text = row.get(self.outcome);
+        if targets.are_named() && !row.get(self.target).is_empty() {
+            let target = problems.check(row.number, targets.require(row.get(self.target)));
+            let outcome = problems.check(row.number, written_outcome(text));
+            let pool = list
+                .by_target
+                .entry(name?.to_string())
+                .or_insert(PoolByTarget {
+                    name: name?,
+                    first_row: row.number,
+                    outcomes: StatedOutcomes::new(targets),
+                });
+            return problems.check(row.number, pool.outcomes.add(target?, outcome?));
+        }
+        let outcomes = match written_outcome(text) {
+            Ok(outcome) => targets.fit(outcome.into()),
+            Err(_) => targets.read_outcomes(text),
+        };
+        let outcomes = problems.check(row.number, outcomes);
+        list.whole.push(self.result(name?, outcomes?));
+        Some(())
+    }
+
+    fn result(self, name: PoolName, outcomes: Outcomes) -> TypedResult {
+        TypedResult {
+            name,
+            outcomes,
             could_be_a_sample: self.could_head_samples,
-        })
+        }
     }
 }
 
-/// Columns `pool` and `outcome`, or just those two with no header. Every row must be whole.
-pub(crate) fn read_results(mut input: Input) -> Result<Loaded<Vec<TypedResult>>> {
+/// The rows read so far.
+struct ResultList<'a> {
+    targets: &'a Targets,
+    /// From rows that speak for every target.
+    whole: Vec<TypedResult>,
+    by_target: BTreeMap<String, PoolByTarget<'a>>,
+}
+
+/// A pool that has a row for each target.
+struct PoolByTarget<'a> {
+    name: PoolName,
+    first_row: usize,
+    outcomes: StatedOutcomes<'a>,
+}
+
+impl ResultList<'_> {
+    fn finish(self, columns: Columns, problems: &mut Problems) -> Vec<TypedResult> {
+        let mut results = self.whole;
+        for pool in self.by_target.into_values() {
+            match pool.outcomes.complete() {
+                Ok(outcomes) => results.push(columns.result(pool.name, outcomes)),
+                Err(why) => problems.add(pool.first_row, format!("{}: {why}", pool.name)),
+            }
+        }
+        results
+    }
+}
+
+/// Columns `pool` and `outcome`, perhaps with `target`; or just those two with no header. Every row
+/// must be whole.
+pub(crate) fn read_results(
+    mut input: Input,
+    targets: &Targets,
+) -> Result<Loaded<Vec<TypedResult>>> {
     let table = results_table(&mut input)?;
     let header_index = table.header(is_heading, |row| Columns::from_header(row).is_some());
     let parts = table.split_at_header(header_index);
@@ -143,15 +206,20 @@ pub(crate) fn read_results(mut input: Input) -> Result<Loaded<Vec<TypedResult>>>
         }
     }
     let width = parts.header.map_or(2, Row::width);
-    let mut results = Vec::new();
+    let mut list = ResultList {
+        targets,
+        whole: Vec::new(),
+        by_target: BTreeMap::new(),
+    };
     for row in parts.body {
         let repeats_the_header = Columns::from_header(row) == Some(columns);
         if repeats_the_header {
             continue;
         }
-        results.extend(columns.result(row, &mut problems));
+        columns.read(row, &mut list, &mut problems);
         problems.check(row.number, row.check_width(width));
     }
+    let results = list.finish(columns, &mut problems);
     problems.finish(&input)?;
     if results.is_empty() {
         return Err(input.error("there are no results in it"));
@@ -169,22 +237,49 @@ fn results_table(input: &mut Input) -> Result<Table> {
     Ok(tables.pop().unwrap_or_default())
 }
 
-/// One id a line. Returns, for each sample, whether it is listed.
-pub(crate) fn read_ids(mut input: Input, population: &Population) -> Result<Loaded<Vec<bool>>> {
-    let mut listed = vec![false; population.len()];
+/// One `id` or `id,target` a line. Returns, for each target and each sample, whether it is listed.
+pub(crate) fn read_ids(
+    mut input: Input,
+    population: &Population,
+    targets: &Targets,
+) -> Result<Loaded<Vec<Vec<bool>>>> {
+    let mut listed = vec![vec![false; population.len()]; targets.count()];
     let mut problems = Problems::by("line");
     for (line, number) in input.text()?.lines().zip(1..) {
-        let id = line.trim();
-        if id.is_empty() {
+        let line = line.trim();
+        let is_a_header = targets.are_named() && heading(line) == "idtarget";
+        if line.is_empty() || is_a_header {
             continue;
         }
-        if let Some(sample) = problems.check(number, population.require(id)) {
-            listed[sample] = true;
+        if let Some((sample, target)) = problems.check(number, carrier(line, population, targets)) {
+            listed[target.index()][sample] = true;
         }
     }
     problems.finish(&input)?;
-    if !listed.contains(&true) {
+    if !listed.concat().contains(&true) {
         input.notice("it lists no sample, so all are taken to be negative");
     }
     Ok(input.finish(listed))
+}
+
+/// An id may itself hold a comma, so the whole line is tried first.
+fn carrier(
+    line: &str,
+    population: &Population,
+    targets: &Targets,
+) -> Result<(usize, Target), BadValue> {
+    if targets.are_named()
+        && population.find(line).is_none()
+        && let Some((id, target)) = line.rsplit_once(',')
+    {
+        return Ok((population.require(id.trim())?, targets.require(target)?));
+    }
+    let sample = population.require(line)?;
+    if targets.are_several() {
+        return Err(BadValue::will_not_do(
+            line,
+            "the id, a comma and the target",
+        ));
+    }
+    Ok((sample, Target::FIRST))
 }

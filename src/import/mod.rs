@@ -36,9 +36,9 @@ pub(crate) use sheet::{BadSample, OneSample, Unrated, checked_id};
 pub(crate) use startable::{Startable, startable};
 pub(crate) use table::is_reading_a_workbook;
 
-use crate::campaign::{Draft, Source};
-use crate::model::{Population, Probability, Sample};
-use crate::settings::Settings;
+use crate::campaign::{Campaign, Draft, Source};
+use crate::model::{Population, Probability, Sample, StatedPrior};
+use crate::settings::{Settings, name_targets};
 
 /// What was read, and what the user should know about how.
 #[derive(Debug, Clone)]
@@ -68,8 +68,13 @@ impl Given {
     }
 
     fn apply_to(&self, priors: &mut sheet::Priors) {
-        priors.default = self.default_prior.or(priors.default);
-        priors.groups.extend(self.groups.clone());
+        if self.default_prior.is_some() && !priors.targets.are_several() {
+            priors.default = StatedPrior::default();
+        }
+        priors.default.overrule_with(&self.default_prior.into());
+        for (group, &prior) in &self.groups {
+            priors.groups.insert(group.clone(), prior.into());
+        }
         if self.is_a_survey {
             priors.survey();
         }
@@ -149,9 +154,13 @@ fn read_contents(input: &mut Input, mut lab: Lab, given: &Given) -> Result<Conte
         return campaign_file::read(input, lab, given);
     }
     given.apply_to(&mut lab.priors);
+    let samples = sheet::read(input, &mut lab.priors)?;
+    if lab.priors.targets.are_named() {
+        name_targets(&mut lab.stated, &lab.priors.targets);
+    }
     Ok(Contents {
         name: None,
-        samples: sheet::read(input, &lab.priors)?,
+        samples,
         settings: Settings::new(lab.stated)?,
         unrated: lab.priors.unrated(),
     })
@@ -173,15 +182,17 @@ pub(crate) fn source_of(path: &Path) -> Option<Source> {
     Some(Input::open(path).ok()?.source())
 }
 
-/// Reads late samples. A risk group has the prior that its members in `population` share.
+/// Reads late samples. A risk group has the priors that its members in the campaign share.
 pub(crate) fn read_late_samples(
     path: &Path,
-    population: &Population,
-    default: Option<Probability>,
+    campaign: &Campaign,
+    default: StatedPrior,
 ) -> Result<Loaded<Vec<Sample>>> {
-    let priors = sheet::Priors::from_population(population, default);
+    default.check_names(campaign.targets())?;
+    let mut priors =
+        sheet::Priors::from_population(campaign.population(), campaign.targets(), default);
     let mut input = Input::open(path)?;
-    let samples = sheet::read(&mut input, &priors)?;
+    let samples = sheet::read(&mut input, &mut priors)?;
     Ok(input.finish(samples))
 }
 

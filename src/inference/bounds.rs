@@ -54,7 +54,7 @@ pub(crate) fn ample_size(samples: usize, protocol: &Protocol) -> f64 {
 /// pool.
 pub(crate) fn laminar_mean(population: &Population) -> f64 {
     let positives = population.expected_positives();
-    2.0 * population.entropy_bits() + 6.0 * positives + f64::from(4.0 * positives < 1.0)
+    2.0 * population.entropy_of_any_target() + 6.0 * positives + f64::from(4.0 * positives < 1.0)
 }
 
 /// The bounds that hold for every strategy, and `theorem` if its assumptions are met.
@@ -72,7 +72,7 @@ pub(crate) fn applicable(
     let mut bounds = vec![
         Bound {
             name: "(1-Pe)H",
-            tests: error_bound.complement() * population.entropy_bits(),
+            tests: error_bound.complement() * population.entropy_bound(),
             meaning: format!(
                 "the least for any plan that errs at most {} of the time",
                 percent(error_bound.get())
@@ -109,7 +109,7 @@ fn corollary_1(population: &Population, protocol: &Protocol, caveat: &str) -> Bo
     let chance = percent(1.0 - (-2.0 * delta * delta * n.powf(0.25)).exp());
     Bound {
         name: "Corollary 1",
-        tests: 2.0 * (1.0 + delta) * (population.entropy_bits() + 3.0 * mu),
+        tests: 2.0 * (1.0 + delta) * (population.entropy_of_any_target() + 3.0 * mu),
         meaning: format!("not exceeded, with probability at least {chance}{caveat}"),
     }
 }
@@ -134,7 +134,7 @@ fn theorem_3(population: &Population, protocol: &Protocol, caveat: &str) -> Opti
 
 fn theorem_4(population: &Population, protocol: &Protocol, caveat: &str) -> Option<Bound> {
     let ample = ample_size(population.len(), protocol);
-    let entropy = population.entropy_bits();
+    let entropy = population.entropy_of_any_target();
     if entropy < ample * ample {
         return None;
     }

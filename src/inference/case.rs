@@ -1,14 +1,11 @@
-use std::sync::Arc;
+//! All targets together: each is read by itself, and the results are joined.
 
+use super::findings::Findings;
+use super::flags::Flag;
 use super::interpretation::Interpretation;
-use super::probability::{Posterior, posterior};
-use crate::evidence::{Evidence, Test};
-use crate::model::{OnDiscordant, Population, Probability, Protocol};
-
-/// A sample whose own test fails this often is given up, so that repeats are bounded.
-const MOST_OWN_FAILURES: i32 = 2;
-/// So is one that this many answers of its own do not settle.
-const MOST_OWN_ANSWERS: i32 = 5;
+use super::target_case::TargetCase;
+use crate::evidence::Evidence;
+use crate::model::{Population, Protocol, Target};
 
 /// Everything that calls depend on.
 #[derive(Clone, Copy)]
@@ -19,46 +16,34 @@ pub(crate) struct Case<'a> {
     pub(crate) interpretation: &'a Interpretation,
 }
 
-impl Case<'_> {
-    pub(crate) fn aliquots_left(&self, sample: usize) -> usize {
-        let used = self.evidence.tally(sample).aliquots_used as usize;
-        self.protocol.limits.aliquots.get().saturating_sub(used)
-    }
-
-    /// It has no test open, and can have no other.
-    pub(super) fn is_spent(&self, sample: usize) -> bool {
-        let tally = self.evidence.tally(sample);
-        tally.open == 0
-            && (tally.own_failed >= MOST_OWN_FAILURES || self.aliquots_left(sample) == 0)
-    }
-
-    /// Whether results that leave it in doubt may be followed by another test of its own. Under a
-    /// perfect assay they mean a slip, which no lab accepts.
-    pub(super) fn may_retest(&self, sample: usize) -> bool {
-        let tally = self.evidence.tally(sample);
-        let lab_retests =
-            self.protocol.on_discordant == OnDiscordant::Retest || self.protocol.assay.is_perfect();
-        lab_retests
-            && !self.is_spent(sample)
-            && tally.own_positive + tally.own_negative < MOST_OWN_ANSWERS
-    }
-
-    pub(crate) fn posterior(&self) -> Posterior {
-        self.posterior_of(self.evidence.tests())
-    }
-
-    /// The posterior alone. Under a plan that goes by it, it is worked out only once for each round.
-    pub(crate) fn probabilities(&self) -> Arc<[Probability]> {
-        if !self.interpretation.goes_by_probability() {
-            return self.posterior().probability.into();
+impl<'a> Case<'a> {
+    pub(crate) fn of(self, target: Target) -> TargetCase<'a> {
+        TargetCase {
+            target,
+            priors: self.population.priors_of(target),
+            assay: self.protocol.assay_of(target),
+            evidence: self.evidence.of(target),
+            population: self.population,
+            protocol: self.protocol,
+            interpretation: self.interpretation,
         }
-        let (priors, assay) = (self.population.priors(), &self.protocol.assay);
-        self.interpretation
-            .after_round(self.evidence.round(), priors, assay, self.evidence)
     }
 
-    /// As if only these tests had been run.
-    pub(crate) fn posterior_of(&self, tests: &[Test]) -> Posterior {
-        posterior(self.population.priors(), &self.protocol.assay, tests)
+    pub(crate) fn targets(self) -> impl Iterator<Item = TargetCase<'a>> {
+        self.population.targets().map(move |target| self.of(target))
+    }
+
+    /// One well takes one aliquot, whatever it is tested for.
+    pub(crate) fn aliquots_left(self, sample: usize) -> usize {
+        self.of(Target::FIRST).aliquots_left(sample)
+    }
+
+    pub(crate) fn findings(self) -> Findings {
+        Findings::joined(self, self.targets().map(TargetCase::findings).collect())
+    }
+
+    pub(crate) fn explain(self, flag: Flag, findings: &Findings) -> String {
+        let explanation = self.of(flag.target).explain(flag, findings.of(flag.target));
+        self.protocol.targets.prefix(flag.target) + &explanation
     }
 }

@@ -4,18 +4,18 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use super::case::Case;
 use super::probability::posterior_around;
+use super::target_case::TargetCase;
 use crate::model::Probability;
 
 pub(super) struct Chances<'a> {
-    case: Case<'a>,
+    case: TargetCase<'a>,
     could_be_likely: OnceCell<Vec<bool>>,
     probability: OnceCell<Arc<[Probability]>>,
 }
 
 impl<'a> Chances<'a> {
-    pub(super) fn new(case: Case<'a>) -> Self {
+    pub(super) fn new(case: TargetCase<'a>) -> Self {
         Self {
             case,
             could_be_likely: OnceCell::new(),
@@ -29,21 +29,16 @@ impl<'a> Chances<'a> {
             if self.case.interpretation.goes_by_probability() {
                 return self.case.probabilities();
             }
-            let Case {
-                population,
-                protocol,
+            let TargetCase {
+                priors,
+                assay,
                 evidence,
                 ..
             } = self.case;
             let is_wanted = |sample: usize| self.could_be_likely()[sample];
-            posterior_around(
-                population.priors(),
-                &protocol.assay,
-                evidence.tests(),
-                is_wanted,
-            )
-            .probability
-            .into()
+            posterior_around(priors, assay, evidence.tests(), is_wanted)
+                .probability
+                .into()
         });
         probability[sample]
     }
@@ -55,7 +50,7 @@ impl<'a> Chances<'a> {
     /// Only a positive test can raise a sample above its prior.
     fn could_be_likely(&self) -> &[bool] {
         self.could_be_likely.get_or_init(|| {
-            let priors = self.case.population.priors().iter();
+            let priors = self.case.priors.iter();
             let mut could_be: Vec<bool> = priors.map(|&prior| prior > Probability::HALF).collect();
             for test in self
                 .case

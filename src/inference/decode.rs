@@ -1,9 +1,9 @@
 //! What a decoder makes of the samples that a one-round design leaves unproven.
 
-use super::case::Case;
 use super::demands::WantedPool;
 use super::probability::{likeliest, linked_groups};
 use super::standing::{Deductions, Standing};
+use super::target_case::TargetCase;
 use crate::model::{Decoder, Probability};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -14,7 +14,7 @@ pub(super) enum Decoded {
 }
 
 /// The pending samples for which the design's one round is all that there will be.
-pub(super) fn unproven(case: Case, plannable: &[bool]) -> Vec<usize> {
+pub(super) fn unproven(case: TargetCase, plannable: &[bool]) -> Vec<usize> {
     let mut was_issued = vec![false; plannable.len()];
     for test in case.evidence.tests() {
         for &member in test.members() {
@@ -34,7 +34,7 @@ pub(super) fn unproven(case: Case, plannable: &[bool]) -> Vec<usize> {
 
 /// Without those that share a pool, however remotely, with a sample whose test is open or demanded.
 pub(super) fn whose_round_is_over(
-    case: Case,
+    case: TargetCase,
     unproven: &[usize],
     demanded: &[WantedPool],
 ) -> Vec<usize> {
@@ -64,7 +64,7 @@ pub(super) fn whose_round_is_over(
 
 /// For each sample of the population; `None` for all but the `unproven`.
 pub(super) fn decode(
-    case: Case,
+    case: TargetCase,
     deductions: &Deductions,
     unproven: &[usize],
 ) -> Vec<Option<Decoded>> {
@@ -82,11 +82,11 @@ pub(super) fn decode(
     decoded
 }
 
-fn picks(case: Case, deductions: &Deductions) -> Vec<bool> {
+fn picks(case: TargetCase, deductions: &Deductions) -> Vec<bool> {
     match case.protocol.decoder {
         Decoder::Elimination => vec![true; case.population.len()],
-        Decoder::Likeliest if case.protocol.assay.is_perfect() => {
-            let mut picked = likeliest::cover(case.population.priors(), &deductions.unexplained);
+        Decoder::Likeliest if case.assay.is_perfect() => {
+            let mut picked = likeliest::cover(case.priors, &deductions.unexplained);
             for (picked, &standing) in picked.iter_mut().zip(&deductions.standings) {
                 *picked |= standing == Standing::OnlySuspect;
             }

@@ -1,16 +1,28 @@
 //! The tests that pending samples must have, whatever the strategy.
 
-use super::case::Case;
+use super::target_case::TargetCase;
 
 use super::standing::Standing;
 use crate::evidence::{Evidence, Test, TestState};
-use crate::model::{Call, OnInvalid, Outcome, Purpose};
+use crate::model::{Call, OnInvalid, Outcome, PoolId, Purpose};
 
 /// A pool that is yet to be given its id and its well.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct WantedPool {
     pub(crate) members: Vec<usize>,
     pub(crate) purpose: Purpose,
+    /// The failed pool whose members it puts together again.
+    pub(super) repeats: Option<PoolId>,
+}
+
+impl WantedPool {
+    pub(crate) fn new(members: Vec<usize>, purpose: Purpose) -> Self {
+        Self {
+            members,
+            purpose,
+            repeats: None,
+        }
+    }
 }
 
 /// Each pending sample goes to the first demand that wants it, or else is left to the strategy.
@@ -28,11 +40,15 @@ impl Demands {
         }
     }
 
-    fn demand(&mut self, members: Vec<usize>, purpose: Purpose) {
-        for &member in &members {
+    fn demand(&mut self, pool: WantedPool) {
+        for &member in &pool.members {
             self.plannable[member] = false;
         }
-        self.pools.push(WantedPool { members, purpose });
+        self.pools.push(pool);
+    }
+
+    fn demand_own_test(&mut self, sample: usize, purpose: Purpose) {
+        self.demand(WantedPool::new(vec![sample], purpose));
     }
 
     /// For those whom the decoder will call, or that only wait for others' results.
@@ -45,12 +61,12 @@ impl Demands {
     /// One more own test, if the sample is pending and not yet spoken for.
     pub(super) fn add_retest(&mut self, sample: usize) {
         if self.plannable[sample] {
-            self.demand(vec![sample], Purpose::Retest);
+            self.demand_own_test(sample, Purpose::Retest);
         }
     }
 
     /// Follows up each test that gave no answer, for the members that no later round has taken.
-    pub(super) fn add_repeats(&mut self, case: Case) {
+    pub(super) fn add_repeats(&mut self, case: TargetCase) {
         let tests = case.evidence.tests();
         let mut failed: Vec<&Test> = tests.iter().filter(|test| test.has_failed()).collect();
         if failed.is_empty() {
@@ -63,11 +79,12 @@ impl Demands {
             let mut waiting = test.members().to_vec();
             waiting
                 .retain(|&member| self.plannable[member] && last_round[member] == test.pool.round);
-            self.add_repeat(case, waiting, remedy(case, test));
+            self.add_repeat(case, test, waiting);
         }
     }
 
-    fn add_repeat(&mut self, case: Case, waiting: Vec<usize>, remedy: Purpose) {
+    fn add_repeat(&mut self, case: TargetCase, failed: &Test, waiting: Vec<usize>) {
+        let remedy = remedy(case, failed);
         let may_pool_again = remedy != Purpose::FollowUp
             && case.protocol.check_pool(case.population, &waiting).is_ok();
         let mut together = Vec::new();
@@ -76,11 +93,14 @@ impl Demands {
             if may_pool_again && case.aliquots_left(sample) > 1 {
                 together.push(sample);
             } else {
-                self.demand(vec![sample], Purpose::FollowUp);
+                self.demand_own_test(sample, Purpose::FollowUp);
             }
         }
         if !together.is_empty() {
-            self.demand(together, remedy);
+            self.demand(WantedPool {
+                repeats: Some(failed.pool.id),
+                ..WantedPool::new(together, remedy)
+            });
         }
     }
 
@@ -92,16 +112,16 @@ impl Demands {
                 continue;
             }
             if tally.own_inconclusive > 0 {
-                self.demand(vec![sample], Purpose::FollowUp);
+                self.demand_own_test(sample, Purpose::FollowUp);
             } else if standings[sample] == Standing::OnlySuspect {
-                self.demand(vec![sample], Purpose::Planned);
+                self.demand_own_test(sample, Purpose::Planned);
             }
         }
     }
 }
 
 /// What follows a test that gave no answer.
-fn remedy(case: Case, failed: &Test) -> Purpose {
+fn remedy(case: TargetCase, failed: &Test) -> Purpose {
     let may_repeat =
         case.protocol.on_invalid == OnInvalid::Repeat && failed.pool.purpose != Purpose::Repeat;
     if failed.state == TestState::Voided {

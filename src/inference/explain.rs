@@ -1,8 +1,8 @@
 //! What conflicts and what to do, in a technician's words.
 
-use super::case::Case;
 use super::findings::Findings;
 use super::flags::{Flag, FlagKind};
+use super::target_case::TargetCase;
 use crate::evidence::Test;
 use crate::model::Call;
 use crate::model::text::some_of;
@@ -10,7 +10,7 @@ use crate::model::text::some_of;
 /// More would push the advice off a screen's three lines.
 const MOST_NAMED: usize = 3;
 
-impl Case<'_> {
+impl TargetCase<'_> {
     pub(crate) fn explain(&self, flag: Flag, findings: &Findings) -> String {
         let pool = flag.pool;
         let members = self.evidence.test(pool).map_or(&[][..], Test::members);

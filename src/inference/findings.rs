@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::bounds::negligible_prior;
-use super::case::Case;
 use super::chances::Chances;
 use super::decode::{self, Decoded};
 use super::demands::{Demands, WantedPool};
@@ -11,8 +10,9 @@ use super::flags::{self, Flag, FlagKind};
 use super::retests::Doubts;
 use super::rules::{Facts, Unsettled, Verdict};
 use super::standing::{self, Standing};
+use super::target_case::TargetCase;
 use crate::evidence::{Evidence, Test};
-use crate::model::{Call, Probability, Purpose};
+use crate::model::{Call, Probability, Purpose, Word};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Findings {
@@ -25,11 +25,25 @@ pub(crate) struct Findings {
     /// Pending samples that are left to the strategy.
     pub(crate) plannable: Vec<bool>,
     pub(crate) pending: usize,
+    /// Empty if there is only one target.
+    pub(super) by_target: Vec<Findings>,
 }
 
 impl Findings {
     pub(crate) fn count(&self, call: Call) -> usize {
         count(&self.verdicts, call)
+    }
+
+    /// Such as "2 positive, 92 negative".
+    pub(crate) fn in_figures(&self) -> String {
+        let mut counts = Vec::new();
+        for &call in Call::ALL {
+            let samples = self.count(call);
+            if samples > 0 || call == Call::Positive {
+                counts.push(format!("{samples} {call}"));
+            }
+        }
+        counts.join(", ")
     }
 
     /// The kinds of contradiction in each sample's tests, for the samples that have any.
@@ -58,13 +72,13 @@ impl Findings {
     }
 }
 
-impl Case<'_> {
+impl TargetCase<'_> {
     /// O(samples + members of positive pools) under a perfect assay. Under another, it takes the
     /// probabilities as well.
     pub(crate) fn findings(self) -> Findings {
         let chances = Chances::new(self);
         let deductions = standing::deduce(self, standing::direct(self, &chances));
-        let flags = flags::raise(self.evidence, &deductions);
+        let flags = flags::raise(self, &deductions);
         let mut caller = Caller {
             case: self,
             standings: &deductions.standings,
@@ -109,13 +123,14 @@ impl Case<'_> {
             demanded: demands.pools,
             unexplained: deductions.unexplained,
             plannable: demands.plannable,
+            by_target: Vec::new(),
         }
     }
 }
 
 /// Gathers each sample's facts for the rules.
 struct Caller<'a> {
-    case: Case<'a>,
+    case: TargetCase<'a>,
     standings: &'a [Standing],
     doubts: Doubts,
     confirms_positives: bool,
@@ -134,7 +149,8 @@ impl Caller<'_> {
             awaits_retest: self.doubts.awaiting_retest.contains(&index),
             unsettled: self.unsettled.get(&index).copied(),
             must_be_confirmed: self.confirms_positives
-                || self.doubts.unsound_inferences.contains(&index),
+                || self.doubts.unsound_inferences.contains(&index)
+                || self.case.evidence.tally(index).negative_pools > 0,
             is_spent: self.case.is_spent(index),
             may_be_skipped: self
                 .negligible
@@ -151,7 +167,7 @@ impl Caller<'_> {
 
     /// Those whose own tests disagree, and those who would be negative though likelier positive.
     fn find_the_unsettled(&mut self, verdicts: &[Verdict], chances: &Chances) -> Vec<usize> {
-        let can_miss = self.case.protocol.assay.can_miss();
+        let can_miss = self.case.assay.can_miss();
         for (sample, verdict) in verdicts.iter().enumerate() {
             let is_too_likely =
                 can_miss && verdict.call == Call::Negative && chances.is_likelier_than_not(sample);
@@ -190,7 +206,7 @@ impl Caller<'_> {
     }
 }
 
-fn count(verdicts: &[Verdict], call: Call) -> usize {
+pub(super) fn count(verdicts: &[Verdict], call: Call) -> usize {
     verdicts
         .iter()
         .filter(|verdict| verdict.call == call)

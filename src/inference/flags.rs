@@ -1,8 +1,9 @@
 //! Results that contradict each other.
 
 use super::standing::{Deductions, Standing};
+use super::target_case::TargetCase;
 use crate::evidence::{Evidence, Tally, Test};
-use crate::model::PoolId;
+use crate::model::{PoolId, Target};
 
 words! {
     pub(crate) enum FlagKind {
@@ -21,14 +22,19 @@ words! {
 pub(crate) struct Flag {
     pub(crate) kind: FlagKind,
     pub(crate) pool: PoolId,
+    pub(crate) target: Target,
 }
 
-pub(super) fn raise(evidence: &Evidence, deductions: &Deductions) -> Vec<Flag> {
+pub(super) fn raise(case: TargetCase, deductions: &Deductions) -> Vec<Flag> {
+    let TargetCase {
+        evidence, target, ..
+    } = case;
     let mut flags = Vec::new();
     for test in &deductions.discordant {
         flags.push(Flag {
             kind: FlagKind::DiscordantPool,
             pool: test.pool.id,
+            target,
         });
     }
     // Spares most campaigns a pass over every member of every pool.
@@ -38,7 +44,7 @@ pub(super) fn raise(evidence: &Evidence, deductions: &Deductions) -> Vec<Flag> {
     for test in evidence.tests() {
         if let Some(kind) = contradiction(test, evidence, &deductions.standings) {
             let pool = test.pool.id;
-            flags.push(Flag { kind, pool });
+            flags.push(Flag { kind, pool, target });
         }
     }
     flags

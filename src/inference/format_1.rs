@@ -5,14 +5,14 @@
 //! such copy. The fixtures of format 1 pin it.
 
 use super::bounds::negligible_prior;
-use super::case::Case;
 use super::decode::{self, Decoded};
 use super::demands::Demands;
 use super::standing::{self, Standing};
+use super::target_case::TargetCase;
 use super::{flags, retests};
 use crate::model::{Call, OnDiscordant};
 
-impl Case<'_> {
+impl TargetCase<'_> {
     /// For evidence with no open pool. `None` if the campaign was not finished by those rules.
     pub(crate) fn calls_of_format_1(self) -> Option<Vec<Call>> {
         let deductions = standing::deduce(self, standings(self));
@@ -47,8 +47,8 @@ impl Case<'_> {
 }
 
 /// Own tests went by vote, and the latest threshold and the last round of pools judged everyone.
-fn standings(case: Case) -> Vec<Standing> {
-    let Case {
+fn standings(case: TargetCase) -> Vec<Standing> {
+    let TargetCase {
         evidence,
         interpretation,
         ..
@@ -58,12 +58,7 @@ fn standings(case: Case) -> Vec<Standing> {
         let mut tests = evidence.tests().iter();
         let last_pool = tests.rfind(|test| !test.is_own_test() && test.reading().is_some());
         let round = last_pool.map_or(0, |test| test.pool.round);
-        let probability = interpretation.after_round(
-            round,
-            case.population.priors(),
-            &case.protocol.assay,
-            evidence,
-        );
+        let probability = interpretation.after_round(round, case);
         doubted = probability.iter().map(|&each| each > threshold).collect();
     }
     let tallies = evidence.tallies().iter().zip(doubted);
@@ -72,9 +67,9 @@ fn standings(case: Case) -> Vec<Standing> {
         .collect()
 }
 
-fn in_doubt(case: Case, deductions: &standing::Deductions) -> Vec<bool> {
+fn in_doubt(case: TargetCase, deductions: &standing::Deductions) -> Vec<bool> {
     let mut in_doubt = vec![false; case.population.len()];
-    let flags = flags::raise(case.evidence, deductions);
+    let flags = flags::raise(case, deductions);
     if flags.is_empty() || case.protocol.on_discordant == OnDiscordant::Accept {
         return in_doubt;
     }
@@ -86,7 +81,7 @@ fn in_doubt(case: Case, deductions: &standing::Deductions) -> Vec<bool> {
     in_doubt
 }
 
-fn call(case: Case, index: usize, standing: Standing, is_in_doubt: bool) -> Call {
+fn call(case: TargetCase, index: usize, standing: Standing, is_in_doubt: bool) -> Call {
     let tally = case.evidence.tally(index);
     let sample = &case.population[index];
     let was_skipped = tally.aliquots_used == 0

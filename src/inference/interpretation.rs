@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::probability::posterior;
+use super::target_case::TargetCase;
 use crate::evidence::{Evidence, Test};
-use crate::model::{Assay, Probability};
+use crate::model::{Assay, Probability, Target};
 
 #[derive(Debug, Default)]
 pub(crate) struct Interpretation {
@@ -15,8 +16,8 @@ pub(crate) struct Interpretation {
     /// Samples below this index were there when the latest round was issued, so a one-round
     /// design speaks for them.
     decoded_below: usize,
-    /// By round. Every later result asks the same questions, and they are slow to work out.
-    answers: Mutex<BTreeMap<u32, Answer>>,
+    /// By target and round. Every later result asks the same questions, and they are slow to work out.
+    answers: Mutex<BTreeMap<(Target, u32), Answer>>,
 }
 
 #[derive(Debug)]
@@ -77,21 +78,16 @@ impl Interpretation {
     ///
     /// That is judged once, at the end of the last round in which it was pooled. Later tests of
     /// other samples would shift its probability, and reopen a call that was already made.
-    pub(super) fn doubted(
-        &self,
-        priors: &[Probability],
-        assay: &Assay,
-        evidence: &Evidence,
-    ) -> Option<Vec<bool>> {
+    pub(super) fn doubted(&self, case: TargetCase) -> Option<Vec<bool>> {
         let (&first_round, _) = self.doubt_above.first_key_value()?;
-        let last_pooled = last_finished_pooling(evidence);
+        let last_pooled = last_finished_pooling(case.evidence);
         let rounds: BTreeSet<u32> = last_pooled.iter().flatten().copied().collect();
         let mut judgements = BTreeMap::new();
         for &round in rounds.range(first_round..) {
-            let probability = self.after_round(round, priors, assay, evidence);
+            let probability = self.after_round(round, case);
             judgements.insert(round, (probability, self.doubt_above(round)?));
         }
-        let mut doubted = Vec::with_capacity(priors.len());
+        let mut doubted = Vec::with_capacity(last_pooled.len());
         for (sample, round) in last_pooled.into_iter().enumerate() {
             doubted.push(match round.map(|round| judgements.get(&round)) {
                 Some(Some((probability, threshold))) => probability[sample] > *threshold,
@@ -103,13 +99,14 @@ impl Interpretation {
     }
 
     /// Each sample's probability as it stood when a round was over.
-    pub(super) fn after_round(
-        &self,
-        round: u32,
-        priors: &[Probability],
-        assay: &Assay,
-        evidence: &Evidence,
-    ) -> Arc<[Probability]> {
+    pub(super) fn after_round(&self, round: u32, case: TargetCase) -> Arc<[Probability]> {
+        let TargetCase {
+            target,
+            priors,
+            assay,
+            evidence,
+            ..
+        } = case;
         let tests = evidence.tests();
         let tests = &tests[..tests.partition_point(|test| test.pool.round <= round)];
         let question = Question {
@@ -119,14 +116,14 @@ impl Interpretation {
         };
         let mut answers = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(answer) = answers
-            .get(&round)
+            .get(&(target, round))
             .filter(|answer| answer.question == question)
         {
             return answer.probability.clone();
         }
         let probability: Arc<[Probability]> = posterior(priors, assay, tests).probability.into();
         answers.insert(
-            round,
+            (target, round),
             Answer {
                 question,
                 probability: probability.clone(),

@@ -1,6 +1,7 @@
 //! From evidence to calls, for any pools at all, whoever made them.
 //!
-//! A [`Case`] is everything that calls depend on. [`Case::findings`] works in four steps:
+//! A [`Case`] is everything that calls depend on. [`Case::findings`] takes each target by itself, as a
+//! [`TargetCase`](target_case::TargetCase), and [`joining`] makes one answer of theirs. Each is read in four steps:
 //!
 //! 1. [`standing`]: what the readings show of each sample, before any rule of the lab applies.
 //! 2. [`flags`] and [`retests`]: which results contradict each other, and whom that puts in doubt.
@@ -10,7 +11,7 @@
 //! **To change what a reading proves, change [`standing`]; to change the call that follows, the
 //! table.** "Changing a calling rule" in `docs/architecture.md` lists what depends on each.
 //!
-//! [`Case::posterior`] adds probabilities, which [`chances`], [`decode`] and [`interpretation`] draw
+//! Its `posterior` adds probabilities, which [`chances`], [`decode`] and [`interpretation`] draw
 //! on. [`format_1`] keeps the first release's rules, for comparison. [`bounds`] has
 //! the paper's theorems.
 
@@ -24,10 +25,12 @@ mod findings;
 mod flags;
 mod format_1;
 mod interpretation;
+mod joining;
 mod probability;
 mod retests;
 mod rules;
 mod standing;
+mod target_case;
 #[cfg(test)]
 mod tests;
 

@@ -3,10 +3,10 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::case::Case;
 use super::chances::Chances;
 use super::flags::{Flag, FlagKind};
 use super::standing::{Deductions, Standing};
+use super::target_case::TargetCase;
 use crate::evidence::{Evidence, Test};
 use crate::model::OnDiscordant;
 
@@ -19,7 +19,7 @@ pub(super) struct Doubts {
 
 impl Doubts {
     pub(super) fn of(
-        case: Case,
+        case: TargetCase,
         deductions: &Deductions,
         flags: &[Flag],
         chances: &Chances,
@@ -44,12 +44,35 @@ impl Doubts {
                 }
             }
         }
+        if case.protocol.on_discordant == OnDiscordant::Accept
+            && case.protocol.targets.are_several()
+        {
+            awaiting_retest.extend(found_only_later(case.evidence, &contradicted));
+        }
         let contradicted = contradicted.into_iter().map(|(sample, _)| sample).collect();
         Self {
             awaiting_retest,
             unsound_inferences: unsound_inferences(case.evidence, standings, &contradicted),
         }
     }
+}
+
+/// A pool that is split for one target may show another only in a part. That part was never narrowed
+/// down, so it is followed up even by a lab that accepts contradictions.
+fn found_only_later(evidence: &Evidence, contradicted: &[(usize, u32)]) -> Vec<usize> {
+    let mut last_negative_round = vec![0; evidence.tallies().len()];
+    for test in evidence.tests().iter().filter(|test| test.is_negative()) {
+        for member in test.contents() {
+            last_negative_round[member] = test.pool.round;
+        }
+    }
+    let mut samples = Vec::new();
+    for &(sample, round) in contradicted {
+        if last_negative_round[sample] < round && evidence.tally(sample).own_negative == 0 {
+            samples.push(sample);
+        }
+    }
+    samples
 }
 
 /// Samples that have not been retested, each with the round of a pool that speaks against its negative.

@@ -24,7 +24,7 @@ pub(super) struct Facts<'a> {
     pub(super) awaits_retest: bool,
     pub(super) unsettled: Option<Unsettled>,
     /// The lab's protocol wants every positive shown by a test of its own, or the inference rests
-    /// on a result that is contradicted.
+    /// on a result that is contradicted, or goes against a negative pool.
     pub(super) must_be_confirmed: bool,
     /// It has no test open, and its aliquots have run out or its own tests keep failing.
     pub(super) is_spent: bool,

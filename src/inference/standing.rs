@@ -1,7 +1,7 @@
 //! What the readings show of each sample, before any rule of the lab applies.
 
-use super::case::Case;
 use super::chances::Chances;
+use super::target_case::TargetCase;
 use crate::evidence::{Tally, Test};
 
 /// Own tests that disagree settle a sample only if they leave it at least this sure, either way.
@@ -39,7 +39,7 @@ impl Standing {
     }
 
     /// For own tests that disagree, where the assay says how often each kind errs.
-    fn by_likelihood(case: Case, sample: usize, chances: &Chances) -> Self {
+    fn by_likelihood(case: TargetCase, sample: usize, chances: &Chances) -> Self {
         let tally = case.evidence.tally(sample);
         // A lab that retests never settles a sample on one test against one.
         if tally.own_positive + tally.own_negative == 2 && case.may_retest(sample) {
@@ -73,7 +73,7 @@ pub(super) struct Deductions<'a> {
 }
 
 /// `standings` are the [`direct`] ones.
-pub(super) fn deduce(case: Case<'_>, mut standings: Vec<Standing>) -> Deductions<'_> {
+pub(super) fn deduce(case: TargetCase<'_>, mut standings: Vec<Standing>) -> Deductions<'_> {
     let mut discordant = Vec::new();
     let mut unexplained: Vec<Vec<usize>> = Vec::new();
     // Latest first: later pools are the smaller ones, and settle the earlier ones cheaply.
@@ -102,13 +102,11 @@ pub(super) fn deduce(case: Case<'_>, mut standings: Vec<Standing>) -> Deductions
 }
 
 /// From each sample's own tests and negative pools.
-pub(super) fn direct(case: Case, chances: &Chances) -> Vec<Standing> {
-    let assay = &case.protocol.assay;
+pub(super) fn direct(case: TargetCase, chances: &Chances) -> Vec<Standing> {
+    let assay = case.assay;
     let own_tests_can_err =
         assay.reads_positive(1, 1.0) < 1.0 || assay.reads_positive(1, 0.0) > 0.0;
-    let doubted = case
-        .interpretation
-        .doubted(case.population.priors(), assay, case.evidence);
+    let doubted = case.interpretation.doubted(case);
     let mut standings = Vec::with_capacity(case.population.len());
     for (sample, tally) in case.evidence.tallies().iter().enumerate() {
         let is_doubted = doubted.as_ref().is_some_and(|doubted| doubted[sample]);

@@ -58,7 +58,7 @@ fn a_tube_overrules_a_prior_of_zero_or_one() {
     let mut campaign = begin(&[0.0, 0.0, 1.0], "");
     campaign.observe(&[1, 2], Positive);
     campaign.observe(&[3], Negative);
-    let posterior = campaign.case().posterior().probability;
+    let posterior = campaign.posterior().probability;
     assert!(
         (posterior[0].get() - 0.5).abs() < 1e-6 && posterior[2].get() == 0.0,
         "{posterior:?}"
@@ -137,9 +137,9 @@ proptest! {
         for (index, mask) in pools.into_iter().enumerate() {
             let ids: Vec<String> = (0..9).filter(|i| mask >> i & 1 == 1).map(|i| format!("S{}", i + 1)).collect();
             campaign.act(|campaign| campaign.add_pool(&ids));
-            campaign.enter(index + 1, truth.read(&campaign.evidence().tests()[index].pool, &campaign.protocol().assay));
+            campaign.enter(index + 1, truth.read(&campaign.evidence().tests()[index].pool, campaign.protocol()));
         }
-        let posterior = campaign.case().posterior();
+        let posterior = campaign.posterior();
         prop_assert!(posterior.exact.iter().all(|&exact| exact));
         for (ours, theirs) in posterior.probability.iter().zip(brute_force(&campaign)) {
             prop_assert!((ours.get() - theirs).abs() < 1e-9, "{ours:?} against {theirs}");
@@ -175,7 +175,7 @@ fn a_tree_too_large_to_enumerate_is_still_exact() {
     ] {
         campaign.observe(&members.collect::<Vec<_>>(), outcome);
     }
-    let posterior = campaign.case().posterior();
+    let posterior = campaign.posterior();
     assert!(posterior.exact.iter().all(|&exact| exact));
     for (ours, theirs) in posterior.probability.iter().zip(brute_force(&campaign)) {
         assert!(
@@ -203,7 +203,7 @@ fn approximate_posteriors_are_calibrated() {
                     campaign.play_a_round(&truth);
                 }
             }
-            let posterior = campaign.case().posterior();
+            let posterior = campaign.posterior();
             for (sample, &p) in posterior
                 .probability
                 .iter()
@@ -214,7 +214,7 @@ fn approximate_posteriors_are_calibrated() {
                 let bin = &mut bins[[0.01, 0.1, 0.4, 0.8].partition_point(|&edge| edge < p)];
                 *bin = (
                     bin.0 + p,
-                    bin.1 + f64::from(truth.is_positive(sample)),
+                    bin.1 + f64::from(truth.is_positive(sample, crate::model::Target::FIRST)),
                     bin.2 + p * (1.0 - p),
                 );
             }

@@ -1,5 +1,6 @@
 //! How far the assay can be trusted, and how its readings become outcomes.
 
+use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::str::FromStr;
 
@@ -18,6 +19,28 @@ impl Assay {
         specificity: Probability::ONE,
         dilution: Dilution { points: Vec::new() },
     };
+
+    /// Several targets' assays as one that reads "any target", for laying out pools: as sensitive as the
+    /// least sensitive, and falsely positive whenever one of them is.
+    pub(crate) fn of_any_target(assays: &[Self]) -> Self {
+        let least_at = |size: usize| {
+            let each = assays.iter().map(|assay| assay.sensitivity_at(size));
+            Probability::calculated(each.fold(1.0, f64::min)).unwrap_or(Probability::ONE)
+        };
+        let stated = assays.iter().flat_map(|assay| &assay.dilution.points);
+        let sizes: BTreeSet<usize> = stated.map(|point| point.size).collect();
+        let mut points = Vec::new();
+        for size in sizes {
+            let sensitivity = least_at(size);
+            points.push(DilutionPoint { size, sensitivity });
+        }
+        let specificity = assays.iter().map(|assay| assay.specificity.get()).product();
+        Self {
+            sensitivity: least_at(1),
+            specificity: Probability::calculated(specificity).unwrap_or(Probability::ONE),
+            dilution: Dilution { points },
+        }
+    }
 
     pub(crate) fn is_perfect(&self) -> bool {
         !self.can_miss() && self.specificity == Probability::ONE
@@ -136,9 +159,15 @@ pub(crate) struct CtRules {
     pub(crate) internal_control: Option<String>,
     /// Above this the internal control has failed; without it, only when it does not amplify.
     pub(crate) control_cutoff: Option<Quantity>,
+    /// The names under which the campaign's other targets, and their controls, stand in the same export.
+    pub(crate) other_targets: Vec<String>,
 }
 
 impl CtRules {
+    pub(crate) fn is_one_of_several(&self) -> bool {
+        !self.other_targets.is_empty()
+    }
+
     /// The names to read from an export. None, if the lab has named no target.
     pub(crate) fn wanted_channels(&self) -> &[String] {
         if self.channels.is_empty() {

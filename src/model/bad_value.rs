@@ -1,6 +1,7 @@
 //! Why a value was refused. Each message has the value and the fix.
 
 use super::text::quoted;
+use super::{Outcome, TargetName};
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub(crate) enum BadValue {
@@ -48,6 +49,33 @@ pub(crate) enum BadValue {
     SampleTwice(String),
     #[error("there is no sample {} in this campaign", quoted(.0))]
     UnknownSample(String),
+
+    #[error("there are more than {most} targets")]
+    TooManyTargets { most: usize },
+    #[error("the target {0} is named twice")]
+    TargetTwice(TargetName),
+    #[error("{} would be read as an outcome: give the target another name", quoted(.0))]
+    TargetNamedAsAnOutcome(String),
+    #[error(
+        "{} is not a target of this campaign, which {}",
+        quoted(.text),
+        if .known.is_empty() { "names none".to_owned() } else { format!("has {}", .known) }
+    )]
+    UnknownTarget { text: String, known: String },
+    #[error(
+        "positive for what? Name the targets that were found, such as {example}. There are {known}"
+    )]
+    PositiveForWhat { known: String, example: String },
+    #[error("{prefix}it is given as both {one} and {other}")]
+    TwoOutcomes {
+        prefix: String,
+        one: Outcome,
+        other: Outcome,
+    },
+    #[error("there is no outcome for {0}, and a missing one is never taken for negative")]
+    TargetsMissing(String),
+    #[error("a sample lacks the prior of a target, or has one too many")]
+    PriorsDoNotFitTargets,
 }
 
 impl BadValue {

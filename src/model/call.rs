@@ -1,3 +1,5 @@
+use super::PerTarget;
+
 words! {
     /// What the evidence says of a sample.
     #[non_exhaustive]
@@ -33,5 +35,18 @@ words! {
         Posterior = "posterior",
         /// No result settles it.
         None = "none",
+    }
+}
+
+/// One sample's call for each target.
+pub(crate) type Calls = PerTarget<Call>;
+
+impl Calls {
+    /// Pending while any target is, and else the gravest. So it is negative only if all are.
+    pub(crate) fn overall(&self) -> Call {
+        if self.contains(&Call::Pending) {
+            return Call::Pending;
+        }
+        self.iter().copied().min().unwrap_or(Call::Pending)
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! A [`Population`] is a list of [`Sample`]s; everything else refers to a sample by its index
 //! there. A [`Pool`] is a set of such indices at a [`Place`] of a plate's [`Layout`]. The
-//! [`Protocol`] is the lab's rules for testing, with its [`Limits`] and its [`Assay`]. Text that
+//! [`Protocol`] is the lab's rules for testing, with its [`Limits`] and its [`Assay`]. A well is
+//! tested for one or more [`Targets`], and gives [`Outcomes`] for them all. Text that
 //! is none of these is refused with a [`BadValue`].
 
 #[macro_use]
@@ -15,6 +16,7 @@ mod check;
 mod label;
 mod layout;
 mod limits;
+mod outcomes;
 mod plate;
 mod pool;
 mod population;
@@ -23,15 +25,19 @@ mod protocol;
 mod quantity;
 mod random;
 mod sample;
+mod stated_prior;
+mod target;
 pub(crate) mod text;
 
 pub(crate) use assay::{Assay, CtRules, Dilution};
 pub(crate) use bad_value::BadValue;
+pub(crate) use call::Calls;
 pub use call::{Basis, Call};
 pub(crate) use check::Check;
 pub(crate) use label::{CampaignCode, PoolName};
 pub(crate) use layout::{BadLayout, ControlKind, Fill, Layout, PlateFormat};
 pub(crate) use limits::{Limit, Limits};
+pub(crate) use outcomes::{Ct, Outcomes, StatedOutcomes};
 pub(crate) use plate::{Place, Slot, Well};
 pub use pool::Outcome;
 pub(crate) use pool::{Pool, PoolId, Purpose};
@@ -41,4 +47,6 @@ pub(crate) use protocol::{Decoder, ForbiddenPool, OnDiscordant, OnInvalid, Proto
 pub(crate) use quantity::Quantity;
 pub(crate) use random::generator;
 pub(crate) use sample::{Sample, SampleId};
+pub(crate) use stated_prior::StatedPrior;
+pub(crate) use target::{MAX_TARGETS, PerTarget, Target, TargetName, Targets};
 pub(crate) use words::Word;

@@ -1,7 +1,7 @@
 use std::collections::HashMap;
 use std::ops::Index;
 
-use super::{BadValue, Probability, Sample, SampleId};
+use super::{BadValue, Probability, Sample, SampleId, Target};
 
 pub(crate) const MAX_SAMPLES: usize = 1_000_000;
 
@@ -10,8 +10,24 @@ pub(crate) const MAX_SAMPLES: usize = 1_000_000;
 pub(crate) struct Population {
     samples: Vec<Sample>,
     by_id: HashMap<SampleId, usize>,
-    priors: Vec<Probability>,
+    /// Of carrying any target.
+    any: Priors,
+    /// Empty if there is only one target.
+    by_target: Vec<Priors>,
+}
+
+#[derive(Debug, Clone)]
+struct Priors {
+    each: Vec<Probability>,
     entropy_bits: f64,
+}
+
+impl Priors {
+    fn new(priors: impl Iterator<Item = Probability>) -> Self {
+        let each: Vec<Probability> = priors.collect();
+        let entropy_bits = each.iter().map(|prior| prior.entropy_bits()).sum();
+        Self { each, entropy_bits }
+    }
 }
 
 impl Population {
@@ -27,8 +43,28 @@ impl Population {
         &self.samples
     }
 
+    /// Of carrying any target.
     pub(crate) fn priors(&self) -> &[Probability] {
-        &self.priors
+        &self.any.each
+    }
+
+    pub(crate) fn priors_of(&self, target: Target) -> &[Probability] {
+        &self.each_target()[target.index()].each
+    }
+
+    pub(crate) fn target_count(&self) -> usize {
+        self.each_target().len()
+    }
+
+    pub(crate) fn targets(&self) -> impl Iterator<Item = Target> + Clone + use<> {
+        Target::all(self.target_count())
+    }
+
+    fn each_target(&self) -> &[Priors] {
+        if self.by_target.is_empty() {
+            return std::slice::from_ref(&self.any);
+        }
+        &self.by_target
     }
 
     pub(crate) fn find(&self, id: &str) -> Option<usize> {
@@ -40,24 +76,45 @@ impl Population {
             .ok_or_else(|| BadValue::UnknownSample(id.to_owned()))
     }
 
+    /// Of every sample's status for every target.
     pub(crate) fn entropy_bits(&self) -> f64 {
-        self.entropy_bits
+        let targets = self.each_target().iter();
+        targets.map(|priors| priors.entropy_bits).sum()
     }
 
+    /// The fewest tests that any plan can average. A test gives at most one bit on each target, so it
+    /// is the entropy of the most uncertain one.
+    pub(crate) fn entropy_bound(&self) -> f64 {
+        let targets = self.each_target().iter();
+        targets.fold(0.0, |most, priors| priors.entropy_bits.max(most))
+    }
+
+    /// Of who carries any target: all that the paper's plans and theorems know of.
+    pub(crate) fn entropy_of_any_target(&self) -> f64 {
+        self.any.entropy_bits
+    }
+
+    /// Samples that carry any target.
     pub(crate) fn expected_positives(&self) -> f64 {
-        self.priors.iter().map(|prior| prior.get()).sum()
+        self.priors().iter().map(|prior| prior.get()).sum()
+    }
+
+    pub(crate) fn expected_positives_of(&self, target: Target) -> f64 {
+        self.priors_of(target).iter().map(|prior| prior.get()).sum()
     }
 
     /// How surprising a set of statuses is, in bits; infinite if the priors ruled it out.
-    pub(crate) fn information_bits(&self, is_positive: impl Fn(usize) -> bool) -> f64 {
+    pub(crate) fn information_bits(&self, is_positive: impl Fn(usize, Target) -> bool) -> f64 {
         let mut bits = 0.0;
-        for (sample, prior) in self.priors.iter().enumerate() {
-            let chance = if is_positive(sample) {
-                prior.get()
-            } else {
-                prior.complement()
-            };
-            bits -= chance.log2();
+        for target in self.targets() {
+            for (sample, prior) in self.priors_of(target).iter().enumerate() {
+                let chance = if is_positive(sample, target) {
+                    prior.get()
+                } else {
+                    prior.complement()
+                };
+                bits -= chance.log2();
+            }
         }
         bits.abs()
     }
@@ -65,7 +122,8 @@ impl Population {
     /// The standard deviation of `information_bits` under the priors.
     pub(crate) fn information_spread(&self) -> f64 {
         let mut variance = 0.0;
-        for prior in self.priors.iter().filter(|prior| !prior.is_certain()) {
+        let priors = self.each_target().iter().flat_map(|priors| &priors.each);
+        for prior in priors.filter(|prior| !prior.is_certain()) {
             let bits_apart = prior.complement().log2() - prior.get().log2();
             variance += prior.variance() * bits_apart.powi(2);
         }
@@ -77,7 +135,7 @@ impl Population {
         let mut samples = Vec::new();
         for (index, prior) in priors.into_iter().enumerate() {
             let id = format!("S{}", index + 1).parse()?;
-            samples.push(Sample::new(id, prior.try_into()?));
+            samples.push(Sample::new(id, Probability::try_from(prior)?));
         }
         samples.try_into()
     }
@@ -100,13 +158,26 @@ impl TryFrom<Vec<Sample>> for Population {
                 return Err(BadValue::SampleTwice(sample.id.as_str().to_owned()));
             }
         }
-        let priors: Vec<Probability> = samples.iter().map(|sample| sample.prior).collect();
-        let entropy_bits = priors.iter().map(|prior| prior.entropy_bits()).sum();
+        let targets = samples[0].priors().len();
+        if samples
+            .iter()
+            .any(|sample| sample.priors().len() != targets)
+        {
+            return Err(BadValue::PriorsDoNotFitTargets);
+        }
+        let mut by_target = Vec::new();
+        if targets > 1 {
+            for target in Target::all(targets) {
+                by_target.push(Priors::new(
+                    samples.iter().map(|sample| sample.prior_of(target)),
+                ));
+            }
+        }
         Ok(Self {
+            any: Priors::new(samples.iter().map(|sample| sample.prior)),
+            by_target,
             samples,
             by_id,
-            priors,
-            entropy_bits,
         })
     }
 }

@@ -58,6 +58,16 @@ impl Probability {
         Self(self.0.clamp(range.start().0, range.end().0))
     }
 
+    /// That this or another, independent thing is so. With [`Self::ZERO`] it is exactly the other.
+    pub(crate) fn or(self, other: Self) -> Self {
+        Self(self.0 + self.complement() * other.0).within(Self::ZERO..=Self::ONE)
+    }
+
+    /// That at least one of some independent things is so.
+    pub(crate) fn of_any(chances: impl IntoIterator<Item = Self>) -> Self {
+        chances.into_iter().fold(Self::ZERO, Self::or)
+    }
+
     /// Of one yes-or-no status with this chance.
     pub(crate) fn variance(self) -> f64 {
         self.0 * self.complement()

@@ -1,6 +1,6 @@
 //! The lab's rules for testing: all of the settings that calls and plans depend on.
 
-use super::{Assay, Limit, Limits, Population, Probability, SampleId};
+use super::{Assay, Limit, Limits, Population, Probability, SampleId, Target, Targets};
 
 words! {
     pub(crate) enum Decoder {
@@ -27,7 +27,11 @@ words! {
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Protocol {
     pub(crate) limits: Limits,
+    pub(crate) targets: Targets,
+    /// With several targets, it is [`Assay::of_any_target`], and no call rests on it.
     pub(crate) assay: Assay,
+    /// Empty if there is only one target.
+    pub(crate) target_assays: Vec<Assay>,
     pub(crate) keep_apart_by: Option<String>,
     pub(crate) error_bound: Probability,
     pub(crate) gamma: Probability,
@@ -60,6 +64,12 @@ pub(crate) enum ForbiddenPool {
 }
 
 impl Protocol {
+    pub(crate) fn assay_of(&self, target: Target) -> &Assay {
+        self.target_assays
+            .get(target.index())
+            .unwrap_or(&self.assay)
+    }
+
     /// Whether the only uncleared member of a positive pool still needs a test of its own.
     pub(crate) fn confirms_positives(&self) -> bool {
         self.limits.confirm_positives || !self.assay.is_perfect()

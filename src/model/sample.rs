@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::text::printable;
-use super::{BadValue, Probability, Slot};
+use super::{BadValue, PerTarget, Probability, Slot, Target};
 
 const LONGEST_ID: usize = 128;
 
@@ -56,7 +56,10 @@ impl fmt::Display for SampleId {
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Sample {
     pub(crate) id: SampleId,
+    /// That it carries any target.
     pub(crate) prior: Probability,
+    /// Empty if there is only one target.
+    target_priors: Box<[Probability]>,
     pub(crate) group: Option<String>,
     pub(crate) rack: Option<String>,
     pub(crate) position: Option<Slot>,
@@ -65,16 +68,33 @@ pub(crate) struct Sample {
 }
 
 impl Sample {
-    pub(crate) fn new(id: SampleId, prior: Probability) -> Self {
+    pub(crate) fn new(id: SampleId, priors: impl Into<PerTarget<Probability>>) -> Self {
+        let priors = priors.into();
         Self {
             id,
-            prior,
+            prior: Probability::of_any(priors.iter().copied()),
+            target_priors: match *priors {
+                [_] => Box::default(),
+                _ => Box::from(&*priors),
+            },
             group: None,
             rack: None,
             position: None,
             tags: Vec::new(),
             test_alone: false,
         }
+    }
+
+    /// One for each target.
+    pub(crate) fn priors(&self) -> &[Probability] {
+        if self.target_priors.is_empty() {
+            return std::slice::from_ref(&self.prior);
+        }
+        &self.target_priors
+    }
+
+    pub(crate) fn prior_of(&self, target: Target) -> Probability {
+        self.priors()[target.index()]
     }
 
     // Kept as a list: a map for each of a million samples would double the memory.

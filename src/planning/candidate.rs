@@ -79,6 +79,11 @@ impl<'a> Candidate<'a> {
         let Some(expectation) = self.calculated() else {
             return false;
         };
+        // Calculations go by "any target". That is all that a tree's cost depends on, if no test errs.
+        if self.protocol.targets.are_several() {
+            return self.protocol.assay.is_perfect()
+                && !self.method().strategy.calculates_as_if_perfect;
+        }
         // Without pools, only a sample that is still likely after a negative is tested again.
         let could_retest =
             expectation.largest_pool > 1 || self.has_a_prior_that_outlasts_a_negative();
@@ -102,7 +107,7 @@ impl<'a> Candidate<'a> {
 
     /// What a trial costs, in samples played.
     fn effort(&self) -> f64 {
-        let mut effort = self.population.len() as f64;
+        let mut effort = (self.population.len() * self.population.target_count()) as f64;
         if self.planner.is_one_at_a_time()
             && let Some(expectation) = self.calculated()
         {
@@ -159,7 +164,7 @@ impl<'a> Candidate<'a> {
         forecast
     }
 
-    /// Corrects a perfect assay's figures by what the errors do to a part of the population.
+    /// Corrects the figures for one target and a perfect assay by playing a part of the population.
     fn allow_for_errors(&self, forecast: &mut Forecast) {
         forecast.exact = false;
         self.on_a_part(|part| {

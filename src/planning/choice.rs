@@ -43,13 +43,7 @@ pub(crate) fn would_pool_if_nothing_were_missed(
     population: &Population,
     settings: &Settings,
 ) -> bool {
-    let keys = [
-        "sensitivity",
-        "specificity",
-        "sensitivity_by_pool_size",
-        "min_sensitivity",
-    ];
-    let Ok(perfect) = settings.with(keys.map(|key| (key, "default"))) else {
+    let Ok(perfect) = settings.with_a_perfect_assay() else {
         return false;
     };
     choose(population, &perfect).is_ok_and(|choice| choice.forecast.largest_pool > 1)

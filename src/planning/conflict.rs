@@ -2,7 +2,7 @@
 
 use super::batching::fewest_pools;
 use crate::model::text::{percent, quoted};
-use crate::model::{Limit, Population, Protocol};
+use crate::model::{BadValue, Limit, Population, Protocol};
 use crate::settings::{BadSetting, Settings};
 use crate::strategy::{Strategy, StrategyName};
 
@@ -33,10 +33,15 @@ pub(crate) enum Conflict {
     NoMethod,
     #[error(transparent)]
     Setting(#[from] BadSetting),
+    #[error(transparent)]
+    Value(#[from] BadValue),
 }
 
 pub(crate) fn check(population: &Population, settings: &Settings) -> Result<(), Conflict> {
     let protocol = &settings.protocol;
+    if population.target_count() != protocol.targets.count() {
+        return Err(BadValue::PriorsDoNotFitTargets.into());
+    }
     if let Some(tag) = &protocol.keep_apart_by
         && population
             .samples()

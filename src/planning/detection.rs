@@ -9,9 +9,9 @@ use rayon::prelude::*;
 
 use super::play::Player;
 use super::rehearsal::SEED;
-use super::trial::Trial;
+use super::trial::{Finds, Trial};
 use super::truth::Truth;
-use crate::model::{Population, Probability, generator};
+use crate::model::{Probability, Target, generator};
 
 /// Two standard errors are then one point.
 pub(super) const FINE: f64 = 0.005;
@@ -52,15 +52,12 @@ impl Estimate {
 /// Positives and those found, trial by trial.
 #[derive(Default)]
 struct Count {
-    trials: Vec<(usize, usize)>,
+    trials: Vec<Finds>,
 }
 
 impl Count {
     fn positives(&self) -> f64 {
-        self.trials
-            .iter()
-            .map(|&(positives, _)| positives as f64)
-            .sum()
+        self.trials.iter().map(|finds| finds.positives as f64).sum()
     }
 
     /// Positives in one pool are missed together, so the trials' own spread counts if it is the wider.
@@ -69,12 +66,12 @@ impl Count {
         let share = self
             .trials
             .iter()
-            .map(|&(_, found)| found as f64)
+            .map(|finds| finds.found as f64)
             .sum::<f64>()
             / positives;
         let mut spread = 0.0;
-        for &(in_trial, found) in &self.trials {
-            spread += (found as f64 - share * in_trial as f64).powi(2);
+        for finds in &self.trials {
+            spread += (finds.found as f64 - share * finds.positives as f64).powi(2);
         }
         let variance = (share * (1.0 - share))
             .max(LEAST_VARIANCE)
@@ -104,17 +101,32 @@ pub(super) struct Survey<'a> {
 }
 
 impl Survey<'_> {
+    /// For the target that is missed most.
     pub(super) fn estimate(&self, wanted_error: f64) -> Estimate {
-        let expected = self.player.population.expected_positives();
-        let planter = Planter::new(self.player.population, self.plants_in_a_trial());
+        let mut worst: Option<Estimate> = None;
+        for target in self.player.population.targets() {
+            let protocol = self.player.protocol;
+            if protocol.assay.can_miss() && !protocol.assay_of(target).can_miss() {
+                continue;
+            }
+            let estimate = self.estimate_of(target, wanted_error);
+            if worst.is_none_or(|worst| estimate.share < worst.share) {
+                worst = Some(estimate);
+            }
+        }
+        worst.unwrap_or(Estimate::exact(1.0))
+    }
+
+    fn estimate_of(&self, target: Target, wanted_error: f64) -> Estimate {
+        let population = self.player.population;
+        let expected = population.expected_positives_of(target);
+        let planter = Planter::new(population.priors_of(target), self.plants_in_a_trial());
         let planter = Some(planter).filter(|planter| planter.plants as f64 > expected);
         let mut count = Count::default();
         if planter.is_none() {
-            count.trials.extend(
-                self.played
-                    .iter()
-                    .map(|trial| (trial.positives, trial.found)),
-            );
+            count
+                .trials
+                .extend(self.played.iter().map(|trial| trial.finds[target.index()]));
         }
         let in_a_trial = planter
             .as_ref()
@@ -126,7 +138,7 @@ impl Survey<'_> {
             let numbers = count.trials.len()..most_trials.min(count.trials.len() + wanted);
             let trials = numbers
                 .into_par_iter()
-                .map(|number| self.trial(FIRST_SEED + number as u64, planter.as_ref()));
+                .map(|number| self.trial(FIRST_SEED + number as u64, target, planter.as_ref()));
             count.trials.par_extend(trials);
         }
         count.estimate()
@@ -140,23 +152,22 @@ impl Survey<'_> {
         (self.player.population.len() / (POOLS_BETWEEN_PLANTS * self.largest_pool.max(1))).max(1)
     }
 
-    fn trial(&self, seed: u64, planter: Option<&Planter>) -> (usize, usize) {
+    fn trial(&self, seed: u64, target: Target, planter: Option<&Planter>) -> Finds {
         let planted = planter
             .map(|planter| planter.draw(seed))
             .unwrap_or_default();
-        let truth = Truth::draw(self.player.population, seed).with_positives(&planted);
+        let truth = Truth::draw(self.player.population, seed).with_positives(&planted, target);
         let played = self.player.play(truth, seed, Player::TO_THE_END);
         if planted.is_empty() {
-            let trial = Trial::score(&played);
-            return (trial.positives, trial.found);
+            return Trial::score(&played).finds[target.index()];
         }
-        (
-            planted.len(),
-            planted
-                .iter()
-                .filter(|&&sample| played.is_found(sample))
-                .count(),
-        )
+        let found = planted
+            .iter()
+            .filter(|&&sample| played.is_found(sample, target));
+        Finds {
+            positives: planted.len(),
+            found: found.count(),
+        }
     }
 }
 
@@ -168,8 +179,7 @@ struct Planter {
 }
 
 impl Planter {
-    fn new(population: &Population, plants: usize) -> Self {
-        let priors = population.priors();
+    fn new(priors: &[Probability], plants: usize) -> Self {
         let mut by_risk: Vec<usize> = (0..priors.len()).collect();
         by_risk.sort_by(|&a, &b| priors[a].total_cmp(&priors[b]));
         let mut sum = 0.0;

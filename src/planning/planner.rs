@@ -54,20 +54,17 @@ impl Planner {
 
     /// For evidence with no open pool. It is empty only if nobody is pending.
     pub(crate) fn next_round(&self, case: Case, findings: &Findings, seed: u64) -> Vec<WantedPool> {
-        let context = Context::new(case, self.method, seed);
+        let context = Context::new(case, findings, self.method, seed);
         let planned = if self.is_one_at_a_time() && !findings.demanded.is_empty() {
             Pools::new()
         } else if !self.method.strategy.needs_seed && is_untouched(case.evidence) {
-            self.first_round
-                .get_or_init(|| self.plan(&context, findings))
-                .clone()
+            self.first_round.get_or_init(|| self.plan(&context)).clone()
         } else {
-            self.plan(&context, findings)
+            self.plan(&context)
         };
         let mut round = findings.demanded.clone();
         for members in planned {
-            let purpose = Purpose::Planned;
-            round.push(WantedPool { members, purpose });
+            round.push(WantedPool::new(members, Purpose::Planned));
         }
         round.extend(self.twin_tests(&round, &context));
         // In input order, so that hands move along the rack.
@@ -100,8 +97,10 @@ impl Planner {
         twins
     }
 
-    fn plan(&self, context: &Context, findings: &Findings) -> Pools {
-        let batches = self.batcher.batches(context.case, findings, self.method);
+    fn plan(&self, context: &Context) -> Pools {
+        let batches = self
+            .batcher
+            .batches(context.case, context.findings, self.method);
         let mut pools = Pools::new();
         for batch in &batches.pooled {
             pools.extend(self.pooler.pools(batch, context));
@@ -128,11 +127,12 @@ impl Planner {
         let case = Case {
             population,
             protocol,
-            evidence: &Evidence::new(population.len()),
+            evidence: &Evidence::new(population.len(), population.target_count()),
             interpretation: &Interpretation::default(),
         };
-        let context = Context::new(case, self.method, 0);
-        let batches = self.batcher.batches(case, &case.findings(), self.method);
+        let findings = case.findings();
+        let context = Context::new(case, &findings, self.method, 0);
+        let batches = self.batcher.batches(case, &findings, self.method);
         let add = if self.is_one_at_a_time() {
             Expectation::add_in_turn
         } else {

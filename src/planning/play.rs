@@ -6,7 +6,7 @@ use super::planner::Planner;
 use super::truth::Truth;
 use crate::evidence::Evidence;
 use crate::inference::{Case, Findings, Interpretation, WantedPool};
-use crate::model::{Call, Place, Pool, Population, Protocol, Slot};
+use crate::model::{Call, Place, Pool, Population, Protocol, Slot, Target};
 
 /// It uses the same planner and the same calling rules as a real campaign, but keeps no log.
 #[derive(Clone, Copy)]
@@ -30,7 +30,7 @@ impl<'a> Player<'a> {
 
     /// Plans and answers round after round, up to `rounds`. The seed decides random designs.
     pub(crate) fn play(self, truth: Truth, seed: u64, rounds: u32) -> Played<'a> {
-        let mut evidence = Evidence::new(self.population.len());
+        let mut evidence = Evidence::new(self.population.len(), self.population.target_count());
         let mut interpretation = Interpretation::default();
         let mut findings = self.case(&evidence, &interpretation).findings();
         for round in 1..=rounds {
@@ -70,9 +70,9 @@ impl<'a> Player<'a> {
             },
             purpose: wanted.purpose,
         };
-        let outcome = truth.read(&pool, &self.protocol.assay);
+        let outcomes = truth.read(&pool, self.protocol);
         evidence.issue(pool);
-        evidence.update(id, |test| test.outcome = Some(outcome));
+        evidence.set_result(id, Some(outcomes), &[]);
     }
 
     fn case(self, evidence: &'a Evidence, interpretation: &'a Interpretation) -> Case<'a> {
@@ -87,9 +87,9 @@ impl<'a> Player<'a> {
 
 impl Played<'_> {
     /// Suspected samples count as found.
-    pub(super) fn is_found(&self, sample: usize) -> bool {
+    pub(super) fn is_found(&self, sample: usize, target: Target) -> bool {
         matches!(
-            self.findings.verdicts[sample].call,
+            self.findings.of(target).verdicts[sample].call,
             Call::Positive | Call::Suspected
         )
     }

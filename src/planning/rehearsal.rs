@@ -48,7 +48,7 @@ impl Observation {
             trial: Trial::score(played),
             bits: case
                 .population
-                .information_bits(|sample| played.truth.is_positive(sample)),
+                .information_bits(|sample, target| played.truth.is_positive(sample, target)),
             later_tests: case.evidence.tests_used() - case.evidence.tests_in_round(1).len(),
         }
     }
@@ -57,7 +57,7 @@ impl Observation {
 impl Rehearsal {
     pub(super) fn of(player: Player, trials: usize) -> Self {
         let observations = rehearse(player, trials, Player::TO_THE_END, Observation::of);
-        let trials: Vec<Trial> = observations.iter().map(|each| each.trial).collect();
+        let trials: Vec<Trial> = observations.iter().map(|each| each.trial.clone()).collect();
         let summary = Summary::of(&trials);
         let luck = luck(
             &observations,

@@ -11,7 +11,7 @@ use super::candidate::Candidate;
 use super::planner::is_worth_a_twin;
 use super::play::Played;
 use super::rehearsal::rehearse;
-use crate::model::{Population, Probability, Protocol};
+use crate::model::{PerTarget, Population, Probability, Protocol, Target};
 use crate::strategy::{DORFMAN, Method};
 
 /// How wary a first round is designed to be. The fields are those of [`Method`].
@@ -54,6 +54,9 @@ const THRESHOLD_STEP: f64 = 0.96;
 const THRESHOLDS: i32 = 380;
 /// With a round to spare, a survivor that is less likely than this is pooled again.
 const POOLED_AGAIN_BELOW: f64 = 0.2;
+
+/// Of several targets, each that has this share of the rehearsed positives must be found often enough.
+const LEAST_SHARE_JUDGED: f64 = 0.1;
 
 /// How carefully a threshold is set.
 #[derive(Clone, Copy)]
@@ -154,9 +157,10 @@ fn share_to_find(population: &Population, protocol: &Protocol) -> f64 {
     by_dorfman
 }
 
-/// A sample after a rehearsed first round.
+/// A sample after a rehearsed first round, for one target.
 #[derive(Clone, Copy)]
 struct Rehearsed {
+    target: Target,
     is_positive: bool,
     probability: Probability,
     /// Only a negative pool can clear a sample.
@@ -167,33 +171,40 @@ struct Rehearsed {
 #[derive(Default)]
 struct FirstRound {
     tests: usize,
-    /// Positives that were tested alone.
-    alone: usize,
+    /// The target of each positive that was tested alone.
+    alone: Vec<Target>,
     pooled: Vec<Rehearsed>,
 }
 
 impl FirstRound {
     fn of(played: &Played) -> Self {
-        let case = played.case();
-        let probabilities = case.probabilities();
         let mut round = Self {
-            tests: case.evidence.tests_used(),
+            tests: played.case().evidence.tests_used(),
             ..Self::default()
         };
+        for target in played.case().population.targets() {
+            round.add(played, target);
+        }
+        round
+    }
+
+    fn add(&mut self, played: &Played, target: Target) {
+        let case = played.case().of(target);
+        let probabilities = case.probabilities();
         for (sample, tally) in case.evidence.tallies().iter().enumerate() {
-            let is_positive = played.truth.is_positive(sample);
+            let is_positive = played.truth.is_positive(sample, target);
             if tally.own_negative + tally.own_positive == 0 {
-                round.pooled.push(Rehearsed {
+                self.pooled.push(Rehearsed {
+                    target,
                     is_positive,
                     probability: probabilities[sample],
                     can_be_cleared: tally.negative_pools > 0,
                     has_a_spare_aliquot: case.aliquots_left(sample) > 1,
                 });
             } else if is_positive {
-                round.alone += 1;
+                self.alone.push(target);
             }
         }
-        round
     }
 }
 
@@ -206,7 +217,8 @@ struct FollowUp {
 
 impl Rehearsed {
     fn follow_up(self, threshold: Probability, method: Method, protocol: &Protocol) -> FollowUp {
-        let own_test = protocol.assay.sensitivity.get();
+        let assay = protocol.assay_of(self.target);
+        let own_test = assay.sensitivity.get();
         let probability = self.probability.get();
         let has_a_round_to_spare =
             method.rounds.is_some_and(|rounds| rounds > 2) && self.has_a_spare_aliquot;
@@ -219,17 +231,49 @@ impl Rehearsed {
             let size = (1.0 / probability.sqrt()).min(method.cap(protocol) as f64);
             (
                 1.0 / size + size * probability,
-                protocol.assay.sensitivity_at(size as usize) * own_test,
+                assay.sensitivity_at(size as usize) * own_test,
             )
         } else if protocol.allows_twin_tests()
             && self.has_a_spare_aliquot
-            && is_worth_a_twin(self.probability, threshold, &protocol.assay)
+            && is_worth_a_twin(self.probability, threshold, assay)
         {
             (2.0, 1.0 - (1.0 - own_test).powi(2))
         } else {
             (1.0, own_test)
         };
         FollowUp { tests, found }
+    }
+}
+
+/// The true positives of some rehearsals.
+struct Positives {
+    count: f64,
+    found_alone: f64,
+    pooled: Vec<Rehearsed>,
+}
+
+impl Positives {
+    /// Of one target, or with `None` of all.
+    fn among(rounds: &[FirstRound], protocol: &Protocol, only: Option<Target>) -> Self {
+        let counts = |target: Target| only.is_none_or(|only| only == target);
+        let mut pooled = Vec::new();
+        let mut alone = PerTarget::filled(protocol.targets.count(), 0.0);
+        for round in rounds {
+            let samples = round.pooled.iter();
+            pooled.extend(samples.filter(|sample| sample.is_positive && counts(sample.target)));
+            for &target in round.alone.iter().filter(|&&target| counts(target)) {
+                alone[target] += 1.0;
+            }
+        }
+        let mut found_alone = 0.0;
+        for target in protocol.targets.all() {
+            found_alone += alone[target] * protocol.assay_of(target).sensitivity.get();
+        }
+        Self {
+            count: alone.iter().sum::<f64>() + pooled.len() as f64,
+            found_alone,
+            pooled,
+        }
     }
 }
 
@@ -245,26 +289,30 @@ fn threshold(design: &Candidate, wanted: f64, care: Care) -> Threshold {
         FirstRound::of,
     );
     let pooled = || rounds.iter().flat_map(|round| &round.pooled);
-    let pooled_positives: Vec<Rehearsed> = pooled()
-        .filter(|sample| sample.is_positive)
-        .copied()
-        .collect();
-    let alone: usize = rounds.iter().map(|round| round.alone).sum();
-    let positives = (alone + pooled_positives.len()) as f64;
     let follow_up = |sample: &Rehearsed, threshold| {
         sample.follow_up(threshold, design.method(), player.protocol)
     };
+    let mut groups = vec![Positives::among(&rounds, player.protocol, None)];
+    if player.protocol.targets.are_several() {
+        for target in player.population.targets() {
+            let own = Positives::among(&rounds, player.protocol, Some(target));
+            // Too few to judge by would bring the threshold down for nothing.
+            groups.extend(Some(own).filter(|own| own.count >= care.positives * LEAST_SHARE_JUDGED));
+        }
+    }
 
     let finds_enough = |&threshold: &Probability| {
-        let mut found = alone as f64 * player.protocol.assay.sensitivity.get();
-        let mut cleared: f64 = 0.0;
-        for sample in &pooled_positives {
-            let chance = follow_up(sample, threshold).found;
-            found += chance;
-            cleared += f64::from(chance == 0.0);
-        }
-        // Only how many are cleared is left to chance here.
-        found - care.margin * (cleared + 1.0).sqrt() >= wanted * positives
+        groups.iter().all(|positives| {
+            let mut found = positives.found_alone;
+            let mut cleared: f64 = 0.0;
+            for sample in &positives.pooled {
+                let chance = follow_up(sample, threshold).found;
+                found += chance;
+                cleared += f64::from(chance == 0.0);
+            }
+            // Only how many are cleared is left to chance here.
+            found - care.margin * (cleared + 1.0).sqrt() >= wanted * positives.count
+        })
     };
     let mut ladder =
         (0..THRESHOLDS).filter_map(|step| Probability::calculated(0.5 * THRESHOLD_STEP.powi(step)));

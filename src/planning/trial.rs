@@ -1,20 +1,39 @@
 //! How played campaigns went: each by itself, and all together.
 
 use super::play::Played;
-use crate::model::{Basis, Call, Probability};
+use crate::model::{Basis, Call, Probability, Target};
 
+/// Positives, and how many of them were called so.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(super) struct Finds {
+    pub(super) positives: usize,
+    pub(super) found: usize,
+}
+
+impl Finds {
+    fn add(&mut self, other: Self) {
+        self.positives += other.positives;
+        self.found += other.found;
+    }
+
+    fn sensitivity(self) -> Probability {
+        share_right((self.positives - self.found) as f64, self.positives)
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Trial {
     pub(super) tests: usize,
     rounds: usize,
     transfers: usize,
     largest_pool: usize,
-    samples: usize,
-    pub(super) positives: usize,
-    pub(super) found: usize,
+    /// One for each sample and target.
+    calls: usize,
+    /// For each target.
+    pub(super) finds: Vec<Finds>,
     false_positives: usize,
     inconclusive: usize,
-    /// Those of them that no decoder had an answer for.
+    /// Inconclusive calls that no decoder had an answer for.
     unresolved: usize,
     /// The positives that one of their tests would miss, were the assay 95% sensitive.
     missed_at_95: f64,
@@ -26,32 +45,53 @@ impl Trial {
         let mut trial = Self {
             tests: evidence.tests_used(),
             rounds: evidence.round() as usize,
-            samples: evidence.tallies().len(),
+
             ..Self::default()
         };
         for test in evidence.tests() {
             trial.transfers += test.members().len();
             trial.largest_pool = trial.largest_pool.max(test.members().len());
         }
-        for (sample, verdict) in played.findings.verdicts.iter().enumerate() {
-            let is_called = played.is_found(sample);
-            if verdict.call == Call::Inconclusive {
-                trial.inconclusive += 1;
-                trial.unresolved += usize::from(verdict.basis != Basis::Posterior);
-            }
-            if played.truth.is_positive(sample) {
-                trial.positives += 1;
-                trial.found += usize::from(is_called);
-                trial.missed_at_95 += 1.0 - 0.95_f64.powi(evidence.tally(sample).aliquots_used);
-            } else {
-                trial.false_positives += usize::from(is_called);
-            }
+        for verdict in &played.findings.verdicts {
+            trial.inconclusive += usize::from(verdict.call == Call::Inconclusive);
+        }
+        for target in played.case().population.targets() {
+            trial.score_calls(played, target);
         }
         trial
     }
 
+    fn score_calls(&mut self, played: &Played, target: Target) {
+        let evidence = played.case().evidence;
+        let mut finds = Finds::default();
+        for (sample, verdict) in played.findings.of(target).verdicts.iter().enumerate() {
+            let is_called = played.is_found(sample, target);
+            self.calls += 1;
+            if verdict.call == Call::Inconclusive {
+                self.unresolved += usize::from(verdict.basis != Basis::Posterior);
+            }
+            if played.truth.is_positive(sample, target) {
+                finds.positives += 1;
+                finds.found += usize::from(is_called);
+                self.missed_at_95 += 1.0 - 0.95_f64.powi(evidence.tally(sample).aliquots_used);
+            } else {
+                self.false_positives += usize::from(is_called);
+            }
+        }
+        self.finds.push(finds);
+    }
+
+    fn all_finds(&self) -> Finds {
+        let mut all = Finds::default();
+        for &finds in &self.finds {
+            all.add(finds);
+        }
+        all
+    }
+
     fn is_exactly_right(&self) -> bool {
-        self.found == self.positives && self.false_positives == 0 && self.unresolved == 0
+        let Finds { positives, found } = self.all_finds();
+        found == positives && self.false_positives == 0 && self.unresolved == 0
     }
 
     fn add(&mut self, other: &Self) {
@@ -59,9 +99,11 @@ impl Trial {
         self.rounds += other.rounds;
         self.transfers += other.transfers;
         self.largest_pool = self.largest_pool.max(other.largest_pool);
-        self.samples += other.samples;
-        self.positives += other.positives;
-        self.found += other.found;
+        self.calls += other.calls;
+        self.finds.resize(other.finds.len(), Finds::default());
+        for (finds, &more) in self.finds.iter_mut().zip(&other.finds) {
+            finds.add(more);
+        }
         self.false_positives += other.false_positives;
         self.inconclusive += other.inconclusive;
         self.missed_at_95 += other.missed_at_95;
@@ -85,6 +127,7 @@ pub(crate) struct Summary {
     pub(crate) mean_inconclusive: f64,
     pub(crate) exact_recovery: f64,
     pub(crate) sensitivity: Probability,
+    pub(crate) sensitivity_by_target: Vec<Probability>,
     pub(crate) specificity: Probability,
     /// The share of positives that one of their tests would miss, were the assay 95% sensitive.
     pub(crate) missed_at_95: f64,
@@ -97,6 +140,7 @@ impl Summary {
         for trial in trials {
             total.add(trial);
         }
+        let finds = total.all_finds();
         let mean_tests = total.tests as f64 / n;
         let mut tests: Vec<usize> = trials.iter().map(|trial| trial.tests).collect();
         let squares: f64 = tests
@@ -116,19 +160,21 @@ impl Summary {
             worst_rounds: trials.iter().map(|trial| trial.rounds).max().unwrap_or(0),
             mean_transfers: total.transfers as f64 / n,
             largest_pool: total.largest_pool,
-            positives: total.positives,
+            positives: finds.positives,
             mean_inconclusive: total.inconclusive as f64 / n,
             exact_recovery: trials
                 .iter()
                 .filter(|trial| trial.is_exactly_right())
                 .count() as f64
                 / n,
-            sensitivity: share_right((total.positives - total.found) as f64, total.positives),
-            specificity: share_right(
-                total.false_positives as f64,
-                total.samples - total.positives,
-            ),
-            missed_at_95: share_right(total.missed_at_95, total.positives).complement(),
+            sensitivity: finds.sensitivity(),
+            sensitivity_by_target: total
+                .finds
+                .iter()
+                .map(|finds| finds.sensitivity())
+                .collect(),
+            specificity: share_right(total.false_positives as f64, total.calls - finds.positives),
+            missed_at_95: share_right(total.missed_at_95, finds.positives).complement(),
         }
     }
 

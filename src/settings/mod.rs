@@ -4,16 +4,20 @@
 //! says how each key is read and whether it changes the plan, and feeds flags, help and suggestions.
 
 mod keys;
+mod targets;
 mod values;
 
 use std::collections::BTreeMap;
 
 pub(crate) use keys::{KEYS, Key, Section};
+pub(crate) use targets::{TargetKey, name_targets};
+
+use self::targets::TARGETS;
 
 use crate::model::text::{nearest, quoted};
 use crate::model::{
     Assay, BadLayout, BadValue, Check, CtRules, Decoder, Fill, Layout, Limit, Limits, OnDiscordant,
-    OnInvalid, PlateFormat, Probability, Protocol, Quantity,
+    OnInvalid, PlateFormat, Probability, Protocol, Quantity, Target, TargetName, Targets,
 };
 use crate::strategy::StrategyName;
 
@@ -39,6 +43,14 @@ pub(crate) enum BadSetting {
     GreyZone { end: Quantity, cutoff: Quantity },
     #[error("channels_needed is {0}, but fewer channels are named: no pool could be positive")]
     TooFewChannels(usize),
+    #[error("{0} belongs to one target: put it under [targets.NAME], or set targets.NAME.{0}")]
+    BelongsToATarget(&'static str),
+    #[error("{key} is the same for every target: put it under [{section}]")]
+    SameForEveryTarget { key: &'static str, section: Section },
+    #[error("a campaign's targets are those of its file, and cannot be changed")]
+    TargetsAreFixed,
+    #[error("{name}: {why}")]
+    OfTarget { name: TargetName, why: Box<Self> },
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -49,7 +61,9 @@ pub(crate) struct Settings {
     pub(crate) seed: Option<u64>,
     pub(crate) price_per_test: Option<Quantity>,
     pub(crate) hours_per_run: Option<Quantity>,
-    pub(crate) ct: CtRules,
+    ct: CtRules,
+    /// Empty if there is only one target.
+    target_ct: Vec<CtRules>,
     pub(crate) layout: Layout,
     pub(crate) rack_format: PlateFormat,
     pub(crate) pool_volume_ul: Option<Quantity>,
@@ -60,7 +74,7 @@ pub(crate) struct Settings {
 
 /// A limit or rule as people read it.
 pub(crate) struct InForce {
-    pub(crate) key: &'static str,
+    pub(crate) key: String,
     pub(crate) value: String,
     pub(crate) is_default: bool,
 }
@@ -90,7 +104,9 @@ impl Settings {
                     aliquots: Limit::NONE,
                     confirm_positives: true,
                 },
+                targets: Targets::default(),
                 assay: Assay::PERFECT,
+                target_assays: Vec::new(),
                 keep_apart_by: None,
                 error_bound: const { Probability::constant(0.05) },
                 gamma: Probability::HALF,
@@ -108,6 +124,7 @@ impl Settings {
             price_per_test: None,
             hours_per_run: None,
             ct: CtRules::default(),
+            target_ct: Vec::new(),
             layout: Layout {
                 format: PlateFormat::Wells96,
                 fill: Fill::Column,
@@ -127,7 +144,11 @@ impl Settings {
         // The defaults depend on the strategy. A name that is none is refused with the other keys.
         let strategy = stated.get("strategy").and_then(|name| name.parse().ok());
         let mut settings = Self::defaults_for(strategy.unwrap_or(StrategyName::Auto));
-        for (name, value) in &stated {
+        settings.protocol.targets = targets::settle_names(&mut stated)?;
+        for (name, value) in stated
+            .iter()
+            .filter(|(name, _)| !targets::concerns_them(name))
+        {
             Key::named(name)?.apply(&mut settings, value)?;
         }
         stated.retain(|_, value| value != DEFAULT);
@@ -135,7 +156,8 @@ impl Settings {
         let limits = settings.protocol.limits;
         settings.protocol.is_one_round_design =
             settings.strategy.overlaps() && !limits.confirm_positives && limits.rounds.get() == 1;
-        settings.check()?;
+        settings.layout.check()?;
+        settings.give_each_target_its_own()?;
         Ok(settings)
     }
 
@@ -148,6 +170,9 @@ impl Settings {
         for (key, value) in changes {
             stated.insert(key.to_string(), value.to_string());
         }
+        if stated.get(TARGETS) != self.stated.get(TARGETS) {
+            return Err(BadSetting::TargetsAreFixed);
+        }
         Self::new(stated)
     }
 
@@ -155,9 +180,26 @@ impl Settings {
         &self.stated
     }
 
+    pub(crate) fn ct_rules(&self, target: Target) -> &CtRules {
+        self.target_ct.get(target.index()).unwrap_or(&self.ct)
+    }
+
     pub(crate) fn states_sensitivity(&self) -> bool {
-        self.stated.contains_key("sensitivity")
-            || self.stated.contains_key("sensitivity_by_pool_size")
+        let mut keys = self.stated.keys().map(|name| targets::plain_key(name));
+        keys.any(|key| matches!(key, "sensitivity" | "sensitivity_by_pool_size"))
+    }
+
+    /// The same settings, but for an assay that never errs.
+    pub(crate) fn with_a_perfect_assay(&self) -> Result<Self, BadSetting> {
+        let keys = [
+            "sensitivity",
+            "specificity",
+            "sensitivity_by_pool_size",
+            "min_sensitivity",
+        ];
+        let mut stated = self.stated.clone();
+        stated.retain(|name, _| !keys.contains(&targets::plain_key(name)));
+        Self::new(stated)
     }
 
     /// The five limits, and then whatever else the lab has stated that bears on the plan.
@@ -173,7 +215,7 @@ impl Settings {
         ] {
             let is_default = !self.stated.contains_key(key);
             rows.push(InForce {
-                key,
+                key: key.into(),
                 value,
                 is_default,
             });
@@ -185,7 +227,16 @@ impl Settings {
                 && !is_shown_elsewhere
             {
                 rows.push(InForce {
-                    key: key.name,
+                    key: key.name.into(),
+                    value: value.clone(),
+                    is_default: false,
+                });
+            }
+        }
+        for (name, value) in &self.stated {
+            if targets::concerns_them(name) && is_of_the_plan(name) {
+                rows.push(InForce {
+                    key: name.clone(),
                     value: value.clone(),
                     is_default: false,
                 });
@@ -194,8 +245,7 @@ impl Settings {
         rows
     }
 
-    fn check(&self) -> Result<(), BadSetting> {
-        self.layout.check()?;
+    fn check_assay(&self) -> Result<(), BadSetting> {
         let assay = &self.protocol.assay;
         if assay.least_sensitivity() + assay.specificity.get() <= 1.0 {
             return Err(BadSetting::UselessAssay);
@@ -214,8 +264,11 @@ impl Settings {
 
 /// Whether any of these changes calls for a new plan.
 pub(crate) fn changes_the_plan(changes: &Stated) -> bool {
-    KEYS.iter()
-        .any(|key| key.changes_the_plan && changes.contains_key(key.name))
+    changes.keys().any(|name| is_of_the_plan(name))
+}
+
+fn is_of_the_plan(name: &str) -> bool {
+    Key::named(targets::plain_key(name)).is_ok_and(|key| key.changes_the_plan)
 }
 
 impl Key {

@@ -6,7 +6,12 @@ impl Settings {
         let pairs = pairs
             .split_whitespace()
             .map(|pair| pair.split_once('=').unwrap());
-        Self::default().with(pairs).unwrap()
+        Self::new(
+            pairs
+                .map(|(key, value)| (key.into(), value.into()))
+                .collect(),
+        )
+        .unwrap()
     }
 }
 

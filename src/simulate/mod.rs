@@ -32,7 +32,7 @@ pub(crate) fn begin(draft: &Draft, seed: u64) -> Result<Campaign, Refusal> {
 pub(crate) fn trials(
     campaign: &Campaign,
     count: usize,
-    known: Option<&[bool]>,
+    known: Option<&[Vec<bool>]>,
     progress: Progress,
 ) -> Summary {
     let player = campaign.player();
@@ -53,7 +53,7 @@ fn seed_of_trial(seed: u64, index: usize) -> u64 {
     generator(seed, FIRST_TRIAL_STREAM + index as u64).random()
 }
 
-fn trial(player: Player, seed: u64, known: Option<&[bool]>) -> Trial {
+fn trial(player: Player, seed: u64, known: Option<&[Vec<bool>]>) -> Trial {
     let truth = match known {
         Some(known) => Truth::known(known.to_vec(), seed),
         None => Truth::draw(player.population, seed),

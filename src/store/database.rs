@@ -25,6 +25,7 @@ pub(super) const LOCK_PATIENCE: Duration = Duration::from_secs(5);
 pub(super) const MIGRATIONS: &[&str] = &[
     include_str!("migrations/001_log.sql"),
     include_str!("migrations/002_checks.sql"),
+    include_str!("migrations/003_targets.sql"),
 ];
 
 /// Never writes, whatever the file's format, so that an archive on read-only media opens.

@@ -55,18 +55,19 @@ pub(super) enum NotDone {
     #[error(
         "{} is unknown: it is no result, pool, well, sample or command{}",
         quoted(.line),
-        .near.map(|word| format!(". Did you mean {word}?"))
+        .near.as_ref().map(|word| format!(". Did you mean {word}?"))
             .unwrap_or(". For another day's tube, type find and its barcode".into())
     )]
-    UnknownAtTheBench {
-        line: String,
-        near: Option<&'static str>,
-    },
+    UnknownAtTheBench { line: String, near: Option<String> },
     #[error(
         "{name} is both a sample and a {other}: type sample {name} or {other} {name}",
         name = printable(.text)
     )]
     Ambiguous { text: String, other: &'static str },
+    #[error("{0} is both a target and a well: type pos {0} or well {0}")]
+    TargetOrWell(String),
+    #[error("{} is a target: name all that were found in one word, such as {example}", printable(.word))]
+    TargetOutOfPlace { word: String, example: String },
     #[error("the pool was not in view: pick it, then type its result again")]
     PoolOutOfView,
     #[error("pick the pool again first: type or scan its id or well, or use the arrows")]

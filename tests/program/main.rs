@@ -9,6 +9,7 @@ mod daily_use;
 mod lab;
 mod records;
 mod stored_formats;
+mod targets;
 #[path = "../support/terminal.rs"]
 mod terminal;
 mod terminal_sessions;

@@ -5,9 +5,14 @@ use rand::RngExt;
 use rand::seq::IteratorRandom;
 use rand_chacha::ChaCha8Rng;
 
-use crate::campaign::testing::{any_prior, draft_of, readings, reason, seeded, true_readings};
+use crate::campaign::testing::{
+    any_prior, chance, draft_of, population_of, readings, reason, seeded, true_readings,
+};
 use crate::campaign::{Campaign, Event, Reading, Refusal, Run};
-use crate::model::{Assay, Call, Outcome, Population, Sample, Word, generator};
+use crate::evidence::TestState;
+use crate::model::{
+    Call, Outcome, Outcomes, PerTarget, Population, Sample, Target, Word, generator,
+};
 use crate::planning::Truth;
 use crate::simulate;
 use crate::strategy::StrategyName;
@@ -45,7 +50,7 @@ fn mishap(
             .id
             .as_str()
     };
-    let any_outcome = *Outcome::ALL.iter().choose(random).unwrap();
+    let any_outcome = any_outcomes(campaign, random);
     let (Some(open), Some(any)) = (
         evidence
             .open_tests()
@@ -80,7 +85,7 @@ fn mishap(
         9 => campaign
             .add_samples(vec![Sample::new(
                 format!("L{}", population.len()).parse()?,
-                0.05.try_into()?,
+                PerTarget::filled(population.target_count(), chance(0.05)),
             )])
             .map(Some),
         10 => campaign.withdraw(any_sample(random), reason()).map(Some),
@@ -108,17 +113,33 @@ fn mishap(
                 .into(),
             )
         }
-        15..=18 => campaign.record_typed(&readings(campaign, truth, &campaign.protocol().assay)),
+        15..=18 => campaign.record_typed(&readings(campaign, truth, campaign.protocol())),
         19 => campaign.remake(open.pool.id, reason()).map(Some),
         _ => Ok(campaign.next_round()),
     }
 }
 
-fn with_owners(priors: &[f64]) -> Population {
-    let mut samples = Population::from_priors(priors.iter().copied())
-        .unwrap()
-        .samples()
-        .to_vec();
+/// Mostly the same for every target, as a failed well is.
+fn any_outcomes(campaign: &Campaign, random: &mut ChaCha8Rng) -> Outcomes {
+    let usual = *Outcome::ALL.iter().choose(random).unwrap();
+    Outcomes::from_fn(campaign.targets().count(), |_| {
+        if random.random() {
+            usual
+        } else {
+            *Outcome::ALL.iter().choose(random).unwrap()
+        }
+    })
+}
+
+/// Each target has the priors in another order.
+fn with_owners(priors: &[f64], targets: usize) -> Population {
+    let of_sample = |sample: usize| {
+        (0..targets)
+            .map(|target| priors[(sample + target) % priors.len()])
+            .collect()
+    };
+    let priors: Vec<Vec<f64>> = (0..priors.len()).map(of_sample).collect();
+    let mut samples = population_of(&priors).samples().to_vec();
     for (index, sample) in samples.iter_mut().enumerate() {
         *sample = sample
             .clone()
@@ -129,16 +150,28 @@ fn with_owners(priors: &[f64]) -> Population {
 
 /// No negative is likelier positive than not, and a positive that the assay rules out is flagged.
 fn check_against_probabilities(campaign: &Campaign) -> Result<(), TestCaseError> {
-    let flagged = campaign.findings().flags_by_sample(campaign.evidence());
-    let probabilities = campaign.case().posterior().probability;
-    for (sample, (call, probability)) in campaign.calls().into_iter().zip(probabilities).enumerate()
-    {
-        let fits = match call {
-            Call::Negative => probability.get() <= 0.5,
-            Call::Positive => probability.get() > 0.0 || flagged.contains_key(&sample),
-            _ => true,
-        };
-        prop_assert!(fits, "sample {sample} is {call} at {probability:?}");
+    for target in campaign.targets().all() {
+        let findings = campaign.findings().of(target);
+        let flagged = findings.flags_by_sample(campaign.evidence().of(target));
+        let probabilities = campaign.case().of(target).posterior().probability;
+        for (sample, (verdict, probability)) in
+            findings.verdicts.iter().zip(probabilities).enumerate()
+        {
+            let fits = match verdict.call {
+                Call::Negative => probability.get() <= 0.5,
+                Call::Positive => probability.get() > 0.0 || flagged.contains_key(&sample),
+                _ => true,
+            };
+            prop_assert!(
+                fits,
+                "sample {sample} is {verdict:?} for {target:?} at {probability:?} after {:?}",
+                campaign
+                    .log()
+                    .iter()
+                    .map(|entry| campaign.describe(entry))
+                    .collect::<Vec<_>>()
+            );
+        }
     }
     Ok(())
 }
@@ -175,17 +208,19 @@ fn stored(event: Option<&Event>) -> String {
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(110))]
 
     #[test]
     fn whatever_happens_the_campaign_ends_and_corrected_entries_give_true_calls(
         priors in prop_oneof![prop::collection::vec(any_prior(), 1..25), prop::collection::vec(0.0..0.03, 40..70)],
         strategy in prop::sample::select(StrategyName::all()), settings in prop::sample::subsequence(&SETTINGS[..], 0..5), seed: u64,
+        targets in 1..=3_usize,
     ) {
-        let draft = draft_of(with_owners(&priors), &format!("strategy={strategy} {}", settings.join(" ")));
+        let names = ["", "targets=a,b", "targets=a,b,c"][targets - 1];
+        let draft = draft_of(with_owners(&priors, targets), &format!("strategy={strategy} {names} {}", settings.join(" ")));
         let Ok(mut campaign) = simulate::begin(&draft, seed) else { return Ok(()) };
         let mut random = generator(seed, 0);
-        let truth = Truth::known((0..200).map(|_| random.random_bool(0.1)).collect(), 0);
+        let truth = Truth::known((0..targets).map(|_| (0..200).map(|_| random.random_bool(0.1)).collect()).collect(), 0);
         let mut written = vec![stored(Some(&campaign.log()[0].event))];
         for _ in 0..40 {
             if let Ok(Some(event)) = mishap(&campaign, &truth, &mut random) {
@@ -199,19 +234,22 @@ proptest! {
         }
         // Even an instrument that answers at random cannot keep it going for ever.
         run_out(&mut campaign, |campaign| {
-            campaign.evidence().open_tests().map(|test| Reading::new(test.pool.id, *Outcome::ALL.iter().choose(&mut random).unwrap())).collect()
+            campaign.evidence().open_tests().map(|test| Reading::new(test.pool.id, any_outcomes(campaign, &mut random))).collect()
         })?;
+        let perfect = campaign.settings().with_a_perfect_assay().unwrap().protocol;
         for test in campaign.evidence().tests().to_vec() {
-            let right = truth.read(&test.pool, &Assay::PERFECT);
-            if test.reading().is_some() && test.outcome != Some(right) {
+            let right = truth.read(&test.pool, &perfect);
+            let entered = campaign.evidence().outcomes(test.pool.id).filter(|_| test.state == TestState::Valid);
+            if entered.is_some_and(|entered| entered != right && entered.iter().any(|outcome| outcome.reading().is_some())) {
                 campaign.act(|campaign| campaign.correct(test.pool.id, right, reason()));
             }
         }
         run_out(&mut campaign, |campaign| true_readings(campaign, &truth))?;
-        for (sample, call) in campaign.calls().into_iter().enumerate() {
-            prop_assert!(call != if truth.is_positive(sample) { Call::Negative } else { Call::Positive }, "sample {sample} is wrongly {call}");
+        for (place, call) in campaign.calls().into_iter().enumerate() {
+            let (sample, target) = (place / targets, Target::at(place % targets).unwrap());
+            prop_assert!(call != if truth.is_positive(sample, target) { Call::Negative } else { Call::Positive }, "sample {sample} is wrongly {call}");
         }
         prop_assert!(campaign.log().iter().zip(&written).all(|(entry, written)| stored(Some(&entry.event)) == *written));
-        prop_assert!(campaign.case().posterior().probability.iter().all(|p| (0.0..=1.0).contains(&p.get())));
+        prop_assert!(campaign.posterior().probability.iter().all(|p| (0.0..=1.0).contains(&p.get())));
     }
 }

@@ -105,7 +105,7 @@ fn a_typed_control_that_failed_holds_its_plate_until_it_is_read_again() {
         submission.results.controls = campaign.typed_controls(1, "H12", outcome);
         campaign.act(|campaign| campaign.record(&submission, &Rulings::default()));
     };
-    type_control(&mut campaign, Negative);
+    type_control(&mut campaign, Negative.into());
     let refusal = campaign
         .resumed()
         .record(&negative(1), &Rulings::default())
@@ -115,7 +115,7 @@ fn a_typed_control_that_failed_holds_its_plate_until_it_is_read_again() {
             && campaign.alerts(1)[0].contains("void plate 1")
     );
 
-    type_control(&mut campaign, Positive);
+    type_control(&mut campaign, Positive.into());
     campaign.enter(1, Negative);
     let awaited: Vec<String> = campaign
         .controls_awaited(1)

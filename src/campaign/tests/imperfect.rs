@@ -1,9 +1,9 @@
 //! Calls under an assay that errs, and calls that must stay as they were.
 
-use crate::campaign::testing::{begin, pool, reason};
+use crate::campaign::testing::{begin, chance, pool, reason};
 use crate::campaign::{Campaign, Cause, Closing, Event, Reading};
 use crate::model::Outcome::{Negative, Positive};
-use crate::model::{Call, Sample};
+use crate::model::{Call, Ct, Sample, Target};
 
 /// A pool of four is positive. Alone, S1 reads negative, positive, negative, and the others negative twice.
 fn outvoted(assay: &str) -> Campaign {
@@ -22,7 +22,7 @@ fn own_tests_that_disagree_are_weighed_not_counted() {
 
     // Odds of 1/49 x 90 x 90 x (0.1/0.99)^2, less a little for the others: 0.62.
     let mut campaign = outvoted("sensitivity=0.9 specificity=0.99");
-    assert!((campaign.case().posterior().probability[0].get() - 0.62).abs() < 0.005);
+    assert!((campaign.posterior().probability[0].get() - 0.62).abs() < 0.005);
     assert_eq!(campaign.advance(), [[1]]);
     campaign.answer(&[1]);
     assert_eq!(campaign.picture(), "+---");
@@ -100,12 +100,8 @@ fn an_inference_falls_with_the_pool_that_it_rested_on() {
 /// Adds twenty samples, and checks the earlier calls at every step until the campaign is complete again.
 fn assert_late_samples_reopen_nothing(mut campaign: Campaign) {
     let before = campaign.picture();
-    let late = (0..20).map(|number| {
-        Sample::new(
-            format!("L{number}").parse().unwrap(),
-            0.01.try_into().unwrap(),
-        )
-    });
+    let late =
+        (0..20).map(|number| Sample::new(format!("L{number}").parse().unwrap(), chance(0.01)));
     campaign.act(|campaign| campaign.add_samples(late.collect()));
     while !campaign.is_complete() {
         assert_eq!(campaign.picture()[..before.len()], before);
@@ -153,7 +149,10 @@ fn a_pool_that_is_corrected_to_negative_loses_its_ct_and_the_log_keeps_it() {
     let mut campaign = begin(&[0.5], "");
     campaign.advance();
     let reading = Reading {
-        cts: vec![21.5.try_into().unwrap()],
+        cts: vec![Ct {
+            target: Target::FIRST,
+            cycle: 21.5.try_into().unwrap(),
+        }],
         ..Reading::new(pool(1), Positive)
     };
     campaign.act(|campaign| campaign.record_typed(&[reading]));

@@ -1,4 +1,5 @@
 mod chaos;
 mod gate;
 mod imperfect;
+mod targets;
 mod troubles;

@@ -426,3 +426,13 @@ fn late_samples_without_the_tag_that_keeps_others_apart_are_not_pooled() {
         .for_each(|late| campaign.act(|campaign| campaign.add_samples(vec![late.clone()])));
     assert_eq!(campaign.advance(), ALONE);
 }
+
+#[test]
+fn a_sample_of_a_negative_pool_is_never_inferred_to_be_positive() {
+    let mut campaign = begin(&[0.02; 3], "confirm_positives=false");
+    campaign.observe(&[1, 2], Positive);
+    campaign.observe(&[1, 3], Negative);
+    campaign.observe(&[2], Negative);
+    campaign.observe(&[1], Inconclusive);
+    assert_eq!(campaign.picture(), ".--");
+}

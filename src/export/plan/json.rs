@@ -12,7 +12,7 @@ pub(crate) fn json(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Valu
     let strategies: Vec<Value> = comparison
         .rows
         .iter()
-        .map(|row| row_json(&draft.settings, entropy, row))
+        .map(|row| row_json(&draft.settings, draft.population.entropy_bound(), row))
         .collect();
     let mut ruled_out = Vec::new();
     for RuledOut { strategy, why } in &comparison.ruled_out {
@@ -21,7 +21,7 @@ pub(crate) fn json(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Valu
             "reason": why.to_string(),
         }));
     }
-    json!({
+    let mut plan = json!({
         "samples": draft.population.len(),
         "expected_positives": draft.population.expected_positives(),
         "entropy_bits": entropy,
@@ -31,7 +31,11 @@ pub(crate) fn json(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Valu
         "what_if": comparison.what_ifs,
         "bounds": chosen.runs_as.bounds(&draft.population, &draft.settings.protocol),
         "advice": advice(draft, comparison),
-    })
+    });
+    if draft.settings.protocol.targets.are_several() {
+        plan["entropy_bound"] = json!(draft.population.entropy_bound());
+    }
+    plan
 }
 
 fn row_json(settings: &Settings, entropy: f64, row: &Row) -> Value {

@@ -84,6 +84,12 @@ fn notes(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Vec<String> {
         LEGEND.into(),
         "Each row takes its own strategy's defaults for limits that are not stated.".into(),
     ];
+    if settings.protocol.targets.are_several() {
+        lines.push(format!(
+        "A test gives up to one bit on each target, so H is the most uncertain target's: {:.1}.",
+        draft.population.entropy_bound()
+    ));
+    }
     if settings.protocol.assay.is_perfect() {
         lines.push("95% misses: the positives that an assay of 95% sensitivity would miss.".into());
     }
@@ -101,7 +107,11 @@ pub(crate) fn population_line(draft: &Draft) -> String {
     let samples = count(draft.population.len(), "sample");
     let positives = draft.population.expected_positives();
     let entropy = draft.population.entropy_bits();
-    format!("{samples}, {positives:.1} positives expected, entropy {entropy:.1} bits")
+    let line = format!("{samples}, {positives:.1} positives expected, entropy {entropy:.1} bits");
+    match draft.population.target_count() {
+        1 => line,
+        targets => format!("{line} over {targets} targets"),
+    }
 }
 
 pub(crate) fn limits_line(settings: &Settings) -> String {

@@ -58,6 +58,10 @@ fn remarks(draft: &Draft, forecast: &Forecast) -> Vec<String> {
         count(draft.population.len(), "test"),
         draft.population.expected_positives()
     )];
+    let targets = &draft.settings.protocol.targets;
+    if targets.are_several() {
+        remarks.push(format!("Each well is tested for {targets}."));
+    }
     if !draft.settings.protocol.assay.is_perfect()
         && let Some(share) = forecast.sensitivity
     {
@@ -90,7 +94,7 @@ fn one_round_warnings(draft: &Draft) -> Vec<String> {
 /// A limit as a sentence, with the key that `set` changes it by.
 pub(crate) struct PlainLimit {
     pub(crate) words: String,
-    pub(crate) key: &'static str,
+    pub(crate) key: String,
 }
 
 pub(crate) fn plain_limits(settings: &Settings) -> Vec<PlainLimit> {
@@ -98,7 +102,7 @@ pub(crate) fn plain_limits(settings: &Settings) -> Vec<PlainLimit> {
     for limit in settings.limits_in_force() {
         let key = limit.key;
         let value = printable(&limit.value);
-        let words = match (key, value.as_ref(), value.parse::<usize>()) {
+        let words = match (key.as_str(), value.as_ref(), value.parse::<usize>()) {
             ("max_pool_size", _, Ok(most)) => format!("At most {} in a pool", count(most, "tube")),
             ("max_pool_size", ..) => "Pools of any size".into(),
             ("max_rounds", _, Ok(most)) => format!("At most {}", count(most, "run")),

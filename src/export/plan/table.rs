@@ -44,7 +44,7 @@ fn tests_cell(forecast: &Forecast) -> String {
 }
 
 fn ratio_cell(draft: &Draft, forecast: &Forecast) -> String {
-    let ratio = forecast.expected_tests / draft.population.entropy_bits();
+    let ratio = forecast.expected_tests / draft.population.entropy_bound();
     if ratio < RATIO_LIMIT {
         format!("{ratio:.2}")
     } else {

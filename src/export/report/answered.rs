@@ -2,7 +2,7 @@
 //! could be expected to find among them.
 
 use super::Report;
-use crate::model::{Call, Probability};
+use crate::model::{Call, Probability, Target};
 
 /// How the plan's calls stand to the truth.
 #[derive(Clone, Copy)]
@@ -30,13 +30,15 @@ impl Accuracy {
     }
 }
 
-/// Sums over the samples that were called positive, suspected or negative.
+/// Sums over the calls that are positive, suspected or negative, of every target.
 #[derive(Default)]
 pub(super) struct Answered {
     pub(super) samples: usize,
     pub(super) found: usize,
     /// Of their priors.
     pub(super) entropy: f64,
+    /// The same of the most uncertain target alone.
+    pub(super) entropy_bound: f64,
     /// What follows is of their calls, so it allows for the plan's errors.
     pub(super) expected: f64,
     pub(super) variance: f64,
@@ -48,9 +50,9 @@ pub(super) struct Answered {
 
 impl Report {
     /// As forecast at the start. Without a figure for the plan, two tests in a row stand in for it.
-    pub(super) fn accuracy(&self) -> Accuracy {
+    pub(super) fn accuracy(&self, target: Target) -> Accuracy {
         let forecast = &self.campaign.start().forecast;
-        let assay = &self.campaign.protocol().assay;
+        let assay = self.campaign.protocol().assay_of(target);
         // A one-round design's suspects are gone by the time that a campaign is judged.
         if assay.is_perfect() {
             return Accuracy {
@@ -70,31 +72,49 @@ impl Report {
     }
 
     pub(super) fn answered(&self) -> Answered {
-        let accuracy = self.accuracy();
-        let mut sums = Answered::default();
-        for row in self.samples() {
-            if !matches!(row.call, Call::Positive | Call::Suspected | Call::Negative) {
-                continue;
+        let mut sums = Answered {
+            samples: self.samples().filter(|row| is_an_answer(row.call)).count(),
+            ..Answered::default()
+        };
+        for target in self.campaign.targets().all() {
+            let accuracy = self.accuracy(target);
+            let mut entropy = 0.0;
+            for row in self
+                .samples_for(target)
+                .filter(|row| is_an_answer(row.call))
+            {
+                entropy += row.prior.entropy_bits();
+                sums.add(
+                    row.call != Call::Negative,
+                    accuracy.called_positive(row.prior),
+                );
             }
-            let is_found = row.call != Call::Negative;
-            let chance = accuracy.called_positive(row.sample.prior);
-            sums.samples += 1;
-            sums.found += usize::from(is_found);
-            sums.entropy += row.sample.prior.entropy_bits();
-            sums.expected += chance.get();
-            sums.variance += chance.variance();
-            sums.bits -= if is_found {
-                chance.get()
-            } else {
-                chance.complement()
-            }
-            .log2();
-            sums.expected_bits += chance.entropy_bits();
-            if !chance.is_certain() {
-                let bits_apart = chance.complement().log2() - chance.get().log2();
-                sums.variance_of_bits += chance.variance() * bits_apart.powi(2);
-            }
+            sums.entropy += entropy;
+            sums.entropy_bound = sums.entropy_bound.max(entropy);
         }
         sums
     }
+}
+
+impl Answered {
+    fn add(&mut self, is_found: bool, chance: Probability) {
+        self.found += usize::from(is_found);
+        self.expected += chance.get();
+        self.variance += chance.variance();
+        self.bits -= if is_found {
+            chance.get()
+        } else {
+            chance.complement()
+        }
+        .log2();
+        self.expected_bits += chance.entropy_bits();
+        if !chance.is_certain() {
+            let bits_apart = chance.complement().log2() - chance.get().log2();
+            self.variance_of_bits += chance.variance() * bits_apart.powi(2);
+        }
+    }
+}
+
+fn is_an_answer(call: Call) -> bool {
+    matches!(call, Call::Positive | Call::Suspected | Call::Negative)
 }

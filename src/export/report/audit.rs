@@ -36,12 +36,31 @@ impl Report {
             }
         }
         let tests = self.campaign.evidence().tests();
-        let failed = tests.iter().filter(|test| test.has_failed());
-        let failed = some_of(failed.map(pool_with_status), MOST_FAILED_NAMED);
+        let failed = tests
+            .iter()
+            .filter(|test| self.has_failed_for_any_target(test));
+        let failed = some_of(
+            failed.map(|test| self.pool_with_status(test)),
+            MOST_FAILED_NAMED,
+        );
         if !failed.is_empty() {
             lines.push(format!("tests without an answer: {failed}"));
         }
         lines
+    }
+
+    fn has_failed_for_any_target(&self, test: &Test) -> bool {
+        let mut cases = self.campaign.case().targets();
+        cases.any(|case| {
+            case.evidence
+                .test(test.pool.id)
+                .is_some_and(Test::has_failed)
+        })
+    }
+
+    /// A pool's id with what became of it, such as "P007 positive".
+    pub(super) fn pool_with_status(&self, test: &Test) -> String {
+        format!("{} {}", test.pool.id, self.campaign.describe_test(test))
     }
 
     /// Each operator, with their number of entries and their first and last.
@@ -85,9 +104,4 @@ fn is_routine(event: &Event) -> bool {
         }
         _ => false,
     }
-}
-
-/// A pool's id with what became of it, such as "P007 positive".
-pub(super) fn pool_with_status(test: &Test) -> String {
-    format!("{} {}", test.pool.id, test.status())
 }

@@ -1,7 +1,6 @@
 //! How the uncertainty fell as the tests came in.
 
 use super::Report;
-use crate::evidence::Test;
 
 /// Samples and pool members that all points together may visit: each needs a whole posterior.
 const WORK_BUDGET: usize = 2_000_000;
@@ -19,7 +18,8 @@ impl Report {
     fn work_out_curve(&self) -> Vec<(f64, f64)> {
         let tests = self.campaign.evidence().tests();
         let members: usize = tests.iter().map(|test| test.members().len()).sum();
-        let work_per_point = self.campaign.population().len() + members;
+        let work_per_point =
+            (self.campaign.population().len() + members) * self.campaign.targets().count();
         let steps = (WORK_BUDGET / work_per_point).clamp(FEWEST_STEPS, MOST_STEPS);
         let mut ends: Vec<usize> = (0..=steps).map(|step| tests.len() * step / steps).collect();
         ends.dedup();
@@ -28,18 +28,22 @@ impl Report {
         for end in ends {
             let so_far = &tests[..end];
             let used = so_far.iter().filter(|test| test.is_used()).count();
-            points.push((used as f64, self.bits_left_after(so_far)));
+            points.push((used as f64, self.bits_left_after(end)));
         }
         points
     }
 
-    /// The sum of each sample's own entropy.
-    fn bits_left_after(&self, tests: &[Test]) -> f64 {
-        let posterior = self.campaign.case().posterior_of(tests);
-        posterior
-            .probability
-            .iter()
-            .map(|each| each.entropy_bits())
-            .sum()
+    /// The sum of each sample's own entropy for each target, after the first so many tests.
+    fn bits_left_after(&self, tests: usize) -> f64 {
+        let mut bits = 0.0;
+        for case in self.campaign.case().targets() {
+            let posterior = case.posterior_of(&case.evidence.tests()[..tests]);
+            bits += posterior
+                .probability
+                .iter()
+                .map(|each| each.entropy_bits())
+                .sum::<f64>();
+        }
+        bits
     }
 }

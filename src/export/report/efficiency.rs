@@ -13,7 +13,7 @@ const EVERYONE: &str = "Testing everyone";
 const PLAN: &str = "Plan at the start";
 const ENTROPY: &str = "Entropy bound";
 
-pub(super) const ENTROPY_MEANS: &str =
+const ENTROPY_MEANS: &str =
     "The entropy is the fewest tests that any plan could average on these samples.";
 
 pub(super) struct Figure {
@@ -41,11 +41,24 @@ impl Report {
             if figure.is_plain() {
                 lines.push(figure.line());
             } else if figure.label == ENTROPY {
-                entropy = vec![figure.line(), ENTROPY_MEANS.into()];
+                entropy = vec![figure.line(), self.entropy_means()];
             }
         }
         lines.extend(entropy);
         lines
+    }
+
+    pub(super) fn entropy_means(&self) -> String {
+        let population = self.campaign.population();
+        if !self.campaign.targets().are_several() {
+            return ENTROPY_MEANS.into();
+        }
+        format!(
+            "The {} targets hold {:.1} bits in all. A test gives at most one bit on each, so no plan can \
+         average fewer tests than the most uncertain one has bits.",
+            population.target_count(),
+            population.entropy_bits()
+        )
     }
 
     /// Those that the main lines leave out.
@@ -73,7 +86,10 @@ impl Report {
 
     /// Complete, and with no mere suspects, who would make any count of the positives wrong.
     pub(super) fn is_settled(&self) -> bool {
-        self.campaign.is_complete() && self.campaign.findings().count(Call::Suspected) == 0
+        let findings = self.campaign.findings();
+        let mut targets = self.campaign.targets().all();
+        self.campaign.is_complete()
+            && targets.all(|target| findings.of(target).count(Call::Suspected) == 0)
     }
 
     /// Tests that went on repeats and retests.
@@ -89,9 +105,14 @@ impl Report {
         let population = self.campaign.population();
         let forecast = &self.campaign.start().forecast;
         let entropy = if self.campaign.is_complete() {
-            self.answered().entropy
+            self.answered().entropy_bound
         } else {
-            population.entropy_bits()
+            population.entropy_bound()
+        };
+        let unit = if self.campaign.targets().are_several() {
+            "tests"
+        } else {
+            "bits"
         };
         let mut figures = vec![
             Figure {
@@ -104,7 +125,7 @@ impl Report {
             },
             Figure {
                 label: ENTROPY,
-                value: self.against(entropy, "bits"),
+                value: self.against(entropy, unit),
             },
             Figure {
                 label: PLAN,

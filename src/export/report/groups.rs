@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::Report;
-use crate::model::Call;
 use crate::model::text::{percent, printable};
+use crate::model::{Call, Target, TargetName};
 
 /// Finding this many times the positives expected, with one to spare, is no longer chance.
 const DISPROVING_FACTOR: f64 = 3.0;
@@ -16,6 +16,9 @@ const MOST_DISPROVED_WEIGHT: f64 = 100.0;
 #[derive(Debug, Default, Serialize)]
 pub(super) struct Group<'a> {
     group: &'a str,
+    /// Only if there are several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    target: Option<TargetName>,
     /// Those with an answer, or still awaiting one.
     samples: usize,
     expected_positives: f64,
@@ -39,7 +42,10 @@ impl Group<'_> {
 
     pub(super) fn cells(&self) -> [String; 6] {
         [
-            printable(self.group).into_owned(),
+            match self.target {
+                Some(target) => format!("{target}: {}", printable(self.group)),
+                None => printable(self.group).into_owned(),
+            },
             self.samples.to_string(),
             format!("{:.1}", self.expected_found),
             self.found_positives.to_string(),
@@ -51,21 +57,30 @@ impl Group<'_> {
 
 impl Report {
     pub(super) fn groups(&self) -> Vec<Group<'_>> {
+        self.campaign
+            .targets()
+            .all()
+            .flat_map(|target| self.groups_for(target))
+            .collect()
+    }
+
+    fn groups_for(&self, target: Target) -> Vec<Group<'_>> {
         let mut groups: BTreeMap<&str, Group> = BTreeMap::new();
-        let accuracy = self.accuracy();
-        for row in self.samples() {
+        let accuracy = self.accuracy(target);
+        for row in self.samples_for(target) {
             if !is_counted(row.call) {
                 continue;
             }
-            let prior = row.sample.prior.get();
+            let prior = row.prior.get();
             let name = row.sample.group.as_deref().unwrap_or_else(|| band(prior));
             let group = groups.entry(name).or_insert_with(|| Group {
                 group: name,
+                target: self.campaign.targets().label(target),
                 ..Group::default()
             });
             group.samples += 1;
             group.expected_positives += prior;
-            group.expected_found += accuracy.called_positive(row.sample.prior).get();
+            group.expected_found += accuracy.called_positive(row.prior).get();
             group.found_positives += usize::from(row.call == Call::Positive);
         }
         let mut groups: Vec<Group> = groups.into_values().collect();

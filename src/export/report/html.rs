@@ -4,15 +4,14 @@ use anyhow::Result;
 use maud::{Markup, PreEscaped, html};
 use plotters::prelude::SeriesLabelPosition;
 
-use super::audit::pool_with_status;
-use super::efficiency::{ENTROPY_MEANS, Figure};
+use super::efficiency::Figure;
 use super::groups::Group;
 use super::{Report, SampleRow};
 use crate::export::Out;
 use crate::export::page::write_page;
 use crate::export::plots::{Plot, Series};
+use crate::model::PoolId;
 use crate::model::text::{percent, printable, some_of};
-use crate::model::{Call, PoolId};
 
 /// Longer lists of ids are cut short: the table of every sample has each call.
 const MOST_NAMED: usize = 500;
@@ -26,6 +25,7 @@ impl Report {
                 p.banner { (banner) }
             }
             (self.positives_section())
+            (list("By target", self.target_lines(MOST_NAMED)))
             (list("Needs attention", self.attention(MOST_NAMED)))
             h2 { "Tests" }
             (figure_table(self.figures().into_iter().filter(Figure::is_plain)))
@@ -47,8 +47,8 @@ impl Report {
     fn positives_section(&self) -> Markup {
         html! {
             h2 { "Positive samples" }
-            @if self.called(Call::Positive).next().is_some() {
-                (self.sample_table(self.called(Call::Positive)))
+            @if self.carriers().next().is_some() {
+                (self.sample_table(self.carriers()))
             } @else if self.campaign.is_complete() {
                 p { "None." }
             } @else {
@@ -61,7 +61,7 @@ impl Report {
         Ok(html! {
             h2 { "Appendix: how well the pooling did" }
             (figure_table(self.figures().into_iter()))
-            p { (ENTROPY_MEANS) }
+            p { (self.entropy_means()) }
             @for sentence in self.reading() {
                 p { (sentence) }
             }
@@ -136,8 +136,10 @@ impl Report {
                         td.word { (row.sample.source()) }
                         td.word {
                             (row.call)
-                            @if self.ct_of(&row).is_some() {
-                                ", " (self.ct_in_words(&row))
+                            @let found = self.found_in(&row);
+                            @if !found.is_empty() {
+                                @if row.target.is_some() { ", " } @else { br; }
+                                (found)
                             }
                         }
                         td.word { (row.basis) }
@@ -162,11 +164,16 @@ impl Report {
     fn pools_with_status(&self, pools: &[PoolId]) -> String {
         let evidence = self.campaign.evidence();
         let tests = pools.iter().filter_map(|&pool| evidence.test(pool));
-        some_of(tests.map(pool_with_status), usize::MAX)
+        some_of(tests.map(|test| self.pool_with_status(test)), usize::MAX)
     }
 
     fn chart(&self) -> Result<String> {
         let entropy = self.campaign.population().entropy_bits();
+        let targets = self.campaign.targets().count();
+        let ideal = match targets {
+            1 => "ideal: one bit a test".into(),
+            _ => format!("ideal: {targets} bits a test"),
+        };
         let series = vec![
             Series {
                 label: "this campaign".into(),
@@ -174,8 +181,8 @@ impl Report {
                 is_guide: false,
             },
             Series {
-                label: "ideal: one bit a test".into(),
-                points: vec![(0.0, entropy), (entropy, 0.0)],
+                label: ideal,
+                points: vec![(0.0, entropy), (entropy / targets as f64, 0.0)],
                 is_guide: true,
             },
         ];

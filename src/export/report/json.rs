@@ -6,8 +6,9 @@ use anyhow::Result;
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::targets::{ByName, TargetJson, add_result};
 use super::{Report, SampleRow};
-use crate::campaign::{Amendment, Campaign, Entry, Event, Operator, Reading};
+use crate::campaign::{Amendment, Campaign, Entry, Event, Operator};
 use crate::evidence::Test;
 use crate::export::Out;
 use crate::inference::{Flag, FlagKind};
@@ -42,6 +43,8 @@ struct SampleJson<'a> {
     ct: Option<Quantity>,
     result_at: Option<DateTime<Utc>>,
     operator: Option<&'a Operator>,
+    #[serde(skip_serializing_if = "ByName::is_empty")]
+    targets: ByName<TargetJson>,
 }
 
 impl<'a> SampleJson<'a> {
@@ -69,6 +72,9 @@ impl<'a> SampleJson<'a> {
             ct: report.ct_of(&row),
             result_at: stamp.map(|stamp| stamp.at),
             operator: stamp.map(|stamp| &stamp.operator),
+            targets: ByName::new(&report.campaign, |target| {
+                report.target_json(row.index, target)
+            }),
         }
     }
 }
@@ -90,6 +96,14 @@ pub(crate) struct PoolJson<'a> {
     outcome: Option<Outcome>,
     cts: &'a [Quantity],
     needed: bool,
+    #[serde(skip_serializing_if = "ByName::is_empty")]
+    targets: ByName<PoolTargetJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct PoolTargetJson<'a> {
+    outcome: Option<Outcome>,
+    cts: &'a [Quantity],
 }
 
 impl<'a> PoolJson<'a> {
@@ -110,6 +124,13 @@ impl<'a> PoolJson<'a> {
             outcome: test.outcome,
             cts: &test.cts,
             needed: test.is_open() && campaign.findings().needs(test),
+            targets: ByName::new(campaign, |target| {
+                let own = &campaign.evidence().of(target).tests()[test.pool.id.index()];
+                PoolTargetJson {
+                    outcome: own.outcome,
+                    cts: &own.cts,
+                }
+            }),
         }
     }
 }
@@ -194,7 +215,7 @@ impl Report {
         let flags = &campaign.findings().flags;
         let flags = flags.iter().map(|&flag| flag_json(campaign, flag));
         let amendments = self.amendments.iter().map(|each| self.amendment_json(each));
-        json!({
+        let mut summary = json!({
             "name": campaign.name(),
             "code": campaign.code().to_string(),
             "report": self.standing(),
@@ -214,7 +235,9 @@ impl Report {
             "positives": positives.collect::<Vec<_>>(),
             "flags": flags.collect::<Vec<_>>(),
             "log_hash": self.log_hash,
-        })
+        });
+        self.add_targets_to(&mut summary);
+        summary
     }
 }
 
@@ -225,11 +248,15 @@ fn write_document(document: &impl Serialize, out: Out) -> Result<()> {
 }
 
 fn flag_json(campaign: &Campaign, flag: Flag) -> Value {
-    json!({
+    let mut object = json!({
         "kind": flag.kind,
         "pool": flag.pool.to_string(),
         "message": campaign.case().explain(flag, campaign.findings()),
-    })
+    });
+    if let Some(name) = campaign.targets().label(flag.target) {
+        object["target"] = json!(name);
+    }
+    object
 }
 
 pub(crate) fn entry_json(campaign: &Campaign, entry: &Entry) -> Value {
@@ -237,11 +264,10 @@ pub(crate) fn entry_json(campaign: &Campaign, entry: &Entry) -> Value {
     let mut readings = Vec::new();
     if let Event::Recorded(results) = &entry.event {
         file = results.source.as_ref();
-        for Reading {
-            pool, outcome, cts, ..
-        } in &results.readings
-        {
-            readings.push(json!({ "pool": pool.to_string(), "outcome": outcome, "cts": cts }));
+        for reading in &results.readings {
+            let mut object = json!({ "pool": reading.pool.to_string() });
+            add_result(&mut object, campaign, reading.outcomes, &reading.cts);
+            readings.push(object);
         }
     }
     json!({

@@ -1,7 +1,8 @@
 //! The one model behind every report.
 //!
 //! What a report says is worked out in `overview`, `answered`, `efficiency`, `reading`, `groups`, `curve`,
-//! `origin`, `checks` and `audit`. `text`, `tables`, `json`, `html` and `xlsx` lay it out, each in its format.
+//! `origin`, `targets`, `checks` and `audit`.
+//! `text`, `tables`, `json`, `html` and `xlsx` lay it out, each in its format.
 
 mod answered;
 mod audit;
@@ -16,6 +17,7 @@ mod overview;
 mod reading;
 mod release;
 mod tables;
+mod targets;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -27,11 +29,12 @@ use std::sync::OnceLock;
 use anyhow::Result;
 
 pub(crate) use json::{PoolJson, entry_json};
+pub(crate) use targets::{ByName, add_result, cts_of_the_only_target};
 
 use super::Out;
 use crate::campaign::{Amendment, Campaign, Stamp, Subject};
 use crate::inference::{FlagKind, Posterior};
-use crate::model::{Basis, Call, PoolId, Probability, Sample};
+use crate::model::{Basis, Call, PoolId, Probability, Sample, Target};
 
 words! {
     pub(crate) enum ReportFormat {
@@ -47,7 +50,8 @@ pub(crate) struct Report {
     pub(crate) campaign: Campaign,
     log_hash: String,
     made: Stamp,
-    posterior: Posterior,
+    /// For each target.
+    posteriors: Vec<Posterior>,
     /// For each sample, the pools that it was put in.
     pools_of: Vec<Vec<PoolId>>,
     notes: Notes,
@@ -58,8 +62,12 @@ pub(crate) struct Report {
     curve: OnceLock<Vec<(f64, f64)>>,
 }
 
+/// What is known of a sample: of one target, or of all together.
 pub(crate) struct SampleRow<'a> {
     pub(crate) index: usize,
+    /// `None` for several together.
+    pub(crate) target: Option<Target>,
+    pub(crate) prior: Probability,
     pub(crate) sample: &'a Sample,
     pub(crate) call: Call,
     pub(crate) basis: Basis,
@@ -73,7 +81,11 @@ impl Report {
     pub(crate) fn new(campaign: Campaign, log_hash: &str, made: Stamp) -> Result<Self> {
         let pools_of = pools_of_each_sample(&campaign);
         let notes = Notes::of(&campaign);
-        let posterior = campaign.case().posterior();
+        let posteriors = campaign
+            .case()
+            .targets()
+            .map(|case| case.posterior())
+            .collect();
         let amendments = campaign.amendments()?;
         Ok(Self {
             result_entries: origin::result_entries(&campaign),
@@ -81,7 +93,7 @@ impl Report {
             campaign,
             log_hash: log_hash.into(),
             made,
-            posterior,
+            posteriors,
             pools_of,
             notes,
             amendments,
@@ -100,17 +112,52 @@ impl Report {
     }
 
     pub(crate) fn sample(&self, index: usize) -> SampleRow<'_> {
+        let first = self.sample_for(index, Target::FIRST);
+        if !self.campaign.targets().are_several() {
+            return first;
+        }
         let verdict = self.campaign.findings().verdicts[index];
+        let posteriors = self.posteriors.iter();
         SampleRow {
-            index,
-            sample: &self.campaign.population()[index],
+            target: None,
+            prior: first.sample.prior,
             call: verdict.call,
             basis: verdict.basis,
-            probability: self.posterior.probability[index],
-            exact: self.posterior.exact[index],
+            probability: Probability::of_any(
+                posteriors.clone().map(|each| each.probability[index]),
+            ),
+            exact: posteriors.clone().all(|each| each.exact[index]),
+            ..first
+        }
+    }
+
+    pub(crate) fn sample_for(&self, index: usize, target: Target) -> SampleRow<'_> {
+        let verdict = self.campaign.findings().of(target).verdicts[index];
+        let posterior = &self.posteriors[target.index()];
+        let sample = &self.campaign.population()[index];
+        SampleRow {
+            index,
+            target: Some(target),
+            prior: sample.prior_of(target),
+            sample,
+            call: verdict.call,
+            basis: verdict.basis,
+            probability: posterior.probability[index],
+            exact: posterior.exact[index],
             pools: &self.pools_of[index],
             notes: self.notes.on_samples.get(&index).map_or("", String::as_str),
         }
+    }
+
+    fn samples_for(&self, target: Target) -> impl Iterator<Item = SampleRow<'_>> + Clone {
+        (0..self.pools_of.len()).map(move |index| self.sample_for(index, target))
+    }
+
+    /// Positive for any target, even if another is pending.
+    fn carriers(&self) -> impl Iterator<Item = SampleRow<'_>> + Clone {
+        let findings = self.campaign.findings();
+        self.samples()
+            .filter(|row| findings.calls_of(row.index).contains(&Call::Positive))
     }
 
     fn samples(&self) -> impl Iterator<Item = SampleRow<'_>> + Clone {

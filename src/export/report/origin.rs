@@ -28,7 +28,7 @@ impl Report {
     /// The smallest test that reads as the call does, and of equals the latest. For a call that is
     /// neither positive nor negative, the latest that was run.
     fn deciding_test(&self, row: &SampleRow) -> Option<&Test> {
-        let evidence = self.campaign.evidence();
+        let evidence = self.campaign.evidence().of(row.target?);
         let mut tests = row
             .pools
             .iter()
@@ -62,19 +62,24 @@ impl Report {
         format!("{}Ct {:.1}", if is_own { "" } else { "pool " }, ct.get())
     }
 
-    /// Each positive's id, with its Ct if it has one.
+    /// Each positive's id, with its targets and Cts if it has any.
     pub(crate) fn positives_with_cts(&self) -> impl Iterator<Item = String> {
-        self.called(Call::Positive)
-            .map(|row| match self.ct_in_words(&row) {
-                ct if ct.is_empty() => row.sample.id.to_string(),
-                ct => format!("{} ({ct})", row.sample.id),
-            })
+        self.carriers().map(|row| match self.found_in(&row) {
+            ct if ct.is_empty() => row.sample.id.to_string(),
+            ct => format!("{} ({ct})", row.sample.id),
+        })
     }
 
+    /// Of the last result that the sample's calls needed.
     pub(crate) fn result_stamp(&self, row: &SampleRow) -> Option<&Stamp> {
-        let test = self.deciding_test(row)?;
-        let &place = self.result_entries.get(&test.pool.id)?;
-        Some(&self.campaign.log()[place].stamp)
+        if row.call == Call::Pending {
+            return None;
+        }
+        let places = self.campaign.targets().all().filter_map(|target| {
+            let test = self.deciding_test(&self.sample_for(row.index, target))?;
+            self.result_entries.get(&test.pool.id)
+        });
+        Some(&self.campaign.log()[*places.max()?].stamp)
     }
 
     /// The kinds of contradiction in the pools that a sample was in.

@@ -117,21 +117,37 @@ impl Report {
 
     /// Samples with the same call and the same advice share a line.
     fn unanswered_lines(&self, most_named: usize) -> Vec<String> {
-        let mut unanswered: BTreeMap<(Call, &str), Vec<&Sample>> = BTreeMap::new();
-        for row in self.samples() {
-            if matches!(row.call, Call::Positive | Call::Negative | Call::Pending) {
-                continue;
+        let targets = self.campaign.targets();
+        let mut unanswered: BTreeMap<(Call, &str, String), Vec<&Sample>> = BTreeMap::new();
+        for (index, sample) in self.campaign.population().samples().iter().enumerate() {
+            let calls = self.campaign.findings().calls_of(index);
+            for target in targets.all() {
+                let call = calls[target];
+                let is_told_already = calls
+                    .iter()
+                    .take(target.index())
+                    .any(|&other| other == call);
+                if matches!(call, Call::Positive | Call::Negative | Call::Pending)
+                    || is_told_already
+                {
+                    continue;
+                }
+                let which = if calls.iter().all(|&other| other == call) {
+                    String::new()
+                } else {
+                    format!(" for {}", targets.names_with(&calls, call))
+                };
+                let advice = self.campaign.findings().of(target).verdicts[index].explanation();
+                unanswered
+                    .entry((call, advice, which))
+                    .or_default()
+                    .push(sample);
             }
-            let advice = self.campaign.explain_call(row.index);
-            unanswered
-                .entry((row.call, advice))
-                .or_default()
-                .push(row.sample);
         }
         let mut lines = Vec::new();
-        for ((call, advice), samples) in unanswered {
+        for ((call, advice, which), samples) in unanswered {
             let ids = some_of(samples.iter().map(|sample| &sample.id), most_named);
-            lines.push(format!("{} {call}: {ids}. {advice}", samples.len()));
+            lines.push(format!("{} {call}{which}: {ids}. {advice}", samples.len()));
         }
         lines
     }

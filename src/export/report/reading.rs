@@ -35,9 +35,8 @@ impl Report {
         }
         let mut sentences = vec![self.judge_priors(&answered)];
         sentences.extend(self.judge_plan(&answered));
-        let entropy = answered.entropy;
         let used = self.campaign.evidence().tests_used() as f64;
-        if used < entropy && information < entropy {
+        if used < answered.entropy_bound && information < answered.entropy {
             sentences.push(LUCKY.into());
         }
         sentences
@@ -54,7 +53,12 @@ impl Report {
         if answered.samples < self.campaign.population().len() {
             counts += &format!(" among the {} with a call", answered.samples);
         }
-        if !self.accuracy().is_perfect() {
+        if self
+            .campaign
+            .targets()
+            .all()
+            .any(|target| !self.accuracy(target).is_perfect())
+        {
             counts += ", allowing for the assay's errors";
         }
         if !information.is_finite() {
@@ -86,11 +90,14 @@ impl Report {
     }
 
     fn bits_expected_at_the_start(&self) -> f64 {
-        let accuracy = self.accuracy();
-        let priors = self.campaign.start().samples.priors().iter();
-        priors
-            .map(|&prior| accuracy.called_positive(prior).entropy_bits())
-            .sum()
+        let mut bits = 0.0;
+        for target in self.campaign.targets().all() {
+            let accuracy = self.accuracy(target);
+            for &prior in self.campaign.start().samples.priors_of(target) {
+                bits += accuracy.called_positive(prior).entropy_bits();
+            }
+        }
+        bits
     }
 
     /// Goes by tests for each bit, so that the plan is not blamed for a hard batch.
@@ -137,7 +144,7 @@ impl Report {
         } else {
             format!("The plan did worse than forecast: {rates}.")
         };
-        if planned_rate > WASTEFUL_RATE {
+        if planned_rate > WASTEFUL_RATE && !self.campaign.targets().are_several() {
             verdict += ROOM_TO_SAVE;
         }
         Some(verdict)

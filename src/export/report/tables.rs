@@ -7,7 +7,7 @@ use crate::campaign::Entry;
 use crate::evidence::Test;
 use crate::export::cells::{Cell, Table};
 use crate::model::text::some_of;
-use crate::model::{Quantity, Sample, Word};
+use crate::model::{PoolId, Quantity, Sample, Word};
 use chrono::SecondsFormat;
 
 /// Keeps a pool's cell readable. The samples' table names every sample's pools.
@@ -42,6 +42,7 @@ impl Report {
         let rows = samples.map(move |row| {
             let mut cells = sample_cells(&row, &standing, &tags);
             cells.extend(self.origin_cells(&row));
+            cells.extend(self.target_cells(row.index));
             cells
         });
         let mut table = Table::new(&headings, rows);
@@ -49,6 +50,9 @@ impl Report {
         table
             .headings
             .extend(["flags", "ct", "result_at", "operator"].map(String::from));
+        table
+            .headings
+            .extend(self.headed_by_target(&["call", "ct"]));
         table
     }
 
@@ -63,6 +67,32 @@ impl Report {
                 .into(),
             stamp.map(|stamp| stamp.operator.as_str()).into(),
         ]
+    }
+
+    /// Such as `call:flu` and `call:rsv`, for each of the `words`.
+    pub(super) fn headed_by_target(&self, words: &[&str]) -> Vec<String> {
+        let mut headings = Vec::new();
+        for word in words {
+            headings.extend(
+                self.campaign
+                    .targets()
+                    .named()
+                    .map(|(_, name)| format!("{word}:{name}")),
+            );
+        }
+        headings
+    }
+
+    fn target_cells(&self, index: usize) -> Vec<Cell<'_>> {
+        let rows = self
+            .campaign
+            .targets()
+            .named()
+            .map(|(target, _)| self.sample_for(index, target));
+        let calls = rows.clone().map(|row| row.call.word().into());
+        calls
+            .chain(rows.map(|row| self.ct_of(&row).map(Quantity::get).into()))
+            .collect()
     }
 
     fn tag_names(&self) -> BTreeSet<&str> {
@@ -80,7 +110,29 @@ impl Report {
             "notes", "label",
         ];
         let tests = self.campaign.evidence().tests();
-        Table::new(&headings, tests.iter().map(|test| self.pool_cells(test)))
+        let rows = tests.iter().map(|test| {
+            let mut cells = self.pool_cells(test);
+            cells.extend(self.pool_target_cells(test.pool.id));
+            cells
+        });
+        let mut table = Table::new(&headings, rows);
+        table
+            .headings
+            .extend(self.headed_by_target(&["status", "ct"]));
+        table
+    }
+
+    fn pool_target_cells(&self, pool: PoolId) -> Vec<Cell<'_>> {
+        let evidence = self.campaign.evidence();
+        let tests = self
+            .campaign
+            .targets()
+            .named()
+            .filter_map(|(target, _)| evidence.of(target).test(pool));
+        let statuses = tests.clone().map(|test| test.status().into());
+        statuses
+            .chain(tests.map(|test| some_of(&test.cts, usize::MAX).into()))
+            .collect()
     }
 
     fn pool_cells(&self, test: &Test) -> Vec<Cell<'_>> {

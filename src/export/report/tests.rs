@@ -80,7 +80,7 @@ fn users_text_stays_text_in_every_format() {
         "\u{1b}[2J",
     ];
     let samples: Vec<Sample> = ids
-        .map(|id| Sample::new(id.parse().unwrap(), 0.5.try_into().unwrap()))
+        .map(|id| Sample::new(id.parse().unwrap(), crate::model::Probability::HALF))
         .into();
     let mut campaign = crate::simulate::begin(
         &draft_of(samples.try_into().unwrap(), "notice=<b>weak</b>"),

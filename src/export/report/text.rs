@@ -7,7 +7,6 @@ use super::groups::Group;
 use super::{Report, SampleRow};
 use crate::export::Out;
 use crate::export::plan::bound_lines;
-use crate::model::Call;
 
 /// Longer lists of ids are cut short here; the other formats have them whole.
 const MOST_NAMED: usize = 40;
@@ -18,10 +17,9 @@ impl Report {
         let mut lines = vec![self.title()];
         lines.extend(self.banners());
         lines.push(self.tally());
-        let positives = self
-            .called(Call::Positive)
-            .map(|row| self.positive_line(&row));
+        let positives = self.carriers().map(|row| self.positive_line(&row));
         section(&mut lines, "Positive", positives);
+        section(&mut lines, "By target", self.target_lines(MOST_NAMED));
         section(&mut lines, "Needs attention", self.attention(MOST_NAMED));
         section(&mut lines, "Tests", self.figure_lines());
         lines
@@ -54,7 +52,7 @@ impl Report {
             row.sample.id.to_string(),
             row.basis.to_string(),
             row.sample.source(),
-            self.ct_in_words(row),
+            self.found_in(row),
         ];
         parts.extend(self.flags_of(row).iter().map(|flag| format!("flag {flag}")));
         parts.retain(|part| !part.is_empty());
@@ -68,7 +66,11 @@ impl Report {
     }
 
     fn figure_lines(&self) -> Vec<String> {
-        self.figures().iter().map(Figure::line).collect()
+        let mut lines: Vec<String> = self.figures().iter().map(Figure::line).collect();
+        if self.campaign.targets().are_several() {
+            lines.push(self.entropy_means());
+        }
+        lines
     }
 
     pub(crate) fn bound_lines(&self) -> Vec<String> {

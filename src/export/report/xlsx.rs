@@ -42,6 +42,9 @@ impl Report {
         rows.push(labelled("Calls", self.tally()));
         let positives = self.positives_with_cts();
         rows.push(labelled("Positive", some_of(positives, MOST_NAMED)));
+        for line in self.target_lines(MOST_NAMED) {
+            rows.push(labelled("By target", line));
+        }
         for line in self.attention(MOST_NAMED) {
             rows.push(labelled("Attention", line));
         }

@@ -3,10 +3,11 @@
 use crate::model::text::{nearest, quoted};
 use crate::settings::KEYS;
 
-pub(super) const TOP_KEYS: [&str; 9] = [
+pub(super) const TOP_KEYS: [&str; 10] = [
     "name",
     "default_prior",
     "samples_file",
+    "targets",
     "groups",
     "samples",
     "plan",

@@ -4,6 +4,7 @@ mod document;
 mod keys;
 mod lab;
 mod samples;
+mod targets;
 #[cfg(test)]
 mod tests;
 
@@ -18,7 +19,7 @@ use super::sheet::{self, Priors};
 use super::{Contents, Given, Input};
 use crate::model::text::quoted;
 use crate::model::{Probability, Sample, Word};
-use crate::settings::{KEYS, Section, Settings, Stated};
+use crate::settings::{KEYS, Section, Settings, Stated, name_targets};
 
 /// The file outranks the `lab`, and what is `given` outranks both.
 pub(super) fn read(input: &mut Input, lab: Lab, given: &Given) -> Result<Contents> {
@@ -32,7 +33,11 @@ pub(super) fn read(input: &mut Input, lab: Lab, given: &Given) -> Result<Content
     };
     document.problems.finish(input)?;
     if let Some(samples_file) = setup.samples_file {
-        samples.extend(read_sheet(input, samples_file, &setup.priors)?);
+        let were_named = setup.priors.targets.are_named();
+        samples.extend(read_sheet(input, samples_file, &mut setup.priors)?);
+        if !were_named && setup.priors.targets.are_named() {
+            name_targets(&mut setup.stated, &setup.priors.targets);
+        }
     }
     Ok(Contents {
         name: setup.name,
@@ -57,10 +62,15 @@ fn read_setup<'a>(document: &mut Document, top: &'a DeTable, lab: Lab) -> Setup<
         stated: lab.stated,
         ..Setup::default()
     };
+    // Before all else, since any prior may name a target.
+    if let Some(table) = top.get("targets") {
+        targets::read(document, table, &mut setup.priors, &mut setup.stated);
+    }
     for (key, value) in top {
         match key.get_ref().as_ref() {
             // Read afterwards, since the priors that they need may stand below them.
             "samples" => {}
+            "targets" => {}
             "name" => {
                 let name = document.text("name", value);
                 setup.name = name
@@ -68,7 +78,14 @@ fn read_setup<'a>(document: &mut Document, top: &'a DeTable, lab: Lab) -> Setup<
                     .map(str::to_owned);
             }
             "samples_file" => setup.samples_file = document.text("samples_file", value),
-            "default_prior" => setup.priors.default = document.parsed("default_prior", value),
+            "default_prior" => {
+                let prior =
+                    targets::read_prior(document, "default_prior", value, &setup.priors.targets);
+                setup
+                    .priors
+                    .default
+                    .overrule_with(&prior.unwrap_or_default());
+            }
             "groups" => read_groups(document, value, &mut setup.priors),
             other => match Section::ALL.iter().find(|section| section.word() == other) {
                 Some(&section) => read_section(document, section, value, &mut setup.stated),
@@ -82,9 +99,14 @@ fn read_setup<'a>(document: &mut Document, top: &'a DeTable, lab: Lab) -> Setup<
 fn read_groups(document: &mut Document, table: &Value, priors: &mut Priors) {
     for (key, value) in document.entries("groups", table) {
         let group = key.get_ref();
-        let prior = document.parsed(&format!("group {}:", quoted(group)), value);
+        let prior = targets::read_prior(
+            document,
+            &format!("group {}:", quoted(group)),
+            value,
+            &priors.targets,
+        );
         // With a stand-in, a bad prior is not reported again for each of the group's samples.
-        let prior = prior.unwrap_or(Probability::ONE);
+        let prior = prior.unwrap_or(Probability::ONE.into());
         priors.groups.insert(group.to_string(), prior);
     }
 }
@@ -107,7 +129,7 @@ fn read_section(document: &mut Document, section: Section, table: &Value, stated
 }
 
 /// A relative `samples_file` is looked for beside the campaign file.
-fn read_sheet(input: &mut Input, samples_file: &str, priors: &Priors) -> Result<Vec<Sample>> {
+fn read_sheet(input: &mut Input, samples_file: &str, priors: &mut Priors) -> Result<Vec<Sample>> {
     let path = input.path().with_file_name("").join(samples_file);
     let mut sheet =
         Input::open(&path).map_err(|why| input.error(format!("samples_file: {why:#}")))?;

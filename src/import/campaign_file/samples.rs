@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::document::{Document, Entry, Value};
 use super::keys::{SAMPLE_KEYS, unknown_key};
+use super::targets::read_prior;
 use crate::import::sheet::{Priors, Risk, Roster};
 use crate::model::text::printable;
 use crate::model::{Sample, SampleId};
@@ -34,7 +35,7 @@ fn read_sample(document: &mut Document, table: &Value, priors: &Priors) -> Optio
     let id = read_id(document, id);
     let own_prior = fields
         .get("prior")
-        .and_then(|value| document.parsed("prior", value));
+        .and_then(|value| read_prior(document, "prior", value, &priors.targets));
     let group = fields
         .get("group")
         .and_then(|value| document.text("group", value));
@@ -54,10 +55,10 @@ fn read_sample(document: &mut Document, table: &Value, priors: &Priors) -> Optio
         return None;
     }
     let group_line = document.line(fields.get("group").unwrap_or(table));
-    let risk = priors.resolve(own_prior, group);
-    let Risk { prior, group } = document.problems.check(group_line, risk)?;
+    let risk = priors.resolve(&own_prior.unwrap_or_default(), group);
+    let Risk { priors, group } = document.problems.check(group_line, risk)?;
 
-    let mut sample = Sample::new(id?, prior).with_tags(tags.unwrap_or_default());
+    let mut sample = Sample::new(id?, priors).with_tags(tags.unwrap_or_default());
     sample.group = group;
     sample.rack = rack;
     sample.position = position;

@@ -251,7 +251,8 @@ fn is_named_by(rules: &CtRules, text: &str) -> bool {
     let mut names = rules
         .wanted_channels()
         .iter()
-        .chain(&rules.internal_control);
+        .chain(&rules.internal_control)
+        .chain(&rules.other_targets);
     names.any(|name| name.eq_ignore_ascii_case(text))
 }
 

@@ -92,9 +92,17 @@ impl Columns {
             .internal_control
             .as_ref()
             .is_some_and(|name| name.eq_ignore_ascii_case(channel));
-        let stated = written_outcome(row.get(self.outcome))
+        let mut stated = written_outcome(row.get(self.outcome))
             .ok()
             .filter(|_| !is_control);
+        let mut is_in_a_reactive_well = false;
+        if rules.is_one_of_several() && self.cts.len() > 1 {
+            // Nor does it say which target was found.
+            is_in_a_reactive_well =
+                matches!(stated, Some(Outcome::Positive | Outcome::Inconclusive));
+            let own = ct.and_then(|ct| outcome_in_place_of_a_ct(row.get(ct.column)));
+            stated = own.or(stated.filter(|_| !is_in_a_reactive_well));
+        }
         let ct_column = ct.map(|ct| ct.column);
         let mut measure = match self.check_readable(row, ct) {
             Ok(()) => self.measure(row, ct_column, stated, rules),
@@ -127,6 +135,7 @@ impl Columns {
             measure,
             is_disputed,
             is_marked_invalid: self.is_valid(row) == Ok(false),
+            is_in_a_reactive_well,
             stated,
         }
     }
@@ -271,6 +280,11 @@ impl Columns {
             _ => false,
         }
     }
+}
+
+/// As analysers write under each target's name. A sign alone may be a filler for "no Ct".
+fn outcome_in_place_of_a_ct(text: &str) -> Option<Outcome> {
+    written_outcome(text).ok().filter(|_| text.len() > 1)
 }
 
 fn ct_in(text: &str) -> Option<Quantity> {

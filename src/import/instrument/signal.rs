@@ -27,6 +27,8 @@ pub(in crate::import) struct Signal {
     pub(in crate::import) is_disputed: bool,
     /// The analyser says that the test, or its internal control, failed.
     pub(in crate::import) is_marked_invalid: bool,
+    /// Of several targets, the file says that one was found or is in doubt here, but not which.
+    pub(in crate::import) is_in_a_reactive_well: bool,
     /// From a plain table's outcome column.
     pub(in crate::import) stated: Option<Outcome>,
 }

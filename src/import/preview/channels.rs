@@ -53,7 +53,10 @@ pub(super) fn pick(
         others: signals,
         doubt: None,
     };
-    channels.take_wanted(rules.wanted_channels())?;
+    channels.take_wanted(rules)?;
+    for name in &rules.other_targets {
+        take(&mut channels.others, name, "target")?;
+    }
     channels.names = targets(&channels.signals)
         .into_iter()
         .map(str::to_owned)
@@ -71,7 +74,8 @@ pub(super) fn pick(
 
 impl Channels {
     /// Moves the target's signals out of `others`.
-    fn take_wanted(&mut self, wanted: &[String]) -> Result<()> {
+    fn take_wanted(&mut self, rules: &CtRules) -> Result<()> {
+        let wanted = rules.wanted_channels();
         let found = targets(&self.others).len();
         let listed = listed(&self.others);
         if wanted.is_empty() && found > 1 {
@@ -85,7 +89,7 @@ impl Channels {
             }
         }
         // If that is overruled, the file's one target is the one to read.
-        if self.signals.is_empty() && found <= 1 {
+        if self.signals.is_empty() && found <= 1 && !rules.is_one_of_several() {
             self.signals = std::mem::take(&mut self.others);
         }
         let name = targets(&self.signals).first().copied().unwrap_or_default();
@@ -103,9 +107,11 @@ impl Channels {
     }
 
     /// A list that was typed by hand names no target, and is in doubt only if it `must_name_it`.
-    pub(super) fn doubt(&self, must_name_it: bool) -> Option<Problem> {
+    pub(super) fn doubt(&self, must_name_it: bool, rules: &CtRules) -> Option<Problem> {
         let message = match self.doubt.as_ref()? {
-            Doubt::NamesNoTarget { .. } if !must_name_it => return None,
+            Doubt::NamesNoTarget { .. } if !must_name_it && !rules.is_one_of_several() => {
+                return None;
+            }
             Doubt::NamesNoTarget { wanted } => {
                 format!("it names no target, so nothing shows that its readings are of {wanted}")
             }
@@ -116,7 +122,12 @@ impl Channels {
                 format!("the target {wanted} is not in it; its targets are {listed}")
             }
         };
-        Some(Problem::new(Check::Target, message, Remedy::NameTheTarget))
+        let remedy = if rules.is_one_of_several() {
+            Remedy::EXPORT_EVERY_TARGET
+        } else {
+            Remedy::NameTheTarget
+        };
+        Some(Problem::new(Check::Target, message, remedy))
     }
 }
 

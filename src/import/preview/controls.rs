@@ -125,6 +125,7 @@ impl Controls {
                     kind,
                     outcome,
                     ct: cts_of_the_strongest_gene(&rows).first().copied(),
+                    target: None,
                 }),
                 Err(why) => {
                     let message = format!(

@@ -2,8 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::campaign::Campaign;
-use crate::evidence::Test;
+use crate::evidence::{Evidence, Test};
 use crate::import::instrument::Signal;
 use crate::model::{Quantity, Slot};
 
@@ -11,7 +10,7 @@ use crate::model::{Quantity, Slot};
 const TELLING: usize = 3;
 
 /// The error refuses the file. Otherwise there may be a warning.
-pub(super) fn check(signals: &[Signal], campaign: &Campaign) -> Result<Option<String>, String> {
+pub(super) fn check(signals: &[Signal], evidence: &Evidence) -> Result<Option<String>, String> {
     let mut in_file = BTreeSet::new();
     for signal in signals {
         if signal.pool.is_some() {
@@ -20,7 +19,7 @@ pub(super) fn check(signals: &[Signal], campaign: &Campaign) -> Result<Option<St
         in_file.extend(signal.slot.zip(signal.ct().map(hundredths)));
     }
     let mut warning = None;
-    let tests = campaign.evidence().tests();
+    let tests = evidence.tests();
     for plate in tests.chunk_by(|a, b| a.pool.place.plate == b.pool.place.plate) {
         let stored = stored_cts(plate);
         if plate.iter().any(Test::is_open) || stored.is_empty() || !stored.is_subset(&in_file) {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::channels::Channels;
-use crate::campaign::Reading;
+
 use crate::import::Lacking;
 use crate::import::instrument::{Measure, Signal, Unread};
 use crate::model::text::quoted;
@@ -42,10 +42,15 @@ pub(super) struct Judge<'a> {
 }
 
 pub(super) struct Judged<'a> {
-    /// In order of pool.
-    pub(super) readings: Vec<Reading>,
+    pub(super) readings: BTreeMap<PoolId, TargetReading>,
     /// Rows of open pools that give no outcome.
     pub(super) unread: Vec<(&'a Signal, Unread)>,
+}
+
+/// What a pool's wells say of one target.
+pub(super) struct TargetReading {
+    pub(super) outcome: Outcome,
+    pub(super) cts: Vec<Quantity>,
 }
 
 impl<'a> Judge<'a> {
@@ -115,7 +120,7 @@ impl<'a> Judge<'a> {
     }
 
     pub(super) fn pools(&self, pools: &BTreeMap<PoolId, Vec<&'a Signal>>) -> Judged<'a> {
-        let mut readings = Vec::new();
+        let mut readings = BTreeMap::new();
         let mut unread = Vec::new();
         for (&pool, signals) in pools {
             let unread_before = unread.len();
@@ -125,10 +130,10 @@ impl<'a> Judge<'a> {
                 }
             }
             match self.together(signals, |signal| self.row_of_a_pool(signal).ok()) {
-                Ok(outcome) => readings.push(Reading {
-                    cts: cts_of_the_strongest_gene(signals),
-                    ..Reading::new(pool, outcome)
-                }),
+                Ok(outcome) => {
+                    let cts = cts_of_the_strongest_gene(signals);
+                    readings.insert(pool, TargetReading { outcome, cts });
+                }
                 Err(why) if unread.len() == unread_before => unread.push((signals[0], why)),
                 Err(_) => {}
             }

@@ -6,17 +6,22 @@
 //! 4. [`judge`]: the lab's Ct rules, from rows to outcomes.
 //! 5. [`controls`], [`orientation`], [`strays`], [`whole_run`] and [`copies`]: signs of a slip.
 //!
+//! That is done for each target, and [`joining`] makes one result for each well of theirs.
+//!
 //! A sign becomes a [`Problem`](crate::campaign::Problem) in the [`Preview`]'s submission, for the
 //! campaign's gate to rule on. An error is for a file that cannot be read whatever anybody rules.
 
 mod channels;
 mod controls;
 mod copies;
+mod extract;
+mod joining;
 mod judge;
 mod matching;
 mod names;
 mod orientation;
 mod other_channels;
+mod remarks;
 mod strays;
 #[cfg(test)]
 pub(super) mod tests;
@@ -29,19 +34,22 @@ use chrono::{DateTime, Utc};
 pub(crate) use wording::Skipped;
 
 use self::channels::Channels;
-use self::judge::Judge;
+use self::extract::Extract;
+use self::judge::{Judge, Judged};
 use self::matching::Matched;
-use super::instrument::{self, Export, Format, Signal};
+use self::remarks::Remarks;
+use super::instrument::Format;
 use super::{Input, Loaded};
-use crate::campaign::{Campaign, Problem, Reading, Recorded, Source, Submission};
-use crate::model::text::some_of;
-use crate::model::{CtRules, PoolId};
+use crate::campaign::{Campaign, Reading, Recorded, Source, Submission};
+use crate::model::{PoolId, Target};
+use crate::settings::Settings;
 
 pub(crate) const NO_MATCH: &str =
     "no row gives a result for an open pool. Check the plate, and export with wells or pool ids";
 
 pub(crate) struct Request<'a> {
-    pub(crate) rules: &'a CtRules,
+    /// The campaign's, or with other Ct rules for this file.
+    pub(crate) settings: &'a Settings,
     /// The target was named for this very file, and not only in the campaign's settings.
     pub(crate) insists_on_target: bool,
     pub(crate) plate: Option<u32>,
@@ -56,7 +64,7 @@ impl<'a> Request<'a> {
     /// By the campaign's own rules, with nothing else said.
     pub(crate) fn usual(campaign: &'a Campaign) -> Self {
         Self {
-            rules: &campaign.settings().ct,
+            settings: campaign.settings(),
             insists_on_target: false,
             plate: None,
             control_file: None,
@@ -88,6 +96,7 @@ impl Preview {
 /// An export's rows laid over the campaign's plates: all that the checks look at.
 struct Overlay<'a> {
     campaign: &'a Campaign,
+    target: Target,
     channels: &'a Channels,
     judge: Judge<'a>,
     matched: Matched<'a>,
@@ -100,91 +109,66 @@ pub(crate) fn preview(
 ) -> Result<Loaded<Preview>> {
     let source = input.source();
     campaign.check_not_imported(&source)?;
-    let mut export = read(&mut input, campaign, &request)?;
-    let mut problems = names::resolve(&mut export.signals, campaign);
-    let control_signals = read_control_file(&mut input, campaign, &mut request)?;
-    let signals = std::mem::take(&mut export.signals);
-    let channels =
-        channels::pick(signals, control_signals, request.rules).map_err(|why| input.blame(why))?;
-    let overlay = Overlay {
-        campaign,
-        channels: &channels,
-        judge: Judge::new(request.rules, &channels).map_err(|why| input.blame(why))?,
-        matched: matching::match_pools(&channels.signals, campaign, request.plate)
-            .map_err(|why| input.blame(why))?,
-    };
-    let judged = overlay.judge.pools(&overlay.matched.pools);
-    let controls = controls::read(&overlay, &export);
+    let extracts = extract::each_target(&mut input, campaign, &mut request)?;
+    let mut overlays = Vec::new();
+    for extract in &extracts {
+        overlays.push(Overlay::of(extract, campaign, &request).map_err(|why| input.blame(why))?);
+    }
+    let judged: Vec<Judged> = overlays
+        .iter()
+        .map(|overlay| overlay.judge.pools(&overlay.matched.pools))
+        .collect();
+    let (readings, problems) = joining::readings(&overlays, &judged, campaign.targets());
 
-    problems.extend(names::misnamed_wells(&overlay.matched, campaign));
-    problems.extend(channels.doubt(request.insists_on_target || !export.is_bare));
-    problems.extend(whole_run::problems(&overlay, &export, request.now));
-    problems.extend(orientation::problems(&overlay, request.is_turned_round));
-    problems.extend(controls.problems);
-    problems.extend(strays::problems(&overlay, &judged.unread));
-
-    let mut warnings = controls.warnings;
-    warnings.extend(copies::check(&channels.signals, campaign).map_err(|why| input.error(why))?);
-    warnings.extend(other_channels::warnings(&overlay, &judged.readings));
-    warnings.extend(disputed(&overlay.matched));
-    for warning in warnings {
+    let mut remarks = Remarks::default();
+    let mut controls = Vec::new();
+    for ((extract, overlay), judged) in extracts.iter().zip(&overlays).zip(&judged) {
+        let (own_controls, own) = remarks::examine(extract, overlay, judged, &readings, &request)
+            .map_err(|why| input.error(why))?;
+        controls.push(own_controls);
+        remarks.add(own);
+    }
+    remarks.problems.extend(problems);
+    remarks.skipped.sort_by_key(|skipped| skipped.row);
+    for warning in remarks.warnings {
         input.notice(warning);
     }
+    let export = &extracts[0].export;
+    let names = extracts
+        .iter()
+        .flat_map(|extract| extract.channels.names.clone());
     Ok(input.finish(Preview {
         format: export.format,
         source: source.clone(),
-        target: channels.names.join(" + "),
-        run_time: export.run_time.map(|time| time.in_words(request.now)),
-        skipped: Skipped::all(&overlay, &judged.unread),
-        still_open: overlay.matched.still_open(&judged.readings, campaign),
+        target: names.collect::<Vec<_>>().join(" + "),
+        run_time: export
+            .run_time
+            .as_ref()
+            .map(|time| time.in_words(request.now)),
+        skipped: remarks.skipped,
+        still_open: remarks.still_open,
         submission: Submission {
             results: Recorded {
-                readings: judged.readings,
-                controls: controls.readings,
+                readings,
+                controls: joining::controls(controls, campaign.targets()),
                 source: Some(source),
                 is_turned_round: request.is_turned_round,
                 overruled: Vec::new(),
             },
-            problems,
+            problems: remarks.problems,
         },
     }))
 }
 
-fn read(input: &mut Input, campaign: &Campaign, request: &Request) -> Result<Export> {
-    let first_open = campaign.evidence().open_tests().next();
-    let plate = request
-        .plate
-        .or(first_open.map(|test| test.pool.place.plate));
-    let format = campaign.layout_of(plate.unwrap_or(1)).format;
-    let mut export = instrument::read(input, format, request.rules)?;
-    if request.is_turned_round {
-        orientation::turn_round(&mut export.signals, format).map_err(|why| input.error(why))?;
+impl<'a> Overlay<'a> {
+    fn of(extract: &'a Extract, campaign: &'a Campaign, request: &Request<'a>) -> Result<Self> {
+        let channels = &extract.channels;
+        Ok(Self {
+            campaign,
+            target: extract.target,
+            channels,
+            judge: Judge::new(request.settings.ct_rules(extract.target), channels)?,
+            matched: matching::match_pools(&channels.signals, campaign, request.plate)?,
+        })
     }
-    Ok(export)
-}
-
-fn read_control_file(
-    input: &mut Input,
-    campaign: &Campaign,
-    request: &mut Request,
-) -> Result<Option<Vec<Signal>>> {
-    let Some(mut file) = request.control_file.take() else {
-        return Ok(None);
-    };
-    let mut signals = read(&mut file, campaign, request)?.signals;
-    // A name that is wrong here matches no well of the main file, whose negatives are then invalid.
-    let _: Vec<Problem> = names::resolve(&mut signals, campaign);
-    input.include(file);
-    Ok(Some(signals))
-}
-
-fn disputed(matched: &Matched) -> Option<String> {
-    let pools = matched.pools_with(|signal| signal.is_disputed);
-    if pools.is_empty() {
-        return None;
-    }
-    Some(format!(
-        "the instrument's own verdict differs from the Ct for {}: look at the curves",
-        some_of(pools, 12)
-    ))
 }

@@ -16,7 +16,7 @@ pub(super) fn warnings(overlay: &Overlay, readings: &[Reading]) -> Vec<String> {
     let mut negative_pools = HashMap::new();
     for reading in readings
         .iter()
-        .filter(|reading| reading.outcome == Outcome::Negative)
+        .filter(|reading| reading.outcomes.overall() == Outcome::Negative)
     {
         for signal in &overlay.matched.pools[&reading.pool] {
             negative_pools.insert(WellKey::of(signal), reading.pool);

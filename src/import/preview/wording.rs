@@ -10,9 +10,9 @@ use crate::model::text::{count, printable, some_of};
 use crate::model::{Check, Outcome, Quantity, Word};
 
 /// A row that gives no result.
-#[derive(Debug, Clone, serde::Serialize)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize)]
 pub(crate) struct Skipped {
-    row: usize,
+    pub(super) row: usize,
     well: Option<String>,
     name: String,
     ct: Option<Quantity>,
@@ -134,7 +134,7 @@ impl Preview {
             let pools = self
                 .readings()
                 .iter()
-                .filter(|reading| reading.outcome == outcome)
+                .filter(|reading| reading.outcomes.overall() == outcome)
                 .count();
             if pools > 0 {
                 summary += &format!(", {pools} {outcome}");
@@ -148,7 +148,7 @@ impl Preview {
         let (negatives, others): (Vec<&Reading>, Vec<&Reading>) = self
             .readings()
             .iter()
-            .partition(|reading| reading.outcome == Outcome::Negative);
+            .partition(|reading| reading.outcomes.overall() == Outcome::Negative);
         let mut lines = Vec::new();
         for reading in others {
             lines.push(reading_line(reading, campaign));
@@ -177,9 +177,14 @@ fn reading_line(reading: &Reading, campaign: &Campaign) -> String {
         .test(reading.pool)
         .map(|test| test.pool.place.to_string())
         .unwrap_or_default();
-    let mut line = format!("{}  {place:<13} {:<12}", reading.pool, reading.outcome);
+    let targets = campaign.targets();
+    let mut line = format!(
+        "{}  {place:<13} {:<12}",
+        reading.pool,
+        targets.describe(reading.outcomes)
+    );
     for ct in &reading.cts {
-        line += &format!("  Ct {:.2}", ct.get());
+        line += &format!("  {}Ct {:.2}", targets.prefix(ct.target), ct.cycle.get());
     }
     line.trim_end().to_owned()
 }

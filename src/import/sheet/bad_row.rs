@@ -1,6 +1,6 @@
 use crate::import::table::Area;
 use crate::model::text::quoted;
-use crate::model::{BadValue, Slot};
+use crate::model::{BadValue, Slot, TargetName};
 
 /// Why a row of a sheet, or an entry of a campaign file, is no sample.
 #[derive(Debug, thiserror::Error)]
@@ -26,6 +26,8 @@ pub(in crate::import) enum BadRow {
     MergedId(Area),
     #[error("the sample has no prior: give it a prior or a group, or set a default prior")]
     NoPrior,
+    #[error("the sample has no prior for {0}: give it one, or set a default prior for {0}")]
+    NoPriorFor(TargetName),
     #[error("prior {0}")]
     Prior(BadValue),
     #[error("unknown group {}: {advice}", quoted(.name))]

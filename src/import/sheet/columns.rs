@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::headings::{self, Heading, Names};
 use crate::import::table::Row;
+use crate::model::TargetName;
 use crate::model::text::quoted;
 
 /// A tag whose name has one of these in it may have been meant for the priors.
@@ -14,6 +15,7 @@ pub(super) struct Columns {
     pub(super) id: usize,
     pub(super) prior: Option<usize>,
     pub(super) in_percent: bool,
+    pub(super) target_priors: Vec<TargetColumn>,
     pub(super) group: Option<usize>,
     pub(super) rack: Option<usize>,
     pub(super) position: Option<usize>,
@@ -22,6 +24,14 @@ pub(super) struct Columns {
     pub(super) test_alone: Option<usize>,
     pub(super) tags: Vec<TagColumn>,
     pub(super) width: usize,
+}
+
+/// One that is headed such as `prior:flu`.
+#[derive(Debug)]
+pub(super) struct TargetColumn {
+    pub(super) target: TargetName,
+    pub(super) column: usize,
+    pub(super) in_percent: bool,
 }
 
 /// A column that holds no known field.
@@ -46,6 +56,7 @@ impl Columns {
             id: find_column(header, "id", headings::ID)?.unwrap_or_default(),
             prior,
             in_percent: Heading::of(header.get(prior)).in_percent,
+            target_priors: target_columns(header),
             group: find_column(header, "group", headings::GROUP)?,
             rack: find_column(header, "rack", headings::RACK)?,
             position,
@@ -68,6 +79,10 @@ impl Columns {
         column == self.id
             || self.is_location(column)
             || [self.prior, self.group, self.test_alone].contains(&Some(column))
+            || self
+                .target_priors
+                .iter()
+                .any(|prior| prior.column == column)
     }
 
     /// Whether the column holds a field, or a tag with a heading of its own.
@@ -113,6 +128,20 @@ impl Columns {
         }
         doubts
     }
+}
+
+fn target_columns(header: &Row) -> Vec<TargetColumn> {
+    let mut columns = Vec::new();
+    for (column, cell) in header.filled() {
+        if let Some(target) = headings::target_of(cell) {
+            columns.push(TargetColumn {
+                target,
+                column,
+                in_percent: cell.contains('%'),
+            });
+        }
+    }
+    columns
 }
 
 fn numbered(column: usize) -> String {

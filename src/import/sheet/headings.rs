@@ -1,6 +1,7 @@
 //! The headings under which labs and rack scanners write each field.
 
 use crate::import::table::{Table, heading};
+use crate::model::TargetName;
 
 /// Headings for one field, in tiers. A higher tier wins; two columns of one tier are ambiguous.
 pub(super) type Names = &'static [&'static [&'static str]];
@@ -86,11 +87,21 @@ impl Heading {
     }
 }
 
+/// The name in a heading such as `prior:flu` or `Prior: flu (%)`.
+pub(super) fn target_of(cell: &str) -> Option<TargetName> {
+    let (word, name) = cell.split_once(':')?;
+    if heading(word) != "prior" || Heading::of(cell).is_one_of(PRIOR) {
+        return None;
+    }
+    name.trim_end_matches([' ', '(', '%', ')']).parse().ok()
+}
+
 pub(super) fn is_heading(cell: &str) -> bool {
     let heading = Heading::of(cell);
     [ID, PRIOR, GROUP, RACK, POSITION, ROW, COLUMN, TEST_ALONE]
         .into_iter()
         .any(|names| heading.is_one_of(names))
+        || target_of(cell).is_some()
 }
 
 /// A header must name the ids.

@@ -37,7 +37,8 @@ use super::table::{self, Parts, Table, heading};
 use crate::model::Sample;
 use crate::model::text::{count, quoted, some_of};
 
-pub(super) fn read(input: &mut Input, priors: &Priors) -> Result<Vec<Sample>> {
+/// The sheet may name the targets of the `priors`.
+pub(super) fn read(input: &mut Input, priors: &mut Priors) -> Result<Vec<Sample>> {
     let table = pick_table(input)?;
     if grid::is_grid(&table) {
         read_grid(input, &table, priors)
@@ -58,7 +59,7 @@ fn read_grid(input: &mut Input, table: &Table, priors: &Priors) -> Result<Vec<Sa
     body::read(input, &parts, &columns, priors)
 }
 
-fn read_list(input: &mut Input, table: &Table, priors: &Priors) -> Result<Vec<Sample>> {
+fn read_list(input: &mut Input, table: &Table, priors: &mut Priors) -> Result<Vec<Sample>> {
     let parts = table.split_at_header(find_header(table));
     let columns = match parts.header {
         Some(header) => Columns::from_header(header),
@@ -83,11 +84,17 @@ fn read_list(input: &mut Input, table: &Table, priors: &Priors) -> Result<Vec<Sa
             count(parts.titles.len(), "row")
         ));
     }
+    prior_column::settle_targets(&columns, priors)
+        .map_err(|why| input.error(format!("in its header, {why}")))?;
     check_has_priors(input, &columns, priors)?;
     prior_column::check(&columns, table, parts.body).map_err(|why| input.error(why))?;
 
     let samples = body::read(input, &parts, &columns, priors)?;
-    if columns.prior.is_none() && columns.group.is_some() && priors.groups.is_empty() {
+    if columns.prior.is_none()
+        && columns.target_priors.is_empty()
+        && columns.group.is_some()
+        && priors.groups.is_empty()
+    {
         input.notice("its groups have no priors, so every sample gets the default; give them in a campaign file's [groups]");
     }
     if let Some(header) = parts.header {

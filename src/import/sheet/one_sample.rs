@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use super::bad_row::BadRow;
 use super::ids;
 use super::priors::{Priors, Risk};
+use crate::campaign::Campaign;
 use crate::import::control_names::is_surely_a_control;
 use crate::model::text::{quoted, some_of};
-use crate::model::{Population, Probability, Sample, SampleId, Slot};
+use crate::model::{Sample, SampleId, Slot, StatedPrior, Target};
 
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
@@ -32,7 +33,7 @@ pub(crate) fn checked_id(text: &str) -> Result<SampleId, BadSample> {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct OneSample {
     pub(crate) id: String,
-    pub(crate) prior: Option<Probability>,
+    pub(crate) prior: StatedPrior,
     pub(crate) group: Option<String>,
     pub(crate) rack: Option<String>,
     pub(crate) position: Option<Slot>,
@@ -41,12 +42,22 @@ pub(crate) struct OneSample {
 }
 
 impl OneSample {
-    /// A risk group has the prior that its members in `population` share.
-    pub(crate) fn joining(self, population: &Population) -> Result<Sample, BadSample> {
+    /// A risk group has the priors that its members in the campaign share.
+    pub(crate) fn joining(self, campaign: &Campaign) -> Result<Sample, BadSample> {
         let id = checked_id(&self.id)?;
-        let priors = Priors::from_population(population, None);
-        let Ok(Risk { prior, group }) = priors.resolve(self.prior, self.group.as_deref()) else {
-            let mut why = format!("{id} needs a rate, such as 2%");
+        let targets = campaign.targets();
+        self.prior
+            .check_names(targets)
+            .map_err(|why| BadSample(why.to_string()))?;
+        let priors =
+            Priors::from_population(campaign.population(), targets, StatedPrior::default());
+        let Ok(Risk { priors, group }) = priors.resolve(&self.prior, self.group.as_deref()) else {
+            let mut why = match targets.label(Target::FIRST) {
+                Some(first) => {
+                    format!("{id} needs a rate for each of {targets}, such as {first}=2%")
+                }
+                None => format!("{id} needs a rate, such as 2%"),
+            };
             if !priors.groups.is_empty() {
                 let groups = some_of(priors.groups.keys().map(|group| quoted(group)), 6);
                 why += &format!(", or one of the groups {groups}");
@@ -57,7 +68,7 @@ impl OneSample {
             .tags
             .into_iter()
             .map(|(name, value)| (name.to_lowercase(), value));
-        let mut sample = Sample::new(id, prior).with_tags(tags.collect());
+        let mut sample = Sample::new(id, priors).with_tags(tags.collect());
         sample.group = group;
         sample.rack = self.rack;
         sample.position = self.position;

@@ -4,16 +4,42 @@ use super::Priors;
 use super::columns::Columns;
 use crate::import::Lacking;
 use crate::import::table::{Row, Table};
-use crate::model::Probability;
 use crate::model::text::quoted;
+use crate::model::{BadValue, Probability, Targets};
 
 pub(super) fn check(columns: &Columns, table: &Table, rows: &[Row]) -> Result<(), String> {
-    let Some(column) = columns.prior else {
-        return Ok(());
-    };
-    check_not_split(rows, column)?;
-    if columns.in_percent && table.hides_percent {
-        check_no_hidden_percent(rows, column)?;
+    let plain = columns.prior.map(|column| (column, columns.in_percent));
+    let of_targets = columns
+        .target_priors
+        .iter()
+        .map(|prior| (prior.column, prior.in_percent));
+    for (column, in_percent) in plain.into_iter().chain(of_targets) {
+        // Another target's prior of 0 or 1 is no stray half of this one.
+        if !columns
+            .target_priors
+            .iter()
+            .any(|prior| prior.column == column + 1)
+        {
+            check_not_split(rows, column)?;
+        }
+        if in_percent && table.hides_percent {
+            check_no_hidden_percent(rows, column)?;
+        }
+    }
+    Ok(())
+}
+
+/// Columns such as `prior:flu` must be of the campaign's targets. If it names none, they do.
+pub(super) fn settle_targets(columns: &Columns, priors: &mut Priors) -> Result<(), BadValue> {
+    let mut named = Targets::default();
+    for column in &columns.target_priors {
+        named.add(column.target)?;
+    }
+    if !priors.targets.are_named() && !priors.are_targets_fixed {
+        priors.targets = named.clone();
+    }
+    for (_, name) in named.named() {
+        priors.targets.require(name.as_str())?;
     }
     Ok(())
 }
@@ -21,7 +47,8 @@ pub(super) fn check(columns: &Columns, table: &Table, rows: &[Row]) -> Result<()
 /// Without a column, the priors must come from the groups or the default.
 pub(super) fn check_source(columns: &Columns, priors: &Priors) -> Result<(), Lacking> {
     let groups_give_priors = columns.group.is_some() && !priors.groups.is_empty();
-    if columns.prior.is_some() || groups_give_priors || priors.default.is_some() {
+    let has_a_column = columns.prior.is_some() || !columns.target_priors.is_empty();
+    if has_a_column || groups_give_priors || !priors.default.is_empty() {
         return Ok(());
     }
     Err(Lacking::Priors)

@@ -5,21 +5,24 @@ use std::collections::BTreeMap;
 
 use super::bad_row::BadRow;
 use crate::model::text::{nearest, quoted, some_of};
-use crate::model::{Population, Probability};
+use crate::model::{PerTarget, Population, Probability, StatedPrior, Targets};
 
 /// Looking for a near spelling is slow, and may be needed on every row.
 const MOST_GROUPS_COMPARED: usize = 100;
 
-/// A sample's prior and its risk group.
+/// A sample's priors and its risk group.
 pub(in crate::import) struct Risk {
-    pub(in crate::import) prior: Probability,
+    pub(in crate::import) priors: PerTarget<Probability>,
     pub(in crate::import) group: Option<String>,
 }
 
 #[derive(Debug, Default)]
 pub(in crate::import) struct Priors {
-    pub(in crate::import) default: Option<Probability>,
-    pub(in crate::import) groups: BTreeMap<String, Probability>,
+    pub(in crate::import) targets: Targets,
+    /// The campaign is under way, so a sheet's columns cannot name its targets.
+    pub(super) are_targets_fixed: bool,
+    pub(in crate::import) default: StatedPrior,
+    pub(in crate::import) groups: BTreeMap<String, StatedPrior>,
     /// Only while a sheet is surveyed for what it lacks, and not refused for that.
     unrated: Option<RefCell<Unrated>>,
 }
@@ -40,7 +43,7 @@ impl Priors {
         self.unrated.map(RefCell::into_inner).unwrap_or_default()
     }
 
-    /// In a survey, notes the lack and gives a prior to go on with.
+    /// In a survey, notes the lack and gives priors to go on with.
     pub(super) fn stand_in(&self, group: Option<&str>) -> Option<Risk> {
         let mut unrated = self.unrated.as_ref()?.borrow_mut();
         let mut known = unrated.keys().flatten();
@@ -49,30 +52,33 @@ impl Priors {
         let group = spelling.cloned().or(group.map(str::to_owned));
         *unrated.entry(group.clone()).or_default() += 1;
         Some(Risk {
-            prior: Probability::ONE,
+            priors: PerTarget::filled(self.targets.count(), Probability::ONE),
             group,
         })
     }
 
-    /// A group has a prior only if all its members in `population` share one.
+    /// A group has priors only if all its members in `population` share them.
     pub(in crate::import) fn from_population(
         population: &Population,
-        default: Option<Probability>,
+        targets: &Targets,
+        default: StatedPrior,
     ) -> Self {
-        let mut groups = BTreeMap::new();
+        let mut shared: BTreeMap<&str, Option<&[Probability]>> = BTreeMap::new();
         for sample in population.samples() {
             if let Some(group) = &sample.group {
-                groups.insert(group.clone(), sample.prior);
+                let so_far = shared.entry(group).or_insert(Some(sample.priors()));
+                *so_far = so_far.filter(|&priors| priors == sample.priors());
             }
         }
-        for sample in population.samples() {
-            if let Some(group) = &sample.group
-                && groups.get(group) != Some(&sample.prior)
-            {
-                groups.remove(group);
+        let mut groups = BTreeMap::new();
+        for (group, priors) in shared {
+            if let Some(priors) = priors {
+                groups.insert(group.to_owned(), StatedPrior::of_each(targets, priors));
             }
         }
         Self {
+            targets: targets.clone(),
+            are_targets_fixed: true,
             default,
             groups,
             unrated: None,
@@ -80,45 +86,69 @@ impl Priors {
     }
 
     /// The group of this name in any case, as `[groups]` spells it.
-    pub(super) fn group(&self, name: &str) -> Option<Risk> {
+    pub(super) fn group(&self, name: &str) -> Option<(&String, &StatedPrior)> {
         let exact = self.groups.get_key_value(name);
-        let (spelling, &prior) = exact.or_else(|| {
+        exact.or_else(|| {
             self.groups
                 .iter()
                 .find(|(known, _)| known.eq_ignore_ascii_case(name))
-        })?;
-        Some(Risk {
-            prior,
-            group: Some(spelling.clone()),
         })
     }
 
-    /// Beside a prior of the sample's own, any group is a mere label.
+    /// Beside priors of the sample's own, any group is a mere label.
     pub(in crate::import) fn resolve(
         &self,
-        own: Option<Probability>,
+        own: &StatedPrior,
         group: Option<&str>,
     ) -> Result<Risk, BadRow> {
         let Some(name) = group else {
-            let prior = self.own_or_default(own)?;
-            return Ok(Risk { prior, group: None });
+            return self.with_label(own, None);
         };
-        match (self.group(name), own) {
-            (Some(known), Some(prior)) => Ok(Risk { prior, ..known }),
-            (Some(known), None) => Ok(known),
-            (None, Some(prior)) => Ok(Risk {
-                prior,
-                group: Some(name.to_owned()),
-            }),
-            (None, None) => self.stand_in(group).ok_or_else(|| self.unknown_group(name)),
+        if let Some((spelling, of_the_group)) = self.group(name) {
+            let priors = self.first_stated(&[own, of_the_group, &self.default])?;
+            return Ok(Risk {
+                priors,
+                group: Some(spelling.clone()),
+            });
         }
+        if self
+            .targets
+            .all()
+            .all(|target| own.of(target, &self.targets).is_some())
+        {
+            return self.with_label(own, group);
+        }
+        self.stand_in(group).ok_or_else(|| self.unknown_group(name))
     }
 
-    pub(super) fn own_or_default(&self, own: Option<Probability>) -> Result<Probability, BadRow> {
-        let stand_in = || Some(self.stand_in(None)?.prior);
-        own.or(self.default)
-            .or_else(stand_in)
-            .ok_or(BadRow::NoPrior)
+    /// For a group that has no say in the priors.
+    pub(super) fn with_label(
+        &self,
+        own: &StatedPrior,
+        group: Option<&str>,
+    ) -> Result<Risk, BadRow> {
+        Ok(Risk {
+            priors: self.first_stated(&[own, &self.default])?,
+            group: group.map(str::to_owned),
+        })
+    }
+
+    /// For each target, from the first of the sources that states it.
+    fn first_stated(&self, sources: &[&StatedPrior]) -> Result<PerTarget<Probability>, BadRow> {
+        let mut priors = PerTarget::filled(self.targets.count(), Probability::ONE);
+        for target in self.targets.all() {
+            let stated = sources
+                .iter()
+                .find_map(|source| source.of(target, &self.targets));
+            match (stated, self.targets.label(target)) {
+                (Some(prior), _) => priors[target] = prior,
+                (None, name) => {
+                    let stand_in = self.stand_in(None).map(|risk| risk.priors);
+                    return stand_in.ok_or(name.map_or(BadRow::NoPrior, BadRow::NoPriorFor));
+                }
+            }
+        }
+        Ok(priors)
     }
 
     fn unknown_group(&self, name: &str) -> BadRow {

@@ -10,7 +10,7 @@ use super::priors::{Priors, Risk};
 use crate::import::problems::Problems;
 use crate::import::table::Row;
 
-use crate::model::{Probability, Sample, SampleId, Slot, Well};
+use crate::model::{Probability, Sample, SampleId, Slot, StatedPrior, Well};
 
 impl Columns {
     /// A rack position that the scanner reports as holding no tube.
@@ -55,8 +55,8 @@ impl Columns {
         let risk = problems.check(row.number, self.risk_of(row, priors));
         let test_alone = problems.check(row.number, yes_or_no(row.get(self.test_alone)));
 
-        let Risk { prior, group } = risk?;
-        let mut sample = Sample::new(id?, prior).with_tags(self.tags_of(row));
+        let Risk { priors, group } = risk?;
+        let mut sample = Sample::new(id?, priors).with_tags(self.tags_of(row));
         sample.group = group;
         sample.rack = non_empty(row.get(self.rack)).map(str::to_owned);
         sample.position = position?;
@@ -113,10 +113,10 @@ impl Columns {
         let group = non_empty(row.get(self.group));
         // A column called "risk" may well hold group names.
         if group.is_none()
-            && let Some(risk) = priors.group(prior_text)
+            && priors.group(prior_text).is_some()
             && prior_text.parse::<f64>().is_err()
         {
-            return Ok(risk);
+            return priors.resolve(&self.target_priors_of(row)?, Some(prior_text));
         }
         let is_a_word =
             prior_text.starts_with(char::is_alphabetic) && prior_text.parse::<f64>().is_err();
@@ -126,29 +126,37 @@ impl Columns {
         {
             return Ok(risk);
         }
-        let own = self.own_prior(prior_text)?;
+        let mut own = self.target_priors_of(row)?;
+        own.overrule_with(&prior_in(prior_text, self.in_percent)?.into());
         // Where no group has a prior, a group is a mere label and cannot be unknown.
-        let will_be_asked = priors.is_surveying() && priors.default.is_none();
+        let will_be_asked = priors.is_surveying() && priors.default.is_empty();
         if priors.groups.is_empty() && !will_be_asked {
-            return Ok(Risk {
-                prior: priors.own_or_default(own)?,
-                group: group.map(str::to_owned),
-            });
+            return priors.with_label(&own, group);
         }
-        priors.resolve(own, group)
+        priors.resolve(&own, group)
     }
 
-    fn own_prior(&self, text: &str) -> Result<Option<Probability>, BadRow> {
-        if text.is_empty() {
-            return Ok(None);
+    fn target_priors_of(&self, row: &Row) -> Result<StatedPrior, BadRow> {
+        let mut stated = StatedPrior::default();
+        for column in &self.target_priors {
+            if let Some(prior) = prior_in(row.get(column.column), column.in_percent)? {
+                stated.overrule_with(&StatedPrior::of_target(column.target, prior));
+            }
         }
-        let prior = if self.in_percent && !text.ends_with('%') {
-            format!("{text}%").parse()
-        } else {
-            text.parse()
-        };
-        prior.map(Some).map_err(BadRow::Prior)
+        Ok(stated)
     }
+}
+
+fn prior_in(text: &str, in_percent: bool) -> Result<Option<Probability>, BadRow> {
+    if text.is_empty() {
+        return Ok(None);
+    }
+    let prior = if in_percent && !text.ends_with('%') {
+        format!("{text}%").parse()
+    } else {
+        text.parse()
+    };
+    prior.map(Some).map_err(BadRow::Prior)
 }
 
 fn non_empty(text: &str) -> Option<&str> {

@@ -131,7 +131,7 @@ fn a_calculated_forecast_is_the_mean_of_real_campaigns_over_every_truth() {
                 .product();
             let mut played = base.clone();
             played.finish_with(&Truth::known(
-                (0..priors.len()).map(|i| set >> i & 1 == 1).collect(),
+                vec![(0..priors.len()).map(|i| set >> i & 1 == 1).collect()],
                 0,
             ));
             tests += chance * played.evidence().tests_used() as f64;

@@ -88,7 +88,7 @@ proptest! {
         check_limits(&campaign)?;
         for (sample, call) in campaign.calls().into_iter().enumerate() {
             let is_unproven = call == Call::Suspected && campaign.protocol().is_one_round_design;
-            let right = if truth.is_positive(sample) { Call::Positive } else { Call::Negative };
+            let right = if truth.is_positive(sample, crate::model::Target::FIRST) { Call::Positive } else { Call::Negative };
             prop_assert!(is_unproven || call == right);
             let is_confirmed = campaign.evidence().tests_of(sample).any(|test| test.is_own_test());
             prop_assert!(call != Call::Positive || is_confirmed || !campaign.protocol().limits.confirm_positives);

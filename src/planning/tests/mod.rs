@@ -2,6 +2,7 @@
 //!
 //! - `published`: other people's papers and programs.
 //! - `brute_force`, `shapes`, `imperfect` and `limits`: exhaustive search, working by hand, and the limits.
+//! - `targets`: binGroup2's figures for two diseases, enumeration, and a formula.
 //! - `regression`: our own prototypes. These show that nothing has drifted, not that it is right.
 
 mod brute_force;
@@ -11,6 +12,7 @@ mod limits;
 mod published;
 mod regression;
 mod shapes;
+mod targets;
 
 use crate::campaign::testing::begin;
 

@@ -1,13 +1,13 @@
 use serde::{Deserialize, Serialize};
 
 use crate::campaign::Closing;
-use crate::model::{BadValue, Call, MAX_SAMPLES, Word};
+use crate::model::{BadValue, Call, MAX_SAMPLES, MAX_TARGETS, Word};
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum StoredClosing {
     Unfinished,
-    /// The calls in input order, each with how many samples in a row have it.
+    /// The calls in input order, a sample's targets in turn, each with how many in a row are the same.
     Finished(Vec<(String, usize)>),
 }
 
@@ -26,7 +26,7 @@ impl StoredClosing {
         };
         let mut calls = Vec::new();
         for (word, samples) in runs {
-            if samples > MAX_SAMPLES - calls.len() {
+            if samples > MAX_SAMPLES * MAX_TARGETS - calls.len() {
                 return Err(BadValue::TooManySamples { most: MAX_SAMPLES });
             }
             calls.resize(calls.len() + samples, Call::from_word(&word)?);

@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::each;
 use super::plan::{StoredForecast, StoredMethod};
 use super::pool::{StoredLayout, StoredPool};
 use super::release::StoredRelease;
 use super::results::{StoredResults, StoredSource};
 use super::sample::StoredSamples;
+use super::{each, per_target};
 use crate::campaign::{Event, Start, Subject};
-use crate::model::{BadValue, Outcome, PoolId, Population, Word};
+use crate::model::{BadValue, PoolId, Population};
 
 /// A pool is stored as its number, and a sample as its index.
 #[derive(Serialize, Deserialize)]
@@ -107,8 +107,8 @@ impl<'a> StoredEvent<'a> {
                 left_out,
             } => Self::Corrected {
                 pool: pool.number(),
-                was: was.word().into(),
-                now: now.word().into(),
+                was: per_target::joined(*was),
+                now: per_target::joined(*now),
                 reason: reason.as_str().into(),
                 left_out: left_out.clone(),
             },
@@ -173,8 +173,8 @@ impl<'a> StoredEvent<'a> {
                 left_out,
             } => Event::Corrected {
                 pool: PoolId::numbered(pool),
-                was: Outcome::from_word(&was)?,
-                now: Outcome::from_word(&now)?,
+                was: per_target::split(&was)?,
+                now: per_target::split(&now)?,
                 reason: reason.parse()?,
                 left_out,
             },

@@ -11,6 +11,7 @@
 
 mod closing;
 mod event;
+mod per_target;
 mod plan;
 mod pool;
 mod release;

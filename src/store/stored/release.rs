@@ -1,7 +1,8 @@
 use serde::{Deserialize, Serialize};
 
+use super::per_target;
 use crate::campaign::{Event, ReleasedCall};
-use crate::model::{BadValue, Call, Word};
+use crate::model::BadValue;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -14,8 +15,8 @@ pub(super) struct StoredRelease {
 impl StoredRelease {
     pub(super) fn of(file: &str, released: &[ReleasedCall]) -> Self {
         let mut calls = Vec::new();
-        for ReleasedCall { sample, call } in released {
-            calls.push((*sample, call.word().into()));
+        for row in released {
+            calls.push((row.sample, per_target::joined(row.calls)));
         }
         Self {
             file: file.into(),
@@ -26,8 +27,10 @@ impl StoredRelease {
     pub(super) fn upgrade(self) -> Result<Event, BadValue> {
         let mut calls = Vec::new();
         for (sample, word) in self.calls {
-            let call = Call::from_word(&word)?;
-            calls.push(ReleasedCall { sample, call });
+            calls.push(ReleasedCall {
+                sample,
+                calls: per_target::split(&word)?,
+            });
         }
         Ok(Event::Released {
             file: self.file,

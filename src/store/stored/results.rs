@@ -2,9 +2,9 @@ use std::num::NonZeroU32;
 
 use serde::{Deserialize, Serialize};
 
-use super::each;
+use super::{each, per_target};
 use crate::campaign::{ControlReading, Overruled, Reading, Recorded, Source};
-use crate::model::{BadValue, Check, ControlKind, Outcome, PoolId, Quantity, Word};
+use crate::model::{BadValue, Check, ControlKind, Ct, Outcome, PoolId, Quantity, Target, Word};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -46,27 +46,48 @@ impl StoredResults {
 struct StoredReading {
     pool: NonZeroU32,
     outcome: String,
+    /// The first target's.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     cts: Vec<f64>,
+    /// Each with its target's index.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    other_cts: Vec<(usize, f64)>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     left_out: Vec<usize>,
 }
 
 impl StoredReading {
     fn of(reading: &Reading) -> Self {
+        let mut cts = Vec::new();
+        let mut other_cts = Vec::new();
+        for ct in &reading.cts {
+            match ct.target {
+                Target::FIRST => cts.push(ct.cycle.get()),
+                target => other_cts.push((target.index(), ct.cycle.get())),
+            }
+        }
         Self {
             pool: reading.pool.number(),
-            outcome: reading.outcome.word().into(),
-            cts: reading.cts.iter().map(|ct| ct.get()).collect(),
+            outcome: per_target::joined(reading.outcomes),
+            cts,
+            other_cts,
             left_out: reading.left_out.clone(),
         }
     }
 
     fn upgrade(self) -> Result<Reading, BadValue> {
+        let first = self.cts.into_iter().map(|cycle| (0, cycle));
+        let mut cts = Vec::new();
+        for (index, cycle) in first.chain(self.other_cts) {
+            cts.push(Ct {
+                target: Target::at(index)?,
+                cycle: cycle.try_into()?,
+            });
+        }
         Ok(Reading {
             pool: PoolId::numbered(self.pool),
-            outcome: Outcome::from_word(&self.outcome)?,
-            cts: each(self.cts, Quantity::try_from)?,
+            outcomes: per_target::split(&self.outcome)?,
+            cts,
             left_out: self.left_out,
         })
     }
@@ -80,6 +101,8 @@ struct StoredControl {
     kind: String,
     outcome: String,
     ct: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    failed_for: Option<String>,
 }
 
 impl StoredControl {
@@ -90,6 +113,7 @@ impl StoredControl {
             kind: control.kind.word().into(),
             outcome: control.outcome.word().into(),
             ct: control.ct.map(Quantity::get),
+            failed_for: control.target.map(|name| name.to_string()),
         }
     }
 
@@ -100,6 +124,7 @@ impl StoredControl {
             kind: ControlKind::from_word(&self.kind)?,
             outcome: Outcome::from_word(&self.outcome)?,
             ct: self.ct.map(Quantity::try_from).transpose()?,
+            target: self.failed_for.map(|name| name.parse()).transpose()?,
         })
     }
 }

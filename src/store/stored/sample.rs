@@ -6,14 +6,17 @@ use std::fmt;
 use serde::de::{Error, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::model::{BadValue, Sample};
+use crate::model::{BadValue, PerTarget, Probability, Sample, Target};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct StoredSample<'a> {
     #[serde(borrow)]
     id: Cow<'a, str>,
+    /// The first target's.
     prior: f64,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    other_priors: Vec<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     group: Option<Cow<'a, str>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -30,7 +33,11 @@ impl<'a> StoredSample<'a> {
     fn of(sample: &'a Sample) -> Self {
         Self {
             id: sample.id.as_str().into(),
-            prior: sample.prior.get(),
+            prior: sample.prior_of(Target::FIRST).get(),
+            other_priors: sample.priors()[1..]
+                .iter()
+                .map(|prior| prior.get())
+                .collect(),
             group: sample.group.as_deref().map(Cow::from),
             rack: sample.rack.as_deref().map(Cow::from),
             position: sample.position.map(String::from),
@@ -40,7 +47,14 @@ impl<'a> StoredSample<'a> {
     }
 
     fn upgrade(self) -> Result<Sample, BadValue> {
-        let mut sample = Sample::new(self.id.parse()?, self.prior.try_into()?);
+        let mut priors = PerTarget::filled(
+            1 + self.other_priors.len(),
+            Probability::try_from(self.prior)?,
+        );
+        for (index, prior) in self.other_priors.into_iter().enumerate() {
+            priors[Target::at(1 + index)?] = prior.try_into()?;
+        }
+        let mut sample = Sample::new(self.id.parse()?, priors);
         sample.group = self.group.map(Cow::into_owned);
         sample.rack = self.rack.map(Cow::into_owned);
         sample.position = self.position.map(|position| position.parse()).transpose()?;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::expectation::Expectation;
 use super::traits::Method;
-use crate::inference::Case;
-use crate::model::{Assay, Probability, Protocol};
+use crate::inference::{Case, Findings};
+use crate::model::{Assay, Probability, Protocol, Target};
 
 /// Each pool's members.
 pub(crate) type Pools = Vec<Vec<usize>>;
@@ -63,18 +63,22 @@ pub(crate) struct Batch {
 /// What all batches of one round share.
 pub(crate) struct Context<'a> {
     pub(crate) case: Case<'a>,
+    pub(crate) findings: &'a Findings,
     pub(crate) seed: u64,
     cap: usize,
     posterior: OnceCell<Arc<[Probability]>>,
+    posteriors: OnceCell<Vec<Arc<[Probability]>>>,
 }
 
 impl<'a> Context<'a> {
-    pub(crate) fn new(case: Case<'a>, method: Method, seed: u64) -> Self {
+    pub(crate) fn new(case: Case<'a>, findings: &'a Findings, method: Method, seed: u64) -> Self {
         Self {
             case,
+            findings,
             seed,
             cap: method.cap(case.protocol),
             posterior: OnceCell::new(),
+            posteriors: OnceCell::new(),
         }
     }
 
@@ -86,12 +90,32 @@ impl<'a> Context<'a> {
         &self.case.protocol.assay
     }
 
+    /// Of carrying any target.
     pub(crate) fn priors(&self) -> &[Probability] {
         self.case.population.priors()
     }
 
+    /// Of carrying any target.
     pub(crate) fn posterior(&self) -> &[Probability] {
-        self.posterior.get_or_init(|| self.case.probabilities())
+        self.posterior.get_or_init(|| match self.posteriors() {
+            [only] => only.clone(),
+            several => (0..self.priors().len())
+                .map(|sample| Probability::of_any(several.iter().map(|each| each[sample])))
+                .collect(),
+        })
+    }
+
+    pub(crate) fn posterior_of(&self, target: Target) -> &[Probability] {
+        &self.posteriors()[target.index()]
+    }
+
+    fn posteriors(&self) -> &[Arc<[Probability]>] {
+        self.posteriors.get_or_init(|| {
+            self.case
+                .targets()
+                .map(|case| case.probabilities())
+                .collect()
+        })
     }
 
     /// The most samples in one pool.

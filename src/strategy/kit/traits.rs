@@ -17,7 +17,7 @@ pub(crate) struct Strategy {
     pub(crate) needs_seed: bool,
     /// Under an assay that can miss, it is tuned until it meets `min_sensitivity`.
     pub(crate) tunes_sensitivity: bool,
-    /// Its [`Pooler::expectation`] takes the assay to be perfect.
+    /// Its [`Pooler::expectation`] takes the assay to be perfect, and to read one target.
     pub(crate) calculates_as_if_perfect: bool,
     /// What the paper proves of it.
     pub(crate) theorem: Option<Theorem>,

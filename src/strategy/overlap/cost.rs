@@ -3,7 +3,7 @@
 //! A sample survives the round if it is positive, or if it is *masked*: each of its pools holds
 //! another positive.
 
-use crate::model::Assay;
+use crate::model::{Protocol, Target};
 
 /// Beyond this many layers, survivors are told apart no better.
 const MOST_TELLING_LAYERS: usize = 6;
@@ -77,7 +77,7 @@ impl CostModel {
 /// An assay that can miss, and how many tests it is worth not to clear one positive wrongly.
 #[derive(Clone, Copy)]
 pub(super) struct Misses<'a> {
-    pub(super) assay: &'a Assay,
+    pub(super) protocol: &'a Protocol,
     pub(super) price: f64,
     /// As in [`Method`](crate::strategy::Method).
     pub(super) masked_share: f64,
@@ -86,9 +86,17 @@ pub(super) struct Misses<'a> {
 impl Misses<'_> {
     /// The own test that a sample costs, or else the price of clearing it wrongly, summed over how
     /// many of its pools read negative. `hit` is the chance that a pool holds another positive.
-    pub(super) fn later_cost(self, prior: f64, hit: f64, size: usize, layers: usize) -> f64 {
-        let reads_positive_if_it_is = self.assay.reads_positive(size, 1.0);
-        let reads_positive_if_not = self.assay.reads_positive(size, hit);
+    pub(super) fn later_cost(
+        self,
+        target: Target,
+        prior: f64,
+        hit: f64,
+        size: usize,
+        layers: usize,
+    ) -> f64 {
+        let assay = self.protocol.assay_of(target);
+        let reads_positive_if_it_is = assay.reads_positive(size, 1.0);
+        let reads_positive_if_not = assay.reads_positive(size, hit);
         // In one or two layers a masked sample has too few pools for others to explain them away.
         let masked_share = if layers > 2 { self.masked_share } else { 1.0 };
         let mut cost = 0.0;

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::cost::{CostModel, Misses};
-use crate::model::Probability;
+use super::risks::{Risks, TargetRisks};
+use crate::model::{Probability, Target};
 use crate::strategy::kit::Pools;
 use crate::strategy::kit::line::{Cuts, Line, chance_of};
 
@@ -28,26 +29,112 @@ struct Shape {
     cost: f64,
 }
 
-struct Bands<'a> {
+/// One target's running sums along the samples.
+struct TargetLine<'a> {
+    target: Target,
     line: Line<'a>,
+    shares_before: Vec<f64>,
+}
+
+impl<'a> TargetLine<'a> {
+    fn new(indices: &'a [usize], risks: &TargetRisks) -> Self {
+        let mut shares_before = vec![0.0];
+        let mut total = 0.0;
+        for share in &risks.shares {
+            total += share;
+            shares_before.push(total);
+        }
+        Self {
+            target: risks.target,
+            line: Line::new(indices, &risks.chances),
+            shares_before,
+        }
+    }
+
+    fn average_in(&self, band: Range<usize>) -> Average {
+        let n = band.len() as f64;
+        let share = (self.shares_before[band.end] - self.shares_before[band.start]) / n;
+        // Rounding in the line's running sum can leave a band of tiny priors with no mass at all.
+        let mass = (self.line.mass(band) / n).max(Probability::ZERO.uncertain().get());
+        Average {
+            target: self.target,
+            mass,
+            share,
+            prior: chance_of(mass / share.max(mass.min(1.0))),
+        }
+    }
+}
+
+/// A band's average sample, for one target.
+#[derive(Clone, Copy)]
+struct Average {
+    target: Target,
+    mass: f64,
+    /// As in [`TargetRisks`].
+    share: f64,
+    /// Of those whose call is open.
+    prior: f64,
+}
+
+/// The chance that one target masks a sample, as layer after layer is added.
+#[derive(Clone, Copy)]
+struct Masked {
+    chance: f64,
+    /// That one pool holds another positive.
+    hit: f64,
+    /// How much likelier that is for each earlier layer that does.
+    together: f64,
+    pools: f64,
+}
+
+impl Masked {
+    fn in_no_layer(mass_each: f64, size: f64, pools: usize) -> Self {
+        let pools = pools as f64;
+        let hit = chance_of((size - 1.0) * mass_each);
+        // In a small band two pools of a sample must share other members, and then often fail
+        // together.
+        let shared_members = (size / pools - 1.0).max(0.0);
+        Self {
+            chance: 1.0,
+            hit,
+            together: 1.0 + (1.0 - hit).powi(2) * shared_members * mass_each / (hit * hit),
+            pools,
+        }
+    }
+
+    fn add_layer(&mut self, number: usize) {
+        let hit_too = self.hit * self.together.powi(number as i32 - 1);
+        self.chance *= hit_too.min(self.hit.max(1.0 / self.pools));
+    }
+}
+
+struct Bands<'a> {
+    /// Of carrying any target.
+    line: Line<'a>,
+    targets: Vec<TargetLine<'a>>,
     model: CostModel,
     misses: Option<Misses<'a>>,
     pool_price: f64,
 }
 
-/// Pools of indices into the ascending `priors`. Whoever is in none is to be tested alone.
+/// Pools of indices into `risks`. Whoever is in none is to be tested alone.
 /// A `pool_price` below 1 pretends that pools are cheap, and so gives more of them.
 pub(super) fn banded(
-    priors: &[Probability],
+    risks: &Risks,
     model: CostModel,
     misses: Option<Misses>,
     pool_price: f64,
 ) -> Pools {
+    let priors = &risks.any;
     let indices: Vec<usize> = (0..priors.len()).collect();
     let line = Line::new(&indices, priors);
     let edges = edges(&line, priors);
+    let targets = risks.by_target.iter();
     let bands = Bands {
         line,
+        targets: targets
+            .map(|risks| TargetLine::new(&indices, risks))
+            .collect(),
         model,
         misses,
         pool_price,
@@ -89,10 +176,13 @@ impl Bands<'_> {
     fn best_shape(&self, band: Range<usize>) -> Shape {
         let samples = band.len();
         let n = samples as f64;
-        let mass = self.line.mass(band);
-        // Rounding in the line's running sum can leave a band of tiny priors with no mass at all.
-        let mass_each = (mass / n).max(Probability::ZERO.uncertain().get());
-        let prior = chance_of(mass_each);
+        let targets = self.targets.iter();
+        let mass = targets
+            .clone()
+            .map(|each| each.line.mass(band.clone()))
+            .fold(0.0, f64::max);
+        let averages: Vec<Average> = targets.map(|each| each.average_in(band.clone())).collect();
+        let mut masked = Vec::with_capacity(averages.len());
         let mut best = Shape {
             layers: 0,
             pools_per_layer: 0,
@@ -104,17 +194,17 @@ impl Bands<'_> {
             .max(1);
         while 2 * pools <= samples && self.pool_price * (pools as f64) < best.cost {
             let size = n / pools as f64;
-            let hit = chance_of((size - 1.0) * mass_each);
-            // In a small band two pools of a sample must share other members, and then often fail
-            // together.
-            let shared_members = (size / pools as f64 - 1.0).max(0.0);
-            let together = 1.0 + (1.0 - hit).powi(2) * shared_members * mass_each / (hit * hit);
-            let mut masked: f64 = 1.0;
+            masked.clear();
+            for average in &averages {
+                masked.push(Masked::in_no_layer(average.mass, size, pools));
+            }
             for layers in (1..=self.model.most_layers).take_while(|layers| layers * pools < samples)
             {
-                let hit_too = hit * together.powi(layers as i32 - 1);
-                masked *= hit_too.min(hit.max(1.0 / pools as f64));
-                let later = self.later_cost(prior, masked, size, layers);
+                let mut later = 0.0;
+                for (&average, masked) in averages.iter().zip(&mut masked) {
+                    masked.add_layer(layers);
+                    later += average.share * self.later_cost(average, masked.chance, size, layers);
+                }
                 let cost = self.pool_price * (layers * pools) as f64 + n * later;
                 if cost < best.cost {
                     best = Shape {
@@ -129,12 +219,18 @@ impl Bands<'_> {
         best
     }
 
-    fn later_cost(&self, prior: f64, masked: f64, size: f64, layers: usize) -> f64 {
+    fn later_cost(&self, average: Average, masked: f64, size: f64, layers: usize) -> f64 {
         let Some(misses) = self.misses else {
-            return self.model.later_cost(prior, masked, layers).tests;
+            return self.model.later_cost(average.prior, masked, layers).tests;
         };
         let hit = masked.powf(1.0 / layers as f64);
-        misses.later_cost(prior, hit, size.ceil() as usize, layers)
+        misses.later_cost(
+            average.target,
+            average.prior,
+            hit,
+            size.ceil() as usize,
+            layers,
+        )
     }
 }
 

@@ -6,7 +6,8 @@
 //! 1. [`layers`] cuts the sorted priors into bands, and covers each band with a few layers. A layer
 //!    is a set of equal pools that holds each sample of the band once.
 //! 2. [`search`] then moves samples between pools while that pays, which blurs the bands and parts
-//!    pairs that meet twice. [`design`] keeps the running sums that make a move quick to price.
+//!    pairs that meet twice. [`design`] knows who is where, and [`masking`] keeps the running sums
+//!    that make a move quick to price, for each of the targets in [`risks`].
 //!
 //! Survivors are planned again in the same way from their posteriors. The work is bounded, whatever
 //! the population's size. For example, 1,000 samples at 1.6% join 4 pools of 32. [`survivors`]
@@ -15,7 +16,9 @@
 mod cost;
 mod design;
 mod layers;
+mod masking;
 mod one_round;
+mod risks;
 mod search;
 mod survivors;
 
@@ -26,11 +29,12 @@ pub(super) use one_round::one_round_design;
 
 use self::cost::{CostModel, Misses};
 use self::design::{Design, MOST_POOLS, copied};
+use self::risks::Risks;
 use self::search::Moves;
 use super::kit::memo::Memo;
 use super::kit::sizing::{Budget, DesignKey};
 use super::kit::{Batch, Context, Enquiry, Expectation, Method, Pooler, Pooling, Pools, Strategy};
-use crate::model::{Assay, Limit, Limits, Probability};
+use crate::model::{Limit, Limits, Protocol};
 
 /// Each further round saves less, and costs every forecast a search for each trial.
 const MOST_ROUNDS: usize = 4;
@@ -125,14 +129,14 @@ impl MissPrices {
         })
     }
 
-    fn for_round<'a>(self, batch: &Batch, assay: &'a Assay) -> Misses<'a> {
+    fn for_round<'a>(self, batch: &Batch, protocol: &'a Protocol) -> Misses<'a> {
         let (price, masked_share) = if batch.is_untested {
             (self.first_round, self.masked_share)
         } else {
             (self.later, 1.0)
         };
         Misses {
-            assay,
+            protocol,
             price,
             masked_share,
         }
@@ -158,7 +162,8 @@ impl Pooler for Overlap {
         let posterior = context.posterior();
         let mut survivors = batch.free.clone();
         survivors.sort_by(|&a, &b| posterior[a].total_cmp(&posterior[b]));
-        self.design(&survivors, posterior, batch, context)
+        let risks = Risks::by_posteriors(&survivors, context);
+        self.design(&survivors, risks, batch, context)
     }
 
     fn expectation(&self, batch: &Batch, context: &Context) -> Option<Expectation> {
@@ -166,7 +171,7 @@ impl Pooler for Overlap {
         if !ends_in_own_tests || !context.assay().is_perfect() {
             return None;
         }
-        survivors::two_rounds(&self.pools(batch, context), context.priors())
+        survivors::two_rounds(&self.pools(batch, context), context.case.population)
     }
 }
 
@@ -183,15 +188,20 @@ impl Overlap {
         if batch.rounds_left == 1 {
             return one_round_design(&batch.free, batch.pools_per_sample, budget, context);
         }
-        self.design(&batch.free, context.priors(), batch, context)
+        self.design(
+            &batch.free,
+            Risks::by_priors(&batch.free, context),
+            batch,
+            context,
+        )
     }
 
-    /// `samples` ascend in `chances`. The first round is designed once and with care; later ones
+    /// `samples` ascend in `risks`. The first round is designed once and with care; later ones
     /// quickly, since every simulated trial needs its own.
     fn design(
         &self,
         samples: &[usize],
-        chances: &[Probability],
+        mut risks: Risks,
         batch: &Batch,
         context: &Context,
     ) -> Pools {
@@ -203,7 +213,7 @@ impl Overlap {
         };
         let misses = self
             .miss_prices
-            .map(|prices| prices.for_round(batch, context.assay()));
+            .map(|prices| prices.for_round(batch, context.protocol()));
         // The search prices a perfect assay, so under another it keeps the layers of the bands.
         let moves = if misses.is_none() {
             Moves::Any
@@ -211,23 +221,22 @@ impl Overlap {
             Moves::SwapsOnly
         };
 
-        let all_chances: Vec<Probability> = samples.iter().map(|&sample| chances[sample]).collect();
-        let mut start = layers::banded(&all_chances, model, misses, POOL_PRICES[0]);
+        let mut start = layers::banded(&risks, model, misses, POOL_PRICES[0]);
         // Too large a design is made as interleaved copies of one for every so many samples.
         let copies = start.len().div_ceil(MOST_POOLS).max(1);
-        let chances: Vec<Probability> = all_chances.into_iter().step_by(copies).collect();
         if copies > 1 {
-            start = layers::banded(&chances, model, misses, POOL_PRICES[0]);
+            risks = risks.thinned(copies);
+            start = layers::banded(&risks, model, misses, POOL_PRICES[0]);
         }
 
-        let quick = (QUICK_MOVES * chances.len()).min(MOST_MOVES);
-        let mut best = Design::new(&chances, &start, model);
+        let quick = (QUICK_MOVES * risks.len()).min(MOST_MOVES);
+        let mut best = Design::new(&risks, &start, model);
         search::improve(&mut best, quick, moves);
         let mut fewest_tests = best.reprice();
         if batch.is_untested && moves == Moves::Any {
             for &price in &POOL_PRICES[1..] {
-                let start = layers::banded(&chances, model, misses, price);
-                let mut other = Design::new(&chances, &start, model);
+                let start = layers::banded(&risks, model, misses, price);
+                let mut other = Design::new(&risks, &start, model);
                 search::improve(&mut other, quick, moves);
                 let tests = other.reprice();
                 if tests < fewest_tests {
@@ -239,7 +248,7 @@ impl Overlap {
         if batch.is_untested {
             search::improve(
                 &mut best,
-                (CAREFUL_MOVES * chances.len()).min(MOST_MOVES),
+                (CAREFUL_MOVES * risks.len()).min(MOST_MOVES),
                 moves,
             );
         }

@@ -3,6 +3,7 @@
 use super::cost::{CostModel, Discounts};
 use super::design::{Design, MOST_POOLS, copied};
 use super::layers::sheared;
+use super::risks::Risks;
 use super::search::{self, Moves};
 use crate::model::Probability;
 use crate::strategy::kit::sizing::{Budget, Positives, fewest};
@@ -138,17 +139,13 @@ fn lay_out(samples: &[usize], layers: usize, pool_count: usize, context: &Contex
             .skip(longer_layers * each),
     );
     if pool_count <= MOST_POOLS_SEARCHED {
-        let priors: Vec<Probability> = samples
-            .iter()
-            .map(|&sample| context.priors()[sample])
-            .collect();
         let model = CostModel {
             cap: context.cap(),
             most_layers: layers,
             later_rounds: 0,
             discounts: Discounts::FITTED,
         };
-        let mut design = Design::new(&priors, &pools, model);
+        let mut design = Design::new(&Risks::by_priors(samples, context), &pools, model);
         let tries = (MOVES_EACH * samples.len()).min(MOST_MOVES);
         search::improve(&mut design, tries, Moves::SwapsOnly);
         pools = design.into_pools();

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::model::Probability;
+use crate::model::Population;
 use crate::strategy::kit::line::mass_of;
 use crate::strategy::kit::{Expectation, Pools};
 
@@ -16,7 +16,7 @@ const MOST_POOLS_A_SAMPLE: usize = 8;
 const MOST_PAIRS: usize = 50_000_000;
 
 /// `None` if it would take too long.
-pub(super) fn two_rounds(pools: &Pools, priors: &[Probability]) -> Option<Expectation> {
+pub(super) fn two_rounds(pools: &Pools, population: &Population) -> Option<Expectation> {
     let mut pools_of: BTreeMap<usize, Vec<&[usize]>> = BTreeMap::new();
     for pool in pools {
         for &member in pool {
@@ -27,17 +27,30 @@ pub(super) fn two_rounds(pools: &Pools, priors: &[Probability]) -> Option<Expect
     if pairs > MOST_PAIRS || pools_of.values().any(|own| own.len() > MOST_POOLS_A_SAMPLE) {
         return None;
     }
-    let mut neighbours = Neighbours {
-        masses: priors.iter().map(|&prior| mass_of(prior)).collect(),
-        shared_pools: vec![0; priors.len()],
-    };
+    let priors = population.priors();
+    let mut by_target = Vec::new();
+    for target in population.targets() {
+        let priors = population.priors_of(target);
+        let neighbours = Neighbours {
+            masses: priors.iter().map(|&prior| mass_of(prior)).collect(),
+            shared_pools: vec![0; priors.len()],
+        };
+        by_target.push((priors, neighbours));
+    }
     let mut own_tests = 0.0;
     for (&sample, own_pools) in &pools_of {
         let is_tested_alone_already = own_pools.iter().any(|pool| pool.len() == 1);
-        if !is_tested_alone_already {
-            let masked = chance_that_all_are_hit(neighbours.mass_by_subset(sample, own_pools));
-            own_tests += priors[sample].get() + priors[sample].complement() * masked;
+        if is_tested_alone_already {
+            continue;
         }
+        // Targets are independent, and it survives if any leaves it uncleared.
+        let mut survives = 0.0;
+        for (priors, neighbours) in &mut by_target {
+            let masked = chance_that_all_are_hit(neighbours.mass_by_subset(sample, own_pools));
+            survives +=
+                (1.0 - survives) * (priors[sample].get() + priors[sample].complement() * masked);
+        }
+        own_tests += survives;
     }
     let largest_pool = pools.iter().map(Vec::len).max().unwrap_or(0);
     Some(Expectation {

@@ -6,7 +6,7 @@ use super::operator::Identity;
 use super::{App, Stage, settings_page};
 use crate::catalogue::ScannedRack;
 use crate::model::text::{printable, quoted};
-use crate::model::{Outcome, PoolName};
+use crate::model::{PoolName, Targets};
 use crate::tui::commands::{Arguments, Command, Completion, Scope, Verb};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::keys::{Action, Move};
@@ -77,8 +77,7 @@ impl App {
     pub(in crate::tui) fn completion(&self) -> Option<Completion> {
         let line = self.line.value();
         let is_at_end = self.line.cursor() == line.chars().count();
-        let is_a_result = self.scope() == Scope::Work && Outcome::parse(line).is_ok();
-        if !is_at_end || is_a_result || self.is_asking() {
+        if !is_at_end || self.is_a_result(line) || self.is_asking() {
             return None;
         }
         Command::completion(line, self.scope())
@@ -231,6 +230,10 @@ impl App {
         self.is_barcode(line) || line.parse::<PoolName>().is_ok()
     }
 
+    pub(super) fn is_a_result(&self, line: &str) -> bool {
+        matches!(&self.stage, Stage::Work(work) if work.campaign().targets().is_meant_as_a_result(line))
+    }
+
     pub(super) fn is_barcode(&self, line: &str) -> bool {
         let Stage::Work(work) = &self.stage else {
             return false;
@@ -269,7 +272,11 @@ impl App {
             return Ok(Effect::Quit);
         }
         if verb == Verb::Help {
-            return Ok(help::page(self.scope()));
+            let targets = match &self.stage {
+                Stage::Work(work) => work.campaign().targets(),
+                _ => &Targets::default(),
+            };
+            return Ok(help::page(self.scope(), targets));
         }
         self.check_idle()?;
         self.dialog = None;

@@ -2,7 +2,7 @@
 
 use super::{App, Stage};
 use crate::campaign::Operator;
-use crate::model::Outcome;
+
 use crate::tui::commands::Command;
 use crate::tui::dialog::Dialog;
 use crate::tui::effect::{Effect, Reply};
@@ -57,7 +57,7 @@ impl App {
     /// A result, a command or a barcode that was typed ahead is nobody's name.
     pub(super) fn answer_who_is_working(&mut self, line: &str) -> Reply {
         let name = line.strip_prefix("operator ").unwrap_or(line);
-        let is_no_name = Outcome::parse(name).is_ok()
+        let is_no_name = self.is_a_result(name)
             || Command::parse(name, self.scope()).is_some()
             || self.is_barcode(name)
             || name.parse::<crate::model::PoolName>().is_ok();

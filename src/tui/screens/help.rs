@@ -1,5 +1,6 @@
 //! The help page, made from the commands' own records.
 
+use crate::model::{Target, Targets};
 use crate::tui::commands::{Command, Scope};
 use crate::tui::effect::Effect;
 
@@ -10,11 +11,7 @@ const INTRODUCTION: &str =
     "Type a whole line, then Enter. → completes a command; Esc clears or leaves.";
 
 /// What to type, and what it does.
-const AT_THE_BENCH: [(&str, &str); 8] = [
-    ("p  +  pos  positive", "The highlighted pool is positive"),
-    ("n  -  neg  negative", "It is negative"),
-    ("invalid  inconclusive", "It gave no answer"),
-    ("P007 pos  or  B3 C4 pos", "Record those pools"),
+const AT_THE_BENCH: [(&str, &str); 4] = [
     ("PC pos  NC neg  or  H12 pos", "Record a control"),
     (
         "a pool, well, sample, or plate 2",
@@ -27,9 +24,10 @@ const AT_THE_BENCH: [(&str, &str); 8] = [
 const PLATE_LEGEND: &str = "Plate: o open, + positive, - negative, ! invalid, ? inconclusive, \
     x voided or cancelled, P N = control wells.";
 
-pub(in crate::tui) fn page(scope: Scope) -> Effect {
+pub(in crate::tui) fn page(scope: Scope, targets: &Targets) -> Effect {
     let mut text = vec![INTRODUCTION.to_owned(), String::new()];
     if scope == Scope::Work {
+        text.extend(result_rows(targets));
         for (typed, meaning) in AT_THE_BENCH {
             text.push(row(typed, meaning));
         }
@@ -42,6 +40,35 @@ pub(in crate::tui) fn page(scope: Scope) -> Effect {
         text.push(PLATE_LEGEND.into());
     }
     Effect::page("Help", text)
+}
+
+fn result_rows(targets: &Targets) -> Vec<String> {
+    let Some(first) = targets.label(Target::FIRST) else {
+        return vec![
+            row("p  +  pos  positive", "The highlighted pool is positive"),
+            row("n  -  neg  negative", "It is negative"),
+            row("invalid  inconclusive", "It gave no answer"),
+            row("P007 pos  or  B3 C4 pos", "Record those pools"),
+        ];
+    };
+    let both = targets.example();
+    vec![
+        format!("The targets are {targets}. One that a result does not name is negative."),
+        row(
+            &format!("{first}  or  {both}"),
+            "The highlighted pool has these",
+        ),
+        row("n  -  neg  negative", "It is negative for all"),
+        row("invalid  inconclusive", "It gave no answer for any"),
+        row(
+            &format!("{both}:inconclusive"),
+            "One is found, the other in doubt",
+        ),
+        row(
+            &format!("P007 {first}  or  B3 C4 {first}"),
+            "Record those pools",
+        ),
+    ]
 }
 
 fn row(typed: &str, meaning: &str) -> String {

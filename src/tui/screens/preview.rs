@@ -169,7 +169,7 @@ impl Preview {
             text.push(limit_line(&words, "strategy"));
         }
         for limit in plan::plain_limits(settings) {
-            text.push(limit_line(&limit.words, limit.key));
+            text.push(limit_line(&limit.words, &limit.key));
         }
         text
     }
@@ -184,9 +184,9 @@ impl Preview {
     }
 }
 
-fn limit_line(words: &str, key: &'static str) -> Line<'static> {
+fn limit_line(words: &str, key: &str) -> Line<'static> {
     Line::from(vec![
         format!("  {words:<LIMIT_WIDTH$} ").into(),
-        Span::styled(key, DIM),
+        Span::styled(key.to_owned(), DIM),
     ])
 }

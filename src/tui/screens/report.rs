@@ -76,6 +76,10 @@ fn report_lines(report: &Report, theme: Theme) -> Vec<Line<'static>> {
             theme.alarm(),
         ));
     }
+    text.extend(paragraphs(
+        report.target_lines(MOST_NAMED_IN_A_POINT),
+        Style::new(),
+    ));
     for point in report
         .attention(MOST_NAMED_IN_A_POINT)
         .iter()

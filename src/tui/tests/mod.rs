@@ -5,6 +5,7 @@ mod course;
 mod entry;
 mod mouse;
 mod screens;
+mod targets;
 
 use std::path::Path;
 use std::time::Duration;

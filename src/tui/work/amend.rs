@@ -4,15 +4,22 @@ use super::confirm;
 use crate::campaign::{Campaign, Event, Reason, Refusal, Run};
 use crate::import::OneSample;
 use crate::model::text::UNCHANGED;
-use crate::model::{Outcome, PoolId};
+use crate::model::{PoolId, StatedPrior};
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::not_done::NotDone;
 
 pub(super) fn correct(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     let pool = campaign.pool_named(arguments.word()?.parse()?)?;
-    let outcome = Outcome::parse(arguments.word()?)?;
-    let event = campaign.correct(pool, outcome, reason(arguments)?)?;
+    let outcomes = campaign.targets().read_outcomes(arguments.word()?)?;
+    // Otherwise `flu rsv` would pass for flu, with rsv as the start of the reason.
+    if let Some(word) = arguments.optional(|word| campaign.targets().find(word).map(|_| word)) {
+        return Err(NotDone::TargetOutOfPlace {
+            word: word.to_owned(),
+            example: campaign.targets().example(),
+        });
+    }
+    let event = campaign.correct(pool, outcomes, reason(arguments)?)?;
     confirm::ask(campaign, "Save this correction?", event)
 }
 
@@ -97,7 +104,12 @@ pub(super) fn add_sample(campaign: &Campaign, mut arguments: Arguments) -> Reply
             None => return Err(arguments.usage()),
         };
         match key.to_ascii_lowercase().as_str() {
-            "prior" | "rate" => typed.prior = Some(value.parse()?),
+            "prior" | "rate" => typed.prior.overrule_with(&value.parse()?),
+            _ if campaign.targets().find(key).is_some() => {
+                typed
+                    .prior
+                    .overrule_with(&StatedPrior::of_target(key.parse()?, value.parse()?));
+            }
             "group" => typed.group = Some(value.to_owned()),
             "rack" => typed.rack = Some(value.to_owned()),
             "position" | "well" => typed.position = Some(value.parse()?),
@@ -105,7 +117,7 @@ pub(super) fn add_sample(campaign: &Campaign, mut arguments: Arguments) -> Reply
             _ => typed.tags.extend([(key.to_owned(), value.to_owned())]),
         }
     }
-    let sample = typed.joining(campaign.population())?;
+    let sample = typed.joining(campaign)?;
     Ok(replan(campaign, move |campaign| {
         campaign.add_samples(vec![sample]).map(Some)
     }))

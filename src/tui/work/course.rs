@@ -2,7 +2,7 @@
 
 use super::{Screen, Work};
 use crate::campaign::{Campaign, Event};
-use crate::model::{Outcome, PoolName};
+use crate::model::PoolName;
 use crate::tui::not_done::NotDone;
 
 impl Screen {
@@ -37,12 +37,6 @@ impl Screen {
 }
 
 impl Work {
-    /// While pooling, any line is a scan but a bare result, which leads to the bench.
-    pub(super) fn takes_as_a_scan(&self, line: &str) -> bool {
-        let is_barcode = self.campaign().population().find(line).is_some();
-        self.screen == Screen::Pooling && (is_barcode || Outcome::parse(line).is_err())
-    }
-
     /// A well or a control is on the bench's plate, and the pooling screen may be showing another.
     pub(super) fn check_plate_in_view(&mut self, name: &str) -> Result<(), NotDone> {
         let tells_its_plate = name.parse::<PoolName>().is_ok() || name.contains(':');

@@ -1,9 +1,10 @@
 //! What a line that is no command means: a result, a scan, a search, or a place to go to.
 
+use super::typed_line::TypedLine;
 use super::{Screen, Work, gate};
 use crate::campaign::{Reading, Submission};
 use crate::model::text::{nearest, quoted};
-use crate::model::{Outcome, PoolId, Word};
+use crate::model::{Outcomes, PoolId, TargetName, Targets};
 use crate::tui::commands::{Command, Scope};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::not_done::NotDone;
@@ -14,18 +15,19 @@ impl Work {
         let campaign = self.session.campaign();
         // A scan never records a result, whatever the barcode reads.
         let is_barcode = campaign.population().find(line).is_some();
-        if !is_barcode && let Some((name, outcome)) = named_result(line) {
-            let reply = self.record_named(name, outcome, line);
+        let typed = TypedLine::read(campaign.targets(), line).filter(|_| !is_barcode);
+        if let Some(typed) = typed.filter(|typed| !typed.name.is_empty()) {
+            let reply = self.record_named(typed, line);
             return self.held_if_refused(reply, line);
         }
-        if self.takes_as_a_scan(line) {
+        if self.screen == Screen::Pooling && typed.is_none() {
             return self.pooling.scan(campaign, line);
         }
         if self.screen == Screen::Samples {
             return Ok(Effect::Say(self.samples.search(campaign, line)));
         }
-        if !is_barcode && let Ok(outcome) = Outcome::parse(line) {
-            let reply = self.record_highlighted(outcome, is_hidden);
+        if let Some(typed) = typed {
+            let reply = self.record_highlighted(typed, line, is_hidden);
             return self.held_if_refused(reply, line);
         }
         self.jump(line)
@@ -39,23 +41,25 @@ impl Work {
         reply
     }
 
-    fn record_named(&mut self, name: &str, outcome: Outcome, line: &str) -> Reply {
+    fn record_named(&mut self, typed: TypedLine, line: &str) -> Reply {
+        let name = typed.name;
+        let outcomes = typed.outcomes(self.campaign().targets())?;
         self.check_plate_in_view(name)?;
         let campaign = self.session.campaign();
         if let Some(pool) = self.bench.pool_named(campaign, name)? {
-            return self.record(pool, outcome);
+            return self.record(pool, outcomes);
         }
         if let Some(pools) = self.several_pools(name)? {
-            let readings = pools.into_iter().map(|pool| Reading::new(pool, outcome));
+            let readings = pools.into_iter().map(|pool| Reading::new(pool, outcomes));
             return gate::submit(campaign, readings.collect::<Vec<_>>().into());
         }
         let mut submission = Submission::default();
         if campaign.population().find(name).is_none() {
             let plate = self.highlighted()?.pool.place.plate;
-            submission.results.controls = campaign.typed_controls(plate, name, outcome);
+            submission.results.controls = campaign.typed_controls(plate, name, outcomes);
         }
         if submission.results.controls.is_empty() {
-            return Err(unknown(line));
+            return Err(unknown(line, campaign.targets()));
         }
         gate::submit(campaign, submission)
     }
@@ -72,21 +76,30 @@ impl Work {
         Ok(Some(pools).filter(|pools| !pools.is_empty()))
     }
 
-    fn record_highlighted(&mut self, outcome: Outcome, is_hidden: bool) -> Reply {
+    fn record_highlighted(&mut self, typed: TypedLine, line: &str, is_hidden: bool) -> Reply {
         if self.screen != Screen::Bench || is_hidden {
             self.screen = Screen::Bench;
             return Err(NotDone::PoolOutOfView);
         }
+        let campaign = self.campaign();
+        if campaign.targets().find(line).is_some()
+            && self.bench.pool_named(campaign, line)?.is_some()
+        {
+            return Err(NotDone::TargetOrWell(line.to_owned()));
+        }
+        let outcomes = typed.outcomes(campaign.targets())?;
         self.bench.check_not_held()?;
         let pool = self.highlighted()?.pool.id;
-        self.record(pool, outcome)
+        self.record(pool, outcomes)
     }
 
     /// The same result again, as when a colleague was quicker, only moves on.
-    fn record(&mut self, pool: PoolId, outcome: Outcome) -> Reply {
+    fn record(&mut self, pool: PoolId, outcomes: Outcomes) -> Reply {
         let campaign = self.session.campaign();
+        let outcomes = campaign.targets().fit(outcomes)?;
+        let outcome = campaign.targets().describe(outcomes);
         if let Some(test) = campaign.evidence().test(pool)
-            && test.status() == outcome.word()
+            && campaign.describe_test(test) == outcome
         {
             let mut said = format!(
                 "Nothing changed: {pool} at {}, round {}, is {outcome} already.",
@@ -99,7 +112,7 @@ impl Work {
             }
             return Ok(Effect::Say(said));
         }
-        gate::submit(campaign, vec![Reading::new(pool, outcome)].into())
+        gate::submit(campaign, vec![Reading::new(pool, outcomes)].into())
     }
 
     fn jump(&mut self, line: &str) -> Reply {
@@ -112,29 +125,26 @@ impl Work {
         if let Ok(name) = line.parse() {
             campaign.pool_named(name)?;
         }
-        Err(NotDone::garbled(campaign, line).unwrap_or_else(|| unknown(line)))
+        Err(NotDone::garbled(campaign, line).unwrap_or_else(|| unknown(line, campaign.targets())))
     }
 }
 
-/// Splits a line such as `P007 pos`, `B3=neg` or `NC neg`.
-fn named_result(line: &str) -> Option<(&str, Outcome)> {
-    let (name, outcome) = line.rsplit_once([' ', '='])?;
-    Some((name.trim(), Outcome::parse(outcome).ok()?))
-}
-
-fn unknown(line: &str) -> NotDone {
+fn unknown(line: &str, targets: &Targets) -> NotDone {
     if ["y", "yes", "no"].contains(&line.to_ascii_lowercase().as_str()) {
         return NotDone::NoQuestion;
     }
-    let words = Command::all_in(Scope::Work)
+    let names: Vec<TargetName> = targets.named().map(|(_, name)| name).collect();
+    let mut words: Vec<&str> = Command::all_in(Scope::Work)
         .map(|command| command.word)
-        .chain(["positive", "negative", "invalid", "inconclusive"]);
+        .collect();
+    words.extend(["positive", "negative", "invalid", "inconclusive"]);
+    words.extend(names.iter().map(TargetName::as_str));
     // A line with a digit is more likely a stray barcode than a misspelt word.
     let has_digit = line.contains(|letter: char| letter.is_ascii_digit());
     let near = if has_digit {
         None
     } else {
-        nearest(line, words)
+        nearest(line, words).map(str::to_owned)
     };
     let line = line.to_owned();
     NotDone::UnknownAtTheBench { line, near }

@@ -15,6 +15,7 @@ mod read_files;
 mod release;
 mod run;
 mod tabs;
+mod typed_line;
 mod view;
 mod write_files;
 

@@ -125,7 +125,7 @@ pub(super) fn add_samples(campaign: &Campaign, mut arguments: Arguments) -> Repl
     let path = arguments.path().ok_or_else(|| arguments.usage())?;
     let campaign = campaign.clone();
     Ok(Effect::spawn("Reading", move |_| {
-        let late = read_late_samples(&path, campaign.population(), default_prior)?;
+        let late = read_late_samples(&path, &campaign, default_prior.unwrap_or_default())?;
         let title = format!("Add {}?", count(late.value.len(), "late sample"));
         let event = campaign.add_samples(late.value)?;
         Ok(confirm::ask_with_preface(

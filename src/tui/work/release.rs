@@ -33,7 +33,7 @@ impl Work {
         }
         let mut text = vec!["For the lab's information system:".to_owned()];
         for &call in Call::ALL {
-            let samples = due.iter().filter(|row| row.call == call).count();
+            let samples = due.iter().filter(|row| row.calls.overall() == call).count();
             if samples > 0 && call != Call::Pending {
                 text.push(format!("  {samples} {call}"));
             }

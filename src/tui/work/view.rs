@@ -45,7 +45,11 @@ impl Work {
     pub(in crate::tui) fn hints(&self) -> Hints {
         match self.screen {
             Screen::Bench if self.is_at_open_round() => Hints {
-                keys: &["p positive", "n negative"],
+                keys: if self.campaign().targets().are_several() {
+                    &["a target's name", "n negative"]
+                } else {
+                    &["p positive", "n negative"]
+                },
                 verbs: &[
                     Verb::Rest,
                     Verb::Undo,

@@ -117,7 +117,9 @@ fn a_target_may_have_several_genes() {
         "P001 positive, P002 inconclusive, P003 negative",
     );
     assert_eq!(
-        preview(&both, text, None).unwrap().readings()[0].cts[0].get(),
+        preview(&both, text, None).unwrap().readings()[0].cts[0]
+            .cycle
+            .get(),
         28.0
     );
     assert_stops(

@@ -4,6 +4,7 @@ mod checks;
 mod layouts;
 mod reading;
 mod slips;
+mod targets;
 
 use std::path::Path;
 
@@ -69,7 +70,7 @@ fn preview(
 fn in_words(preview: &Preview) -> String {
     let readings = preview.readings().iter();
     let readings: Vec<String> = readings
-        .map(|reading| format!("{} {}", reading.pool, reading.outcome))
+        .map(|reading| format!("{} {}", reading.pool, reading.outcomes.overall()))
         .collect();
     readings.join(", ")
 }

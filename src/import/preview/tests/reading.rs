@@ -66,7 +66,7 @@ fn each_instrument_is_recognised_and_no_doubtful_row_is_a_negative() {
             (format, "P001 positive, P002 negative")
         );
         assert_eq!(
-            (read.readings()[0].cts[0].get(), read.still_open.len()),
+            (read.readings()[0].cts[0].cycle.get(), read.still_open.len()),
             (24.5, 2)
         );
     }
@@ -208,9 +208,12 @@ fn one_rounds_export_cannot_answer_the_next_even_if_saved_again() {
 #[test]
 fn a_results_file_is_whole_or_refused() {
     let read = |text: &str| {
-        read_results(Input::new(Path::new("results"), text.into()))
-            .map(|loaded| loaded.value.len())
-            .map_err(|error| format!("{error:#}"))
+        read_results(
+            Input::new(Path::new("results"), text.into()),
+            &Default::default(),
+        )
+        .map(|loaded| loaded.value.len())
+        .map_err(|error| format!("{error:#}"))
     };
     assert_eq!(
         [
@@ -292,7 +295,7 @@ fn a_control_file_must_be_another_channel_of_the_same_wells() {
             ..Request::usual(&campaign)
         };
         load(&campaign, LIGHTCYCLER, request)
-            .map(|loaded| loaded.value.readings()[1].outcome)
+            .map(|loaded| loaded.value.readings()[1].outcomes.overall())
             .ok()
     };
     let control = LIGHTCYCLER

@@ -75,7 +75,7 @@ impl Day {
             run.contents.insert(
                 well,
                 Content {
-                    target: reading.outcome == Outcome::Positive,
+                    target: reading.outcomes.overall() == Outcome::Positive,
                     is_human: true,
                 },
             );
@@ -180,7 +180,7 @@ proptest! {
         let read = preview(&campaign, day.run(&campaign).export(with_labels), None).unwrap();
         prop_assert_eq!(stops(&campaign, &read), Vec::<String>::new());
         let truly = true_readings(&campaign, &truth(day.samples, &day.positives));
-        prop_assert!(read.readings().iter().map(|read| read.outcome).eq(truly.iter().map(|truly| truly.outcome)));
+        prop_assert!(read.readings().iter().map(|read| read.outcomes.overall()).eq(truly.iter().map(|truly| truly.outcomes.overall())));
     }
 
     #[test]
@@ -246,7 +246,7 @@ proptest! {
         let readings = true_readings(&campaign, &truth(day.samples, &went_in));
         let shows_it = readings.iter().any(|reading| {
             let members = campaign.test(reading.pool).unwrap().members();
-            reading.outcome == Outcome::Negative && members.iter().any(|member| !scanned.contains(member))
+            reading.outcomes.overall() == Outcome::Negative && members.iter().any(|member| !scanned.contains(member))
         });
         prop_assert_eq!(matches!(campaign.record_typed(&readings), Err(Refusal::Stopped(_))), shows_it);
 

@@ -16,8 +16,8 @@ fn read_with(
 ) -> Result<(Vec<Sample>, Vec<String>), String> {
     let mut input = Input::new(Path::new("sheet"), bytes.as_ref().into());
     let mut priors = Priors::default();
-    priors.default = default.map(|prior| prior.try_into().unwrap());
-    let samples = super::read(&mut input, &priors);
+    priors.default = default.map(crate::campaign::testing::chance).into();
+    let samples = super::read(&mut input, &mut priors);
     samples
         .map(|samples| (samples, input.finish(()).notices))
         .map_err(|error| format!("{error:#}"))

@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 use crate::campaign::{Campaign, Subject};
 use crate::evidence::Test;
 use crate::model::text::count;
-use crate::model::{Outcome, Purpose};
+use crate::model::{Outcome, Outcomes, Purpose, Targets};
 use crate::planning::Truth;
 use crate::tui::effect::Effect;
 use crate::tui::screens::labels;
@@ -28,10 +28,16 @@ pub(super) fn draw(
     truth: Option<&Truth>,
     theme: Theme,
 ) {
-    let mut heading = wrap(&title(test), area.width, BOLD);
+    let mut heading = wrap(&title(campaign, test), area.width, BOLD);
     if let Some(truth) = truth {
-        let outcome = truth.read(&test.pool, &campaign.protocol().assay);
-        heading.extend(practice_reading(test, outcome, area.width, theme));
+        let outcomes = truth.read(&test.pool, campaign.protocol());
+        heading.extend(practice_reading(
+            campaign.targets(),
+            test,
+            outcomes,
+            area.width,
+            theme,
+        ));
     }
     if let Some(latest) = labels::notes(campaign, Subject::Pool(test.pool.id)).pop() {
         heading.push(latest.into());
@@ -47,30 +53,47 @@ pub(in crate::tui) fn members_page(campaign: &Campaign, test: &Test) -> Effect {
     for &member in test.members() {
         text.push(tube(campaign, test, member));
     }
-    Effect::page(title(test), text)
+    Effect::page(title(campaign, test), text)
 }
 
-fn title(test: &Test) -> String {
+fn title(campaign: &Campaign, test: &Test) -> String {
     let pool = &test.pool;
     let size = count(test.members().len(), "sample");
     let mut title = format!("{}: {}, {size}", pool.id, pool.place);
     if pool.purpose != Purpose::Planned {
         title += &format!(", {}", pool.purpose);
     }
-    for ct in &test.cts {
-        title += &format!(", Ct {:.1}", ct.get());
+    let targets = campaign.targets();
+    if targets.are_several() && !test.is_open() {
+        title += &format!(", {}", campaign.describe_test(test));
+    }
+    for target in targets.all() {
+        for ct in &campaign.evidence().of(target).tests()[pool.id.index()].cts {
+            title += &format!(", {}Ct {:.1}", targets.prefix(target), ct.get());
+        }
     }
     title
 }
 
-fn practice_reading(test: &Test, outcome: Outcome, width: u16, theme: Theme) -> Vec<Line<'static>> {
-    let is_positive = outcome == Outcome::Positive;
+fn practice_reading(
+    targets: &Targets,
+    test: &Test,
+    outcomes: Outcomes,
+    width: u16,
+    theme: Theme,
+) -> Vec<Line<'static>> {
+    let is_positive = outcomes.overall() == Outcome::Positive;
     let mut text = format!(
         "Practice instrument: {}.",
-        outcome.to_string().to_uppercase()
+        targets.describe(outcomes).to_uppercase()
     );
     if test.is_open() {
-        text += if is_positive { " Type p." } else { " Type n." };
+        let to_type = match is_positive {
+            false => "n".into(),
+            true if targets.are_several() => targets.write_outcomes(outcomes),
+            true => "p".into(),
+        };
+        text += &format!(" Type {to_type}.");
     }
     let style = if is_positive {
         theme.alarm()

@@ -35,7 +35,7 @@ impl Target<'_> {
                     "{} at {} is {}.",
                     test.pool.id,
                     test.pool.place,
-                    test.status()
+                    campaign.describe_test(test)
                 )
             }
             Self::Sample(sample) => describe_sample(campaign, sample),
@@ -47,7 +47,8 @@ fn describe_sample(campaign: &Campaign, sample: usize) -> String {
     let call = campaign.findings().verdicts[sample].call;
     let id = &campaign.population()[sample].id;
     let mut text = format!(
-        "Sample {id} is {call}, in {}.",
+        "Sample {id} is {}, in {}.",
+        campaign.describe_calls(sample),
         latest_pools(campaign, sample)
     );
     if call == Call::Pending && campaign.destinations(sample).is_empty() {
@@ -60,7 +61,7 @@ fn latest_pools(campaign: &Campaign, sample: usize) -> String {
     let pools: Vec<String> = campaign
         .evidence()
         .tests_of(sample)
-        .map(|test| format!("{} ({})", test.pool.id, test.status()))
+        .map(|test| format!("{} ({})", test.pool.id, campaign.describe_test(test)))
         .collect();
     if pools.is_empty() {
         return "no pool".into();

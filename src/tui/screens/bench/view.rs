@@ -4,6 +4,10 @@ use ratatui::Frame;
 use ratatui::layout::{Position, Rect};
 use ratatui::text::{Line, Span};
 
+use crate::model::{Outcome, Target};
+use crate::tui::screens::labels;
+use unicode_width::UnicodeWidthStr;
+
 use super::areas::Areas;
 use super::racks::Racks;
 use super::walk::index_in_round;
@@ -20,6 +24,8 @@ use crate::tui::widgets::{lines, list, row_at, wrap};
 const MOST_ROWS_FOR_AN_ALERT: usize = 3;
 /// Leaves room on 80 columns for the figures after it.
 const BAR_WIDTH: usize = 10;
+/// What the list has left for a result.
+const RESULT_WIDTH: usize = 8;
 
 impl Bench {
     pub(in crate::tui) fn draw(
@@ -44,7 +50,7 @@ impl Bench {
         draw_pool_list(frame, &areas, campaign, round, current, theme);
         if let Some(grid) = areas.plate_grid {
             let plate = Plate::holding(campaign, current);
-            let map = plate.lines(grid, |test| result_mark(test, current, theme));
+            let map = plate.lines(grid, |test| result_mark(campaign, test, current, theme));
             lines(frame, areas.plate, map);
         }
         if let Some(racks) = Racks::of(campaign, current) {
@@ -84,11 +90,24 @@ impl Bench {
     /// What needs the user's eye, and what to do next.
     fn advice(&self, campaign: &Campaign, width: u16, theme: Theme) -> Vec<Line<'static>> {
         let mut advice = Vec::new();
+        let targets = campaign.targets();
+        if targets.are_several() {
+            advice.extend(wrap(
+                &format!("On the plate: {}  *=several", labels::target_keys(targets)),
+                width,
+                DIM,
+            ));
+        }
         if let Some(why) = &self.doubt
             && campaign.evidence().open_count() > 0
         {
+            let result = if targets.are_several() {
+                "a result"
+            } else {
+                "p or n"
+            };
             let text = format!(
-                "! {why}. Before p or n, pick the pool again: its id, its well or an arrow."
+                "! {why}. Before {result}, pick the pool again: its id, its well or an arrow."
             );
             advice.extend(wrap(&text, width, theme.alarm()));
         }
@@ -143,14 +162,19 @@ impl Bench {
             return None;
         }
         let id = current.pool.id;
-        if current.is_open() {
+        if current.is_open() && campaign.targets().are_several() {
+            let example = campaign.targets().example();
+            Some(format!(
+                "Next: for {id} type n (negative), or what was found, such as {example}."
+            ))
+        } else if current.is_open() {
             Some(format!(
                 "Next: type p (positive) or n (negative) for {id}, or import a result file."
             ))
         } else {
             Some(format!(
                 "{id} is {}. Type next to go to a pool without a result.",
-                current.status()
+                campaign.describe_test(current)
             ))
         }
     }
@@ -182,15 +206,52 @@ fn progress_line(
     ])
 }
 
-fn result_mark(test: &Test, current: &Test, theme: Theme) -> Mark {
+fn result_mark(campaign: &Campaign, test: &Test, current: &Test, theme: Theme) -> Mark {
     let (symbol, mut style) = theme.test(test);
     if test.pool.id == current.pool.id {
         style = style.patch(HIGHLIGHT);
     }
+    let symbol = match targets_found(campaign, test)[..] {
+        [] => symbol.to_owned(),
+        [only] => labels::key_of(only).into(),
+        _ => "*".into(),
+    };
     Mark {
         caption: test.pool.id.to_string(),
         ..Mark::new(symbol, style)
     }
+}
+
+/// None in a campaign of one target, where a plus says it all.
+fn targets_found(campaign: &Campaign, test: &Test) -> Vec<Target> {
+    let targets = campaign.targets();
+    let Some(outcomes) = campaign
+        .evidence()
+        .outcomes(test.pool.id)
+        .filter(|_| targets.are_several() && test.is_positive())
+    else {
+        return Vec::new();
+    };
+    targets
+        .all()
+        .filter(|&target| outcomes[target] == Outcome::Positive)
+        .collect()
+}
+
+/// Their names if those fit the list, and else their keys.
+fn found_in_brief(campaign: &Campaign, found: &[Target]) -> String {
+    let names = found
+        .iter()
+        .filter_map(|&target| campaign.targets().label(target));
+    let names: Vec<String> = names.map(|name| name.to_string()).collect();
+    let keys: Vec<String> = found
+        .iter()
+        .map(|&target| labels::key_of(target).into())
+        .collect();
+    let mut spellings = [names.join("+"), keys.join("+")].into_iter();
+    spellings
+        .find(|text| text.width() <= RESULT_WIDTH)
+        .unwrap_or_else(|| "several".into())
 }
 
 fn draw_pool_list(
@@ -211,7 +272,9 @@ fn draw_pool_list(
 
 fn pool_row(campaign: &Campaign, test: &Test, theme: Theme) -> Line<'static> {
     let (symbol, style) = theme.test(test);
+    let found = found_in_brief(campaign, &targets_found(campaign, test));
     let status = match test.status() {
+        _ if !found.is_empty() => &found,
         "open" if !campaign.findings().needs(test) => "unneeded",
         "inconclusive" => "inconcl.",
         "cancelled" => "cancel.",

@@ -1,5 +1,7 @@
 //! Every sample's call, and the pools and results that explain it.
 
+mod by_target;
+
 use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
@@ -11,7 +13,7 @@ use crate::campaign::{Campaign, Subject};
 use crate::evidence::Test;
 use crate::export::Report;
 use crate::model::text::{count, percent, printable, quoted, some_of};
-use crate::model::{Basis, Call, PoolId, Sample, Word};
+use crate::model::{Basis, Call, PoolId, Sample, Target, Word};
 use crate::tui::keys::Move;
 use crate::tui::theme::{BOLD, DIM, Theme};
 use crate::tui::widgets::{lines, list, rule, split_bottom, split_top, wrap};
@@ -86,7 +88,7 @@ impl Samples {
         });
         let mut text = vec![rule(detail.width)];
         if let Some(&sample) = self.shown.get(self.cursor) {
-            for paragraph in explanation(campaign, sample) {
+            for paragraph in explanation(campaign, sample, report) {
                 text.extend(wrap(&paragraph, detail.width, Style::new()));
             }
         }
@@ -102,10 +104,12 @@ impl Samples {
                 quoted(&self.filter)
             );
         }
-        let columns = format!(
-            " {:<ID_WIDTH$} {:<14} {:<13} {:>7} {:>7}  source",
-            "sample", "call", "basis", "prior", "now"
-        );
+        let middle = if campaign.targets().are_several() {
+            by_target::headings(campaign.targets())
+        } else {
+            format!("{:<13} {:>7} {:>7}", "basis", "prior", "now")
+        };
+        let columns = format!(" {:<ID_WIDTH$} {:<14} {middle}  source", "sample", "call");
         [Line::styled(tally, BOLD), Line::styled(columns, DIM)]
     }
 }
@@ -115,6 +119,9 @@ enum Filter<'a> {
     All,
     Call(Call),
     Basis(Basis),
+    /// Positive for this target.
+    Carries(Target),
+    CoInfected,
     Pool(&'a Test),
     /// Never empty.
     Text(&'a str),
@@ -132,6 +139,14 @@ impl<'a> Filter<'a> {
         if let Ok(call) = Call::from_word(text) {
             return Self::Call(call);
         }
+        if let Some(target) = campaign.targets().find(text) {
+            return Self::Carries(target);
+        }
+        if campaign.targets().are_several()
+            && ["co-infection", "co-infections", "*"].contains(&text)
+        {
+            return Self::CoInfected;
+        }
         if let Ok(basis) = Basis::from_word(text) {
             return Self::Basis(basis);
         }
@@ -146,7 +161,12 @@ impl<'a> Filter<'a> {
     fn admits(&self, campaign: &Campaign, sample: usize) -> bool {
         match *self {
             Self::All => true,
-            Self::Call(call) => campaign.findings().verdicts[sample].call == call,
+            Self::Call(Call::Negative) => {
+                campaign.findings().verdicts[sample].call == Call::Negative
+            }
+            Self::Call(call) => campaign.findings().calls_of(sample).contains(&call),
+            Self::Carries(target) => campaign.findings().calls_of(sample)[target] == Call::Positive,
+            Self::CoInfected => campaign.findings().is_co_infected(sample),
             Self::Basis(basis) => campaign.findings().verdicts[sample].basis == basis,
             Self::Pool(test) => test.members().binary_search(&sample).is_ok(),
             Self::Text(text) => mentions(&campaign.population()[sample], text),
@@ -186,21 +206,23 @@ fn sample_row(
     let id = shortened(sample.id.to_string());
     let padding = " ".repeat(ID_WIDTH.saturating_sub(id.width()));
     let (symbol, style) = theme.call(verdict.call);
-    let prior = percent(sample.prior.get());
-    let now = match report {
-        Some(report) => percent(report.sample(index).probability.get()),
-        None => String::new(),
-    };
-    Line::from(vec![
+    let mut line = Line::from(vec![
         format!("{id}{padding} ").into(),
         Span::styled(format!("{symbol} {:<12} ", verdict.call), style),
-        format!(
-            "{:<13} {prior:>7} {now:>7}  {}",
+    ]);
+    if campaign.targets().are_several() {
+        line.extend(by_target::cells(campaign, index, theme));
+    } else {
+        let prior = percent(sample.prior.get());
+        let now = report.map(|report| percent(report.sample(index).probability.get()));
+        line.push_span(format!(
+            "{:<13} {prior:>7} {:>7}",
             verdict.basis,
-            sample.source()
-        )
-        .into(),
-    ])
+            now.unwrap_or_default()
+        ));
+    }
+    line.push_span(format!("  {}", sample.source()));
+    line
 }
 
 /// The end of a long id is what tells it from its neighbours; the explanation has it whole.
@@ -215,25 +237,30 @@ fn shortened(id: String) -> String {
     format!("…{}", end.unwrap_or_default())
 }
 
-fn explanation(campaign: &Campaign, index: usize) -> Vec<String> {
+fn explanation(campaign: &Campaign, index: usize, report: Option<&Report>) -> Vec<String> {
     let sample = &campaign.population()[index];
-    let pools = campaign.evidence().tests_of(index).map(pool_and_result);
-    let mut text = vec![
-        format!("{}: {}", sample.id, campaign.explain_call(index)),
-        some_of(pools, MOST_POOLS_NAMED),
-    ];
+    let pools = campaign
+        .evidence()
+        .tests_of(index)
+        .map(|test| pool_and_result(campaign, test));
+    let mut text = vec![format!("{}: {}", sample.id, campaign.explain_call(index))];
+    if campaign.targets().are_several() {
+        text.push(by_target::figures(campaign, index, report));
+    }
+    text.push(some_of(pools, MOST_POOLS_NAMED));
     text.extend(labels::notes(campaign, Subject::Sample(index)));
     text.push(group_and_tags(sample));
     text.retain(|paragraph| !paragraph.is_empty());
     text
 }
 
-fn pool_and_result(test: &Test) -> String {
+fn pool_and_result(campaign: &Campaign, test: &Test) -> String {
     let pool = test.pool.id;
+    let result = campaign.describe_test(test);
     if test.is_own_test() {
-        format!("{pool} (alone) {}", test.status())
+        format!("{pool} (alone) {result}")
     } else {
-        format!("{pool} (of {}) {}", test.members().len(), test.status())
+        format!("{pool} (of {}) {result}", test.members().len())
     }
 }
 

@@ -1,0 +1,205 @@
+//! What one well said of every target, and how that is written.
+
+use super::text::some_of;
+use super::{BadValue, Outcome, PerTarget, Quantity, Target, Targets, Word};
+
+pub(crate) type Outcomes = PerTarget<Outcome>;
+
+/// The cycle at which one replicate of a target amplified.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Ct {
+    pub(crate) target: Target,
+    pub(crate) cycle: Quantity,
+}
+
+impl Ct {
+    pub(crate) fn cycles_of(cts: &[Self], target: Target) -> Vec<Quantity> {
+        let of_the_target = cts.iter().filter(|ct| ct.target == target);
+        of_the_target.map(|ct| ct.cycle).collect()
+    }
+}
+
+impl Outcomes {
+    /// Positive if any target is, and negative only if all are.
+    pub(crate) fn overall(&self) -> Outcome {
+        let gravest_first = [Outcome::Positive, Outcome::Inconclusive, Outcome::Invalid];
+        let gravest = gravest_first.into_iter().find(|each| self.contains(each));
+        gravest.unwrap_or(Outcome::Negative)
+    }
+}
+
+impl Targets {
+    /// Reads `negative`, `flu`, `flu+rsv` or `flu+rsv:inconclusive`. Targets that are not named are
+    /// negative.
+    pub(crate) fn read_outcomes(&self, text: &str) -> Result<Outcomes, BadValue> {
+        self.fit(self.read_as_typed(text)?)
+    }
+
+    /// The same, but a plain outcome stays one. A control may be just `positive`, though a pool may not.
+    pub(crate) fn read_as_typed(&self, text: &str) -> Result<Outcomes, BadValue> {
+        match Outcome::parse(text) {
+            Ok(outcome) => return Ok(outcome.into()),
+            Err(why) if !self.are_named() => return Err(why),
+            Err(_) => {}
+        }
+        let mut stated = StatedOutcomes::new(self);
+        for part in text.split('+') {
+            let (name, outcome) = part.split_once(':').unwrap_or((part, "positive"));
+            stated.add(self.require(name)?, Outcome::parse(outcome)?)?;
+        }
+        Ok(stated.with_the_rest(Outcome::Negative))
+    }
+
+    /// Whether the text sets out to be a result, though it may go wrong further on.
+    pub(crate) fn is_meant_as_a_result(&self, text: &str) -> bool {
+        let first = text.split(['+', ':']).next().unwrap_or_default();
+        Outcome::parse(text).is_ok() || self.find(first).is_some()
+    }
+
+    /// One outcome stands for every target, unless it is positive.
+    pub(crate) fn fit(&self, outcomes: Outcomes) -> Result<Outcomes, BadValue> {
+        match *outcomes {
+            _ if outcomes.len() == self.count() => Ok(outcomes),
+            [only] if only != Outcome::Positive => Ok(Outcomes::filled(self.count(), only)),
+            _ => Err(BadValue::PositiveForWhat {
+                known: self.to_string(),
+                example: self.example(),
+            }),
+        }
+    }
+
+    /// How the first two are written together.
+    pub(crate) fn example(&self) -> String {
+        let names = self.named().take(2).map(|(_, name)| name.to_string());
+        names.collect::<Vec<_>>().join("+")
+    }
+
+    /// As [`Self::read_outcomes`] takes them.
+    pub(crate) fn write_outcomes(&self, outcomes: Outcomes) -> String {
+        let overall = outcomes.overall();
+        let are_alike = outcomes.iter().all(|&outcome| outcome == overall);
+        if outcomes.len() == 1 || (are_alike && overall != Outcome::Positive) {
+            return overall.word().to_owned();
+        }
+        let mut parts = Vec::new();
+        for (target, name) in self.named() {
+            match outcomes[target] {
+                Outcome::Negative => {}
+                Outcome::Positive => parts.push(name.to_string()),
+                outcome => parts.push(format!("{name}:{outcome}")),
+            }
+        }
+        parts.join("+")
+    }
+
+    /// For a sentence: "negative", "positive for flu+rsv", "inconclusive for rsv".
+    pub(crate) fn describe(&self, outcomes: Outcomes) -> String {
+        let overall = outcomes.overall();
+        if outcomes.len() == 1 || self.write_outcomes(outcomes) == overall.word() {
+            return overall.word().to_owned();
+        }
+        let mut parts = Vec::new();
+        for outcome in [Outcome::Positive, Outcome::Inconclusive, Outcome::Invalid] {
+            let names = self.names_with(&outcomes, outcome);
+            if !names.is_empty() {
+                parts.push(format!("{outcome} for {names}"));
+            }
+        }
+        parts.join(" and ")
+    }
+
+    /// Such as "flu+rsv": the targets that have the `wanted` outcome or call. Empty if none has.
+    pub(crate) fn names_with<T: PartialEq>(&self, values: &PerTarget<T>, wanted: T) -> String {
+        let having = self.named().filter(|&(target, _)| values[target] == wanted);
+        let names: Vec<String> = having.map(|(_, name)| name.to_string()).collect();
+        names.join("+")
+    }
+}
+
+/// One well's outcomes, as they are given target by target.
+pub(crate) struct StatedOutcomes<'a> {
+    targets: &'a Targets,
+    stated: PerTarget<Option<Outcome>>,
+}
+
+impl<'a> StatedOutcomes<'a> {
+    pub(crate) fn new(targets: &'a Targets) -> Self {
+        Self {
+            targets,
+            stated: PerTarget::filled(targets.count(), None),
+        }
+    }
+
+    pub(crate) fn add(&mut self, target: Target, outcome: Outcome) -> Result<(), BadValue> {
+        match self.stated[target].replace(outcome) {
+            Some(earlier) if earlier != outcome => Err(BadValue::TwoOutcomes {
+                prefix: self.targets.prefix(target),
+                one: earlier,
+                other: outcome,
+            }),
+            _ => Ok(()),
+        }
+    }
+
+    /// A target that nobody spoke of is never taken for negative.
+    pub(crate) fn complete(&self) -> Result<Outcomes, BadValue> {
+        let mut missing = Vec::new();
+        for (target, name) in self.targets.named() {
+            if self.stated[target].is_none() {
+                missing.push(name);
+            }
+        }
+        if !missing.is_empty() {
+            return Err(BadValue::TargetsMissing(some_of(missing, usize::MAX)));
+        }
+        Ok(self.with_the_rest(Outcome::Invalid))
+    }
+
+    fn with_the_rest(&self, outcome: Outcome) -> Outcomes {
+        Outcomes::from_fn(self.stated.len(), |target| {
+            self.stated[target].unwrap_or(outcome)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use Outcome::{Inconclusive, Invalid, Negative, Positive};
+
+    fn panel() -> Targets {
+        "flu, rsv, covid".parse().unwrap()
+    }
+
+    #[test]
+    fn the_targets_that_are_named_are_positive_and_the_others_negative() {
+        for (text, outcomes) in [
+            ("negative", [Negative, Negative, Negative]),
+            ("invalid", [Invalid, Invalid, Invalid]),
+            ("rsv", [Negative, Positive, Negative]),
+            ("flu+covid", [Positive, Negative, Positive]),
+            ("flu+rsv+covid", [Positive, Positive, Positive]),
+            ("flu+rsv:inconclusive", [Positive, Inconclusive, Negative]),
+        ] {
+            let read = panel().read_outcomes(&text.to_uppercase()).unwrap();
+            assert_eq!(*read, outcomes);
+            assert_eq!(panel().write_outcomes(read), text);
+        }
+    }
+
+    #[test]
+    fn what_is_ambiguous_or_unknown_is_refused() {
+        for text in [
+            "positive",
+            "+",
+            "flu+",
+            "fluu",
+            "flu rsv",
+            "flu:maybe",
+            "flu+flu:negative",
+            "",
+        ] {
+            assert!(panel().read_outcomes(text).is_err(), "{text}");
+        }
+    }
+}

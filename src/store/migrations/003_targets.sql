@@ -1,0 +1,2 @@
+-- Format 3 changes no table. Its entries may hold several targets, which a release of format 2
+-- would not understand.
