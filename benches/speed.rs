@@ -11,6 +11,8 @@ use std::process::Stdio;
 use std::time::Instant;
 
 use lab::Lab;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 use terminal::Terminal;
 use wait4::Wait4;
 
@@ -19,9 +21,10 @@ fn main() {
         .skip(1)
         .filter(|argument| !argument.starts_with('-'))
         .collect();
-    let parts: [(&str, fn()); 6] = [
+    let parts: [(&str, fn()); 7] = [
         ("planning", planning),
         ("targets", targets),
+        ("learning", learning),
         ("large", || campaign(100_000)),
         ("huge", || campaign(1_000_000)),
         ("archive", archive),
@@ -143,6 +146,32 @@ fn targets() {
         ] {
             command(&lab, 1, arguments);
         }
+    }
+}
+
+/// A million samples over 100 days, with 50 terms: as 5 columns of words, and as 50 of numbers.
+fn learning() {
+    let lab = Lab::new();
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    for (name, columns, prefix) in [("words.csv", 5, "v"), ("numbers.csv", 50, "")] {
+        let headings: String = (0..columns).map(|column| format!("x{column},")).collect();
+        let mut sheet = format!("day,{headings}result\n");
+        for sample in 0..1_000_000 {
+            sheet += &format!("{},", sample / 10_000);
+            let mut log_odds = -4.0;
+            for column in 0..columns {
+                let value = random.random_range(0..10);
+                log_odds += (f64::from(value) - 4.5) * 0.25 / f64::from(column + 1);
+                sheet += &format!("{prefix}{value},");
+            }
+            sheet += if random.random_bool(1.0 / (1.0 + f64::exp(-log_odds))) {
+                "positive\n"
+            } else {
+                "negative\n"
+            };
+        }
+        lab.write(name, sheet);
+        command(&lab, 1, &format!("learn {name}"));
     }
 }
 

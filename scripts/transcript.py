@@ -6,7 +6,7 @@ To show that a change keeps behaviour, run this with the build before it and the
     scripts/transcript.py old/poolwise before && scripts/transcript.py new/poolwise after
     diff -r before after
 
-Times and log hashes are blanked, since they depend on the clock.
+Times, log hashes and campaigns' codes are blanked, since they depend on the clock.
 """
 
 import argparse
@@ -48,7 +48,7 @@ LIMITS = [
     "--skip-improbable true",
     "--min-sensitivity 0.8",
 ]
-CLOCK = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(Z| [+-]\d\d:\d\d)|\b[0-9a-f]{64}\b")
+CLOCK = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(Z| [+-]\d\d:\d\d)|\b[0-9a-f]{64}\b|\b(?:[A-Z][2-9]){2}\b")
 # One test at a time, a campaign has a round for each test.
 MOST_ROUNDS = 40
 

@@ -48,6 +48,8 @@ mod campaign;
 
 mod simulate;
 
+mod learning;
+
 mod files;
 
 mod export;

@@ -12,6 +12,8 @@ pub(crate) struct Draft {
     pub(crate) name: String,
     pub(crate) practice: bool,
     pub(crate) source: Option<Source>,
+    /// As in [`Start`].
+    pub(crate) priors_from: Option<String>,
     pub(crate) settings: Settings,
     pub(crate) population: Arc<Population>,
 }
@@ -29,6 +31,7 @@ impl Draft {
             code: Some(code),
             practice: self.practice,
             source: self.source.clone(),
+            priors_from: self.priors_from.clone(),
             settings: settings.stated().clone(),
             method: choice.planner.method(),
             forecast: choice.forecast,

@@ -116,6 +116,8 @@ pub(crate) struct Start {
     pub(crate) code: Option<CampaignCode>,
     pub(crate) practice: bool,
     pub(crate) source: Option<Source>,
+    /// What any learnt priors were learnt from, in words.
+    pub(crate) priors_from: Option<String>,
     pub(crate) settings: Stated,
     pub(crate) method: Method,
     pub(crate) forecast: Forecast,

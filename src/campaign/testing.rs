@@ -19,6 +19,7 @@ pub(crate) fn draft_of(population: Population, settings: &str) -> Draft {
         name: "Test".into(),
         practice: false,
         source: None,
+        priors_from: None,
         settings: Settings::of(settings),
         population: Arc::new(population),
     }

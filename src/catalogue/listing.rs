@@ -8,6 +8,7 @@ use anyhow::Result;
 use chrono::{DateTime, SubsecRound, Utc};
 
 use super::index::{self, Content, IndexedFile};
+use super::recent::Recent;
 use super::summary::LongestLogs;
 use crate::campaign::Operator;
 use crate::files::shown;
@@ -41,8 +42,14 @@ impl std::fmt::Display for Listing {
     }
 }
 
-/// By standing, and then the newest first.
-pub(crate) fn list(operator: &Operator) -> Result<Vec<Listing>> {
+#[derive(Default)]
+pub(crate) struct Home {
+    /// By standing, and then the newest first.
+    pub(crate) listings: Vec<Listing>,
+    pub(crate) recent: Option<Recent>,
+}
+
+pub(crate) fn list(operator: &Operator) -> Result<Home> {
     let files = index::survey(Path::new(""), operator)?;
     let longest_logs = LongestLogs::among(files.iter().filter_map(IndexedFile::summary));
     let used = UsedFiles::among(&files);
@@ -84,7 +91,10 @@ pub(crate) fn list(operator: &Operator) -> Result<Vec<Listing>> {
         listings.push(listing);
     }
     listings.sort_by_key(|listing| (listing.standing, Reverse(listing.date)));
-    Ok(listings)
+    Ok(Home {
+        listings,
+        recent: Recent::among(&files, Utc::now()),
+    })
 }
 
 /// The files that are not offered for starting.

@@ -5,6 +5,8 @@ mod find;
 mod index;
 mod listing;
 mod neighbours;
+mod past;
+mod recent;
 mod release;
 mod reused_name;
 mod scanned_rack;
@@ -18,17 +20,19 @@ use anyhow::{Result, bail};
 
 pub(crate) use exports::newest_exports;
 pub(crate) use find::{Search, find};
-pub(crate) use listing::{Listing, Standing, list};
+pub(crate) use listing::{Home, Listing, Standing, list};
 pub(crate) use neighbours::preview_import;
+pub(crate) use past::{LastCampaigns, learn};
+pub(crate) use recent::Recent;
 pub(crate) use release::{Release, release};
 pub(crate) use scanned_rack::ScannedRack;
 pub(crate) use setup::{Question, Setup};
 
 use crate::campaign::{Campaign, Draft, Operator};
 use crate::files::{self, shown};
-use crate::import::{self, Example, Given, Loaded};
+use crate::import::{self, Example, Given, LearntRates, Loaded};
 use crate::model::{Probability, Word};
-use crate::settings::Stated;
+use crate::settings::{Settings, Stated};
 use crate::store::Session;
 
 const FLAGS_IGNORED: &str =
@@ -46,13 +50,14 @@ pub(crate) struct Request {
     pub(crate) flags: Stated,
     pub(crate) default_prior: Option<Probability>,
     pub(crate) group_priors: BTreeMap<String, Probability>,
+    pub(crate) learnt: Option<LearntRates>,
     /// A sheet that can be started as it is gets no questions, even in a lab with no lab file.
     pub(crate) asks_only_if_needed: bool,
 }
 
 pub(crate) enum Found {
-    /// With where it will be stored; nowhere, for practice.
-    New(Box<Draft>, Option<PathBuf>),
+    /// With the request that gave it, whose database is where it will be stored: nowhere, for practice.
+    New(Box<Draft>, Box<Request>),
     Resumed(Box<Session>),
     /// A sheet that cannot be started until some questions are answered.
     Incomplete(Box<Setup>),
@@ -80,8 +85,21 @@ impl Request {
         Ok(loaded)
     }
 
+    /// Those whose rates a new campaign could use. Practice has none.
+    pub(crate) fn last_campaigns(
+        &self,
+        settings: &Settings,
+        operator: &Operator,
+    ) -> Option<LastCampaigns> {
+        LastCampaigns::beside(
+            self.database.as_deref()?,
+            &settings.protocol.targets,
+            operator,
+        )
+    }
+
     fn given(&self) -> Given {
-        Given::new(self.default_prior, self.group_priors.clone())
+        Given::new(self.default_prior, self.group_priors.clone()).with_learnt(self.learnt.clone())
     }
 
     /// A real file wins over an example of the same name.
@@ -118,7 +136,10 @@ impl Request {
         }
         let session = Session::open(database, operator.clone())?;
         let mut notices = Vec::new();
-        if self.default_prior.is_some() || self.flags_differ_from(session.campaign()) {
+        if self.default_prior.is_some()
+            || self.learnt.is_some()
+            || self.flags_differ_from(session.campaign())
+        {
             notices.push(FLAGS_IGNORED.into());
         }
         Ok(Loaded {
@@ -139,7 +160,7 @@ impl Request {
             None => reused_name::database_of(file),
         };
         if !database.exists() {
-            return match Setup::needed_for(self, file, &database)? {
+            return match Setup::needed_for(self, file, &database, operator)? {
                 Some(setup) => Ok(quietly(Found::Incomplete(Box::new(setup)))),
                 None => self.new_campaign(Some(database)),
             };
@@ -174,7 +195,13 @@ impl Request {
     fn new_campaign(&self, database: Option<PathBuf>) -> Result<Loaded<Found>> {
         let draft = self.draft()?;
         Ok(Loaded {
-            value: Found::New(Box::new(draft.value), database),
+            value: Found::New(
+                Box::new(draft.value),
+                Box::new(Self {
+                    database,
+                    ..self.clone()
+                }),
+            ),
             notices: draft.notices,
         })
     }

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::{Found, Request};
+use super::{Found, LastCampaigns, Request};
+use crate::campaign::Operator;
 use crate::import::{self, Given, Lab, Loaded, Unrated};
 use crate::model::{BadValue, Probability, Target};
 use crate::settings::{BadSetting, Settings, Stated};
@@ -49,6 +50,8 @@ pub(crate) struct Setup {
     pub(crate) file: PathBuf,
     database: PathBuf,
     pub(crate) tubes: usize,
+    pub(crate) last_campaigns: Option<LastCampaigns>,
+    uses_their_rates: bool,
     settings: Settings,
     questions: Vec<Question>,
     /// In the order in which they were given.
@@ -61,6 +64,7 @@ impl Setup {
         request: &Request,
         file: &Path,
         database: &Path,
+        operator: &Operator,
     ) -> Result<Option<Self>> {
         let is_first_sheet = import::is_a_sheet(file) && Lab::beside(file)?.path.is_none();
         let survey = import::survey(file, &request.given())?;
@@ -81,6 +85,8 @@ impl Setup {
             file: file.into(),
             database: database.into(),
             tubes: survey.draft.population.len(),
+            last_campaigns: LastCampaigns::beside(database, &settings.protocol.targets, operator),
+            uses_their_rates: false,
             settings,
             questions,
             answers: Vec::new(),
@@ -143,6 +149,16 @@ impl Setup {
         Ok(())
     }
 
+    /// In place of every question about a rate. Returns whether anything is left to ask or to keep.
+    pub(crate) fn use_the_last_campaigns_rates(&mut self) -> bool {
+        self.uses_their_rates = true;
+        self.questions
+            .retain(|question| !matches!(question, Question::Rate { .. }));
+        self.answers
+            .retain(|(_, answer)| !matches!(answer, Answer::Rate(_)));
+        !self.questions.is_empty()
+    }
+
     pub(crate) fn take_back(&mut self) {
         self.answers.pop();
     }
@@ -177,6 +193,13 @@ impl Setup {
         let mut request = self.request.clone();
         request.default_prior = rates.default_prior.or(request.default_prior);
         request.group_priors.extend(rates.groups.clone());
+        if let Some(last) = self
+            .last_campaigns
+            .as_ref()
+            .filter(|_| self.uses_their_rates)
+        {
+            request.learnt = Some(last.rates()?);
+        }
         request.flags.extend(self.stated());
         let found = request.new_campaign(Some(self.database.clone()))?;
         if is_kept {

@@ -22,6 +22,13 @@ pub(super) struct Summary {
     pub(super) started_at: DateTime<Utc>,
     pub(super) last_entry_at: DateTime<Utc>,
     pub(super) entries: usize,
+    pub(super) targets: String,
+    pub(super) is_practice: bool,
+    pub(super) has_pooled: bool,
+    pub(super) tests: usize,
+    /// Samples called positive or negative.
+    pub(super) answered: usize,
+    pub(super) positives: usize,
     /// Of the file that it was started from.
     pub(super) source_sha256: Option<String>,
     /// Samples share a few calls and times, so each is kept once.
@@ -38,11 +45,17 @@ pub(super) struct SharedResult {
 }
 
 impl Summary {
+    /// Whether its results tell of the lab's rates.
+    pub(super) fn counts(&self) -> bool {
+        self.is_complete && !self.is_practice && !self.has_failed_control
+    }
+
     pub(super) fn read(database: &Path, operator: &Operator) -> Result<Self> {
         let session = Session::open(database, operator.clone())?;
         let campaign = session.campaign();
         let log = campaign.log();
         let report = Report::new(campaign.clone(), session.log_hash(), store::now(operator))?;
+        let positives = campaign.findings().count(Call::Positive);
         let source = campaign.start().source.as_ref();
         Ok(Self {
             name: campaign.name().into(),
@@ -53,6 +66,16 @@ impl Summary {
             started_at: log[0].stamp.at,
             last_entry_at: log[log.len() - 1].stamp.at,
             entries: log.len(),
+            targets: campaign.targets().to_string(),
+            is_practice: campaign.start().practice,
+            has_pooled: campaign
+                .evidence()
+                .tests()
+                .iter()
+                .any(|test| !test.is_own_test()),
+            tests: campaign.evidence().tests_used(),
+            answered: positives + campaign.findings().count(Call::Negative),
+            positives,
             source_sha256: source.map(|source| source.sha256.clone()),
             results: shared_results(&report),
         })

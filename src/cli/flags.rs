@@ -10,6 +10,7 @@ use super::console::say_notices;
 use super::progress::with_spinner;
 use crate::campaign::{Draft, TypedResult};
 use crate::catalogue::Request;
+use crate::import::read_learnt_rates;
 use crate::model::text::quoted;
 use crate::model::{BadValue, Probability, Targets, Word};
 use crate::settings::{KEYS, Key, Section, Stated};
@@ -83,22 +84,30 @@ pub(super) struct Overrides {
     /// The prior of samples with neither prior nor group, such as 0.01 or 1%
     #[arg(long, value_name = "PRIOR")]
     default_prior: Option<Probability>,
+    /// A model from learn, for samples with no prior of their own
+    #[arg(long, value_name = "MODEL")]
+    priors_from: Option<PathBuf>,
     #[command(flatten)]
     settings: SettingFlags<false>,
 }
 
 impl Overrides {
-    pub(super) fn request(self, file: Option<PathBuf>) -> Request {
-        Request {
+    pub(super) fn request(self, file: Option<PathBuf>) -> Result<Request> {
+        Ok(Request {
             file,
+            learnt: self
+                .priors_from
+                .as_deref()
+                .map(read_learnt_rates)
+                .transpose()?,
             flags: self.settings.stated,
             default_prior: self.default_prior,
             ..Request::default()
-        }
+        })
     }
 
     pub(super) fn draft(self, file: PathBuf) -> Result<Draft> {
-        let request = self.request(Some(file));
+        let request = self.request(Some(file))?;
         let loaded = with_spinner("Reading", || request.draft())?;
         Ok(say_notices(loaded))
     }

@@ -6,26 +6,33 @@ use serde_json::{Value, json};
 use super::console::{Console, say};
 use super::progress::with_spinner;
 use super::run::has_terminal;
-use crate::catalogue::{self, Listing, Standing};
+use crate::catalogue::{self, Home, Listing, Recent, Standing};
 use crate::tui;
 
 pub(super) fn show(console: &Console) -> Result<()> {
-    let listings = with_spinner("Looking", || catalogue::list(&console.operator))?;
+    let home = with_spinner("Looking", || catalogue::list(&console.operator))?;
     if has_terminal() && !console.json {
         return tui::run(
-            tui::Opening::Folder(listings),
+            tui::Opening::Folder(home),
             console.operator.clone(),
             console.knows_the_operator,
         );
     }
+    let Home { listings, recent } = home;
     if listings.is_empty() {
         say("There are no campaigns in this folder. \
              Try poolwise run --practice, or poolwise --help.");
     }
-    console.show(|| listings_json(&listings), || &listings)
+    if let Some(recent) = recent.as_ref().filter(|_| !console.json) {
+        say(recent);
+        if let Some(warning) = &recent.warning {
+            say(warning);
+        }
+    }
+    console.show(|| listings_json(&listings, recent.as_ref()), || &listings)
 }
 
-fn listings_json(listings: &[Listing]) -> Value {
+fn listings_json(listings: &[Listing], recent: Option<&Recent>) -> Value {
     let mut campaigns = Vec::new();
     let mut sheets = Vec::new();
     for listing in listings {
@@ -41,5 +48,5 @@ fn listings_json(listings: &[Listing]) -> Value {
             campaigns.push(item);
         }
     }
-    json!({ "campaigns": campaigns, "sheets": sheets })
+    json!({ "campaigns": campaigns, "sheets": sheets, "recent": recent })
 }

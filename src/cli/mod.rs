@@ -12,6 +12,7 @@ mod flags;
 mod home;
 mod import;
 mod init;
+mod learn;
 mod next;
 mod plan;
 mod progress;
@@ -69,6 +70,7 @@ enum Command {
     Example(init::ShowExample),
     Plan(plan::Plan),
     Simulate(simulate::Simulate),
+    Learn(learn::Learn),
     Start(start::Start),
     Next(next::Next),
     Worklist(worklist::WriteWorklist),
@@ -163,6 +165,7 @@ fn dispatch(cli: Cli) -> Result<()> {
         Some(Command::Example(command)) => command.run(),
         Some(Command::Plan(command)) => command.run(console),
         Some(Command::Simulate(command)) => command.run(console),
+        Some(Command::Learn(command)) => command.run(console),
         Some(Command::Start(command)) => command.run(console),
         Some(Command::Next(command)) => command.run(console),
         Some(Command::Worklist(command)) => command.run(console),

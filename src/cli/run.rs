@@ -47,7 +47,7 @@ impl Run {
             database: self.db,
             practice: self.practice,
             asks_only_if_needed: !self.is_guided,
-            ..self.overrides.request(self.file)
+            ..self.overrides.request(self.file)?
         };
         let found = with_spinner("Opening", || request.open(&console.operator))?;
         tui::run(

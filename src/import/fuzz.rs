@@ -11,7 +11,8 @@ use super::preview::tests::{CFX, LIGHTCYCLER, QUANTSTUDIO, ROTOR_GENE};
 use super::{Example, Given, Input, Lab, draft_from, preview, read_ids, read_results};
 use crate::campaign::Campaign;
 use crate::campaign::testing::{begin, begin_panel};
-use crate::model::generator;
+use crate::learning::{History, Lesson, Ridge, Wanted};
+use crate::model::{Assay, generator};
 
 const SPLICES: [&str; 30] = [
     "\"",
@@ -57,6 +58,8 @@ fn seeds() -> Vec<Vec<u8>> {
         "Title\nid;prior (%);rack;row;col;test_alone\nS1;2;R;A;1;no\nS2;0,5;R;2;1;x\n",
         "R1, A1, AB1\nR1, B1, NO READ\n",
         "pool,outcome,plate\nP001,+,1\n",
+        "day,age,site,pool,result\n1,30,a,1,positive\n1,41,b,1,\n2026-01-02,7,a,,negative\n",
+        "model_format = 1\nlearnt_from = \"x\"\n[[targets]]\nrate = 0.1\nintercept = -2.0\ncolumns = { age = 0.1, site = { a = 1.0 } }\n",
         "pool,target,outcome\nP001,N1,+\nP001,FAM,-\n",
         "id,prior:N1,prior:FAM (%)\nS1,0.1,2\n",
         "Run End,03/04/26 4:05 PM EST\nN1\n,,1,2\nA,Sample,K7Q2-P001,NTC\n,Ct (FAM),24.5,No Ct\nB,Sample,S2,PC\n,Ct (FAM),0,20\n",
@@ -92,6 +95,12 @@ fn damage(bytes: &mut Vec<u8>, random: &mut ChaCha8Rng) {
     bytes.splice(if random.random() { span } else { at..at }, patch);
 }
 
+fn learns_from(input: Input) -> bool {
+    let mut history = History::new(Wanted::Any);
+    super::read_past_results(input, &Assay::PERFECT, &mut history).is_ok()
+        && Lesson::of(history, Ridge::None).is_ok()
+}
+
 /// How many readers accepted the file.
 fn read_every_way(bytes: &[u8], campaign: &Campaign) -> usize {
     let input = |name: &str| Input::new(Path::new(name), bytes.into());
@@ -102,6 +111,8 @@ fn read_every_way(bytes: &[u8], campaign: &Campaign) -> usize {
         draft_from(input("f.csv"), Lab::default(), &with_a_prior).is_ok(),
         read_results(input("f"), campaign.targets()).is_ok(),
         read_ids(input("f"), campaign.population(), campaign.targets()).is_ok(),
+        super::model_file::model_in(input("f")).is_ok(),
+        learns_from(input("f")),
         preview::preview(input("f"), campaign, request)
             .map(|preview| preview.value.lines(campaign))
             .is_ok(),

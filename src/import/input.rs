@@ -12,7 +12,6 @@ use crate::files::{self, shown};
 
 /// A file is held in memory whole. This leaves some 250 bytes for each of a million rows.
 const LARGEST_FILE_MB: u64 = 256;
-const LARGEST_FILE_BYTES: u64 = LARGEST_FILE_MB << 20;
 
 pub(crate) struct Input {
     path: PathBuf,
@@ -26,11 +25,15 @@ pub(crate) struct Input {
 
 impl Input {
     pub(crate) fn open(path: &Path) -> Result<Self> {
+        Self::open_up_to(path, LARGEST_FILE_MB)
+    }
+
+    pub(super) fn open_up_to(path: &Path, megabytes: u64) -> Result<Self> {
         let metadata = path.metadata().with_context(|| cannot_read(path))?;
-        check_size(path, metadata.len())?;
+        check_size(path, metadata.len(), megabytes)?;
         // A pipe has no length to check beforehand.
-        let bytes = files::head(path, LARGEST_FILE_BYTES + 1).with_context(|| cannot_read(path))?;
-        check_size(path, bytes.len() as u64)?;
+        let bytes = files::head(path, (megabytes << 20) + 1).with_context(|| cannot_read(path))?;
+        check_size(path, bytes.len() as u64, megabytes)?;
         Ok(Self::new(path, bytes))
     }
 
@@ -115,10 +118,10 @@ fn cannot_read(path: &Path) -> String {
     format!("cannot read {}", shown(path))
 }
 
-fn check_size(path: &Path, bytes: u64) -> Result<()> {
+fn check_size(path: &Path, bytes: u64, megabytes: u64) -> Result<()> {
     ensure!(
-        bytes <= LARGEST_FILE_BYTES,
-        "{} is larger than the limit of {LARGEST_FILE_MB} MB",
+        bytes <= megabytes << 20,
+        "{} is larger than the limit of {megabytes} MB",
         shown(path)
     );
     Ok(())

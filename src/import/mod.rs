@@ -15,6 +15,8 @@ mod input;
 mod instrument;
 mod lacking;
 mod lists;
+mod model_file;
+mod past_results;
 pub(crate) mod preview;
 mod problems;
 mod sheet;
@@ -25,14 +27,15 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 
 pub(crate) use campaign_file::{LAB_FILE, Lab};
 pub(crate) use examples::Example;
 pub(crate) use input::Input;
 pub(crate) use lacking::Lacking;
 pub(crate) use lists::{read_ids, read_results};
-pub(crate) use sheet::{BadSample, OneSample, Unrated, checked_id};
+pub(crate) use past_results::read_past_results;
+pub(crate) use sheet::{BadSample, LearntRates, OneSample, Unrated, checked_id};
 pub(crate) use startable::{Startable, startable};
 pub(crate) use table::is_reading_a_workbook;
 
@@ -52,6 +55,7 @@ pub(crate) struct Loaded<T> {
 pub(crate) struct Given {
     pub(crate) default_prior: Option<Probability>,
     pub(crate) groups: BTreeMap<String, Probability>,
+    pub(crate) learnt: Option<LearntRates>,
     is_a_survey: bool,
 }
 
@@ -63,11 +67,22 @@ impl Given {
         Self {
             default_prior,
             groups,
+            learnt: None,
             is_a_survey: false,
         }
     }
 
-    fn apply_to(&self, priors: &mut sheet::Priors) {
+    pub(crate) fn with_learnt(self, learnt: Option<LearntRates>) -> Self {
+        Self { learnt, ..self }
+    }
+
+    /// `model` is the one that a file names. It is not even read if other rates are given.
+    fn apply_to(&self, priors: &mut sheet::Priors, model: Option<&Path>) -> Result<()> {
+        priors.learnt = match (&self.learnt, model) {
+            (Some(rates), _) => Some(rates.clone().into()),
+            (None, Some(path)) => Some(read_learnt_rates(path).context("priors_from")?.into()),
+            (None, None) => None,
+        };
         if self.default_prior.is_some() && !priors.targets.are_several() {
             priors.default = StatedPrior::default();
         }
@@ -78,7 +93,15 @@ impl Given {
         if self.is_a_survey {
             priors.survey();
         }
+        Ok(())
     }
+}
+
+pub(crate) fn read_learnt_rates(path: &Path) -> Result<LearntRates> {
+    Ok(LearntRates {
+        model: Arc::new(model_file::read_model(path)?),
+        origin: crate::files::name_of(path),
+    })
 }
 
 /// A file as far as it can be read without asking for anything.
@@ -120,22 +143,34 @@ struct Contents {
     name: Option<String>,
     settings: Settings,
     samples: Vec<Sample>,
-    unrated: Unrated,
+    priors: sheet::Priors,
 }
 
 fn draft_from(mut input: Input, lab: Lab, given: &Given) -> Result<Loaded<Survey>> {
     let Contents {
         name,
-        settings,
+        mut settings,
         samples,
-        unrated,
+        priors,
     } = read_contents(&mut input, lab, given)?;
+    let mut priors_from = None;
+    if let Some(learnt) = &priors.learnt {
+        priors_from = learnt.account();
+        for notice in learnt.notices() {
+            input.notice(notice);
+        }
+        if priors_from.is_some() {
+            settings = settings.with_learnt_likeness(learnt.rates.model.neighbour_likeness)?;
+        }
+    }
+    let unrated = priors.unrated();
     let population = Population::try_from(samples).map_err(|why| input.error(why))?;
     let name = name.unwrap_or_else(|| crate::files::stem_of(input.path()));
     let draft = Draft {
         name,
         practice: false,
         source: Some(input.source()),
+        priors_from,
         settings,
         population: Arc::new(population),
     };
@@ -153,7 +188,7 @@ fn read_contents(input: &mut Input, mut lab: Lab, given: &Given) -> Result<Conte
     if !is_a_sheet(input.path()) {
         return campaign_file::read(input, lab, given);
     }
-    given.apply_to(&mut lab.priors);
+    given.apply_to(&mut lab.priors, lab.model.as_deref())?;
     let samples = sheet::read(input, &mut lab.priors)?;
     if lab.priors.targets.are_named() {
         name_targets(&mut lab.stated, &lab.priors.targets);
@@ -162,7 +197,7 @@ fn read_contents(input: &mut Input, mut lab: Lab, given: &Given) -> Result<Conte
         name: None,
         samples,
         settings: Settings::new(lab.stated)?,
-        unrated: lab.priors.unrated(),
+        priors: lab.priors,
     })
 }
 

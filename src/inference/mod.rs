@@ -39,4 +39,5 @@ pub(crate) use demands::WantedPool;
 pub(crate) use findings::Findings;
 pub(crate) use flags::{Flag, FlagKind};
 pub(crate) use interpretation::Interpretation;
-pub(crate) use probability::Posterior;
+pub(crate) use probability::{Likelihood, Posterior};
+pub(crate) use target_case::TargetCase;

@@ -33,6 +33,8 @@ pub(crate) struct Protocol {
     /// Empty if there is only one target.
     pub(crate) target_assays: Vec<Assay>,
     pub(crate) keep_apart_by: Option<String>,
+    pub(crate) keep_together_by: Option<String>,
+    pub(crate) neighbour_likeness: Probability,
     pub(crate) error_bound: Probability,
     pub(crate) gamma: Probability,
     pub(crate) delta: f64,
@@ -68,6 +70,11 @@ impl Protocol {
         self.target_assays
             .get(target.index())
             .unwrap_or(&self.assay)
+    }
+
+    /// Whether the lab says who shares a pool in the first round.
+    pub(crate) fn lays_out_the_first_round(&self) -> bool {
+        self.keep_together_by.is_some()
     }
 
     /// Whether the only uncleared member of a positive pool still needs a test of its own.

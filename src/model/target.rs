@@ -117,8 +117,11 @@ impl Targets {
 
     /// Its name, if there are others to tell it from.
     pub(crate) fn label(&self, target: Target) -> Option<TargetName> {
-        let name = self.names.get(target.index()).copied();
-        name.filter(|_| self.are_several())
+        self.name_of(target).filter(|_| self.are_several())
+    }
+
+    pub(crate) fn name_of(&self, target: Target) -> Option<TargetName> {
+        self.names.get(target.index()).copied()
     }
 
     /// Such as "flu: ", to go before what is said of one target of several.

@@ -8,8 +8,12 @@ use crate::strategy::{Strategy, StrategyName};
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub(crate) enum Conflict {
-    #[error("keep_apart_by names the tag {}, but no sample has it", quoted(.0))]
-    NoSuchTag(String),
+    #[error("{key} names the tag {}, but no sample has it", quoted(.tag))]
+    NoSuchTag { key: &'static str, tag: String },
+    #[error(
+        "strategy {0} in one round needs its own design, so the first round cannot be laid out otherwise"
+    )]
+    NeedsItsOwnDesign(StrategyName),
     #[error(
         "min_sensitivity {} is above the assay's own sensitivity of {}",
         percent(*.wanted),
@@ -42,13 +46,24 @@ pub(crate) fn check(population: &Population, settings: &Settings) -> Result<(), 
     if population.target_count() != protocol.targets.count() {
         return Err(BadValue::PriorsDoNotFitTargets.into());
     }
-    if let Some(tag) = &protocol.keep_apart_by
-        && population
-            .samples()
-            .iter()
-            .all(|sample| sample.tag(tag).is_none())
-    {
-        return Err(Conflict::NoSuchTag(tag.clone()));
+    for (key, tag) in [
+        ("keep_apart_by", &protocol.keep_apart_by),
+        ("keep_together_by", &protocol.keep_together_by),
+    ] {
+        if let Some(tag) = tag
+            && population
+                .samples()
+                .iter()
+                .all(|sample| sample.tag(tag).is_none())
+        {
+            return Err(Conflict::NoSuchTag {
+                key,
+                tag: tag.clone(),
+            });
+        }
+    }
+    if protocol.lays_out_the_first_round() && protocol.is_one_round_design {
+        return Err(Conflict::NeedsItsOwnDesign(settings.strategy));
     }
     check_sensitivity(protocol)?;
     if let StrategyName::Named(strategy) = settings.strategy

@@ -6,7 +6,7 @@ use super::batching::Batcher;
 use crate::evidence::Evidence;
 use crate::inference::{Case, Findings, Interpretation, WantedPool};
 use crate::model::{Assay, Population, Probability, Protocol, Purpose};
-use crate::strategy::{Context, Expectation, Method, Pooler, Pools, alone};
+use crate::strategy::{Context, Expectation, LaidOut, Method, Pooler, Pools, alone};
 
 /// However low the threshold, a twin test must find this many positives.
 const LEAST_TWIN_GAIN: f64 = 0.005;
@@ -22,12 +22,11 @@ pub(crate) struct Planner {
 
 impl Planner {
     pub(crate) fn new(population: &Population, protocol: &Protocol, method: Method) -> Self {
-        Self::with_pooler(
-            population,
-            protocol,
-            method,
-            (method.strategy.pooler)(method),
-        )
+        let mut pooler = (method.strategy.pooler)(method);
+        if protocol.lays_out_the_first_round() && method.strategy.ever_pools() {
+            pooler = Box::new(LaidOut { later: pooler });
+        }
+        Self::with_pooler(population, protocol, method, pooler)
     }
 
     pub(super) fn with_pooler(

@@ -115,6 +115,22 @@ fn keys() -> Vec<Key> {
         },
         Key {
             section: Section::Plan,
+            name: "keep_together_by",
+            help: "A tag: samples that agree in it share a first-round pool, where they fit".into(),
+            example: r#""household""#,
+            changes_the_plan: true,
+            read: reader!(protocol.keep_together_by, values::text),
+        },
+        Key {
+            section: Section::Plan,
+            name: "neighbour_likeness",
+            help: "How often a sample is positive because the one before it is (default 0)".into(),
+            example: "0.2",
+            changes_the_plan: true,
+            read: reader!(protocol.neighbour_likeness, str::parse::<Probability>),
+        },
+        Key {
+            section: Section::Plan,
             name: "error_bound",
             help: "Chance that a one-round design may decode wrongly (default 0.05)".into(),
             example: "0.05",

@@ -108,6 +108,8 @@ impl Settings {
                 assay: Assay::PERFECT,
                 target_assays: Vec::new(),
                 keep_apart_by: None,
+                keep_together_by: None,
+                neighbour_likeness: Probability::ZERO,
                 error_bound: const { Probability::constant(0.05) },
                 gamma: Probability::HALF,
                 delta: 0.5,
@@ -174,6 +176,16 @@ impl Settings {
             return Err(BadSetting::TargetsAreFixed);
         }
         Self::new(stated)
+    }
+
+    /// One that is stated already stands.
+    pub(crate) fn with_learnt_likeness(&self, likeness: Option<f64>) -> Result<Self, BadSetting> {
+        const KEY: &str = "neighbour_likeness";
+        self.with(
+            likeness
+                .filter(|_| !self.stated.contains_key(KEY))
+                .map(|likeness| (KEY, likeness)),
+        )
     }
 
     pub(crate) fn stated(&self) -> &Stated {

@@ -188,6 +188,7 @@ impl Experiments {
             name: "experiment".into(),
             practice: true,
             source: None,
+            priors_from: None,
             settings: uncapped.with(settings.iter().copied())?,
             population: population.clone(),
         };

@@ -11,6 +11,7 @@ mod dorfman;
 mod hierarchical;
 mod individual;
 mod kit;
+mod laid_out;
 mod laminar;
 mod nested;
 mod overlap;
@@ -22,6 +23,7 @@ pub(crate) use dorfman::DORFMAN;
 pub(crate) use kit::{
     Batch, Context, Enquiry, Expectation, Method, Pooler, Pools, Strategy, alone,
 };
+pub(crate) use laid_out::LaidOut;
 #[cfg(test)]
 pub(crate) use overlap::{Discounts, OVERLAP, Overlap};
 

@@ -14,6 +14,7 @@ pub(super) enum Verb {
     Practice,
     Start,
     Details,
+    Rates,
     Rest,
     Controls,
     Next,
@@ -83,6 +84,7 @@ pub(super) static COMMANDS: &[Command] = commands! {
     Practice "practice" "" "" Folder "Try a campaign with made-up results";
     Start "start" "" "" Preview "Begin with the plan shown";
     Details "details" "" "" Preview "The whole comparison, explained";
+    Rates       "rates"       ""                                 ""       Preview  "Use the rates of past campaigns";
     Rest "rest" "negative" "" Work "All open pools of this plate";
     Controls "controls" "passed" "" Work "This plate's controls are right";
     Next "next" "" "F7" Work "Issue the next round";

@@ -67,7 +67,7 @@ fn tabs(stage: &Stage) -> Line<'static> {
 
 fn draw_body(frame: &mut Frame, area: Rect, app: &App) {
     match &app.stage {
-        Stage::Folder(folder) => folder.draw(frame, area),
+        Stage::Folder(folder) => folder.draw(frame, area, app.theme),
         Stage::Setup(setup) => setup.draw(frame, area, app.theme),
         Stage::Preview(preview) => preview.draw(frame, area, app.theme),
         Stage::Work(work) => work.draw(frame, area, app.theme),

@@ -8,7 +8,7 @@ use super::dialog::{Answers, Dialog};
 use super::jobs::{Cancellation, Task};
 use super::widgets::Pager;
 use crate::campaign::{Campaign, Event, Refusal};
-use crate::catalogue::{Found, Request, ScannedRack};
+use crate::catalogue::{Found, LastCampaigns, Request, ScannedRack};
 use crate::export::Report;
 use crate::export::plan::Summary;
 use crate::import::Loaded;
@@ -59,6 +59,7 @@ pub(super) enum Effect {
         /// Or why these settings allow none.
         plan: Result<Summary, String>,
     },
+    Offered(Option<LastCampaigns>),
     Reported {
         report: Box<Report>,
         text: Pager,

@@ -7,6 +7,7 @@ mod crashes;
 mod daily_use;
 #[path = "../support/lab.rs"]
 mod lab;
+mod learning;
 mod records;
 mod stored_formats;
 mod targets;

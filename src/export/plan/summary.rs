@@ -58,6 +58,9 @@ fn remarks(draft: &Draft, forecast: &Forecast) -> Vec<String> {
         count(draft.population.len(), "test"),
         draft.population.expected_positives()
     )];
+    if let Some(origin) = &draft.priors_from {
+        remarks.push(format!("It uses {origin}."));
+    }
     let targets = &draft.settings.protocol.targets;
     if targets.are_several() {
         remarks.push(format!("Each well is tested for {targets}."));
@@ -117,6 +120,8 @@ pub(crate) fn plain_limits(settings: &Settings) -> Vec<PlainLimit> {
             ("max_aliquots", ..) => "Any number of aliquots from a tube".into(),
             ("confirm_positives", "true", _) => "Each positive is confirmed by itself".into(),
             ("confirm_positives", ..) => "A positive may be called without its own test".into(),
+            ("keep_together_by", ..) => format!("Tubes of one {value} start in one pool"),
+            ("neighbour_likeness", ..) => "Neighbours in the sheet stay together".into(),
             ("keep_apart_by", ..) => format!("Tubes of different {value} never share a pool"),
             _ => format!("{}: {value}", key.replace('_', " ")),
         };

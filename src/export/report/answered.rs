@@ -21,13 +21,6 @@ impl Accuracy {
         let chance = prior.get() * self.sensitivity + prior.complement() * self.false_positive_rate;
         Probability::calculated(chance).unwrap_or(prior)
     }
-
-    /// The true positives that so many calls stand for: Rogan and Gladen's estimate.
-    pub(super) fn true_positives(self, found: usize, samples: usize) -> f64 {
-        let truly_found = found as f64 - samples as f64 * self.false_positive_rate;
-        let contrast = (self.sensitivity - self.false_positive_rate).max(f64::MIN_POSITIVE);
-        (truly_found / contrast).clamp(0.0, samples as f64)
-    }
 }
 
 /// Sums over the calls that are positive, suspected or negative, of every target.

@@ -1,17 +1,15 @@
-//! Expected against found positives for each risk group, and priors for next time.
+//! The share of positives, overall and in each risk group, beside what the priors expected.
 
 use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::Report;
+use super::{Report, SampleRow};
+use crate::learning::{Rate, Readings};
 use crate::model::text::{percent, printable};
 use crate::model::{Call, Target, TargetName};
 
-/// Finding this many times the positives expected, with one to spare, is no longer chance.
-const DISPROVING_FACTOR: f64 = 3.0;
-/// The most samples that a disproved prior counts as, so that a large group soon outweighs it.
-const MOST_DISPROVED_WEIGHT: f64 = 100.0;
+const CLUSTERS: &str = "The rate is from the pools, and reads low if positives cluster in them.";
 
 #[derive(Debug, Default, Serialize)]
 pub(super) struct Group<'a> {
@@ -26,36 +24,79 @@ pub(super) struct Group<'a> {
     expected_found: f64,
     found_positives: usize,
     mean_prior: f64,
-    /// Only once every call is made: negatives are called sooner than positives.
+    /// `None` until one of its pools has a result.
+    rate: Option<Rate>,
+    /// The rate, kept off 0 and 1, once every call is made.
     updated_prior: Option<f64>,
 }
 
 impl Group<'_> {
-    pub(super) const HEADINGS: [&'static str; 6] = [
+    pub(super) const HEADINGS: [&'static str; 7] = [
         "Risk group",
         "Samples",
         "Expected",
         "Found",
         "Prior",
-        "Next time",
+        "Rate",
+        "95% interval",
     ];
 
-    pub(super) fn cells(&self) -> [String; 6] {
+    pub(super) fn cells(&self) -> [String; 7] {
+        let name = printable(self.group);
         [
             match self.target {
-                Some(target) => format!("{target}: {}", printable(self.group)),
-                None => printable(self.group).into_owned(),
+                Some(target) => format!("{target}: {name}"),
+                None => name.into_owned(),
             },
             self.samples.to_string(),
             format!("{:.1}", self.expected_found),
             self.found_positives.to_string(),
-            percent(self.mean_prior),
-            self.updated_prior.map_or("-".into(), percent),
+            // A sum of many priors of 1% may come to a hair less.
+            percent(self.mean_prior * (1.0 + 1e-9)),
+            self.rate
+                .map_or("-".into(), |rate| percent(rate.estimate.get())),
+            self.rate.map_or("-".into(), Rate::interval),
         ]
     }
 }
 
 impl Report {
+    fn readings(&self, target: Target) -> Readings {
+        let mut readings = Readings::default();
+        readings.add_campaign(self.campaign.case().of(target), 0);
+        readings
+    }
+
+    /// `None` until a pool has a result.
+    pub(super) fn rate(&self, target: Target) -> Option<Rate> {
+        let each = || {
+            self.campaign
+                .targets()
+                .all()
+                .map(|target| Rate::overall(&self.readings(target)))
+                .collect()
+        };
+        self.rates.get_or_init(each)[target.index()]
+    }
+
+    pub(crate) fn rate_lines(&self) -> Vec<String> {
+        let targets = self.campaign.targets();
+        let mut lines = Vec::new();
+        for target in targets.all() {
+            if let Some(rate) = self.rate(target) {
+                let of = targets
+                    .label(target)
+                    .map(|name| format!(" of {name}"))
+                    .unwrap_or_default();
+                lines.push(format!("Positivity{of}: {rate}."));
+            }
+        }
+        if !lines.is_empty() {
+            lines.push(CLUSTERS.into());
+        }
+        lines
+    }
+
     pub(super) fn groups(&self) -> Vec<Group<'_>> {
         self.campaign
             .targets()
@@ -65,35 +106,45 @@ impl Report {
     }
 
     fn groups_for(&self, target: Target) -> Vec<Group<'_>> {
-        let mut groups: BTreeMap<&str, Group> = BTreeMap::new();
         let accuracy = self.accuracy(target);
+        let mut groups: Vec<Group> = Vec::new();
+        let mut places: BTreeMap<&str, usize> = BTreeMap::new();
+        let mut group_of = Vec::new();
         for row in self.samples_for(target) {
-            if !is_counted(row.call) {
-                continue;
+            let name = group_name(&row);
+            let place = *places.entry(name).or_insert(groups.len());
+            if place == groups.len() {
+                let target = self.campaign.targets().label(target);
+                groups.push(Group {
+                    group: name,
+                    target,
+                    ..Group::default()
+                });
             }
-            let prior = row.prior.get();
-            let name = row.sample.group.as_deref().unwrap_or_else(|| band(prior));
-            let group = groups.entry(name).or_insert_with(|| Group {
-                group: name,
-                target: self.campaign.targets().label(target),
-                ..Group::default()
-            });
-            group.samples += 1;
-            group.expected_positives += prior;
-            group.expected_found += accuracy.called_positive(row.prior).get();
-            group.found_positives += usize::from(row.call == Call::Positive);
+            group_of.push(place);
+            if is_counted(row.call) {
+                let group = &mut groups[place];
+                group.samples += 1;
+                group.expected_positives += row.prior.get();
+                group.expected_found += accuracy.called_positive(row.prior).get();
+                group.found_positives += usize::from(row.call == Call::Positive);
+            }
         }
-        let mut groups: Vec<Group> = groups.into_values().collect();
+        let rates = Rate::by_group(&self.readings(target), groups.len(), |sample| {
+            group_of[sample]
+        });
         let is_settled = self.is_settled();
-        for group in &mut groups {
+        for (group, rate) in groups.iter_mut().zip(rates) {
             group.mean_prior = group.expected_positives / group.samples as f64;
-            if is_settled {
-                let positives = accuracy.true_positives(group.found_positives, group.samples);
-                let prior = updated_prior(group.mean_prior, positives, group.samples);
-                group.updated_prior = Some(prior);
-            }
+            group.rate = rate;
+            group.updated_prior = rate.filter(|_| is_settled).map(Rate::as_a_prior);
         }
-        groups.sort_by(|a, b| b.mean_prior.total_cmp(&a.mean_prior));
+        groups.retain(|group| group.samples > 0);
+        groups.sort_by(|a, b| {
+            b.mean_prior
+                .total_cmp(&a.mean_prior)
+                .then(a.group.cmp(b.group))
+        });
         groups
     }
 }
@@ -106,25 +157,15 @@ fn is_counted(call: Call) -> bool {
     )
 }
 
-/// Stands in for the group of a sample that has none.
-fn band(prior: f64) -> &'static str {
-    match prior {
-        ..0.01 => "prior below 1%",
-        0.01..0.05 => "prior 1% to 5%",
-        0.05..0.2 => "prior 5% to 20%",
-        _ => "prior 20% or more",
-    }
-}
-
-/// The old prior counts as earlier samples among which one was positive, so a small group moves it
-/// little and a large one decides. A disproved prior counts for at most the group.
-fn updated_prior(prior: f64, found: f64, samples: usize) -> f64 {
-    let samples = samples as f64;
-    let is_disproved = found > DISPROVING_FACTOR * (prior * samples + 1.0);
-    let mut weight = 1.0 / prior;
-    // A prior of 0 would have infinite weight.
-    if is_disproved || prior == 0.0 {
-        weight = samples.min(MOST_DISPROVED_WEIGHT).min(weight);
-    }
-    (found + weight * prior) / (samples + weight)
+/// A band of priors stands in for the group of a sample that has none.
+fn group_name<'a>(row: &SampleRow<'a>) -> &'a str {
+    row.sample
+        .group
+        .as_deref()
+        .unwrap_or(match row.prior.get() {
+            ..0.01 => "prior below 1%",
+            0.01..0.05 => "prior 1% to 5%",
+            0.05..0.2 => "prior 5% to 20%",
+            _ => "prior 20% or more",
+        })
 }

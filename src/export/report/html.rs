@@ -79,6 +79,7 @@ impl Report {
         html! {
             div.together {
                 h2 { "Positives by risk group" }
+                @for line in self.rate_lines() { p { (line) } }
                 table {
                     thead {
                         tr {

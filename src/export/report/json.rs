@@ -12,7 +12,7 @@ use crate::campaign::{Amendment, Campaign, Entry, Event, Operator};
 use crate::evidence::Test;
 use crate::export::Out;
 use crate::inference::{Flag, FlagKind};
-use crate::model::{Basis, Call, Outcome, Purpose, Quantity, Slot};
+use crate::model::{Basis, Call, Outcome, Purpose, Quantity, Slot, Target};
 use chrono::{DateTime, Utc};
 
 /// Serialises item by item, so that a million rows are never in memory at once.
@@ -236,6 +236,12 @@ impl Report {
             "flags": flags.collect::<Vec<_>>(),
             "log_hash": self.log_hash,
         });
+        if !campaign.targets().are_several() {
+            summary["rate"] = json!(self.rate(Target::FIRST));
+        }
+        if let Some(origin) = &campaign.start().priors_from {
+            summary["priors_from"] = json!(origin);
+        }
         self.add_targets_to(&mut summary);
         summary
     }

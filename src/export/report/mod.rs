@@ -34,6 +34,7 @@ pub(crate) use targets::{ByName, add_result, cts_of_the_only_target};
 use super::Out;
 use crate::campaign::{Amendment, Campaign, Stamp, Subject};
 use crate::inference::{FlagKind, Posterior};
+use crate::learning::Rate;
 use crate::model::{Basis, Call, PoolId, Probability, Sample, Target};
 
 words! {
@@ -60,6 +61,8 @@ pub(crate) struct Report {
     amendments: Vec<Amendment>,
     /// Costly, and not every format shows it.
     curve: OnceLock<Vec<(f64, f64)>>,
+    /// For each target.
+    rates: OnceLock<Vec<Option<Rate>>>,
 }
 
 /// What is known of a sample: of one target, or of all together.
@@ -98,6 +101,7 @@ impl Report {
             notes,
             amendments,
             curve: OnceLock::new(),
+            rates: OnceLock::new(),
         })
     }
 

@@ -161,6 +161,9 @@ impl Report {
         if settings.protocol.assay.is_perfect() {
             method += " The assay is taken to be perfect.";
         }
+        if let Some(origin) = &self.campaign.start().priors_from {
+            method += &format!(" Priors: {}.", printable(origin));
+        }
         method
     }
 

@@ -77,7 +77,7 @@ impl Report {
             let direction = if excess > 0.0 { "low" } else { "high" };
             return format!(
                 "The priors were too {direction}: {counts}. {bits}. \
-                 Use the updated priors next time."
+                 Next time, use the rates from past campaigns."
             );
         }
         let surprise = (information - entropy) / bits_allowance(answered);

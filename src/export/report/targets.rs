@@ -91,7 +91,7 @@ impl Report {
             let positives = self
                 .samples_for(target)
                 .filter(|row| row.call == Call::Positive);
-            json!({ "positives": positives.map(|row| &row.sample.id).collect::<Vec<_>>() })
+            json!({ "positives": positives.map(|row| &row.sample.id).collect::<Vec<_>>(), "rate": self.rate(target) })
         });
         each.add_to(summary);
         if self.campaign.targets().are_several() {

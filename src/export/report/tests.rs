@@ -161,12 +161,20 @@ fn wrong_priors_a_poor_plan_and_luck_are_told_apart() {
 }
 
 #[test]
-fn updated_priors_move_toward_what_was_found() {
-    // The old 2% counts as 1 in 50: (6 + 1) / (100 + 50).
+fn a_group_has_its_rate_with_an_interval() {
+    // The ends are where 6 ln p + 94 ln(1 - p) has fallen by 1.92.
     let campaign = finished(&[0.02; 100], &[1, 2, 3, 4, 5, 6]);
     assert_eq!(
         report(&campaign).groups()[0].cells(),
-        ["prior 1% to 5%", "100", "2.0", "6", "2.0%", "4.7%"]
+        [
+            "prior 1% to 5%",
+            "100",
+            "2.0",
+            "6",
+            "2.0%",
+            "6.0%",
+            "2.4% to 11.8%"
+        ]
     );
 }
 
@@ -190,7 +198,7 @@ fn suspects_are_not_counted_as_positives_found() {
     assert!(
         report.information_bits().is_none() && report.reading()[0].contains("once the suspected")
     );
-    assert_eq!(report.groups()[0].cells()[5], "-");
+    assert!(serde_json::json!(report.groups())[0]["updated_prior"].is_null());
 }
 
 #[test]
@@ -225,9 +233,11 @@ fn priors_are_judged_by_what_the_plan_could_find() {
         text.contains("The priors fit: 64 positives found, 64.0 expected"),
         "{text}"
     );
+    // Of the samples 3.2% were found, so the rate must allow for those that were missed.
+    let rate = report(&campaign).rate(crate::model::Target::FIRST).unwrap();
     assert!(
-        text.contains("64.0        64      5.0%      5.0%"),
-        "{text}"
+        rate.estimate.get() > 0.04 && rate.upper.get() > 0.05,
+        "{rate}"
     );
 }
 

@@ -20,6 +20,7 @@ impl Report {
         let positives = self.carriers().map(|row| self.positive_line(&row));
         section(&mut lines, "Positive", positives);
         section(&mut lines, "By target", self.target_lines(MOST_NAMED));
+        section(&mut lines, "Rate", self.rate_lines());
         section(&mut lines, "Needs attention", self.attention(MOST_NAMED));
         section(&mut lines, "Tests", self.figure_lines());
         lines
@@ -86,12 +87,8 @@ impl Report {
     }
 }
 
-fn group_line([name, figures @ ..]: [String; 6]) -> String {
-    let mut line = format!("{name:<20}");
-    for figure in figures {
-        line += &format!("{figure:>10}");
-    }
-    line
+fn group_line([name, samples, expected, found, prior, rate, interval]: [String; 7]) -> String {
+    format!("{name:<21}{samples:>8}{expected:>9}{found:>7}{prior:>7}{rate:>7}  {interval}")
 }
 
 /// Adds nothing, not even the heading, if the body is empty.

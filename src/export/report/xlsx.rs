@@ -16,7 +16,7 @@ const LONGEST_TEXT: usize = 32_000;
 const MOST_NAMED: usize = 200;
 
 // In characters, in the order of each table's columns.
-const SUMMARY_WIDTHS: &[f64] = &[24.0, 12.0, 12.0, 12.0, 12.0, 12.0];
+const SUMMARY_WIDTHS: &[f64] = &[24.0, 12.0, 12.0, 12.0, 12.0, 12.0, 18.0];
 const SAMPLES_WIDTHS: &[f64] = &[
     22.0, 13.0, 14.0, 12.0, 10.0, 14.0, 10.0, 9.0, 24.0, 24.0, 14.0,
 ];
@@ -47,6 +47,9 @@ impl Report {
         }
         for line in self.attention(MOST_NAMED) {
             rows.push(labelled("Attention", line));
+        }
+        for line in self.rate_lines() {
+            rows.push(labelled("Rate", line));
         }
         for line in self.control_lines() {
             rows.push(labelled("Controls", line));

@@ -3,9 +3,10 @@
 use crate::model::text::{nearest, quoted};
 use crate::settings::KEYS;
 
-pub(super) const TOP_KEYS: [&str; 10] = [
+pub(super) const TOP_KEYS: [&str; 11] = [
     "name",
     "default_prior",
+    "priors_from",
     "samples_file",
     "targets",
     "groups",
@@ -26,7 +27,7 @@ pub(super) const SAMPLE_KEYS: [&str; 7] = [
 ];
 
 /// TOML takes these for part of a section if they are written below its heading.
-const ABOVE_SECTIONS: [&str; 3] = ["name", "default_prior", "samples_file"];
+const ABOVE_SECTIONS: [&str; 4] = ["name", "default_prior", "priors_from", "samples_file"];
 
 /// `known` are the keys allowed where `name` stands.
 pub(super) fn unknown_key(name: &str, known: &[&str]) -> String {

@@ -20,6 +20,8 @@ pub(crate) struct Lab {
     /// `None` if the lab has no file.
     pub(crate) path: Option<PathBuf>,
     pub(in crate::import) priors: Priors,
+    /// What its `priors_from` names.
+    pub(in crate::import) model: Option<PathBuf>,
     pub(in crate::import) stated: Stated,
 }
 
@@ -47,12 +49,13 @@ impl Lab {
                 format!("{name} belongs to one campaign, not to the lab: remove it"),
             );
         }
-        let setup = read_setup(&mut document, &top, Self::default());
+        let setup = read_setup(&mut document, &top, Self::default(), input.path());
         document.problems.finish(&input)?;
         Settings::new(setup.stated.clone()).map_err(|why| input.error(why))?;
         Ok(Self {
             path: Some(input.path().into()),
             priors: setup.priors,
+            model: setup.model,
             stated: setup.stated,
         })
     }

@@ -8,6 +8,8 @@ mod targets;
 #[cfg(test)]
 mod tests;
 
+use std::path::{Path, PathBuf};
+
 use anyhow::Result;
 use toml::de::DeTable;
 
@@ -25,8 +27,8 @@ use crate::settings::{KEYS, Section, Settings, Stated, name_targets};
 pub(super) fn read(input: &mut Input, lab: Lab, given: &Given) -> Result<Contents> {
     let text = input.text()?;
     let (mut document, top) = Document::parse(&text);
-    let mut setup = read_setup(&mut document, &top, lab);
-    given.apply_to(&mut setup.priors);
+    let mut setup = read_setup(&mut document, &top, lab, input.path());
+    given.apply_to(&mut setup.priors, setup.model.as_deref())?;
     let mut samples = match top.get("samples") {
         Some(list) => samples::read(&mut document, list, &setup.priors),
         None => Vec::new(),
@@ -43,7 +45,7 @@ pub(super) fn read(input: &mut Input, lab: Lab, given: &Given) -> Result<Content
         name: setup.name,
         settings: Settings::new(setup.stated).map_err(|why| input.error(why))?,
         samples,
-        unrated: setup.priors.unrated(),
+        priors: setup.priors,
     })
 }
 
@@ -52,13 +54,15 @@ pub(super) fn read(input: &mut Input, lab: Lab, given: &Given) -> Result<Content
 struct Setup<'a> {
     name: Option<String>,
     samples_file: Option<&'a str>,
+    model: Option<PathBuf>,
     priors: Priors,
     stated: Stated,
 }
 
-fn read_setup<'a>(document: &mut Document, top: &'a DeTable, lab: Lab) -> Setup<'a> {
+fn read_setup<'a>(document: &mut Document, top: &'a DeTable, lab: Lab, file: &Path) -> Setup<'a> {
     let mut setup = Setup {
         priors: lab.priors,
+        model: lab.model,
         stated: lab.stated,
         ..Setup::default()
     };
@@ -85,6 +89,12 @@ fn read_setup<'a>(document: &mut Document, top: &'a DeTable, lab: Lab) -> Setup<
                     .priors
                     .default
                     .overrule_with(&prior.unwrap_or_default());
+            }
+            "priors_from" => {
+                let name = document
+                    .text("priors_from", value)
+                    .filter(|&name| name != "none");
+                setup.model = name.map(|name| file.with_file_name("").join(name));
             }
             "groups" => read_groups(document, value, &mut setup.priors),
             other => match Section::ALL.iter().find(|section| section.word() == other) {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::document::{Document, Entry, Value};
 use super::keys::{SAMPLE_KEYS, unknown_key};
 use super::targets::read_prior;
-use crate::import::sheet::{Priors, Risk, Roster};
+use crate::import::sheet::{Priors, Risk, Roster, Traits};
 use crate::model::text::printable;
 use crate::model::{Sample, SampleId};
 
@@ -55,10 +55,17 @@ fn read_sample(document: &mut Document, table: &Value, priors: &Priors) -> Optio
         return None;
     }
     let group_line = document.line(fields.get("group").unwrap_or(table));
-    let risk = priors.resolve(&own_prior.unwrap_or_default(), group);
+    let tags = tags.unwrap_or_default();
+    let traits = Traits {
+        group,
+        rack: rack.as_deref(),
+        tags: &tags,
+    };
+    let own = priors.own_or_learnt(own_prior.unwrap_or_default(), traits);
+    let risk = own.and_then(|own| priors.resolve(&own, group));
     let Risk { priors, group } = document.problems.check(group_line, risk)?;
 
-    let mut sample = Sample::new(id?, priors).with_tags(tags.unwrap_or_default());
+    let mut sample = Sample::new(id?, priors).with_tags(tags);
     sample.group = group;
     sample.rack = rack;
     sample.position = position;

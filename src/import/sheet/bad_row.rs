@@ -28,6 +28,8 @@ pub(in crate::import) enum BadRow {
     NoPrior,
     #[error("the sample has no prior for {0}: give it one, or set a default prior for {0}")]
     NoPriorFor(TargetName),
+    #[error("the model has no rates for {0}: learn it from results of the same targets")]
+    NotInTheModel(String),
     #[error("prior {0}")]
     Prior(BadValue),
     #[error("unknown group {}: {advice}", quoted(.name))]

@@ -4,9 +4,9 @@ use crate::import::table::{Table, heading};
 use crate::model::TargetName;
 
 /// Headings for one field, in tiers. A higher tier wins; two columns of one tier are ambiguous.
-pub(super) type Names = &'static [&'static [&'static str]];
+pub(in crate::import) type Names = &'static [&'static [&'static str]];
 
-pub(super) const ID: Names = &[
+pub(in crate::import) const ID: Names = &[
     &["id"],
     &[
         "sampleid",
@@ -33,8 +33,8 @@ pub(super) const PRIOR: Names = &[
     &["probability", "prob", "p"],
     &["risk", "prevalence"],
 ];
-pub(super) const GROUP: Names = &[&["group", "riskgroup"]];
-pub(super) const RACK: Names = &[
+pub(in crate::import) const GROUP: Names = &[&["group", "riskgroup"]];
+pub(in crate::import) const RACK: Names = &[
     &["rack", "rackid", "rackbarcode", "rackcode", "sourcerack"],
     &["plate", "plateid", "sourceplate"],
 ];
@@ -55,13 +55,13 @@ pub(super) const TEST_ALONE: Names = &[&["testalone"]];
 const PERCENT_WORDS: [&str; 4] = ["inpercent", "percentage", "percent", "pct"];
 
 /// A header cell with its unit set apart: `Prior (%)` is `prior`, in percent.
-pub(super) struct Heading {
+pub(in crate::import) struct Heading {
     pub(super) name: String,
     pub(super) in_percent: bool,
 }
 
 impl Heading {
-    pub(super) fn of(cell: &str) -> Self {
+    pub(in crate::import) fn of(cell: &str) -> Self {
         let name = heading(cell);
         for word in PERCENT_WORDS {
             if let Some(bare) = name.strip_suffix(word) {
@@ -82,7 +82,7 @@ impl Heading {
         Self { name, in_percent }
     }
 
-    pub(super) fn is_one_of(&self, names: Names) -> bool {
+    pub(in crate::import) fn is_one_of(&self, names: Names) -> bool {
         names.iter().any(|tier| tier.contains(&self.name.as_str()))
     }
 }

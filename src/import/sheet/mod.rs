@@ -12,8 +12,9 @@ mod controls;
 mod footer;
 mod grid;
 mod headerless;
-mod headings;
+pub(super) mod headings;
 mod ids;
+mod learnt;
 mod one_sample;
 mod prior_column;
 mod priors;
@@ -25,6 +26,8 @@ mod tests;
 
 use anyhow::Result;
 
+pub(crate) use learnt::LearntRates;
+pub(super) use learnt::Traits;
 pub(crate) use one_sample::{BadSample, OneSample, checked_id};
 pub(crate) use priors::Unrated;
 pub(super) use priors::{Priors, Risk};
@@ -94,6 +97,7 @@ fn read_list(input: &mut Input, table: &Table, priors: &mut Priors) -> Result<Ve
         && columns.target_priors.is_empty()
         && columns.group.is_some()
         && priors.groups.is_empty()
+        && priors.learnt.is_none()
     {
         input.notice("its groups have no priors, so every sample gets the default; give them in a campaign file's [groups]");
     }

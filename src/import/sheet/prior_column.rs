@@ -48,7 +48,7 @@ pub(super) fn settle_targets(columns: &Columns, priors: &mut Priors) -> Result<(
 pub(super) fn check_source(columns: &Columns, priors: &Priors) -> Result<(), Lacking> {
     let groups_give_priors = columns.group.is_some() && !priors.groups.is_empty();
     let has_a_column = columns.prior.is_some() || !columns.target_priors.is_empty();
-    if has_a_column || groups_give_priors || !priors.default.is_empty() {
+    if has_a_column || groups_give_priors || !priors.default.is_empty() || priors.learnt.is_some() {
         return Ok(());
     }
     Err(Lacking::Priors)

@@ -1,9 +1,10 @@
-//! Where a sample's prior comes from: its own, else its group's, else the default.
+//! Where a sample's prior comes from: its own, else a model's, else its group's, else the default.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use super::bad_row::BadRow;
+use super::learnt::{Learnt, Traits};
 use crate::model::text::{nearest, quoted, some_of};
 use crate::model::{PerTarget, Population, Probability, StatedPrior, Targets};
 
@@ -23,6 +24,7 @@ pub(in crate::import) struct Priors {
     pub(super) are_targets_fixed: bool,
     pub(in crate::import) default: StatedPrior,
     pub(in crate::import) groups: BTreeMap<String, StatedPrior>,
+    pub(in crate::import) learnt: Option<Learnt>,
     /// Only while a sheet is surveyed for what it lacks, and not refused for that.
     unrated: Option<RefCell<Unrated>>,
 }
@@ -81,6 +83,7 @@ impl Priors {
             are_targets_fixed: true,
             default,
             groups,
+            learnt: None,
             unrated: None,
         }
     }
@@ -93,6 +96,17 @@ impl Priors {
                 .iter()
                 .find(|(known, _)| known.eq_ignore_ascii_case(name))
         })
+    }
+
+    pub(in crate::import) fn own_or_learnt(
+        &self,
+        own: StatedPrior,
+        traits: Traits,
+    ) -> Result<StatedPrior, BadRow> {
+        match &self.learnt {
+            Some(learnt) => learnt.fill_in(&own, traits, &self.targets),
+            None => Ok(own),
+        }
     }
 
     /// Beside priors of the sample's own, any group is a mere label.

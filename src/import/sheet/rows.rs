@@ -6,6 +6,7 @@ use super::bad_row::BadRow;
 use super::cells;
 use super::columns::Columns;
 use super::ids::{self, means_no_tube};
+use super::learnt::Traits;
 use super::priors::{Priors, Risk};
 use crate::import::problems::Problems;
 use crate::import::table::Row;
@@ -52,11 +53,12 @@ impl Columns {
         // Every field is checked before any `?`, so that all the row's problems are noted.
         let position = problems.check(row.number, self.position_of(row));
         let id = problems.check(row.number, self.id_of(row, position.flatten()));
-        let risk = problems.check(row.number, self.risk_of(row, priors));
+        let tags = self.tags_of(row);
+        let risk = problems.check(row.number, self.risk_of(row, &tags, priors));
         let test_alone = problems.check(row.number, yes_or_no(row.get(self.test_alone)));
 
         let Risk { priors, group } = risk?;
-        let mut sample = Sample::new(id?, priors).with_tags(self.tags_of(row));
+        let mut sample = Sample::new(id?, priors).with_tags(tags);
         sample.group = group;
         sample.rack = non_empty(row.get(self.rack)).map(str::to_owned);
         sample.position = position?;
@@ -108,29 +110,30 @@ impl Columns {
         }
     }
 
-    fn risk_of(&self, row: &Row, priors: &Priors) -> Result<Risk, BadRow> {
-        let prior_text = row.get(self.prior);
-        let group = non_empty(row.get(self.group));
+    fn risk_of(
+        &self,
+        row: &Row,
+        tags: &BTreeMap<String, String>,
+        priors: &Priors,
+    ) -> Result<Risk, BadRow> {
+        let mut prior_text = row.get(self.prior);
+        let mut group = non_empty(row.get(self.group));
         // A column called "risk" may well hold group names.
-        if group.is_none()
-            && priors.group(prior_text).is_some()
-            && prior_text.parse::<f64>().is_err()
-        {
-            return priors.resolve(&self.target_priors_of(row)?, Some(prior_text));
-        }
-        let is_a_word =
-            prior_text.starts_with(char::is_alphabetic) && prior_text.parse::<f64>().is_err();
-        if group.is_none()
-            && is_a_word
-            && let Some(risk) = priors.stand_in(Some(prior_text))
-        {
-            return Ok(risk);
+        if group.is_none() && !prior_text.is_empty() && prior_text.parse::<f64>().is_err() {
+            let could_be_new = prior_text.starts_with(char::is_alphabetic)
+                && (priors.is_surveying() || priors.learnt.is_some());
+            if priors.group(prior_text).is_some() || could_be_new {
+                group = Some(std::mem::take(&mut prior_text));
+            }
         }
         let mut own = self.target_priors_of(row)?;
         own.overrule_with(&prior_in(prior_text, self.in_percent)?.into());
+        let rack = non_empty(row.get(self.rack));
+        let own = priors.own_or_learnt(own, Traits { group, rack, tags })?;
         // Where no group has a prior, a group is a mere label and cannot be unknown.
+        let stands_for_a_prior = group.is_some() && row.get(self.group).is_empty();
         let will_be_asked = priors.is_surveying() && priors.default.is_empty();
-        if priors.groups.is_empty() && !will_be_asked {
+        if priors.groups.is_empty() && !will_be_asked && !stands_for_a_prior {
             return priors.with_label(&own, group);
         }
         priors.resolve(&own, group)

@@ -1,5 +1,7 @@
 //! Text with commas, semicolons, tabs or bars between its cells.
 
+use std::io::Read;
+
 use anyhow::{Result, bail};
 use csv::StringRecord;
 
@@ -13,17 +15,31 @@ const END: &str = "\0";
 const FEWEST_CELLS_IN_A_SWALLOWED_ROW: usize = 3;
 
 pub(super) fn read(text: &str, is_heading: fn(&str) -> bool) -> Result<Table> {
+    let mut table = Table::default();
+    let mut cell_count = 0;
+    each_record(text, is_heading, |line, record| {
+        table.rows.extend(Row::new(line, record.iter()));
+        cell_count += record.len();
+        check_size(table.rows.len(), cell_count)
+    })?;
+    Ok(table)
+}
+
+/// `visit` gets each record with the number of its line.
+pub(super) fn each_record(
+    text: &str,
+    is_heading: fn(&str) -> bool,
+    mut visit: impl FnMut(usize, &StringRecord) -> Result<()>,
+) -> Result<()> {
     let declared = declared_delimiter(text);
     let delimiter = match declared {
         Some(delimiter) if delimiter.is_ascii() => delimiter,
         _ => detect(text, is_heading),
     };
-    let text = format!("{text}\n{END}");
-    let mut reader = reader(&text, delimiter);
-    let mut lines = LineCounter::new(&text);
+    let last_line = format!("\n{END}");
+    let mut reader = reader(text.as_bytes().chain(last_line.as_bytes()), delimiter);
+    let mut lines = LineCounter::new(text);
     let mut record = StringRecord::new();
-    let mut table = Table::default();
-    let mut cell_count = 0;
     while reader.read_record(&mut record)? {
         if record.len() == 1 && &record[0] == END {
             break;
@@ -35,13 +51,11 @@ pub(super) fn read(text: &str, is_heading: fn(&str) -> bool) -> Result<Table> {
             );
         }
         let is_declaration = line == 1 && declared.is_some();
-        if !is_declaration && let Some(row) = Row::new(line, record.iter()) {
-            table.rows.push(row);
+        if !is_declaration {
+            visit(line, &record)?;
         }
-        cell_count += record.len();
-        check_size(table.rows.len(), cell_count)?;
     }
-    Ok(table)
+    Ok(())
 }
 
 /// Excel's first line, such as `sep=;`.
@@ -95,6 +109,9 @@ fn occurrences(wanted: u8, bytes: &[u8]) -> usize {
 /// A cell may run over several lines, but not over lines that look like rows themselves.
 fn swallows_rows(record: &StringRecord, delimiter: u8) -> bool {
     let row_width = record.len().max(FEWEST_CELLS_IN_A_SWALLOWED_ROW);
+    if !record.as_slice().contains('\n') {
+        return false;
+    }
     for cell in record {
         for later_line in cell.split('\n').skip(1) {
             let width = occurrences(delimiter, later_line.as_bytes()) + 1;
@@ -106,12 +123,12 @@ fn swallows_rows(record: &StringRecord, delimiter: u8) -> bool {
     false
 }
 
-fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
+fn reader<R: Read>(text: R, delimiter: u8) -> csv::Reader<R> {
     csv::ReaderBuilder::new()
         .delimiter(delimiter)
         .has_headers(false)
         .flexible(true)
-        .from_reader(text.as_bytes())
+        .from_reader(text)
 }
 
 fn detect(text: &str, is_heading: fn(&str) -> bool) -> u8 {
@@ -137,7 +154,7 @@ struct Fit {
 
 impl Fit {
     fn of(delimiter: u8, text: &str, is_heading: fn(&str) -> bool) -> Self {
-        let mut reader = reader(text, delimiter);
+        let mut reader = reader(text.as_bytes(), delimiter);
         let rows: Vec<StringRecord> = reader.records().take(HEADER_DEPTH).flatten().collect();
         let headings = rows
             .iter()

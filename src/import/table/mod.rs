@@ -265,6 +265,44 @@ pub(super) fn read(
     }
 }
 
+/// As [`read`], for one table that may be too large to hold: `visit` gets each row's number and cells.
+pub(super) fn each_row(
+    input: &mut Input,
+    is_heading: fn(&str) -> bool,
+    mut visit: impl FnMut(usize, &[&str]),
+) -> Result<()> {
+    if workbook::is_workbook(input.bytes()) || run_file::is_run_file(input.path(), input.bytes()) {
+        let mut tables = read(input, is_heading, |name| heading(name) == "results")?;
+        if tables.len() > 1 {
+            tables.retain(|table| {
+                table
+                    .header(is_heading, |row| row.heading_count(is_heading) > 0)
+                    .is_some()
+            });
+        }
+        let [table] = &tables[..] else {
+            return Err(input.error("it has several sheets: name the one to read \"Results\""));
+        };
+        for row in &table.rows {
+            visit(
+                row.number,
+                &row.cells.iter().map(|cell| &**cell).collect::<Vec<_>>(),
+            );
+        }
+        return Ok(());
+    }
+    let mut rows = 0;
+    let read = delimited::each_record(&input.text()?, is_heading, |line, record| {
+        let cells: Vec<&str> = record.iter().map(cleaned).collect();
+        if cells.iter().any(|cell| !cell.is_empty()) {
+            visit(line, &cells);
+        }
+        rows += 1;
+        check_size(rows, 0)
+    });
+    read.map_err(|why| input.error(why))
+}
+
 fn check_size(rows: usize, cells: usize) -> Result<()> {
     ensure!(
         rows <= MOST_ROWS,

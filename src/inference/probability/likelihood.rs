@@ -2,18 +2,39 @@ use crate::evidence::Test;
 use crate::model::Assay;
 
 /// The chance of a test's reading, for each thing that the tube may really hold.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Likelihood {
-    pub(super) if_negative: f64,
-    pub(super) if_positive: f64,
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Likelihood {
+    pub(crate) if_negative: f64,
+    pub(crate) if_positive: f64,
 }
 
 impl Likelihood {
+    /// Of no reading at all.
+    pub(crate) const UNREAD: Self = Self {
+        if_negative: 1.0,
+        if_positive: 1.0,
+    };
+    pub(crate) const SURELY_POSITIVE: Self = Self {
+        if_negative: 0.0,
+        if_positive: 1.0,
+    };
+    pub(crate) const SURELY_NEGATIVE: Self = Self {
+        if_negative: 1.0,
+        if_positive: 0.0,
+    };
+
     /// `None` for a test that is no evidence.
-    pub(super) fn of(test: &Test, assay: &Assay) -> Option<Self> {
-        let reads_positive = test.reading()?;
-        let sensitivity = assay.sensitivity_at(test.members().len());
-        Some(if reads_positive {
+    pub(crate) fn of(test: &Test, assay: &Assay) -> Option<Self> {
+        Some(Self::of_reading(
+            test.reading()?,
+            test.members().len(),
+            assay,
+        ))
+    }
+
+    pub(crate) fn of_reading(is_positive: bool, size: usize, assay: &Assay) -> Self {
+        let sensitivity = assay.sensitivity_at(size);
+        if is_positive {
             Self {
                 if_negative: assay.specificity.complement(),
                 if_positive: sensitivity,
@@ -23,14 +44,14 @@ impl Likelihood {
                 if_negative: assay.specificity.get(),
                 if_positive: 1.0 - sensitivity,
             }
-        })
+        }
     }
 
-    pub(super) fn proves_negative(self) -> bool {
+    pub(crate) fn proves_negative(self) -> bool {
         self.if_positive == 0.0
     }
 
-    pub(super) fn proves_positive(self) -> bool {
+    pub(crate) fn proves_positive(self) -> bool {
         self.if_negative == 0.0
     }
 }

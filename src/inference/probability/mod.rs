@@ -13,6 +13,8 @@ mod forest;
 pub(super) mod likeliest;
 mod likelihood;
 
+pub(crate) use likelihood::Likelihood;
+
 use self::components::components;
 use self::forest::Forest;
 use crate::evidence::Test;

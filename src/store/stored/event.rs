@@ -225,6 +225,8 @@ pub(super) struct StoredStart<'a> {
     code: Option<String>,
     practice: bool,
     source: Option<StoredSource>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    priors_from: Option<String>,
     /// As the user stated them. The settings refuse a key that they do not know.
     settings: BTreeMap<String, String>,
     method: StoredMethod,
@@ -239,6 +241,7 @@ impl<'a> StoredStart<'a> {
             code: start.code.map(|code| code.to_string()),
             practice: start.practice,
             source: start.source.as_ref().map(StoredSource::of),
+            priors_from: start.priors_from.clone(),
             settings: start.settings.clone(),
             method: StoredMethod::of(&start.method),
             forecast: StoredForecast::of(&start.forecast),
@@ -252,6 +255,7 @@ impl<'a> StoredStart<'a> {
             code: self.code.map(|code| code.parse()).transpose()?,
             practice: self.practice,
             source: self.source.map(StoredSource::upgrade),
+            priors_from: self.priors_from,
             settings: self.settings,
             method: self.method.upgrade()?,
             forecast: self.forecast.upgrade()?,

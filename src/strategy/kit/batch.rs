@@ -33,6 +33,16 @@ pub(crate) trait Pooler: Send + Sync {
         None
     }
 
+    /// The same, had the batch's first round been these pools, which share no sample.
+    fn expectation_after(
+        &self,
+        _first: &Pools,
+        _batch: &Batch,
+        _context: &Context,
+    ) -> Option<Expectation> {
+        None
+    }
+
     /// Whether each round holds only one pool.
     fn is_one_at_a_time(&self) -> bool {
         false

@@ -8,8 +8,8 @@
 use std::ops::Range;
 
 use super::batch::{Context, Pools};
-use super::line::{Cuts, Line};
-use crate::model::Assay;
+use super::line::{Cuts, Line, mass_of};
+use crate::model::{Assay, Probability};
 
 /// More rounds than this save nothing in a tree that tests every part.
 pub(in crate::strategy) const MOST_ROUNDS: usize = 12;
@@ -31,10 +31,58 @@ pub(in crate::strategy) fn cheapest_runs(
     cap: usize,
     context: &Context,
 ) -> Pools {
-    let line = Line::new(samples, context.priors());
+    let priors = context.priors();
+    let likeness = context.protocol().neighbour_likeness;
+    if likeness == Probability::ZERO {
+        return cut(&Line::new(samples, priors), reached, rounds, cap, context).pools;
+    }
+    let mut best: Option<Runs> = None;
+    for order in orders_for_neighbours(samples, priors) {
+        let runs = cut(
+            &Line::of_neighbours(&order, priors, likeness),
+            reached,
+            rounds,
+            cap,
+            context,
+        );
+        if best.as_ref().is_none_or(|best| runs.tests < best.tests) {
+            best = Some(runs);
+        }
+    }
+    best.map(|runs| runs.pools).unwrap_or_default()
+}
+
+/// Sorting by risk parts neighbours, who tend to be positive together. So the samples are also lined
+/// up as in the sheet, within bands of risk from the widest to the narrowest.
+fn orders_for_neighbours(samples: &[usize], priors: &[Probability]) -> Vec<Vec<usize>> {
+    const BAND_WIDTHS: [f64; 4] = [f64::INFINITY, 3.0, 1.5, 0.1];
+    let masses = samples.iter().map(|&sample| mass_of(priors[sample]));
+    let mean = masses.sum::<f64>() / samples.len() as f64;
+    let mut orders: Vec<Vec<usize>> = Vec::new();
+    for width in BAND_WIDTHS {
+        let mut order = samples.to_vec();
+        order.sort_by_cached_key(|&sample| {
+            (
+                ((mass_of(priors[sample]) / mean).ln() / width).round() as i64,
+                sample,
+            )
+        });
+        if !orders.contains(&order) {
+            orders.push(order);
+        }
+    }
+    orders
+}
+
+struct Runs {
+    pools: Pools,
+    tests: f64,
+}
+
+fn cut(line: &Line, reached: f64, rounds: usize, cap: usize, context: &Context) -> Runs {
     let cap = cap.min(line.len());
     let grid = Grid {
-        line: &line,
+        line,
         assay: context.assay(),
         cap,
         window: affordable_window(line.len(), rounds).min(cap),
@@ -52,7 +100,10 @@ pub(in crate::strategy) fn cheapest_runs(
             }
         }
     }
-    cuts.runs_up_to(line.len(), &line)
+    Runs {
+        pools: cuts.runs_up_to(line.len(), line),
+        tests: cuts.cost_up_to(line.len()),
+    }
 }
 
 /// A power of two, and at least 16.

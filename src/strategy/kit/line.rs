@@ -45,6 +45,31 @@ impl<'a> Line<'a> {
         }
     }
 
+    /// A sample that follows its neighbour in the sheet adds less: given that one is negative, it is
+    /// likelier to be so too.
+    pub(in crate::strategy) fn of_neighbours(
+        samples: &'a [usize],
+        priors: &[Probability],
+        likeness: Probability,
+    ) -> Self {
+        let mut mass_before = vec![0.0];
+        let mut total = 0.0;
+        for (place, &sample) in samples.iter().enumerate() {
+            let follows_its_neighbour = place > 0 && samples[place - 1] + 1 == sample;
+            let share = if follows_its_neighbour {
+                likeness.complement()
+            } else {
+                1.0
+            };
+            total += share * mass_of(priors[sample]);
+            mass_before.push(total);
+        }
+        Self {
+            samples,
+            mass_before,
+        }
+    }
+
     pub(in crate::strategy) fn len(&self) -> usize {
         self.samples.len()
     }

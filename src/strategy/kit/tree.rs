@@ -5,7 +5,7 @@ use super::expectation::Expectation;
 use super::line::{chance_of, mass_of};
 
 /// Every `Tree` is a [`Pooler`], with an exact forecast. Both methods get and return samples from
-/// the lowest prior to the highest, and get at least 2 rounds.
+/// the lowest prior to the highest, unless neighbours are alike, and get at least 2 rounds.
 pub(in crate::strategy) trait Tree: Send + Sync {
     fn first_pools(&self, samples: &[usize], rounds: usize, context: &Context) -> Pools;
 
@@ -26,9 +26,19 @@ impl<T: Tree> Pooler for T {
     }
 
     fn expectation(&self, batch: &Batch, context: &Context) -> Option<Expectation> {
+        let first = self.first_pools(&batch.free, batch.rounds_left, context);
+        self.expectation_after(&first, batch, context)
+    }
+
+    fn expectation_after(
+        &self,
+        first: &Pools,
+        batch: &Batch,
+        context: &Context,
+    ) -> Option<Expectation> {
         let mut total = Expectation::default();
-        for pool in self.first_pools(&batch.free, batch.rounds_left, context) {
-            total.add_alongside(&branch(self, &pool, batch.rounds_left, Path::TOP, context));
+        for pool in first {
+            total.add_alongside(&branch(self, pool, batch.rounds_left, Path::TOP, context));
         }
         Some(total)
     }

@@ -60,7 +60,7 @@ fn staged(strategy: &'static Strategy, enquiry: &Enquiry) -> Method {
 /// In the better of the two orders, if even its worst case keeps to the limits.
 fn one_at_a_time(strategy: &'static Strategy, enquiry: &Enquiry) -> Option<Method> {
     // If all are positive, each takes a round.
-    if enquiry.rounds() < enquiry.samples {
+    if enquiry.rounds() < enquiry.samples || enquiry.protocol.lays_out_the_first_round() {
         return None;
     }
     let safest_first = Method::untuned(strategy);

@@ -24,12 +24,12 @@ use super::setup::SetupScreen;
 use super::theme::Theme;
 use super::work::Work;
 use crate::campaign::Operator;
-use crate::catalogue::{Found, Listing};
+use crate::catalogue::{Found, Home};
 use crate::import::Loaded;
 
 /// What the interface shows first.
 pub(crate) enum Opening {
-    Folder(Vec<Listing>),
+    Folder(Home),
     Campaign(Loaded<Found>),
 }
 
@@ -65,7 +65,7 @@ pub(super) struct App {
 impl App {
     pub(super) fn new(opening: Opening, operator: Operator, theme: Theme) -> Self {
         let mut app = Self {
-            stage: Stage::Folder(Folder::new(Vec::new(), operator.clone())),
+            stage: Stage::Folder(Folder::new(Home::default(), operator.clone())),
             line: Input::default(),
             message: Message::default(),
             dialog: None,
@@ -82,7 +82,7 @@ impl App {
             has_quit: false,
         };
         match opening {
-            Opening::Folder(listings) => app.stage = Stage::Folder(Folder::new(listings, operator)),
+            Opening::Folder(home) => app.stage = Stage::Folder(Folder::new(home, operator)),
             Opening::Campaign(found) => app.perform(Ok(Effect::Opened(found))),
         }
         app

@@ -90,6 +90,11 @@ impl App {
                     preview.planned(&made_for, plan);
                 }
             }
+            Effect::Offered(offer) => {
+                if let Stage::Preview(preview) = &mut self.stage {
+                    preview.offered(offer);
+                }
+            }
             Effect::Reported { report, text } => {
                 if let Stage::Work(work) = &mut self.stage {
                     work.report = Some(ReportView::new(*report, text));
@@ -125,9 +130,11 @@ impl App {
             self.identity = Identity::Guessed;
         }
         match found.value {
-            Found::New(draft, database) => {
+            Found::New(draft, request) => {
+                // What is being worked out is of the draft before.
+                self.background = None;
                 self.message = Message::plain("Type start and press Enter to begin.");
-                self.stage = Stage::Preview(Box::new(Preview::new(*draft, database)));
+                self.stage = Stage::Preview(Box::new(Preview::new(*draft, *request)));
             }
             Found::Resumed(session) => self.resume(*session),
             Found::Incomplete(setup) => {

@@ -79,7 +79,7 @@ impl App {
     fn start_background(&mut self) {
         let task = match &self.stage {
             Stage::Folder(_) | Stage::Setup(_) => None,
-            Stage::Preview(preview) => preview.background_task(),
+            Stage::Preview(preview) => preview.background_task(&self.operator),
             Stage::Work(work) => work.background_task(self.theme),
         };
         if let Some(task) = task {

@@ -9,7 +9,7 @@ use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
 use crate::campaign::Operator;
-use crate::catalogue::{self, Found, Listing, Request, Search};
+use crate::catalogue::{self, Found, Home, Listing, Recent, Request, Search};
 use crate::files::shown;
 use crate::model::text::printable;
 use crate::tui::not_done::NotDone;
@@ -17,24 +17,24 @@ use crate::tui::not_done::NotDone;
 use crate::tui::commands::{Arguments, Verb};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::keys::Move;
-use crate::tui::theme::BOLD;
+use crate::tui::theme::{BOLD, Theme};
 use crate::tui::widgets::{lines, list, split_bottom, split_top, wrap};
 
-/// The title, the advice and a blank line.
-const HEADING_ROWS: usize = 3;
 /// For the highlighted campaign's progress, which its row may cut short.
 const DETAIL_ROWS: usize = 3;
 
 pub(in crate::tui) struct Folder {
     listings: Vec<Listing>,
+    recent: Option<Recent>,
     cursor: usize,
     operator: Operator,
 }
 
 impl Folder {
-    pub(in crate::tui) fn new(listings: Vec<Listing>, operator: Operator) -> Self {
+    pub(in crate::tui) fn new(home: Home, operator: Operator) -> Self {
         Self {
-            listings,
+            listings: home.listings,
+            recent: home.recent,
             cursor: 0,
             operator,
         }
@@ -98,10 +98,17 @@ impl Folder {
         })
     }
 
-    pub(in crate::tui) fn draw(&self, frame: &mut Frame, area: Rect) {
-        let [top, rest] = split_top(area, HEADING_ROWS);
+    pub(in crate::tui) fn draw(&self, frame: &mut Frame, area: Rect, theme: Theme) {
+        let mut heading = Vec::from(self.heading());
+        if let Some(recent) = &self.recent {
+            heading.extend(wrap(&recent.to_string(), area.width, Style::new()));
+            if let Some(warning) = &recent.warning {
+                heading.extend(wrap(&format!("! {warning}"), area.width, theme.caution()));
+            }
+        }
+        let [top, rest] = split_top(area, heading.len() + 1);
         let [rows, detail] = split_bottom(rest, DETAIL_ROWS);
-        lines(frame, top, self.heading());
+        lines(frame, top, heading);
         list(frame, rows, self.listings.len(), self.cursor, |index| {
             let row = format!("{:>2}  {}", index + 1, self.listings[index]);
             whole_clauses(&row, rows.width).to_owned().into()

@@ -1,14 +1,15 @@
 //! A campaign before it starts: its plan and its limits, in plain words.
 
-use std::path::PathBuf;
-
+use anyhow::{Context, ensure};
 use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
 use crate::campaign::{Draft, Operator};
+use crate::catalogue::{Found, LastCampaigns, Request};
 use crate::export::plan::{self, Summary};
+use crate::import::Loaded;
 use crate::planning::{self, Comparison};
 use crate::settings::Settings;
 use crate::store::{self, Session};
@@ -25,16 +26,19 @@ const LIMIT_WIDTH: usize = 46;
 
 pub(in crate::tui) struct Preview {
     pub(in crate::tui) draft: Draft,
-    database: Option<PathBuf>,
+    request: Request,
+    /// Looked for in the background, once there is a plan: the campaigns whose rates could be used.
+    offer: Option<Option<LastCampaigns>>,
     /// Worked out in the background: the plan, or why the settings allow none.
     plan: Option<Result<Summary, String>>,
 }
 
 impl Preview {
-    pub(in crate::tui) fn new(draft: Draft, database: Option<PathBuf>) -> Self {
+    pub(in crate::tui) fn new(draft: Draft, request: Request) -> Self {
         Self {
             draft,
-            database,
+            request,
+            offer: None,
             plan: None,
         }
     }
@@ -60,6 +64,7 @@ impl Preview {
         match verb {
             Verb::Set => self.set(arguments),
             Verb::Details => Ok(self.details()),
+            Verb::Rates => self.use_past_rates(operator),
             Verb::Start => self.start(operator),
             _ => Ok(Effect::Nothing),
         }
@@ -71,6 +76,49 @@ impl Preview {
         Ok(Effect::Say(
             "Changed for this campaign; its file stays as it is. Type start to begin.".into(),
         ))
+    }
+
+    /// The file is read again, since only it knows which samples have priors of their own.
+    fn use_past_rates(&self, operator: &Operator) -> Reply {
+        let mut request = self.request.clone();
+        let settings = self.draft.settings.clone();
+        let operator = operator.clone();
+        Ok(Effect::spawn("Learning", move |_| {
+            let last = request.last_campaigns(&settings, &operator);
+            let rates = last
+                .context("this folder has no finished campaign to learn from")?
+                .rates()?;
+            let settings = settings.with_learnt_likeness(rates.model.neighbour_likeness)?;
+            request.learnt = Some(rates);
+            let Loaded {
+                value: draft,
+                notices,
+            } = request.draft()?;
+            ensure!(
+                draft.priors_from.is_some(),
+                "every sample has a prior of its own, which stands"
+            );
+            let value = Found::New(Box::new(Draft { settings, ..draft }), Box::new(request));
+            Ok(Effect::Opened(Loaded { value, notices }))
+        }))
+    }
+
+    pub(in crate::tui) fn offered(&mut self, offer: Option<LastCampaigns>) {
+        self.offer = Some(offer);
+    }
+
+    fn look_for_past_campaigns(&self, operator: &Operator) -> Option<Task<Effect>> {
+        if self.offer.is_some() || self.draft.priors_from.is_some() {
+            return None;
+        }
+        let request = self.request.clone();
+        let settings = self.draft.settings.clone();
+        let operator = operator.clone();
+        Some(Box::new(move |_| {
+            Ok(Effect::Offered(
+                request.last_campaigns(&settings, &operator),
+            ))
+        }))
     }
 
     /// Comparing every strategy is slow, so it waits until it is asked for.
@@ -89,7 +137,7 @@ impl Preview {
     fn start(&self, operator: &Operator) -> Reply {
         planning::check(&self.draft.population, &self.draft.settings)?;
         let draft = self.draft.clone();
-        let database = self.database.clone();
+        let database = self.request.database.clone();
         let operator = operator.clone();
         Ok(Effect::spawn(
             "Planning the first round",
@@ -105,10 +153,10 @@ impl Preview {
         ))
     }
 
-    /// Works out the plan, if it is lacking.
-    pub(in crate::tui) fn background_task(&self) -> Option<Task<Effect>> {
+    /// Works out the plan, and then the offer, if they are lacking.
+    pub(in crate::tui) fn background_task(&self, operator: &Operator) -> Option<Task<Effect>> {
         if self.plan.is_some() {
-            return None;
+            return self.look_for_past_campaigns(operator);
         }
         let draft = self.draft.clone();
         Some(Box::new(move |_| {
@@ -130,7 +178,12 @@ impl Preview {
     }
 
     pub(in crate::tui) fn draw(&self, frame: &mut Frame, area: Rect, theme: Theme) {
-        let next_step = wrap(self.next_step(), area.width, theme.accent());
+        let mut next_step = Vec::new();
+        if let Some(Some(last)) = &self.offer {
+            let offer = format!("To use the rates from {}, type rates.", last.in_words());
+            next_step.extend(wrap(&offer, area.width, theme.accent()));
+        }
+        next_step.extend(wrap(self.next_step(), area.width, theme.accent()));
         let [top, bottom] = split_bottom(area, next_step.len());
         let mut text = vec![Line::default()];
         text.extend(self.plan_lines(area.width, theme));

@@ -90,6 +90,7 @@ fn report_lines(report: &Report, theme: Theme) -> Vec<Line<'static>> {
     text.extend(paragraphs(report.main_figure_lines(), Style::new()));
     text.extend(paragraphs(report.reading(), Style::new()));
     text.push(Line::default());
+    text.extend(paragraphs(report.rate_lines(), Style::new()));
     text.extend(paragraphs(report.group_lines(), Style::new()));
     text.extend(paragraphs(report.control_lines(), Style::new()));
     text.push(Line::styled("", DIM));

@@ -27,6 +27,11 @@ pub(super) fn answer(setup: &mut Setup, line: &str) -> Reply {
     let word = line.to_ascii_lowercase();
     match (setup.question().clone(), word.as_str()) {
         (_, "back" | "undo") => setup.take_back(),
+        (Question::Rate { .. }, "rates") if setup.last_campaigns.is_some() => {
+            if !setup.use_the_last_campaigns_rates() {
+                return Ok(finish(setup, false));
+            }
+        }
         (Question::Rate { .. }, "") => return Err(NotDone::RateNeeded),
         (Question::Rate { .. }, _) => setup.answer_rate(line)?,
         (Question::Setting(key @ "max_pool_size"), "none") => {
@@ -53,6 +58,10 @@ pub(super) fn draw(frame: &mut Frame, area: Rect, setup: &Setup, theme: Theme) {
     let mut asked = vec![Line::default()];
     asked.extend(wrap(&question, area.width, theme.accent().patch(BOLD)));
     asked.extend(wrap(&how, area.width, Style::new()));
+    if let (Question::Rate { .. }, Some(last)) = (setup.question(), &setup.last_campaigns) {
+        let offer = format!("Or type rates to use the rates from {}.", last.in_words());
+        asked.extend(wrap(&offer, area.width, Style::new()));
+    }
 
     let heading = format!(
         "{} has {}. A few questions first.",

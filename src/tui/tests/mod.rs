@@ -52,7 +52,10 @@ impl Desk {
                 practice: database.is_none(),
                 ..draft
             }),
-            database.map(Into::into),
+            Box::new(crate::catalogue::Request {
+                database: database.map(Into::into),
+                ..Default::default()
+            }),
         ))
     }
 

@@ -21,7 +21,10 @@ fn tour(mut visit: impl FnMut(&str, &mut Desk)) {
     visit(
         "folder",
         &mut Desk(App::new(
-            Opening::Folder(listings),
+            Opening::Folder(crate::catalogue::Home {
+                listings,
+                recent: None,
+            }),
             "tech".parse().unwrap(),
             Theme { colour: true },
         )),

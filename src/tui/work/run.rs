@@ -60,7 +60,8 @@ impl Work {
             | Verb::Open
             | Verb::Practice
             | Verb::Start
-            | Verb::Details => Ok(Effect::Nothing),
+            | Verb::Details
+            | Verb::Rates => Ok(Effect::Nothing),
         }
     }
 

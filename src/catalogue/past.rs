@@ -1,0 +1,176 @@
+//! Gathers past campaigns and sheets, to learn from.
+
+use std::cmp::Reverse;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::index::{self, Content, IndexedFile};
+use super::summary::{LongestLogs, Summary};
+use crate::campaign::{Campaign, Operator};
+use crate::files::shown;
+use crate::import::{self, Input, LearntRates, Loaded};
+use crate::learning::{History, Lesson, Ridge, Wanted};
+use crate::model::text::count;
+use crate::model::{Assay, Targets};
+use crate::store::Session;
+
+/// The terminal learns from no more campaigns or samples than these, so that its offer comes at once.
+const MOST_RECENT_CAMPAIGNS: usize = 30;
+const MOST_RECENT_SAMPLES: usize = 100_000;
+
+pub(crate) enum PastSource<'a> {
+    Campaign(&'a Campaign),
+    Sheet(Input),
+}
+
+/// Visits each sheet, and each campaign once, however many copies of it there are. `visit` returns
+/// whether it had a use for it. Returns notes on what was passed over.
+pub(crate) fn visit_sources(
+    sources: &[PathBuf],
+    operator: &Operator,
+    mut visit: impl FnMut(PastSource) -> Result<bool>,
+) -> Result<Vec<String>> {
+    let mut notices = Vec::new();
+    let mut databases = Vec::new();
+    for source in sources {
+        if source.is_dir() {
+            let files = index::survey(source, operator)?;
+            databases.extend(
+                newest_copies(&files)
+                    .into_iter()
+                    .rev()
+                    .map(|(path, _)| path.to_owned()),
+            );
+            for file in &files {
+                if let Content::Unreadable(why) = &file.content {
+                    notices.push(format!("{} was left out: {why}", shown(&file.path)));
+                }
+            }
+        } else if index::is_stored_campaign(source) {
+            databases.push(source.clone());
+        } else {
+            visit(PastSource::Sheet(Input::open(source)?))?;
+        }
+    }
+    let mut seen = HashSet::new();
+    for path in databases {
+        let session = Session::open(&path, operator.clone())?;
+        let campaign = session.campaign();
+        if !seen.insert((campaign.code().to_string(), campaign.log()[0].stamp.at)) {
+            notices.push(format!(
+                "{} was left out: it is a copy of another",
+                shown(&path)
+            ));
+        } else if !visit(PastSource::Campaign(campaign))? {
+            notices.push(format!(
+                "{} was left out: it is practice, has no results, or has a failed control",
+                shown(&path)
+            ));
+        }
+    }
+    Ok(notices)
+}
+
+/// `assay` is that of the sheets. A campaign has its own.
+pub(crate) fn learn(
+    sources: &[PathBuf],
+    wanted: Wanted,
+    ridge: Ridge,
+    assay: &Assay,
+    operator: &Operator,
+) -> Result<Loaded<Lesson>> {
+    let mut history = History::new(wanted);
+    let mut notices = Vec::new();
+    let passed_over = visit_sources(sources, operator, |source| match source {
+        PastSource::Campaign(campaign) => Ok(history.add_campaign(campaign)),
+        PastSource::Sheet(input) => {
+            notices.extend(import::read_past_results(input, assay, &mut history)?.notices);
+            Ok(true)
+        }
+    })?;
+    let lesson = Lesson::of(history, ridge)?;
+    notices.extend(passed_over);
+    notices.extend(lesson.notes.iter().cloned());
+    Ok(Loaded {
+        value: lesson,
+        notices,
+    })
+}
+
+/// Each campaign of a folder in its longest copy, the newest first.
+pub(super) fn newest_copies(files: &[IndexedFile]) -> Vec<(&Path, &Summary)> {
+    let longest_logs = LongestLogs::among(files.iter().filter_map(IndexedFile::summary));
+    let mut seen = HashSet::new();
+    let mut campaigns = Vec::new();
+    for file in files {
+        if let Some(summary) = file.summary()
+            && !longest_logs.is_older_copy(summary)
+            && seen.insert((&summary.code, summary.started_at))
+        {
+            campaigns.push((file.path.as_path(), summary));
+        }
+    }
+    campaigns.sort_by_key(|(_, summary)| Reverse(summary.started_at));
+    campaigns
+}
+
+/// The latest finished campaigns of the same targets, beside where a new one is to be stored.
+#[derive(Debug, Clone)]
+pub(crate) struct LastCampaigns {
+    databases: Vec<PathBuf>,
+    operator: Operator,
+}
+
+impl LastCampaigns {
+    /// `None` if there are none.
+    pub(crate) fn beside(database: &Path, targets: &Targets, operator: &Operator) -> Option<Self> {
+        let files = index::survey(database.parent()?, operator).ok()?;
+        let mut databases = Vec::new();
+        let mut samples = 0;
+        for (path, summary) in newest_copies(&files) {
+            let has_room = databases.len() < MOST_RECENT_CAMPAIGNS && samples < MOST_RECENT_SAMPLES;
+            if has_room && summary.counts() && summary.targets == targets.to_string() {
+                databases.push(path.to_owned());
+                samples += summary.answered;
+            }
+        }
+        databases.reverse();
+        Some(Self {
+            databases,
+            operator: operator.clone(),
+        })
+        .filter(|last| !last.databases.is_empty())
+    }
+
+    /// Such as "your last 12 campaigns".
+    pub(crate) fn in_words(&self) -> String {
+        match self.databases.len() {
+            1 => "your last campaign".into(),
+            campaigns => format!("your last {}", count(campaigns, "campaign")),
+        }
+    }
+
+    /// One rate for all, if the columns did no better than that.
+    pub(crate) fn rates(&self) -> Result<LearntRates> {
+        let lesson = learn(
+            &self.databases,
+            Wanted::Any,
+            Ridge::Chosen,
+            &Assay::PERFECT,
+            &self.operator,
+        )?
+        .value;
+        let model = if lesson.recommends_one_rate() {
+            lesson.model.without_columns()
+        } else {
+            lesson.model
+        };
+        Ok(LearntRates {
+            model: Arc::new(model),
+            origin: "the lab's own rates".into(),
+        })
+    }
+}

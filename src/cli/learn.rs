@@ -1,0 +1,72 @@
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::console::{Console, say};
+use super::destination::Destination;
+use super::progress::with_spinner;
+use crate::catalogue;
+use crate::export::learnt;
+use crate::learning::{Ridge, Wanted};
+use crate::model::Probability;
+use crate::settings::Settings;
+
+/// Learn rates and priors from past results
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:
+  poolwise learn archive --by group,age --output rates.toml
+  poolwise start tuesday.csv --priors-from rates.toml",
+    mut_arg("output", |output| output.help("Write the model to this file"))
+)]
+pub(super) struct Learn {
+    /// A campaign's database, a folder of them, or a sheet with a result column
+    #[arg(value_name = "SOURCE", required = true)]
+    sources: Vec<PathBuf>,
+    /// The columns to learn from [default: all that could tell of risk]
+    #[arg(long, value_name = "COLUMN,...", value_delimiter = ',')]
+    by: Option<Vec<String>>,
+    /// How strongly effects are held near zero; 0 is the plain fit [default: chosen from the data]
+    #[arg(long, value_name = "X")]
+    ridge: Option<Ridge>,
+    /// Of the assay behind a sheet's results
+    #[arg(long, value_name = "CHANCE", default_value = "1")]
+    sensitivity: Probability,
+    /// Of the assay behind a sheet's results
+    #[arg(long, value_name = "CHANCE", default_value = "1")]
+    specificity: Probability,
+    #[command(flatten)]
+    destination: Destination,
+}
+
+impl Learn {
+    pub(super) fn run(self, console: &Console) -> Result<()> {
+        let accuracy = [
+            ("sensitivity", self.sensitivity.get()),
+            ("specificity", self.specificity.get()),
+        ];
+        let assay = Settings::default().with(accuracy)?.protocol.assay;
+        let wanted = match self.by {
+            Some(names) => {
+                Wanted::Named(names.into_iter().filter(|name| !name.is_empty()).collect())
+            }
+            None => Wanted::Any,
+        };
+        let ridge = self.ridge.unwrap_or_default();
+        let loaded = with_spinner("Learning", || {
+            catalogue::learn(&self.sources, wanted, ridge, &assay, &console.operator)
+        })?;
+        for notice in &loaded.notices {
+            say(format!("Note: {notice}"));
+        }
+        let lesson = &loaded.value;
+        if self.destination.output.is_some() {
+            self.destination
+                .write(|out| learnt::write_model(&lesson.model, out))?;
+        }
+        console.show(
+            || learnt::json(lesson, &loaded.notices),
+            || learnt::text(lesson),
+        )
+    }
+}

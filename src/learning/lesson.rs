@@ -1,0 +1,95 @@
+//! What a history teaches: a model, with its rates and its score.
+
+use super::history::{History, Wanted};
+use super::learner::{Learner, Ridge};
+use super::model::Model;
+use super::rate::Rate;
+use super::score::{self, Score};
+use super::terms::Terms;
+use crate::model::text::quoted;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum NoLesson {
+    #[error("there is no result to learn from")]
+    NoResults,
+    #[error("no source has a column {}", quoted(.0))]
+    UnknownColumn(String),
+    #[error(
+        "{column} has a value for nearly every sample, or more than {most}: a model holds risks, not names"
+    )]
+    NamesSamples { column: String, most: usize },
+    #[error("the columns have more than {0} values between them: learn from fewer")]
+    TooManyTerms(usize),
+}
+
+pub(crate) struct Lesson {
+    pub(crate) model: Model,
+    /// For each of the model's targets, with every day counting alike.
+    pub(crate) rates: Vec<Rate>,
+    pub(crate) samples: usize,
+    pub(crate) campaigns: usize,
+    /// `None` if the model is one rate anyway, or too few samples could be held out.
+    pub(crate) score: Option<Score>,
+    pub(crate) notes: Vec<String>,
+}
+
+impl Lesson {
+    pub(crate) fn of(mut history: History, ridge: Ridge) -> Result<Self, NoLesson> {
+        history.close();
+        check(&history)?;
+        let (terms, mut notes) = Terms::of(&history, ridge == Ridge::None)?;
+        let rates: Vec<Rate> = history
+            .targets
+            .iter()
+            .filter_map(|(_, readings)| Rate::overall(readings))
+            .collect();
+        let learner = Learner {
+            history: &history,
+            terms: &terms,
+            ridge,
+        };
+        let held_out = score::latest_rows(&history);
+        let (whole, earlier) = rayon::join(
+            || learner.model(&vec![false; history.rows()]),
+            || Some(learner.model(held_out.as_ref()?)),
+        );
+        if whole.ran_away {
+            notes.push("the plain fit has no finite answer, as when a value is always or never positive, so a ridge was used".into());
+        }
+        let is_one_rate = terms.factors.is_empty() && whole.model.neighbour_likeness.is_none();
+        let scored = earlier.zip(held_out).filter(|_| !is_one_rate);
+        Ok(Self {
+            score: scored
+                .and_then(|(earlier, held_out)| Score::of(&earlier.model, &history, &held_out)),
+            model: whole.model,
+            rates,
+            samples: history.samples_read(),
+            campaigns: history.campaigns,
+            notes,
+        })
+    }
+
+    pub(crate) fn recommends_one_rate(&self) -> bool {
+        self.score
+            .as_ref()
+            .is_some_and(|score| score.tests_saved() <= 0.0)
+    }
+}
+
+fn check(history: &History) -> Result<(), NoLesson> {
+    if history.targets.is_empty() {
+        return Err(NoLesson::NoResults);
+    }
+    if let Wanted::Named(names) = &history.wanted {
+        for name in names {
+            if !history
+                .columns
+                .iter()
+                .any(|column| column.name == name.trim().to_lowercase())
+            {
+                return Err(NoLesson::UnknownColumn(name.clone()));
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,28 @@
+//! Rates and priors from past results.
+//!
+//! [`Readings`] is the likelihood of what some pools read, for any chances of their samples. A
+//! [`Rate`] is the one chance that makes them likeliest. A [`History`] is many samples' readings beside
+//! their [`column`]s, and a [`Lesson`] is what it teaches: [`terms`] turns the columns into numbers,
+//! [`learner`] has [`fit`] find a logistic [`Model`] of them, and [`score`] tries that on days that it has not seen.
+//!
+//! A model only ever gives priors, so a wrong one costs tests, and not calls.
+
+mod column;
+mod fit;
+mod history;
+mod learner;
+mod lesson;
+mod model;
+mod rate;
+mod readings;
+mod score;
+mod terms;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use history::{ColumnId, History, Wanted};
+pub(crate) use learner::Ridge;
+pub(crate) use lesson::Lesson;
+pub(crate) use model::{Effect, Model};
+pub(crate) use rate::Rate;
+pub(crate) use readings::Readings;

@@ -1,0 +1,261 @@
+//! The likelihood of readings of pools that nest, in one pass over their samples.
+//!
+//! A pool's reading depends only on whether it holds any positive. So each pool needs one number from
+//! below, its *mass*: minus the log of the chance that it holds none, given the readings inside it.
+
+use crate::evidence::Test;
+use crate::inference::{Likelihood, TargetCase};
+
+/// Of one target. Samples are known by their rows, and one with no reading is not listed.
+#[derive(Default)]
+pub(crate) struct Readings {
+    pub(super) samples: Vec<ReadSample>,
+    /// Each comes before the one that holds it.
+    pub(super) pools: Vec<ReadPool>,
+}
+
+pub(super) struct ReadSample {
+    pub(super) row: usize,
+    /// The smallest that holds it.
+    pub(super) pool: Option<u32>,
+    /// Of its own tests.
+    pub(super) own: Likelihood,
+}
+
+pub(super) struct ReadPool {
+    pub(super) outer: Option<u32>,
+    pub(super) reading: Likelihood,
+}
+
+/// One reading, given all those inside it.
+pub(super) struct Step {
+    pub(super) chance: f64,
+    /// With this reading taken into account.
+    pub(super) mass: f64,
+}
+
+impl Step {
+    pub(super) fn of_a_sample(prior: f64, own: Likelihood) -> Self {
+        let negative = (1.0 - prior) * own.if_negative;
+        let positive = prior * own.if_positive;
+        Self {
+            chance: negative + positive,
+            mass: (positive / negative).ln_1p(),
+        }
+    }
+
+    pub(super) fn of_a_pool(mass: f64, reading: Likelihood) -> Self {
+        Self::of_a_sample(-(-mass).exp_m1(), reading)
+    }
+}
+
+pub(super) struct Weighed {
+    pub(super) log_likelihood: f64,
+    /// For each row, its probability of being positive.
+    pub(super) posterior: Vec<f64>,
+}
+
+impl Readings {
+    /// Samples that were tested together, and in no other way.
+    pub(crate) fn add_test(&mut self, rows: &[usize], reading: Likelihood) {
+        let mut own = reading;
+        let mut pool = None;
+        if rows.len() > 1 && !reading.proves_negative() {
+            own = Likelihood::UNREAD;
+            pool = Some(self.pools.len() as u32);
+            self.pools.push(ReadPool {
+                outer: None,
+                reading,
+            });
+        }
+        self.samples
+            .extend(rows.iter().map(|&row| ReadSample { row, pool, own }));
+    }
+
+    /// Whatever is no evidence, such as a voided plate, is passed over.
+    pub(crate) fn add_campaign(&mut self, case: TargetCase, first_row: usize) {
+        let mut campaign = Self::nested(case).unwrap_or_else(|| Self::each_by_itself(case));
+        let first_pool = self.pools.len() as u32;
+        for sample in &mut campaign.samples {
+            sample.row += first_row;
+            sample.pool = sample.pool.map(|pool| pool + first_pool);
+        }
+        for pool in &mut campaign.pools {
+            pool.outer = pool.outer.map(|outer| outer + first_pool);
+        }
+        self.samples.append(&mut campaign.samples);
+        self.pools.append(&mut campaign.pools);
+    }
+
+    /// `None` if two pools that still tell something overlap, and neither holds the other.
+    fn nested(case: TargetCase) -> Option<Self> {
+        let own = own_likelihoods(case);
+        let mut innermost: Vec<Option<u32>> = vec![None; own.len()];
+        let mut outermost = innermost.clone();
+        let mut pools: Vec<ReadPool> = Vec::new();
+        let mut sizes = Vec::new();
+        for (members, reading) in telling_pools(case, &own) {
+            let pool = Some(pools.len() as u32);
+            let mut covered = 0;
+            for &member in &members {
+                match std::mem::replace(&mut outermost[member], pool).map(|inner| inner as usize) {
+                    None => {
+                        innermost[member] = pool;
+                        covered += 1;
+                    }
+                    Some(inner) if pools[inner].outer.is_none() => {
+                        pools[inner].outer = pool;
+                        covered += sizes[inner];
+                    }
+                    Some(_) => {}
+                }
+            }
+            if covered != members.len() {
+                return None;
+            }
+            pools.push(ReadPool {
+                outer: None,
+                reading,
+            });
+            sizes.push(covered);
+        }
+        let mut samples = Vec::new();
+        for (row, (own, pool)) in own.into_iter().zip(innermost).enumerate() {
+            if own != Likelihood::UNREAD || pool.is_some() {
+                samples.push(ReadSample { row, pool, own });
+            }
+        }
+        Some(Self { samples, pools })
+    }
+
+    /// An approximation: each sample's readings count for as much as they moved it from its prior.
+    fn each_by_itself(case: TargetCase) -> Self {
+        let mut readings = Self::default();
+        for (row, (now, prior)) in case
+            .posterior()
+            .probability
+            .into_iter()
+            .zip(case.priors)
+            .enumerate()
+        {
+            let prior = prior.uncertain();
+            if case.evidence.tally(row).answered > 0 {
+                let own = Likelihood {
+                    if_negative: now.complement() / prior.complement(),
+                    if_positive: now.get() / prior.get(),
+                };
+                readings.add_test(&[row], own);
+            }
+        }
+        readings
+    }
+
+    /// Samples that share a pool count alike: as the least of them. A row with no reading counts for nothing.
+    pub(super) fn shared_weights(&self, by_row: &[f64]) -> Vec<f64> {
+        let mut of_pool = vec![f64::INFINITY; self.pools.len()];
+        let mut outermost: Vec<usize> = (0..self.pools.len()).collect();
+        for (index, pool) in self.pools.iter().enumerate().rev() {
+            outermost[index] = pool.outer.map_or(index, |outer| outermost[outer as usize]);
+        }
+        let tree_of = |sample: &ReadSample| sample.pool.map(|pool| outermost[pool as usize]);
+        for sample in &self.samples {
+            if let Some(tree) = tree_of(sample) {
+                of_pool[tree] = of_pool[tree].min(by_row[sample.row]);
+            }
+        }
+        let mut weights = vec![0.0; by_row.len()];
+        for sample in &self.samples {
+            weights[sample.row] = tree_of(sample).map_or(by_row[sample.row], |tree| of_pool[tree]);
+        }
+        weights
+    }
+
+    /// `priors` lie strictly between 0 and 1, and `weights` are [shared](Self::shared_weights).
+    pub(super) fn weigh(&self, priors: &[f64], weights: &[f64]) -> Weighed {
+        let mut log_likelihood = 0.0;
+        let mut posterior = priors.to_vec();
+        let mut masses = vec![0.0; self.pools.len()];
+        let mut pool_weights = vec![0.0; self.pools.len()];
+        for sample in &self.samples {
+            let step = Step::of_a_sample(priors[sample.row], sample.own);
+            log_likelihood += weights[sample.row] * step.chance.ln();
+            posterior[sample.row] *= sample.own.if_positive / step.chance;
+            if let Some(pool) = sample.pool {
+                masses[pool as usize] += step.mass;
+                pool_weights[pool as usize] = weights[sample.row];
+            }
+        }
+        // How much likelier each reading is if some one sample inside is known to be positive.
+        let mut lifts = Vec::with_capacity(self.pools.len());
+        for (index, pool) in self.pools.iter().enumerate() {
+            let step = Step::of_a_pool(masses[index], pool.reading);
+            log_likelihood += pool_weights[index] * step.chance.ln();
+            lifts.push(pool.reading.if_positive / step.chance);
+            if let Some(outer) = pool.outer {
+                masses[outer as usize] += step.mass;
+                pool_weights[outer as usize] = pool_weights[index];
+            }
+        }
+        for (index, pool) in self.pools.iter().enumerate().rev() {
+            lifts[index] *= pool.outer.map_or(1.0, |outer| lifts[outer as usize]);
+        }
+        for sample in &self.samples {
+            posterior[sample.row] *= sample.pool.map_or(1.0, |pool| lifts[pool as usize]);
+        }
+        Weighed {
+            log_likelihood,
+            posterior,
+        }
+    }
+}
+
+/// From each sample's own tests, and from the pools that cannot have missed it. Where those are
+/// impossible together, its own tests decide by their majority, as they do its call.
+fn own_likelihoods(case: TargetCase) -> Vec<Likelihood> {
+    let mut own = vec![Likelihood::UNREAD; case.priors.len()];
+    for (test, reading) in readings_of(case) {
+        if test.is_own_test() || reading.proves_negative() {
+            for member in test.contents() {
+                own[member].if_negative *= reading.if_negative;
+                own[member].if_positive *= reading.if_positive;
+            }
+        }
+    }
+    for (own, tally) in own.iter_mut().zip(case.evidence.tallies()) {
+        *own = match (own.proves_negative(), own.proves_positive()) {
+            (false, false) => *own,
+            (true, true) if tally.own_positive == tally.own_negative => Likelihood::UNREAD,
+            (true, true) if tally.own_positive > tally.own_negative => Likelihood::SURELY_POSITIVE,
+            (true, _) => Likelihood::SURELY_NEGATIVE,
+            (false, true) => Likelihood::SURELY_POSITIVE,
+        };
+    }
+    own
+}
+
+/// Each with its members that are not surely negative; the smallest first.
+fn telling_pools(case: TargetCase, own: &[Likelihood]) -> Vec<(Vec<usize>, Likelihood)> {
+    let mut pools = Vec::new();
+    for (test, reading) in readings_of(case) {
+        if test.is_own_test()
+            || reading.proves_negative()
+            || test.contents().any(|member| own[member].proves_positive())
+        {
+            continue;
+        }
+        let members: Vec<usize> = test
+            .contents()
+            .filter(|&member| !own[member].proves_negative())
+            .collect();
+        if !members.is_empty() {
+            pools.push((members, reading));
+        }
+    }
+    pools.sort_by_key(|(members, _)| members.len());
+    pools
+}
+
+fn readings_of(case: TargetCase<'_>) -> impl Iterator<Item = (&Test, Likelihood)> {
+    let tests = case.evidence.tests().iter();
+    tests.filter_map(move |test| Some((test, Likelihood::of(test, case.assay)?)))
+}
