@@ -15,6 +15,7 @@ mod event;
 mod fold;
 mod gate;
 mod history;
+mod moves;
 mod refusal;
 mod release;
 mod results;
@@ -40,6 +41,7 @@ pub(crate) use event::{
 };
 pub(crate) use fold::BrokenLog;
 pub(crate) use gate::{Problem, Remedy, Ruled, Rulings, Submission};
+pub(crate) use moves::Moves;
 pub(crate) use refusal::Refusal;
 pub(crate) use release::{Recall, ReleasedCall};
 pub(crate) use results::Run;

@@ -135,6 +135,9 @@ impl Campaign {
         if settings == *self.settings {
             return Ok(None);
         }
+        if settings.rack_format != self.settings.rack_format {
+            planning::check_positions(&self.population, &settings)?;
+        }
         let replans = settings::changes_the_plan(&changes);
         if self.evidence.open_count() > 0 && (replans || settings.layout != self.settings.layout) {
             let open = self.evidence.open_tests().map(|test| test.pool.id);

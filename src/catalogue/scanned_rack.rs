@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::reused_name::unused;
+use crate::export::write_csv_row;
 use crate::files::{self, Existing, shown};
 use crate::import::{self, Given, checked_id};
 use crate::model::text::quoted;
@@ -125,11 +126,10 @@ impl ScannedRack {
             ]);
         }
         files::write(path, existing, |out| {
-            let mut csv = csv::Writer::from_writer(out);
             for row in &rows {
-                csv.write_record(&row[..columns])?;
+                write_csv_row(&row[..columns], out)?;
             }
-            Ok(csv.flush()?)
+            Ok(())
         })
     }
 }

@@ -14,7 +14,7 @@ use crate::export::{Order, Worklist, WorklistFormat};
   poolwise worklist tuesday.db --format gwl --plate 2 --output plate2.gwl")]
 pub(super) struct WriteWorklist {
     db: PathBuf,
-    /// gwl is Tecan's; names is for the instrument's software, one --plate at a time
+    /// gwl is Tecan's; opentrons is a whole protocol; names is for the instrument's software, one --plate at a time
     #[arg(long, value_parser = one_of::<WorklistFormat>())]
     format: WorklistFormat,
     /// List the transfers by pool or by source tube
@@ -33,6 +33,9 @@ impl WriteWorklist {
         let worklist = Worklist::new(session.campaign(), self.plate, self.by)?;
         self.destination
             .write(|out| worklist.write(self.format, out))?;
+        if let Some(most) = worklist.most_from_a_tube() {
+            say(most);
+        }
         for warning in worklist.warnings() {
             say(format!("Warning: {warning}"));
         }

@@ -61,24 +61,41 @@ impl<'a> Table<'a> {
     }
 
     pub(super) fn write_csv(self, out: Out) -> Result<()> {
-        let mut csv = csv::Writer::from_writer(out);
         let headings = self.headings.into_iter().map(Cell::from).collect();
         for row in std::iter::once(headings).chain(self.rows) {
-            csv.write_record(row.into_iter().map(Cell::into_csv_field))
-                .map_err(into_io)?;
+            write_csv_row(row.into_iter().map(Cell::into_csv_field), out)?;
         }
-        Ok(csv.flush()?)
+        Ok(())
     }
 }
 
-pub(super) fn starts_a_formula(text: &str) -> bool {
+fn starts_a_formula(text: &str) -> bool {
     text.starts_with(['\t', '\r', '\n']) || text.trim_start().starts_with(['=', '+', '-', '@'])
 }
 
-/// Keeps a closed pipe recognisable as one.
-fn into_io(error: csv::Error) -> std::io::Error {
-    match error.into_kind() {
-        csv::ErrorKind::Io(error) => error,
-        other => std::io::Error::other(format!("{other:?}")),
+/// A semicolon or a tab is quoted too, since many spreadsheets would split there. The csv crate cannot
+/// be told to.
+pub(crate) fn write_csv_row(
+    fields: impl IntoIterator<Item: AsRef<str>>,
+    out: Out,
+) -> std::io::Result<()> {
+    for (place, field) in fields.into_iter().enumerate() {
+        let field = field.as_ref();
+        if place > 0 {
+            out.write_all(b",")?;
+        }
+        if field.contains([',', ';', '\t', '"', '\r', '\n']) {
+            write!(out, "\"{}\"", field.replace('"', "\"\""))?;
+        } else {
+            out.write_all(field.as_bytes())?;
+        }
     }
+    out.write_all(b"\n")
+}
+
+/// Whether a spreadsheet could do more with it than show an error. A name such as `-80 box 3` is safe:
+/// it calls no function and reaches no other program.
+pub(super) fn could_run(text: &str) -> bool {
+    let is_plain = |letter: char| letter.is_alphanumeric() || " -+_./".contains(letter);
+    starts_a_formula(text) && !text.chars().all(is_plain)
 }

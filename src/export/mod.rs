@@ -12,6 +12,7 @@ pub(crate) mod report;
 mod starter;
 pub(crate) mod worklist;
 
+pub(crate) use cells::write_csv_row;
 pub(crate) use report::{Report, ReportFormat};
 pub(crate) use starter::starter_file;
 pub(crate) use worklist::{Order, Worklist, WorklistFormat};

@@ -1,6 +1,6 @@
 //! The lab's rules for testing: all of the settings that calls and plans depend on.
 
-use super::{Assay, Limit, Limits, Population, Probability, SampleId, Target, Targets};
+use super::{Assay, Limit, Limits, PoolBy, Population, Probability, SampleId, Target, Targets};
 
 words! {
     pub(crate) enum Decoder {
@@ -34,6 +34,7 @@ pub(crate) struct Protocol {
     pub(crate) target_assays: Vec<Assay>,
     pub(crate) keep_apart_by: Option<String>,
     pub(crate) keep_together_by: Option<String>,
+    pub(crate) pool_by: PoolBy,
     pub(crate) neighbour_likeness: Probability,
     pub(crate) error_bound: Probability,
     pub(crate) gamma: Probability,
@@ -74,7 +75,7 @@ impl Protocol {
 
     /// Whether the lab says who shares a pool in the first round.
     pub(crate) fn lays_out_the_first_round(&self) -> bool {
-        self.keep_together_by.is_some()
+        self.keep_together_by.is_some() || self.pool_by != PoolBy::Risk
     }
 
     /// Whether the only uncleared member of a positive pool still needs a test of its own.

@@ -6,6 +6,7 @@ use super::choice::Chooser;
 use super::conflict::Conflict;
 use super::detection::Estimate;
 use super::forecast::Forecast;
+use super::ways::{Way, ways};
 use crate::model::{Population, Protocol};
 use crate::settings::Settings;
 use crate::strategy::{Strategy, StrategyName};
@@ -46,6 +47,7 @@ pub(crate) struct Comparison {
     pub(crate) rows: Vec<Row>,
     pub(crate) ruled_out: Vec<RuledOut>,
     pub(crate) what_ifs: Vec<WhatIf>,
+    pub(crate) ways: Vec<Way>,
 }
 
 impl Row {
@@ -101,7 +103,8 @@ impl Comparison {
         // One after the other, so that the what-ifs find the rows' candidates worked out.
         let chooser = Chooser::new(population);
         let mut comparison = Self::chosen_by(&chooser, settings, among);
-        comparison.what_ifs = what_ifs(&chooser, settings);
+        (comparison.what_ifs, comparison.ways) =
+            rayon::join(|| what_ifs(&chooser, settings), || ways(&chooser, settings));
         comparison
     }
 

@@ -2,7 +2,7 @@
 
 use super::batching::fewest_pools;
 use crate::model::text::{percent, quoted};
-use crate::model::{BadValue, Limit, Population, Protocol};
+use crate::model::{BadValue, Limit, PoolBy, Population, Protocol, RackFormat, Sample, SampleId};
 use crate::settings::{BadSetting, Settings};
 use crate::strategy::{Strategy, StrategyName};
 
@@ -33,6 +33,22 @@ pub(crate) enum Conflict {
         "tests {tests} with max_pool_size {pool_size} cannot hold every sample in pools that it may join"
     )]
     TooFewTests { tests: usize, pool_size: Limit },
+    #[error("pool_by and keep_together_by would each lay out the first round: keep one")]
+    TwoLayouts,
+    #[error(
+        "pool_by {0} needs to know where the tubes stand: give the sheet a rack and a position such as A1 for each"
+    )]
+    NoPositions(PoolBy),
+    #[error("pool_by stack pools one position of several racks, but there is only one rack")]
+    OneRack,
+    #[error("pool_by array puts each tube in two pools and keeps some for its own test, so {0}")]
+    NoRoomForAnArray(&'static str),
+    #[error("{sample} stands at {position}, which is outside a rack of rack_format {format}")]
+    OutsideItsRack {
+        sample: SampleId,
+        position: String,
+        format: RackFormat,
+    },
     #[error("no strategy meets these limits")]
     NoMethod,
     #[error(transparent)]
@@ -65,6 +81,8 @@ pub(crate) fn check(population: &Population, settings: &Settings) -> Result<(), 
     if protocol.lays_out_the_first_round() && protocol.is_one_round_design {
         return Err(Conflict::NeedsItsOwnDesign(settings.strategy));
     }
+    check_positions(population, settings)?;
+    check_pool_by(population, protocol)?;
     check_sensitivity(protocol)?;
     if let StrategyName::Named(strategy) = settings.strategy
         && strategy.overlaps()
@@ -72,6 +90,58 @@ pub(crate) fn check(population: &Population, settings: &Settings) -> Result<(), 
         check_room_to_overlap(strategy, population, protocol)?;
     }
     Ok(())
+}
+
+pub(crate) fn check_positions(
+    population: &Population,
+    settings: &Settings,
+) -> Result<(), Conflict> {
+    let Some(format) = settings
+        .rack_format
+        .filter(|format| format.grid().is_some())
+    else {
+        return Ok(());
+    };
+    let is_outside = |sample: &&Sample| {
+        sample
+            .position
+            .is_some_and(|position| !format.holds(position))
+    };
+    match population.samples().iter().find(is_outside) {
+        Some(sample) => Err(Conflict::OutsideItsRack {
+            sample: sample.id.clone(),
+            position: sample.source(),
+            format,
+        }),
+        None => Ok(()),
+    }
+}
+
+fn check_pool_by(population: &Population, protocol: &Protocol) -> Result<(), Conflict> {
+    let pool_by = protocol.pool_by;
+    if pool_by == PoolBy::Risk {
+        return Ok(());
+    }
+    let mut placed = population
+        .samples()
+        .iter()
+        .filter(|sample| pool_by.can_place(sample));
+    let Some(first) = placed.next() else {
+        return Err(Conflict::NoPositions(pool_by));
+    };
+    if protocol.keep_together_by.is_some() {
+        Err(Conflict::TwoLayouts)
+    } else if pool_by == PoolBy::Stack && placed.all(|sample| sample.rack == first.rack) {
+        Err(Conflict::OneRack)
+    } else if pool_by == PoolBy::Array && protocol.limits.pools_per_sample.get() < 2 {
+        Err(Conflict::NoRoomForAnArray(
+            "pools_per_sample must be 2 or more",
+        ))
+    } else if pool_by == PoolBy::Array && protocol.limits.aliquots.get() < 3 {
+        Err(Conflict::NoRoomForAnArray("max_aliquots must be 3 or more"))
+    } else {
+        Ok(())
+    }
 }
 
 fn check_sensitivity(protocol: &Protocol) -> Result<(), Conflict> {

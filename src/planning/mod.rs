@@ -25,10 +25,11 @@ mod sensitivity;
 mod tests;
 mod trial;
 mod truth;
+mod ways;
 
 pub(crate) use choice::{choose, would_pool_if_nothing_were_missed};
 pub(crate) use comparison::{Comparison, Row, RuledOut, WhatIf};
-pub(crate) use conflict::{Conflict, check};
+pub(crate) use conflict::{Conflict, check, check_positions};
 pub(crate) use forecast::Forecast;
 pub(crate) use planner::Planner;
 pub(crate) use play::Player;

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::batching::Batcher;
 use crate::evidence::Evidence;
 use crate::inference::{Case, Findings, Interpretation, WantedPool};
-use crate::model::{Assay, Population, Probability, Protocol, Purpose};
+use crate::model::{Assay, PoolBy, Population, Probability, Protocol, Purpose};
 use crate::strategy::{Context, Expectation, LaidOut, Method, Pooler, Pools, alone};
 
 /// However low the threshold, a twin test must find this many positives.
@@ -66,8 +66,10 @@ impl Planner {
             round.push(WantedPool::new(members, Purpose::Planned));
         }
         round.extend(self.twin_tests(&round, &context));
-        // In input order, so that hands move along the rack.
-        round.sort_by_key(|pool| pool.members[0]);
+        // In input order, so that hands move along the rack. Lines of racks are in their order already.
+        if case.protocol.pool_by == PoolBy::Risk || case.evidence.tests_used() > 0 {
+            round.sort_by_key(|pool| pool.members[0]);
+        }
         round
     }
 

@@ -4,8 +4,8 @@ use std::sync::LazyLock;
 
 use super::{Settings, values};
 use crate::model::{
-    BadValue, Decoder, Dilution, Fill, Limit, OnDiscordant, OnInvalid, PlateFormat, Probability,
-    Quantity, Word,
+    BadValue, Decoder, Dilution, Fill, Labware, Limit, Mount, OnDiscordant, OnInvalid, Pipette,
+    PlateFormat, PoolBy, Probability, Quantity, RackFormat, Robot, Word,
 };
 use crate::strategy::{STRATEGIES, StrategyName};
 
@@ -14,6 +14,7 @@ words! {
         Plan = "plan",
         Assay = "assay",
         Bench = "bench",
+Opentrons = "opentrons",
         Report = "report",
     }
 }
@@ -104,6 +105,16 @@ fn keys() -> Vec<Key> {
             example: "true",
             changes_the_plan: true,
             read: reader!(protocol.limits.confirm_positives, values::switch),
+        },
+        Key {
+            section: Section::Plan,
+            name: "pool_by",
+            help:
+                "What the first round's pools follow: risk (default), column, row, stack or array"
+                    .into(),
+            example: r#""column""#,
+            changes_the_plan: true,
+            read: reader!(protocol.pool_by, PoolBy::from_word),
         },
         Key {
             section: Section::Plan,
@@ -365,10 +376,10 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Bench,
             name: "rack_format",
-            help: "Source racks, for robots: 96 (default) or 384".into(),
+            help: "Source racks: 96, 384, or rows by columns such as 4x6".into(),
             example: "96",
             changes_the_plan: false,
-            read: reader!(rack_format, PlateFormat::from_word),
+            read: reader!(rack_format, str::parse::<RackFormat>),
         },
         Key {
             section: Section::Bench,
@@ -388,11 +399,84 @@ fn keys() -> Vec<Key> {
         },
         Key {
             section: Section::Bench,
+            name: "max_transfer_ul",
+            help: "Most microlitres in one transfer; more is split".into(),
+            example: "200",
+            changes_the_plan: false,
+            read: reader!(max_transfer_ul, str::parse::<Quantity>),
+        },
+        Key {
+            section: Section::Bench,
+            name: "well_capacity_ul",
+            help: "Most microlitres that a well of the plate holds".into(),
+            example: "300",
+            changes_the_plan: false,
+            read: reader!(well_capacity_ul, str::parse::<Quantity>),
+        },
+        Key {
+            section: Section::Bench,
+            name: "echo_drop_nl",
+            help: "Nanolitres in an Echo's drop (default 25)".into(),
+            example: "25",
+            changes_the_plan: false,
+            read: reader!(echo_drop_nl, str::parse::<Quantity>),
+        },
+        Key {
+            section: Section::Bench,
             name: "accept_checks",
             help: "Checks of a run that are always overruled, such as run-date".into(),
             example: r#"["run-date"]"#,
             changes_the_plan: false,
             read: reader!(accepted_checks, values::checks),
+        },
+        Key {
+            section: Section::Opentrons,
+            name: "robot",
+            help: "OT-2 (default) or Flex".into(),
+            example: r#""OT-2""#,
+            changes_the_plan: false,
+            read: reader!(opentrons.robot, Robot::from_word),
+        },
+        Key {
+            section: Section::Opentrons,
+            name: "pipette",
+            help: "One with a single channel (default p300_single_gen2 or flex_1channel_1000)"
+                .into(),
+            example: r#""p300_single_gen2""#,
+            changes_the_plan: false,
+            read: reader!(opentrons.pipette, Pipette::from_word),
+        },
+        Key {
+            section: Section::Opentrons,
+            name: "mount",
+            help: "left (default) or right".into(),
+            example: r#""left""#,
+            changes_the_plan: false,
+            read: reader!(opentrons.mount, Mount::from_word),
+        },
+        Key {
+            section: Section::Opentrons,
+            name: "tip_rack",
+            help: "The tips' load name (default: filter tips for the pipette)".into(),
+            example: r#""opentrons_96_tiprack_300ul""#,
+            changes_the_plan: false,
+            read: reader!(opentrons.tip_rack, str::parse::<Labware>),
+        },
+        Key {
+            section: Section::Opentrons,
+            name: "rack_labware",
+            help: "The source racks' load name".into(),
+            example: r#""opentrons_24_tuberack_nest_1.5ml_snapcap""#,
+            changes_the_plan: false,
+            read: reader!(opentrons.rack_labware, str::parse::<Labware>),
+        },
+        Key {
+            section: Section::Opentrons,
+            name: "plate_labware",
+            help: "The pool plates' load name".into(),
+            example: r#""nest_96_wellplate_2ml_deep""#,
+            changes_the_plan: false,
+            read: reader!(opentrons.plate_labware, str::parse::<Labware>),
         },
         Key {
             section: Section::Report,

@@ -17,7 +17,8 @@ use self::targets::TARGETS;
 use crate::model::text::{nearest, quoted};
 use crate::model::{
     Assay, BadLayout, BadValue, Check, CtRules, Decoder, Fill, Layout, Limit, Limits, OnDiscordant,
-    OnInvalid, PlateFormat, Probability, Protocol, Quantity, Target, TargetName, Targets,
+    OnInvalid, Opentrons, PlateFormat, PoolBy, Probability, Protocol, Quantity, RackFormat, Target,
+    TargetName, Targets,
 };
 use crate::strategy::StrategyName;
 
@@ -43,6 +44,13 @@ pub(crate) enum BadSetting {
     GreyZone { end: Quantity, cutoff: Quantity },
     #[error("channels_needed is {0}, but fewer channels are named: no pool could be positive")]
     TooFewChannels(usize),
+    #[error("a pool_volume_ul of {volume} would overflow a well_capacity_ul of {capacity}")]
+    Overflow {
+        volume: Quantity,
+        capacity: Quantity,
+    },
+    #[error("min_volume_ul {least} is above max_transfer_ul {most}, so nothing could be pipetted")]
+    NoTransferFits { least: Quantity, most: Quantity },
     #[error("{0} belongs to one target: put it under [targets.NAME], or set targets.NAME.{0}")]
     BelongsToATarget(&'static str),
     #[error("{key} is the same for every target: put it under [{section}]")]
@@ -65,7 +73,11 @@ pub(crate) struct Settings {
     /// Empty if there is only one target.
     target_ct: Vec<CtRules>,
     pub(crate) layout: Layout,
-    pub(crate) rack_format: PlateFormat,
+    pub(crate) rack_format: Option<RackFormat>,
+    pub(crate) max_transfer_ul: Option<Quantity>,
+    pub(crate) well_capacity_ul: Option<Quantity>,
+    pub(crate) echo_drop_nl: Option<Quantity>,
+    pub(crate) opentrons: Opentrons,
     pub(crate) pool_volume_ul: Option<Quantity>,
     pub(crate) min_volume_ul: Option<Quantity>,
     pub(crate) accepted_checks: Vec<Check>,
@@ -109,6 +121,7 @@ impl Settings {
                 target_assays: Vec::new(),
                 keep_apart_by: None,
                 keep_together_by: None,
+                pool_by: PoolBy::Risk,
                 neighbour_likeness: Probability::ZERO,
                 error_bound: const { Probability::constant(0.05) },
                 gamma: Probability::HALF,
@@ -134,7 +147,11 @@ impl Settings {
                 negative_controls: Vec::new(),
                 reserved: Vec::new(),
             },
-            rack_format: PlateFormat::Wells96,
+            rack_format: None,
+            max_transfer_ul: None,
+            well_capacity_ul: None,
+            echo_drop_nl: None,
+            opentrons: Opentrons::default(),
             pool_volume_ul: None,
             min_volume_ul: None,
             accepted_checks: Vec::new(),
@@ -155,10 +172,16 @@ impl Settings {
         }
         stated.retain(|_, value| value != DEFAULT);
         settings.stated = stated;
-        let limits = settings.protocol.limits;
+        let limits = &mut settings.protocol.limits;
+        if settings.protocol.pool_by == PoolBy::Array
+            && !settings.stated.contains_key("pools_per_sample")
+        {
+            limits.pools_per_sample = limits.pools_per_sample.max(Limit::of(2));
+        }
         settings.protocol.is_one_round_design =
             settings.strategy.overlaps() && !limits.confirm_positives && limits.rounds.get() == 1;
         settings.layout.check()?;
+        settings.check_volumes()?;
         settings.give_each_target_its_own()?;
         Ok(settings)
     }
@@ -255,6 +278,20 @@ impl Settings {
             }
         }
         rows
+    }
+
+    fn check_volumes(&self) -> Result<(), BadSetting> {
+        if let (Some(volume), Some(capacity)) = (self.pool_volume_ul, self.well_capacity_ul)
+            && volume > capacity
+        {
+            return Err(BadSetting::Overflow { volume, capacity });
+        }
+        if let (Some(least), Some(most)) = (self.min_volume_ul, self.max_transfer_ul)
+            && least > most
+        {
+            return Err(BadSetting::NoTransferFits { least, most });
+        }
+        Ok(())
     }
 
     fn check_assay(&self) -> Result<(), BadSetting> {

@@ -96,7 +96,7 @@ pub(super) static COMMANDS: &[Command] = commands! {
         Find "find" "SAMPLE" "" Work "A tube's results in every campaign";
     History "history" "" "F5" Work "Who did what, and when";
     Report "report" "" "F6" Work "Positives, and tests used";
-    Worklist "worklist" "[FORMAT] [plate N] [tube]" "" Work "Write html, names, csv, gwl or echo";
+    Worklist "worklist" "[FORMAT] [plate N] [tube]" "" Work "html names csv gwl echo opentrons";
     Import "import" "[plate N] [control FILE] [FILE]" "" Work "Read an instrument's export";
     Export "export" "[html|xlsx|csv|json|text] [FILE]" "" Work "Write the report";
     Release "release" "[FILE]" "" Work "Hand over the new finished calls";

@@ -93,7 +93,10 @@ fn the_positives_are_found_from_worklists_and_exports_alone() {
     for (format, flags) in [
         ("csv", ""),
         ("gwl", "--strategy overlap --max-pool-size 20"),
-        ("echo", "--max-pool-size 3 --fill row"),
+        (
+            "echo",
+            "--max-pool-size 3 --fill row --pool-volume-ul 3 --min-volume-ul 0.1 --rack-format 384",
+        ),
     ] {
         let lab = Lab::with("clinic");
         lab.ok(&format!("start day.toml {flags}"));

@@ -11,13 +11,17 @@ use crate::campaign::testing::{
 use crate::campaign::{Campaign, Event, Reading, Refusal, Run};
 use crate::evidence::TestState;
 use crate::model::{
-    Call, Outcome, Outcomes, PerTarget, Population, Sample, Target, Word, generator,
+    Call, Outcome, Outcomes, PerTarget, Population, Sample, Slot, Target, Well, Word, generator,
 };
 use crate::planning::Truth;
 use crate::simulate;
 use crate::strategy::StrategyName;
 
-const SETTINGS: [&str; 18] = [
+const SETTINGS: [&str; 22] = [
+    "pool_by=column",
+    "pool_by=array",
+    "keep_together_by=owner",
+    "neighbour_likeness=0.3",
     "max_pool_size=5",
     "max_rounds=2",
     "max_rounds=5",
@@ -141,6 +145,7 @@ fn with_owners(priors: &[f64], targets: usize) -> Population {
     let priors: Vec<Vec<f64>> = (0..priors.len()).map(of_sample).collect();
     let mut samples = population_of(&priors).samples().to_vec();
     for (index, sample) in samples.iter_mut().enumerate() {
+        sample.position = Well::at(index % 6, index / 6).map(Slot::Well);
         *sample = sample
             .clone()
             .with_tags([("owner".into(), (index % 5 / 3).to_string())].into());

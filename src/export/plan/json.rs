@@ -29,6 +29,7 @@ pub(crate) fn json(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Valu
         "strategies": strategies,
         "ruled_out": ruled_out,
         "what_if": comparison.what_ifs,
+        "pool_by": comparison.ways,
         "bounds": chosen.runs_as.bounds(&draft.population, &draft.settings.protocol),
         "advice": advice(draft, comparison),
     });

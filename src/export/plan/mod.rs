@@ -98,6 +98,7 @@ fn notes(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Vec<String> {
     lines.push(format!("Chosen: {}.", verdict(settings, chosen)));
     lines.extend(advice(draft, comparison));
     lines.push(String::new());
+    lines.extend(table::ways(comparison));
     let bounds = chosen.runs_as.bounds(&draft.population, &settings.protocol);
     lines.extend(bound_lines(&bounds));
     lines

@@ -3,7 +3,7 @@
 use super::Cost;
 use crate::campaign::Draft;
 use crate::model::text::percent;
-use crate::planning::{Forecast, Row};
+use crate::planning::{Comparison, Forecast, Row};
 use crate::settings::Settings;
 
 pub(crate) const LEGEND: &str =
@@ -100,5 +100,30 @@ pub(super) fn costs_alone(settings: &Settings, rows: &[Row]) -> Vec<String> {
     for row in rows {
         lines.push(format!("{:<12}{}", row.strategy, cost_cells(settings, row)));
     }
+    lines
+}
+
+/// No lines if the tubes have no positions.
+pub(super) fn ways(comparison: &Comparison) -> Vec<String> {
+    if comparison.ways.is_empty() {
+        return Vec::new();
+    }
+    let mut lines = vec![format!(
+        "{:<12} {:>9} {:>16} {:>12}",
+        "pool_by", "tests", "moves in round 1", "moves in all"
+    )];
+    for way in &comparison.ways {
+        let tests = format!(
+            "{}{:.1}",
+            if way.exact { "" } else { "~" },
+            way.expected_tests
+        );
+        lines.push(format!(
+            "{:<12} {tests:>9} {:>16} {:>12.0}",
+            way.pool_by, way.first_moves, way.moves
+        ));
+    }
+    lines.push("A move is one tube, or one line of a rack with a multichannel pipette.".into());
+    lines.push(String::new());
     lines
 }

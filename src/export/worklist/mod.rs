@@ -1,13 +1,19 @@
 //! What to pipette for the open pools, for hands or for a robot.
 
 mod barcode;
+mod echo;
 mod names;
+mod opentrons;
 mod pick_list;
 mod robots;
+mod table;
+mod tecan;
 #[cfg(test)]
 mod tests;
 
-use anyhow::{Result, bail};
+use std::collections::BTreeMap;
+
+use anyhow::{Result, bail, ensure};
 
 use super::Out;
 use crate::campaign::Campaign;
@@ -18,6 +24,8 @@ use crate::model::{Pool, Sample};
 // A warning names only enough to recognise the trouble, and stays short.
 const MOST_SMALL_POOLS_NAMED: usize = 4;
 const MOST_NAMED: usize = 6;
+const LARGEST_PIPETTE_UL: f64 = 10_000.0;
+const MOST_STROKES: usize = 100;
 
 words! {
     pub(crate) enum WorklistFormat {
@@ -25,6 +33,7 @@ words! {
         Csv = "csv",
         Gwl = "gwl",
                 Echo = "echo",
+Opentrons = "opentrons",
         Names = "names",
     }
 }
@@ -52,6 +61,13 @@ struct Transfer<'a> {
     microlitres: Option<f64>,
 }
 
+/// Equal parts of one transfer.
+#[derive(Clone, Copy)]
+struct Strokes {
+    times: usize,
+    microlitres: f64,
+}
+
 impl<'a> Worklist<'a> {
     pub(crate) fn new(campaign: &'a Campaign, plate: Option<u32>, order: Order) -> Result<Self> {
         let tests: Vec<&Test> = campaign
@@ -70,13 +86,27 @@ impl<'a> Worklist<'a> {
     }
 
     pub(crate) fn write(&self, format: WorklistFormat, out: Out) -> Result<()> {
+        self.check_strokes()?;
         match format {
             WorklistFormat::Html => self.write_pick_list(out),
             WorklistFormat::Csv => self.write_csv(out),
             WorklistFormat::Gwl => self.write_gwl(out),
             WorklistFormat::Echo => self.write_echo(out),
+            WorklistFormat::Opentrons => self.write_opentrons(out),
             WorklistFormat::Names => self.write_names(out),
         }
+    }
+
+    /// A slip of units would otherwise make a list without end.
+    fn check_strokes(&self) -> Result<()> {
+        let Some(volume) = self.campaign.settings().pool_volume_ul else {
+            return Ok(());
+        };
+        ensure!(
+            self.strokes(volume.get(), LARGEST_PIPETTE_UL).times <= MOST_STROKES,
+            "a pool_volume_ul of {volume} would take more than {MOST_STROKES} transfers from one tube: check it, and max_transfer_ul"
+        );
+        Ok(())
     }
 
     pub(crate) fn warnings(&self) -> Vec<String> {
@@ -101,6 +131,37 @@ impl<'a> Worklist<'a> {
             warnings.push(format!("Withdrawn, and left out: {withdrawn}."));
         }
         warnings
+    }
+
+    /// `None` unless the lab has stated its volume.
+    pub(crate) fn most_from_a_tube(&self) -> Option<String> {
+        let mut given: BTreeMap<usize, f64> = BTreeMap::new();
+        // Over every open plate, since it is the same tube.
+        for transfer in self
+            .campaign
+            .evidence()
+            .open_tests()
+            .flat_map(|test| self.transfers_into(test))
+        {
+            *given.entry(transfer.index).or_default() += transfer.microlitres?;
+        }
+        let (tube, most) = given.into_iter().rev().max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let id = &self.campaign.population()[tube].id;
+        Some(format!(
+            "The most that any tube gives in this round is {} µL ({id}).",
+            rounded(most)
+        ))
+    }
+
+    /// A transfer as the strokes that the lab's pipette, and one that holds `at_most`, can make of it.
+    fn strokes(&self, microlitres: f64, at_most: f64) -> Strokes {
+        let stated = self.campaign.settings().max_transfer_ul;
+        let most = stated.map_or(at_most, |stated| stated.get().min(at_most));
+        let times = (microlitres / most - 1e-9).ceil().max(1.0);
+        Strokes {
+            times: times as usize,
+            microlitres: rounded(microlitres / times).min(most),
+        }
     }
 
     fn small_volume_warning(&self) -> Option<String> {

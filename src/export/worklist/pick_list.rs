@@ -6,7 +6,8 @@ use anyhow::Result;
 use maud::{Markup, html};
 
 use super::barcode::barcode;
-use super::{Order, Transfer, Worklist, rounded};
+use super::{Order, Strokes, Transfer, Worklist};
+use crate::campaign::Moves;
 use crate::evidence::Test;
 use crate::export::Out;
 use crate::export::page::write_page;
@@ -18,7 +19,7 @@ const MOST_ROOMY_COLUMNS: usize = 12;
 /// As many as fit across the page.
 const BARCODES_IN_A_ROW: usize = 3;
 
-impl Worklist<'_> {
+impl<'a> Worklist<'a> {
     pub(super) fn write_pick_list(&self, out: Out) -> Result<()> {
         let practice = if self.campaign.start().practice {
             "practice "
@@ -34,6 +35,7 @@ impl Worklist<'_> {
         let plates = self
             .tests
             .chunk_by(|a, b| a.pool.place.plate == b.pool.place.plate);
+        let moves = Moves::of(self.campaign, self.tests.iter().copied());
         let body = html! {
             h1 { (title) }
             p {
@@ -41,6 +43,7 @@ impl Worklist<'_> {
                 (count(self.transfers().len(), "transfer"))
                 ". Pipetted by: ____________________ Date: ____________"
             }
+            @if let Some(most) = self.most_from_a_tube() { p { (most) } }
             @for warning in self.warnings() {
                 p.banner { (warning) }
             }
@@ -49,7 +52,7 @@ impl Worklist<'_> {
                     (self.plate_map(tests))
                     @if is_by_pool {
                         @for test in tests {
-                            (self.pool_block(test))
+                            (self.pool_block(test, moves.as_ref()))
                         }
                     }
                 }
@@ -97,14 +100,17 @@ impl Worklist<'_> {
         }
     }
 
-    fn pool_block(&self, test: &Test) -> Markup {
+    fn pool_block(&self, test: &'a Test, moves: Option<&Moves<'a>>) -> Markup {
         html! {
+            @if let Some(moves) = moves {
+                p.move { span.tick {} (moves.describe(test)) }
+            }
             div.pool {
                 div {
                     (self.pool_label(test))
                     (count(test.contents().count(), "tube"))
                     @if let Some(microlitres) = self.campaign.microlitres_each(&test.pool) {
-                        ", " (volume(microlitres)) " each"
+                        ", " (self.volume(microlitres)) " each"
                     }
                     @if !self.campaign.findings().needs(test) {
                         br;
@@ -149,7 +155,7 @@ impl Worklist<'_> {
                         td.id { (sample.id) }
                         td {
                             @for transfer in transfers {
-                                (destination(transfer))
+                                (self.destination(transfer))
                             }
                         }
                     }
@@ -182,18 +188,26 @@ fn well_cell(slot: Slot, pools: &HashMap<Slot, PoolId>, layout: &Layout) -> Mark
     html! { td.control { (label) } }
 }
 
-fn destination(transfer: &Transfer) -> Markup {
-    html! {
-        div {
-            span.tick {}
-            strong { (transfer.pool.place) } ", " (transfer.pool.id)
-            @if let Some(microlitres) = transfer.microlitres {
-                ", " (volume(microlitres))
+impl Worklist<'_> {
+    fn destination(&self, transfer: &Transfer) -> Markup {
+        html! {
+            div {
+                span.tick {}
+                strong { (transfer.pool.place) } ", " (transfer.pool.id)
+                @if let Some(microlitres) = transfer.microlitres {
+                    ", " (self.volume(microlitres))
+                }
             }
         }
     }
-}
 
-fn volume(microlitres: f64) -> String {
-    format!("{} µL", rounded(microlitres))
+    fn volume(&self, microlitres: f64) -> String {
+        match self.strokes(microlitres, f64::INFINITY) {
+            Strokes {
+                times: 1,
+                microlitres,
+            } => format!("{microlitres} µL"),
+            Strokes { times, microlitres } => format!("{times} x {microlitres} µL"),
+        }
+    }
 }

@@ -3,7 +3,7 @@
 use crate::model::text::{nearest, quoted};
 use crate::settings::KEYS;
 
-pub(super) const TOP_KEYS: [&str; 11] = [
+pub(super) const TOP_KEYS: [&str; 12] = [
     "name",
     "default_prior",
     "priors_from",
@@ -14,6 +14,7 @@ pub(super) const TOP_KEYS: [&str; 11] = [
     "plan",
     "assay",
     "bench",
+    "opentrons",
     "report",
 ];
 pub(super) const SAMPLE_KEYS: [&str; 7] = [

@@ -1,7 +1,7 @@
 //! Where the expected values come from:
 //!
 //! - `published`: other people's papers and programs.
-//! - `brute_force`, `shapes`, `imperfect` and `limits`: exhaustive search, working by hand, and the limits.
+//! - `brute_force`, `racks`, `shapes`, `imperfect` and `limits`: exhaustive search, working by hand, and the limits.
 //! - `targets`: binGroup2's figures for two diseases, enumeration, and a formula.
 //! - `regression`: our own prototypes. These show that nothing has drifted, not that it is right.
 
@@ -10,6 +10,7 @@ mod fit_overlap;
 mod imperfect;
 mod limits;
 mod published;
+mod racks;
 mod regression;
 mod shapes;
 mod targets;

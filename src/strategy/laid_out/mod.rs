@@ -1,30 +1,40 @@
 //! A first round that the lab lays out, before any strategy's later ones.
 
+mod racks;
 mod together;
 
 use super::kit::{Batch, Context, Expectation, Pooler, Pools};
+use super::overlap::two_rounds;
+use crate::model::PoolBy;
 
 /// Any method, with its first round replaced.
 pub(crate) struct LaidOut {
     pub(crate) later: Box<dyn Pooler>,
 }
 
-/// Of samples that no result has touched.
+/// It is in its first round, and the lab's way has a place for it.
+fn is_laid_out(sample: usize, context: &Context) -> bool {
+    let protocol = context.protocol();
+    let has_a_place = protocol.keep_together_by.is_some()
+        || protocol.pool_by.can_place(&context.case.population[sample]);
+    has_a_place && context.case.evidence.tally(sample).answered == 0
+}
+
 fn first_round(samples: &[usize], batch: &Batch, context: &Context) -> Pools {
-    match &context.protocol().keep_together_by {
+    let protocol = context.protocol();
+    match &protocol.keep_together_by {
         Some(tag) => together::pools(samples, tag, batch.rounds_left, context),
-        None => Pools::new(),
+        None => racks::pools(samples, protocol.pool_by, context),
     }
 }
 
 impl Pooler for LaidOut {
     fn pools(&self, batch: &Batch, context: &Context) -> Pools {
-        let evidence = context.case.evidence;
-        let (untested, free): (Vec<usize>, Vec<usize>) = batch
+        let (laid_out, free): (Vec<usize>, Vec<usize>) = batch
             .free
             .iter()
-            .partition(|&&sample| evidence.tally(sample).answered == 0);
-        let mut pools = first_round(&untested, batch, context);
+            .partition(|&&sample| is_laid_out(sample, context));
+        let mut pools = first_round(&laid_out, batch, context);
         if !free.is_empty() || !batch.positive_sets.is_empty() {
             pools.extend(self.later.pools(
                 &Batch {
@@ -38,7 +48,18 @@ impl Pooler for LaidOut {
     }
 
     fn expectation(&self, batch: &Batch, context: &Context) -> Option<Expectation> {
-        let mut first = first_round(&batch.free, batch, context);
+        let protocol = context.protocol();
+        let mut first = self.pools(batch, context);
+        if protocol.pool_by == PoolBy::Array {
+            let is_exact = batch.rounds_left == 2
+                && protocol.confirms_positives()
+                && protocol.assay.is_perfect();
+            return if is_exact {
+                two_rounds(&first, context.case.population)
+            } else {
+                None
+            };
+        }
         let priors = context.priors();
         for pool in &mut first {
             pool.sort_by(|&a, &b| priors[a].total_cmp(&priors[b]).then(a.cmp(&b)));

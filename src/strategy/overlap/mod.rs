@@ -26,6 +26,7 @@ use std::sync::Arc;
 
 pub(crate) use cost::Discounts;
 pub(super) use one_round::one_round_design;
+pub(super) use survivors::two_rounds;
 
 use self::cost::{CostModel, Misses};
 use self::design::{Design, MOST_POOLS, copied};
@@ -98,10 +99,14 @@ fn thrifty_layers(limits: Limits, rounds: usize) -> impl Iterator<Item = usize> 
     THRIFTY_LAYERS.filter(move |&layers| layers < allowed)
 }
 
-/// It takes two pools and an own test for a sample, in two rounds.
+/// It takes two pools and an own test for a sample, in two rounds, and a first round of its own.
 fn methods_for_auto(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
     let limits = enquiry.protocol.limits;
-    if enquiry.rounds() < 2 || limits.pools_per_sample.get() < 2 || limits.aliquots.get() < 3 {
+    if enquiry.rounds() < 2
+        || limits.pools_per_sample.get() < 2
+        || limits.aliquots.get() < 3
+        || enquiry.protocol.lays_out_the_first_round()
+    {
         return Vec::new();
     }
     methods(strategy, enquiry)

@@ -16,7 +16,10 @@ const MOST_POOLS_A_SAMPLE: usize = 8;
 const MOST_PAIRS: usize = 50_000_000;
 
 /// `None` if it would take too long.
-pub(super) fn two_rounds(pools: &Pools, population: &Population) -> Option<Expectation> {
+pub(in crate::strategy) fn two_rounds(
+    pools: &Pools,
+    population: &Population,
+) -> Option<Expectation> {
     let mut pools_of: BTreeMap<usize, Vec<&[usize]>> = BTreeMap::new();
     for pool in pools {
         for &member in pool {

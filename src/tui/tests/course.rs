@@ -99,3 +99,10 @@ fn a_missing_file_is_reported_in_plain_words() {
     desk.enter(&["import absent.csv"]).shows("no such file");
     assert!(!desk.screen().contains("os error"));
 }
+
+#[test]
+fn pooling_by_racks_is_shown_as_moves() {
+    let mut desk = Desk::preview(Example::Clinic, &[("pool_by", "column")], None);
+    insta::assert_snapshot!("moves", desk.enter(&["start"]).screen());
+    desk.enter(&["0363147001"]).shows("rack R1, column 1");
+}

@@ -234,7 +234,7 @@ impl Work {
         let height = height.saturating_sub(NEXT_STEP_ROWS);
         match self.screen {
             Screen::Bench => self.bench.step(campaign, step, height),
-            Screen::Pooling => {}
+            Screen::Pooling => self.pooling.step(campaign, step, height),
             Screen::Samples => self.samples.step(step, height),
             Screen::History => self.history.step(campaign, step, height),
             Screen::Report => {

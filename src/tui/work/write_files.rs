@@ -15,8 +15,15 @@ use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::jobs::Cancellation;
 
-/// Fills a file, and returns any warnings about what it wrote.
-type Content = Box<dyn FnOnce(Out) -> Result<Vec<String>> + Send>;
+/// Fills a file.
+type Content = Box<dyn FnOnce(Out) -> Result<Remarks> + Send>;
+
+/// About what was written.
+#[derive(Default)]
+struct Remarks {
+    note: Option<String>,
+    warnings: Vec<String>,
+}
 
 pub(super) fn export(
     session: &Session,
@@ -37,7 +44,7 @@ pub(super) fn export(
     let usual_name = UsualName::new(session, "report", ending);
     let content: Content = Box::new(move |out| {
         make_report()?.write(format, out)?;
-        Ok(Vec::new())
+        Ok(Remarks::default())
     });
     Ok(write_or_ask(path, usual_name, content))
 }
@@ -70,6 +77,7 @@ pub(super) fn worklist(
     let ending = match format {
         WorklistFormat::Echo => "echo.csv",
         WorklistFormat::Names => "names.csv",
+        WorklistFormat::Opentrons => "py",
         other => other.word(),
     };
     let campaign = session.campaign().clone();
@@ -81,7 +89,10 @@ pub(super) fn worklist(
     let content: Content = Box::new(move |out| {
         let worklist = Worklist::new(&campaign, plate, order)?;
         worklist.write(format, out)?;
-        Ok(worklist.warnings())
+        Ok(Remarks {
+            note: worklist.most_from_a_tube(),
+            warnings: worklist.warnings(),
+        })
     });
     Ok(write_or_ask(None, usual_name, content))
 }
@@ -177,12 +188,15 @@ fn write(
     content: Content,
     cancellation: &Cancellation,
 ) -> Result<Effect> {
-    let mut warnings = Vec::new();
+    let mut remarks = Remarks::default();
     files::write(path, existing, |out| {
-        warnings = content(out)?;
+        remarks = content(out)?;
         cancellation.check()
     })?;
-    let wrote = format!("Wrote {}.", shown(path));
+    let Remarks { note, warnings } = remarks;
+    let wrote = format!("Wrote {}. {}", shown(path), note.unwrap_or_default())
+        .trim_end()
+        .to_owned();
     if warnings.is_empty() {
         return Ok(Effect::Say(wrote));
     }

@@ -9,7 +9,7 @@ use ratatui::text::Line;
 use crate::campaign::Campaign;
 use crate::evidence::Test;
 use crate::model::text::printable;
-use crate::model::{Slot, Well};
+use crate::model::{RackFormat, Slot, Well};
 use crate::tui::screens::grid::{Grid, Mark};
 use crate::tui::theme::Theme;
 use crate::tui::widgets::lines;
@@ -36,7 +36,7 @@ impl<'c> Racks<'c> {
     /// `None` if no tube's position is known.
     pub(super) fn of(campaign: &'c Campaign, test: &Test) -> Option<Self> {
         let format = campaign.settings().rack_format;
-        let (mut rows, mut columns) = format.grid().unwrap_or(USUAL_FORMAT);
+        let (mut rows, mut columns) = format.and_then(RackFormat::grid).unwrap_or(USUAL_FORMAT);
         let mut names = Vec::new();
         let mut tubes = Vec::new();
         for &member in test.members() {

@@ -1,12 +1,14 @@
 //! Building pools by scanning: each tube's scan shows where it goes, and ticks it off.
 
+mod moves;
 mod view;
 
 use crate::campaign::{Campaign, Event};
 use crate::evidence::Test;
-use crate::model::PoolId;
 use crate::model::text::printable;
+use crate::model::{PoolBy, PoolId};
 use crate::tui::effect::{Effect, Reply};
+use crate::tui::keys::Move;
 use crate::tui::not_done::NotDone;
 
 #[derive(Default)]
@@ -24,6 +26,8 @@ pub(in crate::tui) struct Pooling {
     sign: Sign,
     /// The tube that was scanned last, if it has anywhere to go.
     in_hand: Option<usize>,
+    /// How far the list of moves is scrolled.
+    first_move: usize,
 }
 
 impl Pooling {
@@ -84,6 +88,15 @@ impl Pooling {
             self.in_hand = Some(*sample);
         } else {
             *self = Self::default();
+        }
+    }
+
+    /// Scrolls the list of moves, and brings it back in place of a sign.
+    pub(in crate::tui) fn step(&mut self, campaign: &Campaign, step: Move, height: usize) {
+        if campaign.protocol().pool_by != PoolBy::Risk {
+            self.sign = Sign::Ready;
+            let last = moves::to_make(campaign).count().saturating_sub(1);
+            self.first_move = step.along(self.first_move, last, height / 2);
         }
     }
 

@@ -7,8 +7,8 @@ use ratatui::text::Line;
 use ratatui::widgets::Block;
 use unicode_width::UnicodeWidthStr;
 
-use super::{Pooling, Sign};
-use crate::campaign::Campaign;
+use super::{Pooling, Sign, moves};
+use crate::campaign::{Campaign, Moves};
 use crate::evidence::Test;
 use crate::model::Pool;
 use crate::model::text::count;
@@ -51,7 +51,12 @@ impl Pooling {
             }
             (Sign::Ready, _) | (Sign::Go, None) => {
                 let sign = self.draw_plate(frame, main, campaign, None, theme);
-                draw_prompt(frame, sign, campaign, &progress);
+                match moves::list(campaign, self.first_move, sign)
+                    .filter(|_| progress.scanned < progress.needed)
+                {
+                    Some(list) => lines(frame, sign, list),
+                    None => draw_prompt(frame, sign, campaign, &progress),
+                }
             }
             (Sign::Go, Some(sample)) => {
                 let sign = self.draw_plate(frame, main, campaign, Some(sample), theme);
@@ -233,7 +238,15 @@ fn draw_go(frame: &mut Frame, area: Rect, campaign: &Campaign, sample: usize, th
     let tube = labels::tube(&campaign.population()[sample]);
     let heading = Line::styled(format!("✓ {tube} goes into"), BOLD).centered();
     let pools = campaign.destinations(sample);
-    let words = centred(&in_words(campaign, &pools), area.width, BOLD);
+    let mut words = centred(&in_words(campaign, &pools), area.width, BOLD);
+    let tests = pools
+        .iter()
+        .filter_map(|pool| campaign.evidence().test(pool.id));
+    if let Some(moves) = Moves::of(campaign, tests.clone()) {
+        words.extend(
+            tests.flat_map(|test| centred(&moves.describe(test), area.width, Style::new())),
+        );
+    }
 
     let mut text = vec![heading, Line::default()];
     let free_rows = usize::from(area.height).saturating_sub(text.len() + words.len());

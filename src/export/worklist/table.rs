@@ -1,0 +1,64 @@
+//! A plain CSV of transfers, for a robot whose method sets its own columns.
+
+use anyhow::{Result, ensure};
+
+use super::{Transfer, Worklist};
+use crate::export::Out;
+use crate::export::cells::{could_run, write_csv_row};
+use crate::model::text::quoted;
+
+const HEADINGS: [&str; 8] = [
+    "sample",
+    "source_rack",
+    "source_well",
+    "pool",
+    "destination_plate",
+    "destination_well",
+    "volume_ul",
+    "label",
+];
+
+impl Worklist<'_> {
+    /// Source and volume are blank where the campaign does not give them.
+    pub(super) fn write_csv(&self, out: Out) -> Result<()> {
+        let transfers = self.transfers();
+        for Transfer { sample, .. } in &transfers {
+            for name in [
+                sample.id.as_str(),
+                sample.rack.as_deref().unwrap_or_default(),
+            ] {
+                ensure!(
+                    !could_run(name),
+                    "a spreadsheet would run {} as a formula, and a robot's file cannot alter a name: use the html list",
+                    quoted(name)
+                );
+            }
+        }
+        write_csv_row(HEADINGS, out)?;
+        for Transfer {
+            sample,
+            pool,
+            microlitres,
+            ..
+        } in transfers
+        {
+            let strokes = microlitres.map(|microlitres| self.strokes(microlitres, f64::INFINITY));
+            let row = [
+                sample.id.as_str().to_owned(),
+                sample.rack.clone().unwrap_or_default(),
+                sample.position.map(String::from).unwrap_or_default(),
+                pool.id.to_string(),
+                self.plate_name(pool.place.plate, ""),
+                pool.place.slot.to_string(),
+                strokes
+                    .map(|strokes| strokes.microlitres.to_string())
+                    .unwrap_or_default(),
+                self.campaign.label(pool.id).to_string(),
+            ];
+            for _ in 0..strokes.map_or(1, |strokes| strokes.times) {
+                write_csv_row(&row, out)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,88 @@
+//! What each way of laying out the first round costs, in tests and in moves of a pipette.
+
+use std::collections::HashSet;
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::candidate::Candidate;
+use super::choice::Chooser;
+use crate::evidence::Evidence;
+use crate::inference::{Case, Interpretation, WantedPool};
+use crate::model::{PoolBy, Population, RackLine, Slot, Word};
+use crate::settings::Settings;
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Way {
+    pub(crate) pool_by: PoolBy,
+    pub(crate) expected_tests: f64,
+    pub(crate) exact: bool,
+    pub(crate) first_moves: usize,
+    /// In all rounds. After the first, each tube is a move.
+    pub(crate) moves: f64,
+}
+
+/// Those that the samples and the limits allow. None if the tubes have no positions.
+pub(super) fn ways(chooser: &Chooser, settings: &Settings) -> Vec<Way> {
+    let population = chooser.population;
+    if population
+        .samples()
+        .iter()
+        .all(|sample| sample.position.is_none())
+    {
+        return Vec::new();
+    }
+    let way = |&pool_by: &PoolBy| {
+        let other = settings.with([("pool_by", pool_by)]).ok()?;
+        // A chooser keeps its candidates by their limits alone, so another way needs another.
+        let best = if pool_by == settings.protocol.pool_by {
+            chooser.best(&other)
+        } else {
+            Chooser::new(population).best(&other)
+        };
+        Some(Way::of(&*best.ok()?, pool_by))
+    };
+    let ways: Vec<Way> = PoolBy::ALL.par_iter().filter_map(way).collect();
+    if ways.len() > 1 { ways } else { Vec::new() }
+}
+
+impl Way {
+    fn of(candidate: &Candidate, pool_by: PoolBy) -> Self {
+        let player = candidate.player();
+        let population = player.population;
+        let case = Case {
+            population,
+            protocol: player.protocol,
+            evidence: &Evidence::new(population.len(), population.target_count()),
+            interpretation: &Interpretation::default(),
+        };
+        let first = player.planner.next_round(case, &case.findings(), 0);
+        let first_transfers: usize = first.iter().map(|pool| pool.members.len()).sum();
+        let first_moves = moves(&first, population);
+        let forecast = candidate.cost();
+        Self {
+            pool_by,
+            expected_tests: forecast.expected_tests,
+            exact: forecast.exact,
+            first_moves,
+            moves: first_moves as f64 + (forecast.transfers - first_transfers as f64).max(0.0),
+        }
+    }
+}
+
+/// A multichannel pipette takes a line of one rack at once: into one pool, or in a stack into a line of wells.
+fn moves(pools: &[WantedPool], population: &Population) -> usize {
+    let mut moves = 0;
+    let mut stacked_columns = HashSet::new();
+    for pool in pools {
+        let tubes = pool.members.iter().map(|&member| &population[member]);
+        match RackLine::of(tubes.clone()) {
+            Some(RackLine::Column(..) | RackLine::Row(..)) => moves += 1,
+            Some(RackLine::Stack(Slot::Well(well))) => {
+                stacked_columns.extend(tubes.map(|tube| (&tube.rack, well.column())))
+            }
+            Some(RackLine::Stack(Slot::Tube(_))) | None => moves += pool.members.len(),
+        }
+    }
+    moves + stacked_columns.len()
+}
