@@ -21,10 +21,11 @@ fn main() {
         .skip(1)
         .filter(|argument| !argument.starts_with('-'))
         .collect();
-    let parts: [(&str, fn()); 7] = [
+    let parts: [(&str, fn()); 8] = [
         ("planning", planning),
         ("targets", targets),
         ("learning", learning),
+        ("cts", cts),
         ("large", || campaign(100_000)),
         ("huge", || campaign(1_000_000)),
         ("archive", archive),
@@ -113,6 +114,42 @@ fn planning() {
         3,
         "plan squares.csv --strategy nested --max-pool-size none --confirm-positives false --only",
     );
+}
+
+/// The second round under `use_ct`, after a first with 1.6% positive.
+fn cts() {
+    for samples in [1000, 10_000, 100_000] {
+        let lab = Lab::new();
+        write_sheet(&lab, "day.csv", samples, |_| 0.016);
+        lab.ok("start day.csv --strategy overlap --max-pool-size 32 --pools-per-sample 4 --use-ct true");
+        let mut random = ChaCha8Rng::seed_from_u64(1);
+        let own_cts: Vec<Option<f64>> = (0..samples)
+            .map(|_| {
+                random
+                    .random_bool(0.016)
+                    .then(|| random.random_range(17.0..33.0))
+            })
+            .collect();
+        let mut results = String::from("pool,outcome,ct\n");
+        for pool in lab.json("next day.db")["pools"].as_array().unwrap() {
+            let members = pool["samples"].as_array().unwrap().iter();
+            let cts = members
+                .filter_map(|id| own_cts[id.as_str().unwrap()[1..].parse::<usize>().unwrap()]);
+            let id = pool["id"].as_str().unwrap();
+            results += &match cts.reduce(f64::min) {
+                Some(ct) => format!("{id},positive,{:.1}\n", ct + random.random_range(4.0..6.0)),
+                None => format!("{id},negative,\n"),
+            };
+        }
+        lab.write("results.csv", results);
+        lab.ok("record day.db --file results.csv");
+        let (seconds, megabytes) = measure(&lab, "next day.db --json");
+        show(
+            &format!("the second round of {samples} samples"),
+            seconds,
+            Some(megabytes),
+        );
+    }
 }
 
 /// The same samples with one target and with three.

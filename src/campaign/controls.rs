@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use super::{Campaign, ControlReading, Event, Problem, Recorded, Remedy};
-use crate::model::{Check, ControlKind, Outcome, Outcomes, PoolId, Slot};
+use crate::model::{Answer, Check, ControlKind, Outcome, PoolId, Slot};
 
 impl ControlReading {
     pub(crate) fn has_passed(&self) -> bool {
@@ -53,7 +53,7 @@ impl Campaign {
         &self,
         plate: u32,
         name: &str,
-        outcomes: Outcomes,
+        answer: &Answer,
     ) -> Vec<ControlReading> {
         let named_kind = match name.to_ascii_lowercase().as_str() {
             "pc" => Some(ControlKind::Positive),
@@ -64,13 +64,13 @@ impl Campaign {
         let mut controls = Vec::new();
         for (well, kind) in self.layout_of(plate).control_wells() {
             if named_kind == Some(kind) || named_well == Some(well) {
-                controls.push(self.typed_control(plate, Some(well), kind, outcomes));
+                controls.push(self.typed_control(plate, Some(well), kind, answer));
             }
         }
         if let Some(kind) = named_kind
             && controls.is_empty()
         {
-            controls.push(self.typed_control(plate, None, kind, outcomes));
+            controls.push(self.typed_control(plate, None, kind, answer));
         }
         controls
     }
@@ -81,10 +81,14 @@ impl Campaign {
         plate: u32,
         well: Option<Slot>,
         kind: ControlKind,
-        outcomes: Outcomes,
+        answer: &Answer,
     ) -> ControlReading {
+        let outcomes = answer.outcomes;
         if let [outcome] = *outcomes {
-            return typed(plate, well, kind, outcome);
+            return ControlReading {
+                ct: answer.cts.first().map(|ct| ct.cycle),
+                ..typed(plate, well, kind, outcome)
+            };
         }
         match self
             .targets()

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::release::ReleasedCall;
 use super::stamp::{Reason, Stamp};
 use crate::model::{
-    Call, CampaignCode, Check, ControlKind, Ct, Layout, Outcome, Outcomes, Pool, PoolId,
+    Answer, Call, CampaignCode, Check, ControlKind, Ct, Layout, Outcome, Outcomes, Pool, PoolId,
     Population, Quantity, Sample, Slot, TargetName,
 };
 use crate::planning::Forecast;
@@ -55,6 +55,8 @@ pub(crate) enum Event {
         pool: PoolId,
         was: Outcomes,
         now: Outcomes,
+        /// All of the pool's Cts from here on, if any was given.
+        cts: Vec<Ct>,
         reason: Reason,
         /// As in [`Reading`].
         left_out: Vec<usize>,
@@ -139,6 +141,8 @@ pub(crate) struct Recorded {
     pub(crate) source: Option<Source>,
     /// The plate was loaded backwards, and each well was read from the opposite one.
     pub(crate) is_turned_round: bool,
+    /// The settings by which the source was read. Formats 1 and 2 have none.
+    pub(crate) ct_rule: Stated,
     pub(crate) overruled: Vec<Overruled>,
 }
 
@@ -175,11 +179,12 @@ pub(crate) struct Reading {
 }
 
 impl Reading {
-    pub(crate) fn new(pool: PoolId, outcomes: impl Into<Outcomes>) -> Self {
+    pub(crate) fn new(pool: PoolId, answer: impl Into<Answer>) -> Self {
+        let Answer { outcomes, cts } = answer.into();
         Self {
             pool,
-            outcomes: outcomes.into(),
-            cts: Vec::new(),
+            outcomes,
+            cts,
             left_out: Vec::new(),
         }
     }

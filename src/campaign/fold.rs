@@ -162,13 +162,18 @@ impl Campaign {
                 pool,
                 was,
                 now,
+                cts,
                 left_out,
                 ..
             } => {
                 self.check_are_in(*pool, left_out)?;
                 self.check_targets(was.len())?;
                 self.check_targets(now.len())?;
-                let cts = self.cts_if(*pool, *now);
+                let cts = if cts.is_empty() {
+                    self.cts_if(*pool, *now)
+                } else {
+                    cts.clone()
+                };
                 self.evidence.set_result(*pool, Some(*now), &cts);
                 self.update(*pool, |test| test.leave_out(left_out))?;
             }
@@ -207,8 +212,10 @@ impl Campaign {
             }
             &Event::Undone { entry } => {
                 let undone = self.entry(entry).ok_or(BrokenLog::UnknownEntry(entry))?;
-                self.take_back(&undone.event.clone())?;
+                let event = undone.event.clone();
+                // First, so that a correction that is taken back no longer speaks for its pool's Cts.
                 self.undone.insert(entry);
+                self.take_back(&event)?;
             }
         }
         Ok(())

@@ -161,6 +161,11 @@ impl Campaign {
     pub(crate) fn judge(&self, submission: &Submission, rulings: &Rulings) -> Vec<Ruled> {
         let mut problems = submission.problems.clone();
         problems.extend(self.control_problems(&submission.results));
+        // An export's outcomes were worked out from its Cts.
+        if submission.results.source.is_none() {
+            let readings = submission.results.readings.iter();
+            problems.extend(readings.filter_map(|reading| self.contradicting_ct(reading)));
+        }
         if !rulings.leaves_out_unscanned {
             problems.extend(self.unscanned_problem(&submission.results.readings));
         }

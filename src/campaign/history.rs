@@ -24,12 +24,16 @@ impl Campaign {
     }
 
     pub(crate) fn who_did_what(&self, entry: &Entry) -> String {
-        let undone = if self.is_undone(entry) {
-            " [undone]"
-        } else {
-            ""
-        };
-        format!("{} {}{undone}", entry.stamp.operator, self.describe(entry))
+        let mut words = format!("{} {}", entry.stamp.operator, self.describe(entry));
+        if let Event::Recorded(results) = &entry.event
+            && !results.ct_rule.is_empty()
+        {
+            words += &format!("; read with {}", list_settings(&results.ct_rule, " "));
+        }
+        if self.is_undone(entry) {
+            words += " [undone]";
+        }
+        words
     }
 
     pub(crate) fn describe_event(&self, event: &Event) -> String {
@@ -56,13 +60,15 @@ impl Campaign {
                 pool,
                 was,
                 now,
+                cts,
                 reason,
                 ..
             } => {
                 let mut words = format!(
-                    "corrected {pool} from {} to {}: {reason}",
+                    "corrected {pool} from {} to {}{}: {reason}",
                     self.targets().describe(*was),
-                    self.targets().describe(*now)
+                    self.targets().describe(*now),
+                    self.targets().describe_cts(cts)
                 );
                 let mut lost = self.cts_if(*pool, *was);
                 let kept = self.cts_if(*pool, *now);
@@ -98,7 +104,9 @@ impl Campaign {
                 Subject::Pool(pool) => format!("noted on {pool}: {text}"),
                 Subject::Sample(sample) => format!("noted on {}: {text}", self.id_of(sample)),
             },
-            Event::SettingsChanged { changes, .. } => describe_settings(changes),
+            Event::SettingsChanged { changes, .. } => {
+                format!("set {}", list_settings(changes, " to "))
+            }
             Event::Scanned { sample } => format!("pipetted {}", self.id_of(*sample)),
             Event::Released { file, calls } => {
                 format!(
@@ -249,8 +257,20 @@ fn describe_results(results: &Recorded, targets: &Targets) -> String {
         words += &format!("that {}", some_of(&results.controls, LISTED));
     }
     let readings = results.readings.iter();
-    let readings =
-        readings.map(|reading| format!("{} {}", reading.pool, targets.describe(reading.outcomes)));
+    let readings = readings.map(|reading| {
+        // A typed Ct is read back, so that a slip shows.
+        let typed_cts = if results.source.is_none() {
+            &reading.cts[..]
+        } else {
+            &[]
+        };
+        format!(
+            "{} {}{}",
+            reading.pool,
+            targets.describe(reading.outcomes),
+            targets.describe_cts(typed_cts)
+        )
+    });
     words += &some_of(readings, LISTED);
     if results.is_turned_round {
         words += "; read the plate as turned round";
@@ -271,10 +291,10 @@ fn describe_results(results: &Recorded, targets: &Targets) -> String {
     words + &overruled.concat()
 }
 
-fn describe_settings(changes: &Stated) -> String {
+fn list_settings(settings: &Stated, between: &str) -> String {
     let mut words = Vec::new();
-    for (key, value) in changes {
-        words.push(format!("{key} to {}", printable(value)));
+    for (key, value) in settings {
+        words.push(format!("{}{between}{}", printable(key), printable(value)));
     }
-    format!("set {}", words.join(", "))
+    words.join(", ")
 }

@@ -10,6 +10,7 @@
 mod amendments;
 mod changes;
 mod controls;
+mod cts;
 mod draft;
 mod event;
 mod fold;

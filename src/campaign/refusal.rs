@@ -89,6 +89,8 @@ pub(crate) enum Refusal {
     TakesNoResult { pool: PoolId, status: &'static str },
     #[error("{0} has no result to correct: record one")]
     NothingToCorrect(PoolId),
+    #[error("{0}")]
+    CtContradicts(String),
     #[error("{pool} is {result} already")]
     SameResult { pool: PoolId, result: String },
     #[error("{pool}: {why}")]

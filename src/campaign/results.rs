@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Campaign, Entry, Event, Reading, Reason, Recorded, Refusal, Source};
 use crate::evidence::{Test, TestState};
-use crate::model::{Ct, Outcome, Outcomes, PoolId};
+use crate::model::{Answer, PoolId};
 
 /// Pools that stand or fall with one control.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -32,6 +32,11 @@ impl std::fmt::Display for Run {
 }
 
 impl Campaign {
+    /// Whether there is anything in it to learn from.
+    pub(crate) fn has_real_results(&self) -> bool {
+        !self.start.practice && self.evidence.tests_used() > 0 && self.failed_controls().is_empty()
+    }
+
     /// Without the results that are there already, and in order of pool. One that differs is refused.
     pub(super) fn what_is_new(&self, results: &Recorded) -> Result<Recorded, Refusal> {
         if let Some(source) = &results.source {
@@ -47,6 +52,14 @@ impl Campaign {
                 if was != outcomes {
                     let (was, now) = (targets.describe(was), targets.describe(outcomes));
                     return Err(Refusal::AnotherResult { pool, was, now });
+                }
+                // A typed Ct must not be dropped in silence. Another export of a run may differ a little.
+                if results.source.is_none() && self.changes_a_ct(pool, &reading.cts) {
+                    return Err(Refusal::AnotherResult {
+                        pool,
+                        was: targets.describe(was) + &targets.describe_cts(&self.cts_if(pool, was)),
+                        now: targets.describe(was) + &targets.describe_cts(&reading.cts),
+                    });
                 }
             } else if let Some(earlier) = new.insert(
                 pool,
@@ -107,52 +120,49 @@ impl Campaign {
     pub(crate) fn correct(
         &self,
         pool: PoolId,
-        now: impl Into<Outcomes>,
+        answer: impl Into<Answer>,
         reason: Reason,
     ) -> Result<Event, Refusal> {
         let test = self.valid_test(pool)?;
-        let now = self.targets().fit(now.into())?;
-        let left_out = self.scans().wrongly_cleared(test, now);
-        match self.evidence.outcomes(pool) {
-            None => Err(Refusal::NothingToCorrect(pool)),
-            Some(was) if was == now => Err(Refusal::SameResult {
+        let Answer { outcomes, mut cts } = answer.into();
+        let now = self.targets().fit(outcomes)?;
+        let was = self
+            .evidence
+            .outcomes(pool)
+            .ok_or(Refusal::NothingToCorrect(pool))?;
+        if was == now && !self.changes_a_ct(pool, &cts) {
+            return Err(Refusal::SameResult {
                 pool,
                 result: self.targets().describe(was),
-            }),
-            Some(was) => Ok(Event::Corrected {
-                pool,
-                was,
-                now,
-                reason,
-                left_out,
-            }),
+            });
         }
-    }
-
-    /// As it was first recorded, before any correction.
-    pub(super) fn reading_of(&self, pool: PoolId) -> Option<&Reading> {
-        self.live_entries()
-            .rev()
-            .find_map(|entry| match &entry.event {
-                Event::Recorded(results) => {
-                    results.readings.iter().find(|reading| reading.pool == pool)
-                }
-                _ => None,
-            })
-    }
-
-    /// To correct a pool to negative or invalid is to say that its Cts were not its own.
-    pub(super) fn cts_if(&self, pool: PoolId, outcomes: Outcomes) -> Vec<Ct> {
-        let Some(reading) = self.reading_of(pool) else {
-            return Vec::new();
+        if let Some(problem) = self.contradicting_ct(&Reading::new(
+            pool,
+            Answer {
+                outcomes: now,
+                cts: cts.clone(),
+            },
+        )) {
+            return Err(Refusal::CtContradicts(problem.message));
+        }
+        if !cts.is_empty() {
+            let mut of_other_targets = self.cts_if(pool, now);
+            of_other_targets.retain(|old| cts.iter().all(|new| new.target != old.target));
+            cts.extend(of_other_targets);
+        }
+        let left_out = if was == now {
+            Vec::new()
+        } else {
+            self.scans().wrongly_cleared(test, now)
         };
-        let mut cts = reading.cts.clone();
-        cts.retain(|ct| {
-            let outcome = outcomes[ct.target];
-            let disowns_it = matches!(outcome, Outcome::Negative | Outcome::Invalid);
-            outcome == reading.outcomes[ct.target] || !disowns_it
-        });
-        cts
+        Ok(Event::Corrected {
+            pool,
+            was,
+            now,
+            cts,
+            reason,
+            left_out,
+        })
     }
 
     /// Its results stop being evidence, and whatever they were needed for is run again.

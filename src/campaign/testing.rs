@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use super::{Campaign, Draft, Event, Reading, Reason, Rulings};
 use crate::campaign::Refusal;
 use crate::model::{
-    Call, Outcome, Outcomes, PerTarget, PoolId, Population, Probability, Protocol, Sample, Target,
+    Answer, Call, Outcome, PerTarget, PoolId, Population, Probability, Protocol, Sample, Target,
 };
 use crate::planning::Truth;
 use crate::settings::Settings;
@@ -90,7 +90,7 @@ pub(crate) fn readings(campaign: &Campaign, truth: &Truth, protocol: &Protocol) 
     campaign
         .evidence()
         .open_tests()
-        .map(|test| Reading::new(test.pool.id, truth.read(&test.pool, protocol)))
+        .map(|test| Reading::new(test.pool.id, truth.answer(&test.pool, protocol)))
         .collect()
 }
 
@@ -134,7 +134,7 @@ impl Campaign {
 
     /// As it would be typed, such as `flu+rsv`.
     pub(crate) fn enter_as_typed(&mut self, number: usize, text: &str) {
-        self.enter(number, self.targets().read_outcomes(text).unwrap());
+        self.enter(number, self.targets().read_pools_answer(text).unwrap());
     }
 
     /// Of the first target.
@@ -142,7 +142,7 @@ impl Campaign {
         self.case().of(Target::FIRST).posterior()
     }
 
-    pub(crate) fn enter(&mut self, number: usize, outcome: impl Into<Outcomes>) {
+    pub(crate) fn enter(&mut self, number: usize, outcome: impl Into<Answer>) {
         self.act(|campaign| campaign.record_typed(&[Reading::new(pool(number), outcome)]));
     }
 

@@ -3,14 +3,14 @@
 use super::{Campaign, Problem, Reading, Remedy, Submission};
 use crate::evidence::Test;
 use crate::model::text::some_of;
-use crate::model::{Check, Outcomes, PoolName};
+use crate::model::{Answer, Check, PoolName};
 
 const MOST_NAMED: usize = 4;
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(crate) struct TypedResult {
     pub(crate) name: PoolName,
-    pub(crate) outcomes: Outcomes,
+    pub(crate) answer: Answer,
     /// Nothing but its spelling says that the name is a pool's.
     pub(crate) could_be_a_sample: bool,
 }
@@ -20,7 +20,7 @@ impl Campaign {
         let mut readings = Vec::new();
         let mut ambiguous = Vec::new();
         for result in results {
-            readings.push(Reading::new(result.name.id, result.outcomes));
+            readings.push(Reading::new(result.name.id, result.answer.clone()));
             if result.could_be_a_sample && self.is_ambiguous(result.name) {
                 ambiguous.push(result.name);
             }

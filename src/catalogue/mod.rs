@@ -22,7 +22,7 @@ pub(crate) use exports::newest_exports;
 pub(crate) use find::{Search, find};
 pub(crate) use listing::{Home, Listing, Standing, list};
 pub(crate) use neighbours::preview_import;
-pub(crate) use past::{LastCampaigns, learn};
+pub(crate) use past::{LastCampaigns, learn, past_cts};
 pub(crate) use recent::Recent;
 pub(crate) use release::{Release, release};
 pub(crate) use scanned_rack::ScannedRack;

@@ -5,30 +5,31 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 
 use super::index::{self, Content, IndexedFile};
 use super::summary::{LongestLogs, Summary};
 use crate::campaign::{Campaign, Operator};
 use crate::files::shown;
 use crate::import::{self, Input, LearntRates, Loaded};
+use crate::learning::dilution::PastCts;
 use crate::learning::{History, Lesson, Ridge, Wanted};
-use crate::model::text::count;
-use crate::model::{Assay, Targets};
+use crate::model::text::{count, printable};
+use crate::model::{Assay, Target, Targets};
 use crate::store::Session;
 
 /// The terminal learns from no more campaigns or samples than these, so that its offer comes at once.
 const MOST_RECENT_CAMPAIGNS: usize = 30;
 const MOST_RECENT_SAMPLES: usize = 100_000;
 
-pub(crate) enum PastSource<'a> {
+enum PastSource<'a> {
     Campaign(&'a Campaign),
     Sheet(Input),
 }
 
 /// Visits each sheet, and each campaign once, however many copies of it there are. `visit` returns
 /// whether it had a use for it. Returns notes on what was passed over.
-pub(crate) fn visit_sources(
+fn visit_sources(
     sources: &[PathBuf],
     operator: &Operator,
     mut visit: impl FnMut(PastSource) -> Result<bool>,
@@ -96,6 +97,47 @@ pub(crate) fn learn(
     notices.extend(lesson.notes.iter().cloned());
     Ok(Loaded {
         value: lesson,
+        notices,
+    })
+}
+
+/// Own Cts of positives. `target` must be given for a campaign of several.
+pub(crate) fn past_cts(
+    sources: &[PathBuf],
+    target: Option<&str>,
+    operator: &Operator,
+) -> Result<Loaded<PastCts>> {
+    let mut past = PastCts::default();
+    let mut notices = Vec::new();
+    let passed_over = visit_sources(sources, operator, |source| {
+        match source {
+            PastSource::Campaign(campaign) if !campaign.has_real_results() => return Ok(false),
+            PastSource::Campaign(campaign) => {
+                let name = printable(&campaign.start().name);
+                let targets = campaign.targets();
+                match target {
+                    None if targets.are_several() => {
+                        bail!("{name} has several targets ({targets}): name one with --target")
+                    }
+                    None => past.add_campaign(campaign, Target::FIRST),
+                    Some(wanted) => match targets.find(wanted) {
+                        Some(target) => past.add_campaign(campaign, target),
+                        None => notices
+                            .push(format!("{name} was left out: {}", targets.unknown(wanted))),
+                    },
+                }
+            }
+            PastSource::Sheet(input) => {
+                let loaded = import::read_past_cts(input, target)?;
+                past.cts.extend(loaded.value);
+                notices.extend(loaded.notices);
+            }
+        }
+        Ok(true)
+    })?;
+    notices.extend(passed_over);
+    Ok(Loaded {
+        value: past,
         notices,
     })
 }

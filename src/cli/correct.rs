@@ -31,7 +31,7 @@ impl Correct {
         let pool = session.campaign().pool_named(result.name)?;
         let event = session
             .campaign()
-            .correct(pool, result.outcomes, self.reason)?;
+            .correct(pool, result.answer, self.reason)?;
         let changes = session.campaign().changes_if(&event)?;
         say(format!("This changes {}.", count(changes.len(), "call")));
         if !console.json {

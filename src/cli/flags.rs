@@ -15,17 +15,6 @@ use crate::model::text::quoted;
 use crate::model::{BadValue, Probability, Targets, Word};
 use crate::settings::{KEYS, Key, Section, Stated};
 
-const CT_KEYS: [&str; 8] = [
-    "target",
-    "channels",
-    "channels_needed",
-    "no_amplification",
-    "ct_cutoff",
-    "grey_zone",
-    "internal_control",
-    "internal_control_cutoff",
-];
-
 /// A flag for every setting, or only for those that read Ct values.
 #[derive(Default)]
 pub(super) struct SettingFlags<const CT_ONLY: bool> {
@@ -34,8 +23,7 @@ pub(super) struct SettingFlags<const CT_ONLY: bool> {
 
 impl<const CT_ONLY: bool> SettingFlags<CT_ONLY> {
     fn keys() -> impl Iterator<Item = &'static Key> {
-        KEYS.iter()
-            .filter(|key| !CT_ONLY || CT_KEYS.contains(&key.name))
+        KEYS.iter().filter(|key| !CT_ONLY || key.reads_exports())
     }
 
     fn flag(key: &'static Key) -> Arg {
@@ -141,7 +129,7 @@ impl Assignment {
     pub(super) fn result(&self, targets: &Targets) -> Result<TypedResult, BadValue> {
         Ok(TypedResult {
             name: self.name.parse()?,
-            outcomes: targets.read_outcomes(&self.value)?,
+            answer: targets.read_pools_answer(&self.value)?,
             could_be_a_sample: false,
         })
     }

@@ -6,6 +6,7 @@ mod backup;
 mod console;
 mod correct;
 mod destination;
+mod dilution;
 mod experiments;
 mod find;
 mod flags;
@@ -71,6 +72,7 @@ enum Command {
     Plan(plan::Plan),
     Simulate(simulate::Simulate),
     Learn(learn::Learn),
+    Dilution(dilution::Dilution),
     Start(start::Start),
     Next(next::Next),
     Worklist(worklist::WriteWorklist),
@@ -166,6 +168,7 @@ fn dispatch(cli: Cli) -> Result<()> {
         Some(Command::Plan(command)) => command.run(console),
         Some(Command::Simulate(command)) => command.run(console),
         Some(Command::Learn(command)) => command.run(console),
+        Some(Command::Dilution(command)) => command.run(console),
         Some(Command::Start(command)) => command.run(console),
         Some(Command::Next(command)) => command.run(console),
         Some(Command::Worklist(command)) => command.run(console),

@@ -15,6 +15,7 @@ use crate::model::text::some_of;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   poolwise record tuesday.db P001=negative P002=positive P003=invalid
+  poolwise record tuesday.db P004=positive@24.5                (with its Ct)
   poolwise record tuesday.db PC=positive NC=negative
   poolwise record tuesday.db --file results.csv
   poolwise record panel.db P001=negative P002=flu P003=flu+rsv   (several targets)")]
@@ -28,7 +29,7 @@ pub(super) struct Record {
         conflicts_with = "file"
     )]
     results: Vec<Assignment>,
-    /// A table with the columns pool and outcome
+    /// A table with the columns pool and outcome, and perhaps ct
     #[arg(long, value_name = "CSV")]
     file: Option<PathBuf>,
     /// The plate of the controls, if the round has several
@@ -76,7 +77,7 @@ impl Record {
             let controls = campaign.typed_controls(
                 plate,
                 &typed.name,
-                campaign.targets().read_as_typed(&typed.value)?,
+                &campaign.targets().read_answer(&typed.value)?,
             );
             if controls.is_empty() {
                 // It is no control either, so this says what a pool's id looks like.

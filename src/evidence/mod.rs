@@ -12,7 +12,8 @@ mod test;
 pub(crate) use tally::Tally;
 pub(crate) use test::{Test, TestState};
 
-use crate::model::{Ct, Outcomes, Pool, PoolId, Purpose, Target};
+use crate::model::{Ct, Outcomes, Pool, PoolId, Purpose, Quantity, Target};
+use std::collections::BTreeMap;
 
 /// Samples that joined the campaign together.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -171,6 +172,22 @@ impl Evidence {
         let start = self.tests.partition_point(|test| test.pool.round < round);
         let end = self.tests.partition_point(|test| test.pool.round <= round);
         &self.tests[start..end]
+    }
+
+    /// For each sample that has any, the mean Ct of its own positive tests.
+    pub(crate) fn own_cts(&self) -> BTreeMap<usize, f64> {
+        let mut replicates: BTreeMap<usize, Vec<Quantity>> = BTreeMap::new();
+        for test in self.tests() {
+            if let &[sample] = test.members()
+                && test.positive_ct().is_some()
+            {
+                replicates.entry(sample).or_default().extend(&test.cts);
+            }
+        }
+        let means = replicates
+            .into_iter()
+            .filter_map(|(sample, cts)| Some((sample, Quantity::mean(&cts)?.get())));
+        means.collect()
     }
 
     pub(crate) fn tally(&self, sample: usize) -> &Tally {

@@ -72,6 +72,13 @@ impl Test {
         self.reading() == Some(true)
     }
 
+    /// The mean over its replicates, if it read positive and has any.
+    pub(crate) fn positive_ct(&self) -> Option<f64> {
+        Quantity::mean(&self.cts)
+            .filter(|_| self.is_positive())
+            .map(Quantity::get)
+    }
+
     pub(crate) fn is_negative(&self) -> bool {
         self.reading() == Some(false)
     }

@@ -4,6 +4,7 @@
 //! text is made harmless by each writer, in the way that its format needs.
 
 mod cells;
+pub(crate) mod dilution;
 pub(crate) mod learnt;
 mod page;
 pub(crate) mod plan;

@@ -5,13 +5,14 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 
 use super::exclusion::Exclusion;
+use super::instrument::stands_for_no_ct;
 use super::problems::Problems;
 use super::table::{self, Row, Table, heading};
 use super::{Input, Loaded};
 use crate::campaign::TypedResult;
 use crate::model::text::quoted;
 use crate::model::{
-    BadValue, Outcome, Outcomes, PoolName, Population, StatedOutcomes, Target, Targets,
+    Answer, BadValue, Ct, Outcome, PoolName, Population, StatedOutcomes, Target, Targets,
 };
 
 pub(super) const POOL: [&str; 6] = [
@@ -37,6 +38,7 @@ pub(super) const OUTCOME: [&str; 10] = [
     "status",
 ];
 
+const CT: [&str; 5] = ["ct", "cq", "cp", "ctvalue", "cqvalue"];
 pub(super) const SIDE_BY_SIDE: &str = "it has two tables side by side: put one below the other";
 
 fn is_heading(cell: &str) -> bool {
@@ -65,6 +67,7 @@ struct Columns {
     pool: usize,
     outcome: usize,
     target: Option<usize>,
+    ct: Option<usize>,
     could_head_samples: bool,
     exclusion: Option<Exclusion>,
 }
@@ -74,6 +77,7 @@ impl Columns {
         pool: 0,
         outcome: 1,
         target: None,
+        ct: None,
         could_head_samples: false,
         exclusion: None,
     };
@@ -84,6 +88,7 @@ impl Columns {
             pool: surely_pools.or_else(|| row.column(&MAYBE_POOL))?,
             outcome: row.column(&OUTCOME)?,
             target: row.column(&["target", "targetname"]),
+            ct: row.column(&CT),
             could_head_samples: surely_pools.is_none(),
             exclusion: Exclusion::in_header(row),
         })
@@ -106,6 +111,7 @@ impl Columns {
         let targets = list.targets;
         let name: Option<PoolName> = problems.check(row.number, row.get(self.pool).parse());
         let text = row.get(self.outcome);
+        let ct = Some(row.get(self.ct)).filter(|text| !stands_for_no_ct(text));
         if targets.are_named() && !row.get(self.target).is_empty() {
             let target = problems.check(row.number, targets.require(row.get(self.target)));
             let outcome = problems.check(row.number, written_outcome(text));
@@ -116,25 +122,38 @@ impl Columns {
                     name: name?,
                     first_row: row.number,
                     outcomes: StatedOutcomes::new(targets),
+                    cts: Vec::new(),
                 });
+            if let Some(ct) = ct {
+                pool.cts
+                    .extend(problems.check(row.number, Ct::typed(target?, ct)));
+            }
             return problems.check(row.number, pool.outcomes.add(target?, outcome?));
         }
-        let outcomes = match written_outcome(text) {
-            Ok(outcome) => targets.fit(outcome.into()),
-            Err(_) => targets.read_outcomes(text),
-        };
-        let outcomes = problems.check(row.number, outcomes);
-        list.whole.push(self.result(name?, outcomes?));
+        let answer = problems.check(row.number, whole_answer(targets, text, ct));
+        list.whole.push(self.result(name?, answer?));
         Some(())
     }
 
-    fn result(self, name: PoolName, outcomes: Outcomes) -> TypedResult {
+    fn result(self, name: PoolName, answer: Answer) -> TypedResult {
         TypedResult {
             name,
-            outcomes,
+            answer,
             could_be_a_sample: self.could_head_samples,
         }
     }
+}
+
+/// From a row that speaks for every target.
+fn whole_answer(targets: &Targets, text: &str, ct: Option<&str>) -> Result<Answer, BadValue> {
+    let mut answer = match written_outcome(text) {
+        Ok(outcome) if !text.contains('@') => targets.fit(outcome.into())?.into(),
+        _ => targets.read_pools_answer(text)?,
+    };
+    if let Some(ct) = ct {
+        answer.add_lone_ct(targets, ct)?;
+    }
+    Ok(answer)
 }
 
 /// The rows read so far.
@@ -150,6 +169,7 @@ struct PoolByTarget<'a> {
     name: PoolName,
     first_row: usize,
     outcomes: StatedOutcomes<'a>,
+    cts: Vec<Ct>,
 }
 
 impl ResultList<'_> {
@@ -157,7 +177,13 @@ impl ResultList<'_> {
         let mut results = self.whole;
         for pool in self.by_target.into_values() {
             match pool.outcomes.complete() {
-                Ok(outcomes) => results.push(columns.result(pool.name, outcomes)),
+                Ok(outcomes) => results.push(columns.result(
+                    pool.name,
+                    Answer {
+                        outcomes,
+                        cts: pool.cts,
+                    },
+                )),
                 Err(why) => problems.add(pool.first_row, format!("{}: {why}", pool.name)),
             }
         }
@@ -165,7 +191,7 @@ impl ResultList<'_> {
     }
 }
 
-/// Columns `pool` and `outcome`, perhaps with `target`; or just those two with no header. Every row
+/// Columns `pool` and `outcome`, perhaps with `target` and `ct`; or just those two with no header. Every row
 /// must be whole.
 pub(crate) fn read_results(
     mut input: Input,

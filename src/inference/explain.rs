@@ -2,6 +2,7 @@
 
 use super::findings::Findings;
 use super::flags::{Flag, FlagKind};
+use super::signal;
 use super::target_case::TargetCase;
 use crate::evidence::Test;
 use crate::model::Call;
@@ -36,6 +37,7 @@ impl TargetCase<'_> {
                      {advice}"
                 )
             }
+            FlagKind::UnexplainedSignal => self.explain_signal(flag, findings),
             FlagKind::WithdrawnSuspect => {
                 let withdrawn = self.name(members, |member| self.evidence.tally(member).withdrawn);
                 format!(
@@ -44,6 +46,25 @@ impl TargetCase<'_> {
                 )
             }
         }
+    }
+
+    fn explain_signal(&self, flag: Flag, findings: &Findings) -> String {
+        let Some(test) = self.evidence.test(flag.pool) else {
+            return String::new();
+        };
+        let own_cts = self.evidence.own_cts();
+        let is_found = |member: usize| {
+            own_cts.contains_key(&member) && findings.verdicts[member].call != Call::Negative
+        };
+        let predicted = signal::predicted_ct(test, &own_cts, |member| !is_found(member));
+        format!(
+            "{} had Ct {:.1}, but {} would give it only {:.1}. A positive may have been missed, or tubes \
+             swapped: check the entries, and consider retesting its other samples.",
+            flag.pool,
+            test.positive_ct().unwrap_or_default(),
+            self.name(test.members(), is_found),
+            predicted.unwrap_or_default(),
+        )
     }
 
     fn name(&self, members: &[usize], is_wanted: impl Fn(usize) -> bool) -> String {

@@ -9,6 +9,7 @@ use super::demands::{Demands, WantedPool};
 use super::flags::{self, Flag, FlagKind};
 use super::retests::Doubts;
 use super::rules::{Facts, Unsettled, Verdict};
+use super::signal;
 use super::standing::{self, Standing};
 use super::target_case::TargetCase;
 use crate::evidence::{Evidence, Test};
@@ -78,7 +79,7 @@ impl TargetCase<'_> {
     pub(crate) fn findings(self) -> Findings {
         let chances = Chances::new(self);
         let deductions = standing::deduce(self, standing::direct(self, &chances));
-        let flags = flags::raise(self, &deductions);
+        let mut flags = flags::raise(self, &deductions);
         let mut caller = Caller {
             case: self,
             standings: &deductions.standings,
@@ -88,6 +89,8 @@ impl TargetCase<'_> {
             unsettled: BTreeMap::new(),
             decoded: Vec::new(),
         };
+        // After the doubts, since a Ct never reopens a call.
+        flags.extend(signal::flags(self, &deductions.standings));
         let everyone = 0..self.population.len();
         let mut verdicts: Vec<Verdict> = everyone.map(|sample| caller.verdict(sample)).collect();
         let unsettled = caller.find_the_unsettled(&verdicts, &chances);

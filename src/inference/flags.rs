@@ -15,6 +15,8 @@ words! {
         ConflictingTests = "conflicting-tests",
         /// A positive pool that only a withdrawn sample can explain.
         WithdrawnSuspect = "withdrawn-suspect",
+        /// A pool was far stronger than the positives found in it can explain. It changes no call.
+        UnexplainedSignal = "unexplained-signal",
     }
 }
 

@@ -14,6 +14,9 @@
 //! Its `posterior` adds probabilities, which [`chances`], [`decode`] and [`interpretation`] draw
 //! on. [`format_1`] keeps the first release's rules, for comparison. [`bounds`] has
 //! the paper's theorems.
+//!
+//! Cts decide no call. [`signal`] flags a pool that its positives do not explain, and [`loads`] gives
+//! planning the probabilities that use them.
 
 pub(crate) mod bounds;
 mod case;
@@ -26,9 +29,11 @@ mod flags;
 mod format_1;
 mod interpretation;
 mod joining;
+mod loads;
 mod probability;
 mod retests;
 mod rules;
+mod signal;
 mod standing;
 mod target_case;
 #[cfg(test)]

@@ -145,10 +145,7 @@ impl History {
     /// Returns whether it was taken. Practice is not, since its results are made up; nor is a campaign
     /// whose control has failed, until that plate is voided.
     pub(crate) fn add_campaign(&mut self, campaign: &Campaign) -> bool {
-        if campaign.start().practice
-            || campaign.evidence().tests_used() == 0
-            || !campaign.failed_controls().is_empty()
-        {
+        if !campaign.has_real_results() {
             return false;
         }
         let first_row = self.rows();

@@ -5,9 +5,12 @@
 //! their [`column`]s, and a [`Lesson`] is what it teaches: [`terms`] turns the columns into numbers,
 //! [`learner`] has [`fit`] find a logistic [`Model`] of them, and [`score`] tries that on days that it has not seen.
 //!
+//! [`dilution`] reads past Cts instead, for how large a pool may be.
+//!
 //! A model only ever gives priors, so a wrong one costs tests, and not calls.
 
 mod column;
+pub(crate) mod dilution;
 mod fit;
 mod history;
 mod learner;

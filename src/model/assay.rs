@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::str::FromStr;
 
-use super::{BadValue, Probability, Quantity};
+use super::{BadValue, CtSpread, Probability, Quantity};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Assay {
     pub(crate) sensitivity: Probability,
     pub(crate) specificity: Probability,
     pub(crate) dilution: Dilution,
+    pub(crate) cts: CtSpread,
 }
 
 impl Assay {
@@ -18,6 +19,7 @@ impl Assay {
         sensitivity: Probability::ONE,
         specificity: Probability::ONE,
         dilution: Dilution { points: Vec::new() },
+        cts: CtSpread::USUAL,
     };
 
     /// Several targets' assays as one that reads "any target", for laying out pools: as sensitive as the
@@ -39,6 +41,7 @@ impl Assay {
             sensitivity: least_at(1),
             specificity: Probability::calculated(specificity).unwrap_or(Probability::ONE),
             dilution: Dilution { points },
+            cts: CtSpread::USUAL,
         }
     }
 

@@ -74,6 +74,10 @@ pub(crate) enum BadValue {
     },
     #[error("there is no outcome for {0}, and a missing one is never taken for negative")]
     TargetsMissing(String),
+    #[error("whose Ct is it? Write it after its target, such as {example}")]
+    CtOfWhat { example: String },
+    #[error("a target has two Cts: give one")]
+    TwoCts,
     #[error("a sample lacks the prior of a target, or has one too many")]
     PriorsDoNotFitTargets,
 }

@@ -9,10 +9,12 @@
 #[macro_use]
 mod words;
 
+mod answer;
 mod assay;
 mod bad_value;
 mod call;
 mod check;
+mod ct;
 mod label;
 mod layout;
 mod limits;
@@ -31,16 +33,18 @@ mod stated_prior;
 mod target;
 pub(crate) mod text;
 
+pub(crate) use answer::Answer;
 pub(crate) use assay::{Assay, CtRules, Dilution};
 pub(crate) use bad_value::BadValue;
 pub(crate) use call::Calls;
 pub use call::{Basis, Call};
 pub(crate) use check::Check;
+pub(crate) use ct::{Ct, CtSpread};
 pub(crate) use label::{CampaignCode, PoolName};
 pub(crate) use layout::{BadLayout, ControlKind, Fill, Layout, PlateFormat};
 pub(crate) use limits::{Limit, Limits};
 pub(crate) use opentrons::{Labware, Mount, Opentrons, Pipette, Robot};
-pub(crate) use outcomes::{Ct, Outcomes, StatedOutcomes};
+pub(crate) use outcomes::{Outcomes, StatedOutcomes};
 pub(crate) use plate::{Place, Slot, Well};
 pub use pool::Outcome;
 pub(crate) use pool::{Pool, PoolId, Purpose};

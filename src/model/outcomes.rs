@@ -1,23 +1,9 @@
 //! What one well said of every target, and how that is written.
 
 use super::text::some_of;
-use super::{BadValue, Outcome, PerTarget, Quantity, Target, Targets, Word};
+use super::{BadValue, Outcome, PerTarget, Target, Targets, Word};
 
 pub(crate) type Outcomes = PerTarget<Outcome>;
-
-/// The cycle at which one replicate of a target amplified.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Ct {
-    pub(crate) target: Target,
-    pub(crate) cycle: Quantity,
-}
-
-impl Ct {
-    pub(crate) fn cycles_of(cts: &[Self], target: Target) -> Vec<Quantity> {
-        let of_the_target = cts.iter().filter(|ct| ct.target == target);
-        of_the_target.map(|ct| ct.cycle).collect()
-    }
-}
 
 impl Outcomes {
     /// Positive if any target is, and negative only if all are.
@@ -30,12 +16,7 @@ impl Outcomes {
 
 impl Targets {
     /// Reads `negative`, `flu`, `flu+rsv` or `flu+rsv:inconclusive`. Targets that are not named are
-    /// negative.
-    pub(crate) fn read_outcomes(&self, text: &str) -> Result<Outcomes, BadValue> {
-        self.fit(self.read_as_typed(text)?)
-    }
-
-    /// The same, but a plain outcome stays one. A control may be just `positive`, though a pool may not.
+    /// negative. A plain outcome stays one: a control may be just `positive`, though a pool may not.
     pub(crate) fn read_as_typed(&self, text: &str) -> Result<Outcomes, BadValue> {
         match Outcome::parse(text) {
             Ok(outcome) => return Ok(outcome.into()),
@@ -52,8 +33,9 @@ impl Targets {
 
     /// Whether the text sets out to be a result, though it may go wrong further on.
     pub(crate) fn is_meant_as_a_result(&self, text: &str) -> bool {
-        let first = text.split(['+', ':']).next().unwrap_or_default();
-        Outcome::parse(text).is_ok() || self.find(first).is_some()
+        let first = text.split(['+', ':', '@']).next().unwrap_or_default();
+        let before_a_ct = text.split('@').next().unwrap_or_default();
+        Outcome::parse(before_a_ct).is_ok() || self.find(first).is_some()
     }
 
     /// One outcome stands for every target, unless it is positive.
@@ -74,7 +56,7 @@ impl Targets {
         names.collect::<Vec<_>>().join("+")
     }
 
-    /// As [`Self::read_outcomes`] takes them.
+    /// As [`Self::read_as_typed`] takes them.
     pub(crate) fn write_outcomes(&self, outcomes: Outcomes) -> String {
         let overall = outcomes.overall();
         let are_alike = outcomes.iter().all(|&outcome| outcome == overall);
@@ -181,7 +163,10 @@ mod tests {
             ("flu+rsv+covid", [Positive, Positive, Positive]),
             ("flu+rsv:inconclusive", [Positive, Inconclusive, Negative]),
         ] {
-            let read = panel().read_outcomes(&text.to_uppercase()).unwrap();
+            let read = panel()
+                .read_pools_answer(&text.to_uppercase())
+                .unwrap()
+                .outcomes;
             assert_eq!(*read, outcomes);
             assert_eq!(panel().write_outcomes(read), text);
         }
@@ -199,7 +184,7 @@ mod tests {
             "flu+flu:negative",
             "",
         ] {
-            assert!(panel().read_outcomes(text).is_err(), "{text}");
+            assert!(panel().read_pools_answer(text).is_err(), "{text}");
         }
     }
 }

@@ -36,6 +36,7 @@ pub(crate) struct Protocol {
     pub(crate) keep_together_by: Option<String>,
     pub(crate) pool_by: PoolBy,
     pub(crate) neighbour_likeness: Probability,
+    pub(crate) use_ct: bool,
     pub(crate) error_bound: Probability,
     pub(crate) gamma: Probability,
     pub(crate) delta: f64,
@@ -76,6 +77,14 @@ impl Protocol {
     /// Whether the lab says who shares a pool in the first round.
     pub(crate) fn lays_out_the_first_round(&self) -> bool {
         self.keep_together_by.is_some() || self.pool_by != PoolBy::Risk
+    }
+
+    /// Whether Cts could tell which sample a pool's signal came from, in time for another round of pools.
+    pub(crate) fn has_room_for_cts(&self) -> bool {
+        let first_pools_overlap = self.pool_by == PoolBy::Array || !self.lays_out_the_first_round();
+        first_pools_overlap
+            && self.limits.pools_per_sample.get() > 1
+            && self.limits.rounds_for_a_sample() > 2
     }
 
     /// Whether the only uncleared member of a positive pool still needs a test of its own.

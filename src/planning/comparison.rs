@@ -48,6 +48,8 @@ pub(crate) struct Comparison {
     pub(crate) ruled_out: Vec<RuledOut>,
     pub(crate) what_ifs: Vec<WhatIf>,
     pub(crate) ways: Vec<Way>,
+    /// The tests to expect were `use_ct` the other way. `None` if the limits leave Cts nothing to steer.
+    pub(crate) tests_with_use_ct_switched: Option<f64>,
 }
 
 impl Row {
@@ -103,8 +105,13 @@ impl Comparison {
         // One after the other, so that the what-ifs find the rows' candidates worked out.
         let chooser = Chooser::new(population);
         let mut comparison = Self::chosen_by(&chooser, settings, among);
-        (comparison.what_ifs, comparison.ways) =
-            rayon::join(|| what_ifs(&chooser, settings), || ways(&chooser, settings));
+        rayon::scope(|scope| {
+            scope.spawn(|_| {
+                comparison.tests_with_use_ct_switched = with_use_ct_switched(population, settings)
+            });
+            scope.spawn(|_| comparison.what_ifs = what_ifs(&chooser, settings));
+            scope.spawn(|_| comparison.ways = ways(&chooser, settings));
+        });
         comparison
     }
 
@@ -158,4 +165,24 @@ fn what_if(
         value,
         expected_tests,
     })
+}
+
+fn with_use_ct_switched(population: &Population, settings: &Settings) -> Option<f64> {
+    let could_read_cts = match settings.strategy {
+        StrategyName::Auto => true,
+        StrategyName::Named(strategy) => strategy.reads_cts,
+    };
+    if !could_read_cts || !settings.protocol.has_room_for_cts() {
+        return None;
+    }
+    let switched = settings
+        .with([("use_ct", !settings.protocol.use_ct)])
+        .ok()?;
+    Some(
+        Chooser::new(population)
+            .best(&switched)
+            .ok()?
+            .cost()
+            .expected_tests,
+    )
 }

@@ -85,7 +85,11 @@ impl Planner {
             if let (&[sample], Some(threshold)) = (&pool.members[..], self.method.doubt_above)
                 && case.evidence.tally(sample).answered > 0
                 && case.aliquots_left(sample) > 1
-                && is_worth_a_twin(context.posterior()[sample], threshold, context.assay())
+                && is_worth_a_twin(
+                    context.posterior_for_calls()[sample],
+                    threshold,
+                    context.assay(),
+                )
                 && round
                     .iter()
                     .filter(|other| other.members.contains(&sample))

@@ -70,9 +70,9 @@ impl<'a> Player<'a> {
             },
             purpose: wanted.purpose,
         };
-        let outcomes = truth.read(&pool, self.protocol);
+        let answer = truth.answer(&pool, self.protocol);
         evidence.issue(pool);
-        evidence.set_result(id, Some(outcomes), &[]);
+        evidence.set_result(id, Some(answer.outcomes), &answer.cts);
     }
 
     fn case(self, evidence: &'a Evidence, interpretation: &'a Interpretation) -> Case<'a> {

@@ -1,8 +1,12 @@
 //! A hidden truth, and what an instrument would say of it.
 
 use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
 
-use crate::model::{Assay, Outcome, Outcomes, Pool, Population, Protocol, Target, generator};
+use crate::model::{
+    Answer, Assay, Ct, CtSpread, Outcome, Outcomes, Pool, Population, Protocol, Target, generator,
+};
 
 /// The streams of a seed's random numbers that decide the statuses, and each pool's error.
 const STATUS_STREAM: u64 = u64::MAX;
@@ -11,6 +15,14 @@ const FIRST_POOL_STREAM: u64 = 1 << 63;
 const PRACTICE_DRAWS: u64 = 20;
 /// Each target's errors have streams of their own, this far apart.
 const STREAMS_A_TARGET: u64 = 1 << 40;
+/// Those of each sample's own Ct, and of each pool's scatter.
+const FIRST_LOAD_STREAM: u64 = FIRST_POOL_STREAM + (1 << 50);
+const FIRST_SCATTER_STREAM: u64 = FIRST_POOL_STREAM + (1 << 51);
+/// A pool that is falsely positive is as weak as a sample this many standard deviations late.
+const FALSE_SIGNAL_SDS: f64 = 2.0;
+/// What an instrument can show.
+const EARLIEST_CT: f64 = 1.0;
+const LATEST_CT: f64 = 60.0;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Truth {
@@ -74,8 +86,9 @@ impl Truth {
             .iter()
             .any(|&member| self.is_positive(member, target));
         if !assay.is_perfect() {
-            let first_stream = FIRST_POOL_STREAM + STREAMS_A_TARGET * target.index() as u64;
-            let luck: f64 = generator(self.seed, first_stream + pool.id.index() as u64).random();
+            let luck: f64 = self
+                .dice(FIRST_POOL_STREAM, target, pool.id.index())
+                .random();
             positive = luck < assay.reads_positive(pool.members.len(), f64::from(positive));
         }
         if positive {
@@ -83,5 +96,52 @@ impl Truth {
         } else {
             Outcome::Negative
         }
+    }
+
+    /// As [`Self::read`], and under `use_ct` with a Ct for each target that is positive.
+    pub(crate) fn answer(&self, pool: &Pool, protocol: &Protocol) -> Answer {
+        let mut answer = Answer::from(self.read(pool, protocol));
+        for target in Target::all(self.positive.len()) {
+            if protocol.use_ct && answer.outcomes[target] == Outcome::Positive {
+                answer
+                    .cts
+                    .extend(self.ct(pool, target, protocol.assay_of(target).cts));
+            }
+        }
+        answer
+    }
+
+    fn ct(&self, pool: &Pool, target: Target, spread: CtSpread) -> Option<Ct> {
+        let mut own_cts = Vec::new();
+        for &member in pool
+            .members
+            .iter()
+            .filter(|&&member| self.is_positive(member, target))
+        {
+            let deviation: f64 = self
+                .dice(FIRST_LOAD_STREAM, target, member)
+                .sample(StandardNormal);
+            own_cts.push(spread.mean + spread.sd * deviation);
+        }
+        if own_cts.is_empty() {
+            own_cts.push(spread.mean + FALSE_SIGNAL_SDS * spread.sd);
+        }
+        let mut dice = self.dice(FIRST_SCATTER_STREAM, target, pool.id.index());
+        let mut scatter = spread.noise * dice.sample::<f64, _>(StandardNormal);
+        if dice.random_bool(CtSpread::WILD_SHARE) {
+            scatter *= CtSpread::WILD_SCALE;
+        }
+        let cycle =
+            (Ct::of_a_pool(&own_cts, pool.members.len()) + scatter).clamp(EARLIEST_CT, LATEST_CT);
+        // To one decimal, so that it can be typed in practice.
+        let cycle = ((cycle * 10.0).round() / 10.0).try_into().ok()?;
+        Some(Ct { target, cycle })
+    }
+
+    fn dice(&self, first_stream: u64, target: Target, index: usize) -> ChaCha8Rng {
+        generator(
+            self.seed,
+            first_stream + STREAMS_A_TARGET * target.index() as u64 + index as u64,
+        )
     }
 }

@@ -142,6 +142,15 @@ fn keys() -> Vec<Key> {
         },
         Key {
             section: Section::Plan,
+            name: "use_ct",
+            help: "Let Ct values steer later rounds; they never decide a call (default false)"
+                .into(),
+            example: "true",
+            changes_the_plan: true,
+            read: reader!(protocol.use_ct, values::switch),
+        },
+        Key {
+            section: Section::Plan,
             name: "error_bound",
             help: "Chance that a one-round design may decode wrongly (default 0.05)".into(),
             example: "0.05",
@@ -252,6 +261,30 @@ fn keys() -> Vec<Key> {
             example: "{ 4 = 0.94, 16 = 0.9 }",
             changes_the_plan: true,
             read: reader!(protocol.assay.dilution, str::parse::<Dilution>),
+        },
+        Key {
+            section: Section::Assay,
+            name: "positive_ct_mean",
+            help: "The mean Ct of positive samples, tested alone (default 25)".into(),
+            example: "25",
+            changes_the_plan: true,
+            read: reader!(protocol.assay.cts.mean, values::cycles),
+        },
+        Key {
+            section: Section::Assay,
+            name: "positive_ct_sd",
+            help: "The standard deviation of those Cts (default 5)".into(),
+            example: "5",
+            changes_the_plan: true,
+            read: reader!(protocol.assay.cts.sd, values::cycles),
+        },
+        Key {
+            section: Section::Assay,
+            name: "ct_noise",
+            help: "Cycles by which a pool's Ct scatters about its prediction (default 1.5)".into(),
+            example: "1.5",
+            changes_the_plan: true,
+            read: reader!(protocol.assay.cts.noise, values::cycles),
         },
         Key {
             section: Section::Assay,

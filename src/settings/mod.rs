@@ -123,6 +123,7 @@ impl Settings {
                 keep_together_by: None,
                 pool_by: PoolBy::Risk,
                 neighbour_likeness: Probability::ZERO,
+                use_ct: false,
                 error_bound: const { Probability::constant(0.05) },
                 gamma: Probability::HALF,
                 delta: 0.5,
@@ -217,6 +218,13 @@ impl Settings {
 
     pub(crate) fn ct_rules(&self, target: Target) -> &CtRules {
         self.target_ct.get(target.index()).unwrap_or(&self.ct)
+    }
+
+    /// The keys by which exports are read, for the log.
+    pub(crate) fn stated_ct_rule(&self) -> Stated {
+        let mut rule = self.stated.clone();
+        rule.retain(|name, _| Key::named(targets::plain_key(name)).is_ok_and(Key::reads_exports));
+        rule
     }
 
     pub(crate) fn states_sensitivity(&self) -> bool {
@@ -330,6 +338,21 @@ impl Key {
             Some(near) => BadSetting::Misspelt { name, near },
             None => BadSetting::Unknown(name),
         })
+    }
+
+    /// Whether it is part of the rule by which an export's Cts become outcomes.
+    pub(crate) fn reads_exports(&self) -> bool {
+        const CT_RULE: [&str; 8] = [
+            "target",
+            "channels",
+            "channels_needed",
+            "no_amplification",
+            "ct_cutoff",
+            "grey_zone",
+            "internal_control",
+            "internal_control_cutoff",
+        ];
+        CT_RULE.contains(&self.name)
     }
 
     /// Checks one value by itself, so that an error can point at its line.

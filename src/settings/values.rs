@@ -21,6 +21,13 @@ pub(super) fn number(value: &str) -> Result<f64, BadValue> {
     Ok(value.parse::<Quantity>()?.get())
 }
 
+pub(super) fn cycles(value: &str) -> Result<f64, BadValue> {
+    match value.trim().parse() {
+        Ok(cycles @ 0.0..=50.0) => Ok(cycles),
+        _ => Err(BadValue::is_not(value, "a number of cycles from 0 to 50")),
+    }
+}
+
 /// A probability that has a logarithm, as its complement does.
 pub(super) fn fraction(value: &str) -> Result<Probability, BadValue> {
     let fraction: Probability = value.parse()?;

@@ -31,6 +31,8 @@ pub(super) enum NotDone {
     },
     #[error("no question is open")]
     NoQuestion,
+    #[error("A Ct is one pool's: enter each pool by itself, as in P007 pos 24.5")]
+    OneCtForSeveral,
     #[error("that line was ignored: wait for the work in hand, or press Esc")]
     Busy,
 

@@ -4,6 +4,7 @@ mod bench_files;
 mod checked_runs;
 mod command_line;
 mod crashes;
+mod cts;
 mod daily_use;
 #[path = "../support/lab.rs"]
 mod lab;

@@ -100,12 +100,12 @@ fn a_typed_control_that_failed_holds_its_plate_until_it_is_read_again() {
         "strategy=individual positive_controls=H12 negative_controls=G12",
     );
     campaign.advance();
-    let type_control = |campaign: &mut Campaign, outcome| {
+    let type_control = |campaign: &mut Campaign, outcome: crate::model::Outcome| {
         let mut submission = Submission::default();
-        submission.results.controls = campaign.typed_controls(1, "H12", outcome);
+        submission.results.controls = campaign.typed_controls(1, "H12", &outcome.into());
         campaign.act(|campaign| campaign.record(&submission, &Rulings::default()));
     };
-    type_control(&mut campaign, Negative.into());
+    type_control(&mut campaign, Negative);
     let refusal = campaign
         .resumed()
         .record(&negative(1), &Rulings::default())
@@ -115,7 +115,7 @@ fn a_typed_control_that_failed_holds_its_plate_until_it_is_read_again() {
             && campaign.alerts(1)[0].contains("void plate 1")
     );
 
-    type_control(&mut campaign, Positive.into());
+    type_control(&mut campaign, Positive);
     campaign.enter(1, Negative);
     let awaited: Vec<String> = campaign
         .controls_awaited(1)

@@ -1,4 +1,5 @@
 mod chaos;
+mod cts;
 mod gate;
 mod imperfect;
 mod targets;

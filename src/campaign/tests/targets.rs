@@ -100,7 +100,7 @@ fn a_correction_recalls_a_released_call() {
         file: "out.csv".into(),
         calls,
     });
-    let rsv = campaign.targets().read_outcomes("rsv").unwrap();
+    let rsv = campaign.targets().read_pools_answer("rsv").unwrap();
     let correction = campaign.correct(pool(1), rsv, reason()).unwrap();
     assert_eq!(
         campaign.changes_if(&correction).unwrap()[0].to_string(),

@@ -33,6 +33,15 @@ pub(crate) fn json(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Valu
         "bounds": chosen.runs_as.bounds(&draft.population, &draft.settings.protocol),
         "advice": advice(draft, comparison),
     });
+    if let Some(switched) = comparison.tests_with_use_ct_switched {
+        let now = chosen.forecast.expected_tests;
+        let (with, without) = if draft.settings.protocol.use_ct {
+            (now, switched)
+        } else {
+            (switched, now)
+        };
+        plan["use_ct"] = json!({ "expected_tests": with, "saves": without - with });
+    }
     if draft.settings.protocol.targets.are_several() {
         plan["entropy_bound"] = json!(draft.population.entropy_bound());
     }

@@ -205,7 +205,27 @@ pub(crate) fn advice(draft: &Draft, comparison: &Comparison) -> Vec<String> {
     if !savings.is_empty() {
         lines.push(savings.join(" "));
     }
+    lines.extend(ct_saving(protocol, row, comparison));
     lines
+}
+
+/// Labs whose plans Cts could not help hear of them only if they ask for them.
+fn ct_saving(protocol: &Protocol, row: &Row, comparison: &Comparison) -> Option<String> {
+    if protocol.use_ct && !(protocol.has_room_for_cts() && row.runs_as.reads_cts) {
+        return Some("use_ct saves nothing here: it steers overlap, with 3 rounds and pools_per_sample 2 or more.".into());
+    }
+    let extra = comparison.tests_with_use_ct_switched? - row.forecast.expected_tests;
+    let (verb, saved) = if protocol.use_ct {
+        ("saves", extra)
+    } else {
+        ("would save", -extra)
+    };
+    if saved < LEAST_SHOWN {
+        return Some(format!("use_ct {verb} nothing."));
+    }
+    Some(format!(
+        "use_ct {verb} {saved:.1} tests, if each positive pool's Ct is recorded."
+    ))
 }
 
 fn smaller_pools_note(shrunk_to: Option<usize>, protocol: &Protocol) -> Option<String> {

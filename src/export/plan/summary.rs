@@ -124,6 +124,9 @@ pub(crate) fn plain_limits(settings: &Settings) -> Vec<PlainLimit> {
             ("pool_by", "stack", _) => "The first pools are one position of each rack".into(),
             ("pool_by", "column" | "row", _) => format!("The first pools are each rack's {value}s"),
             ("keep_together_by", ..) => format!("Tubes of one {value} start in one pool"),
+            ("use_ct", "true" | "yes", _) => {
+                "Cts steer the later runs: enter each positive with its Ct".into()
+            }
             ("neighbour_likeness", ..) => "Neighbours in the sheet stay together".into(),
             ("keep_apart_by", ..) => format!("Tubes of different {value} never share a pool"),
             _ => format!("{}: {value}", key.replace('_', " ")),

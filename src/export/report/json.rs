@@ -267,22 +267,26 @@ fn flag_json(campaign: &Campaign, flag: Flag) -> Value {
 
 pub(crate) fn entry_json(campaign: &Campaign, entry: &Entry) -> Value {
     let mut file = None;
+    let mut ct_rule = None;
     let mut readings = Vec::new();
     if let Event::Recorded(results) = &entry.event {
         file = results.source.as_ref();
+        ct_rule = Some(&results.ct_rule).filter(|rule| !rule.is_empty());
         for reading in &results.readings {
             let mut object = json!({ "pool": reading.pool.to_string() });
             add_result(&mut object, campaign, reading.outcomes, &reading.cts);
             readings.push(object);
         }
     }
-    json!({
-        "entry": entry.number,
+    let mut object = json!({ "entry": entry.number,
         "at": entry.stamp.at,
         "operator": entry.stamp.operator,
         "what": campaign.describe(entry),
         "undone": campaign.is_undone(entry),
         "file": file,
-        "results": readings,
-    })
+        "results": readings, });
+    if let Some(rule) = ct_rule {
+        object["ct_rule"] = json!(rule);
+    }
+    object
 }

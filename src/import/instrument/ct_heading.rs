@@ -71,7 +71,7 @@ const LONGEST_HEADING: usize = 60;
 
 /// `None` unless the cell heads a column of Cts. Otherwise the target or dye that it names, as in
 /// `Ct (FAM)`; that is empty for `Ct` and `Ct (dRn)`.
-pub(super) fn channel_of(cell: &str) -> Option<String> {
+pub(in crate::import) fn channel_of(cell: &str) -> Option<String> {
     if cell.len() > LONGEST_HEADING || !cell.contains(['c', 'C']) || cell.starts_with('∆') {
         return None;
     }

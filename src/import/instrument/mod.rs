@@ -19,6 +19,8 @@ use std::collections::HashMap;
 
 use anyhow::Result;
 
+pub(super) use ct_heading::channel_of;
+pub(super) use rows::stands_for_no_ct;
 pub(super) use run_time::RunTime;
 pub(super) use signal::{Measure, Role, Signal, Unread};
 

@@ -287,6 +287,15 @@ fn outcome_in_place_of_a_ct(text: &str) -> Option<Outcome> {
     written_outcome(text).ok().filter(|_| text.len() > 1)
 }
 
+/// In a list that people keep: a blank, a filler, or an instrument's word for no amplification.
+pub(in crate::import) fn stands_for_no_ct(text: &str) -> bool {
+    const FILLERS: [&str; 8] = ["", "na", "nan", "nd", "null", "none", "neg", "negative"];
+    FILLERS.contains(&heading(text).as_str())
+        || says_no_amplification(text)
+        || text.starts_with('>')
+        || number_in(text).is_some_and(|number| number <= 0.0)
+}
+
 fn ct_in(text: &str) -> Option<Quantity> {
     let number = number_in(text).filter(|&number| number <= HIGHEST_CT)?;
     number.try_into().ok()

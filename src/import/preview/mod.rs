@@ -153,6 +153,7 @@ pub(crate) fn preview(
                 controls: joining::controls(controls, campaign.targets()),
                 source: Some(source),
                 is_turned_round: request.is_turned_round,
+                ct_rule: request.settings.stated_ct_rule(),
                 overruled: Vec::new(),
             },
             problems: remarks.problems,

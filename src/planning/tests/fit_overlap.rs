@@ -24,7 +24,7 @@ struct Problem {
 
 /// Log-uniform priors of random level and spread, under random limits. None of these is a
 /// population that the manual's figures are measured on.
-fn random_problem(seed: u64) -> Problem {
+fn random_problem(seed: u64, use_ct: bool) -> Problem {
     let mut random = generator(seed, 0);
     let level: f64 = random.random_range(-5.5..-3.0);
     let spread: f64 = random.random_range(0.01..2.0);
@@ -36,10 +36,12 @@ fn random_problem(seed: u64) -> Problem {
     let pools = random.random_range(2..=5);
     // The discounts play no part in two rounds.
     let rounds = random.random_range(3..=4);
+    let noise = random.random_range(0.8..2.0);
     Problem {
         population: Population::from_priors(priors).unwrap(),
         settings: Settings::of(&format!(
-            "strategy=overlap max_pool_size={cap} pools_per_sample={pools} max_rounds={rounds}"
+            "strategy=overlap max_pool_size={cap} pools_per_sample={pools} max_rounds={rounds} \
+             use_ct={use_ct} ct_noise={noise}"
         )),
         rounds,
     }
@@ -69,7 +71,19 @@ fn mean_over(problems: &[Problem], discounts: Discounts) -> f64 {
 #[test]
 #[ignore = "a fit, which takes about a minute"]
 fn the_discounts_in_use_are_within_half_a_percent_of_the_best() {
-    let problems: Vec<Problem> = (0..POPULATIONS).map(random_problem).collect();
+    fit(false);
+}
+
+#[test]
+#[ignore = "a fit, which takes some minutes"]
+fn so_they_are_with_cts() {
+    fit(true);
+}
+
+fn fit(use_ct: bool) {
+    let problems: Vec<Problem> = (0..POPULATIONS)
+        .map(|seed| random_problem(seed, use_ct))
+        .collect();
     let mut best = f64::INFINITY;
     println!("Tests for each bit. Columns: layer discounts {LAYER_DISCOUNTS:?}");
     for survivor in SURVIVOR_DISCOUNTS {

@@ -3,9 +3,11 @@
 //! - `published`: other people's papers and programs.
 //! - `brute_force`, `racks`, `shapes`, `imperfect` and `limits`: exhaustive search, working by hand, and the limits.
 //! - `targets`: binGroup2's figures for two diseases, enumeration, and a formula.
+//! - `cts`: a prototype's figures, and the same campaigns without Cts.
 //! - `regression`: our own prototypes. These show that nothing has drifted, not that it is right.
 
 mod brute_force;
+mod cts;
 mod fit_overlap;
 mod imperfect;
 mod limits;

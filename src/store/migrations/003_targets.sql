@@ -1,2 +1,2 @@
--- Format 3 changes no table. Its entries may hold several targets, which a release of format 2
--- would not understand.
+-- Format 3 changes no table. Its entries may hold several targets, learnt priors, Ct rules,
+-- corrected Cts and settings that a release of format 2 would not understand.

@@ -38,6 +38,8 @@ pub(super) enum StoredEvent<'a> {
         pool: NonZeroU32,
         was: String,
         now: String,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        cts: Vec<(usize, f64)>,
         reason: String,
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         left_out: Vec<usize>,
@@ -103,12 +105,14 @@ impl<'a> StoredEvent<'a> {
                 pool,
                 was,
                 now,
+                cts,
                 reason,
                 left_out,
             } => Self::Corrected {
                 pool: pool.number(),
                 was: per_target::joined(*was),
                 now: per_target::joined(*now),
+                cts: per_target::indexed(cts),
                 reason: reason.as_str().into(),
                 left_out: left_out.clone(),
             },
@@ -169,12 +173,14 @@ impl<'a> StoredEvent<'a> {
                 pool,
                 was,
                 now,
+                cts,
                 reason,
                 left_out,
             } => Event::Corrected {
                 pool: PoolId::numbered(pool),
                 was: per_target::split(&was)?,
                 now: per_target::split(&now)?,
+                cts: per_target::cts(cts)?,
                 reason: reason.parse()?,
                 left_out,
             },

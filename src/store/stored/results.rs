@@ -1,10 +1,11 @@
+use std::collections::BTreeMap;
 use std::num::NonZeroU32;
 
 use serde::{Deserialize, Serialize};
 
 use super::{each, per_target};
 use crate::campaign::{ControlReading, Overruled, Reading, Recorded, Source};
-use crate::model::{BadValue, Check, ControlKind, Ct, Outcome, PoolId, Quantity, Target, Word};
+use crate::model::{BadValue, Check, ControlKind, Outcome, PoolId, Quantity, Word};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -15,6 +16,8 @@ pub(super) struct StoredResults {
     controls: Vec<StoredControl>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     turned_round: bool,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    ct_rule: BTreeMap<String, String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     overruled: Vec<StoredOverruled>,
 }
@@ -26,6 +29,7 @@ impl StoredResults {
             source: results.source.as_ref().map(StoredSource::of),
             controls: results.controls.iter().map(StoredControl::of).collect(),
             turned_round: results.is_turned_round,
+            ct_rule: results.ct_rule.clone(),
             overruled: results.overruled.iter().map(StoredOverruled::of).collect(),
         }
     }
@@ -36,6 +40,7 @@ impl StoredResults {
             source: self.source.map(StoredSource::upgrade),
             controls: each(self.controls, StoredControl::upgrade)?,
             is_turned_round: self.turned_round,
+            ct_rule: self.ct_rule,
             overruled: each(self.overruled, StoredOverruled::upgrade)?,
         })
     }
@@ -58,14 +63,9 @@ struct StoredReading {
 
 impl StoredReading {
     fn of(reading: &Reading) -> Self {
-        let mut cts = Vec::new();
-        let mut other_cts = Vec::new();
-        for ct in &reading.cts {
-            match ct.target {
-                Target::FIRST => cts.push(ct.cycle.get()),
-                target => other_cts.push((target.index(), ct.cycle.get())),
-            }
-        }
+        let mut other_cts = per_target::indexed(&reading.cts);
+        let of_the_first = other_cts.extract_if(.., |&mut (index, _)| index == 0);
+        let cts = of_the_first.map(|(_, cycle)| cycle).collect();
         Self {
             pool: reading.pool.number(),
             outcome: per_target::joined(reading.outcomes),
@@ -77,13 +77,7 @@ impl StoredReading {
 
     fn upgrade(self) -> Result<Reading, BadValue> {
         let first = self.cts.into_iter().map(|cycle| (0, cycle));
-        let mut cts = Vec::new();
-        for (index, cycle) in first.chain(self.other_cts) {
-            cts.push(Ct {
-                target: Target::at(index)?,
-                cycle: cycle.try_into()?,
-            });
-        }
+        let cts = per_target::cts(first.chain(self.other_cts))?;
         Ok(Reading {
             pool: PoolId::numbered(self.pool),
             outcomes: per_target::split(&self.outcome)?,

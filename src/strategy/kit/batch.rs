@@ -77,6 +77,7 @@ pub(crate) struct Context<'a> {
     pub(crate) seed: u64,
     cap: usize,
     posterior: OnceCell<Arc<[Probability]>>,
+    posterior_for_calls: OnceCell<Arc<[Probability]>>,
     posteriors: OnceCell<Vec<Arc<[Probability]>>>,
 }
 
@@ -88,6 +89,7 @@ impl<'a> Context<'a> {
             seed,
             cap: method.cap(case.protocol),
             posterior: OnceCell::new(),
+            posterior_for_calls: OnceCell::new(),
             posteriors: OnceCell::new(),
         }
     }
@@ -105,13 +107,24 @@ impl<'a> Context<'a> {
         self.case.population.priors()
     }
 
-    /// Of carrying any target.
+    /// Of carrying any target. Under `use_ct`, it and [`Self::posterior_of`] use the Cts.
     pub(crate) fn posterior(&self) -> &[Probability] {
-        self.posterior.get_or_init(|| match self.posteriors() {
-            [only] => only.clone(),
-            several => (0..self.priors().len())
-                .map(|sample| Probability::of_any(several.iter().map(|each| each[sample])))
-                .collect(),
+        self.posterior
+            .get_or_init(|| of_any_target(self.posteriors()))
+    }
+
+    /// The same by the outcomes alone, for tests that guard a call.
+    pub(crate) fn posterior_for_calls(&self) -> &[Probability] {
+        if !self.protocol().use_ct {
+            return self.posterior();
+        }
+        self.posterior_for_calls.get_or_init(|| {
+            let by_target: Vec<_> = self
+                .case
+                .targets()
+                .map(|case| case.probabilities())
+                .collect();
+            of_any_target(&by_target)
         })
     }
 
@@ -121,10 +134,16 @@ impl<'a> Context<'a> {
 
     fn posteriors(&self) -> &[Arc<[Probability]>] {
         self.posteriors.get_or_init(|| {
-            self.case
-                .targets()
-                .map(|case| case.probabilities())
-                .collect()
+            let mut by_target = Vec::new();
+            for target in self.case.population.targets() {
+                let case = self.case.of(target);
+                by_target.push(if self.protocol().use_ct {
+                    case.probabilities_with_cts(self.findings.of(target))
+                } else {
+                    case.probabilities()
+                });
+            }
+            by_target
         })
     }
 
@@ -132,4 +151,14 @@ impl<'a> Context<'a> {
     pub(crate) fn cap(&self) -> usize {
         self.cap
     }
+}
+
+fn of_any_target(by_target: &[Arc<[Probability]>]) -> Arc<[Probability]> {
+    if let [only] = by_target {
+        return only.clone();
+    }
+    let samples = 0..by_target.first().map_or(0, |first| first.len());
+    samples
+        .map(|sample| Probability::of_any(by_target.iter().map(|each| each[sample])))
+        .collect()
 }

@@ -17,6 +17,8 @@ pub(crate) struct Strategy {
     pub(crate) needs_seed: bool,
     /// Under an assay that can miss, it is tuned until it meets `min_sensitivity`.
     pub(crate) tunes_sensitivity: bool,
+    /// Its later rounds go by probabilities, which `use_ct` sharpens.
+    pub(crate) reads_cts: bool,
     /// Its [`Pooler::expectation`] takes the assay to be perfect, and to read one target.
     pub(crate) calculates_as_if_perfect: bool,
     /// What the paper proves of it.
@@ -49,6 +51,7 @@ impl Strategy {
             usual_rounds: Limit::NONE,
             needs_seed: false,
             tunes_sensitivity: false,
+            reads_cts: false,
             calculates_as_if_perfect: false,
             theorem: None,
             methods: Self::one_untuned_method,

@@ -19,6 +19,7 @@ pub(crate) struct Discounts {
 
 impl Discounts {
     /// `planning/tests/fit_overlap.rs` fits these on random populations. The fit is flat.
+    /// The same values are the best with Cts in play, which that test checks too.
     pub(crate) const FITTED: Self = Self {
         survivor: 0.85,
         layer: 0.92,

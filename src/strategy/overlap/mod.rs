@@ -58,6 +58,7 @@ pub(crate) static OVERLAP: Strategy = Strategy {
     pooling: Pooling::Overlapping,
     usual_rounds: Limit::of(3),
     tunes_sensitivity: true,
+    reads_cts: true,
     methods,
     methods_for_auto,
     ..Strategy::plain("overlap", |method| {
@@ -101,11 +102,13 @@ fn thrifty_layers(limits: Limits, rounds: usize) -> impl Iterator<Item = usize> 
 
 /// It takes two pools and an own test for a sample, in two rounds, and a first round of its own.
 fn methods_for_auto(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
-    let limits = enquiry.protocol.limits;
+    let protocol = enquiry.protocol;
+    let limits = protocol.limits;
+    let follows_an_array_with_cts = protocol.use_ct && protocol.has_room_for_cts();
     if enquiry.rounds() < 2
         || limits.pools_per_sample.get() < 2
         || limits.aliquots.get() < 3
-        || enquiry.protocol.lays_out_the_first_round()
+        || (protocol.lays_out_the_first_round() && !follows_an_array_with_cts)
     {
         return Vec::new();
     }
@@ -185,6 +188,7 @@ impl Overlap {
         Self {
             miss_prices,
             discounts,
+
             first_rounds: Memo::default(),
         }
     }

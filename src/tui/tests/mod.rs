@@ -2,6 +2,7 @@
 
 mod checks;
 mod course;
+mod cts;
 mod entry;
 mod mouse;
 mod screens;

@@ -11,7 +11,7 @@ use crate::tui::not_done::NotDone;
 
 pub(super) fn correct(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     let pool = campaign.pool_named(arguments.word()?.parse()?)?;
-    let outcomes = campaign.targets().read_outcomes(arguments.word()?)?;
+    let answer = campaign.targets().read_pools_answer(arguments.word()?)?;
     // Otherwise `flu rsv` would pass for flu, with rsv as the start of the reason.
     if let Some(word) = arguments.optional(|word| campaign.targets().find(word).map(|_| word)) {
         return Err(NotDone::TargetOutOfPlace {
@@ -19,7 +19,7 @@ pub(super) fn correct(campaign: &Campaign, mut arguments: Arguments) -> Reply {
             example: campaign.targets().example(),
         });
     }
-    let event = campaign.correct(pool, outcomes, reason(arguments)?)?;
+    let event = campaign.correct(pool, answer, reason(arguments)?)?;
     confirm::ask(campaign, "Save this correction?", event)
 }
 

@@ -4,7 +4,7 @@ use super::typed_line::TypedLine;
 use super::{Screen, Work, gate};
 use crate::campaign::{Reading, Submission};
 use crate::model::text::{nearest, quoted};
-use crate::model::{Outcomes, PoolId, TargetName, Targets};
+use crate::model::{Answer, PoolId, TargetName, Targets};
 use crate::tui::commands::{Command, Scope};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::not_done::NotDone;
@@ -43,20 +43,25 @@ impl Work {
 
     fn record_named(&mut self, typed: TypedLine, line: &str) -> Reply {
         let name = typed.name;
-        let outcomes = typed.outcomes(self.campaign().targets())?;
+        let answer = typed.answer(self.campaign().targets())?;
         self.check_plate_in_view(name)?;
         let campaign = self.session.campaign();
         if let Some(pool) = self.bench.pool_named(campaign, name)? {
-            return self.record(pool, outcomes);
+            return self.record(pool, answer);
         }
         if let Some(pools) = self.several_pools(name)? {
-            let readings = pools.into_iter().map(|pool| Reading::new(pool, outcomes));
+            if !answer.cts.is_empty() {
+                return Err(NotDone::OneCtForSeveral);
+            }
+            let readings = pools
+                .into_iter()
+                .map(|pool| Reading::new(pool, answer.outcomes));
             return gate::submit(campaign, readings.collect::<Vec<_>>().into());
         }
         let mut submission = Submission::default();
         if campaign.population().find(name).is_none() {
             let plate = self.highlighted()?.pool.place.plate;
-            submission.results.controls = campaign.typed_controls(plate, name, outcomes);
+            submission.results.controls = campaign.typed_controls(plate, name, &answer);
         }
         if submission.results.controls.is_empty() {
             return Err(unknown(line, campaign.targets()));
@@ -87,19 +92,20 @@ impl Work {
         {
             return Err(NotDone::TargetOrWell(line.to_owned()));
         }
-        let outcomes = typed.outcomes(campaign.targets())?;
+        let answer = typed.answer(campaign.targets())?;
         self.bench.check_not_held()?;
         let pool = self.highlighted()?.pool.id;
-        self.record(pool, outcomes)
+        self.record(pool, answer)
     }
 
     /// The same result again, as when a colleague was quicker, only moves on.
-    fn record(&mut self, pool: PoolId, outcomes: Outcomes) -> Reply {
+    fn record(&mut self, pool: PoolId, answer: Answer) -> Reply {
         let campaign = self.session.campaign();
-        let outcomes = campaign.targets().fit(outcomes)?;
+        let outcomes = campaign.targets().fit(answer.outcomes)?;
         let outcome = campaign.targets().describe(outcomes);
         if let Some(test) = campaign.evidence().test(pool)
             && campaign.describe_test(test) == outcome
+            && !campaign.changes_a_ct(pool, &answer.cts)
         {
             let mut said = format!(
                 "Nothing changed: {pool} at {}, round {}, is {outcome} already.",
@@ -112,7 +118,7 @@ impl Work {
             }
             return Ok(Effect::Say(said));
         }
-        gate::submit(campaign, vec![Reading::new(pool, outcomes)].into())
+        gate::submit(campaign, vec![Reading::new(pool, answer)].into())
     }
 
     fn jump(&mut self, line: &str) -> Reply {

@@ -1,6 +1,6 @@
-//! Takes a typed result apart: `n`, `P007 pos`, `B3=neg`, `flu+rsv`, `P007 pos flu`.
+//! Takes a typed result apart: `n`, `P007 pos`, `B3=neg`, `flu+rsv`, `P007 pos flu`, `P007 pos 24.5`.
 
-use crate::model::{Outcome, Outcomes, Targets};
+use crate::model::{Answer, Outcome, Targets};
 use crate::tui::not_done::NotDone;
 
 /// What follows one of these is a place to go to, even if a target has the same name.
@@ -11,16 +11,18 @@ pub(super) struct TypedLine<'a> {
     /// The pools or the control that it is for. Empty for the highlighted pool.
     pub(super) name: &'a str,
     result: &'a str,
+    ct: Option<&'a str>,
 }
 
 impl<'a> TypedLine<'a> {
     /// `None` if the line is not meant as a result.
     pub(super) fn read(targets: &Targets, line: &'a str) -> Option<Self> {
+        let (line, ct) = split_off_a_ct(line);
         let (mut name, result) = split_last_word(line);
         if !targets.is_meant_as_a_result(result) {
             return None;
         }
-        if Outcome::parse(result).is_err() {
+        if Outcome::parse(result.split('@').next().unwrap_or(result)).is_err() {
             if PLACES.iter().any(|place| name.eq_ignore_ascii_case(place)) {
                 return None;
             }
@@ -29,11 +31,11 @@ impl<'a> TypedLine<'a> {
                 name = before;
             }
         }
-        Some(Self { name, result })
+        Some(Self { name, result, ct })
     }
 
     /// A target among the names may be a well, but is more likely half of the result.
-    pub(super) fn outcomes(self, targets: &Targets) -> Result<Outcomes, NotDone> {
+    pub(super) fn answer(self, targets: &Targets) -> Result<Answer, NotDone> {
         let mut words = self.name.split([' ', ',', '+']);
         if targets.are_several()
             && !self.name.starts_with("well ")
@@ -44,7 +46,26 @@ impl<'a> TypedLine<'a> {
                 example: targets.example(),
             });
         }
-        Ok(targets.read_as_typed(self.result)?)
+        let mut answer = targets.read_answer(self.result)?;
+        if let Some(ct) = self.ct {
+            answer.add_lone_ct(targets, ct)?;
+        }
+        Ok(answer)
+    }
+}
+
+/// `pos 12` keeps its number, since that may be meant as pool or tube 12. `pos 12.0` has a Ct.
+fn split_off_a_ct(line: &str) -> (&str, Option<&str>) {
+    let (start, last) = split_last_word(line);
+    let could_be_a_pool = !start.contains([' ', '=']) && last.parse::<u32>().is_ok();
+    let is_a_number = last
+        .replace(',', ".")
+        .parse::<f64>()
+        .is_ok_and(f64::is_finite);
+    if is_a_number && !could_be_a_pool {
+        (start, Some(last))
+    } else {
+        (line, None)
     }
 }
 

@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 use crate::campaign::{Campaign, Subject};
 use crate::evidence::Test;
 use crate::model::text::count;
-use crate::model::{Outcome, Outcomes, Purpose, Targets};
+use crate::model::{Answer, Outcome, Purpose, Targets};
 use crate::planning::Truth;
 use crate::tui::effect::Effect;
 use crate::tui::screens::labels;
@@ -30,11 +30,11 @@ pub(super) fn draw(
 ) {
     let mut heading = wrap(&title(campaign, test), area.width, BOLD);
     if let Some(truth) = truth {
-        let outcomes = truth.read(&test.pool, campaign.protocol());
+        let answer = truth.answer(&test.pool, campaign.protocol());
         heading.extend(practice_reading(
             campaign.targets(),
             test,
-            outcomes,
+            &answer,
             area.width,
             theme,
         ));
@@ -78,22 +78,19 @@ fn title(campaign: &Campaign, test: &Test) -> String {
 fn practice_reading(
     targets: &Targets,
     test: &Test,
-    outcomes: Outcomes,
+    answer: &Answer,
     width: u16,
     theme: Theme,
 ) -> Vec<Line<'static>> {
+    let outcomes = answer.outcomes;
     let is_positive = outcomes.overall() == Outcome::Positive;
     let mut text = format!(
-        "Practice instrument: {}.",
-        targets.describe(outcomes).to_uppercase()
+        "Practice instrument: {}{}.",
+        targets.describe(outcomes).to_uppercase(),
+        targets.describe_cts(&answer.cts)
     );
     if test.is_open() {
-        let to_type = match is_positive {
-            false => "n".into(),
-            true if targets.are_several() => targets.write_outcomes(outcomes),
-            true => "p".into(),
-        };
-        text += &format!(" Type {to_type}.");
+        text += &format!(" Type {}.", to_type(targets, answer));
     }
     let style = if is_positive {
         theme.alarm()
@@ -101,6 +98,26 @@ fn practice_reading(
         theme.good()
     };
     wrap(&text, width, style.patch(HIGHLIGHT))
+}
+
+fn to_type(targets: &Targets, answer: &Answer) -> String {
+    if answer.outcomes.overall() != Outcome::Positive {
+        return "n".into();
+    }
+    let mut with_cts = Vec::new();
+    for ct in &answer.cts {
+        with_cts.push(match targets.label(ct.target) {
+            Some(name) => format!("{name}@{}", ct.cycle),
+            None => format!("p {:.1}", ct.cycle.get()),
+        });
+    }
+    if !with_cts.is_empty() {
+        with_cts.join("+")
+    } else if targets.are_several() {
+        targets.write_outcomes(answer.outcomes)
+    } else {
+        "p".into()
+    }
 }
 
 fn tube(campaign: &Campaign, test: &Test, member: usize) -> String {

@@ -1,0 +1,62 @@
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+
+use super::console::{Console, say};
+use super::destination::Destination;
+use super::progress::with_spinner;
+use crate::catalogue;
+use crate::export::dilution;
+use crate::learning::dilution::DilutionCurve;
+use crate::model::{Probability, Quantity};
+
+/// Predict from past Cts how large a pool may be
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:
+  poolwise dilution positives.csv --ct-cutoff 40
+  poolwise dilution archive --ct-cutoff 37 --output dilution.svg",
+    mut_arg("output", |output| output.help("Draw the plot in this SVG file"))
+)]
+pub(super) struct Dilution {
+    /// A campaign's database, a folder of them, or a sheet with a ct column
+    #[arg(value_name = "SOURCE", required = true)]
+    sources: Vec<PathBuf>,
+    /// A Ct at or below this is positive
+    #[arg(long, value_name = "N")]
+    ct_cutoff: Quantity,
+    /// The target or column to read, where there are several
+    #[arg(long, value_name = "NAME")]
+    target: Option<String>,
+    /// Of a sample tested alone, which scales the setting that is advised
+    #[arg(long, value_name = "CHANCE", default_value = "1")]
+    sensitivity: Probability,
+    #[command(flatten)]
+    destination: Destination,
+}
+
+impl Dilution {
+    pub(super) fn run(self, console: &Console) -> Result<()> {
+        let loaded = with_spinner("Reading", || {
+            catalogue::past_cts(&self.sources, self.target.as_deref(), &console.operator)
+        })?;
+        for notice in &loaded.notices {
+            say(format!("Note: {notice}"));
+        }
+        let curve = DilutionCurve::new(loaded.value, self.ct_cutoff).with_context(|| {
+            format!(
+                "no sample there has a Ct of its own at or below {}",
+                self.ct_cutoff
+            )
+        })?;
+        if self.destination.output.is_some() {
+            let svg = dilution::plot(&curve)?;
+            self.destination
+                .write(|out| Ok(out.write_all(svg.as_bytes())?))?;
+        }
+        console.show(
+            || dilution::json(&curve, self.sensitivity, &loaded.notices),
+            || dilution::text(&curve, self.sensitivity),
+        )
+    }
+}

@@ -1,0 +1,167 @@
+//! What `dilution` says: a table with bars, JSON, and a plot.
+
+use anyhow::Result;
+use plotters::chart::SeriesLabelPosition;
+use serde_json::{Value, json};
+
+use super::plots::{Plot, Series};
+use crate::learning::dilution::{Detection, DilutionCurve, ENOUGH};
+use crate::model::Probability;
+use crate::model::text::{count, percent};
+
+const BAR_WIDTH: f64 = 40.0;
+/// Fewer positives give an interval too wide to size pools by.
+const FEW_POSITIVES: usize = 30;
+const PLOT_HEIGHT: u32 = 400;
+
+/// `own_sensitivity` is that of a sample tested alone.
+pub(crate) fn text(curve: &DilutionCurve, own_sensitivity: Probability) -> Vec<String> {
+    let mut lines = vec![format!(
+        "{} with a Ct at or below {}.",
+        count(curve.positives(), "positive"),
+        curve.cutoff
+    )];
+    if curve.above_the_cutoff > 0 {
+        lines.push(format!(
+            "Left out: {} above it.",
+            count(curve.above_the_cutoff, "Ct")
+        ));
+    }
+    lines.push(String::new());
+    let bar_heading = format!("{:>width$}", "85%", width = cells(ENOUGH) + 1);
+    lines.push(format!("pool of  detected     95% interval  {bar_heading}"));
+    for Detection {
+        pool_size,
+        detected,
+        ci95: [low, high],
+    } in curve.sizes()
+    {
+        let interval = format!("{} to {}", percent(low), percent(high));
+        lines.push(format!(
+            "{pool_size:>7} {:>9} {interval:>16}  {}",
+            percent(detected),
+            bar(detected)
+        ));
+    }
+    lines.push(String::new());
+    lines.extend(verdict(curve));
+    lines.push("To plan with these figures, put this under [assay]:".into());
+    lines.push(format!("  {}", setting(curve, own_sensitivity)));
+    lines.push(String::new());
+    lines.extend(cautions(curve));
+    lines
+}
+
+fn cells(share: f64) -> usize {
+    (share * BAR_WIDTH) as usize
+}
+
+/// With a mark at the share that is enough, which only a bar that is enough covers.
+fn bar(share: f64) -> String {
+    let bar = "#".repeat(cells(share));
+    if bar.len() >= cells(ENOUGH) {
+        return bar;
+    }
+    format!("{bar:<width$}|", width = cells(ENOUGH) - 1)
+}
+
+fn verdict(curve: &DilutionCurve) -> Vec<String> {
+    let largest = curve.largest_size(|at| at.detected);
+    if largest == 1 {
+        return vec!["Even pools of 2 keep fewer than 85% of positives.".into()];
+    }
+    let mut lines = vec![if largest == DilutionCurve::LARGEST_SIZE {
+        format!("Even pools of {largest} keep 85% of positives.")
+    } else {
+        format!("The largest pool that keeps 85% of positives is {largest}.")
+    }];
+    match curve.largest_size(|at| at.ci95[0]) {
+        1 => lines.push("By the lower end of the interval, no pool does.".into()),
+        surely if surely < largest => {
+            lines.push(format!("By the lower end of the interval, it is {surely}."))
+        }
+        _ => {}
+    }
+    lines
+}
+
+/// Plans draw straight lines between doublings. An assay that finds nothing cannot be stated.
+fn setting(curve: &DilutionCurve, own_sensitivity: Probability) -> String {
+    const LEAST_STATED: f64 = 0.001;
+    let mut points = Vec::new();
+    for at in curve
+        .sizes()
+        .iter()
+        .filter(|at| at.pool_size.is_power_of_two())
+    {
+        let sensitivity = (at.detected * own_sensitivity.get()).max(LEAST_STATED);
+        points.push(format!("{} = {sensitivity:.3}", at.pool_size));
+    }
+    format!("sensitivity_by_pool_size = {{ {} }}", points.join(", "))
+}
+
+fn cautions(curve: &DilutionCurve) -> Vec<String> {
+    let mut cautions = vec![
+        "This is a prediction from Cts. It does not replace a wet validation.".to_owned(),
+        "Cts found through pools lack the weakest positives, and make pools look better."
+            .to_owned(),
+    ];
+    if curve.found_through_pools > 0 {
+        cautions.push(format!(
+            "Of these Cts, {} came from pools.",
+            curve.found_through_pools
+        ));
+    }
+    if curve.positives() < FEW_POSITIVES {
+        cautions.push(format!(
+            "With fewer than {FEW_POSITIVES} positives, these figures are rough."
+        ));
+    }
+    cautions
+}
+
+pub(crate) fn json(
+    curve: &DilutionCurve,
+    own_sensitivity: Probability,
+    notices: &[String],
+) -> Value {
+    json!({
+        "ct_cutoff": curve.cutoff,
+        "positives": curve.positives(),
+        "above_cutoff": curve.above_the_cutoff,
+        "found_through_pools": curve.found_through_pools,
+        "sizes": curve.sizes(),
+        "largest_pool_size": curve.largest_size(|at| at.detected),
+        "setting": setting(curve, own_sensitivity),
+        "cautions": cautions(curve),
+        "notes": notices,
+    })
+}
+
+pub(crate) fn plot(curve: &DilutionCurve) -> Result<String> {
+    let series = |label: &str, is_guide: bool, share: fn(Detection) -> f64| Series {
+        label: label.into(),
+        points: (1..=DilutionCurve::LARGEST_SIZE)
+            .map(|size| (size as f64, 100.0 * share(curve.at(size))))
+            .collect(),
+        is_guide,
+    };
+    Plot {
+        title: &format!(
+            "Predicted from {} at or below {}",
+            count(curve.positives(), "Ct"),
+            curve.cutoff
+        ),
+        x_label: "samples in a pool",
+        y_label: "positives still detected (%)",
+        height: PLOT_HEIGHT,
+        legend: SeriesLabelPosition::LowerLeft,
+        series: vec![
+            series("detected", false, |at| at.detected),
+            series("95% interval, upper end", true, |at| at.ci95[1]),
+            series("95% interval, lower end", true, |at| at.ci95[0]),
+            series("85%", true, |_| ENOUGH),
+        ],
+    }
+    .svg()
+}

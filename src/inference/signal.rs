@@ -1,0 +1,61 @@
+//! Whether the positives that were found in a pool account for its Ct.
+
+use std::collections::BTreeMap;
+
+use super::flags::{Flag, FlagKind};
+use super::standing::Standing;
+use super::target_case::TargetCase;
+use crate::evidence::Test;
+use crate::model::{Ct, CtSpread};
+
+/// A pool is flagged if it is earlier than predicted by this many times the noise. Stating less than
+/// the usual noise does not narrow that: real tails are heavy, and false alarms teach people to ignore flags.
+const TOO_EARLY: f64 = 3.0;
+
+pub(super) fn flags(case: TargetCase, standings: &[Standing]) -> Vec<Flag> {
+    let own_cts = case.evidence.own_cts();
+    let mut flags = Vec::new();
+    if own_cts.is_empty() {
+        return flags;
+    }
+    let allowance = TOO_EARLY * case.assay.cts.noise.max(CtSpread::USUAL.noise);
+    for test in case
+        .evidence
+        .tests()
+        .iter()
+        .filter(|test| !test.is_own_test())
+    {
+        if let Some(ct) = test.positive_ct()
+            && let Some(predicted) =
+                predicted_ct(test, &own_cts, |member| standings[member].is_negative())
+            && ct < predicted - allowance
+        {
+            flags.push(Flag {
+                kind: FlagKind::UnexplainedSignal,
+                pool: test.pool.id,
+                target: case.target,
+            });
+        }
+    }
+    flags
+}
+
+/// `None` if no member is positive, or if one that could be has no Ct of its own.
+pub(super) fn predicted_ct(
+    test: &Test,
+    own_cts: &BTreeMap<usize, f64>,
+    is_negative: impl Fn(usize) -> bool,
+) -> Option<f64> {
+    let mut of_positives = Vec::new();
+    for &member in test
+        .members()
+        .iter()
+        .filter(|&&member| !is_negative(member))
+    {
+        of_positives.push(*own_cts.get(&member)?);
+    }
+    if of_positives.is_empty() {
+        return None;
+    }
+    Some(Ct::of_a_pool(&of_positives, test.members().len()))
+}

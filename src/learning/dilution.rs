@@ -1,0 +1,145 @@
+//! How many of a lab's own positives would still be detected in a pool of each size.
+//!
+//! A positive that is alone in a pool of n amplifies log₂ n cycles later, and is lost if that is past the
+//! cut-off. The interval is Wilson's, for the share among the Cts at hand.
+
+use serde::Serialize;
+
+use crate::campaign::Campaign;
+use crate::model::{Call, Ct, Quantity, Target};
+
+/// What regulators have asked of pools, against own tests.
+pub(crate) const ENOUGH: f64 = 0.85;
+const SIZES_SHOWN: [usize; 13] = [2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 64];
+const Z_95: f64 = 1.959_964;
+/// A Ct that lands on the cut-off is detected, whatever the rounding.
+const ROUNDING: f64 = 1e-9;
+
+/// Own Cts of past positives.
+#[derive(Debug, Default)]
+pub(crate) struct PastCts {
+    pub(crate) cts: Vec<f64>,
+    /// So many of them were found only because a pool was positive.
+    pub(crate) found_through_pools: usize,
+}
+
+impl PastCts {
+    pub(crate) fn add_campaign(&mut self, campaign: &Campaign, target: Target) {
+        let evidence = campaign.evidence().of(target);
+        for (sample, ct) in evidence.own_cts() {
+            if campaign.findings().of(target).verdicts[sample].call == Call::Positive {
+                let tally = evidence.tally(sample);
+                self.cts.push(ct);
+                self.found_through_pools +=
+                    usize::from(tally.answered > tally.own_positive + tally.own_negative);
+            }
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct Detection {
+    pub(crate) pool_size: usize,
+    pub(crate) detected: f64,
+    pub(crate) ci95: [f64; 2],
+}
+
+pub(crate) struct DilutionCurve {
+    pub(crate) cutoff: Quantity,
+    /// Those at or below the cut-off, ascending. At least one.
+    cts: Vec<f64>,
+    pub(crate) above_the_cutoff: usize,
+    pub(crate) found_through_pools: usize,
+}
+
+impl DilutionCurve {
+    /// `None` if no Ct is at or below the cut-off.
+    pub(crate) fn new(past: PastCts, cutoff: Quantity) -> Option<Self> {
+        let mut cts = past.cts;
+        let above_the_cutoff = cts.extract_if(.., |ct| *ct > cutoff.get()).count();
+        cts.sort_by(f64::total_cmp);
+        let curve = Self {
+            cutoff,
+            cts,
+            above_the_cutoff,
+            found_through_pools: past.found_through_pools,
+        };
+        Some(curve).filter(|curve| curve.positives() > 0)
+    }
+
+    pub(crate) fn positives(&self) -> usize {
+        self.cts.len()
+    }
+
+    pub(crate) fn at(&self, pool_size: usize) -> Detection {
+        let latest = self.cutoff.get() - Ct::delay_in(pool_size) + ROUNDING;
+        let n = self.positives() as f64;
+        let detected = self.cts.partition_point(|&ct| ct <= latest) as f64 / n;
+        let pull = Z_95 * Z_95 / n;
+        let centre = (detected + pull / 2.0) / (1.0 + pull);
+        let margin = Z_95 * ((detected * (1.0 - detected) + pull / 4.0) / n).sqrt() / (1.0 + pull);
+        Detection {
+            pool_size,
+            detected,
+            ci95: [(centre - margin).max(0.0), (centre + margin).min(1.0)],
+        }
+    }
+
+    pub(crate) fn sizes(&self) -> [Detection; SIZES_SHOWN.len()] {
+        SIZES_SHOWN.map(|size| self.at(size))
+    }
+
+    /// The largest size, up to the largest shown, at which `share` is still [`ENOUGH`]. 1 if there is none.
+    pub(crate) fn largest_size(&self, share: fn(Detection) -> f64) -> usize {
+        let sizes = 2..=Self::LARGEST_SIZE;
+        sizes
+            .take_while(|&size| share(self.at(size)) >= ENOUGH - ROUNDING)
+            .last()
+            .unwrap_or(1)
+    }
+
+    pub(crate) const LARGEST_SIZE: usize = SIZES_SHOWN[SIZES_SHOWN.len() - 1];
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn curve(cts: Vec<f64>) -> Option<DilutionCurve> {
+        DilutionCurve::new(
+            PastCts {
+                cts,
+                found_through_pools: 0,
+            },
+            40.0.try_into().unwrap(),
+        )
+    }
+
+    #[test]
+    fn each_doubling_loses_the_positives_within_one_more_cycle_of_the_cutoff() {
+        let mut cts = vec![20.0; 16];
+        cts.extend([37.0, 38.0, 39.0, 39.5, 41.0]);
+        let curve = curve(cts).unwrap();
+        assert_eq!(
+            [2, 4, 8, 9].map(|size| curve.at(size).detected),
+            [0.95, 0.9, 0.85, 0.8]
+        );
+        assert_eq!(curve.largest_size(|at| at.detected), 8);
+        assert_eq!(curve.above_the_cutoff, 1);
+    }
+
+    /// Newcombe 1998, "Two-sided confidence intervals for the single proportion", table I.
+    #[test]
+    fn the_interval_is_wilsons() {
+        let [low, high] = curve([vec![20.0; 81], vec![39.9; 182]].concat())
+            .unwrap()
+            .at(2)
+            .ci95;
+        assert_eq!(format!("{low:.4} {high:.4}"), "0.2553 0.3662");
+    }
+
+    #[test]
+    fn there_is_no_curve_without_a_positive() {
+        assert!(curve(vec![41.0]).is_none());
+    }
+}

@@ -1,0 +1,104 @@
+//! Cts through the commands.
+
+use serde_json::json;
+
+use crate::lab::Lab;
+
+fn three_tubes() -> Lab {
+    let lab = Lab::new();
+    lab.write("day.csv", "id,prior\nS1,0.5\nS2,0.5\nS3,0.5\n");
+    lab.ok("start day.csv --strategy individual");
+    lab.ok("next day.db");
+    lab
+}
+
+#[test]
+fn typed_and_listed_cts_are_stored_and_dilution_reads_them_back() {
+    let lab = three_tubes();
+    assert!(
+        lab.refused("record day.db P001=positive@245")
+            .1
+            .contains("a Ct from 1 to 60")
+    );
+    lab.ok("record day.db P001=positive@24.5");
+    lab.write("bad.csv", "pool,outcome,ct\nP002,positive,high\n");
+    assert!(
+        lab.refused("record day.db --file bad.csv")
+            .1
+            .contains("row 2")
+    );
+    lab.write(
+        "list.csv",
+        "pool;outcome;Ct\nP002;positive;38,5\nP003;negative;Undetermined\n",
+    );
+    lab.ok("record day.db --file list.csv");
+    assert!(
+        lab.ok("history day.db")
+            .contains("P002 positive (Ct 38.5), P003 negative")
+    );
+
+    let curve = lab.json("dilution day.db --ct-cutoff 40");
+    assert_eq!(curve["positives"], 2);
+    assert_eq!(
+        [
+            &curve["sizes"][0]["detected"],
+            &curve["sizes"][1]["detected"]
+        ],
+        [1.0, 0.5]
+    );
+    assert_eq!(curve["largest_pool_size"], 2);
+}
+
+#[test]
+fn an_import_logs_the_rule_that_it_was_read_by() {
+    let lab = three_tubes();
+    lab.write("run.csv", "pool,ct\nP001,24\nP002,38\nP003,Undetermined\n");
+    lab.ok("import day.db run.csv --ct-cutoff 37 --grey-zone 40 --yes");
+    assert!(
+        lab.ok("history day.db")
+            .contains("read with ct_cutoff 37, grey_zone 40")
+    );
+    assert_eq!(
+        lab.json("report day.db")["log"][2]["ct_rule"],
+        json!({"ct_cutoff": "37", "grey_zone": "40"})
+    );
+}
+
+#[test]
+fn the_line_that_dilution_advises_can_be_put_in_a_campaign_file() {
+    let lab = Lab::new();
+    lab.write("past.csv", "id,ct\nA,20\nB,25\nC,\nD,37.5\nE,30\nF,42\n");
+    let said = lab.ok("dilution past.csv --ct-cutoff 40 --output plot.svg");
+    assert!(
+        said.contains("keeps 85% of positives is 5.") && said.contains("wet validation"),
+        "{said}"
+    );
+    let line = said
+        .lines()
+        .find(|line| line.contains("sensitivity_by_pool_size"))
+        .unwrap();
+    assert!(line.contains("4 = 1.000, 8 = 0.750"), "{line}");
+    lab.write(
+        "day.toml",
+        format!("samples = [{{ id = \"S1\", prior = 0.1 }}]\n[assay]\n{line}\n"),
+    );
+    lab.ok("start day.toml");
+}
+
+#[test]
+fn dilution_never_guesses_among_columns_or_targets() {
+    let lab = Lab::new();
+    lab.write("wide.csv", "id,ct:flu,ct:rsv\nA,20,\nB,25,30\n");
+    lab.write("long.csv", "id,target,ct\nA,flu,20\nB,flu,25\nB,rsv,30\n");
+    for file in ["wide.csv", "long.csv"] {
+        assert!(
+            lab.refused(&format!("dilution {file} --ct-cutoff 40"))
+                .1
+                .contains("--target")
+        );
+        assert_eq!(
+            lab.json(&format!("dilution {file} --ct-cutoff 40 --target flu"))["positives"],
+            2
+        );
+    }
+}
