@@ -103,6 +103,20 @@ fn main() {
             tests(name, &flags)
         });
     }
+    for (rounds, noise) in [(3, "1.6"), (3, "1.0"), (4, "1.6"), (4, "1.0")] {
+        let flags = format!(
+            "--strategy overlap --max-rounds {rounds} --max-pool-size 32 --pools-per-sample 4 --use-ct true --ct-noise {noise}"
+        );
+        row(
+            &format!("`overlap`, {rounds} rounds, `use_ct` at noise {noise}"),
+            |name| {
+                format!(
+                    "~{:.1}",
+                    number(&simulate(name, &flags, 4000)["mean_tests"])
+                )
+            },
+        );
+    }
     row("`nested`, no limits, not confirmed", |name| {
         tests(
             name,

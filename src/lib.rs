@@ -66,3 +66,27 @@ mod cli;
 pub use api::{Campaign, Error, PoolToTest, SampleCall};
 pub use cli::run_command_line;
 pub use model::{Basis, Call, Outcome};
+
+/// For the targets in `fuzz/`. It is in no other build.
+#[cfg(fuzzing)]
+pub mod fuzzing {
+    /// A panic over a damaged workbook is caught, and must not count as a finding.
+    pub fn allow_caught_panics() {
+        let fuzzers_hook = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if !crate::import::is_reading_a_workbook() {
+                fuzzers_hook(panic);
+            }
+        }));
+    }
+
+    /// Gives the bytes to every reader of users' files.
+    pub fn read(bytes: &[u8]) {
+        crate::import::fuzzing::read_every_way(bytes);
+    }
+
+    /// Types the lines at the bench.
+    pub fn type_in(text: &str) {
+        crate::tui::fuzzing::type_in(text).expect("practice always starts");
+    }
+}

@@ -119,7 +119,11 @@ impl Request {
             Some(file) if !self.practice => file,
             _ => return self.new_campaign(None),
         };
-        if files::is_database(file) || file.extension().is_some_and(|ending| ending == "db") {
+        if files::is_database(file)
+            || file
+                .extension()
+                .is_some_and(|ending| ending.eq_ignore_ascii_case("db"))
+        {
             self.open_database(file, operator)
         } else {
             self.open_campaign_file(file, operator)

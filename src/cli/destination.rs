@@ -11,7 +11,7 @@ use crate::files::{self, Existing, shown};
 
 #[derive(clap::Args)]
 pub(super) struct Destination {
-    /// Write to this file, not to stdout
+    /// Write to this file. Prefer it to >, which older PowerShell re-encodes
     #[arg(long, short, value_name = "PATH")]
     pub(super) output: Option<PathBuf>,
     /// Replace the file if it exists

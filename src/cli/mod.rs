@@ -10,6 +10,7 @@ mod dilution;
 mod experiments;
 mod find;
 mod flags;
+mod help;
 mod home;
 mod import;
 mod init;
@@ -25,6 +26,7 @@ mod run;
 mod simulate;
 mod start;
 mod status;
+mod window;
 mod worklist;
 
 use std::ffi::OsString;
@@ -33,7 +35,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::error::ContextKind;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use self::console::Console;
 use crate::campaign::Operator;
@@ -102,21 +104,27 @@ enum Command {
 /// The exit code is 0 on success and 1 on a refusal or failure. Bad usage exits the process with 2.
 pub fn run_command_line() -> ExitCode {
     install_panic_hook();
-    match dispatch(parse()) {
+    let cli = parse().unwrap_or_else(|error| {
+        error.print().ok();
+        window::wait_if_it_would_close();
+        std::process::exit(error.exit_code())
+    });
+    match dispatch(cli) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if console::is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
             console::say(format!("poolwise: {}", advice::with_advice(&error)));
+            window::wait_if_it_would_close();
             ExitCode::FAILURE
         }
     }
 }
 
 /// `poolwise FILE` runs that file. A command's name always wins, and a misspelt one gets its usual advice.
-fn parse() -> Cli {
+fn parse() -> Result<Cli, clap::Error> {
     let mut arguments: Vec<OsString> = std::env::args_os().collect();
-    let error = match Cli::try_parse_from(&arguments) {
-        Ok(cli) => return cli,
+    let error = match parse_from(&arguments) {
+        Ok(cli) => return Ok(cli),
         Err(error) => error,
     };
     let unknown = error
@@ -128,14 +136,19 @@ fn parse() -> Cli {
             && (path.is_file() || path.extension().is_some())
     };
     let Some(place) = arguments.iter().position(is_the_file) else {
-        error.exit();
+        return Err(error);
     };
     arguments.insert(place, "run".into());
-    let mut cli = Cli::parse_from(arguments);
+    let mut cli = parse_from(&arguments)?;
     if let Some(Command::Run(run)) = &mut cli.command {
         run.is_guided = true;
     }
-    cli
+    Ok(cli)
+}
+
+fn parse_from(arguments: &[OsString]) -> Result<Cli, clap::Error> {
+    let matches = help::grouped_by_task(Cli::command()).try_get_matches_from(arguments)?;
+    Cli::from_arg_matches(&matches)
 }
 
 fn install_panic_hook() {
@@ -145,6 +158,7 @@ fn install_panic_hook() {
         if !crate::import::is_reading_a_workbook() {
             crate::tui::restore_terminal();
             usual_hook(panic);
+            window::wait_if_it_would_close();
         }
     }));
 }

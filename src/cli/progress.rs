@@ -11,7 +11,9 @@ const SPINNER_TICK: Duration = Duration::from_millis(200);
 pub(super) fn with_spinner<T>(what: &'static str, work: impl FnOnce() -> T) -> T {
     let spinner = ProgressBar::new_spinner().with_message(what);
     let style = ProgressStyle::with_template("{spinner} {msg} ({elapsed}; Ctrl-C stops)");
-    spinner.set_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+    let style = style.unwrap_or_else(|_| ProgressStyle::default_spinner());
+    // The usual ones are Braille, which the classic Windows console lacks.
+    spinner.set_style(style.tick_chars(r"|/-\ "));
     if !spinner.is_hidden() {
         spinner.enable_steady_tick(SPINNER_TICK);
     }

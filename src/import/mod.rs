@@ -6,11 +6,13 @@
 
 mod campaign_file;
 mod control_names;
+#[cfg(test)]
+mod damaged_files;
 mod encoding;
 mod examples;
 mod exclusion;
-#[cfg(test)]
-mod fuzz;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod fuzzing;
 mod input;
 mod instrument;
 mod lacking;

@@ -1,6 +1,7 @@
 //! Trouble with the file, in a technician's words.
 
 use rusqlite::ErrorCode;
+use std::io::{self, ErrorKind};
 
 use crate::model::text::{printable, without_error_codes};
 
@@ -35,6 +36,10 @@ pub(crate) enum Trouble {
         "the file or its folder is read-only, or was moved; copy it to a folder that you can write to"
     )]
     ReadOnly,
+    #[error(
+        "permission denied: this login may not use the file or its folder; ask its owner for access"
+    )]
+    Denied,
     #[error("the disk is full; free some space and try again")]
     Full,
     #[error("the disk failed, is full or is gone ({0})")]
@@ -72,12 +77,42 @@ impl From<rusqlite::Error> for Trouble {
     }
 }
 
-impl From<std::io::Error> for Trouble {
-    fn from(error: std::io::Error) -> Self {
+impl From<io::Error> for Trouble {
+    fn from(error: io::Error) -> Self {
+        /// Windows' sharing and lock violations, as when a virus scanner or a backup has the file open.
+        const IN_USE: [Option<i32>; 2] = [Some(32), Some(33)];
         match error.kind() {
-            std::io::ErrorKind::NotFound => Self::Missing,
-            std::io::ErrorKind::IsADirectory => Self::Foreign,
+            _ if cfg!(windows) && IN_USE.contains(&error.raw_os_error()) => Self::Locked,
+            ErrorKind::NotFound | ErrorKind::NotADirectory | ErrorKind::InvalidFilename => {
+                Self::Missing
+            }
+            ErrorKind::IsADirectory => Self::Foreign,
+            ErrorKind::PermissionDenied => Self::Denied,
+            ErrorKind::ReadOnlyFilesystem => Self::ReadOnly,
+            ErrorKind::StorageFull | ErrorKind::QuotaExceeded => Self::Full,
             _ => Self::Disk(without_error_codes(&error.to_string())),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_an_unknown_failure_is_blamed_on_the_disk() {
+        for (kind, start) in [
+            (ErrorKind::PermissionDenied, "permission denied"),
+            (ErrorKind::NotADirectory, "there is no such file"),
+            (
+                ErrorKind::ReadOnlyFilesystem,
+                "the file or its folder is read-only",
+            ),
+            (ErrorKind::StorageFull, "the disk is full"),
+            (ErrorKind::Other, "the disk failed"),
+        ] {
+            let said = Trouble::from(io::Error::from(kind)).to_string();
+            assert!(said.starts_with(start), "{said}");
         }
     }
 }

@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use crossterm::event::{Event, KeyCode, KeyEventKind, KeyModifiers};
 
+use super::alt_codes::HeldKeys;
 use super::keys::{self, Action};
 
 /// Far less than a hand takes from a scanner to a key.
@@ -30,6 +31,7 @@ pub(super) struct Keyboard {
     /// The line that is being typed began right after a pasted cell.
     follows_a_cell: bool,
     frame: Frame,
+    held: HeldKeys,
 }
 
 impl Keyboard {
@@ -41,7 +43,7 @@ impl Keyboard {
     ) -> io::Result<Option<Action>> {
         let event = match self.ahead.take() {
             Some(event) => Some(event),
-            None => read(patience)?,
+            None => read(patience)?.map(|event| self.held.as_typed(event)),
         };
         let Some(event) = event.filter(|event| !is_a_release(event)) else {
             return Ok(None);
@@ -92,6 +94,7 @@ impl Keyboard {
         read: &mut impl FnMut(Duration) -> io::Result<Option<Event>>,
     ) -> io::Result<bool> {
         while let Some(event) = read(AT_ONCE)? {
+            let event = self.held.as_typed(event);
             let action = keys::action(&event);
             let is_the_mouse = matches!(event, Event::Mouse(_));
             if !is_a_release(&event) && !is_the_mouse && action != Some(Action::Submit) {

@@ -30,13 +30,16 @@
 //! | `widgets` | Lists, pagers and wrapped text |
 //! | `keyboard` | Tells pastes and scanners' frames from typing |
 //! | `keys` | From terminal events to actions |
-//! | `commands`, `jobs`, `message`, `paths`, `scanner`, `terminal`, `theme` | Parts that use no other |
+//! | `alt_codes`, `commands`, `jobs`, `message`, `paths`, `scanner`, `symbols`, `terminal`, `theme` | Parts that use no other |
 
+mod alt_codes;
 mod app;
 mod commands;
 mod dialog;
 mod draw;
 mod effect;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod fuzzing;
 mod jobs;
 mod keyboard;
 mod keys;
@@ -46,6 +49,7 @@ mod paths;
 mod scanner;
 mod screens;
 mod setup;
+mod symbols;
 mod terminal;
 #[cfg(test)]
 mod tests;
@@ -82,6 +86,8 @@ pub(crate) fn run(opening: Opening, operator: Operator, knows_the_operator: bool
         app.doubt_the_operator();
     }
     std::thread::spawn(|| terminal::exit_when_closed(IDLE_TICK));
+    #[cfg(unix)]
+    terminal::restore_on_a_signal()?;
     let result = terminal::take_over().and_then(|()| event_loop(&mut app));
     terminal::restore();
     result.context(terminal::LOST)
@@ -92,11 +98,17 @@ fn event_loop(app: &mut App) -> Result<()> {
     // Never dropped: on a closed terminal its destructor would panic, printing that it is closed.
     let mut display = ManuallyDrop::new(Terminal::new(backend)?);
     let mut keyboard = Keyboard::default();
+    let lacks_symbols = symbols::are_lacking();
     // A panic on a worker thread gives the terminal back, and ends this loop too.
     while !app.has_quit && terminal::is_taken_over() {
         app.size = display.size()?;
         app.poll();
-        display.draw(|frame| draw::draw(frame, app))?;
+        display.draw(|frame| {
+            draw::draw(frame, app);
+            if lacks_symbols {
+                symbols::replace_with_ascii(frame.buffer_mut());
+            }
+        })?;
         if std::mem::take(&mut app.ring) {
             terminal::ring_bell()?;
         }

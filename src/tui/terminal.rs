@@ -64,3 +64,20 @@ pub(super) fn exit_when_closed(check_every: Duration) {
     writeln!(stderr(), "poolwise: {LOST}").ok();
     std::process::exit(1);
 }
+
+/// The process still dies of the signal, as whoever sent it expects.
+#[cfg(unix)]
+pub(super) fn restore_on_a_signal() -> std::io::Result<()> {
+    use signal_hook::consts::{SIGINT, SIGQUIT, SIGTERM};
+
+    let mut signals = signal_hook::iterator::Signals::new([SIGTERM, SIGINT, SIGQUIT])?;
+    std::thread::spawn(move || {
+        if let Some(signal) = signals.forever().next() {
+            // Held to the end, so that no frame is drawn on the restored screen.
+            let _screen = stdout().lock();
+            restore();
+            signal_hook::low_level::emulate_default_handler(signal).ok();
+        }
+    });
+    Ok(())
+}

@@ -1,7 +1,7 @@
 //! The process is killed at random moments. `POOLWISE_KILLS=1000` makes this the soak run.
 
 use std::collections::BTreeMap;
-use std::process::Stdio;
+use std::process::{Output, Stdio};
 use std::time::{Duration, Instant};
 
 use rand::{RngExt, SeedableRng};
@@ -15,13 +15,14 @@ fn is_positive(id: &str) -> bool {
 }
 
 /// What the database holds, with nothing that depends on the clock.
-fn content(lab: &Lab, database: &str) -> Option<(Value, Value)> {
+fn content(lab: &Lab, database: &str) -> Option<(Value, Value, usize)> {
     lab.path(database).exists().then(|| {
         lab.ok(&format!("verify {database}"));
         let report = lab.json(&format!("report {database}"));
         (
             without(&report["pools"], "label"),
             without(&report["samples"], "result_at"),
+            report["log"].as_array().unwrap().len(),
         )
     })
 }
@@ -57,21 +58,9 @@ impl Killer {
                     .ok()
             };
             let old_journal = journal();
-            let mut child = lab
-                .command(command)
-                .stdout(Stdio::null())
-                .stderr(Stdio::piped())
-                .spawn()
-                .unwrap();
-            std::thread::sleep(span.mul_f64(self.random.random_range(0.2..1.1)));
-            child.kill().unwrap();
-            let output = child.wait_with_output().unwrap();
+            let output = self.kill_within(span, lab, command);
             let acknowledged = output.status.success()
                 || String::from_utf8_lossy(&output.stderr).contains("Saved");
-            *self
-                .kills
-                .entry(command.split(' ').next().unwrap().into())
-                .or_default() += usize::from(!output.status.success());
             self.mid_write += usize::from(journal().is_some() && journal() != old_journal);
             let now = content(lab, "day.db");
             if now == after {
@@ -83,6 +72,41 @@ impl Killer {
             );
             span += span / 20 + Duration::from_micros(100);
         }
+    }
+
+    /// As [`Self::survive`], for a command that writes the file `out` and no entry.
+    fn survive_writing(&mut self, lab: &Lab, command: &str) {
+        let began = Instant::now();
+        lab.ok(&format!("{command} --output twin/out --force"));
+        let mut span = began.elapsed();
+        while !lab.path("out").exists() {
+            self.kill_within(span, lab, &format!("{command} --output out"));
+            span += span / 20 + Duration::from_micros(100);
+        }
+        let length = |name: &str| lab.path(name).metadata().unwrap().len();
+        assert_eq!(
+            length("out"),
+            length("twin/out"),
+            "{command} was half written"
+        );
+        std::fs::remove_file(lab.path("out")).unwrap();
+    }
+
+    fn kill_within(&mut self, span: Duration, lab: &Lab, command: &str) -> Output {
+        let mut child = lab
+            .command(command)
+            .stdout(Stdio::null())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        std::thread::sleep(span.mul_f64(self.random.random_range(0.2..1.1)));
+        child.kill().unwrap();
+        let output = child.wait_with_output().unwrap();
+        *self
+            .kills
+            .entry(command.split(' ').next().unwrap().into())
+            .or_default() += usize::from(!output.status.success());
+        output
     }
 }
 
@@ -111,9 +135,25 @@ fn no_kill_loses_an_acknowledged_result_or_leaves_half_a_write() {
             if round["complete"] == true {
                 break;
             }
+            killer.survive_writing(&lab, "worklist day.db --format csv");
             lab.write_results(&round, is_positive);
             killer.survive(&lab, command);
+            killer.survive(&lab, "release day.db --output day.db.csv --force");
         }
+        let report = lab.json("report day.db");
+        let mut pools = report["pools"].as_array().unwrap().iter();
+        let found = pools
+            .rfind(|pool| pool["outcome"] == "positive" && pool["samples"][1].is_null())
+            .unwrap();
+        killer.survive(
+            &lab,
+            &format!(
+                "correct day.db {}=positive@24.5 --reason late",
+                found["id"].as_str().unwrap()
+            ),
+        );
+        killer.survive_writing(&lab, "learn day.db");
+        killer.survive_writing(&lab, "dilution day.db --ct-cutoff 40");
         assert_eq!(
             lab.json("status day.db")["positives"]
                 .as_array()

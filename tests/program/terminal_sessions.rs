@@ -157,3 +157,22 @@ fn a_closed_terminal_ends_the_program_even_if_the_signal_is_ignored() {
             .contains("the terminal was closed")
     );
 }
+
+#[cfg(unix)]
+#[test]
+fn a_request_to_terminate_gives_the_terminal_back() {
+    let lab = Lab::with("first-try");
+    let mut terminal = started(&lab, "run day.toml");
+    let kill = format!("kill -TERM {}", terminal.child.process_id().unwrap());
+    assert!(
+        std::process::Command::new("sh")
+            .args(["-c", &kill])
+            .status()
+            .unwrap()
+            .success()
+    );
+    terminal.until(|screen| {
+        !screen.alternate_screen() && screen.mouse_protocol_mode() == vt100::MouseProtocolMode::None
+    });
+    assert!(terminal.child.wait().unwrap().signal().is_some());
+}

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use toml::Spanned;
 use toml::de::{DeString, DeTable, DeValue};
 
+use super::pieces::Piece;
 use crate::import::problems::Problems;
 use crate::model::BadValue;
 
@@ -17,31 +18,59 @@ pub(super) type Entry<'v, 'a> = (&'v Spanned<DeString<'a>>, &'v Value<'a>);
 pub(super) struct Document<'t> {
     text: &'t str,
     line_ends: Vec<usize>,
+    /// Where the text is only a piece of its file.
+    lines_before: usize,
+    has_a_syntax_error: bool,
     pub(super) problems: Problems,
 }
 
 impl<'t> Document<'t> {
     /// After a syntax error the table is empty: whatever follows it would only mislead.
     pub(super) fn parse(text: &'t str) -> (Self, DeTable<'t>) {
-        let line_ends = text.match_indices('\n').map(|(offset, _)| offset).collect();
         let mut document = Self {
             text,
-            line_ends,
+            line_ends: Vec::new(),
+            lines_before: 0,
+            has_a_syntax_error: false,
             problems: Problems::by("line"),
         };
-        let table = match DeTable::parse(text) {
+        let table = document.turn_to(&Piece {
+            text,
+            lines_before: 0,
+        });
+        (document, table)
+    }
+
+    /// Lines and values are this piece's from here on.
+    pub(super) fn turn_to(&mut self, piece: &Piece<'t>) -> DeTable<'t> {
+        if self.has_a_syntax_error {
+            return DeTable::default();
+        }
+        self.text = piece.text;
+        self.lines_before = piece.lines_before;
+        self.line_ends = piece
+            .text
+            .match_indices('\n')
+            .map(|(offset, _)| offset)
+            .collect();
+        match DeTable::parse(piece.text) {
             Ok(table) => table.into_inner(),
             Err(error) => {
-                document.note_syntax_error(&error);
+                self.note_syntax_error(&error);
                 DeTable::default()
             }
-        };
-        (document, table)
+        }
     }
 
     fn note_syntax_error(&mut self, error: &toml::de::Error) {
         let line = self.line_at(error.span().map_or(0, |span| span.start));
-        let content = self.text.lines().nth(line - 1).unwrap_or_default().trim();
+        self.has_a_syntax_error = true;
+        let content = self
+            .text
+            .lines()
+            .nth(line - 1 - self.lines_before)
+            .unwrap_or_default()
+            .trim();
         let message = printable(error.message());
         let advice = syntax_advice(error.message(), content);
         self.problems
@@ -49,7 +78,7 @@ impl<'t> Document<'t> {
     }
 
     fn line_at(&self, offset: usize) -> usize {
-        1 + self.line_ends.partition_point(|&end| end < offset)
+        1 + self.lines_before + self.line_ends.partition_point(|&end| end < offset)
     }
 
     pub(super) fn line<T>(&self, item: &Spanned<T>) -> usize {

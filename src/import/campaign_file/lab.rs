@@ -12,6 +12,8 @@ use crate::import::{Given, Input};
 use crate::settings::{Key, Settings, Stated};
 
 pub(crate) const LAB_FILE: &str = "poolwise-lab.toml";
+/// It holds no samples.
+const LARGEST_MB: u64 = 4;
 const OF_ONE_CAMPAIGN: [&str; 3] = ["name", "samples", "samples_file"];
 const INTRODUCTION: &str = "# What every campaign in this folder, or below it, starts with.\n";
 
@@ -31,12 +33,12 @@ impl Lab {
         let file = std::path::absolute(file)?;
         let mut candidates = file.ancestors().skip(1).map(|folder| folder.join(LAB_FILE));
         match candidates.find(|path| path.is_file()) {
-            Some(path) => Self::read(Input::open(&path)?),
+            Some(path) => Self::read(Input::open_up_to(&path, LARGEST_MB)?),
             None => Ok(Self::default()),
         }
     }
 
-    fn read(mut input: Input) -> Result<Self> {
+    pub(in crate::import) fn read(mut input: Input) -> Result<Self> {
         let text = input.text()?;
         let (mut document, top) = Document::parse(&text);
         for key in top

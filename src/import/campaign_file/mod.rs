@@ -3,6 +3,7 @@
 mod document;
 mod keys;
 mod lab;
+mod pieces;
 mod samples;
 mod targets;
 #[cfg(test)]
@@ -17,6 +18,7 @@ pub(crate) use lab::{LAB_FILE, Lab};
 
 use self::document::{Document, Value};
 use self::keys::{TOP_KEYS, unknown_key};
+use self::pieces::Pieces;
 use super::sheet::{self, Priors};
 use super::{Contents, Given, Input};
 use crate::model::text::quoted;
@@ -26,13 +28,11 @@ use crate::settings::{KEYS, Section, Settings, Stated, name_targets};
 /// The file outranks the `lab`, and what is `given` outranks both.
 pub(super) fn read(input: &mut Input, lab: Lab, given: &Given) -> Result<Contents> {
     let text = input.text()?;
-    let (mut document, top) = Document::parse(&text);
+    let pieces = pieces_of(&text);
+    let (mut document, top) = Document::parse(&pieces.rest);
     let mut setup = read_setup(&mut document, &top, lab, input.path());
     given.apply_to(&mut setup.priors, setup.model.as_deref())?;
-    let mut samples = match top.get("samples") {
-        Some(list) => samples::read(&mut document, list, &setup.priors),
-        None => Vec::new(),
-    };
+    let mut samples = samples::read(&mut document, &top, &pieces.of_samples, &setup.priors);
     document.problems.finish(input)?;
     if let Some(samples_file) = setup.samples_file {
         let were_named = setup.priors.targets.are_named();
@@ -47,6 +47,18 @@ pub(super) fn read(input: &mut Input, lab: Lab, given: &Given) -> Result<Content
         samples,
         priors: setup.priors,
     })
+}
+
+/// If the rest speaks of samples too, only the whole file can tell how the two fit together.
+fn pieces_of(text: &str) -> Pieces<'_> {
+    let pieces = Pieces::of(text);
+    let is_cut_cleanly =
+        pieces.of_samples.is_empty() || !Document::parse(&pieces.rest).1.contains_key("samples");
+    if is_cut_cleanly {
+        pieces
+    } else {
+        Pieces::uncut(text)
+    }
 }
 
 /// All that the file says besides its samples.

@@ -2,21 +2,41 @@
 
 use std::collections::BTreeMap;
 
+use toml::de::DeTable;
+
 use super::document::{Document, Entry, Value};
 use super::keys::{SAMPLE_KEYS, unknown_key};
+use super::pieces::Piece;
 use super::targets::read_prior;
 use crate::import::sheet::{Priors, Risk, Roster, Traits};
 use crate::model::text::printable;
 use crate::model::{Sample, SampleId};
 
-pub(super) fn read(document: &mut Document, list: &Value, priors: &Priors) -> Vec<Sample> {
+/// Those in `top`, and then those in the `pieces` that were cut out of it.
+pub(super) fn read<'t>(
+    document: &mut Document<'t>,
+    top: &DeTable,
+    pieces: &[Piece<'t>],
+    priors: &Priors,
+) -> Vec<Sample> {
     let mut roster = Roster::by("line");
+    read_list(document, top, priors, &mut roster);
+    for piece in pieces {
+        let table = document.turn_to(piece);
+        read_list(document, &table, priors, &mut roster);
+    }
+    roster.into_samples()
+}
+
+fn read_list(document: &mut Document, top: &DeTable, priors: &Priors, roster: &mut Roster) {
+    let Some(list) = top.get("samples") else {
+        return;
+    };
     for table in document.list("samples", list) {
         if let Some((sample, line)) = read_sample(document, table, priors) {
             document.problems.check(line, roster.add(sample, line));
         }
     }
-    roster.into_samples()
 }
 
 /// The sample, and the line of its id.

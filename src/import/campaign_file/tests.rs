@@ -138,3 +138,34 @@ fn a_sheet_is_found_beside_its_campaign_file_and_counts_as_part_of_it() {
     std::fs::write(&sheet, "id,group\nS2,contact\n").unwrap();
     assert!(!is_unchanged(&file, draft.source.as_ref().unwrap()));
 }
+
+#[test]
+fn a_file_that_is_parsed_in_pieces_reads_as_one() {
+    let samples: String = (1..=2500)
+        .map(|number| format!("[[samples]]\nid = \"S{number}\"\n"))
+        .collect();
+    let text = format!(
+        "default_prior = 0.1\n{samples}[groups]\na = 0.5\n[[samples]]\nid = \"last\"\ngroup = \"a\"\n"
+    );
+    assert_eq!(priors(&read(&text).unwrap())[2499..], [0.1, 0.5]);
+    for (from, to, said) in [
+        ("\"S2001\"", "S2001", "line 4003"),
+        ("\"S2001\"", "\"S1\"", "line 4003"),
+        ("a = 0.5", "a = 0.5\n[plan]\nseed = -1", "line 5005"),
+        ("default_prior", "samples = []\ndefault_prior", "duplicate"),
+    ] {
+        let error = read(text.replacen(from, to, 1)).unwrap_err();
+        assert!(error.contains(said), "{error}");
+    }
+}
+
+#[test]
+fn headings_mean_what_toml_says_wherever_they_stand() {
+    let tags_after_a_section = read(format!(
+        "{SAMPLE}[plan]\nseed = 1\n[samples.tags]\nward = \"A\"\n"
+    ))
+    .unwrap();
+    assert_eq!(tags_after_a_section.population[0].tag("ward"), Some("A"));
+    let within_a_string = read(format!("name = '''\n{SAMPLE}[plan]\n'''\n{SAMPLE}")).unwrap();
+    assert_eq!(within_a_string.population.len(), 1);
+}

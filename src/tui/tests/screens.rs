@@ -161,3 +161,27 @@ fn samples_are_found_by_text_call_or_pool() {
     }
     assert_eq!(desk.campaign().evidence().tests_used(), 1);
 }
+
+/// Code page 437 is what the oldest console fonts have.
+#[test]
+fn with_stand_ins_every_screen_keeps_to_the_classic_consoles_symbols() {
+    const IN_CODE_PAGE_437: &str = "─│┌┐└┘█▀▄░·→↑↓▼";
+    let mut desk = Desk::started(Example::FirstTry);
+    let check = |desk: &mut Desk| {
+        let mut screen = desk.draw(80, 24);
+        crate::tui::symbols::replace_with_ascii(&mut screen);
+        for symbol in screen.content.iter().map(|cell| cell.symbol()) {
+            assert!(
+                symbol.is_ascii() || IN_CODE_PAGE_437.contains(symbol),
+                "{symbol}"
+            );
+        }
+    };
+    for line in ["nonsense", "pooling", "SPN-0003", "undo", "bench", "P001"] {
+        check(desk.enter(&[line]));
+    }
+    desk.finish();
+    for line in ["samples", "history", "report", "help"] {
+        check(desk.enter(&[line]));
+    }
+}

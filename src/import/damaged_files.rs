@@ -1,18 +1,14 @@
 //! Damaged files go to every reader, which may refuse them but must not panic.
 //! `POOLWISE_FUZZ_ROUNDS` asks for a longer run.
 
-use std::path::Path;
-
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
+use super::Example;
+use super::fuzzing::read_every_way;
 use super::preview::tests::{CFX, LIGHTCYCLER, QUANTSTUDIO, ROTOR_GENE};
-use super::{Example, Given, Input, Lab, draft_from, preview, read_ids, read_results};
-use crate::campaign::Campaign;
-use crate::campaign::testing::{begin, begin_panel};
-use crate::learning::{History, Lesson, Ridge, Wanted};
-use crate::model::{Assay, generator};
+use crate::model::generator;
 
 const SPLICES: [&str; 30] = [
     "\"",
@@ -58,6 +54,7 @@ fn seeds() -> Vec<Vec<u8>> {
         "Title\nid;prior (%);rack;row;col;test_alone\nS1;2;R;A;1;no\nS2;0,5;R;2;1;x\n",
         "R1, A1, AB1\nR1, B1, NO READ\n",
         "pool,outcome,plate\nP001,+,1\n",
+        "pool,outcome,ct\nP001,+,24.5\nP002,-,ND\n",
         "day,age,site,pool,result\n1,30,a,1,positive\n1,41,b,1,\n2026-01-02,7,a,,negative\n",
         "model_format = 1\nlearnt_from = \"x\"\n[[targets]]\nrate = 0.1\nintercept = -2.0\ncolumns = { age = 0.1, site = { a = 1.0 } }\n",
         "pool,target,outcome\nP001,N1,+\nP001,FAM,-\n",
@@ -95,50 +92,17 @@ fn damage(bytes: &mut Vec<u8>, random: &mut ChaCha8Rng) {
     bytes.splice(if random.random() { span } else { at..at }, patch);
 }
 
-fn learns_from(input: Input) -> bool {
-    let mut history = History::new(Wanted::Any);
-    super::read_past_results(input, &Assay::PERFECT, &mut history).is_ok()
-        && Lesson::of(history, Ridge::None).is_ok()
-}
-
-/// How many readers accepted the file.
-fn read_every_way(bytes: &[u8], campaign: &Campaign) -> usize {
-    let input = |name: &str| Input::new(Path::new(name), bytes.into());
-    let request = preview::Request::usual(campaign);
-    let with_a_prior = Given::new(0.01.try_into().ok(), Default::default());
-    let accepted = [
-        draft_from(input("f.toml"), Lab::default(), &Given::default()).is_ok(),
-        draft_from(input("f.csv"), Lab::default(), &with_a_prior).is_ok(),
-        read_results(input("f"), campaign.targets()).is_ok(),
-        read_ids(input("f"), campaign.population(), campaign.targets()).is_ok(),
-        super::model_file::model_in(input("f")).is_ok(),
-        learns_from(input("f")),
-        preview::preview(input("f"), campaign, request)
-            .map(|preview| preview.value.lines(campaign))
-            .is_ok(),
-    ];
-    accepted.into_iter().filter(|&accepted| accepted).count()
-}
-
 #[test]
 fn no_damaged_file_makes_a_reader_panic() {
     let rounds: u64 =
         std::env::var("POOLWISE_FUZZ_ROUNDS").map_or(3000, |rounds| rounds.parse().unwrap());
-    let mut campaigns = [
-        begin(&[0.5; 4], "ct_cutoff=37"),
-        begin_panel(4, &[0.5; 2], "targets=N1,FAM ct_cutoff=37"),
-    ];
-    for campaign in &mut campaigns {
-        campaign.advance();
-    }
     let (seeds, mut accepted) = (seeds(), 0);
     for round in 0..rounds {
         let mut random = generator(round, 0);
         let mut bytes = seeds.choose(&mut random).unwrap().clone();
         (0..random.random_range(1..6)).for_each(|_| damage(&mut bytes, &mut random));
-        let read = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
-            read_every_way(&bytes, &campaigns[round as usize % 2])
-        }));
+        let read =
+            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| read_every_way(&bytes)));
         accepted += read.unwrap_or_else(|_| panic!("round {round}: b\"{}\"", bytes.escape_ascii()));
     }
     assert!(

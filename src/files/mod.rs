@@ -1,14 +1,16 @@
-//! Files appear whole or not at all, and never over another file unless asked.
+//! Files' names and first bytes, and [`writing`] them safely.
+
+mod writing;
 
 use std::fs::{File, Metadata};
-use std::io::{self, BufWriter, ErrorKind, Read, Write};
+use std::io::{self, Read};
 use std::path::Path;
 use std::sync::{PoisonError, RwLock, RwLockReadGuard};
 use std::time::SystemTime;
 
-use anyhow::{Context, Result, anyhow, bail};
 use serde::{Deserialize, Serialize};
-use tempfile::NamedTempFile;
+
+pub(crate) use writing::{Existing, build, write};
 
 use crate::model::text::printable;
 
@@ -16,13 +18,6 @@ use crate::model::text::printable;
 pub(crate) const DATABASE_MAGIC: &[u8] = b"SQLite format 3\0";
 /// Fixed by SQLite's file format.
 const DATABASE_HEADER_BYTES: u64 = 100;
-
-/// What to do with a file that has the wanted name already.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Existing {
-    Keep,
-    Replace,
-}
 
 /// On Unix, closing a file drops every lock that the process holds on it, SQLite's too. So no
 /// thread looks into a database while another is in a transaction.
@@ -104,83 +99,4 @@ pub(crate) fn head(path: &Path, most: u64) -> io::Result<Vec<u8>> {
 
 pub(crate) fn is_database(path: &Path) -> bool {
     path.is_file() && database_header(path).is_ok_and(|bytes| bytes.starts_with(DATABASE_MAGIC))
-}
-
-pub(crate) fn write(
-    path: &Path,
-    existing: Existing,
-    content: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>,
-) -> Result<()> {
-    build(path, existing, |draft| {
-        let mut out = BufWriter::new(draft.as_file());
-        content(&mut out)?;
-        Ok(out.flush()?)
-    })
-}
-
-/// Lets `fill` make the file under a temporary name in the same folder, then renames it.
-pub(crate) fn build(
-    path: &Path,
-    existing: Existing,
-    fill: impl FnOnce(&NamedTempFile) -> Result<()>,
-) -> Result<()> {
-    if existing == Existing::Keep && path.symlink_metadata().is_ok() {
-        return Err(exists_already(path));
-    }
-    if is_database(path) {
-        bail!("{} is a database, and is never replaced", shown(path));
-    }
-
-    let folder = folder_of(path);
-    let draft = fill_draft(folder, fill).with_context(|| could_not_write(path))?;
-    let renamed = match existing {
-        Existing::Keep => draft.persist_noclobber(path),
-        Existing::Replace => draft.persist(path),
-    };
-    match renamed {
-        Ok(file) => drop(file),
-        Err(failure) if failure.error.kind() == ErrorKind::AlreadyExists => {
-            return Err(exists_already(path));
-        }
-        Err(failure) => return Err(failure.error).context(could_not_write(path)),
-    }
-    sync_folder(folder);
-    Ok(())
-}
-
-fn folder_of(path: &Path) -> &Path {
-    match path.parent() {
-        Some(folder) if !folder.as_os_str().is_empty() => folder,
-        _ => Path::new("."),
-    }
-}
-
-/// The whole file, on the disk, under a temporary name.
-fn fill_draft(
-    folder: &Path,
-    fill: impl FnOnce(&NamedTempFile) -> Result<()>,
-) -> Result<NamedTempFile> {
-    // Not the usual private temporary file: colleagues must be able to open the result.
-    let draft = tempfile::Builder::new()
-        .prefix(".poolwise-")
-        .suffix(".tmp")
-        .make_in(folder, |path| File::create_new(path))?;
-    fill(&draft)?;
-    draft.as_file().sync_all()?;
-    Ok(draft)
-}
-
-/// Makes a new name durable. Windows cannot open a folder this way, and journals renames itself.
-fn sync_folder(folder: &Path) {
-    if let Ok(folder) = File::open(folder) {
-        folder.sync_all().ok();
-    }
-}
-
-fn exists_already(path: &Path) -> anyhow::Error {
-    anyhow!("{} exists already, and was left as it is", shown(path))
-}
-
-fn could_not_write(path: &Path) -> String {
-    format!("could not write {}", shown(path))
 }
