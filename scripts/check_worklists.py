@@ -20,8 +20,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-CHECKERS = ["dioscuri==0.2.2", "robotools==1.16.0", "opentrons==8.8.2"]
-ENVIRONMENT = Path(__file__).resolve().parent.parent / "target" / "worklist-checkers"
+# Two environments, since robotools needs numpy 2 and opentrons refuses it.
+CHECKERS = Path(__file__).resolve().parent.parent / "target" / "worklist-checkers"
+TECAN = CHECKERS / "tecan"
+OPENTRONS = CHECKERS / "opentrons"
 ROWS = "ABCDEFGHIJKLMNOP"
 AWKWARD_NAMES = ["-80 box 3", "it's \"R\" \\ 2", "{x} '' #"]
 
@@ -98,7 +100,7 @@ def check_tecan(program: str, case: Case, folder: Path) -> None:
 def check_opentrons(program: str, case: Case, folder: Path) -> None:
     issued = start(program, case, folder)
     output(program, "worklist", folder / "day.db", "--format", "opentrons", "--output", folder / "day.py")
-    log = output(Path(sys.executable).with_name("opentrons_simulate"), folder / "day.py")
+    log = output(OPENTRONS / "bin" / "opentrons_simulate", folder / "day.py")
     made: Pools = defaultdict(lambda: defaultdict(float))
     is_fresh, tube = False, ("", "")
     for line in map(str.strip, log.splitlines()):
@@ -116,12 +118,19 @@ def check_opentrons(program: str, case: Case, folder: Path) -> None:
     compare(f"{robot}, {case.racks} racks, {log.count('Pausing')} pauses", made, issued)
 
 
+def install(environment: Path, *packages: str) -> Path:
+    python = environment / "bin" / "python"
+    if not python.exists():
+        venv.create(environment, with_pip=True)
+    output(python, "-m", "pip", "install", *packages)
+    return python
+
+
 def enter_the_environment() -> None:
-    python = ENVIRONMENT / "bin" / "python"
-    if Path(sys.prefix).resolve() == ENVIRONMENT.resolve():
+    if Path(sys.prefix).resolve() == TECAN.resolve():
         return
-    venv.create(ENVIRONMENT, with_pip=True)
-    output(python, "-m", "pip", "install", *CHECKERS)
+    install(OPENTRONS, "opentrons==8.8.2")
+    python = install(TECAN, "dioscuri==0.2.2", "robotools==1.16.0", "numpy>=2")
     os.execv(python, [str(python), *sys.argv])
 
 

@@ -41,10 +41,22 @@ pub(super) struct Candidate<'a> {
 
 impl<'a> Candidate<'a> {
     pub(super) fn new(population: &'a Population, protocol: &Protocol, method: Method) -> Self {
+        Self::with_planner(
+            population,
+            protocol,
+            Arc::new(Planner::new(population, protocol, method)),
+        )
+    }
+
+    pub(super) fn with_planner(
+        population: &'a Population,
+        protocol: &Protocol,
+        planner: Arc<Planner>,
+    ) -> Self {
         Self {
             population,
             protocol: protocol.clone(),
-            planner: Arc::new(Planner::new(population, protocol, method)),
+            planner,
             calculated: OnceLock::new(),
             rehearsed: OnceLock::new(),
             sensitivity: OnceLock::new(),

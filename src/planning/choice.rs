@@ -49,7 +49,7 @@ pub(crate) fn would_pool_if_nothing_were_missed(
     choose(population, &perfect).is_ok_and(|choice| choice.forecast.largest_pool > 1)
 }
 
-/// Chooses for settings that differ at most in their strategy and limits, and works out no
+/// Chooses for settings that differ at most in their strategy, limits and `use_ct`, and works out no
 /// candidate twice.
 pub(super) struct Chooser<'a> {
     pub(super) population: &'a Population,
@@ -57,9 +57,28 @@ pub(super) struct Chooser<'a> {
 }
 
 struct Examined<'a> {
+    key: Key,
+    candidate: Arc<Candidate<'a>>,
+}
+
+/// All that a candidate's figures depend on.
+#[derive(Clone, Copy, PartialEq)]
+struct Key {
     method: Method,
     limits: Limits,
-    candidate: Arc<Candidate<'a>>,
+    uses_cts: bool,
+}
+
+impl Key {
+    fn of(method: Method, protocol: &Protocol) -> Self {
+        let limits = limits_that_matter(method, protocol.limits);
+        let uses_cts = protocol.use_ct && method.strategy.reads_cts && limits.rounds.get() > 2;
+        Self {
+            method,
+            limits,
+            uses_cts,
+        }
+    }
 }
 
 impl<'a> Chooser<'a> {
@@ -151,8 +170,8 @@ impl<'a> Chooser<'a> {
 
     /// Tuning is slow, and several rows of a comparison ask for the same.
     fn tuned(&self, untuned: Method, protocol: &Protocol) -> Arc<Candidate<'a>> {
-        let limits = limits_that_matter(untuned, protocol.limits);
-        if let Some(known) = find(&self.examined(), untuned, limits) {
+        let key = Key::of(untuned, protocol);
+        if let Some(known) = find(&self.examined(), key) {
             return known;
         }
         let candidate = self.candidate(
@@ -160,8 +179,7 @@ impl<'a> Chooser<'a> {
             protocol,
         );
         self.examined().push(Examined {
-            method: untuned,
-            limits,
+            key,
             candidate: candidate.clone(),
         });
         candidate
@@ -191,29 +209,36 @@ impl<'a> Chooser<'a> {
     }
 
     fn candidate(&self, method: Method, protocol: &Protocol) -> Arc<Candidate<'a>> {
-        let limits = limits_that_matter(method, protocol.limits);
+        let key = Key::of(method, protocol);
         let mut examined = self.examined();
-        if let Some(known) = find(&examined, method, limits) {
+        if let Some(known) = find(&examined, key) {
             return known;
         }
-        let candidate = Arc::new(Candidate::new(self.population, protocol, method));
+        // A first round is slow to design, and comes before any Ct.
+        let twin = find(
+            &examined,
+            Key {
+                uses_cts: !key.uses_cts,
+                ..key
+            },
+        )
+        .filter(|twin| twin.method() == method);
+        let candidate = Arc::new(match twin {
+            Some(twin) => {
+                Candidate::with_planner(self.population, protocol, twin.planner().clone())
+            }
+            None => Candidate::new(self.population, protocol, method),
+        });
         examined.push(Examined {
-            method,
-            limits,
+            key,
             candidate: candidate.clone(),
         });
         candidate
     }
 }
 
-fn find<'a>(
-    examined: &[Examined<'a>],
-    method: Method,
-    limits: Limits,
-) -> Option<Arc<Candidate<'a>>> {
-    let known = examined
-        .iter()
-        .find(|known| known.method == method && known.limits == limits)?;
+fn find<'a>(examined: &[Examined<'a>], key: Key) -> Option<Arc<Candidate<'a>>> {
+    let known = examined.iter().find(|known| known.key == key)?;
     Some(known.candidate.clone())
 }
 

@@ -107,7 +107,7 @@ impl Comparison {
         let mut comparison = Self::chosen_by(&chooser, settings, among);
         rayon::scope(|scope| {
             scope.spawn(|_| {
-                comparison.tests_with_use_ct_switched = with_use_ct_switched(population, settings)
+                comparison.tests_with_use_ct_switched = with_use_ct_switched(&chooser, settings)
             });
             scope.spawn(|_| comparison.what_ifs = what_ifs(&chooser, settings));
             scope.spawn(|_| comparison.ways = ways(&chooser, settings));
@@ -167,7 +167,7 @@ fn what_if(
     })
 }
 
-fn with_use_ct_switched(population: &Population, settings: &Settings) -> Option<f64> {
+fn with_use_ct_switched(chooser: &Chooser, settings: &Settings) -> Option<f64> {
     let could_read_cts = match settings.strategy {
         StrategyName::Auto => true,
         StrategyName::Named(strategy) => strategy.reads_cts,
@@ -178,11 +178,5 @@ fn with_use_ct_switched(population: &Population, settings: &Settings) -> Option<
     let switched = settings
         .with([("use_ct", !settings.protocol.use_ct)])
         .ok()?;
-    Some(
-        Chooser::new(population)
-            .best(&switched)
-            .ok()?
-            .cost()
-            .expected_tests,
-    )
+    Some(chooser.best(&switched).ok()?.cost().expected_tests)
 }

@@ -392,7 +392,7 @@ fn objects(value: &Value, pointer: String, found: &mut Vec<String>) {
         }
     } else if let Value::Object(fields) = value {
         for (name, field) in fields {
-            if name != "settings" && name != "changes" {
+            if !["settings", "changes", "ct_rule"].contains(&name.as_str()) {
                 objects(field, format!("{pointer}/{name}"), found);
             }
         }
@@ -409,6 +409,7 @@ fn released_events() -> Vec<String> {
         "format-1/imported.db",
         "format-1/overlap-noisy.db",
         "format-2.db",
+        "format-3.db",
     ] {
         let connection = database::open(&fixtures.join(name)).unwrap();
         let mut select = connection.prepare("SELECT event FROM log").unwrap();

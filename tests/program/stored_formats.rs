@@ -135,6 +135,43 @@ fn format_2_opens_whole() {
     }
 }
 
+/// Two targets, learnt priors, a Ct rule, a corrected Ct, releases, and the settings that format 3 added.
+#[test]
+fn format_3_opens_whole() {
+    let lab = Lab::new();
+    lab.write("old.db", include_bytes!("../fixtures/format-3.db"));
+    let pinned: Value =
+        serde_json::from_slice(include_bytes!("../fixtures/format-3.json")).unwrap();
+    let report = lab.json("report old.db");
+    for field in [
+        "log_hash",
+        "report",
+        "tests_used",
+        "priors_from",
+        "settings",
+        "controls",
+        "co_infections",
+    ] {
+        assert_eq!(report[field], pinned[field], "{field}");
+    }
+    assert_eq!(json!(lines(&report["log"], &["what"])), pinned["log"]);
+    assert_eq!(
+        json!(lines(&report["flags"], &["kind", "pool", "target"])),
+        pinned["flags"]
+    );
+    assert_eq!(report["log"][4]["ct_rule"], pinned["ct_rules"][0]);
+    for sample in report["samples"].as_array().unwrap() {
+        for (target, own) in sample["targets"].as_object().unwrap() {
+            let id = sample["id"].as_str().unwrap();
+            assert_eq!(
+                json!([own["call"], own["basis"], own["ct"]]),
+                pinned["samples"][id][target],
+                "{id}"
+            );
+        }
+    }
+}
+
 #[test]
 fn reading_an_old_file_never_writes_to_it() {
     let lab = Lab::new();
