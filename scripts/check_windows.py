@@ -1,11 +1,12 @@
 #!/usr/bin/env python3
 """Builds one self-contained poolwise.exe on Debian, and plays campaigns with it under Wine.
 
-    apt install rustc-web cargo-web rust-web-src gcc-mingw-w64-x86-64 wine wine64
+    apt install rustc-web cargo-web rust-web-src gcc-mingw-w64-x86-64 wine wine64 tmux
     scripts/check_windows.py target/release/poolwise
 
 Each step is done by the Windows or the Linux build in turn, on one database, and the Windows build is
 killed at random moments. A twin campaign that only the Linux build touches says what each step must leave.
+Then the terminal interface must show the same screens in both builds.
 """
 
 import fcntl
@@ -37,10 +38,11 @@ SYSTEM_LIBRARY = re.compile(
     re.IGNORECASE,
 )
 WINE_ENVIRONMENT = {**os.environ, "WINEPREFIX": str(BUILD / "wine"), "WINEDEBUG": "-all"}
+SECONDS_FOR_A_SCREEN = 2
 CONSOLE_VERDICTS = {
     0: "it follows escape sequences",
     1: "it refuses escape sequences",
-    2: "it accepts escape sequences and then takes them for text, so it cannot show the terminal interface",
+    2: "it accepts escape sequences and then takes them for text",
 }
 
 
@@ -165,6 +167,31 @@ def play(bench: Bench, flags: str, begins_on_windows: bool) -> None:
     print(f"{status['strategy']}: {status['tests_used']} tests, every call right, {bench.kills} kills.")
 
 
+def screens(program: Program) -> list[str]:
+    """After each of some lines in practice. With TERM set, escape sequences would be taken for granted."""
+    tmux = ["tmux", "-S", str(program.folder / "tmux")]
+    environment = {**WINE_ENVIRONMENT, "LC_ALL": "C.UTF-8", "POOLWISE_ASCII": "1"}
+    command = ["env", "TERM=dumb", *program.command, *"run --practice --seed 4 --operator tech".split()]
+    subprocess.run([*tmux, "new", "-d", "-x", "80", "-y", "24", *command], env=environment, check=True)
+    seen = []
+    try:
+        for line in ["", "start", "SPN-0003", "undo", "bench", "n", "p 24.5", "samples", "help"]:
+            subprocess.run([*tmux, "send-keys", line, "Enter"], check=True)
+            time.sleep(SECONDS_FOR_A_SCREEN)
+            seen.append(subprocess.check_output([*tmux, "capture-pane", "-p"], encoding="utf-8"))
+    finally:
+        subprocess.run([*tmux, "kill-server"])
+    return seen
+
+
+def compare_screens(linux: Program, windows: Program) -> None:
+    on_linux, on_windows = screens(linux), screens(windows)
+    assert any("P002 positive (Ct 24.5)" in screen for screen in on_windows), on_windows
+    for expected, screen in zip(on_linux, on_windows):
+        assert screen == expected, f"Windows shows\n{screen}where Linux shows\n{expected}"
+    print(f"{len(on_windows)} screens are the same in both builds.")
+
+
 def console_verdict(folder: Path) -> str:
     probe = folder / "probe.exe"
     compile_for_wine("console_probe.c", probe)
@@ -190,6 +217,8 @@ def main(linux_program: Path) -> None:
                 linux = Program([str(linux_program)], Path(name))
                 windows = Program(["wine", str(programs / EXE.name)], Path(name))
                 play(Bench(linux, windows, random.Random(seed)), flags, begins_on_windows=seed == 0)
+        with tempfile.TemporaryDirectory() as name:
+            compare_screens(Program(linux.command, Path(name)), Program(windows.command, Path(name)))
         print(f"Wine's console: {console_verdict(programs)}.")
     finally:
         keeper.communicate(b"exit\n")

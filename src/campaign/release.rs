@@ -85,7 +85,7 @@ impl Campaign {
     pub(crate) fn recalls(&self) -> Vec<Recall> {
         let mut recalls = Vec::new();
         for sample in 0..self.released.len() {
-            let now = self.finished_calls(sample).unwrap_or(self.all_pending());
+            let now = self.findings().calls_of(sample);
             for target in self.targets().all() {
                 recalls.extend(self.recall_if(sample, target, now[target]));
             }

@@ -42,7 +42,7 @@ use crate::campaign::Operator;
 
 const EXAMPLES: &str = "Examples:
   poolwise run --practice            Learn in two minutes, with no lab
-  poolwise                           This folder's campaigns, and sheets to start
+  poolwise                           This folder's campaigns and sample sheets
   poolwise tuesday.csv               Start or resume that one
   poolwise plan samples.csv --default-prior 1%
 

@@ -18,7 +18,7 @@ use crate::model::text::some_of;
   poolwise record tuesday.db P004=positive@24.5                (with its Ct)
   poolwise record tuesday.db PC=positive NC=negative
   poolwise record tuesday.db --file results.csv
-  poolwise record panel.db P001=negative P002=flu P003=flu+rsv   (several targets)")]
+  poolwise record panel.db P002=flu P003=flu+rsv           (several targets)")]
 pub(super) struct Record {
     db: PathBuf,
     /// Outcomes are positive, negative, invalid and inconclusive. A control is PC, NC or its well

@@ -44,6 +44,7 @@ pub(crate) fn text(curve: &DilutionCurve, own_sensitivity: Probability) -> Vec<S
         ));
     }
     lines.push(String::new());
+    lines.extend(too_few(curve));
     lines.extend(verdict(curve));
     lines.push("To plan with these figures, put this under [assay]:".into());
     lines.push(format!("  {}", setting(curve, own_sensitivity)));
@@ -100,6 +101,12 @@ fn setting(curve: &DilutionCurve, own_sensitivity: Probability) -> String {
     format!("sensitivity_by_pool_size = {{ {} }}", points.join(", "))
 }
 
+fn too_few(curve: &DilutionCurve) -> Option<String> {
+    let warning =
+        format!("Do not size pools by this yet: it takes at least {FEW_POSITIVES} positives.");
+    Some(warning).filter(|_| curve.positives() < FEW_POSITIVES)
+}
+
 fn cautions(curve: &DilutionCurve) -> Vec<String> {
     let mut cautions = vec![
         "This is a prediction from Cts. It does not replace a wet validation.".to_owned(),
@@ -110,11 +117,6 @@ fn cautions(curve: &DilutionCurve) -> Vec<String> {
         cautions.push(format!(
             "Of these Cts, {} came from pools.",
             curve.found_through_pools
-        ));
-    }
-    if curve.positives() < FEW_POSITIVES {
-        cautions.push(format!(
-            "With fewer than {FEW_POSITIVES} positives, these figures are rough."
         ));
     }
     cautions
@@ -133,7 +135,7 @@ pub(crate) fn json(
         "sizes": curve.sizes(),
         "largest_pool_size": curve.largest_size(|at| at.detected),
         "setting": setting(curve, own_sensitivity),
-        "cautions": cautions(curve),
+        "cautions": too_few(curve).into_iter().chain(cautions(curve)).collect::<Vec<_>>(),
         "notes": notices,
     })
 }

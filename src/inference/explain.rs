@@ -58,12 +58,12 @@ impl TargetCase<'_> {
         };
         let predicted = signal::predicted_ct(test, &own_cts, |member| !is_found(member));
         format!(
-            "{} had Ct {:.1}, but {} would give it only {:.1}. A positive may have been missed, or tubes \
-             swapped: check the entries, and consider retesting its other samples.",
+            "{} had Ct {:.1}, far stronger than the {:.1} expected from {} tested alone. A positive may have been \
+             missed, or tubes swapped: check the entries, and consider retesting its other samples.",
             flag.pool,
             test.positive_ct().unwrap_or_default(),
-            self.name(test.members(), is_found),
             predicted.unwrap_or_default(),
+            self.name(test.members(), is_found)
         )
     }
 

@@ -78,10 +78,15 @@ impl DilutionCurve {
         let pull = Z_95 * Z_95 / n;
         let centre = (detected + pull / 2.0) / (1.0 + pull);
         let margin = Z_95 * ((detected * (1.0 - detected) + pull / 4.0) / n).sqrt() / (1.0 + pull);
+        // Rounding must not leave a share of 0 or 1 outside its own interval.
+        let ci95 = [
+            (centre - margin).clamp(0.0, detected),
+            (centre + margin).clamp(detected, 1.0),
+        ];
         Detection {
             pool_size,
             detected,
-            ci95: [(centre - margin).max(0.0), (centre + margin).min(1.0)],
+            ci95,
         }
     }
 

@@ -25,6 +25,9 @@ impl Targets {
         }
         let mut stated = StatedOutcomes::new(self);
         for part in text.split('+') {
+            if part.is_empty() {
+                return Err(BadValue::will_not_do(text, "+ only between two targets"));
+            }
             let (name, outcome) = part.split_once(':').unwrap_or((part, "positive"));
             stated.add(self.require(name)?, Outcome::parse(outcome)?)?;
         }

@@ -66,7 +66,8 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use crossterm::event;
-use ratatui::prelude::{CrosstermBackend, Terminal};
+use ratatui::Terminal;
+use ratatui_crossterm::CrosstermBackend;
 
 use self::app::App;
 use self::keyboard::Keyboard;

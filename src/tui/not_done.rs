@@ -4,7 +4,7 @@ use super::scanner::{self, Garbled};
 use crate::campaign::{BrokenLog, Campaign, Refusal, Run};
 use crate::import::{BadSample, Lacking};
 use crate::model::text::{printable, quoted, some_of, without_error_codes};
-use crate::model::{BadValue, PoolId, PoolName, SampleId};
+use crate::model::{BadValue, Outcome, PoolId, PoolName, SampleId};
 use crate::planning::Conflict;
 use crate::settings::BadSetting;
 use crate::store::Trouble;
@@ -31,7 +31,7 @@ pub(super) enum NotDone {
     },
     #[error("no question is open")]
     NoQuestion,
-    #[error("A Ct is one pool's: enter each pool by itself, as in P007 pos 24.5")]
+    #[error("a Ct is one pool's: enter each pool by itself, as in P007 pos 24.5")]
     OneCtForSeveral,
     #[error("that line was ignored: wait for the work in hand, or press Esc")]
     Busy,
@@ -70,6 +70,12 @@ pub(super) enum NotDone {
     TargetOrWell(String),
     #[error("{} is a target: name all that were found in one word, such as {example}", printable(.word))]
     TargetOutOfPlace { word: String, example: String },
+    #[error(
+        "{outcome} would start the reason. Give the whole well's result in one word: n, or all that were found, such as {example}"
+    )]
+    OutcomeOutOfPlace { outcome: Outcome, example: String },
+    #[error("a Ct follows its result, with a decimal point: p 24.0, or P007 pos 24.5")]
+    CtOutOfPlace,
     #[error("the pool was not in view: pick it, then type its result again")]
     PoolOutOfView,
     #[error("pick the pool again first: type or scan its id or well, or use the arrows")]

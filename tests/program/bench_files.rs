@@ -79,7 +79,7 @@ fn export(wells: &BTreeMap<String, bool>, run: usize) -> String {
         .chain([("A1", false), ("H12", true)]);
     let rows = wells.enumerate().map(|(index, (well, positive))| {
         let ct = if positive {
-            format!("{}.{index:02}", 20 + run)
+            format!("{}.{index:02}", 35 - run)
         } else {
             none.into()
         };

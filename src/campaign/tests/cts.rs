@@ -46,7 +46,10 @@ fn a_pool_far_stronger_than_its_positives_is_flagged_and_no_call_changes() {
     let campaign = pool_of_four(27.0, "positive@30");
     assert_eq!(campaign.flagged(), ["unexplained-signal P001"]);
     assert!(campaign.is_complete());
-    assert!(campaign.alerts(1)[0].starts_with("P001 had Ct 27.0, but S1 would give it only 32.0."));
+    assert!(
+        campaign.alerts(1)[0]
+            .starts_with("P001 had Ct 27.0, far stronger than the 32.0 expected from S1")
+    );
     for (pools_ct, own) in [
         (28.0, "positive@30"),
         (40.0, "positive@30"),

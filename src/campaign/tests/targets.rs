@@ -108,5 +108,10 @@ fn a_correction_recalls_a_released_call() {
     );
     campaign.commit(correction);
     assert_eq!(campaign.calls_to_release().unwrap().len(), 3);
+    let recalls = campaign.recalls();
+    assert_eq!(
+        (recalls.len(), recalls[0].to_string().as_str()),
+        (3, "S1 (rsv was negative, now pending)")
+    );
     assert_eq!(campaign.resumed().picture(), "-.-.-.");
 }

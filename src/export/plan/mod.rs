@@ -150,7 +150,7 @@ pub(crate) fn verdict(settings: &Settings, row: &Row) -> String {
     sentence
 }
 
-/// Warns of a plan that does no better than no plan.
+/// Warns of a plan that does no better than no plan, or that has no use for what the lab will enter.
 pub(crate) fn warning(
     population: &Population,
     settings: &Settings,
@@ -178,6 +178,10 @@ pub(crate) fn warning(
             "Testing everyone alone is cheaper than any {strategy} pools that these settings \
              allow, so that is done."
         ));
+    }
+    let protocol = &settings.protocol;
+    if protocol.use_ct && !(protocol.has_room_for_cts() && strategy.reads_cts) {
+        return Some("use_ct saves nothing here: it steers overlap, with 3 rounds and pools_per_sample 2 or more.".into());
     }
     None
 }
@@ -211,8 +215,8 @@ pub(crate) fn advice(draft: &Draft, comparison: &Comparison) -> Vec<String> {
 
 /// Labs whose plans Cts could not help hear of them only if they ask for them.
 fn ct_saving(protocol: &Protocol, row: &Row, comparison: &Comparison) -> Option<String> {
-    if protocol.use_ct && !(protocol.has_room_for_cts() && row.runs_as.reads_cts) {
-        return Some("use_ct saves nothing here: it steers overlap, with 3 rounds and pools_per_sample 2 or more.".into());
+    if protocol.use_ct && !row.runs_as.reads_cts {
+        return None;
     }
     let extra = comparison.tests_with_use_ct_switched? - row.forecast.expected_tests;
     let (verb, saved) = if protocol.use_ct {

@@ -2,6 +2,7 @@
 
 use super::{Cost, LEAST_SHOWN, error_bound_warning, smaller_pools_note, warning};
 use crate::campaign::{Campaign, Draft};
+use crate::model::Probability;
 use crate::model::text::{count, percent, printable};
 use crate::planning::{Comparison, Forecast};
 use crate::settings::Settings;
@@ -60,6 +61,7 @@ fn remarks(draft: &Draft, forecast: &Forecast) -> Vec<String> {
     )];
     if let Some(origin) = &draft.priors_from {
         remarks.push(format!("It uses {origin}."));
+        remarks.push(range_of_priors(draft.population.priors()));
     }
     let targets = &draft.settings.protocol.targets;
     if targets.are_several() {
@@ -79,6 +81,18 @@ fn remarks(draft: &Draft, forecast: &Forecast) -> Vec<String> {
         remarks.push(format!("The runs take up to {hours:.1} hours."));
     }
     remarks
+}
+
+fn range_of_priors(priors: &[Probability]) -> String {
+    let all = priors.iter().map(|prior| prior.get());
+    let (lowest, highest) = (
+        percent(all.clone().fold(1.0, f64::min)),
+        percent(all.fold(0.0, f64::max)),
+    );
+    if lowest == highest {
+        return format!("Each tube's chance of being positive is {lowest}.");
+    }
+    format!("A tube's chance of being positive is from {lowest} to {highest}.")
 }
 
 fn one_round_warnings(draft: &Draft) -> Vec<String> {
@@ -124,9 +138,7 @@ pub(crate) fn plain_limits(settings: &Settings) -> Vec<PlainLimit> {
             ("pool_by", "stack", _) => "The first pools are one position of each rack".into(),
             ("pool_by", "column" | "row", _) => format!("The first pools are each rack's {value}s"),
             ("keep_together_by", ..) => format!("Tubes of one {value} start in one pool"),
-            ("use_ct", "true" | "yes", _) => {
-                "Cts steer the later runs: enter each positive with its Ct".into()
-            }
+            ("use_ct", "true" | "yes", _) => "Each positive is entered with its Ct".into(),
             ("neighbour_likeness", ..) => "Neighbours in the sheet stay together".into(),
             ("keep_apart_by", ..) => format!("Tubes of different {value} never share a pool"),
             _ => format!("{}: {value}", key.replace('_', " ")),

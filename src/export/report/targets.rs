@@ -146,7 +146,7 @@ impl Report {
         for (target, name) in targets.named() {
             let own = self.sample_for(row.index, target);
             match own.call {
-                Call::Positive => parts.push(
+                Call::Positive if row.call == Call::Positive => parts.push(
                     format!("{name} {}", self.ct_in_words(&own))
                         .trim_end()
                         .to_owned(),

@@ -38,3 +38,32 @@ fn practice_shows_cts_only_to_those_who_use_them() {
         assert_eq!(desk.shows("POSITIVE").screen().contains("(Ct "), has_cts);
     }
 }
+
+#[test]
+fn a_ct_in_the_wrong_place_is_met_with_the_right_form() {
+    let mut desk = Desk::started(Example::FirstTry);
+    for slip in [
+        "p 24",
+        "p24.5",
+        "P003 24.5",
+        "P002 pos ct 24.5",
+        "P003 pos Ct=24.5",
+    ] {
+        desk.enter(&["P001", slip]).shows("a Ct follows its result");
+    }
+    assert_eq!(desk.statuses(), "oooo");
+}
+
+#[test]
+fn a_correction_does_not_take_a_ct_for_its_reason() {
+    let mut desk = Desk::started(Example::FirstTry);
+    desk.enter(&["P001 n 38.2", "correct P001 pos 24.5 misread", "yes"]);
+    assert_eq!(
+        desk.campaign().evidence().tests()[0].positive_ct(),
+        Some(24.5)
+    );
+    desk.enter(&["correct P001 neg 22 misread"])
+        .shows("a positive's Ct of 22");
+    desk.enter(&["correct P001 neg 2 tubes swapped"])
+        .shows("2 tubes swapped");
+}

@@ -22,6 +22,10 @@ fn a_correction_does_not_take_a_target_for_its_reason() {
     let mut desk = Desk::started(Example::Respiratory);
     desk.enter(&["n", "correct P001 flu rsv misread"])
         .shows("rsv is a target");
+    for slip in ["flu neg", "rsv pos", "rsv inconclusive"] {
+        desk.enter(&[&format!("correct P001 {slip} misread")])
+            .shows("would start the reason");
+    }
     desk.enter(&["correct P001 flu+rsv misread"])
         .shows("from negative to positive for flu+rsv");
 }

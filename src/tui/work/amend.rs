@@ -4,23 +4,52 @@ use super::confirm;
 use crate::campaign::{Campaign, Event, Reason, Refusal, Run};
 use crate::import::OneSample;
 use crate::model::text::UNCHANGED;
-use crate::model::{PoolId, StatedPrior};
+use crate::model::{Answer, Outcome, PoolId, StatedPrior, Targets};
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::not_done::NotDone;
 
 pub(super) fn correct(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     let pool = campaign.pool_named(arguments.word()?.parse()?)?;
-    let answer = campaign.targets().read_pools_answer(arguments.word()?)?;
-    // Otherwise `flu rsv` would pass for flu, with rsv as the start of the reason.
-    if let Some(word) = arguments.optional(|word| campaign.targets().find(word).map(|_| word)) {
-        return Err(NotDone::TargetOutOfPlace {
-            word: word.to_owned(),
-            example: campaign.targets().example(),
-        });
-    }
+    let answer = corrected_answer(campaign.targets(), &mut arguments)?;
     let event = campaign.correct(pool, answer, reason(arguments)?)?;
     confirm::ask(campaign, "Save this correction?", event)
+}
+
+/// The reason follows, so a word that is meant as more of the result must not pass for its start.
+fn corrected_answer(targets: &Targets, arguments: &mut Arguments) -> Result<Answer, NotDone> {
+    let result = arguments.word()?;
+    let mut answer = targets.read_pools_answer(result)?;
+    if let Some(word) = arguments.optional(|word| targets.find(word).map(|_| word)) {
+        return Err(NotDone::TargetOutOfPlace {
+            word: word.to_owned(),
+            example: targets.example(),
+        });
+    }
+    let names_targets = targets.are_several() && Outcome::parse(result).is_err();
+    if names_targets && let Some(outcome) = arguments.optional(|word| Outcome::parse(word).ok()) {
+        return Err(NotDone::OutcomeOutOfPlace {
+            outcome,
+            example: targets.example(),
+        });
+    }
+    if let Some(ct) = arguments.optional(|word| Some(word).filter(|word| is_meant_as_a_ct(word))) {
+        answer.add_lone_ct(targets, ct)?;
+    }
+    Ok(answer)
+}
+
+/// A reason may start with a small count, as in "2 tubes swapped".
+fn is_meant_as_a_ct(word: &str) -> bool {
+    let is_a_number = word
+        .replace(',', ".")
+        .parse::<f64>()
+        .is_ok_and(f64::is_finite);
+    is_a_number
+        && word
+            .parse::<u32>()
+            .ok()
+            .is_none_or(|whole| (10..=60).contains(&whole))
 }
 
 pub(super) fn void(campaign: &Campaign, mut arguments: Arguments) -> Reply {

@@ -4,7 +4,7 @@ use super::typed_line::TypedLine;
 use super::{Screen, Work, gate};
 use crate::campaign::{Reading, Submission};
 use crate::model::text::{nearest, quoted};
-use crate::model::{Answer, PoolId, TargetName, Targets};
+use crate::model::{Answer, Ct, Outcome, PoolId, Target, TargetName, Targets};
 use crate::tui::commands::{Command, Scope};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::not_done::NotDone;
@@ -139,6 +139,9 @@ fn unknown(line: &str, targets: &Targets) -> NotDone {
     if ["y", "yes", "no"].contains(&line.to_ascii_lowercase().as_str()) {
         return NotDone::NoQuestion;
     }
+    if has_a_stray_ct(line) {
+        return NotDone::CtOutOfPlace;
+    }
     let names: Vec<TargetName> = targets.named().map(|(_, name)| name).collect();
     let mut words: Vec<&str> = Command::all_in(Scope::Work)
         .map(|command| command.word)
@@ -154,4 +157,13 @@ fn unknown(line: &str, targets: &Targets) -> NotDone {
     };
     let line = line.to_owned();
     NotDone::UnknownAtTheBench { line, near }
+}
+
+/// Such as `p 24`, `p24.5`, `P003 24.5` or `P003 pos ct 24.5`.
+fn has_a_stray_ct(line: &str) -> bool {
+    let start =
+        line.trim_end_matches(|letter: char| letter.is_ascii_digit() || ".,".contains(letter));
+    let number = &line[start.len()..];
+    let follows_a_result = Outcome::parse(start.trim()).is_ok() && start.ends_with(' ');
+    Ct::typed(Target::FIRST, number).is_ok() && (follows_a_result || number.contains(['.', ',']))
 }

@@ -32,11 +32,11 @@ pub(super) fn list(campaign: &Campaign, first: usize, area: Rect) -> Option<Vec<
     )];
     let mut shown = 0;
     for test in in_view {
-        let rows = wrap(
-            &format!("  {}  {}", test.pool.id, moves.describe(test)),
-            area.width,
-            Style::new(),
-        );
+        let mut words = format!("  {}  {}", test.pool.id, moves.describe(test));
+        if let Some(volume) = campaign.microlitres_each(&test.pool) {
+            words += &format!(", {volume:.1} µL each");
+        }
+        let rows = wrap(&words, area.width, Style::new());
         if text.len() + rows.len() > room {
             break;
         }
