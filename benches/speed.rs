@@ -24,12 +24,13 @@ fn main() {
     let parts: [(&str, fn()); 8] = [
         ("planning", planning),
         ("targets", targets),
-        ("learning", learning),
         ("cts", cts),
         ("large", || campaign(100_000)),
         ("huge", || campaign(1_000_000)),
         ("archive", archive),
         ("experiments", experiments),
+        // Last, since a child's peak memory starts from ours, and these sheets are large.
+        ("learning", learning),
     ];
     for (name, part) in parts
         .into_iter()

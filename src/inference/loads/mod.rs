@@ -42,7 +42,7 @@ struct Member {
 }
 
 struct Network {
-    /// For each sample that is not called negative.
+    /// For each sample that is not called negative. They are not kept adding up to 1.
     beliefs: Vec<Weights>,
     pools: Vec<Pool>,
     misleading_share: f64,
@@ -70,7 +70,8 @@ impl TargetCase<'_> {
             network.sweep();
         }
         let mut probabilities = vec![Probability::ZERO; self.priors.len()];
-        for (&sample, belief) in suspects.iter().zip(&network.beliefs) {
+        for (&sample, belief) in suspects.iter().zip(&mut network.beliefs) {
+            normalise(belief);
             probabilities[sample] =
                 Probability::calculated(1.0 - belief[0]).unwrap_or(self.priors[sample]);
         }
@@ -156,7 +157,6 @@ impl Network {
             });
             let belief = &mut self.beliefs[member.suspect];
             combine(belief, &member.message, |belief, message| belief * message);
-            normalise(belief);
         }
 
         // A negative added to the pool would change nothing, so this is the reading's whole likelihood.

@@ -188,11 +188,14 @@ impl Bands<'_> {
             pools_per_layer: 0,
             cost: n,
         };
+        let for_positives = n * self.least_later_cost(&averages);
+        let could_beat =
+            |best: Shape, pools: usize| self.pool_price * pools as f64 + for_positives < best.cost;
         let mut pools = samples
             .div_ceil(self.model.cap)
             .max((mass / HEAVIEST_POOL) as usize)
             .max(1);
-        while 2 * pools <= samples && self.pool_price * (pools as f64) < best.cost {
+        while 2 * pools <= samples && could_beat(best, pools) {
             let size = n / pools as f64;
             masked.clear();
             for average in &averages {
@@ -200,6 +203,9 @@ impl Bands<'_> {
             }
             for layers in (1..=self.model.most_layers).take_while(|layers| layers * pools < samples)
             {
+                if !could_beat(best, layers * pools) {
+                    break;
+                }
                 let mut later = 0.0;
                 for (&average, masked) in averages.iter().zip(&mut masked) {
                     masked.add_layer(layers);
@@ -217,6 +223,17 @@ impl Bands<'_> {
             pools += 1 + pools / POOL_COUNT_STEPS;
         }
         best
+    }
+
+    /// However many layers there are, a positive needs its own test, unless it may be missed.
+    fn least_later_cost(&self, averages: &[Average]) -> f64 {
+        if self.misses.is_some() {
+            return 0.0;
+        }
+        averages
+            .iter()
+            .map(|average| average.share * average.prior)
+            .sum()
     }
 
     fn later_cost(&self, average: Average, masked: f64, size: f64, layers: usize) -> f64 {
