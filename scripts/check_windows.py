@@ -169,7 +169,7 @@ def play(bench: Bench, flags: str, begins_on_windows: bool) -> None:
 
 def screens(program: Program) -> list[str]:
     """After each of some lines in practice. With TERM set, escape sequences would be taken for granted."""
-    tmux = ["tmux", "-S", str(program.folder / "tmux")]
+    tmux = ["tmux", "-S", str(program.folder / f"tmux-{Path(program.command[0]).name}")]
     environment = {**WINE_ENVIRONMENT, "LC_ALL": "C.UTF-8", "POOLWISE_ASCII": "1"}
     command = ["env", "TERM=dumb", *program.command, *"run --practice --seed 4 --operator tech".split()]
     subprocess.run([*tmux, "new", "-d", "-x", "80", "-y", "24", *command], env=environment, check=True)

@@ -14,6 +14,8 @@ use crate::strategy::{Expectation, Method};
 /// Samples, over all trials, that one rehearsal may play, which keeps `plan` under a second. Large
 /// populations average themselves out.
 const REHEARSED_SAMPLES: f64 = 160_000.0;
+/// A side remark of `plan` gets this share of the trials, and so twice the error.
+const BRIEF: f64 = 0.25;
 /// Small populations would otherwise get far more trials than their figures need.
 const MOST_TRIALS: usize = 1000;
 /// One test at a time, a trial counts once more for every so many rounds.
@@ -34,6 +36,7 @@ pub(super) struct Candidate<'a> {
     population: &'a Population,
     protocol: Protocol,
     planner: Arc<Planner>,
+    rehearsed_samples: f64,
     calculated: OnceLock<Option<Expectation>>,
     rehearsed: OnceLock<Rehearsal>,
     sensitivity: OnceLock<Estimate>,
@@ -57,9 +60,17 @@ impl<'a> Candidate<'a> {
             population,
             protocol: protocol.clone(),
             planner,
+            rehearsed_samples: REHEARSED_SAMPLES,
             calculated: OnceLock::new(),
             rehearsed: OnceLock::new(),
             sensitivity: OnceLock::new(),
+        }
+    }
+
+    pub(super) fn rehearsed_briefly(self) -> Self {
+        Self {
+            rehearsed_samples: BRIEF * REHEARSED_SAMPLES,
+            ..self
         }
     }
 
@@ -129,7 +140,7 @@ impl<'a> Candidate<'a> {
     }
 
     fn affordable_trials(&self) -> usize {
-        ((REHEARSED_SAMPLES / self.effort()) as usize).min(MOST_TRIALS)
+        ((self.rehearsed_samples / self.effort()) as usize).min(MOST_TRIALS)
     }
 
     /// One test at a time, a large population would take hours.

@@ -54,6 +54,7 @@ pub(crate) fn would_pool_if_nothing_were_missed(
 pub(super) struct Chooser<'a> {
     pub(super) population: &'a Population,
     examined: Mutex<Vec<Examined<'a>>>,
+    is_for_a_side_remark: bool,
 }
 
 struct Examined<'a> {
@@ -86,6 +87,15 @@ impl<'a> Chooser<'a> {
         Self {
             population,
             examined: Mutex::default(),
+            is_for_a_side_remark: false,
+        }
+    }
+
+    /// Quicker, and less sure of what it must simulate.
+    pub(super) fn for_a_side_remark(population: &'a Population) -> Self {
+        Self {
+            is_for_a_side_remark: true,
+            ..Self::new(population)
         }
     }
 
@@ -224,8 +234,13 @@ impl<'a> Chooser<'a> {
         )
         .filter(|twin| twin.method() == method);
         let candidate = Arc::new(match twin {
+            // Only a what-if asks for `use_ct` both ways.
             Some(twin) => {
                 Candidate::with_planner(self.population, protocol, twin.planner().clone())
+                    .rehearsed_briefly()
+            }
+            None if self.is_for_a_side_remark => {
+                Candidate::new(self.population, protocol, method).rehearsed_briefly()
             }
             None => Candidate::new(self.population, protocol, method),
         });

@@ -38,7 +38,7 @@ pub(super) fn ways(chooser: &Chooser, settings: &Settings) -> Vec<Way> {
         let best = if pool_by == settings.protocol.pool_by {
             chooser.best(&other)
         } else {
-            Chooser::new(population).best(&other)
+            Chooser::for_a_side_remark(population).best(&other)
         };
         Some(Way::of(&*best.ok()?, pool_by))
     };

@@ -224,11 +224,12 @@ fn ct_saving(protocol: &Protocol, row: &Row, comparison: &Comparison) -> Option<
     } else {
         ("would save", -extra)
     };
-    if saved < LEAST_SHOWN {
-        return Some(format!("use_ct {verb} nothing."));
+    // It is from few trials, so tenths would be noise.
+    if saved < 1.0 {
+        return Some(format!("use_ct {verb} next to nothing."));
     }
     Some(format!(
-        "use_ct {verb} {saved:.1} tests, if each positive pool's Ct is recorded."
+        "use_ct {verb} about {saved:.0} tests, if each positive pool's Ct is recorded."
     ))
 }
 
