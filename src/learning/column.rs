@@ -26,13 +26,9 @@ pub(super) struct Coded {
     known: HashMap<String, u16>,
 }
 
-/// With a decimal point or comma.
+/// Within the range of an `f32`.
 pub(super) fn number_in(text: &str) -> Option<f64> {
-    let number: f64 = text
-        .parse()
-        .or_else(|_| text.replace(',', ".").parse())
-        .ok()?;
-    Some(number).filter(|number| number.abs() < f64::from(f32::MAX))
+    crate::model::text::number_in(text).filter(|number| number.abs() < f64::from(f32::MAX))
 }
 
 impl Coded {

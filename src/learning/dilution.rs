@@ -6,10 +6,9 @@
 use serde::Serialize;
 
 use crate::campaign::Campaign;
-use crate::model::{Call, Ct, Quantity, Target};
+use crate::model::{Call, Ct, Protocol, Quantity, Target};
 
-/// What regulators have asked of pools, against own tests.
-pub(crate) const ENOUGH: f64 = 0.85;
+pub(crate) const ENOUGH: f64 = Protocol::SHARE_OF_OWN_TESTS;
 const SIZES_SHOWN: [usize; 13] = [2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 64];
 const Z_95: f64 = 1.959_964;
 /// A Ct that lands on the cut-off is detected, whatever the rounding.

@@ -1,5 +1,6 @@
 //! Cycle thresholds: the earlier a well amplifies, the more it holds, and each cycle is a factor of two.
 
+use super::text::number_in;
 use super::{BadValue, Quantity, Target};
 
 /// No run has more cycles, so a larger number is a slip, such as 245 for 24.5.
@@ -15,8 +16,8 @@ pub(crate) struct Ct {
 impl Ct {
     /// With a decimal point or comma.
     pub(crate) fn typed(target: Target, text: &str) -> Result<Self, BadValue> {
-        match text.trim().replace(',', ".").parse() {
-            Ok(number @ 1.0..=HIGHEST_TYPED) => Ok(Self {
+        match number_in(text.trim()) {
+            Some(number @ 1.0..=HIGHEST_TYPED) => Ok(Self {
                 target,
                 cycle: Quantity::try_from(number)?,
             }),

@@ -68,6 +68,9 @@ pub(crate) enum ForbiddenPool {
 }
 
 impl Protocol {
+    /// What regulators have asked of pools, against own tests.
+    pub(crate) const SHARE_OF_OWN_TESTS: f64 = 0.85;
+
     pub(crate) fn assay_of(&self, target: Target) -> &Assay {
         self.target_assays
             .get(target.index())
@@ -94,13 +97,11 @@ impl Protocol {
 
     /// The share of positives that a plan must find: `min_sensitivity`, or its default under dilution.
     pub(crate) fn least_sensitivity(&self) -> Option<f64> {
-        /// What regulators have asked of pools, against own tests.
-        const SHARE_OF_OWN_TESTS: f64 = 0.85;
         if let Some(stated) = self.min_sensitivity {
             return Some(stated.get());
         }
         let own_test = self.assay.sensitivity.get();
-        Some(own_test * own_test.min(SHARE_OF_OWN_TESTS)).filter(|_| self.assay.dilutes())
+        Some(own_test * own_test.min(Self::SHARE_OF_OWN_TESTS)).filter(|_| self.assay.dilutes())
     }
 
     /// Whether a likely sample's own test is best run twice at once, since no retest would follow.

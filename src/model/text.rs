@@ -132,6 +132,15 @@ pub(crate) fn without_error_codes(message: &str) -> String {
     plain + rest
 }
 
+/// A finite number, with a decimal point or comma.
+pub(crate) fn number_in(text: &str) -> Option<f64> {
+    let number: f64 = text
+        .parse()
+        .or_else(|_| text.replace(',', ".").parse())
+        .ok()?;
+    Some(number).filter(|number| number.is_finite())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -4,10 +4,11 @@
 //! as `Sample` or `Cq`, in which case one letter has several rows.
 
 use super::ct_heading;
-use super::rows::{number_in, says_no_amplification};
+use super::rows::says_no_amplification;
 use crate::import::lists::written_outcome;
 use crate::import::table::Row;
 use crate::model::Well;
+use crate::model::text::number_in;
 
 /// Where Cts lie. A grid with no label and other numbers may be of anything.
 const USUAL_CTS: std::ops::RangeInclusive<f64> = 5.0..=50.0;

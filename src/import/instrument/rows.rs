@@ -4,7 +4,7 @@ use super::columns::{Columns, CtColumn};
 use super::{Format, Measure, Role, Signal, Unread};
 use crate::import::lists::{SIDE_BY_SIDE, written_outcome};
 use crate::import::table::{Row, heading};
-use crate::model::text::quoted;
+use crate::model::text::{number_in, quoted};
 use crate::model::{CtRules, Outcome, Quantity, Slot};
 
 /// Cycles that no instrument runs: such a number is some other quantity.
@@ -45,12 +45,6 @@ pub(super) fn says_no_amplification(text: &str) -> bool {
         .chars()
         .all(|letter| letter.is_alphabetic() || letter.is_whitespace() || ".-_/".contains(letter));
     is_unmarked && NO_AMPLIFICATION.contains(&heading(text).as_str())
-}
-
-/// With a decimal point or comma.
-pub(super) fn number_in(text: &str) -> Option<f64> {
-    let number: f64 = text.replace(',', ".").parse().ok()?;
-    Some(number).filter(|number| number.is_finite())
 }
 
 impl Columns {

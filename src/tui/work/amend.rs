@@ -3,7 +3,7 @@
 use super::confirm;
 use crate::campaign::{Campaign, Event, Reason, Refusal, Run};
 use crate::import::OneSample;
-use crate::model::text::UNCHANGED;
+use crate::model::text::{UNCHANGED, number_in};
 use crate::model::{Answer, Outcome, PoolId, StatedPrior, Targets};
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
@@ -41,11 +41,7 @@ fn corrected_answer(targets: &Targets, arguments: &mut Arguments) -> Result<Answ
 
 /// A reason may start with a small count, as in "2 tubes swapped".
 fn is_meant_as_a_ct(word: &str) -> bool {
-    let is_a_number = word
-        .replace(',', ".")
-        .parse::<f64>()
-        .is_ok_and(f64::is_finite);
-    is_a_number
+    number_in(word).is_some()
         && word
             .parse::<u32>()
             .ok()

@@ -1,5 +1,6 @@
 //! Takes a typed result apart: `n`, `P007 pos`, `B3=neg`, `flu+rsv`, `P007 pos flu`, `P007 pos 24.5`.
 
+use crate::model::text::number_in;
 use crate::model::{Answer, Outcome, Targets};
 use crate::tui::not_done::NotDone;
 
@@ -58,11 +59,7 @@ impl<'a> TypedLine<'a> {
 fn split_off_a_ct(line: &str) -> (&str, Option<&str>) {
     let (start, last) = split_last_word(line);
     let could_be_a_pool = !start.contains([' ', '=']) && last.parse::<u32>().is_ok();
-    let is_a_number = last
-        .replace(',', ".")
-        .parse::<f64>()
-        .is_ok_and(f64::is_finite);
-    if is_a_number && !could_be_a_pool {
+    if number_in(last).is_some() && !could_be_a_pool {
         (start, Some(last))
     } else {
         (line, None)
