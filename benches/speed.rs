@@ -21,10 +21,11 @@ fn main() {
         .skip(1)
         .filter(|argument| !argument.starts_with('-'))
         .collect();
-    let parts: [(&str, fn()); 8] = [
+    let parts: [(&str, fn()); 9] = [
         ("planning", planning),
         ("targets", targets),
         ("cts", cts),
+        ("export", export),
         ("large", || campaign(100_000)),
         ("huge", || campaign(1_000_000)),
         ("archive", archive),
@@ -151,6 +152,33 @@ fn cts() {
             Some(megabytes),
         );
     }
+}
+
+/// A full 384-well plate with three targets and an internal control, as QuantStudio lays it out.
+fn export() {
+    let lab = Lab::new();
+    write_sheet(&lab, "day.csv", 384, |_| 0.5);
+    lab.write("poolwise-lab.toml", "[assay]\nct_cutoff = 37\ninternal_control = \"RP\"\n[targets.flu]\n[targets.rsv]\n[targets.cov]");
+    lab.ok("start day.csv --strategy individual --plate-format 384");
+    let mut export = String::from(
+        "Well Position,Omit,Sample Name,Target Name,Task,Reporter,CT,Ct Mean,Amp Status,Comments\n",
+    );
+    for pool in lab.json("next day.db")["pools"].as_array().unwrap() {
+        let (well, label) = (
+            pool["well"].as_str().unwrap(),
+            pool["label"].as_str().unwrap(),
+        );
+        for target in ["flu", "rsv", "cov", "RP"] {
+            let reading = if target == "RP" {
+                "27.5,27.5,Amp"
+            } else {
+                "Undetermined,,No Amp"
+            };
+            export += &format!("{well},false,{label},{target},UNKNOWN,FAM,{reading},\n");
+        }
+    }
+    lab.write("run.csv", export);
+    command(&lab, 5, "import day.db run.csv");
 }
 
 /// The same samples with one target and with three.

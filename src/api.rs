@@ -5,8 +5,9 @@ use std::path::Path;
 
 use anyhow::anyhow;
 
-use crate::campaign::{Reading, Refusal, Rulings, Submission};
-use crate::import;
+use crate::campaign::{Refusal, Rulings};
+use crate::import::checks::Preview;
+use crate::import::{self, Typed};
 use crate::model::{Basis, Call, Outcome, PoolId, StatedOutcomes, Target};
 use crate::store::{self, Session};
 
@@ -111,7 +112,10 @@ impl Campaign {
             if outcome == Outcome::Positive {
                 self.refuse_several("does not say which was found: use record_targets")?;
             }
-            readings.push(Reading::new(self.pool_named(pool.as_ref())?, outcome));
+            readings.push(Typed::Pool(
+                self.pool_named(pool.as_ref())?.into(),
+                outcome.into(),
+            ));
         }
         self.save(readings)
     }
@@ -143,7 +147,7 @@ impl Campaign {
             let outcomes = outcomes
                 .complete()
                 .map_err(|why| failed(Refusal::OfPool { pool, why }))?;
-            readings.push(Reading::new(pool, outcomes));
+            readings.push(Typed::Pool(pool.into(), outcomes.into()));
         }
         self.save(readings)
     }
@@ -163,14 +167,17 @@ impl Campaign {
         Ok(())
     }
 
-    fn save(&mut self, readings: Vec<Reading>) -> Result<(), Error> {
-        let submission = Submission::from(readings);
+    fn save(&mut self, results: Vec<Typed>) -> Result<(), Error> {
         let rulings = Rulings {
             leaves_out_unscanned: true,
             ..Rulings::default()
         };
         self.session
-            .perform(|session| session.campaign().record(&submission, &rulings))
+            .perform(|session| {
+                let campaign = session.campaign();
+                Preview::of_typed(&results, campaign, campaign.settings())?
+                    .record(campaign, &rulings)
+            })
             .map_err(failed)?;
         Ok(())
     }

@@ -1,10 +1,10 @@
-//! A plate's controls: how they are typed, whether they passed, and which are on record.
+//! A plate's controls: whether they passed, and which are on record.
 
 use std::collections::BTreeSet;
 use std::fmt;
 
-use super::{Campaign, ControlReading, Event, Problem, Recorded, Remedy};
-use crate::model::{Answer, Check, ControlKind, Outcome, PoolId, Slot};
+use super::{Campaign, ControlReading, Event, Recorded};
+use crate::model::{Check, ControlKind, Outcome, PoolId, Slot, Target};
 
 impl ControlReading {
     pub(crate) fn has_passed(&self) -> bool {
@@ -20,13 +20,9 @@ impl ControlReading {
         (self.plate, self.kind, self.well) == (other.plate, other.kind, other.well)
     }
 
-    fn problem(&self) -> Option<Problem> {
-        if self.has_passed() {
-            return None;
-        }
-        let message = format!("a control on plate {} failed: {self}", self.plate);
-        let remedy = Remedy::VoidPlate(self.plate);
-        Some(Problem::new(Check::Controls, message, remedy))
+    pub(crate) fn outcome_for(&self, target: Target) -> Outcome {
+        self.outcomes
+            .map_or(self.outcome, |outcomes| outcomes[target])
     }
 }
 
@@ -48,59 +44,21 @@ impl fmt::Display for ControlReading {
 }
 
 impl Campaign {
-    /// The controls that a typed name stands for: `PC`, `NC` or a control's well. None for any other.
-    pub(crate) fn typed_controls(
-        &self,
-        plate: u32,
-        name: &str,
-        answer: &Answer,
-    ) -> Vec<ControlReading> {
-        let named_kind = match name.to_ascii_lowercase().as_str() {
-            "pc" => Some(ControlKind::Positive),
-            "nc" | "ntc" => Some(ControlKind::Negative),
-            _ => None,
-        };
-        let named_well: Option<Slot> = name.parse().ok();
-        let mut controls = Vec::new();
-        for (well, kind) in self.layout_of(plate).control_wells() {
-            if named_kind == Some(kind) || named_well == Some(well) {
-                controls.push(self.typed_control(plate, Some(well), kind, answer));
-            }
-        }
-        if let Some(kind) = named_kind
-            && controls.is_empty()
-        {
-            controls.push(self.typed_control(plate, None, kind, answer));
-        }
-        controls
+    /// Whether a typed name stands for a control: `PC`, `NC` or a control's well.
+    pub(crate) fn is_a_control(&self, plate: u32, name: &str) -> bool {
+        let mut wells = self.layout_of(plate).control_wells();
+        ["pc", "nc", "ntc"].contains(&name.to_ascii_lowercase().as_str())
+            || wells.any(|(well, _)| name.parse() == Ok(well))
     }
 
-    /// Given target by target, it fails with the first that is not as it should be.
-    fn typed_control(
-        &self,
-        plate: u32,
-        well: Option<Slot>,
-        kind: ControlKind,
-        answer: &Answer,
-    ) -> ControlReading {
-        let outcomes = answer.outcomes;
-        if let [outcome] = *outcomes {
-            return ControlReading {
-                ct: answer.cts.first().map(|ct| ct.cycle),
-                ..typed(plate, well, kind, outcome)
-            };
+    /// Each control on record, as it was last read.
+    pub(crate) fn latest_controls(&self) -> Vec<ControlReading> {
+        let mut latest: Vec<ControlReading> = Vec::new();
+        for control in self.controls() {
+            latest.retain(|earlier| !earlier.is_same_control(control));
+            latest.push(*control);
         }
-        match self
-            .targets()
-            .all()
-            .find(|&target| outcomes[target] != kind.expected())
-        {
-            Some(failed) => ControlReading {
-                target: self.targets().label(failed),
-                ..typed(plate, well, kind, outcomes[failed])
-            },
-            None => typed(plate, well, kind, kind.expected()),
-        }
+        latest
     }
 
     /// The plate's control wells that have no reading on record, each as it should read.
@@ -115,7 +73,15 @@ impl Campaign {
                 .iter()
                 .any(|control| control.stands_for(well, kind))
             {
-                awaited.push(typed(plate, Some(well), kind, kind.expected()));
+                awaited.push(ControlReading {
+                    plate,
+                    well: Some(well),
+                    kind,
+                    outcome: kind.expected(),
+                    ct: None,
+                    target: None,
+                    outcomes: None,
+                });
             }
         }
         awaited
@@ -154,7 +120,7 @@ impl Campaign {
     }
 
     /// Of the results' own controls, and of those on record that they do not read again.
-    pub(super) fn control_problems(&self, results: &Recorded) -> Vec<Problem> {
+    pub(crate) fn controls_that_fail(&self, results: &Recorded) -> Vec<ControlReading> {
         let mut controls = self.failed_controls();
         if !controls.is_empty() {
             let plates = self.plates_holding(results.readings.iter().map(|reading| reading.pool));
@@ -166,11 +132,13 @@ impl Campaign {
                 plates.contains(&earlier.plate) && !is_read_again
             });
         }
-        controls.extend(&results.controls);
+        controls.extend(
+            results
+                .controls
+                .iter()
+                .filter(|control| !control.has_passed()),
+        );
         controls
-            .iter()
-            .filter_map(ControlReading::problem)
-            .collect()
     }
 
     fn plates_of(&self, results: &Recorded) -> BTreeSet<u32> {
@@ -190,16 +158,5 @@ impl Campaign {
             Event::Recorded(results) => &results.controls[..],
             _ => &[],
         })
-    }
-}
-
-fn typed(plate: u32, well: Option<Slot>, kind: ControlKind, outcome: Outcome) -> ControlReading {
-    ControlReading {
-        plate,
-        well,
-        kind,
-        outcome,
-        ct: None,
-        target: None,
     }
 }

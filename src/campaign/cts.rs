@@ -1,10 +1,8 @@
 //! A pool's Cts, as its results and corrections leave them.
 
-use super::{Campaign, Event, Problem, Reading, Remedy};
-use crate::model::{Answer, Check, Ct, Outcome, Outcomes, PoolId, Quantity};
+use super::{Campaign, Event};
+use crate::model::{Answer, Ct, Outcome, Outcomes, PoolId, Quantity};
 
-/// Every common assay calls a Ct below this positive. It stands in where no cut-off is stated.
-const SURELY_POSITIVE: f64 = 35.0;
 /// A Ct may be typed with fewer digits than it was imported with.
 const ROUNDING: f64 = 0.051;
 
@@ -64,25 +62,5 @@ impl Campaign {
             let mut known = on_record.iter().copied().chain(Quantity::mean(on_record));
             !known.any(|cycle| (cycle.get() - ct.cycle.get()).abs() < ROUNDING)
         })
-    }
-
-    /// A typed negative beside a Ct that says positive: one of the two is a slip.
-    pub(super) fn contradicting_ct(&self, reading: &Reading) -> Option<Problem> {
-        let ct = reading.cts.iter().find(|ct| {
-            let cutoff = self.settings.ct_rules(ct.target).cutoff;
-            reading.outcomes[ct.target] == Outcome::Negative
-                && ct.cycle.get() <= cutoff.map_or(SURELY_POSITIVE, Quantity::get)
-        })?;
-        let message = format!(
-            "{}{} is given as negative, but with a positive's Ct of {}",
-            self.targets().prefix(ct.target),
-            reading.pool,
-            ct.cycle
-        );
-        Some(Problem::new(
-            Check::Unreadable,
-            message,
-            Remedy::Other("Look at its curve, and enter it again."),
-        ))
     }
 }

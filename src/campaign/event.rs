@@ -6,7 +6,7 @@ use super::release::ReleasedCall;
 use super::stamp::{Reason, Stamp};
 use crate::model::{
     Answer, Call, CampaignCode, Check, ControlKind, Ct, Layout, Outcome, Outcomes, Pool, PoolId,
-    Population, Quantity, Sample, Slot, TargetName,
+    Population, Quantity, Sample, Signal, Slot, TargetName,
 };
 use crate::planning::Forecast;
 use crate::settings::Stated;
@@ -58,8 +58,9 @@ pub(crate) enum Event {
         /// All of the pool's Cts from here on, if any was given.
         cts: Vec<Ct>,
         reason: Reason,
-        /// As in [`Reading`].
+        /// These two are as in [`Reading`].
         left_out: Vec<usize>,
+        signals: Vec<Signal>,
     },
     Voided {
         pools: Vec<PoolId>,
@@ -165,17 +166,20 @@ pub(crate) struct ControlReading {
     /// Of several targets, the one for which it failed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) target: Option<TargetName>,
+    /// What a positive control showed of each target, if it did not show them all.
+    #[serde(skip)]
+    pub(crate) outcomes: Option<Outcomes>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Reading {
     pub(crate) pool: PoolId,
-    /// Until it has passed the gate, one outcome may stand for every target.
     pub(crate) outcomes: Outcomes,
     /// One for each replicate that amplified.
     pub(crate) cts: Vec<Ct>,
     /// Members of a negative pool that were not scanned into it. It does not clear them.
     pub(crate) left_out: Vec<usize>,
+    pub(crate) signals: Vec<Signal>,
 }
 
 impl Reading {
@@ -186,6 +190,7 @@ impl Reading {
             outcomes,
             cts,
             left_out: Vec::new(),
+            signals: Vec::new(),
         }
     }
 }

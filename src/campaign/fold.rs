@@ -156,6 +156,9 @@ impl Campaign {
                     self.evidence
                         .set_result(reading.pool, Some(reading.outcomes), &reading.cts);
                     self.update(reading.pool, |test| test.leave_out(&reading.left_out))?;
+                    self.update(reading.pool, |test| {
+                        test.signals.clone_from(&reading.signals)
+                    })?;
                 }
             }
             Event::Corrected {
@@ -164,6 +167,7 @@ impl Campaign {
                 now,
                 cts,
                 left_out,
+                signals,
                 ..
             } => {
                 self.check_are_in(*pool, left_out)?;
@@ -176,6 +180,7 @@ impl Campaign {
                 };
                 self.evidence.set_result(*pool, Some(*now), &cts);
                 self.update(*pool, |test| test.leave_out(left_out))?;
+                self.update(*pool, |test| test.signals.extend_from_slice(signals))?;
             }
             Event::Voided { pools, .. } => self.set_state(pools, TestState::Voided)?,
             Event::Cancelled { pools, .. } => self.set_state(pools, TestState::Cancelled)?,
@@ -228,6 +233,7 @@ impl Campaign {
                 for reading in &results.readings {
                     self.evidence.set_result(reading.pool, None, &[]);
                     self.update(reading.pool, |test| test.put_back(&reading.left_out))?;
+                    self.update(reading.pool, |test| test.signals.clear())?;
                 }
             }
             Event::Corrected {

@@ -1,9 +1,7 @@
 //! The one gate that every result passes, typed or imported.
 //!
-//! A negative needs a whole chain: this tube went into this pool, which sat in this well, of this
-//! run, whose controls passed. Each sign of a broken link is a [`Problem`]. A file's reader brings
-//! those that it found, in the [`Submission`]; the gate adds those that the campaign can see. Nothing
-//! is recorded until the [`Rulings`] deal with every one.
+//! A [`Submission`] brings results with each [`Problem`] that the checks found in them. Nothing is
+//! recorded until the technician's [`Rulings`] deal with every one.
 
 use std::collections::BTreeMap;
 
@@ -18,6 +16,7 @@ pub(crate) struct Problem {
     /// What is wrong, safe to print. It names no flag or command.
     pub(crate) message: String,
     pub(crate) remedy: Remedy,
+    pub(crate) can_be_overruled: bool,
 }
 
 /// What would put a problem right. Where that takes a command, the terminal and the command line
@@ -31,6 +30,12 @@ pub(crate) enum Remedy {
     NameTheTarget,
     /// Declare that this value stands for no amplification.
     DeclareNoAmplification(String),
+    /// Declare what this word means.
+    DeclareWord(String),
+    /// Say whether the column with this heading bears on results.
+    DeclareColumn(String),
+    /// Say that the lab lays out its own plates.
+    OwnLayout,
     /// Say whether the tubes went in.
     AccountForTubes,
     /// Something to do outside poolwise, as a sentence.
@@ -44,29 +49,11 @@ impl Remedy {
         Self::Other("Export the run again, or put those rows right.");
     pub(crate) const LOOK_AT_THE_PLATE: Self =
         Self::Other("Look at the plate: a pool may be in the wrong well.");
-    pub(crate) const LOOK_AT_THE_RUN: Self =
-        Self::Other("Look at the run, and void the plate if it failed.");
-    pub(crate) const EXPORT_THE_CONTROLS: Self =
-        Self::Other("Export every well, with the controls.");
-    pub(crate) const NAME_THE_CONTROLS: Self =
-        Self::Other("Name that well in positive_controls, negative_controls or reserved_wells.");
-    pub(crate) const EXPORT_EVERY_TARGET: Self = Self::Other(
-        "Export every target, and name each as the file does in its channels. \
-         If this is overruled, a target that is missing counts as invalid.",
-    );
-    pub(crate) const USE_LABELS: Self =
-        Self::Other("Give each row its pool's label, or its id in a column headed pool.");
+    pub(crate) const LOOK_AT_THE_CURVE: Self =
+        Self::Other("Look at that well in the instrument's software, and give it one result.");
 }
 
 impl Problem {
-    pub(crate) fn new(check: Check, message: String, remedy: Remedy) -> Self {
-        Self {
-            check,
-            message,
-            remedy,
-        }
-    }
-
     /// Each once. The wrong file, or a plate that lies backwards, explains whatever else failed.
     pub(crate) fn remedies(problems: &[Self]) -> Vec<&Remedy> {
         let mut remedies = Vec::new();
@@ -82,20 +69,11 @@ impl Problem {
     }
 }
 
-/// Results that are offered for recording.
+/// Results that are offered for recording, and what is wrong with them.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Submission {
     pub(crate) results: Recorded,
-    /// What was wrong with the file that they came from.
     pub(crate) problems: Vec<Problem>,
-}
-
-impl From<Vec<Reading>> for Submission {
-    fn from(readings: Vec<Reading>) -> Self {
-        let mut submission = Self::default();
-        submission.results.readings = readings;
-        submission
-    }
 }
 
 /// What the technician has decided about failed checks.
@@ -145,7 +123,10 @@ impl Campaign {
         }
         // A failed control that is typed by itself goes on record, and from then on holds its plate.
         let is_only_controls = submission.results.readings.is_empty() && results.source.is_none();
-        if !stops.is_empty() && !is_only_controls {
+        let has_only_failed = stops
+            .iter()
+            .all(|stop| matches!(stop.remedy, Remedy::VoidPlate(_)));
+        if !stops.is_empty() && !(is_only_controls && has_only_failed) {
             return Err(Refusal::Stopped(stops));
         }
         if results.readings.is_empty() && results.controls.is_empty() {
@@ -160,16 +141,8 @@ impl Campaign {
     /// Every problem, in the order of the checks.
     pub(crate) fn judge(&self, submission: &Submission, rulings: &Rulings) -> Vec<Ruled> {
         let mut problems = submission.problems.clone();
-        problems.extend(self.control_problems(&submission.results));
-        // An export's outcomes were worked out from its Cts.
-        if submission.results.source.is_none() {
-            let readings = submission.results.readings.iter();
-            problems.extend(readings.filter_map(|reading| self.contradicting_ct(reading)));
-        }
-        if !rulings.leaves_out_unscanned {
-            problems.extend(self.unscanned_problem(&submission.results.readings));
-        }
-        problems.sort_by_key(|problem| problem.check);
+        problems
+            .retain(|problem| !(rulings.leaves_out_unscanned && problem.check == Check::Unscanned));
         let mut ruled = Vec::new();
         for problem in problems {
             let reason = self.reason_to_overrule(&problem, rulings);
@@ -188,6 +161,9 @@ impl Campaign {
     }
 
     fn reason_to_overrule(&self, problem: &Problem, rulings: &Rulings) -> Option<Reason> {
+        if !problem.can_be_overruled {
+            return None;
+        }
         if let Some(reason) = rulings.accepted.get(&problem.check) {
             return Some(reason.clone());
         }

@@ -5,7 +5,7 @@
 //! the store saves it first. Applying the same entries always gives the same campaign.
 //!
 //! The operations are in [`rounds`], [`scans`], [`results`], [`samples`], [`release`] and [`undo`].
-//! New results go through the [`gate`], which draws on [`controls`] and [`unscanned`].
+//! New results go through the [`gate`].
 
 mod amendments;
 mod changes;
@@ -28,7 +28,6 @@ mod stamp;
 pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
-mod typed;
 mod undo;
 mod unscanned;
 
@@ -47,7 +46,6 @@ pub(crate) use refusal::Refusal;
 pub(crate) use release::{Recall, ReleasedCall};
 pub(crate) use results::Run;
 pub(crate) use stamp::{Operator, Reason, Stamp};
-pub(crate) use typed::TypedResult;
 
 use crate::evidence::{Evidence, Test};
 use crate::inference::{Case, Findings, Interpretation};

@@ -69,28 +69,12 @@ pub(crate) enum Refusal {
         was: String,
         now: String,
     },
-    #[error("{pool} is given as both {one} and {other}")]
-    TwoResults {
-        pool: PoolId,
-        one: String,
-        other: String,
-    },
-    #[error(
-        "{} was already imported, by {by} in entry {entry}: import this run's own export. \
-         If that is the very same, enter its results with record",
-        quoted(.file)
-    )]
-    ImportedAlready {
-        file: String,
-        by: Operator,
-        entry: usize,
-    },
     #[error("{pool} was {status}, and takes no result")]
     TakesNoResult { pool: PoolId, status: &'static str },
     #[error("{0} has no result to correct: record one")]
     NothingToCorrect(PoolId),
     #[error("{0}")]
-    CtContradicts(String),
+    NotRead(String),
     #[error("{pool} is {result} already")]
     SameResult { pool: PoolId, result: String },
     #[error("{pool}: {why}")]

@@ -1,10 +1,8 @@
 //! Operations that say what became of a pool.
 
-use std::collections::BTreeMap;
-
 use super::{Campaign, Entry, Event, Reading, Reason, Recorded, Refusal, Source};
 use crate::evidence::{Test, TestState};
-use crate::model::{Answer, PoolId};
+use crate::model::PoolId;
 
 /// Pools that stand or fall with one control.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -37,17 +35,14 @@ impl Campaign {
         !self.start.practice && self.evidence.tests_used() > 0 && self.failed_controls().is_empty()
     }
 
-    /// Without the results that are there already, and in order of pool. One that differs is refused.
+    /// Without the results that are there already. One that differs is refused.
     pub(super) fn what_is_new(&self, results: &Recorded) -> Result<Recorded, Refusal> {
-        if let Some(source) = &results.source {
-            self.check_not_imported(source)?;
-        }
         let targets = self.targets();
-        let mut new: BTreeMap<PoolId, Reading> = BTreeMap::new();
+        let mut new = Vec::new();
         for reading in &results.readings {
             let pool = reading.pool;
             self.valid_test(pool)?;
-            let outcomes = targets.fit(reading.outcomes)?;
+            let outcomes = reading.outcomes;
             if let Some(was) = self.evidence.outcomes(pool) {
                 if was != outcomes {
                     let (was, now) = (targets.describe(was), targets.describe(outcomes));
@@ -61,19 +56,8 @@ impl Campaign {
                         now: targets.describe(was) + &targets.describe_cts(&reading.cts),
                     });
                 }
-            } else if let Some(earlier) = new.insert(
-                pool,
-                Reading {
-                    outcomes,
-                    ..reading.clone()
-                },
-            ) && earlier.outcomes != outcomes
-            {
-                return Err(Refusal::TwoResults {
-                    pool,
-                    one: targets.describe(earlier.outcomes),
-                    other: targets.describe(outcomes),
-                });
+            } else {
+                new.push(reading.clone());
             }
         }
         let mut controls = results.controls.clone();
@@ -85,22 +69,22 @@ impl Campaign {
             on_record != Some(control) || !control.has_passed()
         });
         Ok(Recorded {
-            readings: new.into_values().collect(),
+            readings: new,
             controls,
             ..results.clone()
         })
     }
 
-    /// One round's export must never answer another round.
-    pub(crate) fn check_not_imported(&self, source: &Source) -> Result<(), Refusal> {
-        match self.import_of(source) {
-            Some(entry) => Err(Refusal::ImportedAlready {
-                file: source.name.clone(),
-                by: entry.stamp.operator.clone(),
-                entry: entry.number,
-            }),
-            None => Ok(()),
-        }
+    /// The test that a result under a sample's own id would answer.
+    pub(crate) fn own_test_of(&self, sample: usize) -> Option<&Test> {
+        let own_tests = || {
+            self.evidence
+                .tests_of(sample)
+                .filter(|test| test.is_own_test())
+        };
+        own_tests()
+            .find(|test| test.is_open())
+            .or_else(|| own_tests().last())
     }
 
     /// The entry that imported a file with the same content.
@@ -117,14 +101,15 @@ impl Campaign {
     }
 
     /// A pool that becomes negative does not clear tubes that were never scanned into it.
-    pub(crate) fn correct(
-        &self,
-        pool: PoolId,
-        answer: impl Into<Answer>,
-        reason: Reason,
-    ) -> Result<Event, Refusal> {
+    pub(crate) fn correct(&self, reading: Reading, reason: Reason) -> Result<Event, Refusal> {
+        let Reading {
+            pool,
+            outcomes,
+            mut cts,
+            signals,
+            ..
+        } = reading;
         let test = self.valid_test(pool)?;
-        let Answer { outcomes, mut cts } = answer.into();
         let now = self.targets().fit(outcomes)?;
         let was = self
             .evidence
@@ -135,15 +120,6 @@ impl Campaign {
                 pool,
                 result: self.targets().describe(was),
             });
-        }
-        if let Some(problem) = self.contradicting_ct(&Reading::new(
-            pool,
-            Answer {
-                outcomes: now,
-                cts: cts.clone(),
-            },
-        )) {
-            return Err(Refusal::CtContradicts(problem.message));
         }
         if !cts.is_empty() {
             let mut of_other_targets = self.cts_if(pool, now);
@@ -162,6 +138,7 @@ impl Campaign {
             cts,
             reason,
             left_out,
+            signals,
         })
     }
 

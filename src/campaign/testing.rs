@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 
-use super::{Campaign, Draft, Event, Reading, Reason, Rulings};
+use super::{Campaign, Draft, Event, Reading, Reason, Rulings, Submission};
 use crate::campaign::Refusal;
+use crate::import::checks::{self, Preview};
+use crate::import::{Typed, read_answer};
 use crate::model::{
     Answer, Call, Outcome, PerTarget, PoolId, Population, Probability, Protocol, Sample, Target,
 };
@@ -120,7 +122,38 @@ impl Campaign {
     }
 
     pub(crate) fn record_typed(&self, readings: &[Reading]) -> Result<Option<Event>, Refusal> {
-        self.record(&readings.to_vec().into(), &Rulings::default())
+        self.record(&self.submit(readings)?, &Rulings::default())
+    }
+
+    /// Through the reader and the checks, as if typed.
+    pub(crate) fn submit(&self, readings: &[Reading]) -> Result<Submission, Refusal> {
+        let typed = readings.iter().map(|reading| {
+            Typed::Pool(
+                reading.pool.into(),
+                Answer {
+                    outcomes: reading.outcomes,
+                    cts: reading.cts.clone(),
+                },
+            )
+        });
+        self.submit_typed(&typed.collect::<Vec<_>>())
+    }
+
+    pub(crate) fn submit_typed(&self, typed: &[Typed]) -> Result<Submission, Refusal> {
+        Ok(Preview::of_typed(typed, self, self.settings())?.submission(self))
+    }
+
+    pub(crate) fn correct_to(
+        &self,
+        pool: PoolId,
+        answer: impl Into<Answer>,
+        reason: Reason,
+    ) -> Result<Event, Refusal> {
+        checks::correct(self, pool.into(), answer.into(), reason)
+    }
+
+    pub(crate) fn read_answer(&self, text: &str) -> Answer {
+        read_answer(text, self.settings()).unwrap()
     }
 
     /// The new pools' members, by their numbers.
@@ -134,7 +167,7 @@ impl Campaign {
 
     /// As it would be typed, such as `flu+rsv`.
     pub(crate) fn enter_as_typed(&mut self, number: usize, text: &str) {
-        self.enter(number, self.targets().read_pools_answer(text).unwrap());
+        self.enter(number, self.read_answer(text));
     }
 
     /// Of the first target.

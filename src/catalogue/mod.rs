@@ -99,7 +99,9 @@ impl Request {
     }
 
     fn given(&self) -> Given {
-        Given::new(self.default_prior, self.group_priors.clone()).with_learnt(self.learnt.clone())
+        let mut given = Given::new(self.default_prior, self.group_priors.clone());
+        given.id_column = self.flags.get("id_column").cloned();
+        given.with_learnt(self.learnt.clone())
     }
 
     /// A real file wins over an example of the same name.

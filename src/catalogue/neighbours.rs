@@ -5,30 +5,26 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::index::is_stored_campaign;
-use crate::campaign::{Campaign, Problem, Remedy, Source};
+use crate::campaign::{Campaign, Source};
 use crate::files::shown;
-use crate::import::preview::{self, Preview, Request};
+use crate::import::checks::{Preview, Request};
 use crate::import::{Input, Loaded};
-use crate::model::Check;
 use crate::store::{self, Session};
 
-/// With every check that can be made before the campaign's gate. Practice has no `database`.
+/// Practice has no `database`.
 pub(crate) fn preview_import(
     file: &Path,
     campaign: &Campaign,
     database: Option<&Path>,
-    request: Request,
+    mut request: Request,
 ) -> Result<Loaded<Preview>> {
-    let mut loaded = preview::preview(Input::open(file)?, campaign, request)?;
-    let preview = &mut loaded.value;
-    for neighbour in database.map(databases_beside).unwrap_or_default() {
-        if let Some(message) = import_by(&neighbour, &preview.source, campaign) {
-            let problem = Problem::new(Check::Campaign, message, Remedy::RIGHT_FILE);
-            preview.submission.problems.push(problem);
-            break;
-        }
-    }
-    Ok(loaded)
+    let input = Input::open(file)?;
+    let source = input.source();
+    let neighbours = database.map(databases_beside).unwrap_or_default();
+    request.imported_elsewhere = neighbours
+        .iter()
+        .find_map(|neighbour| import_by(neighbour, &source, campaign));
+    Preview::of_a_file(input, campaign, request)
 }
 
 fn databases_beside(database: &Path) -> Vec<PathBuf> {

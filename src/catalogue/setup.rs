@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::{Found, LastCampaigns, Request};
 use crate::campaign::Operator;
-use crate::import::{self, Given, Lab, Loaded, Unrated};
+use crate::import::{self, Given, Lab, Lacking, Loaded, Unrated};
 use crate::model::{BadValue, Probability, Target};
 use crate::settings::{BadSetting, Settings, Stated};
 
@@ -32,6 +32,8 @@ pub(crate) enum Question {
         groups: Vec<String>,
         tubes: usize,
     },
+    /// Which of these headings is over the barcodes. Nothing else can be asked before that is known.
+    IdColumn(Vec<String>),
     Setting(&'static str),
     /// Whether the answers go into the lab file.
     Keep,
@@ -49,9 +51,13 @@ pub(crate) struct Setup {
     request: Request,
     pub(crate) file: PathBuf,
     database: PathBuf,
+    operator: Operator,
+    /// It is 0 until the barcodes have been found.
     pub(crate) tubes: usize,
     pub(crate) last_campaigns: Option<LastCampaigns>,
     uses_their_rates: bool,
+    /// As it was answered.
+    id_column: Option<String>,
     settings: Settings,
     questions: Vec<Question>,
     /// In the order in which they were given.
@@ -66,31 +72,59 @@ impl Setup {
         database: &Path,
         operator: &Operator,
     ) -> Result<Option<Self>> {
-        let is_first_sheet = import::is_a_sheet(file) && Lab::beside(file)?.path.is_none();
-        let survey = import::survey(file, &request.given())?;
-        let mut questions = rate_questions(survey.unrated);
-        let settings = survey.draft.settings.with(&request.flags)?;
-        if is_first_sheet && !(questions.is_empty() && request.asks_only_if_needed) {
-            let unstated = FIRST_SETTINGS
-                .into_iter()
-                .filter(|key| !settings.stated().contains_key(*key))
-                .filter(|&key| key != "target" || !settings.protocol.targets.are_named());
-            questions.extend(unstated.map(Question::Setting));
-        }
-        if questions.is_empty() {
-            return Ok(None);
-        }
-        Ok(Some(Self {
+        let setup = Self {
             request: request.clone(),
             file: file.into(),
             database: database.into(),
-            tubes: survey.draft.population.len(),
-            last_campaigns: LastCampaigns::beside(database, &settings.protocol.targets, operator),
+            operator: operator.clone(),
+            tubes: 0,
+            last_campaigns: None,
             uses_their_rates: false,
-            settings,
-            questions,
+            id_column: None,
+            settings: Settings::default(),
+            questions: Vec::new(),
             answers: Vec::new(),
-        }))
+        };
+        Ok(Some(setup.surveyed()?).filter(|setup| !setup.questions.is_empty()))
+    }
+
+    fn surveyed(mut self) -> Result<Self> {
+        let survey = match import::survey(&self.file, &self.request.given()) {
+            Ok(survey) => survey,
+            Err(error) => {
+                let Some(Lacking::IdColumn { headings }) = error.downcast_ref() else {
+                    return Err(error);
+                };
+                self.questions = vec![Question::IdColumn(headings.clone())];
+                return Ok(self);
+            }
+        };
+        self.tubes = survey.draft.population.len();
+        self.settings = survey.draft.settings.with(&self.request.flags)?;
+        self.questions = rate_questions(survey.unrated);
+        let is_first_sheet =
+            import::is_a_sheet(&self.file) && Lab::beside(&self.file)?.path.is_none();
+        let targets = &self.settings.protocol.targets;
+        if is_first_sheet && !(self.questions.is_empty() && self.request.asks_only_if_needed) {
+            let unstated = FIRST_SETTINGS
+                .into_iter()
+                .filter(|key| !self.settings.stated().contains_key(*key))
+                .filter(|&key| key != "target" || !targets.are_named());
+            self.questions.extend(unstated.map(Question::Setting));
+        }
+        if !self.questions.is_empty() {
+            self.last_campaigns = LastCampaigns::beside(&self.database, targets, &self.operator);
+        }
+        Ok(self)
+    }
+
+    /// Reads the sheet anew, now that its barcodes can be found.
+    pub(crate) fn with_id_column(mut self, heading: &str) -> Result<Loaded<Found>> {
+        self.id_column = Some(heading.to_owned());
+        self.request.flags.extend(self.stated());
+        Ok(super::quietly(Found::Incomplete(Box::new(
+            self.surveyed()?,
+        ))))
     }
 
     pub(crate) fn question(&self) -> &Question {
@@ -164,7 +198,11 @@ impl Setup {
     }
 
     fn stated(&self) -> Stated {
-        let mut stated = Stated::new();
+        let mut stated = Stated::from_iter(
+            self.id_column
+                .clone()
+                .map(|heading| ("id_column".to_owned(), heading)),
+        );
         for answered in &self.answers {
             if let (Question::Setting(key), Answer::Setting(Some(value))) = answered {
                 stated.insert(key.to_string(), value.clone());

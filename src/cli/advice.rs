@@ -10,6 +10,9 @@ pub(super) fn with_advice(error: &anyhow::Error) -> String {
         Some(Lacking::Priors) => {
             ": add one, or give --default-prior (default_prior in a campaign file)"
         }
+        Some(Lacking::IdColumn { .. }) => {
+            ". Name the one with the barcodes: --id-column, or id_column under [sheet]"
+        }
         Some(Lacking::Target { .. }) => ". Name one with --target, or target under [assay]",
         Some(Lacking::Cutoff) => ": give --ct-cutoff, or ct_cutoff under [assay]",
         Some(Lacking::Plate { .. }) => ": say which with --plate",

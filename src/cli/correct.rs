@@ -6,6 +6,7 @@ use serde_json::json;
 use super::console::{Console, acknowledge, is_closed_pipe, print_json, print_lines, say};
 use super::flags::Assignment;
 use crate::campaign::Reason;
+use crate::import::{checks, read_answer};
 use crate::model::text::count;
 
 /// Correct an earlier result; the original stays in the log
@@ -27,11 +28,13 @@ pub(super) struct Correct {
 impl Correct {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let mut session = console.open(&self.db)?;
-        let result = self.result.result(session.campaign().targets())?;
-        let pool = session.campaign().pool_named(result.name)?;
-        let event = session
-            .campaign()
-            .correct(pool, result.answer, self.reason)?;
+        let answer = read_answer(&self.result.value, session.campaign().settings())?;
+        let event = checks::correct(
+            session.campaign(),
+            self.result.name.parse()?,
+            answer,
+            self.reason,
+        )?;
         let changes = session.campaign().changes_if(&event)?;
         say(format!("This changes {}.", count(changes.len(), "call")));
         if !console.json {

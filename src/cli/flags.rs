@@ -8,11 +8,11 @@ use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 
 use super::console::say_notices;
 use super::progress::with_spinner;
-use crate::campaign::{Draft, TypedResult};
+use crate::campaign::Draft;
 use crate::catalogue::Request;
 use crate::import::read_learnt_rates;
 use crate::model::text::quoted;
-use crate::model::{BadValue, Probability, Targets, Word};
+use crate::model::{Probability, Word};
 use crate::settings::{KEYS, Key, Section, Stated};
 
 /// A flag for every setting, or only for those that read Ct values.
@@ -122,15 +122,6 @@ impl Assignment {
         Ok(Self {
             name: name.into(),
             value: value.into(),
-        })
-    }
-
-    /// Not part of `parse`, because a wrong pool or outcome is a refusal, not bad usage.
-    pub(super) fn result(&self, targets: &Targets) -> Result<TypedResult, BadValue> {
-        Ok(TypedResult {
-            name: self.name.parse()?,
-            answer: targets.read_pools_answer(&self.value)?,
-            could_be_a_sample: false,
         })
     }
 }

@@ -10,10 +10,10 @@ use crate::campaign::{Campaign, Problem, Reading, Refusal, Remedy, Ruled, Ruling
 use crate::catalogue::preview_import;
 use crate::export::report::{add_result, cts_of_the_only_target};
 use crate::files::shown;
-use crate::import::preview::{NO_MATCH, Preview, Request};
+use crate::import::checks::{Preview, Request, why_no_results};
 use crate::import::{Input, Loaded};
 use crate::model::text::sentence;
-use crate::model::{Check, Quantity, Word};
+use crate::model::{Check, Quantity, Signal, Word};
 
 const TASKS_IGNORED: &str = "the pools were in those wells (--ignore-tasks)";
 
@@ -58,17 +58,17 @@ impl Import {
         let loaded = self.preview(session.campaign())?;
         let preview = &loaded.value;
         let rulings = self.rulings()?;
-        let ruled = session.campaign().judge(&preview.submission, &rulings);
-        let stops = session.campaign().stops(&preview.submission, &rulings);
+        let submission = preview.submission(session.campaign());
+        let ruled = session.campaign().judge(&submission, &rulings);
+        let stops = session.campaign().stops(&submission, &rulings);
         let is_refused = !stops.is_empty() && (self.yes || is_hopeless(preview, &stops));
         if !is_refused {
-            self.say_verdict(&loaded, &ruled, &stops);
+            self.say_verdict(session.campaign(), &loaded, &ruled, &stops);
         }
 
         let mut saved = false;
         if self.yes && stops.is_empty() && !preview.readings().is_empty() {
-            let entry =
-                session.perform(|session| session.campaign().record(&preview.submission, &rulings));
+            let entry = session.perform(|session| preview.record(session.campaign(), &rulings));
             saved = entry
                 .map_err(|error| explain_stop(error, &self.db))?
                 .is_some();
@@ -85,7 +85,7 @@ impl Import {
             return Err(explain_stop(Refusal::Stopped(stops).into(), &self.db));
         }
         if preview.readings().is_empty() {
-            bail!("{}: {NO_MATCH}", shown(&self.file));
+            bail!("{}: {}", shown(&self.file), why_no_results(campaign));
         }
         if !self.yes && stops.is_empty() {
             say("This is a preview. Give --yes to record it.");
@@ -117,9 +117,16 @@ impl Import {
         Ok(rulings)
     }
 
-    fn say_verdict(&self, loaded: &Loaded<Preview>, ruled: &[Ruled], stops: &[Problem]) {
+    fn say_verdict(
+        &self,
+        campaign: &Campaign,
+        loaded: &Loaded<Preview>,
+        ruled: &[Ruled],
+        stops: &[Problem],
+    ) {
         if stops.is_empty() {
-            say(sentence(&loaded.value.verdict()));
+            let problems: Vec<Problem> = ruled.iter().map(|ruled| ruled.problem.clone()).collect();
+            say(sentence(&loaded.value.verdict(campaign, &problems)));
         } else {
             say(stop_lines(stops, &self.db).join("\n"));
         }
@@ -133,10 +140,13 @@ impl Import {
     }
 }
 
-/// Even a preview fails if it gives no result, or if its plate is to be voided.
+/// Even a preview fails if it gives no result, if its plate is to be voided, or if nobody could overrule it.
 fn is_hopeless(preview: &Preview, stops: &[Problem]) -> bool {
     let is_to_be_voided = |problem: &Problem| matches!(problem.remedy, Remedy::VoidPlate(_));
-    preview.readings().is_empty() || stops.iter().any(is_to_be_voided)
+    preview.readings().is_empty()
+        || stops
+            .iter()
+            .any(|stop| is_to_be_voided(stop) || !stop.can_be_overruled)
 }
 
 fn preview_json(
@@ -155,7 +165,11 @@ fn preview_json(
         .iter()
         .map(|&check| check_json(check, preview, ruled))
         .collect();
-    let still_open: Vec<String> = preview.still_open.iter().map(ToString::to_string).collect();
+    let still_open: Vec<String> = preview
+        .still_open(campaign)
+        .iter()
+        .map(ToString::to_string)
+        .collect();
     // Scripts that know nothing of checks look for this among the warnings.
     let marked = ruled
         .iter()
@@ -166,12 +180,13 @@ fn preview_json(
         "saved": saved,
         "checks": checks,
         "warnings": warnings,
-        "format": preview.format,
-        "target": preview.target,
-        "file": preview.source,
+        "format": preview.format(),
+        "target": preview.target(),
+    "columns": preview.columns(),
+        "file": preview.results.source,
         "results": results,
-        "controls": preview.submission.results.controls,
-        "skipped": preview.skipped,
+        "controls": preview.results.controls,
+        "skipped": preview.skipped(campaign),
         "still_open": still_open,
     })
 }
@@ -203,6 +218,7 @@ fn reading_json(campaign: &Campaign, reading: &Reading) -> Value {
         "ct": Quantity::mean(&cts_of_the_only_target(campaign, &reading.cts)),
         "plate": place.map(|place| place.plate),
         "well": place.map(|place| place.slot),
+        "flags": reading.signals.iter().map(Signal::flag).collect::<Vec<_>>(),
     });
     add_result(&mut object, campaign, reading.outcomes, &reading.cts);
     object

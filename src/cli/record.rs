@@ -3,13 +3,17 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 
-use super::console::{Console, say_notices};
-use super::flags::Assignment;
+use super::console::{Console, say, say_notices};
+use super::flags::{Assignment, SettingFlags};
 use super::rulings::{RulingFlags, explain_stop};
-use crate::campaign::{Campaign, Submission, TypedResult};
-use crate::import::{Input, read_results};
+use crate::campaign::Campaign;
+use crate::catalogue::preview_import;
+use crate::files::shown;
+use crate::import::checks::{Preview, Request, why_no_results};
+use crate::import::{Typed, read_answer};
 use crate::model::PoolName;
 use crate::model::text::some_of;
+use crate::settings::Settings;
 
 /// Record outcomes, all or nothing
 #[derive(clap::Args)]
@@ -29,7 +33,7 @@ pub(super) struct Record {
         conflicts_with = "file"
     )]
     results: Vec<Assignment>,
-    /// A table with the columns pool and outcome, and perhaps ct
+    /// A table with the columns pool and outcome, or any that import reads
     #[arg(long, value_name = "CSV")]
     file: Option<PathBuf>,
     /// The plate of the controls, if the round has several
@@ -37,79 +41,108 @@ pub(super) struct Record {
     plate: Option<u32>,
     #[command(flatten)]
     rulings: RulingFlags,
+    #[command(flatten)]
+    rules: SettingFlags<true>,
 }
 
 impl Record {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let mut session = console.open(&self.db)?;
-        let submission = match &self.file {
-            Some(file) => {
-                let results = say_notices(read_results(
-                    Input::open(file)?,
-                    session.campaign().targets(),
-                )?);
-                session.campaign().submission_of(&results)
-            }
-            None => self.typed(session.campaign())?,
-        };
+        let preview = self.preview(session.campaign())?;
         let rulings = self.rulings.rulings();
+        let is_empty = preview.readings().is_empty() && preview.results.controls.is_empty();
+        if is_empty
+            && session
+                .campaign()
+                .stops(&preview.submission(session.campaign()), &rulings)
+                .is_empty()
+        {
+            bail!(
+                "{}: {}",
+                shown(self.file.as_ref().unwrap_or(&self.db)),
+                why_no_results(session.campaign())
+            );
+        }
         let saved = console
-            .save(&mut session, |campaign| {
-                campaign.record(&submission, &rulings)
-            })
+            .save(&mut session, |campaign| preview.record(campaign, &rulings))
             .map_err(|error| explain_stop(error, &self.db))?;
+        for row in preview
+            .skipped(session.campaign())
+            .iter()
+            .filter(|row| !row.is_routine)
+        {
+            say(format!("Skipped {row}"));
+        }
         console.receipt(&session, saved)
     }
 
-    fn typed(&self, campaign: &Campaign) -> Result<Submission> {
-        let (of_pools, of_controls): (Vec<&Assignment>, Vec<&Assignment>) = self
-            .results
-            .iter()
-            .partition(|typed| typed.name.parse::<PoolName>().is_ok());
+    fn preview(&self, campaign: &Campaign) -> Result<Preview> {
+        let settings = campaign.settings().with(&self.rules.stated)?;
+        let Some(file) = &self.file else {
+            return Ok(Preview::of_typed(
+                &self.typed(campaign, &settings)?,
+                campaign,
+                &settings,
+            )?);
+        };
+        let request = Request {
+            settings: &settings,
+            plate: self.plate,
+            takes_a_list_as_typed: true,
+            ..Request::usual(campaign)
+        };
+        Ok(say_notices(preview_import(
+            file,
+            campaign,
+            Some(&self.db),
+            request,
+        )?))
+    }
+
+    /// A wrong pool or outcome is a refusal, not bad usage, so these are not read with the flags.
+    fn typed(&self, campaign: &Campaign, settings: &Settings) -> Result<Vec<Typed>> {
         let mut results = Vec::new();
-        for typed in of_pools {
-            results.push(typed.result(campaign.targets())?);
-        }
-        let mut submission = campaign.submission_of(&results);
-        for typed in of_controls {
-            let plates = self.plates_meant(campaign, &results);
-            let plate = plates.first().copied().unwrap_or_default();
-            let controls = campaign.typed_controls(
-                plate,
-                &typed.name,
-                &campaign.targets().read_answer(&typed.value)?,
-            );
-            if controls.is_empty() {
-                // It is no control either, so this says what a pool's id looks like.
-                typed.result(campaign.targets())?;
-            }
-            if plates.is_empty() {
-                bail!("there is no such plate for these controls to be on");
-            }
-            if plates.len() > 1 {
-                bail!(
+        for Assignment { name, value } in &self.results {
+            let answer = read_answer(value, settings)?;
+            let not_a_pool = match name.parse() {
+                Ok(pool) => {
+                    results.push(Typed::Pool(pool, answer));
+                    continue;
+                }
+                Err(why) => why,
+            };
+            let plates = self.plates_meant(campaign);
+            match Vec::from_iter(plates.iter().copied())[..] {
+                [plate, ..] if !campaign.is_a_control(plate, name) => bail!(not_a_pool),
+                [plate] => results.push(Typed::Control {
+                    plate,
+                    name: name.clone(),
+                    answer,
+                }),
+                [] => bail!("there is no such plate for these controls to be on"),
+                _ => bail!(
                     "the controls could be those of plate {}: say which with --plate",
                     some_of(&plates, 8)
-                );
+                ),
             }
-            submission.results.controls.extend(controls);
         }
-        Ok(submission)
+        Ok(results)
     }
 
     /// The plate that was named, else those of the pools beside the controls, else the round's.
-    fn plates_meant(&self, campaign: &Campaign, results: &[TypedResult]) -> BTreeSet<u32> {
+    fn plates_meant(&self, campaign: &Campaign) -> BTreeSet<u32> {
         let evidence = campaign.evidence();
+        let pools = self
+            .results
+            .iter()
+            .filter_map(|typed| typed.name.parse::<PoolName>().ok());
         let mut tests: Vec<_> = match self.plate {
             Some(plate) => evidence
                 .tests()
                 .iter()
                 .filter(|test| test.pool.place.plate == plate)
                 .collect(),
-            None => results
-                .iter()
-                .filter_map(|result| evidence.test(result.name.id))
-                .collect(),
+            None => pools.filter_map(|name| evidence.test(name.id)).collect(),
         };
         if tests.is_empty() && self.plate.is_none() {
             tests.extend(evidence.tests_in_round(evidence.round()));

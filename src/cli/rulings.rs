@@ -65,13 +65,16 @@ pub(super) fn stop_lines(problems: &[Problem], database: &Path) -> Vec<String> {
     for remedy in Problem::remedies(problems) {
         lines.push(advice(remedy, database));
     }
+    if !problems.iter().all(|problem| problem.can_be_overruled) {
+        return lines;
+    }
     let mut flags: Vec<String> = problems
         .iter()
         .map(|problem| format!("--accept {}", problem.check))
         .collect();
     flags.dedup();
     lines.push(format!(
-        "To record it as it is: {} --reason \"why\"",
+        "To record what could be read: {} --reason \"why\"",
         flags.join(" ")
     ));
     lines
@@ -93,6 +96,15 @@ fn advice(remedy: &Remedy, database: &Path) -> String {
             "If that stands for no amplification, give --no-amplification {}, or no_amplification under [assay].",
             quoted(value)
         ),
+        Remedy::DeclareWord(word) => format!(
+            "To say what it means, give --words {}, with positive, negative, invalid or inconclusive; or words under [assay].",
+            quoted(&format!("{word}:OUTCOME"))
+        ),
+        Remedy::DeclareColumn(heading) => format!(
+            "If that column does not bear on results, give --ignore {}, or ignore under [assay].",
+            quoted(heading)
+        ),
+        Remedy::OwnLayout => "If the lab lays out its own plates, give --layout own, or layout = \"own\" under [bench]: results then go by names alone. Otherwise look at the plate.".into(),
         Remedy::AccountForTubes => {
             "If they did not go in, give --leave-unscanned: they stay pending.".into()
         }

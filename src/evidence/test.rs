@@ -1,6 +1,6 @@
 //! One pool, and what became of it.
 
-use crate::model::{Outcome, Pool, Quantity, Word};
+use crate::model::{Outcome, Pool, Quantity, Signal, Target, Word};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum TestState {
@@ -22,6 +22,8 @@ pub(crate) struct Test {
     pub(crate) absent: Vec<usize>,
     /// Those of `absent` that were not scanned into it, and so gave no aliquot.
     pub(crate) left_out: Vec<usize>,
+    /// As its result and its corrections gave them. See [`Self::has_a_late_signal`].
+    pub(crate) signals: Vec<Signal>,
 }
 
 impl Test {
@@ -33,6 +35,7 @@ impl Test {
             state: TestState::Valid,
             absent: Vec::new(),
             left_out: Vec::new(),
+            signals: Vec::new(),
         }
     }
 
@@ -77,6 +80,20 @@ impl Test {
         Quantity::mean(&self.cts)
             .filter(|_| self.is_positive())
             .map(Quantity::get)
+    }
+
+    /// For one target's view of the test. A correction may since have disowned the Ct, or called it positive.
+    pub(crate) fn has_a_late_signal(&self, target: Target) -> bool {
+        let is_ours = |signal: &Signal| matches!(signal, Signal::Late(ct) if ct.target == target && self.cts.contains(&ct.cycle));
+        self.state == TestState::Valid && !self.is_positive() && self.signals.iter().any(is_ours)
+    }
+
+    /// The channels that amplified, and are no target's.
+    pub(crate) fn other_signals(&self) -> impl Iterator<Item = &str> {
+        self.signals.iter().filter_map(|signal| match signal {
+            Signal::Other { channel } if self.state == TestState::Valid => Some(channel.as_str()),
+            _ => None,
+        })
     }
 
     pub(crate) fn is_negative(&self) -> bool {

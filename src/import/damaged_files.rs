@@ -6,8 +6,8 @@ use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::Example;
+use super::checks::tests::{CFX, LIGHTCYCLER, QUANTSTUDIO, ROTOR_GENE};
 use super::fuzzing::read_every_way;
-use super::preview::tests::{CFX, LIGHTCYCLER, QUANTSTUDIO, ROTOR_GENE};
 use crate::model::generator;
 
 const SPLICES: [&str; 30] = [

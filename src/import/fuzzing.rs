@@ -5,10 +5,8 @@ use std::sync::LazyLock;
 
 use anyhow::Result;
 
-use super::{
-    Given, Input, Lab, draft_from, preview, read_ids, read_past_cts, read_past_results,
-    read_results,
-};
+use super::checks::{Preview, Request};
+use super::{Given, Input, Lab, draft_from, read_ids, read_past_cts, read_past_results};
 use crate::campaign::Campaign;
 use crate::learning::{History, Lesson, Ridge, Wanted};
 use crate::model::Assay;
@@ -48,18 +46,20 @@ fn learns_from(input: Input) -> bool {
 pub(crate) fn read_every_way(bytes: &[u8]) -> usize {
     let campaign = &CAMPAIGNS[bytes.len() % 2];
     let input = |name: &str| Input::new(Path::new(name), bytes.into());
-    let request = preview::Request::usual(campaign);
+    let request = Request {
+        takes_a_list_as_typed: bytes.len() % 4 < 2,
+        ..Request::usual(campaign)
+    };
     let with_a_prior = Given::new(0.01.try_into().ok(), Default::default());
     let accepted = [
         draft_from(input("f.toml"), Lab::default(), &Given::default()).is_ok(),
         draft_from(input("f.csv"), Lab::default(), &with_a_prior).is_ok(),
         Lab::read(input("f.toml")).is_ok(),
-        read_results(input("f"), campaign.targets()).is_ok(),
         read_ids(input("f"), campaign.population(), campaign.targets()).is_ok(),
         super::model_file::model_in(input("f")).is_ok(),
         learns_from(input("f")),
         read_past_cts(input("f"), None).is_ok(),
-        preview::preview(input("f"), campaign, request)
+        Preview::of_a_file(input("f"), campaign, request)
             .map(|preview| preview.value.lines(campaign))
             .is_ok(),
     ];

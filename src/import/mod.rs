@@ -1,27 +1,22 @@
 //! Files in: campaign files, sample sheets, result lists and instrument exports.
 //!
-//! An [`Input`] is a file's bytes and gathers the notices about how it was read. [`table`] turns any
-//! spreadsheet or delimited text into rows of text, for every reader but the TOML one. An export is
-//! read by [`instrument`], and then checked against its campaign by [`preview`].
+//! [`table`] turns any spreadsheet or delimited text into rows, and holds the vocabulary that every
+//! reader shares. [`sheet`] makes samples of a table. [`run`] makes of a table, or of typed results, all
+//! that was said of each well, and [`checks`] holds that against the campaign.
 
 mod campaign_file;
-mod control_names;
+pub(crate) mod checks;
 #[cfg(test)]
 mod damaged_files;
-mod encoding;
 mod examples;
-mod exclusion;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod fuzzing;
-mod input;
-mod instrument;
+mod id_list;
 mod lacking;
-mod lists;
 mod model_file;
 mod past_cts;
 mod past_results;
-pub(crate) mod preview;
-mod problems;
+mod run;
 mod sheet;
 mod startable;
 mod table;
@@ -34,32 +29,26 @@ use anyhow::{Context, Result, bail};
 
 pub(crate) use campaign_file::{LAB_FILE, Lab};
 pub(crate) use examples::Example;
-pub(crate) use input::Input;
+pub(crate) use id_list::read_ids;
 pub(crate) use lacking::Lacking;
-pub(crate) use lists::{read_ids, read_results};
 pub(crate) use past_cts::read_past_cts;
 pub(crate) use past_results::read_past_results;
+pub(crate) use run::{Typed, is_meant_as_a_result, read_answer, read_outcome};
 pub(crate) use sheet::{BadSample, LearntRates, OneSample, Unrated, checked_id};
 pub(crate) use startable::{Startable, startable};
-pub(crate) use table::is_reading_a_workbook;
+pub(crate) use table::{Input, Loaded, is_reading_a_workbook};
 
 use crate::campaign::{Campaign, Draft, Source};
 use crate::model::{Population, Probability, Sample, StatedPrior};
-use crate::settings::{Settings, name_targets};
+use crate::settings::{Settings, Stated, name_targets};
 
-/// What was read, and what the user should know about how.
-#[derive(Debug, Clone)]
-pub(crate) struct Loaded<T> {
-    pub(crate) value: T,
-    pub(crate) notices: Vec<String>,
-}
-
-/// Priors that outrank those of any file.
+/// What outranks any file in reading its samples.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Given {
     pub(crate) default_prior: Option<Probability>,
     pub(crate) groups: BTreeMap<String, Probability>,
     pub(crate) learnt: Option<LearntRates>,
+    pub(crate) id_column: Option<String>,
     is_a_survey: bool,
 }
 
@@ -71,13 +60,19 @@ impl Given {
         Self {
             default_prior,
             groups,
-            learnt: None,
-            is_a_survey: false,
+            ..Self::default()
         }
     }
 
     pub(crate) fn with_learnt(self, learnt: Option<LearntRates>) -> Self {
         Self { learnt, ..self }
+    }
+
+    fn id_column<'a>(&'a self, stated: &'a Stated) -> Option<&'a str> {
+        self.id_column
+            .as_ref()
+            .or(stated.get("id_column"))
+            .map(String::as_str)
     }
 
     /// `model` is the one that a file names. It is not even read if other rates are given.
@@ -193,7 +188,7 @@ fn read_contents(input: &mut Input, mut lab: Lab, given: &Given) -> Result<Conte
         return campaign_file::read(input, lab, given);
     }
     given.apply_to(&mut lab.priors, lab.model.as_deref())?;
-    let samples = sheet::read(input, &mut lab.priors)?;
+    let samples = sheet::read(input, &mut lab.priors, given.id_column(&lab.stated))?;
     if lab.priors.targets.are_named() {
         name_targets(&mut lab.stated, &lab.priors.targets);
     }
@@ -231,7 +226,11 @@ pub(crate) fn read_late_samples(
     let mut priors =
         sheet::Priors::from_population(campaign.population(), campaign.targets(), default);
     let mut input = Input::open(path)?;
-    let samples = sheet::read(&mut input, &mut priors)?;
+    let samples = sheet::read(
+        &mut input,
+        &mut priors,
+        campaign.settings().id_column.as_deref(),
+    )?;
     Ok(input.finish(samples))
 }
 

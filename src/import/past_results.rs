@@ -3,50 +3,37 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
-use chrono::NaiveDate;
 
-use super::lists::{OUTCOME, POOL, written_outcome};
-use super::problems::Problems;
-use super::sheet::headings::{self, Heading};
-use super::table::{self, Row, heading, is_error_value};
-use super::{Input, Loaded};
+use super::table::controls::is_a_controls_row;
+use super::table::headings::{DAY, GROUP, ID, NAME, POOL, RACK, RESULT, ROLE, is_one_of};
+use super::table::{self, Input, Loaded, Problems, Row, dates, is_error_value, words};
 use crate::files::name_of;
 use crate::inference::Likelihood;
 use crate::learning::{ColumnId, History};
 use crate::model::text::{count, quoted};
-use crate::model::{Assay, Call, TargetName, Word};
+use crate::model::{Assay, Call, LabWords, Outcome, TargetName, Word};
 
-const DAY: [&str; 6] = [
-    "day",
-    "date",
-    "testdate",
-    "rundate",
-    "resultdate",
-    "resultat",
-];
 /// What programs write for a missing value.
 const MISSING: [&str; 6] = ["NA", "N/A", "NaN", "NULL", "-", "?"];
 
 fn is_heading(cell: &str) -> bool {
-    let name = heading(cell);
-    target_of(cell).is_some()
-        || OUTCOME
-            .iter()
-            .chain(&POOL)
-            .chain(&DAY)
-            .any(|known| *known == name)
+    target_of(cell).is_some() || is_one_of(cell, &[RESULT, POOL, DAY, ID])
+}
+
+fn is_a_header(row: &Row) -> bool {
+    row.texts()
+        .any(|cell| target_of(cell).is_some() || is_one_of(cell, &[RESULT]))
 }
 
 /// The name in a heading such as `result:flu`.
 fn target_of(cell: &str) -> Option<TargetName> {
     let (word, name) = cell.split_once(':')?;
-    name.parse()
-        .ok()
-        .filter(|_| OUTCOME.contains(&heading(word).as_str()))
+    name.parse().ok().filter(|_| is_one_of(word, &[RESULT]))
 }
 
 struct Columns {
-    header: Row,
+    name: Option<usize>,
+    role: Option<usize>,
     results: Vec<(Option<TargetName>, usize)>,
     pool: Option<usize>,
     day: Option<usize>,
@@ -54,17 +41,13 @@ struct Columns {
 }
 
 impl Columns {
-    /// `None` unless the row is the header.
-    fn of(header: Row, history: &mut History) -> Option<Self> {
+    fn of(header: &Row, history: &mut History) -> Self {
         let named = header
             .filled()
             .filter_map(|(column, cell)| Some((Some(target_of(cell)?), column)));
         let mut results: Vec<_> = named.collect();
         if results.is_empty() {
-            results.push((
-                None,
-                header.column(&["result"]).or(header.column(&OUTCOME))?,
-            ));
+            results.extend(header.field(RESULT).map(|column| (None, column)));
         }
         let mut factors: Vec<(ColumnId, usize)> = Vec::new();
         for (column, cell) in header.filled() {
@@ -76,24 +59,24 @@ impl Columns {
                 factors.push((factor, column));
             }
         }
-        Some(Self {
+        Self {
             results,
-            pool: header.column(&POOL),
-            day: header.column(&DAY),
+            name: header.field(NAME),
+            role: header.field(ROLE),
+            pool: header.field(POOL),
+            day: header.field(DAY),
             factors,
-            header,
-        })
+        }
     }
 }
 
 /// As a sample sheet's column of this heading is known once it is read. `None` for ids.
 fn name_in_a_campaign(cell: &str) -> Option<String> {
-    let heading = Heading::of(cell);
-    if heading.is_one_of(headings::ID) {
+    if is_one_of(cell, &[ID]) {
         None
-    } else if heading.is_one_of(headings::GROUP) {
+    } else if is_one_of(cell, &[GROUP]) {
         Some("group".into())
-    } else if heading.is_one_of(headings::RACK) {
+    } else if is_one_of(cell, &[RACK]) {
         Some("rack".into())
     } else {
         Some(cell.to_lowercase().trim_start_matches("tag:").to_owned())
@@ -112,6 +95,7 @@ struct Reader<'a> {
     /// By their day and name, as written.
     pools: BTreeMap<(String, String), Pool>,
     without_a_result: usize,
+    controls: usize,
     problems: Problems,
 }
 
@@ -125,21 +109,21 @@ pub(crate) fn read_past_results(
         assay,
         pools: BTreeMap::new(),
         without_a_result: 0,
+        controls: 0,
         problems: Problems::by("row"),
     };
-    let mut header = None;
-    table::each_row(&mut input, is_heading, |number, cells| match &header {
-        Some(columns) => {
-            let read = reader.read_row(columns, cells);
-            reader.problems.check(number, read);
-        }
-        None => {
-            header = Row::new(number, cells.iter().copied())
-                .and_then(|row| Columns::of(row, reader.history))
-        }
+    let mut columns = None;
+    let has_a_header = table::each_row(&mut input, is_heading, is_a_header, |header, row| {
+        let columns = columns.get_or_insert_with(|| Columns::of(header, reader.history));
+        let read = reader.read_row(columns, header, row);
+        reader.problems.check(row.number, read);
     })?;
-    let Some(columns) = header else {
-        return Err(input.error("it has no column headed result"));
+    let Some(columns) = columns else {
+        return Err(input.error(if has_a_header {
+            "it has no results"
+        } else {
+            "it has no column headed result"
+        }));
     };
     for pool in std::mem::take(&mut reader.pools).into_values() {
         reader.add_test(&columns, &pool.rows, &pool.results);
@@ -151,28 +135,24 @@ pub(crate) fn read_past_results(
             count(reader.without_a_result, "row")
         ));
     }
+    if reader.controls > 0 {
+        input.notice(format!("{} left out", count(reader.controls, "control")));
+    }
     history.note_sheet(name_of(input.path()));
     Ok(input.finish(()))
 }
 
 impl Reader<'_> {
-    fn read_row(&mut self, columns: &Columns, cells: &[&str]) -> Result<(), String> {
-        let cell = |column: Option<usize>| {
-            column
-                .and_then(|column| cells.get(column))
-                .copied()
-                .unwrap_or_default()
-        };
+    fn read_row(&mut self, columns: &Columns, header: &Row, row: &Row) -> Result<(), String> {
+        let cell = |column: Option<usize>| row.get(column);
         let first_result = Some(columns.results[0].1);
-        if cell(first_result) == columns.header.get(first_result) {
+        if cell(first_result) == header.get(first_result) {
             return Ok(());
         }
-        if let Some(stray) = cells
-            .iter()
-            .skip(columns.header.cells.len())
-            .find(|cell| !cell.is_empty())
-        {
-            return Err(format!("{} is beyond the last column", quoted(stray)));
+        row.check_width(header.cells.len())?;
+        if is_a_controls_row(row, columns.name, columns.role) {
+            self.controls += 1;
+            return Ok(());
         }
         let mut results = Vec::new();
         for &(_, column) in &columns.results {
@@ -237,14 +217,18 @@ fn present(text: &str) -> &str {
 
 /// Whether it is positive. `None` for a result that says neither.
 fn result_in(text: &str) -> Result<Option<bool>, String> {
-    match text.to_ascii_lowercase().as_str() {
-        "positive" | "1" | "true" | "yes" => Ok(Some(true)),
-        "negative" | "0" | "false" | "no" => Ok(Some(false)),
-        _ => match written_outcome(text) {
-            Ok(outcome) => Ok(outcome.reading()),
-            Err(_) if present(text).is_empty() || Call::from_word(text).is_ok() => Ok(None),
-            Err(why) => Err(why.to_string()),
-        },
+    let is_positive = match text {
+        "0" | "1" => Some(text == "1"),
+        _ if text.len() > 1 => words::yes_or_no(text),
+        _ => None,
+    };
+    match words::outcome(text, &LabWords::default()) {
+        _ if is_positive.is_some() => Ok(is_positive),
+        Some(outcome) => Ok(outcome.reading()),
+        None if present(text).is_empty() || Call::from_word(text).is_ok() => Ok(None),
+        None => Outcome::parse(text)
+            .map(Outcome::reading)
+            .map_err(|why| why.to_string()),
     }
 }
 
@@ -259,13 +243,14 @@ fn day_in(text: &str) -> Result<Option<f64>, String> {
     {
         return Ok(Some(number));
     }
-    let formats = ["%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%Y%m%d"];
-    match formats
-        .iter()
-        .find_map(|format| NaiveDate::parse_and_remainder(text, format).ok())
-    {
-        Some((date, _)) if chrono::Datelike::year(&date) > 1900 => Ok(Some(History::day_of(
-            date.and_time(chrono::NaiveTime::MIN).and_utc(),
+    let mut days: Vec<_> = dates::readings(text)
+        .into_iter()
+        .map(|reading| reading.date)
+        .collect();
+    days.dedup();
+    match days[..] {
+        [day] => Ok(Some(History::day_of(
+            day.and_time(chrono::NaiveTime::MIN).and_utc(),
         ))),
         _ => Err(format!(
             "{} is not a day: write a number, or a date such as 2026-03-04",

@@ -7,8 +7,9 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::table::{self, heading};
-use super::{Input, LAB_FILE, instrument, is_campaign_file, sheet};
-use crate::model::{CtRules, PlateFormat};
+use super::{Input, LAB_FILE, Lacking, is_campaign_file, run, sheet};
+use crate::model::PlateFormat;
+use crate::settings::Settings;
 
 /// Headings that together mark a report or release, a robot's worklist, and a list of names.
 const OUR_HEADINGS: [&[&str]; 3] = [
@@ -81,5 +82,8 @@ fn is_our_heading(cell: &str) -> bool {
 }
 
 fn has_results(input: &mut Input) -> bool {
-    instrument::read(input, PlateFormat::Wells384, &CtRules::default()).is_ok()
+    match run::read(input, PlateFormat::Wells384, &Settings::default()) {
+        Ok(_) => true,
+        Err(error) => error.is::<Lacking>(),
+    }
 }

@@ -5,8 +5,8 @@ use super::flags::{Flag, FlagKind};
 use super::signal;
 use super::target_case::TargetCase;
 use crate::evidence::Test;
-use crate::model::Call;
-use crate::model::text::some_of;
+use crate::model::text::{quoted, some_of};
+use crate::model::{Call, Quantity};
 
 /// More would push the advice off a screen's three lines.
 const MOST_NAMED: usize = 3;
@@ -38,6 +38,18 @@ impl TargetCase<'_> {
                 )
             }
             FlagKind::UnexplainedSignal => self.explain_signal(flag, findings),
+            FlagKind::LateSignal => self.explain_late_signal(flag),
+            FlagKind::OtherSignal => {
+                let channels = self
+                    .evidence
+                    .test(pool)
+                    .into_iter()
+                    .flat_map(Test::other_signals);
+                format!(
+                    "{} amplified in {pool}, and is no target of this campaign. The calls of its samples say nothing of it.",
+                    some_of(channels.map(quoted), MOST_NAMED)
+                )
+            }
             FlagKind::WithdrawnSuspect => {
                 let withdrawn = self.name(members, |member| self.evidence.tally(member).withdrawn);
                 format!(
@@ -46,6 +58,23 @@ impl TargetCase<'_> {
                 )
             }
         }
+    }
+
+    fn explain_late_signal(&self, flag: Flag) -> String {
+        let Some(test) = self.evidence.test(flag.pool) else {
+            return String::new();
+        };
+        let advice = if test.is_negative() {
+            "Its samples are cleared; to be sure, test them alone with add-pool."
+        } else {
+            "Its samples are tested alone."
+        };
+        format!(
+            "{} amplified at Ct {:.1}, just past the cut-off. A weak positive reads that late in a pool of {}. {advice}",
+            flag.pool,
+            Quantity::mean(&test.cts).map_or(0.0, Quantity::get),
+            test.members().len()
+        )
     }
 
     fn explain_signal(&self, flag: Flag, findings: &Findings) -> String {

@@ -89,7 +89,11 @@ impl TargetCase<'_> {
             unsettled: BTreeMap::new(),
             decoded: Vec::new(),
         };
-        // After the doubts, since a Ct never reopens a call.
+        caller
+            .doubts
+            .awaiting_retest
+            .extend(signal::awaiting_an_own_test(self));
+        // After the doubts, since these flags reopen no call.
         flags.extend(signal::flags(self, &deductions.standings));
         let everyone = 0..self.population.len();
         let mut verdicts: Vec<Verdict> = everyone.map(|sample| caller.verdict(sample)).collect();

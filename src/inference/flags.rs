@@ -17,6 +17,10 @@ words! {
         WithdrawnSuspect = "withdrawn-suspect",
         /// A pool was far stronger than the positives found in it can explain. It changes no call.
         UnexplainedSignal = "unexplained-signal",
+        /// A pool amplified just past the cut-off, so one of its samples may be a weak positive.
+        LateSignal = "late-signal",
+        /// A channel that is no target of the campaign amplified. It changes no call.
+        OtherSignal = "other-signal",
     }
 }
 

@@ -1,4 +1,4 @@
-//! Whether the positives that were found in a pool account for its Ct.
+//! Flags that come from Cts: signals that gave no positive, and pools whose positives do not account for them.
 
 use std::collections::BTreeMap;
 
@@ -6,13 +6,54 @@ use super::flags::{Flag, FlagKind};
 use super::standing::Standing;
 use super::target_case::TargetCase;
 use crate::evidence::Test;
-use crate::model::{Ct, CtSpread};
+use crate::model::{Ct, CtSpread, Outcome, Target};
 
 /// A pool is flagged if it is earlier than predicted by this many times the noise. Stating less than
 /// the usual noise does not narrow that: real tails are heavy, and false alarms teach people to ignore flags.
 const TOO_EARLY: f64 = 3.0;
 
 pub(super) fn flags(case: TargetCase, standings: &[Standing]) -> Vec<Flag> {
+    let mut flags = unexplained(case, standings);
+    for test in case
+        .evidence
+        .tests()
+        .iter()
+        .filter(|test| !test.signals.is_empty())
+    {
+        let (pool, target) = (test.pool.id, case.target);
+        if test.has_a_late_signal(target) {
+            flags.push(Flag {
+                kind: FlagKind::LateSignal,
+                pool,
+                target,
+            });
+        }
+        if target == Target::FIRST && test.other_signals().next().is_some() {
+            flags.push(Flag {
+                kind: FlagKind::OtherSignal,
+                pool,
+                target,
+            });
+        }
+    }
+    flags
+}
+
+/// Members of a pool whose late signal is to be followed up, and that another pool would clear.
+pub(super) fn awaiting_an_own_test(case: TargetCase) -> Vec<usize> {
+    let tests = case.evidence.tests().iter();
+    let late = tests.filter(|test| {
+        test.has_a_late_signal(case.target) && test.outcome == Some(Outcome::Inconclusive)
+    });
+    let mut samples: Vec<usize> = late.flat_map(Test::contents).collect();
+    samples.retain(|&sample| {
+        let tally = case.evidence.tally(sample);
+        tally.negative_pools > 0 && tally.own_positive + tally.own_negative == 0
+    });
+    samples
+}
+
+fn unexplained(case: TargetCase, standings: &[Standing]) -> Vec<Flag> {
     let own_cts = case.evidence.own_cts();
     let mut flags = Vec::new();
     if own_cts.is_empty() {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::str::FromStr;
 
-use super::{BadValue, CtSpread, Probability, Quantity};
+use super::{BadValue, CtSpread, OnLateSignal, Probability, Quantity};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Assay {
@@ -162,15 +162,10 @@ pub(crate) struct CtRules {
     pub(crate) internal_control: Option<String>,
     /// Above this the internal control has failed; without it, only when it does not amplify.
     pub(crate) control_cutoff: Option<Quantity>,
-    /// The names under which the campaign's other targets, and their controls, stand in the same export.
-    pub(crate) other_targets: Vec<String>,
+    pub(crate) late_signal: OnLateSignal,
 }
 
 impl CtRules {
-    pub(crate) fn is_one_of_several(&self) -> bool {
-        !self.other_targets.is_empty()
-    }
-
     /// The names to read from an export. None, if the lab has named no target.
     pub(crate) fn wanted_channels(&self) -> &[String] {
         if self.channels.is_empty() {

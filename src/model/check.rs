@@ -5,6 +5,8 @@ words! {
     pub(crate) enum Check {
         /// The run is this campaign's, and its names mean one thing.
         Campaign = "campaign",
+        /// It is not a run that is on record already.
+        Repeat = "repeat",
         /// It was made after its pools were issued.
         RunDate = "run-date",
         /// Its plate is no larger than ours.
@@ -17,7 +19,7 @@ words! {
         Target = "target",
         /// Every signal of the target is accounted for.
         StraySignal = "stray-signal",
-        /// Every row was understood.
+        /// Every row was understood, and nothing that is said of a well disagrees.
         Unreadable = "unreadable",
         /// Every tube of a negative pool was scanned into it, if any of the round's was.
         Unscanned = "unscanned",

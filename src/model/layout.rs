@@ -51,6 +51,14 @@ words! {
 }
 
 words! {
+    /// Who decides which well a pool goes into.
+    pub(crate) enum LaidOutBy {
+        Poolwise = "poolwise",
+        Lab = "own",
+    }
+}
+
+words! {
     /// What a control must read.
     pub(crate) enum ControlKind {
         Positive = "positive",

@@ -15,32 +15,6 @@ impl Outcomes {
 }
 
 impl Targets {
-    /// Reads `negative`, `flu`, `flu+rsv` or `flu+rsv:inconclusive`. Targets that are not named are
-    /// negative. A plain outcome stays one: a control may be just `positive`, though a pool may not.
-    pub(crate) fn read_as_typed(&self, text: &str) -> Result<Outcomes, BadValue> {
-        match Outcome::parse(text) {
-            Ok(outcome) => return Ok(outcome.into()),
-            Err(why) if !self.are_named() => return Err(why),
-            Err(_) => {}
-        }
-        let mut stated = StatedOutcomes::new(self);
-        for part in text.split('+') {
-            if part.is_empty() {
-                return Err(BadValue::will_not_do(text, "+ only between two targets"));
-            }
-            let (name, outcome) = part.split_once(':').unwrap_or((part, "positive"));
-            stated.add(self.require(name)?, Outcome::parse(outcome)?)?;
-        }
-        Ok(stated.with_the_rest(Outcome::Negative))
-    }
-
-    /// Whether the text sets out to be a result, though it may go wrong further on.
-    pub(crate) fn is_meant_as_a_result(&self, text: &str) -> bool {
-        let first = text.split(['+', ':', '@']).next().unwrap_or_default();
-        let before_a_ct = text.split('@').next().unwrap_or_default();
-        Outcome::parse(before_a_ct).is_ok() || self.find(first).is_some()
-    }
-
     /// One outcome stands for every target, unless it is positive.
     pub(crate) fn fit(&self, outcomes: Outcomes) -> Result<Outcomes, BadValue> {
         match *outcomes {
@@ -59,7 +33,7 @@ impl Targets {
         names.collect::<Vec<_>>().join("+")
     }
 
-    /// As [`Self::read_as_typed`] takes them.
+    /// As they are typed.
     pub(crate) fn write_outcomes(&self, outcomes: Outcomes) -> String {
         let overall = outcomes.overall();
         let are_alike = outcomes.iter().all(|&outcome| outcome == overall);
@@ -140,54 +114,9 @@ impl<'a> StatedOutcomes<'a> {
         Ok(self.with_the_rest(Outcome::Invalid))
     }
 
-    fn with_the_rest(&self, outcome: Outcome) -> Outcomes {
+    pub(crate) fn with_the_rest(&self, outcome: Outcome) -> Outcomes {
         Outcomes::from_fn(self.stated.len(), |target| {
             self.stated[target].unwrap_or(outcome)
         })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use Outcome::{Inconclusive, Invalid, Negative, Positive};
-
-    fn panel() -> Targets {
-        "flu, rsv, covid".parse().unwrap()
-    }
-
-    #[test]
-    fn the_targets_that_are_named_are_positive_and_the_others_negative() {
-        for (text, outcomes) in [
-            ("negative", [Negative, Negative, Negative]),
-            ("invalid", [Invalid, Invalid, Invalid]),
-            ("rsv", [Negative, Positive, Negative]),
-            ("flu+covid", [Positive, Negative, Positive]),
-            ("flu+rsv+covid", [Positive, Positive, Positive]),
-            ("flu+rsv:inconclusive", [Positive, Inconclusive, Negative]),
-        ] {
-            let read = panel()
-                .read_pools_answer(&text.to_uppercase())
-                .unwrap()
-                .outcomes;
-            assert_eq!(*read, outcomes);
-            assert_eq!(panel().write_outcomes(read), text);
-        }
-    }
-
-    #[test]
-    fn what_is_ambiguous_or_unknown_is_refused() {
-        for text in [
-            "positive",
-            "+",
-            "flu+",
-            "fluu",
-            "flu rsv",
-            "flu:maybe",
-            "flu+flu:negative",
-            "",
-        ] {
-            assert!(panel().read_pools_answer(text).is_err(), "{text}");
-        }
     }
 }

@@ -71,6 +71,18 @@ impl Population {
         self.by_id.get(id).copied()
     }
 
+    /// The id that differs from the text only in letter case, or in the zeros that a spreadsheet drops.
+    pub(crate) fn spelt_like(&self, text: &str) -> Option<&SampleId> {
+        /// No barcode starts with more zeros.
+        const MOST_ZEROS: usize = 6;
+        let padded = (1..=MOST_ZEROS).map(|zeros| "0".repeat(zeros) + text);
+        let mut spellings = [text.to_uppercase(), text.to_lowercase()]
+            .into_iter()
+            .chain(padded);
+        let sample = spellings.find_map(|spelling| self.find(&spelling))?;
+        Some(&self.samples[sample].id).filter(|_| !text.is_empty())
+    }
+
     pub(crate) fn require(&self, id: &str) -> Result<usize, BadValue> {
         self.find(id)
             .ok_or_else(|| BadValue::UnknownSample(id.to_owned()))

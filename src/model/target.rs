@@ -115,6 +115,10 @@ impl Targets {
         self.all().zip(self.names.iter().copied())
     }
 
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.names.iter().map(TargetName::as_str)
+    }
+
     /// Its name, if there are others to tell it from.
     pub(crate) fn label(&self, target: Target) -> Option<TargetName> {
         self.name_of(target).filter(|_| self.are_several())

@@ -4,8 +4,9 @@ use std::sync::LazyLock;
 
 use super::{Settings, values};
 use crate::model::{
-    BadValue, Decoder, Dilution, Fill, Labware, Limit, Mount, OnDiscordant, OnInvalid, Pipette,
-    PlateFormat, PoolBy, Probability, Quantity, RackFormat, Robot, Word,
+    BadValue, Decoder, Dilution, Fill, LabWords, Labware, LaidOutBy, Limit, Mount, OnDiscordant,
+    OnInvalid, OnLateSignal, Pipette, PlateFormat, PoolBy, Probability, Quantity, RackFormat,
+    Robot, Word,
 };
 use crate::strategy::{STRATEGIES, StrategyName};
 
@@ -14,7 +15,8 @@ words! {
         Plan = "plan",
         Assay = "assay",
         Bench = "bench",
-Opentrons = "opentrons",
+        Sheet = "sheet",
+        Opentrons = "opentrons",
         Report = "report",
     }
 }
@@ -367,6 +369,40 @@ fn keys() -> Vec<Key> {
             read: reader!(ct.control_cutoff, str::parse::<Quantity>),
         },
         Key {
+            section: Section::Assay,
+            name: "late_signal",
+            help: "flag (default) or retest a pool that amplifies just past the cut-off".into(),
+            example: r#""retest""#,
+            changes_the_plan: false,
+            read: reader!(ct.late_signal, OnLateSignal::from_word),
+        },
+        Key {
+            section: Section::Assay,
+            name: "words",
+            help: "The lab's own words for results, such as UNR:invalid".into(),
+            example: r#"{ "UNR" = "invalid" }"#,
+            changes_the_plan: false,
+            read: reader!(words, str::parse::<LabWords>),
+        },
+        Key {
+            section: Section::Assay,
+            name: "ignore",
+            help: "Columns or channels of an export that do not bear on results".into(),
+            example: r#"["Melt call"]"#,
+            changes_the_plan: false,
+            read: reader!(ignored, values::names),
+        },
+        Key {
+            section: Section::Bench,
+            name: "layout",
+            help:
+                "poolwise (default), or own if the lab lays out its plates and results go by names"
+                    .into(),
+            example: r#""own""#,
+            changes_the_plan: false,
+            read: reader!(laid_out_by, LaidOutBy::from_word),
+        },
+        Key {
             section: Section::Bench,
             name: "plate_format",
             help: "96 (default), 384 or tubes".into(),
@@ -461,6 +497,14 @@ fn keys() -> Vec<Key> {
             example: r#"["run-date"]"#,
             changes_the_plan: false,
             read: reader!(accepted_checks, values::checks),
+        },
+        Key {
+            section: Section::Sheet,
+            name: "id_column",
+            help: "The heading of the column that holds the barcodes".into(),
+            example: r#""Ear Tag""#,
+            changes_the_plan: false,
+            read: reader!(id_column, values::text),
         },
         Key {
             section: Section::Opentrons,

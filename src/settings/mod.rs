@@ -16,9 +16,9 @@ use self::targets::TARGETS;
 
 use crate::model::text::{nearest, quoted};
 use crate::model::{
-    Assay, BadLayout, BadValue, Check, CtRules, Decoder, Fill, Layout, Limit, Limits, OnDiscordant,
-    OnInvalid, Opentrons, PlateFormat, PoolBy, Probability, Protocol, Quantity, RackFormat, Target,
-    TargetName, Targets,
+    Assay, BadLayout, BadValue, Check, CtRules, Decoder, Fill, LabWords, LaidOutBy, Layout, Limit,
+    Limits, OnDiscordant, OnInvalid, Opentrons, PlateFormat, PoolBy, Probability, Protocol,
+    Quantity, RackFormat, Target, TargetName, Targets,
 };
 use crate::strategy::StrategyName;
 
@@ -72,6 +72,11 @@ pub(crate) struct Settings {
     ct: CtRules,
     /// Empty if there is only one target.
     target_ct: Vec<CtRules>,
+    pub(crate) words: LabWords,
+    /// Columns and channels that do not bear on results.
+    pub(crate) ignored: Vec<String>,
+    pub(crate) id_column: Option<String>,
+    pub(crate) laid_out_by: LaidOutBy,
     pub(crate) layout: Layout,
     pub(crate) rack_format: Option<RackFormat>,
     pub(crate) max_transfer_ul: Option<Quantity>,
@@ -141,6 +146,10 @@ impl Settings {
             hours_per_run: None,
             ct: CtRules::default(),
             target_ct: Vec::new(),
+            words: LabWords::default(),
+            ignored: Vec::new(),
+            id_column: None,
+            laid_out_by: LaidOutBy::Poolwise,
             layout: Layout {
                 format: PlateFormat::Wells96,
                 fill: Fill::Column,
@@ -218,6 +227,12 @@ impl Settings {
 
     pub(crate) fn ct_rules(&self, target: Target) -> &CtRules {
         self.target_ct.get(target.index()).unwrap_or(&self.ct)
+    }
+
+    /// Each target's.
+    pub(crate) fn all_ct_rules(&self) -> impl Iterator<Item = &CtRules> + Clone {
+        let targets = self.protocol.targets.all();
+        targets.map(|target| self.ct_rules(target))
     }
 
     /// The keys by which exports are read, for the log.
@@ -340,9 +355,9 @@ impl Key {
         })
     }
 
-    /// Whether it is part of the rule by which an export's Cts become outcomes.
+    /// Whether it is part of the rule by which an export is read.
     pub(crate) fn reads_exports(&self) -> bool {
-        const CT_RULE: [&str; 8] = [
+        const CT_RULE: [&str; 13] = [
             "target",
             "channels",
             "channels_needed",
@@ -351,6 +366,11 @@ impl Key {
             "grey_zone",
             "internal_control",
             "internal_control_cutoff",
+            "late_signal",
+            "words",
+            "ignore",
+            "layout",
+            "id_column",
         ];
         CT_RULE.contains(&self.name)
     }

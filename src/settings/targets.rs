@@ -5,8 +5,8 @@ use super::{BadSetting, Key, Section, Settings, Stated};
 use crate::model::{Assay, BadValue, TargetName, Targets};
 
 pub(super) const TARGETS: &str = "targets";
-/// Keys of `[assay]` that speak of a run, and not of what is read in it.
-const OF_THE_RUN: [&str; 2] = ["price_per_test", "hours_per_run"];
+/// Keys of `[assay]` that speak of a whole run, and not of one target in it.
+const OF_THE_RUN: [&str; 4] = ["price_per_test", "hours_per_run", "words", "ignore"];
 /// Keys that several targets cannot share.
 const OF_ONE_TARGET: [&str; 2] = ["target", "channels"];
 
@@ -128,21 +128,7 @@ impl Settings {
         }
         self.protocol.assay = Assay::of_any_target(&self.protocol.target_assays);
         self.share_the_internal_control();
-        self.tell_each_of_the_others();
         Ok(())
-    }
-
-    fn tell_each_of_the_others(&mut self) {
-        let all = self.target_ct.clone();
-        for (place, rules) in self.target_ct.iter_mut().enumerate() {
-            for other in all[..place].iter().chain(&all[place + 1..]) {
-                let names = other
-                    .wanted_channels()
-                    .iter()
-                    .chain(&other.internal_control);
-                rules.other_targets.extend(names.cloned());
-            }
-        }
     }
 
     fn as_seen_by(&self, target: TargetName) -> Result<Self, BadSetting> {

@@ -64,7 +64,7 @@ fn the_file_is_one_durable_file() {
             "user_version"
         ]
         .map(pragma),
-        ["delete".to_owned().into(), 3.into(), 1.into(), 3.into()]
+        ["delete".to_owned().into(), 3.into(), 1.into(), 4.into()]
     );
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
     assert!(Session::create(Some(&path), begin(&[0.5], "")).is_err());

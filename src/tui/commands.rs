@@ -276,6 +276,17 @@ impl<'a> Arguments<'a> {
         Some(value)
     }
 
+    /// Takes as many of the next words as still `fit` together.
+    pub(super) fn longest(&mut self, fits: impl Fn(&str) -> bool) -> Option<&'a str> {
+        let ends = self.rest.match_indices(' ').map(|(end, _)| end);
+        let end = ends
+            .chain([self.rest.len()])
+            .rfind(|&end| fits(&self.rest[..end]))?;
+        let (words, rest) = self.rest.split_at(end);
+        self.rest = rest.trim_start();
+        Some(words)
+    }
+
     /// Takes `keyword` if it comes next, and returns whether it did.
     pub(super) fn keyword(&mut self, keyword: &str) -> bool {
         let mut ahead = *self;

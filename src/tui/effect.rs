@@ -22,6 +22,8 @@ pub(super) type Reply = Result<Effect, NotDone>;
 /// Gives the event to save, or `None` if nothing would change.
 pub(super) type Operation = Box<dyn Fn(&Session) -> Result<Option<Event>, Refusal> + Send>;
 
+pub(super) type Sequel = Box<dyn FnOnce(&Session) -> Effect + Send>;
+
 pub(super) enum Effect {
     Nothing,
     Say(String),
@@ -34,6 +36,8 @@ pub(super) enum Effect {
     },
     /// Judged afresh against whatever other terminals have done.
     Save(Operation),
+    /// As `Save`, and then whatever needs the campaign as that leaves it.
+    SaveThen(Operation, Sequel),
     /// Refused if the log has moved on since the event was prepared.
     SavePrepared {
         event: Event,
@@ -110,7 +114,7 @@ impl Effect {
     pub(super) fn is_write(&self) -> bool {
         matches!(
             self,
-            Self::Save(_) | Self::SavePrepared { .. } | Self::Release(_)
+            Self::Save(_) | Self::SaveThen(..) | Self::SavePrepared { .. } | Self::Release(_)
         )
     }
 }

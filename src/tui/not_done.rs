@@ -152,6 +152,7 @@ pub(super) fn with_advice(error: &anyhow::Error, is_under_way: bool) -> String {
     let advice = match error.downcast_ref::<Lacking>() {
         Some(Lacking::Priors) if is_under_way => ": add one, or type add-samples prior P FILE",
         Some(Lacking::Priors) => ": add one, or default_prior to the campaign file",
+        Some(Lacking::IdColumn { .. }) => ". Name the one with the barcodes: set id_column HEADING",
         Some(Lacking::Target { .. }) => ". Name one with set target NAME",
         Some(Lacking::Cutoff) => ": type set ct_cutoff NUMBER",
         Some(Lacking::Plate { .. }) => ": say which with import plate N FILE",

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::lab::Lab;
 
-fn case(name: &str) -> Vec<u8> {
+pub fn case(name: &str) -> Vec<u8> {
     std::fs::read(format!(
         "{}/tests/fixtures/cases/{name}",
         env!("CARGO_MANIFEST_DIR")
@@ -13,7 +13,7 @@ fn case(name: &str) -> Vec<u8> {
 }
 
 /// P001 to P004 are open, in A1 to D1.
-fn lab_with(file: &str, settings: &str) -> Lab {
+pub fn lab_with(file: &str, settings: &str) -> Lab {
     let lab = Lab::new();
     lab.write("four.csv", case("four.csv"));
     lab.write(file, case(file));
@@ -25,7 +25,7 @@ fn lab_with(file: &str, settings: &str) -> Lab {
 }
 
 /// Each pool's status, by its first letter.
-fn statuses(lab: &Lab) -> String {
+pub fn statuses(lab: &Lab) -> String {
     let report = lab.json("report day.db");
     let pools = report["pools"].as_array().unwrap().iter();
     pools
@@ -35,7 +35,7 @@ fn statuses(lab: &Lab) -> String {
 
 /// What a command said as it exited with 1, having saved nothing.
 #[track_caller]
-fn stopped(lab: &Lab, command: &str) -> String {
+pub fn stopped(lab: &Lab, command: &str) -> String {
     let before = lab.json("history day.db");
     let output = lab.command(command).output().unwrap();
     assert_eq!(
@@ -46,7 +46,7 @@ fn stopped(lab: &Lab, command: &str) -> String {
     String::from_utf8(output.stderr).unwrap()
 }
 
-fn failed_checks(import: &Value) -> Vec<&str> {
+pub fn failed_checks(import: &Value) -> Vec<&str> {
     let checks = import["checks"].as_array().unwrap().iter();
     checks
         .filter(|check| check["passed"] == false)

@@ -25,7 +25,7 @@ fn typed_and_listed_cts_are_stored_and_dilution_reads_them_back() {
     assert!(
         lab.refused("record day.db --file bad.csv")
             .1
-            .contains("row 2")
+            .contains("Row 2")
     );
     lab.write(
         "list.csv",

@@ -15,6 +15,7 @@ mod targets;
 #[path = "../support/terminal.rs"]
 mod terminal;
 mod terminal_sessions;
+mod whole_wells;
 
 impl lab::Lab {
     /// With an example as `day.toml`.

@@ -85,7 +85,7 @@ fn results_reach_the_report_and_the_release_target_by_target() {
     assert!(
         lab.refused("record day.db --file one.csv")
             .1
-            .contains("no outcome for rsv")
+            .contains("\"rsv\" is not in it")
     );
     lab.write(
         "both.csv",

@@ -67,7 +67,7 @@ fn mishap(
     match random.random_range(0..25) {
         0..=3 => campaign.record_typed(&[Reading::new(open.pool.id, any_outcome)]),
         4 | 5 => campaign
-            .correct(any.pool.id, any_outcome, reason())
+            .correct_to(any.pool.id, any_outcome, reason())
             .map(Some),
         6 => campaign
             .void(
@@ -246,7 +246,7 @@ proptest! {
             let right = truth.read(&test.pool, &perfect);
             let entered = campaign.evidence().outcomes(test.pool.id).filter(|_| test.state == TestState::Valid);
             if entered.is_some_and(|entered| entered != right && entered.iter().any(|outcome| outcome.reading().is_some())) {
-                campaign.act(|campaign| campaign.correct(test.pool.id, right, reason()));
+                campaign.act(|campaign| campaign.correct_to(test.pool.id, right, reason()));
             }
         }
         run_out(&mut campaign, |campaign| true_readings(campaign, &truth))?;

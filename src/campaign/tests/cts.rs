@@ -9,15 +9,15 @@ fn observe(campaign: &mut Campaign, members: &[usize], answer: &str) {
 }
 
 fn record(campaign: &Campaign, answer: &str) -> Result<bool, Refusal> {
-    let answer = campaign.targets().read_pools_answer(answer).unwrap();
+    let answer = campaign.read_answer(answer);
     Ok(campaign
         .record_typed(&[Reading::new(pool(1), answer)])?
         .is_some())
 }
 
 fn correct(campaign: &mut Campaign, answer: &str) {
-    let answer = campaign.targets().read_pools_answer(answer).unwrap();
-    campaign.act(|campaign| campaign.correct(pool(1), answer, reason()));
+    let answer = campaign.read_answer(answer);
+    campaign.act(|campaign| campaign.correct_to(pool(1), answer, reason()));
 }
 
 fn first_ct(campaign: &Campaign) -> Option<f64> {

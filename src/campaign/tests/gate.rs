@@ -2,6 +2,7 @@
 
 use crate::campaign::testing::{begin, pool, reason};
 use crate::campaign::{Campaign, Event, Reading, Rulings, Submission};
+use crate::import::Typed;
 use crate::model::Check;
 use crate::model::Outcome::{Negative, Positive};
 
@@ -17,8 +18,10 @@ fn half_scanned(settings: &str) -> Campaign {
     campaign
 }
 
-fn negative(number: usize) -> Submission {
-    vec![Reading::new(pool(number), Negative)].into()
+fn negative(campaign: &Campaign, number: usize) -> Submission {
+    campaign
+        .submit(&[Reading::new(pool(number), Negative)])
+        .unwrap()
 }
 
 fn leave_out() -> Rulings {
@@ -32,14 +35,14 @@ fn leave_out() -> Rulings {
 fn unscanned_tubes_are_cleared_only_on_somebodys_word() {
     let mut campaign = half_scanned("");
     let refusal = campaign
-        .record(&negative(1), &Rulings::default())
+        .record(&negative(&campaign, 1), &Rulings::default())
         .unwrap_err();
     assert_eq!(
         refusal.to_string(),
         "2 tubes of P001 were not scanned: S3, S4"
     );
 
-    campaign.act(|campaign| campaign.record(&negative(1), &leave_out()));
+    campaign.act(|campaign| campaign.record(&negative(campaign, 1), &leave_out()));
     assert_eq!(campaign.picture(), "--......");
     campaign.commit(Event::Undone { entry: 5 });
 
@@ -47,7 +50,7 @@ fn unscanned_tubes_are_cleared_only_on_somebodys_word() {
         accepted: [(Check::Unscanned, reason())].into(),
         ..Rulings::default()
     };
-    campaign.act(|campaign| campaign.record(&negative(1), &went_in));
+    campaign.act(|campaign| campaign.record(&negative(campaign, 1), &went_in));
     assert_eq!(campaign.resumed().picture(), "----....");
     assert_eq!(
         campaign.describe(&campaign.log()[6]),
@@ -61,7 +64,7 @@ fn a_tube_that_was_left_out_keeps_its_only_aliquot() {
     campaign.advance();
     campaign.act(|campaign| campaign.scan("S1"));
     campaign.enter(1, Negative);
-    campaign.act(|campaign| campaign.record(&negative(2), &leave_out()));
+    campaign.act(|campaign| campaign.record(&negative(campaign, 2), &leave_out()));
     assert_eq!(campaign.advance(), [[2]]);
 }
 
@@ -69,7 +72,7 @@ fn a_tube_that_was_left_out_keeps_its_only_aliquot() {
 fn a_correction_does_not_clear_unscanned_tubes_either() {
     let mut campaign = half_scanned("");
     campaign.enter(1, Positive);
-    campaign.act(|campaign| campaign.correct(pool(1), Negative, reason()));
+    campaign.act(|campaign| campaign.correct_to(pool(1), Negative, reason()));
     assert_eq!(campaign.resumed().picture(), "--......");
 }
 
@@ -85,7 +88,11 @@ fn a_remade_pool_needs_its_tubes_scanned_again() {
         (&[0, 1, 2, 3][..], "plate 1 C1")
     );
     assert_eq!(campaign.test(pool(1)).unwrap().status(), "cancelled");
-    assert!(campaign.record(&negative(3), &Rulings::default()).is_err());
+    assert!(
+        campaign
+            .record(&negative(&campaign, 3), &Rulings::default())
+            .is_err()
+    );
     for tube in ["S1", "S2", "S3", "S4"] {
         campaign.act(|campaign| campaign.scan(tube));
     }
@@ -101,14 +108,20 @@ fn a_typed_control_that_failed_holds_its_plate_until_it_is_read_again() {
     );
     campaign.advance();
     let type_control = |campaign: &mut Campaign, outcome: crate::model::Outcome| {
-        let mut submission = Submission::default();
-        submission.results.controls = campaign.typed_controls(1, "H12", &outcome.into());
+        let (name, answer) = ("H12".into(), outcome.into());
+        let submission = campaign
+            .submit_typed(&[Typed::Control {
+                plate: 1,
+                name,
+                answer,
+            }])
+            .unwrap();
         campaign.act(|campaign| campaign.record(&submission, &Rulings::default()));
     };
     type_control(&mut campaign, Negative);
     let refusal = campaign
         .resumed()
-        .record(&negative(1), &Rulings::default())
+        .record(&negative(&campaign, 1), &Rulings::default())
         .unwrap_err();
     assert!(
         refusal.to_string().contains("H12 is negative")

@@ -156,7 +156,7 @@ fn a_pool_that_is_corrected_to_negative_loses_its_ct_and_the_log_keeps_it() {
         ..Reading::new(pool(1), Positive)
     };
     campaign.act(|campaign| campaign.record_typed(&[reading]));
-    campaign.act(|campaign| campaign.correct(pool(1), Negative, reason()));
+    campaign.act(|campaign| campaign.correct_to(pool(1), Negative, reason()));
     assert_eq!(campaign.resumed().test(pool(1)).unwrap().cts, []);
     assert!(campaign.describe(&campaign.log()[3]).contains("Ct 21.50"));
     campaign.commit(Event::Undone { entry: 4 });

@@ -100,8 +100,8 @@ fn a_correction_recalls_a_released_call() {
         file: "out.csv".into(),
         calls,
     });
-    let rsv = campaign.targets().read_pools_answer("rsv").unwrap();
-    let correction = campaign.correct(pool(1), rsv, reason()).unwrap();
+    let rsv = campaign.read_answer("rsv");
+    let correction = campaign.correct_to(pool(1), rsv, reason()).unwrap();
     assert_eq!(
         campaign.changes_if(&correction).unwrap()[0].to_string(),
         "S1 for rsv: negative -> pending"

@@ -155,7 +155,7 @@ fn an_own_test_outranks_its_pool_which_then_clears_nobody() {
 fn a_correction_shows_its_changes_and_marks_pools_that_lose_their_point() {
     let mut campaign = after_first_round(Positive, "");
     campaign.advance();
-    let event = campaign.correct(pool(1), Negative, reason()).unwrap();
+    let event = campaign.correct_to(pool(1), Negative, reason()).unwrap();
     assert_eq!(
         campaign.changes_if(&event).unwrap()[0].to_string(),
         "S1: pending -> negative"
@@ -175,7 +175,7 @@ fn a_correction_shows_its_changes_and_marks_pools_that_lose_their_point() {
 #[test]
 fn correcting_a_finished_campaign_reopens_it_and_is_an_amendment() {
     let mut campaign = after_first_round(Negative, "");
-    campaign.act(|campaign| campaign.correct(pool(2), Positive, reason()));
+    campaign.act(|campaign| campaign.correct_to(pool(2), Positive, reason()));
     assert!(!campaign.is_complete());
     campaign.finish(&[7]);
     let amendments = campaign.amendments().unwrap();
@@ -369,7 +369,7 @@ fn with_a_noisy_assay_one_negative_pool_does_not_clear_a_likely_sample() {
         .collect();
     positive
         .into_iter()
-        .for_each(|pool| campaign.act(|campaign| campaign.correct(pool, Negative, reason())));
+        .for_each(|pool| campaign.act(|campaign| campaign.correct_to(pool, Negative, reason())));
     assert_eq!(campaign.picture(), "-".repeat(400));
 }
 

@@ -42,7 +42,7 @@ fn finished(priors: &[f64], positives: &[usize]) -> Campaign {
 #[test]
 fn every_format_says_whether_it_is_interim_amended_or_practice() {
     let mut amended = finished(&[0.02; 8], &[]);
-    amended.act(|campaign| campaign.correct(pool(1), Outcome::Positive, reason()));
+    amended.act(|campaign| campaign.correct_to(pool(1), Outcome::Positive, reason()));
     amended.finish(&[3]);
     let practice = crate::campaign::Draft {
         practice: true,

@@ -7,7 +7,7 @@ use toml::Spanned;
 use toml::de::{DeString, DeTable, DeValue};
 
 use super::pieces::Piece;
-use crate::import::problems::Problems;
+use crate::import::table::Problems;
 use crate::model::BadValue;
 
 use crate::model::text::{printable, quoted};

@@ -3,7 +3,7 @@
 use crate::model::text::{nearest, quoted};
 use crate::settings::KEYS;
 
-pub(super) const TOP_KEYS: [&str; 12] = [
+pub(super) const TOP_KEYS: [&str; 13] = [
     "name",
     "default_prior",
     "priors_from",
@@ -14,6 +14,7 @@ pub(super) const TOP_KEYS: [&str; 12] = [
     "plan",
     "assay",
     "bench",
+    "sheet",
     "opentrons",
     "report",
 ];

@@ -3,12 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use toml_edit::{DocumentMut, Value};
 
 use super::document::Document;
 use super::read_setup;
 use crate::files::{self, Existing, shown};
 use crate::import::sheet::Priors;
 use crate::import::{Given, Input};
+use crate::model::Word;
 use crate::settings::{Key, Settings, Stated};
 
 pub(crate) const LAB_FILE: &str = "poolwise-lab.toml";
@@ -24,7 +26,7 @@ pub(crate) struct Lab {
     pub(in crate::import) priors: Priors,
     /// What its `priors_from` names.
     pub(in crate::import) model: Option<PathBuf>,
-    pub(in crate::import) stated: Stated,
+    pub(crate) stated: Stated,
 }
 
 impl Lab {
@@ -62,40 +64,33 @@ impl Lab {
         })
     }
 
-    /// Adds what the lab file lacks, or writes one beside `sheet`. Its own lines stay as they are.
+    /// Puts these into the lab file, or writes one beside `sheet`. Its other lines stay as they are.
     pub(crate) fn keep(sheet: &Path, rates: &Given, settings: &Stated) -> Result<PathBuf> {
-        let (path, mut text, existing) = match Self::beside(sheet)?.path {
+        let (path, text, existing) = match Self::beside(sheet)?.path {
             Some(path) => (path.clone(), Input::open(&path)?.text()?, Existing::Replace),
             None => (
                 sheet.with_file_name(LAB_FILE),
-                INTRODUCTION.to_owned(),
+                String::new(),
                 Existing::Keep,
             ),
         };
+        let not_added = || format!("the answers could not be added to {}", shown(&path));
+        let mut document: DocumentMut = text.parse().with_context(not_added)?;
         if let Some(prior) = rates.default_prior {
-            add_line(
-                &mut text,
-                None,
-                &format!("default_prior = {:?}", prior.get()),
-            );
+            set(&mut document, &["default_prior"], prior.get().into());
         }
         for (group, prior) in &rates.groups {
-            let group = toml::Value::from(group.as_str());
-            add_line(
-                &mut text,
-                Some("groups"),
-                &format!("{group} = {:?}", prior.get()),
-            );
+            set(&mut document, &["groups", group], prior.get().into());
         }
         for (name, value) in settings {
-            let section = Key::named(name)?.section.to_string();
-            add_line(
-                &mut text,
-                Some(&section),
-                &format!("{name} = {}", toml_value(value)),
-            );
+            let mut keys: Vec<&str> = name.split('.').collect();
+            if keys.len() == 1 {
+                keys.insert(0, Key::named(name)?.section.word());
+            }
+            set(&mut document, &keys, toml_value(value));
         }
-        let not_added = || format!("the answers could not be added to {}", shown(&path));
+        let introduction = if text.is_empty() { INTRODUCTION } else { "" };
+        let text = format!("{introduction}{document}");
         Self::read(Input::new(&path, text.clone().into())).with_context(not_added)?;
         files::write(&path, existing, |out| Ok(out.write_all(text.as_bytes())?))?;
         Ok(path)
@@ -103,32 +98,24 @@ impl Lab {
 }
 
 /// A number only if it reads back to the letter, so that a name such as 007 stays one.
-fn toml_value(text: &str) -> String {
+fn toml_value(text: &str) -> Value {
     match text.parse::<f64>() {
-        Ok(number) if number.is_finite() && number.to_string() == text => text.to_owned(),
-        _ => toml::Value::from(text).to_string(),
+        Ok(number) if number.is_finite() && number.to_string() == text => {
+            text.parse().unwrap_or_else(|_| text.into())
+        }
+        _ => text.into(),
     }
 }
 
-/// Just below the section's heading, or with no section above every heading.
-fn add_line(text: &mut String, section: Option<&str>, line: &str) {
-    let mut lines: Vec<&str> = text.lines().collect();
-    let heading = section.map(|section| format!("[{section}]"));
-    let place = match &heading {
-        None => lines
-            .iter()
-            .take_while(|line| line.starts_with('#'))
-            .count(),
-        Some(heading) => {
-            let known = lines
-                .iter()
-                .position(|line| line.trim_start().starts_with(heading));
-            if known.is_none() {
-                lines.extend(["", heading]);
-            }
-            known.map_or(lines.len(), |place| place + 1)
-        }
-    };
-    lines.insert(place, line);
-    *text = lines.join("\n") + "\n";
+/// The last of `keys` is the value's, and those before it are its sections.
+fn set(document: &mut DocumentMut, keys: &[&str], value: Value) {
+    let mut item = document.as_item_mut();
+    for &key in keys {
+        // The lab file has been read already, so each of its sections is a table.
+        let Some(table) = item.as_table_like_mut() else {
+            return;
+        };
+        item = table.entry(key).or_insert(toml_edit::table());
+    }
+    *item = value.into();
 }

@@ -36,7 +36,12 @@ pub(super) fn read(input: &mut Input, lab: Lab, given: &Given) -> Result<Content
     document.problems.finish(input)?;
     if let Some(samples_file) = setup.samples_file {
         let were_named = setup.priors.targets.are_named();
-        samples.extend(read_sheet(input, samples_file, &mut setup.priors)?);
+        samples.extend(read_sheet(
+            input,
+            samples_file,
+            &mut setup.priors,
+            given.id_column(&setup.stated),
+        )?);
         if !were_named && setup.priors.targets.are_named() {
             name_targets(&mut setup.stated, &setup.priors.targets);
         }
@@ -151,11 +156,16 @@ fn read_section(document: &mut Document, section: Section, table: &Value, stated
 }
 
 /// A relative `samples_file` is looked for beside the campaign file.
-fn read_sheet(input: &mut Input, samples_file: &str, priors: &mut Priors) -> Result<Vec<Sample>> {
+fn read_sheet(
+    input: &mut Input,
+    samples_file: &str,
+    priors: &mut Priors,
+    id_column: Option<&str>,
+) -> Result<Vec<Sample>> {
     let path = input.path().with_file_name("").join(samples_file);
     let mut sheet =
         Input::open(&path).map_err(|why| input.error(format!("samples_file: {why:#}")))?;
-    let samples = sheet::read(&mut sheet, priors)?;
+    let samples = sheet::read(&mut sheet, priors, id_column)?;
     input.include(sheet);
     Ok(samples)
 }

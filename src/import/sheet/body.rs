@@ -7,7 +7,7 @@ use super::controls::Controls;
 use super::footer::Footer;
 use super::{Priors, Roster, cells, ids};
 use crate::import::Input;
-use crate::import::problems::Problems;
+use crate::import::table::Problems;
 use crate::import::table::{Parts, Row, heading};
 use crate::model::Sample;
 use crate::model::text::{count, quoted, some_of};

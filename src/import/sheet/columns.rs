@@ -42,7 +42,7 @@ pub(super) struct TagColumn {
 }
 
 impl Columns {
-    pub(super) fn from_header(header: &Row) -> Result<Self, String> {
+    pub(super) fn from_header(header: &Row, own_ids: Option<usize>) -> Result<Self, String> {
         let prior = find_column(header, "prior", headings::PRIOR)?;
         let position = find_column(header, "position", headings::POSITION)?;
         let mut row = find_column(header, "row", headings::ROW)?;
@@ -53,7 +53,10 @@ impl Columns {
             column = None;
         }
         let mut columns = Self {
-            id: find_column(header, "id", headings::ID)?.unwrap_or_default(),
+            id: match own_ids {
+                Some(column) => column,
+                None => find_column(header, "id", headings::ID)?.unwrap_or_default(),
+            },
             prior,
             in_percent: Heading::of(header.get(prior)).in_percent,
             target_priors: target_columns(header),
@@ -110,12 +113,12 @@ impl Columns {
     }
 
     /// Columns that became tags, though the user may have meant them for the ids or the priors.
-    pub(super) fn doubts(&self, header: &Row) -> Vec<String> {
+    pub(super) fn doubts(&self, header: &Row, are_ids_named: bool) -> Vec<String> {
         let mut doubts = Vec::new();
         for tag in &self.tags {
             let passed_over = quoted(header.get(tag.column));
             let sounds_like_a_prior = HINTS_OF_A_PRIOR.iter().any(|hint| tag.name.contains(hint));
-            if Heading::of(&tag.name).is_one_of(headings::ID) {
+            if Heading::of(&tag.name).is_one_of(headings::ID) && !are_ids_named {
                 let taken = quoted(header.get(self.id));
                 doubts.push(format!(
                     "the ids are taken from {taken}, not from {passed_over}"

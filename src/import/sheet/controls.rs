@@ -6,29 +6,14 @@ use std::collections::{HashMap, HashSet};
 use super::columns::Columns;
 use super::rows::yes_or_no;
 use crate::import::Input;
-use crate::import::control_names::{control_named, is_surely_a_control};
+use crate::import::table::controls::{control_named, is_a_controls_type, is_surely_a_control};
+use crate::import::table::headings::{ROLE, is_one_of};
 use crate::import::table::{Row, heading};
 use crate::model::text::{count, quoted, some_of};
 
-/// Headings of a column that says what each tube is. A risk group may be named "control".
-const ROLE: [&str; 9] = [
-    "type",
-    "sampletype",
-    "specimentype",
-    "welltype",
-    "role",
-    "samplerole",
-    "task",
-    "content",
-    "kind",
-];
 /// Headings of a column that marks the controls, with a yes or with their names.
 const MARK: [&str; 3] = ["control", "iscontrol", "controltype"];
 const SPECIMEN_ROLES: [&str; 5] = ["sample", "specimen", "patient", "unknown", "unkn"];
-/// As a type, these may describe a specimen: river water, or standard rather than urgent.
-const ALSO_SPECIMEN_TYPES: [&str; 7] = [
-    "water", "h2o", "standard", "positive", "negative", "pos", "neg",
-];
 /// More ids than this that differ only in their number, such as `NC1` to `NC40`, are specimens.
 const MOST_CONTROLS_OF_ONE_NAME: usize = 4;
 const MOST_NAMED: usize = 12;
@@ -103,14 +88,13 @@ impl Roles {
     fn of(rows: &[Row], columns: &Columns) -> Self {
         let mut roles = Self::default();
         for tag in &columns.tags {
-            let name = heading(&tag.name);
-            if ROLE.contains(&name.as_str()) {
+            if MARK.contains(&heading(&tag.name).as_str()) {
+                roles.marks.push(tag.column);
+            } else if is_one_of(&tag.name, &[ROLE]) {
                 roles.types.push(tag.column);
                 roles.has_cases |= rows
                     .iter()
                     .any(|row| row.get(tag.column).eq_ignore_ascii_case("case"));
-            } else if MARK.contains(&name.as_str()) {
-                roles.marks.push(tag.column);
             }
         }
         roles
@@ -127,11 +111,8 @@ impl Roles {
     }
 
     fn is_control_type(&self, text: &str) -> bool {
-        let word = heading(text);
-        let is_study_arm = self.has_cases && word == "control";
-        control_named(text).is_some()
-            && !is_study_arm
-            && !ALSO_SPECIMEN_TYPES.contains(&word.as_str())
+        let is_study_arm = self.has_cases && heading(text) == "control";
+        is_a_controls_type(text) && !is_study_arm
     }
 
     fn says_specimen(&self, row: &Row) -> bool {

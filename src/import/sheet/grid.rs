@@ -8,7 +8,7 @@ use super::columns::Columns;
 use super::headings::{find_header, is_heading};
 use super::{cells, ids, rack_names};
 use crate::import::Input;
-use crate::import::problems::Problems;
+use crate::import::table::Problems;
 use crate::import::table::{Row, Table};
 use crate::model::text::{count, printable, quoted, some_of};
 use crate::model::{Probability, Well};
@@ -30,8 +30,8 @@ pub(super) fn columns() -> Columns {
 
 /// A list with a header of its own is read as a list, even with a map of the rack beside it.
 pub(super) fn is_grid(table: &Table) -> bool {
-    let is_list =
-        find_header(table).is_some_and(|index| table.rows[index].heading_count(is_heading) >= 2);
+    let is_list = find_header(table, None)
+        .is_some_and(|index| table.rows[index].heading_count(is_heading) >= 2);
     !is_list && (0..table.rows.len()).any(|index| Frame::at(&table.rows[index..]).is_some())
 }
 

@@ -12,7 +12,7 @@ mod controls;
 mod footer;
 mod grid;
 mod headerless;
-pub(super) mod headings;
+mod headings;
 mod ids;
 mod learnt;
 mod one_sample;
@@ -34,19 +34,23 @@ pub(super) use priors::{Priors, Risk};
 pub(super) use roster::Roster;
 
 use self::columns::Columns;
-use self::headings::{find_header, is_heading};
-use super::Input;
+use self::headings::{find_header, is_heading, own_id_column, unknown_id_headings};
 use super::table::{self, Parts, Table, heading};
+use super::{Input, Lacking};
 use crate::model::Sample;
 use crate::model::text::{count, quoted, some_of};
 
 /// The sheet may name the targets of the `priors`.
-pub(super) fn read(input: &mut Input, priors: &mut Priors) -> Result<Vec<Sample>> {
-    let table = pick_table(input)?;
+pub(super) fn read(
+    input: &mut Input,
+    priors: &mut Priors,
+    id_column: Option<&str>,
+) -> Result<Vec<Sample>> {
+    let table = pick_table(input, id_column)?;
     if grid::is_grid(&table) {
         read_grid(input, &table, priors)
     } else {
-        read_list(input, &table, priors)
+        read_list(input, &table, priors, id_column)
     }
 }
 
@@ -62,10 +66,23 @@ fn read_grid(input: &mut Input, table: &Table, priors: &Priors) -> Result<Vec<Sa
     body::read(input, &parts, &columns, priors)
 }
 
-fn read_list(input: &mut Input, table: &Table, priors: &mut Priors) -> Result<Vec<Sample>> {
-    let parts = table.split_at_header(find_header(table));
+fn read_list(
+    input: &mut Input,
+    table: &Table,
+    priors: &mut Priors,
+    id_column: Option<&str>,
+) -> Result<Vec<Sample>> {
+    let parts = table.split_at_header(find_header(table, id_column));
+    let headings = if parts.header.is_none() && !input.has_suspicion() {
+        unknown_id_headings(table)
+    } else {
+        Vec::new()
+    };
+    if !headings.is_empty() {
+        return Err(input.blame(Lacking::IdColumn { headings }));
+    }
     let columns = match parts.header {
-        Some(header) => Columns::from_header(header),
+        Some(header) => Columns::from_header(header, own_id_column(header, id_column)),
         None => headerless::columns(parts.body),
     };
     let columns = columns.map_err(|why| input.error(why))?;
@@ -102,7 +119,14 @@ fn read_list(input: &mut Input, table: &Table, priors: &mut Priors) -> Result<Ve
         input.notice("its groups have no priors, so every sample gets the default; give them in a campaign file's [groups]");
     }
     if let Some(header) = parts.header {
-        for doubt in columns.doubts(header) {
+        if let Some(name) = id_column.filter(|_| own_id_column(header, id_column).is_none()) {
+            let taken = quoted(header.get(columns.id));
+            input.notice(format!(
+                "it has no column {}, so the ids are taken from {taken}",
+                quoted(name)
+            ));
+        }
+        for doubt in columns.doubts(header, own_id_column(header, id_column).is_some()) {
             input.notice(doubt);
         }
     }
@@ -116,7 +140,9 @@ fn check_has_priors(input: &Input, columns: &Columns, priors: &Priors) -> Result
     prior_column::check_source(columns, priors).map_err(|why| input.blame(why))
 }
 
-fn pick_table(input: &mut Input) -> Result<Table> {
+fn pick_table(input: &mut Input, id_column: Option<&str>) -> Result<Table> {
+    let is_headed_list =
+        |table: &Table| find_header(table, id_column).is_some() && !grid::is_grid(table);
     let mut tables = table::read(input, is_heading, |name| heading(name) == "samples")?;
     let had_several = tables.len() > 1;
     if tables.iter().any(is_headed_list) {
@@ -137,16 +163,13 @@ fn pick_table(input: &mut Input) -> Result<Table> {
     Ok(table)
 }
 
-fn is_headed_list(table: &Table) -> bool {
-    find_header(table).is_some() && !grid::is_grid(table)
-}
-
 /// Whether its ids can be found, whatever faults its rows may have.
 pub(super) fn is_laid_out_as_one(input: &mut Input) -> bool {
-    let Ok(table) = pick_table(input) else {
+    let Ok(table) = pick_table(input, None) else {
         return false;
     };
     grid::is_grid(&table)
-        || find_header(&table).is_some()
+        || find_header(&table, None).is_some()
+        || !unknown_id_headings(&table).is_empty()
         || (headerless::columns(&table.rows).is_ok() && !headerless::is_only_words(&table.rows))
 }

@@ -6,7 +6,7 @@ use super::bad_row::BadRow;
 use super::ids;
 use super::priors::{Priors, Risk};
 use crate::campaign::Campaign;
-use crate::import::control_names::is_surely_a_control;
+use crate::import::table::controls::is_surely_a_control;
 use crate::model::text::{quoted, some_of};
 use crate::model::{Sample, SampleId, Slot, StatedPrior, Target};
 

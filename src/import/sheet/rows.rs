@@ -8,8 +8,9 @@ use super::columns::Columns;
 use super::ids::{self, means_no_tube};
 use super::learnt::Traits;
 use super::priors::{Priors, Risk};
-use crate::import::problems::Problems;
+use crate::import::table::Problems;
 use crate::import::table::Row;
+use crate::import::table::words;
 
 use crate::model::{Probability, Sample, SampleId, Slot, StatedPrior, Well};
 
@@ -175,9 +176,6 @@ fn rack_row_letter(text: &str) -> String {
 }
 
 pub(super) fn yes_or_no(text: &str) -> Result<bool, BadRow> {
-    match text.to_ascii_lowercase().as_str() {
-        "true" | "yes" | "y" | "1" | "x" => Ok(true),
-        "false" | "no" | "n" | "0" | "" => Ok(false),
-        _ => Err(BadRow::TestAlone(text.to_owned())),
-    }
+    let mark = words::yes_or_no(text).or(text.is_empty().then_some(false));
+    mark.ok_or_else(|| BadRow::TestAlone(text.to_owned()))
 }

@@ -1,6 +1,7 @@
 //! Text with commas, semicolons, tabs or bars between its cells.
 
 use std::io::Read;
+use std::ops::ControlFlow;
 
 use anyhow::{Result, bail};
 use csv::StringRecord;
@@ -15,12 +16,26 @@ const END: &str = "\0";
 const FEWEST_CELLS_IN_A_SWALLOWED_ROW: usize = 3;
 
 pub(super) fn read(text: &str, is_heading: fn(&str) -> bool) -> Result<Table> {
+    read_up_to(usize::MAX, text, is_heading)
+}
+
+/// The rows among which a header is looked for.
+pub(super) fn top(text: &str, is_heading: fn(&str) -> bool) -> Result<Table> {
+    read_up_to(HEADER_DEPTH, text, is_heading)
+}
+
+fn read_up_to(rows: usize, text: &str, is_heading: fn(&str) -> bool) -> Result<Table> {
     let mut table = Table::default();
     let mut cell_count = 0;
     each_record(text, is_heading, |line, record| {
         table.rows.extend(Row::new(line, record.iter()));
         cell_count += record.len();
-        check_size(table.rows.len(), cell_count)
+        check_size(table.rows.len(), cell_count)?;
+        if table.rows.len() < rows {
+            Ok(ControlFlow::Continue(()))
+        } else {
+            Ok(ControlFlow::Break(()))
+        }
     })?;
     Ok(table)
 }
@@ -29,7 +44,7 @@ pub(super) fn read(text: &str, is_heading: fn(&str) -> bool) -> Result<Table> {
 pub(super) fn each_record(
     text: &str,
     is_heading: fn(&str) -> bool,
-    mut visit: impl FnMut(usize, &StringRecord) -> Result<()>,
+    mut visit: impl FnMut(usize, &StringRecord) -> Result<ControlFlow<()>>,
 ) -> Result<()> {
     let declared = declared_delimiter(text);
     let delimiter = match declared {
@@ -51,8 +66,8 @@ pub(super) fn each_record(
             );
         }
         let is_declaration = line == 1 && declared.is_some();
-        if !is_declaration {
-            visit(line, &record)?;
+        if !is_declaration && visit(line, &record)?.is_break() {
+            break;
         }
     }
     Ok(())

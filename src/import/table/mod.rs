@@ -2,32 +2,47 @@
 //!
 //! [`workbook`] gathers each visible sheet's [`cells`], each as its [`number_format`] shows it, and
 //! applies the sheet's [`layout`]: merged ranges, formulas without a value, and what is [`hidden`].
+//!
+//! Every kind of table shares one vocabulary: [`headings`], [`ct_heading`], [`words`], [`dates`] and the
+//! names of [`controls`].
 
 mod cell_text;
 mod cells;
+pub(super) mod controls;
+pub(super) mod ct_heading;
+pub(super) mod dates;
 mod delimited;
+mod encoding;
+pub(super) mod headings;
 mod hidden;
+mod input;
 mod layout;
 mod number_format;
 mod ods_layout;
+mod problems;
 mod run_file;
 #[cfg(test)]
 mod tests;
+pub(super) mod words;
 mod workbook;
 mod xlsx_layout;
 mod xml;
 
 use std::cmp::Reverse;
+use std::ops::ControlFlow;
 
 use anyhow::{Result, ensure};
 
 pub(super) use cell_text::{NO_VALUE, is_error_value};
+pub(super) use headings::heading;
+pub(crate) use input::{Input, Loaded};
 pub(super) use layout::{Area, column_letters};
+pub(super) use problems::Problems;
 pub(crate) use workbook::is_reading_a_workbook;
 
+use self::headings::Names;
 use self::hidden::Hidden;
 use self::workbook::Workbook;
-use super::Input;
 use crate::model::MAX_SAMPLES;
 use crate::model::text::quoted;
 
@@ -37,8 +52,6 @@ const MOST_ROWS: usize = MAX_SAMPLES + 1000;
 const MOST_CELLS: usize = 30_000_000;
 /// How far down a header is looked for: past any title block, but not through a million rows.
 const HEADER_DEPTH: usize = 300;
-/// No known heading is this long, so the rest of a cell is not worth folding.
-const LONGEST_HEADING: usize = 80;
 const ZERO_WIDTH_SPACE: char = '\u{200b}';
 
 #[derive(Debug, Default)]
@@ -207,6 +220,11 @@ impl Row {
             .iter()
             .find_map(|name| headings.iter().position(|heading| heading == name))
     }
+
+    /// The column with the best of a field's headings.
+    pub(super) fn field(&self, names: Names) -> Option<usize> {
+        self.column(&names.concat())
+    }
 }
 
 /// Without stray spaces, and without the `="0012"` that keeps a spreadsheet from dropping zeros.
@@ -220,15 +238,6 @@ fn cleaned(cell: &str) -> &str {
         Some(inner) if !inner.contains('"') => inner.trim(),
         _ => cell,
     }
-}
-
-/// A heading with only its letters and digits, in lower case: `Sample ID` is `sampleid`.
-pub(super) fn heading(cell: &str) -> String {
-    cell.chars()
-        .take(LONGEST_HEADING)
-        .filter(|c| c.is_alphanumeric())
-        .flat_map(char::to_lowercase)
-        .collect()
 }
 
 /// A workbook's visible sheets that `is_wanted`, or the one table of a text file. `is_heading` knows the
@@ -265,42 +274,45 @@ pub(super) fn read(
     }
 }
 
-/// As [`read`], for one table that may be too large to hold: `visit` gets each row's number and cells.
+/// As [`read`], for one table that may be too large to hold. Its header is found as [`Table::header`]
+/// does, and `visit` gets that with each row below. Returns whether there was one.
 pub(super) fn each_row(
     input: &mut Input,
     is_heading: fn(&str) -> bool,
-    mut visit: impl FnMut(usize, &[&str]),
-) -> Result<()> {
+    qualifies: impl Fn(&Row) -> bool,
+    mut visit: impl FnMut(&Row, &Row),
+) -> Result<bool> {
     if workbook::is_workbook(input.bytes()) || run_file::is_run_file(input.path(), input.bytes()) {
         let mut tables = read(input, is_heading, |name| heading(name) == "results")?;
+        tables.retain(|table| table.header(is_heading, &qualifies).is_some());
         if tables.len() > 1 {
-            tables.retain(|table| {
-                table
-                    .header(is_heading, |row| row.heading_count(is_heading) > 0)
-                    .is_some()
-            });
-        }
-        let [table] = &tables[..] else {
             return Err(input.error("it has several sheets: name the one to read \"Results\""));
-        };
-        for row in &table.rows {
-            visit(
-                row.number,
-                &row.cells.iter().map(|cell| &**cell).collect::<Vec<_>>(),
-            );
         }
-        return Ok(());
+        let table = tables.pop().unwrap_or_default();
+        let parts = table.split_at_header(table.header(is_heading, qualifies));
+        let Some(header) = parts.header else {
+            return Ok(false);
+        };
+        parts.body.iter().for_each(|row| visit(header, row));
+        return Ok(true);
     }
+    let text = input.text()?;
+    let top = delimited::top(&text, is_heading).map_err(|why| input.error(why))?;
+    let Some(header) = top
+        .split_at_header(top.header(is_heading, qualifies))
+        .header
+    else {
+        return Ok(false);
+    };
     let mut rows = 0;
-    let read = delimited::each_record(&input.text()?, is_heading, |line, record| {
-        let cells: Vec<&str> = record.iter().map(cleaned).collect();
-        if cells.iter().any(|cell| !cell.is_empty()) {
-            visit(line, &cells);
+    let read = delimited::each_record(&text, is_heading, |line, record| {
+        if let Some(row) = Row::new(line, record.iter()).filter(|_| line > header.number) {
+            visit(header, &row);
         }
         rows += 1;
-        check_size(rows, 0)
+        check_size(rows, 0).map(|()| ControlFlow::Continue(()))
     });
-    read.map_err(|why| input.error(why))
+    read.map(|()| true).map_err(|why| input.error(why))
 }
 
 fn check_size(rows: usize, cells: usize) -> Result<()> {

@@ -10,6 +10,7 @@ use super::pool::{StoredLayout, StoredPool};
 use super::release::StoredRelease;
 use super::results::{StoredResults, StoredSource};
 use super::sample::StoredSamples;
+use super::signal::StoredSignal;
 use super::{each, per_target};
 use crate::campaign::{Event, Start, Subject};
 use crate::model::{BadValue, PoolId, Population};
@@ -43,6 +44,8 @@ pub(super) enum StoredEvent<'a> {
         reason: String,
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         left_out: Vec<usize>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        signals: Vec<StoredSignal>,
     },
     Voided {
         pools: Vec<NonZeroU32>,
@@ -108,6 +111,7 @@ impl<'a> StoredEvent<'a> {
                 cts,
                 reason,
                 left_out,
+                signals,
             } => Self::Corrected {
                 pool: pool.number(),
                 was: per_target::joined(*was),
@@ -115,6 +119,7 @@ impl<'a> StoredEvent<'a> {
                 cts: per_target::indexed(cts),
                 reason: reason.as_str().into(),
                 left_out: left_out.clone(),
+                signals: signals.iter().map(StoredSignal::of).collect(),
             },
             Event::Voided { pools, reason } => Self::Voided {
                 pools: numbers(pools),
@@ -176,6 +181,7 @@ impl<'a> StoredEvent<'a> {
                 cts,
                 reason,
                 left_out,
+                signals,
             } => Event::Corrected {
                 pool: PoolId::numbered(pool),
                 was: per_target::split(&was)?,
@@ -183,6 +189,7 @@ impl<'a> StoredEvent<'a> {
                 cts: per_target::cts(cts)?,
                 reason: reason.parse()?,
                 left_out,
+                signals: each(signals, StoredSignal::upgrade)?,
             },
             Self::Voided { pools, reason } => Event::Voided {
                 pools: ids(pools),

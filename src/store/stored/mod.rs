@@ -7,7 +7,7 @@
 //! Every type refuses fields that it does not know. What a later release meant by one could change
 //! a call, so it must never be passed over.
 //!
-//! **To add a stored field or event,** see "Adding a stored field" in `docs/architecture.md`.
+//! **To add a stored field or event,** see "Adding a stored field" in `CONTRIBUTING.md`.
 
 mod closing;
 mod event;
@@ -17,6 +17,7 @@ mod pool;
 mod release;
 mod results;
 mod sample;
+mod signal;
 
 use self::closing::StoredClosing;
 use self::event::StoredEvent;

@@ -3,6 +3,7 @@ use std::num::NonZeroU32;
 
 use serde::{Deserialize, Serialize};
 
+use super::signal::StoredSignal;
 use super::{each, per_target};
 use crate::campaign::{ControlReading, Overruled, Reading, Recorded, Source};
 use crate::model::{BadValue, Check, ControlKind, Outcome, PoolId, Quantity, Word};
@@ -59,6 +60,8 @@ struct StoredReading {
     other_cts: Vec<(usize, f64)>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     left_out: Vec<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    signals: Vec<StoredSignal>,
 }
 
 impl StoredReading {
@@ -72,6 +75,7 @@ impl StoredReading {
             cts,
             other_cts,
             left_out: reading.left_out.clone(),
+            signals: reading.signals.iter().map(StoredSignal::of).collect(),
         }
     }
 
@@ -83,6 +87,7 @@ impl StoredReading {
             outcomes: per_target::split(&self.outcome)?,
             cts,
             left_out: self.left_out,
+            signals: each(self.signals, StoredSignal::upgrade)?,
         })
     }
 }
@@ -97,6 +102,8 @@ struct StoredControl {
     ct: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     failed_for: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    outcomes: Option<String>,
 }
 
 impl StoredControl {
@@ -108,6 +115,7 @@ impl StoredControl {
             outcome: control.outcome.word().into(),
             ct: control.ct.map(Quantity::get),
             failed_for: control.target.map(|name| name.to_string()),
+            outcomes: control.outcomes.map(per_target::joined),
         }
     }
 
@@ -119,6 +127,11 @@ impl StoredControl {
             outcome: Outcome::from_word(&self.outcome)?,
             ct: self.ct.map(Quantity::try_from).transpose()?,
             target: self.failed_for.map(|name| name.parse()).transpose()?,
+            outcomes: self
+                .outcomes
+                .as_deref()
+                .map(per_target::split)
+                .transpose()?,
         })
     }
 }

@@ -5,6 +5,7 @@ use tui_input::InputRequest;
 use super::operator::Identity;
 use super::{App, Stage, settings_page};
 use crate::catalogue::ScannedRack;
+use crate::import::is_meant_as_a_result;
 use crate::model::text::{printable, quoted};
 use crate::model::{PoolName, Targets};
 use crate::tui::commands::{Arguments, Command, Completion, Scope, Verb};
@@ -231,7 +232,7 @@ impl App {
     }
 
     pub(super) fn is_a_result(&self, line: &str) -> bool {
-        matches!(&self.stage, Stage::Work(work) if work.campaign().targets().is_meant_as_a_result(line))
+        matches!(&self.stage, Stage::Work(work) if is_meant_as_a_result(line, work.campaign().settings()))
     }
 
     pub(super) fn is_barcode(&self, line: &str) -> bool {

@@ -111,6 +111,12 @@ impl App {
                     self.message = work.after_write(saved)?;
                 }
             }
+            Effect::SaveThen(operation, sequel) => {
+                self.try_perform(Effect::Save(operation))?;
+                if let Stage::Work(work) = &self.stage {
+                    self.try_perform(sequel(&work.session))?;
+                }
+            }
             Effect::SavePrepared { event, log_length } => {
                 if let Stage::Work(work) = &mut self.stage {
                     let entry = work.session.save_if_unchanged(&event, log_length);

@@ -27,6 +27,26 @@ pub(super) fn answer(setup: &mut Setup, line: &str) -> Reply {
     let word = line.to_ascii_lowercase();
     match (setup.question().clone(), word.as_str()) {
         (_, "back" | "undo") => setup.take_back(),
+        (Question::IdColumn(headings), _) => {
+            let by_number = word
+                .parse()
+                .ok()
+                .and_then(|number: usize| headings.get(number.checked_sub(1)?));
+            let by_name = headings
+                .iter()
+                .find(|heading| heading.eq_ignore_ascii_case(line));
+            let only = headings
+                .first()
+                .filter(|_| line.is_empty() && headings.len() == 1);
+            let heading = by_number
+                .or(by_name)
+                .or(only)
+                .ok_or(NotDone::QuestionIsOpen("the column's number"))?;
+            let (setup, heading) = (setup.clone(), heading.clone());
+            return Ok(Effect::spawn("Reading", move |_| {
+                setup.with_id_column(&heading).map(Effect::Opened)
+            }));
+        }
         (Question::Rate { .. }, "rates") if setup.last_campaigns.is_some() => {
             if !setup.use_the_last_campaigns_rates() {
                 return Ok(finish(setup, false));
@@ -58,16 +78,24 @@ pub(super) fn draw(frame: &mut Frame, area: Rect, setup: &Setup, theme: Theme) {
     let mut asked = vec![Line::default()];
     asked.extend(wrap(&question, area.width, theme.accent().patch(BOLD)));
     asked.extend(wrap(&how, area.width, Style::new()));
+    if let Question::IdColumn(headings) = setup.question() {
+        for (heading, number) in headings.iter().zip(1..) {
+            asked.push(Line::from(format!("{number:>3}  {}", printable(heading))));
+        }
+    }
     if let (Question::Rate { .. }, Some(last)) = (setup.question(), &setup.last_campaigns) {
         let offer = format!("Or type rates to use the rates from {}.", last.in_words());
         asked.extend(wrap(&offer, area.width, Style::new()));
     }
 
-    let heading = format!(
-        "{} has {}. A few questions first.",
-        shown(&setup.file),
-        count(setup.tubes, "tube")
-    );
+    let heading = match setup.tubes {
+        0 => format!("{}: a few questions first.", shown(&setup.file)),
+        tubes => format!(
+            "{} has {}. A few questions first.",
+            shown(&setup.file),
+            count(tubes, "tube")
+        ),
+    };
     let mut text = wrap(&heading, area.width, BOLD);
     text.push(Line::default());
     for (question, answer) in setup.answered() {
@@ -86,6 +114,12 @@ pub(super) fn draw(frame: &mut Frame, area: Rect, setup: &Setup, theme: Theme) {
 fn wording(question: &Question) -> Wording {
     match question {
         Question::Rate { groups, tubes } => rate_wording(groups, *tubes),
+        Question::IdColumn(_) => Wording {
+            label: String::new(),
+            question: "Which column holds the barcodes?".into(),
+            how: "Type its number.".into(),
+            usual: "",
+        },
         Question::Setting(key) => setting_wording(key),
         Question::Keep => Wording {
             label: String::new(),

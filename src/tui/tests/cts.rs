@@ -63,7 +63,7 @@ fn a_correction_does_not_take_a_ct_for_its_reason() {
         Some(24.5)
     );
     desk.enter(&["correct P001 neg 22 misread"])
-        .shows("a positive's Ct of 22");
+        .shows("both negative and positive (Ct 22)");
     desk.enter(&["correct P001 neg 2 tubes swapped"])
         .shows("2 tubes swapped");
 }

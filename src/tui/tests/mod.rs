@@ -7,6 +7,7 @@ mod entry;
 mod mouse;
 mod screens;
 mod targets;
+mod unknowns;
 
 use std::path::Path;
 use std::time::Duration;

@@ -2,32 +2,44 @@
 
 use super::confirm;
 use crate::campaign::{Campaign, Event, Reason, Refusal, Run};
-use crate::import::OneSample;
+use crate::import::{OneSample, checks, read_answer, read_outcome};
 use crate::model::text::{UNCHANGED, number_in};
-use crate::model::{Answer, Outcome, PoolId, StatedPrior, Targets};
+use crate::model::{Answer, Outcome, PoolId, StatedPrior};
+use crate::settings::Settings;
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::not_done::NotDone;
 
 pub(super) fn correct(campaign: &Campaign, mut arguments: Arguments) -> Reply {
-    let pool = campaign.pool_named(arguments.word()?.parse()?)?;
-    let answer = corrected_answer(campaign.targets(), &mut arguments)?;
-    let event = campaign.correct(pool, answer, reason(arguments)?)?;
+    let pool = arguments.word()?.parse()?;
+    let answer = corrected_answer(campaign.settings(), &mut arguments)?;
+    let event = checks::correct(campaign, pool, answer, reason(arguments)?)?;
     confirm::ask(campaign, "Save this correction?", event)
 }
 
 /// The reason follows, so a word that is meant as more of the result must not pass for its start.
-fn corrected_answer(targets: &Targets, arguments: &mut Arguments) -> Result<Answer, NotDone> {
-    let result = arguments.word()?;
-    let mut answer = targets.read_pools_answer(result)?;
+fn corrected_answer(settings: &Settings, arguments: &mut Arguments) -> Result<Answer, NotDone> {
+    let targets = &settings.protocol.targets;
+    let result = match arguments.longest(|words| read_outcome(words, settings).is_ok()) {
+        Some(outcome) => outcome,
+        None => arguments.word()?,
+    };
+    let mut answer = read_answer(result, settings)?;
+    answer.outcomes = targets.fit(answer.outcomes)?;
     if let Some(word) = arguments.optional(|word| targets.find(word).map(|_| word)) {
         return Err(NotDone::TargetOutOfPlace {
             word: word.to_owned(),
             example: targets.example(),
         });
     }
-    let names_targets = targets.are_several() && Outcome::parse(result).is_err();
-    if names_targets && let Some(outcome) = arguments.optional(|word| Outcome::parse(word).ok()) {
+    let names_targets = targets.are_several() && read_outcome(result, settings).is_err();
+    // A reason may well start with "failed".
+    let mut ahead = *arguments;
+    let next = ahead.longest(|words| {
+        Outcome::parse(words).is_ok()
+            || read_outcome(words, settings).is_ok_and(|outcome| outcome.reading().is_some())
+    });
+    if names_targets && let Some(Ok(outcome)) = next.map(|words| read_outcome(words, settings)) {
         return Err(NotDone::OutcomeOutOfPlace {
             outcome,
             example: targets.example(),

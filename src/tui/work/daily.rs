@@ -1,7 +1,8 @@
 //! The commands of every round: `rest negative`, `controls passed`, `undo` and `next`.
 
 use super::{Screen, Work, gate};
-use crate::campaign::{Campaign, Event, Reading, Refusal, Run, Submission};
+use crate::campaign::{Campaign, ControlReading, Event, Refusal, Run};
+use crate::import::{Typed, read_outcome};
 use crate::model::text::{count, some_of};
 use crate::model::{Outcome, PoolId};
 use crate::tui::commands::Arguments;
@@ -44,7 +45,10 @@ impl Work {
 
     /// The pools are fixed when the question is asked, so `yes` covers only those it counted.
     pub(super) fn rest_negative(&self, arguments: Arguments) -> Reply {
-        if !matches!(Outcome::parse(arguments.text()?), Ok(Outcome::Negative)) {
+        if !matches!(
+            read_outcome(arguments.text()?, self.campaign().settings()),
+            Ok(Outcome::Negative)
+        ) {
             return Err(arguments.usage());
         }
         let campaign = self.campaign();
@@ -84,15 +88,15 @@ impl Work {
             some_of(&open, MOST_NEGATIVES_NAMED)
         ));
 
-        let readings = open
-            .into_iter()
-            .map(|pool| Reading::new(pool, Outcome::Negative));
-        let mut submission = Submission::from(readings.collect::<Vec<_>>());
-        submission.results.controls = controls;
+        let mut results = as_they_should_read(&controls);
+        results.extend(
+            open.into_iter()
+                .map(|pool| Typed::Pool(pool.into(), Outcome::Negative.into())),
+        );
         Ok(Effect::question(
             title,
             text,
-            gate::submit(campaign, submission)?,
+            gate::submit(campaign, &results)?,
         ))
     }
 
@@ -101,12 +105,11 @@ impl Work {
             return Err(arguments.usage());
         }
         let plate = self.highlighted()?.pool.place.plate;
-        let mut submission = Submission::default();
-        submission.results.controls = self.campaign().controls_awaited(plate);
-        if submission.results.controls.is_empty() {
+        let controls = self.campaign().controls_awaited(plate);
+        if controls.is_empty() {
             return Err(NotDone::NoControlAwaited(plate));
         }
-        gate::submit(self.campaign(), submission)
+        gate::submit(self.campaign(), &as_they_should_read(&controls))
     }
 
     pub(super) fn undo(&self) -> Reply {
@@ -136,6 +139,18 @@ impl Work {
         text.extend(warnings);
         Ok(Effect::question("Undo this earlier entry?", text, undo))
     }
+}
+
+fn as_they_should_read(controls: &[ControlReading]) -> Vec<Typed> {
+    let mut results = Vec::new();
+    for control in controls {
+        results.push(Typed::Control {
+            plate: control.plate,
+            name: control.well.map(String::from).unwrap_or_default(),
+            answer: control.kind.expected().into(),
+        });
+    }
+    results
 }
 
 fn positive_pools(campaign: &Campaign, plate: Run) -> String {

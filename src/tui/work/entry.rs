@@ -2,7 +2,7 @@
 
 use super::typed_line::TypedLine;
 use super::{Screen, Work, gate};
-use crate::campaign::{Reading, Submission};
+use crate::import::Typed;
 use crate::model::text::{nearest, quoted};
 use crate::model::{Answer, Ct, Outcome, PoolId, Target, TargetName, Targets};
 use crate::tui::commands::{Command, Scope};
@@ -15,7 +15,7 @@ impl Work {
         let campaign = self.session.campaign();
         // A scan never records a result, whatever the barcode reads.
         let is_barcode = campaign.population().find(line).is_some();
-        let typed = TypedLine::read(campaign.targets(), line).filter(|_| !is_barcode);
+        let typed = TypedLine::read(campaign.settings(), line).filter(|_| !is_barcode);
         if let Some(typed) = typed.filter(|typed| !typed.name.is_empty()) {
             let reply = self.record_named(typed, line);
             return self.held_if_refused(reply, line);
@@ -43,7 +43,7 @@ impl Work {
 
     fn record_named(&mut self, typed: TypedLine, line: &str) -> Reply {
         let name = typed.name;
-        let answer = typed.answer(self.campaign().targets())?;
+        let answer = typed.answer(self.campaign().settings())?;
         self.check_plate_in_view(name)?;
         let campaign = self.session.campaign();
         if let Some(pool) = self.bench.pool_named(campaign, name)? {
@@ -53,20 +53,24 @@ impl Work {
             if !answer.cts.is_empty() {
                 return Err(NotDone::OneCtForSeveral);
             }
-            let readings = pools
+            let results = pools
                 .into_iter()
-                .map(|pool| Reading::new(pool, answer.outcomes));
-            return gate::submit(campaign, readings.collect::<Vec<_>>().into());
+                .map(|pool| Typed::Pool(pool.into(), answer.clone()));
+            return gate::submit(campaign, &results.collect::<Vec<_>>());
         }
-        let mut submission = Submission::default();
-        if campaign.population().find(name).is_none() {
-            let plate = self.highlighted()?.pool.place.plate;
-            submission.results.controls = campaign.typed_controls(plate, name, &answer);
-        }
-        if submission.results.controls.is_empty() {
+        let plate = self.highlighted()?.pool.place.plate;
+        if campaign.population().find(name).is_some() || !campaign.is_a_control(plate, name) {
             return Err(unknown(line, campaign.targets()));
         }
-        gate::submit(campaign, submission)
+        let name = name.to_owned();
+        gate::submit(
+            campaign,
+            &[Typed::Control {
+                plate,
+                name,
+                answer,
+            }],
+        )
     }
 
     /// As in `P007 P009` or `B3, C4`. `None` unless each of them is a pool.
@@ -92,7 +96,7 @@ impl Work {
         {
             return Err(NotDone::TargetOrWell(line.to_owned()));
         }
-        let answer = typed.answer(campaign.targets())?;
+        let answer = typed.answer(campaign.settings())?;
         self.bench.check_not_held()?;
         let pool = self.highlighted()?.pool.id;
         self.record(pool, answer)
@@ -118,7 +122,7 @@ impl Work {
             }
             return Ok(Effect::Say(said));
         }
-        gate::submit(campaign, vec![Reading::new(pool, answer)].into())
+        gate::submit(campaign, &[Typed::Pool(pool.into(), answer)])
     }
 
     fn jump(&mut self, line: &str) -> Reply {

@@ -1,8 +1,12 @@
-//! The questions before results that fail a check are saved. The checks are the campaign's.
+//! The questions before results that fail a check are saved.
 
-use crate::campaign::{Campaign, Problem, Reason, Refusal, Remedy, Rulings, Run, Submission};
+use std::sync::Arc;
+
+use crate::campaign::{Campaign, Problem, Reason, Refusal, Remedy, Rulings, Run};
+use crate::import::Typed;
+use crate::import::checks::Preview;
 use crate::model::Check;
-use crate::model::text::{printable, sentence};
+use crate::model::text::sentence;
 use crate::tui::dialog::{Answers, Dialog};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::not_done::NotDone;
@@ -10,36 +14,41 @@ use crate::tui::not_done::NotDone;
 const WENT_IN: &str = "they went in without a scan";
 
 /// Saves typed results at once, unless a check fails.
-pub(super) fn submit(campaign: &Campaign, submission: Submission) -> Reply {
+pub(super) fn submit(campaign: &Campaign, results: &[Typed]) -> Reply {
+    let preview = Arc::new(Preview::of_typed(results, campaign, campaign.settings())?);
     let rulings = Rulings::default();
-    match campaign.record(&submission, &rulings) {
+    match preview.record(campaign, &rulings) {
         Ok(_) | Err(Refusal::Stopped(_)) => {}
         Err(refusal) => return Err(refusal.into()),
     }
-    if stops_besides_scans(campaign, &submission).is_empty() {
-        return Ok(save_or_ask_about_scans(campaign, submission, rulings));
+    let stops = stops_besides_scans(campaign, &preview);
+    if stops.is_empty() {
+        return Ok(save_or_ask_about_scans(campaign, preview, rulings));
     }
-    stop(campaign, submission, Vec::new(), None)
+    if let Some(stop) = stops.iter().find(|stop| stop.check == Check::Unreadable) {
+        return Err(Refusal::NotRead(stop.message.clone()).into());
+    }
+    stop(campaign, preview, Vec::new(), None)
 }
 
 /// Unscanned tubes get a question of their own, after any other.
-pub(super) fn stops_besides_scans(campaign: &Campaign, submission: &Submission) -> Vec<Problem> {
-    let mut stops = campaign.stops(submission, &Rulings::default());
+pub(super) fn stops_besides_scans(campaign: &Campaign, preview: &Preview) -> Vec<Problem> {
+    let mut stops = campaign.stops(&preview.submission(campaign), &Rulings::default());
     stops.retain(|problem| problem.check != Check::Unscanned);
     stops
 }
 
 pub(super) fn save_or_ask_about_scans(
     campaign: &Campaign,
-    submission: Submission,
+    preview: Arc<Preview>,
     rulings: Rulings,
 ) -> Effect {
-    let stops = campaign.stops(&submission, &rulings);
+    let stops = campaign.stops(&preview.submission(campaign), &rulings);
     let Some(unscanned) = stops
         .iter()
         .find(|problem| problem.check == Check::Unscanned)
     else {
-        return save(submission, rulings);
+        return save(preview, rulings);
     };
     let text = [
         sentence(&unscanned.message),
@@ -62,8 +71,8 @@ pub(super) fn save_or_ask_about_scans(
         ..rulings
     };
     let answers = Answers {
-        yes: Some(save(submission.clone(), went_in)),
-        no: Some(save(submission, left_out)),
+        yes: Some(save(preview.clone(), went_in)),
+        no: Some(save(preview, left_out)),
         accept: None,
     };
     Effect::Show(Dialog::question(
@@ -73,18 +82,18 @@ pub(super) fn save_or_ask_about_scans(
     ))
 }
 
-fn save(submission: Submission, rulings: Rulings) -> Effect {
-    Effect::save(move |session| session.campaign().record(&submission, &rulings))
+fn save(preview: Arc<Preview>, rulings: Rulings) -> Effect {
+    Effect::save(move |session| preview.record(session.campaign(), &rulings))
 }
 
 /// Says what is wrong and what to do, above the `details`. `read_turned_round` is for an import.
 pub(super) fn stop(
     campaign: &Campaign,
-    submission: Submission,
+    preview: Arc<Preview>,
     details: Vec<String>,
     read_turned_round: Option<Effect>,
 ) -> Reply {
-    let stops = stops_besides_scans(campaign, &submission);
+    let stops = stops_besides_scans(campaign, &preview);
     let remedies = Problem::remedies(&stops);
     let mut text = Vec::new();
     for problem in &stops {
@@ -109,16 +118,23 @@ pub(super) fn stop(
         yes = Some(void(campaign, plate, why)?);
     }
     let mut no = None;
-    if submission.results.source.is_none() && submission.results.readings.is_empty() {
+    let has_only_failed = stops
+        .iter()
+        .all(|stop| matches!(stop.remedy, Remedy::VoidPlate(_)));
+    let is_only_controls = preview.is_typed() && preview.readings().is_empty() && has_only_failed;
+    if is_only_controls {
         text.push("Type no to log the failure and decide later. Press Esc if you mistyped.".into());
-        no = Some(save(submission.clone(), Rulings::default()));
+        no = Some(save(preview.clone(), Rulings::default()));
     }
     let mut accept = None;
-    if submission.results.source.is_none() || !submission.results.readings.is_empty() {
+    if (is_only_controls || !preview.readings().is_empty())
+        && stops.iter().all(|stop| stop.can_be_overruled)
+    {
         text.push(
-            "To record it as it is, type accept and your reason. The report shows both.".into(),
+            "To record what could be read, type accept and your reason. The report shows both."
+                .into(),
         );
-        accept = Some(overruler(campaign.clone(), submission, &stops));
+        accept = Some(overruler(campaign.clone(), preview, &stops));
     }
     text.push(String::new());
     text.extend(details);
@@ -146,7 +162,7 @@ fn void(campaign: &Campaign, plate: u32, why: &str) -> Result<Effect, NotDone> {
 
 fn overruler(
     campaign: Campaign,
-    submission: Submission,
+    preview: Arc<Preview>,
     stops: &[Problem],
 ) -> Box<dyn FnOnce(Reason) -> Effect + Send> {
     let checks: Vec<Check> = stops.iter().map(|problem| problem.check).collect();
@@ -155,7 +171,7 @@ fn overruler(
         for check in checks {
             rulings.accepted.insert(check, reason.clone());
         }
-        save_or_ask_about_scans(&campaign, submission, rulings)
+        save_or_ask_about_scans(&campaign, preview, rulings)
     })
 }
 
@@ -167,10 +183,12 @@ fn advice(remedy: &Remedy) -> Option<String> {
         Remedy::NameTheTarget => {
             Some("Name the target as the file does: type no, then set target NAME.".into())
         }
-        Remedy::DeclareNoAmplification(value) => Some(format!(
-            "If that stands for no amplification, type no, then set no_amplification {}",
-            printable(value)
-        )),
+        Remedy::DeclareNoAmplification(_)
+        | Remedy::DeclareWord(_)
+        | Remedy::DeclareColumn(_)
+        | Remedy::OwnLayout => {
+            Some("Look at the run, or import it again to answer the question about it.".into())
+        }
         Remedy::Other(advice) => Some(advice.to_string()),
     }
 }

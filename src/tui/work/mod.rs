@@ -16,6 +16,7 @@ mod release;
 mod run;
 mod tabs;
 mod typed_line;
+mod unknowns;
 mod view;
 mod write_files;
 

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use anyhow::{Result, bail, ensure};
 
+use super::unknowns::Unknown;
 use super::{confirm, gate};
 use crate::campaign::{Campaign, Ruled, Rulings};
 use crate::catalogue::{newest_exports, preview_import};
 use crate::files::shown;
-use crate::import::preview::{NO_MATCH, Request};
-use crate::import::{Input, read_late_samples};
+use crate::import::checks::{Request, why_no_results};
+use crate::import::{Input, Lacking, read_late_samples};
 use crate::model::text::{count, local_minute, sentence};
 use crate::store::Session;
 use crate::tui::commands::Arguments;
@@ -29,6 +30,8 @@ struct Import {
     control_file: Option<PathBuf>,
     plate: Option<u32>,
     is_turned_round: bool,
+    /// The technician was asked about these, and had no answer.
+    unanswered: Vec<Unknown>,
 }
 
 pub(super) fn import(session: &Session, mut arguments: Arguments) -> Reply {
@@ -41,6 +44,7 @@ pub(super) fn import(session: &Session, mut arguments: Arguments) -> Reply {
             .map(|file| paths::typed(&file)),
         file: PathBuf::new(),
         is_turned_round: false,
+        unanswered: Vec::new(),
     };
     match arguments.path() {
         Some(file) => import.file = file,
@@ -80,6 +84,26 @@ impl Import {
         Ok(Effect::Pick { page, choices })
     }
 
+    fn ask(&self, unknown: Unknown, met: String) -> Effect {
+        let mut without_an_answer = self.clone();
+        without_an_answer.unanswered.push(unknown.clone());
+        let again = self.clone();
+        let read_again = move |session: &Session| {
+            Self {
+                campaign: Arc::new(session.campaign().clone()),
+                ..again.clone()
+            }
+            .job()
+        };
+        unknown.ask(
+            met,
+            &self.campaign,
+            self.database.as_deref(),
+            read_again,
+            without_an_answer.job(),
+        )
+    }
+
     fn question(self) -> Result<Effect> {
         let campaign = &self.campaign;
         let request = Request {
@@ -88,34 +112,50 @@ impl Import {
             is_turned_round: self.is_turned_round,
             ..Request::usual(campaign)
         };
-        let loaded = preview_import(&self.file, campaign, self.database.as_deref(), request)?;
-        let preview = loaded.value;
-        let ruled = campaign.judge(&preview.submission, &Rulings::default());
+        let loaded = match preview_import(&self.file, campaign, self.database.as_deref(), request) {
+            Err(ref error)
+                if let Some(Lacking::IdColumn { headings }) = error.downcast_ref()
+                    && self.unanswered.is_empty() =>
+            {
+                return Ok(self.ask(
+                    Unknown::IdColumn(headings.clone()),
+                    "No column is headed as one of pools or samples.".into(),
+                ));
+            }
+            other => other?,
+        };
+        let preview = Arc::new(loaded.value);
+        let stops = gate::stops_besides_scans(campaign, &preview);
+        let mut unknowns = Unknown::all_in(&preview, &stops).into_iter();
+        if let Some((unknown, met)) =
+            unknowns.find(|(unknown, _)| !self.unanswered.contains(unknown))
+        {
+            return Ok(self.ask(unknown, met));
+        }
+        let submission = preview.submission(campaign);
+        let ruled = campaign.judge(&submission, &Rulings::default());
         let mut text: Vec<String> = ruled.iter().filter_map(Ruled::overruled_line).collect();
         text.extend(loaded.notices);
         text.extend([preview.summary(), String::new()]);
         text.extend(preview.lines(campaign));
         text.truncate(MOST_LINES_SHOWN);
 
-        if !gate::stops_besides_scans(campaign, &preview.submission).is_empty() {
+        if !stops.is_empty() {
             let turned = Self {
                 is_turned_round: true,
                 ..self.clone()
             };
-            return Ok(gate::stop(
-                campaign,
-                preview.submission,
-                text,
-                Some(turned.job()),
-            )?);
+            return Ok(gate::stop(campaign, preview, text, Some(turned.job()))?);
         }
         if preview.readings().is_empty() {
-            bail!("{NO_MATCH}\n{}", text.join("\n"));
+            bail!("{}\n{}", why_no_results(campaign), text.join("\n"));
         }
-        text.insert(0, sentence(&preview.verdict()));
+        text.insert(
+            0,
+            sentence(&preview.verdict(campaign, &submission.problems)),
+        );
         let title = format!("Record {}?", count(preview.readings().len(), "result"));
-        let record =
-            gate::save_or_ask_about_scans(campaign, preview.submission, Rulings::default());
+        let record = gate::save_or_ask_about_scans(campaign, preview, Rulings::default());
         Ok(Effect::question(title, text, record))
     }
 }

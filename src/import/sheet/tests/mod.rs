@@ -17,7 +17,7 @@ fn read_with(
     let mut input = Input::new(Path::new("sheet"), bytes.as_ref().into());
     let mut priors = Priors::default();
     priors.default = default.map(crate::campaign::testing::chance).into();
-    let samples = super::read(&mut input, &mut priors);
+    let samples = super::read(&mut input, &mut priors, None);
     samples
         .map(|samples| (samples, input.finish(()).notices))
         .map_err(|error| format!("{error:#}"))
@@ -234,7 +234,7 @@ fn all_bad_rows_are_reported_at_once_by_their_numbers() {
 #[test]
 fn what_is_ambiguous_or_missing_is_named() {
     assert_refused("barcode,tube id\n1,2\n", &["\"barcode\" and \"tube id\""]);
-    assert_refused("Probe\nS1\n", &["\"Probe\"", "Add a header"]);
+    assert_refused("Probe\nS1\n", &["\"Probe\"", "no column is headed id"]);
     assert_refused("id,note\nS1,\"open\nS2,x\n", &["row 2", "quotation mark"]);
     assert_refused("id,prior\n", &["no samples"]);
     assert_refused("", &["empty"]);

@@ -1,0 +1,122 @@
+//! Every row was understood, and nothing that is said of a well disagrees.
+
+use super::{Case, Found, listed};
+use crate::campaign::Remedy;
+use crate::import::checks::plate_map::{Holds, MappedWell};
+use crate::import::run::{Says, Unread};
+use crate::model::Outcome;
+use crate::model::text::quoted;
+
+pub(super) fn check(case: &Case, found: &mut Found) {
+    let run = case.run;
+    let mut rows: Vec<(Remedy, String)> = Vec::new();
+    for doubt in &run.readings.doubts {
+        // A file may leave a pool open, but whoever lists a pool means to give its result.
+        let unanswered = run.is_typed()
+            && run
+                .results
+                .readings
+                .binary_search_by_key(&run.map.wells[doubt.well].named.pool(), |reading| {
+                    Some(reading.pool)
+                })
+                .is_err();
+        if let Some(remedy) = doubt
+            .why
+            .remedy()
+            .or(unanswered.then_some(Remedy::MEND_THE_FILE))
+        {
+            rows.push((
+                remedy,
+                format!("{}: {}", run.row_in_words(doubt), doubt.why),
+            ));
+        }
+    }
+    for mapped in run
+        .map
+        .wells
+        .iter()
+        .filter(|mapped| !mapped.holds.is_a_pool())
+    {
+        if !case.judge.is_blank(&mapped.well)
+            && !run.map.is_set_aside(&mapped.well, case.campaign)
+            && let Some(why) = why_unplaced(case, mapped)
+        {
+            rows.push((
+                Remedy::MEND_THE_FILE,
+                format!("row {}: {why}", mapped.well.row),
+            ));
+        }
+    }
+    // Each remedy gets its own problem, so that every unknown word and column is named.
+    const MOST_REMEDIES: usize = 12;
+    for _ in 0..MOST_REMEDIES {
+        let Some((remedy, _)) = rows.first().cloned() else {
+            break;
+        };
+        let same: Vec<_> = rows.extract_if(.., |(own, _)| *own == remedy).collect();
+        found.stop(
+            listed(same.iter().map(|(_, row)| row)).unwrap_or_default(),
+            remedy,
+        );
+    }
+    if let Some(pools) = listed(positives_in_dispute(case)) {
+        found.warn(format!(
+            "the instrument's own verdict differs from the Ct for {pools}: look at the curves"
+        ));
+    }
+}
+
+/// For a row that holds a result, and might be any pool's.
+fn why_unplaced(
+    Case {
+        campaign, judge, ..
+    }: &Case,
+    MappedWell { well, holds, .. }: &MappedWell,
+) -> Option<String> {
+    let name = quoted(&well.name);
+    let mut unread = well
+        .statements
+        .iter()
+        .filter_map(|statement| match &statement.says {
+            Says::Unread(why) if judge.is_of_a_target(statement) => Some(why),
+            _ => None,
+        });
+    match holds {
+        Holds::NoOwnTest => Some(format!("sample {name} has no test of its own")),
+        Holds::Unplaced => match (campaign.population().spelt_like(&well.name), unread.next()) {
+            (Some(id), _) => Some(format!(
+                "{name} is no sample of this campaign, but is probably {id}"
+            )),
+            (None, Some(why)) => Some(why.to_string()),
+            // It is a stray signal.
+            (None, None) if judge.shows_a_target(well) => None,
+            (None, None) => Some(format!("{name} is no pool or sample of this campaign")),
+        },
+        // Such as "<15", which may be a signal.
+        Holds::Nothing | Holds::Unnamed => {
+            let could_be_a_ct = |text: &str| {
+                text.contains(|letter: char| matches!(letter, '1'..='9')) && !text.starts_with('-')
+            };
+            unread
+                .find(|why| matches!(why, Unread::NotACt(text) if could_be_a_ct(text)))
+                .map(Unread::to_string)
+        }
+        _ => None,
+    }
+}
+
+/// The lab's Ct rule makes these positive, and a remark calls them negative.
+fn positives_in_dispute(Case { run, judge, .. }: &Case) -> Vec<String> {
+    let mut pools = Vec::new();
+    for MappedWell { well, holds, .. } in &run.map.wells {
+        let mut remarks = well.statements.iter().filter(|statement| {
+            statement.says.remark() == Some(Outcome::Negative) && judge.is_of_a_target(statement)
+        });
+        if remarks.any(|remark| {
+            judge.amplified(well, |its_use| its_use == run.uses.of_what(remark.about))
+        }) {
+            pools.extend(holds.open().map(|pool| pool.to_string()));
+        }
+    }
+    pools
+}

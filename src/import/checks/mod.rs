@@ -1,0 +1,239 @@
+//! Lays a run over the campaign's plates, works out what would be recorded, and checks it.
+//!
+//! [`names`] and [`plate_map`] say what each well holds, and [`channels`] what each channel is. The
+//! [`judge`] applies the lab's rules to all that was said of a well, from which come the pools'
+//! [`readings`] and the [`control_wells`]' results. Each check in the [`list`] then looks at the whole
+//! [`Preview`] for signs of a slip, and the campaign's gate rules on what they find.
+
+mod channels;
+mod control_wells;
+mod doubt;
+mod judge;
+mod list;
+mod names;
+mod plate_map;
+mod readings;
+#[cfg(test)]
+pub(super) mod tests;
+mod wording;
+
+use anyhow::{Result, bail};
+use chrono::{DateTime, Utc};
+
+use self::channels::Uses;
+use self::control_wells::ControlWells;
+use self::doubt::Doubt;
+use self::judge::Judge;
+use self::plate_map::PlateMap;
+use self::readings::Readings;
+use super::run::{self, Details, Run, Typed};
+use super::{Input, Lacking, Loaded};
+use crate::campaign::{
+    Campaign, Event, Reading, Reason, Recorded, Refusal, Rulings, Source, Submission,
+};
+use crate::model::{Answer, Check, PoolName};
+use crate::settings::Settings;
+
+/// Why a run that nothing stops may still give no result.
+pub(crate) fn why_no_results(campaign: &Campaign) -> &'static str {
+    if campaign.evidence().open_count() == 0 {
+        return "no pool awaits a result, so this run has nothing to answer";
+    }
+    "no row gives a result for an open pool. Check the plate, and export with wells or pool ids"
+}
+
+pub(crate) struct Request<'a> {
+    /// The campaign's, or with other rules for this file.
+    pub(crate) settings: &'a Settings,
+    /// The target was named for this very file, and not only in the campaign's settings.
+    pub(crate) insists_on_target: bool,
+    pub(crate) plate: Option<u32>,
+    /// The internal control's export, from an instrument that writes a file for each channel.
+    pub(crate) control_file: Option<Input>,
+    /// Each well is to be read from the opposite one.
+    pub(crate) is_turned_round: bool,
+    /// A plain list of pools and outcomes stands for typing them.
+    pub(crate) takes_a_list_as_typed: bool,
+    /// The words that say which other campaign has imported this file.
+    pub(crate) imported_elsewhere: Option<String>,
+    pub(crate) now: DateTime<Utc>,
+}
+
+impl<'a> Request<'a> {
+    /// By the campaign's own rules, with nothing else said.
+    pub(crate) fn usual(campaign: &'a Campaign) -> Self {
+        Self {
+            settings: campaign.settings(),
+            insists_on_target: false,
+            plate: None,
+            control_file: None,
+            is_turned_round: false,
+            takes_a_list_as_typed: false,
+            imported_elsewhere: None,
+            now: Utc::now(),
+        }
+    }
+}
+
+/// A run as it lies on the campaign's plates. Its pools are settled once, while its checks are made
+/// again when it is saved, against whatever other terminals have done meanwhile.
+pub(crate) struct Preview {
+    /// It has no source if it was typed: then every pool that it names must get its result.
+    pub(crate) results: Recorded,
+    settings: Settings,
+    details: Details,
+    uses: Uses,
+    map: PlateMap,
+    readings: Readings,
+    controls: ControlWells,
+    insists_on_target: bool,
+    imported_elsewhere: Option<String>,
+    now: DateTime<Utc>,
+}
+
+impl Preview {
+    pub(crate) fn of_a_file(
+        mut input: Input,
+        campaign: &Campaign,
+        mut request: Request,
+    ) -> Result<Loaded<Self>> {
+        let source = input.source();
+        let first_open = campaign.evidence().open_tests().next();
+        let plate = request
+            .plate
+            .or(first_open.map(|test| test.pool.place.plate));
+        let format = campaign.layout_of(plate.unwrap_or(1)).format;
+        let mut run = run::read(&mut input, format, request.settings)?;
+        if let Some(mut file) = request.control_file.take() {
+            let control = run::read(&mut file, format, request.settings)?;
+            run.add_control_file(control, request.settings)
+                .map_err(|why| input.error(why))?;
+            input.include(file);
+        }
+        if request.is_turned_round {
+            run.turn_round(format).map_err(|why| input.error(why))?;
+        }
+        let preview =
+            Self::of(run, Some(source), campaign, request).map_err(|why| input.blame(why))?;
+        for warning in list::examine(&preview, campaign).warnings {
+            input.notice(warning);
+        }
+        Ok(input.finish(preview))
+    }
+
+    pub(crate) fn of_typed(
+        results: &[Typed],
+        campaign: &Campaign,
+        settings: &Settings,
+    ) -> Result<Self, Refusal> {
+        for typed in results {
+            if let Typed::Pool(_, answer) = typed {
+                campaign.targets().fit(answer.outcomes)?;
+            }
+        }
+        let run = Run::typed(results, campaign.targets());
+        let request = Request {
+            settings,
+            ..Request::usual(campaign)
+        };
+        Self::of(run, None, campaign, request).map_err(|why| Refusal::NotRead(why.to_string()))
+    }
+
+    fn of(
+        run: Run,
+        mut source: Option<Source>,
+        campaign: &Campaign,
+        request: Request,
+    ) -> Result<Self> {
+        let settings = request.settings;
+        let uses = Uses::of(run.channels, &run.wells, run.details.is_list, settings)?;
+        let map = PlateMap::of(run.wells, campaign, settings, request.plate)?;
+        if request.takes_a_list_as_typed && run.details.is_list && !map.names_samples() {
+            source = None;
+        }
+        let is_typed = source.is_none();
+        let (readings, pools) = Readings::of(&map, &uses, campaign, settings, is_typed);
+        let controls = ControlWells::of(&map, &uses, campaign, settings, is_typed);
+        let doubts = readings.doubts.iter().map(|doubt| &doubt.why);
+        if doubts
+            .chain(controls.doubts())
+            .any(|why| *why == Doubt::NeedsCutoff)
+        {
+            bail!(Lacking::Cutoff);
+        }
+        let has_own_rules = !is_typed || settings != campaign.settings();
+        Ok(Self {
+            results: Recorded {
+                readings: pools,
+                controls: controls.readings.clone(),
+                source,
+                is_turned_round: request.is_turned_round,
+                ct_rule: if has_own_rules {
+                    settings.stated_ct_rule()
+                } else {
+                    Default::default()
+                },
+                overruled: Vec::new(),
+            },
+            settings: settings.clone(),
+            details: run.details,
+            uses,
+            map,
+            readings,
+            controls,
+            insists_on_target: request.insists_on_target,
+            imported_elsewhere: request.imported_elsewhere,
+            now: request.now,
+        })
+    }
+
+    fn judge(&self) -> Judge<'_> {
+        Judge {
+            uses: &self.uses,
+            settings: &self.settings,
+        }
+    }
+
+    pub(crate) fn is_typed(&self) -> bool {
+        self.results.source.is_none()
+    }
+
+    /// The results, with all that the checks now find wrong with them.
+    pub(crate) fn submission(&self, campaign: &Campaign) -> Submission {
+        Submission {
+            results: self.results.clone(),
+            problems: list::examine(self, campaign).problems,
+        }
+    }
+
+    pub(crate) fn record(
+        &self,
+        campaign: &Campaign,
+        rulings: &Rulings,
+    ) -> Result<Option<Event>, Refusal> {
+        campaign.record(&self.submission(campaign), rulings)
+    }
+}
+
+/// A correction is read as any typed result is. Only what is said of its own well can stop it.
+pub(crate) fn correct(
+    campaign: &Campaign,
+    name: PoolName,
+    answer: Answer,
+    reason: Reason,
+) -> Result<Event, Refusal> {
+    let pool = campaign.pool_named(name)?;
+    let preview = Preview::of_typed(&[Typed::Pool(name, answer)], campaign, campaign.settings())?;
+    let Submission {
+        mut results,
+        problems,
+    } = preview.submission(campaign);
+    if let Some(problem) = problems
+        .into_iter()
+        .find(|problem| problem.check == Check::Unreadable)
+    {
+        return Err(Refusal::NotRead(problem.message));
+    }
+    let reading: Reading = results.readings.pop().ok_or(Refusal::UnknownPool(pool))?;
+    campaign.correct(reading, reason)
+}

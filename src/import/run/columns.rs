@@ -1,0 +1,260 @@
+//! A results table's header: the columns that say which well a row is of, and a [`Field`] for each other.
+
+use super::fields::{self, Field, Kind, Scope, channel_named, is_ignored};
+use super::format::Format;
+use crate::import::table::headings::{
+    DYE, NAME, PLATE, POOL, RESULT, ROLE, RUN_DATE, TARGET, WELL, is_one_of,
+};
+use crate::import::table::{Row, ct_heading, heading};
+use crate::model::{Slot, Word};
+use crate::settings::Settings;
+
+const OMITS: [&str; 8] = [
+    "omit",
+    "omitted",
+    "exclude",
+    "excluded",
+    "isomitted",
+    "isexcluded",
+    "ignore",
+    "ignored",
+];
+const INCLUDES: [&str; 2] = ["include", "included"];
+/// A column with one of these headings may name another assay than the lab's.
+const MAY_NAME_AN_ASSAY: [&str; 8] = [
+    "panel", "test", "kit", "mix", "primer", "primers", "probe", "protocol",
+];
+/// Every row is tried as a header, so only this many of its cells are looked at.
+const HEADER_CELLS_INSPECTED: usize = 40;
+
+/// What a column was taken for.
+#[derive(Debug, Clone, PartialEq, serde::Serialize)]
+pub(crate) struct ColumnUse {
+    heading: String,
+    read_as: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    channel: Option<String>,
+}
+
+#[derive(Default)]
+pub(super) struct Columns {
+    pub(super) format: Format,
+    pub(super) well: Option<usize>,
+    /// The well's number, beside a column with its name.
+    pub(super) well_number: Option<usize>,
+    pub(super) name: Option<usize>,
+    pub(super) is_headed_pool: bool,
+    pub(super) target: Option<usize>,
+    pub(super) dye: Option<usize>,
+    pub(super) roles: Vec<usize>,
+    pub(super) plate: Option<usize>,
+    pub(super) run_date: Option<usize>,
+    pub(super) omit: Option<usize>,
+    pub(super) include: Option<usize>,
+    pub(super) mean: Option<usize>,
+    pub(super) ct_comment: Option<usize>,
+    pub(super) fields: Vec<Field>,
+    pub(super) is_side_by_side: bool,
+    pub(super) has_efficiency: bool,
+    pub(super) is_bare: bool,
+    pub(super) is_list: bool,
+    pub(super) headings: Vec<Box<str>>,
+}
+
+pub(super) fn starts_a_header(row: &Row) -> bool {
+    is_one_of(row.get(0), &[WELL, &[&["no"]]])
+}
+
+pub(super) fn is_heading(cell: &str) -> bool {
+    is_one_of(
+        cell,
+        &[WELL, POOL, NAME, TARGET, DYE, ROLE, RESULT, &[&["no"]]],
+    ) || ct_heading::channel_of(cell).is_some()
+}
+
+impl Columns {
+    /// `None` unless the row is the header of a results table.
+    pub(super) fn of(row: &Row, settings: &Settings) -> Option<Self> {
+        let columns = Self::with_or_without_names(row, settings)?;
+        (columns.well.is_some() || columns.name.is_some()).then_some(columns)
+    }
+
+    /// `None` unless the row heads a column of results.
+    pub(super) fn with_or_without_names(row: &Row, settings: &Settings) -> Option<Self> {
+        let own_ids = settings.id_column.as_deref().map(heading);
+        let is_known = |cell: &str| is_heading(cell) || Some(heading(cell)) == own_ids;
+        // A row of results may hold words like headings, such as the target CT, but it starts with a well.
+        let first = row.texts().next().unwrap_or_default();
+        if first.parse::<Slot>().is_ok() || !row.texts().take(HEADER_CELLS_INSPECTED).any(is_known)
+        {
+            return None;
+        }
+        let heeded = row
+            .cells
+            .iter()
+            .map(|cell| if is_ignored(cell, settings) { "" } else { cell });
+        let header = Row::new(row.number, heeded)?;
+        let mut columns = Self::of_places(&header, own_ids.as_deref());
+        columns.headings = row.cells[..row.width()].to_vec();
+        columns.add_fields(settings, is_known(first));
+        let result = columns
+            .fields
+            .iter()
+            .find(|field| field.gives_results() || field.kind == Kind::Ct)?
+            .column;
+        columns.is_side_by_side =
+            row.repeats(columns.well.or(columns.name)) && row.repeats(Some(result));
+        let is_plain = columns.format == Format::Plain;
+        let results = || columns.fields.iter().filter(|field| field.gives_results());
+        columns.is_list = is_plain
+            && (columns.is_headed_pool || header.column(&["label", "id"]) == columns.name)
+            && columns.name.is_some()
+            && results().any(|field| field.kind == Kind::Result)
+            && results().all(|field| field.channel().is_none());
+        columns.is_bare =
+            columns.is_list || (is_plain && header.column(&MAY_NAME_AN_ASSAY).is_none());
+        Some(columns)
+    }
+
+    fn of_places(header: &Row, own_ids: Option<&str>) -> Self {
+        let has_cts = header
+            .texts()
+            .any(|cell| ct_heading::channel_of(cell).is_some());
+        let format = if has_cts {
+            Format::of(header)
+        } else {
+            Format::Plain
+        };
+        let pool = header.field(POOL);
+        let name = pool
+            .or(header.column(own_ids.as_slice()))
+            .or(header.field(NAME));
+        // Only a Rotor-Gene's "No." is a position; elsewhere it counts rows.
+        let number = header
+            .column(&["no"])
+            .filter(|_| format == Format::RotorGene);
+        let well = header
+            .field(WELL)
+            .or(number)
+            .filter(|&well| Some(well) != name);
+        let roles = header.filled().filter(|(_, cell)| is_one_of(cell, &[ROLE]));
+        Self {
+            format,
+            well,
+            well_number: header
+                .column(&["well"])
+                .filter(|&column| Some(column) != well),
+            name,
+            is_headed_pool: pool.is_some(),
+            target: header.field(TARGET),
+            dye: header.field(DYE),
+            roles: roles.map(|(column, _)| column).collect(),
+            plate: header.field(PLATE),
+            run_date: header.field(RUN_DATE),
+            omit: header.column(&OMITS),
+            include: header.column(&INCLUDES),
+            mean: header.column(&["cqmean", "ctmean"]),
+            ct_comment: header.column(&["ctcomment"]),
+            has_efficiency: header.column(&["efficiency"]).is_some(),
+            ..Self::default()
+        }
+    }
+
+    /// A row that holds a channel's name is a header only if it `starts_as_one`.
+    fn add_fields(&mut self, settings: &Settings, starts_as_one: bool) {
+        let names_channels = self.target.or(self.dye).is_some();
+        let mut fields = Vec::new();
+        for (column, cell) in self.headings.iter().enumerate() {
+            let unnamed = format!("column {}", column + 1);
+            let cell = if cell.is_empty() { &unnamed } else { &**cell };
+            let field = Field::of(column, cell, names_channels, settings);
+            let is_ignored = is_ignored(cell, settings)
+                || is_ignored(field.channel().unwrap_or_default(), settings);
+            if self.place_read_from(column).is_none() && !is_ignored {
+                fields.push(field);
+            }
+        }
+        if !starts_as_one
+            && !fields
+                .iter()
+                .any(|field| matches!(field.kind, Kind::Ct | Kind::Result))
+        {
+            return;
+        }
+        // Beside a column of targets, the one column of Cts is theirs whatever dye it names.
+        let mut cts = fields
+            .iter_mut()
+            .filter(|field| field.kind == Kind::Ct && field.gives_results());
+        if let (Some(only), None, true) = (cts.next(), cts.next(), names_channels) {
+            only.scope = Scope::Row;
+        }
+        let has = |name: &str| self.headings.iter().any(|cell| heading(cell) == name);
+        let is_from_the_lab = self.format == Format::Plain && !has("task") && !has("wellposition");
+        fields::settle(&mut fields, is_from_the_lab, settings);
+        self.fields = fields;
+    }
+
+    /// A column under a heading that we do not know is the targets' if it holds the lab's.
+    pub(super) fn find_targets_in(&mut self, rows: &[&Row], settings: &Settings) {
+        let has_channels = self
+            .fields
+            .iter()
+            .any(|field| field.gives_results() && field.channel().is_some());
+        if self.target.is_some() || has_channels {
+            return;
+        }
+        let holds_a_target = |field: &Field| {
+            rows.iter()
+                .any(|row| channel_named(row.get(field.column), settings).is_some())
+        };
+        let found = self
+            .fields
+            .iter()
+            .position(|field| field.kind == Kind::Remark && holds_a_target(field));
+        self.target = found.map(|place| self.fields.remove(place).column);
+    }
+
+    fn place_read_from(&self, column: usize) -> Option<&'static str> {
+        let places = [
+            (self.well, "well"),
+            (self.well_number, "well-number"),
+            (self.name, "name"),
+            (self.target, "target"),
+            (self.dye, "dye"),
+            (self.plate, "plate"),
+            (self.run_date, "date"),
+            (self.omit, "omit"),
+            (self.include, "include"),
+            (self.roles.contains(&column).then_some(column), "role"),
+        ];
+        let (_, word) = places
+            .into_iter()
+            .find(|&(place, _)| place == Some(column))?;
+        Some(word)
+    }
+
+    pub(super) fn uses(&self) -> Vec<ColumnUse> {
+        let mut uses = Vec::new();
+        for (column, heading) in self.headings.iter().enumerate() {
+            let field = self.fields.iter().find(|field| field.column == column);
+            let read_as = self
+                .place_read_from(column)
+                .or(field.map(|field| field.kind.word()));
+            uses.push(ColumnUse {
+                heading: heading.to_string(),
+                read_as: read_as.unwrap_or("ignored"),
+                channel: field.and_then(Field::channel).map(str::to_owned),
+            });
+        }
+        uses
+    }
+
+    pub(super) fn slot(&self, row: &Row) -> Option<Slot> {
+        row.get(self.well).parse().ok()
+    }
+
+    pub(super) fn holds_a_result(&self, row: &Row) -> bool {
+        let mut fields = self.fields.iter();
+        fields.any(|field| field.gives_results() && !row.get(field.column).is_empty())
+    }
+}

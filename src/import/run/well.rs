@@ -1,0 +1,228 @@
+//! All that was said of one well.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::channel::ChannelId;
+use crate::import::table::controls::{NamedControl, control_in_a_well, kind_of_control};
+use crate::import::table::heading;
+use crate::import::table::words::Meaning;
+use crate::model::text::quoted;
+use crate::model::{BadValue, ControlKind, Outcome, PoolName, Quantity, Slot, Target};
+
+#[derive(Debug, Clone, Default)]
+pub(in crate::import) struct Well {
+    /// The first row that speaks of it.
+    pub(in crate::import) row: usize,
+    /// It is empty unless the file holds several plates.
+    pub(in crate::import) plate_name: String,
+    pub(in crate::import) plate: Option<u32>,
+    pub(in crate::import) slot: Option<Slot>,
+    pub(in crate::import) name: String,
+    /// Its column is headed as one of pools, so the name is no sample's.
+    pub(in crate::import) is_headed_pool: bool,
+    pub(in crate::import) role: Role,
+    /// They are in the order of their rows.
+    pub(in crate::import) statements: Vec<Statement>,
+}
+
+/// What one cell says.
+#[derive(Debug, Clone)]
+pub(in crate::import) struct Statement {
+    pub(in crate::import) row: usize,
+    /// It is empty for what was typed.
+    pub(in crate::import) heading: Arc<str>,
+    pub(in crate::import) about: About,
+    pub(in crate::import) says: Says,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(in crate::import) enum About {
+    WholeWell,
+    Target(Target),
+    Channel(ChannelId),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(in crate::import) enum Says {
+    Ct(Quantity),
+    NoAmplification,
+    /// A blank or a filler, which gives no result by itself.
+    NoCt(String),
+    Result(Outcome),
+    Valid,
+    /// The test did not work, so a negative means nothing.
+    Failed,
+    /// There is no result, for the reason given.
+    NotTested(String),
+    /// One instrument has this word both for a flat curve and for a well that was left out.
+    FlatOrLeftOut,
+    /// From a column that gives no results, but can put one in doubt.
+    Remark {
+        meaning: Meaning,
+        text: String,
+    },
+    /// The instrument saw a curve, however late.
+    Amplified,
+    Unread(Unread),
+}
+
+impl Says {
+    pub(in crate::import) fn ct(&self) -> Option<Quantity> {
+        match *self {
+            Self::Ct(ct) => Some(ct),
+            _ => None,
+        }
+    }
+
+    /// The outcome that a remark names.
+    pub(in crate::import) fn remark(&self) -> Option<Outcome> {
+        match *self {
+            Self::Remark {
+                meaning: Meaning::Result(outcome),
+                ..
+            } => Some(outcome),
+            _ => None,
+        }
+    }
+
+    /// Whether it stands where a result would, as opposed to remarking on one.
+    pub(in crate::import) fn is_a_reading(&self) -> bool {
+        !matches!(self, Self::Remark { .. } | Self::Amplified | Self::Failed)
+    }
+}
+
+/// Why a cell or a row was not understood.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub(in crate::import) enum Unread {
+    #[error("{} is not a Ct", quoted(.0))]
+    NotACt(String),
+    #[error("{} is not an outcome", quoted(.0))]
+    NotAnOutcome(String),
+    #[error("{} is not a well", quoted(.0))]
+    NotAWell(String),
+    #[error("{} does not say whether the test was valid", quoted(.0))]
+    UnclearValidity(String),
+    #[error("{} does not say whether the row is left out", quoted(.0))]
+    UnclearOmission(String),
+    #[error("it has two tables side by side: put one below the other")]
+    SideBySide,
+    #[error("{0}")]
+    TooWide(String),
+    #[error(transparent)]
+    Typed(BadValue),
+}
+
+/// What the instrument was told that the well holds. Where its rows differ, the later variant wins.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::import) enum Role {
+    #[default]
+    Sample,
+    /// Such as "Control 2", which does not say what it should read.
+    UnknownControl,
+    NegativeControl,
+    Standard,
+    PositiveControl,
+}
+
+impl Role {
+    /// By a cell in a column of tasks or types. If that says only "control", the name may say which.
+    pub(super) fn marked(text: &str, name: &str) -> Self {
+        match heading(text).as_str() {
+            // The well of an internal positive control holds a sample; with that blocked, it holds none.
+            "ipc" | "internalpositivecontrol" | "internalcontrol" | "endo" => Self::Sample,
+            "blockedipc" | "npc" | "nort" => Self::NegativeControl,
+            _ if Self::named(text) == Self::UnknownControl => {
+                Self::of(kind_of_control(name)).max(Self::UnknownControl)
+            }
+            _ => Self::named(text),
+        }
+    }
+
+    /// By what the well is called.
+    pub(in crate::import) fn named(text: &str) -> Self {
+        let word = heading(text);
+        let word = word.trim_end_matches(|letter: char| letter.is_ascii_digit());
+        if ["std", "standard", "calibrator"].contains(&word) {
+            return Self::Standard;
+        }
+        Self::of(control_in_a_well(text))
+    }
+
+    fn of(control: Option<NamedControl>) -> Self {
+        match control {
+            Some(NamedControl::Positive) => Self::PositiveControl,
+            Some(NamedControl::Negative) => Self::NegativeControl,
+            Some(NamedControl::Unspecified) => Self::UnknownControl,
+            None => Self::Sample,
+        }
+    }
+
+    pub(in crate::import) fn control(self) -> Option<ControlKind> {
+        match self {
+            Self::PositiveControl => Some(ControlKind::Positive),
+            Self::NegativeControl => Some(ControlKind::Negative),
+            Self::Sample | Self::UnknownControl | Self::Standard => None,
+        }
+    }
+}
+
+/// The plate and the slot, and the name if that is needed to tell the well from another.
+type Identity = (String, Option<Slot>, String);
+
+impl Well {
+    /// Its slot, or else its row.
+    pub(in crate::import) fn whereabouts(&self) -> String {
+        match self.slot {
+            Some(Slot::Well(well)) => well.to_string(),
+            Some(Slot::Tube(number)) => format!("tube {number}"),
+            None => format!("row {}", self.row),
+        }
+    }
+
+    fn names_a_pool(&self) -> bool {
+        !self.name.is_empty() && (self.is_headed_pool || PoolName::within(&self.name).is_some())
+    }
+
+    /// One file may hold several plates without saying so, and then only its pools' names differ.
+    pub(super) fn identity(&self) -> Identity {
+        let name = match self.slot {
+            Some(_) if !self.names_a_pool() => String::new(),
+            None if self.name.is_empty() => self.whereabouts(),
+            _ => self.name.clone(),
+        };
+        (self.plate_name.clone(), self.slot, name)
+    }
+}
+
+/// Joins the rows that speak of the same well. One that names no pool joins any that does in its slot.
+pub(super) fn gather(rows: Vec<Well>) -> Vec<Well> {
+    let mut pool_in_slot: HashMap<Identity, String> = HashMap::new();
+    for row in rows
+        .iter()
+        .filter(|row| row.slot.is_some() && row.names_a_pool())
+    {
+        pool_in_slot.insert(
+            (row.plate_name.clone(), row.slot, String::new()),
+            row.name.clone(),
+        );
+    }
+    let mut wells: Vec<Well> = Vec::new();
+    let mut places: HashMap<Identity, usize> = HashMap::new();
+    for mut row in rows {
+        if let Some(pool) = pool_in_slot.get(&row.identity()) {
+            row.name.clone_from(pool);
+        }
+        let place = *places.entry(row.identity()).or_insert(wells.len());
+        let Some(well) = wells.get_mut(place) else {
+            wells.push(row);
+            continue;
+        };
+        well.role = well.role.max(row.role);
+        well.statements.append(&mut row.statements);
+        if well.name.is_empty() {
+            well.name = row.name;
+        }
+    }
+    wells
+}
