@@ -57,7 +57,7 @@ pub(super) fn find<'a>(rows: &'a [Row], settings: &Settings) -> Result<Vec<Block
     let format = formats.find(|&format| format != Format::Plain);
     blocks.retain(|block| block.columns.format == format.unwrap_or(Format::Plain));
     for block in &mut blocks {
-        block.columns.find_targets_in(&block.rows, settings);
+        block.columns.find_channels_in(&block.rows, settings);
     }
     if let (None, Some(block)) = (format, blocks.first()) {
         for row in outside.into_iter().filter(|row| row.filled().count() > 1) {

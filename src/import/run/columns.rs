@@ -5,7 +5,7 @@ use super::format::Format;
 use crate::import::table::headings::{
     DYE, NAME, PLATE, POOL, RESULT, ROLE, RUN_DATE, TARGET, WELL, is_one_of,
 };
-use crate::import::table::{Row, ct_heading, heading};
+use crate::import::table::{Row, ct_heading, heading, words};
 use crate::model::{Slot, Word};
 use crate::settings::Settings;
 
@@ -194,12 +194,18 @@ impl Columns {
         self.fields = fields;
     }
 
-    /// A column under a heading that we do not know is the targets' if it holds the lab's.
-    pub(super) fn find_targets_in(&mut self, rows: &[&Row], settings: &Settings) {
+    /// A column under a heading that we do not know is the targets' if it holds the lab's, and may be a channel's.
+    pub(super) fn find_channels_in(&mut self, rows: &[&Row], settings: &Settings) {
         let has_channels = self
             .fields
             .iter()
             .any(|field| field.gives_results() && field.channel().is_some());
+        for field in self.fields.iter_mut().filter(|field| field.kind == Kind::Remark && field.scope == Scope::WholeWell) {
+            // Beside columns that are headed with channels, one that holds "Undetermined" is another.
+            if has_channels && rows.iter().any(|row| words::says_no_amplification(row.get(field.column))) && !field.heading.contains(' ') {
+                (field.kind, field.scope) = (Kind::CtOrResult, Scope::Channel(field.heading.to_string()));
+            }
+        }
         if self.target.is_some() || has_channels {
             return;
         }

@@ -69,7 +69,7 @@ impl Judge<'_> {
         self.settings.protocol.targets.all().collect()
     }
 
-    pub(super) fn about<'w>(self, well: &'w Well, wanted: Use) -> Vec<&'w Statement> {
+    pub(super) fn about(self, well: &Well, wanted: Use) -> Vec<&Statement> {
         let statements = well.statements.iter();
         statements
             .filter(|statement| self.uses.of_what(statement.about) == wanted)

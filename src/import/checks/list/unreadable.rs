@@ -5,11 +5,14 @@ use crate::campaign::Remedy;
 use crate::import::checks::plate_map::{Holds, MappedWell};
 use crate::import::run::{Says, Unread};
 use crate::model::Outcome;
-use crate::model::text::quoted;
+use crate::model::text::{count, quoted};
+
+/// A wrong file can fault every row in its own way.
+const MOST_CAUSES: usize = 6;
 
 pub(super) fn check(case: &Case, found: &mut Found) {
     let run = case.run;
-    let mut rows: Vec<(Remedy, String)> = Vec::new();
+    let mut rows: Vec<(Remedy, String, String)> = Vec::new();
     for doubt in &run.readings.doubts {
         // A file may leave a pool open, but whoever lists a pool means to give its result.
         let unanswered = run.is_typed()
@@ -25,10 +28,7 @@ pub(super) fn check(case: &Case, found: &mut Found) {
             .remedy()
             .or(unanswered.then_some(Remedy::MEND_THE_FILE))
         {
-            rows.push((
-                remedy,
-                format!("{}: {}", run.row_in_words(doubt), doubt.why),
-            ));
+            rows.push((remedy, doubt.why.to_string(), run.row_in_words(doubt)));
         }
     }
     for mapped in run
@@ -41,23 +41,19 @@ pub(super) fn check(case: &Case, found: &mut Found) {
             && !run.map.is_set_aside(&mapped.well, case.campaign)
             && let Some(why) = why_unplaced(case, mapped)
         {
-            rows.push((
-                Remedy::MEND_THE_FILE,
-                format!("row {}: {why}", mapped.well.row),
-            ));
+            rows.push((Remedy::MEND_THE_FILE, why, format!("row {}", mapped.well.row)));
         }
     }
-    // Each remedy gets its own problem, so that every unknown word and column is named.
-    const MOST_REMEDIES: usize = 12;
-    for _ in 0..MOST_REMEDIES {
-        let Some((remedy, _)) = rows.first().cloned() else {
+    for _ in 0..MOST_CAUSES {
+        let Some((remedy, why, _)) = rows.first().cloned() else {
             break;
         };
-        let same: Vec<_> = rows.extract_if(.., |(own, _)| *own == remedy).collect();
-        found.stop(
-            listed(same.iter().map(|(_, row)| row)).unwrap_or_default(),
-            remedy,
-        );
+        let alike: Vec<_> = rows.extract_if(.., |(_, own, _)| *own == why).collect();
+        let places = listed(alike.iter().map(|(_, _, place)| place));
+        found.stop(format!("{}: {why}", places.unwrap_or_default()), remedy);
+    }
+    if !rows.is_empty() {
+        found.stop(format!("{} cannot be read either", count(rows.len(), "more row")), Remedy::MEND_THE_FILE);
     }
     if let Some(pools) = listed(positives_in_dispute(case)) {
         found.warn(format!(

@@ -281,6 +281,13 @@ fn an_unknown_column_is_named_and_can_be_ignored() {
 }
 
 #[test]
+fn a_column_of_cts_that_nobody_named_is_another_channel() {
+    let read = preview(&open("target=N1"), "Pool,N1,N2\nP001,Undetermined,22\nP002,Undetermined,Undetermined\n", None).unwrap();
+    let flags: Vec<usize> = read.readings().iter().map(|reading| reading.signals.len()).collect();
+    assert_eq!(flags, [1, 0]);
+}
+
+#[test]
 fn an_instruments_verdict_can_only_put_a_negative_in_doubt() {
     let export = |row: &str| format!("Well,Well Position,Task,CT,Amp Status\n1,A1,UNKNOWN,{row}\n");
     assert_stops(
