@@ -126,7 +126,8 @@ impl Campaign {
         let has_only_failed = stops
             .iter()
             .all(|stop| matches!(stop.remedy, Remedy::VoidPlate(_)));
-        if !stops.is_empty() && !(is_only_controls && has_only_failed) {
+        let is_a_failed_control_alone = is_only_controls && has_only_failed;
+        if !stops.is_empty() && !is_a_failed_control_alone {
             return Err(Refusal::Stopped(stops));
         }
         if results.readings.is_empty() && results.controls.is_empty() {

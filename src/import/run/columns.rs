@@ -200,10 +200,20 @@ impl Columns {
             .fields
             .iter()
             .any(|field| field.gives_results() && field.channel().is_some());
-        for field in self.fields.iter_mut().filter(|field| field.kind == Kind::Remark && field.scope == Scope::WholeWell) {
+        for field in self
+            .fields
+            .iter_mut()
+            .filter(|field| field.kind == Kind::Remark && field.scope == Scope::WholeWell)
+        {
             // Beside columns that are headed with channels, one that holds "Undetermined" is another.
-            if has_channels && rows.iter().any(|row| words::says_no_amplification(row.get(field.column))) && !field.heading.contains(' ') {
-                (field.kind, field.scope) = (Kind::CtOrResult, Scope::Channel(field.heading.to_string()));
+            if has_channels
+                && rows
+                    .iter()
+                    .any(|row| words::says_no_amplification(row.get(field.column)))
+                && !field.heading.contains(' ')
+            {
+                (field.kind, field.scope) =
+                    (Kind::CtOrResult, Scope::Channel(field.heading.to_string()));
             }
         }
         if self.target.is_some() || has_channels {

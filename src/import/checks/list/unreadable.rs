@@ -41,7 +41,11 @@ pub(super) fn check(case: &Case, found: &mut Found) {
             && !run.map.is_set_aside(&mapped.well, case.campaign)
             && let Some(why) = why_unplaced(case, mapped)
         {
-            rows.push((Remedy::MEND_THE_FILE, why, format!("row {}", mapped.well.row)));
+            rows.push((
+                Remedy::MEND_THE_FILE,
+                why,
+                format!("row {}", mapped.well.row),
+            ));
         }
     }
     for _ in 0..MOST_CAUSES {
@@ -53,7 +57,10 @@ pub(super) fn check(case: &Case, found: &mut Found) {
         found.stop(format!("{}: {why}", places.unwrap_or_default()), remedy);
     }
     if !rows.is_empty() {
-        found.stop(format!("{} cannot be read either", count(rows.len(), "more row")), Remedy::MEND_THE_FILE);
+        found.stop(
+            format!("{} cannot be read either", count(rows.len(), "more row")),
+            Remedy::MEND_THE_FILE,
+        );
     }
     if let Some(pools) = listed(positives_in_dispute(case)) {
         found.warn(format!(

@@ -282,8 +282,17 @@ fn an_unknown_column_is_named_and_can_be_ignored() {
 
 #[test]
 fn a_column_of_cts_that_nobody_named_is_another_channel() {
-    let read = preview(&open("target=N1"), "Pool,N1,N2\nP001,Undetermined,22\nP002,Undetermined,Undetermined\n", None).unwrap();
-    let flags: Vec<usize> = read.readings().iter().map(|reading| reading.signals.len()).collect();
+    let read = preview(
+        &open("target=N1"),
+        "Pool,N1,N2\nP001,Undetermined,22\nP002,Undetermined,Undetermined\n",
+        None,
+    )
+    .unwrap();
+    let flags: Vec<usize> = read
+        .readings()
+        .iter()
+        .map(|reading| reading.signals.len())
+        .collect();
     assert_eq!(flags, [1, 0]);
 }
 

@@ -116,9 +116,9 @@ impl Bench {
             rows.truncate(MOST_ROWS_FOR_AN_ALERT);
             advice.extend(rows);
         }
-        let conflicts = campaign.findings().flags.len();
-        if conflicts > 1 {
-            let text = format!("! The report lists all {}.", count(conflicts, "conflict"));
+        let flags = campaign.findings().flags.len();
+        if flags > 1 {
+            let text = format!("! The report lists all {}.", count(flags, "flag"));
             advice.push(Line::styled(text, theme.caution()));
         }
         if let Some(reminder) = self.controls_reminder(campaign) {
