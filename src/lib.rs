@@ -42,6 +42,7 @@ mod strategy;
 
 mod settings;
 
+mod operation;
 mod planning;
 
 mod campaign;

@@ -7,8 +7,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::changes::CallChange;
-use super::{BrokenLog, Campaign, Closing, Entry};
-use crate::model::{Call, Target};
+use super::{BrokenLog, Campaign, Closing, Entry, Event};
+use crate::model::{Call, SampleId, Target};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Amendment {
@@ -17,6 +17,8 @@ pub(crate) struct Amendment {
     pub(crate) cause: Cause,
     /// Up to the next entry that reopens it, or to now.
     pub(crate) changes: Vec<CallChange>,
+    /// Samples whose calls ended as they were, after a release had said otherwise.
+    pub(crate) recalled_meanwhile: Vec<SampleId>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -73,10 +75,32 @@ impl Campaign {
 
     fn amendment_since(&self, reopening: Reopening) -> Amendment {
         Amendment {
+            recalled_meanwhile: self.recalled_meanwhile(&reopening),
             entry: reopening.entry,
             cause: reopening.cause,
             changes: self.changes_since(&reopening.calls),
         }
+    }
+
+    fn recalled_meanwhile(&self, reopening: &Reopening) -> Vec<SampleId> {
+        let count = self.targets().count();
+        let mut samples = BTreeSet::new();
+        for entry in &self.log[reopening.entry..] {
+            let Event::Released { calls: rows, .. } = &entry.event else {
+                continue;
+            };
+            for row in rows {
+                let before = reopening.calls.chunks(count).nth(row.sample);
+                let now = self.findings().calls_of(row.sample);
+                if before == Some(&*now) && row.calls != now {
+                    samples.insert(row.sample);
+                }
+            }
+        }
+        samples
+            .into_iter()
+            .map(|sample| self.id_of(sample).clone())
+            .collect()
     }
 
     /// `None` if today's rules give the calls that stood after this entry, which is the latest.

@@ -4,6 +4,8 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use super::{Campaign, ControlReading, Event, Recorded};
+use crate::evidence::TestState;
+use crate::inference::{Flag, FlagKind};
 use crate::model::{Check, ControlKind, Outcome, PoolId, Slot, Target};
 
 impl ControlReading {
@@ -94,29 +96,51 @@ impl Campaign {
             return failed;
         }
         for entry in self.live_entries() {
-            match &entry.event {
-                Event::Recorded(results) => {
-                    for control in &results.controls {
-                        failed.retain(|earlier| !earlier.is_same_control(control));
-                        failed.extend(Some(control).filter(|control| !control.has_passed()));
-                    }
-                    if results
-                        .overruled
-                        .iter()
-                        .any(|overruled| overruled.check == Check::Controls)
-                    {
-                        let plates = self.plates_of(results);
-                        failed.retain(|control| !plates.contains(&control.plate));
-                    }
+            let Event::Recorded(results) = &entry.event else {
+                continue;
+            };
+            for control in &results.controls {
+                failed.retain(|earlier| !earlier.is_same_control(control));
+                if self.holds_its_plate(control) {
+                    failed.push(*control);
                 }
-                Event::Voided { pools, .. } => {
-                    let plates = self.plates_holding(pools.iter().copied());
-                    failed.retain(|control| !plates.contains(&control.plate));
-                }
-                _ => {}
+            }
+            let mut overruled = results.overruled.iter();
+            if overruled.any(|overruled| overruled.check == Check::Controls) {
+                let plates = self.plates_of(results);
+                failed.retain(|control| !plates.contains(&control.plate));
             }
         }
         failed
+    }
+
+    /// A plate that is voided has nothing left to hold, whether its failure was logged before or after.
+    fn holds_its_plate(&self, control: &ControlReading) -> bool {
+        let mut tests = self.evidence.tests_on_plate(control.plate).iter();
+        !control.has_passed() && tests.any(|test| test.state == TestState::Valid)
+    }
+
+    /// One for each result on a plate whose control failed.
+    pub(super) fn flags_of_held_pools(&self) -> Vec<Flag> {
+        let plates: BTreeSet<u32> = self
+            .failed_controls()
+            .iter()
+            .map(|control| control.plate)
+            .collect();
+        let mut flags = Vec::new();
+        for test in plates
+            .into_iter()
+            .flat_map(|plate| self.evidence.tests_on_plate(plate))
+        {
+            if test.state == TestState::Valid && test.outcome.is_some() {
+                flags.push(Flag {
+                    kind: FlagKind::FailedControl,
+                    pool: test.pool.id,
+                    target: Target::FIRST,
+                });
+            }
+        }
+        flags
     }
 
     /// Of the results' own controls, and of those on record that they do not read again.
@@ -136,7 +160,7 @@ impl Campaign {
             results
                 .controls
                 .iter()
-                .filter(|control| !control.has_passed()),
+                .filter(|control| self.holds_its_plate(control)),
         );
         controls
     }

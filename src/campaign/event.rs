@@ -94,6 +94,8 @@ pub(crate) enum Event {
     Released {
         file: String,
         calls: Vec<ReleasedCall>,
+        /// The plates behind those calls whose controls had not been recorded.
+        without_controls: Vec<u32>,
     },
     Undone {
         entry: usize,

@@ -103,12 +103,24 @@ impl Campaign {
     }
 
     pub(crate) fn apply(&mut self, entry: Entry) -> Result<(), BrokenLog> {
-        if self.bears_on_calls(&entry.event) {
+        // A control changes no call, but it holds or frees its plate's.
+        let may_bear_on_flags = matches!(entry.event, Event::Recorded(_) | Event::Undone { .. });
+        if may_bear_on_flags || self.bears_on_calls(&entry.event) {
             self.findings = OnceLock::new();
         }
         self.carry_out(&entry.event)?;
         self.log.push(entry);
         Ok(())
+    }
+
+    /// The campaign as its first so many entries give it, however far a later one was carried out.
+    pub(crate) fn replayed(&self, entries: usize) -> Result<Self, BrokenLog> {
+        let mut log = self.log.iter().take(entries).cloned();
+        let mut replay = Self::from_first(log.next().ok_or(BrokenLog::NoStart)?)?;
+        for entry in log {
+            replay.apply(entry)?;
+        }
+        Ok(replay)
     }
 
     pub(super) fn entry(&self, number: usize) -> Option<&Entry> {
@@ -154,7 +166,7 @@ impl Campaign {
                     self.check_are_in(reading.pool, &reading.left_out)?;
                     self.check_targets(reading.outcomes.len())?;
                     self.evidence
-                        .set_result(reading.pool, Some(reading.outcomes), &reading.cts);
+                        .set_result(reading.pool, reading.outcomes, &reading.cts);
                     self.update(reading.pool, |test| test.leave_out(&reading.left_out))?;
                     self.update(reading.pool, |test| {
                         test.signals.clone_from(&reading.signals)
@@ -178,7 +190,7 @@ impl Campaign {
                 } else {
                     cts.clone()
                 };
-                self.evidence.set_result(*pool, Some(*now), &cts);
+                self.evidence.set_result(*pool, *now, &cts);
                 self.update(*pool, |test| test.leave_out(left_out))?;
                 self.update(*pool, |test| test.signals.extend_from_slice(signals))?;
             }
@@ -212,7 +224,7 @@ impl Campaign {
                 for released in calls {
                     self.check_sample(released.sample)?;
                     self.check_targets(released.calls.len())?;
-                    self.released[released.sample] = released.calls;
+                    self.released[released.sample] = self.handed_over_after(released);
                 }
             }
             &Event::Undone { entry } => {
@@ -231,20 +243,23 @@ impl Campaign {
         match event {
             Event::Recorded(results) => {
                 for reading in &results.readings {
-                    self.evidence.set_result(reading.pool, None, &[]);
-                    self.update(reading.pool, |test| test.put_back(&reading.left_out))?;
-                    self.update(reading.pool, |test| test.signals.clear())?;
+                    self.evidence.reopen(reading.pool);
                 }
             }
             Event::Corrected {
                 pool,
                 was,
                 left_out,
+                signals,
                 ..
             } => {
                 let cts = self.cts_if(*pool, *was);
-                self.evidence.set_result(*pool, Some(*was), &cts);
-                self.update(*pool, |test| test.put_back(left_out))?;
+                self.evidence.set_result(*pool, *was, &cts);
+                self.update(*pool, |test| {
+                    test.put_back(left_out);
+                    let earlier = test.signals.len().saturating_sub(signals.len());
+                    test.signals.truncate(earlier);
+                })?;
             }
             Event::Voided { pools, .. } | Event::Cancelled { pools, .. } => {
                 self.set_state(pools, TestState::Valid)?;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Campaign, Entry, Event, Overruled, Reason, Recorded, Subject};
+use super::{Campaign, Entry, Event, Overruled, Reason, Recorded, Subject, controls_not_recorded};
 use crate::evidence::{Test, TestState};
 use crate::model::text::{count, printable, some_of};
 use crate::model::{Call, Ct, Pool, Quantity, SampleId, Targets, Word};
@@ -108,12 +108,20 @@ impl Campaign {
                 format!("set {}", list_settings(changes, " to "))
             }
             Event::Scanned { sample } => format!("pipetted {}", self.id_of(*sample)),
-            Event::Released { file, calls } => {
-                format!(
+            Event::Released {
+                file,
+                calls,
+                without_controls,
+            } => {
+                let words = format!(
                     "released {} to {}",
                     count(calls.len(), "call"),
                     printable(file)
-                )
+                );
+                match controls_not_recorded(without_controls) {
+                    Some(lack) => format!("{words}, although {lack}"),
+                    None => words,
+                }
             }
             Event::Undone { entry } => {
                 let undone = self.entry(*entry).map(|undone| self.describe(undone));
@@ -160,7 +168,9 @@ impl Campaign {
         let round = self.evidence.round();
         let tests = count(self.evidence.tests_used(), "test");
         let open = self.evidence.open_count();
-        if self.is_complete() {
+        if let Some(control) = self.failed_controls().first() {
+            format!("held: a control of plate {} failed", control.plate)
+        } else if self.is_complete() {
             format!("complete: {}, {tests}", self.tally())
         } else if open > 0 {
             format!("round {round}: {} open, {tests} used", count(open, "pool"))
@@ -183,7 +193,7 @@ impl Campaign {
             ));
         }
         alerts.extend(self.recall_alert());
-        for &flag in findings.flags.iter().take(most) {
+        for flag in findings.flags_to_explain().take(most) {
             alerts.push(self.case().explain(flag, findings));
         }
         let unneeded = self.unneeded_pools();

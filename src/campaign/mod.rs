@@ -43,7 +43,7 @@ pub(crate) use fold::BrokenLog;
 pub(crate) use gate::{Problem, Remedy, Ruled, Rulings, Submission};
 pub(crate) use moves::Moves;
 pub(crate) use refusal::Refusal;
-pub(crate) use release::{Recall, ReleasedCall};
+pub(crate) use release::{Recall, ReleasedCall, controls_not_recorded};
 pub(crate) use results::Run;
 pub(crate) use stamp::{Operator, Reason, Stamp};
 
@@ -69,7 +69,7 @@ pub(crate) struct Campaign {
     layouts: Vec<PlatesFrom>,
     /// Whether each tube has been pipetted in the latest round; those beyond the end have not.
     scanned: Vec<bool>,
-    /// What the releases last said of each sample; pending, or beyond the end, if nothing.
+    /// What the releases last said of each sample and target; pending, or beyond the end, if nothing.
     released: Vec<Calls>,
     /// Spares most campaigns a search of the log for each frame.
     has_had_a_failed_control: bool,
@@ -156,10 +156,19 @@ impl Campaign {
     }
 
     pub(crate) fn findings(&self) -> &Findings {
-        self.findings
-            .get_or_init(|| Arc::new(self.case().findings()))
+        self.findings.get_or_init(|| {
+            let mut findings = self.case().findings();
+            findings.flags.extend(self.flags_of_held_pools());
+            Arc::new(findings)
+        })
     }
 
+    /// Whether it is complete, and no failed control holds its calls.
+    pub(crate) fn is_final(&self) -> bool {
+        self.is_complete() && self.failed_controls().is_empty()
+    }
+
+    /// Whether nothing is left to test.
     pub(crate) fn is_complete(&self) -> bool {
         self.evidence.open_count() == 0 && self.findings().pending == 0
     }

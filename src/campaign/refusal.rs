@@ -103,6 +103,8 @@ pub(crate) enum Refusal {
     CannotUndoSetting,
     #[error("someone else has changed {0} since: use correct")]
     ChangedSince(PoolId),
+    #[error("someone else has scanned {0} again since")]
+    ScannedSince(SampleId),
 
     // Other terminals.
     #[error("another terminal has undone that already")]

@@ -12,8 +12,10 @@ use crate::model::{Call, Calls, SampleId, Target, TargetName};
 
 /// Keeps a warning within a screen's line.
 const MOST_NAMED: usize = 3;
+const MOST_PLATES_NAMED: usize = 12;
 
-/// One row of a release. A pending call only ever takes an earlier one back.
+/// One row of a release: all that the lab's system then holds of a sample. A row with a pending
+/// target only ever takes calls back.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct ReleasedCall {
     pub(crate) sample: usize,
@@ -49,36 +51,67 @@ impl Campaign {
         !self.released.is_empty()
     }
 
-    /// The calls that the lab's information system holds, if any.
-    pub(crate) fn released_calls(&self, sample: usize) -> Option<Calls> {
-        let calls = *self.released.get(sample)?;
-        Some(calls).filter(|calls| calls.overall() != Call::Pending)
+    /// What the lab's information system holds for each target: pending, where it holds nothing.
+    pub(crate) fn handed_over(&self, sample: usize) -> Calls {
+        let nothing = Calls::filled(self.targets().count(), Call::Pending);
+        self.released.get(sample).copied().unwrap_or(nothing)
     }
 
-    /// A sample's calls go out together, so there are none while any is pending.
-    fn finished_calls(&self, sample: usize) -> Option<Calls> {
-        let calls = self.findings().calls_of(sample);
-        Some(calls).filter(|calls| calls.overall() != Call::Pending)
+    /// What was handed over, less the calls that have changed since.
+    fn still_standing(&self, sample: usize) -> Calls {
+        let (held, now) = (self.handed_over(sample), self.findings().calls_of(sample));
+        Calls::from_fn(held.len(), |target| {
+            if held[target] == now[target] {
+                held[target]
+            } else {
+                Call::Pending
+            }
+        })
     }
 
-    fn all_pending(&self) -> Calls {
-        Calls::filled(self.targets().count(), Call::Pending)
+    /// Format 3 logged every target as pending when it recalled any, though the others stayed out.
+    pub(super) fn handed_over_after(&self, row: &ReleasedCall) -> Calls {
+        let is_all_pending = row.calls.iter().all(|&call| call == Call::Pending);
+        if is_all_pending && self.targets().are_several() {
+            return self.still_standing(row.sample);
+        }
+        row.calls
     }
 
-    /// What the next release would hand over, in the order of the samples.
+    /// What the next release would hand over, in the order of the samples. A sample's calls go
+    /// out together, so while any target is pending its row can only take calls back.
     pub(crate) fn calls_to_release(&self) -> Result<Vec<ReleasedCall>, Refusal> {
         if let Some(control) = self.failed_controls().first() {
             return Err(Refusal::ReleaseAfterFailedControl(control.plate));
         }
         let mut due = Vec::new();
         for sample in 0..self.population.len() {
-            let finished = self.finished_calls(sample);
-            if finished != self.released_calls(sample) {
-                let calls = finished.unwrap_or(self.all_pending());
+            let mut calls = self.findings().calls_of(sample);
+            if calls.overall() == Call::Pending {
+                calls = self.still_standing(sample);
+            }
+            if calls != self.handed_over(sample) {
                 due.push(ReleasedCall { sample, calls });
             }
         }
         Ok(due)
+    }
+
+    /// The plates that tested these samples, and have a control that was never recorded.
+    pub(crate) fn plates_without_controls(&self, rows: &[ReleasedCall]) -> Vec<u32> {
+        let mut is_going_out = vec![false; self.population.len()];
+        for row in rows {
+            is_going_out[row.sample] = row.calls.overall() != Call::Pending;
+        }
+        let mut plates = Vec::new();
+        for test in self.evidence.tests() {
+            if test.reading().is_some() && test.contents().any(|member| is_going_out[member]) {
+                plates.push(test.pool.place.plate);
+            }
+        }
+        plates.dedup();
+        plates.retain(|&plate| !self.controls_awaited(plate).is_empty());
+        plates
     }
 
     /// The released calls that the next release must take back.
@@ -108,7 +141,10 @@ impl Campaign {
     }
 
     fn recall_if(&self, sample: usize, target: Target, now: Call) -> Option<Recall> {
-        let was = Some(self.released_calls(sample)?[target]).filter(|&was| was != now)?;
+        let was = self.handed_over(sample)[target];
+        if was == now || was == Call::Pending {
+            return None;
+        }
         Some(Recall {
             id: self.id_of(sample).clone(),
             target: self.targets().label(target),
@@ -143,4 +179,17 @@ impl Campaign {
             some_of(&recalls, MOST_NAMED)
         ))
     }
+}
+
+/// For a release that rests on these plates. `None` if there are none.
+pub(crate) fn controls_not_recorded(plates: &[u32]) -> Option<String> {
+    let noun = match plates.len() {
+        0 => return None,
+        1 => "plate",
+        _ => "plates",
+    };
+    Some(format!(
+        "the controls of {noun} {} were not recorded",
+        some_of(plates, MOST_PLATES_NAMED)
+    ))
 }

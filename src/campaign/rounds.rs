@@ -110,8 +110,7 @@ impl Campaign {
     /// The next well of the last plate if that has not been run, else a new plate.
     fn free_place(&self) -> Result<Place, Refusal> {
         let plate = self.last_plate();
-        let tests = self.evidence.tests();
-        let on_it = &tests[tests.partition_point(|test| test.pool.place.plate < plate)..];
+        let on_it = self.evidence.tests_on_plate(plate);
         let awaits_its_run =
             on_it.iter().any(|test| test.is_open()) && !on_it.iter().any(|test| test.is_used());
         let place = if awaits_its_run {

@@ -19,7 +19,7 @@ impl Campaign {
 
     /// The user's last entry of this round, if nothing has been built on it.
     pub(crate) fn undoable(&self, is_mine: impl Fn(&Entry) -> bool) -> Result<&Entry, Refusal> {
-        let mut changed_since: HashSet<PoolId> = HashSet::new();
+        let mut since = ChangedSince::default();
         for entry in self.live_entries().rev() {
             match &entry.event {
                 Event::RoundIssued { .. } if self.evidence.tests_used() > 0 => {
@@ -28,35 +28,72 @@ impl Campaign {
                 Event::RoundIssued { .. } | Event::Started(_) => break,
                 // What has gone out cannot be taken back, but the results behind it can.
                 Event::Released { .. } => {}
-                event if !is_mine(entry) => changed_since.extend(pools_of(event)),
+                event if !is_mine(entry) => since.add(event),
                 event => {
-                    check_can_be_undone(event, &changed_since)?;
+                    self.check_can_be_undone(event, &since)?;
                     return Ok(entry);
                 }
             }
         }
         Err(Refusal::NothingToUndo)
     }
-}
 
-fn check_can_be_undone(event: &Event, changed_since: &HashSet<PoolId>) -> Result<(), Refusal> {
-    match event {
-        Event::PoolAdded { pool, .. } | Event::PoolRemade { pool, .. } => {
-            return Err(Refusal::CannotUndoPool(pool.id));
+    /// Every kind of event is named, so that a new one cannot be undone by oversight.
+    fn check_can_be_undone(&self, event: &Event, since: &ChangedSince) -> Result<(), Refusal> {
+        match event {
+            Event::Started(_)
+            | Event::RoundIssued { .. }
+            | Event::Released { .. }
+            | Event::Undone { .. } => Err(Refusal::NothingToUndo),
+            Event::PoolAdded { pool, .. } | Event::PoolRemade { pool, .. } => {
+                Err(Refusal::CannotUndoPool(pool.id))
+            }
+            Event::SamplesAdded { .. } => Err(Refusal::CannotUndoSamples),
+            Event::SettingsChanged { .. } => Err(Refusal::CannotUndoSetting),
+            Event::Recorded(_)
+            | Event::Corrected { .. }
+            | Event::Voided { .. }
+            | Event::Cancelled { .. } => since.check_pools(pools_of(event)),
+            &Event::Scanned { sample } if since.scanned.contains(&sample) => {
+                Err(Refusal::ScannedSince(self.id_of(sample).clone()))
+            }
+            // A result may have cleared the tube on the strength of this scan.
+            &Event::Scanned { sample } => {
+                let run = self
+                    .evidence
+                    .tests_of(sample)
+                    .filter(|test| test.outcome.is_some());
+                since.check_pools(run.map(|test| test.pool.id))
+            }
+            Event::Withdrawn { .. } | Event::Noted { .. } => Ok(()),
         }
-        Event::SamplesAdded { .. } => return Err(Refusal::CannotUndoSamples),
-        Event::SettingsChanged { .. } => return Err(Refusal::CannotUndoSetting),
-        _ => {}
-    }
-    match pools_of(event)
-        .into_iter()
-        .find(|pool| changed_since.contains(pool))
-    {
-        Some(pool) => Err(Refusal::ChangedSince(pool)),
-        None => Ok(()),
     }
 }
 
+/// What other people have done after an entry.
+#[derive(Default)]
+struct ChangedSince {
+    pools: HashSet<PoolId>,
+    scanned: HashSet<usize>,
+}
+
+impl ChangedSince {
+    fn add(&mut self, event: &Event) {
+        self.pools.extend(pools_of(event));
+        if let &Event::Scanned { sample } = event {
+            self.scanned.insert(sample);
+        }
+    }
+
+    fn check_pools(&self, pools: impl IntoIterator<Item = PoolId>) -> Result<(), Refusal> {
+        match pools.into_iter().find(|pool| self.pools.contains(pool)) {
+            Some(pool) => Err(Refusal::ChangedSince(pool)),
+            None => Ok(()),
+        }
+    }
+}
+
+/// The pools whose result or state an event changes.
 fn pools_of(event: &Event) -> Vec<PoolId> {
     match event {
         Event::Recorded(results) => results
@@ -64,8 +101,17 @@ fn pools_of(event: &Event) -> Vec<PoolId> {
             .iter()
             .map(|reading| reading.pool)
             .collect(),
-        Event::Corrected { pool, .. } => vec![*pool],
+        Event::Corrected { pool, .. } | Event::PoolRemade { spoilt: pool, .. } => vec![*pool],
         Event::Voided { pools, .. } | Event::Cancelled { pools, .. } => pools.clone(),
-        _ => Vec::new(),
+        Event::Started(_)
+        | Event::RoundIssued { .. }
+        | Event::PoolAdded { .. }
+        | Event::SamplesAdded { .. }
+        | Event::Withdrawn { .. }
+        | Event::Noted { .. }
+        | Event::SettingsChanged { .. }
+        | Event::Scanned { .. }
+        | Event::Released { .. }
+        | Event::Undone { .. } => Vec::new(),
     }
 }

@@ -15,6 +15,8 @@ pub(crate) struct Release {
     /// The rows of the file. Without any, nothing was logged.
     pub(crate) calls: Vec<ReleasedCall>,
     pub(crate) recalls: Vec<Recall>,
+    /// The plates behind those calls whose controls were not recorded.
+    pub(crate) without_controls: Vec<u32>,
 }
 
 pub(crate) fn release(session: &mut Session, path: &Path, existing: Existing) -> Result<Release> {
@@ -22,6 +24,7 @@ pub(crate) fn release(session: &mut Session, path: &Path, existing: Existing) ->
     let campaign = session.campaign();
     let calls = campaign.calls_to_release()?;
     let recalls = campaign.recalls();
+    let without_controls = campaign.plates_without_controls(&calls);
     let made = store::now(session.operator());
     let report = Report::new(campaign.clone(), session.log_hash(), made)?;
     files::write(path, existing, |out| report.write_release(&calls, out))?;
@@ -30,6 +33,7 @@ pub(crate) fn release(session: &mut Session, path: &Path, existing: Existing) ->
         let event = Event::Released {
             file: files::name_of(path),
             calls: calls.clone(),
+            without_controls: without_controls.clone(),
         };
         // Logged whatever another terminal has done meanwhile, since this is what the file says.
         // A call that has changed is then due for recall.
@@ -37,7 +41,11 @@ pub(crate) fn release(session: &mut Session, path: &Path, existing: Existing) ->
             return Err(withdraw_file(path, error));
         }
     }
-    Ok(Release { calls, recalls })
+    Ok(Release {
+        calls,
+        recalls,
+        without_controls,
+    })
 }
 
 /// Calls that the log does not know of could never be recalled, so their file is removed. Not so

@@ -47,7 +47,7 @@ pub(super) struct SharedResult {
 impl Summary {
     /// Whether its results tell of the lab's rates.
     pub(super) fn counts(&self) -> bool {
-        self.is_complete && !self.is_practice && !self.has_failed_control
+        self.is_complete && !self.is_practice
     }
 
     pub(super) fn read(database: &Path, operator: &Operator) -> Result<Self> {
@@ -61,7 +61,7 @@ impl Summary {
             name: campaign.name().into(),
             code: campaign.code().to_string(),
             progress: campaign.progress(),
-            is_complete: campaign.is_complete(),
+            is_complete: campaign.is_final(),
             has_failed_control: !campaign.failed_controls().is_empty(),
             started_at: log[0].stamp.at,
             last_entry_at: log[log.len() - 1].stamp.at,

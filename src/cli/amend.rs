@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::console::{Console, acknowledge, say_notices};
+use super::console::{Console, acknowledge, say, say_notices};
 use super::flags::Assignment;
-use crate::campaign::{Campaign, Event, Reason, Refusal, Run};
+use crate::campaign::{Campaign, Event, Reason, Run};
 use crate::export::report::PoolJson;
 use crate::import::{OneSample, read_late_samples};
 use crate::model::{PoolName, Probability, Slot, StatedPrior};
-use crate::settings::Stated;
+use crate::operation::{Operation, setting};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Amend {
@@ -137,55 +137,74 @@ pub(super) struct SampleFlags {
 
 impl Amend {
     pub(super) fn run(self, console: &Console) -> Result<()> {
-        match self {
-            Self::Undo { db } => undo(console, &db),
+        let (db, operation) = match self {
+            Self::Undo { db } => return undo(console, &db),
+            Self::AddSamples {
+                db,
+                sheet,
+                default_prior,
+            } => return add_samples(console, &db, &sheet, default_prior),
             Self::Void {
                 db,
                 plate,
                 round,
                 reason,
             } => {
-                let run = match plate {
-                    Some(plate) => Run::Plate(plate),
-                    // Without a plate, clap requires a round.
-                    None => Run::Round(round.unwrap_or_default()),
-                };
-                amend(console, &db, |campaign| campaign.void(run, reason.clone()))
+                // Without a plate, clap requires a round.
+                let run = plate.map_or(Run::Round(round.unwrap_or_default()), Run::Plate);
+                (db, Operation::Void { run, reason })
             }
             Self::Cancel {
                 db,
                 pools,
                 unneeded,
                 reason,
-            } => amend(console, &db, |campaign| {
-                let mut ids = Vec::new();
-                for &name in &pools {
-                    ids.push(campaign.pool_named(name)?);
-                }
-                if unneeded {
-                    ids = campaign.unneeded_pools();
-                }
-                campaign.cancel(ids, reason.clone())
-            }),
-            Self::Remake { db, pool, reason } => issue_pool(console, &db, |campaign| {
-                campaign.remake(campaign.pool_named(pool)?, reason.clone())
-            }),
-            Self::AddPool { db, samples } => {
-                issue_pool(console, &db, |campaign| campaign.add_pool(&samples))
-            }
-            Self::AddSample { db, sample } => add_sample(console, &db, sample),
-            Self::AddSamples {
+            } => (
                 db,
-                sheet,
-                default_prior,
-            } => add_samples(console, &db, &sheet, default_prior),
-            Self::Withdraw { db, sample, reason } => amend(console, &db, |campaign| {
-                campaign.withdraw(&sample, reason.clone())
-            }),
-            Self::Note { db, subject, text } => amend(console, &db, |campaign| {
-                campaign.note(&subject, text.clone())
-            }),
-            Self::Set { db, changes } => change_settings(console, &db, changes),
+                Operation::Cancel {
+                    pools,
+                    unneeded,
+                    reason,
+                },
+            ),
+            Self::Remake { db, pool, reason } => (db, Operation::Remake { pool, reason }),
+            Self::AddPool { db, samples } => (db, Operation::AddPool { samples }),
+            Self::AddSample { db, sample } => (db, Operation::AddSample(sample.into())),
+            Self::Withdraw { db, sample, reason } => (db, Operation::Withdraw { sample, reason }),
+            Self::Note { db, subject, text } => (db, Operation::Note { subject, text }),
+            Self::Set { db, changes } => {
+                let changes = changes
+                    .iter()
+                    .map(|change| setting(&change.name, &change.value));
+                (db, Operation::Set(changes.collect()))
+            }
+        };
+        let mut session = console.open(&db)?;
+        let saved = console.save(&mut session, |campaign| operation.event(campaign))?;
+        match operation {
+            Operation::Remake { .. } | Operation::AddPool { .. } => {
+                show_new_pool(console, session.campaign())
+            }
+            _ => console.receipt(&session, saved),
+        }
+    }
+}
+
+impl From<SampleFlags> for OneSample {
+    fn from(flags: SampleFlags) -> Self {
+        let mut prior = StatedPrior::default();
+        for stated in &flags.prior {
+            prior.overrule_with(stated);
+        }
+        let tags = flags.tag.into_iter().map(|tag| (tag.name, tag.value));
+        Self {
+            id: flags.id,
+            prior,
+            group: flags.group,
+            rack: flags.rack,
+            position: flags.position,
+            tags: tags.collect(),
+            test_alone: flags.test_alone,
         }
     }
 }
@@ -200,45 +219,18 @@ fn undo(console: &Console, database: &Path) -> Result<()> {
     console.receipt(&session, true)
 }
 
-fn issue_pool(
-    console: &Console,
-    database: &Path,
-    operation: impl Fn(&Campaign) -> Result<Event, Refusal>,
-) -> Result<()> {
-    let mut session = console.open(database)?;
-    console.save(&mut session, operation)?;
-    let campaign = session.campaign();
+fn show_new_pool(console: &Console, campaign: &Campaign) -> Result<()> {
     let added = campaign.evidence().tests().last();
+    if let Some(test) = added.filter(|_| campaign.evidence().open_count() > 1) {
+        say(format!(
+            "To pipette only this pool, give worklist --from {}.",
+            test.pool.id
+        ));
+    }
     console.show(
         || added.map(|test| PoolJson::new(campaign, test)),
         || added.map(|test| format!("{}  {}", test.pool.id, test.pool.place)),
     )
-}
-
-fn add_sample(console: &Console, database: &Path, flags: SampleFlags) -> Result<()> {
-    let mut session = console.open(database)?;
-    let mut prior = StatedPrior::default();
-    for stated in &flags.prior {
-        prior.overrule_with(stated);
-    }
-    let typed = OneSample {
-        id: flags.id,
-        prior,
-        group: flags.group,
-        rack: flags.rack,
-        position: flags.position,
-        tags: flags
-            .tag
-            .into_iter()
-            .map(|tag| (tag.name, tag.value))
-            .collect(),
-        test_alone: flags.test_alone,
-    };
-    let sample = typed.joining(session.campaign())?;
-    let saved = console.save(&mut session, |campaign| {
-        campaign.add_samples(vec![sample.clone()])
-    })?;
-    console.receipt(&session, saved)
 }
 
 fn add_samples(
@@ -256,27 +248,5 @@ fn add_samples(
     let saved = console.save(&mut session, |campaign| {
         campaign.add_samples(samples.clone())
     })?;
-    console.receipt(&session, saved)
-}
-
-fn change_settings(console: &Console, database: &Path, changes: Vec<Assignment>) -> Result<()> {
-    let mut stated = Stated::new();
-    for Assignment { name, value } in changes {
-        // A key may be spelt as its flag is.
-        stated.insert(name.replace('-', "_"), value);
-    }
-    amend(console, database, |campaign| {
-        campaign.change_settings(stated.clone())
-    })
-}
-
-/// Opens the campaign, saves one operation, and gives the receipt.
-fn amend<E: Into<Option<Event>>>(
-    console: &Console,
-    database: &Path,
-    operation: impl Fn(&Campaign) -> Result<E, Refusal>,
-) -> Result<()> {
-    let mut session = console.open(database)?;
-    let saved = console.save(&mut session, operation)?;
     console.receipt(&session, saved)
 }

@@ -66,7 +66,7 @@ impl Console {
         self.show_if_json(json!({
             "saved": saved,
             "entry": entry,
-            "complete": campaign.is_complete(),
+            "complete": campaign.is_final(),
         }))
     }
 

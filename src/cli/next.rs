@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::console::{Console, say, say_alerts};
 use super::progress::with_spinner;
-use crate::campaign::Campaign;
+use crate::campaign::{Campaign, ControlReading};
 use crate::evidence::Test;
 use crate::export::report::PoolJson;
 
@@ -20,6 +20,7 @@ struct RoundJson<'a> {
     round: u32,
     complete: bool,
     pools: Vec<PoolJson<'a>>,
+    failed_controls: Vec<ControlReading>,
 }
 
 impl Next {
@@ -45,7 +46,8 @@ fn round_json(campaign: &Campaign) -> RoundJson<'_> {
     let open_tests = campaign.evidence().open_tests();
     RoundJson {
         round: campaign.evidence().round(),
-        complete: campaign.is_complete(),
+        complete: campaign.is_final(),
+        failed_controls: campaign.failed_controls(),
         pools: open_tests
             .map(|test| PoolJson::new(campaign, test))
             .collect(),

@@ -1,12 +1,12 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::{Error, Result, anyhow, bail};
 
 use super::console::{Console, say, say_notices};
 use super::flags::{Assignment, SettingFlags};
-use super::rulings::{RulingFlags, explain_stop};
-use crate::campaign::Campaign;
+use super::rulings::{RulingFlags, explain_stop, stop_lines};
+use crate::campaign::{Campaign, Refusal, Rulings};
 use crate::catalogue::preview_import;
 use crate::files::shown;
 use crate::import::checks::{Preview, Request, why_no_results};
@@ -14,6 +14,7 @@ use crate::import::{Typed, read_answer};
 use crate::model::PoolName;
 use crate::model::text::some_of;
 use crate::settings::Settings;
+use crate::store::Session;
 
 /// Record outcomes, all or nothing
 #[derive(clap::Args)]
@@ -63,9 +64,11 @@ impl Record {
                 why_no_results(session.campaign())
             );
         }
-        let saved = console
-            .save(&mut session, |campaign| preview.record(campaign, &rulings))
-            .map_err(|error| explain_stop(error, &self.db))?;
+        let saved = match console.save(&mut session, |campaign| preview.record(campaign, &rulings))
+        {
+            Ok(saved) => saved,
+            Err(error) => return Err(self.refuse(error, console, &mut session)?),
+        };
         for row in preview
             .skipped(session.campaign())
             .iter()
@@ -74,6 +77,32 @@ impl Record {
             say(format!("Skipped {row}"));
         }
         console.receipt(&session, saved)
+    }
+
+    /// A failed control that was typed goes on record though its results do not. Otherwise they
+    /// could be typed again without it.
+    fn refuse(&self, error: Error, console: &Console, session: &mut Session) -> Result<Error> {
+        let Some(Refusal::Stopped(problems)) = error.downcast_ref() else {
+            return Ok(error);
+        };
+        let settings = session.campaign().settings().with(&self.rules.stated)?;
+        let mut controls = self.typed(session.campaign(), &settings)?;
+        controls.retain(|typed| matches!(typed, Typed::Control { .. }));
+        let alone = Preview::of_typed(&controls, session.campaign(), &settings)?;
+        let save_alone = |campaign: &Campaign| alone.record(campaign, &Rulings::default());
+        let has_failed = alone
+            .results
+            .controls
+            .iter()
+            .any(|control| !control.has_passed());
+        if !has_failed || save_alone(session.campaign()).is_err() {
+            return Ok(explain_stop(error, &self.db));
+        }
+        console.save(session, save_alone)?;
+        Ok(anyhow!(
+            "the controls were saved, and the pools' results were not.\n{}",
+            stop_lines(problems, &self.db).join("\n")
+        ))
     }
 
     fn preview(&self, campaign: &Campaign) -> Result<Preview> {

@@ -6,6 +6,7 @@ use serde_json::json;
 use super::console::{Console, acknowledge, say};
 use super::destination::replace_if;
 use super::progress::with_spinner;
+use crate::campaign::controls_not_recorded;
 use crate::catalogue;
 use crate::export::report::ByName;
 use crate::files::{self, shown};
@@ -44,6 +45,11 @@ impl Release {
                 "No call is new or changed, so {name} has only its headings."
             ));
         }
+        if let Some(lack) = controls_not_recorded(&release.without_controls) {
+            say(format!(
+                "Warning: {lack}. Check them, and record them, such as PC=positive NC=negative."
+            ));
+        }
         for recall in &release.recalls {
             say(format!("Recalled {recall}."));
         }
@@ -65,6 +71,7 @@ impl Release {
             "saved": saved,
             "released": released,
             "recalled": release.recalls,
+            "plates_without_controls": release.without_controls,
         }))
     }
 }

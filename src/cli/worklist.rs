@@ -6,6 +6,7 @@ use super::console::{Console, say};
 use super::destination::Destination;
 use super::flags::one_of;
 use crate::export::{Order, Worklist, WorklistFormat};
+use crate::model::PoolName;
 
 /// Write what to pipette for the open pools: a pick list to print, or a robot's worklist
 #[derive(clap::Args)]
@@ -23,6 +24,9 @@ pub(super) struct WriteWorklist {
     /// Only this plate
     #[arg(long, value_name = "N")]
     plate: Option<u32>,
+    /// Only this pool and later ones, when the others are made already
+    #[arg(long, value_name = "POOL")]
+    from: Option<PoolName>,
     #[command(flatten)]
     destination: Destination,
 }
@@ -30,7 +34,16 @@ pub(super) struct WriteWorklist {
 impl WriteWorklist {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let session = console.open(&self.db)?;
-        let worklist = Worklist::new(session.campaign(), self.plate, self.by)?;
+        let campaign = session.campaign();
+        let mut worklist = Worklist::new(campaign, self.plate, self.by)?;
+        if let Some(first) = self.from {
+            worklist = worklist.starting_at(campaign.pool_named(first)?)?;
+        } else if let Some(later) = worklist.later_starts(self.format).first() {
+            say(format!(
+                "Warning: this lists every open pool, and {later} was issued after the others. \
+                 If those are made already, give --from {later}, so that no well is filled twice."
+            ));
+        }
         self.destination
             .write(|out| worklist.write(self.format, out))?;
         if let Some(most) = worklist.most_from_a_tube() {

@@ -76,18 +76,30 @@ impl Evidence {
         self.count(self.tests.len() - 1, 1);
     }
 
-    /// Gives a pool its result, or takes it away with `None`.
-    pub(crate) fn set_result(&mut self, id: PoolId, outcomes: Option<Outcomes>, cts: &[Ct]) {
+    /// Takes a pool's result away, and leaves the pool as if it had awaited one all along.
+    pub(crate) fn reopen(&mut self, id: PoolId) {
+        let mut withdrawn = self.tests[id.index()].members().to_vec();
+        withdrawn.retain(|&member| self.tallies[member].withdrawn);
+        self.update(id, |test| {
+            *test = Test {
+                state: test.state,
+                absent: withdrawn.clone(),
+                ..Test::open(test.pool.clone())
+            };
+        });
+    }
+
+    pub(crate) fn set_result(&mut self, id: PoolId, outcomes: Outcomes, cts: &[Ct]) {
         let targets = Target::all(self.by_target.len());
         for (target, evidence) in targets.zip(&mut self.by_target) {
             evidence.recount(id, |test| {
-                test.outcome = outcomes.map(|outcomes| outcomes[target]);
+                test.outcome = Some(outcomes[target]);
                 test.cts = Ct::cycles_of(cts, target);
             });
         }
         let has_one_target = self.by_target.is_empty();
         self.recount(id, |test| {
-            test.outcome = outcomes.map(|outcomes| outcomes.overall());
+            test.outcome = Some(outcomes.overall());
             if has_one_target {
                 test.cts = Ct::cycles_of(cts, Target::FIRST);
             }
@@ -123,9 +135,10 @@ impl Evidence {
             evidence.set_withdrawn(sample, withdrawn);
         }
         self.tallies[sample].withdrawn = withdrawn;
-        // An open pool has cleared nobody yet, so no count changes.
+        // A pool with no result has cleared nobody, so no count changes. One that is cancelled or
+        // voided is kept in step too, since an undo may open it again.
         for test in &mut self.tests {
-            if test.is_open() && test.holds(sample) {
+            if test.outcome.is_none() && test.holds(sample) {
                 test.absent.retain(|&other| other != sample);
                 if withdrawn {
                     test.absent.push(sample);
@@ -171,6 +184,16 @@ impl Evidence {
     pub(crate) fn tests_in_round(&self, round: u32) -> &[Test] {
         let start = self.tests.partition_point(|test| test.pool.round < round);
         let end = self.tests.partition_point(|test| test.pool.round <= round);
+        &self.tests[start..end]
+    }
+
+    pub(crate) fn tests_on_plate(&self, plate: u32) -> &[Test] {
+        let start = self
+            .tests
+            .partition_point(|test| test.pool.place.plate < plate);
+        let end = self
+            .tests
+            .partition_point(|test| test.pool.place.plate <= plate);
         &self.tests[start..end]
     }
 

@@ -42,9 +42,14 @@ pub(super) fn count(tallies: &mut [Tally], test: &Test, step: i32) {
         tallies[member].aliquots_used -= step;
         tallies[member].answered -= answered;
     }
+    // A signal shows that the tube went in after all, though it was not scanned.
+    let has_a_signal = matches!(
+        test.outcome,
+        Some(Outcome::Positive | Outcome::Inconclusive)
+    );
     if let &[sample] = test.members()
         && test.state == TestState::Valid
-        && test.left_out.is_empty()
+        && (test.left_out.is_empty() || has_a_signal)
     {
         count_own_test(&mut tallies[sample], test, step);
     }

@@ -108,6 +108,11 @@ impl Test {
         self.members().binary_search(&sample).is_ok()
     }
 
+    /// Whether the sample's tube is among the [`Self::contents`].
+    pub(crate) fn contains(&self, sample: usize) -> bool {
+        self.holds(sample) && (self.is_positive() || !self.absent.contains(&sample))
+    }
+
     pub(crate) fn is_own_test(&self) -> bool {
         self.members().len() == 1
     }

@@ -1,7 +1,7 @@
 //! All targets together: each is read by itself, and the results are joined.
 
 use super::findings::Findings;
-use super::flags::{Flag, FlagKind};
+use super::flags::Flag;
 use super::interpretation::Interpretation;
 use super::target_case::TargetCase;
 use crate::evidence::Evidence;
@@ -44,7 +44,7 @@ impl<'a> Case<'a> {
 
     pub(crate) fn explain(self, flag: Flag, findings: &Findings) -> String {
         let explanation = self.of(flag.target).explain(flag, findings.of(flag.target));
-        if flag.kind == FlagKind::OtherSignal {
+        if !flag.kind.is_of_one_target() {
             return explanation;
         }
         self.protocol.targets.prefix(flag.target) + &explanation

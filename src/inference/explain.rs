@@ -50,6 +50,9 @@ impl TargetCase<'_> {
                     some_of(channels.map(quoted), MOST_NAMED)
                 )
             }
+            FlagKind::FailedControl => {
+                format!("{pool} is held, since a control of its plate failed. Void the plate.")
+            }
             FlagKind::WithdrawnSuspect => {
                 let withdrawn = self.name(members, |member| self.evidence.tally(member).withdrawn);
                 format!(

@@ -35,16 +35,37 @@ impl Findings {
         count(&self.verdicts, call)
     }
 
-    /// Such as "2 positive, 92 negative".
+    /// Such as "2 positive, 92 negative". A sample counts as positive as soon as one target is.
     pub(crate) fn in_figures(&self) -> String {
-        let mut counts = Vec::new();
+        let is_an_unfinished_positive = |sample: &usize| {
+            self.verdicts[*sample].call == Call::Pending
+                && self.basis_of_a_positive(*sample).is_some()
+        };
+        let unfinished = (0..self.verdicts.len())
+            .filter(is_an_unfinished_positive)
+            .count();
+        let mut positives = format!("{} positive", self.count(Call::Positive) + unfinished);
+        if unfinished > 0 {
+            positives += &format!(" ({unfinished} with a target pending)");
+        }
+        let mut counts = vec![positives];
         for &call in Call::ALL {
-            let samples = self.count(call);
-            if samples > 0 || call == Call::Positive {
+            let samples = match call {
+                Call::Positive => continue,
+                Call::Pending => self.pending - unfinished,
+                _ => self.count(call),
+            };
+            if samples > 0 {
                 counts.push(format!("{samples} {call}"));
             }
         }
         counts.join(", ")
+    }
+
+    /// A failed control is told once for its plate, and not again for each of the pools.
+    pub(crate) fn flags_to_explain(&self) -> impl Iterator<Item = Flag> {
+        let flags = self.flags.iter().copied();
+        flags.filter(|flag| flag.kind != FlagKind::FailedControl)
     }
 
     /// The kinds of contradiction in each sample's tests, for the samples that have any.

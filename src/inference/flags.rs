@@ -21,6 +21,14 @@ words! {
         LateSignal = "late-signal",
         /// A channel that is no target of the campaign amplified. It changes no call.
         OtherSignal = "other-signal",
+        /// A control of the pool's plate failed, so every call that rests on the pool is held.
+        FailedControl = "failed-control",
+    }
+}
+
+impl FlagKind {
+    pub(crate) fn is_of_one_target(self) -> bool {
+        !matches!(self, Self::OtherSignal | Self::FailedControl)
     }
 }
 

@@ -53,6 +53,14 @@ impl Findings {
         calls.iter().filter(|&&call| call == Call::Positive).count() > 1
     }
 
+    /// The best basis among the targets that a sample is positive for, even if another is pending.
+    pub(crate) fn basis_of_a_positive(&self, sample: usize) -> Option<Basis> {
+        let verdicts =
+            Target::all(self.by_target.len().max(1)).map(|target| self.of(target).verdicts[sample]);
+        let positives = verdicts.filter(|verdict| verdict.call == Call::Positive);
+        positives.map(|verdict| verdict.basis).min()
+    }
+
     pub(crate) fn calls_of(&self, sample: usize) -> Calls {
         Calls::from_fn(self.by_target.len(), |target| {
             self.of(target).verdicts[sample].call

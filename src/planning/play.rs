@@ -72,7 +72,7 @@ impl<'a> Player<'a> {
         };
         let answer = truth.answer(&pool, self.protocol);
         evidence.issue(pool);
-        evidence.set_result(id, Some(answer.outcomes), &answer.cts);
+        evidence.set_result(id, answer.outcomes, &answer.cts);
     }
 
     fn case(self, evidence: &'a Evidence, interpretation: &'a Interpretation) -> Case<'a> {

@@ -153,10 +153,36 @@ impl Chain {
     }
 
     /// Returns true once the entry is on the disk, and false if another writer got there first.
+    /// It is committed only if `take` accepts it as it will be read back, so that no entry can
+    /// leave a log that does not open.
     pub(super) fn append(
         &mut self,
         connection: &mut Connection,
         entry: &Entry,
+        take: impl FnOnce(Entry) -> Result<(), BrokenLog>,
+    ) -> Result<bool, Trouble> {
+        self.insert(connection, entry, |chain, columns| {
+            take(chain.entry(columns)?).map_err(|why| chain.damaged(why))
+        })
+    }
+
+    /// Writes the entries of a campaign that has applied them already into a new file.
+    pub(super) fn copy(
+        &mut self,
+        connection: &mut Connection,
+        log: &[Entry],
+    ) -> Result<(), Trouble> {
+        for entry in log {
+            self.insert(connection, entry, |_, _| Ok(()))?;
+        }
+        Ok(())
+    }
+
+    fn insert(
+        &mut self,
+        connection: &mut Connection,
+        entry: &Entry,
+        check: impl FnOnce(&Self, &Columns) -> Result<(), Trouble>,
     ) -> Result<bool, Trouble> {
         let columns = Columns {
             at: &entry.stamp.at.to_rfc3339_opts(SecondsFormat::Secs, true),
@@ -172,6 +198,7 @@ impl Chain {
         if head(&writing)? != self.length {
             return Ok(false);
         }
+        check(self, &columns)?;
         let Columns {
             at,
             operator,

@@ -65,11 +65,11 @@ impl Session {
     pub(crate) fn create(path: Option<&Path>, campaign: Campaign) -> Result<Self> {
         let mut chain = Chain::default();
         let connection = if let Some(path) = path {
-            database::create(path, |file| write_log(&campaign, &mut chain, file))?;
+            database::create(path, |file| Ok(chain.copy(file, campaign.log())?))?;
             database::open(path)?
         } else {
             let mut memory = database::in_memory()?;
-            write_log(&campaign, &mut chain, &mut memory)?;
+            chain.copy(&mut memory, campaign.log())?;
             memory
         };
         Ok(Self {
@@ -218,7 +218,6 @@ impl Session {
             };
             let entry = self.campaign.entry_for(event, now(&self.operator));
             if self.append(&entry).with_context(|| self.not_saved())? {
-                self.campaign.apply(entry)?;
                 return Ok(self.campaign.log().last());
             }
         }
@@ -232,7 +231,16 @@ impl Session {
         if let Some(path) = &self.absolute_path {
             database::bring_up_to_date(&mut self.connection, path, database::MIGRATIONS)?;
         }
-        Ok(self.chain.append(&mut self.connection, entry)?)
+        let length = self.campaign.log().len();
+        let mut was_applied = false;
+        let saved = self.chain.append(&mut self.connection, entry, |entry| {
+            was_applied = true;
+            self.campaign.apply(entry)
+        });
+        if was_applied && saved.is_err() {
+            self.campaign = self.campaign.replayed(length)?;
+        }
+        Ok(saved?)
     }
 
     /// Saves an event that was prepared or previewed when the log had `length` entries.
@@ -276,13 +284,6 @@ impl Session {
     pub(super) fn connection(&self) -> &Connection {
         &self.connection
     }
-}
-
-fn write_log(campaign: &Campaign, chain: &mut Chain, connection: &mut Connection) -> Result<()> {
-    for entry in campaign.log() {
-        chain.append(connection, entry)?;
-    }
-    Ok(())
 }
 
 /// Tubes being scanned at another terminal change nothing that an event depends on.

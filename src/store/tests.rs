@@ -174,7 +174,7 @@ fn a_full_disk_a_lock_or_a_read_only_file_changes_nothing() {
         .note("S1", "x".repeat(20_000).parse().unwrap())
         .unwrap();
     let entry = campaign.entry_for(long_note, super::now(session.operator()));
-    let trouble = chain.append(&mut cramped, &entry).unwrap_err();
+    let trouble = chain.append(&mut cramped, &entry, |_| Ok(())).unwrap_err();
     assert!(trouble.to_string().contains("disk is full"));
 
     let mut permissions = path.metadata().unwrap().permissions();
@@ -335,7 +335,7 @@ fn the_last_hash_is_compared_within_the_writing_transaction() {
     let campaign = session.campaign();
     let note = campaign.note("S1", "cloudy".parse().unwrap()).unwrap();
     let entry = campaign.entry_for(note, super::now(session.operator()));
-    let appended = chain.append(&mut database::open(&copy).unwrap(), &entry);
+    let appended = chain.append(&mut database::open(&copy).unwrap(), &entry, |_| Ok(()));
     assert!(matches!(appended, Err(super::Trouble::ReplacedByCopy)));
 }
 
@@ -445,4 +445,24 @@ fn an_unknown_field_anywhere_in_an_event_is_refused() {
         }
     }
     assert!(tried > 100, "{tried}");
+}
+
+#[test]
+fn an_entry_that_cannot_be_applied_is_never_written() {
+    let (_folder, path) = stored();
+    let mut session = open(&path, "a");
+    let evidence = session.campaign().evidence().clone();
+    // The first pool is voided before the second is found to be unknown.
+    let half_possible = Event::Voided {
+        pools: vec![pool(1), pool(99)],
+        reason: "a slip".parse().unwrap(),
+    };
+    for event in [Event::Undone { entry: 2 }, half_possible] {
+        let error = session.perform(|_| Ok(event.clone())).unwrap_err();
+        assert!(error.to_string().starts_with("nothing was written"));
+        assert!(*session.campaign().evidence() == evidence);
+        assert_eq!(open(&path, "b").campaign().log().len(), 3);
+    }
+    record(&mut session, 2, Negative).unwrap();
+    assert_eq!(open(&path, "b").campaign().log().len(), 4);
 }

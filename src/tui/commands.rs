@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use super::paths;
-use crate::settings;
 use crate::settings::Stated;
 use crate::tui::not_done::NotDone;
+use crate::{operation, settings};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Verb {
@@ -84,7 +84,7 @@ pub(super) static COMMANDS: &[Command] = commands! {
     Practice "practice" "" "" Folder "Try a campaign with made-up results";
     Start "start" "" "" Preview "Begin with the plan shown";
     Details "details" "" "" Preview "The whole comparison, explained";
-    Rates       "rates"       ""                                 ""       Preview  "Use the rates of past campaigns";
+    Rates "rates" "" "" Preview "Use the rates of past campaigns";
     Rest "rest" "negative" "" Work "All open pools of this plate";
     Controls "controls" "passed" "" Work "This plate's controls are right";
     Next "next" "" "F7" Work "Issue the next round";
@@ -93,7 +93,7 @@ pub(super) static COMMANDS: &[Command] = commands! {
     Bench "bench" "" "F2" Work "Enter results";
     Pooling "pooling" "" "F3" Work "Build pools by scanning tubes";
     Samples "samples" "[TEXT]" "F4" Work "Each sample's call, and why";
-        Find "find" "SAMPLE" "" Work "A tube's results in every campaign";
+    Find "find" "SAMPLE" "" Work "A tube's results in every campaign";
     History "history" "" "F5" Work "Who did what, and when";
     Report "report" "" "F6" Work "Positives, and tests used";
     Worklist "worklist" "[FORMAT] [plate N] [tube]" "" Work "html names csv gwl echo opentrons";
@@ -331,10 +331,8 @@ impl<'a> Arguments<'a> {
         let Some((key, rest)) = self.rest.split_once([' ', '=']) else {
             return Err(self.usage());
         };
-        let key = key.to_ascii_lowercase().replace('-', "_");
         self.rest = rest.trim_start_matches([' ', '=']);
-        let value = self.text()?.to_owned();
-        Ok(Stated::from([(key, value)]))
+        Ok(Stated::from([operation::setting(key, self.text()?)]))
     }
 }
 

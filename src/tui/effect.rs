@@ -20,7 +20,7 @@ use crate::tui::not_done::NotDone;
 pub(super) type Reply = Result<Effect, NotDone>;
 
 /// Gives the event to save, or `None` if nothing would change.
-pub(super) type Operation = Box<dyn Fn(&Session) -> Result<Option<Event>, Refusal> + Send>;
+pub(super) type MakeEvent = Box<dyn Fn(&Session) -> Result<Option<Event>, Refusal> + Send>;
 
 pub(super) type Sequel = Box<dyn FnOnce(&Session) -> Effect + Send>;
 
@@ -35,9 +35,9 @@ pub(super) enum Effect {
         task: Task<Effect>,
     },
     /// Judged afresh against whatever other terminals have done.
-    Save(Operation),
+    Save(MakeEvent),
     /// As `Save`, and then whatever needs the campaign as that leaves it.
-    SaveThen(Operation, Sequel),
+    SaveThen(MakeEvent, Sequel),
     /// Refused if the log has moved on since the event was prepared.
     SavePrepared {
         event: Event,
@@ -86,6 +86,23 @@ impl Effect {
             accept: None,
         };
         Self::Show(Dialog::question(title, text, answers))
+    }
+
+    /// A page that lists the choices by number, below the `text`.
+    pub(super) fn pick(
+        title: impl Into<String>,
+        mut text: Vec<String>,
+        labelled: Vec<(String, Self)>,
+    ) -> Self {
+        text.push(String::new());
+        let mut choices = Vec::new();
+        for ((label, choice), number) in labelled.into_iter().zip(1..) {
+            text.push(format!("{number:>2}  {label}"));
+            choices.push(choice);
+        }
+        let page =
+            Dialog::page(title, text).with_footer("Type a number, then Enter. Esc goes back");
+        Self::Pick { page, choices }
     }
 
     pub(super) fn spawn(

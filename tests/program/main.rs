@@ -9,6 +9,7 @@ mod daily_use;
 #[path = "../support/lab.rs"]
 mod lab;
 mod learning;
+mod order_of_events;
 mod records;
 mod stored_formats;
 mod targets;

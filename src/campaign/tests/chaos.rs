@@ -43,7 +43,7 @@ const SETTINGS: [&str; 22] = [
 ];
 
 /// Something that a technician might try. Many attempts are refused, which is fine.
-fn mishap(
+pub(super) fn mishap(
     campaign: &Campaign,
     truth: &Truth,
     random: &mut ChaCha8Rng,
@@ -124,7 +124,7 @@ fn mishap(
 }
 
 /// Mostly the same for every target, as a failed well is.
-fn any_outcomes(campaign: &Campaign, random: &mut ChaCha8Rng) -> Outcomes {
+pub(super) fn any_outcomes(campaign: &Campaign, random: &mut ChaCha8Rng) -> Outcomes {
     let usual = *Outcome::ALL.iter().choose(random).unwrap();
     Outcomes::from_fn(campaign.targets().count(), |_| {
         if random.random() {
@@ -136,7 +136,7 @@ fn any_outcomes(campaign: &Campaign, random: &mut ChaCha8Rng) -> Outcomes {
 }
 
 /// Each target has the priors in another order.
-fn with_owners(priors: &[f64], targets: usize) -> Population {
+pub(super) fn with_owners(priors: &[f64], targets: usize) -> Population {
     let of_sample = |sample: usize| {
         (0..targets)
             .map(|target| priors[(sample + target) % priors.len()])

@@ -146,3 +146,18 @@ fn a_failed_control_cannot_be_accepted_for_good() {
         .unwrap_err();
     assert!(refusal.to_string().contains("never accepted for good"));
 }
+
+#[test]
+fn an_own_test_that_is_corrected_to_positive_counts_though_its_tube_was_not_scanned() {
+    let mut campaign = begin(&[0.01; 4], "strategy=dorfman");
+    campaign.advance();
+    campaign.enter(1, Negative);
+    campaign.act(|campaign| campaign.add_pool(&["S1"]));
+    campaign.act(|campaign| campaign.add_pool(&["S2"]));
+    campaign.act(|campaign| campaign.scan("S2"));
+    let both = [2, 3].map(|number| Reading::new(pool(number), Negative));
+    campaign.act(|campaign| campaign.record(&campaign.submit(&both)?, &leave_out()));
+    campaign.act(|campaign| campaign.correct_to(pool(2), Positive, reason()));
+    assert!(campaign.picture().starts_with('+'));
+    assert_eq!(campaign.flagged(), ["discordant-negative P001"]);
+}

@@ -2,5 +2,6 @@ mod chaos;
 mod cts;
 mod gate;
 mod imperfect;
+mod orders;
 mod targets;
 mod troubles;

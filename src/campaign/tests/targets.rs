@@ -1,8 +1,8 @@
 //! Each target has its own calls, and they share the wells. A picture has two marks for each sample.
 
 use crate::campaign::testing::{begin_panel, pool, reason};
-use crate::campaign::{Campaign, Event, Reading, Run};
-use crate::model::{Call, Outcome};
+use crate::campaign::{Campaign, Event, Reading, ReleasedCall, Run};
+use crate::model::{Call, Calls, Outcome};
 
 /// P001 holds all three samples.
 fn one_pool(settings: &str) -> Campaign {
@@ -92,6 +92,27 @@ fn a_known_carrier_is_not_pooled_with_others_again() {
 }
 
 #[test]
+fn a_recall_of_format_3_leaves_the_other_targets_out() {
+    let mut campaign = begin_panel(1, &[0.01, 0.01], "targets=flu,rsv");
+    campaign.advance();
+    campaign.enter_as_typed(1, "flu");
+    let release = |calls: &[Call]| Event::Released {
+        file: "out.csv".into(),
+        calls: vec![ReleasedCall {
+            sample: 0,
+            calls: Calls::from_slice(calls).unwrap(),
+        }],
+        without_controls: Vec::new(),
+    };
+    campaign.commit(release(&[Call::Positive, Call::Negative]));
+    campaign.act(|campaign| {
+        campaign.correct_to(pool(1), campaign.read_answer("flu+rsv:invalid"), reason())
+    });
+    campaign.commit(release(&[Call::Pending, Call::Pending]));
+    assert_eq!(*campaign.handed_over(0), [Call::Positive, Call::Pending]);
+}
+
+#[test]
 fn a_correction_recalls_a_released_call() {
     let mut campaign = one_pool("");
     campaign.enter_as_typed(1, "n");
@@ -99,6 +120,7 @@ fn a_correction_recalls_a_released_call() {
     campaign.commit(Event::Released {
         file: "out.csv".into(),
         calls,
+        without_controls: Vec::new(),
     });
     let rsv = campaign.read_answer("rsv");
     let correction = campaign.correct_to(pool(1), rsv, reason()).unwrap();

@@ -49,7 +49,7 @@ impl Report {
             h2 { "Positive samples" }
             @if self.carriers().next().is_some() {
                 (self.sample_table(self.carriers()))
-            } @else if self.campaign.is_complete() {
+            } @else if self.campaign.is_final() {
                 p { "None." }
             } @else {
                 p { "None so far." }

@@ -204,14 +204,13 @@ impl Report {
             "entry": amendment.entry,
             "cause": self.cause_of(amendment),
             "changes": amendment.changes,
+            "recalled_meanwhile": amendment.recalled_meanwhile,
         })
     }
 
     fn status_summary(&self) -> Value {
         let campaign = &self.campaign;
-        let positives = self
-            .called(Call::Positive)
-            .map(|row| row.sample.id.as_str());
+        let positives = self.carriers().map(|row| row.sample.id.as_str());
         let flags = &campaign.findings().flags;
         let flags = flags.iter().map(|&flag| flag_json(campaign, flag));
         let amendments = self.amendments.iter().map(|each| self.amendment_json(each));
@@ -219,8 +218,9 @@ impl Report {
             "name": campaign.name(),
             "code": campaign.code().to_string(),
             "report": self.standing(),
-            "complete": campaign.is_complete(),
-            "interim": !campaign.is_complete(),
+            "complete": campaign.is_final(),
+            "interim": !campaign.is_final(),
+            "failed_controls": campaign.failed_controls(),
             "amended": self.is_amended(),
             "amendments": amendments.collect::<Vec<_>>(),
             "practice": campaign.start().practice,
@@ -259,7 +259,11 @@ fn flag_json(campaign: &Campaign, flag: Flag) -> Value {
         "pool": flag.pool.to_string(),
         "message": campaign.case().explain(flag, campaign.findings()),
     });
-    if let Some(name) = campaign.targets().label(flag.target) {
+    if let Some(name) = campaign
+        .targets()
+        .label(flag.target)
+        .filter(|_| flag.kind.is_of_one_target())
+    {
         object["target"] = json!(name);
     }
     object

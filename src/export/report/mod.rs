@@ -35,7 +35,7 @@ use super::Out;
 use crate::campaign::{Amendment, Campaign, Stamp, Subject};
 use crate::inference::{FlagKind, Posterior};
 use crate::learning::Rate;
-use crate::model::{Basis, Call, PoolId, Probability, Sample, Target};
+use crate::model::{Basis, Call, Calls, PoolId, Probability, Sample, Target};
 
 words! {
     pub(crate) enum ReportFormat {
@@ -53,7 +53,7 @@ pub(crate) struct Report {
     made: Stamp,
     /// For each target.
     posteriors: Vec<Posterior>,
-    /// For each sample, the pools that it was put in.
+    /// For each sample, the pools that it went into.
     pools_of: Vec<Vec<PoolId>>,
     notes: Notes,
     result_entries: HashMap<PoolId, usize>,
@@ -73,6 +73,8 @@ pub(crate) struct SampleRow<'a> {
     pub(crate) prior: Probability,
     pub(crate) sample: &'a Sample,
     pub(crate) call: Call,
+    /// Of every target.
+    pub(crate) calls: Calls,
     pub(crate) basis: Basis,
     pub(crate) probability: Probability,
     pub(crate) exact: bool,
@@ -126,7 +128,11 @@ impl Report {
             target: None,
             prior: first.sample.prior,
             call: verdict.call,
-            basis: verdict.basis,
+            basis: self
+                .campaign
+                .findings()
+                .basis_of_a_positive(index)
+                .unwrap_or(verdict.basis),
             probability: Probability::of_any(
                 posteriors.clone().map(|each| each.probability[index]),
             ),
@@ -145,6 +151,7 @@ impl Report {
             prior: sample.prior_of(target),
             sample,
             call: verdict.call,
+            calls: self.campaign.findings().calls_of(index),
             basis: verdict.basis,
             probability: posterior.probability[index],
             exact: posterior.exact[index],
@@ -159,24 +166,19 @@ impl Report {
 
     /// Positive for any target, even if another is pending.
     fn carriers(&self) -> impl Iterator<Item = SampleRow<'_>> + Clone {
-        let findings = self.campaign.findings();
         self.samples()
-            .filter(|row| findings.calls_of(row.index).contains(&Call::Positive))
+            .filter(|row| row.calls.contains(&Call::Positive))
     }
 
     fn samples(&self) -> impl Iterator<Item = SampleRow<'_>> + Clone {
         (0..self.pools_of.len()).map(|index| self.sample(index))
-    }
-
-    pub(crate) fn called(&self, call: Call) -> impl Iterator<Item = SampleRow<'_>> + Clone {
-        self.samples().filter(move |row| row.call == call)
     }
 }
 
 fn pools_of_each_sample(campaign: &Campaign) -> Vec<Vec<PoolId>> {
     let mut pools_of = vec![Vec::new(); campaign.population().len()];
     for test in campaign.evidence().tests() {
-        for &member in test.members() {
+        for member in test.contents() {
             pools_of[member].push(test.pool.id);
         }
     }

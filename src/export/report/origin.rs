@@ -40,9 +40,9 @@ impl Report {
             Call::Inconclusive => return tests.find(|test| test.outcome.is_some()),
             Call::Pending | Call::Untested | Call::Withdrawn => return None,
         };
-        let agreeing = tests.clone().filter(|test| {
-            test.reading() == Some(reading) && (reading || !test.absent.contains(&row.index))
-        });
+        let agreeing = tests
+            .clone()
+            .filter(|test| test.reading() == Some(reading) && test.contains(row.index));
         let smallest = agreeing.min_by_key(|test| test.members().len());
         smallest.or_else(|| tests.find(|test| test.reading().is_some()))
     }

@@ -23,7 +23,7 @@ impl Report {
         if self.is_amended() {
             words.push("amended");
         }
-        if self.campaign.is_complete() {
+        if self.campaign.is_final() {
             words.push("final");
         } else {
             words.push("interim");
@@ -45,6 +45,12 @@ impl Report {
         let mut banners = Vec::new();
         if self.campaign.start().practice {
             banners.push("PRACTICE: these results are made up.".into());
+        }
+        if let Some(control) = self.campaign.failed_controls().first() {
+            banners.push(format!(
+                "HELD: a control of plate {} failed. Do not act on these calls.",
+                control.plate
+            ));
         }
         if !self.campaign.is_complete() {
             let pending = count(self.campaign.findings().pending, "sample");
@@ -87,10 +93,18 @@ impl Report {
     }
 
     fn amendment_line(&self, amendment: &Amendment, most_named: usize) -> String {
-        let changes = if amendment.changes.is_empty() {
+        let mut changes = Vec::new();
+        if !amendment.changes.is_empty() {
+            changes.push(some_of(&amendment.changes, most_named));
+        }
+        if !amendment.recalled_meanwhile.is_empty() {
+            let ids = some_of(&amendment.recalled_meanwhile, most_named);
+            changes.push(format!("{ids}: recalled by a release, and now as before"));
+        }
+        let changes = if changes.is_empty() {
             "no call".into()
         } else {
-            some_of(&amendment.changes, most_named)
+            changes.join("; ")
         };
         let entry = self.entry_line(&self.campaign.log()[amendment.entry - 1]);
         match amendment.cause {

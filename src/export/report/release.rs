@@ -2,24 +2,34 @@
 
 use anyhow::Result;
 
-use super::Report;
+use super::{Report, SampleRow};
 use crate::campaign::ReleasedCall;
 use crate::export::Out;
-use crate::model::Word;
+use crate::export::cells::Cell;
+use crate::model::{Call, Word};
 
 impl Report {
     pub(crate) fn write_release(&self, calls: &[ReleasedCall], out: Out) -> Result<()> {
-        let mut table = self.table_of(calls.iter().map(|released| self.sample(released.sample)));
+        let rows = calls.iter().map(|released| SampleRow {
+            calls: released.calls,
+            ..self.sample(released.sample)
+        });
+        let mut table = self.table_of(rows);
         table.headings.push("was".into());
         table.headings.extend(self.headed_by_target(&["was"]));
         table.rows = Box::new(table.rows.zip(calls).map(|(mut cells, released)| {
-            let was = self.campaign.released_calls(released.sample);
-            cells.push(was.map(|calls| calls.overall().word()).into());
+            let was = self.campaign.handed_over(released.sample);
+            cells.push(earlier_call(was.overall()));
             for (target, _) in self.campaign.targets().named() {
-                cells.push(was.map(|calls| calls[target].word()).into());
+                cells.push(earlier_call(was[target]));
             }
             cells
         }));
         table.write_csv(out)
     }
+}
+
+/// The cell is empty if the lab's system holds no call.
+fn earlier_call(call: Call) -> Cell<'static> {
+    (call != Call::Pending).then_some(call.word()).into()
 }

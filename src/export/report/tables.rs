@@ -42,7 +42,7 @@ impl Report {
         let rows = samples.map(move |row| {
             let mut cells = sample_cells(&row, &standing, &tags);
             cells.extend(self.origin_cells(&row));
-            cells.extend(self.target_cells(row.index));
+            cells.extend(self.target_cells(&row));
             cells
         });
         let mut table = Table::new(&headings, rows);
@@ -83,16 +83,17 @@ impl Report {
         headings
     }
 
-    fn target_cells(&self, index: usize) -> Vec<Cell<'_>> {
-        let rows = self
-            .campaign
-            .targets()
-            .named()
-            .map(|(target, _)| self.sample_for(index, target));
-        let calls = rows.clone().map(|row| row.call.word().into());
+    fn target_cells(&self, row: &SampleRow) -> Vec<Cell<'_>> {
+        let mut calls = Vec::new();
+        let mut cts = Vec::new();
+        for (target, _) in self.campaign.targets().named() {
+            calls.push(row.calls[target].word().into());
+            let own = self.sample_for(row.index, target);
+            let ct = self.ct_of(&own).filter(|_| own.call == row.calls[target]);
+            cts.push(ct.map(Quantity::get).into());
+        }
+        calls.append(&mut cts);
         calls
-            .chain(rows.map(|row| self.ct_of(&row).map(Quantity::get).into()))
-            .collect()
     }
 
     fn tag_names(&self) -> BTreeSet<&str> {
@@ -138,10 +139,10 @@ impl Report {
     fn pool_cells(&self, test: &Test) -> Vec<Cell<'_>> {
         let pool = &test.pool;
         let population = self.campaign.population();
-        let ids = test
-            .members()
-            .iter()
-            .map(|&member| population[member].id.as_str());
+        let ids: Vec<&str> = test
+            .contents()
+            .map(|member| population[member].id.as_str())
+            .collect();
         vec![
             pool.id.to_string().into(),
             f64::from(pool.round).into(),
@@ -150,7 +151,7 @@ impl Report {
             test.status().into(),
             some_of(&test.cts, usize::MAX).into(),
             pool.purpose.word().into(),
-            (pool.members.len() as f64).into(),
+            (ids.len() as f64).into(),
             some_of(ids, MOST_MEMBERS_NAMED).into(),
             self.notes.on_pools.get(&pool.id).map(String::as_str).into(),
             self.campaign.label(pool.id).to_string().into(),

@@ -11,7 +11,7 @@ mod tecan;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Result, bail, ensure};
 
@@ -19,7 +19,7 @@ use super::Out;
 use crate::campaign::Campaign;
 use crate::evidence::Test;
 use crate::model::text::{count, some_of};
-use crate::model::{Pool, Sample};
+use crate::model::{Pool, PoolId, Sample};
 
 // A warning names only enough to recognise the trouble, and stays short.
 const MOST_SMALL_POOLS_NAMED: usize = 4;
@@ -32,8 +32,8 @@ words! {
         Html = "html",
         Csv = "csv",
         Gwl = "gwl",
-                Echo = "echo",
-Opentrons = "opentrons",
+        Echo = "echo",
+        Opentrons = "opentrons",
         Names = "names",
     }
 }
@@ -83,6 +83,28 @@ impl<'a> Worklist<'a> {
             tests,
             order,
         })
+    }
+
+    /// Leaves out the pools that were issued before this one, since they are made already.
+    pub(crate) fn starting_at(mut self, first: PoolId) -> Result<Self> {
+        self.campaign.test(first)?;
+        self.tests.retain(|test| test.pool.id >= first);
+        ensure!(!self.tests.is_empty(), "no pool from {first} on is open");
+        Ok(self)
+    }
+
+    /// The first listed pool of each entry that issued pools after the earliest of the list. The
+    /// earlier ones may be in their wells already. A list of names fills no well, and has none.
+    pub(crate) fn later_starts(&self, format: WorklistFormat) -> Vec<PoolId> {
+        if format == WorklistFormat::Names {
+            return Vec::new();
+        }
+        let listed: BTreeSet<PoolId> = self.tests.iter().map(|test| test.pool.id).collect();
+        let starts = self.campaign.log().iter().filter_map(|entry| {
+            let mut issued = entry.event.pools_issued().iter().map(|pool| pool.id);
+            issued.find(|id| listed.contains(id))
+        });
+        starts.skip(1).collect()
     }
 
     pub(crate) fn write(&self, format: WorklistFormat, out: Out) -> Result<()> {
@@ -211,7 +233,7 @@ impl<'a> Worklist<'a> {
 }
 
 fn why_nothing_to_pipette(campaign: &Campaign, plate: Option<u32>) -> String {
-    if campaign.is_complete() {
+    if campaign.is_final() {
         "the campaign is complete: there is nothing to pipette".into()
     } else if let Some(plate) = plate
         && campaign.evidence().open_count() > 0

@@ -146,7 +146,11 @@ impl<'a> StoredEvent<'a> {
                 method: StoredMethod::of(method),
             },
             &Event::Scanned { sample } => Self::Ticked { sample },
-            Event::Released { file, calls } => Self::Released(StoredRelease::of(file, calls)),
+            Event::Released {
+                file,
+                calls,
+                without_controls,
+            } => Self::Released(StoredRelease::of(file, calls, without_controls)),
             &Event::Undone { entry } => Self::Undone { entry },
         }
     }

@@ -10,10 +10,12 @@ pub(super) struct StoredRelease {
     file: String,
     /// Each sample's index, with its call.
     calls: Vec<(usize, String)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    without_controls: Vec<u32>,
 }
 
 impl StoredRelease {
-    pub(super) fn of(file: &str, released: &[ReleasedCall]) -> Self {
+    pub(super) fn of(file: &str, released: &[ReleasedCall], without_controls: &[u32]) -> Self {
         let mut calls = Vec::new();
         for row in released {
             calls.push((row.sample, per_target::joined(row.calls)));
@@ -21,6 +23,7 @@ impl StoredRelease {
         Self {
             file: file.into(),
             calls,
+            without_controls: without_controls.to_vec(),
         }
     }
 
@@ -35,6 +38,7 @@ impl StoredRelease {
         Ok(Event::Released {
             file: self.file,
             calls,
+            without_controls: self.without_controls,
         })
     }
 }

@@ -158,7 +158,7 @@ fn open(file: Option<PathBuf>, operator: &Operator) -> anyhow::Result<Effect> {
     let mut found = request.open(operator)?;
     // The list called it not started, and a finished campaign has nothing to go on with.
     if let Found::Superseded(earlier, new) = &found.value
-        && earlier.campaign().is_complete()
+        && earlier.campaign().is_final()
     {
         found = new.open(operator)?;
     }

@@ -5,6 +5,7 @@ mod course;
 mod cts;
 mod entry;
 mod mouse;
+mod order_of_events;
 mod screens;
 mod targets;
 mod unknowns;

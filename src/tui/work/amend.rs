@@ -1,10 +1,11 @@
 //! The commands for when things go wrong. Those that change calls show which, and ask first.
 
 use super::confirm;
-use crate::campaign::{Campaign, Event, Reason, Refusal, Run};
+use crate::campaign::{Campaign, Reason, Run};
 use crate::import::{OneSample, checks, read_answer, read_outcome};
 use crate::model::text::{UNCHANGED, number_in};
-use crate::model::{Answer, Outcome, PoolId, StatedPrior};
+use crate::model::{Answer, Outcome, PoolName};
+use crate::operation::Operation;
 use crate::settings::Settings;
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
@@ -66,58 +67,79 @@ pub(super) fn void(campaign: &Campaign, mut arguments: Arguments) -> Reply {
         (None, Some(round)) => Run::Round(round),
         _ => return Err(arguments.usage()),
     };
-    let event = campaign.void(run, reason(arguments)?)?;
-    confirm::ask(campaign, &format!("Void {run}?"), event)
+    let reason = reason(arguments)?;
+    ask(
+        campaign,
+        &format!("Void {run}?"),
+        Vec::new(),
+        Operation::Void { run, reason },
+    )
 }
 
 pub(super) fn cancel(campaign: &Campaign, mut arguments: Arguments) -> Reply {
-    let all_unneeded = arguments.keyword("unneeded");
-    let mut pools: Vec<PoolId> = Vec::new();
+    let unneeded = arguments.keyword("unneeded");
+    let mut pools = Vec::new();
     while let Some(name) = arguments.optional(|word| word.parse().ok()) {
-        pools.push(campaign.pool_named(name)?);
+        pools.push(name);
     }
-    if all_unneeded {
-        pools.extend(campaign.unneeded_pools());
-    } else if pools.is_empty() {
+    if pools.is_empty() && !unneeded {
         return Err(arguments.usage());
     }
-    let why = if all_unneeded && arguments.remainder().is_none() {
+    let reason = if unneeded && arguments.remainder().is_none() {
         "no longer needed".parse()?
     } else {
         reason(arguments)?
     };
-    let event = campaign.cancel(pools, why)?;
-    confirm::ask(campaign, "Cancel, as never run?", event)
+    ask(
+        campaign,
+        "Cancel, as never run?",
+        Vec::new(),
+        Operation::Cancel {
+            pools,
+            unneeded,
+            reason,
+        },
+    )
 }
 
 pub(super) fn remake(campaign: &Campaign, mut arguments: Arguments) -> Reply {
-    let pool = campaign.pool_named(arguments.word()?.parse()?)?;
-    let why = arguments.remainder().unwrap_or("it was spoilt").parse()?;
-    let event = campaign.remake(pool, why)?;
+    let pool: PoolName = arguments.word()?.parse()?;
+    let reason = arguments.remainder().unwrap_or("it was spoilt").parse()?;
     let preface = vec![format!(
-        "{pool} takes no result. Its tubes go into a new pool, in a free well."
+        "{} takes no result. Its tubes go into a new pool, in a free well.",
+        pool.id
     )];
-    confirm::ask_with_preface(campaign, "Make this pool again?", preface, event)
+    ask(
+        campaign,
+        "Make this pool again?",
+        preface,
+        Operation::Remake { pool, reason },
+    )
 }
 
 pub(super) fn withdraw(campaign: &Campaign, mut arguments: Arguments) -> Reply {
-    let id = arguments.word()?;
-    let event = campaign.withdraw(id, reason(arguments)?)?;
-    confirm::ask(campaign, "Withdraw this sample?", event)
+    let sample = arguments.word()?.to_owned();
+    let reason = reason(arguments)?;
+    ask(
+        campaign,
+        "Withdraw this sample?",
+        Vec::new(),
+        Operation::Withdraw { sample, reason },
+    )
 }
 
 pub(super) fn add_pool(mut arguments: Arguments) -> Effect {
-    let mut ids = Vec::new();
+    let mut samples = Vec::new();
     while let Some(id) = arguments.next() {
-        ids.push(id.to_owned());
+        samples.push(id.to_owned());
     }
-    Effect::save(move |session| session.campaign().add_pool(&ids))
+    save(Operation::AddPool { samples })
 }
 
-pub(super) fn note(campaign: &Campaign, mut arguments: Arguments) -> Reply {
-    let subject = arguments.word()?;
-    let event = campaign.note(subject, reason(arguments)?)?;
-    Ok(Effect::save(move |_| Ok(event.clone())))
+pub(super) fn note(mut arguments: Arguments) -> Reply {
+    let subject = arguments.word()?.to_owned();
+    let text = reason(arguments)?;
+    Ok(save(Operation::Note { subject, text }))
 }
 
 /// As in `add-sample S9 contact rack=R2 position=A1 owner="Hill Farm"`. Any other key is a tag.
@@ -140,44 +162,34 @@ pub(super) fn add_sample(campaign: &Campaign, mut arguments: Arguments) -> Reply
             None if typed.group.is_none() => ("group", word),
             None => return Err(arguments.usage()),
         };
-        match key.to_ascii_lowercase().as_str() {
-            "prior" | "rate" => typed.prior.overrule_with(&value.parse()?),
-            _ if campaign.targets().find(key).is_some() => {
-                typed
-                    .prior
-                    .overrule_with(&StatedPrior::of_target(key.parse()?, value.parse()?));
-            }
-            "group" => typed.group = Some(value.to_owned()),
-            "rack" => typed.rack = Some(value.to_owned()),
-            "position" | "well" => typed.position = Some(value.parse()?),
-            "test_alone" => typed.test_alone = !matches!(value, "no" | "false"),
-            _ => typed.tags.extend([(key.to_owned(), value.to_owned())]),
-        }
+        typed.set(key, value, campaign.targets())?;
     }
-    let sample = typed.joining(campaign)?;
-    Ok(replan(campaign, move |campaign| {
-        campaign.add_samples(vec![sample]).map(Some)
-    }))
+    Ok(replan(campaign, Operation::AddSample(typed)))
 }
 
 pub(super) fn set(campaign: &Campaign, arguments: Arguments) -> Reply {
-    let changes = arguments.setting()?;
-    Ok(replan(campaign, move |campaign| {
-        campaign.change_settings(changes)
-    }))
+    Ok(replan(campaign, Operation::Set(arguments.setting()?)))
 }
 
 fn reason(arguments: Arguments) -> Result<Reason, NotDone> {
     Ok(arguments.text()?.parse()?)
 }
 
+fn save(operation: Operation) -> Effect {
+    Effect::save(move |session| operation.event(session.campaign()))
+}
+
+fn ask(campaign: &Campaign, title: &str, preface: Vec<String>, operation: Operation) -> Reply {
+    match operation.event(campaign)? {
+        Some(event) => confirm::ask_with_preface(campaign, title, preface, event),
+        None => Ok(Effect::Say(UNCHANGED.into())),
+    }
+}
+
 /// For operations that choose the method again, which can take a while.
-fn replan(
-    campaign: &Campaign,
-    operation: impl FnOnce(&Campaign) -> Result<Option<Event>, Refusal> + Send + 'static,
-) -> Effect {
+fn replan(campaign: &Campaign, operation: Operation) -> Effect {
     let campaign = campaign.clone();
-    Effect::spawn("Planning", move |_| match operation(&campaign)? {
+    Effect::spawn("Planning", move |_| match operation.event(&campaign)? {
         Some(event) => Ok(Effect::save_prepared(event, &campaign)),
         None => Ok(Effect::Say(UNCHANGED.into())),
     })

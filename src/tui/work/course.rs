@@ -55,6 +55,9 @@ impl Work {
     /// For the screens that are only read. The bench and pooling word their own.
     pub(super) fn next_step(&self) -> &'static str {
         let campaign = self.campaign();
+        if !campaign.failed_controls().is_empty() {
+            return "Next: type void plate, its number and the reason, since a control failed.";
+        }
         if campaign.is_complete() {
             return last_step(campaign);
         }

@@ -20,9 +20,12 @@ impl Work {
         let campaign = self.session.campaign();
         if campaign.is_complete() {
             self.screen = Screen::Report;
-            return Effect::Say(
-                "The campaign is complete. Type export to write the report.".into(),
-            );
+            let said = if campaign.is_final() {
+                "The campaign is complete. Type export to write the report."
+            } else {
+                "The calls are held, since a control failed. Void its plate first."
+            };
+            return Effect::Say(said.into());
         }
         let open = campaign.evidence().open_count();
         if open > 0 {

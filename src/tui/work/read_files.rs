@@ -15,7 +15,6 @@ use crate::import::{Input, Lacking, read_late_samples};
 use crate::model::text::{count, local_minute, sentence};
 use crate::store::Session;
 use crate::tui::commands::Arguments;
-use crate::tui::dialog::Dialog;
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::paths;
 
@@ -64,24 +63,21 @@ impl Import {
             !files.is_empty(),
             "this folder has no file that could be an export: type import and its name, or drop it here"
         );
-        let mut text = vec![
-            "Type a number, or drop any other file here.".to_owned(),
-            String::new(),
-        ];
         let mut choices = Vec::new();
-        for (export, number) in files.into_iter().zip(1..) {
-            let saved = local_minute(export.saved);
-            text.push(format!("{number:>2}  {saved}  {}", shown(&export.path)));
-            choices.push(
-                Self {
-                    file: export.path,
-                    ..self.clone()
-                }
-                .job(),
-            );
+        for export in files {
+            let label = format!("{}  {}", local_minute(export.saved), shown(&export.path));
+            let import = Self {
+                file: export.path,
+                ..self.clone()
+            };
+            choices.push((label, import.job()));
         }
-        let page = Dialog::page("Which file is the instrument's export?", text);
-        Ok(Effect::Pick { page, choices })
+        let text = vec!["Type a number, or drop any other file here.".into()];
+        Ok(Effect::pick(
+            "Which file is the instrument's export?",
+            text,
+            choices,
+        ))
     }
 
     fn ask(&self, unknown: Unknown, met: String) -> Effect {

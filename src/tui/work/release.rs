@@ -6,10 +6,10 @@ use anyhow::Result;
 
 use super::Work;
 use super::write_files::UsualName;
-use crate::campaign::Event;
+use crate::campaign::{Event, controls_not_recorded};
 use crate::catalogue;
 use crate::files::{Existing, shown};
-use crate::model::text::count;
+use crate::model::text::{count, sentence};
 use crate::model::{Call, Word};
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
@@ -31,7 +31,16 @@ impl Work {
         if due.is_empty() {
             return Ok(Effect::Say(NOTHING_DUE.into()));
         }
-        let mut text = vec!["For the lab's information system:".to_owned()];
+        let mut title = "Release these calls?";
+        let mut text = Vec::new();
+        if let Some(lack) = controls_not_recorded(&campaign.plates_without_controls(&due)) {
+            title = "Release without the controls?";
+            text.push(format!("STOP: {}", sentence(&lack)));
+            text.push("To record them first, type no, then bench, then controls passed.".into());
+            text.push("If you type yes, the history says that they were missing.".into());
+            text.push(String::new());
+        }
+        text.push("For the lab's information system:".into());
         for &call in Call::ALL {
             let samples = due.iter().filter(|row| row.calls.overall() == call).count();
             if samples > 0 && call != Call::Pending {
@@ -49,11 +58,10 @@ impl Work {
             text.push(format!("  {recall}"));
         }
         text.push("A release cannot be undone.".into());
-        let file = arguments.remainder().map(PathBuf::from);
         Ok(Effect::question(
-            "Release these calls?",
+            title,
             text,
-            Effect::Release(file),
+            Effect::Release(arguments.path()),
         ))
     }
 

@@ -49,7 +49,7 @@ impl Work {
             Verb::Remake => amend::remake(campaign, arguments),
             Verb::AddPool => Ok(amend::add_pool(arguments)),
             Verb::AddSample => amend::add_sample(campaign, arguments),
-            Verb::Note => amend::note(campaign, arguments),
+            Verb::Note => amend::note(arguments),
             Verb::Set => amend::set(campaign, arguments),
 
             // These belong to the app, or to another stage.

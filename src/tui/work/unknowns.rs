@@ -73,17 +73,15 @@ impl Unknown {
         read_again: impl Fn(&Session) -> Effect + Clone + Send + 'static,
         go_on: Effect,
     ) -> Effect {
-        let mut text = vec![met, String::new()];
         let mut choices = Vec::new();
         for choice in self.choices(campaign) {
-            text.push(format!("{:>2}  {}", choices.len() + 1, choice.label));
-            choices.push(choice.offer_to_keep(campaign, database, read_again.clone()));
+            choices.push((
+                choice.label.to_string(),
+                choice.offer_to_keep(campaign, database, read_again.clone()),
+            ));
         }
-        text.push(format!("{:>2}  {}", choices.len() + 1, self.last_choice()));
-        choices.push(go_on);
-        let page = Dialog::page(self.question(), text)
-            .with_footer("Type a number, then Enter. Esc saves nothing");
-        Effect::Pick { page, choices }
+        choices.push((self.last_choice().to_string(), go_on));
+        Effect::pick(self.question(), vec![met], choices)
     }
 
     fn question(&self) -> String {

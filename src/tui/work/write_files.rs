@@ -9,11 +9,15 @@ use crate::export::{Order, Out, Report, ReportFormat, Worklist, WorklistFormat};
 use crate::files::{self, Existing, shown};
 use crate::tui::not_done::NotDone;
 
-use crate::model::Word;
+use crate::campaign::Refusal;
+use crate::model::{PoolId, Word};
 use crate::store::Session;
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::jobs::Cancellation;
+
+/// With the whole list, each choice has a number of one digit.
+const MOST_STARTS_OFFERED: usize = 8;
 
 /// Fills a file.
 type Content = Box<dyn FnOnce(Out) -> Result<Remarks> + Send>;
@@ -74,6 +78,33 @@ pub(super) fn worklist(
         Some(word) => Order::from_word(word).map_err(|_| arguments.usage())?,
         None => Order::Pool,
     };
+    let whole = Worklist::new(session.campaign(), plate, order)
+        .map_err(|why| Refusal::NotRead(why.to_string()))?;
+    let later_starts = whole.later_starts(format);
+    let write_from = |first| write_worklist(session, format, plate, order, first);
+    if later_starts.is_empty() {
+        return Ok(write_from(None));
+    }
+    let mut choices = vec![("Every open pool: none is made yet".into(), write_from(None))];
+    for &first in later_starts.iter().rev().take(MOST_STARTS_OFFERED).rev() {
+        let label = format!("From {first} on: the pools before it are made");
+        choices.push((label, write_from(Some(first))));
+    }
+    let text = vec!["Some pools were issued after the others. No well may be filled twice.".into()];
+    Ok(Effect::pick(
+        "Which pools are still to be made?",
+        text,
+        choices,
+    ))
+}
+
+fn write_worklist(
+    session: &Session,
+    format: WorklistFormat,
+    plate: Option<u32>,
+    order: Order,
+    first: Option<PoolId>,
+) -> Effect {
     let ending = match format {
         WorklistFormat::Echo => "echo.csv",
         WorklistFormat::Names => "names.csv",
@@ -81,20 +112,24 @@ pub(super) fn worklist(
         other => other.word(),
     };
     let campaign = session.campaign().clone();
-    let part = match plate {
-        Some(plate) => format!("plate-{plate}"),
-        None => format!("round-{}", campaign.evidence().round()),
+    let part = match (first, plate) {
+        (Some(first), _) => format!("from-{first}"),
+        (None, Some(plate)) => format!("plate-{plate}"),
+        (None, None) => format!("round-{}", campaign.evidence().round()),
     };
     let usual_name = UsualName::new(session, &part, ending);
     let content: Content = Box::new(move |out| {
-        let worklist = Worklist::new(&campaign, plate, order)?;
+        let mut worklist = Worklist::new(&campaign, plate, order)?;
+        if let Some(first) = first {
+            worklist = worklist.starting_at(first)?;
+        }
         worklist.write(format, out)?;
         Ok(Remarks {
             note: worklist.most_from_a_tube(),
             warnings: worklist.warnings(),
         })
     });
-    Ok(write_or_ask(None, usual_name, content))
+    write_or_ask(None, usual_name, content)
 }
 
 pub(super) fn backup(session: &Session, arguments: Arguments) -> Reply {

@@ -61,6 +61,7 @@ fn latest_pools(campaign: &Campaign, sample: usize) -> String {
     let pools: Vec<String> = campaign
         .evidence()
         .tests_of(sample)
+        .filter(|test| test.contains(sample))
         .map(|test| format!("{} ({})", test.pool.id, campaign.describe_test(test)))
         .collect();
     if pools.is_empty() {

@@ -116,7 +116,7 @@ impl Bench {
             rows.truncate(MOST_ROWS_FOR_AN_ALERT);
             advice.extend(rows);
         }
-        let flags = campaign.findings().flags.len();
+        let flags = campaign.findings().flags_to_explain().count();
         if flags > 1 {
             let text = format!("! The report lists all {}.", count(flags, "flag"));
             advice.push(Line::styled(text, theme.caution()));
@@ -141,6 +141,12 @@ impl Bench {
     /// `None` while the highlight is in doubt, since that warning says what to do.
     fn next_step(&self, campaign: &Campaign) -> Option<String> {
         let round = campaign.evidence().round();
+        if let Some(control) = campaign.failed_controls().first() {
+            return Some(format!(
+                "Held. Type void plate {} and the reason.",
+                control.plate
+            ));
+        }
         if campaign.is_complete() {
             return Some(format!("Complete: {}. Type report.", campaign.tally()));
         }

@@ -181,7 +181,7 @@ impl Progress {
         const RESULTS: &str =
             "After the run: type bench to enter the results, or import their file.";
         let mut advice = Vec::new();
-        let steps: &[&str] = if campaign.is_complete() {
+        let steps: &[&str] = if campaign.is_final() {
             &["No pool is open: the campaign is complete. Type report."]
         } else if campaign.evidence().open_count() == 0 {
             &["No pool is open. Type next for the next round's pools."]

@@ -1,0 +1,84 @@
+//! What a user asks of a campaign, apart from giving it results.
+//!
+//! The command line takes an operation's arguments as flags and the terminal as words. Each only
+//! splits its line. The values are read here or by their own types, and are carried out here, so
+//! that the two cannot differ.
+
+use crate::campaign::{Campaign, Event, Reason, Refusal, Run};
+use crate::import::OneSample;
+use crate::model::PoolName;
+use crate::settings::Stated;
+
+#[derive(Clone)]
+pub(crate) enum Operation {
+    Void {
+        run: Run,
+        reason: Reason,
+    },
+    Cancel {
+        pools: Vec<PoolName>,
+        /// Every open pool that is no longer needed is cancelled too.
+        unneeded: bool,
+        reason: Reason,
+    },
+    Remake {
+        pool: PoolName,
+        reason: Reason,
+    },
+    AddPool {
+        samples: Vec<String>,
+    },
+    AddSample(OneSample),
+    Withdraw {
+        sample: String,
+        reason: Reason,
+    },
+    Note {
+        subject: String,
+        text: Reason,
+    },
+    Set(Stated),
+}
+
+impl Operation {
+    /// `None` if there is nothing to change.
+    pub(crate) fn event(&self, campaign: &Campaign) -> Result<Option<Event>, Refusal> {
+        let event = match self.clone() {
+            Self::Void { run, reason } => campaign.void(run, reason),
+            Self::Cancel {
+                pools,
+                unneeded,
+                reason,
+            } => {
+                let mut ids = Vec::new();
+                for name in pools {
+                    ids.push(campaign.pool_named(name)?);
+                }
+                if unneeded {
+                    ids.extend(campaign.unneeded_pools());
+                }
+                campaign.cancel(ids, reason)
+            }
+            Self::Remake { pool, reason } => campaign.remake(campaign.pool_named(pool)?, reason),
+            Self::AddPool { samples } => campaign.add_pool(&samples),
+            Self::AddSample(typed) => {
+                let sample = typed
+                    .joining(campaign)
+                    .map_err(|why| Refusal::NotRead(why.to_string()))?;
+                campaign.add_samples(vec![sample])
+            }
+            Self::Withdraw { sample, reason } => campaign.withdraw(&sample, reason),
+            Self::Note { subject, text } => campaign.note(&subject, text),
+            Self::Set(changes) => return campaign.change_settings(changes),
+        };
+        event.map(Some)
+    }
+}
+
+/// A setting's key may be spelt as its flag is, and in capitals.
+pub(crate) fn setting(key: &str, value: &str) -> (String, String) {
+    (
+        key.trim().to_ascii_lowercase().replace('-', "_"),
+        value.to_owned(),
+    )
+}
