@@ -4,6 +4,8 @@
 
 #[path = "../tests/support/lab.rs"]
 mod lab;
+#[path = "support/long_log.rs"]
+mod long_log;
 #[path = "../tests/support/terminal.rs"]
 mod terminal;
 
@@ -21,13 +23,15 @@ fn main() {
         .skip(1)
         .filter(|argument| !argument.starts_with('-'))
         .collect();
-    let parts: [(&str, fn()); 9] = [
+    let parts: [(&str, fn()); 11] = [
         ("planning", planning),
         ("targets", targets),
         ("cts", cts),
         ("export", export),
         ("large", || campaign(100_000)),
         ("huge", || campaign(1_000_000)),
+        ("year", || rolling(365)),
+        ("decade", || rolling(3650)),
         ("archive", archive),
         ("experiments", experiments),
         // Last, since a child's peak memory starts from ours, and these sheets are large.
@@ -299,29 +303,72 @@ fn campaign(samples: usize) {
     command(&lab, 1, "verify day.db");
 }
 
-/// From writing the keys until the screen shows their effect: the median and the worst of 20.
-fn keys(lab: &Lab) {
+/// A campaign of 400 samples a day, in which every tube was scanned, on the morning of its last day.
+fn rolling(days: usize) {
+    let lab = Lab::new();
+    let first_pool = long_log::write(&lab, days);
+    let first_tube = (days - 1) * long_log::A_DAY;
+    let mut terminal = resume(&lab, "--operator tech run day.db");
     let began = Instant::now();
-    let mut terminal = Terminal::open(lab, "run day.csv");
+    terminal.send("next\r").shows("Saved: issued round");
+    show("the next round", began.elapsed().as_secs_f64(), None);
+    time(
+        &mut terminal,
+        "result saved, synced and shown",
+        "bench\r",
+        &|step| ("n\r".into(), format!("recorded P{}", first_pool + step - 1)),
+    );
+    time(
+        &mut terminal,
+        "tube scanned, synced and shown",
+        "pooling\r",
+        &|step| {
+            let id = format!("S{:07}", first_tube + 100 + step);
+            (format!("{id}\r"), format!("pipetted {id}"))
+        },
+    );
+    show_peak_memory(&terminal);
+    command(&lab, 1, &format!("report day.db --batch day-{}", days - 3));
+    command(&lab, 1, "status day.db --json");
+}
+
+fn resume(lab: &Lab, arguments: &str) -> Terminal {
+    let began = Instant::now();
+    let mut terminal = Terminal::open(lab, arguments);
     terminal.shows("Resumed");
     show(
         "resume to the first frame",
         began.elapsed().as_secs_f64(),
         None,
     );
+    terminal
+}
+
+/// From writing the keys until the screen shows their effect: the median and the worst of 20.
+fn time(
+    terminal: &mut Terminal,
+    what: &str,
+    before: &str,
+    step: &dyn Fn(usize) -> (String, String),
+) {
+    terminal.send(before);
+    let mut seconds = (1..=21).map(step).map(|(keys, effect)| {
+        let began = Instant::now();
+        terminal.send(&keys).shows(&effect);
+        began.elapsed().as_secs_f64()
+    });
+    // The first step also waits for `before`.
+    seconds.next();
+    let mut seconds: Vec<f64> = seconds.collect();
+    seconds.sort_by(f64::total_cmp);
+    show(&format!("{what}, median"), seconds[10], None);
+    show(&format!("{what}, worst"), seconds[19], None);
+}
+
+fn keys(lab: &Lab) {
+    let mut terminal = resume(lab, "run day.csv");
     let mut time = |what: &str, before: &str, step: &dyn Fn(usize) -> (String, String)| {
-        terminal.send(before);
-        let mut seconds = (1..=21).map(step).map(|(keys, effect)| {
-            let began = Instant::now();
-            terminal.send(&keys).shows(&effect);
-            began.elapsed().as_secs_f64()
-        });
-        // The first step also waits for `before`.
-        seconds.next();
-        let mut seconds: Vec<f64> = seconds.collect();
-        seconds.sort_by(f64::total_cmp);
-        show(&format!("{what}, median"), seconds[10], None);
-        show(&format!("{what}, worst"), seconds[19], None);
+        time(&mut terminal, what, before, step)
     };
     time("key to frame on the bench", "bench\r", &|step| {
         ("\x1b[B".into(), format!(">P{:03}", step + 1))
@@ -340,6 +387,10 @@ fn keys(lab: &Lab) {
         &|step| (format!("S{step:07}\r"), format!("pipetted S{step:07}")),
     );
     terminal.send(&undo_each).shows("(pipetted S0000001)");
+    show_peak_memory(&terminal);
+}
+
+fn show_peak_memory(terminal: &Terminal) {
     let status = terminal
         .child
         .process_id()

@@ -4,7 +4,7 @@
 //! splits its line. The values are read here or by their own types, and are carried out here, so
 //! that the two cannot differ.
 
-use crate::campaign::{Campaign, Event, Reason, Refusal, Run};
+use crate::campaign::{Campaign, Delivery, Event, Reason, Refusal, Run};
 use crate::import::OneSample;
 use crate::model::PoolName;
 use crate::settings::Stated;
@@ -65,7 +65,10 @@ impl Operation {
                 let sample = typed
                     .joining(campaign)
                     .map_err(|why| Refusal::NotRead(why.to_string()))?;
-                campaign.add_samples(vec![sample])
+                return campaign.receive(Delivery {
+                    samples: vec![sample],
+                    ..Delivery::default()
+                });
             }
             Self::Withdraw { sample, reason } => campaign.withdraw(&sample, reason),
             Self::Note { subject, text } => campaign.note(&subject, text),

@@ -1,18 +1,20 @@
-//! How a campaign's calls have changed since it was finished, when a report may have gone out.
+//! How a batch's calls have changed since it was finished, when a report may have gone out.
 //!
 //! An entry may reopen it. Or the rules may have been corrected: calls are worked out afresh on
 //! opening, so they are compared with those that were made at the time.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::changes::CallChange;
-use super::{BrokenLog, Campaign, Closing, Entry, Event};
+use super::{BrokenLog, Campaign, Entry, Event, FinishedBatch};
 use crate::model::{Call, SampleId, Target};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Amendment {
-    /// The entry that reopened the campaign; or, if the rules did, the one that had finished it.
+    /// Its place among the batches.
+    pub(crate) batch: usize,
+    /// The entry that reopened the batch; or, if the rules did, the one that had finished it.
     pub(crate) entry: usize,
     pub(crate) cause: Cause,
     /// Up to the next entry that reopens it, or to now.
@@ -30,6 +32,7 @@ pub(crate) enum Cause {
 
 /// An amendment whose changes are not all known yet.
 struct Reopening {
+    batch: usize,
     entry: usize,
     cause: Cause,
     calls: Arc<[Call]>,
@@ -38,59 +41,97 @@ struct Reopening {
 impl Campaign {
     pub(crate) fn amendments(&self) -> Result<Vec<Amendment>, BrokenLog> {
         let format_1_ends_at = self.last_closing_of_format_1()?;
-        let is_a_finish = |entry: &Entry| {
-            matches!(entry.closing, Some(Closing::Finished(_)))
-                || Some(entry.number) == format_1_ends_at
+        let may_matter = |entry: &&Arc<Entry>| {
+            let finishes = entry
+                .closing
+                .as_ref()
+                .is_some_and(|closing| !closing.finished.is_empty());
+            entry.amends || finishes || Some(entry.number) == format_1_ends_at
         };
-        let Some(last) = self
-            .log
-            .iter()
-            .rfind(|entry| entry.amends || is_a_finish(entry))
-        else {
+        let Some(last) = self.log.iter().rfind(may_matter) else {
             return Ok(Vec::new());
         };
         let mut amendments = Vec::new();
-        let mut reopening: Option<Reopening> = None;
-        let mut replay = Self::from_first(self.log[0].clone())?;
+        let mut reopenings: BTreeMap<usize, Reopening> = BTreeMap::new();
+        let mut replay = self.replayed(1)?;
         for entry in &self.log[1..last.number] {
-            if entry.amends {
-                amendments.extend(reopening.map(|earlier| replay.amendment_since(earlier)));
-                reopening = Some(Reopening {
-                    entry: entry.number,
-                    cause: Cause::Entry,
-                    calls: replay.calls().into(),
-                });
+            for reopening in replay.reopenings_by(entry)? {
+                let earlier = reopenings.insert(reopening.batch, reopening);
+                amendments.extend(earlier.map(|earlier| replay.amendment_since(earlier)));
             }
             replay.apply(entry.clone())?;
-            if is_a_finish(entry)
-                && let Some(by_rules) = replay.reopening_by_rules(entry)
+            let finished = match &entry.closing {
+                Some(closing) => closing.finished.clone(),
+                None if Some(entry.number) == format_1_ends_at => replay.finish_of_format_1(),
+                None => Vec::new(),
+            };
+            for reopening in finished
+                .into_iter()
+                .filter_map(|finished| replay.reopening_by_rules(finished))
             {
-                amendments.extend(reopening.map(|earlier| replay.amendment_since(earlier)));
-                reopening = Some(by_rules);
+                let earlier = reopenings.insert(reopening.batch, reopening);
+                amendments.extend(earlier.map(|earlier| replay.amendment_since(earlier)));
             }
         }
-        amendments.extend(reopening.map(|last| self.amendment_since(last)));
+        amendments.extend(
+            reopenings
+                .into_values()
+                .map(|last| self.amendment_since(last)),
+        );
         Ok(amendments)
+    }
+
+    /// The finished batches that the next entry is about, or whose calls it changes.
+    fn reopenings_by(&self, entry: &Arc<Entry>) -> Result<Vec<Reopening>, BrokenLog> {
+        if !entry.amends {
+            return Ok(Vec::new());
+        }
+        let concerned = self.batches_concerned(&entry.event);
+        let mut batches = self.batches_near(&concerned);
+        // With one batch the entry's own word stands, since the rules may have changed since.
+        if self.has_several_batches() {
+            batches.retain(|&batch| self.has_finished(&self.batches[batch].samples));
+        }
+        if !batches.is_subset(&concerned) {
+            let mut after = self.clone();
+            after.apply(entry.clone())?;
+            batches.retain(|&batch| {
+                concerned.contains(&batch)
+                    || after.calls_of_batch(batch) != self.calls_of_batch(batch)
+            });
+        }
+        let reopenings = batches.into_iter().map(|batch| Reopening {
+            batch,
+            entry: entry.number,
+            cause: Cause::Entry,
+            calls: self.calls_of_batch(batch).into(),
+        });
+        Ok(reopenings.collect())
     }
 
     fn amendment_since(&self, reopening: Reopening) -> Amendment {
         Amendment {
             recalled_meanwhile: self.recalled_meanwhile(&reopening),
+            batch: reopening.batch,
             entry: reopening.entry,
             cause: reopening.cause,
-            changes: self.changes_since(&reopening.calls),
+            changes: self.changes_since(
+                self.batches[reopening.batch].samples.clone(),
+                &reopening.calls,
+            ),
         }
     }
 
     fn recalled_meanwhile(&self, reopening: &Reopening) -> Vec<SampleId> {
         let count = self.targets().count();
+        let batch = &self.batches[reopening.batch].samples;
         let mut samples = BTreeSet::new();
         for entry in &self.log[reopening.entry..] {
             let Event::Released { calls: rows, .. } = &entry.event else {
                 continue;
             };
-            for row in rows {
-                let before = reopening.calls.chunks(count).nth(row.sample);
+            for row in rows.iter().filter(|row| batch.contains(&row.sample)) {
+                let before = reopening.calls.chunks(count).nth(row.sample - batch.start);
                 let now = self.findings().calls_of(row.sample);
                 if before == Some(&*now) && row.calls != now {
                     samples.insert(row.sample);
@@ -103,16 +144,24 @@ impl Campaign {
             .collect()
     }
 
-    /// `None` if today's rules give the calls that stood after this entry, which is the latest.
-    fn reopening_by_rules(&self, finish: &Entry) -> Option<Reopening> {
-        let calls = match &finish.closing {
-            Some(Closing::Finished(calls)) => calls.clone(),
-            Some(Closing::Unfinished) => return None,
-            None => self.case().of(Target::FIRST).calls_of_format_1()?.into(),
-        };
+    fn finish_of_format_1(&self) -> Vec<FinishedBatch> {
+        let calls = self.case().of(Target::FIRST).calls_of_format_1();
+        Vec::from_iter(calls.map(|calls| FinishedBatch {
+            batch: 0,
+            calls: calls.into(),
+        }))
+    }
+
+    /// `None` if today's rules give the calls that stood after the latest entry.
+    fn reopening_by_rules(&self, finished: FinishedBatch) -> Option<Reopening> {
+        let FinishedBatch { batch, calls } = finished;
+        let samples = self.batches.get(batch)?.samples.clone();
+        if self.calls_of_batch(batch) == *calls {
+            return None;
+        }
         let mut explanations = BTreeSet::new();
         let count = self.targets().count();
-        for (sample, before) in (0..self.population.len()).zip(calls.chunks(count)) {
+        for (sample, before) in samples.zip(calls.chunks(count)) {
             for (target, &was) in self.targets().all().zip(before) {
                 let verdict = self.findings().of(target).verdicts[sample];
                 if verdict.call != was {
@@ -124,7 +173,8 @@ impl Campaign {
             return None;
         }
         Some(Reopening {
-            entry: finish.number,
+            batch,
+            entry: self.log.len(),
             cause: Cause::CorrectedRules(explanations),
             calls,
         })
@@ -137,10 +187,13 @@ impl Campaign {
             return Ok(None);
         }
         let mut last = None;
-        let mut replay = Self::from_first(self.log[0].clone())?;
+        let mut replay = self.replayed(1)?;
         for entry in &self.log[1..] {
             let could_close = entry.closing.is_none() && replay.bears_on_calls(&entry.event);
             replay.apply(entry.clone())?;
+            if replay.has_several_batches() {
+                break;
+            }
             if could_close && replay.evidence.open_count() == 0 {
                 last = Some(entry.number);
             }

@@ -1,5 +1,7 @@
 //! Which calls an entry changes.
 
+use std::ops::Range;
+
 use serde::Serialize;
 
 use super::{BrokenLog, Campaign, Entry, Event};
@@ -7,6 +9,8 @@ use crate::model::{Call, SampleId, TargetName};
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub(crate) struct CallChange {
+    #[serde(skip)]
+    pub(crate) sample: usize,
     pub(crate) id: SampleId,
     /// Only if there are several.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -36,9 +40,9 @@ impl Campaign {
         after.apply(Entry {
             number: self.log.len() + 1,
             event: event.clone(),
-            ..self.log[0].clone()
+            ..Entry::clone(&self.log[0])
         })?;
-        Ok(after.changes_since(&self.calls()))
+        Ok(after.changes_since(after.everyone(), &self.calls()))
     }
 
     /// Each sample's call for each target in turn.
@@ -51,16 +55,17 @@ impl Campaign {
         calls
     }
 
-    /// `before` is as from [`Self::calls`].
-    pub(super) fn changes_since(&self, before: &[Call]) -> Vec<CallChange> {
+    /// `before` is as from [`Self::calls`], but begins with the first of these samples.
+    pub(super) fn changes_since(&self, samples: Range<usize>, before: &[Call]) -> Vec<CallChange> {
         let mut before = before.iter().copied();
         let mut changes = Vec::new();
-        for sample in 0..self.population.len() {
+        for sample in samples {
             for target in self.targets().all() {
                 let was = before.next();
                 let now = self.findings().of(target).verdicts[sample].call;
                 if was != Some(now) {
                     changes.push(CallChange {
+                        sample,
                         id: self.population[sample].id.clone(),
                         target: self.targets().label(target),
                         was,

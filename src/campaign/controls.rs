@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use super::{Campaign, ControlReading, Event, Recorded};
+use super::{Campaign, ControlReading, Recorded};
 use crate::evidence::TestState;
 use crate::inference::{Flag, FlagKind};
 use crate::model::{Check, ControlKind, Outcome, PoolId, Slot, Target};
@@ -95,10 +95,7 @@ impl Campaign {
         if !self.has_had_a_failed_control {
             return failed;
         }
-        for entry in self.live_entries() {
-            let Event::Recorded(results) = &entry.event else {
-                continue;
-            };
+        for (_, results) in self.recordings() {
             for control in &results.controls {
                 failed.retain(|earlier| !earlier.is_same_control(control));
                 if self.holds_its_plate(control) {
@@ -178,9 +175,6 @@ impl Campaign {
 
     /// Every control on record, in the order of the log.
     pub(crate) fn controls(&self) -> impl Iterator<Item = &ControlReading> {
-        self.live_entries().flat_map(|entry| match &entry.event {
-            Event::Recorded(results) => &results.controls[..],
-            _ => &[],
-        })
+        self.recordings().flat_map(|(_, results)| &results.controls)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::{Campaign, Entry, Event, Refusal, Source, Stamp, Start};
+use super::{Campaign, Entry, Event, OwnRates, Refusal, Source, Stamp, Start};
 use crate::model::{CampaignCode, Population};
 use crate::planning;
 use crate::settings::Settings;
@@ -12,8 +12,9 @@ pub(crate) struct Draft {
     pub(crate) name: String,
     pub(crate) practice: bool,
     pub(crate) source: Option<Source>,
-    /// As in [`Start`].
+    /// These two are as in [`Start`].
     pub(crate) priors_from: Option<String>,
+    pub(crate) own_rates: OwnRates,
     pub(crate) settings: Settings,
     pub(crate) population: Arc<Population>,
 }
@@ -32,6 +33,7 @@ impl Draft {
             practice: self.practice,
             source: self.source.clone(),
             priors_from: self.priors_from.clone(),
+            own_rates: Some(self.own_rates.clone()),
             settings: settings.stated().clone(),
             method: choice.planner.method(),
             forecast: choice.forecast,

@@ -1,12 +1,13 @@
 //! What the log holds. How it is written in a file is the business of `store::stored`.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::release::ReleasedCall;
-use super::stamp::{Reason, Stamp};
+use super::stamp::{BatchName, Reason, Stamp};
 use crate::model::{
     Answer, Call, CampaignCode, Check, ControlKind, Ct, Layout, Outcome, Outcomes, Pool, PoolId,
-    Population, Quantity, Sample, Signal, Slot, TargetName,
+    Population, Quantity, Sample, Signal, Slot, StatedPrior, TargetName,
 };
 use crate::planning::Forecast;
 use crate::settings::Stated;
@@ -17,19 +18,25 @@ pub(crate) struct Entry {
     /// The place in the log, from 1.
     pub(crate) number: usize,
     pub(crate) stamp: Stamp,
-    /// It changed a campaign that was complete, so a report may have gone out before it.
+    /// It changed a batch that was finished, so a report may have gone out before it.
     pub(crate) amends: bool,
     pub(crate) event: Event,
-    /// For an entry that bears on calls and leaves no pool open. Format 1 has none.
+    /// For an entry that bears on a batch's calls and leaves none of its pools open. Format 1 has none.
     pub(crate) closing: Option<Closing>,
 }
 
-/// How the campaign stood after an entry, by the rules of the release that wrote it.
+/// How such batches stood after an entry, by the rules of the release that wrote it.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Closing {
+    pub(crate) finished: Vec<FinishedBatch>,
+}
+
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Closing {
-    Unfinished,
+pub(crate) struct FinishedBatch {
+    /// Its place among the batches.
+    pub(crate) batch: usize,
     /// Every sample's call for each target in turn. Later rules may differ, and a report may have gone out with these.
-    Finished(Arc<[Call]>),
+    pub(crate) calls: Arc<[Call]>,
 }
 
 #[derive(Debug, Clone)]
@@ -70,10 +77,7 @@ pub(crate) enum Event {
         pools: Vec<PoolId>,
         reason: Reason,
     },
-    SamplesAdded {
-        samples: Vec<Sample>,
-        method: Method,
-    },
+    SamplesAdded(Arc<Addition>),
     Withdrawn {
         sample: usize,
         reason: Reason,
@@ -123,10 +127,45 @@ pub(crate) struct Start {
     pub(crate) source: Option<Source>,
     /// What any learnt priors were learnt from, in words.
     pub(crate) priors_from: Option<String>,
+    /// Formats 1 to 3 have none.
+    pub(crate) own_rates: Option<OwnRates>,
     pub(crate) settings: Stated,
     pub(crate) method: Method,
     pub(crate) forecast: Forecast,
     pub(crate) samples: Arc<Population>,
+}
+
+/// Where a campaign's priors came from, as far as that outranked the lab file. Later samples take
+/// theirs from here, and otherwise from the lab file as it then is.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct OwnRates {
+    pub(crate) default: StatedPrior,
+    pub(crate) groups: BTreeMap<String, StatedPrior>,
+    pub(crate) model: OwnModel,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) enum OwnModel {
+    #[default]
+    AsTheLab,
+    /// The lab has one, and the campaign does without it.
+    Declined,
+    /// `text` is as in a model's file.
+    Kept { origin: String, text: String },
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Addition {
+    pub(crate) samples: Vec<Sample>,
+    /// For the cohort that they join.
+    pub(crate) method: Method,
+    /// The batch that they begin. Without one they join the latest.
+    pub(crate) batch: Option<BatchName>,
+    /// Of that whole batch. Formats 1 to 3 have none.
+    pub(crate) forecast: Option<Forecast>,
+    pub(crate) source: Option<Source>,
+    /// As in [`Start`].
+    pub(crate) priors_from: Option<String>,
 }
 
 /// A file that was read.

@@ -1,11 +1,11 @@
 //! How entries become state. A log comes from a file, so nothing in it is trusted to be in range.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::sync::{Arc, OnceLock};
 
-use super::{Campaign, Closing, Entry, Event, PlatesFrom, Stamp, Subject};
+use super::cohort::{Cohort, Rules};
+use super::{Addition, Batch, Campaign, Entry, Event, PlatesFrom, Subject};
 use crate::evidence::{Evidence, Test, TestState};
-use crate::inference::Interpretation;
 use crate::model::{BadValue, Call, Calls, CampaignCode, Layout, Pool, PoolId};
 use crate::settings::{self, BadSetting, Settings};
 use crate::strategy::Method;
@@ -27,6 +27,8 @@ pub(crate) enum BrokenLog {
     UnknownPool(PoolId),
     #[error("an entry is not of this campaign's targets")]
     OtherTargets,
+    #[error("a batch has no forecast")]
+    NoForecast,
     #[error("pool {0} is malformed")]
     MalformedPool(PoolId),
     #[error(transparent)]
@@ -36,7 +38,8 @@ pub(crate) enum BrokenLog {
 }
 
 impl Campaign {
-    pub(crate) fn from_first(entry: Entry) -> Result<Self, BrokenLog> {
+    pub(crate) fn from_first(entry: impl Into<Arc<Entry>>) -> Result<Self, BrokenLog> {
+        let entry: Arc<Entry> = entry.into();
         let Event::Started(start) = &entry.event else {
             return Err(BrokenLog::NoStart);
         };
@@ -47,16 +50,33 @@ impl Campaign {
         }
         let seed = settings.seed.unwrap_or_default();
         let began = entry.stamp.at.timestamp();
+        let everyone = 0..start.samples.len();
+        let rules = Rules {
+            settings: Arc::new(settings),
+            method: start.method,
+            replannings: 0,
+        };
+        let first_batch = Batch {
+            name: start.name.clone(),
+            samples: everyone.clone(),
+            entries: vec![1],
+            sources: Vec::from_iter(start.source.clone()),
+            priors_from: start.priors_from.clone(),
+            forecast: start.forecast.clone(),
+            forecast_of: everyone.clone(),
+        };
         Ok(Self {
             code: start.code.unwrap_or(CampaignCode::drawn(seed, began)),
             population: start.samples.clone(),
             seed,
-            settings: Arc::new(settings),
-            method: start.method,
-            evidence: Evidence::new(start.samples.len(), targets),
-            interpretation: Interpretation::default(),
+            evidence: Evidence::new(everyone.len(), targets),
+            batches: vec![first_batch],
+            cohorts: vec![Cohort::new(everyone, rules.clone())],
+            rules,
             start: start.clone(),
-            log: vec![entry],
+            log: vec![entry.clone()],
+            issuing_entries: Vec::new(),
+            recording_entries: Vec::new(),
             undone: HashSet::new(),
             layouts: Vec::new(),
             scanned: Vec::new(),
@@ -64,51 +84,35 @@ impl Campaign {
             has_had_a_failed_control: false,
             findings: OnceLock::new(),
             planner: OnceLock::new(),
+            displaced: OnceLock::new(),
         })
     }
 
-    /// The entry that would add `event` to the log.
-    pub(crate) fn entry_for(&self, event: Event, stamp: Stamp) -> Entry {
-        let mut entry = Entry {
-            number: self.log.len() + 1,
-            stamp,
-            amends: self.bears_on_calls(&event) && self.is_complete(),
-            event,
-            closing: None,
-        };
-        entry.closing = self.closing_after(&entry);
-        entry
-    }
-
-    fn closing_after(&self, entry: &Entry) -> Option<Closing> {
-        let most_closed = match &entry.event {
-            Event::Recorded(results) => results.readings.len(),
-            Event::Voided { pools, .. } | Event::Cancelled { pools, .. } => pools.len(),
-            Event::RoundIssued { .. } => return None,
-            _ => 0,
-        };
-        // Most entries leave a pool open, and are spared the copy.
-        if most_closed < self.evidence.open_count() || !self.bears_on_calls(&entry.event) {
-            return None;
+    pub(crate) fn apply(&mut self, entry: impl Into<Arc<Entry>>) -> Result<(), BrokenLog> {
+        let entry: Arc<Entry> = entry.into();
+        let event = &entry.event;
+        let bears_on_calls = self.bears_on_calls(event);
+        let mut concerned = BTreeSet::new();
+        if bears_on_calls || matches!(event, Event::SettingsChanged { .. }) {
+            concerned = self.batches_concerned(event);
         }
-        let mut after = self.clone();
-        after.apply(entry.clone()).ok()?;
-        if after.evidence.open_count() > 0 {
-            None
-        } else if after.is_complete() {
-            Some(Closing::Finished(after.calls().into()))
-        } else {
-            Some(Closing::Unfinished)
+        self.carry_out(event)?;
+        for batch in concerned {
+            let place = self.cohort_of(self.batches[batch].samples.start);
+            self.cohorts[place].take_up(&self.rules);
+            if bears_on_calls {
+                self.cohorts[place].findings = OnceLock::new();
+            }
         }
-    }
-
-    pub(crate) fn apply(&mut self, entry: Entry) -> Result<(), BrokenLog> {
         // A control changes no call, but it holds or frees its plate's.
-        let may_bear_on_flags = matches!(entry.event, Event::Recorded(_) | Event::Undone { .. });
-        if may_bear_on_flags || self.bears_on_calls(&entry.event) {
+        if bears_on_calls || matches!(event, Event::Recorded(_) | Event::Undone { .. }) {
             self.findings = OnceLock::new();
         }
-        self.carry_out(&entry.event)?;
+        if !event.pools_issued().is_empty() {
+            self.issuing_entries.push(self.log.len() + 1);
+        } else if matches!(event, Event::Recorded(_)) {
+            self.recording_entries.push(self.log.len() + 1);
+        }
         self.log.push(entry);
         Ok(())
     }
@@ -124,30 +128,17 @@ impl Campaign {
     }
 
     pub(super) fn entry(&self, number: usize) -> Option<&Entry> {
-        self.log.get(number.checked_sub(1)?)
-    }
-
-    pub(super) fn bears_on_calls(&self, event: &Event) -> bool {
-        match event {
-            Event::Noted { .. } | Event::Scanned { .. } | Event::Released { .. } => false,
-            Event::Recorded(results) => !results.readings.is_empty(),
-            &Event::Undone { entry } => self
-                .entry(entry)
-                .is_none_or(|undone| self.bears_on_calls(&undone.event)),
-            Event::SettingsChanged { changes, .. } => settings::changes_the_plan(changes),
-            _ => true,
-        }
+        Some(self.log.get(number.checked_sub(1)?)?)
     }
 
     fn carry_out(&mut self, event: &Event) -> Result<(), BrokenLog> {
         match event {
             Event::Started(_) => return Err(BrokenLog::StartsTwice),
             Event::RoundIssued { layout, pools } => {
-                self.interpretation
-                    .begin_round(&self.evidence, self.method.doubt_above);
                 for pool in pools {
                     self.issue(pool, layout)?;
                 }
+                self.begin_round(pools);
             }
             Event::PoolAdded { layout, pool } => self.issue(pool, layout)?,
             Event::PoolRemade {
@@ -196,11 +187,7 @@ impl Campaign {
             }
             Event::Voided { pools, .. } => self.set_state(pools, TestState::Voided)?,
             Event::Cancelled { pools, .. } => self.set_state(pools, TestState::Cancelled)?,
-            Event::SamplesAdded { samples, method } => {
-                self.population = Arc::new(self.population.with(samples)?);
-                self.evidence.admit(samples.len());
-                self.adopt(*method);
-            }
+            Event::SamplesAdded(addition) => self.admit(addition)?,
             &Event::Withdrawn { sample, .. } => {
                 self.check_sample(sample)?;
                 self.evidence.set_withdrawn(sample, true);
@@ -210,8 +197,9 @@ impl Campaign {
                 Subject::Sample(sample) => self.check_sample(sample)?,
             },
             Event::SettingsChanged { changes, method } => {
-                self.settings = Arc::new(self.settings.with(changes)?);
-                self.seed = self.settings.seed.unwrap_or(self.seed);
+                self.rules.settings = Arc::new(self.rules.settings.with(changes)?);
+                self.seed = self.rules.settings.seed.unwrap_or(self.seed);
+                self.rules.replannings += usize::from(settings::changes_the_plan(changes));
                 self.adopt(*method);
             }
             &Event::Scanned { sample } => {
@@ -271,7 +259,7 @@ impl Campaign {
             | Event::RoundIssued { .. }
             | Event::PoolAdded { .. }
             | Event::PoolRemade { .. }
-            | Event::SamplesAdded { .. }
+            | Event::SamplesAdded(_)
             | Event::SettingsChanged { .. }
             | Event::Released { .. }
             | Event::Undone { .. } => return Err(BrokenLog::CannotBeUndone),
@@ -279,8 +267,61 @@ impl Campaign {
         Ok(())
     }
 
+    /// Only for the cohorts that have pools in it.
+    fn begin_round(&mut self, pools: &[Pool]) {
+        let places: BTreeSet<usize> = pools
+            .iter()
+            .map(|pool| self.cohort_of(pool.members[0]))
+            .collect();
+        for place in places {
+            let cohort = &mut self.cohorts[place];
+            let doubt_above = cohort.rules.method.doubt_above;
+            cohort.interpretation.begin_round(
+                self.evidence.round(),
+                cohort.samples.len(),
+                doubt_above,
+            );
+        }
+    }
+
+    fn admit(&mut self, addition: &Addition) -> Result<(), BrokenLog> {
+        if addition.samples.is_empty() {
+            return Err(BadValue::NoSamples.into());
+        }
+        let first = self.population.len();
+        Arc::make_mut(&mut self.population).extend(&addition.samples)?;
+        let end = self.population.len();
+        self.evidence.admit(addition.samples.len());
+        self.displaced = OnceLock::new();
+        self.adopt(addition.method);
+
+        if self.begins_a_cohort(addition.batch.is_some()) {
+            self.cohorts
+                .push(Cohort::new(first..end, self.rules.clone()));
+        } else if let Some(cohort) = self.cohorts.last_mut() {
+            cohort.samples.end = end;
+            cohort.rules = self.rules.clone();
+            cohort.findings = OnceLock::new();
+        }
+        if let Some(name) = &addition.batch {
+            self.batches.push(Batch {
+                name: name.as_str().into(),
+                samples: first..end,
+                entries: Vec::new(),
+                sources: Vec::new(),
+                priors_from: None,
+                forecast: addition.forecast.clone().ok_or(BrokenLog::NoForecast)?,
+                forecast_of: first..end,
+            });
+        }
+        if let Some(batch) = self.batches.last_mut() {
+            batch.take_in(addition, end, self.log.len() + 1);
+        }
+        Ok(())
+    }
+
     fn adopt(&mut self, method: Method) {
-        self.method = method;
+        self.rules.method = method;
         self.planner = OnceLock::new();
     }
 
@@ -356,14 +397,13 @@ impl Campaign {
                 layout: Arc::new(layout.clone()),
             });
         }
-        if pool.round > self.evidence.round() {
-            self.scanned.clear();
-        } else if !self.scanned.is_empty() {
+        if !self.scanned.is_empty() {
             // These tubes have one more well to go to.
             for &member in pool.members.iter() {
                 self.set_scanned(member, false);
             }
         }
+        self.link_cohorts(&pool.members).pools.push(pool.id);
         self.evidence.issue(pool.clone());
         Ok(())
     }

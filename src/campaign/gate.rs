@@ -171,14 +171,14 @@ impl Campaign {
         if problem.remedy == Remedy::IgnoreTasks {
             return rulings.tasks_ignored.clone();
         }
-        if self.settings.accepted_checks.contains(&problem.check) {
+        if self.rules.settings.accepted_checks.contains(&problem.check) {
             return ACCEPTED_FOR_GOOD.parse().ok();
         }
         None
     }
 
     fn leave_out_unscanned(&self, readings: &mut [Reading]) {
-        let scans = self.scans();
+        let scans = self.scans(readings.iter().map(|reading| reading.pool));
         for reading in readings {
             if let Some(test) = self.evidence.test(reading.pool) {
                 reading.left_out = scans.wrongly_cleared(test, reading.outcomes);

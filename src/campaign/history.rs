@@ -1,4 +1,4 @@
-//! The log and the campaign's state in words. All of it is safe to print.
+//! The log, and what became of a pool or a sample, in words. All of it is safe to print.
 
 use std::collections::BTreeSet;
 
@@ -93,9 +93,16 @@ impl Campaign {
                     some_of(pools, LISTED_BEFORE_A_REASON)
                 )
             }
-            Event::SamplesAdded { samples, .. } => {
+            Event::SamplesAdded(addition) => {
+                let samples = &addition.samples;
                 let ids = some_of(samples.iter().map(|sample| &sample.id), LISTED);
-                format!("added {}: {ids}", count(samples.len(), "late sample"))
+                match &addition.batch {
+                    Some(name) => format!(
+                        "added batch {name}, of {}: {ids}",
+                        count(samples.len(), "sample")
+                    ),
+                    None => format!("added {}: {ids}", count(samples.len(), "late sample")),
+                }
             }
             Event::Withdrawn { sample, reason } => {
                 format!("withdrew {}: {reason}", self.id_of(*sample))
@@ -161,55 +168,6 @@ impl Campaign {
             }
         }
         parts.join(", ")
-    }
-
-    /// How far the campaign has come, in a few words.
-    pub(crate) fn progress(&self) -> String {
-        let round = self.evidence.round();
-        let tests = count(self.evidence.tests_used(), "test");
-        let open = self.evidence.open_count();
-        if let Some(control) = self.failed_controls().first() {
-            format!("held: a control of plate {} failed", control.plate)
-        } else if self.is_complete() {
-            format!("complete: {}, {tests}", self.tally())
-        } else if open > 0 {
-            format!("round {round}: {} open, {tests} used", count(open, "pool"))
-        } else if round == 0 {
-            "started, with no round issued yet".into()
-        } else {
-            format!("round {round} finished, {tests} used; the next round is due")
-        }
-    }
-
-    /// Failed controls, recalls that are due, the first `most` contradictions, and the open pools that
-    /// have lost their point.
-    pub(crate) fn alerts(&self, most: usize) -> Vec<String> {
-        let findings = self.findings();
-        let mut alerts = Vec::new();
-        for control in self.failed_controls() {
-            alerts.push(format!(
-                "Plate {plate} has FAILED: {control}. No result of it can be trusted: void plate {plate}.",
-                plate = control.plate
-            ));
-        }
-        alerts.extend(self.recall_alert());
-        for flag in findings.flags_to_explain().take(most) {
-            alerts.push(self.case().explain(flag, findings));
-        }
-        let unneeded = self.unneeded_pools();
-        if !unneeded.is_empty() {
-            // From what fits on a screen's line to what fits in a report's paragraph.
-            let pools = some_of(unneeded, most.clamp(4, 200));
-            alerts.push(format!(
-                "No longer needed: {pools}. If not run, drop with: cancel unneeded."
-            ));
-        }
-        alerts
-    }
-
-    /// How many samples have each call.
-    pub(crate) fn tally(&self) -> String {
-        self.findings().in_figures()
     }
 
     /// The reason for a withdrawal counts as a note on its sample.

@@ -4,19 +4,26 @@
 //! [`Refusal`]. Nothing changes until that event, stamped as an [`Entry`], is applied by [`fold`];
 //! the store saves it first. Applying the same entries always gives the same campaign.
 //!
-//! The operations are in [`rounds`], [`scans`], [`results`], [`samples`], [`release`] and [`undo`].
-//! New results go through the [`gate`].
+//! The operations are in [`rounds`], [`scans`], [`results`], [`delivery`], [`samples`],
+//! [`release`] and [`undo`]. New results go through the [`gate`]. A campaign that goes on has a
+//! [`batch`] for each sheet, and is called and planned one [`cohort`] at a time.
 
 mod amendments;
+mod batch;
 mod changes;
+mod cohort;
+mod concerns;
 mod controls;
 mod cts;
+mod delivery;
 mod draft;
 mod event;
 mod fold;
 mod gate;
 mod history;
 mod moves;
+mod plates;
+mod progress;
 mod refusal;
 mod release;
 mod results;
@@ -35,47 +42,60 @@ use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use amendments::{Amendment, Cause};
+pub(crate) use batch::Batch;
+pub(crate) use delivery::{Delivery, Known};
 pub(crate) use draft::Draft;
 pub(crate) use event::{
-    Closing, ControlReading, Entry, Event, Overruled, Reading, Recorded, Source, Start, Subject,
+    Addition, Closing, ControlReading, Entry, Event, FinishedBatch, Overruled, OwnModel, OwnRates,
+    Reading, Recorded, Source, Start, Subject,
 };
 pub(crate) use fold::BrokenLog;
 pub(crate) use gate::{Problem, Remedy, Ruled, Rulings, Submission};
 pub(crate) use moves::Moves;
+pub(crate) use plates::OpenPlate;
 pub(crate) use refusal::Refusal;
 pub(crate) use release::{Recall, ReleasedCall, controls_not_recorded};
 pub(crate) use results::Run;
-pub(crate) use stamp::{Operator, Reason, Stamp};
+pub(crate) use rounds::Wells;
+pub(crate) use stamp::{BatchName, Operator, Reason, Stamp};
 
+use self::cohort::{Cohort, Rules};
 use crate::evidence::{Evidence, Test};
-use crate::inference::{Case, Findings, Interpretation};
+use crate::inference::{Case, Findings};
 use crate::model::{Calls, CampaignCode, Layout, PoolId, PoolName, Population, Protocol, Targets};
 use crate::planning::{Planner, Player};
 use crate::settings::Settings;
-use crate::strategy::{Method, Strategy};
+use crate::strategy::Strategy;
 
 #[derive(Clone)]
 pub(crate) struct Campaign {
     start: Arc<Start>,
     code: CampaignCode,
     population: Arc<Population>,
-    settings: Arc<Settings>,
+    /// The latest. A finished cohort may have earlier ones.
+    rules: Rules,
     seed: u64,
-    method: Method,
     evidence: Evidence,
-    interpretation: Interpretation,
-    log: Vec<Entry>,
+    batches: Vec<Batch>,
+    cohorts: Vec<Cohort>,
+    /// Shared, so that a copy of a long campaign is cheap.
+    log: Vec<Arc<Entry>>,
+    /// The numbers of the entries that issued pools, and of those that recorded results. Nearly all
+    /// the others are scans, which a search is spared.
+    issuing_entries: Vec<usize>,
+    recording_entries: Vec<usize>,
     undone: HashSet<usize>,
     layouts: Vec<PlatesFrom>,
-    /// Whether each tube has been pipetted in the latest round; those beyond the end have not.
+    /// Whether each tube has been pipetted since its latest pool was issued; those beyond the end have not.
     scanned: Vec<bool>,
     /// What the releases last said of each sample and target; pending, or beyond the end, if nothing.
     released: Vec<Calls>,
     /// Spares most campaigns a search of the log for each frame.
     has_had_a_failed_control: bool,
-    /// These two are worked out when first wanted, and dropped when an entry outdates them.
+    /// These three are worked out when first wanted, and dropped when an entry outdates them.
     findings: OnceLock<Arc<Findings>>,
     planner: OnceLock<Arc<Planner>>,
+    displaced: OnceLock<Arc<[bool]>>,
 }
 
 /// The layout of each plate from this one on.
@@ -119,11 +139,11 @@ impl Campaign {
     }
 
     pub(crate) fn settings(&self) -> &Settings {
-        &self.settings
+        &self.rules.settings
     }
 
     pub(crate) fn protocol(&self) -> &Protocol {
-        &self.settings.protocol
+        &self.rules.settings.protocol
     }
 
     pub(crate) fn targets(&self) -> &Targets {
@@ -135,31 +155,35 @@ impl Campaign {
     }
 
     pub(crate) fn strategy(&self) -> &'static Strategy {
-        self.method.strategy
+        self.rules.method.strategy
     }
 
     pub(crate) fn evidence(&self) -> &Evidence {
         &self.evidence
     }
 
-    pub(crate) fn log(&self) -> &[Entry] {
+    pub(crate) fn log(&self) -> &[Arc<Entry>] {
         &self.log
     }
 
+    /// For figures that need only the results. Calls and plans go by [`Self::excerpts`].
     pub(crate) fn case(&self) -> Case<'_> {
         Case {
             population: &self.population,
             protocol: self.protocol(),
             evidence: &self.evidence,
-            interpretation: &self.interpretation,
+            interpretation: &self.cohorts[0].interpretation,
         }
     }
 
     pub(crate) fn findings(&self) -> &Findings {
         self.findings.get_or_init(|| {
-            let mut findings = self.case().findings();
-            findings.flags.extend(self.flags_of_held_pools());
-            Arc::new(findings)
+            let mut findings = self.gather_findings();
+            let held = self.flags_of_held_pools();
+            if !held.is_empty() {
+                Arc::make_mut(&mut findings).flags.extend(held);
+            }
+            findings
         })
     }
 
@@ -184,13 +208,8 @@ impl Campaign {
             .rfind(|plates| plates.first_plate <= plate)
         {
             Some(plates) => &plates.layout,
-            None => &self.settings.layout,
+            None => &self.rules.settings.layout,
         }
-    }
-
-    /// Rounds beyond `max_rounds`, which only repeats, late samples and the user's own pools cause.
-    pub(crate) fn rounds_over_limit(&self) -> usize {
-        (self.evidence.round() as usize).saturating_sub(self.protocol().limits.rounds.get())
     }
 
     /// For playing this campaign's plan from its beginning against a hidden truth.
@@ -203,7 +222,12 @@ impl Campaign {
     }
 
     fn planner(&self) -> &Planner {
-        self.planner
-            .get_or_init(|| Arc::new(Planner::new(&self.population, self.protocol(), self.method)))
+        self.planner.get_or_init(|| {
+            Arc::new(Planner::new(
+                &self.population,
+                self.protocol(),
+                self.rules.method,
+            ))
+        })
     }
 }

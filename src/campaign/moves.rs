@@ -28,8 +28,12 @@ impl<'a> Moves<'a> {
         let lines = tests.filter_map(|test| line_of(campaign, test));
         let mut lines: HashMap<RackLine, Vec<usize>> =
             lines.map(|line| (line, Vec::new())).collect();
-        for (index, sample) in population.samples().iter().enumerate() {
-            for line in RackLine::through(sample) {
+        // The tubes of batches that are long finished have left their racks.
+        let standing = campaign
+            .in_hand()
+            .filter(|&tube| !campaign.is_displaced(tube) || campaign.needs_its_tube(tube));
+        for index in standing {
+            for line in RackLine::through(&population[index]) {
                 if let Some(tubes) = lines.get_mut(&line) {
                     tubes.push(index);
                 }
@@ -44,7 +48,7 @@ impl<'a> Moves<'a> {
     pub(crate) fn describe(&self, test: &'a Test) -> String {
         let evidence = self.campaign.evidence();
         let place = test.pool.place;
-        let round = evidence.tests_in_round(test.pool.round);
+        let round = evidence.tests_run_with(test);
         let has_one_plate = round.first().map(|first| first.pool.place.plate)
             == round.last().map(|last| last.pool.place.plate);
         let into = match place.slot {
@@ -118,7 +122,7 @@ impl<'a> Moves<'a> {
         let tube = &self.campaign.population()[sample];
         if tube.test_alone {
             " (marked so)"
-        } else if test.pool.round > 1 {
+        } else if self.campaign.is_a_retest(test.members()) {
             ""
         } else if tube.prior > PoolBy::TOO_RISKY {
             " (too risky to pool)"

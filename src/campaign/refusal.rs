@@ -3,7 +3,7 @@
 use super::fold::BrokenLog;
 use super::gate::Problem;
 use super::results::Run;
-use super::stamp::Operator;
+use super::stamp::{BatchName, Operator};
 use crate::model::text::{quoted, some_of};
 use crate::model::{
     BadValue, Call, CampaignCode, ForbiddenPool, Outcome, Place, PoolId, PoolName, SampleId,
@@ -33,6 +33,8 @@ pub(crate) enum Refusal {
     NoAliquot(SampleId),
     #[error("{0} has one aliquot left under max_aliquots, which is kept for its own test")]
     LastAliquot(SampleId),
+    #[error("plate {0} has been run, so no pool can be added to it")]
+    PlateWasRun(u32),
     #[error("there is no free well")]
     NoFreeWell,
     #[error("every tube of {0} was withdrawn: cancel it instead")]
@@ -41,8 +43,22 @@ pub(crate) enum Refusal {
     // Samples.
     #[error("keep_apart_by needs the column {} filled in for {}", quoted(.tag), some_of(.samples, 4))]
     Untagged { tag: String, samples: Vec<SampleId> },
-    #[error("{sample} is to stand at {position}, where another tube is")]
-    PositionTaken { sample: SampleId, position: String },
+    #[error(
+        "{sample} is to stand at {position}, where another tube is: {other}, which has no call yet"
+    )]
+    PositionTaken {
+        sample: SampleId,
+        position: String,
+        other: SampleId,
+    },
+    #[error("the campaign has {} already, and no id may be there twice", some_of(.0, 4))]
+    KnownAlready(Vec<SampleId>),
+    #[error("an id can return as a new specimen only once the earlier one has its call, and {} must wait", some_of(.0, 4))]
+    StillPending(Vec<SampleId>),
+    #[error("an earlier batch is named {}: choose another name", quoted(.0.as_str()))]
+    BatchNameTaken(BatchName),
+    #[error("there is no batch {}; the latest are {}", quoted(.name), some_of(.latest.iter().map(|name| quoted(name)), 4))]
+    UnknownBatch { name: String, latest: Vec<String> },
     #[error("{} is withdrawn already", quoted(.0.as_str()))]
     WithdrawnAlready(SampleId),
     #[error("{} is positive, and withdrawing it would hide that: add a note", quoted(.0.as_str()))]

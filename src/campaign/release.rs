@@ -3,11 +3,13 @@
 //! The log holds what each release said. A call is due when it differs from the last word on its
 //! sample, whatever made it differ.
 
+use std::ops::Range;
+
 use serde::Serialize;
 
 use super::changes::CallChange;
 use super::{Campaign, Refusal};
-use crate::model::text::{count, some_of};
+use crate::model::text::{count, printable, some_of};
 use crate::model::{Call, Calls, SampleId, Target, TargetName};
 
 /// Keeps a warning within a screen's line.
@@ -26,6 +28,9 @@ pub(crate) struct ReleasedCall {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub(crate) struct Recall {
     pub(crate) id: SampleId,
+    /// Only if there are several, since an id may then be in more than one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) batch: Option<String>,
     /// Only if there are several.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) target: Option<TargetName>,
@@ -38,11 +43,11 @@ impl std::fmt::Display for Recall {
         let target = self
             .target
             .map_or_else(String::new, |name| format!("{name} "));
-        write!(
-            f,
-            "{} ({target}was {}, now {})",
-            self.id, self.was, self.now
-        )
+        write!(f, "{}", self.id)?;
+        if let Some(batch) = &self.batch {
+            write!(f, " of {}", printable(batch))?;
+        }
+        write!(f, " ({target}was {}, now {})", self.was, self.now)
     }
 }
 
@@ -80,12 +85,15 @@ impl Campaign {
 
     /// What the next release would hand over, in the order of the samples. A sample's calls go
     /// out together, so while any target is pending its row can only take calls back.
-    pub(crate) fn calls_to_release(&self) -> Result<Vec<ReleasedCall>, Refusal> {
-        if let Some(control) = self.failed_controls().first() {
+    pub(crate) fn calls_to_release(
+        &self,
+        samples: &Range<usize>,
+    ) -> Result<Vec<ReleasedCall>, Refusal> {
+        if let Some(control) = self.failed_controls_of(samples).first() {
             return Err(Refusal::ReleaseAfterFailedControl(control.plate));
         }
         let mut due = Vec::new();
-        for sample in 0..self.population.len() {
+        for sample in samples.clone() {
             let mut calls = self.findings().calls_of(sample);
             if calls.overall() == Call::Pending {
                 calls = self.still_standing(sample);
@@ -115,9 +123,9 @@ impl Campaign {
     }
 
     /// The released calls that the next release must take back.
-    pub(crate) fn recalls(&self) -> Vec<Recall> {
+    pub(crate) fn recalls(&self, samples: &Range<usize>) -> Vec<Recall> {
         let mut recalls = Vec::new();
-        for sample in 0..self.released.len() {
+        for sample in samples.start..samples.end.min(self.released.len()) {
             let now = self.findings().calls_of(sample);
             for target in self.targets().all() {
                 recalls.extend(self.recall_if(sample, target, now[target]));
@@ -130,12 +138,14 @@ impl Campaign {
     pub(crate) fn recalls_among(&self, changes: &[CallChange]) -> Vec<Recall> {
         let mut recalls = Vec::new();
         for change in changes {
-            if let Some(sample) = self.population.find(change.id.as_str()) {
-                let target = change
-                    .target
-                    .and_then(|name| self.targets().find(name.as_str()));
-                recalls.extend(self.recall_if(sample, target.unwrap_or(Target::FIRST), change.now));
-            }
+            let target = change
+                .target
+                .and_then(|name| self.targets().find(name.as_str()));
+            recalls.extend(self.recall_if(
+                change.sample,
+                target.unwrap_or(Target::FIRST),
+                change.now,
+            ));
         }
         recalls
     }
@@ -147,6 +157,7 @@ impl Campaign {
         }
         Some(Recall {
             id: self.id_of(sample).clone(),
+            batch: self.batch_label(sample).map(str::to_owned),
             target: self.targets().label(target),
             was,
             now,
@@ -168,8 +179,8 @@ impl Campaign {
     }
 
     /// To be said until the next release.
-    pub(crate) fn recall_alert(&self) -> Option<String> {
-        let recalls = self.recalls();
+    pub(crate) fn recall_alert(&self, samples: &Range<usize>) -> Option<String> {
+        let recalls = self.recalls(samples);
         if recalls.is_empty() {
             return None;
         }

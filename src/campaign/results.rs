@@ -89,15 +89,11 @@ impl Campaign {
 
     /// The entry that imported a file with the same content.
     pub(crate) fn import_of(&self, source: &Source) -> Option<&Entry> {
-        for entry in self.live_entries() {
-            if let Event::Recorded(results) = &entry.event
-                && let Some(old) = &results.source
-                && old.sha256 == source.sha256
-            {
-                return Some(entry);
-            }
-        }
-        None
+        let is_the_same = |old: &Source| old.sha256 == source.sha256;
+        let (entry, _) = self
+            .recordings()
+            .find(|(_, results)| results.source.as_ref().is_some_and(is_the_same))?;
+        Some(entry)
     }
 
     /// A pool that becomes negative does not clear tubes that were never scanned into it.
@@ -129,7 +125,7 @@ impl Campaign {
         let left_out = if was == now {
             Vec::new()
         } else {
-            self.scans().wrongly_cleared(test, now)
+            self.scans([pool]).wrongly_cleared(test, now)
         };
         Ok(Event::Corrected {
             pool,

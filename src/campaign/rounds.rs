@@ -1,22 +1,65 @@
 //! Operations that issue pools, or change the rules by which later ones are planned.
 
-use super::{Campaign, Event, Reason, Refusal, Stamp};
+use super::cohort::Cohort;
+use super::{Campaign, Entry, Event, Reason, Refusal};
+use crate::evidence::Test;
+use crate::inference::{Case, WantedPool};
 use crate::model::{Place, Pool, PoolId, Purpose};
-use crate::planning;
+use crate::planning::{self, Planner};
 use crate::settings::{self, Stated};
+
+/// Where the pools of a round go, if it is issued while others are open.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Wells {
+    OnANewPlate,
+    /// In the free wells of the last plate, and on new ones if those run out.
+    OnTheLastPlate,
+}
 
 impl Campaign {
     /// `None` while pools await results, and once the campaign is complete.
     pub(crate) fn next_round(&self) -> Option<Event> {
-        if self.evidence.open_count() > 0 || self.is_complete() {
+        if self.evidence.open_count() > 0 {
             return None;
         }
-        let layout = self.settings.layout.clone();
-        let wanted = self
-            .planner()
-            .next_round(self.case(), self.findings(), self.seed);
+        self.round_from(self.last_plate() + 1, 0)
+    }
+
+    /// What can be issued though pools are open. `None` if everyone who is pending waits for those.
+    pub(crate) fn round_now(&self, wells: Wells) -> Result<Option<Event>, Refusal> {
+        let plate = self.last_plate();
+        if wells == Wells::OnANewPlate || plate == 0 {
+            return Ok(self.round_from(plate + 1, 0));
+        }
+        if self.was_run(plate) {
+            return Err(Refusal::PlateWasRun(plate));
+        }
+        // Its pools were all cancelled, and the layout may have changed since.
+        if !self.awaits_its_run(plate) {
+            return Ok(self.round_from(plate + 1, 0));
+        }
+        Ok(self.round_from(plate, self.evidence.tests_on_plate(plate).len()))
+    }
+
+    fn round_from(&self, plate: u32, wells_taken: usize) -> Option<Event> {
+        let mut wanted: Vec<WantedPool> = self
+            .cohorts
+            .iter()
+            .flat_map(|cohort| self.wanted_by(cohort))
+            .collect();
+        if wanted.is_empty() {
+            return None;
+        }
+        // Cohorts are in the order of arrival, so the oldest samples follow the retests.
+        if self.has_several_batches() {
+            wanted.sort_by_key(|pool| !self.is_a_retest(&pool.members));
+        }
+        let layout = self.rules.settings.layout.clone();
         let mut pools = Vec::with_capacity(wanted.len());
-        for (pool, place) in wanted.into_iter().zip(layout.places(self.last_plate() + 1)) {
+        for (pool, place) in wanted
+            .into_iter()
+            .zip(layout.places(plate).skip(wells_taken))
+        {
             pools.push(Pool {
                 id: PoolId::at(self.evidence.tests().len() + pools.len()),
                 round: self.evidence.round() + 1,
@@ -28,11 +71,47 @@ impl Campaign {
         Some(Event::RoundIssued { layout, pools })
     }
 
+    fn wanted_by(&self, cohort: &Cohort) -> Vec<WantedPool> {
+        let findings = self.findings_of(cohort);
+        if findings.pending == 0 {
+            return Vec::new();
+        }
+        let excerpt = self.excerpt(cohort);
+        let case = excerpt.case();
+        let own_planner;
+        let planner = if self.cohorts.len() == 1 {
+            self.planner()
+        } else {
+            own_planner = Planner::new(case.population, case.protocol, cohort.rules.method);
+            &own_planner
+        };
+        let mut wanted = if case.evidence.open_count() == 0 {
+            planner.next_round(case, findings, self.seed)
+        } else {
+            let interpretation = &cohort.interpretation.without_waiting();
+            let case = Case {
+                interpretation,
+                ..case
+            };
+            planner.next_round(case, &case.findings(), self.seed)
+        };
+        for member in wanted.iter_mut().flat_map(|pool| &mut pool.members) {
+            *member += cohort.samples.start;
+        }
+        wanted
+    }
+
+    /// Whether any of these samples has been in a pool that was run.
+    pub(crate) fn is_a_retest(&self, members: &[usize]) -> bool {
+        let mut tallies = members.iter().map(|&member| self.evidence.tally(member));
+        tallies.any(|tally| tally.aliquots_used > tally.open)
+    }
+
     /// A pool of the user's own. It joins the open round, or starts one.
     pub(crate) fn add_pool(&self, ids: &[impl AsRef<str>]) -> Result<Event, Refusal> {
         let mut members = Vec::new();
         for id in ids {
-            members.push(self.population.require(id.as_ref())?);
+            members.push(self.sample_named(id.as_ref())?);
         }
         members.sort_unstable();
         self.check_members(&members)?;
@@ -44,7 +123,7 @@ impl Campaign {
             place: self.free_place()?,
             purpose: Purpose::Added,
         };
-        let layout = self.settings.layout.clone();
+        let layout = self.rules.settings.layout.clone();
         Ok(Event::PoolAdded { layout, pool })
     }
 
@@ -71,18 +150,22 @@ impl Campaign {
         Ok(Event::PoolRemade {
             spoilt,
             reason,
-            layout: self.settings.layout.clone(),
+            layout: self.rules.settings.layout.clone(),
             pool,
         })
     }
 
-    /// When a pool was issued, and so the earliest that it can have been run.
-    pub(crate) fn issue_of(&self, pool: PoolId) -> Option<&Stamp> {
-        let issue = self.log.iter().find(|entry| {
-            let last = entry.event.pools_issued().last();
-            last.is_some_and(|last| pool <= last.id)
-        })?;
-        Some(&issue.stamp)
+    /// The entry that issued a pool, and so the earliest that it can have been run.
+    pub(crate) fn issue_of(&self, pool: PoolId) -> Option<&Entry> {
+        let is_earlier = |&number: &usize| {
+            let last = self.log[number - 1].event.pools_issued().last();
+            last.is_some_and(|last| last.id < pool)
+        };
+        self.entry(
+            *self
+                .issuing_entries
+                .get(self.issuing_entries.partition_point(is_earlier))?,
+        )
     }
 
     fn check_members(&self, members: &[usize]) -> Result<(), Refusal> {
@@ -110,18 +193,36 @@ impl Campaign {
     /// The next well of the last plate if that has not been run, else a new plate.
     fn free_place(&self) -> Result<Place, Refusal> {
         let plate = self.last_plate();
-        let on_it = self.evidence.tests_on_plate(plate);
-        let awaits_its_run =
-            on_it.iter().any(|test| test.is_open()) && !on_it.iter().any(|test| test.is_used());
-        let place = if awaits_its_run {
-            self.settings.layout.places(plate).nth(on_it.len())
+        let layout = &self.rules.settings.layout;
+        let place = if self.awaits_its_run(plate) {
+            layout
+                .places(plate)
+                .nth(self.evidence.tests_on_plate(plate).len())
         } else {
-            self.settings.layout.places(plate + 1).next()
+            layout.places(plate + 1).next()
         };
         place.ok_or(Refusal::NoFreeWell)
     }
 
-    fn last_plate(&self) -> u32 {
+    /// As far as the log shows: it has an open pool, and no result.
+    pub(crate) fn awaits_its_run(&self, plate: u32) -> bool {
+        self.evidence
+            .tests_on_plate(plate)
+            .iter()
+            .any(Test::is_open)
+            && !self.was_run(plate)
+    }
+
+    fn was_run(&self, plate: u32) -> bool {
+        self.evidence
+            .tests_on_plate(plate)
+            .iter()
+            .any(Test::is_used)
+            || self.controls().any(|control| control.plate == plate)
+    }
+
+    /// It is 0 before the first round.
+    pub(crate) fn last_plate(&self) -> u32 {
         self.evidence
             .tests()
             .last()
@@ -130,29 +231,30 @@ impl Campaign {
 
     /// `None` if nothing would change.
     pub(crate) fn change_settings(&self, changes: Stated) -> Result<Option<Event>, Refusal> {
-        let settings = self.settings.with(&changes)?;
-        if settings == *self.settings {
+        let settings = self.rules.settings.with(&changes)?;
+        if settings == *self.rules.settings {
             return Ok(None);
         }
-        if settings.rack_format != self.settings.rack_format {
+        if settings.rack_format != self.rules.settings.rack_format {
             planning::check_positions(&self.population, &settings)?;
         }
         let replans = settings::changes_the_plan(&changes);
-        if self.evidence.open_count() > 0 && (replans || settings.layout != self.settings.layout) {
+        if self.evidence.open_count() > 0
+            && (replans || settings.layout != self.rules.settings.layout)
+        {
             let open = self.evidence.open_tests().map(|test| test.pool.id);
             return Err(Refusal::RoundIsOpen(open.collect()));
         }
-        let mut method = self.method;
+        let mut method = self.rules.method;
         if replans {
-            let spent = self
-                .evidence
-                .rounds_spent()
-                .first()
-                .map_or(0, |first| first.rounds);
-            method = planning::choose(&self.population, &settings)?
-                .planner
-                .method()
-                .after(spent);
+            let latest = self.excerpt(&self.cohorts[self.cohorts.len() - 1]);
+            let Case {
+                population,
+                evidence,
+                ..
+            } = latest.case();
+            let chosen = planning::choose(population, &settings)?.planner.method();
+            method = chosen.after(evidence.rounds_spent().of(0));
         }
         Ok(Some(Event::SettingsChanged { changes, method }))
     }

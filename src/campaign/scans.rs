@@ -12,12 +12,12 @@ impl Campaign {
 
     /// Each member gives an equal share of the pool's volume, if the lab has stated that.
     pub(crate) fn microlitres_each(&self, pool: &Pool) -> Option<f64> {
-        let volume = self.settings.pool_volume_ul?;
+        let volume = self.rules.settings.pool_volume_ul?;
         Some(volume.get() / pool.members.len() as f64)
     }
 
     pub(crate) fn is_scanned(&self, sample: usize) -> bool {
-        self.scanned.get(sample).is_some_and(|&scanned| scanned)
+        self.scanned.get(sample) == Some(&true) && self.evidence.tally(sample).open > 0
     }
 
     /// Marks a tube as pipetted, unless it is the wrong one or was done already.

@@ -47,6 +47,7 @@ required_text!(
     BadValue::EmptyReason
 );
 required_text!(Operator, BadValue::EmptyOperator);
+required_text!(BatchName, BadValue::is_not("", "a name for a batch"));
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Stamp {

@@ -22,6 +22,7 @@ pub(crate) fn draft_of(population: Population, settings: &str) -> Draft {
         practice: false,
         source: None,
         priors_from: None,
+        own_rates: Default::default(),
         settings: Settings::of(settings),
         population: Arc::new(population),
     }
@@ -119,6 +120,15 @@ impl Campaign {
     ) {
         let event = operation(self).unwrap().into().expect("nothing to do");
         self.commit(event);
+    }
+
+    pub(crate) fn add_samples(&self, samples: Vec<Sample>) -> Result<Event, Refusal> {
+        Ok(self
+            .receive(super::Delivery {
+                samples,
+                ..Default::default()
+            })?
+            .unwrap())
     }
 
     pub(crate) fn record_typed(&self, readings: &[Reading]) -> Result<Option<Event>, Refusal> {
@@ -255,7 +265,7 @@ impl Campaign {
             super::Entry {
                 event,
                 closing,
-                ..entry.clone()
+                ..super::Entry::clone(entry)
             }
         });
         let mut campaign = Self::from_first(entries.next().unwrap()).unwrap();

@@ -1,16 +1,35 @@
 //! Undo appends an entry that takes an earlier one back.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
-use super::{Campaign, Entry, Event, Refusal};
+use super::{Campaign, Entry, Event, Recorded, Refusal};
 use crate::model::PoolId;
 
 impl Campaign {
     /// The log without what was undone.
     pub(crate) fn live_entries(&self) -> impl DoubleEndedIterator<Item = &Entry> {
-        let entries = self.log.iter();
+        self.live_entries_from(1)
+    }
+
+    pub(crate) fn live_entries_from(
+        &self,
+        first: usize,
+    ) -> impl DoubleEndedIterator<Item = &Entry> {
+        let entries = self.log[first - 1..].iter().map(Arc::as_ref);
         entries
             .filter(|entry| !self.is_undone(entry) && !matches!(entry.event, Event::Undone { .. }))
+    }
+
+    /// Each live entry that recorded results, with those.
+    pub(crate) fn recordings(&self) -> impl Iterator<Item = (&Entry, &Recorded)> {
+        self.recording_entries.iter().filter_map(|&number| {
+            let entry = self.entry(number).filter(|entry| !self.is_undone(entry))?;
+            match &entry.event {
+                Event::Recorded(results) => Some((entry, results)),
+                _ => None,
+            }
+        })
     }
 
     pub(crate) fn is_undone(&self, entry: &Entry) -> bool {
@@ -48,7 +67,7 @@ impl Campaign {
             Event::PoolAdded { pool, .. } | Event::PoolRemade { pool, .. } => {
                 Err(Refusal::CannotUndoPool(pool.id))
             }
-            Event::SamplesAdded { .. } => Err(Refusal::CannotUndoSamples),
+            Event::SamplesAdded(_) => Err(Refusal::CannotUndoSamples),
             Event::SettingsChanged { .. } => Err(Refusal::CannotUndoSetting),
             Event::Recorded(_)
             | Event::Corrected { .. }
@@ -106,7 +125,7 @@ fn pools_of(event: &Event) -> Vec<PoolId> {
         Event::Started(_)
         | Event::RoundIssued { .. }
         | Event::PoolAdded { .. }
-        | Event::SamplesAdded { .. }
+        | Event::SamplesAdded(_)
         | Event::Withdrawn { .. }
         | Event::Noted { .. }
         | Event::SettingsChanged { .. }

@@ -24,11 +24,8 @@ pub(crate) fn newest_exports(campaign: &Campaign, database: Option<&Path>) -> Ve
         Path::new(""),
         database.and_then(Path::parent).unwrap_or(Path::new("")),
     ]);
-    let sheet = campaign
-        .start()
-        .source
-        .as_ref()
-        .map(|source| source.name.as_str());
+    let sources = campaign.batches().iter().flat_map(|batch| &batch.sources);
+    let sheets: BTreeSet<&str> = sources.map(|source| source.name.as_str()).collect();
     let mut exports = Vec::new();
     let mut seen = BTreeSet::new();
     for folder in folders {
@@ -44,7 +41,7 @@ pub(crate) fn newest_exports(campaign: &Campaign, database: Option<&Path>) -> Ve
                 .iter()
                 .any(|known| ending.eq_ignore_ascii_case(known))
                 && !is_ours(folder, &name)
-                && sheet != Some(&name)
+                && !sheets.contains(name.as_str())
                 && let Ok(saved) = entry.metadata().and_then(|metadata| metadata.modified())
                 && seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone()))
             {

@@ -11,7 +11,7 @@ use super::summary::{LongestLogs, Summary};
 use crate::campaign::Operator;
 use crate::files::shown;
 use crate::model::Call;
-use crate::model::text::local_minute;
+use crate::model::text::{local_minute, printable};
 
 #[derive(Default)]
 pub(crate) struct Search {
@@ -25,6 +25,8 @@ pub(crate) struct Search {
 
 pub(crate) struct Match {
     pub(crate) file: PathBuf,
+    pub(crate) batch: String,
+    is_one_of_several_batches: bool,
     pub(crate) call: Call,
     /// Each named target with its call.
     pub(crate) targets: Vec<(String, Call)>,
@@ -35,7 +37,7 @@ pub(crate) struct Match {
 }
 
 impl Match {
-    /// A call without a result is as old as its campaign.
+    /// A call without a result is as old as its batch.
     fn date(&self) -> DateTime<Utc> {
         self.result_at.unwrap_or(self.started_at)
     }
@@ -45,6 +47,9 @@ impl std::fmt::Display for Match {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let date = local_minute(self.date());
         write!(f, "{:<12} {date}  {}", self.call, shown(&self.file))?;
+        if self.is_one_of_several_batches {
+            write!(f, ", batch {}", printable(&self.batch))?;
+        }
         for (name, call) in &self.targets {
             write!(f, "  {name} {call}")?;
         }
@@ -92,16 +97,22 @@ fn caution<'a>(summary: &'a Summary, longest_logs: &LongestLogs<'a>) -> Option<&
 
 impl Search {
     fn look_in(&mut self, summary: &Summary, file: &Path, id: &str, caution: Option<&'static str>) {
-        for result in &summary.results {
+        // The latest batch first, which settles ties of time.
+        for result in summary.results.iter().rev() {
+            let Some(batch) = summary.batches.get(result.batch) else {
+                continue;
+            };
             for known in &result.ids {
                 if known == id {
                     self.matches.push(Match {
                         file: file.into(),
+                        batch: batch.name.clone(),
+                        is_one_of_several_batches: summary.batches.len() > 1,
                         call: result.call,
                         targets: result.targets.clone(),
                         result_at: result.result_at,
                         caution,
-                        started_at: summary.started_at,
+                        started_at: batch.arrived_at,
                     });
                 } else if known.eq_ignore_ascii_case(id) {
                     self.near = Some(known.clone());

@@ -74,6 +74,28 @@ struct Cache {
 
 /// The files of `folder`, by name. An empty path is the working folder.
 pub(super) fn survey(folder: &Path, operator: &Operator) -> Result<Vec<IndexedFile>> {
+    survey_of(folder, operator, |_| true)
+}
+
+/// The campaigns in the folder of a database, which need not exist, without that one. A folder that
+/// cannot be read has none.
+pub(super) fn campaigns_beside(database: &Path, operator: &Operator) -> Vec<IndexedFile> {
+    let is_another = |path: &Path| path.file_name() != database.file_name();
+    let folder = database.with_file_name("");
+    let mut files = survey_of(&folder, operator, |path| {
+        is_another(path) && is_stored_campaign(path)
+    })
+    .unwrap_or_default();
+    files.retain(|file| is_another(&file.path) && file.summary().is_some());
+    files
+}
+
+/// A file that is not in the cache is read only if it is wanted.
+fn survey_of(
+    folder: &Path,
+    operator: &Operator,
+    is_wanted: impl Fn(&Path) -> bool,
+) -> Result<Vec<IndexedFile>> {
     let cache_path = folder.join(CACHE_NAME);
     let mut cached = read_cache(&cache_path);
     let mut files = Vec::new();
@@ -81,7 +103,8 @@ pub(super) fn survey(folder: &Path, operator: &Operator) -> Result<Vec<IndexedFi
     for path in paths_in(folder)? {
         match cached.remove(&name_of(&path)) {
             Some(file) if file.is_up_to_date(&path) => files.push(IndexedFile { path, ..file }),
-            _ => changed.push(path),
+            _ if is_wanted(&path) => changed.push(path),
+            _ => {}
         }
     }
     let read: Vec<IndexedFile> = changed

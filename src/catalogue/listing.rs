@@ -111,7 +111,7 @@ impl<'a> UsedFiles<'a> {
         let mut used = Self::default();
         for file in files {
             match &file.content {
-                Content::Campaign(summary) => used.started.extend(summary.source_sha256.as_deref()),
+                Content::Campaign(summary) => used.started.extend(summary.sources()),
                 Content::Startable(startable) => {
                     used.named_sheets
                         .extend(startable.sheet.as_deref().map(Path::new));

@@ -3,6 +3,7 @@
 mod exports;
 mod find;
 mod index;
+mod joining;
 mod listing;
 mod neighbours;
 mod past;
@@ -20,14 +21,16 @@ use anyhow::{Result, bail};
 
 pub(crate) use exports::newest_exports;
 pub(crate) use find::{Search, find};
+pub(crate) use joining::{Moment, Offer, Way};
 pub(crate) use listing::{Home, Listing, Standing, list};
-pub(crate) use neighbours::preview_import;
+pub(crate) use neighbours::{PendingElsewhere, pending_elsewhere, preview_import};
 pub(crate) use past::{LastCampaigns, learn, past_cts};
 pub(crate) use recent::Recent;
 pub(crate) use release::{Release, release};
 pub(crate) use scanned_rack::ScannedRack;
 pub(crate) use setup::{Question, Setup};
 
+use self::joining::Folder;
 use crate::campaign::{Campaign, Draft, Operator};
 use crate::files::{self, shown};
 use crate::import::{self, Example, Given, LearntRates, Loaded};
@@ -53,6 +56,8 @@ pub(crate) struct Request {
     pub(crate) learnt: Option<LearntRates>,
     /// A sheet that can be started as it is gets no questions, even in a lab with no lab file.
     pub(crate) asks_only_if_needed: bool,
+    /// The campaign under way that the sheet could join instead.
+    pub(crate) could_join: Option<PathBuf>,
 }
 
 pub(crate) enum Found {
@@ -65,6 +70,8 @@ pub(crate) enum Found {
     Scanning(Box<ScannedRack>),
     /// The stored campaign of a file whose samples have changed, and how to start a new one from it.
     Superseded(Box<Session>, Box<Request>),
+    /// A sheet that could join a campaign under way, and what it is if it does not.
+    Joinable(Box<Offer>, Box<Found>),
 }
 
 impl Request {
@@ -98,7 +105,7 @@ impl Request {
         )
     }
 
-    fn given(&self) -> Given {
+    pub(crate) fn given(&self) -> Given {
         let mut given = Given::new(self.default_prior, self.group_priors.clone());
         given.id_column = self.flags.get("id_column").cloned();
         given.with_learnt(self.learnt.clone())
@@ -161,15 +168,24 @@ impl Request {
                 file,
             )?))));
         }
+        let mut could_join = self.could_join.clone();
+        if self.database.is_none() && import::is_a_sheet(file) {
+            match joining::look_beside(file, operator) {
+                Folder::HasIt(database) => return self.open_database(&database, operator),
+                Folder::GoesOn(database) => could_join = Some(database),
+                Folder::Idle => {}
+            }
+        }
         let database = match &self.database {
             Some(database) => database.clone(),
             None => reused_name::database_of(file),
         };
         if !database.exists() {
-            return match Setup::needed_for(self, file, &database, operator)? {
-                Some(setup) => Ok(quietly(Found::Incomplete(Box::new(setup)))),
-                None => self.new_campaign(Some(database)),
+            let request = Self {
+                could_join,
+                ..self.clone()
             };
+            return request.begin(file, database, operator);
         }
         let session = Session::open(&database, operator.clone())?;
         let has_changed = !was_started_from(session.campaign(), file);
@@ -181,8 +197,12 @@ impl Request {
             let new = Self {
                 name: import::is_a_sheet(file).then(|| files::stem_of(&database)),
                 database: Some(database),
+                could_join,
                 ..self.clone()
             };
+            if new.could_join.is_some() {
+                return new.open(operator);
+            }
             return Ok(quietly(Found::Superseded(Box::new(session), Box::new(new))));
         }
         let mut notices = Vec::new();
@@ -196,6 +216,37 @@ impl Request {
             value: Found::Resumed(Box::new(session)),
             notices,
         })
+    }
+
+    /// For a file that no campaign has yet.
+    fn begin(
+        mut self,
+        file: &Path,
+        database: PathBuf,
+        operator: &Operator,
+    ) -> Result<Loaded<Found>> {
+        let offer = self.offer(operator).and_then(Result::ok);
+        // Questions about its rates may yet make it fit, and the offer then follows them.
+        if offer.is_some() {
+            self.could_join = None;
+        }
+        let mut found = match Setup::needed_for(&self, file, &database, operator)? {
+            Some(setup) => quietly(Found::Incomplete(Box::new(setup))),
+            None => self.new_campaign(Some(database))?,
+        };
+        if let Some(offer) = offer {
+            found.value = Found::Joinable(Box::new(offer), Box::new(found.value));
+        }
+        Ok(found)
+    }
+
+    fn offer(&self, operator: &Operator) -> Option<Result<Offer>> {
+        Some(Offer::new(
+            self.file.as_deref()?,
+            self.could_join.as_deref()?,
+            &self.given(),
+            operator,
+        ))
     }
 
     fn new_campaign(&self, database: Option<PathBuf>) -> Result<Loaded<Found>> {

@@ -1,14 +1,17 @@
-//! The other campaigns in a database's folder, one of which may own the export in hand.
+//! The other campaigns in a database's folder, one of which may own the export or the tubes in hand.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::index::is_stored_campaign;
-use crate::campaign::{Campaign, Source};
-use crate::files::shown;
-use crate::import::checks::{Preview, Request};
+use super::index::{IndexedFile, campaigns_beside};
+use super::past::newest_copies;
+use crate::campaign::{Campaign, Operator, Source};
+use crate::files::{name_of, shown};
+use crate::import::checks::{Neighbours, Preview, Request};
 use crate::import::{Input, Loaded};
+use crate::model::text::{count, printable, some_of};
+use crate::model::{Call, Population};
 use crate::store::{self, Session};
 
 /// Practice has no `database`.
@@ -19,41 +22,84 @@ pub(crate) fn preview_import(
     mut request: Request,
 ) -> Result<Loaded<Preview>> {
     let input = Input::open(file)?;
-    let source = input.source();
-    let neighbours = database.map(databases_beside).unwrap_or_default();
-    request.imported_elsewhere = neighbours
-        .iter()
-        .find_map(|neighbour| import_by(neighbour, &source, campaign));
+    if let Some(database) = database {
+        request.neighbours = neighbours(database, campaign, &input.source());
+    }
     Preview::of_a_file(input, campaign, request)
 }
 
-fn databases_beside(database: &Path) -> Vec<PathBuf> {
-    let folder = database.with_file_name(".");
-    let Ok(entries) = std::fs::read_dir(folder) else {
-        return Vec::new();
-    };
-    let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
-    paths.retain(|path| path.file_name() != database.file_name() && is_stored_campaign(path));
-    paths.sort();
-    paths
+/// A neighbour that cannot be read has no say, and a backup of our own campaign is no neighbour.
+fn neighbours(database: &Path, ours: &Campaign, source: &Source) -> Neighbours {
+    let start = &ours.log()[0].stamp;
+    let files = campaigns_beside(database, &start.operator);
+    let mut neighbours = Neighbours::default();
+    for (path, summary) in newest_copies(&files) {
+        if summary.code == ours.code().to_string() && summary.started_at == start.at {
+            continue;
+        }
+        let name = printable(&name_of(path)).into_owned();
+        let plates = summary.open_plates.iter().cloned();
+        neighbours
+            .open_plates
+            .extend(plates.map(|plate| (name.clone(), plate)));
+        if neighbours.imported_by.is_none() {
+            neighbours.imported_by = import_by(path, &name, source, &start.operator);
+        }
+    }
+    neighbours
 }
 
-/// A neighbour that cannot be read has no say, and a backup of our own campaign is no neighbour.
-fn import_by(neighbour: &Path, source: &Source, ours: &Campaign) -> Option<String> {
+fn import_by(neighbour: &Path, name: &str, source: &Source, operator: &Operator) -> Option<String> {
     if !store::log_mentions(neighbour, &source.sha256).ok()? {
         return None;
     }
-    let our_start = &ours.log()[0].stamp;
-    let session = Session::open(neighbour, our_start.operator.clone()).ok()?;
-    let theirs = session.campaign();
-    if theirs.code() == ours.code() && theirs.log()[0].stamp == *our_start {
-        return None;
-    }
-    let stamp = &theirs.import_of(source)?.stamp;
+    let session = Session::open(neighbour, operator.clone()).ok()?;
+    let stamp = &session.campaign().import_of(source)?.stamp;
     Some(format!(
-        "it was imported into another campaign, {}, by {} at {}",
-        shown(Path::new(neighbour.file_name()?)),
+        "it was imported into another campaign, {name}, by {} at {}",
         stamp.operator,
         stamp.local_time()
     ))
+}
+
+/// Tubes of a new campaign that another one has yet to call. Tested in both, they would be
+/// pipetted twice, and reported twice.
+#[derive(Debug, thiserror::Error)]
+#[error("{} pending in {}: {}", count(.ids.len(), "tube"), shown(.database), some_of(.ids.iter().map(|id| printable(id)), 4))]
+pub(crate) struct PendingElsewhere {
+    pub(crate) database: PathBuf,
+    ids: Vec<String>,
+    /// The new campaign has just the samples of the other.
+    pub(crate) is_the_same_list: bool,
+}
+
+/// `database` is where the new campaign is to be stored.
+pub(crate) fn pending_elsewhere(
+    samples: &Population,
+    database: &Path,
+    operator: &Operator,
+) -> Option<PendingElsewhere> {
+    let files: Vec<IndexedFile> = campaigns_beside(database, operator);
+    for (path, summary) in newest_copies(&files) {
+        let is_ours = |id: &&String| samples.find(id).is_some();
+        let pending = summary
+            .results
+            .iter()
+            .filter(|result| result.call == Call::Pending);
+        let ids: Vec<String> = pending
+            .flat_map(|result| &result.ids)
+            .filter(is_ours)
+            .cloned()
+            .collect();
+        if !ids.is_empty() {
+            let all = summary.results.iter().flat_map(|result| &result.ids);
+            return Some(PendingElsewhere {
+                database: path.into(),
+                ids,
+                is_the_same_list: all.clone().count() == samples.len()
+                    && all.clone().all(|id| is_ours(&id)),
+            });
+        }
+    }
+    None
 }

@@ -155,11 +155,12 @@ pub(super) fn newest_copies(files: &[IndexedFile]) -> Vec<(&Path, &Summary)> {
             campaigns.push((file.path.as_path(), summary));
         }
     }
-    campaigns.sort_by_key(|(_, summary)| Reverse(summary.started_at));
+    campaigns
+        .sort_by_key(|(_, summary)| Reverse(summary.batches.last().map(|batch| batch.arrived_at)));
     campaigns
 }
 
-/// The latest finished campaigns of the same targets, beside where a new one is to be stored.
+/// The latest campaigns with a finished batch of the same targets, beside where a new one is to be stored.
 #[derive(Debug, Clone)]
 pub(crate) struct LastCampaigns {
     databases: Vec<PathBuf>,
@@ -174,9 +175,17 @@ impl LastCampaigns {
         let mut samples = 0;
         for (path, summary) in newest_copies(&files) {
             let has_room = databases.len() < MOST_RECENT_CAMPAIGNS && samples < MOST_RECENT_SAMPLES;
-            if has_room && summary.counts() && summary.targets == targets.to_string() {
+            let answered: usize = summary
+                .batches_that_count()
+                .map(|batch| batch.answered)
+                .sum();
+            if has_room
+                && answered > 0
+                && !summary.has_failed_control
+                && summary.targets == targets.to_string()
+            {
                 databases.push(path.to_owned());
-                samples += summary.answered;
+                samples += answered;
             }
         }
         databases.reverse();

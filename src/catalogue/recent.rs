@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use super::index::IndexedFile;
 use super::past::newest_copies;
+use super::summary::BatchSummary;
 use crate::model::text::{count, percent};
 
 /// Regulators have asked pooling labs to watch their positivity over 7 to 10 days.
@@ -14,7 +15,7 @@ const LEAST_SHARE_SAVED: f64 = 0.1;
 /// Fewer samples may just have had a bad day.
 const FEWEST_TO_JUDGE: usize = 40;
 
-/// Of finished campaigns.
+/// Of finished batches.
 #[derive(Debug, Default, Serialize)]
 pub(crate) struct Recent {
     days: i64,
@@ -34,15 +35,19 @@ impl Recent {
             ..Self::default()
         };
         let mut has_pooled = false;
+        let mut tests = 0.0;
         for (_, summary) in newest_copies(files) {
-            if summary.counts() && now - summary.started_at <= TimeDelta::days(DAYS) {
-                recent.campaigns += 1;
-                recent.samples += summary.answered;
-                recent.positives += summary.positives;
-                recent.tests += summary.tests;
-                has_pooled |= summary.has_pooled;
+            let is_recent = |batch: &&BatchSummary| now - batch.arrived_at <= TimeDelta::days(DAYS);
+            let batches: Vec<_> = summary.batches_that_count().filter(is_recent).collect();
+            recent.campaigns += usize::from(!batches.is_empty());
+            for batch in batches {
+                recent.samples += batch.answered;
+                recent.positives += batch.positives;
+                tests += batch.tests;
+                has_pooled |= batch.has_pooled;
             }
         }
+        recent.tests = tests.round() as usize;
         recent.tests_saved = recent.samples as i64 - recent.tests as i64;
         let saves_too_little =
             (recent.tests_saved as f64) < LEAST_SHARE_SAVED * recent.samples as f64;

@@ -19,11 +19,23 @@ pub(crate) struct Release {
     pub(crate) without_controls: Vec<u32>,
 }
 
-pub(crate) fn release(session: &mut Session, path: &Path, existing: Existing) -> Result<Release> {
+/// Of one batch if it is named, and else of all.
+pub(crate) fn release(
+    session: &mut Session,
+    batch: Option<&str>,
+    path: &Path,
+    existing: Existing,
+) -> Result<Release> {
     session.prepare_to_write()?;
     let campaign = session.campaign();
-    let calls = campaign.calls_to_release()?;
-    let recalls = campaign.recalls();
+    let samples = match batch {
+        Some(name) => campaign.batches()[campaign.batch_named(name)?]
+            .samples
+            .clone(),
+        None => campaign.everyone(),
+    };
+    let calls = campaign.calls_to_release(&samples)?;
+    let recalls = campaign.recalls(&samples);
     let without_controls = campaign.plates_without_controls(&calls);
     let made = store::now(session.operator());
     let report = Report::new(campaign.clone(), session.log_hash(), made)?;

@@ -239,9 +239,14 @@ impl Setup {
             request.learnt = Some(last.rates()?);
         }
         request.flags.extend(self.stated());
-        let found = request.new_campaign(Some(self.database.clone()))?;
+        let mut found = request.new_campaign(Some(self.database.clone()))?;
         if is_kept {
             Lab::keep(&self.file, &rates, &self.stated())?;
+            // The answers are now the lab's, so later batches follow the lab file if it changes.
+            found = request.new_campaign(Some(self.database.clone()))?;
+        }
+        if let Some(Ok(offer)) = request.offer(&self.operator) {
+            found.value = Found::Joinable(Box::new(offer), Box::new(found.value));
         }
         Ok(found)
     }

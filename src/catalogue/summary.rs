@@ -7,7 +7,7 @@ use anyhow::Result;
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
-use crate::campaign::Operator;
+use crate::campaign::{Batch, Campaign, OpenPlate, Operator};
 use crate::export::Report;
 use crate::model::Call;
 use crate::store::{self, Session};
@@ -24,19 +24,51 @@ pub(super) struct Summary {
     pub(super) entries: usize,
     pub(super) targets: String,
     pub(super) is_practice: bool,
-    pub(super) has_pooled: bool,
-    pub(super) tests: usize,
-    /// Samples called positive or negative.
-    pub(super) answered: usize,
-    pub(super) positives: usize,
-    /// Of the file that it was started from.
-    pub(super) source_sha256: Option<String>,
+    pub(super) batches: Vec<BatchSummary>,
+    pub(super) open_plates: Vec<OpenPlate>,
     /// Samples share a few calls and times, so each is kept once.
     pub(super) results: Vec<SharedResult>,
 }
 
 #[derive(Serialize, Deserialize)]
+pub(super) struct BatchSummary {
+    pub(super) name: String,
+    pub(super) arrived_at: DateTime<Utc>,
+    pub(super) is_final: bool,
+    pub(super) has_pooled: bool,
+    pub(super) tests: f64,
+    /// Samples called positive or negative.
+    pub(super) answered: usize,
+    pub(super) positives: usize,
+    /// The SHA-256 of each file that it was read from.
+    pub(super) sources: Vec<String>,
+}
+
+impl BatchSummary {
+    fn of(campaign: &Campaign, batch: &Batch) -> Self {
+        let samples = &batch.samples;
+        let positives = campaign.findings().count(Call::Positive, samples.clone());
+        Self {
+            name: batch.name.clone(),
+            arrived_at: campaign.arrival_of(batch).at,
+            is_final: campaign.is_final_for(samples),
+            has_pooled: campaign.tests_of(samples).any(|test| !test.is_own_test()),
+            tests: campaign.tests_used_by(samples),
+            answered: positives + campaign.findings().count(Call::Negative, samples.clone()),
+            positives,
+            sources: batch
+                .sources
+                .iter()
+                .map(|source| source.sha256.clone())
+                .collect(),
+        }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
 pub(super) struct SharedResult {
+    /// Its place among the batches.
+    pub(super) batch: usize,
     pub(super) call: Call,
     /// Each named target with its call.
     pub(super) targets: Vec<(String, Call)>,
@@ -45,9 +77,18 @@ pub(super) struct SharedResult {
 }
 
 impl Summary {
-    /// Whether its results tell of the lab's rates.
-    pub(super) fn counts(&self) -> bool {
-        self.is_complete && !self.is_practice
+    /// Those whose results tell of the lab's rates.
+    pub(super) fn batches_that_count(&self) -> impl Iterator<Item = &BatchSummary> {
+        self.batches
+            .iter()
+            .filter(|batch| batch.is_final && !self.is_practice)
+    }
+
+    pub(super) fn sources(&self) -> impl Iterator<Item = &str> {
+        self.batches
+            .iter()
+            .flat_map(|batch| &batch.sources)
+            .map(String::as_str)
     }
 
     pub(super) fn read(database: &Path, operator: &Operator) -> Result<Self> {
@@ -55,8 +96,6 @@ impl Summary {
         let campaign = session.campaign();
         let log = campaign.log();
         let report = Report::new(campaign.clone(), session.log_hash(), store::now(operator))?;
-        let positives = campaign.findings().count(Call::Positive);
-        let source = campaign.start().source.as_ref();
         Ok(Self {
             name: campaign.name().into(),
             code: campaign.code().to_string(),
@@ -68,15 +107,12 @@ impl Summary {
             entries: log.len(),
             targets: campaign.targets().to_string(),
             is_practice: campaign.start().practice,
-            has_pooled: campaign
-                .evidence()
-                .tests()
+            batches: campaign
+                .batches()
                 .iter()
-                .any(|test| !test.is_own_test()),
-            tests: campaign.evidence().tests_used(),
-            answered: positives + campaign.findings().count(Call::Negative),
-            positives,
-            source_sha256: source.map(|source| source.sha256.clone()),
+                .map(|batch| BatchSummary::of(campaign, batch))
+                .collect(),
+            open_plates: campaign.open_plates(),
             results: shared_results(&report),
         })
     }
@@ -93,13 +129,19 @@ fn shared_results(report: &Report) -> Vec<SharedResult> {
             .map(|(target, name)| (name.to_string(), calls[target]))
             .collect();
         let ids = ids_by_result
-            .entry((row.call, targets, result_at))
+            .entry((
+                report.campaign.batch_of(index),
+                row.call,
+                targets,
+                result_at,
+            ))
             .or_default();
         ids.push(row.sample.id.as_str().into());
     }
     let mut results = Vec::new();
-    for ((call, targets, result_at), ids) in ids_by_result {
+    for ((batch, call, targets, result_at), ids) in ids_by_result {
         results.push(SharedResult {
+            batch,
             call,
             targets,
             result_at,

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::console::{Console, acknowledge, say, say_notices};
+use super::console::{Console, acknowledge, say};
 use super::flags::Assignment;
 use crate::campaign::{Campaign, Event, Reason, Run};
 use crate::export::report::PoolJson;
-use crate::import::{OneSample, read_late_samples};
-use crate::model::{PoolName, Probability, Slot, StatedPrior};
+use crate::import::OneSample;
+use crate::model::{PoolName, Slot, StatedPrior};
 use crate::operation::{Operation, setting};
 
 #[derive(clap::Subcommand)]
@@ -81,14 +81,6 @@ pub(super) enum Amend {
         #[command(flatten)]
         sample: SampleFlags,
     },
-    /// Add late samples from a sheet
-    AddSamples {
-        db: PathBuf,
-        sheet: PathBuf,
-        /// The prior of samples with neither prior nor group
-        #[arg(long, value_name = "PRIOR")]
-        default_prior: Option<Probability>,
-    },
     /// Take a sample out of the campaign, such as a spilled one
     Withdraw {
         db: PathBuf,
@@ -139,11 +131,6 @@ impl Amend {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let (db, operation) = match self {
             Self::Undo { db } => return undo(console, &db),
-            Self::AddSamples {
-                db,
-                sheet,
-                default_prior,
-            } => return add_samples(console, &db, &sheet, default_prior),
             Self::Void {
                 db,
                 plate,
@@ -231,22 +218,4 @@ fn show_new_pool(console: &Console, campaign: &Campaign) -> Result<()> {
         || added.map(|test| PoolJson::new(campaign, test)),
         || added.map(|test| format!("{}  {}", test.pool.id, test.pool.place)),
     )
-}
-
-fn add_samples(
-    console: &Console,
-    database: &Path,
-    sheet: &Path,
-    default_prior: Option<Probability>,
-) -> Result<()> {
-    let mut session = console.open(database)?;
-    let samples = say_notices(read_late_samples(
-        sheet,
-        session.campaign(),
-        default_prior.into(),
-    )?);
-    let saved = console.save(&mut session, |campaign| {
-        campaign.add_samples(samples.clone())
-    })?;
-    console.receipt(&session, saved)
 }

@@ -31,10 +31,12 @@ impl Console {
         with_spinner("Opening", || Session::open(database, self.operator.clone()))
     }
 
-    pub(super) fn report(&self, database: &Path) -> Result<Report> {
+    pub(super) fn report(&self, database: &Path, batch: Option<&str>) -> Result<Report> {
         let session = self.open(database)?;
-        Report::new(
+        let batch = batch.map(|name| session.campaign().batch_named(name));
+        Report::of_batch(
             session.campaign().clone(),
+            batch.transpose()?,
             session.log_hash(),
             store::now(&self.operator),
         )

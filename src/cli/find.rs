@@ -47,6 +47,7 @@ fn search_json(id: &str, search: &Search) -> Value {
         let mut object = json!({
             "file": found.file.to_string_lossy(),
             "id": id,
+            "batch": found.batch,
             "call": found.call,
             "result_at": found.result_at,
             "caution": found.caution,

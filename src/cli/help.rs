@@ -7,7 +7,15 @@ const TASKS: [(&str, &[&str]); 6] = [
     ("Every day", &["run", "find", "report", "release"]),
     (
         "The same from a script",
-        &["start", "next", "worklist", "record", "import", "status"],
+        &[
+            "start",
+            "add-samples",
+            "next",
+            "worklist",
+            "record",
+            "import",
+            "status",
+        ],
     ),
     (
         "When things go wrong",
@@ -19,7 +27,6 @@ const TASKS: [(&str, &[&str]); 6] = [
             "remake",
             "withdraw",
             "add-sample",
-            "add-samples",
             "add-pool",
             "set",
         ],

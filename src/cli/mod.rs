@@ -1,5 +1,6 @@
 //! The command line. Results go to stdout, and messages to stderr.
 
+mod add_samples;
 mod advice;
 mod amend;
 mod backup;
@@ -79,6 +80,7 @@ enum Command {
     Next(next::Next),
     Worklist(worklist::WriteWorklist),
     Record(record::Record),
+    AddSamples(add_samples::AddSamples),
     Import(import::Import),
     Status(status::Status),
     History(status::History),
@@ -194,6 +196,7 @@ fn dispatch(cli: Cli) -> Result<()> {
         Some(Command::Release(command)) => command.run(console),
         Some(Command::Find(command)) => command.run(console),
         Some(Command::Correct(command)) => command.run(console),
+        Some(Command::AddSamples(command)) => command.run(console),
         Some(Command::Amend(command)) => command.run(console),
         Some(Command::Verify(command)) => command.run(console),
         Some(Command::Backup(command)) => command.run(console),

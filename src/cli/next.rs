@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::console::{Console, say, say_alerts};
 use super::progress::with_spinner;
-use crate::campaign::{Campaign, ControlReading};
+use crate::campaign::{Campaign, ControlReading, Event, Refusal, Wells};
 use crate::evidence::Test;
 use crate::export::report::PoolJson;
 
@@ -13,6 +13,12 @@ use crate::export::report::PoolJson;
 #[command(after_help = "Example:\n  poolwise next tuesday.db --json")]
 pub(super) struct Next {
     db: PathBuf,
+    /// Issue what can be issued although pools are open, on a new plate
+    #[arg(long, conflicts_with = "fill")]
+    now: bool,
+    /// The same, in the free wells of the last plate, which must not have been run
+    #[arg(long)]
+    fill: bool,
 }
 
 #[derive(serde::Serialize)]
@@ -27,7 +33,7 @@ impl Next {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let mut session = console.open(&self.db)?;
         with_spinner("Planning", || {
-            session.perform(|session| Ok(session.campaign().next_round()))
+            session.perform(|session| self.round(session.campaign()))
         })?;
         let campaign = session.campaign();
         if !console.json {
@@ -39,6 +45,16 @@ impl Next {
             || round_json(campaign),
             || open_tests.map(|test| pool_line(campaign, test)),
         )
+    }
+
+    fn round(&self, campaign: &Campaign) -> Result<Option<Event>, Refusal> {
+        if self.now {
+            campaign.round_now(Wells::OnANewPlate)
+        } else if self.fill {
+            campaign.round_now(Wells::OnTheLastPlate)
+        } else {
+            Ok(campaign.next_round())
+        }
     }
 }
 

@@ -174,7 +174,7 @@ impl Record {
             None => pools.filter_map(|name| evidence.test(name.id)).collect(),
         };
         if tests.is_empty() && self.plate.is_none() {
-            tests.extend(evidence.tests_in_round(evidence.round()));
+            tests.extend(evidence.latest_run());
         }
         tests.iter().map(|test| test.pool.place.plate).collect()
     }

@@ -20,6 +20,9 @@ pub(super) struct Release {
     /// The CSV file to write
     #[arg(long, short, value_name = "FILE")]
     output: PathBuf,
+    /// Only the calls of this batch
+    #[arg(long, value_name = "NAME")]
+    batch: Option<String>,
     /// Replace the file if it exists; the calls in it are not released again
     #[arg(long)]
     force: bool,
@@ -35,7 +38,12 @@ impl Release {
         }
         let mut session = console.open(&self.db)?;
         let release = with_spinner("Writing", || {
-            catalogue::release(&mut session, &self.output, replace_if(self.force))
+            catalogue::release(
+                &mut session,
+                self.batch.as_deref(),
+                &self.output,
+                replace_if(self.force),
+            )
         })?;
         let saved = !release.calls.is_empty();
         if saved {
@@ -63,6 +71,9 @@ impl Release {
         {
             let mut object =
                 json!({ "id": campaign.population()[row.sample].id, "call": row.calls.overall() });
+            if let Some(batch) = campaign.batch_label(row.sample) {
+                object["batch"] = json!(batch);
+            }
             ByName::new(campaign, |target| json!({ "call": row.calls[target] }))
                 .add_to(&mut object);
             released.push(object);

@@ -19,6 +19,9 @@ pub(super) struct WriteReport {
     /// [default: by the output's ending, else text]
     #[arg(long, value_parser = one_of::<ReportFormat>())]
     format: Option<ReportFormat>,
+    /// Only this batch, with its own figures
+    #[arg(long, value_name = "NAME")]
+    batch: Option<String>,
     #[command(flatten)]
     destination: Destination,
 }
@@ -30,7 +33,7 @@ impl WriteReport {
         if format == ReportFormat::Xlsx && is_to_terminal {
             bail!("a workbook needs --output PATH");
         }
-        let report = console.report(&self.db)?;
+        let report = console.report(&self.db, self.batch.as_deref())?;
         self.destination.write(|out| report.write(format, out))
     }
 

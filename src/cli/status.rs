@@ -16,7 +16,7 @@ pub(super) struct Status {
 
 impl Status {
     pub(super) fn run(self, console: &Console) -> Result<()> {
-        let report = console.report(&self.db)?;
+        let report = console.report(&self.db, None)?;
         if console.json {
             print(|out| report.write_status_json(out))
         } else {

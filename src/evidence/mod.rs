@@ -6,28 +6,18 @@
 //! With several targets, its tests say what each well was overall, and [`Evidence::of`] gives the
 //! same pools as one target read them. With one target the two are the same thing.
 
+mod excerpt;
+mod rounds;
 mod tally;
 mod test;
 
+pub(crate) use rounds::RoundsSpent;
 pub(crate) use tally::Tally;
 pub(crate) use test::{Test, TestState};
 
-use crate::model::{Ct, Outcomes, Pool, PoolId, Purpose, Quantity, Target};
+use self::rounds::Arrival;
+use crate::model::{Ct, Outcomes, Pool, PoolId, Quantity, Target};
 use std::collections::BTreeMap;
-
-/// Samples that joined the campaign together.
-#[derive(Debug, Clone, Copy, PartialEq)]
-struct Arrival {
-    first_sample: usize,
-    after_round: u32,
-}
-
-/// How many of their rounds the samples of one arrival have had.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(crate) struct RoundsSpent {
-    pub(crate) first_sample: usize,
-    pub(crate) rounds: usize,
-}
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Evidence {
@@ -125,7 +115,15 @@ impl Evidence {
     /// Makes a change, and keeps the counts right.
     fn recount(&mut self, id: PoolId, change: impl FnOnce(&mut Test)) {
         self.count(id.index(), -1);
-        change(&mut self.tests[id.index()]);
+        let round = self.round();
+        let test = &mut self.tests[id.index()];
+        let was_open = test.is_open();
+        change(test);
+        if test.is_open() {
+            test.closed_in_round = test.pool.round;
+        } else if was_open {
+            test.closed_in_round = round;
+        }
         self.count(id.index(), 1);
     }
 
@@ -197,6 +195,27 @@ impl Evidence {
         &self.tests[start..end]
     }
 
+    /// The pools that are run with this one: those of its round, and all others on their plates.
+    pub(crate) fn tests_run_with(&self, test: &Test) -> &[Test] {
+        let round = self.tests_in_round(test.pool.round);
+        let plate_of = |end: Option<&Test>| end.unwrap_or(test).pool.place.plate;
+        let (first, last) = (plate_of(round.first()), plate_of(round.last()));
+        let start = self
+            .tests
+            .partition_point(|test| test.pool.place.plate < first);
+        let end = self
+            .tests
+            .partition_point(|test| test.pool.place.plate <= last);
+        &self.tests[start..end]
+    }
+
+    /// The pools that are run with the one that was issued last.
+    pub(crate) fn latest_run(&self) -> &[Test] {
+        self.tests
+            .last()
+            .map_or(&[], |last| self.tests_run_with(last))
+    }
+
     /// For each sample that has any, the mean Ct of its own positive tests.
     pub(crate) fn own_cts(&self) -> BTreeMap<usize, f64> {
         let mut replicates: BTreeMap<usize, Vec<Quantity>> = BTreeMap::new();
@@ -232,26 +251,5 @@ impl Evidence {
     /// The latest round's number; 0 before the first.
     pub(crate) fn round(&self) -> u32 {
         self.tests.last().map_or(0, |test| test.pool.round)
-    }
-
-    /// For each arrival, in order. A round in which no planned pool gave an answer moved nobody
-    /// forward, and is not counted.
-    pub(crate) fn rounds_spent(&self) -> Vec<RoundsSpent> {
-        let mut answered: Vec<u32> = Vec::new();
-        for test in &self.tests {
-            let counts = test.reading().is_some() && test.pool.purpose != Purpose::Added;
-            if counts && answered.last() != Some(&test.pool.round) {
-                answered.push(test.pool.round);
-            }
-        }
-        let mut spent = Vec::new();
-        for arrival in &self.arrivals {
-            let before = answered.partition_point(|&round| round <= arrival.after_round);
-            spent.push(RoundsSpent {
-                first_sample: arrival.first_sample,
-                rounds: answered.len() - before,
-            });
-        }
-        spent
     }
 }

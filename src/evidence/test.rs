@@ -1,5 +1,7 @@
 //! One pool, and what became of it.
 
+use std::ops::Range;
+
 use crate::model::{Outcome, Pool, Quantity, Signal, Target, Word};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,6 +19,8 @@ pub(crate) struct Test {
     pub(crate) outcome: Option<Outcome>,
     pub(crate) cts: Vec<Quantity>,
     pub(crate) state: TestState,
+    /// The latest round when it stopped being open. That is later than its own if the work went on without it.
+    pub(super) closed_in_round: u32,
     /// Members that may never have reached the pool, so that it cannot clear them: those withdrawn
     /// while it was open, and those left out.
     pub(crate) absent: Vec<usize>,
@@ -29,6 +33,7 @@ pub(crate) struct Test {
 impl Test {
     pub(super) fn open(pool: Pool) -> Self {
         Self {
+            closed_in_round: pool.round,
             pool,
             outcome: None,
             cts: Vec::new(),
@@ -106,6 +111,20 @@ impl Test {
 
     pub(crate) fn holds(&self, sample: usize) -> bool {
         self.members().binary_search(&sample).is_ok()
+    }
+
+    /// The share of its members that are among these samples.
+    pub(crate) fn share_of(&self, samples: &Range<usize>) -> f64 {
+        self.count_among(samples) as f64 / self.members().len() as f64
+    }
+
+    fn count_among(&self, samples: &Range<usize>) -> usize {
+        let below = |end: usize| self.members().partition_point(|&member| member < end);
+        below(samples.end) - below(samples.start)
+    }
+
+    pub(crate) fn holds_any_of(&self, samples: &Range<usize>) -> bool {
+        self.count_among(samples) > 0
     }
 
     /// Whether the sample's tube is among the [`Self::contents`].

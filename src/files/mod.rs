@@ -100,3 +100,16 @@ pub(crate) fn head(path: &Path, most: u64) -> io::Result<Vec<u8>> {
 pub(crate) fn is_database(path: &Path) -> bool {
     path.is_file() && database_header(path).is_ok_and(|bytes| bytes.starts_with(DATABASE_MAGIC))
 }
+
+/// Users' text as a part of a file's name: only letters, digits, `-` and `_`, and not too many.
+pub(crate) fn safe_name(text: &str) -> String {
+    const LONGEST: usize = 50;
+    let safe = |letter: char| {
+        if letter.is_alphanumeric() || letter == '_' {
+            letter
+        } else {
+            '-'
+        }
+    };
+    text.chars().take(LONGEST).map(safe).collect()
+}

@@ -13,6 +13,7 @@ mod examples;
 pub(crate) mod fuzzing;
 mod id_list;
 mod lacking;
+mod later_samples;
 mod model_file;
 mod past_cts;
 mod past_results;
@@ -31,6 +32,7 @@ pub(crate) use campaign_file::{LAB_FILE, Lab};
 pub(crate) use examples::Example;
 pub(crate) use id_list::read_ids;
 pub(crate) use lacking::Lacking;
+pub(crate) use later_samples::read_delivery;
 pub(crate) use past_cts::read_past_cts;
 pub(crate) use past_results::read_past_results;
 pub(crate) use run::{Typed, is_meant_as_a_result, read_answer, read_outcome};
@@ -38,7 +40,7 @@ pub(crate) use sheet::{BadSample, LearntRates, OneSample, Unrated, checked_id};
 pub(crate) use startable::{Startable, startable};
 pub(crate) use table::{Input, Loaded, is_reading_a_workbook};
 
-use crate::campaign::{Campaign, Draft, Source};
+use crate::campaign::{Draft, Source};
 use crate::model::{Population, Probability, Sample, StatedPrior};
 use crate::settings::{Settings, Stated, name_targets};
 
@@ -146,6 +148,7 @@ struct Contents {
 }
 
 fn draft_from(mut input: Input, lab: Lab, given: &Given) -> Result<Loaded<Survey>> {
+    let labs_rates = later_samples::LabsRates::of(&lab);
     let Contents {
         name,
         mut settings,
@@ -162,6 +165,7 @@ fn draft_from(mut input: Input, lab: Lab, given: &Given) -> Result<Loaded<Survey
             settings = settings.with_learnt_likeness(learnt.rates.model.neighbour_likeness)?;
         }
     }
+    let own_rates = labs_rates.outranked_by(&priors)?;
     let unrated = priors.unrated();
     let population = Population::try_from(samples).map_err(|why| input.error(why))?;
     let name = name.unwrap_or_else(|| crate::files::stem_of(input.path()));
@@ -170,6 +174,7 @@ fn draft_from(mut input: Input, lab: Lab, given: &Given) -> Result<Loaded<Survey
         practice: false,
         source: Some(input.source()),
         priors_from,
+        own_rates,
         settings,
         population: Arc::new(population),
     };
@@ -214,24 +219,6 @@ pub(crate) fn source_of(path: &Path) -> Option<Source> {
         return survey.draft.source;
     }
     Some(Input::open(path).ok()?.source())
-}
-
-/// Reads late samples. A risk group has the priors that its members in the campaign share.
-pub(crate) fn read_late_samples(
-    path: &Path,
-    campaign: &Campaign,
-    default: StatedPrior,
-) -> Result<Loaded<Vec<Sample>>> {
-    default.check_names(campaign.targets())?;
-    let mut priors =
-        sheet::Priors::from_population(campaign.population(), campaign.targets(), default);
-    let mut input = Input::open(path)?;
-    let samples = sheet::read(
-        &mut input,
-        &mut priors,
-        campaign.settings().id_column.as_deref(),
-    )?;
-    Ok(input.finish(samples))
 }
 
 /// A quick look, which tells a campaign file from other TOML.

@@ -1,6 +1,7 @@
 //! Calls, and the work that is still needed to settle the rest.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use super::bounds::negligible_prior;
 use super::chances::Chances;
@@ -13,9 +14,9 @@ use super::signal;
 use super::standing::{self, Standing};
 use super::target_case::TargetCase;
 use crate::evidence::{Evidence, Test};
-use crate::model::{Call, Probability, Purpose, Word};
+use crate::model::{Call, PoolId, Probability, Purpose, Word};
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Findings {
     pub(crate) verdicts: Vec<Verdict>,
     pub(crate) flags: Vec<Flag>,
@@ -31,41 +32,53 @@ pub(crate) struct Findings {
 }
 
 impl Findings {
-    pub(crate) fn count(&self, call: Call) -> usize {
-        count(&self.verdicts, call)
+    /// Takes in the calls and flags of the samples that come next, whose pools have these ids. What
+    /// is still to be tested is left out, since they are planned by themselves.
+    pub(crate) fn append(&mut self, later: &Self, pools: &[PoolId]) {
+        self.verdicts.extend_from_slice(&later.verdicts);
+        self.pending += later.pending;
+        for &flag in &later.flags {
+            let pool = pools[flag.pool.index()];
+            self.flags.push(Flag { pool, ..flag });
+        }
+        self.by_target
+            .resize_with(later.by_target.len(), Self::default);
+        for (own, later) in self.by_target.iter_mut().zip(&later.by_target) {
+            own.append(later, pools);
+        }
+    }
+
+    pub(crate) fn count(&self, call: Call, samples: Range<usize>) -> usize {
+        count(&self.verdicts[samples], call)
+    }
+
+    /// The samples that are positive for any target, even if another is pending.
+    pub(crate) fn count_carriers(&self, samples: Range<usize>) -> usize {
+        samples
+            .filter(|&sample| self.basis_of_a_positive(sample).is_some())
+            .count()
     }
 
     /// Such as "2 positive, 92 negative". A sample counts as positive as soon as one target is.
-    pub(crate) fn in_figures(&self) -> String {
-        let is_an_unfinished_positive = |sample: &usize| {
-            self.verdicts[*sample].call == Call::Pending
-                && self.basis_of_a_positive(*sample).is_some()
-        };
-        let unfinished = (0..self.verdicts.len())
-            .filter(is_an_unfinished_positive)
-            .count();
-        let mut positives = format!("{} positive", self.count(Call::Positive) + unfinished);
+    pub(crate) fn in_figures(&self, samples: Range<usize>) -> String {
+        let carriers = self.count_carriers(samples.clone());
+        let unfinished = carriers - self.count(Call::Positive, samples.clone());
+        let mut positives = format!("{carriers} positive");
         if unfinished > 0 {
             positives += &format!(" ({unfinished} with a target pending)");
         }
         let mut counts = vec![positives];
         for &call in Call::ALL {
-            let samples = match call {
+            let number = match call {
                 Call::Positive => continue,
-                Call::Pending => self.pending - unfinished,
-                _ => self.count(call),
+                Call::Pending => self.count(call, samples.clone()) - unfinished,
+                _ => self.count(call, samples.clone()),
             };
-            if samples > 0 {
-                counts.push(format!("{samples} {call}"));
+            if number > 0 {
+                counts.push(format!("{number} {call}"));
             }
         }
         counts.join(", ")
-    }
-
-    /// A failed control is told once for its plate, and not again for each of the pools.
-    pub(crate) fn flags_to_explain(&self) -> impl Iterator<Item = Flag> {
-        let flags = self.flags.iter().copied();
-        flags.filter(|flag| flag.kind != FlagKind::FailedControl)
     }
 
     /// The kinds of contradiction in each sample's tests, for the samples that have any.

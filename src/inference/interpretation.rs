@@ -16,6 +16,8 @@ pub(crate) struct Interpretation {
     /// Samples below this index were there when the latest round was issued, so a one-round
     /// design speaks for them.
     decoded_below: usize,
+    /// The work has gone on from every round before this, even if one of their pools is still open.
+    latest_round: u32,
     /// By target and round. Every later result asks the same questions, and they are slow to work out.
     answers: Mutex<BTreeMap<(Target, u32), Answer>>,
 }
@@ -46,6 +48,7 @@ impl Clone for Interpretation {
         Self {
             doubt_above: self.doubt_above.clone(),
             decoded_below: self.decoded_below,
+            latest_round: self.latest_round,
             answers: Mutex::default(),
         }
     }
@@ -53,11 +56,36 @@ impl Clone for Interpretation {
 
 impl Interpretation {
     /// Pools laid out for retesting by probability stay so, whatever strategy follows.
-    pub(crate) fn begin_round(&mut self, evidence: &Evidence, doubt_above: Option<Probability>) {
+    pub(crate) fn begin_round(
+        &mut self,
+        round: u32,
+        samples: usize,
+        doubt_above: Option<Probability>,
+    ) {
         if let Some(threshold) = doubt_above {
-            self.doubt_above.insert(evidence.round() + 1, threshold);
+            self.doubt_above.insert(round, threshold);
         }
-        self.decoded_below = evidence.tallies().len();
+        self.decoded_below = samples;
+        self.latest_round = round;
+    }
+
+    /// For planning a round while pools are open: their rounds are judged on the results so far.
+    pub(crate) fn without_waiting(&self) -> Self {
+        Self {
+            latest_round: u32::MAX,
+            ..self.clone()
+        }
+    }
+
+    /// Takes in that of other samples, which come after `samples` of its own.
+    pub(crate) fn append(&mut self, later: &Self, samples: usize) {
+        let mut both = self.clone();
+        both.doubt_above.extend(&later.doubt_above);
+        if later.decoded_below > 0 {
+            both.decoded_below = samples + later.decoded_below;
+        }
+        both.latest_round = self.latest_round.max(later.latest_round);
+        *self = both;
     }
 
     pub(super) fn doubt_above(&self, round: u32) -> Option<Probability> {
@@ -80,7 +108,7 @@ impl Interpretation {
     /// other samples would shift its probability, and reopen a call that was already made.
     pub(super) fn doubted(&self, case: TargetCase) -> Option<Vec<bool>> {
         let (&first_round, _) = self.doubt_above.first_key_value()?;
-        let last_pooled = last_finished_pooling(case.evidence);
+        let last_pooled = last_finished_pooling(case.evidence, self.latest_round);
         let rounds: BTreeSet<u32> = last_pooled.iter().flatten().copied().collect();
         let mut judgements = BTreeMap::new();
         for &round in rounds.range(first_round..) {
@@ -143,9 +171,11 @@ impl TestResult {
 }
 
 /// For each sample that a finished round has put in a negative pool: the last finished round in
-/// which a pool of its gave an answer. A round is finished when none of its pools is open.
-fn last_finished_pooling(evidence: &Evidence) -> Vec<Option<u32>> {
-    let first_open_pool = evidence.open_tests().find(|test| !test.is_own_test());
+/// which a pool of its gave an answer. A round is finished when none of its pools is open, or the
+/// work has gone on without them.
+fn last_finished_pooling(evidence: &Evidence, latest_round: u32) -> Vec<Option<u32>> {
+    let is_awaited = |test: &&Test| !test.is_own_test() && test.pool.round >= latest_round;
+    let first_open_pool = evidence.open_tests().find(is_awaited);
     let unfinished = first_open_pool.map_or(u32::MAX, |test| test.pool.round);
     let finished = evidence
         .tests()

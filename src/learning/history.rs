@@ -76,6 +76,7 @@ pub(crate) struct History {
     /// The one target of most campaigns has no name.
     pub(super) targets: Vec<(Option<TargetName>, Readings)>,
     pub(super) campaigns: usize,
+    batches: usize,
     pub(super) sheets: Vec<String>,
 }
 
@@ -149,11 +150,13 @@ impl History {
             return false;
         }
         let first_row = self.rows();
-        // Two campaigns of one second are still two batches.
-        let day =
-            Self::day_of(campaign.log()[0].stamp.at) + self.campaigns as f64 * 1e-3 / SECONDS_A_DAY;
         let mut cells = Vec::new();
-        for sample in campaign.population().samples() {
+        for (index, sample) in campaign.population().samples().iter().enumerate() {
+            let batch = campaign.batch_of(index);
+            let arrival = campaign.arrival_of(&campaign.batches()[batch]);
+            // Two batches of one second are still two.
+            let day =
+                Self::day_of(arrival.at) + (self.batches + batch) as f64 * 1e-3 / SECONDS_A_DAY;
             let fields = [
                 ("group", sample.group.as_deref()),
                 ("rack", sample.rack.as_deref()),
@@ -173,11 +176,16 @@ impl History {
             }
             self.add_row(Some(day), cells.drain(..));
         }
-        for target in campaign.targets().all() {
-            let name = campaign.targets().name_of(target);
-            self.readings_of(name)
-                .add_campaign(campaign.case().of(target), first_row);
+        for excerpt in campaign.excerpts(&campaign.everyone()) {
+            for target in campaign.targets().all() {
+                let readings = self.readings_of(campaign.targets().name_of(target));
+                readings.add_campaign(
+                    excerpt.case().of(target),
+                    first_row + excerpt.first_sample(),
+                );
+            }
         }
+        self.batches += campaign.batches().len();
         self.campaigns += 1;
         true
     }

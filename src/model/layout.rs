@@ -112,7 +112,8 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    fn controls(&self) -> impl Iterator<Item = Slot> {
+    /// The wells that hold no pool: the controls', and those that are reserved.
+    pub(crate) fn controls(&self) -> impl Iterator<Item = Slot> {
         self.positive_controls
             .iter()
             .chain(&self.negative_controls)

@@ -1,11 +1,14 @@
-use std::collections::HashMap;
-use std::ops::Index;
+use std::collections::{HashMap, HashSet};
+use std::ops::{Index, Range};
 
 use super::{BadValue, Probability, Sample, SampleId, Target};
 
 pub(crate) const MAX_SAMPLES: usize = 1_000_000;
+/// With later batches: more than ten years of 400 a day.
+const MAX_SAMPLES_IN_ALL: usize = 2_000_000;
 
-/// At least one sample, with no id twice. Samples are only ever appended, so an index is stable.
+/// At least one sample. Samples are only ever appended, so an index is stable. Those that come
+/// together have no id twice, but an id may return with later ones, and then stands for the latest.
 #[derive(Debug, Clone)]
 pub(crate) struct Population {
     samples: Vec<Sample>,
@@ -16,23 +19,63 @@ pub(crate) struct Population {
     by_target: Vec<Priors>,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 struct Priors {
     each: Vec<Probability>,
     entropy_bits: f64,
 }
 
 impl Priors {
-    fn new(priors: impl Iterator<Item = Probability>) -> Self {
-        let each: Vec<Probability> = priors.collect();
-        let entropy_bits = each.iter().map(|prior| prior.entropy_bits()).sum();
-        Self { each, entropy_bits }
+    fn extend(&mut self, priors: impl ExactSizeIterator<Item = Probability>) {
+        self.each.reserve(priors.len());
+        for prior in priors {
+            self.entropy_bits += prior.entropy_bits();
+            self.each.push(prior);
+        }
     }
 }
 
 impl Population {
-    pub(crate) fn with(&self, late: &[Sample]) -> Result<Self, BadValue> {
-        Self::try_from([&self.samples, late].concat())
+    /// Takes time in proportion to the late samples alone. On an error nothing has changed.
+    pub(crate) fn extend(&mut self, late: &[Sample]) -> Result<(), BadValue> {
+        if self.len() + late.len() > MAX_SAMPLES_IN_ALL {
+            return Err(BadValue::TooManySamples {
+                most: MAX_SAMPLES_IN_ALL,
+            });
+        }
+        check_targets(late, self.target_count())?;
+        check_ids(late)?;
+        let first = self.len();
+        self.samples.extend_from_slice(late);
+        self.index_from(first);
+        Ok(())
+    }
+
+    /// Some of the samples, as a population of their own. The range must not be empty.
+    pub(crate) fn excerpt(&self, samples: Range<usize>) -> Self {
+        Self::indexed(self.samples[samples].to_vec(), self.target_count())
+    }
+
+    fn indexed(samples: Vec<Sample>, targets: usize) -> Self {
+        let mut population = Self {
+            by_id: HashMap::with_capacity(samples.len()),
+            samples,
+            any: Priors::default(),
+            by_target: vec![Priors::default(); if targets > 1 { targets } else { 0 }],
+        };
+        population.index_from(0);
+        population
+    }
+
+    fn index_from(&mut self, first: usize) {
+        let new = &self.samples[first..];
+        for (sample, index) in new.iter().zip(first..) {
+            self.by_id.insert(sample.id.clone(), index);
+        }
+        self.any.extend(new.iter().map(|sample| sample.prior));
+        for (target, priors) in Target::all(self.by_target.len()).zip(&mut self.by_target) {
+            priors.extend(new.iter().map(|sample| sample.prior_of(target)));
+        }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -164,33 +207,31 @@ impl TryFrom<Vec<Sample>> for Population {
             return Err(BadValue::TooManySamples { most: MAX_SAMPLES });
         }
         samples.shrink_to_fit();
-        let mut by_id = HashMap::with_capacity(samples.len());
-        for (index, sample) in samples.iter().enumerate() {
-            if by_id.insert(sample.id.clone(), index).is_some() {
-                return Err(BadValue::SampleTwice(sample.id.as_str().to_owned()));
-            }
-        }
         let targets = samples[0].priors().len();
-        if samples
-            .iter()
-            .any(|sample| sample.priors().len() != targets)
-        {
-            return Err(BadValue::PriorsDoNotFitTargets);
+        check_targets(&samples, targets)?;
+        let population = Self::indexed(samples, targets);
+        if population.by_id.len() < population.len() {
+            check_ids(&population.samples)?;
         }
-        let mut by_target = Vec::new();
-        if targets > 1 {
-            for target in Target::all(targets) {
-                by_target.push(Priors::new(
-                    samples.iter().map(|sample| sample.prior_of(target)),
-                ));
-            }
-        }
-        Ok(Self {
-            any: Priors::new(samples.iter().map(|sample| sample.prior)),
-            by_target,
-            samples,
-            by_id,
-        })
+        Ok(population)
+    }
+}
+
+fn check_targets(samples: &[Sample], targets: usize) -> Result<(), BadValue> {
+    if samples
+        .iter()
+        .any(|sample| sample.priors().len() != targets)
+    {
+        return Err(BadValue::PriorsDoNotFitTargets);
+    }
+    Ok(())
+}
+
+fn check_ids(samples: &[Sample]) -> Result<(), BadValue> {
+    let mut seen = HashSet::new();
+    match samples.iter().find(|sample| !seen.insert(&sample.id)) {
+        Some(twice) => Err(BadValue::SampleTwice(twice.id.as_str().to_owned())),
+        None => Ok(()),
     }
 }
 

@@ -33,6 +33,18 @@ impl StatedPrior {
         }
     }
 
+    /// Each figure, with its target's name if it has one. A later one outranks an earlier.
+    pub(crate) fn figures(&self) -> impl Iterator<Item = (Option<TargetName>, Probability)> {
+        let named = self
+            .by_name
+            .iter()
+            .map(|&(name, prior)| (Some(name), prior));
+        self.for_all
+            .map(|prior| (None, prior))
+            .into_iter()
+            .chain(named)
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.for_all.is_none() && self.by_name.is_empty()
     }

@@ -21,7 +21,7 @@ pub(super) struct Allowances<'a> {
     classes: &'a [Option<u32>],
     /// Rounds in all, from a sample's arrival.
     rounds: usize,
-    spent: Vec<RoundsSpent>,
+    spent: RoundsSpent,
 }
 
 impl<'a> Allowances<'a> {
@@ -34,7 +34,7 @@ impl<'a> Allowances<'a> {
             .min(method.rounds.unwrap_or(usize::MAX));
         // Without a limit nothing is ever spent, so late samples join the others' batches.
         let spent = if rounds == usize::MAX {
-            vec![RoundsSpent::default()]
+            RoundsSpent::default()
         } else {
             case.evidence.rounds_spent()
         };
@@ -54,7 +54,7 @@ impl<'a> Allowances<'a> {
         let aliquots = self.aliquots_left(sample);
         let rounds_left = self
             .rounds
-            .saturating_sub(self.rounds_spent(sample))
+            .saturating_sub(self.spent.of(sample))
             .min(aliquots);
         let is_untested =
             self.method.strategy.overlaps() && self.case.evidence.tally(sample).answered == 0;
@@ -83,13 +83,6 @@ impl<'a> Allowances<'a> {
             Some(_) => self.case.aliquots_left(sample),
             None => usize::MAX,
         }
-    }
-
-    fn rounds_spent(&self, sample: usize) -> usize {
-        let later_arrivals = self
-            .spent
-            .partition_point(|arrival| arrival.first_sample <= sample);
-        self.spent[later_arrivals - 1].rounds
     }
 
     fn pools_per_sample(&self, aliquots: usize, rounds_left: usize) -> usize {

@@ -55,13 +55,22 @@ impl Batcher {
             alone: Vec::new(),
         };
         let mut is_free = findings.plannable.clone();
+        let waits = |sample: usize| case.evidence.tally(sample).open > 0;
+        for test in case.evidence.open_tests() {
+            for &member in test.members() {
+                is_free[member] = false;
+            }
+        }
         // Overlapping pools make no disjoint sets; such a strategy goes by probabilities instead.
         if !method.strategy.overlaps() {
             for set in self.positive_sets(findings, method.cap(case.protocol)) {
                 for &sample in &set {
                     is_free[sample] = false;
                 }
-                sorter.add_positive_set(&set);
+                // A result that is still to come may settle the rest of the set.
+                if !set.iter().any(|&sample| waits(sample)) {
+                    sorter.add_positive_set(&set);
+                }
             }
         }
         sorter.add_free(

@@ -51,17 +51,22 @@ impl Planner {
         self.pooler.is_one_at_a_time()
     }
 
-    /// For evidence with no open pool. It is empty only if nobody is pending.
+    /// Whoever is in an open pool waits for it. With none open, it is empty only if nobody is pending.
     pub(crate) fn next_round(&self, case: Case, findings: &Findings, seed: u64) -> Vec<WantedPool> {
         let context = Context::new(case, findings, self.method, seed);
-        let planned = if self.is_one_at_a_time() && !findings.demanded.is_empty() {
+        let mut round = findings.demanded.clone();
+        for pool in &mut round {
+            pool.members
+                .retain(|&member| case.evidence.tally(member).open == 0);
+        }
+        round.retain(|pool| !pool.members.is_empty());
+        let planned = if self.is_one_at_a_time() && !round.is_empty() {
             Pools::new()
         } else if !self.method.strategy.needs_seed && is_untouched(case.evidence) {
             self.first_round.get_or_init(|| self.plan(&context)).clone()
         } else {
             self.plan(&context)
         };
-        let mut round = findings.demanded.clone();
         for members in planned {
             round.push(WantedPool::new(members, Purpose::Planned));
         }

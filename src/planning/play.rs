@@ -42,7 +42,11 @@ impl<'a> Player<'a> {
             if pools.is_empty() {
                 break;
             }
-            interpretation.begin_round(&evidence, self.planner.method().doubt_above);
+            interpretation.begin_round(
+                round,
+                self.population.len(),
+                self.planner.method().doubt_above,
+            );
             for pool in pools {
                 self.assay(pool, round, &truth, &mut evidence);
             }

@@ -437,7 +437,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Bench,
             name: "reserved_wells",
-            help: "Other wells to leave free".into(),
+            help: "Other wells to leave free; A1:H2 is a block of them".into(),
             example: r#"["B1", "C1"]"#,
             changes_the_plan: false,
             read: reader!(layout.reserved, values::slots),

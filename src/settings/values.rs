@@ -1,6 +1,6 @@
 //! Readers for the values of settings that have no type of their own.
 
-use crate::model::{BadValue, Check, MAX_SAMPLES, Probability, Quantity, Slot, Word};
+use crate::model::{BadValue, Check, MAX_SAMPLES, Probability, Quantity, Slot, Well, Word};
 
 pub(super) fn switch(value: &str) -> Result<bool, BadValue> {
     match value.trim().to_ascii_lowercase().as_str() {
@@ -58,8 +58,31 @@ pub(super) fn seed(value: &str) -> Result<u64, BadValue> {
 }
 
 pub(super) fn slots(value: &str) -> Result<Vec<Slot>, BadValue> {
-    let names = value.split([',', ' ']).filter(|name| !name.is_empty());
-    names.map(str::parse).collect()
+    let mut slots = Vec::new();
+    for name in value.split([',', ' ']).filter(|name| !name.is_empty()) {
+        match name.split_once(':') {
+            Some((first, last)) => slots.extend(block(first, last)?),
+            None => slots.push(name.parse()?),
+        }
+    }
+    Ok(slots)
+}
+
+/// The wells between two corners, as a spreadsheet reads `A1:H2`.
+fn block(first: &str, last: &str) -> Result<Vec<Slot>, BadValue> {
+    let corner = |name: &str| {
+        name.parse::<Slot>()?
+            .well()
+            .ok_or_else(|| BadValue::is_not(name, "a well such as A1"))
+    };
+    let (first, last) = (corner(first)?, corner(last)?);
+    let mut slots = Vec::new();
+    for column in first.column().min(last.column())..=first.column().max(last.column()) {
+        for row in first.row().min(last.row())..=first.row().max(last.row()) {
+            slots.extend(Well::at(row, column).map(Slot::Well));
+        }
+    }
+    Ok(slots)
 }
 
 /// Separated by commas, since a name may hold spaces. One that is given twice counts once.

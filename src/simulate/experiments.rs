@@ -189,6 +189,7 @@ impl Experiments {
             practice: true,
             source: None,
             priors_from: None,
+            own_rates: Default::default(),
             settings: uncapped.with(settings.iter().copied())?,
             population: population.clone(),
         };

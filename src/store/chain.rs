@@ -1,5 +1,7 @@
 //! Log entries as rows, each hashed together with the one before it.
 
+use std::sync::Arc;
+
 use chrono::SecondsFormat;
 use rusqlite::{Connection, OptionalExtension, Row, TransactionBehavior};
 use sha2::{Digest, Sha256};
@@ -170,7 +172,7 @@ impl Chain {
     pub(super) fn copy(
         &mut self,
         connection: &mut Connection,
-        log: &[Entry],
+        log: &[Arc<Entry>],
     ) -> Result<(), Trouble> {
         for entry in log {
             self.insert(connection, entry, |_, _| Ok(()))?;

@@ -218,7 +218,7 @@ impl Session {
             };
             let entry = self.campaign.entry_for(event, now(&self.operator));
             if self.append(&entry).with_context(|| self.not_saved())? {
-                return Ok(self.campaign.log().last());
+                return Ok(self.campaign.log().last().map(AsRef::as_ref));
             }
         }
     }
@@ -251,7 +251,7 @@ impl Session {
     ) -> Result<Option<&Entry>> {
         self.perform(|session| {
             let mut since = session.campaign.log().iter().skip(length);
-            if since.any(could_outdate_an_event) {
+            if since.any(|entry| could_outdate_an_event(entry)) {
                 return Err(Refusal::ChangedElsewhere);
             }
             Ok(event.clone())

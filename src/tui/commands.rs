@@ -39,6 +39,7 @@ pub(super) enum Verb {
     AddPool,
     AddSample,
     AddSamples,
+    AddBatch,
     Withdraw,
     Note,
     Set,
@@ -87,7 +88,7 @@ pub(super) static COMMANDS: &[Command] = commands! {
     Rates "rates" "" "" Preview "Use the rates of past campaigns";
     Rest "rest" "negative" "" Work "All open pools of this plate";
     Controls "controls" "passed" "" Work "This plate's controls are right";
-    Next "next" "" "F7" Work "Issue the next round";
+    Next "next" "[now|fill]" "F7" Work "Issue the next round";
     Undo "undo" "" "F8" Work "Take back your last entry";
     Members "members" "" "" Work "List the highlighted pool's tubes";
     Bench "bench" "" "F2" Work "Enter results";
@@ -95,7 +96,7 @@ pub(super) static COMMANDS: &[Command] = commands! {
     Samples "samples" "[TEXT]" "F4" Work "Each sample's call, and why";
     Find "find" "SAMPLE" "" Work "A tube's results in every campaign";
     History "history" "" "F5" Work "Who did what, and when";
-    Report "report" "" "F6" Work "Positives, and tests used";
+    Report "report" "[BATCH]" "F6" Work "Positives, and tests used";
     Worklist "worklist" "[FORMAT] [plate N] [tube]" "" Work "html names csv gwl echo opentrons";
     Import "import" "[plate N] [control FILE] [FILE]" "" Work "Read an instrument's export";
     Export "export" "[html|xlsx|csv|json|text] [FILE]" "" Work "Write the report";
@@ -108,6 +109,7 @@ pub(super) static COMMANDS: &[Command] = commands! {
     AddPool "add-pool" "SAMPLE..." "" Work "Issue a pool of your own";
     AddSample "add-sample" "ID RATE|GROUP [KEY=VALUE]" "" Work "Add one late sample";
     AddSamples "add-samples" "[prior P] FILE" "" Work "Add late samples from a sheet";
+    AddBatch "add-batch" "[FILE]" "" Work "Add a sheet with its own report";
     Withdraw "withdraw" "SAMPLE REASON" "" Work "Take out a spilled sample";
     Note "note" "POOL|SAMPLE TEXT" "" Work "Add a note";
     Set "set" "[KEY VALUE]" "" Campaign "List the settings, or change one";
@@ -155,7 +157,10 @@ impl Command {
             });
         }
         if let Some((verb, mut arguments)) = Self::parse(line, scope)
-            && matches!(verb, Verb::Open | Verb::Import | Verb::AddSamples)
+            && matches!(
+                verb,
+                Verb::Open | Verb::Import | Verb::AddSamples | Verb::AddBatch
+            )
             && line.contains(' ')
         {
             // Past such words as "plate 2", to the name that is being typed.

@@ -41,6 +41,7 @@ mod effect;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod fuzzing;
 mod jobs;
+mod joining;
 mod keyboard;
 mod keys;
 mod message;

@@ -99,6 +99,8 @@ pub(super) enum NotDone {
     },
     #[error("practice is not stored, so it has no backup")]
     PracticeHasNoBackup,
+    #[error("practice has only one batch: type add-samples to try late samples")]
+    PracticeHasNoBatches,
     #[error("practice has made-up results, so it is never released")]
     PracticeIsNotReleased,
 
@@ -161,6 +163,9 @@ pub(super) fn with_advice(error: &anyhow::Error, is_under_way: bool) -> String {
             .is_some_and(Trouble::is_loss_of_the_file) =>
         {
             ". Type backup to keep your entries, then quit and open it again"
+        }
+        None if matches!(error.downcast_ref(), Some(Refusal::KnownAlready(_))) => {
+            ". If a sheet has grown, or its ids return, type add-batch"
         }
         None => "",
     };

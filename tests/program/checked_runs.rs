@@ -272,9 +272,9 @@ fn controls_and_a_positives_ct_are_in_the_reports() {
     let sample = &lab.json("status day.db")["samples"][0];
     let csv = lab.ok("report day.db --format csv");
     let lines: Vec<&str> = csv.lines().collect();
-    assert!(lines[0].ends_with(",report,flags,ct,result_at,operator"));
+    assert!(lines[0].ends_with(",report,flags,ct,result_at,operator,batch"));
     assert!(lines[1].ends_with(&format!(
-        ",,24.5,{},night",
+        ",,24.5,{},night,day",
         sample["result_at"].as_str().unwrap()
     )));
     assert!(lines[3].ends_with("interim,,,,"));

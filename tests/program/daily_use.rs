@@ -13,7 +13,7 @@ fn sheet(prefix: &str) -> String {
     sheet
 }
 
-fn quit(mut terminal: Terminal) {
+pub fn quit(mut terminal: Terminal) {
     terminal
         .send("quit\r")
         .until(|screen| !screen.alternate_screen());
@@ -170,7 +170,7 @@ fn a_reused_name_is_asked_about_while_its_campaign_is_unfinished() {
     let before = std::fs::read(lab.path("today.db")).unwrap();
     lab.write("today.csv", sheet("TUE"));
     let mut terminal = Terminal::open(&lab, "today.csv");
-    terminal.shows("Start a new campaign?").send("yes\r");
+    terminal.shows(" 2  Start a separate campaign").send("2\r");
     terminal.shows("Type start").send("start\r");
     terminal.shows("Still to scan: TUE01");
     assert!(std::fs::read(lab.path("today.db")).unwrap() == before);

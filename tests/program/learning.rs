@@ -196,6 +196,7 @@ fn the_terminal_offers_the_last_campaigns_rates() {
     lab.write("poolwise-lab.toml", "");
     lab.write("newer.csv", sheet(10, 50));
     let mut terminal = Terminal::open(&lab, "newer.csv");
+    terminal.shows(" 4  Start a separate campaign").send("4\r");
     terminal
         .shows("Or type rates")
         .send("rates\r")

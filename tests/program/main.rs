@@ -11,6 +11,7 @@ mod lab;
 mod learning;
 mod order_of_events;
 mod records;
+mod rolling;
 mod stored_formats;
 mod targets;
 #[path = "../support/terminal.rs"]

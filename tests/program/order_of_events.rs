@@ -17,7 +17,7 @@ fn calls(lab: &Lab) -> Vec<Value> {
         .collect()
 }
 
-fn column(csv: &str, heading: &str) -> Vec<String> {
+pub fn column(csv: &str, heading: &str) -> Vec<String> {
     let mut reader = csv::Reader::from_reader(csv.trim_start_matches('\u{feff}').as_bytes());
     let place = reader
         .headers()

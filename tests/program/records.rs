@@ -35,7 +35,7 @@ fn rows(lab: &Lab, file: &str) -> Vec<String> {
     let mut rows = Vec::new();
     for row in csv::Reader::from_path(lab.path(file)).unwrap().records() {
         let row = row.unwrap();
-        rows.push([&row[0], &row[1], &row[row.len() - 1]].join(","));
+        rows.push([&row[0], &row[1], &row[row.len() - 2]].join(","));
     }
     rows
 }

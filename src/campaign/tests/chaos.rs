@@ -1,5 +1,7 @@
 //! Every kind of trouble at once, at random.
 
+use std::collections::HashSet;
+
 use proptest::prelude::*;
 use rand::RngExt;
 use rand::seq::IteratorRandom;
@@ -8,7 +10,7 @@ use rand_chacha::ChaCha8Rng;
 use crate::campaign::testing::{
     any_prior, chance, draft_of, population_of, readings, reason, seeded, true_readings,
 };
-use crate::campaign::{Campaign, Event, Reading, Refusal, Run};
+use crate::campaign::{Campaign, Delivery, Event, Known, Reading, Refusal, Run, Wells};
 use crate::evidence::TestState;
 use crate::model::{
     Call, Outcome, Outcomes, PerTarget, Population, Sample, Slot, Target, Well, Word, generator,
@@ -64,7 +66,7 @@ pub(super) fn mishap(
     ) else {
         return Ok(campaign.next_round());
     };
-    match random.random_range(0..25) {
+    match random.random_range(0..29) {
         0..=3 => campaign.record_typed(&[Reading::new(open.pool.id, any_outcome)]),
         4 | 5 => campaign
             .correct_to(any.pool.id, any_outcome, reason())
@@ -119,6 +121,32 @@ pub(super) fn mishap(
         }
         15..=18 => campaign.record_typed(&readings(campaign, truth, campaign.protocol())),
         19 => campaign.remake(open.pool.id, reason()).map(Some),
+        20 | 21 => {
+            let mut samples = Vec::new();
+            for number in 0..random.random_range(1..7) {
+                // The first may be an earlier id, which returns.
+                let is_back = number == 0 && random.random();
+                let id = if is_back {
+                    any_sample(random).into()
+                } else {
+                    format!("B{}", population.len() + number)
+                };
+                let sample = Sample::new(
+                    id.parse()?,
+                    PerTarget::filled(population.target_count(), chance(0.03)),
+                );
+                samples.push(sample.with_tags([("owner".into(), "0".into())].into()));
+            }
+            let batch = Some(format!("batch {}", campaign.batches().len()).parse()?);
+            campaign.receive(Delivery {
+                samples,
+                batch,
+                known: Some(Known::New),
+                ..Delivery::default()
+            })
+        }
+        22 => campaign.round_now(Wells::OnANewPlate),
+        23 => campaign.round_now(Wells::OnTheLastPlate),
         _ => Ok(campaign.next_round()),
     }
 }
@@ -158,7 +186,9 @@ fn check_against_probabilities(campaign: &Campaign) -> Result<(), TestCaseError>
     for target in campaign.targets().all() {
         let findings = campaign.findings().of(target);
         let flagged = findings.flags_by_sample(campaign.evidence().of(target));
-        let probabilities = campaign.case().of(target).posterior().probability;
+        let cases = campaign.excerpts(&campaign.everyone());
+        let probabilities =
+            cases.flat_map(|excerpt| excerpt.case().of(target).posterior().probability);
         for (sample, (verdict, probability)) in
             findings.verdicts.iter().zip(probabilities).enumerate()
         {
@@ -177,6 +207,42 @@ fn check_against_probabilities(campaign: &Campaign) -> Result<(), TestCaseError>
                     .collect::<Vec<_>>()
             );
         }
+    }
+    Ok(())
+}
+
+/// No well is used twice, nobody is planned for while in an open pool, and a batch that was
+/// finished changes only by an entry that says so.
+fn check_batches(before: &Campaign, after: &Campaign) -> Result<(), TestCaseError> {
+    let places: HashSet<_> = after
+        .evidence()
+        .tests()
+        .iter()
+        .map(|test| test.pool.place)
+        .collect();
+    prop_assert_eq!(places.len(), after.evidence().tests().len());
+    let entry = after.log().last().unwrap();
+    if let Event::RoundIssued { pools, .. } = &entry.event {
+        let mut members = pools.iter().flat_map(|pool| pool.members.iter());
+        prop_assert!(members.all(|&member| before.evidence().tally(member).open == 0));
+    }
+    let is_a_new_batch = after.batches().len() > before.batches().len();
+    prop_assert!(!(is_a_new_batch && entry.amends));
+    for batch in before
+        .batches()
+        .iter()
+        .filter(|batch| before.has_finished(&batch.samples))
+    {
+        let is_unchanged = batch
+            .samples
+            .clone()
+            .all(|sample| before.findings().calls_of(sample) == after.findings().calls_of(sample));
+        prop_assert!(
+            is_unchanged || entry.amends,
+            "{} changed at {}",
+            batch.name,
+            after.describe(entry)
+        );
     }
     Ok(())
 }
@@ -225,12 +291,14 @@ proptest! {
         let draft = draft_of(with_owners(&priors, targets), &format!("strategy={strategy} {names} {}", settings.join(" ")));
         let Ok(mut campaign) = simulate::begin(&draft, seed) else { return Ok(()) };
         let mut random = generator(seed, 0);
-        let truth = Truth::known((0..targets).map(|_| (0..200).map(|_| random.random_bool(0.1)).collect()).collect(), 0);
+        let truth = Truth::known((0..targets).map(|_| (0..400).map(|_| random.random_bool(0.1)).collect()).collect(), 0);
         let mut written = vec![stored(Some(&campaign.log()[0].event))];
         for _ in 0..40 {
             if let Ok(Some(event)) = mishap(&campaign, &truth, &mut random) {
                 written.push(stored(Some(&event)));
+                let before = campaign.clone();
                 campaign.commit(event);
+                check_batches(&before, &campaign)?;
                 check_against_probabilities(&campaign)?;
                 let resumed = campaign.resumed();
                 prop_assert!(resumed.evidence() == campaign.evidence() && resumed.findings() == campaign.findings());

@@ -1,7 +1,7 @@
 //! Calls under an assay that errs, and calls that must stay as they were.
 
 use crate::campaign::testing::{begin, chance, pool, reason};
-use crate::campaign::{Campaign, Cause, Closing, Event, Reading};
+use crate::campaign::{Campaign, Cause, Closing, Event, FinishedBatch, Reading};
 use crate::model::Outcome::{Negative, Positive};
 use crate::model::{Call, Ct, Sample, Target};
 
@@ -171,7 +171,11 @@ fn calls_that_other_rules_made_show_as_amended_even_after_more_work() {
 
     // The same log, as a release that called S2 negative would have written it.
     let mut log = finished.log().to_vec();
-    log.last_mut().unwrap().closing = Some(Closing::Finished([Call::Negative; 4].into()));
+    let finished = vec![FinishedBatch {
+        batch: 0,
+        calls: [Call::Negative; 4].into(),
+    }];
+    std::sync::Arc::make_mut(log.last_mut().unwrap()).closing = Some(Closing { finished });
     let mut campaign = Campaign::from_first(log[0].clone()).unwrap();
     log[1..]
         .iter()

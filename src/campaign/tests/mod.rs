@@ -1,3 +1,4 @@
+mod batches;
 mod chaos;
 mod cts;
 mod gate;

@@ -10,7 +10,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::chaos::{any_outcomes, mishap, with_owners};
 use crate::campaign::testing::{draft_of, reason, seeded};
-use crate::campaign::{Campaign, Entry, Event, Reading, Refusal, Rulings, Stamp, Subject};
+use crate::campaign::{Campaign, Event, Reading, Refusal, Rulings, Stamp, Subject};
 use crate::evidence::TestState;
 use crate::import::Typed;
 use crate::inference::FlagKind;
@@ -64,7 +64,7 @@ fn act(
             campaign.record(&campaign.submit_typed(&[control])?, &Rulings::default())
         }
         8 | 9 => {
-            let calls = campaign.calls_to_release()?;
+            let calls = campaign.calls_to_release(&campaign.everyone())?;
             Ok(Some(Event::Released {
                 file: "out.csv".into(),
                 without_controls: campaign.plates_without_controls(&calls),
@@ -125,8 +125,13 @@ fn check_release(
     let Event::Released { calls: rows, .. } = event else {
         return Ok(());
     };
-    for recall in campaign.recalls() {
-        let sample = campaign.population().find(recall.id.as_str()).unwrap();
+    for recall in campaign.recalls(&campaign.everyone()) {
+        let name = format!(
+            "{}@{}",
+            recall.id,
+            recall.batch.as_deref().unwrap_or("Test")
+        );
+        let sample = campaign.sample_named(&name).unwrap();
         let target = recall.target.map_or(Target::FIRST, |name| {
             campaign.targets().find(name.as_str()).unwrap()
         });
@@ -177,7 +182,10 @@ fn check_controls(campaign: &Campaign) -> Result<(), TestCaseError> {
         );
         is_held |= holds;
     }
-    prop_assert_eq!(campaign.calls_to_release().is_err(), is_held);
+    prop_assert_eq!(
+        campaign.calls_to_release(&campaign.everyone()).is_err(),
+        is_held
+    );
     prop_assert!(!(is_held && campaign.is_final()));
     Ok(())
 }
@@ -187,17 +195,18 @@ fn missing_tubes(campaign: &Campaign) -> BTreeSet<(usize, usize)> {
     let mut missing = BTreeSet::new();
     let mut withdrawn = BTreeSet::new();
     let mut scanned = BTreeSet::new();
-    let mut round = 0;
+    let mut open = BTreeSet::new();
     for entry in campaign.live_entries() {
-        round = entry
-            .event
-            .pools_issued()
-            .last()
-            .map_or(round, |pool| pool.round);
+        open.extend(entry.event.pools_issued().iter().map(|pool| pool.id));
         match &entry.event {
             &Event::Withdrawn { sample, .. } => withdrawn.extend([sample]),
-            &Event::Scanned { sample } => scanned.extend([(round, sample)]),
+            &Event::Scanned { sample } => {
+                let tests = campaign.evidence().tests_of(sample);
+                let into = tests.filter(|test| open.contains(&test.pool.id));
+                scanned.extend(into.map(|test| (test.pool.round, sample)));
+            }
             Event::Recorded(results) => {
+                open.retain(|&pool| results.readings.iter().all(|reading| reading.pool != pool));
                 for reading in results
                     .readings
                     .iter()
@@ -254,7 +263,7 @@ fn story(campaign: &Campaign) -> String {
     let lines: Vec<String> = campaign
         .log()
         .iter()
-        .map(|entry: &Entry| campaign.who_did_what(entry))
+        .map(|entry| campaign.who_did_what(entry))
         .collect();
     lines.join("\n")
 }
@@ -268,7 +277,7 @@ proptest! {
         let draft = draft_of(with_owners(&vec![0.03; samples], targets), &format!("strategy=dorfman max_pool_size=3 negative_controls=H12 {names}"));
         let mut campaign = simulate::begin(&draft, seed).unwrap();
         let mut random = generator(seed, 0);
-        let truth = Truth::known((0..targets).map(|_| (0..200).map(|_| random.random_bool(0.15)).collect()).collect(), 0);
+        let truth = Truth::known((0..targets).map(|_| (0..400).map(|_| random.random_bool(0.15)).collect()).collect(), 0);
         let mut held = BTreeMap::new();
         for _ in 0..60 {
             let operator = ["ann", "bob"][random.random_range(0..2)].parse().unwrap();

@@ -26,7 +26,10 @@ fn a_pool_clears_the_targets_that_it_does_not_name() {
         campaign.enter_as_typed(number, text);
     }
     assert_eq!(
-        (campaign.picture().as_str(), campaign.tally().as_str()),
+        (
+            campaign.picture().as_str(),
+            campaign.tally(campaign.everyone()).as_str()
+        ),
         ("--+---", "1 positive, 2 negative")
     );
     assert_eq!(campaign.evidence().tally(0).aliquots_used, 2);
@@ -116,7 +119,7 @@ fn a_recall_of_format_3_leaves_the_other_targets_out() {
 fn a_correction_recalls_a_released_call() {
     let mut campaign = one_pool("");
     campaign.enter_as_typed(1, "n");
-    let calls = campaign.calls_to_release().unwrap();
+    let calls = campaign.calls_to_release(&campaign.everyone()).unwrap();
     campaign.commit(Event::Released {
         file: "out.csv".into(),
         calls,
@@ -129,8 +132,14 @@ fn a_correction_recalls_a_released_call() {
         "S1 for rsv: negative -> pending"
     );
     campaign.commit(correction);
-    assert_eq!(campaign.calls_to_release().unwrap().len(), 3);
-    let recalls = campaign.recalls();
+    assert_eq!(
+        campaign
+            .calls_to_release(&campaign.everyone())
+            .unwrap()
+            .len(),
+        3
+    );
+    let recalls = campaign.recalls(&campaign.everyone());
     assert_eq!(
         (recalls.len(), recalls[0].to_string().as_str()),
         (3, "S1 (rsv was negative, now pending)")

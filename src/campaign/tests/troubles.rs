@@ -60,7 +60,7 @@ fn an_invalid_pool_is_repeated_once_and_then_its_members_go_alone() {
         (
             campaign.picture().as_str(),
             campaign.evidence().tests_used(),
-            campaign.rounds_over_limit()
+            campaign.rounds_over_limit(&campaign.everyone())
         ),
         ("-+------", 7, 1)
     );

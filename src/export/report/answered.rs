@@ -44,8 +44,8 @@ pub(super) struct Answered {
 impl Report {
     /// As forecast at the start. Without a figure for the plan, two tests in a row stand in for it.
     pub(super) fn accuracy(&self, target: Target) -> Accuracy {
-        let forecast = &self.campaign.start().forecast;
-        let assay = self.campaign.protocol().assay_of(target);
+        let forecast = &self.batches()[0].forecast;
+        let assay = self.settings().protocol.assay_of(target);
         // A one-round design's suspects are gone by the time that a campaign is judged.
         if assay.is_perfect() {
             return Accuracy {

@@ -30,14 +30,13 @@ impl Report {
     /// Every entry that was not the plain course of work, and every test without an answer.
     pub(super) fn irregularities(&self) -> Vec<String> {
         let mut lines = Vec::new();
-        for entry in self.campaign.log() {
+        for entry in self.entries() {
             if !is_routine(&entry.event) {
                 lines.push(self.entry_line(entry));
             }
         }
-        let tests = self.campaign.evidence().tests();
-        let failed = tests
-            .iter()
+        let failed = self
+            .tests()
             .filter(|test| self.has_failed_for_any_target(test));
         let failed = some_of(
             failed.map(|test| self.pool_with_status(test)),
@@ -66,7 +65,7 @@ impl Report {
     /// Each operator, with their number of entries and their first and last.
     pub(super) fn operators(&self) -> Vec<String> {
         let mut by_operator: BTreeMap<&str, Activity> = BTreeMap::new();
-        for Entry { stamp, .. } in self.campaign.log() {
+        for Entry { stamp, .. } in self.entries() {
             let operator = stamp.operator.as_str();
             let activity = by_operator.entry(operator).or_insert(Activity {
                 entries: 0,
@@ -95,6 +94,7 @@ impl Activity<'_> {
 fn is_routine(event: &Event) -> bool {
     match event {
         Event::Started(_) | Event::RoundIssued { .. } | Event::Scanned { .. } => true,
+        Event::SamplesAdded(addition) => addition.batch.is_some(),
         Event::Recorded(results) => {
             let left_none_out = results
                 .readings

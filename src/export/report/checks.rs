@@ -9,18 +9,19 @@ use crate::campaign::{ControlReading, Entry, Event, Overruled};
 use crate::model::text::{printable, some_of};
 
 impl Report {
+    pub(super) fn controls(&self) -> impl Iterator<Item = &ControlReading> {
+        let controls = self.campaign.controls();
+        controls.filter(|control| self.campaign.is_on_plate(&self.scope, control.plate))
+    }
+
     /// A line for each plate that has controls on record, or should have.
     pub(crate) fn control_lines(&self) -> Vec<String> {
         let campaign = &self.campaign;
         let mut by_plate: BTreeMap<u32, Vec<&ControlReading>> = BTreeMap::new();
-        for control in campaign.controls() {
+        for control in self.controls() {
             by_plate.entry(control.plate).or_default().push(control);
         }
-        let answered = campaign
-            .evidence()
-            .tests()
-            .iter()
-            .filter(|test| test.reading().is_some());
+        let answered = self.tests().filter(|test| test.reading().is_some());
         let mut plates: BTreeSet<u32> = answered.map(|test| test.pool.place.plate).collect();
         plates.extend(by_plate.keys());
 
@@ -80,7 +81,10 @@ impl Report {
 
     fn overruled(&self) -> Vec<(&Entry, &Overruled)> {
         let mut all = Vec::new();
-        for entry in self.campaign.live_entries() {
+        for entry in self
+            .entries()
+            .filter(|entry| !self.campaign.is_undone(entry))
+        {
             if let Event::Recorded(results) = &entry.event {
                 all.extend(results.overruled.iter().map(|overruled| (entry, overruled)));
             }

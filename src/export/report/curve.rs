@@ -1,6 +1,9 @@
 //! How the uncertainty fell as the tests came in.
 
+use std::ops::Range;
+
 use super::Report;
+use crate::inference::Case;
 
 /// Samples and pool members that all points together may visit: each needs a whole posterior.
 const WORK_BUDGET: usize = 2_000_000;
@@ -16,34 +19,38 @@ impl Report {
     }
 
     fn work_out_curve(&self) -> Vec<(f64, f64)> {
-        let tests = self.campaign.evidence().tests();
+        let own = self
+            .batch()
+            .and_then(|_| self.campaign.excerpts(&self.scope).next());
+        let (case, first) = match &own {
+            Some(excerpt) => (excerpt.case(), excerpt.first_sample()),
+            None => (self.campaign.case(), 0),
+        };
+        let samples = self.scope.start - first..self.scope.end - first;
+        let tests = case.evidence.tests();
         let members: usize = tests.iter().map(|test| test.members().len()).sum();
-        let work_per_point =
-            (self.campaign.population().len() + members) * self.campaign.targets().count();
+        let work_per_point = (case.population.len() + members) * self.campaign.targets().count();
         let steps = (WORK_BUDGET / work_per_point).clamp(FEWEST_STEPS, MOST_STEPS);
         let mut ends: Vec<usize> = (0..=steps).map(|step| tests.len() * step / steps).collect();
         ends.dedup();
 
         let mut points = Vec::new();
         for end in ends {
-            let so_far = &tests[..end];
-            let used = so_far.iter().filter(|test| test.is_used()).count();
-            points.push((used as f64, self.bits_left_after(end)));
+            let used = tests[..end].iter().filter(|test| test.is_used());
+            let shares = used.fold(0.0, |sum, test| sum + test.share_of(&samples));
+            points.push((shares, bits_left_after(case, end, &samples)));
         }
         points
     }
+}
 
-    /// The sum of each sample's own entropy for each target, after the first so many tests.
-    fn bits_left_after(&self, tests: usize) -> f64 {
-        let mut bits = 0.0;
-        for case in self.campaign.case().targets() {
-            let posterior = case.posterior_of(&case.evidence.tests()[..tests]);
-            bits += posterior
-                .probability
-                .iter()
-                .map(|each| each.entropy_bits())
-                .sum::<f64>();
-        }
-        bits
+/// The sum of each sample's own entropy for each target, after the first so many tests.
+fn bits_left_after(case: Case, tests: usize, samples: &Range<usize>) -> f64 {
+    let mut bits = 0.0;
+    for case in case.targets() {
+        let posterior = case.posterior_of(&case.evidence.tests()[..tests]);
+        let probabilities = posterior.probability[samples.clone()].iter();
+        bits += probabilities.map(|each| each.entropy_bits()).sum::<f64>();
     }
+    bits
 }

@@ -49,10 +49,10 @@ impl Report {
     }
 
     pub(super) fn entropy_means(&self) -> String {
-        let population = self.campaign.population();
         if !self.campaign.targets().are_several() {
             return ENTROPY_MEANS.into();
         }
+        let population = self.population();
         format!(
             "The {} targets hold {:.1} bits in all. A test gives at most one bit on each, so no plan can \
          average fewer tests than the most uncertain one has bits.",
@@ -71,10 +71,8 @@ impl Report {
     }
 
     pub(super) fn bounds(&self) -> Vec<Bound> {
-        let campaign = &self.campaign;
-        campaign
-            .strategy()
-            .bounds(campaign.population(), campaign.protocol())
+        self.strategy()
+            .bounds(&self.population(), &self.settings().protocol)
     }
 
     /// Minus log2 of the chance of the calls, once they are all made. Infinite if the priors ruled
@@ -88,23 +86,25 @@ impl Report {
     pub(super) fn is_settled(&self) -> bool {
         let findings = self.campaign.findings();
         let mut targets = self.campaign.targets().all();
-        self.campaign.is_complete()
-            && targets.all(|target| findings.of(target).count(Call::Suspected) == 0)
+        self.is_complete()
+            && targets.all(|target| {
+                findings
+                    .of(target)
+                    .count(Call::Suspected, self.scope.clone())
+                    == 0
+            })
     }
 
     /// Tests that went on repeats and retests.
     pub(super) fn repairs(&self) -> usize {
-        let tests = self.campaign.evidence().tests();
-        tests
-            .iter()
+        self.tests()
             .filter(|test| test.is_used() && test.pool.purpose.is_repair())
             .count()
     }
 
     pub(super) fn figures(&self) -> Vec<Figure> {
-        let population = self.campaign.population();
-        let forecast = &self.campaign.start().forecast;
-        let entropy = if self.campaign.is_complete() {
+        let population = &self.population();
+        let entropy = if self.is_complete() {
             self.answered().entropy_bound
         } else {
             population.entropy_bound()
@@ -117,7 +117,7 @@ impl Report {
         let mut figures = vec![
             Figure {
                 label: TESTS_USED,
-                value: self.tests_used(),
+                value: self.tests_in_words(),
             },
             Figure {
                 label: EVERYONE,
@@ -129,7 +129,7 @@ impl Report {
             },
             Figure {
                 label: PLAN,
-                value: self.against(forecast.expected_tests, "tests"),
+                value: self.against(self.expected_tests(), "tests"),
             },
             Figure {
                 label: "Paper's 2H+6μ",
@@ -150,10 +150,9 @@ impl Report {
         figures
     }
 
-    fn tests_used(&self) -> String {
-        let evidence = self.campaign.evidence();
-        let rounds = count(evidence.round() as usize, "round");
-        let mut text = format!("{} in {rounds}", evidence.tests_used());
+    fn tests_in_words(&self) -> String {
+        let rounds = count(self.rounds(), "round");
+        let mut text = format!("{} in {rounds}", to_a_tenth(self.tests_used()));
         let repairs = self.repairs();
         if repairs > 0 {
             text += &format!(", {repairs} of them repeats or retests");
@@ -162,18 +161,18 @@ impl Report {
     }
 
     fn testing_everyone(&self) -> String {
-        let everyone = self.campaign.population().len();
-        if !self.campaign.is_complete() {
+        let everyone = self.scope.len();
+        if !self.is_complete() {
             return count(everyone, "test");
         }
-        let used = self.campaign.evidence().tests_used();
+        let used = self.tests_used();
         let answered = self.answered().samples;
         let mut text = count(answered, "test");
         if answered < everyone {
             text += " for those with a call";
         }
-        if used < answered {
-            text += &format!(" ({} saved)", answered - used);
+        if used < answered as f64 {
+            text += &format!(" ({} saved)", to_a_tenth(answered as f64 - used));
         }
         text
     }
@@ -181,10 +180,15 @@ impl Report {
     /// A benchmark and, once the campaign is complete, the tests used as a multiple of it.
     fn against(&self, benchmark: f64, unit: &str) -> String {
         let mut text = format!("{benchmark:.1} {unit}");
-        if self.campaign.is_complete() && benchmark >= LEAST_BENCHMARK {
-            let used = self.campaign.evidence().tests_used() as f64;
+        if self.is_complete() && benchmark >= LEAST_BENCHMARK {
+            let used = self.tests_used();
             text += &format!(" (used {:.2} times that)", used / benchmark);
         }
         text
     }
+}
+
+/// Only a batch's share of a pool makes a fraction, and a whole number is shown without one.
+fn to_a_tenth(tests: f64) -> f64 {
+    (tests * 10.0).round() / 10.0
 }

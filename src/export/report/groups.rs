@@ -61,10 +61,27 @@ impl Group<'_> {
 }
 
 impl Report {
-    fn readings(&self, target: Target) -> Readings {
+    /// For each of so many groups of the samples in scope. Other batches' samples that share their
+    /// pools make one more group, whose rate is not wanted.
+    fn rates_by(
+        &self,
+        target: Target,
+        groups: usize,
+        group_of: impl Fn(usize) -> usize,
+    ) -> Vec<Option<Rate>> {
         let mut readings = Readings::default();
-        readings.add_campaign(self.campaign.case().of(target), 0);
-        readings
+        for excerpt in self.campaign.excerpts(&self.scope) {
+            readings.add_campaign(excerpt.case().of(target), excerpt.first_sample());
+        }
+        let mut rates = Rate::by_group(&readings, groups + 1, |sample| {
+            if self.scope.contains(&sample) {
+                group_of(sample - self.scope.start)
+            } else {
+                groups
+            }
+        });
+        rates.truncate(groups);
+        rates
     }
 
     /// `None` until a pool has a result.
@@ -73,7 +90,7 @@ impl Report {
             self.campaign
                 .targets()
                 .all()
-                .map(|target| Rate::overall(&self.readings(target)))
+                .map(|target| self.rates_by(target, 1, |_| 0).pop().flatten())
                 .collect()
         };
         self.rates.get_or_init(each)[target.index()]
@@ -130,9 +147,7 @@ impl Report {
                 group.found_positives += usize::from(row.call == Call::Positive);
             }
         }
-        let rates = Rate::by_group(&self.readings(target), groups.len(), |sample| {
-            group_of[sample]
-        });
+        let rates = self.rates_by(target, groups.len(), |sample| group_of[sample]);
         let is_settled = self.is_settled();
         for (group, rate) in groups.iter_mut().zip(rates) {
             group.mean_prior = group.expected_positives / group.samples as f64;

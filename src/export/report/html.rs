@@ -26,6 +26,7 @@ impl Report {
             }
             (self.positives_section())
             (list("By target", self.target_lines(MOST_NAMED)))
+            (list("Batches", self.batch_lines()))
             (list("Needs attention", self.attention(MOST_NAMED)))
             h2 { "Tests" }
             (figure_table(self.figures().into_iter().filter(Figure::is_plain)))
@@ -49,7 +50,7 @@ impl Report {
             h2 { "Positive samples" }
             @if self.carriers().next().is_some() {
                 (self.sample_table(self.carriers()))
-            } @else if self.campaign.is_final() {
+            } @else if self.is_final() {
                 p { "None." }
             } @else {
                 p { "None so far." }
@@ -169,7 +170,7 @@ impl Report {
     }
 
     fn chart(&self) -> Result<String> {
-        let entropy = self.campaign.population().entropy_bits();
+        let entropy = self.population().entropy_bits();
         let targets = self.campaign.targets().count();
         let ideal = match targets {
             1 => "ideal: one bit a test".into(),

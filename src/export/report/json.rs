@@ -6,6 +6,7 @@ use anyhow::Result;
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::scope::tests_json;
 use super::targets::{ByName, TargetJson, add_result};
 use super::{Report, SampleRow};
 use crate::campaign::{Amendment, Campaign, Entry, Event, Operator};
@@ -43,6 +44,7 @@ struct SampleJson<'a> {
     ct: Option<Quantity>,
     result_at: Option<DateTime<Utc>>,
     operator: Option<&'a Operator>,
+    batch: &'a str,
     #[serde(skip_serializing_if = "ByName::is_empty")]
     targets: ByName<TargetJson>,
 }
@@ -72,6 +74,7 @@ impl<'a> SampleJson<'a> {
             ct: report.ct_of(&row),
             result_at: stamp.map(|stamp| stamp.at),
             operator: stamp.map(|stamp| &stamp.operator),
+            batch: &report.campaign.batches()[report.campaign.batch_of(row.index)].name,
             targets: ByName::new(&report.campaign, |target| {
                 report.target_json(row.index, target)
             }),
@@ -169,12 +172,8 @@ impl Report {
 
     pub(super) fn write_json(&self, out: Out) -> Result<()> {
         let campaign = &self.campaign;
-        let tests = campaign.evidence().tests();
-        let pools = tests.iter().map(|test| PoolJson::new(campaign, test));
-        let log = campaign
-            .log()
-            .iter()
-            .map(|entry| entry_json(campaign, entry));
+        let pools = self.tests().map(|test| PoolJson::new(campaign, test));
+        let log = self.entries().map(|entry| entry_json(campaign, entry));
         let report = ReportJson {
             summary: self.report_summary(),
             samples: Streamed(self.samples().map(|row| SampleJson::new(self, row))),
@@ -193,7 +192,7 @@ impl Report {
         summary["groups"] = json!(self.groups());
         summary["uncertainty"] = json!(self.curve());
 
-        summary["controls"] = json!(self.campaign.controls().collect::<Vec<_>>());
+        summary["controls"] = json!(self.controls().collect::<Vec<_>>());
         summary["overruled"] = self.overruled_json();
         summary["notice"] = json!(self.notice());
         summary
@@ -202,6 +201,7 @@ impl Report {
     fn amendment_json(&self, amendment: &Amendment) -> Value {
         json!({
             "entry": amendment.entry,
+            "batch": self.campaign.batches()[amendment.batch].name,
             "cause": self.cause_of(amendment),
             "changes": amendment.changes,
             "recalled_meanwhile": amendment.recalled_meanwhile,
@@ -211,27 +211,29 @@ impl Report {
     fn status_summary(&self) -> Value {
         let campaign = &self.campaign;
         let positives = self.carriers().map(|row| row.sample.id.as_str());
-        let flags = &campaign.findings().flags;
-        let flags = flags.iter().map(|&flag| flag_json(campaign, flag));
+        let flags = campaign
+            .flags_of(&self.scope)
+            .map(|flag| flag_json(campaign, flag));
         let amendments = self.amendments.iter().map(|each| self.amendment_json(each));
         let mut summary = json!({
-            "name": campaign.name(),
+            "name": self.name(),
             "code": campaign.code().to_string(),
             "report": self.standing(),
-            "complete": campaign.is_final(),
-            "interim": !campaign.is_final(),
-            "failed_controls": campaign.failed_controls(),
+            "complete": self.is_final(),
+            "interim": !self.is_final(),
+            "failed_controls": campaign.failed_controls_of(&self.scope),
             "amended": self.is_amended(),
             "amendments": amendments.collect::<Vec<_>>(),
             "practice": campaign.start().practice,
-            "strategy": campaign.strategy(),
-            "settings": campaign.settings().stated(),
-            "rounds": campaign.evidence().round(),
-            "rounds_over_limit": campaign.rounds_over_limit(),
-            "tests_used": campaign.evidence().tests_used(),
-            "open_pools": campaign.evidence().open_count(),
-            "expected_tests": campaign.start().forecast.expected_tests,
-            "entropy_bits": campaign.population().entropy_bits(),
+            "strategy": self.strategy(),
+            "settings": self.settings().stated(),
+            "rounds": self.rounds(),
+            "rounds_over_limit": campaign.rounds_over_limit(&self.scope),
+            "tests_used": tests_json(self.tests_used()),
+            "open_pools": campaign.open_pools_of(&self.scope),
+            "expected_tests": self.expected_tests(),
+            "entropy_bits": self.population().entropy_bits(),
+            "batches": self.batches_json(),
             "positives": positives.collect::<Vec<_>>(),
             "flags": flags.collect::<Vec<_>>(),
             "log_hash": self.log_hash,
@@ -239,7 +241,7 @@ impl Report {
         if !campaign.targets().are_several() {
             summary["rate"] = json!(self.rate(Target::FIRST));
         }
-        if let Some(origin) = &campaign.start().priors_from {
+        if let Some(origin) = &self.batches()[0].priors_from {
             summary["priors_from"] = json!(origin);
         }
         self.add_targets_to(&mut summary);

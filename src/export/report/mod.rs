@@ -1,6 +1,6 @@
 //! The one model behind every report.
 //!
-//! What a report says is worked out in `overview`, `answered`, `efficiency`, `reading`, `groups`, `curve`,
+//! Its `scope` is the campaign or one batch. What it says is worked out in `overview`, `answered`, `efficiency`, `reading`, `groups`, `curve`,
 //! `origin`, `targets`, `checks` and `audit`.
 //! `text`, `tables`, `json`, `html` and `xlsx` lay it out, each in its format.
 
@@ -16,6 +16,7 @@ mod origin;
 mod overview;
 mod reading;
 mod release;
+mod scope;
 mod tables;
 mod targets;
 #[cfg(test)]
@@ -24,6 +25,7 @@ mod text;
 mod xlsx;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use anyhow::Result;
@@ -49,11 +51,13 @@ words! {
 
 pub(crate) struct Report {
     pub(crate) campaign: Campaign,
+    /// The samples that it is about.
+    scope: Range<usize>,
     log_hash: String,
     made: Stamp,
-    /// For each target.
+    /// For each target, and each sample in scope.
     posteriors: Vec<Posterior>,
-    /// For each sample, the pools that it went into.
+    /// For each sample in scope, the pools that it went into.
     pools_of: Vec<Vec<PoolId>>,
     notes: Notes,
     result_entries: HashMap<PoolId, usize>,
@@ -84,18 +88,29 @@ pub(crate) struct SampleRow<'a> {
 
 impl Report {
     pub(crate) fn new(campaign: Campaign, log_hash: &str, made: Stamp) -> Result<Self> {
-        let pools_of = pools_of_each_sample(&campaign);
+        Self::of_batch(campaign, None, log_hash, made)
+    }
+
+    /// `batch` is a place among the batches. Without one, it is the whole campaign's.
+    pub(crate) fn of_batch(
+        campaign: Campaign,
+        batch: Option<usize>,
+        log_hash: &str,
+        made: Stamp,
+    ) -> Result<Self> {
+        let scope = batch.map_or(campaign.everyone(), |batch| {
+            campaign.batches()[batch].samples.clone()
+        });
+        let pools_of = pools_of_each_sample(&campaign, &scope);
         let notes = Notes::of(&campaign);
-        let posteriors = campaign
-            .case()
-            .targets()
-            .map(|case| case.posterior())
-            .collect();
-        let amendments = campaign.amendments()?;
+        let posteriors = posteriors(&campaign, &scope);
+        let mut amendments = campaign.amendments()?;
+        amendments.retain(|amendment| batch.is_none_or(|batch| amendment.batch == batch));
         Ok(Self {
             result_entries: origin::result_entries(&campaign),
             flags_by_sample: campaign.findings().flags_by_sample(campaign.evidence()),
             campaign,
+            scope,
             log_hash: log_hash.into(),
             made,
             posteriors,
@@ -124,6 +139,7 @@ impl Report {
         }
         let verdict = self.campaign.findings().verdicts[index];
         let posteriors = self.posteriors.iter();
+        let place = index - self.scope.start;
         SampleRow {
             target: None,
             prior: first.sample.prior,
@@ -134,9 +150,9 @@ impl Report {
                 .basis_of_a_positive(index)
                 .unwrap_or(verdict.basis),
             probability: Probability::of_any(
-                posteriors.clone().map(|each| each.probability[index]),
+                posteriors.clone().map(|each| each.probability[place]),
             ),
-            exact: posteriors.clone().all(|each| each.exact[index]),
+            exact: posteriors.clone().all(|each| each.exact[place]),
             ..first
         }
     }
@@ -144,6 +160,7 @@ impl Report {
     pub(crate) fn sample_for(&self, index: usize, target: Target) -> SampleRow<'_> {
         let verdict = self.campaign.findings().of(target).verdicts[index];
         let posterior = &self.posteriors[target.index()];
+        let place = index - self.scope.start;
         let sample = &self.campaign.population()[index];
         SampleRow {
             index,
@@ -153,15 +170,17 @@ impl Report {
             call: verdict.call,
             calls: self.campaign.findings().calls_of(index),
             basis: verdict.basis,
-            probability: posterior.probability[index],
-            exact: posterior.exact[index],
-            pools: &self.pools_of[index],
+            probability: posterior.probability[place],
+            exact: posterior.exact[place],
+            pools: &self.pools_of[place],
             notes: self.notes.on_samples.get(&index).map_or("", String::as_str),
         }
     }
 
     fn samples_for(&self, target: Target) -> impl Iterator<Item = SampleRow<'_>> + Clone {
-        (0..self.pools_of.len()).map(move |index| self.sample_for(index, target))
+        self.scope
+            .clone()
+            .map(move |index| self.sample_for(index, target))
     }
 
     /// Positive for any target, even if another is pending.
@@ -171,18 +190,38 @@ impl Report {
     }
 
     fn samples(&self) -> impl Iterator<Item = SampleRow<'_>> + Clone {
-        (0..self.pools_of.len()).map(|index| self.sample(index))
+        self.scope.clone().map(|index| self.sample(index))
     }
 }
 
-fn pools_of_each_sample(campaign: &Campaign) -> Vec<Vec<PoolId>> {
-    let mut pools_of = vec![Vec::new(); campaign.population().len()];
-    for test in campaign.evidence().tests() {
-        for member in test.contents() {
-            pools_of[member].push(test.pool.id);
+fn pools_of_each_sample(campaign: &Campaign, scope: &Range<usize>) -> Vec<Vec<PoolId>> {
+    let mut pools_of = vec![Vec::new(); scope.len()];
+    for test in campaign.tests_of(scope) {
+        for member in test.contents().filter(|member| scope.contains(member)) {
+            pools_of[member - scope.start].push(test.pool.id);
         }
     }
     pools_of
+}
+
+fn posteriors(campaign: &Campaign, scope: &Range<usize>) -> Vec<Posterior> {
+    let mut by_target: Vec<Posterior> = campaign
+        .targets()
+        .all()
+        .map(|_| Posterior::default())
+        .collect();
+    for excerpt in campaign.excerpts(scope) {
+        let (case, first) = (excerpt.case(), excerpt.first_sample());
+        let wanted =
+            scope.start.saturating_sub(first)..(scope.end - first).min(case.population.len());
+        for (all, case) in by_target.iter_mut().zip(case.targets()) {
+            let posterior = case.posterior();
+            all.probability
+                .extend(&posterior.probability[wanted.clone()]);
+            all.exact.extend(&posterior.exact[wanted.clone()]);
+        }
+    }
+    by_target
 }
 
 /// All the notes on each sample and each pool, joined into one text.

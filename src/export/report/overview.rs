@@ -7,6 +7,8 @@ use crate::campaign::{Amendment, Cause};
 use crate::export::plan::limits_line;
 use crate::model::text::{count, printable, some_of};
 use crate::model::{Call, Sample};
+use crate::settings::Settings;
+use crate::strategy::Strategy;
 
 const USUAL_NOTICE: &str = "Samples were tested in pools. \
     Pooling dilutes each sample, so a weak positive may be missed. \
@@ -14,29 +16,8 @@ const USUAL_NOTICE: &str = "Samples were tested in pools. \
     where there is other reason to suspect it.";
 
 impl Report {
-    /// "final" or "interim", after "practice" and "amended" where they apply.
-    pub(crate) fn standing(&self) -> String {
-        let mut words = Vec::new();
-        if self.campaign.start().practice {
-            words.push("practice");
-        }
-        if self.is_amended() {
-            words.push("amended");
-        }
-        if self.campaign.is_final() {
-            words.push("final");
-        } else {
-            words.push("interim");
-        }
-        words.join(" ")
-    }
-
-    pub(super) fn is_amended(&self) -> bool {
-        !self.amendments.is_empty()
-    }
-
-    pub(super) fn title(&self) -> String {
-        let name = printable(self.campaign.name());
+    pub(crate) fn title(&self) -> String {
+        let name = printable(self.name());
         format!("{name}: {} report", self.standing())
     }
 
@@ -46,15 +27,20 @@ impl Report {
         if self.campaign.start().practice {
             banners.push("PRACTICE: these results are made up.".into());
         }
-        if let Some(control) = self.campaign.failed_controls().first() {
+        if let Some(control) = self.campaign.failed_controls_of(&self.scope).first() {
             banners.push(format!(
                 "HELD: a control of plate {} failed. Do not act on these calls.",
                 control.plate
             ));
         }
-        if !self.campaign.is_complete() {
-            let pending = count(self.campaign.findings().pending, "sample");
-            let open = count(self.campaign.evidence().open_count(), "open pool");
+        if !self.is_complete() {
+            let pending = count(
+                self.campaign
+                    .findings()
+                    .count(Call::Pending, self.scope.clone()),
+                "sample",
+            );
+            let open = count(self.campaign.open_pools_of(&self.scope), "open pool");
             banners.push(format!(
                 "INTERIM: not finished, with {pending} pending and {open}."
             ));
@@ -68,8 +54,8 @@ impl Report {
     }
 
     pub(crate) fn tally(&self) -> String {
-        let samples = count(self.campaign.population().len(), "sample");
-        format!("{samples}: {}", self.campaign.tally())
+        let samples = count(self.scope.len(), "sample");
+        format!("{samples}: {}", self.campaign.tally(self.scope.clone()))
     }
 
     /// Amendments, contradictions, pools that are not needed, samples without an answer, and checks
@@ -79,10 +65,10 @@ impl Report {
         for amendment in &self.amendments {
             lines.push(self.amendment_line(amendment, most_named));
         }
-        lines.extend(self.campaign.alerts(usize::MAX));
+        lines.extend(self.campaign.alerts_about(&self.scope, usize::MAX));
         lines.extend(self.unanswered_lines(most_named));
         lines.extend(self.overruled_lines());
-        let extra_rounds = self.campaign.rounds_over_limit();
+        let extra_rounds = self.campaign.rounds_over_limit(&self.scope);
         if extra_rounds > 0 {
             let rounds = count(extra_rounds, "round");
             lines.push(format!(
@@ -133,7 +119,8 @@ impl Report {
     fn unanswered_lines(&self, most_named: usize) -> Vec<String> {
         let targets = self.campaign.targets();
         let mut unanswered: BTreeMap<(Call, &str, String), Vec<&Sample>> = BTreeMap::new();
-        for (index, sample) in self.campaign.population().samples().iter().enumerate() {
+        for index in self.scope.clone() {
+            let sample = &self.campaign.population()[index];
             let calls = self.campaign.findings().calls_of(index);
             for target in targets.all() {
                 let call = calls[target];
@@ -166,16 +153,34 @@ impl Report {
         lines
     }
 
+    /// That of its latest batch.
+    pub(super) fn strategy(&self) -> &'static Strategy {
+        self.campaign.rules_of(self.scope.end - 1).method.strategy
+    }
+
+    pub(super) fn settings(&self) -> &Settings {
+        match self.batch() {
+            Some(_) => &self.campaign.rules_of(self.scope.start).settings,
+            None => self.campaign.settings(),
+        }
+    }
+
     pub(super) fn method(&self) -> String {
-        let settings = self.campaign.settings();
-        let strategy = self.campaign.strategy();
+        let settings = self.settings();
+        let strategy = self.strategy();
         let seed = self.campaign.seed();
         let limits = limits_line(settings);
         let mut method = format!("Strategy {strategy}, seed {seed}; {limits}.");
         if settings.protocol.assay.is_perfect() {
             method += " The assay is taken to be perfect.";
         }
-        if let Some(origin) = &self.campaign.start().priors_from {
+        if self.batch().is_some() {
+            method += &format!(
+                " It is a batch of the campaign {}.",
+                printable(self.campaign.name())
+            );
+        }
+        if let Some(origin) = &self.batches()[0].priors_from {
             method += &format!(" Priors: {}.", printable(origin));
         }
         method

@@ -23,7 +23,7 @@ const ROOM_TO_SAVE: &str = " That forecast is far from the ideal of 1: `poolwise
 impl Report {
     /// Nothing until the campaign is complete.
     pub(crate) fn reading(&self) -> Vec<String> {
-        if !self.campaign.is_complete() {
+        if !self.is_complete() {
             return Vec::new();
         }
         let Some(information) = self.information_bits() else {
@@ -35,7 +35,7 @@ impl Report {
         }
         let mut sentences = vec![self.judge_priors(&answered)];
         sentences.extend(self.judge_plan(&answered));
-        let used = self.campaign.evidence().tests_used() as f64;
+        let used = self.tests_used();
         if used < answered.entropy_bound && information < answered.entropy {
             sentences.push(LUCKY.into());
         }
@@ -50,7 +50,7 @@ impl Report {
             ..
         } = *answered;
         let mut counts = format!("{} found, {expected:.1} expected", count(found, "positive"));
-        if answered.samples < self.campaign.population().len() {
+        if answered.samples < self.scope.len() {
             counts += &format!(" among the {} with a call", answered.samples);
         }
         if self
@@ -93,8 +93,13 @@ impl Report {
         let mut bits = 0.0;
         for target in self.campaign.targets().all() {
             let accuracy = self.accuracy(target);
-            for &prior in self.campaign.start().samples.priors_of(target) {
-                bits += accuracy.called_positive(prior).entropy_bits();
+            let priors = self.campaign.population().priors_of(target);
+            for sample in self
+                .batches()
+                .iter()
+                .flat_map(|batch| batch.forecast_of.clone())
+            {
+                bits += accuracy.called_positive(priors[sample]).entropy_bits();
             }
         }
         bits
@@ -103,13 +108,12 @@ impl Report {
     /// Goes by tests for each bit, so that the plan is not blamed for a hard batch.
     /// Tests on samples that got no call cannot be told from the rest, so with many there is no verdict.
     fn judge_plan(&self, answered: &Answered) -> Option<String> {
-        if (answered.samples as f64) * AS_FORECAST < self.campaign.population().len() as f64 {
+        if (answered.samples as f64) * AS_FORECAST < self.scope.len() as f64 {
             return None;
         }
         let information = answered.bits;
-        let start = self.campaign.start();
-        let used = self.campaign.evidence().tests_used() as f64;
-        let forecast = start.forecast.expected_tests;
+        let used = self.tests_used();
+        let forecast = self.expected_tests();
         let actual_rate = used / information;
         let planned_rate = forecast / self.bits_expected_at_the_start();
         let can_be_judged = information.is_finite()

@@ -14,17 +14,16 @@ impl Report {
             calls: released.calls,
             ..self.sample(released.sample)
         });
-        let mut table = self.table_of(rows);
-        table.headings.push("was".into());
-        table.headings.extend(self.headed_by_target(&["was"]));
-        table.rows = Box::new(table.rows.zip(calls).map(|(mut cells, released)| {
-            let was = self.campaign.handed_over(released.sample);
-            cells.push(earlier_call(was.overall()));
+        let mut headings = vec!["was".to_owned()];
+        headings.extend(self.headed_by_target(&["was"]));
+        let table = self.table_of(rows, headings, |sample| {
+            let was = self.campaign.handed_over(sample);
+            let mut cells = vec![earlier_call(was.overall())];
             for (target, _) in self.campaign.targets().named() {
                 cells.push(earlier_call(was[target]));
             }
             cells
-        }));
+        });
         table.write_csv(out)
     }
 }

@@ -15,13 +15,16 @@ const MOST_MEMBERS_NAMED: usize = 200;
 
 impl Report {
     pub(super) fn samples_table(&self) -> Table<'_> {
-        self.table_of(self.samples())
+        self.table_of(self.samples(), Vec::new(), |_| Vec::new())
     }
 
-    /// Tags, each as `tag:NAME`, stand where the first release put them.
+    /// Tags, each as `tag:NAME`, stand where the first release put them. So do the columns that a
+    /// release has beside the report's, which are `more_headings` and `more_cells`.
     pub(super) fn table_of<'a>(
         &'a self,
         samples: impl Iterator<Item = SampleRow<'a>> + 'a,
+        more_headings: Vec<String>,
+        more_cells: impl Fn(usize) -> Vec<Cell<'a>> + 'a,
     ) -> Table<'a> {
         let headings = [
             "id",
@@ -38,11 +41,19 @@ impl Report {
         ];
         let tags = self.tag_names();
         let tag_headings: Vec<String> = tags.iter().map(|tag| format!("tag:{tag}")).collect();
-        let standing = self.standing();
+        let standings: Vec<String> = self
+            .batches()
+            .iter()
+            .map(|batch| self.standing_of(&batch.samples))
+            .collect();
+        let first_batch = self.batch_places().start;
         let rows = samples.map(move |row| {
-            let mut cells = sample_cells(&row, &standing, &tags);
+            let batch = self.campaign.batch_of(row.index) - first_batch;
+            let mut cells = sample_cells(&row, &standings[batch], &tags);
             cells.extend(self.origin_cells(&row));
             cells.extend(self.target_cells(&row));
+            cells.extend(more_cells(row.index));
+            cells.push(self.batches()[batch].name.as_str().into());
             cells
         });
         let mut table = Table::new(&headings, rows);
@@ -53,6 +64,8 @@ impl Report {
         table
             .headings
             .extend(self.headed_by_target(&["call", "ct"]));
+        table.headings.extend(more_headings);
+        table.headings.push("batch".into());
         table
     }
 
@@ -97,7 +110,7 @@ impl Report {
     }
 
     fn tag_names(&self) -> BTreeSet<&str> {
-        let samples = self.campaign.population().samples();
+        let samples = &self.campaign.population().samples()[self.scope.clone()];
         samples
             .iter()
             .flat_map(|sample| sample.tags())
@@ -110,8 +123,7 @@ impl Report {
             "pool", "round", "plate", "well", "status", "ct", "purpose", "size", "samples",
             "notes", "label",
         ];
-        let tests = self.campaign.evidence().tests();
-        let rows = tests.iter().map(|test| {
+        let rows = self.tests().map(|test| {
             let mut cells = self.pool_cells(test);
             cells.extend(self.pool_target_cells(test.pool.id));
             cells
@@ -160,8 +172,10 @@ impl Report {
 
     pub(super) fn log_table(&self) -> Table<'_> {
         let headings = ["entry", "time", "operator", "what", "undone"];
-        let log = self.campaign.log();
-        Table::new(&headings, log.iter().map(|entry| self.entry_cells(entry)))
+        Table::new(
+            &headings,
+            self.entries().map(|entry| self.entry_cells(entry)),
+        )
     }
 
     fn entry_cells<'a>(&self, entry: &'a Entry) -> Vec<Cell<'a>> {

@@ -97,7 +97,7 @@ impl Report {
         if self.campaign.targets().are_several() {
             let ids: Vec<_> = self.co_infected().map(|row| &row.sample.id).collect();
             summary["co_infections"] = json!(ids);
-            summary["entropy_bound"] = json!(self.campaign.population().entropy_bound());
+            summary["entropy_bound"] = json!(self.population().entropy_bound());
         }
     }
 
@@ -117,7 +117,10 @@ impl Report {
         for (target, name) in targets.named() {
             lines.push(format!(
                 "{name}: {}",
-                campaign.findings().of(target).in_figures()
+                campaign
+                    .findings()
+                    .of(target)
+                    .in_figures(self.scope.clone())
             ));
         }
         let co_infected = self.co_infected().map(|row| {

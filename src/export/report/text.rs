@@ -20,6 +20,7 @@ impl Report {
         let positives = self.carriers().map(|row| self.positive_line(&row));
         section(&mut lines, "Positive", positives);
         section(&mut lines, "By target", self.target_lines(MOST_NAMED));
+        section(&mut lines, "Batches", self.batch_lines());
         section(&mut lines, "Rate", self.rate_lines());
         section(&mut lines, "Needs attention", self.attention(MOST_NAMED));
         section(&mut lines, "Tests", self.figure_lines());

@@ -45,6 +45,9 @@ impl Report {
         for line in self.target_lines(MOST_NAMED) {
             rows.push(labelled("By target", line));
         }
+        for line in self.batch_lines() {
+            rows.push(labelled("Batch", line));
+        }
         for line in self.attention(MOST_NAMED) {
             rows.push(labelled("Attention", line));
         }

@@ -109,6 +109,13 @@ impl<'a> Worklist<'a> {
 
     pub(crate) fn write(&self, format: WorklistFormat, out: Out) -> Result<()> {
         self.check_strokes()?;
+        if let Some(warning) = self.displaced_warning()
+            && !matches!(format, WorklistFormat::Html | WorklistFormat::Names)
+        {
+            bail!(
+                "a robot might draw from the wrong tube. {warning} Make those pools by hand, and list the later ones only"
+            );
+        }
         match format {
             WorklistFormat::Html => self.write_pick_list(out),
             WorklistFormat::Csv => self.write_csv(out),
@@ -117,6 +124,15 @@ impl<'a> Worklist<'a> {
             WorklistFormat::Opentrons => self.write_opentrons(out),
             WorklistFormat::Names => self.write_names(out),
         }
+    }
+
+    fn displaced_warning(&self) -> Option<String> {
+        let transfers = self.tests.iter().flat_map(|test| self.transfers_into(test));
+        let displaced = transfers.filter(|transfer| self.campaign.is_displaced(transfer.index));
+        let tubes =
+            displaced.map(|transfer| format!("{} for {}", transfer.sample.id, transfer.pool.id));
+        let tubes = some_of(tubes, MOST_NAMED);
+        (!tubes.is_empty()).then(|| format!("A later tube has the id or the rack position of {tubes}: the earlier tube is wanted."))
     }
 
     /// A slip of units would otherwise make a list without end.
@@ -132,10 +148,8 @@ impl<'a> Worklist<'a> {
     }
 
     pub(crate) fn warnings(&self) -> Vec<String> {
-        let mut warnings = Vec::new();
-        if let Some(warning) = self.small_volume_warning() {
-            warnings.push(warning);
-        }
+        let mut warnings = Vec::from_iter(self.displaced_warning());
+        warnings.extend(self.small_volume_warning());
 
         let findings = self.campaign.findings();
         let unneeded = self.tests.iter().filter(|test| !findings.needs(test));

@@ -29,7 +29,7 @@ use self::readings::Readings;
 use super::run::{self, Details, Run, Typed};
 use super::{Input, Lacking, Loaded};
 use crate::campaign::{
-    Campaign, Event, Reading, Reason, Recorded, Refusal, Rulings, Source, Submission,
+    Campaign, Event, OpenPlate, Reading, Reason, Recorded, Refusal, Rulings, Source, Submission,
 };
 use crate::model::{Answer, Check, PoolName};
 use crate::settings::Settings;
@@ -40,6 +40,15 @@ pub(crate) fn why_no_results(campaign: &Campaign) -> &'static str {
         return "no pool awaits a result, so this run has nothing to answer";
     }
     "no row gives a result for an open pool. Check the plate, and export with wells or pool ids"
+}
+
+/// What the other campaigns of the folder have to do with a file.
+#[derive(Default)]
+pub(crate) struct Neighbours {
+    /// The words that say which of them has imported it.
+    pub(crate) imported_by: Option<String>,
+    /// Each with the name of its campaign's file.
+    pub(crate) open_plates: Vec<(String, OpenPlate)>,
 }
 
 pub(crate) struct Request<'a> {
@@ -54,8 +63,7 @@ pub(crate) struct Request<'a> {
     pub(crate) is_turned_round: bool,
     /// A plain list of pools and outcomes stands for typing them.
     pub(crate) takes_a_list_as_typed: bool,
-    /// The words that say which other campaign has imported this file.
-    pub(crate) imported_elsewhere: Option<String>,
+    pub(crate) neighbours: Neighbours,
     pub(crate) now: DateTime<Utc>,
 }
 
@@ -69,7 +77,7 @@ impl<'a> Request<'a> {
             control_file: None,
             is_turned_round: false,
             takes_a_list_as_typed: false,
-            imported_elsewhere: None,
+            neighbours: Neighbours::default(),
             now: Utc::now(),
         }
     }
@@ -87,7 +95,7 @@ pub(crate) struct Preview {
     readings: Readings,
     controls: ControlWells,
     insists_on_target: bool,
-    imported_elsewhere: Option<String>,
+    neighbours: Neighbours,
     now: DateTime<Utc>,
 }
 
@@ -182,7 +190,7 @@ impl Preview {
             readings,
             controls,
             insists_on_target: request.insists_on_target,
-            imported_elsewhere: request.imported_elsewhere,
+            neighbours: request.neighbours,
             now: request.now,
         })
     }

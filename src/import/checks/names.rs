@@ -5,7 +5,7 @@ use std::num::NonZeroU32;
 use crate::campaign::Campaign;
 use crate::import::run::Well;
 use crate::import::table::heading;
-use crate::model::{PoolId, PoolName, Slot};
+use crate::model::{CampaignCode, PoolId, PoolName, Slot};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Named {
@@ -20,6 +20,17 @@ pub(super) enum Named {
 }
 
 impl Named {
+    pub(super) fn code(self) -> Option<CampaignCode> {
+        match self {
+            Self::Pool(name) | Self::PoolOrSample(name) => name.code,
+            Self::PoolNumber(_) | Self::Sample(_) | Self::Nothing => None,
+        }
+    }
+
+    pub(super) fn is_foreign(self, campaign: &Campaign) -> bool {
+        self.code().is_some_and(|code| code != campaign.code())
+    }
+
     pub(super) fn pool(self) -> Option<PoolId> {
         match self {
             Self::Pool(name) | Self::PoolOrSample(name) => Some(name.id),

@@ -22,6 +22,10 @@ pub(super) enum Holds {
     Closed(PoolId, &'static str),
     #[error("there is no pool {0} in this campaign")]
     Unknown(PoolId),
+    #[error("it has another campaign's label")]
+    Foreign,
+    #[error("the well is reserved")]
+    Reserved,
     #[error("it is on another plate")]
     OtherPlate,
     #[error("no pool is in this well")]
@@ -65,6 +69,8 @@ struct Mapper<'a> {
     open_plates: BTreeSet<u32>,
     stated_plate: Option<u32>,
     goes_by_names: bool,
+    /// All pools that the run names are of one other campaign, as if its list of names was loaded by mistake.
+    has_only_foreign_names: bool,
 }
 
 impl PlateMap {
@@ -79,6 +85,7 @@ impl PlateMap {
         let named: Vec<Named> = wells.iter().map(|well| names.of(well)).collect();
         let mut mapper = Mapper::new(campaign, stated_plate)?;
         mapper.goes_by_names = !has_our_wells || named.iter().any(|named| named.pool().is_some());
+        mapper.has_only_foreign_names = are_of_one_other_campaign(&named, campaign);
         if wells.iter().any(|well| well.slot.is_some()) {
             let tests = campaign.evidence().tests().iter();
             mapper
@@ -176,6 +183,7 @@ impl<'a> Mapper<'a> {
             open_plates: open,
             stated_plate,
             goes_by_names: false,
+            has_only_foreign_names: false,
         })
     }
 
@@ -189,11 +197,7 @@ impl<'a> Mapper<'a> {
 
     fn what_is_in(&self, well: &Well, named: Named, slot: Option<Slot>) -> Result<Holds> {
         if let Some(pool) = named.pool() {
-            return Ok(self
-                .campaign
-                .evidence()
-                .test(pool)
-                .map_or(Holds::Unknown(pool), Holds::of));
+            return Ok(self.by_name(pool, named, well));
         }
         Ok(match (named, slot) {
             (Named::Sample(sample), None) => self
@@ -204,6 +208,26 @@ impl<'a> Mapper<'a> {
             (_, None) => Holds::Unplaced,
             (_, Some(slot)) => self.by_place(well, slot)?,
         })
+    }
+
+    /// Somebody else's row must never pass for a replicate of ours.
+    fn by_name(&self, pool: PoolId, named: Named, well: &Well) -> Holds {
+        let test = self.campaign.evidence().test(pool);
+        let plate = test.map_or(self.campaign.last_plate(), |test| test.pool.place.plate);
+        let layout = self.campaign.layout_of(plate);
+        if well
+            .slot
+            .is_some_and(|slot| layout.reserved.contains(&slot))
+        {
+            return Holds::Reserved;
+        }
+        let is_at_home = well
+            .slot
+            .is_none_or(|slot| test.is_some_and(|test| test.pool.place.slot == slot));
+        if named.is_foreign(self.campaign) && !(self.has_only_foreign_names && is_at_home) {
+            return Holds::Foreign;
+        }
+        test.map_or(Holds::Unknown(pool), Holds::of)
     }
 
     fn by_place(&self, well: &Well, slot: Slot) -> Result<Holds> {
@@ -226,4 +250,13 @@ impl<'a> Mapper<'a> {
             .get(&Place { plate, slot })
             .map_or(Holds::Nothing, |test| Holds::of(test)))
     }
+}
+
+fn are_of_one_other_campaign(names: &[Named], campaign: &Campaign) -> bool {
+    let mut codes = names
+        .iter()
+        .filter(|named| named.pool().is_some())
+        .map(|named| named.code());
+    let first = codes.next().flatten();
+    first.is_some_and(|code| code != campaign.code()) && codes.all(|code| code == first)
 }

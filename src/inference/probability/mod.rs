@@ -23,6 +23,7 @@ use crate::model::{Assay, Probability};
 /// Components of up to this many samples are enumerated: 4,096 sets, or some microseconds.
 const ENUMERABLE: usize = 12;
 
+#[derive(Default)]
 pub(crate) struct Posterior {
     pub(crate) probability: Vec<Probability>,
     /// False where belief propagation gave an approximation.

@@ -1,2 +1,2 @@
--- Format 4 changes no table. Its entries may hold signals, checks and settings that a release of
--- format 3 would not understand.
+-- Format 4 changes no table. Its entries may hold signals, batches, rates, checks and settings that
+-- a release of format 3 would not understand.

@@ -1,36 +1,60 @@
 use serde::{Deserialize, Serialize};
 
-use crate::campaign::Closing;
+use crate::campaign::{Closing, FinishedBatch};
 use crate::model::{BadValue, Call, MAX_SAMPLES, MAX_TARGETS, Word};
+
+/// The calls in input order, a sample's targets in turn, each with how many in a row are the same.
+type Runs = Vec<(String, usize)>;
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum StoredClosing {
     Unfinished,
-    /// The calls in input order, a sample's targets in turn, each with how many in a row are the same.
-    Finished(Vec<(String, usize)>),
+    /// Of the first batch.
+    Finished(Runs),
+    /// Each with its place among the batches.
+    FinishedBatches(Vec<(usize, Runs)>),
 }
 
 impl StoredClosing {
     pub(super) fn of(closing: &Closing) -> Self {
-        let Closing::Finished(calls) = closing else {
-            return Self::Unfinished;
-        };
-        let runs = calls.chunk_by(|a, b| a == b);
-        Self::Finished(runs.map(|run| (run[0].word().into(), run.len())).collect())
+        match &closing.finished[..] {
+            [] => Self::Unfinished,
+            [only] if only.batch == 0 => Self::Finished(runs_of(&only.calls)),
+            all => Self::FinishedBatches(
+                all.iter()
+                    .map(|each| (each.batch, runs_of(&each.calls)))
+                    .collect(),
+            ),
+        }
     }
 
     pub(super) fn upgrade(self) -> Result<Closing, BadValue> {
-        let Self::Finished(runs) = self else {
-            return Ok(Closing::Unfinished);
+        let batches = match self {
+            Self::Unfinished => Vec::new(),
+            Self::Finished(runs) => vec![(0, runs)],
+            Self::FinishedBatches(batches) => batches,
         };
-        let mut calls = Vec::new();
-        for (word, samples) in runs {
-            if samples > MAX_SAMPLES * MAX_TARGETS - calls.len() {
-                return Err(BadValue::TooManySamples { most: MAX_SAMPLES });
+        let mut closing = Closing::default();
+        let mut room = MAX_SAMPLES * MAX_TARGETS;
+        for (batch, runs) in batches {
+            let mut calls = Vec::new();
+            for (word, length) in runs {
+                room = room
+                    .checked_sub(length)
+                    .ok_or(BadValue::TooManySamples { most: MAX_SAMPLES })?;
+                calls.resize(calls.len() + length, Call::from_word(&word)?);
             }
-            calls.resize(calls.len() + samples, Call::from_word(&word)?);
+            closing.finished.push(FinishedBatch {
+                batch,
+                calls: calls.into(),
+            });
         }
-        Ok(Closing::Finished(calls.into()))
+        Ok(closing)
     }
+}
+
+fn runs_of(calls: &[Call]) -> Runs {
+    let runs = calls.chunk_by(|a, b| a == b);
+    runs.map(|run| (run[0].word().into(), run.len())).collect()
 }

@@ -1,19 +1,18 @@
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::num::NonZeroU32;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::plan::{StoredForecast, StoredMethod};
+use super::arrival::{StoredAddition, StoredStart};
+use super::plan::StoredMethod;
 use super::pool::{StoredLayout, StoredPool};
 use super::release::StoredRelease;
-use super::results::{StoredResults, StoredSource};
-use super::sample::StoredSamples;
+use super::results::StoredResults;
 use super::signal::StoredSignal;
 use super::{each, per_target};
-use crate::campaign::{Event, Start, Subject};
-use crate::model::{BadValue, PoolId, Population};
+use crate::campaign::{Event, Subject};
+use crate::model::{BadValue, PoolId};
 
 /// A pool is stored as its number, and a sample as its index.
 #[derive(Serialize, Deserialize)]
@@ -55,10 +54,7 @@ pub(super) enum StoredEvent<'a> {
         pools: Vec<NonZeroU32>,
         reason: String,
     },
-    SamplesAdded {
-        samples: StoredSamples<'a>,
-        method: StoredMethod,
-    },
+    SamplesAdded(StoredAddition<'a>),
     Withdrawn {
         sample: usize,
         reason: String,
@@ -129,10 +125,7 @@ impl<'a> StoredEvent<'a> {
                 pools: numbers(pools),
                 reason: reason.as_str().into(),
             },
-            Event::SamplesAdded { samples, method } => Self::SamplesAdded {
-                samples: StoredSamples(Cow::Borrowed(samples)),
-                method: StoredMethod::of(method),
-            },
+            Event::SamplesAdded(addition) => Self::SamplesAdded(StoredAddition::of(addition)),
             Event::Withdrawn { sample, reason } => Self::Withdrawn {
                 sample: *sample,
                 reason: reason.as_str().into(),
@@ -203,10 +196,7 @@ impl<'a> StoredEvent<'a> {
                 pools: ids(pools),
                 reason: reason.parse()?,
             },
-            Self::SamplesAdded { samples, method } => Event::SamplesAdded {
-                samples: samples.upgrade(),
-                method: method.upgrade()?,
-            },
+            Self::SamplesAdded(addition) => Event::SamplesAdded(Arc::new(addition.upgrade()?)),
             Self::Withdrawn { sample, reason } => Event::Withdrawn {
                 sample,
                 reason: reason.parse()?,
@@ -232,53 +222,6 @@ fn numbers(pools: &[PoolId]) -> Vec<NonZeroU32> {
 
 fn ids(numbers: Vec<NonZeroU32>) -> Vec<PoolId> {
     numbers.into_iter().map(PoolId::numbered).collect()
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct StoredStart<'a> {
-    name: String,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    code: Option<String>,
-    practice: bool,
-    source: Option<StoredSource>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    priors_from: Option<String>,
-    /// As the user stated them. The settings refuse a key that they do not know.
-    settings: BTreeMap<String, String>,
-    method: StoredMethod,
-    forecast: StoredForecast,
-    samples: StoredSamples<'a>,
-}
-
-impl<'a> StoredStart<'a> {
-    fn of(start: &'a Start) -> Self {
-        Self {
-            name: start.name.clone(),
-            code: start.code.map(|code| code.to_string()),
-            practice: start.practice,
-            source: start.source.as_ref().map(StoredSource::of),
-            priors_from: start.priors_from.clone(),
-            settings: start.settings.clone(),
-            method: StoredMethod::of(&start.method),
-            forecast: StoredForecast::of(&start.forecast),
-            samples: StoredSamples(Cow::Borrowed(start.samples.samples())),
-        }
-    }
-
-    fn upgrade(self) -> Result<Start, BadValue> {
-        Ok(Start {
-            name: self.name,
-            code: self.code.map(|code| code.parse()).transpose()?,
-            practice: self.practice,
-            source: self.source.map(StoredSource::upgrade),
-            priors_from: self.priors_from,
-            settings: self.settings,
-            method: self.method.upgrade()?,
-            forecast: self.forecast.upgrade()?,
-            samples: Arc::new(Population::try_from(self.samples.upgrade())?),
-        })
-    }
 }
 
 #[derive(Serialize, Deserialize)]

@@ -9,11 +9,13 @@
 //!
 //! **To add a stored field or event,** see "Adding a stored field" in `CONTRIBUTING.md`.
 
+mod arrival;
 mod closing;
 mod event;
 mod per_target;
 mod plan;
 mod pool;
+mod rates;
 mod release;
 mod results;
 mod sample;

@@ -12,6 +12,7 @@ use crate::store::Session;
 use crate::tui::dialog::{Answers, Dialog};
 use crate::tui::effect::Effect;
 use crate::tui::jobs::Job;
+use crate::tui::joining;
 use crate::tui::keys::Action;
 use crate::tui::message::Message;
 use crate::tui::not_done::with_advice;
@@ -67,6 +68,7 @@ impl App {
             Effect::Pick { page, choices } => {
                 self.dialog = Some(page);
                 self.choices = choices;
+                self.message = Message::default();
             }
             Effect::Open(request) => {
                 let operator = self.operator.clone();
@@ -150,6 +152,14 @@ impl App {
             Found::Superseded(session, new) => {
                 self.dialog = Some(offer_a_new_campaign(&session, new));
                 self.resume(*session);
+            }
+            Found::Joinable(offer, otherwise) => {
+                self.open(Loaded {
+                    value: *otherwise,
+                    notices: Vec::new(),
+                });
+                let separate = Some("Start a separate campaign, with plates of its own");
+                return self.perform(Ok(joining::ask(*offer, &self.operator, separate)));
             }
         }
         if !found.notices.is_empty() {

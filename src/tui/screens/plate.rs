@@ -22,7 +22,7 @@ impl<'c> Plate<'c> {
     pub(super) fn holding(campaign: &'c Campaign, test: &Test) -> Self {
         Self {
             campaign,
-            round: campaign.evidence().tests_in_round(test.pool.round),
+            round: campaign.evidence().tests_run_with(test),
             number: test.pool.place.plate,
         }
     }

@@ -1,5 +1,7 @@
 //! A campaign before it starts: its plan and its limits, in plain words.
 
+use std::path::Path;
+
 use anyhow::{Context, ensure};
 use ratatui::Frame;
 use ratatui::layout::Rect;
@@ -7,16 +9,17 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
 use crate::campaign::{Draft, Operator};
-use crate::catalogue::{Found, LastCampaigns, Request};
+use crate::catalogue::{Found, LastCampaigns, Offer, PendingElsewhere, Request, pending_elsewhere};
 use crate::export::plan::{self, Summary};
-use crate::import::Loaded;
+use crate::import::{Loaded, is_a_sheet};
 use crate::planning::{self, Comparison};
 use crate::settings::Settings;
 use crate::store::{self, Session};
 use crate::strategy::StrategyName;
 use crate::tui::commands::{Arguments, Verb};
 use crate::tui::effect::{Effect, Reply};
-use crate::tui::jobs::Task;
+use crate::tui::jobs::{Cancellation, Task};
+use crate::tui::joining;
 use crate::tui::not_done::NotDone;
 use crate::tui::theme::{BOLD, DIM, Theme};
 use crate::tui::widgets::{lines, split_bottom, wrap};
@@ -136,19 +139,18 @@ impl Preview {
 
     fn start(&self, operator: &Operator) -> Reply {
         planning::check(&self.draft.population, &self.draft.settings)?;
-        let draft = self.draft.clone();
-        let database = self.request.database.clone();
-        let operator = operator.clone();
+        let (draft, request, operator) =
+            (self.draft.clone(), self.request.clone(), operator.clone());
         Ok(Effect::spawn(
             "Planning the first round",
             move |cancellation| {
-                let mut campaign = store::begin(&draft, &operator)?;
-                if let Some(round) = campaign.next_round() {
-                    campaign.apply(campaign.entry_for(round, store::now(&operator)))?;
+                let database = request.database.as_deref();
+                match database
+                    .and_then(|database| pending_elsewhere(&draft.population, database, &operator))
+                {
+                    Some(pending) => Ok(stop_the_start(&pending, draft, request, operator)),
+                    None => begin(&draft, database, &operator, cancellation),
                 }
-                cancellation.check()?;
-                let session = Session::create(database.as_deref(), campaign)?;
-                Ok(Effect::Started(Box::new(session)))
             },
         ))
     }
@@ -235,6 +237,55 @@ impl Preview {
             _ => "Next: type start to make the pools. To change a limit: set max_pool_size 5",
         }
     }
+}
+
+fn begin(
+    draft: &Draft,
+    database: Option<&Path>,
+    operator: &Operator,
+    cancellation: &Cancellation,
+) -> anyhow::Result<Effect> {
+    let mut campaign = store::begin(draft, operator)?;
+    if let Some(round) = campaign.next_round() {
+        campaign.apply(campaign.entry_for(round, store::now(operator)))?;
+    }
+    cancellation.check()?;
+    Ok(Effect::Started(Box::new(Session::create(
+        database, campaign,
+    )?)))
+}
+
+fn stop_the_start(
+    pending: &PendingElsewhere,
+    draft: Draft,
+    request: Request,
+    operator: Operator,
+) -> Effect {
+    let text = vec![
+        format!("STOP: {pending}."),
+        "A tube that is in two campaigns is tested twice, and reported twice.".into(),
+    ];
+    let mut choices = Vec::new();
+    if let Some(sheet) = request.file.clone().filter(|file| is_a_sheet(file)) {
+        let (other, given, operator) =
+            (pending.database.clone(), request.given(), operator.clone());
+        let offer = Effect::spawn("Planning", move |_| {
+            Ok(joining::ask(
+                Offer::new(&sheet, &other, &given, &operator)?,
+                &operator,
+                None,
+            ))
+        });
+        choices.push(("Join that campaign instead".into(), offer));
+    }
+    let start = Effect::spawn("Planning the first round", move |cancellation| {
+        begin(&draft, request.database.as_deref(), &operator, cancellation)
+    });
+    choices.push((
+        "These are OTHER tubes with the same ids: start all the same".into(),
+        start,
+    ));
+    Effect::pick("Not started", text, choices)
 }
 
 fn limit_line(words: &str, key: &str) -> Line<'static> {

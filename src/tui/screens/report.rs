@@ -66,7 +66,11 @@ impl ReportView {
 }
 
 fn report_lines(report: &Report, theme: Theme) -> Vec<Line<'static>> {
-    let mut text = paragraphs(report.banners(), theme.caution());
+    let mut text = Vec::new();
+    if report.batch().is_some() {
+        text.extend(wrap(&format!("Batch {}", report.title()), WIDTH, BOLD));
+    }
+    text.extend(paragraphs(report.banners(), theme.caution()));
     text.extend(wrap(&report.tally(), WIDTH, BOLD));
     let positives = some_of(report.positives_with_cts(), MOST_NAMED);
     if !positives.is_empty() {

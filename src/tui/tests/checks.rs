@@ -7,7 +7,9 @@ use crate::import::Example;
 use crate::model::Call;
 
 fn negatives(desk: &Desk) -> usize {
-    desk.campaign().findings().count(Call::Negative)
+    desk.campaign()
+        .findings()
+        .count(Call::Negative, desk.campaign().everyone())
 }
 
 #[test]

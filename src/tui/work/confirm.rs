@@ -24,8 +24,15 @@ pub(super) fn ask_with_preface(
         "The log will say: {}.",
         campaign.describe_event(&event)
     ));
-    if campaign.is_complete() {
-        text.push("The campaign is finished, so its next report will be marked as amended.".into());
+    if campaign.would_amend(&event) {
+        let what = if campaign.has_several_batches() {
+            "batch"
+        } else {
+            "campaign"
+        };
+        text.push(format!(
+            "The {what} is finished, so its next report will be marked as amended."
+        ));
     }
     text.push(String::new());
     text.push(format!("This changes {}.", count(changes.len(), "call")));

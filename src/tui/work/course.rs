@@ -17,6 +17,9 @@ impl Screen {
         for entry in campaign.log().iter().rev() {
             match entry.event {
                 Event::RoundIssued { .. } | Event::Scanned { .. } => return Self::Pooling,
+                Event::SamplesAdded(ref addition) if addition.batch.is_some() => {
+                    return Self::Bench;
+                }
                 Event::Recorded(_) => return Self::Bench,
                 _ => {}
             }
@@ -58,6 +61,9 @@ impl Work {
         if !campaign.failed_controls().is_empty() {
             return "Next: type void plate, its number and the reason, since a control failed.";
         }
+        if self.batch_in_view().is_some() {
+            return "Type export to write a report. The arrows ← → show the other batches.";
+        }
         if campaign.is_complete() {
             return last_step(campaign);
         }
@@ -75,8 +81,10 @@ fn last_step(campaign: &Campaign) -> &'static str {
     if campaign.start().practice {
         return "Next: type export to write the report to print and sign.";
     }
-    let is_handed_over =
-        campaign.has_released() && campaign.calls_to_release().is_ok_and(|due| due.is_empty());
+    let is_handed_over = campaign.has_released()
+        && campaign
+            .calls_to_release(&campaign.everyone())
+            .is_ok_and(|due| due.is_empty());
     if is_handed_over {
         "All calls are released. Type export for the report to sign, or quit."
     } else {

@@ -1,6 +1,6 @@
-//! The commands of every round: `rest negative`, `controls passed`, `undo` and `next`.
+//! The commands of every round: `rest negative`, `controls passed` and `undo`.
 
-use super::{Screen, Work, gate};
+use super::{Work, gate};
 use crate::campaign::{Campaign, ControlReading, Event, Refusal, Run};
 use crate::import::{Typed, read_outcome};
 use crate::model::text::{count, some_of};
@@ -8,7 +8,6 @@ use crate::model::{Outcome, PoolId};
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::not_done::NotDone;
-use crate::tui::screens::Bench;
 
 /// A few lines, so that the pools to be recorded still start on the first page.
 const MOST_POSITIVES_NAMED: usize = 40;
@@ -16,36 +15,6 @@ const MOST_POSITIVES_NAMED: usize = 40;
 const MOST_NEGATIVES_NAMED: usize = 400;
 
 impl Work {
-    pub(super) fn next_round(&mut self) -> Effect {
-        let campaign = self.session.campaign();
-        if campaign.is_complete() {
-            self.screen = Screen::Report;
-            let said = if campaign.is_final() {
-                "The campaign is complete. Type export to write the report."
-            } else {
-                "The calls are held, since a control failed. Void its plate first."
-            };
-            return Effect::Say(said.into());
-        }
-        let open = campaign.evidence().open_count();
-        if open > 0 {
-            self.screen = Screen::Bench;
-            self.bench = Bench::new(campaign);
-            return Effect::Say(format!(
-                "Round {} still has {} without a result.",
-                campaign.evidence().round(),
-                count(open, "pool")
-            ));
-        }
-        let campaign = campaign.clone();
-        Effect::spawn("Planning the next round", move |_| {
-            match campaign.next_round() {
-                Some(event) => Ok(Effect::save_prepared(event, &campaign)),
-                None => Ok(Effect::Nothing),
-            }
-        })
-    }
-
     /// The pools are fixed when the question is asked, so `yes` covers only those it counted.
     pub(super) fn rest_negative(&self, arguments: Arguments) -> Reply {
         if !matches!(

@@ -11,6 +11,7 @@ mod daily;
 mod entry;
 mod gate;
 mod mouse;
+mod next;
 mod read_files;
 mod release;
 mod run;
@@ -31,10 +32,9 @@ use super::screens::{Bench, History, Pooling, ReportView, Samples};
 use super::theme::Theme;
 use crate::campaign::{Campaign, Entry, Event};
 use crate::evidence::Test;
-use crate::export::Report;
 use crate::tui::not_done::NotDone;
 
-use crate::model::text::UNCHANGED;
+use crate::model::text::{UNCHANGED, printable, some_of};
 use crate::store::{self, Session};
 
 /// One result with its well.
@@ -82,6 +82,8 @@ pub(super) struct Work {
     history: History,
     /// Made in the background, and shown only while it is up to date.
     pub(super) report: Option<ReportView>,
+    /// The batch whose report was asked for, by its place among several.
+    chosen_batch: Option<usize>,
     /// Entries up to this one were made before this terminal opened.
     opened_at: usize,
 }
@@ -96,6 +98,7 @@ impl Work {
             samples: Samples::default(),
             history: History::default(),
             report: None,
+            chosen_batch: None,
             opened_at: campaign.log().len(),
             session,
         }
@@ -176,8 +179,11 @@ impl Work {
                 format!("{text} {moved}")
             };
         }
-        if let Some(alert) = campaign.recall_alert() {
+        if let Some(alert) = campaign.recall_alert(&campaign.everyone()) {
             text += &format!(" {alert}");
+        }
+        if let Some(finished) = batches_finished_by(entry, campaign) {
+            text = format!("{finished} {text}");
         }
         self.pooling.follow(&entry.event);
         self.screen = self.screen.after(&entry.event, campaign);
@@ -203,19 +209,23 @@ impl Work {
         self.pooling.refused(why)
     }
 
-    fn current_report(&self) -> Option<&ReportView> {
-        let log_length = self.campaign().log().len();
-        self.report
-            .as_ref()
-            .filter(|view| view.report.campaign.log().len() == log_length)
+    /// Of several batches, the report screen shows one: unless another is chosen, the last that is finished.
+    fn batch_in_view(&self) -> Option<usize> {
+        let campaign = self.campaign();
+        if self.screen != Screen::Report || !campaign.has_several_batches() {
+            return None;
+        }
+        let mut batches = campaign.batches().iter();
+        let last_finished = batches.rposition(|batch| campaign.has_finished(&batch.samples));
+        Some(self.chosen_batch.or(last_finished).unwrap_or(0))
     }
 
-    /// Makes the report of this moment, on whichever thread calls it.
-    fn reporter(&self) -> impl FnOnce() -> Result<Report> + Send + use<> {
-        let campaign = self.campaign().clone();
-        let hash = self.session.log_hash().to_owned();
-        let made = store::now(self.session.operator());
-        move || Report::new(campaign, &hash, made)
+    fn current_report(&self) -> Option<&ReportView> {
+        let log_length = self.campaign().log().len();
+        self.report.as_ref().filter(|view| {
+            view.report.campaign.log().len() == log_length
+                && view.report.batch() == self.batch_in_view()
+        })
     }
 
     /// Makes the report, if the screen needs one and has none that is up to date.
@@ -224,7 +234,7 @@ impl Work {
         if !needs_report || self.current_report().is_some() {
             return None;
         }
-        let make_report = self.reporter();
+        let make_report = write_files::reporter(&self.session, self.batch_in_view());
         Some(Box::new(move |_| {
             Ok(ReportView::prepare(make_report()?, theme))
         }))
@@ -238,6 +248,15 @@ impl Work {
             Screen::Pooling => self.pooling.step(campaign, step, height),
             Screen::Samples => self.samples.step(step, height),
             Screen::History => self.history.step(campaign, step, height),
+            Screen::Report
+                if matches!(step, Move::Left | Move::Right) && campaign.has_several_batches() =>
+            {
+                let last = campaign.batches().len() - 1;
+                self.chosen_batch = self.batch_in_view().map(|batch| match step {
+                    Move::Left => batch.saturating_sub(1),
+                    _ => last.min(batch + 1),
+                });
+            }
             Screen::Report => {
                 if let Some(view) = &mut self.report {
                     view.scroll(step, height);
@@ -256,4 +275,18 @@ impl Work {
             _ => self.screen = Screen::Bench,
         }
     }
+}
+
+/// `None` in a campaign of one batch, whose screen says that it is complete.
+fn batches_finished_by(entry: &Entry, campaign: &Campaign) -> Option<String> {
+    let finished = &entry
+        .closing
+        .as_ref()
+        .filter(|_| campaign.has_several_batches())?
+        .finished;
+    let names = finished
+        .iter()
+        .map(|each| printable(&campaign.batches()[each.batch].name));
+    (!finished.is_empty())
+        .then(|| format!("Finished: {} (type export to sign).", some_of(names, 3)))
 }

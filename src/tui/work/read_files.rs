@@ -8,15 +8,16 @@ use anyhow::{Result, bail, ensure};
 use super::unknowns::Unknown;
 use super::{confirm, gate};
 use crate::campaign::{Campaign, Ruled, Rulings};
-use crate::catalogue::{newest_exports, preview_import};
+use crate::catalogue::{self, Offer, Standing, newest_exports, preview_import};
 use crate::files::shown;
 use crate::import::checks::{Request, why_no_results};
-use crate::import::{Input, Lacking, read_late_samples};
+use crate::import::{Given, Input, Lacking, read_delivery};
 use crate::model::text::{count, local_minute, sentence};
 use crate::store::Session;
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
-use crate::tui::paths;
+use crate::tui::not_done::NotDone;
+use crate::tui::{joining, paths};
 
 /// Many plates' worth of wells, yet a huge file cannot swamp the dialog.
 const MOST_LINES_SHOWN: usize = 5000;
@@ -156,19 +157,67 @@ impl Import {
     }
 }
 
-pub(super) fn add_samples(campaign: &Campaign, mut arguments: Arguments) -> Reply {
-    let default_prior = arguments.named("prior")?;
+pub(super) fn add_samples(session: &Session, mut arguments: Arguments) -> Reply {
+    let default = arguments.named("prior")?.unwrap_or_default();
     let path = arguments.path().ok_or_else(|| arguments.usage())?;
-    let campaign = campaign.clone();
+    let campaign = session.campaign().clone();
+    let database = session.path().map(Path::to_path_buf);
     Ok(Effect::spawn("Reading", move |_| {
-        let late = read_late_samples(&path, &campaign, default_prior.unwrap_or_default())?;
-        let title = format!("Add {}?", count(late.value.len(), "late sample"));
-        let event = campaign.add_samples(late.value)?;
-        Ok(confirm::ask_with_preface(
+        let late = read_delivery(
+            &path,
             &campaign,
-            &title,
-            late.notices,
-            event,
-        )?)
+            database.as_deref(),
+            &default,
+            &Given::default(),
+        )?;
+        let title = format!("Add {}?", count(late.value.samples.len(), "late sample"));
+        match campaign.receive(late.value)? {
+            Some(event) => Ok(confirm::ask_with_preface(
+                &campaign,
+                &title,
+                late.notices,
+                event,
+            )?),
+            None => Ok(Effect::Nothing),
+        }
+    }))
+}
+
+/// Without a name, it lists the folder's sheets that no campaign has.
+pub(super) fn add_batch(session: &Session, arguments: Arguments) -> Reply {
+    let database = session
+        .path()
+        .ok_or(NotDone::PracticeHasNoBatches)?
+        .to_owned();
+    let operator = session.operator().clone();
+    let offer = move |sheet: PathBuf| {
+        let (database, operator) = (database.clone(), operator.clone());
+        Effect::spawn("Planning", move |_| {
+            let offer = Offer::new(&sheet, &database, &Given::default(), &operator)?;
+            Ok(joining::ask(offer, &operator, None))
+        })
+    };
+    if let Some(sheet) = arguments.path() {
+        return Ok(offer(sheet));
+    }
+    let operator = session.operator().clone();
+    Ok(Effect::spawn("Looking", move |_| {
+        let mut sheets = catalogue::list(&operator)?.listings;
+        sheets.retain(|listing| listing.standing == Standing::Sheet);
+        ensure!(
+            !sheets.is_empty(),
+            "this folder has no new sheet: type add-batch and the name of one"
+        );
+        let choices = sheets.into_iter().map(|sheet| {
+            (
+                format!("{}  {}", local_minute(sheet.date), shown(&sheet.path)),
+                offer(sheet.path),
+            )
+        });
+        Ok(Effect::pick(
+            "Which sheet has the new tubes?",
+            Vec::new(),
+            choices.collect(),
+        ))
     }))
 }

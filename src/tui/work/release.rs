@@ -1,5 +1,6 @@
 //! `release`: asks first, since what has gone out cannot be undone.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -9,7 +10,7 @@ use super::write_files::UsualName;
 use crate::campaign::{Event, controls_not_recorded};
 use crate::catalogue;
 use crate::files::{Existing, shown};
-use crate::model::text::{count, sentence};
+use crate::model::text::{count, printable, sentence, some_of};
 use crate::model::{Call, Word};
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
@@ -19,6 +20,8 @@ use crate::tui::not_done::NotDone;
 /// Nobody scrolls through more, and the count above the list covers them all.
 const MOST_RECALLS_LISTED: usize = 500;
 
+const MOST_BATCHES_NAMED: usize = 12;
+
 const NOTHING_DUE: &str = "Nothing to release: no finished call is new or changed.";
 
 impl Work {
@@ -27,7 +30,7 @@ impl Work {
         if campaign.start().practice {
             return Err(NotDone::PracticeIsNotReleased);
         }
-        let due = campaign.calls_to_release()?;
+        let due = campaign.calls_to_release(&campaign.everyone())?;
         if due.is_empty() {
             return Ok(Effect::Say(NOTHING_DUE.into()));
         }
@@ -47,7 +50,20 @@ impl Work {
                 text.push(format!("  {samples} {call}"));
             }
         }
-        let recalls = campaign.recalls();
+        if campaign.has_several_batches() {
+            let batches: BTreeSet<usize> = due
+                .iter()
+                .map(|row| campaign.batch_of(row.sample))
+                .collect();
+            let names = batches
+                .iter()
+                .map(|&batch| printable(&campaign.batches()[batch].name));
+            text.push(format!(
+                "They are from {}.",
+                some_of(names, MOST_BATCHES_NAMED)
+            ));
+        }
+        let recalls = campaign.recalls(&campaign.everyone());
         if !recalls.is_empty() {
             text.push(format!(
                 "It recalls {}:",
@@ -68,7 +84,7 @@ impl Work {
     /// Not a job, which Esc could cancel between the file and the log.
     pub(in crate::tui) fn release(&mut self, file: Option<PathBuf>) -> Result<Message> {
         let path = file.unwrap_or_else(|| self.usual_release_name());
-        let release = catalogue::release(&mut self.session, &path, Existing::Keep);
+        let release = catalogue::release(&mut self.session, None, &path, Existing::Keep);
         // Even a refusal may have taken in others' entries.
         self.refresh();
         let release = release?;

@@ -16,18 +16,19 @@ impl Work {
             Verb::Pooling => Ok(self.show(Screen::Pooling, arguments)),
             Verb::Samples => Ok(self.show(Screen::Samples, arguments)),
             Verb::History => Ok(self.show(Screen::History, arguments)),
-            Verb::Report => Ok(self.show(Screen::Report, arguments)),
+            Verb::Report => self.show_report(arguments),
             Verb::Members => Ok(members_page(campaign, self.highlighted()?)),
 
             Verb::Find => self.find(arguments),
 
-            Verb::Next => Ok(self.next_round()),
+            Verb::Next => self.next_round(arguments),
             Verb::Rest => self.rest_negative(arguments),
             Verb::Controls => self.controls_passed(arguments),
             Verb::Undo => self.undo(),
 
             Verb::Import => read_files::import(&self.session, arguments),
-            Verb::AddSamples => read_files::add_samples(campaign, arguments),
+            Verb::AddSamples => read_files::add_samples(&self.session, arguments),
+            Verb::AddBatch => read_files::add_batch(&self.session, arguments),
 
             Verb::Worklist => {
                 let highlighted = self
@@ -38,7 +39,11 @@ impl Work {
                 self.pooling.clear_the_sign();
                 write_files::worklist(&self.session, arguments, highlighted)
             }
-            Verb::Export => write_files::export(&self.session, arguments, self.reporter()),
+            Verb::Export => write_files::export(
+                &self.session,
+                arguments,
+                self.chosen_batch.and(self.batch_in_view()),
+            ),
             Verb::Release => self.ask_to_release(arguments),
             Verb::Backup => write_files::backup(&self.session, arguments),
 
@@ -75,6 +80,14 @@ impl Work {
             let search = catalogue::find(&id, &folder, &operator)?;
             Ok(results_page(&id, search, None))
         }))
+    }
+
+    fn show_report(&mut self, arguments: Arguments) -> Reply {
+        let named = arguments
+            .remainder()
+            .map(|name| self.campaign().batch_named(name));
+        self.chosen_batch = named.transpose()?;
+        Ok(self.show(Screen::Report, Arguments::none(Verb::Report)))
     }
 
     /// Only `samples` takes an argument, which is the text to search for.

@@ -102,7 +102,7 @@ impl Work {
         let Some(current) = self.bench.current(campaign) else {
             return false;
         };
-        let round = campaign.evidence().tests_in_round(current.pool.round);
+        let round = campaign.evidence().tests_run_with(current);
         round.iter().any(|test| test.is_open())
     }
 }

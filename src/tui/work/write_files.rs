@@ -10,14 +10,15 @@ use crate::files::{self, Existing, shown};
 use crate::tui::not_done::NotDone;
 
 use crate::campaign::Refusal;
+use crate::model::text::printable;
 use crate::model::{PoolId, Word};
-use crate::store::Session;
+use crate::store::{self, Session};
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::jobs::Cancellation;
 
-/// With the whole list, each choice has a number of one digit.
-const MOST_STARTS_OFFERED: usize = 8;
+/// With one more for the whole, each choice has a number of one digit.
+const MOST_CHOICES: usize = 8;
 
 /// Fills a file.
 type Content = Box<dyn FnOnce(Out) -> Result<Remarks> + Send>;
@@ -29,11 +30,19 @@ struct Remarks {
     warnings: Vec<String>,
 }
 
-pub(super) fn export(
+/// Makes the report of this moment, on whichever thread calls it.
+pub(super) fn reporter(
     session: &Session,
-    mut arguments: Arguments,
-    make_report: impl FnOnce() -> Result<Report> + Send + 'static,
-) -> Reply {
+    batch: Option<usize>,
+) -> impl FnOnce() -> Result<Report> + Send + use<> {
+    let campaign = session.campaign().clone();
+    let hash = session.log_hash().to_owned();
+    let made = store::now(session.operator());
+    move || Report::of_batch(campaign, batch, &hash, made)
+}
+
+/// Of several batches, it writes the one that was `chosen` on the report screen, and else asks which.
+pub(super) fn export(session: &Session, mut arguments: Arguments, chosen: Option<usize>) -> Reply {
     let named_format = arguments.optional(|word| ReportFormat::from_word(word).ok());
     let path = arguments.path();
     let format = match (named_format, &path) {
@@ -41,16 +50,58 @@ pub(super) fn export(
         (None, Some(path)) => format_by_ending(path).ok_or_else(|| arguments.usage())?,
         (None, None) => ReportFormat::Html,
     };
+    let campaign = session.campaign();
+    let write = |batch| write_report(session, batch, format, path.clone());
+    if chosen.is_some() || !campaign.has_several_batches() {
+        return Ok(write(chosen));
+    }
+    let mut choices = Vec::new();
+    for (place, batch) in campaign
+        .batches()
+        .iter()
+        .enumerate()
+        .rev()
+        .take(MOST_CHOICES)
+    {
+        let standing = if campaign.is_final_for(&batch.samples) {
+            "final"
+        } else {
+            "not finished"
+        };
+        let tally = campaign.tally(batch.samples.clone());
+        choices.push((
+            format!("{}: {standing}, {tally}", printable(&batch.name)),
+            write(Some(place)),
+        ));
+    }
+    choices.push(("All batches together".into(), write(None)));
+    let text = vec!["For an earlier batch, first show it: type report and its name.".into()];
+    Ok(Effect::pick("Which report?", text, choices))
+}
+
+fn write_report(
+    session: &Session,
+    batch: Option<usize>,
+    format: ReportFormat,
+    path: Option<PathBuf>,
+) -> Effect {
     let ending = match format {
         ReportFormat::Text => "txt",
         other => other.word(),
     };
-    let usual_name = UsualName::new(session, "report", ending);
+    let what = match batch {
+        Some(batch) => format!(
+            "report-{}",
+            files::safe_name(&session.campaign().batches()[batch].name)
+        ),
+        None => "report".into(),
+    };
+    let make_report = reporter(session, batch);
     let content: Content = Box::new(move |out| {
         make_report()?.write(format, out)?;
         Ok(Remarks::default())
     });
-    Ok(write_or_ask(path, usual_name, content))
+    write_or_ask(path, UsualName::new(session, &what, ending), content)
 }
 
 fn format_by_ending(path: &Path) -> Option<ReportFormat> {
@@ -86,7 +137,7 @@ pub(super) fn worklist(
         return Ok(write_from(None));
     }
     let mut choices = vec![("Every open pool: none is made yet".into(), write_from(None))];
-    for &first in later_starts.iter().rev().take(MOST_STARTS_OFFERED).rev() {
+    for &first in later_starts.iter().rev().take(MOST_CHOICES).rev() {
         let label = format!("From {first} on: the pools before it are made");
         choices.push((label, write_from(Some(first))));
     }
@@ -115,6 +166,9 @@ fn write_worklist(
     let part = match (first, plate) {
         (Some(first), _) => format!("from-{first}"),
         (None, Some(plate)) => format!("plate-{plate}"),
+        (None, None) if campaign.has_several_batches() => {
+            format!("plate-{}", campaign.last_plate())
+        }
         (None, None) => format!("round-{}", campaign.evidence().round()),
     };
     let usual_name = UsualName::new(session, &part, ending);

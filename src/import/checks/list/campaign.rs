@@ -1,14 +1,15 @@
 //! The run is this campaign's, and its names agree with its wells.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use super::{Case, Found, listed};
-use crate::campaign::{Campaign, Remedy};
+use crate::campaign::{Campaign, OpenPlate, Remedy};
 use crate::evidence::Test;
 use crate::import::checks::names::{Named, number_after_pool};
 use crate::import::checks::plate_map::{Holds, MappedWell};
-use crate::model::Place;
+use crate::import::run::Role;
 use crate::model::text::quoted;
+use crate::model::{Place, Slot};
 
 const USE_LABELS: Remedy =
     Remedy::Other("Give each row its pool's label, or its id in a column headed pool.");
@@ -17,7 +18,11 @@ pub(super) fn check(case: &Case, found: &mut Found) {
     let Case { run, campaign, .. } = case;
     let wells = || run.map.wells.iter();
     let foreign = wells().filter_map(|mapped| match mapped.named {
-        Named::Pool(name) if campaign.pool_named(name).is_err() => Some(name),
+        Named::Pool(name)
+            if mapped.named.is_foreign(campaign) && mapped.holds != Holds::Reserved =>
+        {
+            Some(name)
+        }
         _ => None,
     });
     if let Some(labels) = listed(foreign) {
@@ -55,9 +60,54 @@ pub(super) fn check(case: &Case, found: &mut Found) {
         );
     }
     names_against_places(case, found);
-    if let Some(message) = &run.imported_elsewhere {
+    if let Some(message) = &run.neighbours.imported_by {
         found.stop(message.clone(), Remedy::RIGHT_FILE);
     }
+    if let Some(plate) = plate_that_fits_better(case) {
+        found.stop(
+            format!("it names no pool, and its wells are exactly those of {plate}, not those of this plate"),
+            Remedy::RIGHT_FILE,
+        );
+    }
+}
+
+/// Of the other open plates, ours and those of the campaigns beside this one.
+fn plate_that_fits_better(
+    Case {
+        run,
+        campaign,
+        judge,
+    }: &Case,
+) -> Option<String> {
+    let map = &run.map;
+    if run.is_typed()
+        || !map.has_our_wells
+        || map.wells.iter().any(|mapped| mapped.named.pool().is_some())
+    {
+        return None;
+    }
+    let read = map
+        .wells
+        .iter()
+        .map(|mapped| &mapped.well)
+        .filter(|well| well.role == Role::Sample && !judge.is_blank(well));
+    let read: BTreeSet<Slot> = read.filter_map(|well| well.slot).collect();
+    let (own, others): (Vec<OpenPlate>, Vec<OpenPlate>) = campaign
+        .open_plates()
+        .into_iter()
+        .partition(|plate| map.plates.contains(&plate.number));
+    if own.iter().any(|plate| plate.is_filled_in(&read)) {
+        return None;
+    }
+    if let Some(plate) = others.iter().find(|plate| plate.is_filled_in(&read)) {
+        return Some(format!("plate {}", plate.number));
+    }
+    let (name, plate) = run
+        .neighbours
+        .open_plates
+        .iter()
+        .find(|(_, plate)| plate.is_filled_in(&read))?;
+    Some(format!("plate {} of {name}", plate.number))
 }
 
 /// A list that counts from 1 in every round would answer the wrong pools.
@@ -72,7 +122,8 @@ fn numbers_of_another_round(case: &Case) -> Option<String> {
     let first = &evidence
         .test(numbered.filter_map(|mapped| mapped.named.pool()).min()?)?
         .pool;
-    (first.round != evidence.round()).then(|| {
+    let latest_run = evidence.latest_run();
+    latest_run.first().is_some_and(|test| first.id < test.pool.id).then(|| {
         format!(
             "its pool {} would be {}, of round {}: the numbers may be counted anew for this run",
             first.id.number(),

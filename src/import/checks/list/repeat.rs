@@ -4,9 +4,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Case, Found};
-use crate::campaign::{Event, Remedy};
+use crate::campaign::Remedy;
 use crate::model::text::quoted;
-use crate::model::{Ct, Quantity, Slot};
+use crate::model::{Ct, Outcome, Quantity, Slot};
 
 /// Fewer different Cts than this could agree by chance.
 const TELLING: usize = 3;
@@ -49,7 +49,7 @@ pub(super) fn check(case: &Case, found: &mut Found) {
         let message = format!("its Ct values are those already imported for plate {plate}");
         if BTreeSet::from_iter(stored.iter().flat_map(|(_, cts)| cts)).len() >= TELLING {
             found.refuse(message, EXPORT_THE_NEW_RUN);
-        } else {
+        } else if !is_plainly_another_run(case, plate, &stored) {
             found.stop(
                 format!("{message}, though so few could be chance"),
                 EXPORT_THE_NEW_RUN,
@@ -58,13 +58,33 @@ pub(super) fn check(case: &Case, found: &mut Found) {
     }
 }
 
+/// It has the labels of pools that are open now, or a positive where the recorded run had no signal.
+fn is_plainly_another_run(Case { run, campaign, .. }: &Case, plate: u32, stored: &Cts) -> bool {
+    let mut wells = run.map.wells.iter();
+    if wells
+        .any(|mapped| mapped.named.code() == Some(campaign.code()) && mapped.holds.open().is_some())
+    {
+        return true;
+    }
+    let evidence = campaign.evidence();
+    let was_silent = |slot: Slot| {
+        let mut recorded = evidence.tests_on_plate(plate).iter();
+        recorded.any(|test| test.pool.place.slot == slot && test.is_negative())
+            && stored.iter().all(|&(amplified, _)| amplified != slot)
+    };
+    let positives = run
+        .readings()
+        .iter()
+        .filter(|reading| reading.outcomes.contains(&Outcome::Positive));
+    positives
+        .filter_map(|reading| evidence.test(reading.pool))
+        .any(|test| was_silent(test.pool.place.slot))
+}
+
 /// By plate and by the entry that imported them. All that was typed for a plate counts as one run.
 fn recorded_runs(case: &Case) -> BTreeMap<(u32, Option<usize>), Cts> {
     let mut runs: BTreeMap<_, Cts> = BTreeMap::new();
-    for entry in case.campaign.live_entries() {
-        let Event::Recorded(results) = &entry.event else {
-            continue;
-        };
+    for (entry, results) in case.campaign.recordings() {
         let import = results.source.as_ref().map(|_| entry.number);
         for reading in &results.readings {
             let place = case.campaign.evidence().tests()[reading.pool.index()]

@@ -22,6 +22,7 @@ pub(super) fn check(Case { run, campaign, .. }: &Case, found: &mut Found) {
     if let Some(issue) = latest
         .or(first_open)
         .and_then(|pool| campaign.issue_of(pool))
+        .map(|entry| &entry.stamp)
         && run_time.is_before(issue.at, run.now)
     {
         let (ran, issued) = (run_time.in_words(run.now), local_minute(issue.at));

@@ -10,7 +10,7 @@ use crate::model::text::{count, some_of};
 const MOST_TUBES_NAMED: usize = 16;
 
 pub(super) fn check(Case { run, campaign, .. }: &Case, found: &mut Found) {
-    let scans = campaign.scans();
+    let scans = campaign.scans(run.results.readings.iter().map(|reading| reading.pool));
     let mut pools = BTreeSet::new();
     let mut tubes = BTreeSet::new();
     for reading in &run.results.readings {

@@ -30,12 +30,12 @@ pub(in crate::tui) struct Bench {
 }
 
 impl Bench {
-    /// On the first open pool.
+    /// On the first open pool, of the latest run if that has any.
     pub(in crate::tui) fn new(campaign: &Campaign) -> Self {
         let evidence = campaign.evidence();
-        let cursor = evidence
-            .open_tests()
-            .next()
+        let mut latest_first = evidence.latest_run().iter().chain(evidence.tests());
+        let cursor = latest_first
+            .find(|test| test.is_open())
             .or(evidence.tests().last())
             .map(|test| test.pool.id);
         let start = campaign.start();
@@ -115,7 +115,7 @@ impl Bench {
         let Some(current) = self.current(campaign) else {
             return;
         };
-        let round = campaign.evidence().tests_in_round(current.pool.round);
+        let round = campaign.evidence().tests_run_with(current);
         let target = match step {
             Move::Down => Walk::ByColumn.after(current, round),
             Move::Up => Walk::ByColumn.before(current, round),
@@ -137,7 +137,7 @@ impl Bench {
         let Some(current) = self.current(campaign) else {
             return;
         };
-        let round = campaign.evidence().tests_in_round(current.pool.round);
+        let round = campaign.evidence().tests_run_with(current);
         let to = step.along(index_in_round(current, round), round.len() - 1, 1);
         self.cursor = Some(round[to].pool.id);
     }

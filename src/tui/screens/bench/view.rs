@@ -27,6 +27,10 @@ const BAR_WIDTH: usize = 10;
 /// What the list has left for a result.
 const RESULT_WIDTH: usize = 8;
 
+const ALL_FINISHED: &str =
+    "Every batch is finished. Type export for a report, or add-batch for new tubes.";
+const NEXT_PLATE_IS_DUE: &str = "Check the results. Then type next for the next plate, or first add-batch if more tubes have come.";
+
 impl Bench {
     pub(in crate::tui) fn draw(
         &self,
@@ -41,7 +45,7 @@ impl Bench {
             return;
         };
         let areas = Areas::new(area, advice.len(), campaign, current);
-        let round = campaign.evidence().tests_in_round(current.pool.round);
+        let round = campaign.evidence().tests_run_with(current);
         lines(
             frame,
             areas.progress,
@@ -78,7 +82,7 @@ impl Bench {
         let current = self.current(campaign)?;
         let advice_rows = self.advice(campaign, area.width, theme).len();
         let areas = Areas::new(area, advice_rows, campaign, current);
-        let round = campaign.evidence().tests_in_round(current.pool.round);
+        let round = campaign.evidence().tests_run_with(current);
         let cursor = index_in_round(current, round);
         if let Some(row) = row_at(areas.list, round.len(), cursor, pointer) {
             return round.get(row);
@@ -116,7 +120,7 @@ impl Bench {
             rows.truncate(MOST_ROWS_FOR_AN_ALERT);
             advice.extend(rows);
         }
-        let flags = campaign.findings().flags_to_explain().count();
+        let flags = campaign.flags_to_explain(&campaign.in_hand()).count();
         if flags > 1 {
             let text = format!("! The report lists all {}.", count(flags, "flag"));
             advice.push(Line::styled(text, theme.caution()));
@@ -147,8 +151,21 @@ impl Bench {
                 control.plate
             ));
         }
+        if campaign.has_several_batches() && campaign.evidence().open_count() == 0 {
+            return Some(
+                if campaign.is_complete() {
+                    ALL_FINISHED
+                } else {
+                    NEXT_PLATE_IS_DUE
+                }
+                .into(),
+            );
+        }
         if campaign.is_complete() {
-            return Some(format!("Complete: {}. Type report.", campaign.tally()));
+            return Some(format!(
+                "Complete: {}. Type report.",
+                campaign.tally(campaign.everyone())
+            ));
         }
         if round == 0 {
             return Some("Type next to issue the first round.".into());
@@ -159,7 +176,11 @@ impl Bench {
             ));
         }
         let current = self.current(campaign);
-        let Some(current) = current.filter(|test| test.pool.round == round) else {
+        let Some(current) = current.filter(|test| {
+            test.is_open()
+                || test.pool.round == round
+                || test.pool.place.plate == campaign.last_plate()
+        }) else {
             return Some(format!(
                 "This is an earlier round. Type next to go to round {round}."
             ));
@@ -195,13 +216,14 @@ fn progress_line(
     let done = round.iter().filter(|test| !test.is_open()).count();
     let filled = BAR_WIDTH * done / round.len();
     let to_do = campaign.findings().pending;
-    let called = campaign.population().len() - to_do;
+    let called = campaign.in_hand().len() - to_do;
     let pool = &current.pool;
+    let mut heading = format!("Plate {} ", pool.place.plate);
+    if !campaign.has_several_batches() {
+        heading.insert_str(0, &format!("Round {} · ", pool.round));
+    }
     Line::from(vec![
-        Span::styled(
-            format!("Round {} · Plate {} ", pool.round, pool.place.plate),
-            BOLD,
-        ),
+        Span::styled(heading, BOLD),
         Span::styled("█".repeat(filled), theme.good()),
         Span::styled("░".repeat(BAR_WIDTH - filled), DIM),
         format!(" {done}/{} pools · ", round.len()).into(),

@@ -78,6 +78,7 @@ impl Pooling {
         let evidence = campaign.evidence();
         self.in_hand
             .and_then(|sample| evidence.tests_of(sample).find(|test| test.is_open()))
+            .or_else(|| evidence.latest_run().iter().find(|test| test.is_open()))
             .or_else(|| evidence.open_tests().next())
     }
 

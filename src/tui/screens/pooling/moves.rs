@@ -12,10 +12,7 @@ use crate::tui::widgets::wrap;
 
 /// Open pools with a tube that has not been scanned.
 pub(super) fn to_make(campaign: &Campaign) -> impl Iterator<Item = &Test> + Clone {
-    let tests = campaign
-        .evidence()
-        .tests_in_round(campaign.evidence().round())
-        .iter();
+    let tests = campaign.evidence().latest_run().iter();
     tests
         .filter(|test| test.is_open() && !test.contents().all(|member| campaign.is_scanned(member)))
 }

@@ -55,7 +55,7 @@ impl Pooling {
                     .filter(|_| progress.scanned < progress.needed)
                 {
                     Some(list) => lines(frame, sign, list),
-                    None => draw_prompt(frame, sign, campaign, &progress),
+                    None => draw_prompt(frame, sign, &progress),
                 }
             }
             (Sign::Go, Some(sample)) => {
@@ -116,13 +116,13 @@ fn filling_mark(campaign: &Campaign, test: &Test, in_hand: Option<usize>, theme:
     }
 }
 
-fn draw_prompt(frame: &mut Frame, area: Rect, campaign: &Campaign, progress: &Progress) {
+fn draw_prompt(frame: &mut Frame, area: Rect, progress: &Progress) {
     if progress.needed == 0 {
         return;
     }
     let task = format!(
         "Make {} from {}.",
-        count(campaign.evidence().open_count(), "pool"),
+        count(progress.pools, "pool"),
         count(progress.needed, "tube")
     );
     let mut text = vec![Line::default()];
@@ -142,6 +142,7 @@ fn is_needed(campaign: &Campaign, sample: usize) -> bool {
 /// How far the scanning of this round's tubes has come.
 #[derive(Default)]
 struct Progress {
+    pools: usize,
     needed: usize,
     scanned: usize,
     /// The first few that are not scanned.
@@ -151,10 +152,20 @@ struct Progress {
 impl Progress {
     fn of(campaign: &Campaign) -> Self {
         let mut progress = Self::default();
-        for sample in 0..campaign.evidence().tallies().len() {
-            if !is_needed(campaign, sample) {
-                continue;
+        let mut is_wanted = vec![false; campaign.population().len()];
+        // An open pool of an earlier run has been made already.
+        for test in campaign
+            .evidence()
+            .latest_run()
+            .iter()
+            .filter(|test| test.is_open())
+        {
+            progress.pools += 1;
+            for member in test.contents() {
+                is_wanted[member] = true;
             }
+        }
+        for sample in (0..is_wanted.len()).filter(|&sample| is_wanted[sample]) {
             progress.needed += 1;
             if campaign.is_scanned(sample) {
                 progress.scanned += 1;
@@ -166,11 +177,12 @@ impl Progress {
     }
 
     fn heading(&self, campaign: &Campaign) -> Line<'static> {
-        let round = campaign.evidence().round();
-        let text = format!(
-            "Round {round}: {} of {} tubes scanned",
-            self.scanned, self.needed
-        );
+        let run = if campaign.has_several_batches() {
+            format!("Plate {}", campaign.last_plate())
+        } else {
+            format!("Round {}", campaign.evidence().round())
+        };
+        let text = format!("{run}: {} of {} tubes scanned", self.scanned, self.needed);
         Line::styled(text, BOLD)
     }
 
@@ -277,10 +289,14 @@ fn in_words(campaign: &Campaign, pools: &[&Pool]) -> String {
 /// Each has its plate's number if the round has more than one plate.
 fn well_names(campaign: &Campaign, pools: &[&Pool]) -> String {
     let evidence = campaign.evidence();
-    let has_several_plates = match evidence.tests_in_round(evidence.round()) {
-        [first, .., last] => first.pool.place.plate != last.pool.place.plate,
-        _ => false,
-    };
+    let first_plate = evidence
+        .latest_run()
+        .first()
+        .map(|test| test.pool.place.plate);
+    let mut plates = first_plate
+        .into_iter()
+        .chain(pools.iter().map(|pool| pool.place.plate));
+    let has_several_plates = plates.any(|plate| plate != campaign.last_plate());
     let mut names = Vec::new();
     for pool in pools {
         if has_several_plates {

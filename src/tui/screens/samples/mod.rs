@@ -2,6 +2,8 @@
 
 mod by_target;
 
+use std::ops::Range;
+
 use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
@@ -56,9 +58,19 @@ impl Samples {
         )
     }
 
+    /// A search goes through every batch. Without one, the list is of the work in hand.
+    fn searched(&self, campaign: &Campaign) -> Range<usize> {
+        if self.is_filtered() {
+            campaign.everyone()
+        } else {
+            campaign.in_hand()
+        }
+    }
+
     pub(in crate::tui) fn refresh(&mut self, campaign: &Campaign) {
         let filter = Filter::read(campaign, &self.filter);
-        self.shown = (0..campaign.population().len())
+        self.shown = self
+            .searched(campaign)
             .filter(|&sample| filter.admits(campaign, sample))
             .collect();
         self.cursor = self.cursor.min(self.shown.len().saturating_sub(1));
@@ -96,7 +108,10 @@ impl Samples {
     }
 
     fn heading(&self, campaign: &Campaign) -> [Line<'static>; 2] {
-        let mut tally = campaign.tally();
+        let mut tally = campaign.tally(self.searched(campaign));
+        if self.searched(campaign) != campaign.everyone() {
+            tally += " in hand; type an id to find an earlier one";
+        }
         if self.is_filtered() {
             tally += &format!(
                 "; showing {} for {}",
@@ -250,6 +265,11 @@ fn explanation(campaign: &Campaign, index: usize, report: Option<&Report>) -> Ve
     }
     text.push(some_of(pools, MOST_POOLS_NAMED));
     text.extend(labels::notes(campaign, Subject::Sample(index)));
+    text.extend(
+        campaign
+            .batch_label(index)
+            .map(|name| format!("Batch {}", printable(name))),
+    );
     text.push(group_and_tags(sample));
     text.retain(|paragraph| !paragraph.is_empty());
     text

@@ -1,0 +1,142 @@
+//! Where the work stands, and what needs the user's eye, in words that are safe to print.
+
+use std::ops::Range;
+
+use super::Campaign;
+use crate::evidence::Test;
+use crate::inference::{Flag, FlagKind};
+use crate::model::Call;
+use crate::model::text::{count, printable, some_of};
+
+impl Campaign {
+    /// How far the campaign has come, in a few words.
+    pub(crate) fn progress(&self) -> String {
+        let round = self.evidence.round();
+        let tests = count(self.evidence.tests_used(), "test");
+        let open = self.evidence.open_count();
+        if let Some(control) = self.failed_controls().first() {
+            format!("held: a control of plate {} failed", control.plate)
+        } else if self.has_several_batches() {
+            self.progress_of_batches()
+        } else if self.is_complete() {
+            format!("complete: {}, {tests}", self.tally(self.everyone()))
+        } else if open > 0 {
+            format!("round {round}: {} open, {tests} used", count(open, "pool"))
+        } else if round == 0 {
+            "started, with no round issued yet".into()
+        } else {
+            format!("round {round} finished, {tests} used; the next round is due")
+        }
+    }
+
+    fn progress_of_batches(&self) -> String {
+        let finished = self
+            .batches
+            .iter()
+            .filter(|batch| self.has_finished(&batch.samples));
+        let batches = format!(
+            "{} of {} batches final",
+            finished.count(),
+            self.batches.len()
+        );
+        match self.evidence.open_count() {
+            0 if self.is_complete() => format!("complete: {batches}"),
+            0 => format!("{batches}, the next plate is due"),
+            open => format!("{batches}, {} open", count(open, "pool")),
+        }
+    }
+
+    /// How many of these samples have each call.
+    pub(crate) fn tally(&self, samples: Range<usize>) -> String {
+        self.findings().in_figures(samples)
+    }
+
+    /// What some open pools come to: "14 retests and 36 new pools on one plate".
+    pub(crate) fn describe_work(&self, tests: &[&Test]) -> String {
+        let retests = tests
+            .iter()
+            .filter(|test| self.is_a_retest(test.members()))
+            .count();
+        let mut plates: Vec<u32> = tests.iter().map(|test| test.pool.place.plate).collect();
+        plates.dedup();
+        let pools = match (retests, tests.len() - retests) {
+            (0, new) => count(new, "new pool"),
+            (_, 0) => count(retests, "retest"),
+            (_, new) => format!(
+                "{} and {}",
+                count(retests, "retest"),
+                count(new, "new pool")
+            ),
+        };
+        match plates.len() {
+            1 => format!("{pools} on one plate"),
+            several => format!("{pools} on {several} plates"),
+        }
+    }
+
+    /// As [`Self::alerts_about`] the work in hand. A recall is due however old its batch is.
+    pub(crate) fn alerts(&self, most: usize) -> Vec<String> {
+        let in_hand = self.in_hand();
+        let mut alerts = self.alerts_about(&in_hand, most);
+        alerts.extend(self.recall_alert(&(0..in_hand.start)));
+        alerts
+    }
+
+    /// Failed controls, recalls that are due, tubes that may be mistaken, the first `most`
+    /// contradictions, and the open pools that have lost their point.
+    pub(crate) fn alerts_about(&self, samples: &Range<usize>, most: usize) -> Vec<String> {
+        // From what fits on a screen's line to what fits in a report's paragraph.
+        let most_named = most.clamp(4, 200);
+        let mut alerts = Vec::new();
+        for control in self.failed_controls_of(samples) {
+            alerts.push(format!(
+                "Plate {plate} has FAILED: {control}. No result of it can be trusted: void plate {plate}.",
+                plate = control.plate
+            ));
+        }
+        alerts.extend(self.recall_alert(samples));
+        alerts.extend(self.displaced_alert(samples.clone(), most_named));
+        for flag in self.flags_to_explain(samples).take(most) {
+            alerts.push(self.case().explain(flag, self.findings()));
+        }
+        let mut unneeded = self.unneeded_pools();
+        unneeded.retain(|pool| self.evidence.tests()[pool.index()].holds_any_of(samples));
+        if !unneeded.is_empty() {
+            let pools = some_of(unneeded, most_named);
+            alerts.push(format!(
+                "No longer needed: {pools}. If not run, drop with: cancel unneeded."
+            ));
+        }
+        alerts
+    }
+
+    /// The flags on the pools of these samples.
+    pub(crate) fn flags_of<'a>(&'a self, samples: &'a Range<usize>) -> impl Iterator<Item = Flag> {
+        let flags = self.findings().flags.iter().copied();
+        flags.filter(|flag| self.evidence.tests()[flag.pool.index()].holds_any_of(samples))
+    }
+
+    /// A failed control is told once for its plate, and not again for each of the pools.
+    pub(crate) fn flags_to_explain<'a>(
+        &'a self,
+        samples: &'a Range<usize>,
+    ) -> impl Iterator<Item = Flag> {
+        self.flags_of(samples)
+            .filter(|flag| flag.kind != FlagKind::FailedControl)
+    }
+
+    /// Only a correction or a void makes such a sample pending again.
+    fn displaced_alert(&self, samples: Range<usize>, most_named: usize) -> Option<String> {
+        let displaced = samples.filter(|&sample| {
+            self.is_displaced(sample) && self.findings().verdicts[sample].call == Call::Pending
+        });
+        let names = displaced.map(|sample| {
+            let batch = &self.batches[self.batch_of(sample)];
+            format!("{}@{}", self.id_of(sample), printable(&batch.name))
+        });
+        let names = some_of(names, most_named);
+        (!names.is_empty()).then(|| format!(
+            "A later tube has the id or the rack position of {names}. Test the EARLIER tube, or withdraw it under that name."
+        ))
+    }
+}

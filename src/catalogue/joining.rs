@@ -1,0 +1,207 @@
+//! A sheet can join a campaign that is under way, as a batch of its own. This works out the ways
+//! in which it can, and what each would give, for the technician to choose from.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use chrono::Local;
+
+use super::index::campaigns_beside;
+use super::past::newest_copies;
+use crate::campaign::{BatchName, Campaign, Delivery, Event, Known, Operator, Refusal, Wells};
+use crate::evidence::Test;
+use crate::files::{name_of, stem_of};
+use crate::import::{self, Given};
+use crate::model::StatedPrior;
+use crate::store::{self, Session};
+
+pub(crate) struct Offer {
+    pub(crate) sheet: PathBuf,
+    pub(crate) database: PathBuf,
+    pub(crate) progress: String,
+    pub(crate) tubes: usize,
+    /// The tubes whose ids the campaign has already.
+    pub(crate) known: usize,
+    pub(crate) notices: Vec<String>,
+    /// With the known ids left out, and with them taken as new specimens, if there are any.
+    pub(crate) without_known: Result<Vec<Way>, Refusal>,
+    pub(crate) with_known: Option<Result<Vec<Way>, Refusal>>,
+}
+
+/// One way of joining, ready to be saved.
+#[derive(Clone)]
+pub(crate) struct Way {
+    pub(crate) moment: Moment,
+    /// Such as "14 retests and 36 new pools on one plate". It is empty if no pool is issued yet.
+    pub(crate) work: String,
+    events: Vec<Event>,
+    database: PathBuf,
+    log_length: usize,
+}
+
+/// When the new tubes are pooled.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Moment {
+    /// No pool is open, so they are pooled at once with the retests.
+    NextRound,
+    /// This plate has not been run, and has free wells.
+    OnPlate(u32),
+    /// The open pools get their results first, so that their retests can share the plate.
+    AfterResults,
+    /// On a new plate, without waiting for the open pools.
+    Now,
+}
+
+/// What the campaigns beside a sheet mean for it.
+pub(super) enum Folder {
+    /// This one has the sheet as it now is.
+    HasIt(PathBuf),
+    /// This one is unfinished, or is used to taking in sheets.
+    GoesOn(PathBuf),
+    Idle,
+}
+
+pub(super) fn look_beside(sheet: &Path, operator: &Operator) -> Folder {
+    let files = campaigns_beside(sheet, operator);
+    let campaigns = newest_copies(&files);
+    if let Some(source) = import::source_of(sheet).filter(|_| !campaigns.is_empty())
+        && let Some((path, _)) = campaigns
+            .iter()
+            .find(|(_, summary)| summary.sources().any(|known| known == source.sha256))
+    {
+        return Folder::HasIt(path.into());
+    }
+    let unfinished = campaigns.iter().find(|(_, summary)| !summary.is_complete);
+    let rolling = campaigns
+        .first()
+        .filter(|(_, summary)| summary.batches.len() > 1);
+    rolling
+        .or(unfinished)
+        .map_or(Folder::Idle, |(path, _)| Folder::GoesOn(path.into()))
+}
+
+impl Offer {
+    pub(crate) fn new(
+        sheet: &Path,
+        database: &Path,
+        given: &Given,
+        operator: &Operator,
+    ) -> Result<Self> {
+        let session = Session::open(database, operator.clone())?;
+        let campaign = session.campaign();
+        let loaded = import::read_delivery(
+            sheet,
+            campaign,
+            Some(database),
+            &StatedPrior::default(),
+            given,
+        )?;
+        let delivery = loaded.value;
+        let known = campaign.known_among(&delivery.samples).len();
+        let ways_with = |meaning: Known| {
+            let has_grown =
+                known > 0 && meaning == Known::Skip && is_the_latest_sheet(sheet, campaign);
+            let batch = unused_name(sheet, campaign).filter(|_| !has_grown);
+            ways(
+                &session,
+                Delivery {
+                    batch,
+                    known: Some(meaning),
+                    ..delivery.clone()
+                },
+            )
+        };
+        Ok(Self {
+            sheet: sheet.into(),
+            database: database.into(),
+            progress: campaign.progress(),
+            tubes: delivery.samples.len(),
+            known,
+            notices: loaded.notices,
+            without_known: ways_with(Known::Skip),
+            with_known: (known > 0).then(|| ways_with(Known::New)),
+        })
+    }
+}
+
+/// The new tubes of a sheet that has grown join its batch, unless that has been finished meanwhile.
+fn is_the_latest_sheet(sheet: &Path, campaign: &Campaign) -> bool {
+    let batch = campaign.latest_batch();
+    batch
+        .sources
+        .iter()
+        .any(|source| source.name == name_of(sheet))
+        && !campaign.has_finished(&batch.samples)
+}
+
+/// The sheet's own name, or else that with the date, as for a lab that calls each sheet `today.csv`.
+fn unused_name(sheet: &Path, campaign: &Campaign) -> Option<BatchName> {
+    let dated = format!("{}-{}", stem_of(sheet), Local::now().date_naive());
+    let counted = (2..).map(|count| format!("{dated}-{count}"));
+    let names = [stem_of(sheet), dated.clone()].into_iter().chain(counted);
+    names
+        .filter(|name| campaign.batch_named(name).is_err())
+        .find_map(|name| name.parse().ok())
+}
+
+/// There are none if every tube was left out.
+fn ways(session: &Session, delivery: Delivery) -> Result<Vec<Way>, Refusal> {
+    let Some(addition) = session.campaign().receive(delivery)? else {
+        return Ok(Vec::new());
+    };
+    let stamp = store::now(session.operator());
+    let mut joined = session.campaign().clone();
+    joined.apply(joined.entry_for(addition.clone(), stamp.clone()))?;
+    let mut ways = Vec::new();
+    for moment in moments(&joined) {
+        let round = match moment {
+            Moment::NextRound | Moment::Now => joined.round_now(Wells::OnANewPlate)?,
+            Moment::OnPlate(_) => joined.round_now(Wells::OnTheLastPlate)?,
+            Moment::AfterResults => None,
+        };
+        let mut work = String::new();
+        if let Some(round) = &round {
+            let mut issued = joined.clone();
+            issued.apply(joined.entry_for(round.clone(), stamp.clone()))?;
+            let open: Vec<&Test> = issued
+                .evidence()
+                .latest_run()
+                .iter()
+                .filter(|test| test.is_open())
+                .collect();
+            work = issued.describe_work(&open);
+        }
+        ways.push(Way {
+            moment,
+            work,
+            events: [addition.clone()].into_iter().chain(round).collect(),
+            database: session.path().unwrap_or(Path::new("")).into(),
+            log_length: session.campaign().log().len(),
+        });
+    }
+    Ok(ways)
+}
+
+fn moments(campaign: &Campaign) -> Vec<Moment> {
+    let plate = campaign.last_plate();
+    if campaign.evidence().open_count() == 0 {
+        vec![Moment::NextRound]
+    } else if campaign.awaits_its_run(plate) {
+        vec![Moment::OnPlate(plate), Moment::AfterResults, Moment::Now]
+    } else {
+        vec![Moment::Now, Moment::AfterResults]
+    }
+}
+
+impl Way {
+    /// Refused if another terminal has changed the campaign since the offer was made.
+    pub(crate) fn take(&self, operator: &Operator) -> Result<Session> {
+        let mut session = Session::open(&self.database, operator.clone())?;
+        let mut length = self.log_length;
+        for event in &self.events {
+            session.save_if_unchanged(event, length)?;
+            length = session.campaign().log().len();
+        }
+        Ok(session)
+    }
+}

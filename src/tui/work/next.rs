@@ -1,0 +1,86 @@
+//! `next`: issues a round, with or without waiting for the pools that are open.
+
+use super::{Screen, Work};
+use crate::campaign::{Campaign, Wells};
+use crate::model::text::count;
+use crate::tui::commands::Arguments;
+use crate::tui::effect::{Effect, Reply};
+use crate::tui::screens::Bench;
+
+impl Work {
+    pub(super) fn next_round(&mut self, mut arguments: Arguments) -> Reply {
+        let campaign = self.session.campaign();
+        if arguments.keyword("now") {
+            return Ok(issue(campaign, Wells::OnANewPlate));
+        } else if arguments.keyword("fill") {
+            return Ok(issue(campaign, Wells::OnTheLastPlate));
+        } else if arguments.remainder().is_some() {
+            return Err(arguments.usage());
+        }
+        if campaign.is_complete() {
+            self.screen = Screen::Report;
+            let said = if campaign.is_final() {
+                "The campaign is complete. Type export to write the report."
+            } else {
+                "The calls are held, since a control failed. Void its plate first."
+            };
+            return Ok(Effect::Say(said.into()));
+        }
+        let Some(first_open) = campaign.evidence().open_tests().next() else {
+            return Ok(issue(campaign, Wells::OnANewPlate));
+        };
+        self.screen = Screen::Bench;
+        self.bench = Bench::new(campaign);
+        let open = count(campaign.evidence().open_count(), "pool");
+        if campaign.population().len() > campaign.start().samples.len() {
+            return Ok(offer_to_go_on(campaign, open));
+        }
+        Ok(Effect::Say(format!(
+            "Round {} still has {open} without a result.",
+            first_open.pool.round
+        )))
+    }
+}
+
+fn issue(campaign: &Campaign, wells: Wells) -> Effect {
+    let campaign = campaign.clone();
+    Effect::spawn("Planning the next round", move |_| {
+        Ok(match campaign.round_now(wells)? {
+            Some(event) => Effect::save_prepared(event, &campaign),
+            None => {
+                Effect::Say("Nothing can be issued until the open pools have their results.".into())
+            }
+        })
+    })
+}
+
+/// For a campaign that tubes have joined, where waiting may hold up the others.
+fn offer_to_go_on(campaign: &Campaign, open: String) -> Effect {
+    let campaign = campaign.clone();
+    Effect::spawn("Planning the next round", move |_| {
+        let waiting = format!("There is no result yet for {open}.");
+        let Some(round) = campaign.round_now(Wells::OnANewPlate)? else {
+            return Ok(Effect::Say(waiting));
+        };
+        let pools = count(round.pools_issued().len(), "pool");
+        let plate = campaign.last_plate();
+        let mut choices = vec![(
+            "Enter the results first, so that their retests share the plate".into(),
+            Effect::Nothing,
+        )];
+        choices.push((
+            format!("Go on now, with {pools} on a new plate"),
+            Effect::save_prepared(round, &campaign),
+        ));
+        if campaign.awaits_its_run(plate) {
+            let label =
+                format!("Plate {plate} has NOT been run yet: put {pools} in its free wells");
+            choices.push((label, issue(&campaign, Wells::OnTheLastPlate)));
+        }
+        Ok(Effect::pick(
+            "Wait for the open pools?",
+            vec![waiting],
+            choices,
+        ))
+    })
+}
