@@ -310,7 +310,7 @@ fn rolling(days: usize) {
     let first_tube = (days - 1) * long_log::A_DAY;
     let mut terminal = resume(&lab, "--operator tech run day.db");
     let began = Instant::now();
-    terminal.send("next\r").shows("Saved: issued round");
+    terminal.send("next\r").shows("Saved: issued");
     show("the next round", began.elapsed().as_secs_f64(), None);
     time(
         &mut terminal,

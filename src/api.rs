@@ -97,7 +97,7 @@ impl Campaign {
         Ok(pools.collect())
     }
 
-    /// Records outcomes by pool id or label, all or nothing. They are on the disk when this returns.
+    /// Records outcomes by pool id, label or barcode, all or nothing. They are on the disk when this returns.
     /// The same result again changes nothing; a different one is refused. If some of the round's
     /// tubes were scanned at the bench, a negative pool does not clear those that were not.
     ///
@@ -153,8 +153,7 @@ impl Campaign {
     }
 
     fn pool_named(&self, name: &str) -> Result<PoolId, Error> {
-        let name = name.parse().map_err(failed)?;
-        self.session.campaign().pool_named(name).map_err(failed)
+        self.session.campaign().pool_called(name).map_err(failed)
     }
 
     fn refuse_several(&self, why: &str) -> Result<(), Error> {

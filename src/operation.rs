@@ -6,7 +6,7 @@
 
 use crate::campaign::{Campaign, Delivery, Event, Reason, Refusal, Run};
 use crate::import::OneSample;
-use crate::model::PoolName;
+use crate::model::Barcode;
 use crate::settings::Stated;
 
 #[derive(Clone)]
@@ -16,17 +16,22 @@ pub(crate) enum Operation {
         reason: Reason,
     },
     Cancel {
-        pools: Vec<PoolName>,
+        pools: Vec<String>,
         /// Every open pool that is no longer needed is cancelled too.
         unneeded: bool,
         reason: Reason,
     },
     Remake {
-        pool: PoolName,
+        pool: String,
         reason: Reason,
     },
     AddPool {
         samples: Vec<String>,
+        barcode: Option<Barcode>,
+    },
+    Label {
+        pool: String,
+        barcode: Barcode,
     },
     AddSample(OneSample),
     Withdraw {
@@ -52,15 +57,27 @@ impl Operation {
             } => {
                 let mut ids = Vec::new();
                 for name in pools {
-                    ids.push(campaign.pool_named(name)?);
+                    ids.push(campaign.pool_called(&name)?);
                 }
                 if unneeded {
                     ids.extend(campaign.unneeded_pools());
                 }
                 campaign.cancel(ids, reason)
             }
-            Self::Remake { pool, reason } => campaign.remake(campaign.pool_named(pool)?, reason),
-            Self::AddPool { samples } => campaign.add_pool(&samples),
+            Self::Remake { pool, reason } => campaign.remake(campaign.pool_called(&pool)?, reason),
+            Self::AddPool { samples, barcode } => campaign.add_pool(&samples, barcode),
+            Self::Label { pool, barcode } => {
+                campaign.give_barcode(campaign.pool_called(&pool)?, barcode)
+            }
+            // A new specimen from somebody who was pooled at collection is tested alone.
+            Self::AddSample(typed)
+                if campaign
+                    .population()
+                    .find(&typed.id)
+                    .is_some_and(|known| campaign.awaits_a_new_specimen(known)) =>
+            {
+                campaign.add_pool(&[typed.id], None)
+            }
             Self::AddSample(typed) => {
                 let sample = typed
                     .joining(campaign)

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Addition, Campaign, ControlReading, Refusal, Source, Stamp};
 use crate::evidence::Test;
-use crate::model::{BadValue, Call};
+use crate::model::{BadValue, Call, SampleId};
 use crate::planning::Forecast;
 
 #[derive(Debug, Clone)]
@@ -16,6 +16,8 @@ pub(crate) struct Batch {
     /// The entries that brought its samples. There is at least one.
     pub(crate) entries: Vec<usize>,
     pub(crate) sources: Vec<Source>,
+    /// As in [`Addition`].
+    pub(crate) held_back: Vec<SampleId>,
     pub(crate) priors_from: Option<String>,
     pub(crate) forecast: Forecast,
     /// The samples that the forecast is of. Format 3 made none for late ones.
@@ -28,6 +30,7 @@ impl Batch {
         self.samples.end = end;
         self.entries.push(entry);
         self.sources.extend(addition.source.clone());
+        self.held_back.extend_from_slice(&addition.held_back);
         self.priors_from = self.priors_from.take().or(addition.priors_from.clone());
         if let Some(forecast) = &addition.forecast {
             self.forecast = forecast.clone();
@@ -94,6 +97,15 @@ impl Campaign {
         })
     }
 
+    /// The earlier specimens of those ids that the batch held back, and that have not been added since.
+    pub(crate) fn still_held_back<'a>(&'a self, batch: &'a Batch) -> impl Iterator<Item = usize> {
+        let latest = batch
+            .held_back
+            .iter()
+            .filter_map(|id| self.population.find(id.as_str()));
+        latest.filter(|&sample| sample < batch.samples.start)
+    }
+
     pub(crate) fn arrival_of(&self, batch: &Batch) -> &Stamp {
         &self.log[batch.entries[0] - 1].stamp
     }
@@ -156,6 +168,13 @@ impl Campaign {
 
     /// Whether nothing is left to test of these samples.
     pub(crate) fn has_finished(&self, samples: &Range<usize>) -> bool {
+        if self
+            .cohorts_of(samples)
+            .iter()
+            .all(|cohort| self.is_finished(cohort))
+        {
+            return true;
+        }
         if self.open_pools_of(samples) > 0 {
             return false;
         }
@@ -164,7 +183,7 @@ impl Campaign {
             let first = cohort.samples.start;
             let own =
                 samples.start.saturating_sub(first)..samples.end.min(cohort.samples.end) - first;
-            findings.pending == 0 || findings.count(Call::Pending, own) == 0
+            findings.count(Call::Pending, own) == 0
         })
     }
 

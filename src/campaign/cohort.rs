@@ -24,7 +24,8 @@ pub(super) struct Cohort {
     pub(super) rules: Rules,
     pub(super) interpretation: Interpretation,
     /// In its own numbering of samples and pools.
-    pub(super) findings: OnceLock<Arc<Findings>>,
+    findings: OnceLock<Arc<Findings>>,
+    is_finished: OnceLock<bool>,
 }
 
 #[derive(Clone)]
@@ -50,7 +51,13 @@ impl Cohort {
             rules,
             interpretation: Interpretation::default(),
             findings: OnceLock::new(),
+            is_finished: OnceLock::new(),
         }
+    }
+
+    pub(super) fn forget_its_findings(&mut self) {
+        self.findings = OnceLock::new();
+        self.is_finished = OnceLock::new();
     }
 
     /// It keeps the method that was chosen for it, unless the lab's limits have changed since.
@@ -125,6 +132,12 @@ impl Campaign {
         cohort
             .findings
             .get_or_init(|| Arc::new(self.excerpt(cohort).case().findings()))
+    }
+
+    pub(super) fn is_finished(&self, cohort: &Cohort) -> bool {
+        *cohort.is_finished.get_or_init(|| {
+            self.open_pools_of(&cohort.samples) == 0 && self.findings_of(cohort).pending == 0
+        })
     }
 
     /// Those of every cohort, in the campaign's numbering.

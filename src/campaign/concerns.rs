@@ -69,7 +69,10 @@ impl Campaign {
 
     pub(super) fn bears_on_calls(&self, event: &Event) -> bool {
         match event {
-            Event::Noted { .. } | Event::Scanned { .. } | Event::Released { .. } => false,
+            Event::Noted { .. }
+            | Event::Labelled { .. }
+            | Event::Scanned { .. }
+            | Event::Released { .. } => false,
             Event::Recorded(results) => !results.readings.is_empty(),
             &Event::Undone { entry } => self
                 .entry(entry)
@@ -129,6 +132,7 @@ impl Campaign {
                 self.members_of(pools.iter().copied())
             }
             &(Event::Corrected { pool, .. }
+            | Event::Labelled { pool, .. }
             | Event::PoolRemade { spoilt: pool, .. }
             | Event::Noted {
                 subject: Subject::Pool(pool),

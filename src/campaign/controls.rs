@@ -49,8 +49,7 @@ impl Campaign {
     /// Whether a typed name stands for a control: `PC`, `NC` or a control's well.
     pub(crate) fn is_a_control(&self, plate: u32, name: &str) -> bool {
         let mut wells = self.layout_of(plate).control_wells();
-        ["pc", "nc", "ntc"].contains(&name.to_ascii_lowercase().as_str())
-            || wells.any(|(well, _)| name.parse() == Ok(well))
+        super::barcodes::is_a_controls_name(name) || wells.any(|(well, _)| name.parse() == Ok(well))
     }
 
     /// Each control on record, as it was last read.

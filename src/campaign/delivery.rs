@@ -25,6 +25,8 @@ pub(crate) struct Delivery {
     /// Without this, an id that the campaign has is refused.
     pub(crate) known: Option<Known>,
     pub(crate) source: Option<Source>,
+    /// As in [`Addition`]. They are not among the samples.
+    pub(crate) held_back: Vec<SampleId>,
     /// What any learnt priors were learnt from, in words.
     pub(crate) priors_from: Option<String>,
 }
@@ -37,6 +39,7 @@ impl Campaign {
             batch,
             known,
             source,
+            held_back,
             priors_from,
         } = delivery;
         self.deal_with_known_ids(&mut samples, known)?;
@@ -52,6 +55,14 @@ impl Campaign {
         }
         self.keep_the_untagged_apart(&mut samples)?;
         self.check_positions_are_free(&samples)?;
+        self.check_barcodes_of(&samples)?;
+        for sample in samples
+            .iter_mut()
+            .filter(|sample| sample.labs_pool().is_none())
+        {
+            let earlier = self.population.find(sample.id.as_str());
+            sample.test_alone |= earlier.is_some_and(|earlier| self.awaits_a_new_specimen(earlier));
+        }
 
         let end = self.population.len();
         let is_new = batch.is_some();
@@ -84,6 +95,7 @@ impl Campaign {
             batch,
             forecast: Some(forecast),
             source,
+            held_back,
             priors_from,
         }))))
     }
@@ -119,6 +131,17 @@ impl Campaign {
         let tally = self.evidence.tally(sample);
         self.findings().verdicts[sample].call == Call::Pending
             || (tally.open > 0 && !tally.withdrawn)
+    }
+
+    /// Whether it was pooled at collection and its pool has not settled it.
+    pub(crate) fn awaits_a_new_specimen(&self, sample: usize) -> bool {
+        let is_unsettled = |call: &Call| matches!(call, Call::Suspected | Call::Inconclusive);
+        self.rules_of(sample)
+            .settings
+            .protocol
+            .has_no_tube(&self.population[sample])
+            && self.findings().calls_of(sample).iter().any(is_unsettled)
+            && self.evidence.tally(sample).open == 0
     }
 
     fn deal_with_known_ids(

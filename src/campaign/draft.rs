@@ -2,9 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::barcodes::is_a_controls_name;
 use super::{Campaign, Entry, Event, OwnRates, Refusal, Source, Stamp, Start};
-use crate::model::{CampaignCode, Population};
-use crate::planning;
+use crate::model::{CampaignCode, PoolBy, Population};
+use crate::planning::{self, Conflict};
 use crate::settings::Settings;
 
 #[derive(Debug, Clone)]
@@ -26,6 +27,7 @@ impl Draft {
         let code = CampaignCode::drawn(seed, stamp.at.timestamp());
         let seed = self.settings.seed.unwrap_or(seed);
         let settings = self.settings.with([("seed", seed)])?;
+        self.check_its_map()?;
         let choice = planning::choose(&self.population, &settings)?;
         let start = Start {
             name: self.name.clone(),
@@ -49,5 +51,20 @@ impl Draft {
         // Choosing has already worked out much of the first round.
         campaign.planner = OnceLock::from(choice.planner);
         Ok(campaign)
+    }
+
+    /// Later batches may come without pools, but the first one shows whether the column was found.
+    fn check_its_map(&self) -> Result<(), Refusal> {
+        let protocol = &self.settings.protocol;
+        let map = planning::pool_map(&self.population, protocol);
+        match protocol.pool_by {
+            PoolBy::Sheet if map.is_empty() => return Err(Conflict::NoPoolColumn.into()),
+            PoolBy::Scan if map.is_empty() => return Err(Conflict::NothingScanned.into()),
+            _ => {}
+        }
+        match map.iter().find(|(name, _)| is_a_controls_name(name)) {
+            Some((name, _)) => Err(Refusal::BarcodeOfAControl(name.to_string())),
+            None => Ok(()),
+        }
     }
 }

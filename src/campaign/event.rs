@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::release::ReleasedCall;
 use super::stamp::{BatchName, Reason, Stamp};
 use crate::model::{
-    Answer, Call, CampaignCode, Check, ControlKind, Ct, Layout, Outcome, Outcomes, Pool, PoolId,
-    Population, Quantity, Sample, Signal, Slot, StatedPrior, TargetName,
+    Answer, Barcode, Call, CampaignCode, Check, ControlKind, Ct, Layout, Outcome, Outcomes, Pool,
+    PoolId, Population, Quantity, Sample, SampleId, Signal, Slot, StatedPrior, TargetName,
 };
 use crate::planning::Forecast;
 use crate::settings::Stated;
@@ -56,6 +56,11 @@ pub(crate) enum Event {
         reason: Reason,
         layout: Layout,
         pool: Pool,
+    },
+    /// A pool that was issued without a barcode gets one.
+    Labelled {
+        pool: PoolId,
+        barcode: Barcode,
     },
     Recorded(Recorded),
     Corrected {
@@ -164,6 +169,8 @@ pub(crate) struct Addition {
     /// Of that whole batch. Formats 1 to 3 have none.
     pub(crate) forecast: Option<Forecast>,
     pub(crate) source: Option<Source>,
+    /// New specimens of the sheet that must wait, since their ids' earlier tubes have no call yet.
+    pub(crate) held_back: Vec<SampleId>,
     /// As in [`Start`].
     pub(crate) priors_from: Option<String>,
 }

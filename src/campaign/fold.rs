@@ -1,6 +1,6 @@
 //! How entries become state. A log comes from a file, so nothing in it is trusted to be in range.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::{Arc, OnceLock};
 
 use super::cohort::{Cohort, Rules};
@@ -61,6 +61,7 @@ impl Campaign {
             samples: everyone.clone(),
             entries: vec![1],
             sources: Vec::from_iter(start.source.clone()),
+            held_back: Vec::new(),
             priors_from: start.priors_from.clone(),
             forecast: start.forecast.clone(),
             forecast_of: everyone.clone(),
@@ -76,8 +77,9 @@ impl Campaign {
             start: start.clone(),
             log: vec![entry.clone()],
             issuing_entries: Vec::new(),
-            recording_entries: Vec::new(),
+            entries_but_scans: Vec::new(),
             undone: HashSet::new(),
+            barcodes: HashMap::new(),
             layouts: Vec::new(),
             scanned: Vec::new(),
             released: Vec::new(),
@@ -101,7 +103,7 @@ impl Campaign {
             let place = self.cohort_of(self.batches[batch].samples.start);
             self.cohorts[place].take_up(&self.rules);
             if bears_on_calls {
-                self.cohorts[place].findings = OnceLock::new();
+                self.cohorts[place].forget_its_findings();
             }
         }
         // A control changes no call, but it holds or frees its plate's.
@@ -110,8 +112,9 @@ impl Campaign {
         }
         if !event.pools_issued().is_empty() {
             self.issuing_entries.push(self.log.len() + 1);
-        } else if matches!(event, Event::Recorded(_)) {
-            self.recording_entries.push(self.log.len() + 1);
+        }
+        if !matches!(event, Event::Scanned { .. }) {
+            self.entries_but_scans.push(self.log.len() + 1);
         }
         self.log.push(entry);
         Ok(())
@@ -149,6 +152,10 @@ impl Campaign {
             } => {
                 self.set_state(&[*spoilt], TestState::Cancelled)?;
                 self.issue(pool, layout)?;
+            }
+            Event::Labelled { pool, barcode } => {
+                self.update(*pool, |test| test.pool.barcode = Some(barcode.clone()))?;
+                self.barcodes.insert(barcode.clone(), *pool);
             }
             Event::Recorded(results) => {
                 self.has_had_a_failed_control |=
@@ -254,6 +261,10 @@ impl Campaign {
             }
             &Event::Withdrawn { sample, .. } => self.evidence.set_withdrawn(sample, false),
             &Event::Scanned { sample } => self.set_scanned(sample, false),
+            Event::Labelled { pool, barcode } => {
+                self.update(*pool, |test| test.pool.barcode = None)?;
+                self.barcodes.remove(barcode);
+            }
             Event::Noted { .. } => {}
             Event::Started(_)
             | Event::RoundIssued { .. }
@@ -301,7 +312,7 @@ impl Campaign {
         } else if let Some(cohort) = self.cohorts.last_mut() {
             cohort.samples.end = end;
             cohort.rules = self.rules.clone();
-            cohort.findings = OnceLock::new();
+            cohort.forget_its_findings();
         }
         if let Some(name) = &addition.batch {
             self.batches.push(Batch {
@@ -309,6 +320,7 @@ impl Campaign {
                 samples: first..end,
                 entries: Vec::new(),
                 sources: Vec::new(),
+                held_back: Vec::new(),
                 priors_from: None,
                 forecast: addition.forecast.clone().ok_or(BrokenLog::NoForecast)?,
                 forecast_of: first..end,
@@ -404,6 +416,8 @@ impl Campaign {
             }
         }
         self.link_cohorts(&pool.members).pools.push(pool.id);
+        self.barcodes
+            .extend(pool.barcode.clone().map(|barcode| (barcode, pool.id)));
         self.evidence.issue(pool.clone());
         Ok(())
     }

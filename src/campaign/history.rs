@@ -42,10 +42,14 @@ impl Campaign {
                 let samples = count(start.samples.len(), "sample");
                 format!("started with {samples}, strategy {}", start.method.strategy)
             }
-            Event::RoundIssued { pools, .. } => describe_round(pools),
+            Event::RoundIssued { pools, .. } => describe_round(pools, self.has_several_batches()),
             Event::PoolAdded { pool, .. } => {
                 let members = pool.members.iter().map(|&member| self.id_of(member));
-                format!("added pool {} of {}", pool.id, some_of(members, LISTED))
+                format!(
+                    "added pool {} of {}",
+                    pool.title(),
+                    some_of(members, LISTED)
+                )
             }
             Event::PoolRemade {
                 spoilt,
@@ -55,6 +59,7 @@ impl Campaign {
             } => {
                 format!("remade {spoilt} as {} at {}: {reason}", pool.id, pool.place)
             }
+            Event::Labelled { pool, barcode } => format!("gave {pool} the barcode {barcode}"),
             Event::Recorded(results) => describe_results(results, self.targets()),
             Event::Corrected {
                 pool,
@@ -172,14 +177,8 @@ impl Campaign {
 
     /// The reason for a withdrawal counts as a note on its sample.
     pub(crate) fn notes(&self) -> impl Iterator<Item = Note<'_>> {
-        self.log.iter().filter_map(|entry| {
-            let note = note_in(&entry.event)?;
-            if self.is_undone(entry) {
-                None
-            } else {
-                Some(note)
-            }
-        })
+        self.live_entries_but_scans()
+            .filter_map(|entry| note_in(&entry.event))
     }
 
     /// Why a sample has its call, and what to do about it.
@@ -199,16 +198,19 @@ fn note_in(event: &Event) -> Option<Note<'_>> {
     }
 }
 
-fn describe_round(pools: &[Pool]) -> String {
-    let (round, ids) = match pools {
+/// In a campaign that goes on, several rounds may fill one plate, so it goes by its plates.
+fn describe_round(pools: &[Pool], goes_by_plates: bool) -> String {
+    let (first, ids) = match pools {
         [] => return "issued no pools".into(),
-        [only] => (only.round, only.id.to_string()),
-        [first, .., last] => (first.round, format!("{} to {}", first.id, last.id)),
+        [only] => (only, only.id.to_string()),
+        [first, .., last] => (first, format!("{} to {}", first.id, last.id)),
     };
-    let mut words = format!(
-        "issued round {round}: {} ({ids})",
-        count(pools.len(), "pool")
-    );
+    let what = format!("{} ({ids})", count(pools.len(), "pool"));
+    let mut words = if goes_by_plates {
+        format!("issued {what}, from {} on", first.place)
+    } else {
+        format!("issued round {}: {what}", first.round)
+    };
     let repairs = pools.iter().filter(|pool| pool.purpose.is_repair()).count();
     if repairs > 0 {
         words += &format!(", {repairs} to repeat or retest");

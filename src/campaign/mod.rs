@@ -9,6 +9,7 @@
 //! [`batch`] for each sheet, and is called and planned one [`cohort`] at a time.
 
 mod amendments;
+mod barcodes;
 mod batch;
 mod changes;
 mod cohort;
@@ -38,7 +39,7 @@ mod tests;
 mod undo;
 mod unscanned;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use amendments::{Amendment, Cause};
@@ -62,7 +63,9 @@ pub(crate) use stamp::{BatchName, Operator, Reason, Stamp};
 use self::cohort::{Cohort, Rules};
 use crate::evidence::{Evidence, Test};
 use crate::inference::{Case, Findings};
-use crate::model::{Calls, CampaignCode, Layout, PoolId, PoolName, Population, Protocol, Targets};
+use crate::model::{
+    Barcode, Calls, CampaignCode, Layout, PoolId, PoolName, Population, Protocol, Targets,
+};
 use crate::planning::{Planner, Player};
 use crate::settings::Settings;
 use crate::strategy::Strategy;
@@ -80,11 +83,12 @@ pub(crate) struct Campaign {
     cohorts: Vec<Cohort>,
     /// Shared, so that a copy of a long campaign is cheap.
     log: Vec<Arc<Entry>>,
-    /// The numbers of the entries that issued pools, and of those that recorded results. Nearly all
-    /// the others are scans, which a search is spared.
+    /// The numbers of the entries that issued pools, and of all that are no scans. Most of a long
+    /// log is scans, which a search is thus spared.
     issuing_entries: Vec<usize>,
-    recording_entries: Vec<usize>,
+    entries_but_scans: Vec<usize>,
     undone: HashSet<usize>,
+    barcodes: HashMap<Barcode, PoolId>,
     layouts: Vec<PlatesFrom>,
     /// Whether each tube has been pipetted since its latest pool was issued; those beyond the end have not.
     scanned: Vec<bool>,

@@ -21,7 +21,7 @@ impl<'a> Moves<'a> {
         campaign: &'a Campaign,
         tests: impl Iterator<Item = &'a Test>,
     ) -> Option<Self> {
-        if campaign.protocol().pool_by == PoolBy::Risk {
+        if !campaign.protocol().pool_by.follows_the_racks() {
             return None;
         }
         let population = campaign.population();

@@ -46,6 +46,15 @@ impl Campaign {
         }
     }
 
+    /// What the latest pools are called: "round 2", or in a campaign that goes on "plate 5".
+    pub(crate) fn latest_run_in_words(&self) -> String {
+        if self.has_several_batches() {
+            format!("plate {}", self.last_plate())
+        } else {
+            format!("round {}", self.evidence.round())
+        }
+    }
+
     /// How many of these samples have each call.
     pub(crate) fn tally(&self, samples: Range<usize>) -> String {
         self.findings().in_figures(samples)
@@ -78,6 +87,18 @@ impl Campaign {
     pub(crate) fn alerts(&self, most: usize) -> Vec<String> {
         let in_hand = self.in_hand();
         let mut alerts = self.alerts_about(&in_hand, most);
+        for batch in &self.batches {
+            let ready = self
+                .still_held_back(batch)
+                .filter(|&sample| !self.needs_its_tube(sample));
+            let ids = some_of(ready.map(|sample| self.id_of(sample)), 4);
+            if let Some(sheet) = batch.sources.first().filter(|_| !ids.is_empty()) {
+                alerts.push(format!(
+                    "The new specimen of {ids} can be added now: type add-batch {}",
+                    printable(&sheet.name)
+                ));
+            }
+        }
         alerts.extend(self.recall_alert(&(0..in_hand.start)));
         alerts
     }

@@ -6,7 +6,8 @@ use super::results::Run;
 use super::stamp::{BatchName, Operator};
 use crate::model::text::{quoted, some_of};
 use crate::model::{
-    BadValue, Call, CampaignCode, ForbiddenPool, Outcome, Place, PoolId, PoolName, SampleId,
+    BadValue, Barcode, Call, CampaignCode, ForbiddenPool, Outcome, Place, PoolId, PoolName,
+    SampleId,
 };
 use crate::planning::Conflict;
 use crate::settings::BadSetting;
@@ -21,6 +22,18 @@ pub(crate) enum Refusal {
     ForeignLabel { label: PoolName, ours: CampaignCode },
     #[error("there is no sample or pool {}", quoted(.0))]
     UnknownSubject(String),
+
+    // The lab's barcodes.
+    #[error("no pool has the id or the barcode {}", quoted(.0))]
+    UnknownBarcode(String),
+    #[error("the barcode {} is used twice: an earlier pool has it", quoted(.0))]
+    BarcodeTwice(String),
+    #[error("{} is the name of a control, and cannot be a pool's", quoted(.0))]
+    BarcodeOfAControl(String),
+    #[error("{pool} has the barcode {barcode} already")]
+    HasABarcode { pool: PoolId, barcode: Barcode },
+    #[error("the sheet has a column of pools, and that campaign plans its own")]
+    MapWouldBeIgnored,
 
     // Pools of the user's own.
     #[error("name at least one sample for the pool")]

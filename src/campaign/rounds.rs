@@ -4,7 +4,7 @@ use super::cohort::Cohort;
 use super::{Campaign, Entry, Event, Reason, Refusal};
 use crate::evidence::Test;
 use crate::inference::{Case, WantedPool};
-use crate::model::{Place, Pool, PoolId, Purpose};
+use crate::model::{Barcode, ForbiddenPool, Place, Pool, PoolId, Purpose};
 use crate::planning::{self, Planner};
 use crate::settings::{self, Stated};
 
@@ -63,6 +63,7 @@ impl Campaign {
             pools.push(Pool {
                 id: PoolId::at(self.evidence.tests().len() + pools.len()),
                 round: self.evidence.round() + 1,
+                barcode: self.barcode_for(&pool),
                 members: pool.members.into(),
                 place,
                 purpose: pool.purpose,
@@ -108,13 +109,20 @@ impl Campaign {
     }
 
     /// A pool of the user's own. It joins the open round, or starts one.
-    pub(crate) fn add_pool(&self, ids: &[impl AsRef<str>]) -> Result<Event, Refusal> {
+    pub(crate) fn add_pool(
+        &self,
+        ids: &[impl AsRef<str>],
+        barcode: Option<Barcode>,
+    ) -> Result<Event, Refusal> {
         let mut members = Vec::new();
         for id in ids {
             members.push(self.sample_named(id.as_ref())?);
         }
         members.sort_unstable();
         self.check_members(&members)?;
+        if let Some(barcode) = &barcode {
+            self.check_is_free(barcode)?;
+        }
         let starts_a_round = self.evidence.open_count() == 0;
         let pool = Pool {
             id: self.evidence.next_pool_id(),
@@ -122,6 +130,7 @@ impl Campaign {
             members: members.into(),
             place: self.free_place()?,
             purpose: Purpose::Added,
+            barcode,
         };
         let layout = self.rules.settings.layout.clone();
         Ok(Event::PoolAdded { layout, pool })
@@ -137,6 +146,9 @@ impl Campaign {
             });
         }
         let members: Vec<usize> = test.contents().collect();
+        if test.pool.purpose != Purpose::Added {
+            self.check_have_tubes(&members)?;
+        }
         if members.is_empty() {
             return Err(Refusal::AllWithdrawn(spoilt));
         }
@@ -146,6 +158,7 @@ impl Campaign {
             members: members.into(),
             place: self.free_place()?,
             purpose: test.pool.purpose,
+            barcode: None,
         };
         Ok(Event::PoolRemade {
             spoilt,
@@ -173,6 +186,9 @@ impl Campaign {
             return Err(Refusal::EmptyPool);
         }
         self.protocol().check_pool(&self.population, members)?;
+        if members.len() > 1 {
+            self.check_have_tubes(members)?;
+        }
         for (place, &member) in members.iter().enumerate() {
             let id = self.population[member].id.clone();
             if members[..place].last() == Some(&member) {
@@ -188,6 +204,14 @@ impl Campaign {
             }
         }
         Ok(())
+    }
+
+    fn check_have_tubes(&self, members: &[usize]) -> Result<(), ForbiddenPool> {
+        let mut samples = members.iter().map(|&member| &self.population[member]);
+        match samples.find(|sample| self.protocol().has_no_tube(sample)) {
+            Some(sample) => Err(ForbiddenPool::NoTube(sample.id.clone())),
+            None => Ok(()),
+        }
     }
 
     /// The next well of the last plate if that has not been run, else a new plate.

@@ -1,7 +1,7 @@
 //! Withdrawals and notes.
 
 use super::{Campaign, Event, Reason, Refusal, Subject};
-use crate::model::{Basis, Call, PoolName};
+use crate::model::{Basis, Call};
 
 impl Campaign {
     /// One that is negative already stays so.
@@ -27,7 +27,7 @@ impl Campaign {
     pub(crate) fn note(&self, name: &str, text: Reason) -> Result<Event, Refusal> {
         let subject = if let Ok(sample) = self.sample_named(name) {
             Subject::Sample(sample)
-        } else if let Ok(pool) = name.parse::<PoolName>()
+        } else if let Ok(pool) = self.pool_name(name)
             && self.evidence.test(pool.id).is_some()
         {
             Subject::Pool(self.pool_named(pool)?)

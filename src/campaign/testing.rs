@@ -122,6 +122,10 @@ impl Campaign {
         self.commit(event);
     }
 
+    pub(crate) fn add_plain_pool(&self, ids: &[impl AsRef<str>]) -> Result<Event, Refusal> {
+        self.add_pool(ids, None)
+    }
+
     pub(crate) fn add_samples(&self, samples: Vec<Sample>) -> Result<Event, Refusal> {
         Ok(self
             .receive(super::Delivery {
@@ -230,7 +234,7 @@ impl Campaign {
     /// Adds a pool of one's own, with its result.
     pub(crate) fn observe(&mut self, members: &[usize], outcome: Outcome) {
         let ids: Vec<String> = members.iter().map(|number| format!("S{number}")).collect();
-        self.act(|campaign| campaign.add_pool(&ids));
+        self.act(|campaign| campaign.add_plain_pool(&ids));
         self.enter(self.evidence().tests().len(), outcome);
     }
 

@@ -21,15 +21,22 @@ impl Campaign {
             .filter(|entry| !self.is_undone(entry) && !matches!(entry.event, Event::Undone { .. }))
     }
 
+    /// Neither the start nor a scan is among them.
+    pub(super) fn live_entries_but_scans(&self) -> impl Iterator<Item = &Entry> {
+        let entries = self
+            .entries_but_scans
+            .iter()
+            .filter_map(|&number| self.entry(number));
+        entries.filter(|entry| !self.is_undone(entry))
+    }
+
     /// Each live entry that recorded results, with those.
     pub(crate) fn recordings(&self) -> impl Iterator<Item = (&Entry, &Recorded)> {
-        self.recording_entries.iter().filter_map(|&number| {
-            let entry = self.entry(number).filter(|entry| !self.is_undone(entry))?;
-            match &entry.event {
+        self.live_entries_but_scans()
+            .filter_map(|entry| match &entry.event {
                 Event::Recorded(results) => Some((entry, results)),
                 _ => None,
-            }
-        })
+            })
     }
 
     pub(crate) fn is_undone(&self, entry: &Entry) -> bool {
@@ -69,6 +76,8 @@ impl Campaign {
             }
             Event::SamplesAdded(_) => Err(Refusal::CannotUndoSamples),
             Event::SettingsChanged { .. } => Err(Refusal::CannotUndoSetting),
+            // A result may have been matched to its pool by this barcode.
+            &Event::Labelled { pool, .. } => since.check_pools([pool]),
             Event::Recorded(_)
             | Event::Corrected { .. }
             | Event::Voided { .. }
@@ -113,7 +122,7 @@ impl ChangedSince {
 }
 
 /// The pools whose result or state an event changes.
-fn pools_of(event: &Event) -> Vec<PoolId> {
+pub(super) fn pools_of(event: &Event) -> Vec<PoolId> {
     match event {
         Event::Recorded(results) => results
             .readings
@@ -125,6 +134,7 @@ fn pools_of(event: &Event) -> Vec<PoolId> {
         Event::Started(_)
         | Event::RoundIssued { .. }
         | Event::PoolAdded { .. }
+        | Event::Labelled { .. }
         | Event::SamplesAdded(_)
         | Event::Withdrawn { .. }
         | Event::Noted { .. }

@@ -2,18 +2,35 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use super::undo::pools_of;
 use super::{Campaign, Event};
 use crate::evidence::Test;
-use crate::model::{Outcome, Outcomes, PoolId};
+use crate::model::{Outcome, Outcomes, PoolId, Purpose};
+
+/// Pools that are made together. Those that the lab has made itself were not made with the rest of their round.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Sitting {
+    round: u32,
+    is_the_labs: bool,
+}
+
+impl Sitting {
+    fn of(test: &Test) -> Self {
+        Self {
+            round: test.pool.round,
+            is_the_labs: test.pool.purpose == Purpose::Lab,
+        }
+    }
+}
 
 /// A scan puts its tube into every pool of its that is open at the time.
 pub(crate) struct Scans<'a> {
     campaign: &'a Campaign,
-    /// Those of the rounds in question in which any tube was scanned.
-    rounds: BTreeSet<u32>,
-    /// The entries that scanned each sample, and the one that gave each pool its result.
+    /// Those of the sittings in question in which any tube was scanned.
+    sittings: BTreeSet<Sitting>,
+    /// The entries that scanned each sample, and the one at which each pool stopped being open.
     scanned_at: HashMap<usize, Vec<usize>>,
-    recorded_at: HashMap<PoolId, usize>,
+    closed_at: HashMap<PoolId, usize>,
 }
 
 impl Scans<'_> {
@@ -22,7 +39,7 @@ impl Scans<'_> {
     pub(crate) fn wrongly_cleared(&self, test: &Test, outcomes: Outcomes) -> Vec<usize> {
         let shows_its_tube = test.is_own_test() && outcomes.contains(&Outcome::Positive);
         let clears = outcomes.contains(&Outcome::Negative) && !shows_its_tube;
-        if !clears || !self.rounds.contains(&test.pool.round) {
+        if !clears || !self.sittings.contains(&Sitting::of(test)) {
             return Vec::new();
         }
         let mut missing = test.members().to_vec();
@@ -38,12 +55,12 @@ impl Scans<'_> {
             .campaign
             .issue_of(test.pool.id)
             .map_or(0, |entry| entry.number);
-        let recorded = self
-            .recorded_at
+        let closed = self
+            .closed_at
             .get(&test.pool.id)
             .copied()
             .unwrap_or(usize::MAX);
-        scans.iter().any(|scan| (issued..recorded).contains(scan))
+        scans.iter().any(|scan| (issued..closed).contains(scan))
     }
 }
 
@@ -53,16 +70,16 @@ impl Campaign {
         let tests = pools
             .into_iter()
             .filter_map(|pool| self.evidence.test(pool));
-        let mut rounds: BTreeSet<u32> = tests.map(|test| test.pool.round).collect();
-        let first_pool = rounds
+        let mut sittings: BTreeSet<Sitting> = tests.map(Sitting::of).collect();
+        let first_pool = sittings
             .first()
-            .and_then(|&round| self.evidence.tests_in_round(round).first());
+            .and_then(|first| self.evidence.tests_in_round(first.round).first());
         let first_entry = first_pool.and_then(|test| self.issue_of(test.pool.id));
         let mut scans = Scans {
             campaign: self,
-            rounds: BTreeSet::new(),
+            sittings: BTreeSet::new(),
             scanned_at: HashMap::new(),
-            recorded_at: HashMap::new(),
+            closed_at: HashMap::new(),
         };
         for entry in
             self.live_entries_from(first_entry.map_or(self.log.len(), |entry| entry.number))
@@ -73,13 +90,11 @@ impl Campaign {
                     .entry(sample)
                     .or_default()
                     .push(entry.number),
-                Event::Recorded(results) => {
-                    let pools = results.readings.iter().map(|reading| reading.pool);
-                    scans
-                        .recorded_at
-                        .extend(pools.map(|pool| (pool, entry.number)));
+                event => {
+                    for pool in pools_of(event) {
+                        scans.closed_at.entry(pool).or_insert(entry.number);
+                    }
                 }
-                _ => {}
             }
         }
         if !scans.scanned_at.is_empty() {
@@ -88,8 +103,11 @@ impl Campaign {
                     .iter()
                     .any(|&member| scans.went_in(member, test))
             };
-            rounds.retain(|&round| self.evidence.tests_in_round(round).iter().any(had_a_scan));
-            scans.rounds = rounds;
+            sittings.retain(|&sitting| {
+                let mut round = self.evidence.tests_in_round(sitting.round).iter();
+                round.any(|test| Sitting::of(test) == sitting && had_a_scan(test))
+            });
+            scans.sittings = sittings;
         }
         scans
     }

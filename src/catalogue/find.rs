@@ -25,6 +25,9 @@ pub(crate) struct Search {
 
 pub(crate) struct Match {
     pub(crate) file: PathBuf,
+    pub(crate) id: String,
+    /// What was looked for is the barcode of a pool that held it.
+    is_in_the_pool: bool,
     pub(crate) batch: String,
     is_one_of_several_batches: bool,
     pub(crate) call: Call,
@@ -46,6 +49,9 @@ impl Match {
 impl std::fmt::Display for Match {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let date = local_minute(self.date());
+        if self.is_in_the_pool {
+            write!(f, "{:<14} ", printable(&self.id))?;
+        }
         write!(f, "{:<12} {date}  {}", self.call, shown(&self.file))?;
         if self.is_one_of_several_batches {
             write!(f, ", batch {}", printable(&self.batch))?;
@@ -97,14 +103,20 @@ fn caution<'a>(summary: &'a Summary, longest_logs: &LongestLogs<'a>) -> Option<&
 
 impl Search {
     fn look_in(&mut self, summary: &Summary, file: &Path, id: &str, caution: Option<&'static str>) {
+        let members = summary.barcodes.get(id).map_or(&[][..], Vec::as_slice);
         // The latest batch first, which settles ties of time.
         for result in summary.results.iter().rev() {
             let Some(batch) = summary.batches.get(result.batch) else {
                 continue;
             };
             for known in &result.ids {
-                if known == id {
+                let is_in_the_pool = members
+                    .iter()
+                    .any(|(batch, member)| *batch == result.batch && member == known);
+                if known == id || is_in_the_pool {
                     self.matches.push(Match {
+                        id: known.clone(),
+                        is_in_the_pool,
                         file: file.into(),
                         batch: batch.name.clone(),
                         is_one_of_several_batches: summary.batches.len() > 1,

@@ -10,6 +10,7 @@ use anyhow::{Context, Result};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::scanned_pools::ScannedPools;
 use super::summary::Summary;
 use crate::campaign::Operator;
 use crate::files::{self, Existing, Fingerprint, name_of, shown};
@@ -184,6 +185,8 @@ fn read_file(path: PathBuf, operator: &Operator) -> Option<IndexedFile> {
             Ok(summary) => Content::Campaign(summary),
             Err(error) => Content::Unreadable(error.root_cause().to_string()),
         };
+    } else if ScannedPools::is_unfinished(&file.path) {
+        file.content = Content::Startable(Startable::default());
     } else if STARTABLE_ENDINGS.contains(&ending_of(&file.path).as_str())
         && let Some(startable) = import::startable(&file.path)
     {

@@ -1,6 +1,7 @@
 //! A sheet can join a campaign that is under way, as a batch of its own. This works out the ways
 //! in which it can, and what each would give, for the technician to choose from.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -12,20 +13,25 @@ use crate::campaign::{BatchName, Campaign, Delivery, Event, Known, Operator, Ref
 use crate::evidence::Test;
 use crate::files::{name_of, stem_of};
 use crate::import::{self, Given};
-use crate::model::StatedPrior;
+use crate::model::{LaidOutBy, SampleId, StatedPrior};
 use crate::store::{self, Session};
 
 pub(crate) struct Offer {
     pub(crate) sheet: PathBuf,
     pub(crate) database: PathBuf,
     pub(crate) progress: String,
+    /// Those of earlier runs that have no result, such as "P016 (plate 2)".
+    pub(crate) missing: Vec<String>,
     pub(crate) tubes: usize,
     /// The tubes whose ids the campaign has already.
     pub(crate) known: usize,
     pub(crate) notices: Vec<String>,
-    /// With the known ids left out, and with them taken as new specimens, if there are any.
+    /// With the known ids left out.
     pub(crate) without_known: Result<Vec<Way>, Refusal>,
+    /// With them taken as new specimens, if any could be.
     pub(crate) with_known: Option<Result<Vec<Way>, Refusal>>,
+    /// Those that would then have to wait, since their earlier tubes have no call.
+    pub(crate) held_back: Vec<SampleId>,
 }
 
 /// One way of joining, ready to be saved.
@@ -96,30 +102,65 @@ impl Offer {
             &StatedPrior::default(),
             given,
         )?;
-        let delivery = loaded.value;
-        let known = campaign.known_among(&delivery.samples).len();
-        let ways_with = |meaning: Known| {
-            let has_grown =
-                known > 0 && meaning == Known::Skip && is_the_latest_sheet(sheet, campaign);
-            let batch = unused_name(sheet, campaign).filter(|_| !has_grown);
-            ways(
-                &session,
-                Delivery {
-                    batch,
-                    known: Some(meaning),
-                    ..delivery.clone()
-                },
-            )
+        let mut delivery = loaded.value;
+        // This very sheet has joined before, without the tubes that had to wait.
+        delivery.samples.retain(|sample| {
+            let batch = campaign
+                .population()
+                .find(sample.id.as_str())
+                .map(|known| &campaign.batches()[campaign.batch_of(known)]);
+            !batch.is_some_and(|batch| {
+                batch
+                    .sources
+                    .iter()
+                    .any(|source| Some(source) == delivery.source.as_ref())
+            })
+        });
+        delivery.batch = unused_name(sheet, campaign);
+        let known = campaign.known_among(&delivery.samples);
+        let waiting = known
+            .iter()
+            .filter(|&&sample| campaign.needs_its_tube(sample));
+        let held_back: Vec<SampleId> = waiting
+            .map(|&sample| campaign.population()[sample].id.clone())
+            .collect();
+
+        let mut same_tubes = Delivery {
+            known: Some(Known::Skip),
+            ..delivery.clone()
         };
+        if !known.is_empty() && is_the_latest_sheet(sheet, campaign) {
+            same_tubes.batch = None;
+        }
+        let mut new_specimens = Delivery {
+            known: Some(Known::New),
+            held_back: held_back.clone(),
+            ..delivery.clone()
+        };
+        let must_wait: HashSet<&SampleId> = held_back.iter().collect();
+        new_specimens
+            .samples
+            .retain(|sample| !must_wait.contains(&sample.id));
+        let is_partly_new = known.len() > held_back.len() || !is_the_latest_sheet(sheet, campaign);
+        let could_be_new = !known.is_empty() && !new_specimens.samples.is_empty() && is_partly_new;
+
+        let missing = campaign.evidence().open_tests().filter(|test| {
+            test.pool.place.plate < campaign.last_plate()
+                || !campaign.awaits_its_run(test.pool.place.plate)
+        });
         Ok(Self {
             sheet: sheet.into(),
             database: database.into(),
             progress: campaign.progress(),
+            missing: missing
+                .map(|test| format!("{} (plate {})", test.pool.id, test.pool.place.plate))
+                .collect(),
             tubes: delivery.samples.len(),
-            known,
+            known: known.len(),
             notices: loaded.notices,
-            without_known: ways_with(Known::Skip),
-            with_known: (known > 0).then(|| ways_with(Known::New)),
+            without_known: ways(&session, same_tubes),
+            with_known: could_be_new.then(|| ways(&session, new_specimens)),
+            held_back,
         })
     }
 }
@@ -146,6 +187,18 @@ fn unused_name(sheet: &Path, campaign: &Campaign) -> Option<BatchName> {
 
 /// There are none if every tube was left out.
 fn ways(session: &Session, delivery: Delivery) -> Result<Vec<Way>, Refusal> {
+    let campaign = session.campaign();
+    let has_a_map = delivery
+        .samples
+        .iter()
+        .any(|sample| sample.labs_pool().is_some());
+    // A campaign that began by passing over such a column may go on doing so.
+    if has_a_map
+        && !campaign.protocol().pool_by.is_the_labs()
+        && !super::has_a_pool_map(&campaign.start().samples)
+    {
+        return Err(Refusal::MapWouldBeIgnored);
+    }
     let Some(addition) = session.campaign().receive(delivery)? else {
         return Ok(Vec::new());
     };
@@ -184,7 +237,8 @@ fn ways(session: &Session, delivery: Delivery) -> Result<Vec<Way>, Refusal> {
 
 fn moments(campaign: &Campaign) -> Vec<Moment> {
     let plate = campaign.last_plate();
-    if campaign.evidence().open_count() == 0 {
+    // Pools that the lab has made wait for no plate.
+    if campaign.evidence().open_count() == 0 || campaign.settings().laid_out_by == LaidOutBy::Lab {
         vec![Moment::NextRound]
     } else if campaign.awaits_its_run(plate) {
         vec![Moment::OnPlate(plate), Moment::AfterResults, Moment::Now]

@@ -9,6 +9,7 @@ use chrono::{DateTime, SubsecRound, Utc};
 
 use super::index::{self, Content, IndexedFile};
 use super::recent::Recent;
+use super::scanned_pools::ScannedPools;
 use super::summary::LongestLogs;
 use crate::campaign::Operator;
 use crate::files::shown;
@@ -84,7 +85,7 @@ pub(crate) fn list(operator: &Operator) -> Result<Home> {
                 } else {
                     Standing::Sheet
                 };
-                listing.progress = "not started".into();
+                listing.progress = used.progress_of(&file.path, startable).into();
             }
             Content::Startable(_) | Content::Other => continue,
         }
@@ -104,6 +105,8 @@ struct UsedFiles<'a> {
     started: HashSet<&'a str>,
     /// These are started through the campaign file that names them.
     named_sheets: HashSet<&'a Path>,
+    /// The names of those whose batches are not finished.
+    under_way: HashSet<&'a Path>,
 }
 
 impl<'a> UsedFiles<'a> {
@@ -111,7 +114,15 @@ impl<'a> UsedFiles<'a> {
         let mut used = Self::default();
         for file in files {
             match &file.content {
-                Content::Campaign(summary) => used.started.extend(summary.sources()),
+                Content::Campaign(summary) => {
+                    used.started.extend(summary.sources());
+                    let unfinished = summary.batches.iter().filter(|batch| !batch.is_final);
+                    used.under_way.extend(
+                        unfinished
+                            .flat_map(|batch| &batch.sources)
+                            .map(|(name, _)| Path::new(name)),
+                    );
+                }
                 Content::Startable(startable) => {
                     used.named_sheets
                         .extend(startable.sheet.as_deref().map(Path::new));
@@ -120,6 +131,16 @@ impl<'a> UsedFiles<'a> {
             }
         }
         used
+    }
+
+    fn progress_of(&self, path: &Path, startable: &Startable) -> &'static str {
+        if ScannedPools::is_unfinished(path) {
+            "pools are being scanned"
+        } else if self.under_way.contains(path) && !startable.is_campaign_file {
+            "may have new tubes: open it to add them"
+        } else {
+            "not started"
+        }
     }
 
     fn holds(&self, path: &Path, startable: &Startable) -> bool {

@@ -10,6 +10,7 @@ mod past;
 mod recent;
 mod release;
 mod reused_name;
+mod scanned_pools;
 mod scanned_rack;
 mod setup;
 mod summary;
@@ -27,14 +28,15 @@ pub(crate) use neighbours::{PendingElsewhere, pending_elsewhere, preview_import}
 pub(crate) use past::{LastCampaigns, learn, past_cts};
 pub(crate) use recent::Recent;
 pub(crate) use release::{Release, release};
+pub(crate) use scanned_pools::{Bench, LabsPool, Scanned, ScannedPools};
 pub(crate) use scanned_rack::ScannedRack;
-pub(crate) use setup::{Question, Setup};
+pub(crate) use setup::{Choice, Question, Setup};
 
 use self::joining::Folder;
 use crate::campaign::{Campaign, Draft, Operator};
 use crate::files::{self, shown};
 use crate::import::{self, Example, Given, LearntRates, Loaded};
-use crate::model::{Probability, Word};
+use crate::model::{PoolBy, Population, Probability, Word};
 use crate::settings::{Settings, Stated};
 use crate::store::Session;
 
@@ -44,7 +46,7 @@ const FLAGS_IGNORED: &str =
 /// What the user asked to open.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Request {
-    /// `None` for the built-in first try, which is only for practice.
+    /// `None` for the built-in first try, which is only for practice, and for pools that are yet to be scanned.
     pub(crate) file: Option<PathBuf>,
     pub(crate) database: Option<PathBuf>,
     /// In place of the name that the file gives.
@@ -68,6 +70,8 @@ pub(crate) enum Found {
     Incomplete(Box<Setup>),
     /// A rack that is still being scanned.
     Scanning(Box<ScannedRack>),
+    /// Pools that are being made by scanning.
+    Pooling(Box<ScannedPools>),
     /// The stored campaign of a file whose samples have changed, and how to start a new one from it.
     Superseded(Box<Session>, Box<Request>),
     /// A sheet that could join a campaign under way, and what it is if it does not.
@@ -139,6 +143,38 @@ impl Request {
         }
     }
 
+    /// Into racks, unless the lab makes its pools by scanning.
+    pub(crate) fn scan(operator: &Operator) -> Result<Loaded<Found>> {
+        let lab = Settings::new(import::Lab::beside(Path::new("pools"))?.stated)?;
+        if lab.protocol.pool_by == PoolBy::Scan {
+            return Self::scan_pools(None, operator);
+        }
+        Ok(quietly(Found::Scanning(Box::new(
+            ScannedRack::begin_or_resume()?,
+        ))))
+    }
+
+    /// Goes on with the scans that were interrupted, or else begins with whatever must be asked first.
+    /// `list` is a sheet to look tubes up in.
+    pub(crate) fn scan_pools(list: Option<PathBuf>, operator: &Operator) -> Result<Loaded<Found>> {
+        if let Some(path) = ScannedPools::find_unfinished() {
+            return Ok(quietly(Found::Pooling(Box::new(ScannedPools::resume(
+                &path,
+            )?))));
+        }
+        let request = Self {
+            file: list,
+            flags: Stated::from([("pool_by".into(), "scan".into())]),
+            ..Self::default()
+        };
+        let beside = request
+            .file
+            .clone()
+            .unwrap_or_else(|| ScannedPools::unused_path(Path::new("pools")));
+        let database = beside.with_extension("db");
+        request.begin(&beside, database, operator)
+    }
+
     fn open_database(&self, database: &Path, operator: &Operator) -> Result<Loaded<Found>> {
         if self
             .database
@@ -163,6 +199,11 @@ impl Request {
 
     /// `file` may also be a sample sheet.
     fn open_campaign_file(&self, file: &Path, operator: &Operator) -> Result<Loaded<Found>> {
+        if ScannedPools::is_unfinished(file) {
+            return Ok(quietly(Found::Pooling(Box::new(ScannedPools::resume(
+                file,
+            )?))));
+        }
         if ScannedRack::is_unfinished(file) {
             return Ok(quietly(Found::Scanning(Box::new(ScannedRack::resume(
                 file,
@@ -234,7 +275,7 @@ impl Request {
             Some(setup) => quietly(Found::Incomplete(Box::new(setup))),
             None => self.new_campaign(Some(database))?,
         };
-        if let Some(offer) = offer {
+        if let Some(offer) = offer.filter(|_| !matches!(found.value, Found::Pooling(_))) {
             found.value = Found::Joinable(Box::new(offer), Box::new(found.value));
         }
         Ok(found)
@@ -250,7 +291,19 @@ impl Request {
     }
 
     fn new_campaign(&self, database: Option<PathBuf>) -> Result<Loaded<Found>> {
+        let pooling = || {
+            Ok(quietly(Found::Pooling(Box::new(ScannedPools::begin(
+                self,
+            )?))))
+        };
+        if self.file.is_none() && !self.practice {
+            return pooling();
+        }
         let draft = self.draft()?;
+        if !self.practice && is_a_list_to_scan_from(&draft.value.population, &draft.value.settings)
+        {
+            return pooling();
+        }
         Ok(Loaded {
             value: Found::New(
                 Box::new(draft.value),
@@ -269,6 +322,18 @@ impl Request {
             .iter()
             .any(|(key, value)| stored.get(key) != Some(value))
     }
+}
+
+/// Under `pool_by = "scan"`, a sheet without pools is where scanned tubes are looked up.
+fn is_a_list_to_scan_from(samples: &Population, settings: &Settings) -> bool {
+    settings.protocol.pool_by == PoolBy::Scan && !has_a_pool_map(samples)
+}
+
+fn has_a_pool_map(samples: &Population) -> bool {
+    samples
+        .samples()
+        .iter()
+        .any(|sample| sample.labs_pool().is_some())
 }
 
 fn quietly(found: Found) -> Loaded<Found> {

@@ -135,7 +135,7 @@ impl ScannedRack {
 }
 
 /// So that a spreadsheet neither runs it nor drops its zeros. Our own reader takes the wrapping off.
-fn as_text(cell: &str) -> Result<String> {
+pub(super) fn as_text(cell: &str) -> Result<String> {
     ensure!(
         !cell.contains('"'),
         "{} holds a quotation mark: scan it again",

@@ -35,12 +35,83 @@ pub(crate) enum Question {
     /// Which of these headings is over the barcodes. Nothing else can be asked before that is known.
     IdColumn(Vec<String>),
     Setting(&'static str),
+    Choice(Choice),
     /// Whether the answers go into the lab file.
     Keep,
 }
 
+/// A question that is answered by a number.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Choice {
+    /// For the list of answers.
+    pub(crate) label: &'static str,
+    pub(crate) question: String,
+    /// Each with the settings that it stands for.
+    pub(crate) options: Vec<(String, Stated)>,
+}
+
+impl Choice {
+    fn new(
+        label: &'static str,
+        question: impl Into<String>,
+        options: &[(&str, &[(&str, &str)])],
+    ) -> Self {
+        let stated = |settings: &[(&str, &str)]| {
+            settings
+                .iter()
+                .map(|&(key, value)| (key.into(), value.into()))
+                .collect()
+        };
+        Self {
+            label,
+            question: question.into(),
+            options: options
+                .iter()
+                .map(|&(words, settings)| (words.into(), stated(settings)))
+                .collect(),
+        }
+    }
+
+    fn of_a_pool_map() -> Self {
+        Self::new(
+            "Pools",
+            "The sheet says which pool each sample is in. Are those the pools to test?",
+            &[
+                (
+                    "Yes, and each sample has its own tube for a retest",
+                    &[("pool_by", "sheet")],
+                ),
+                (
+                    "Yes, and they were pooled at collection: there is no tube to go back to",
+                    &[("pool_by", "sheet"), ("pooled_at_collection", "true")],
+                ),
+                ("No, let poolwise choose the pools", &[("pool_by", "risk")]),
+            ],
+        )
+    }
+
+    fn of_pool_tubes() -> Self {
+        Self::new(
+            "Pool tubes",
+            "What do you make the pools in?",
+            &[
+                (
+                    "Tubes with barcodes of their own, for an analyser",
+                    &[("layout", "own"), ("plate_format", "tubes")],
+                ),
+                (
+                    "The wells of a plate: poolwise says which",
+                    &[("layout", "poolwise")],
+                ),
+            ],
+        )
+    }
+}
+
 #[derive(Debug, Clone)]
 enum Answer {
+    /// One of a choice's options.
+    Chosen(String, Stated),
     Rate(Probability),
     /// `None` leaves it at its default.
     Setting(Option<String>),
@@ -89,6 +160,9 @@ impl Setup {
     }
 
     fn surveyed(mut self) -> Result<Self> {
+        if self.request.file.is_none() {
+            return self.before_any_scan();
+        }
         let survey = match import::survey(&self.file, &self.request.given()) {
             Ok(survey) => survey,
             Err(error) => {
@@ -102,20 +176,57 @@ impl Setup {
         self.tubes = survey.draft.population.len();
         self.settings = survey.draft.settings.with(&self.request.flags)?;
         self.questions = rate_questions(survey.unrated);
-        let is_first_sheet =
-            import::is_a_sheet(&self.file) && Lab::beside(&self.file)?.path.is_none();
-        let targets = &self.settings.protocol.targets;
-        if is_first_sheet && !(self.questions.is_empty() && self.request.asks_only_if_needed) {
-            let unstated = FIRST_SETTINGS
-                .into_iter()
-                .filter(|key| !self.settings.stated().contains_key(*key))
-                .filter(|&key| key != "target" || !targets.are_named());
-            self.questions.extend(unstated.map(Question::Setting));
+        let samples = &survey.draft.population;
+        let is_a_sheet = import::is_a_sheet(&self.file);
+        let is_to_be_scanned = super::is_a_list_to_scan_from(samples, &self.settings);
+        let is_first_sheet = is_a_sheet && Lab::beside(&self.file)?.path.is_none();
+        let asks_the_first_days =
+            is_first_sheet && !(self.questions.is_empty() && self.request.asks_only_if_needed);
+        let has_said_how_it_pools = self.settings.protocol.lays_out_the_first_round()
+            || self.settings.stated().contains_key("pool_by");
+        if is_a_sheet && super::has_a_pool_map(samples) && !has_said_how_it_pools {
+            self.questions
+                .insert(0, Question::Choice(Choice::of_a_pool_map()));
         }
+        self.add_questions_of_settings(is_to_be_scanned, asks_the_first_days);
+        let targets = &self.settings.protocol.targets;
         if !self.questions.is_empty() {
             self.last_campaigns = LastCampaigns::beside(&self.database, targets, &self.operator);
         }
         Ok(self)
+    }
+
+    /// With no sheet, the rate is asked for now, since it decides how large the pools are.
+    fn before_any_scan(mut self) -> Result<Self> {
+        let lab = Lab::beside(&self.file)?;
+        let is_first_day = lab.path.is_none();
+        self.settings = Settings::new(lab.stated.clone())?.with(&self.request.flags)?;
+        if import::rates_of(lab, &self.request.given())?
+            .prior_of(None)
+            .is_none()
+        {
+            self.questions.push(Question::Rate {
+                groups: Vec::new(),
+                tubes: 0,
+            });
+        }
+        self.add_questions_of_settings(true, is_first_day);
+        Ok(self)
+    }
+
+    fn add_questions_of_settings(&mut self, is_to_be_scanned: bool, is_first_day: bool) {
+        let is_unstated = |key: &str| !self.settings.stated().contains_key(key);
+        if is_to_be_scanned && is_unstated("layout") {
+            self.questions
+                .insert(0, Question::Choice(Choice::of_pool_tubes()));
+        }
+        for key in FIRST_SETTINGS {
+            let is_wanted = is_first_day || (is_to_be_scanned && key == "max_pool_size");
+            let is_named = key == "target" && self.settings.protocol.targets.are_named();
+            if is_wanted && is_unstated(key) && !is_named {
+                self.questions.push(Question::Setting(key));
+            }
+        }
     }
 
     /// Reads the sheet anew, now that its barcodes can be found.
@@ -130,8 +241,13 @@ impl Setup {
     pub(crate) fn question(&self) -> &Question {
         let reads_cts = self.settings.ct_rules(Target::FIRST).cutoff.is_some()
             || self.stated().contains_key("ct_cutoff");
+        let has_no_wells = self
+            .stated()
+            .get("layout")
+            .is_some_and(|layout| layout == "own");
         let is_open = |question: &&Question| {
-            let is_pointless = matches!(question, Question::Setting(key) if AFTER_A_CUTOFF.contains(key) && !reads_cts);
+            let is_pointless = matches!(question, Question::Setting(key)
+                if (AFTER_A_CUTOFF.contains(key) && !reads_cts) || (key.ends_with("_controls") && has_no_wells));
             !is_pointless
                 && !self
                     .answers
@@ -149,6 +265,7 @@ impl Setup {
         self.answers.iter().map(|(question, answer)| match answer {
             Answer::Rate(rate) => (question, Some(crate::model::text::percent(rate.get()))),
             Answer::Setting(value) => (question, value.clone()),
+            Answer::Chosen(words, _) => (question, Some(words.clone())),
         })
     }
 
@@ -183,6 +300,11 @@ impl Setup {
         Ok(())
     }
 
+    pub(crate) fn answer_choice(&mut self, (words, settings): (String, Stated)) {
+        self.answers
+            .push((self.question().clone(), Answer::Chosen(words, settings)));
+    }
+
     /// In place of every question about a rate. Returns whether anything is left to ask or to keep.
     pub(crate) fn use_the_last_campaigns_rates(&mut self) -> bool {
         self.uses_their_rates = true;
@@ -206,6 +328,8 @@ impl Setup {
         for answered in &self.answers {
             if let (Question::Setting(key), Answer::Setting(Some(value))) = answered {
                 stated.insert(key.to_string(), value.clone());
+            } else if let (_, Answer::Chosen(_, settings)) = answered {
+                stated.extend(settings.clone());
             }
         }
         stated
@@ -245,7 +369,9 @@ impl Setup {
             // The answers are now the lab's, so later batches follow the lab file if it changes.
             found = request.new_campaign(Some(self.database.clone()))?;
         }
-        if let Some(Ok(offer)) = request.offer(&self.operator) {
+        if !matches!(found.value, Found::Pooling(_))
+            && let Some(Ok(offer)) = request.offer(&self.operator)
+        {
             found.value = Found::Joinable(Box::new(offer), Box::new(found.value));
         }
         Ok(found)

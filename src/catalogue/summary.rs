@@ -26,6 +26,8 @@ pub(super) struct Summary {
     pub(super) is_practice: bool,
     pub(super) batches: Vec<BatchSummary>,
     pub(super) open_plates: Vec<OpenPlate>,
+    /// For each barcode of a pool, its members: each one's batch, by its place, and id.
+    pub(super) barcodes: BTreeMap<String, Vec<(usize, String)>>,
     /// Samples share a few calls and times, so each is kept once.
     pub(super) results: Vec<SharedResult>,
 }
@@ -40,8 +42,10 @@ pub(super) struct BatchSummary {
     /// Samples called positive or negative.
     pub(super) answered: usize,
     pub(super) positives: usize,
-    /// The SHA-256 of each file that it was read from.
-    pub(super) sources: Vec<String>,
+    /// The name and the SHA-256 of each file that it was read from.
+    pub(super) sources: Vec<(String, String)>,
+    /// Some of the sheet's tubes are still to be added.
+    holds_some_back: bool,
 }
 
 impl BatchSummary {
@@ -59,8 +63,9 @@ impl BatchSummary {
             sources: batch
                 .sources
                 .iter()
-                .map(|source| source.sha256.clone())
+                .map(|source| (source.name.clone(), source.sha256.clone()))
                 .collect(),
+            holds_some_back: campaign.still_held_back(batch).next().is_some(),
         }
     }
 }
@@ -84,11 +89,12 @@ impl Summary {
             .filter(|batch| batch.is_final && !self.is_practice)
     }
 
+    /// The SHA-256 of each file that it has taken in whole.
     pub(super) fn sources(&self) -> impl Iterator<Item = &str> {
-        self.batches
-            .iter()
+        let whole = self.batches.iter().filter(|batch| !batch.holds_some_back);
+        whole
             .flat_map(|batch| &batch.sources)
-            .map(String::as_str)
+            .map(|(_, hash)| hash.as_str())
     }
 
     pub(super) fn read(database: &Path, operator: &Operator) -> Result<Self> {
@@ -113,9 +119,26 @@ impl Summary {
                 .map(|batch| BatchSummary::of(campaign, batch))
                 .collect(),
             open_plates: campaign.open_plates(),
+            barcodes: members_by_barcode(campaign),
             results: shared_results(&report),
         })
     }
+}
+
+fn members_by_barcode(campaign: &Campaign) -> BTreeMap<String, Vec<(usize, String)>> {
+    let mut barcodes = BTreeMap::new();
+    for test in campaign.evidence().tests() {
+        if let Some(barcode) = &test.pool.barcode {
+            let members = test.members().iter().map(|&member| {
+                (
+                    campaign.batch_of(member),
+                    campaign.population()[member].id.as_str().into(),
+                )
+            });
+            barcodes.insert(barcode.as_str().into(), members.collect());
+        }
+    }
+    barcodes
 }
 
 fn shared_results(report: &Report) -> Vec<SharedResult> {

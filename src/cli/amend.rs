@@ -9,7 +9,7 @@ use super::flags::Assignment;
 use crate::campaign::{Campaign, Event, Reason, Run};
 use crate::export::report::PoolJson;
 use crate::import::OneSample;
-use crate::model::{PoolName, Slot, StatedPrior};
+use crate::model::{Barcode, Slot, StatedPrior};
 use crate::operation::{Operation, setting};
 
 #[derive(clap::Subcommand)]
@@ -47,7 +47,7 @@ pub(super) enum Amend {
             required_unless_present = "unneeded",
             conflicts_with = "unneeded"
         )]
-        pools: Vec<PoolName>,
+        pools: Vec<String>,
         /// All open pools that are no longer needed
         #[arg(long)]
         unneeded: bool,
@@ -61,7 +61,7 @@ pub(super) enum Amend {
     )]
     Remake {
         db: PathBuf,
-        pool: PoolName,
+        pool: String,
         /// Why, for the record
         #[arg(long, value_name = "TEXT")]
         reason: Reason,
@@ -72,6 +72,16 @@ pub(super) enum Amend {
         db: PathBuf,
         #[arg(value_name = "SAMPLE", required = true)]
         samples: Vec<String>,
+        /// The lab's own barcode on the pool's tube
+        #[arg(long, value_name = "CODE")]
+        barcode: Option<Barcode>,
+    },
+    /// Give a pool the lab's own barcode
+    #[command(after_help = "Example:\n  poolwise label tuesday.db P031 PT-000482")]
+    Label {
+        db: PathBuf,
+        pool: String,
+        barcode: Barcode,
     },
     /// Add one late sample
     #[command(after_help = "Example:
@@ -155,7 +165,12 @@ impl Amend {
                 },
             ),
             Self::Remake { db, pool, reason } => (db, Operation::Remake { pool, reason }),
-            Self::AddPool { db, samples } => (db, Operation::AddPool { samples }),
+            Self::AddPool {
+                db,
+                samples,
+                barcode,
+            } => (db, Operation::AddPool { samples, barcode }),
+            Self::Label { db, pool, barcode } => (db, Operation::Label { pool, barcode }),
             Self::AddSample { db, sample } => (db, Operation::AddSample(sample.into())),
             Self::Withdraw { db, sample, reason } => (db, Operation::Withdraw { sample, reason }),
             Self::Note { db, subject, text } => (db, Operation::Note { subject, text }),

@@ -31,7 +31,7 @@ impl Correct {
         let answer = read_answer(&self.result.value, session.campaign().settings())?;
         let event = checks::correct(
             session.campaign(),
-            self.result.name.parse()?,
+            session.campaign().pool_name(&self.result.name)?,
             answer,
             self.reason,
         )?;

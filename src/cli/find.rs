@@ -12,7 +12,7 @@ use crate::model::text::quoted;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  poolwise find SPN-0007 archive")]
 pub(super) struct Find {
-    /// The sample's whole id
+    /// The sample's whole id, or a pool's barcode
     sample: String,
     /// [default: the working folder]
     folder: Option<PathBuf>,
@@ -37,16 +37,16 @@ impl Find {
                 say(format!("Did you mean {}?", quoted(near)));
             }
         }
-        console.show(|| search_json(id, &search), || &search.matches)
+        console.show(|| search_json(&search), || &search.matches)
     }
 }
 
-fn search_json(id: &str, search: &Search) -> Value {
+fn search_json(search: &Search) -> Value {
     let mut matches = Vec::new();
     for found in &search.matches {
         let mut object = json!({
             "file": found.file.to_string_lossy(),
-            "id": id,
+            "id": found.id,
             "batch": found.batch,
             "call": found.call,
             "result_at": found.result_at,

@@ -12,6 +12,7 @@ const TASKS: [(&str, &[&str]); 6] = [
             "add-samples",
             "next",
             "worklist",
+            "label",
             "record",
             "import",
             "status",

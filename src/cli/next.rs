@@ -80,7 +80,7 @@ fn pool_line(campaign: &Campaign, test: &Test) -> String {
         tubes.push(tube);
     }
     let place = test.pool.place.to_string();
-    let mut line = format!("{}  {place:<13} {}", test.pool.id, tubes.join(", "));
+    let mut line = format!("{}  {place:<13} {}", test.pool.title(), tubes.join(", "));
     if !campaign.findings().needs(test) {
         line += "  (no longer needed)";
     }

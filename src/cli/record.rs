@@ -11,7 +11,6 @@ use crate::catalogue::preview_import;
 use crate::files::shown;
 use crate::import::checks::{Preview, Request, why_no_results};
 use crate::import::{Typed, read_answer};
-use crate::model::PoolName;
 use crate::model::text::some_of;
 use crate::settings::Settings;
 use crate::store::Session;
@@ -133,7 +132,7 @@ impl Record {
         let mut results = Vec::new();
         for Assignment { name, value } in &self.results {
             let answer = read_answer(value, settings)?;
-            let not_a_pool = match name.parse() {
+            let not_a_pool = match campaign.pool_name(name) {
                 Ok(pool) => {
                     results.push(Typed::Pool(pool, answer));
                     continue;
@@ -164,7 +163,7 @@ impl Record {
         let pools = self
             .results
             .iter()
-            .filter_map(|typed| typed.name.parse::<PoolName>().ok());
+            .filter_map(|typed| campaign.pool_name(&typed.name).ok());
         let mut tests: Vec<_> = match self.plate {
             Some(plate) => evidence
                 .tests()

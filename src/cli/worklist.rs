@@ -6,7 +6,6 @@ use super::console::{Console, say};
 use super::destination::Destination;
 use super::flags::one_of;
 use crate::export::{Order, Worklist, WorklistFormat};
-use crate::model::PoolName;
 
 /// Write what to pipette for the open pools: a pick list to print, or a robot's worklist
 #[derive(clap::Args)]
@@ -26,7 +25,7 @@ pub(super) struct WriteWorklist {
     plate: Option<u32>,
     /// Only this pool and later ones, when the others are made already
     #[arg(long, value_name = "POOL")]
-    from: Option<PoolName>,
+    from: Option<String>,
     #[command(flatten)]
     destination: Destination,
 }
@@ -36,8 +35,8 @@ impl WriteWorklist {
         let session = console.open(&self.db)?;
         let campaign = session.campaign();
         let mut worklist = Worklist::new(campaign, self.plate, self.by)?;
-        if let Some(first) = self.from {
-            worklist = worklist.starting_at(campaign.pool_named(first)?)?;
+        if let Some(first) = &self.from {
+            worklist = worklist.starting_at(campaign.pool_called(first)?)?;
         } else if let Some(later) = worklist.later_starts(self.format).first() {
             say(format!(
                 "Warning: this lists every open pool, and {later} was issued after the others. \

@@ -62,14 +62,25 @@ impl Evidence {
         for evidence in &mut self.by_target {
             evidence.issue(pool.clone());
         }
-        self.tests.push(Test::open(pool));
+        let mut test = Test::open(pool);
+        test.absent.extend(
+            test.pool
+                .members
+                .iter()
+                .filter(|&&member| self.tallies[member].withdrawn),
+        );
+        self.tests.push(test);
         self.count(self.tests.len() - 1, 1);
     }
 
-    /// Takes a pool's result away, and leaves the pool as if it had awaited one all along.
+    /// Takes a pool's result away, and leaves the pool as if it had awaited one all along. A tube
+    /// that was withdrawn when the pool was run stays out of it, even if that was undone since.
     pub(crate) fn reopen(&mut self, id: PoolId) {
-        let mut withdrawn = self.tests[id.index()].members().to_vec();
-        withdrawn.retain(|&member| self.tallies[member].withdrawn);
+        let test = &self.tests[id.index()];
+        let was_withdrawn =
+            |member: &usize| test.absent.contains(member) && !test.left_out.contains(member);
+        let mut withdrawn = test.members().to_vec();
+        withdrawn.retain(|member| self.tallies[*member].withdrawn || was_withdrawn(member));
         self.update(id, |test| {
             *test = Test {
                 state: test.state,
@@ -140,6 +151,7 @@ impl Evidence {
                 test.absent.retain(|&other| other != sample);
                 if withdrawn {
                     test.absent.push(sample);
+                    test.absent.sort_unstable();
                 }
             }
         }

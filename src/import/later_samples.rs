@@ -9,7 +9,7 @@ use anyhow::Result;
 use super::sheet::{self, LearntRates, Priors};
 use super::{Given, Input, Lab, Loaded, model_file, read_learnt_rates};
 use crate::campaign::{Campaign, Delivery, OwnModel, OwnRates};
-use crate::model::StatedPrior;
+use crate::model::{Probability, StatedPrior};
 
 /// What the lab file said before a campaign's own file was read.
 pub(super) struct LabsRates {
@@ -129,4 +129,38 @@ fn model_for(campaign: &Campaign, lab: &Lab) -> Result<Option<LearntRates>> {
         Some(OwnModel::Declined) => Ok(None),
         Some(OwnModel::AsTheLab) | None => lab.model.as_deref().map(read_learnt_rates).transpose(),
     }
+}
+
+/// The lab's rates, for tubes that are on no sheet yet.
+#[derive(Debug)]
+pub(crate) struct Rates {
+    default: Option<Probability>,
+    /// By the group's name in lower case.
+    groups: BTreeMap<String, Probability>,
+}
+
+impl Rates {
+    /// Of carrying any target. `None` if nothing gives it.
+    pub(crate) fn prior_of(&self, group: Option<&str>) -> Option<Probability> {
+        group.map_or(self.default, |group| {
+            self.groups.get(&group.to_lowercase()).copied()
+        })
+    }
+}
+
+pub(crate) fn rates_of(mut lab: Lab, given: &Given) -> Result<Rates> {
+    given.apply_to(&mut lab.priors, None)?;
+    let of_any_target = |group: Option<&str>| {
+        let risk = lab.priors.resolve(&StatedPrior::default(), group).ok()?;
+        Some(Probability::of_any(risk.priors.iter().copied()))
+    };
+    let groups = lab
+        .priors
+        .groups
+        .keys()
+        .filter_map(|group| Some((group.to_lowercase(), of_any_target(Some(group))?)));
+    Ok(Rates {
+        default: of_any_target(None),
+        groups: groups.collect(),
+    })
 }

@@ -18,7 +18,7 @@ const OUR_HEADINGS: [&[&str]; 3] = [
     &["well", "sample", "task"],
 ];
 
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Startable {
     pub(crate) is_campaign_file: bool,
     /// The sample sheet that a campaign file names.

@@ -90,7 +90,8 @@ impl Demands {
         let mut together = Vec::new();
         for sample in waiting {
             // The last aliquot is kept for an own test.
-            if may_pool_again && case.aliquots_left(sample) > 1 {
+            let is_the_same_tube = case.has_no_tube(sample) && remedy != Purpose::FollowUp;
+            if is_the_same_tube || (may_pool_again && case.aliquots_left(sample) > 1) {
                 together.push(sample);
             } else {
                 self.demand_own_test(sample, Purpose::FollowUp);
@@ -121,7 +122,7 @@ impl Demands {
 }
 
 /// What follows a test that gave no answer.
-fn remedy(case: TargetCase, failed: &Test) -> Purpose {
+pub(super) fn remedy(case: TargetCase, failed: &Test) -> Purpose {
     let may_repeat =
         case.protocol.on_invalid == OnInvalid::Repeat && failed.pool.purpose != Purpose::Repeat;
     if failed.state == TestState::Voided {

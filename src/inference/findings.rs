@@ -1,10 +1,11 @@
 //! Calls, and the work that is still needed to settle the rest.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Range;
 
 use super::bounds::negligible_prior;
 use super::chances::Chances;
+use super::collected::{self, Collected};
 use super::decode::{self, Decoded};
 use super::demands::{Demands, WantedPool};
 use super::flags::{self, Flag, FlagKind};
@@ -121,6 +122,7 @@ impl TargetCase<'_> {
             confirms_positives: self.protocol.confirms_positives(),
             negligible: negligible_prior(self.population, self.protocol),
             unsettled: BTreeMap::new(),
+            collected: collected::unsettled(self),
             decoded: Vec::new(),
         };
         caller
@@ -177,6 +179,7 @@ struct Caller<'a> {
     confirms_positives: bool,
     negligible: Option<Probability>,
     unsettled: BTreeMap<usize, Unsettled>,
+    collected: HashMap<usize, Collected>,
     /// Empty until the decoder has had its say.
     decoded: Vec<Option<Decoded>>,
 }
@@ -192,6 +195,7 @@ impl Caller<'_> {
             must_be_confirmed: self.confirms_positives
                 || self.doubts.unsound_inferences.contains(&index)
                 || self.case.evidence.tally(index).negative_pools > 0,
+            collected: self.collected.get(&index).copied(),
             is_spent: self.case.is_spent(index),
             may_be_skipped: self
                 .negligible

@@ -96,7 +96,10 @@ fn demanded(case: Case, by_target: &[Findings], plannable: &[bool]) -> Vec<Wante
     for pool in by_target.iter().flat_map(|findings| &findings.demanded) {
         for &sample in &pool.members {
             match pool.repeats {
-                Some(failed) if !is_known_carrier(by_target, sample) => {
+                Some(failed)
+                    if !is_known_carrier(by_target, sample)
+                        || case.protocol.has_no_tube(&case.population[sample]) =>
+                {
                     repeated.entry(sample).or_insert((failed, pool.purpose));
                 }
                 // A retest is the last of these purposes, and must be counted as one.

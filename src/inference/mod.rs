@@ -21,6 +21,7 @@
 pub(crate) mod bounds;
 mod case;
 mod chances;
+mod collected;
 mod decode;
 mod demands;
 mod explain;

@@ -3,6 +3,7 @@
 //! The table in `docs/algorithms.md` lists the same rules in the same order, and a test keeps the
 //! two alike. A rule sees only [`Facts`]; `findings.rs` gathers them.
 
+use super::collected::Collected;
 use super::decode::Decoded;
 use super::standing::Standing;
 use crate::evidence::Tally;
@@ -28,6 +29,8 @@ pub(super) struct Facts<'a> {
     pub(super) must_be_confirmed: bool,
     /// It has no test open, and its aliquots have run out or its own tests keep failing.
     pub(super) is_spent: bool,
+    /// It was pooled at collection, and its pool was positive, or gave no answer that a repeat could mend.
+    pub(super) collected: Option<Collected>,
     /// `skip_improbable` is on, and its prior is negligible.
     pub(super) may_be_skipped: bool,
     /// What the decoder makes of it, once a one-round design is over.
@@ -42,7 +45,7 @@ struct Rule {
     explanation: &'static str,
 }
 
-const RULES: [Rule; 13] = [
+const RULES: [Rule; 15] = [
     Rule {
         fits: positive_alone,
         call: Call::Positive,
@@ -66,6 +69,18 @@ const RULES: [Rule; 13] = [
         call: Call::Withdrawn,
         basis: Basis::None,
         explanation: "Taken out of the campaign. Collect it again if a result is needed.",
+    },
+    Rule {
+        fits: presumed_positive,
+        call: Call::Suspected,
+        basis: Basis::PositivePool,
+        explanation: "Presumed positive; collect again. Its pool was positive, and a new specimen is tested alone with add-pool.",
+    },
+    Rule {
+        fits: pool_gave_no_answer,
+        call: Call::Inconclusive,
+        basis: Basis::None,
+        explanation: "Its pool gave no answer; collect again. A new specimen is tested alone with add-pool.",
     },
     Rule {
         fits: unsettled_for_now,
@@ -144,6 +159,14 @@ fn is_in_doubt(facts: &Facts) -> bool {
 
 fn withdrawn(facts: &Facts) -> bool {
     facts.tally.withdrawn
+}
+
+fn presumed_positive(facts: &Facts) -> bool {
+    facts.collected == Some(Collected::InAPositivePool)
+}
+
+fn pool_gave_no_answer(facts: &Facts) -> bool {
+    facts.collected == Some(Collected::InAFailedPool)
 }
 
 fn unsettled_for_now(facts: &Facts) -> bool {

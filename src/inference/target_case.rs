@@ -33,7 +33,13 @@ impl TargetCase<'_> {
     pub(super) fn is_spent(&self, sample: usize) -> bool {
         let tally = self.evidence.tally(sample);
         tally.open == 0
-            && (tally.own_failed >= MOST_OWN_FAILURES || self.aliquots_left(sample) == 0)
+            && (tally.own_failed >= MOST_OWN_FAILURES
+                || self.aliquots_left(sample) == 0
+                || (tally.answered + tally.own_failed > 0 && self.has_no_tube(sample)))
+    }
+
+    pub(super) fn has_no_tube(&self, sample: usize) -> bool {
+        self.protocol.has_no_tube(&self.population[sample])
     }
 
     /// Whether results that leave it in doubt may be followed by another test of its own. Under a

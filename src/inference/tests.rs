@@ -136,7 +136,7 @@ proptest! {
         let truth = Truth::draw(campaign.population(), seed);
         for (index, mask) in pools.into_iter().enumerate() {
             let ids: Vec<String> = (0..9).filter(|i| mask >> i & 1 == 1).map(|i| format!("S{}", i + 1)).collect();
-            campaign.act(|campaign| campaign.add_pool(&ids));
+            campaign.act(|campaign| campaign.add_plain_pool(&ids));
             campaign.enter(index + 1, truth.read(&campaign.evidence().tests()[index].pool, campaign.protocol()));
         }
         let posterior = campaign.posterior();

@@ -6,7 +6,7 @@ words! {
     pub enum Call {
         /// Shown to be positive.
         Positive = "positive",
-        /// Decoded as positive from a one-round design, but not proven.
+        /// Not proven: decoded as positive from a one-round design, or in a positive pool with no tube to retest.
         Suspected = "suspected",
         /// Testing has ended without an answer.
         Inconclusive = "inconclusive",
@@ -33,6 +33,8 @@ words! {
         Inferred = "inferred",
         /// Its probability, given all results.
         Posterior = "posterior",
+        /// It was in a positive pool, and has no tube of its own to test.
+        PositivePool = "positive-pool",
         /// No result settles it.
         None = "none",
     }

@@ -3,7 +3,7 @@ use std::num::NonZeroU32;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::{BadValue, Place};
+use super::{BadValue, Barcode, Place};
 
 words! {
     /// What an assay said of a pool.
@@ -102,13 +102,15 @@ words! {
         Retest = "retest",
         /// The user made it.
         Added = "added",
+        /// The lab's sheet or its scans say who is in it.
+        Lab = "lab",
     }
 }
 
 impl Purpose {
     /// Whether the pool mends something that went wrong, and so may go beyond the round limit.
     pub(crate) fn is_repair(self) -> bool {
-        !matches!(self, Self::Planned | Self::Added)
+        !matches!(self, Self::Planned | Self::Added | Self::Lab)
     }
 }
 
@@ -121,6 +123,18 @@ pub(crate) struct Pool {
     pub(crate) members: Arc<[usize]>,
     pub(crate) place: Place,
     pub(crate) purpose: Purpose,
+    /// This alone may be given later.
+    pub(crate) barcode: Option<Barcode>,
+}
+
+impl Pool {
+    /// Its id, with the lab's barcode if it has one.
+    pub(crate) fn title(&self) -> String {
+        match &self.barcode {
+            Some(barcode) => format!("{} ({barcode})", self.id),
+            None => self.id.to_string(),
+        }
+    }
 }
 
 #[cfg(test)]

@@ -1,6 +1,8 @@
 //! The lab's rules for testing: all of the settings that calls and plans depend on.
 
-use super::{Assay, Limit, Limits, PoolBy, Population, Probability, SampleId, Target, Targets};
+use super::{
+    Assay, Limit, Limits, PoolBy, Population, Probability, Sample, SampleId, Target, Targets,
+};
 
 words! {
     pub(crate) enum Decoder {
@@ -35,6 +37,7 @@ pub(crate) struct Protocol {
     pub(crate) keep_apart_by: Option<String>,
     pub(crate) keep_together_by: Option<String>,
     pub(crate) pool_by: PoolBy,
+    pub(crate) pooled_at_collection: bool,
     pub(crate) neighbour_likeness: Probability,
     pub(crate) use_ct: bool,
     pub(crate) error_bound: Probability,
@@ -59,6 +62,12 @@ pub(crate) enum ForbiddenPool {
     TooLarge { size: usize, most: Limit },
     #[error("{0} is marked test_alone")]
     TestAlone(SampleId),
+    #[error("{0} was pooled at collection, so only a new specimen can be tested, and alone")]
+    NoTube(SampleId),
+    #[error(
+        "max_rounds and max_aliquots leave no room to test its samples alone if it is positive"
+    )]
+    NoRoomForOwnTests,
     #[error("{one} and {other} differ in {tag}, which keep_apart_by forbids")]
     KeptApart {
         one: SampleId,
@@ -80,6 +89,11 @@ impl Protocol {
     /// Whether the lab says who shares a pool in the first round.
     pub(crate) fn lays_out_the_first_round(&self) -> bool {
         self.keep_together_by.is_some() || self.pool_by != PoolBy::Risk
+    }
+
+    /// Whether it came in a pool, and so has no tube of its own to go back to.
+    pub(crate) fn has_no_tube(&self, sample: &Sample) -> bool {
+        self.pooled_at_collection && sample.labs_pool().is_some()
     }
 
     /// Whether Cts could tell which sample a pool's signal came from, in time for another round of pools.

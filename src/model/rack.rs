@@ -16,6 +16,10 @@ words! {
         Stack = "stack",
         /// Each rack's rows, and its columns.
         Array = "array",
+        /// The sheet's column of pools.
+        Sheet = "sheet",
+        /// The lab scans tubes into pools, which makes such a sheet.
+        Scan = "scan",
     }
 }
 
@@ -23,10 +27,18 @@ impl PoolBy {
     /// Above this prior no pool pays: Dorfman's limit is 1 - 3^(-1/3) = 30.7%.
     pub(crate) const TOO_RISKY: Probability = Probability::constant(0.3);
 
+    pub(crate) fn is_the_labs(self) -> bool {
+        matches!(self, Self::Sheet | Self::Scan)
+    }
+
+    pub(crate) fn follows_the_racks(self) -> bool {
+        self != Self::Risk && !self.is_the_labs()
+    }
+
     /// Whether enough is known of where the tube stands.
     pub(crate) fn can_place(self, sample: &Sample) -> bool {
         match self {
-            Self::Risk => false,
+            Self::Risk | Self::Sheet | Self::Scan => false,
             Self::Stack => sample.position.is_some() && sample.rack.is_some(),
             Self::Column | Self::Row | Self::Array => {
                 sample.position.and_then(Slot::well).is_some()

@@ -9,6 +9,8 @@ use super::text::printable;
 use super::{BadValue, PerTarget, Probability, Slot, Target};
 
 const LONGEST_ID: usize = 128;
+/// The earlier wins.
+const HEADINGS_OF_POOLS: [&str; 3] = ["poolbarcode", "poolid", "pool"];
 
 /// A sample's barcode or name: text, never a number.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
@@ -123,6 +125,23 @@ impl Sample {
         }
     }
 
+    /// The name of the pool that its sheet puts it in. It counts only if `pool_by` says so.
+    pub(crate) fn labs_pool(&self) -> Option<&str> {
+        HEADINGS_OF_POOLS.iter().find_map(|heading| {
+            let (_, value) = self
+                .tags
+                .iter()
+                .find(|(name, _)| is_spelt_like(name, heading))?;
+            Some(value.trim()).filter(|value| !value.is_empty())
+        })
+    }
+
+    pub(crate) fn is_a_heading_of_pools(name: &str) -> bool {
+        HEADINGS_OF_POOLS
+            .iter()
+            .any(|heading| is_spelt_like(name, heading))
+    }
+
     /// Where the tube stands, such as "R1 A1"; empty if nobody said.
     pub(crate) fn source(&self) -> String {
         match (&self.rack, self.position) {
@@ -132,4 +151,12 @@ impl Sample {
             (None, None) => String::new(),
         }
     }
+}
+
+/// Whatever its case, spaces and punctuation.
+fn is_spelt_like(name: &str, heading: &str) -> bool {
+    let letters = name.chars().filter(char::is_ascii_alphanumeric);
+    letters
+        .map(|letter| letter.to_ascii_lowercase())
+        .eq(heading.chars())
 }

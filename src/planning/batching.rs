@@ -13,7 +13,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::allowance::{Allowance, Allowances};
-use crate::inference::{Case, Findings};
+use crate::inference::{Case, Findings, WantedPool};
 use crate::model::{Population, Protocol};
 use crate::strategy::{Batch, Method, Pools};
 
@@ -48,7 +48,14 @@ impl Batcher {
         }
     }
 
-    pub(super) fn batches(&self, case: Case, findings: &Findings, method: Method) -> Batches {
+    /// The members of the pools `of_the_lab` are left out.
+    pub(super) fn batches(
+        &self,
+        case: Case,
+        findings: &Findings,
+        method: Method,
+        of_the_lab: &[WantedPool],
+    ) -> Batches {
         let mut sorter = Sorter {
             allowances: Allowances::new(case, method, &self.classes),
             batches: BTreeMap::new(),
@@ -56,10 +63,9 @@ impl Batcher {
         };
         let mut is_free = findings.plannable.clone();
         let waits = |sample: usize| case.evidence.tally(sample).open > 0;
-        for test in case.evidence.open_tests() {
-            for &member in test.members() {
-                is_free[member] = false;
-            }
+        let in_open_pools = case.evidence.open_tests().flat_map(|test| test.members());
+        for &member in in_open_pools.chain(of_the_lab.iter().flat_map(|pool| &pool.members)) {
+            is_free[member] = false;
         }
         // Overlapping pools make no disjoint sets; such a strategy goes by probabilities instead.
         if !method.strategy.overlaps() {

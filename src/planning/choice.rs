@@ -32,8 +32,14 @@ pub(crate) struct Choice {
 /// The method to run. The same population and settings always give the same one.
 pub(crate) fn choose(population: &Population, settings: &Settings) -> Result<Choice, Conflict> {
     let chosen = Chooser::new(population).best(settings)?;
+    let mut forecast = chosen.forecast();
+    if settings.protocol.pool_by.is_the_labs() {
+        let by_risk = settings.with([("pool_by", "risk"), ("pooled_at_collection", "false")])?;
+        let ours = Chooser::for_a_side_remark(population).best(&by_risk);
+        forecast.with_our_pools = ours.ok().map(|ours| ours.cost().expected_tests);
+    }
     Ok(Choice {
-        forecast: chosen.forecast(),
+        forecast,
         planner: chosen.planner().clone(),
     })
 }

@@ -2,7 +2,9 @@
 
 use super::batching::fewest_pools;
 use crate::model::text::{percent, quoted};
-use crate::model::{BadValue, Limit, PoolBy, Population, Protocol, RackFormat, Sample, SampleId};
+use crate::model::{
+    BadValue, ForbiddenPool, Limit, PoolBy, Population, Protocol, RackFormat, Sample, SampleId,
+};
 use crate::settings::{BadSetting, Settings};
 use crate::strategy::{Strategy, StrategyName};
 
@@ -49,6 +51,18 @@ pub(crate) enum Conflict {
         position: String,
         format: RackFormat,
     },
+    #[error("the pool {} cannot be used: {why}", quoted(.name))]
+    LabsPool { name: String, why: ForbiddenPool },
+    #[error("{} is both a pool's barcode and a sample's id", quoted(.0))]
+    BarcodeIsASample(String),
+    #[error("pooled_at_collection needs the lab's own pools: set pool_by to sheet")]
+    CollectedWithoutAMap,
+    #[error("pool_by sheet needs a column headed pool, pool id or pool barcode")]
+    NoPoolColumn,
+    #[error(
+        "with pool_by scan the pools are made in the terminal: type poolwise, and then scan-pools"
+    )]
+    NothingScanned,
     #[error("no strategy meets these limits")]
     NoMethod,
     #[error(transparent)]
@@ -83,6 +97,7 @@ pub(crate) fn check(population: &Population, settings: &Settings) -> Result<(), 
     }
     check_positions(population, settings)?;
     check_pool_by(population, protocol)?;
+    super::pool_map::check(population, protocol)?;
     check_sensitivity(protocol)?;
     if let StrategyName::Named(strategy) = settings.strategy
         && strategy.overlaps()
@@ -119,7 +134,10 @@ pub(crate) fn check_positions(
 
 fn check_pool_by(population: &Population, protocol: &Protocol) -> Result<(), Conflict> {
     let pool_by = protocol.pool_by;
-    if pool_by == PoolBy::Risk {
+    if pool_by != PoolBy::Risk && protocol.keep_together_by.is_some() {
+        return Err(Conflict::TwoLayouts);
+    }
+    if !pool_by.follows_the_racks() {
         return Ok(());
     }
     let mut placed = population
@@ -129,9 +147,7 @@ fn check_pool_by(population: &Population, protocol: &Protocol) -> Result<(), Con
     let Some(first) = placed.next() else {
         return Err(Conflict::NoPositions(pool_by));
     };
-    if protocol.keep_together_by.is_some() {
-        Err(Conflict::TwoLayouts)
-    } else if pool_by == PoolBy::Stack && placed.all(|sample| sample.rack == first.rack) {
+    if pool_by == PoolBy::Stack && placed.all(|sample| sample.rack == first.rack) {
         Err(Conflict::OneRack)
     } else if pool_by == PoolBy::Array && protocol.limits.pools_per_sample.get() < 2 {
         Err(Conflict::NoRoomForAnArray(

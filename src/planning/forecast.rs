@@ -19,6 +19,8 @@ pub(crate) struct Forecast {
     pub(crate) sensitivity: Option<Probability>,
     /// The share of negatives that it does not call positive.
     pub(crate) specificity: Probability,
+    /// Where the lab makes the pools: the tests that ours would be expected to take.
+    pub(crate) with_our_pools: Option<f64>,
 }
 
 impl Forecast {
@@ -34,6 +36,7 @@ impl Forecast {
             transfers: expectation.transfers,
             sensitivity: Some(calculated_sensitivity(expectation, population)),
             specificity: share(negatives - expectation.false_positives, negatives),
+            with_our_pools: None,
         }
     }
 
@@ -47,6 +50,7 @@ impl Forecast {
             transfers: summary.mean_transfers,
             sensitivity: Some(summary.sensitivity),
             specificity: summary.specificity,
+            with_our_pools: None,
         }
     }
 }

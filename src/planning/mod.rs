@@ -19,6 +19,7 @@ mod detection;
 mod forecast;
 mod planner;
 mod play;
+mod pool_map;
 mod rehearsal;
 mod sensitivity;
 #[cfg(test)]
@@ -33,5 +34,6 @@ pub(crate) use conflict::{Conflict, check, check_positions};
 pub(crate) use forecast::Forecast;
 pub(crate) use planner::Planner;
 pub(crate) use play::Player;
+pub(crate) use pool_map::pool_map;
 pub(crate) use trial::{Summary, Trial};
 pub(crate) use truth::Truth;

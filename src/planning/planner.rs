@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use super::batching::Batcher;
+use super::pool_map::pools_due;
 use crate::evidence::Evidence;
 use crate::inference::{Case, Findings, Interpretation, WantedPool};
 use crate::model::{Assay, PoolBy, Population, Probability, Protocol, Purpose};
@@ -54,6 +55,7 @@ impl Planner {
     /// Whoever is in an open pool waits for it. With none open, it is empty only if nobody is pending.
     pub(crate) fn next_round(&self, case: Case, findings: &Findings, seed: u64) -> Vec<WantedPool> {
         let context = Context::new(case, findings, self.method, seed);
+        let of_the_lab = pools_due(case, findings);
         let mut round = findings.demanded.clone();
         for pool in &mut round {
             pool.members
@@ -63,10 +65,13 @@ impl Planner {
         let planned = if self.is_one_at_a_time() && !round.is_empty() {
             Pools::new()
         } else if !self.method.strategy.needs_seed && is_untouched(case.evidence) {
-            self.first_round.get_or_init(|| self.plan(&context)).clone()
+            self.first_round
+                .get_or_init(|| self.plan(&context, &of_the_lab))
+                .clone()
         } else {
-            self.plan(&context)
+            self.plan(&context, &of_the_lab)
         };
+        round.extend(of_the_lab);
         for members in planned {
             round.push(WantedPool::new(members, Purpose::Planned));
         }
@@ -107,10 +112,10 @@ impl Planner {
         twins
     }
 
-    fn plan(&self, context: &Context) -> Pools {
+    fn plan(&self, context: &Context, of_the_lab: &[WantedPool]) -> Pools {
         let batches = self
             .batcher
-            .batches(context.case, context.findings, self.method);
+            .batches(context.case, context.findings, self.method, of_the_lab);
         let mut pools = Pools::new();
         for batch in &batches.pooled {
             pools.extend(self.pooler.pools(batch, context));
@@ -141,8 +146,12 @@ impl Planner {
             interpretation: &Interpretation::default(),
         };
         let findings = case.findings();
+        // The lab's pools follow no rule, so they are simulated.
+        if !pools_due(case, &findings).is_empty() {
+            return None;
+        }
         let context = Context::new(case, &findings, self.method, 0);
-        let batches = self.batcher.batches(case, &findings, self.method);
+        let batches = self.batcher.batches(case, &findings, self.method, &[]);
         let add = if self.is_one_at_a_time() {
             Expectation::add_in_turn
         } else {

@@ -73,6 +73,7 @@ impl<'a> Player<'a> {
                 slot: Slot::Tube(NonZeroU32::MIN),
             },
             purpose: wanted.purpose,
+            barcode: None,
         };
         let answer = truth.answer(&pool, self.protocol);
         evidence.issue(pool);

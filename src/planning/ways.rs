@@ -33,6 +33,9 @@ pub(super) fn ways(chooser: &Chooser, settings: &Settings) -> Vec<Way> {
         return Vec::new();
     }
     let way = |&pool_by: &PoolBy| {
+        if pool_by.is_the_labs() && pool_by != settings.protocol.pool_by {
+            return None;
+        }
         let other = settings.with([("pool_by", pool_by)]).ok()?;
         // A chooser keeps its candidates by their limits alone, so another way needs another.
         let best = if pool_by == settings.protocol.pool_by {

@@ -111,12 +111,18 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Plan,
             name: "pool_by",
-            help:
-                "What the first round's pools follow: risk (default), column, row, stack or array"
-                    .into(),
+            help: "What the first round's pools follow: risk (default), column, row, stack or array; or the lab's own, by sheet or scan".into(),
             example: r#""column""#,
             changes_the_plan: true,
             read: reader!(protocol.pool_by, PoolBy::from_word),
+        },
+        Key {
+            section: Section::Plan,
+            name: "pooled_at_collection",
+            help: "The sheet's pools arrive as pools, with no tube to go back to (default false)".into(),
+            example: "true",
+            changes_the_plan: true,
+            read: reader!(protocol.pooled_at_collection, values::switch),
         },
         Key {
             section: Section::Plan,

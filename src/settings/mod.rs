@@ -127,6 +127,7 @@ impl Settings {
                 keep_apart_by: None,
                 keep_together_by: None,
                 pool_by: PoolBy::Risk,
+                pooled_at_collection: false,
                 neighbour_likeness: Probability::ZERO,
                 use_ct: false,
                 error_bound: const { Probability::constant(0.05) },
@@ -182,6 +183,9 @@ impl Settings {
         }
         stated.retain(|_, value| value != DEFAULT);
         settings.stated = stated;
+        if settings.protocol.pooled_at_collection && !settings.stated.contains_key("pool_by") {
+            settings.protocol.pool_by = PoolBy::Sheet;
+        }
         let limits = &mut settings.protocol.limits;
         if settings.protocol.pool_by == PoolBy::Array
             && !settings.stated.contains_key("pools_per_sample")

@@ -30,12 +30,13 @@ struct Columns<'a> {
 }
 
 impl<'a> Columns<'a> {
+    /// The row has these columns in this order, then its number and its hash.
     fn of(row: &'a Row) -> rusqlite::Result<Self> {
         Ok(Self {
-            at: row.get_ref("at")?.as_str()?,
-            operator: row.get_ref("operator")?.as_str()?,
-            amends: row.get("amends")?,
-            event: row.get_ref("event")?.as_str()?,
+            at: row.get_ref(0)?.as_str()?,
+            operator: row.get_ref(1)?.as_str()?,
+            amends: row.get(2)?,
+            event: row.get_ref(3)?.as_str()?,
         })
     }
 }
@@ -59,7 +60,10 @@ impl Chain {
             hasher.update((field.len() as u64).to_be_bytes());
             hasher.update(field);
         }
-        hex::encode(hasher.finalize())
+        // Far quicker than `hex::encode`, and a long log has hundreds of thousands.
+        let mut digits = [0; 64];
+        hex::encode_to_slice(hasher.finalize(), &mut digits).ok();
+        String::from_utf8_lossy(&digits).into_owned()
     }
 
     fn advance(&mut self, hash: String) {
@@ -91,17 +95,17 @@ impl Chain {
         let reading = connection.unchecked_transaction()?;
         self.check_is_in(&reading)?;
         let mut select = reading.prepare_cached(
-            "SELECT number, at, operator, amends, event, hash FROM log \
+            "SELECT at, operator, amends, event, number, hash FROM log \
              WHERE number > ? ORDER BY number",
         )?;
         let mut rows = select.query([self.length as i64])?;
         while let Some(row) = rows.next().map_err(|error| self.blame(error))? {
             let columns = Columns::of(row).map_err(|error| self.blame(error))?;
             let hash = self.next_hash(&columns);
-            if row.get("number").ok() != Some(self.next_number() as i64) {
+            if row.get(4).ok() != Some(self.next_number() as i64) {
                 return Err(self.damaged("it is missing"));
             }
-            if row.get::<_, String>("hash").ok().as_ref() != Some(&hash) {
+            if row.get::<_, String>(5).ok().as_ref() != Some(&hash) {
                 return Err(self.damaged("it was altered after it was written"));
             }
             take(self.entry(&columns)?).map_err(|why| self.damaged(why))?;

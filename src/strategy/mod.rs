@@ -23,7 +23,7 @@ pub(crate) use dorfman::DORFMAN;
 pub(crate) use kit::{
     Batch, Context, Enquiry, Expectation, Method, Pooler, Pools, Strategy, alone,
 };
-pub(crate) use laid_out::LaidOut;
+pub(crate) use laid_out::{LaidOut, best_pool_size};
 #[cfg(test)]
 pub(crate) use overlap::{Discounts, OVERLAP, Overlap};
 

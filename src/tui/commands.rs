@@ -11,6 +11,7 @@ use crate::{operation, settings};
 pub(super) enum Verb {
     Open,
     Scan,
+    ScanPools,
     Practice,
     Start,
     Details,
@@ -37,6 +38,7 @@ pub(super) enum Verb {
     Cancel,
     Remake,
     AddPool,
+    Label,
     AddSample,
     AddSamples,
     AddBatch,
@@ -58,6 +60,7 @@ pub(super) enum Scope {
     Work,
     /// In the preview and at work.
     Campaign,
+    FolderOrWork,
     Anywhere,
 }
 
@@ -107,9 +110,11 @@ pub(super) static COMMANDS: &[Command] = commands! {
     Cancel "cancel" "POOL|unneeded REASON" "" Work "Drop a pool that was not run";
     Remake "remake" "POOL [REASON]" "" Work "Make a spoilt pool in a free well";
     AddPool "add-pool" "SAMPLE..." "" Work "Issue a pool of your own";
+    Label "label" "POOL BARCODE" "" Work "Give a pool the lab's barcode";
     AddSample "add-sample" "ID RATE|GROUP [KEY=VALUE]" "" Work "Add one late sample";
     AddSamples "add-samples" "[prior P] FILE" "" Work "Add late samples from a sheet";
     AddBatch "add-batch" "[FILE]" "" Work "Add a sheet with its own report";
+    ScanPools "scan-pools" "[LIST]" "" FolderOrWork "Make pools by scanning into them";
     Withdraw "withdraw" "SAMPLE REASON" "" Work "Take out a spilled sample";
     Note "note" "POOL|SAMPLE TEXT" "" Work "Add a note";
     Set "set" "[KEY VALUE]" "" Campaign "List the settings, or change one";
@@ -127,6 +132,7 @@ impl Command {
         COMMANDS.iter().filter(move |command| match command.scope {
             Scope::Anywhere => true,
             Scope::Campaign => matches!(scope, Scope::Preview | Scope::Work),
+            Scope::FolderOrWork => matches!(scope, Scope::Folder | Scope::Work),
             own => own == scope,
         })
     }

@@ -10,6 +10,7 @@ use unicode_width::UnicodeWidthStr;
 use super::app::{App, Stage};
 use super::commands::{Completion, Hints, Verb};
 use super::message::Tone;
+use super::setup::SetupScreen;
 use super::theme::{BOLD, DIM, HIGHLIGHT};
 use super::widgets::{FrameAreas, lines, rule, split_right, split_title, wrap};
 use crate::model::text::printable;
@@ -43,6 +44,7 @@ fn draw_title(frame: &mut Frame, area: Rect, app: &App) {
 fn name(stage: &Stage) -> &str {
     match stage {
         Stage::Folder(_) => "poolwise",
+        Stage::Setup(setup) if matches!(**setup, SetupScreen::Pools(_)) => "Making pools",
         Stage::Setup(_) => "New campaign",
         Stage::Preview(preview) => preview.draft.name.as_str(),
         Stage::Work(work) => work.campaign().name(),
@@ -167,6 +169,7 @@ fn hints(app: &App) -> Hints {
             verbs: &[
                 Verb::Open,
                 Verb::Scan,
+                Verb::ScanPools,
                 Verb::Practice,
                 Verb::Operator,
                 Verb::Quit,

@@ -6,9 +6,11 @@ use anyhow::Result;
 
 use super::dialog::{Answers, Dialog};
 use super::jobs::{Cancellation, Task};
+use super::message::Message;
+use super::setup::SetupScreen;
 use super::widgets::Pager;
 use crate::campaign::{Campaign, Event, Refusal};
-use crate::catalogue::{Found, LastCampaigns, Request, ScannedRack};
+use crate::catalogue::{Found, LastCampaigns, Request};
 use crate::export::Report;
 use crate::export::plan::Summary;
 use crate::import::Loaded;
@@ -47,10 +49,10 @@ pub(super) enum Effect {
     /// To this file, or to one with the usual name.
     Release(Option<PathBuf>),
     Opened(Loaded<Found>),
-    /// A scan, or its undoing, is on the disk.
-    Racked {
-        rack: Box<ScannedRack>,
-        said: String,
+    /// Before there is a campaign: a scan, or its undoing, is on the disk or was stopped.
+    Scanned {
+        screen: Box<SetupScreen>,
+        message: Message,
     },
     /// A page, on which a number picks one of the `choices`.
     Pick {

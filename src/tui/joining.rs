@@ -6,7 +6,9 @@ use super::effect::Effect;
 use crate::campaign::{Operator, Refusal};
 use crate::catalogue::{Moment, Offer, Way};
 use crate::files::name_of;
-use crate::model::text::{count, printable, sentence};
+use crate::model::text::{count, printable, some_of};
+
+const MOST_NAMED: usize = 4;
 
 /// `otherwise` is the last choice on each page: what the technician can do instead of joining.
 pub(super) fn ask(offer: Offer, operator: &Operator, otherwise: Option<&str>) -> Effect {
@@ -20,10 +22,21 @@ pub(super) fn ask(offer: Offer, operator: &Operator, otherwise: Option<&str>) ->
         short(&offer.database),
         offer.progress
     )];
+    if !offer.missing.is_empty() {
+        text.push(format!(
+            "No result has come for {}. Their tubes stay pending until it does.",
+            some_of(&offer.missing, MOST_NAMED)
+        ));
+    }
     text.extend(offer.notices);
-    let Some(with_known) = offer.with_known else {
+    if offer.known == 0 {
         return page.of_ways(text, offer.tubes, offer.without_known);
-    };
+    }
+    text.push(format!(
+        "It has {} of this sheet's {} already.",
+        offer.known,
+        count(offer.tubes, "id")
+    ));
     let new = offer.tubes - offer.known;
     let mut choices = Vec::new();
     if new > 0 {
@@ -33,20 +46,28 @@ pub(super) fn ask(offer: Offer, operator: &Operator, otherwise: Option<&str>) ->
         );
         choices.push((label, page.of_ways(Vec::new(), new, offer.without_known)));
     }
-    text.push(format!(
-        "It has {} of this sheet's {} already.",
-        offer.known,
-        count(offer.tubes, "id")
-    ));
-    match with_known {
-        Ok(ways) => {
-            let label = format!(
-                "They are NEW specimens under the same ids: add all {}",
-                offer.tubes
-            );
-            choices.push((label, page.of_ways(Vec::new(), offer.tubes, Ok(ways))));
+    let waiting = format!(
+        "A new specimen of {} must wait until the earlier tube has its call.",
+        some_of(&offer.held_back, MOST_NAMED)
+    );
+    let tubes = offer.tubes - offer.held_back.len();
+    match offer.with_known {
+        Some(ways) if offer.held_back.is_empty() => {
+            let label = format!("They are NEW specimens under the same ids: add all {tubes}");
+            choices.push((label, page.of_ways(Vec::new(), tubes, ways)));
         }
-        Err(why) => text.push(sentence(&why.to_string())),
+        Some(ways) => {
+            let label = format!(
+                "They are NEW specimens: add {tubes} now, and {} later",
+                offer.held_back.len()
+            );
+            let text = vec![format!(
+                "{waiting} Keep it aside: poolwise will remind you."
+            )];
+            choices.push((label, page.of_ways(text, tubes, ways)));
+        }
+        None if new == 0 => text.push(waiting),
+        None => {}
     }
     page.with(text, choices)
 }
@@ -72,7 +93,7 @@ impl Page<'_> {
             }
         };
         text.push(format!(
-            "The {} can join it and share its runs. Each sheet keeps a report of its own.",
+            "The {} can join it and share its runs. There is one report for each sheet.",
             count(tubes, "tube")
         ));
         let plate = ways.iter().find_map(|way| match way.moment {

@@ -51,6 +51,8 @@ pub(super) enum NotDone {
     RateNeeded,
     #[error("{} is no barcode: type done, undo or group NAME. If it is a tube's name, type tube before it", quoted(.0))]
     UnknownAtTheRack(String),
+    #[error("{} is no barcode or command. For a barcode without a digit, type pool or specimen before it", quoted(.0))]
+    UnknownWhilePooling(String),
     #[error("say who is working first: type your name")]
     NameNeeded,
 
@@ -125,7 +127,7 @@ impl NotDone {
             let is_our_label = text
                 .parse::<PoolName>()
                 .is_ok_and(|name| name.code == Some(campaign.code()));
-            is_our_label || campaign.population().find(text).is_some()
+            is_our_label || campaign.is_a_barcode(text)
         };
         let Garbled { meant, cause } = scanner::ungarbled(line, is_known)?;
         let line = line.to_owned();

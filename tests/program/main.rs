@@ -10,6 +10,7 @@ mod daily_use;
 mod lab;
 mod learning;
 mod order_of_events;
+mod own_pools;
 mod records;
 mod rolling;
 mod stored_formats;

@@ -209,3 +209,14 @@ fn a_remade_pool_has_a_worklist_of_its_own() {
             .contains("no pool P009")
     );
 }
+
+#[test]
+fn a_pool_that_was_run_without_a_tube_does_not_clear_it_when_its_result_is_entered_again() {
+    let lab = begin(2, "");
+    lab.ok("--operator bob withdraw day.db S2 --reason lost");
+    lab.ok("--operator ann record day.db P001=negative");
+    lab.ok("--operator bob undo day.db");
+    lab.ok("--operator ann undo day.db");
+    lab.ok("record day.db P001=negative");
+    assert_eq!(calls(&lab), ["negative", "pending"]);
+}

@@ -29,7 +29,7 @@ fn begin(lab: &Lab, name: &str, tubes: usize) {
     lab.ok(&format!("next {name}.db"));
 }
 
-fn each<'a>(list: &'a Value, field: &str) -> Vec<&'a Value> {
+pub fn each<'a>(list: &'a Value, field: &str) -> Vec<&'a Value> {
     list.as_array()
         .unwrap()
         .iter()
@@ -56,7 +56,7 @@ fn a_week_of_two_deliveries_and_one_run_a_day() {
                 .shows(" 1  Join: 4 retests and 2 new pools on one plate")
                 .send("1\r");
         }
-        morning.shows("Saved: issued round");
+        morning.shows("Saved: issued");
         quit(morning);
 
         write_sheet(&lab, &format!("d{day}pm"), 4);
@@ -71,7 +71,7 @@ fn a_week_of_two_deliveries_and_one_run_a_day() {
             .send("import results.csv\r")
             .shows("yes or no")
             .send("yes\r");
-        afternoon.shows(&format!("d{day}pm (type export to sign)"));
+        afternoon.shows(&format!("d{day}pm (type export for the report)"));
         quit(afternoon);
     }
     lab.finish("d1am.db", is_positive);
@@ -86,7 +86,7 @@ fn a_week_of_two_deliveries_and_one_run_a_day() {
             .shows(&format!("Batch d{day}am: final report"));
         terminal
             .shows(&format!("+ Positive: d{day}am-3"))
-            .shows("6 in 2 rounds");
+            .shows("6 on 2 plates");
         terminal
             .send("export csv\r")
             .shows(&format!("d1am-report-d{day}am.csv"));
@@ -262,7 +262,7 @@ fn a_tube_that_is_pending_in_another_campaign_stops_a_start() {
     terminal
         .shows("Has plate 1 been run?")
         .send("1\r")
-        .shows("Saved: issued round 2");
+        .shows("Saved: issued 1 pool");
     assert_eq!(
         each(&lab.json("status mon.db")["batches"], "samples"),
         [4, 1]
@@ -315,4 +315,36 @@ fn the_rows_of_a_campaign_that_shares_the_plate_are_never_ours() {
             ["negative", "open"]
         );
     }
+}
+
+#[test]
+fn a_new_specimen_whose_id_is_still_pending_is_held_back_and_not_forgotten() {
+    let lab = lab();
+    begin(&lab, "mon", 8);
+    lab.ok("record mon.db P001=positive P002=negative");
+    lab.write("tue.csv", "id\nmon-1\nmon-8\nX1\n");
+    let mut terminal = Terminal::open(&lab, "tue.csv");
+    terminal
+        .shows("They are NEW specimens: add 2 now, and 1 later")
+        .send("2\r");
+    terminal
+        .shows("A new specimen of mon-1 must wait")
+        .send("1\r")
+        .shows("Saved: issued");
+    lab.finish("mon.db", |_| false);
+    terminal
+        .send("bench\r")
+        .shows("The new specimen of mon-1 can be added now: type add-batch tue.csv");
+    terminal
+        .send("add-batch tue.csv\r")
+        .shows("add all 1")
+        .send("1\r");
+    terminal
+        .shows("Join: 1 new pool")
+        .send("1\r")
+        .shows("Saved: issued 1 pool");
+    assert_eq!(
+        each(&lab.json("status mon.db")["batches"], "samples"),
+        [8, 2, 1]
+    );
 }

@@ -13,13 +13,17 @@ use crate::campaign::testing::{
 use crate::campaign::{Campaign, Delivery, Event, Known, Reading, Refusal, Run, Wells};
 use crate::evidence::TestState;
 use crate::model::{
-    Call, Outcome, Outcomes, PerTarget, Population, Sample, Slot, Target, Well, Word, generator,
+    Call, Outcome, Outcomes, PerTarget, Population, Purpose, Sample, Slot, Target, Well, Word,
+    generator,
 };
 use crate::planning::Truth;
 use crate::simulate;
 use crate::strategy::StrategyName;
 
-const SETTINGS: [&str; 22] = [
+const SETTINGS: [&str; 25] = [
+    "pool_by=sheet",
+    "pool_by=scan",
+    "pooled_at_collection=true",
     "pool_by=column",
     "pool_by=array",
     "keep_together_by=owner",
@@ -66,7 +70,7 @@ pub(super) fn mishap(
     ) else {
         return Ok(campaign.next_round());
     };
-    match random.random_range(0..29) {
+    match random.random_range(0..30) {
         0..=3 => campaign.record_typed(&[Reading::new(open.pool.id, any_outcome)]),
         4 | 5 => campaign
             .correct_to(any.pool.id, any_outcome, reason())
@@ -82,7 +86,7 @@ pub(super) fn mishap(
             .map(Some),
         7 => campaign.cancel(vec![open.pool.id], reason()).map(Some),
         8 => campaign
-            .add_pool(
+            .add_plain_pool(
                 &(0..random.random_range(1..4))
                     .map(|_| any_sample(random))
                     .collect::<Vec<_>>(),
@@ -145,6 +149,12 @@ pub(super) fn mishap(
                 ..Delivery::default()
             })
         }
+        24 => campaign
+            .give_barcode(
+                open.pool.id,
+                format!("X{}", random.random_range(0..5)).parse()?,
+            )
+            .map(Some),
         22 => campaign.round_now(Wells::OnANewPlate),
         23 => campaign.round_now(Wells::OnTheLastPlate),
         _ => Ok(campaign.next_round()),
@@ -174,9 +184,16 @@ pub(super) fn with_owners(priors: &[f64], targets: usize) -> Population {
     let mut samples = population_of(&priors).samples().to_vec();
     for (index, sample) in samples.iter_mut().enumerate() {
         sample.position = Well::at(index % 6, index / 6).map(Slot::Well);
+        let owner = (index % 5 / 3).to_string();
+        // A few are in no pool of the lab's.
+        let pool = if index % 7 == 6 {
+            String::new()
+        } else {
+            format!("T{owner}-{}", index / 6)
+        };
         *sample = sample
             .clone()
-            .with_tags([("owner".into(), (index % 5 / 3).to_string())].into());
+            .with_tags([("owner".into(), owner), ("pool".into(), pool)].into());
     }
     samples.try_into().unwrap()
 }
@@ -223,7 +240,20 @@ fn check_batches(before: &Campaign, after: &Campaign) -> Result<(), TestCaseErro
     prop_assert_eq!(places.len(), after.evidence().tests().len());
     let entry = after.log().last().unwrap();
     if let Event::RoundIssued { pools, .. } = &entry.event {
-        let mut members = pools.iter().flat_map(|pool| pool.members.iter());
+        let ours = pools.iter().filter(|pool| pool.purpose != Purpose::Lab);
+        let mut members = ours.flat_map(|pool| pool.members.iter());
+        let population = after.population();
+        for pool in pools
+            .iter()
+            .filter(|pool| pool.members.len() == 1 && pool.purpose == Purpose::Planned)
+        {
+            let rules = &after.rules_of(pool.members[0]).settings.protocol;
+            let came_in_a_pool = before
+                .evidence()
+                .tests_of(pool.members[0])
+                .any(|test| test.pool.purpose == Purpose::Lab && test.is_positive());
+            prop_assert!(!(came_in_a_pool && rules.has_no_tube(&population[pool.members[0]])));
+        }
         prop_assert!(members.all(|&member| before.evidence().tally(member).open == 0));
     }
     let is_a_new_batch = after.batches().len() > before.batches().len();

@@ -4,7 +4,7 @@ use crate::model::{Outcome, Target};
 
 fn observe(campaign: &mut Campaign, members: &[usize], answer: &str) {
     let ids: Vec<String> = members.iter().map(|number| format!("S{number}")).collect();
-    campaign.act(|campaign| campaign.add_pool(&ids));
+    campaign.act(|campaign| campaign.add_plain_pool(&ids));
     campaign.enter_as_typed(campaign.evidence().tests().len(), answer);
 }
 

@@ -152,12 +152,24 @@ fn an_own_test_that_is_corrected_to_positive_counts_though_its_tube_was_not_scan
     let mut campaign = begin(&[0.01; 4], "strategy=dorfman");
     campaign.advance();
     campaign.enter(1, Negative);
-    campaign.act(|campaign| campaign.add_pool(&["S1"]));
-    campaign.act(|campaign| campaign.add_pool(&["S2"]));
+    campaign.act(|campaign| campaign.add_plain_pool(&["S1"]));
+    campaign.act(|campaign| campaign.add_plain_pool(&["S2"]));
     campaign.act(|campaign| campaign.scan("S2"));
     let both = [2, 3].map(|number| Reading::new(pool(number), Negative));
     campaign.act(|campaign| campaign.record(&campaign.submit(&both)?, &leave_out()));
     campaign.act(|campaign| campaign.correct_to(pool(2), Positive, reason()));
     assert!(campaign.picture().starts_with('+'));
     assert_eq!(campaign.flagged(), ["discordant-negative P001"]);
+}
+
+#[test]
+fn a_scan_in_a_later_round_is_not_one_into_a_pool_that_was_cancelled() {
+    let mut campaign = begin(&[0.01; 8], "strategy=dorfman max_pool_size=4");
+    campaign.advance();
+    campaign.act(|campaign| campaign.cancel(vec![pool(1)], reason()));
+    campaign.enter(2, Positive);
+    campaign.advance();
+    campaign.act(|campaign| campaign.scan("S1"));
+    campaign.act(|campaign| campaign.correct_to(pool(2), Negative, reason()));
+    assert_eq!(campaign.picture(), "....----");
 }

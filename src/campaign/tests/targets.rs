@@ -84,7 +84,7 @@ fn a_contradiction_names_its_target() {
 #[test]
 fn a_known_carrier_is_not_pooled_with_others_again() {
     let mut campaign = begin_panel(8, &[0.01, 0.01], "targets=flu,rsv max_rounds=5");
-    campaign.act(|campaign| campaign.add_pool(&["S1"]));
+    campaign.act(|campaign| campaign.add_plain_pool(&["S1"]));
     campaign.enter_as_typed(1, "flu+rsv:invalid");
     let pools = campaign.advance();
     assert!(

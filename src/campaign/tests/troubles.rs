@@ -247,7 +247,7 @@ fn a_spilled_sample_is_left_out_and_may_be_the_positive() {
 fn a_pool_that_a_spilled_sample_may_have_missed_does_not_convict_another() {
     let mut campaign = begin(&[0.1; 3], "confirm_positives=false");
     campaign.observe(&[1, 2], Positive);
-    campaign.act(|campaign| campaign.add_pool(&["S2", "S3"]));
+    campaign.act(|campaign| campaign.add_plain_pool(&["S2", "S3"]));
     campaign.act(|campaign| campaign.withdraw("S2", reason()));
     campaign.enter(2, Negative);
     assert_eq!(campaign.picture(), ".w-");
@@ -277,16 +277,16 @@ fn limits_change_only_between_rounds_and_then_apply() {
 fn a_pool_of_ones_own_keeps_to_the_limits_and_takes_the_next_well() {
     let mut campaign = two_pools("max_aliquots=3");
     for ids in [&["S1", "S2", "S3", "S4", "S5"][..], &["S1", "S1"], &["S99"]] {
-        assert!(campaign.add_pool(ids).is_err(), "{ids:?}");
+        assert!(campaign.add_plain_pool(ids).is_err(), "{ids:?}");
     }
-    campaign.act(|campaign| campaign.add_pool(&["S1", "S5"]));
+    campaign.act(|campaign| campaign.add_plain_pool(&["S1", "S5"]));
     assert_eq!(
         campaign.test(pool(3)).unwrap().pool.place.to_string(),
         "plate 1 C1"
     );
     assert!(
         campaign
-            .add_pool(&["S1", "S6"])
+            .add_plain_pool(&["S1", "S6"])
             .unwrap_err()
             .to_string()
             .contains("kept for its own test")

@@ -137,6 +137,10 @@ pub(crate) fn plain_limits(settings: &Settings) -> Vec<PlainLimit> {
             ("pool_by", "array", _) => "The first pools are each rack's rows and columns".into(),
             ("pool_by", "stack", _) => "The first pools are one position of each rack".into(),
             ("pool_by", "column" | "row", _) => format!("The first pools are each rack's {value}s"),
+            ("pool_by", "sheet" | "scan", _) => "The first pools are the lab's own".into(),
+            ("pooled_at_collection", "true" | "yes", _) => {
+                "A positive pool's people are sampled again".into()
+            }
             ("keep_together_by", ..) => format!("Tubes of one {value} start in one pool"),
             ("use_ct", "true" | "yes", _) => "Each positive is entered with its Ct".into(),
             ("neighbour_likeness", ..) => "Neighbours in the sheet stay together".into(),

@@ -59,7 +59,11 @@ impl Report {
 
     /// A pool's id with what became of it, such as "P007 positive".
     pub(super) fn pool_with_status(&self, test: &Test) -> String {
-        format!("{} {}", test.pool.id, self.campaign.describe_test(test))
+        format!(
+            "{} {}",
+            test.pool.title(),
+            self.campaign.describe_test(test)
+        )
     }
 
     /// Each operator, with their number of entries and their first and last.
@@ -93,7 +97,10 @@ impl Activity<'_> {
 
 fn is_routine(event: &Event) -> bool {
     match event {
-        Event::Started(_) | Event::RoundIssued { .. } | Event::Scanned { .. } => true,
+        Event::Started(_)
+        | Event::Labelled { .. }
+        | Event::RoundIssued { .. }
+        | Event::Scanned { .. } => true,
         Event::SamplesAdded(addition) => addition.batch.is_some(),
         Event::Recorded(results) => {
             let left_none_out = results

@@ -1,5 +1,7 @@
 //! Tests used, against what could be expected.
 
+use std::collections::BTreeSet;
+
 use super::Report;
 use crate::inference::bounds::{self, Bound};
 use crate::model::Call;
@@ -11,6 +13,7 @@ const LEAST_BENCHMARK: f64 = 0.05;
 const TESTS_USED: &str = "Tests used";
 const EVERYONE: &str = "Testing everyone";
 const PLAN: &str = "Plan at the start";
+const OUR_POOLS: &str = "poolwise's pools";
 const ENTROPY: &str = "Entropy bound";
 
 const ENTROPY_MEANS: &str =
@@ -24,7 +27,7 @@ pub(super) struct Figure {
 impl Figure {
     /// Whether it can be understood without the paper.
     pub(super) fn is_plain(&self) -> bool {
-        [TESTS_USED, EVERYONE, PLAN].contains(&self.label)
+        [TESTS_USED, EVERYONE, PLAN, OUR_POOLS].contains(&self.label)
     }
 
     pub(super) fn line(&self) -> String {
@@ -136,6 +139,15 @@ impl Report {
                 value: self.against(bounds::laminar_mean(population), "tests"),
             },
         ];
+        if let Some(ours) = self.with_our_pools() {
+            figures.push(Figure {
+                label: OUR_POOLS,
+                value: format!(
+                    "{ours:.1} tests expected, against {:.1} with the lab's",
+                    self.expected_tests()
+                ),
+            });
+        }
         if let Some(bits) = self.information_bits() {
             let value = if bits.is_finite() {
                 self.against(bits, "bits")
@@ -151,8 +163,14 @@ impl Report {
     }
 
     fn tests_in_words(&self) -> String {
-        let rounds = count(self.rounds(), "round");
-        let mut text = format!("{} in {rounds}", to_a_tenth(self.tests_used()));
+        let used = to_a_tenth(self.tests_used());
+        // Several rounds of a campaign that goes on may fill one plate.
+        let mut text = if self.campaign.has_several_batches() {
+            let plates: BTreeSet<u32> = self.tests().map(|test| test.pool.place.plate).collect();
+            format!("{used} on {}", count(plates.len(), "plate"))
+        } else {
+            format!("{used} in {}", count(self.rounds(), "round"))
+        };
         let repairs = self.repairs();
         if repairs > 0 {
             text += &format!(", {repairs} of them repeats or retests");

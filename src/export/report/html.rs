@@ -25,6 +25,10 @@ impl Report {
                 p.banner { (banner) }
             }
             (self.positives_section())
+            @if self.to_collect_again().next().is_some() {
+                h2 { "Collect again from" }
+                (self.sample_table(self.to_collect_again()))
+            }
             (list("By target", self.target_lines(MOST_NAMED)))
             (list("Batches", self.batch_lines()))
             (list("Needs attention", self.attention(MOST_NAMED)))
@@ -163,7 +167,7 @@ impl Report {
         }
     }
 
-    fn pools_with_status(&self, pools: &[PoolId]) -> String {
+    pub(super) fn pools_with_status(&self, pools: &[PoolId]) -> String {
         let evidence = self.campaign.evidence();
         let tests = pools.iter().filter_map(|&pool| evidence.test(pool));
         some_of(tests.map(|test| self.pool_with_status(test)), usize::MAX)

@@ -13,7 +13,7 @@ use crate::campaign::{Amendment, Campaign, Entry, Event, Operator};
 use crate::evidence::Test;
 use crate::export::Out;
 use crate::inference::{Flag, FlagKind};
-use crate::model::{Basis, Call, Outcome, Purpose, Quantity, Slot, Target};
+use crate::model::{Barcode, Basis, Call, Outcome, Purpose, Quantity, Slot, Target};
 use chrono::{DateTime, Utc};
 
 /// Serialises item by item, so that a million rows are never in memory at once.
@@ -86,6 +86,7 @@ impl<'a> SampleJson<'a> {
 pub(crate) struct PoolJson<'a> {
     id: String,
     label: String,
+    barcode: Option<&'a Barcode>,
     samples: Vec<&'a str>,
     /// Those of `samples` that were withdrawn while it was open.
     withdrawn: Vec<&'a str>,
@@ -116,6 +117,7 @@ impl<'a> PoolJson<'a> {
         Self {
             id: test.pool.id.to_string(),
             label: campaign.label(test.pool.id).to_string(),
+            barcode: test.pool.barcode.as_ref(),
             samples: sample_ids(campaign, test.members()),
             withdrawn: sample_ids(campaign, &withdrawn),
             left_out: sample_ids(campaign, &test.left_out),
@@ -240,6 +242,13 @@ impl Report {
         });
         if !campaign.targets().are_several() {
             summary["rate"] = json!(self.rate(Target::FIRST));
+        }
+        if let Some(tests) = self.with_our_pools() {
+            summary["expected_tests_with_our_pools"] = json!(tests);
+        }
+        if self.settings().protocol.pooled_at_collection {
+            let ids: Vec<_> = self.to_collect_again().map(|row| &row.sample.id).collect();
+            summary["collect_again"] = json!(ids);
         }
         if let Some(origin) = &self.batches()[0].priors_from {
             summary["priors_from"] = json!(origin);

@@ -189,6 +189,15 @@ impl Report {
             .filter(|row| row.calls.contains(&Call::Positive))
     }
 
+    /// Those who were pooled at collection, and of whom no new specimen has come.
+    fn to_collect_again(&self) -> impl Iterator<Item = SampleRow<'_>> + Clone {
+        let campaign = &self.campaign;
+        self.samples().filter(move |row| {
+            campaign.awaits_a_new_specimen(row.index)
+                && campaign.population().find(row.sample.id.as_str()) == Some(row.index)
+        })
+    }
+
     fn samples(&self) -> impl Iterator<Item = SampleRow<'_>> + Clone {
         self.scope.clone().map(|index| self.sample(index))
     }

@@ -85,6 +85,14 @@ impl Report {
             .sum()
     }
 
+    /// `None` unless the lab has made the pools.
+    pub(super) fn with_our_pools(&self) -> Option<f64> {
+        self.batches()
+            .iter()
+            .map(|batch| batch.forecast.with_our_pools)
+            .sum()
+    }
+
     pub(super) fn rounds(&self) -> usize {
         let mut rounds: Vec<u32> = self.tests().map(|test| test.pool.round).collect();
         rounds.dedup();

@@ -7,7 +7,7 @@ use crate::campaign::Entry;
 use crate::evidence::Test;
 use crate::export::cells::{Cell, Table};
 use crate::model::text::some_of;
-use crate::model::{PoolId, Quantity, Sample, Word};
+use crate::model::{Barcode, PoolId, Quantity, Sample, Word};
 use chrono::SecondsFormat;
 
 /// Keeps a pool's cell readable. The samples' table names every sample's pools.
@@ -126,12 +126,18 @@ impl Report {
         let rows = self.tests().map(|test| {
             let mut cells = self.pool_cells(test);
             cells.extend(self.pool_target_cells(test.pool.id));
+            if self.campaign.has_barcodes() {
+                cells.push(test.pool.barcode.as_ref().map(Barcode::as_str).into());
+            }
             cells
         });
         let mut table = Table::new(&headings, rows);
         table
             .headings
             .extend(self.headed_by_target(&["status", "ct"]));
+        table
+            .headings
+            .extend(self.campaign.has_barcodes().then(|| "barcode".into()));
         table
     }
 

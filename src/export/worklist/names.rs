@@ -27,7 +27,10 @@ impl Worklist<'_> {
         let mut rows: Vec<Vec<Cell>> = Vec::new();
         for test in &self.tests {
             let well = test.pool.place.slot.to_string();
-            let label = self.campaign.label(test.pool.id).to_string();
+            let label = match &test.pool.barcode {
+                Some(barcode) => barcode.as_str().to_owned(),
+                None => self.campaign.label(test.pool.id).to_string(),
+            };
             rows.push(vec![well.into(), label.into(), "UNKNOWN".into()]);
         }
         for (well, kind) in self.campaign.layout_of(plate).control_wells() {

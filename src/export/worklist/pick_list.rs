@@ -27,9 +27,9 @@ impl<'a> Worklist<'a> {
             ""
         };
         let title = format!(
-            "{}: {practice}pick list, round {}",
+            "{}: {practice}pick list, {}",
             printable(self.campaign.name()),
-            self.campaign.evidence().round()
+            self.campaign.latest_run_in_words()
         );
         let is_by_pool = self.order == Order::Pool;
         let plates = self
@@ -133,6 +133,7 @@ impl<'a> Worklist<'a> {
         let label = self.campaign.label(test.pool.id);
         html! {
             strong { (label) } " " (test.pool.place)
+            @if let Some(own) = &test.pool.barcode { ", tube " span.id { (own) } }
             (barcode(label))
         }
     }

@@ -5,9 +5,11 @@ use anyhow::{Result, ensure};
 use super::{Transfer, Worklist};
 use crate::export::Out;
 use crate::export::cells::{could_run, write_csv_row};
+use crate::model::Barcode;
 use crate::model::text::quoted;
 
-const HEADINGS: [&str; 8] = [
+/// The last is left out for a lab that gives its pools no barcodes.
+const HEADINGS: [&str; 9] = [
     "sample",
     "source_rack",
     "source_well",
@@ -16,16 +18,18 @@ const HEADINGS: [&str; 8] = [
     "destination_well",
     "volume_ul",
     "label",
+    "barcode",
 ];
 
 impl Worklist<'_> {
     /// Source and volume are blank where the campaign does not give them.
     pub(super) fn write_csv(&self, out: Out) -> Result<()> {
         let transfers = self.transfers();
-        for Transfer { sample, .. } in &transfers {
+        for Transfer { sample, pool, .. } in &transfers {
             for name in [
                 sample.id.as_str(),
                 sample.rack.as_deref().unwrap_or_default(),
+                pool.barcode.as_ref().map_or("", Barcode::as_str),
             ] {
                 ensure!(
                     !could_run(name),
@@ -34,7 +38,8 @@ impl Worklist<'_> {
                 );
             }
         }
-        write_csv_row(HEADINGS, out)?;
+        let columns = HEADINGS.len() - usize::from(!self.campaign.has_barcodes());
+        write_csv_row(&HEADINGS[..columns], out)?;
         for Transfer {
             sample,
             pool,
@@ -54,9 +59,10 @@ impl Worklist<'_> {
                     .map(|strokes| strokes.microlitres.to_string())
                     .unwrap_or_default(),
                 self.campaign.label(pool.id).to_string(),
+                pool.barcode.as_ref().map_or("", Barcode::as_str).to_owned(),
             ];
             for _ in 0..strokes.map_or(1, |strokes| strokes.times) {
-                write_csv_row(&row, out)?;
+                write_csv_row(&row[..columns], out)?;
             }
         }
         Ok(())

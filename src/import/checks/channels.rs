@@ -62,7 +62,7 @@ pub(super) struct Uses {
 impl Uses {
     pub(super) fn of(
         channels: Channels,
-        wells: &[Well],
+        wells: &[&Well],
         is_list: bool,
         settings: &Settings,
     ) -> Result<Self> {
@@ -182,7 +182,7 @@ impl Uses {
     }
 
     /// A lab that names no target reads the only one there is, unless that stands beside a plain Ct.
-    fn take_the_only_channel(&mut self, read: &BTreeSet<ChannelId>, wells: &[Well]) -> Result<()> {
+    fn take_the_only_channel(&mut self, read: &BTreeSet<ChannelId>, wells: &[&Well]) -> Result<()> {
         let mut candidates = self.others(read);
         for well in wells.iter().filter(|well| self.has_a_plain_ct(well)) {
             candidates.retain(|&id| {
@@ -208,7 +208,7 @@ impl Uses {
         Ok(())
     }
 
-    fn see_what_stands_in(&mut self, read: &BTreeSet<ChannelId>, wells: &[Well]) {
+    fn see_what_stands_in(&mut self, read: &BTreeSet<ChannelId>, wells: &[&Well]) {
         let mut has_words = false;
         let mut has_raw_readings = false;
         for well in wells {
@@ -293,7 +293,7 @@ impl Uses {
     }
 }
 
-fn channels_with_readings(wells: &[Well]) -> BTreeSet<ChannelId> {
+fn channels_with_readings(wells: &[&Well]) -> BTreeSet<ChannelId> {
     let mut read = BTreeSet::new();
     for statement in wells.iter().flat_map(|well| &well.statements) {
         if let (About::Channel(id), true) = (statement.about, statement.says.is_a_reading()) {

@@ -26,7 +26,7 @@ use self::doubt::Doubt;
 use self::judge::Judge;
 use self::plate_map::PlateMap;
 use self::readings::Readings;
-use super::run::{self, Details, Run, Typed};
+use super::run::{self, Details, Run, Typed, Well};
 use super::{Input, Lacking, Loaded};
 use crate::campaign::{
     Campaign, Event, OpenPlate, Reading, Reason, Recorded, Refusal, Rulings, Source, Submission,
@@ -154,8 +154,9 @@ impl Preview {
         request: Request,
     ) -> Result<Self> {
         let settings = request.settings;
-        let uses = Uses::of(run.channels, &run.wells, run.details.is_list, settings)?;
         let map = PlateMap::of(run.wells, campaign, settings, request.plate)?;
+        let wells: Vec<&Well> = map.wells.iter().map(|mapped| &mapped.well).collect();
+        let uses = Uses::of(run.channels, &wells, run.details.is_list, settings)?;
         if request.takes_a_list_as_typed && run.details.is_list && !map.names_samples() {
             source = None;
         }

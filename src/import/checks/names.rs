@@ -65,6 +65,9 @@ impl<'a> Names<'a> {
 
     pub(super) fn of(&self, well: &Well) -> Named {
         let campaign = self.campaign;
+        if let Some(pool) = campaign.pool_with_barcode(&well.name) {
+            return Named::Pool(campaign.label(pool));
+        }
         match (self.sample(well), PoolName::within(&well.name)) {
             (None, Some(name)) => Named::Pool(name),
             (None, None) => self
@@ -108,7 +111,10 @@ impl<'a> Names<'a> {
             Ok(number) => well.is_headed_pool.then_some(number),
             Err(_) => number_after_pool(&well.name).filter(|_| self.slot(well).is_none()),
         };
-        number.map(PoolId::numbered)
+        // Where the lab names its pools, any other number is of somebody else's.
+        number
+            .map(PoolId::numbered)
+            .filter(|_| !self.campaign.has_barcodes())
     }
 
     /// Names that are spelt like pools are samples if each has its own test open, and some are no pool of ours.

@@ -24,6 +24,8 @@ pub(super) enum Holds {
     Unknown(PoolId),
     #[error("it has another campaign's label")]
     Foreign,
+    #[error("it is other work")]
+    OtherWork,
     #[error("the well is reserved")]
     Reserved,
     #[error("it is on another plate")]
@@ -98,7 +100,12 @@ impl PlateMap {
             if named == Named::Nothing && matches!(well.role, Role::Sample | Role::UnknownControl) {
                 well.role = well.role.max(Role::named(&well.name));
             }
-            let holds = mapper.what_is_in(&well, named, names.slot(&well))?;
+            let mut holds = mapper.what_is_in(&well, named, names.slot(&well))?;
+            if matches!(holds, Holds::Unnamed | Holds::Unplaced) && is_other_work(&well, campaign) {
+                holds = Holds::OtherWork;
+                // Its assay, its words and its signals have no bearing on ours.
+                well.statements.clear();
+            }
             if let Holds::Open(pool) = holds {
                 plates.insert(campaign.test(pool)?.pool.place.plate);
             }
@@ -259,4 +266,12 @@ fn are_of_one_other_campaign(names: &[Named], campaign: &Campaign) -> bool {
         .map(|named| named.code());
     let first = codes.next().flatten();
     first.is_some_and(|code| code != campaign.code()) && codes.all(|code| code == first)
+}
+
+/// An analyser's export has everything that it ran. A near miss of one of our ids is not let pass.
+fn is_other_work(well: &Well, campaign: &Campaign) -> bool {
+    (campaign.has_barcodes() || campaign.protocol().pool_by.is_the_labs())
+        && well.role == Role::Sample
+        && !well.name.is_empty()
+        && campaign.population().spelt_like(&well.name).is_none()
 }

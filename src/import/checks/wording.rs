@@ -112,7 +112,9 @@ impl Preview {
                     well.row,
                     well,
                     mapped.holds,
-                    is_quiet || self.map.is_set_aside(well, campaign),
+                    is_quiet
+                        || mapped.holds == Holds::OtherWork
+                        || self.map.is_set_aside(well, campaign),
                 ));
             }
         }

@@ -40,6 +40,7 @@ pub(in crate::import) const NAME: Names = &[
 pub(in crate::import) const POOL: Names = &[&[
     "pool",
     "poolid",
+    "poolbarcode",
     "poolname",
     "poollabel",
     "poolnumber",

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::each;
 use super::plan::{StoredForecast, StoredMethod};
 use super::rates::StoredRates;
 use super::results::StoredSource;
@@ -75,6 +76,8 @@ pub(super) struct StoredAddition<'a> {
     forecast: Option<StoredForecast>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     source: Option<StoredSource>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    held_back: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     priors_from: Option<String>,
 }
@@ -87,6 +90,11 @@ impl<'a> StoredAddition<'a> {
             batch: addition.batch.as_ref().map(|name| name.as_str().into()),
             forecast: addition.forecast.as_ref().map(StoredForecast::of),
             source: addition.source.as_ref().map(StoredSource::of),
+            held_back: addition
+                .held_back
+                .iter()
+                .map(|id| id.as_str().into())
+                .collect(),
             priors_from: addition.priors_from.clone(),
         }
     }
@@ -98,6 +106,7 @@ impl<'a> StoredAddition<'a> {
             batch: self.batch.map(|name| name.parse()).transpose()?,
             forecast: self.forecast.map(StoredForecast::upgrade).transpose()?,
             source: self.source.map(StoredSource::upgrade),
+            held_back: each(self.held_back, |id| id.parse())?,
             priors_from: self.priors_from,
         })
     }

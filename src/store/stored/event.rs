@@ -33,6 +33,10 @@ pub(super) enum StoredEvent<'a> {
         layout: StoredLayout,
         pool: StoredPool,
     },
+    Labelled {
+        pool: NonZeroU32,
+        barcode: String,
+    },
     Recorded(StoredResults),
     Corrected {
         pool: NonZeroU32,
@@ -98,6 +102,10 @@ impl<'a> StoredEvent<'a> {
                 reason: reason.as_str().into(),
                 layout: StoredLayout::of(layout),
                 pool: StoredPool::of(pool),
+            },
+            Event::Labelled { pool, barcode } => Self::Labelled {
+                pool: pool.number(),
+                barcode: barcode.as_str().into(),
             },
             Event::Recorded(results) => Self::Recorded(StoredResults::of(results)),
             Event::Corrected {
@@ -169,6 +177,10 @@ impl<'a> StoredEvent<'a> {
                 reason: reason.parse()?,
                 layout: layout.upgrade()?,
                 pool: pool.upgrade()?,
+            },
+            Self::Labelled { pool, barcode } => Event::Labelled {
+                pool: PoolId::numbered(pool),
+                barcode: barcode.parse()?,
             },
             Self::Recorded(results) => Event::Recorded(results.upgrade()?),
             Self::Corrected {

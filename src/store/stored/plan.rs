@@ -69,6 +69,8 @@ pub(super) struct StoredForecast {
     transfers: f64,
     sensitivity: Option<f64>,
     specificity: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    with_our_pools: Option<f64>,
 }
 
 impl StoredForecast {
@@ -81,6 +83,7 @@ impl StoredForecast {
             transfers: forecast.transfers,
             sensitivity: forecast.sensitivity.map(Probability::get),
             specificity: forecast.specificity.get(),
+            with_our_pools: forecast.with_our_pools,
         }
     }
 
@@ -93,6 +96,7 @@ impl StoredForecast {
             transfers: self.transfers,
             sensitivity: self.sensitivity.map(Probability::try_from).transpose()?,
             specificity: self.specificity.try_into()?,
+            with_our_pools: self.with_our_pools,
         })
     }
 }

@@ -15,6 +15,8 @@ pub(super) struct StoredPool {
     members: Arc<[usize]>,
     place: StoredPlace,
     purpose: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    barcode: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -35,6 +37,7 @@ impl StoredPool {
                 slot: pool.place.slot.to_string(),
             },
             purpose: pool.purpose.word().into(),
+            barcode: pool.barcode.as_ref().map(|barcode| barcode.as_str().into()),
         }
     }
 
@@ -48,6 +51,7 @@ impl StoredPool {
                 slot: self.place.slot.parse()?,
             },
             purpose: Purpose::from_word(&self.purpose)?,
+            barcode: self.barcode.map(|barcode| barcode.parse()).transpose()?,
         })
     }
 }

@@ -3,6 +3,8 @@
 mod racks;
 mod together;
 
+pub(crate) use together::best_pool_size;
+
 use super::kit::{Batch, Context, Expectation, Pooler, Pools};
 use super::overlap::two_rounds;
 use crate::model::PoolBy;

@@ -30,7 +30,7 @@ pub(super) fn pools(samples: &[usize], pool_by: PoolBy, context: &Context) -> Po
     let rows = || lines(&tubes, cap, |tube| ([tube.rack, tube.row, 0], tube.column));
     let columns = || lines(&tubes, cap, |tube| ([tube.rack, tube.column, 0], tube.row));
     let mut pools = match pool_by {
-        PoolBy::Column | PoolBy::Risk => columns(),
+        PoolBy::Column | PoolBy::Risk | PoolBy::Sheet | PoolBy::Scan => columns(),
         PoolBy::Row => rows(),
         PoolBy::Array => [rows(), columns()].concat(),
         PoolBy::Stack => stacks(&tubes, cap),

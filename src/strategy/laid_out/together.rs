@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::cut_evenly;
+use crate::model::Probability;
 use crate::strategy::kit::line::{Cuts, Line, chance_of, mass_of};
 use crate::strategy::kit::{Context, Pools};
 
@@ -63,6 +64,17 @@ fn households(samples: &[usize], tag: &str, context: &Context) -> Pools {
         ((mass / members.len() as f64) as f32).to_bits()
     });
     households
+}
+
+/// The size of pool that takes the fewest tests for each sample, if all have this prior. It is 1 if
+/// no pool pays.
+pub(crate) fn best_pool_size(prior: Probability, cap: usize, rounds: usize) -> usize {
+    let tests_each =
+        |size: usize| (1.0 + later_tests(size, size as f64 * mass_of(prior), rounds)) / size as f64;
+    let sizes = 1..=cap.min(MOST_HOUSEHOLDS);
+    sizes
+        .min_by(|&a, &b| tests_each(a).total_cmp(&tests_each(b)))
+        .unwrap_or(1)
 }
 
 /// As if its members had equal priors: each alone, or with a round to spare in equal parts first.

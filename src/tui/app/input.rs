@@ -4,7 +4,7 @@ use tui_input::InputRequest;
 
 use super::operator::Identity;
 use super::{App, Stage, settings_page};
-use crate::catalogue::ScannedRack;
+use crate::catalogue::Request;
 use crate::import::is_meant_as_a_result;
 use crate::model::text::{printable, quoted};
 use crate::model::{PoolName, Targets};
@@ -239,7 +239,7 @@ impl App {
         let Stage::Work(work) = &self.stage else {
             return false;
         };
-        work.campaign().population().find(line).is_some()
+        work.campaign().is_a_barcode(line)
     }
 
     fn answer(&mut self, line: &str) -> Reply {
@@ -290,13 +290,16 @@ impl App {
             Stage::Work(work) if lists_settings => {
                 Ok(settings_page::page(work.campaign().settings()))
             }
-            Stage::Folder(_) if verb == Verb::Scan => Ok(Effect::spawn("Opening", |_| {
-                let rack = Box::new(ScannedRack::begin_or_resume()?);
-                Ok(Effect::Racked {
-                    rack,
-                    said: String::new(),
-                })
-            })),
+            Stage::Folder(_) | Stage::Work(_) if matches!(verb, Verb::Scan | Verb::ScanPools) => {
+                let (list, operator) = (arguments.path(), self.operator.clone());
+                Ok(Effect::spawn("Opening", move |_| {
+                    let found = match verb {
+                        Verb::Scan => Request::scan(&operator),
+                        _ => Request::scan_pools(list, &operator),
+                    };
+                    found.map(Effect::Opened)
+                }))
+            }
             Stage::Setup(_) => Ok(Effect::Nothing),
             Stage::Folder(folder) => folder.run(verb, arguments),
             Stage::Preview(preview) => preview.run(verb, arguments, &self.operator),

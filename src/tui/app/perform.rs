@@ -14,10 +14,10 @@ use crate::tui::effect::Effect;
 use crate::tui::jobs::Job;
 use crate::tui::joining;
 use crate::tui::keys::Action;
-use crate::tui::message::Message;
+use crate::tui::message::{Message, Tone};
 use crate::tui::not_done::with_advice;
 use crate::tui::screens::{Preview, ReportView};
-use crate::tui::setup::SetupScreen;
+use crate::tui::setup::{PoolsScreen, SetupScreen};
 use crate::tui::work::Work;
 
 /// With "Not done" before it, this fills the message's two rows of 80 columns.
@@ -77,13 +77,10 @@ impl App {
                     Box::new(move |_| request.open(&operator).map(Effect::Opened)),
                 ));
             }
-            Effect::Racked { rack, said } => {
-                self.stage = Stage::Setup(Box::new(SetupScreen::Rack(*rack)));
-                self.message = if said.is_empty() {
-                    Message::default()
-                } else {
-                    Message::saved(said)
-                };
+            Effect::Scanned { screen, message } => {
+                self.stage = Stage::Setup(screen);
+                self.ring = message.tone == Tone::Refused;
+                self.message = message;
             }
             Effect::Opened(found) => self.open(found),
             Effect::Started(session) => self.start(*session),
@@ -149,6 +146,9 @@ impl App {
                 self.stage = Stage::Setup(Box::new(SetupScreen::Questions(setup)))
             }
             Found::Scanning(rack) => self.stage = Stage::Setup(Box::new(SetupScreen::Rack(*rack))),
+            Found::Pooling(pools) => {
+                self.stage = Stage::Setup(Box::new(SetupScreen::Pools(PoolsScreen::new(*pools))))
+            }
             Found::Superseded(session, new) => {
                 self.dialog = Some(offer_a_new_campaign(&session, new));
                 self.resume(*session);

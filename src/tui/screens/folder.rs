@@ -100,6 +100,11 @@ impl Folder {
 
     pub(in crate::tui) fn draw(&self, frame: &mut Frame, area: Rect, theme: Theme) {
         let mut heading = Vec::from(self.heading());
+        if self.listings.is_empty() {
+            heading.push(
+                "If you make the pools yourself, type scan-pools, and scan tubes into them.".into(),
+            );
+        }
         if let Some(recent) = &self.recent {
             heading.extend(wrap(&recent.to_string(), area.width, Style::new()));
             if let Some(warning) = &recent.warning {

@@ -14,6 +14,7 @@ mod pooling;
 mod preview;
 mod report;
 mod samples;
+mod signs;
 
 pub(super) use bench::{Bench, members_page};
 pub(super) use folder::{Folder, results_page};
@@ -22,3 +23,4 @@ pub(super) use pooling::Pooling;
 pub(super) use preview::Preview;
 pub(super) use report::ReportView;
 pub(super) use samples::Samples;
+pub(super) use signs::{centred, draw_stop, largest_sign};

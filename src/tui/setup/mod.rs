@@ -1,10 +1,13 @@
-//! Before there is a campaign: scanning its tubes, and the questions about what its sheet lacks.
+//! Before there is a campaign: scanning its tubes or pools, and the questions about what its sheet lacks.
 
+mod pools;
 mod questions;
 mod rack;
 
 use ratatui::Frame;
 use ratatui::layout::Rect;
+
+pub(super) use pools::PoolsScreen;
 
 use super::commands::{Hints, Verb};
 use super::effect::Reply;
@@ -14,6 +17,7 @@ use crate::catalogue::{ScannedRack, Setup};
 pub(super) enum SetupScreen {
     Questions(Box<Setup>),
     Rack(ScannedRack),
+    Pools(PoolsScreen),
 }
 
 impl SetupScreen {
@@ -26,6 +30,7 @@ impl SetupScreen {
         match self {
             Self::Questions(setup) => questions::answer(setup, line),
             Self::Rack(rack) => rack::enter(rack, line),
+            Self::Pools(pools) => pools.enter(line),
         }
     }
 
@@ -33,6 +38,7 @@ impl SetupScreen {
         match self {
             Self::Questions(setup) => questions::draw(frame, area, setup, theme),
             Self::Rack(rack) => rack::draw(frame, area, rack, theme),
+            Self::Pools(pools) => pools.draw(frame, area, theme),
         }
     }
 
@@ -40,6 +46,13 @@ impl SetupScreen {
         let keys: &[&str] = match self {
             Self::Questions(_) => &["type the answer, then Enter", "back"],
             Self::Rack(_) => &["scan a tube", "group NAME", "undo", "done"],
+            Self::Pools(_) => &[
+                "scan a tube",
+                "undo",
+                "close (a pool early)",
+                "group NAME",
+                "done",
+            ],
         };
         Hints {
             keys,

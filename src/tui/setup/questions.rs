@@ -5,7 +5,7 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::Line;
 
-use crate::catalogue::{Question, Setup};
+use crate::catalogue::{Choice, Question, Setup};
 use crate::files::shown;
 use crate::import::LAB_FILE;
 use crate::model::text::{count, printable, quoted};
@@ -47,6 +47,17 @@ pub(super) fn answer(setup: &mut Setup, line: &str) -> Reply {
                 setup.with_id_column(&heading).map(Effect::Opened)
             }));
         }
+        (Question::Choice(choice), _) => {
+            let option = word
+                .parse()
+                .ok()
+                .and_then(|number: usize| choice.options.get(number.checked_sub(1)?));
+            setup.answer_choice(
+                option
+                    .ok_or(NotDone::QuestionIsOpen("one of the numbers"))?
+                    .clone(),
+            );
+        }
         (Question::Rate { .. }, "rates") if setup.last_campaigns.is_some() => {
             if !setup.use_the_last_campaigns_rates() {
                 return Ok(finish(setup, false));
@@ -78,10 +89,13 @@ pub(super) fn draw(frame: &mut Frame, area: Rect, setup: &Setup, theme: Theme) {
     let mut asked = vec![Line::default()];
     asked.extend(wrap(&question, area.width, theme.accent().patch(BOLD)));
     asked.extend(wrap(&how, area.width, Style::new()));
-    if let Question::IdColumn(headings) = setup.question() {
-        for (heading, number) in headings.iter().zip(1..) {
-            asked.push(Line::from(format!("{number:>3}  {}", printable(heading))));
-        }
+    let options: Vec<&String> = match setup.question() {
+        Question::IdColumn(headings) => headings.iter().collect(),
+        Question::Choice(choice) => choice.options.iter().map(|(words, _)| words).collect(),
+        _ => Vec::new(),
+    };
+    for (words, number) in options.into_iter().zip(1..) {
+        asked.push(Line::from(format!("{number:>3}  {}", printable(words))));
     }
     if let (Question::Rate { .. }, Some(last)) = (setup.question(), &setup.last_campaigns) {
         let offer = format!("Or type rates to use the rates from {}.", last.in_words());
@@ -89,6 +103,7 @@ pub(super) fn draw(frame: &mut Frame, area: Rect, setup: &Setup, theme: Theme) {
     }
 
     let heading = match setup.tubes {
+        0 if !setup.file.exists() => "A few questions before the first scan.".into(),
         0 => format!("{}: a few questions first.", shown(&setup.file)),
         tubes => format!(
             "{} has {}. A few questions first.",
@@ -120,6 +135,14 @@ fn wording(question: &Question) -> Wording {
             how: "Type its number.".into(),
             usual: "",
         },
+        Question::Choice(Choice {
+            label, question, ..
+        }) => Wording {
+            label: label.to_string(),
+            question: question.clone(),
+            how: "Type its number.".into(),
+            usual: "",
+        },
         Question::Setting(key) => setting_wording(key),
         Question::Keep => Wording {
             label: String::new(),
@@ -134,13 +157,19 @@ fn wording(question: &Question) -> Wording {
 
 fn rate_wording(groups: &[String], tubes: usize) -> Wording {
     let which = match groups {
+        [] if tubes == 0 => "your specimens".to_owned(),
         [] => "samples with no risk group".to_owned(),
         [only] => format!("samples in the group {}", quoted(only)),
         several => format!("samples in the {} groups", several.len()),
     };
+    let today = if tubes == 0 {
+        String::new()
+    } else {
+        format!(" ({} today)", count(tubes, "tube"))
+    };
     Wording {
         label: format!("Positive rate of {which}"),
-        question: format!("What share of {which} is usually positive? ({} today)", count(tubes, "tube")),
+        question: format!("What share of {which} is usually positive?{today}"),
         how: "Type a percentage, such as 2%. A rough guess will do: it decides only how large the pools are.".into(),
         usual: "",
     }

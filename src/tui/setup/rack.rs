@@ -6,9 +6,11 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::Line;
 
+use super::SetupScreen;
 use crate::catalogue::{Request, ScannedRack};
 use crate::model::text::{count, printable, quoted};
 use crate::tui::effect::{Effect, Reply};
+use crate::tui::message::Message;
 use crate::tui::not_done::NotDone;
 use crate::tui::theme::{BOLD, DIM, Theme};
 use crate::tui::widgets::{lines, wrap};
@@ -65,9 +67,9 @@ fn change(
     let mut rack = rack.clone();
     Effect::spawn("Saving", move |_| {
         let said = step(&mut rack)?;
-        Ok(Effect::Racked {
-            rack: Box::new(rack),
-            said,
+        Ok(Effect::Scanned {
+            screen: Box::new(SetupScreen::Rack(rack)),
+            message: Message::saved(said),
         })
     })
 }

@@ -4,7 +4,7 @@ use super::confirm;
 use crate::campaign::{Campaign, Reason, Run};
 use crate::import::{OneSample, checks, read_answer, read_outcome};
 use crate::model::text::{UNCHANGED, number_in};
-use crate::model::{Answer, Outcome, PoolName};
+use crate::model::{Answer, Outcome};
 use crate::operation::Operation;
 use crate::settings::Settings;
 use crate::tui::commands::Arguments;
@@ -12,7 +12,7 @@ use crate::tui::effect::{Effect, Reply};
 use crate::tui::not_done::NotDone;
 
 pub(super) fn correct(campaign: &Campaign, mut arguments: Arguments) -> Reply {
-    let pool = arguments.word()?.parse()?;
+    let pool = campaign.pool_name(arguments.word()?)?;
     let answer = corrected_answer(campaign.settings(), &mut arguments)?;
     let event = checks::correct(campaign, pool, answer, reason(arguments)?)?;
     confirm::ask(campaign, "Save this correction?", event)
@@ -79,8 +79,8 @@ pub(super) fn void(campaign: &Campaign, mut arguments: Arguments) -> Reply {
 pub(super) fn cancel(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     let unneeded = arguments.keyword("unneeded");
     let mut pools = Vec::new();
-    while let Some(name) = arguments.optional(|word| word.parse().ok()) {
-        pools.push(name);
+    while let Some(name) = arguments.optional(|word| campaign.pool_name(word).ok().map(|_| word)) {
+        pools.push(name.to_owned());
     }
     if pools.is_empty() && !unneeded {
         return Err(arguments.usage());
@@ -103,11 +103,11 @@ pub(super) fn cancel(campaign: &Campaign, mut arguments: Arguments) -> Reply {
 }
 
 pub(super) fn remake(campaign: &Campaign, mut arguments: Arguments) -> Reply {
-    let pool: PoolName = arguments.word()?.parse()?;
+    let pool = arguments.word()?.to_owned();
     let reason = arguments.remainder().unwrap_or("it was spoilt").parse()?;
     let preface = vec![format!(
         "{} takes no result. Its tubes go into a new pool, in a free well.",
-        pool.id
+        campaign.pool_called(&pool)?
     )];
     ask(
         campaign,
@@ -133,7 +133,16 @@ pub(super) fn add_pool(mut arguments: Arguments) -> Effect {
     while let Some(id) = arguments.next() {
         samples.push(id.to_owned());
     }
-    save(Operation::AddPool { samples })
+    save(Operation::AddPool {
+        samples,
+        barcode: None,
+    })
+}
+
+pub(super) fn label(mut arguments: Arguments) -> Reply {
+    let pool = arguments.word()?.to_owned();
+    let barcode = arguments.text()?.parse()?;
+    Ok(save(Operation::Label { pool, barcode }))
 }
 
 pub(super) fn note(mut arguments: Arguments) -> Reply {

@@ -2,7 +2,7 @@
 
 use super::{Screen, Work};
 use crate::campaign::{Campaign, Event};
-use crate::model::PoolName;
+use crate::model::{LaidOutBy, Pool, Purpose};
 use crate::tui::not_done::NotDone;
 
 impl Screen {
@@ -16,6 +16,9 @@ impl Screen {
         }
         for entry in campaign.log().iter().rev() {
             match entry.event {
+                Event::RoundIssued { ref pools, .. } if needs_no_pipetting(pools, campaign) => {
+                    return Self::Bench;
+                }
                 Event::RoundIssued { .. } | Event::Scanned { .. } => return Self::Pooling,
                 Event::SamplesAdded(ref addition) if addition.batch.is_some() => {
                     return Self::Bench;
@@ -32,6 +35,7 @@ impl Screen {
         let is_pooling_over =
             matches!(event, Event::Recorded(_)) || campaign.evidence().open_count() == 0;
         match event {
+            Event::RoundIssued { pools, .. } if needs_no_pipetting(pools, campaign) => Self::Bench,
             Event::RoundIssued { .. } => Self::Pooling,
             _ if self == Self::Pooling && is_pooling_over => Self::Bench,
             _ => self,
@@ -42,7 +46,7 @@ impl Screen {
 impl Work {
     /// A well or a control is on the bench's plate, and the pooling screen may be showing another.
     pub(super) fn check_plate_in_view(&mut self, name: &str) -> Result<(), NotDone> {
-        let tells_its_plate = name.parse::<PoolName>().is_ok() || name.contains(':');
+        let tells_its_plate = self.campaign().pool_name(name).is_ok() || name.contains(':');
         if self.screen != Screen::Pooling || tells_its_plate {
             return Ok(());
         }
@@ -75,6 +79,17 @@ impl Work {
             _ => "Next: type bench to enter the remaining results.",
         }
     }
+}
+
+/// The lab has made its own pools already, and an analyser takes a specimen's own tube as it is.
+fn needs_no_pipetting(pools: &[Pool], campaign: &Campaign) -> bool {
+    let has_an_analyser =
+        campaign.has_barcodes() && campaign.settings().laid_out_by == LaidOutBy::Lab;
+    pools.iter().all(|pool| {
+        pool.purpose == Purpose::Lab
+            || pool.barcode.is_some()
+            || (has_an_analyser && pool.members.len() == 1)
+    })
 }
 
 fn last_step(campaign: &Campaign) -> &'static str {

@@ -2,6 +2,7 @@
 
 use super::typed_line::TypedLine;
 use super::{Screen, Work, gate};
+use crate::campaign::Campaign;
 use crate::import::Typed;
 use crate::model::text::{nearest, quoted};
 use crate::model::{Answer, Ct, Outcome, PoolId, Target, TargetName, Targets};
@@ -14,11 +15,16 @@ impl Work {
     pub(in crate::tui) fn enter(&mut self, line: &str, is_hidden: bool) -> Reply {
         let campaign = self.session.campaign();
         // A scan never records a result, whatever the barcode reads.
-        let is_barcode = campaign.population().find(line).is_some();
+        let is_barcode = campaign.is_a_barcode(line);
         let typed = TypedLine::read(campaign.settings(), line).filter(|_| !is_barcode);
         if let Some(typed) = typed.filter(|typed| !typed.name.is_empty()) {
             let reply = self.record_named(typed, line);
             return self.held_if_refused(reply, line);
+        }
+        if self.screen != Screen::Samples
+            && let Some(question) = ask_about_a_new_specimen(campaign, line)
+        {
+            return Ok(question);
         }
         if self.screen == Screen::Pooling && typed.is_none() {
             return self.pooling.scan(campaign, line);
@@ -137,6 +143,28 @@ impl Work {
         }
         Err(NotDone::garbled(campaign, line).unwrap_or_else(|| unknown(line, campaign.targets())))
     }
+}
+
+/// For the barcode of somebody who was pooled at collection, and is to be sampled again.
+fn ask_about_a_new_specimen(campaign: &Campaign, line: &str) -> Option<Effect> {
+    let sample = campaign
+        .population()
+        .find(line)
+        .filter(|&sample| campaign.awaits_a_new_specimen(sample))?;
+    let id = campaign.population()[sample].id.clone();
+    let text = [
+        format!(
+            "{id} is {}, and has no tube to test again.",
+            campaign.describe_calls(sample)
+        ),
+        "If this is a NEW specimen from that person, type yes. It is then tested alone.".into(),
+    ];
+    let test_alone = Effect::save(move |session| session.campaign().add_pool(&[id.as_str()], None));
+    Some(Effect::question(
+        "Is this a new specimen?",
+        text,
+        test_alone,
+    ))
 }
 
 fn unknown(line: &str, targets: &Targets) -> NotDone {

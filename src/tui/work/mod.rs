@@ -34,11 +34,14 @@ use crate::campaign::{Campaign, Entry, Event};
 use crate::evidence::Test;
 use crate::tui::not_done::NotDone;
 
-use crate::model::text::{UNCHANGED, printable, some_of};
+use crate::model::Outcome;
+use crate::model::text::{UNCHANGED, count, printable, some_of};
 use crate::store::{self, Session};
 
 /// One result with its well.
 const LONGEST_BEFORE_A_MOVE: usize = 60;
+/// A longer list of results would be cut off, after the news of batches that they finish.
+const LONGEST_LIST: usize = 60;
 /// Under the screens that are only read.
 const NEXT_STEP_ROWS: usize = 1;
 
@@ -135,6 +138,26 @@ impl Work {
         let mut done = String::new();
         if let Some(entry) = campaign.log().last() {
             done = campaign.describe(entry);
+            if let Event::Recorded(results) = &entry.event
+                && done.len() > LONGEST_LIST
+                && results.overruled.is_empty()
+                && !results.is_turned_round
+                && results
+                    .readings
+                    .iter()
+                    .all(|reading| reading.left_out.is_empty())
+                && campaign.has_several_batches()
+            {
+                let positives = results
+                    .readings
+                    .iter()
+                    .filter(|reading| reading.outcomes.contains(&Outcome::Positive));
+                done = format!(
+                    "{}, {} positive",
+                    count(results.readings.len(), "result"),
+                    positives.count()
+                );
+            }
             // A single result names its well, to be checked against the plate.
             if let Event::Recorded(results) = &entry.event
                 && results.overruled.is_empty()
@@ -287,6 +310,10 @@ fn batches_finished_by(entry: &Entry, campaign: &Campaign) -> Option<String> {
     let names = finished
         .iter()
         .map(|each| printable(&campaign.batches()[each.batch].name));
-    (!finished.is_empty())
-        .then(|| format!("Finished: {} (type export to sign).", some_of(names, 3)))
+    (!finished.is_empty()).then(|| {
+        format!(
+            "Finished: {} (type export for the report).",
+            some_of(names, 3)
+        )
+    })
 }

@@ -32,7 +32,8 @@ impl Work {
         self.screen = Screen::Bench;
         self.bench = Bench::new(campaign);
         let open = count(campaign.evidence().open_count(), "pool");
-        if campaign.population().len() > campaign.start().samples.len() {
+        let has_grown = campaign.population().len() > campaign.start().samples.len();
+        if has_grown || campaign.protocol().pool_by.is_the_labs() {
             return Ok(offer_to_go_on(campaign, open));
         }
         Ok(Effect::Say(format!(
@@ -54,7 +55,7 @@ fn issue(campaign: &Campaign, wells: Wells) -> Effect {
     })
 }
 
-/// For a campaign that tubes have joined, where waiting may hold up the others.
+/// For a campaign that tubes have joined, or whose results come pool by pool, where waiting may hold up the others.
 fn offer_to_go_on(campaign: &Campaign, open: String) -> Effect {
     let campaign = campaign.clone();
     Effect::spawn("Planning the next round", move |_| {

@@ -53,6 +53,7 @@ impl Work {
             Verb::Withdraw => amend::withdraw(campaign, arguments),
             Verb::Remake => amend::remake(campaign, arguments),
             Verb::AddPool => Ok(amend::add_pool(arguments)),
+            Verb::Label => amend::label(arguments),
             Verb::AddSample => amend::add_sample(campaign, arguments),
             Verb::Note => amend::note(arguments),
             Verb::Set => amend::set(campaign, arguments),
@@ -62,6 +63,7 @@ impl Work {
             | Verb::Quit
             | Verb::Operator
             | Verb::Scan
+            | Verb::ScanPools
             | Verb::Open
             | Verb::Practice
             | Verb::Start

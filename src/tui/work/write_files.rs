@@ -75,7 +75,10 @@ pub(super) fn export(session: &Session, mut arguments: Arguments, chosen: Option
         ));
     }
     choices.push(("All batches together".into(), write(None)));
-    let text = vec!["For an earlier batch, first show it: type report and its name.".into()];
+    let mut text = Vec::new();
+    if campaign.batches().len() > MOST_CHOICES {
+        text.push("For an earlier batch, first show it: type report and its name.".into());
+    }
     Ok(Effect::pick("Which report?", text, choices))
 }
 
@@ -166,10 +169,7 @@ fn write_worklist(
     let part = match (first, plate) {
         (Some(first), _) => format!("from-{first}"),
         (None, Some(plate)) => format!("plate-{plate}"),
-        (None, None) if campaign.has_several_batches() => {
-            format!("plate-{}", campaign.last_plate())
-        }
-        (None, None) => format!("round-{}", campaign.evidence().round()),
+        (None, None) => files::safe_name(&campaign.latest_run_in_words()),
     };
     let usual_name = UsualName::new(session, &part, ending);
     let content: Content = Box::new(move |out| {

@@ -3,24 +3,36 @@
 use super::{Case, Found};
 use crate::campaign::Remedy;
 use crate::model::text::local_minute;
+use crate::model::{PoolId, Purpose};
 
 pub(super) fn check(Case { run, campaign, .. }: &Case, found: &mut Found) {
     let Some(run_time) = &run.details.run_time else {
         return;
     };
-    let latest = run
+    let mut pools: Vec<PoolId> = run
         .map
         .wells
         .iter()
         .filter_map(|mapped| mapped.holds.open())
-        .max();
-    let first_open = campaign
-        .evidence()
-        .open_tests()
-        .next()
-        .map(|test| test.pool.id);
-    if let Some(issue) = latest
-        .or(first_open)
+        .collect();
+    if pools.is_empty() {
+        pools.extend(
+            campaign
+                .evidence()
+                .open_tests()
+                .next()
+                .map(|test| test.pool.id),
+        );
+    }
+    // The lab may have run its own pools before it said who is in them.
+    pools.retain(|&pool| {
+        campaign
+            .test(pool)
+            .is_ok_and(|test| test.pool.purpose != Purpose::Lab)
+    });
+    if let Some(issue) = pools
+        .into_iter()
+        .max()
         .and_then(|pool| campaign.issue_of(pool))
         .map(|entry| &entry.stamp)
         && run_time.is_before(issue.at, run.now)

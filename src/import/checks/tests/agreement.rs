@@ -348,7 +348,7 @@ fn a_pool_just_past_the_cut_off_is_flagged_or_followed_up() {
 fn a_late_pools_members_are_tested_alone_though_another_pool_would_clear_them() {
     let mut campaign = begin(&[0.02; 4], "ct_cutoff=37 late_signal=retest");
     campaign.observe(&[1, 3, 4], Outcome::Negative);
-    campaign.act(|campaign| campaign.add_pool(&["S1", "S2"]));
+    campaign.act(|campaign| campaign.add_plain_pool(&["S1", "S2"]));
     campaign.enter_as_typed(2, "negative@37.5");
     assert_eq!(
         (campaign.picture(), campaign.advance()),

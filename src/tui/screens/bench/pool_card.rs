@@ -59,8 +59,8 @@ pub(in crate::tui) fn members_page(campaign: &Campaign, test: &Test) -> Effect {
 fn title(campaign: &Campaign, test: &Test) -> String {
     let pool = &test.pool;
     let size = count(test.members().len(), "sample");
-    let mut title = format!("{}: {}, {size}", pool.id, pool.place);
-    if pool.purpose != Purpose::Planned {
+    let mut title = format!("{}: {}, {size}", pool.title(), pool.place);
+    if !matches!(pool.purpose, Purpose::Planned | Purpose::Lab) {
         title += &format!(", {}", pool.purpose);
     }
     let targets = campaign.targets();

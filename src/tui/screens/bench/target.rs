@@ -33,7 +33,7 @@ impl Target<'_> {
             Self::Pool(test) => {
                 format!(
                     "{} at {} is {}.",
-                    test.pool.id,
+                    test.pool.title(),
                     test.pool.place,
                     campaign.describe_test(test)
                 )
@@ -100,7 +100,7 @@ fn sample<'c>(campaign: &'c Campaign, id: &str) -> Option<Target<'c>> {
 }
 
 fn pool<'c>(campaign: &'c Campaign, id: &str) -> Option<Target<'c>> {
-    let id = campaign.pool_named(id.parse().ok()?).ok()?;
+    let id = campaign.pool_called(id).ok()?;
     campaign.evidence().test(id).map(Target::Pool)
 }
 

@@ -4,7 +4,7 @@ use ratatui::Frame;
 use ratatui::layout::{Position, Rect};
 use ratatui::text::{Line, Span};
 
-use crate::model::{Outcome, Target};
+use crate::model::{LaidOutBy, Outcome, Target};
 use crate::tui::screens::labels;
 use unicode_width::UnicodeWidthStr;
 
@@ -24,11 +24,12 @@ use crate::tui::widgets::{lines, list, row_at, wrap};
 const MOST_ROWS_FOR_AN_ALERT: usize = 3;
 /// Leaves room on 80 columns for the figures after it.
 const BAR_WIDTH: usize = 10;
+/// A pool's id, well and size.
+const LABEL_WIDTH: usize = 13;
 /// What the list has left for a result.
 const RESULT_WIDTH: usize = 8;
 
-const ALL_FINISHED: &str =
-    "Every batch is finished. Type export for a report, or add-batch for new tubes.";
+const ALL_FINISHED: &str = "Every batch is finished. Type export for a report, release to hand the calls over, or add-batch for new tubes.";
 const NEXT_PLATE_IS_DUE: &str = "Check the results. Then type next for the next plate, or first add-batch if more tubes have come.";
 
 impl Bench {
@@ -216,21 +217,20 @@ fn progress_line(
     let done = round.iter().filter(|test| !test.is_open()).count();
     let filled = BAR_WIDTH * done / round.len();
     let to_do = campaign.findings().pending;
-    let called = campaign.in_hand().len() - to_do;
     let pool = &current.pool;
     let mut heading = format!("Plate {} ", pool.place.plate);
+    let mut samples = format!("{} to do", count(to_do, "sample"));
     if !campaign.has_several_batches() {
         heading.insert_str(0, &format!("Round {} · ", pool.round));
+        let called = campaign.population().len() - to_do;
+        samples = format!("{} done, {to_do} to do", count(called, "sample"));
     }
     Line::from(vec![
         Span::styled(heading, BOLD),
         Span::styled("█".repeat(filled), theme.good()),
         Span::styled("░".repeat(BAR_WIDTH - filled), DIM),
         format!(" {done}/{} pools · ", round.len()).into(),
-        Span::styled(
-            format!("{} done, {to_do} to do", count(called, "sample")),
-            BOLD,
-        ),
+        Span::styled(samples, BOLD),
     ])
 }
 
@@ -290,12 +290,37 @@ fn draw_pool_list(
     current: &Test,
     theme: Theme,
 ) {
-    let heading = Line::styled(" pool  well  n result", DIM);
+    let heading = if on_its_tube(campaign, current).is_some() {
+        " tube        n result"
+    } else {
+        " pool  well  n result"
+    };
+    let heading = Line::styled(heading, DIM);
     lines(frame, areas.list_heading, [heading]);
     let cursor = index_in_round(current, round);
     list(frame, areas.list, round.len(), cursor, |index| {
         pool_row(campaign, &round[index], theme)
     });
+}
+
+/// In a lab that lays out its own runs, a pool goes by the barcode on its tube, and has no well.
+fn on_its_tube(campaign: &Campaign, test: &Test) -> Option<String> {
+    if !campaign.has_barcodes() || campaign.settings().laid_out_by != LaidOutBy::Lab {
+        return None;
+    }
+    match (&test.pool.barcode, test.members()) {
+        (Some(barcode), _) => Some(barcode.to_string()),
+        (None, &[sample]) => Some(campaign.population()[sample].id.to_string()),
+        (None, _) => Some(test.pool.id.to_string()),
+    }
+}
+
+/// Barcodes differ at their ends. The card beside the list has the whole of it.
+fn end_of(code: &str, width: usize) -> String {
+    match code.chars().count().checked_sub(width) {
+        None | Some(0) => code.to_owned(),
+        Some(excess) => format!("…{}", code.chars().skip(excess + 1).collect::<String>()),
+    }
 }
 
 fn pool_row(campaign: &Campaign, test: &Test, theme: Theme) -> Line<'static> {
@@ -308,12 +333,13 @@ fn pool_row(campaign: &Campaign, test: &Test, theme: Theme) -> Line<'static> {
         "cancelled" => "cancel.",
         status => status,
     };
-    let label = format!(
-        "{:<5} {:<3} {:>3} ",
-        test.pool.id,
-        test.pool.place.slot.to_string(),
-        test.members().len()
-    );
+    let name = match on_its_tube(campaign, test) {
+        Some(code) => end_of(&code, LABEL_WIDTH - 3),
+        None => format!("{:<5} {}", test.pool.id, test.pool.place.slot),
+    };
+    // A long campaign's ids take their room from the blanks before the size.
+    let room = LABEL_WIDTH.saturating_sub(name.width() + 1);
+    let label = format!("{name} {:>room$} ", test.members().len());
     Line::from(vec![
         label.into(),
         Span::styled(format!("{symbol} {status:<9}"), style),

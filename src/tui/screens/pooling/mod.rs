@@ -6,7 +6,7 @@ mod view;
 use crate::campaign::{Campaign, Event};
 use crate::evidence::Test;
 use crate::model::text::printable;
-use crate::model::{PoolBy, PoolId};
+use crate::model::{Barcode, PoolId};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::keys::Move;
 use crate::tui::not_done::NotDone;
@@ -35,7 +35,7 @@ impl Pooling {
         self.sign = Sign::Saving;
         let sample = campaign.population().find(line);
         if sample.is_none()
-            && let Ok(name) = line.parse()
+            && let Ok(name) = campaign.pool_name(line)
         {
             return self.check_destination(campaign, campaign.pool_named(name)?);
         }
@@ -45,10 +45,37 @@ impl Pooling {
             self.in_hand = None;
             return Err(garbled);
         }
+        if sample.is_none()
+            && let Some(question) = self.offer_as_a_barcode(campaign, line)
+        {
+            self.sign = Sign::Go;
+            return Ok(question);
+        }
         // A second scan is refused, but its tube can still be checked against a pool.
         self.in_hand = sample.filter(|&sample| campaign.is_scanned(sample));
         let id = line.to_owned();
         Ok(Effect::save(move |session| session.campaign().scan(&id)))
+    }
+
+    /// In a lab that labels its pools, an unknown code after a tube's may be that of its new pool.
+    fn offer_as_a_barcode(&self, campaign: &Campaign, line: &str) -> Option<Effect> {
+        let sample = self.in_hand.filter(|_| campaign.has_barcodes())?;
+        let mut pools = campaign.destinations(sample).into_iter();
+        let pool = pools.find(|pool| pool.barcode.is_none())?.id;
+        let barcode: Barcode = line.parse().ok()?;
+        let text = [
+            format!("{barcode} is no specimen of this campaign."),
+            format!(
+                "If it is on the tube that {pool} is made in, type yes. Results under it then count for {pool}."
+            ),
+        ];
+        let label =
+            Effect::save(move |session| session.campaign().give_barcode(pool, barcode.clone()));
+        Some(Effect::question(
+            format!("Is this the barcode of {pool}?"),
+            text,
+            label,
+        ))
     }
 
     /// For a pool's barcode that is scanned after a tube's.
@@ -87,14 +114,14 @@ impl Pooling {
         if let Event::Scanned { sample } = event {
             self.sign = Sign::Go;
             self.in_hand = Some(*sample);
-        } else {
+        } else if !matches!(event, Event::Labelled { .. }) {
             *self = Self::default();
         }
     }
 
     /// Scrolls the list of moves, and brings it back in place of a sign.
     pub(in crate::tui) fn step(&mut self, campaign: &Campaign, step: Move, height: usize) {
-        if campaign.protocol().pool_by != PoolBy::Risk {
+        if campaign.protocol().pool_by.follows_the_racks() {
             self.sign = Sign::Ready;
             let last = moves::to_make(campaign).count().saturating_sub(1);
             self.first_move = step.along(self.first_move, last, height / 2);

@@ -4,7 +4,6 @@ use ratatui::Frame;
 use ratatui::layout::{Rect, Size};
 use ratatui::style::Style;
 use ratatui::text::Line;
-use ratatui::widgets::Block;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Pooling, Sign, moves};
@@ -14,15 +13,13 @@ use crate::model::Pool;
 use crate::model::text::count;
 use crate::tui::screens::grid::Mark;
 use crate::tui::screens::labels;
-use crate::tui::screens::large_type::TypeSize;
 use crate::tui::screens::plate::Plate;
+use crate::tui::screens::{centred, draw_stop, largest_sign};
 use crate::tui::theme::{BOLD, DIM, HIGHLIGHT, Theme};
 use crate::tui::widgets::{lines, split_bottom, split_right, split_top, wrap};
 
 /// About as many as one line of a wide screen shows.
 const MOST_TUBES_NAMED: usize = 12;
-/// The eight rows of huge letters, with a blank line above and the reason below.
-const SHORTEST_HUGE_STOP: u16 = 12;
 /// Four huge letters. The plate takes only what is left beside them.
 const NARROWEST_SIGN: u16 = 66;
 
@@ -231,20 +228,6 @@ impl Progress {
     }
 }
 
-fn draw_stop(frame: &mut Frame, area: Rect, why: &str, theme: Theme) {
-    const STOP: &str = "STOP";
-    frame.render_widget(Block::new().style(theme.alarm().patch(HIGHLIGHT)), area);
-    let mut text = vec![Line::default()];
-    if area.height >= SHORTEST_HUGE_STOP && TypeSize::Huge.letters_in(area.width) >= STOP.len() {
-        text.extend(TypeSize::Huge.render(STOP, Style::new()));
-    } else {
-        text.push(Line::from(STOP).centered());
-    }
-    text.extend(centred("DO NOT PIPETTE", area.width, Style::new()));
-    text.extend(centred(why, area.width, Style::new()));
-    lines(frame, area, text);
-}
-
 /// The tube's wells as large as will fit, and then all of them in words.
 fn draw_go(frame: &mut Frame, area: Rect, campaign: &Campaign, sample: usize, theme: Theme) {
     let tube = labels::tube(&campaign.population()[sample]);
@@ -268,19 +251,18 @@ fn draw_go(frame: &mut Frame, area: Rect, campaign: &Campaign, sample: usize, th
     lines(frame, area, text);
 }
 
-fn centred(text: &str, width: u16, style: Style) -> Vec<Line<'static>> {
-    wrap(text, width, style)
-        .into_iter()
-        .map(Line::centered)
-        .collect()
-}
-
 fn in_words(campaign: &Campaign, pools: &[&Pool]) -> String {
     let mut places = Vec::new();
     for pool in pools {
+        let name = pool
+            .barcode
+            .as_ref()
+            .map_or(pool.id.to_string(), |barcode| {
+                format!("{}, {barcode}", pool.id)
+            });
         places.push(match campaign.microlitres_each(pool) {
-            Some(volume) => format!("{} ({}, {volume:.1} µL)", pool.place, pool.id),
-            None => format!("{} ({})", pool.place, pool.id),
+            Some(volume) => format!("{} ({name}, {volume:.1} µL)", pool.place),
+            None => format!("{} ({name})", pool.place),
         });
     }
     places.join(" · ")
@@ -306,22 +288,4 @@ fn well_names(campaign: &Campaign, pools: &[&Pool]) -> String {
         }
     }
     names.join(" ")
-}
-
-/// Empty if no size fits: a well that is cut short or broken over two lines would mislead.
-fn largest_sign(wells: &str, width: u16, rows: usize, style: Style) -> Vec<Line<'static>> {
-    for size in [TypeSize::Huge, TypeSize::Large] {
-        let letters = size.letters_in(width);
-        if wells.split(' ').any(|well| well.len() > letters) {
-            continue;
-        }
-        let mut sign = Vec::new();
-        for line in textwrap::wrap(wells, letters.max(1)) {
-            sign.extend(size.render(&line, style));
-        }
-        if sign.len() <= rows {
-            return sign;
-        }
-    }
-    Vec::new()
 }

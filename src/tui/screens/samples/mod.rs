@@ -276,7 +276,7 @@ fn explanation(campaign: &Campaign, index: usize, report: Option<&Report>) -> Ve
 }
 
 fn pool_and_result(campaign: &Campaign, test: &Test) -> String {
-    let pool = test.pool.id;
+    let pool = test.pool.title();
     let result = campaign.describe_test(test);
     if test.is_own_test() {
         format!("{pool} (alone) {result}")

@@ -1,0 +1,84 @@
+//! The pools that the lab makes itself, as its sheet names them. No strategy has a say in them.
+
+use std::collections::HashMap;
+
+use super::conflict::Conflict;
+use crate::inference::{Case, Findings, WantedPool};
+use crate::model::{Barcode, Call, ForbiddenPool, PoolId, Population, Protocol, Purpose};
+
+/// Each pool's name and members. They are in the order of the sheet, or of their names where those
+/// read like our own ids.
+pub(crate) fn pool_map<'a>(
+    population: &'a Population,
+    protocol: &Protocol,
+) -> Vec<(&'a str, Vec<usize>)> {
+    let mut pools: Vec<(&str, Vec<usize>)> = Vec::new();
+    if !protocol.pool_by.is_the_labs() {
+        return pools;
+    }
+    let mut place_of: HashMap<&str, usize> = HashMap::new();
+    for (index, sample) in population.samples().iter().enumerate() {
+        if let Some(name) = sample.labs_pool() {
+            let place = *place_of.entry(name).or_insert(pools.len());
+            if place == pools.len() {
+                pools.push((name, Vec::new()));
+            }
+            pools[place].1.push(index);
+        }
+    }
+    pools.sort_by_cached_key(|(name, _)| name.parse().map_or(usize::MAX, PoolId::index));
+    pools
+}
+
+/// Those that have not been issued. A withdrawn member stays in its pool, which may be made already.
+pub(super) fn pools_due(case: Case, findings: &Findings) -> Vec<WantedPool> {
+    let mut due = Vec::new();
+    let map = pool_map(case.population, case.protocol);
+    if map.is_empty() {
+        return due;
+    }
+    let mut was_issued = vec![false; case.population.len()];
+    let tests = case.evidence.tests().iter();
+    for test in tests
+        .filter(|test| (test.is_open() || test.is_used()) && test.pool.purpose != Purpose::Added)
+    {
+        for &member in test.members() {
+            was_issued[member] = true;
+        }
+    }
+    for (_, members) in map {
+        // The first round has them all, so that pools that are named as our ids get those ids.
+        let is_wanted = case.evidence.tests().is_empty()
+            || members
+                .iter()
+                .any(|&member| findings.verdicts[member].call == Call::Pending);
+        if is_wanted && !members.iter().any(|&member| was_issued[member]) {
+            due.push(WantedPool::new(members, Purpose::Lab));
+        }
+    }
+    due
+}
+
+pub(super) fn check(population: &Population, protocol: &Protocol) -> Result<(), Conflict> {
+    if protocol.pooled_at_collection && !protocol.pool_by.is_the_labs() {
+        return Err(Conflict::CollectedWithoutAMap);
+    }
+    let has_room = protocol.pooled_at_collection || protocol.limits.rounds_for_a_sample() > 1;
+    for (place, (name, members)) in pool_map(population, protocol).into_iter().enumerate() {
+        let refused = |why| Conflict::LabsPool {
+            name: name.to_owned(),
+            why,
+        };
+        protocol.check_pool(population, &members).map_err(refused)?;
+        if members.len() > 1 && !has_room {
+            return Err(refused(ForbiddenPool::NoRoomForOwnTests));
+        }
+        if population.find(name).is_some() {
+            return Err(Conflict::BarcodeIsASample(name.to_owned()));
+        }
+        if name.parse() != Ok(PoolId::at(place)) {
+            name.parse::<Barcode>()?;
+        }
+    }
+    Ok(())
+}
