@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 
 use super::{Campaign, Event, Refusal};
+use crate::evidence::Test;
 use crate::inference::WantedPool;
-use crate::model::{Barcode, PoolId, PoolName, Purpose, Sample};
+use crate::model::{Barcode, LaidOutBy, PoolId, PoolName, Purpose, Sample};
 use crate::planning::Conflict;
 
 /// Typed beside a result, each of these stands for a control.
@@ -20,6 +21,18 @@ impl Campaign {
     /// Whether the lab labels pools itself, and so may run them among other work.
     pub(crate) fn has_barcodes(&self) -> bool {
         !self.barcodes.is_empty()
+    }
+
+    /// In a lab that lays out its own runs, a pool goes by the barcode on its tube, and has no well.
+    pub(crate) fn on_its_tube(&self, test: &Test) -> Option<String> {
+        if !self.has_barcodes() || self.settings().laid_out_by != LaidOutBy::Lab {
+            return None;
+        }
+        match (&test.pool.barcode, test.members()) {
+            (Some(barcode), _) => Some(barcode.to_string()),
+            (None, &[sample]) => Some(self.population[sample].id.to_string()),
+            (None, _) => Some(test.pool.id.to_string()),
+        }
     }
 
     /// Of a tube that was run more than once, it is the latest run.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Addition, Campaign, ControlReading, Refusal, Source, Stamp};
 use crate::evidence::Test;
-use crate::model::{BadValue, Call, SampleId};
+use crate::model::{BadValue, Call, Purpose, SampleId};
 use crate::planning::Forecast;
 
 #[derive(Debug, Clone)]
@@ -217,7 +217,13 @@ impl Campaign {
 
     /// Rounds beyond `max_rounds`, which only repeats and the user's own pools cause.
     pub(crate) fn rounds_over_limit(&self, samples: &Range<usize>) -> usize {
-        let most = self.evidence.most_rounds(self.tests_of(samples));
+        let is_a_new_specimen = |test: &&Test| {
+            self.protocol().pooled_at_collection && test.pool.purpose == Purpose::Added
+        };
+        let most = self.evidence.most_rounds(
+            self.tests_of(samples)
+                .filter(|test| !is_a_new_specimen(test)),
+        );
         most.saturating_sub(self.protocol().limits.rounds.get())
     }
 }

@@ -3,6 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use std::ops::Range;
+
 use super::{Addition, BatchName, Campaign, Event, Refusal, Source};
 use crate::model::{Call, Population, Sample, SampleId, Slot};
 use crate::planning;
@@ -142,6 +144,14 @@ impl Campaign {
             .has_no_tube(&self.population[sample])
             && self.findings().calls_of(sample).iter().any(is_unsettled)
             && self.evidence.tally(sample).open == 0
+    }
+
+    /// Those of them who await a new specimen, and of whom none has come on a later sheet.
+    pub(crate) fn to_collect_again(&self, samples: Range<usize>) -> impl Iterator<Item = usize> {
+        samples.filter(|&sample| {
+            self.awaits_a_new_specimen(sample)
+                && self.population.find(self.population[sample].id.as_str()) == Some(sample)
+        })
     }
 
     fn deal_with_known_ids(

@@ -130,7 +130,7 @@ impl Request {
     pub(crate) fn open(&self, operator: &Operator) -> Result<Loaded<Found>> {
         let file = match &self.file {
             Some(file) if !self.practice => file,
-            _ => return self.new_campaign(None),
+            _ => return self.new_campaign(None, operator),
         };
         if files::is_database(file)
             || file
@@ -159,7 +159,7 @@ impl Request {
     pub(crate) fn scan_pools(list: Option<PathBuf>, operator: &Operator) -> Result<Loaded<Found>> {
         if let Some(path) = ScannedPools::find_unfinished() {
             return Ok(quietly(Found::Pooling(Box::new(ScannedPools::resume(
-                &path,
+                &path, operator,
             )?))));
         }
         let request = Self {
@@ -201,7 +201,7 @@ impl Request {
     fn open_campaign_file(&self, file: &Path, operator: &Operator) -> Result<Loaded<Found>> {
         if ScannedPools::is_unfinished(file) {
             return Ok(quietly(Found::Pooling(Box::new(ScannedPools::resume(
-                file,
+                file, operator,
             )?))));
         }
         if ScannedRack::is_unfinished(file) {
@@ -273,7 +273,7 @@ impl Request {
         }
         let mut found = match Setup::needed_for(&self, file, &database, operator)? {
             Some(setup) => quietly(Found::Incomplete(Box::new(setup))),
-            None => self.new_campaign(Some(database))?,
+            None => self.new_campaign(Some(database), operator)?,
         };
         if let Some(offer) = offer.filter(|_| !matches!(found.value, Found::Pooling(_))) {
             found.value = Found::Joinable(Box::new(offer), Box::new(found.value));
@@ -290,10 +290,14 @@ impl Request {
         ))
     }
 
-    fn new_campaign(&self, database: Option<PathBuf>) -> Result<Loaded<Found>> {
+    fn new_campaign(
+        &self,
+        database: Option<PathBuf>,
+        operator: &Operator,
+    ) -> Result<Loaded<Found>> {
         let pooling = || {
             Ok(quietly(Found::Pooling(Box::new(ScannedPools::begin(
-                self,
+                self, operator,
             )?))))
         };
         if self.file.is_none() && !self.practice {

@@ -90,6 +90,23 @@ impl Choice {
         )
     }
 
+    fn of_retests() -> Self {
+        Self::new(
+            "Retests",
+            "When a pool is positive, what does your lab do next?",
+            &[
+                (
+                    "Test each of its tubes alone (2 runs)",
+                    &[("max_rounds", "2")],
+                ),
+                (
+                    "Split it into smaller pools first, where that saves tests (3 runs)",
+                    &[("max_rounds", "3")],
+                ),
+            ],
+        )
+    }
+
     fn of_pool_tubes() -> Self {
         Self::new(
             "Pool tubes",
@@ -219,6 +236,9 @@ impl Setup {
         if is_to_be_scanned && is_unstated("layout") {
             self.questions
                 .insert(0, Question::Choice(Choice::of_pool_tubes()));
+        }
+        if is_to_be_scanned && is_first_day && is_unstated("max_rounds") {
+            self.questions.push(Question::Choice(Choice::of_retests()));
         }
         for key in FIRST_SETTINGS {
             let is_wanted = is_first_day || (is_to_be_scanned && key == "max_pool_size");
@@ -363,11 +383,11 @@ impl Setup {
             request.learnt = Some(last.rates()?);
         }
         request.flags.extend(self.stated());
-        let mut found = request.new_campaign(Some(self.database.clone()))?;
+        let mut found = request.new_campaign(Some(self.database.clone()), &self.operator)?;
         if is_kept {
             Lab::keep(&self.file, &rates, &self.stated())?;
             // The answers are now the lab's, so later batches follow the lab file if it changes.
-            found = request.new_campaign(Some(self.database.clone()))?;
+            found = request.new_campaign(Some(self.database.clone()), &self.operator)?;
         }
         if !matches!(found.value, Found::Pooling(_))
             && let Some(Ok(offer)) = request.offer(&self.operator)

@@ -74,13 +74,13 @@ const RULES: [Rule; 15] = [
         fits: presumed_positive,
         call: Call::Suspected,
         basis: Basis::PositivePool,
-        explanation: "Presumed positive; collect again. Its pool was positive, and a new specimen is tested alone with add-pool.",
+        explanation: "Presumed positive; collect again. Its pool was positive, so a new specimen is tested alone: scan its id at the bench, or give it to add-pool.",
     },
     Rule {
         fits: pool_gave_no_answer,
         call: Call::Inconclusive,
         basis: Basis::None,
-        explanation: "Its pool gave no answer; collect again. A new specimen is tested alone with add-pool.",
+        explanation: "Its pool gave no answer; collect again. A new specimen is tested alone: scan its id at the bench, or give it to add-pool.",
     },
     Rule {
         fits: unsettled_for_now,

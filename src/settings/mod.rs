@@ -239,6 +239,12 @@ impl Settings {
         targets.map(|target| self.ct_rules(target))
     }
 
+    /// Whether the lab has said what to read in an export.
+    pub(crate) fn names_a_channel(&self) -> bool {
+        self.all_ct_rules()
+            .any(|rules| !rules.wanted_channels().is_empty())
+    }
+
     /// The keys by which exports are read, for the log.
     pub(crate) fn stated_ct_rule(&self) -> Stated {
         let mut rule = self.stated.clone();

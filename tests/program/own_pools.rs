@@ -34,6 +34,7 @@ fn an_analyser_lab_needs_only_a_scanner_and_an_export() {
     terminal
         .shows("your specimens is usually positive")
         .send("2\r");
+    terminal.shows("When a pool is positive").send("1\r");
     terminal.shows("largest pool").send("3\r");
     terminal.shows("Up to which Ct").send("\r");
     terminal.shows("Keep these answers").send("yes\r");
@@ -77,15 +78,32 @@ fn an_analyser_lab_needs_only_a_scanner_and_an_export() {
     terminal
         .send("import run1.csv\r")
         .shows("Record 2 results?")
+        .shows("P002  PT002")
         .send("yes\r");
     terminal
         .shows("type next")
         .send("next\r")
         .shows("issued round 2")
         .shows(">0704");
-    lab.write("run2.csv", format!("Sample ID,Test,Result\n{others}0705,SARS-CoV-2,Detected\n0704,SARS-CoV-2,Not Detected\n"));
+
+    // A second lot knows the first: a specimen is no pool tube, and neither kind is taken twice.
+    let mut second = Terminal::open(&lab, "");
+    second
+        .shows("scan-pools")
+        .send("scan-pools\r")
+        .shows("Next: scan an empty POOL TUBE");
+    second.send("PT002\r").shows("used already");
+    second.send("0704\r").shows("still being tested");
+    second.send("0706\r").shows("0706 needs a new pool");
+    drop(second);
+
+    lab.write("run2.csv", format!("Sample ID,Test,Result\n{others}0705,SARS-CoV-2,Detected\n0704,SARS-CoV-2,Not Detected\n0704,CT/NG,Detected\n"));
     terminal
         .send("import run2.csv\r")
+        .shows("What is \"CT/NG\"?")
+        .send("2\r")
+        .shows("Keep this answer")
+        .send("yes\r")
         .shows("Record 2 results?")
         .send("yes\r");
     terminal.shows("Complete: 1 positive, 4 negative");
@@ -136,10 +154,13 @@ fn a_lab_without_barcodes_gets_the_wells_that_it_was_shown() {
 #[test]
 fn a_school_sends_a_map_of_pools_that_were_made_at_collection() {
     let lab = Lab::new();
-    lab.write("poolwise-lab.toml", "default_prior = 0.02\n");
+    lab.write(
+        "poolwise-lab.toml",
+        "default_prior = 0.02\n[plan]\nmax_rounds = 1\n",
+    );
     lab.write(
         "school.csv",
-        "id,pool\nK1,3B-a\nK2,3B-a\nK3,4A-a\nK4,4A-a\n",
+        "id,pool,seat\nK1,3B-a,1\nK2,3B-a,2\nK3,4A-a,window\nK4,4A-a,4\n",
     );
     let mut terminal = Terminal::open(&lab, "school.csv");
     terminal.shows("Are those the pools to test?").send("2\r");
@@ -152,14 +173,14 @@ fn a_school_sends_a_map_of_pools_that_were_made_at_collection() {
         .send("3B-a neg\r")
         .shows("recorded P001 negative")
         .send("4A-a pos\r");
-    terminal.shows("Complete: 0 positive, 2 suspected, 2 negative");
+    terminal.shows("Collect again from 2");
 
     let status = lab.json("status school.db");
     assert_eq!(each(&status["samples"], "basis")[2..], ["positive-pool"; 2]);
     assert_eq!(status["collect_again"], json!(["K3", "K4"]));
     let text = lab.ok("report school.db --format text");
     assert!(
-        text.contains("Collect again from\n  K3  P002 (4A-a) positive\n")
+        text.contains("Collect again from\n  K3  window  P002 (4A-a) positive\n")
             && text.contains("Presumed positive; collect again.")
     );
 
@@ -172,6 +193,7 @@ fn a_school_sends_a_map_of_pools_that_were_made_at_collection() {
         .send("n\r")
         .shows("recorded P003 negative");
     assert_eq!(lab.json("status school.db")["collect_again"], json!(["K4"]));
+    assert_eq!(lab.json("status school.db")["rounds_over_limit"], 0);
     lab.ok("add-sample school.db K4 --prior 50%");
     lab.ok("record school.db P004=positive");
     assert_eq!(

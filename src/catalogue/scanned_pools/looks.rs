@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::bench::Bench;
+use super::earlier::Earlier;
 use crate::model::Population;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -37,17 +38,23 @@ pub(super) struct Shapes<'a> {
 
 impl<'a> Shapes<'a> {
     /// `list` is the sheet in which specimens are looked up.
-    pub(super) fn of(bench: &Bench<'a>, list: Option<&'a Population>) -> Self {
+    pub(super) fn of(
+        bench: &Bench<'a>,
+        earlier: &'a Earlier,
+        list: Option<&'a Population>,
+    ) -> Self {
         let tubes = bench
             .pools
             .iter()
             .filter_map(|pool| pool.barcode)
-            .chain(bench.spare);
+            .chain(bench.spare)
+            .chain(earlier.examples.iter().map(|(barcode, _)| barcode.as_str()));
         let scanned = bench
             .pools
             .iter()
             .flat_map(|pool| &pool.specimens)
-            .map(|specimen| specimen.id);
+            .map(|specimen| specimen.id)
+            .chain(earlier.examples.iter().map(|(_, id)| id.as_str()));
         let listed = list
             .into_iter()
             .flat_map(Population::samples)

@@ -5,6 +5,7 @@
 //! [`sizes`] says how large a pool each specimen belongs in. Every step is on the disk before it is shown.
 
 mod bench;
+mod earlier;
 mod looks;
 mod sheet;
 mod sizes;
@@ -21,10 +22,12 @@ use serde::{Deserialize, Serialize};
 pub(crate) use bench::{Bench, LabsPool};
 
 use self::bench::Step;
+use self::earlier::Earlier;
 use self::looks::{Look, Shapes};
 use self::sizes::Sizes;
 use super::Request;
 use super::reused_name::unused;
+use crate::campaign::Operator;
 use crate::files::{self, Existing, shown};
 use crate::import::checked_id;
 use crate::model::text::printable;
@@ -53,6 +56,7 @@ pub(crate) struct ScannedPools {
     path: PathBuf,
     saved: Saved,
     sizes: Arc<Sizes>,
+    earlier: Arc<Earlier>,
     /// A specimen that needs a new pool tube. Nothing has been pipetted, so it is not saved.
     held: Option<String>,
     /// What the last scan read, if it was stopped and may be confirmed by scanning it again.
@@ -88,7 +92,7 @@ impl ScannedPools {
     }
 
     /// The request's file, if it has one, is the list in which tubes are looked up.
-    pub(super) fn begin(request: &Request) -> Result<Self> {
+    pub(super) fn begin(request: &Request, operator: &Operator) -> Result<Self> {
         let saved = Saved {
             list: request
                 .file
@@ -107,19 +111,21 @@ impl ScannedPools {
         Self::of(
             Self::unused_path(request.file.as_deref().unwrap_or(Path::new("pools"))),
             saved,
+            operator,
         )
     }
 
-    pub(super) fn resume(path: &Path) -> Result<Self> {
+    pub(super) fn resume(path: &Path, operator: &Operator) -> Result<Self> {
         let cannot_read = || format!("cannot read the scans in {}", shown(path));
         let saved = serde_json::from_slice(&std::fs::read(path).with_context(cannot_read)?)
             .with_context(cannot_read)?;
-        Self::of(path.into(), saved)
+        Self::of(path.into(), saved, operator)
     }
 
-    fn of(path: PathBuf, saved: Saved) -> Result<Self> {
+    fn of(path: PathBuf, saved: Saved, operator: &Operator) -> Result<Self> {
         let sizes = Arc::new(Sizes::new(&saved.request()?, &path)?);
         Ok(Self {
+            earlier: Arc::new(Earlier::beside(&path, operator)),
             path,
             saved,
             sizes,
@@ -168,8 +174,11 @@ impl ScannedPools {
         let is_confirmed = self.in_doubt.take().as_deref() == Some(code);
         self.check_is_new(code)?;
         let bench = self.bench();
-        let look = Shapes::of(&bench, self.sizes.list.as_ref()).look_of(code);
-        let is_the_first = bench.pools.is_empty() && bench.spare.is_none() && self.held.is_none();
+        let look = Shapes::of(&bench, &self.earlier, self.sizes.list.as_ref()).look_of(code);
+        let is_the_first = self.earlier.examples.is_empty()
+            && bench.pools.is_empty()
+            && bench.spare.is_none()
+            && self.held.is_none();
         let (has_specimens, last_open) = (!bench.pools.is_empty(), bench.last_open_pool());
         let name = printable(code);
         let doubt = match (self.wants_a_pool_tube(), look) {
@@ -195,18 +204,8 @@ impl ScannedPools {
             )),
             (_, Look::Specimen | Look::Unclear) => None,
         };
-        let is_unlisted = self
-            .sizes
-            .list
-            .as_ref()
-            .is_some_and(|list| list.find(code).is_none());
-        let unlisted = || {
-            format!(
-                "{name} is not on the list. To take it as a specimen all the same, scan it again."
-            )
-        };
         match doubt
-            .or_else(|| is_unlisted.then(unlisted))
+            .or_else(|| self.doubt_about_a_specimen(code))
             .filter(|_| !is_confirmed)
         {
             Some(doubt) => {
@@ -217,6 +216,22 @@ impl ScannedPools {
         }
     }
 
+    fn doubt_about_a_specimen(&self, id: &str) -> Option<String> {
+        let name = printable(id);
+        if let Some(campaign) = self.earlier.pending.get(id) {
+            return Some(format!(
+                "{name} is still being tested in {}. Only if this is a NEW specimen, scan it again.",
+                printable(campaign)
+            ));
+        }
+        let is_unlisted = self.sizes.list.as_ref()?.find(id).is_none();
+        is_unlisted.then(|| {
+            format!(
+                "{name} is not on the list. To take it as a specimen all the same, scan it again."
+            )
+        })
+    }
+
     fn check_is_new(&self, code: &str) -> Result<()> {
         checked_id(code)?;
         let bench = self.bench();
@@ -225,6 +240,19 @@ impl ScannedPools {
             bench.spare != Some(code),
             "{name} is the empty pool tube: scan a specimen"
         );
+        if let Some(campaign) = self.earlier.pool_tubes.get(code) {
+            bail!(
+                "{name} is a pool tube that has been used already, in {}",
+                printable(campaign)
+            );
+        }
+        let is_the_last_scan =
+            matches!(self.saved.steps.last(), Some(Step::Specimen { id, .. }) if id == code);
+        let advice = if is_the_last_scan {
+            ". If it is a pool tube, type undo"
+        } else {
+            ""
+        };
         for (place, pool) in bench.pools.iter().enumerate() {
             ensure!(
                 pool.barcode != Some(code),
@@ -232,7 +260,7 @@ impl ScannedPools {
             );
             if pool.specimens.iter().any(|specimen| specimen.id == code) {
                 bail!(
-                    "{name} was scanned already as a SPECIMEN, for {}. If it is a pool tube, type undo",
+                    "{name} was scanned already as a SPECIMEN, for {}{advice}",
                     self.name_of(place, pool)
                 );
             }
@@ -263,7 +291,9 @@ impl ScannedPools {
             .as_ref()
             .is_some_and(|list| list.find(code).is_some());
         ensure!(
-            !is_listed && self.held.as_deref() != Some(code),
+            !is_listed
+                && !self.earlier.pending.contains_key(code)
+                && self.held.as_deref() != Some(code),
             "{} is a specimen",
             printable(code)
         );

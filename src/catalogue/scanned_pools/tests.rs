@@ -3,9 +3,14 @@ use tempfile::TempDir;
 
 use super::bench::Step;
 use super::{Bench, Saved, Scanned, ScannedPools};
+use crate::campaign::Operator;
 use crate::import::Example;
 use crate::model::generator;
 use crate::planning;
+
+fn tech() -> Operator {
+    "tech".parse().unwrap()
+}
 
 fn begin(lab_file: &str, list: Option<&str>) -> (TempDir, ScannedPools) {
     let folder = TempDir::new().unwrap();
@@ -16,7 +21,7 @@ fn begin(lab_file: &str, list: Option<&str>) -> (TempDir, ScannedPools) {
         std::fs::write(&path, list).unwrap();
         saved.list = Some(path);
     }
-    let pools = ScannedPools::of(folder.path().join("day.pooling"), saved).unwrap();
+    let pools = ScannedPools::of(folder.path().join("day.pooling"), saved, &tech()).unwrap();
     (folder, pools)
 }
 
@@ -78,7 +83,7 @@ fn an_interruption_loses_nothing_and_undo_takes_back_one_step() {
     scan(&mut pools, "PT1 S1");
     pools.close().unwrap();
     scan(&mut pools, "PT2");
-    let mut resumed = ScannedPools::resume(&pools.path).unwrap();
+    let mut resumed = ScannedPools::resume(&pools.path, &tech()).unwrap();
     assert_eq!(scan(&mut resumed, "S2"), "S");
     assert_eq!(picture(&resumed), "PT1:S1 PT2:S2");
     for _ in 0..3 {
@@ -86,7 +91,7 @@ fn an_interruption_loses_nothing_and_undo_takes_back_one_step() {
     }
     assert_eq!(scan(&mut resumed, "S9"), "S");
     assert_eq!(
-        picture(&ScannedPools::resume(&pools.path).unwrap()),
+        picture(&ScannedPools::resume(&pools.path, &tech()).unwrap()),
         "PT1:S1+S9"
     );
 }

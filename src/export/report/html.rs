@@ -25,10 +25,7 @@ impl Report {
                 p.banner { (banner) }
             }
             (self.positives_section())
-            @if self.to_collect_again().next().is_some() {
-                h2 { "Collect again from" }
-                (self.sample_table(self.to_collect_again()))
-            }
+            (list("Collect again from", self.to_collect_again()))
             (list("By target", self.target_lines(MOST_NAMED)))
             (list("Batches", self.batch_lines()))
             (list("Needs attention", self.attention(MOST_NAMED)))

@@ -247,7 +247,11 @@ impl Report {
             summary["expected_tests_with_our_pools"] = json!(tests);
         }
         if self.settings().protocol.pooled_at_collection {
-            let ids: Vec<_> = self.to_collect_again().map(|row| &row.sample.id).collect();
+            let ids: Vec<_> = self
+                .campaign
+                .to_collect_again(self.scope.clone())
+                .map(|index| &self.campaign.population()[index].id)
+                .collect();
             summary["collect_again"] = json!(ids);
         }
         if let Some(origin) = &self.batches()[0].priors_from {

@@ -37,6 +37,7 @@ use super::Out;
 use crate::campaign::{Amendment, Campaign, Stamp, Subject};
 use crate::inference::{FlagKind, Posterior};
 use crate::learning::Rate;
+use crate::model::text::printable;
 use crate::model::{Basis, Call, Calls, PoolId, Probability, Sample, Target};
 
 words! {
@@ -189,13 +190,21 @@ impl Report {
             .filter(|row| row.calls.contains(&Call::Positive))
     }
 
-    /// Those who were pooled at collection, and of whom no new specimen has come.
-    fn to_collect_again(&self) -> impl Iterator<Item = SampleRow<'_>> + Clone {
-        let campaign = &self.campaign;
-        self.samples().filter(move |row| {
-            campaign.awaits_a_new_specimen(row.index)
-                && campaign.population().find(row.sample.id.as_str()) == Some(row.index)
-        })
+    /// Each with what the sheet says of them, since somebody has to find them.
+    fn to_collect_again(&self) -> Vec<String> {
+        let mut lines = Vec::new();
+        for index in self.campaign.to_collect_again(self.scope.clone()) {
+            let row = self.sample(index);
+            let mut parts = vec![row.sample.id.to_string()];
+            for (name, value) in row.sample.tags() {
+                if !Sample::is_a_heading_of_pools(name) {
+                    parts.push(printable(value).into_owned());
+                }
+            }
+            parts.push(self.pools_with_status(row.pools));
+            lines.push(parts.join("  "));
+        }
+        lines
     }
 
     fn samples(&self) -> impl Iterator<Item = SampleRow<'_>> + Clone {

@@ -19,10 +19,7 @@ impl Report {
         lines.push(self.tally());
         let positives = self.carriers().map(|row| self.positive_line(&row));
         section(&mut lines, "Positive", positives);
-        let to_collect = self
-            .to_collect_again()
-            .map(|row| format!("{}  {}", row.sample.id, self.pools_with_status(row.pools)));
-        section(&mut lines, "Collect again from", to_collect);
+        section(&mut lines, "Collect again from", self.to_collect_again());
         section(&mut lines, "By target", self.target_lines(MOST_NAMED));
         section(&mut lines, "Batches", self.batch_lines());
         section(&mut lines, "Rate", self.rate_lines());

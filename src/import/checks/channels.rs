@@ -79,10 +79,7 @@ impl Uses {
         let read = channels_with_readings(wells);
         uses.find_internal_controls(settings)?;
         uses.find_genes(&read, settings)?;
-        if settings
-            .all_ct_rules()
-            .all(|rules| rules.wanted_channels().is_empty())
-        {
+        if !settings.names_a_channel() {
             uses.take_the_only_channel(&read, wells)?;
         }
         uses.see_what_stands_in(&read, wells);

@@ -32,7 +32,7 @@ use crate::campaign::{
     Campaign, Event, OpenPlate, Reading, Reason, Recorded, Refusal, Rulings, Source, Submission,
 };
 use crate::model::{Answer, Check, PoolName};
-use crate::settings::Settings;
+use crate::settings::{Settings, Stated};
 
 /// Why a run that nothing stops may still give no result.
 pub(crate) fn why_no_results(campaign: &Campaign) -> &'static str {
@@ -103,8 +103,13 @@ impl Preview {
     pub(crate) fn of_a_file(
         mut input: Input,
         campaign: &Campaign,
-        mut request: Request,
+        request: Request,
     ) -> Result<Loaded<Self>> {
+        let settings = with_the_earlier_target(request.settings, campaign)?;
+        let mut request = Request {
+            settings: &settings,
+            ..request
+        };
         let source = input.source();
         let first_open = campaign.evidence().open_tests().next();
         let plate = request
@@ -170,18 +175,23 @@ impl Preview {
         {
             bail!(Lacking::Cutoff);
         }
-        let has_own_rules = !is_typed || settings != campaign.settings();
+        let mut ct_rule = Stated::new();
+        if !is_typed || settings != campaign.settings() {
+            ct_rule = settings.stated_ct_rule();
+        }
+        if let [only] = uses.genes_found()[..]
+            && campaign.has_barcodes()
+            && !settings.names_a_channel()
+        {
+            ct_rule.insert("target".into(), only.into());
+        }
         Ok(Self {
             results: Recorded {
                 readings: pools,
                 controls: controls.readings.clone(),
                 source,
                 is_turned_round: request.is_turned_round,
-                ct_rule: if has_own_rules {
-                    settings.stated_ct_rule()
-                } else {
-                    Default::default()
-                },
+                ct_rule,
                 overruled: Vec::new(),
             },
             settings: settings.clone(),
@@ -222,6 +232,19 @@ impl Preview {
     ) -> Result<Option<Event>, Refusal> {
         campaign.record(&self.submission(campaign), rulings)
     }
+}
+
+/// Among other work, a specimen's row may be another test's. So the test that the first export had for
+/// our pools is the one that is read in later exports.
+fn with_the_earlier_target(settings: &Settings, campaign: &Campaign) -> Result<Settings> {
+    if !campaign.has_barcodes() || settings.names_a_channel() {
+        return Ok(settings.clone());
+    }
+    let earlier = campaign
+        .recordings()
+        .filter_map(|(_, results)| results.ct_rule.get("target"))
+        .last();
+    Ok(settings.with(earlier.map(|target| ("target", target)))?)
 }
 
 /// A correction is read as any typed result is. Only what is said of its own well can stop it.

@@ -6,6 +6,7 @@ use super::doubt::RowDoubt;
 use super::plate_map::Holds;
 use super::{Preview, list};
 use crate::campaign::{Campaign, ControlReading, Problem, Reading};
+use crate::evidence::Test;
 use crate::import::run::{ColumnUse, Format, Well};
 use crate::model::text::{count, printable, some_of};
 use crate::model::{Check, Outcome, PoolId, Quantity, Signal, Word};
@@ -246,10 +247,19 @@ impl Preview {
     }
 }
 
+/// In the export's own terms, so that the two can be compared.
+fn where_it_was_run(test: &Test, campaign: &Campaign) -> String {
+    match (campaign.on_its_tube(test), &test.pool.barcode) {
+        (Some(code), _) => code,
+        (None, Some(barcode)) => format!("{}  {barcode}", test.pool.place),
+        (None, None) => test.pool.place.to_string(),
+    }
+}
+
 fn reading_line(reading: &Reading, campaign: &Campaign) -> String {
     let place = campaign
         .test(reading.pool)
-        .map(|test| test.pool.place.to_string())
+        .map(|test| where_it_was_run(test, campaign))
         .unwrap_or_default();
     let targets = campaign.targets();
     let mut line = format!(

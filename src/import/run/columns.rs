@@ -1,5 +1,7 @@
 //! A results table's header: the columns that say which well a row is of, and a [`Field`] for each other.
 
+use std::collections::HashSet;
+
 use super::fields::{self, Field, Kind, Scope, channel_named, is_ignored};
 use super::format::Format;
 use crate::import::table::headings::{
@@ -70,6 +72,19 @@ pub(super) fn is_heading(cell: &str) -> bool {
         cell,
         &[WELL, POOL, NAME, TARGET, DYE, ROLE, RESULT, &[&["no"]]],
     ) || ct_heading::channel_of(cell).is_some()
+}
+
+/// An analyser lists all of its work in one file, where one specimen may have a row for each test.
+/// Beside a target that the lab has named, a single other name may be the kit's.
+fn names_the_tests(field: &Field, rows: &[&Row], settings: &Settings) -> bool {
+    let mut names = HashSet::new();
+    for cell in rows.iter().map(|row| row.get(field.column)) {
+        if cell.contains(char::is_alphabetic) && words::meaning(cell, &settings.words).is_none() {
+            names.insert(cell.to_lowercase());
+        }
+    }
+    ["test", "panel"].contains(&heading(&field.heading).as_str())
+        && names.len() > usize::from(settings.names_a_channel())
 }
 
 impl Columns {
@@ -223,10 +238,11 @@ impl Columns {
             rows.iter()
                 .any(|row| channel_named(row.get(field.column), settings).is_some())
         };
-        let found = self
-            .fields
-            .iter()
-            .position(|field| field.kind == Kind::Remark && holds_a_target(field));
+        let found = self.fields.iter().position(|field| {
+            field.kind == Kind::Remark
+                && (holds_a_target(field)
+                    || (self.dye.is_none() && names_the_tests(field, rows, settings)))
+        });
         self.target = found.map(|place| self.fields.remove(place).column);
     }
 

@@ -112,7 +112,7 @@ fn read_list(
     let samples = body::read(input, &parts, &columns, priors)?;
     if columns.prior.is_none()
         && columns.target_priors.is_empty()
-        && columns.group.is_some()
+        && samples.iter().any(|sample| sample.group.is_some())
         && priors.groups.is_empty()
         && priors.learnt.is_none()
     {

@@ -132,7 +132,7 @@ fn wording(question: &Question) -> Wording {
         Question::IdColumn(_) => Wording {
             label: String::new(),
             question: "Which column holds the barcodes?".into(),
-            how: "Type its number.".into(),
+            how: "Type the number of the one with each sample's own id.".into(),
             usual: "",
         },
         Question::Choice(Choice {
@@ -198,7 +198,7 @@ fn setting_wording(key: &str) -> Wording {
         "ct_cutoff" => (
             "Ct cut-off",
             "Up to which Ct is a well positive?",
-            "Type the cut-off, such as 37. Press Enter if you will type the results yourself.",
+            "Type the cut-off, such as 37. Press Enter if your results are words, such as Detected.",
             "none",
         ),
         "target" => (

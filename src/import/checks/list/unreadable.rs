@@ -9,6 +9,9 @@ use crate::model::text::{count, quoted};
 
 /// A wrong file can fault every row in its own way.
 const MOST_CAUSES: usize = 6;
+const ADD_ITS_TEST: Remedy = Remedy::Other(
+    "If such a sample was tested alone, give it a test with add-pool and its id, and then import the file again.",
+);
 
 pub(super) fn check(case: &Case, found: &mut Found) {
     let run = case.run;
@@ -41,11 +44,12 @@ pub(super) fn check(case: &Case, found: &mut Found) {
             && !run.map.is_set_aside(&mapped.well, case.campaign)
             && let Some(why) = why_unplaced(case, mapped)
         {
-            rows.push((
-                Remedy::MEND_THE_FILE,
-                why,
-                format!("row {}", mapped.well.row),
-            ));
+            let remedy = if mapped.holds == Holds::NoOwnTest {
+                ADD_ITS_TEST
+            } else {
+                Remedy::MEND_THE_FILE
+            };
+            rows.push((remedy, why, format!("row {}", mapped.well.row)));
         }
     }
     for _ in 0..MOST_CAUSES {

@@ -78,7 +78,8 @@ impl Bench {
         match event {
             Event::RoundIssued { .. } => *self = Self::new(campaign),
             Event::PoolAdded { pool, .. } | Event::PoolRemade { pool, .. } => {
-                self.cursor = Some(pool.id)
+                self.cursor = Some(pool.id);
+                self.release();
             }
             Event::Undone { entry } => {
                 if let Event::Recorded(results) = &campaign.log()[entry - 1].event
@@ -149,7 +150,7 @@ impl Bench {
         Target::Pool(test).describe(campaign)
     }
 
-    /// The pool that an id, a label or a well names. Never the pool that a sample is in.
+    /// The pool that an id, a label or a well names. A sample names no pool that it shares with others.
     pub(in crate::tui) fn pool_named(
         &self,
         campaign: &Campaign,
@@ -159,6 +160,12 @@ impl Bench {
             [Target::Pool(test)] => Ok(Some(test.pool.id)),
             [Target::Sample(sample), Target::Pool(test)] if test.members() == [sample] => {
                 Ok(Some(test.pool.id))
+            }
+            [Target::Sample(sample)] if campaign.has_barcodes() => {
+                let mut tests = campaign.evidence().tests_of(sample);
+                Ok(tests
+                    .find(|test| test.is_open() && test.is_own_test())
+                    .map(|test| test.pool.id))
             }
             [_, _, ..] => Err(ambiguous(text)),
             _ => match text.parse() {

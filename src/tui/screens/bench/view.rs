@@ -4,7 +4,7 @@ use ratatui::Frame;
 use ratatui::layout::{Position, Rect};
 use ratatui::text::{Line, Span};
 
-use crate::model::{LaidOutBy, Outcome, Target};
+use crate::model::{Outcome, Target};
 use crate::tui::screens::labels;
 use unicode_width::UnicodeWidthStr;
 
@@ -152,6 +152,14 @@ impl Bench {
                 control.plate
             ));
         }
+        if campaign.is_complete()
+            && campaign.protocol().pooled_at_collection
+            && let to_collect @ 1.. = campaign.to_collect_again(campaign.in_hand()).count()
+        {
+            return Some(format!(
+                "Collect again from {to_collect}: type report for the list. When a new specimen comes, scan that person's id."
+            ));
+        }
         if campaign.has_several_batches() && campaign.evidence().open_count() == 0 {
             return Some(
                 if campaign.is_complete() {
@@ -290,7 +298,7 @@ fn draw_pool_list(
     current: &Test,
     theme: Theme,
 ) {
-    let heading = if on_its_tube(campaign, current).is_some() {
+    let heading = if campaign.on_its_tube(current).is_some() {
         " tube        n result"
     } else {
         " pool  well  n result"
@@ -301,18 +309,6 @@ fn draw_pool_list(
     list(frame, areas.list, round.len(), cursor, |index| {
         pool_row(campaign, &round[index], theme)
     });
-}
-
-/// In a lab that lays out its own runs, a pool goes by the barcode on its tube, and has no well.
-fn on_its_tube(campaign: &Campaign, test: &Test) -> Option<String> {
-    if !campaign.has_barcodes() || campaign.settings().laid_out_by != LaidOutBy::Lab {
-        return None;
-    }
-    match (&test.pool.barcode, test.members()) {
-        (Some(barcode), _) => Some(barcode.to_string()),
-        (None, &[sample]) => Some(campaign.population()[sample].id.to_string()),
-        (None, _) => Some(test.pool.id.to_string()),
-    }
 }
 
 /// Barcodes differ at their ends. The card beside the list has the whole of it.
@@ -333,7 +329,7 @@ fn pool_row(campaign: &Campaign, test: &Test, theme: Theme) -> Line<'static> {
         "cancelled" => "cancel.",
         status => status,
     };
-    let name = match on_its_tube(campaign, test) {
+    let name = match campaign.on_its_tube(test) {
         Some(code) => end_of(&code, LABEL_WIDTH - 3),
         None => format!("{:<5} {}", test.pool.id, test.pool.place.slot),
     };
