@@ -118,6 +118,15 @@ def check_opentrons(program: str, case: Case, folder: Path) -> None:
     compare(f"{robot}, {case.racks} racks, {log.count('Pausing')} pauses", made, issued)
 
 
+def check_wrong_labware(program: str, case: Case, folder: Path) -> None:
+    start(program, case, folder)
+    output(program, "worklist", folder / "day.db", "--format", "opentrons", "--output", folder / "day.py")
+    analysis = subprocess.run([OPENTRONS / "bin" / "opentrons_simulate", folder / "day.py"], capture_output=True, text=True)
+    if analysis.returncode == 0 or "are needed. Name other labware" not in analysis.stderr:
+        sys.exit(f"labware of another shape was accepted: {case.flags}")
+    print("labware of another shape stops the analysis")
+
+
 def install(environment: Path, *packages: str) -> Path:
     python = environment / "bin" / "python"
     if not python.exists():
@@ -149,6 +158,8 @@ def main() -> None:
         (check_opentrons, Case(18, 4, 6, 500, f"--max-pool-size 4 {tubes}")),
         (check_opentrons, Case(18, 4, 6, 500, f"--max-pool-size 4 --robot Flex {tubes}")),
         (check_opentrons, Case(1, 8, 12, 400, f"--pool-by array --rack-labware nest_96_wellplate_2ml_deep {plates}")),
+        (check_wrong_labware, Case(2, 4, 6, 400, f"--rack-labware nest_96_wellplate_2ml_deep {plates}")),
+        (check_wrong_labware, Case(2, 4, 6, 400, f"--plate-format 384 {tubes}")),
     ]:
         with tempfile.TemporaryDirectory() as folder:
             check(program, case, Path(folder))

@@ -139,11 +139,20 @@ impl Campaign {
                 ..
             }) => self.members_of([pool].into_iter()),
             &(Event::Withdrawn { sample, .. }
-            | Event::Scanned { sample }
             | Event::Noted {
                 subject: Subject::Sample(sample),
                 ..
             }) => vec![sample],
+            Event::Scanned { samples } => samples.clone(),
+            &Event::Noted {
+                subject: Subject::Plate(plate),
+                ..
+            } => self.members_of(
+                self.evidence
+                    .tests_on_plate(plate)
+                    .iter()
+                    .map(|test| test.pool.id),
+            ),
             Event::Released { calls, .. } => calls.iter().map(|row| row.sample).collect(),
             &Event::Undone { entry } => self
                 .entry(entry)

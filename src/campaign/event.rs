@@ -95,9 +95,9 @@ pub(crate) enum Event {
         changes: Stated,
         method: Method,
     },
-    /// The tube was scanned, and pipetted into its open pools.
+    /// A tube was scanned, or a rack of them, and each was pipetted into its open pools.
     Scanned {
-        sample: usize,
+        samples: Vec<usize>,
     },
     /// These calls were written to a file for the lab's information system.
     Released {
@@ -247,4 +247,5 @@ impl Reading {
 pub(crate) enum Subject {
     Pool(PoolId),
     Sample(usize),
+    Plate(u32),
 }

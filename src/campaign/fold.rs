@@ -202,6 +202,7 @@ impl Campaign {
             &Event::Noted { subject, .. } => match subject {
                 Subject::Pool(pool) => self.check_pool(pool)?,
                 Subject::Sample(sample) => self.check_sample(sample)?,
+                Subject::Plate(_) => {}
             },
             Event::SettingsChanged { changes, method } => {
                 self.rules.settings = Arc::new(self.rules.settings.with(changes)?);
@@ -209,9 +210,11 @@ impl Campaign {
                 self.rules.replannings += usize::from(settings::changes_the_plan(changes));
                 self.adopt(*method);
             }
-            &Event::Scanned { sample } => {
-                self.check_sample(sample)?;
-                self.set_scanned(sample, true);
+            Event::Scanned { samples } => {
+                for &sample in samples {
+                    self.check_sample(sample)?;
+                    self.set_scanned(sample, true);
+                }
             }
             Event::Released { calls, .. } => {
                 let nothing_yet = Calls::filled(self.targets().count(), Call::Pending);
@@ -260,7 +263,11 @@ impl Campaign {
                 self.set_state(pools, TestState::Valid)?;
             }
             &Event::Withdrawn { sample, .. } => self.evidence.set_withdrawn(sample, false),
-            &Event::Scanned { sample } => self.set_scanned(sample, false),
+            Event::Scanned { samples } => {
+                for &sample in samples {
+                    self.set_scanned(sample, false);
+                }
+            }
             Event::Labelled { pool, barcode } => {
                 self.update(*pool, |test| test.pool.barcode = None)?;
                 self.barcodes.remove(barcode);

@@ -114,12 +114,25 @@ impl Campaign {
             }
             Event::Noted { subject, text } => match *subject {
                 Subject::Pool(pool) => format!("noted on {pool}: {text}"),
+                Subject::Plate(plate) => format!("noted on plate {plate}: {text}"),
                 Subject::Sample(sample) => format!("noted on {}: {text}", self.id_of(sample)),
             },
             Event::SettingsChanged { changes, .. } => {
                 format!("set {}", list_settings(changes, " to "))
             }
-            Event::Scanned { sample } => format!("pipetted {}", self.id_of(*sample)),
+            Event::Scanned { samples } => match samples[..] {
+                [sample] => format!("pipetted {}", self.id_of(sample)),
+                _ => {
+                    let rack = samples
+                        .first()
+                        .and_then(|&tube| self.population[tube].rack.as_deref());
+                    format!(
+                        "pipetted {} of rack {}",
+                        count(samples.len(), "tube"),
+                        printable(rack.unwrap_or_default())
+                    )
+                }
+            },
             Event::Released {
                 file,
                 calls,

@@ -23,6 +23,7 @@ mod fold;
 mod gate;
 mod history;
 mod moves;
+mod placing;
 mod plates;
 mod progress;
 mod refusal;

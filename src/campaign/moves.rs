@@ -1,121 +1,157 @@
-//! A pool as a move of the pipette: "rack R1, column 3, into B1".
+//! Pools as moves of the pipette: "rack R1, column 3, into B1".
+//!
+//! A move names exactly the tubes that go in. A position that we know nothing of may hold a control or
+//! another day's tube, so it is left out by name like any other.
 
-use std::collections::HashMap;
+use std::collections::BTreeSet;
 
 use super::Campaign;
+use super::placing::is_one_stroke;
 use crate::evidence::Test;
 use crate::model::text::{printable, some_of};
-use crate::model::{PoolBy, RackLine, Sample, Slot};
+use crate::model::{PlateFormat, PoolBy, RackFormat, RackLine, Sample, Slot, Well};
 
-const MOST_NAMED: usize = 6;
+/// With more gaps than this, it is shorter to name the tubes that go in.
+const MOST_GAPS_NAMED: usize = 6;
 
 pub(crate) struct Moves<'a> {
     campaign: &'a Campaign,
-    /// Every tube of the lines that were asked for, in their order.
-    lines: HashMap<RackLine<'a>, Vec<usize>>,
+    /// The racks' rows and columns. `None` if they are not known, and then no line is taken for whole.
+    grid: Option<(usize, usize)>,
 }
 
 impl<'a> Moves<'a> {
-    /// For these pools. `None` unless the campaign pools by its racks.
-    pub(crate) fn of(
-        campaign: &'a Campaign,
-        tests: impl Iterator<Item = &'a Test>,
-    ) -> Option<Self> {
+    /// `None` unless the campaign pools by its racks.
+    pub(crate) fn of(campaign: &'a Campaign) -> Option<Self> {
         if !campaign.protocol().pool_by.follows_the_racks() {
             return None;
         }
-        let population = campaign.population();
-        let lines = tests.filter_map(|test| line_of(campaign, test));
-        let mut lines: HashMap<RackLine, Vec<usize>> =
-            lines.map(|line| (line, Vec::new())).collect();
-        // The tubes of batches that are long finished have left their racks.
-        let standing = campaign
+        let usual = RackFormat::from(PlateFormat::Wells96);
+        let mut positions = campaign
             .in_hand()
-            .filter(|&tube| !campaign.is_displaced(tube) || campaign.needs_its_tube(tube));
-        for index in standing {
-            for line in RackLine::through(&population[index]) {
-                if let Some(tubes) = lines.get_mut(&line) {
-                    tubes.push(index);
-                }
-            }
-        }
-        for tubes in lines.values_mut() {
-            tubes.sort_by_key(|&tube| population[tube].position);
-        }
-        Some(Self { campaign, lines })
+            .filter_map(|tube| campaign.population()[tube].position);
+        let format = campaign
+            .settings()
+            .rack_format
+            .or_else(|| positions.all(|slot| usual.holds(slot)).then_some(usual));
+        Some(Self {
+            campaign,
+            grid: format.and_then(RackFormat::grid),
+        })
     }
 
-    pub(crate) fn describe(&self, test: &'a Test) -> String {
-        let evidence = self.campaign.evidence();
+    /// Whether two pools that follow one another are made in one stroke.
+    pub(crate) fn go_together(&self, upper: &Test, lower: &Test) -> bool {
+        let column_of = |test: &Test| {
+            (
+                test.pool.place.plate,
+                test.pool.place.slot.well().map(Well::column),
+            )
+        };
+        column_of(upper) == column_of(lower)
+            && is_one_stroke(self.in_its_row(upper), self.in_its_row(lower))
+    }
+
+    /// The position of a stack's tubes, if the pool's well on a 96-well plate is in the same row.
+    fn in_its_row(&self, test: &Test) -> Option<Well> {
         let place = test.pool.place;
-        let round = evidence.tests_run_with(test);
+        let source = self.campaign.stacked_at(test.contents())?;
+        let fits_the_pipette = self.campaign.layout_of(place.plate).format == PlateFormat::Wells96;
+        (fits_the_pipette && place.slot.well()?.row() == source.row()).then_some(source)
+    }
+
+    /// One pool, or several that [go together](Self::go_together).
+    pub(crate) fn describe(&self, tests: &[&'a Test]) -> String {
+        let Some(&first) = tests.first() else {
+            return String::new();
+        };
+        let place = first.pool.place;
+        let round = self.campaign.evidence().tests_run_with(first);
         let has_one_plate = round.first().map(|first| first.pool.place.plate)
             == round.last().map(|last| last.pool.place.plate);
-        let into = match place.slot {
-            Slot::Well(well) if has_one_plate => well.to_string(),
-            _ => place.to_string(),
+        let plate = if has_one_plate {
+            String::new()
+        } else {
+            format!("plate {} ", place.plate)
         };
-        format!("{}, into {into}", self.source(test))
+        match place.slot {
+            Slot::Well(well) if tests.len() > 1 => format!(
+                "{}, into {plate}column {}",
+                self.stroke(tests),
+                well.column() + 1
+            ),
+            Slot::Well(well) => format!("{}, into {plate}{well}", self.source(first)),
+            Slot::Tube(_) => format!("{}, into {place}", self.source(first)),
+        }
+    }
+
+    fn tubes_of(&self, test: &'a Test) -> Vec<&'a Sample> {
+        let population = self.campaign.population();
+        test.contents().map(|member| &population[member]).collect()
     }
 
     fn source(&self, test: &'a Test) -> String {
-        let population = self.campaign.population();
-        if let Some(line) = line_of(self.campaign, test) {
-            return self.part_of(line, test);
-        }
-        let tubes = some_of(
-            test.contents()
-                .map(|member| where_it_stands(&population[member])),
-            usize::MAX,
-        );
-        match test.members() {
-            &[sample] => format!("{tubes} alone{}", self.why_alone(sample, test)),
-            _ => tubes,
+        let tubes = self.tubes_of(test);
+        let wells = || tubes.iter().filter_map(|tube| tube.position?.well());
+        match RackLine::of(tubes.iter().copied()) {
+            Some(line @ RackLine::Column(_, column)) => format!(
+                "{line}{}",
+                self.part_of_column(column, wells().map(Well::row).collect())
+            ),
+            Some(line @ RackLine::Row(_, row)) => {
+                let columns = self.grid.map(|(_, columns)| columns);
+                format!(
+                    "{line}{}",
+                    part_of(&wells().map(Well::column).collect(), columns, |column| {
+                        Well::at(row, column)
+                    })
+                )
+            }
+            Some(line @ RackLine::Stack(_)) if tubes.iter().all(|tube| tube.rack.is_some()) => {
+                format!("{line} of racks {}", names_of(&racks_of(&tubes)))
+            }
+            _ => {
+                let named = some_of(tubes.iter().map(|tube| where_it_stands(tube)), usize::MAX);
+                match test.members() {
+                    &[sample] => format!("{named} alone{}", self.why_alone(sample, test)),
+                    _ => named,
+                }
+            }
         }
     }
 
-    /// The line, with its ends if the pool stops short of them, and the tubes between that stay out.
-    fn part_of(&self, line: RackLine<'a>, test: &Test) -> String {
-        let population = self.campaign.population();
-        let is_in = |tube: &usize| test.holds(*tube) && !test.absent.contains(tube);
-        let name = |tube: &usize| match line {
-            RackLine::Stack(_) => {
-                printable(population[*tube].rack.as_deref().unwrap_or_default()).into_owned()
-            }
-            _ => population[*tube]
-                .position
-                .map(String::from)
-                .unwrap_or_default(),
-        };
-        let all = self.lines.get(&line).map_or(&[][..], Vec::as_slice);
-        let (Some(first), Some(last)) = (all.iter().position(is_in), all.iter().rposition(is_in))
-        else {
-            return line.to_string();
-        };
-        let mut words = line.to_string();
-        if matches!(line, RackLine::Stack(_)) {
-            words += &format!(" of racks {} to {}", name(&all[first]), name(&all[last]));
-        } else if last + 1 - first < all.len() {
-            words += &format!(", only {} to {}", name(&all[first]), name(&all[last]));
-        }
-        let left_out: Vec<String> = all[first..=last]
+    fn part_of_column(&self, column: usize, rows: BTreeSet<usize>) -> String {
+        part_of(&rows, self.grid.map(|(rows, _)| rows), |row| {
+            Well::at(row, column)
+        })
+    }
+
+    /// The same column of each rack, less the tubes that stay out of their pools.
+    fn stroke(&self, tests: &[&'a Test]) -> String {
+        let stacks: Vec<Vec<&Sample>> = tests.iter().map(|test| self.tubes_of(test)).collect();
+        let racks = racks_of(&stacks.concat());
+        let wells: Vec<Well> = tests
             .iter()
-            .filter(|tube| !is_in(tube))
-            .map(name)
+            .filter_map(|test| self.in_its_row(test))
             .collect();
-        match left_out.len() {
-            0 => words,
-            1..=MOST_NAMED => format!("{words}, NOT {}", left_out.join(" ")),
-            // A list that was cut short would send a wrong tube into the pool.
-            _ => format!(
-                "{line}, only {}",
-                all.iter()
-                    .filter(|tube| is_in(tube))
-                    .map(name)
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            ),
+        let column = wells.first().map_or(0, |well| well.column());
+        let rows = wells.iter().map(|well| well.row()).collect();
+        let mut words = format!(
+            "column {} of racks {}{}",
+            column + 1,
+            names_of(&racks),
+            self.part_of_column(column, rows)
+        );
+        let mut left_out = Vec::new();
+        for (well, stack) in wells.iter().zip(&stacks) {
+            let present = racks_of(stack);
+            let absent = racks.iter().filter(|rack| !present.contains(rack));
+            left_out.extend(absent.map(|rack| format!("{well} of {}", printable(rack))));
         }
+        if !left_out.is_empty() {
+            words += &format!(", and NOT {}", left_out.join(" or "));
+        }
+        words
     }
 
     fn why_alone(&self, sample: usize, test: &Test) -> &'static str {
@@ -134,12 +170,64 @@ impl<'a> Moves<'a> {
     }
 }
 
-fn line_of<'a>(campaign: &'a Campaign, test: &'a Test) -> Option<RackLine<'a>> {
-    RackLine::of(
-        test.members()
-            .iter()
-            .map(|&member| &campaign.population()[member]),
-    )
+impl Campaign {
+    /// The position that two or more tubes share, each in a rack of its own.
+    pub(super) fn stacked_at(&self, tubes: impl Iterator<Item = usize>) -> Option<Well> {
+        let tubes: Vec<&Sample> = tubes.map(|tube| &self.population[tube]).collect();
+        match RackLine::of(tubes.iter().copied())? {
+            RackLine::Stack(slot) if tubes.iter().all(|tube| tube.rack.is_some()) => slot.well(),
+            _ => None,
+        }
+    }
+}
+
+/// What follows a line's name: its ends unless they are the rack's, and the gaps between them.
+fn part_of(
+    taken: &BTreeSet<usize>,
+    length: Option<usize>,
+    well_at: impl Fn(usize) -> Option<Well>,
+) -> String {
+    let name = |place: usize| {
+        well_at(place)
+            .map(|well| well.to_string())
+            .unwrap_or_default()
+    };
+    let (Some(&first), Some(&last)) = (taken.first(), taken.last()) else {
+        return String::new();
+    };
+    let gaps: Vec<String> = (first..last)
+        .filter(|place| !taken.contains(place))
+        .map(name)
+        .collect();
+    if gaps.len() > MOST_GAPS_NAMED {
+        let names: Vec<String> = taken.iter().map(|&place| name(place)).collect();
+        return format!(", only {}", names.join(" "));
+    }
+    let mut words = String::new();
+    if first > 0 || Some(last + 1) != length {
+        words += &format!(", only {} to {}", name(first), name(last));
+    }
+    if !gaps.is_empty() {
+        words += &format!(", NOT {}", gaps.join(" "));
+    }
+    words
+}
+
+/// In the order in which they first appear.
+fn racks_of<'a>(tubes: &[&'a Sample]) -> Vec<&'a str> {
+    let mut racks = Vec::new();
+    for rack in tubes.iter().filter_map(|tube| tube.rack.as_deref()) {
+        if !racks.contains(&rack) {
+            racks.push(rack);
+        }
+    }
+    racks
+}
+
+/// Every one, since "R1 to R12" would read as twelve.
+fn names_of(racks: &[&str]) -> String {
+    let names: Vec<_> = racks.iter().map(|rack| printable(rack)).collect();
+    names.join(" + ")
 }
 
 fn where_it_stands(sample: &Sample) -> String {

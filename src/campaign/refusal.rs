@@ -20,7 +20,7 @@ pub(crate) enum Refusal {
     UnknownPool(PoolId),
     #[error("{label} is a pool of another campaign: this one's labels start with {ours}")]
     ForeignLabel { label: PoolName, ours: CampaignCode },
-    #[error("there is no sample or pool {}", quoted(.0))]
+    #[error("there is no sample, pool or plate {}", quoted(.0))]
     UnknownSubject(String),
 
     // The lab's barcodes.
@@ -100,7 +100,9 @@ pub(crate) enum Refusal {
     },
     #[error("{pool} was {status}, and takes no result")]
     TakesNoResult { pool: PoolId, status: &'static str },
-    #[error("{0} has no result to correct: record one")]
+    #[error("no tube of rack {} is still to be scanned", quoted(.0))]
+    RackIsDone(String),
+    #[error("{0} has no result to correct: enter its result as usual")]
     NothingToCorrect(PoolId),
     #[error("{0}")]
     NotRead(String),
@@ -116,7 +118,7 @@ pub(crate) enum Refusal {
     NothingToCancel,
 
     // Settings.
-    #[error("this can change only between rounds: first record or cancel {}", some_of(.0, 3))]
+    #[error("this can change only between rounds: first enter the results of {}, or cancel them", some_of(.0, 3))]
     RoundIsOpen(Vec<PoolId>),
 
     // Undo.

@@ -1,10 +1,10 @@
 //! Operations that issue pools, or change the rules by which later ones are planned.
 
 use super::cohort::Cohort;
-use super::{Campaign, Entry, Event, Reason, Refusal};
+use super::{Campaign, Entry, Event, Reason, Refusal, placing};
 use crate::evidence::Test;
 use crate::inference::{Case, WantedPool};
-use crate::model::{Barcode, ForbiddenPool, Place, Pool, PoolId, Purpose};
+use crate::model::{Barcode, ForbiddenPool, Place, Pool, PoolBy, PoolId, Purpose, Slot, Well};
 use crate::planning::{self, Planner};
 use crate::settings::{self, Stated};
 
@@ -38,7 +38,7 @@ impl Campaign {
         if !self.awaits_its_run(plate) {
             return Ok(self.round_from(plate + 1, 0));
         }
-        Ok(self.round_from(plate, self.evidence.tests_on_plate(plate).len()))
+        Ok(self.round_from(plate, self.wells_taken(plate)))
     }
 
     fn round_from(&self, plate: u32, wells_taken: usize) -> Option<Event> {
@@ -56,10 +56,12 @@ impl Campaign {
         }
         let layout = self.rules.settings.layout.clone();
         let mut pools = Vec::with_capacity(wanted.len());
-        for (pool, place) in wanted
-            .into_iter()
-            .zip(layout.places(plate).skip(wells_taken))
-        {
+        let sources: Vec<_> = wanted
+            .iter()
+            .map(|pool| self.source_of_a_stroke(&pool.members))
+            .collect();
+        let places = placing::place(&sources, &layout, layout.places(plate).skip(wells_taken));
+        for (pool, place) in wanted.into_iter().zip(places) {
             pools.push(Pool {
                 id: PoolId::at(self.evidence.tests().len() + pools.len()),
                 round: self.evidence.round() + 1,
@@ -70,6 +72,24 @@ impl Campaign {
             });
         }
         Some(Event::RoundIssued { layout, pools })
+    }
+
+    /// Retests are few and scattered, so they simply take the next wells.
+    fn source_of_a_stroke(&self, members: &[usize]) -> Option<Well> {
+        if self.protocol().pool_by != PoolBy::Stack || self.is_a_retest(members) {
+            return None;
+        }
+        self.stacked_at(members.iter().copied())
+    }
+
+    /// In filling order, up to the last pool's. Strokes may have left some of them empty.
+    fn wells_taken(&self, plate: u32) -> usize {
+        let tests = self.evidence.tests_on_plate(plate);
+        let last = tests.last().and_then(|test| test.pool.place.slot.well());
+        let mut wells = self.rules.settings.layout.slots().map_while(Slot::well);
+        wells
+            .position(|well| Some(well) == last)
+            .map_or(tests.len(), |place| place + 1)
     }
 
     fn wanted_by(&self, cohort: &Cohort) -> Vec<WantedPool> {
@@ -219,9 +239,7 @@ impl Campaign {
         let plate = self.last_plate();
         let layout = &self.rules.settings.layout;
         let place = if self.awaits_its_run(plate) {
-            layout
-                .places(plate)
-                .nth(self.evidence.tests_on_plate(plate).len())
+            layout.places(plate).nth(self.wells_taken(plate))
         } else {
             layout.places(plate + 1).next()
         };
@@ -251,6 +269,17 @@ impl Campaign {
             .tests()
             .last()
             .map_or(0, |test| test.pool.place.plate)
+    }
+
+    /// Since the start, each with its latest value.
+    pub(crate) fn changed_settings(&self) -> Stated {
+        let mut changed = Stated::new();
+        for entry in self.live_entries_but_scans() {
+            if let Event::SettingsChanged { changes, .. } = &entry.event {
+                changed.extend(changes.clone());
+            }
+        }
+        changed
     }
 
     /// `None` if nothing would change.

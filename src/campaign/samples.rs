@@ -23,7 +23,7 @@ impl Campaign {
         Ok(Event::Withdrawn { sample, reason })
     }
 
-    /// `name` is a sample's id or a pool's.
+    /// `name` is a sample's id, a pool's, or such as `plate 2`.
     pub(crate) fn note(&self, name: &str, text: Reason) -> Result<Event, Refusal> {
         let subject = if let Ok(sample) = self.sample_named(name) {
             Subject::Sample(sample)
@@ -31,9 +31,18 @@ impl Campaign {
             && self.evidence.test(pool.id).is_some()
         {
             Subject::Pool(self.pool_named(pool)?)
+        } else if let Some(plate) =
+            plate_named(name).filter(|plate| (1..=self.last_plate()).contains(plate))
+        {
+            Subject::Plate(plate)
         } else {
             return Err(Refusal::UnknownSubject(name.to_owned()));
         };
         Ok(Event::Noted { subject, text })
     }
+}
+
+fn plate_named(name: &str) -> Option<u32> {
+    let name = name.to_ascii_lowercase();
+    name.strip_prefix("plate")?.trim().parse().ok()
 }

@@ -46,13 +46,43 @@ impl Campaign {
                     .collect(),
             });
         }
-        Ok(Event::Scanned { sample })
+        Ok(Event::Scanned {
+            samples: vec![sample],
+        })
+    }
+
+    /// A multichannel pipette takes a rack's tubes together, so its barcode may stand for them.
+    pub(crate) fn is_a_rack_to_scan(&self, name: &str) -> bool {
+        self.protocol().pool_by.follows_the_racks() && self.tubes_in_rack(name).next().is_some()
+    }
+
+    /// Marks every tube of the rack that the latest run's pools still lack.
+    pub(crate) fn scan_rack(&self, name: &str) -> Result<Event, Refusal> {
+        let run = self.evidence.latest_run().first().map(|test| test.pool.id);
+        let is_awaited = |&tube: &usize| {
+            let is_in_the_run = self
+                .destinations(tube)
+                .iter()
+                .any(|pool| Some(pool.id) >= run);
+            is_in_the_run && !self.is_scanned(tube) && !self.evidence.tally(tube).withdrawn
+        };
+        let samples: Vec<usize> = self.tubes_in_rack(name).filter(is_awaited).collect();
+        if samples.is_empty() {
+            return Err(Refusal::RackIsDone(name.to_owned()));
+        }
+        Ok(Event::Scanned { samples })
+    }
+
+    fn tubes_in_rack(&self, name: &str) -> impl Iterator<Item = usize> {
+        self.in_hand()
+            .filter(move |&tube| self.population[tube].rack.as_deref() == Some(name))
     }
 
     fn last_scan_of(&self, tube: usize) -> Option<&Stamp> {
         let mut entries = self.live_entries();
-        let scan = entries
-            .rfind(|entry| matches!(entry.event, Event::Scanned { sample } if sample == tube))?;
+        let scan = entries.rfind(
+            |entry| matches!(&entry.event, Event::Scanned { samples } if samples.contains(&tube)),
+        )?;
         Some(&scan.stamp)
     }
 }

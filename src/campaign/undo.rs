@@ -82,16 +82,20 @@ impl Campaign {
             | Event::Corrected { .. }
             | Event::Voided { .. }
             | Event::Cancelled { .. } => since.check_pools(pools_of(event)),
-            &Event::Scanned { sample } if since.scanned.contains(&sample) => {
-                Err(Refusal::ScannedSince(self.id_of(sample).clone()))
-            }
-            // A result may have cleared the tube on the strength of this scan.
-            &Event::Scanned { sample } => {
-                let run = self
-                    .evidence
-                    .tests_of(sample)
-                    .filter(|test| test.outcome.is_some());
-                since.check_pools(run.map(|test| test.pool.id))
+            Event::Scanned { samples } => {
+                if let Some(&sample) = samples.iter().find(|sample| since.scanned.contains(sample))
+                {
+                    return Err(Refusal::ScannedSince(self.id_of(sample).clone()));
+                }
+                // A result may have cleared a tube on the strength of this scan.
+                let tests = samples
+                    .iter()
+                    .flat_map(|&sample| self.evidence.tests_of(sample));
+                since.check_pools(
+                    tests
+                        .filter(|test| test.outcome.is_some())
+                        .map(|test| test.pool.id),
+                )
             }
             Event::Withdrawn { .. } | Event::Noted { .. } => Ok(()),
         }
@@ -108,8 +112,8 @@ struct ChangedSince {
 impl ChangedSince {
     fn add(&mut self, event: &Event) {
         self.pools.extend(pools_of(event));
-        if let &Event::Scanned { sample } = event {
-            self.scanned.insert(sample);
+        if let Event::Scanned { samples } = event {
+            self.scanned.extend(samples);
         }
     }
 

@@ -85,11 +85,15 @@ impl Campaign {
             self.live_entries_from(first_entry.map_or(self.log.len(), |entry| entry.number))
         {
             match &entry.event {
-                &Event::Scanned { sample } => scans
-                    .scanned_at
-                    .entry(sample)
-                    .or_default()
-                    .push(entry.number),
+                Event::Scanned { samples } => {
+                    for &sample in samples {
+                        scans
+                            .scanned_at
+                            .entry(sample)
+                            .or_default()
+                            .push(entry.number);
+                    }
+                }
                 event => {
                     for pool in pools_of(event) {
                         scans.closed_at.entry(pool).or_insert(entry.number);

@@ -1,5 +1,6 @@
 //! Finding campaigns: those in a folder, and the one that a file name stands for.
 
+mod client_reports;
 mod exports;
 mod find;
 mod index;
@@ -20,6 +21,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
+pub(crate) use client_reports::write_client_reports;
 pub(crate) use exports::newest_exports;
 pub(crate) use find::{Search, find};
 pub(crate) use joining::{Moment, Offer, Way};
@@ -30,7 +32,7 @@ pub(crate) use recent::Recent;
 pub(crate) use release::{Release, release};
 pub(crate) use scanned_pools::{Bench, LabsPool, Scanned, ScannedPools};
 pub(crate) use scanned_rack::ScannedRack;
-pub(crate) use setup::{Choice, Question, Setup};
+pub(crate) use setup::{Question, Setup};
 
 use self::joining::Folder;
 use crate::campaign::{Campaign, Draft, Operator};
@@ -112,6 +114,7 @@ impl Request {
     pub(crate) fn given(&self) -> Given {
         let mut given = Given::new(self.default_prior, self.group_priors.clone());
         given.id_column = self.flags.get("id_column").cloned();
+        given.targets = self.flags.get("targets").and_then(|list| list.parse().ok());
         given.with_learnt(self.learnt.clone())
     }
 

@@ -102,7 +102,7 @@ pub(super) enum Amend {
     /// Put a note on a pool or a sample
     Note {
         db: PathBuf,
-        #[arg(value_name = "POOL_OR_SAMPLE")]
+        /// A pool, a sample, or such as "plate 2"
         subject: String,
         text: Reason,
     },

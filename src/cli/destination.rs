@@ -16,7 +16,7 @@ pub(super) struct Destination {
     pub(super) output: Option<PathBuf>,
     /// Replace the file if it exists
     #[arg(long)]
-    force: bool,
+    pub(super) force: bool,
 }
 
 impl Destination {

@@ -2,12 +2,16 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
+use serde_json::json;
 
-use super::console::Console;
-use super::destination::Destination;
+use super::console::{Console, say};
+use super::destination::{Destination, replace_if};
 use super::flags::one_of;
+use crate::catalogue::write_client_reports;
 use crate::export::ReportFormat;
+use crate::files::shown;
 use crate::model::Word;
+use crate::model::text::count;
 
 /// Write the report; that of an unfinished campaign is marked as interim
 #[derive(clap::Args)]
@@ -22,6 +26,9 @@ pub(super) struct WriteReport {
     /// Only this batch, with its own figures
     #[arg(long, value_name = "NAME")]
     batch: Option<String>,
+    /// One report for each value of this column, such as owner, in the folder that --output names
+    #[arg(long, value_name = "TAG", requires = "output")]
+    by: Option<String>,
     #[command(flatten)]
     destination: Destination,
 }
@@ -34,7 +41,30 @@ impl WriteReport {
             bail!("a workbook needs --output PATH");
         }
         let report = console.report(&self.db, self.batch.as_deref())?;
-        self.destination.write(|out| report.write(format, out))
+        let (Some(tag), Some(folder)) = (&self.by, &self.destination.output) else {
+            return self.destination.write(|out| report.write(format, out));
+        };
+        let written = write_client_reports(
+            &report,
+            tag,
+            format,
+            folder,
+            replace_if(self.destination.force),
+        )?;
+        say(format!(
+            "Wrote {} in {}.",
+            count(written.files.len(), "report"),
+            shown(folder)
+        ));
+        if let Some(warning) = written.warning {
+            say(format!("Warning: {warning}"));
+        }
+        let files: Vec<_> = written
+            .files
+            .iter()
+            .map(|file| file.to_string_lossy())
+            .collect();
+        console.show_if_json(json!({ "files": files }))
     }
 
     fn chosen_format(&self, console: &Console) -> ReportFormat {

@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::Out;
 
+#[derive(Clone)]
 pub(super) enum Cell<'a> {
     Text(Cow<'a, str>),
     Number(f64),
@@ -15,6 +16,8 @@ impl Cell<'_> {
     /// An apostrophe keeps a spreadsheet from running a user's text as a formula.
     fn into_csv_field(self) -> String {
         match self {
+            // A lone sign is some labs' word for a result, and is no formula.
+            Self::Text(text) if text == "+" || text == "-" => text.into_owned(),
             Self::Text(text) if starts_a_formula(&text) => format!("'{text}"),
             Self::Text(text) => text.into_owned(),
             Self::Number(number) => number.to_string(),

@@ -9,6 +9,9 @@ use crate::model::text::printable;
 /// Lets the page run and fetch nothing, should any of a user's text get past the escaping.
 const CONTENT_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 
+/// A longer word would run off the page.
+const LONGEST_UNBROKEN: usize = 80;
+
 pub(super) fn write_page(out: Out, title: &str, body: &Markup) -> Result<()> {
     let page = html! {
         (DOCTYPE)
@@ -24,4 +27,15 @@ pub(super) fn write_page(out: Out, title: &str, body: &Markup) -> Result<()> {
         }
     };
     Ok(out.write_all(page.into_string().as_bytes())?)
+}
+
+/// A browser would break an id such as `SPN-0014` at its hyphen.
+pub(super) fn unbroken(text: &str) -> Markup {
+    let may_be_an_id = |word: &str| word.contains('-') && word.len() <= LONGEST_UNBROKEN;
+    html! {
+        @for (place, word) in text.split(' ').enumerate() {
+            @if place > 0 { " " }
+            @if may_be_an_id(word) { span.word { (word) } } @else { (word) }
+        }
+    }
 }

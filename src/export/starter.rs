@@ -79,7 +79,7 @@ fn section_lines(section: Section) -> Vec<String> {
     let mut lines = vec![format!("[{section}]")];
     for key in KEYS.iter().filter(|key| key.section == section) {
         lines.push(format!("# {}.", key.help));
-        lines.push(format!("# {} = {}", key.name, key.example));
+        lines.push(format!("# {} = {}", key.name_in_its_section(), key.example));
         lines.push(String::new());
     }
     lines

@@ -41,7 +41,7 @@ pub(crate) use startable::{Startable, startable};
 pub(crate) use table::{Input, Loaded, is_reading_a_workbook};
 
 use crate::campaign::{Draft, Source};
-use crate::model::{Population, Probability, Sample, StatedPrior};
+use crate::model::{Population, Probability, Sample, StatedPrior, Targets};
 use crate::settings::{Settings, Stated, name_targets};
 
 /// What outranks any file in reading its samples.
@@ -51,6 +51,7 @@ pub(crate) struct Given {
     pub(crate) groups: BTreeMap<String, Probability>,
     pub(crate) learnt: Option<LearntRates>,
     pub(crate) id_column: Option<String>,
+    pub(crate) targets: Option<Targets>,
     is_a_survey: bool,
 }
 
@@ -84,6 +85,9 @@ impl Given {
             (None, Some(path)) => Some(read_learnt_rates(path).context("priors_from")?.into()),
             (None, None) => None,
         };
+        if let Some(targets) = &self.targets {
+            priors.targets = targets.clone();
+        }
         if self.default_prior.is_some() && !priors.targets.are_several() {
             priors.default = StatedPrior::default();
         }

@@ -28,6 +28,8 @@ pub(crate) enum BadValue {
 
     #[error("it is empty: give a value, or leave the setting out")]
     EmptySetting,
+    #[error("{0}")]
+    UnfitForARelease(String),
     #[error("a few words are needed for the record: say why")]
     EmptyReason,
     #[error("a failed control is never accepted for good: leave controls out")]

@@ -143,7 +143,7 @@ impl Layout {
     }
 
     /// The slots of one plate that may hold pools, in filling order. Tubes never run out.
-    pub(crate) fn slots(&self) -> impl Iterator<Item = Slot> {
+    pub(crate) fn slots(&self) -> impl Iterator<Item = Slot> + Clone {
         (0..)
             .map_while(|n| self.nth_slot(n))
             .filter(|&slot| self.control_at(slot).is_none())
@@ -164,7 +164,7 @@ impl Layout {
     }
 
     /// Places on as many plates as are needed, from plate `first` on.
-    pub(crate) fn places(&self, first: u32) -> impl Iterator<Item = Place> {
+    pub(crate) fn places(&self, first: u32) -> impl Iterator<Item = Place> + Clone {
         (first..u32::MAX).flat_map(|plate| self.slots().map(move |slot| Place { plate, slot }))
     }
 

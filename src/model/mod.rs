@@ -30,6 +30,7 @@ mod protocol;
 mod quantity;
 mod rack;
 mod random;
+mod release_form;
 mod sample;
 mod signal;
 mod stated_prior;
@@ -59,6 +60,7 @@ pub(crate) use protocol::{Decoder, ForbiddenPool, OnDiscordant, OnInvalid, Proto
 pub(crate) use quantity::Quantity;
 pub(crate) use rack::{PoolBy, RackFormat, RackLine};
 pub(crate) use random::generator;
+pub(crate) use release_form::{ReleaseColumns, ReleaseWords};
 pub(crate) use sample::{Sample, SampleId};
 pub(crate) use signal::{OnLateSignal, Signal};
 pub(crate) use stated_prior::StatedPrior;

@@ -6,7 +6,7 @@ use super::{Settings, values};
 use crate::model::{
     BadValue, Decoder, Dilution, Fill, LabWords, Labware, LaidOutBy, Limit, Mount, OnDiscordant,
     OnInvalid, OnLateSignal, Pipette, PlateFormat, PoolBy, Probability, Quantity, RackFormat,
-    Robot, Word,
+    ReleaseColumns, ReleaseWords, Robot, Word,
 };
 use crate::strategy::{STRATEGIES, StrategyName};
 
@@ -18,6 +18,7 @@ words! {
         Sheet = "sheet",
         Opentrons = "opentrons",
         Report = "report",
+        Release = "release",
     }
 }
 
@@ -130,7 +131,7 @@ fn keys() -> Vec<Key> {
             help: "A tag: samples that differ in it never share a pool".into(),
             example: r#""owner""#,
             changes_the_plan: true,
-            read: reader!(protocol.keep_apart_by, values::text),
+            read: reader!(protocol.keep_apart_by, values::text_or_none),
         },
         Key {
             section: Section::Plan,
@@ -568,6 +569,22 @@ fn keys() -> Vec<Key> {
             example: r#""Samples were tested in pools.""#,
             changes_the_plan: false,
             read: reader!(notice, values::text),
+        },
+        Key {
+            section: Section::Release,
+            name: "release_columns",
+            help: "A release's headings and what each holds, such as Accession:id,Result:call".into(),
+            example: r#"{ Accession = "id", Test = "target", Result = "call", Comment = "notice" }"#,
+            changes_the_plan: false,
+            read: reader!(release_columns, str::parse::<ReleaseColumns>),
+        },
+        Key {
+            section: Section::Release,
+            name: "release_words",
+            help: "The lab's words for calls in a release, such as positive:DETECTED".into(),
+            example: r#"{ positive = "DETECTED", negative = "NOT DETECTED" }"#,
+            changes_the_plan: false,
+            read: reader!(release_words, str::parse::<ReleaseWords>),
         },
     ]
 }

@@ -18,7 +18,7 @@ use crate::model::text::{nearest, quoted};
 use crate::model::{
     Assay, BadLayout, BadValue, Check, CtRules, Decoder, Fill, LabWords, LaidOutBy, Layout, Limit,
     Limits, OnDiscordant, OnInvalid, Opentrons, PlateFormat, PoolBy, Probability, Protocol,
-    Quantity, RackFormat, Target, TargetName, Targets,
+    Quantity, RackFormat, ReleaseColumns, ReleaseWords, Target, TargetName, Targets,
 };
 use crate::strategy::StrategyName;
 
@@ -87,6 +87,8 @@ pub(crate) struct Settings {
     pub(crate) min_volume_ul: Option<Quantity>,
     pub(crate) accepted_checks: Vec<Check>,
     pub(crate) notice: Option<String>,
+    pub(crate) release_columns: Option<ReleaseColumns>,
+    pub(crate) release_words: ReleaseWords,
 }
 
 /// A limit or rule as people read it.
@@ -167,6 +169,8 @@ impl Settings {
             min_volume_ul: None,
             accepted_checks: Vec::new(),
             notice: None,
+            release_columns: None,
+            release_words: ReleaseWords::default(),
         }
     }
 
@@ -205,14 +209,30 @@ impl Settings {
         &self,
         changes: impl IntoIterator<Item = (K, V)>,
     ) -> Result<Self, BadSetting> {
-        let mut stated = self.stated.clone();
-        for (key, value) in changes {
-            stated.insert(key.to_string(), value.to_string());
-        }
+        let stated = self.stated_with(changes);
         if stated.get(TARGETS) != self.stated.get(TARGETS) {
             return Err(BadSetting::TargetsAreFixed);
         }
         Self::new(stated)
+    }
+
+    /// The same, while the targets can still be named.
+    pub(crate) fn before_the_start<K: ToString, V: ToString>(
+        &self,
+        changes: impl IntoIterator<Item = (K, V)>,
+    ) -> Result<Self, BadSetting> {
+        Self::new(self.stated_with(changes))
+    }
+
+    fn stated_with<K: ToString, V: ToString>(
+        &self,
+        changes: impl IntoIterator<Item = (K, V)>,
+    ) -> Stated {
+        let mut stated = self.stated.clone();
+        for (key, value) in changes {
+            stated.insert(key.to_string(), value.to_string());
+        }
+        stated
     }
 
     /// One that is stated already stands.
@@ -363,6 +383,11 @@ impl Key {
             Some(near) => BadSetting::Misspelt { name, near },
             None => BadSetting::Unknown(name),
         })
+    }
+
+    /// Under its section in a file. Elsewhere `release_words` must differ from the assay's `words`.
+    pub(crate) fn name_in_its_section(&self) -> &'static str {
+        self.name.strip_prefix("release_").unwrap_or(self.name)
     }
 
     /// Whether it is part of the rule by which an export is read.

@@ -17,6 +17,10 @@ pub(super) fn text(value: &str) -> Result<String, BadValue> {
     }
 }
 
+pub(super) fn text_or_none(value: &str) -> Result<Option<String>, BadValue> {
+    Ok(Some(text(value)?).filter(|text| text != "none"))
+}
+
 pub(super) fn number(value: &str) -> Result<f64, BadValue> {
     Ok(value.parse::<Quantity>()?.get())
 }

@@ -45,6 +45,7 @@ pub(super) enum Verb {
     Withdraw,
     Note,
     Set,
+    Keep,
     Operator,
 
     Help,
@@ -102,7 +103,7 @@ pub(super) static COMMANDS: &[Command] = commands! {
     Report "report" "[BATCH]" "F6" Work "Positives, and tests used";
     Worklist "worklist" "[FORMAT] [plate N] [tube]" "" Work "html names csv gwl echo opentrons";
     Import "import" "[plate N] [control FILE] [FILE]" "" Work "Read an instrument's export";
-    Export "export" "[html|xlsx|csv|json|text] [FILE]" "" Work "Write the report";
+    Export "export" "[FORMAT] [by COLUMN] [FILE]" "" Work "The report: html xlsx csv json text";
     Release "release" "[FILE]" "" Work "Hand over the new finished calls";
     Backup "backup" "[FILE]" "" Work "Make a verified copy";
     Correct "correct" "POOL OUTCOME REASON" "" Work "Change an earlier result";
@@ -116,8 +117,9 @@ pub(super) static COMMANDS: &[Command] = commands! {
     AddBatch "add-batch" "[FILE]" "" Work "Add a sheet with its own report";
     ScanPools "scan-pools" "[LIST]" "" FolderOrWork "Make pools by scanning into them";
     Withdraw "withdraw" "SAMPLE REASON" "" Work "Take out a spilled sample";
-    Note "note" "POOL|SAMPLE TEXT" "" Work "Add a note";
+    Note "note" "POOL|SAMPLE|plate N TEXT" "" Work "Add a note";
     Set "set" "[KEY VALUE]" "" Campaign "List the settings, or change one";
+    Keep "keep" "[KEY]" "" Campaign "Keep changed settings for good";
     Operator "operator" "NAME" "" Anywhere "Say who is working";
     Help "help" "" "F1" Anywhere "This page; ? opens it too";
     Quit "quit" "" "Ctrl-Q" Anywhere "Leave; nothing is lost";

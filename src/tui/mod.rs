@@ -42,6 +42,7 @@ mod effect;
 pub(crate) mod fuzzing;
 mod jobs;
 mod joining;
+mod keep;
 mod keyboard;
 mod keys;
 mod message;

@@ -34,11 +34,11 @@ fn two_days_need_only_sheets_and_the_second_asks_nothing() {
     lab.write("today.csv", sheet("MON"));
     let mut monday = Terminal::open(&lab, "");
     monday.shows("today.csv").send("1\r");
+    monday.shows("What does the assay test for?").send("\r");
     monday.shows("group \"contact\"").send("10%\r");
     monday.shows("group \"staff\" is usually").send("1\r");
     monday.shows("largest pool that").send("6\r");
-    monday.shows("the positive control?").send("H12\r");
-    monday.shows("the negative control?").send("G12\r");
+    monday.shows("hold the controls?").send("H12 G12\r");
     monday.shows("Up to which Ct").send("\r");
     monday.shows("Keep these answers").send("yes\r");
     monday.shows("Type start").send("start\r");

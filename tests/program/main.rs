@@ -2,6 +2,7 @@
 
 mod bench_files;
 mod checked_runs;
+mod clients;
 mod command_line;
 mod crashes;
 mod cts;

@@ -31,6 +31,7 @@ fn an_analyser_lab_needs_only_a_scanner_and_an_export() {
     let mut terminal = Terminal::open(&lab, "");
     terminal.shows("type scan-pools").send("scan-pools\r");
     terminal.shows("What do you make the pools in?").send("1\r");
+    terminal.shows("What does the assay test for?").send("\r");
     terminal
         .shows("your specimens is usually positive")
         .send("2\r");
@@ -275,7 +276,7 @@ fn a_barcode_works_wherever_an_id_does() {
     assert_eq!(each(&lab.json("find PT-2")["matches"], "id"), ["S2", "S4"]);
     assert!(
         lab.ok("report day.db --format html")
-            .contains("P001 (PT-1) positive")
+            .contains("(PT-1)</span> positive")
     );
     assert!(lab.json("status day.db")["expected_tests_with_our_pools"].is_number());
 

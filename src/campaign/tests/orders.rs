@@ -202,7 +202,8 @@ fn missing_tubes(campaign: &Campaign) -> BTreeSet<(usize, usize)> {
         open.extend(entry.event.pools_issued().iter().map(|pool| pool.id));
         match &entry.event {
             &Event::Withdrawn { sample, .. } => withdrawn.extend([sample]),
-            &Event::Scanned { sample } => {
+            Event::Scanned { samples } => {
+                let sample = samples[0];
                 let tests = campaign.evidence().tests_of(sample);
                 let into = tests.filter(|test| open.contains(&test.pool.id));
                 scanned.extend(into.map(|test| (test.pool.round, sample)));

@@ -31,7 +31,7 @@ impl Sizes {
     /// `beside` is a file of the lab's folder.
     pub(super) fn new(request: &Request, beside: &Path) -> Result<Self> {
         let lab = Lab::beside(beside)?;
-        let mut settings = Settings::new(lab.stated.clone())?.with(&request.flags)?;
+        let mut settings = Settings::new(lab.stated.clone())?.before_the_start(&request.flags)?;
         let mut list = None;
         if request.file.is_some() {
             let draft = request.draft()?.value;

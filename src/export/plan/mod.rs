@@ -5,7 +5,7 @@ mod summary;
 mod table;
 
 pub(crate) use json::json;
-pub(crate) use summary::{Summary, plain_limits};
+pub(crate) use summary::{Summary, WayToRetest, plain_limits};
 
 use self::table::{LEGEND, heading, row_line};
 use crate::campaign::Draft;

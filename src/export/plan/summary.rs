@@ -4,36 +4,51 @@ use super::{Cost, LEAST_SHOWN, error_bound_warning, smaller_pools_note, warning}
 use crate::campaign::{Campaign, Draft};
 use crate::model::Probability;
 use crate::model::text::{count, percent, printable};
-use crate::planning::{Comparison, Forecast};
+use crate::planning::{self, Comparison, Forecast};
 use crate::settings::Settings;
+use crate::strategy::StrategyName;
 
 pub(crate) struct Summary {
     /// Such as "94 tubes, 9 pools, about 24 tests in 3 runs".
     pub(crate) headline: String,
     pub(crate) remarks: Vec<String>,
     pub(crate) warnings: Vec<String>,
+    /// Two, or none if there is nothing to choose.
+    pub(crate) ways_to_retest: Vec<WayToRetest>,
+}
+
+pub(crate) struct WayToRetest {
+    pub(crate) runs: usize,
+    pub(crate) words: String,
 }
 
 impl Summary {
     /// `begun` is the draft's campaign before its first round.
-    pub(crate) fn of(draft: &Draft, begun: &Campaign) -> Self {
+    pub(crate) fn of(draft: &Draft, begun: &Campaign, may_choose_its_runs: bool) -> Self {
         let settings = &draft.settings;
         let forecast = &begun.start().forecast;
         let pools = begun
             .next_round()
             .map_or(0, |round| round.pools_issued().len());
+        let runs = forecast.rounds.min(settings.protocol.limits.rounds.get());
         let headline = format!(
             "{}, {}, about {} in {}",
             count(draft.population.len(), "tube"),
             count(pools, "pool"),
             count(forecast.expected_tests.round() as usize, "test"),
-            count(forecast.rounds, "run")
+            count(runs, "run")
         );
         let mut remarks = remarks(draft, forecast);
         remarks.extend(smaller_pools_note(
             begun.start().method.pool_size,
             &settings.protocol,
         ));
+        if forecast.rounds > runs {
+            remarks.push(format!(
+                "Results that disagree can take up to {} more.",
+                count(forecast.rounds - runs, "run")
+            ));
+        }
         let mut warnings = Vec::new();
         warnings.extend(warning(
             &draft.population,
@@ -49,8 +64,47 @@ impl Summary {
             headline,
             remarks,
             warnings,
+            ways_to_retest: may_choose_its_runs
+                .then(|| ways_to_retest(draft, forecast))
+                .flatten()
+                .unwrap_or_default(),
         }
     }
+}
+
+/// `None` unless a third run saves a test or more.
+fn ways_to_retest(draft: &Draft, chosen: &Forecast) -> Option<Vec<WayToRetest>> {
+    let settings = &draft.settings;
+    let limit = settings.protocol.limits.rounds.get();
+    if settings.strategy != StrategyName::Auto || !(2..=3).contains(&limit) {
+        return None;
+    }
+    let tests_in = |runs: usize| {
+        if runs == limit {
+            return Some(chosen.expected_tests);
+        }
+        let settings = settings.with([("max_rounds", runs)]).ok()?;
+        Some(
+            planning::choose(&draft.population, &settings)
+                .ok()?
+                .forecast
+                .expected_tests,
+        )
+    };
+    let (in_two, in_three) = (tests_in(2)?, tests_in(3)?);
+    let way = |runs, what: &str, tests: f64| WayToRetest {
+        runs,
+        words: format!(
+            "{what}: {runs} runs, about {}",
+            count(tests.round() as usize, "test")
+        ),
+    };
+    (in_two - in_three >= 1.0).then(|| {
+        vec![
+            way(2, "Test each of its tubes alone", in_two),
+            way(3, "Split it into smaller pools first", in_three),
+        ]
+    })
 }
 
 fn remarks(draft: &Draft, forecast: &Forecast) -> Vec<String> {
@@ -144,6 +198,7 @@ pub(crate) fn plain_limits(settings: &Settings) -> Vec<PlainLimit> {
             ("keep_together_by", ..) => format!("Tubes of one {value} start in one pool"),
             ("use_ct", "true" | "yes", _) => "Each positive is entered with its Ct".into(),
             ("neighbour_likeness", ..) => "Neighbours in the sheet stay together".into(),
+            ("keep_apart_by", "none", _) => "Different clients may share a pool".into(),
             ("keep_apart_by", ..) => format!("Tubes of different {value} never share a pool"),
             _ => format!("{}: {value}", key.replace('_', " ")),
         };

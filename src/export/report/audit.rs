@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Report;
-use crate::campaign::{Entry, Event, Stamp};
+use crate::campaign::{Entry, Event, Stamp, Subject};
 use crate::evidence::Test;
 use crate::model::text::some_of;
 
@@ -100,6 +100,10 @@ fn is_routine(event: &Event) -> bool {
         Event::Started(_)
         | Event::Labelled { .. }
         | Event::RoundIssued { .. }
+        | Event::Noted {
+            subject: Subject::Plate(_),
+            ..
+        }
         | Event::Scanned { .. } => true,
         Event::SamplesAdded(addition) => addition.batch.is_some(),
         Event::Recorded(results) => {

@@ -8,10 +8,10 @@ use super::efficiency::Figure;
 use super::groups::Group;
 use super::{Report, SampleRow};
 use crate::export::Out;
-use crate::export::page::write_page;
+use crate::export::page::{unbroken, write_page};
 use crate::export::plots::{Plot, Series};
-use crate::model::PoolId;
 use crate::model::text::{percent, printable, some_of};
+use crate::model::{PoolId, Probability};
 
 /// Longer lists of ids are cut short: the table of every sample has each call.
 const MOST_NAMED: usize = 500;
@@ -34,6 +34,7 @@ impl Report {
             (self.groups_section())
             h2 { "Every sample" }
             div.small { (self.sample_table(self.samples())) }
+            (list("Notes on plates", self.plate_lines()))
             (list("Controls", self.control_lines()))
             (list("Corrections and other events", self.irregularities()))
             (list("Operators", self.operators()))
@@ -109,7 +110,7 @@ impl Report {
                 p { (self.notice()) }
                 p.small {
                     (self.title()) ". Log hash (SHA-256): "
-                    span.id { (self.log_hash) }
+                    span.hash { (self.log_hash) }
                 }
                 div.signature {
                     span { "Name" }
@@ -120,35 +121,43 @@ impl Report {
         }
     }
 
-    fn sample_table<'a>(&self, rows: impl Iterator<Item = SampleRow<'a>>) -> Markup {
+    /// A column that would say nothing is left out.
+    fn sample_table<'a>(&self, rows: impl Iterator<Item = SampleRow<'a>> + Clone) -> Markup {
+        let tag = self.settings().protocol.keep_apart_by.as_deref();
+        let has_sources = rows.clone().any(|row| !row.sample.source().is_empty());
+        let has_doubts = rows
+            .clone()
+            .any(|row| ![Probability::ZERO, Probability::ONE].contains(&row.probability));
         html! {
             table {
                 thead {
                     tr {
                         th { "Sample" }
-                        th { "Source" }
+                        @if let Some(tag) = tag { th { (printable(tag)) } }
+                        @if has_sources { th { "Source" } }
                         th { "Call" }
                         th { "Basis" }
-                        th.number { "Probability" }
+                        @if has_doubts { th.number { "Probability" } }
                         th { "Pools and notes" }
                     }
                 }
                 @for row in rows {
                     tr class=(row.call) {
                         td.id { (row.sample.id) }
-                        td.word { (row.sample.source()) }
-                        td.word {
+                        @if let Some(tag) = tag { td { (printable(row.sample.tag(tag).unwrap_or_default())) } }
+                        @if has_sources { td.word { (row.sample.source()) } }
+                        td.call {
                             (row.call)
                             @let found = self.found_in(&row);
                             @if !found.is_empty() {
                                 @if row.target.is_some() { ", " } @else { br; }
-                                (found)
+                                (unbroken(&found))
                             }
                         }
-                        td.word { (row.basis) }
-                        td.number { (percent(row.probability.get())) }
+                        td { (self.basis_in_words(&row)) }
+                        @if has_doubts { td.number { (percent(row.probability.get())) } }
                         td.small {
-                            (self.pools_with_status(row.pools))
+                            (unbroken(&self.pools_with_status(row.pools)))
                             @for flag in self.flags_of(&row) {
                                 br;
                                 strong { "Flag: " (flag) }
@@ -220,7 +229,7 @@ fn list(heading: &str, lines: Vec<String>) -> Markup {
             h2 { (heading) }
             ul {
                 @for line in lines {
-                    li { (line) }
+                    li { (unbroken(&line)) }
                 }
             }
         }

@@ -246,6 +246,9 @@ impl Report {
         if let Some(tests) = self.with_our_pools() {
             summary["expected_tests_with_our_pools"] = json!(tests);
         }
+        for (plate, text) in self.plate_notes() {
+            summary["plate_notes"][plate.to_string()] = json!(text);
+        }
         if self.settings().protocol.pooled_at_collection {
             let ids: Vec<_> = self
                 .campaign

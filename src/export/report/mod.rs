@@ -2,11 +2,13 @@
 //!
 //! Its `scope` is the campaign or one batch. What it says is worked out in `overview`, `answered`, `efficiency`, `reading`, `groups`, `curve`,
 //! `origin`, `targets`, `checks` and `audit`.
-//! `text`, `tables`, `json`, `html` and `xlsx` lay it out, each in its format.
+//! `text`, `tables`, `json`, `html` and `xlsx` lay it out, each in its format. `release` and `client` write what
+//! leaves the lab.
 
 mod answered;
 mod audit;
 mod checks;
+mod client;
 mod curve;
 mod efficiency;
 mod groups;
@@ -38,7 +40,7 @@ use crate::campaign::{Amendment, Campaign, Stamp, Subject};
 use crate::inference::{FlagKind, Posterior};
 use crate::learning::Rate;
 use crate::model::text::printable;
-use crate::model::{Basis, Call, Calls, PoolId, Probability, Sample, Target};
+use crate::model::{Basis, Call, Calls, PoolId, Probability, Sample, Target, Word};
 
 words! {
     pub(crate) enum ReportFormat {
@@ -47,6 +49,15 @@ words! {
         Json = "json",
         Html = "html",
         Xlsx = "xlsx",
+    }
+}
+
+impl ReportFormat {
+    pub(crate) fn ending(self) -> &'static str {
+        match self {
+            Self::Text => "txt",
+            other => other.word(),
+        }
     }
 }
 
@@ -207,6 +218,22 @@ impl Report {
         lines
     }
 
+    /// Those of the plates that its samples were on.
+    fn plate_notes(&self) -> impl Iterator<Item = (u32, &str)> {
+        let notes = self
+            .notes
+            .on_plates
+            .iter()
+            .map(|(&plate, text)| (plate, text.as_str()));
+        notes.filter(|&(plate, _)| self.campaign.is_on_plate(&self.scope, plate))
+    }
+
+    fn plate_lines(&self) -> Vec<String> {
+        self.plate_notes()
+            .map(|(plate, text)| format!("Plate {plate}: {}", printable(text)))
+            .collect()
+    }
+
     fn samples(&self) -> impl Iterator<Item = SampleRow<'_>> + Clone {
         self.scope.clone().map(|index| self.sample(index))
     }
@@ -242,11 +269,12 @@ fn posteriors(campaign: &Campaign, scope: &Range<usize>) -> Vec<Posterior> {
     by_target
 }
 
-/// All the notes on each sample and each pool, joined into one text.
+/// All the notes on each sample, pool and plate, joined into one text.
 #[derive(Default)]
 struct Notes {
     on_samples: HashMap<usize, String>,
     on_pools: HashMap<PoolId, String>,
+    on_plates: BTreeMap<u32, String>,
 }
 
 impl Notes {
@@ -256,6 +284,7 @@ impl Notes {
             let joined = match note.subject {
                 Subject::Sample(sample) => notes.on_samples.entry(sample).or_default(),
                 Subject::Pool(pool) => notes.on_pools.entry(pool).or_default(),
+                Subject::Plate(plate) => notes.on_plates.entry(plate).or_default(),
             };
             if !joined.is_empty() {
                 joined.push_str("; ");

@@ -6,7 +6,7 @@ use super::{Report, SampleRow};
 use crate::campaign::{Campaign, Event, Stamp};
 use crate::evidence::Test;
 use crate::inference::FlagKind;
-use crate::model::{Call, PoolId, Quantity};
+use crate::model::{Basis, Call, PoolId, Quantity, Target};
 
 /// For each pool with a result: the place in the log of the entry that gave it.
 pub(super) fn result_entries(campaign: &Campaign) -> HashMap<PoolId, usize> {
@@ -45,6 +45,46 @@ impl Report {
             .filter(|test| test.reading() == Some(reading) && test.contains(row.index));
         let smallest = agreeing.min_by_key(|test| test.members().len());
         smallest.or_else(|| tests.find(|test| test.reading().is_some()))
+    }
+
+    /// The row's own, or all.
+    pub(super) fn targets_of(&self, row: &SampleRow) -> impl Iterator<Item = Target> + use<> {
+        let own = row.target;
+        self.campaign
+            .targets()
+            .all()
+            .filter(move |&target| own.is_none_or(|own| own == target))
+    }
+
+    /// The sizes of the pools behind its calls. A call from its own test has none.
+    fn sizes_of_its_pools(&self, row: &SampleRow) -> impl Iterator<Item = usize> {
+        let called = self
+            .targets_of(row)
+            .filter(|&target| row.calls[target] != Call::Pending);
+        let tests =
+            called.filter_map(|target| self.deciding_test(&self.sample_for(row.index, target)));
+        tests
+            .filter(|test| !test.is_own_test())
+            .map(|test| test.contents().count())
+    }
+
+    pub(super) fn rests_on_a_pool(&self, row: &SampleRow) -> bool {
+        self.sizes_of_its_pools(row).next().is_some()
+    }
+
+    pub(super) fn basis_in_words(&self, row: &SampleRow) -> String {
+        let size = self
+            .sizes_of_its_pools(row)
+            .max()
+            .map_or(String::new(), |size| format!(" of {size}"));
+        match row.basis {
+            Basis::OwnTest => "tested alone".into(),
+            Basis::NegativePool => format!("negative in a pool{size}"),
+            Basis::PositivePool => format!("in a positive pool{size}"),
+            Basis::Inferred => "the only one left in a positive pool".into(),
+            Basis::Posterior => "by the results of its pools".into(),
+            Basis::None => String::new(),
+        }
     }
 
     /// A positive's own Ct, or else its smallest pool's.

@@ -139,18 +139,21 @@ impl Report {
     }
 
     pub(super) fn standing_of(&self, samples: &Range<usize>) -> String {
+        self.standing_in_words(
+            self.is_amended_for(samples),
+            self.campaign.is_final_for(samples),
+        )
+    }
+
+    pub(super) fn standing_in_words(&self, is_amended: bool, is_final: bool) -> String {
         let mut words = Vec::new();
         if self.campaign.start().practice {
             words.push("practice");
         }
-        if self.is_amended_for(samples) {
+        if is_amended {
             words.push("amended");
         }
-        words.push(if self.campaign.is_final_for(samples) {
-            "final"
-        } else {
-            "interim"
-        });
+        words.push(if is_final { "final" } else { "interim" });
         words.join(" ")
     }
 

@@ -15,16 +15,25 @@ const MOST_MEMBERS_NAMED: usize = 200;
 
 impl Report {
     pub(super) fn samples_table(&self) -> Table<'_> {
-        self.table_of(self.samples(), Vec::new(), |_| Vec::new())
+        self.table_of(self.samples(), vec!["batch".into()], |row| {
+            vec![self.batch_cell(row)]
+        })
     }
 
-    /// Tags, each as `tag:NAME`, stand where the first release put them. So do the columns that a
-    /// release has beside the report's, which are `more_headings` and `more_cells`.
+    pub(super) fn batch_cell(&self, row: &SampleRow) -> Cell<'_> {
+        self.campaign.batches()[self.campaign.batch_of(row.index)]
+            .name
+            .as_str()
+            .into()
+    }
+
+    /// Tags, each as `tag:NAME`, stand where the first release put them. The last columns
+    /// are `more_headings` and `more_cells`.
     pub(super) fn table_of<'a>(
         &'a self,
         samples: impl Iterator<Item = SampleRow<'a>> + 'a,
         more_headings: Vec<String>,
-        more_cells: impl Fn(usize) -> Vec<Cell<'a>> + 'a,
+        more_cells: impl Fn(&SampleRow) -> Vec<Cell<'a>> + 'a,
     ) -> Table<'a> {
         let headings = [
             "id",
@@ -52,8 +61,7 @@ impl Report {
             let mut cells = sample_cells(&row, &standings[batch], &tags);
             cells.extend(self.origin_cells(&row));
             cells.extend(self.target_cells(&row));
-            cells.extend(more_cells(row.index));
-            cells.push(self.batches()[batch].name.as_str().into());
+            cells.extend(more_cells(&row));
             cells
         });
         let mut table = Table::new(&headings, rows);
@@ -65,11 +73,10 @@ impl Report {
             .headings
             .extend(self.headed_by_target(&["call", "ct"]));
         table.headings.extend(more_headings);
-        table.headings.push("batch".into());
         table
     }
 
-    fn origin_cells(&self, row: &SampleRow) -> [Cell<'_>; 4] {
+    pub(super) fn origin_cells(&self, row: &SampleRow) -> [Cell<'_>; 4] {
         let flags: Vec<&str> = self.flags_of(row).into_iter().map(Word::word).collect();
         let stamp = self.result_stamp(row);
         [
@@ -96,7 +103,7 @@ impl Report {
         headings
     }
 
-    fn target_cells(&self, row: &SampleRow) -> Vec<Cell<'_>> {
+    pub(super) fn target_cells(&self, row: &SampleRow) -> Vec<Cell<'_>> {
         let mut calls = Vec::new();
         let mut cts = Vec::new();
         for (target, _) in self.campaign.targets().named() {
@@ -109,7 +116,7 @@ impl Report {
         calls
     }
 
-    fn tag_names(&self) -> BTreeSet<&str> {
+    pub(super) fn tag_names(&self) -> BTreeSet<&str> {
         let samples = &self.campaign.population().samples()[self.scope.clone()];
         samples
             .iter()

@@ -7,6 +7,7 @@ use super::groups::Group;
 use super::{Report, SampleRow};
 use crate::export::Out;
 use crate::export::plan::bound_lines;
+use crate::model::text::printable;
 
 /// Longer lists of ids are cut short here; the other formats have them whole.
 const MOST_NAMED: usize = 40;
@@ -32,6 +33,7 @@ impl Report {
         let mut lines = self.status_text();
         section(&mut lines, "What this means", self.reading());
         section(&mut lines, "Risk groups", self.group_lines());
+        section(&mut lines, "Notes on plates", self.plate_lines());
         section(&mut lines, "Controls", self.control_lines());
         section(&mut lines, "Method", self.method_lines());
         section(
@@ -53,6 +55,7 @@ impl Report {
     fn positive_line(&self, row: &SampleRow) -> String {
         let mut parts = vec![
             row.sample.id.to_string(),
+            self.client_of(row),
             row.basis.to_string(),
             row.sample.source(),
             self.found_in(row),
@@ -60,6 +63,12 @@ impl Report {
         parts.extend(self.flags_of(row).iter().map(|flag| format!("flag {flag}")));
         parts.retain(|part| !part.is_empty());
         parts.join("  ")
+    }
+
+    /// Its value of the tag that keeps samples apart. It may be empty.
+    fn client_of(&self, row: &SampleRow) -> String {
+        let tag = self.settings().protocol.keep_apart_by.as_deref();
+        printable(tag.and_then(|tag| row.sample.tag(tag)).unwrap_or_default()).into_owned()
     }
 
     pub(super) fn method_lines(&self) -> Vec<String> {

@@ -54,6 +54,9 @@ impl Report {
         for line in self.rate_lines() {
             rows.push(labelled("Rate", line));
         }
+        for line in self.plate_lines() {
+            rows.push(labelled("Plate", line));
+        }
         for line in self.control_lines() {
             rows.push(labelled("Controls", line));
         }
@@ -81,7 +84,12 @@ fn labelled(label: &str, text: String) -> Vec<Cell<'_>> {
     vec![label.into(), text.into()]
 }
 
-fn add_sheet(book: &mut Workbook, name: &str, table: Table, widths: &[f64]) -> Result<()> {
+pub(super) fn add_sheet(
+    book: &mut Workbook,
+    name: &str,
+    table: Table,
+    widths: &[f64],
+) -> Result<()> {
     let sheet = book.add_worksheet_with_constant_memory()?;
     sheet.set_name(name)?;
     sheet.set_freeze_panes(1, 0)?;

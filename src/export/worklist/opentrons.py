@@ -8,6 +8,16 @@ def well_of(labware: protocol_api.Labware, place: "str | int") -> protocol_api.W
     return labware.wells()[place - 1] if isinstance(place, int) else labware[place]
 
 
+def check_grid(labware: protocol_api.Labware, grid: "tuple | None") -> None:
+    """On labware of another shape, the same well names are other tubes."""
+    found = (len(labware.rows()), len(labware.columns()))
+    if grid is not None and found != grid:
+        raise ValueError(
+            f"{labware.load_name} has {found[0]} rows and {found[1]} columns, "
+            f"where {grid[0]} and {grid[1]} are needed. Name other labware in poolwise."
+        )
+
+
 class Deck:
     """Knows which rack or plate is in which slot, and has the operator change them."""
 
@@ -21,10 +31,12 @@ class Deck:
         self.slots.setdefault(PLATE_SLOT, None)
         if self.slots[PLATE_SLOT] != plate:
             self.put(plate, PLATE_LABWARE, PLATE_SLOT, is_first)
+            check_grid(self.labware[plate], PLATE_GRID)
         spare = [slot for slot in RACK_SLOTS if self.slots.get(slot) not in racks]
         for rack in racks:
             if rack not in self.slots.values():
                 self.put(rack, RACK_LABWARE, spare.pop(0), is_first)
+                check_grid(self.labware[rack], RACK_GRID)
 
     def put(self, name: str, load_name: str, slot: str, is_first: bool) -> None:
         """Each move by hand pauses the robot until the operator has confirmed it."""

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 use super::Worklist;
 use super::robots::RobotTransfer;
 use crate::export::Out;
-use crate::model::{Labware, Mount, Opentrons, Pipette, Robot, Slot, Word};
+use crate::model::{Labware, Mount, Opentrons, Pipette, RackFormat, Robot, Slot, Word};
 
 const PROGRAM: &str = include_str!("opentrons.py");
 const API_LEVEL: &str = "2.16";
@@ -147,6 +147,18 @@ impl Worklist<'_> {
             ("RACK_LABWARE", literal(outfit.racks)),
             ("PLATE_LABWARE", literal(outfit.plates)),
             (
+                "RACK_GRID",
+                grid(campaign.settings().rack_format.and_then(RackFormat::grid)),
+            ),
+            (
+                "PLATE_GRID",
+                grid(
+                    self.tests
+                        .first()
+                        .and_then(|test| campaign.layout_of(test.pool.place.plate).format.grid()),
+                ),
+            ),
+            (
                 "POOL_MICROLITRES",
                 campaign
                     .settings()
@@ -224,6 +236,12 @@ fn loadings<'a>(transfers: &'a [RobotTransfer<'a>]) -> Vec<Loading<'a>> {
         }
     }
     loadings
+}
+
+fn grid(rows_and_columns: Option<(usize, usize)>) -> String {
+    rows_and_columns.map_or("None".into(), |(rows, columns)| {
+        format!("({rows}, {columns})")
+    })
 }
 
 fn place(slot: Slot) -> String {

@@ -35,7 +35,7 @@ impl<'a> Worklist<'a> {
         let plates = self
             .tests
             .chunk_by(|a, b| a.pool.place.plate == b.pool.place.plate);
-        let moves = Moves::of(self.campaign, self.tests.iter().copied());
+        let moves = Moves::of(self.campaign);
         let body = html! {
             h1 { (title) }
             p {
@@ -51,9 +51,7 @@ impl<'a> Worklist<'a> {
                 section.plate[is_by_pool] {
                     (self.plate_map(tests))
                     @if is_by_pool {
-                        @for test in tests {
-                            (self.pool_block(test, moves.as_ref()))
-                        }
+                        (self.pool_blocks(tests, moves.as_ref()))
                     }
                 }
             }
@@ -100,11 +98,23 @@ impl<'a> Worklist<'a> {
         }
     }
 
-    fn pool_block(&self, test: &'a Test, moves: Option<&Moves<'a>>) -> Markup {
+    fn pool_blocks(&self, tests: &[&'a Test], moves: Option<&Moves<'a>>) -> Markup {
+        let made_together = tests
+            .chunk_by(|upper, lower| moves.is_some_and(|moves| moves.go_together(upper, lower)));
         html! {
-            @if let Some(moves) = moves {
-                p.move { span.tick {} (moves.describe(test)) }
+            @for tests in made_together {
+                @if let Some(moves) = moves {
+                    p.move { span.tick {} (moves.describe(tests)) }
+                }
+                @for test in tests {
+                    (self.pool_block(test))
+                }
             }
+        }
+    }
+
+    fn pool_block(&self, test: &'a Test) -> Markup {
+        html! {
             div.pool {
                 div {
                     (self.pool_label(test))

@@ -183,10 +183,14 @@ pub(super) fn as_setting(value: &Value) -> String {
         DeValue::Boolean(switch) => switch.to_string(),
         DeValue::Datetime(date) => date.to_string(),
         DeValue::Array(items) => items.iter().map(as_setting).collect::<Vec<_>>().join(","),
-        DeValue::Table(pairs) => pairs
-            .iter()
-            .map(|(key, value)| format!("{}:{}", key.get_ref(), as_setting(value)))
-            .collect::<Vec<_>>()
-            .join(","),
+        DeValue::Table(pairs) => {
+            // A release's columns come in the order in which they are written.
+            let mut pairs = Vec::from_iter(pairs);
+            pairs.sort_by_key(|(key, _)| key.span().start);
+            let pairs = pairs
+                .iter()
+                .map(|(key, value)| format!("{}:{}", key.get_ref(), as_setting(value)));
+            pairs.collect::<Vec<_>>().join(",")
+        }
     }
 }

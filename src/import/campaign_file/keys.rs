@@ -3,7 +3,7 @@
 use crate::model::text::{nearest, quoted};
 use crate::settings::KEYS;
 
-pub(super) const TOP_KEYS: [&str; 13] = [
+pub(super) const TOP_KEYS: [&str; 14] = [
     "name",
     "default_prior",
     "priors_from",
@@ -17,6 +17,7 @@ pub(super) const TOP_KEYS: [&str; 13] = [
     "sheet",
     "opentrons",
     "report",
+    "release",
 ];
 pub(super) const SAMPLE_KEYS: [&str; 7] = [
     "id",
@@ -33,7 +34,7 @@ const ABOVE_SECTIONS: [&str; 4] = ["name", "default_prior", "priors_from", "samp
 
 /// `known` are the keys allowed where `name` stands.
 pub(super) fn unknown_key(name: &str, known: &[&str]) -> String {
-    let advice = if let Some(setting) = KEYS.iter().find(|key| key.name == name) {
+    let advice = if let Some(setting) = KEYS.iter().find(|key| key.name_in_its_section() == name) {
         format!("it belongs under [{}]", setting.section)
     } else if ABOVE_SECTIONS.contains(&name) {
         "it belongs at the top, above every [section]".to_owned()

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use toml_edit::{DocumentMut, Value};
+use toml_edit::{DocumentMut, Item, Value};
 
 use super::document::Document;
 use super::read_setup;
@@ -64,6 +64,13 @@ impl Lab {
         })
     }
 
+    /// A lab file that named only one of a campaign's targets would take the others from later campaigns.
+    pub(crate) fn can_keep(database: &Path, key: &str, campaigns: &Settings) -> bool {
+        let has_the_targets =
+            |lab: Self| lab.stated.get("targets") == campaigns.stated().get("targets");
+        !key.contains('.') || Self::beside(database).is_ok_and(has_the_targets)
+    }
+
     /// Puts these into the lab file, or writes one beside `sheet`. Its other lines stay as they are.
     pub(crate) fn keep(sheet: &Path, rates: &Given, settings: &Stated) -> Result<PathBuf> {
         let (path, text, existing) = match Self::beside(sheet)?.path {
@@ -83,11 +90,24 @@ impl Lab {
             set(&mut document, &["groups", group], prior.get().into());
         }
         for (name, value) in settings {
-            let mut keys: Vec<&str> = name.split('.').collect();
-            if keys.len() == 1 {
-                keys.insert(0, Key::named(name)?.section.word());
+            if name == "targets" {
+                for target in value.split(',') {
+                    entry(&mut document, &["targets", target]);
+                }
+            } else if name.contains('.') {
+                set(
+                    &mut document,
+                    &Vec::from_iter(name.split('.')),
+                    toml_value(value),
+                );
+            } else {
+                let key = Key::named(name)?;
+                set(
+                    &mut document,
+                    &[key.section.word(), key.name_in_its_section()],
+                    toml_value(value),
+                );
             }
-            set(&mut document, &keys, toml_value(value));
         }
         let introduction = if text.is_empty() { INTRODUCTION } else { "" };
         let text = format!("{introduction}{document}");
@@ -109,13 +129,19 @@ fn toml_value(text: &str) -> Value {
 
 /// The last of `keys` is the value's, and those before it are its sections.
 fn set(document: &mut DocumentMut, keys: &[&str], value: Value) {
+    if let Some(item) = entry(document, keys) {
+        *item = value.into();
+    }
+}
+
+/// It is a new section if it was not there. The lab file has been read, so each of its sections is a table.
+fn entry<'a>(document: &'a mut DocumentMut, keys: &[&str]) -> Option<&'a mut Item> {
     let mut item = document.as_item_mut();
     for &key in keys {
-        // The lab file has been read already, so each of its sections is a table.
-        let Some(table) = item.as_table_like_mut() else {
-            return;
-        };
-        item = table.entry(key).or_insert(toml_edit::table());
+        item = item
+            .as_table_like_mut()?
+            .entry(key)
+            .or_insert(toml_edit::table());
     }
-    *item = value.into();
+    Some(item)
 }

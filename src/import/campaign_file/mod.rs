@@ -141,8 +141,11 @@ fn read_groups(document: &mut Document, table: &Value, priors: &mut Priors) {
 fn read_section(document: &mut Document, section: Section, table: &Value, stated: &mut Stated) {
     let keys = KEYS.iter().filter(|key| key.section == section);
     for (name, value) in document.entries(section.word(), table) {
-        let Some(key) = keys.clone().find(|key| key.name == name.get_ref()) else {
-            let known: Vec<&str> = keys.clone().map(|key| key.name).collect();
+        let Some(key) = keys
+            .clone()
+            .find(|key| key.name_in_its_section() == name.get_ref())
+        else {
+            let known: Vec<&str> = keys.clone().map(|key| key.name_in_its_section()).collect();
             document.fault(name, unknown_key(name.get_ref(), &known));
             continue;
         };

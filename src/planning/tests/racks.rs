@@ -1,8 +1,14 @@
 //! First rounds that follow the racks.
 
+use std::collections::BTreeSet;
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
 use super::assert_near;
 use crate::campaign::testing::{chance, draft_of, truth};
 use crate::campaign::{Campaign, Moves};
+use crate::evidence::Test;
 use crate::model::{Call, Population, Sample, Slot, Well};
 use crate::planning::Comparison;
 use crate::settings::Settings;
@@ -30,9 +36,17 @@ fn begin(samples: Vec<Sample>, settings: &str) -> Result<Campaign, String> {
 fn moves(samples: Vec<Sample>, settings: &str) -> Vec<String> {
     let mut campaign = begin(samples, settings).unwrap();
     campaign.advance();
-    let tests = campaign.evidence().tests();
-    let moves = Moves::of(&campaign, tests.iter()).unwrap();
-    tests.iter().map(|test| moves.describe(test)).collect()
+    let described = moves_of(&campaign).into_iter();
+    described.map(|(words, _)| words).collect()
+}
+
+fn moves_of(campaign: &Campaign) -> Vec<(String, Vec<&Test>)> {
+    let tests: Vec<&Test> = campaign.evidence().tests().iter().collect();
+    let moves = Moves::of(campaign).unwrap();
+    let together = tests.chunk_by(|upper, lower| moves.go_together(upper, lower));
+    together
+        .map(|tests| (moves.describe(tests), tests.to_vec()))
+        .collect()
 }
 
 #[test]
@@ -74,7 +88,7 @@ fn a_move_names_its_line_and_whatever_stays_out() {
             "rack R1, column 1, into A1",
             "rack R1, column 2, NOT C2, into B1",
             "rack R1, column 3, only B3 to H3, into C1",
-            "rack R1, column 4, into D1",
+            "rack R1, column 4, NOT D4, into D1",
             "R1 A3 alone (too risky to pool), into E1",
             "R1 C2 alone (marked so), into F1",
         ]
@@ -92,11 +106,138 @@ fn a_long_line_is_cut_evenly() {
         ]
     );
     let stacked = moves(tubes(96 * 6), "pool_by=stack max_pool_size=4");
-    assert_eq!(stacked[1], "position B1 of racks R1 to R3, into plate 1 B1");
+    assert_eq!(stacked.len(), 24);
     assert_eq!(
-        stacked[96],
-        "position A1 of racks R4 to R6, into plate 2 A1"
+        stacked[1],
+        "column 2 of racks R1 + R2 + R3, into plate 1 column 2"
     );
+    assert_eq!(
+        stacked[12],
+        "column 1 of racks R4 + R5 + R6, into plate 2 column 1"
+    );
+}
+
+#[test]
+fn a_control_moves_a_whole_stroke_and_never_shifts_its_rows() {
+    let mut samples = tubes(96 * 3);
+    samples.remove(96 + 2);
+    let stacked = moves(
+        samples,
+        "pool_by=stack positive_controls=A1 negative_controls=H12",
+    );
+    assert_eq!(stacked.len(), 12);
+    assert_eq!(
+        stacked[0],
+        "column 1 of racks R1 + R2 + R3, and NOT C1 of R2, into plate 1 column 2"
+    );
+    assert_eq!(
+        stacked[10],
+        "column 11 of racks R1 + R2 + R3, into plate 2 column 2"
+    );
+}
+
+#[test]
+fn a_racks_barcode_ticks_its_tubes_and_a_later_pool_takes_a_free_well() {
+    let mut campaign = begin(tubes(96 + 16), "pool_by=stack positive_controls=A1").unwrap();
+    campaign.advance();
+    campaign.act(|campaign| campaign.scan("S97"));
+    campaign.act(|campaign| campaign.scan_rack("R2"));
+    let scanned = |campaign: &Campaign| {
+        (0..112)
+            .filter(|&tube| campaign.is_scanned(tube))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(scanned(&campaign.resumed()), Vec::from_iter(96..112));
+    assert!(campaign.scan_rack("R2").is_err());
+    campaign.act(|campaign| campaign.add_pool(&["S1"], None));
+    let places: BTreeSet<String> = campaign
+        .evidence()
+        .tests()
+        .iter()
+        .map(|test| test.pool.place.to_string())
+        .collect();
+    assert_eq!(places.len(), campaign.evidence().tests().len());
+}
+
+/// The tubes that somebody would take who follows the words with a pipette, in 8x12 racks.
+fn taken_by(words: &str) -> BTreeSet<String> {
+    let (source, _) = words.rsplit_once(", into ").unwrap();
+    let mut clauses: Vec<&str> = source.split(", ").collect();
+    let first: Vec<&str> = clauses[0].split(' ').collect();
+    let named = |words: &[&'_ str]| {
+        words
+            .iter()
+            .filter(|word| **word != "+")
+            .map(|word| word.to_string())
+            .collect()
+    };
+    let (racks, line): (Vec<String>, Vec<&str>) = match first[..] {
+        ["rack", rack] => (vec![rack.into()], clauses.remove(1).split(' ').collect()),
+        [kind, which, "of", "racks", ref racks @ ..] => (named(racks), vec![kind, which]),
+        _ => {
+            return clauses
+                .iter()
+                .map(|tube| tube.split(" alone").next().unwrap().into())
+                .collect();
+        }
+    };
+    let mut wells: Vec<String> = match line[..] {
+        ["column", column] => ('A'..='H').map(|row| format!("{row}{column}")).collect(),
+        ["row", row] => (1..=12).map(|column| format!("{row}{column}")).collect(),
+        _ => vec![line[1].into()],
+    };
+    let mut left_out = Vec::new();
+    for clause in &clauses[1..] {
+        let at = |well: &str| wells.iter().position(|own| own == well).unwrap();
+        match clause.split(' ').collect::<Vec<_>>()[..] {
+            ["only", from, "to", to] => wells = wells[at(from)..=at(to)].to_vec(),
+            ["only", ref listed @ ..] => wells = named(listed),
+            ["NOT", ref listed @ ..] => wells.retain(|well| !listed.contains(&well.as_str())),
+            ["and", "NOT", ref listed @ ..] => left_out.extend(
+                listed
+                    .chunks(4)
+                    .map(|tube| format!("{} {}", tube[2], tube[0])),
+            ),
+            _ => panic!("{words}"),
+        }
+    }
+    let all = racks
+        .iter()
+        .flat_map(|rack| wells.iter().map(move |well| format!("{rack} {well}")));
+    all.filter(|tube| !left_out.contains(tube)).collect()
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+    #[test]
+    fn a_move_names_exactly_the_tubes_that_go_in(
+        pool_by in prop::sample::select(vec!["column", "row", "array", "stack"]),
+        fates in prop::collection::vec(0..12u8, 130..300),
+        cap in 2..13usize,
+        control in prop::sample::select(vec!["A1", "D2", "H12"]),
+    ) {
+        let mut samples = Vec::new();
+        for (mut sample, fate) in tubes(fates.len()).into_iter().zip(fates) {
+            sample.test_alone = fate == 0;
+            // The position holds something that is not in the campaign.
+            if fate > 2 || fate == 0 {
+                samples.push(sample);
+            }
+        }
+        let settings = format!("pool_by={pool_by} max_pool_size={cap} max_rounds=2 positive_controls={control}");
+        let mut campaign = begin(samples, &settings).unwrap();
+        campaign.advance();
+        let spilt = campaign.population()[5].id.to_string();
+        campaign.act(|campaign| campaign.withdraw(&spilt, "spilt".parse().unwrap()));
+        for (words, tests) in moves_of(&campaign) {
+            let tubes = tests.iter().flat_map(|test| test.contents());
+            let sources: BTreeSet<String> = tubes.map(|tube| campaign.population()[tube].source()).collect();
+            if !sources.is_empty() {
+                prop_assert_eq!(taken_by(&words), sources, "{}", words);
+            }
+        }
+    }
 }
 
 #[test]

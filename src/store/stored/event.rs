@@ -74,6 +74,9 @@ pub(super) enum StoredEvent<'a> {
     Ticked {
         sample: usize,
     },
+    TickedRack {
+        samples: Vec<usize>,
+    },
     Released(StoredRelease),
     Undone {
         entry: usize,
@@ -146,7 +149,12 @@ impl<'a> StoredEvent<'a> {
                 changes: changes.clone(),
                 method: StoredMethod::of(method),
             },
-            &Event::Scanned { sample } => Self::Ticked { sample },
+            Event::Scanned { samples } => match samples[..] {
+                [sample] => Self::Ticked { sample },
+                _ => Self::TickedRack {
+                    samples: samples.clone(),
+                },
+            },
             Event::Released {
                 file,
                 calls,
@@ -221,7 +229,10 @@ impl<'a> StoredEvent<'a> {
                 changes,
                 method: method.upgrade()?,
             },
-            Self::Ticked { sample } => Event::Scanned { sample },
+            Self::Ticked { sample } => Event::Scanned {
+                samples: vec![sample],
+            },
+            Self::TickedRack { samples } => Event::Scanned { samples },
             Self::Released(release) => release.upgrade()?,
             Self::Undone { entry } => Event::Undone { entry },
         })
@@ -241,6 +252,7 @@ fn ids(numbers: Vec<NonZeroU32>) -> Vec<PoolId> {
 pub(super) enum StoredSubject {
     Pool(NonZeroU32),
     Sample(usize),
+    Plate(u32),
 }
 
 impl StoredSubject {
@@ -248,6 +260,7 @@ impl StoredSubject {
         match subject {
             Subject::Pool(pool) => Self::Pool(pool.number()),
             Subject::Sample(sample) => Self::Sample(sample),
+            Subject::Plate(plate) => Self::Plate(plate),
         }
     }
 
@@ -255,6 +268,7 @@ impl StoredSubject {
         match self {
             Self::Pool(number) => Subject::Pool(PoolId::numbered(number)),
             Self::Sample(sample) => Subject::Sample(sample),
+            Self::Plate(plate) => Subject::Plate(plate),
         }
     }
 }

@@ -8,8 +8,10 @@ use crate::tui::effect::Effect;
 const NAME_WIDTH: usize = 26;
 
 pub(super) fn page(settings: &Settings) -> Effect {
-    let mut text =
-        vec!["To change one, type set, its name and its value: set max_pool_size 10".to_owned()];
+    let mut text = vec![
+        "To change one, type set, its name and its value: set max_pool_size 10".to_owned(),
+        "To keep your changes for later campaigns too, type keep.".to_owned(),
+    ];
     let limits = settings.limits_in_force();
     text.push(String::new());
     for (name, value) in settings.stated() {

@@ -10,16 +10,17 @@ use ratatui::text::{Line, Span};
 
 use crate::campaign::{Draft, Operator};
 use crate::catalogue::{Found, LastCampaigns, Offer, PendingElsewhere, Request, pending_elsewhere};
-use crate::export::plan::{self, Summary};
+use crate::export::plan::{self, Summary, WayToRetest};
 use crate::import::{Loaded, is_a_sheet};
 use crate::planning::{self, Comparison};
-use crate::settings::Settings;
+use crate::settings::{Settings, Stated};
 use crate::store::{self, Session};
 use crate::strategy::StrategyName;
 use crate::tui::commands::{Arguments, Verb};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::jobs::{Cancellation, Task};
 use crate::tui::joining;
+use crate::tui::keep::keep;
 use crate::tui::not_done::NotDone;
 use crate::tui::theme::{BOLD, DIM, Theme};
 use crate::tui::widgets::{lines, split_bottom, wrap};
@@ -30,6 +31,8 @@ const LIMIT_WIDTH: usize = 46;
 pub(in crate::tui) struct Preview {
     pub(in crate::tui) draft: Draft,
     request: Request,
+    /// What has been changed here, and could be kept.
+    changed: Stated,
     /// Looked for in the background, once there is a plan: the campaigns whose rates could be used.
     offer: Option<Option<LastCampaigns>>,
     /// Worked out in the background: the plan, or why the settings allow none.
@@ -41,21 +44,35 @@ impl Preview {
         Self {
             draft,
             request,
+            changed: Stated::new(),
             offer: None,
             plan: None,
         }
     }
 
-    /// A strategy's name.
+    /// The number of a way to retest, or a strategy's name.
     pub(in crate::tui) fn enter(&mut self, line: &str) -> Reply {
+        let way = line
+            .parse()
+            .ok()
+            .and_then(|number: usize| self.ways_to_retest().get(number.checked_sub(1)?));
+        if let Some(way) = way {
+            return self.set(Stated::from([("max_rounds".into(), way.runs.to_string())]));
+        }
         let Ok(strategy) = line.parse::<StrategyName>() else {
             return Err(NotDone::UnknownInPreview(line.to_owned()));
         };
-        self.draft.settings = self.draft.settings.with([("strategy", strategy)])?;
-        self.plan = None;
+        self.set(Stated::from([("strategy".into(), strategy.to_string())]))?;
         Ok(Effect::Say(
             "Type start to begin with this strategy.".into(),
         ))
+    }
+
+    fn ways_to_retest(&self) -> &[WayToRetest] {
+        match &self.plan {
+            Some(Ok(summary)) => &summary.ways_to_retest,
+            _ => &[],
+        }
     }
 
     pub(in crate::tui) fn run(
@@ -65,7 +82,13 @@ impl Preview {
         operator: &Operator,
     ) -> Reply {
         match verb {
-            Verb::Set => self.set(arguments),
+            Verb::Set => self.set(arguments.setting()?),
+            Verb::Keep => Ok(keep(
+                arguments.remainder(),
+                self.changed.clone(),
+                &self.draft.settings,
+                self.request.database.as_deref(),
+            )),
             Verb::Details => Ok(self.details()),
             Verb::Rates => self.use_past_rates(operator),
             Verb::Start => self.start(operator),
@@ -73,11 +96,12 @@ impl Preview {
         }
     }
 
-    fn set(&mut self, arguments: Arguments) -> Reply {
-        self.draft.settings = self.draft.settings.with(arguments.setting()?)?;
+    fn set(&mut self, changes: Stated) -> Reply {
+        self.draft.settings = self.draft.settings.with(&changes)?;
+        self.changed.extend(changes);
         self.plan = None;
         Ok(Effect::Say(
-            "Changed for this campaign; its file stays as it is. Type start to begin.".into(),
+            "Changed for this campaign. Type start to begin, or first keep for later ones.".into(),
         ))
     }
 
@@ -161,10 +185,12 @@ impl Preview {
             return self.look_for_past_campaigns(operator);
         }
         let draft = self.draft.clone();
+        let may_choose = !draft.settings.stated().contains_key("max_rounds")
+            || self.changed.contains_key("max_rounds");
         Some(Box::new(move |_| {
             // This campaign is only looked at, and never stored.
             let plan = match store::begin(&draft, &"preview".parse()?) {
-                Ok(begun) => Ok(Summary::of(&draft, &begun)),
+                Ok(begun) => Ok(Summary::of(&draft, &begun, may_choose)),
                 Err(why) => Err(why.to_string()),
             };
             let made_for = Box::new(draft.settings);
@@ -212,6 +238,17 @@ impl Preview {
         }
         for remark in &summary.remarks {
             text.extend(wrap(remark, width, Style::new()));
+        }
+        if !summary.ways_to_retest.is_empty() {
+            text.extend([
+                Line::default(),
+                Line::styled("When a pool is positive (type 1 or 2 to choose)", BOLD),
+            ]);
+        }
+        for (way, number) in summary.ways_to_retest.iter().zip(1..) {
+            let is_chosen = way.runs == self.draft.settings.protocol.limits.rounds.get();
+            let mark = if is_chosen { ">" } else { " " };
+            text.push(format!("{mark} {number}  {}", way.words).into());
         }
         text
     }

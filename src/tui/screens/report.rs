@@ -22,7 +22,7 @@ const MOST_NAMED: usize = 2000;
 /// Keeps each point that needs attention to a few lines.
 const MOST_NAMED_IN_A_POINT: usize = 40;
 /// On a shorter screen the chart gives way to the text.
-const SHORTEST_WITH_CHART: usize = 16;
+const SHORTEST_WITH_CHART: usize = 26;
 /// On a narrower one the axes would leave no room for the curve.
 const NARROWEST_WITH_CHART: u16 = 30;
 /// More rows show no more of the curve, so they go to the text.

@@ -5,7 +5,7 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::Line;
 
-use crate::catalogue::{Choice, Question, Setup};
+use crate::catalogue::{Question, Setup};
 use crate::files::shown;
 use crate::import::LAB_FILE;
 use crate::model::text::{count, printable, quoted};
@@ -51,7 +51,11 @@ pub(super) fn answer(setup: &mut Setup, line: &str) -> Reply {
             let option = word
                 .parse()
                 .ok()
-                .and_then(|number: usize| choice.options.get(number.checked_sub(1)?));
+                .and_then(|number: usize| choice.options.get(number.checked_sub(1)?))
+                .or(choice
+                    .options
+                    .first()
+                    .filter(|_| choice.has_a_usual_answer && line.is_empty()));
             setup.answer_choice(
                 option
                     .ok_or(NotDone::QuestionIsOpen("one of the numbers"))?
@@ -65,6 +69,19 @@ pub(super) fn answer(setup: &mut Setup, line: &str) -> Reply {
         }
         (Question::Rate { .. }, "") => return Err(NotDone::RateNeeded),
         (Question::Rate { .. }, _) => setup.answer_rate(line)?,
+        (Question::Targets, "none" | "no" | "skip") => setup.answer_targets("")?,
+        (Question::Targets, _) => setup.answer_targets(line)?,
+        (Question::Controls, _) => {
+            let [positive, negative] = control_wells(line).ok_or(NotDone::QuestionIsOpen(
+                "two wells, or such as pos H12 H11 neg G12",
+            ))?;
+            setup.answer_controls(&positive, &negative)?;
+        }
+        (Question::Setting("max_pool_size"), "" | "no" | "skip") => {
+            return Err(NotDone::QuestionIsOpen(
+                "the number that your lab has validated",
+            ));
+        }
         (Question::Setting(key @ "max_pool_size"), "none") => {
             setup.answer_setting(key, Some("none"))?
         }
@@ -77,6 +94,35 @@ pub(super) fn answer(setup: &mut Setup, line: &str) -> Reply {
     Ok(Effect::Say(String::new()))
 }
 
+/// The positive controls' wells and the negative ones'. `None` unless it is clear which is which.
+fn control_wells(line: &str) -> Option<[Vec<&str>; 2]> {
+    let words: Vec<&str> = line
+        .split([' ', ','])
+        .filter(|word| !word.is_empty())
+        .collect();
+    let kind_of = |word: &str| match word.to_ascii_lowercase().as_str() {
+        "pos" | "positive" | "pc" => Some(0),
+        "neg" | "negative" | "nc" | "ntc" => Some(1),
+        _ => None,
+    };
+    match words[..] {
+        ["none" | "no" | "skip"] => return Some(Default::default()),
+        [positive, negative] if kind_of(positive).is_none() => {
+            return Some([vec![positive], vec![negative]]);
+        }
+        _ => {}
+    }
+    let mut wells = [Vec::new(), Vec::new()];
+    let mut kind = None;
+    for word in words {
+        match kind_of(word) {
+            Some(named) => kind = Some(named),
+            None => wells[kind?].push(word),
+        }
+    }
+    Some(wells)
+}
+
 fn finish(setup: &Setup, is_kept: bool) -> Effect {
     let setup = setup.clone();
     Effect::spawn("Reading", move |_| {
@@ -85,7 +131,12 @@ fn finish(setup: &Setup, is_kept: bool) -> Effect {
 }
 
 pub(super) fn draw(frame: &mut Frame, area: Rect, setup: &Setup, theme: Theme) {
-    let Wording { question, how, .. } = wording(setup.question());
+    let Wording {
+        question, mut how, ..
+    } = wording(setup.question());
+    if matches!(setup.question(), Question::Rate { .. }) && setup.has_several_targets() {
+        how += " Give the share for one target, and not for all together.";
+    }
     let mut asked = vec![Line::default()];
     asked.extend(wrap(&question, area.width, theme.accent().patch(BOLD)));
     asked.extend(wrap(&how, area.width, Style::new()));
@@ -135,13 +186,25 @@ fn wording(question: &Question) -> Wording {
             how: "Type the number of the one with each sample's own id.".into(),
             usual: "",
         },
-        Question::Choice(Choice {
-            label, question, ..
-        }) => Wording {
-            label: label.to_string(),
-            question: question.clone(),
-            how: "Type its number.".into(),
+        Question::Choice(choice) => Wording {
+            label: choice.label.into(),
+            question: choice.question.clone(),
+            how: if choice.has_a_usual_answer { "Type its number, or press Enter for 1." } else { "Type its number." }.into(),
             usual: "",
+        },
+        Question::Targets => Wording {
+            label: "Targets".into(),
+            question: "What does the assay test for?".into(),
+            how: "Name each target as the instrument's export does, such as N1, or HIV, HBV, HCV. Leave out the internal control. \
+                  Press Enter if there is only one, and it needs no name.".into(),
+            usual: "one",
+        },
+        Question::Controls => Wording {
+            label: "Control wells".into(),
+            question: "Which wells of each plate hold the controls?".into(),
+            how: "Type the positive control's well and then the negative's, such as H12 G12. For more or fewer, type such as \
+                  pos H12 H11 neg G12. Press Enter if there are none.".into(),
+            usual: "none",
         },
         Question::Setting(key) => setting_wording(key),
         Question::Keep => Wording {
@@ -180,20 +243,8 @@ fn setting_wording(key: &str) -> Wording {
         "max_pool_size" => (
             "Largest pool",
             "What is the largest pool that your lab has validated?",
-            "Type the number of tubes, such as 8, or press Enter for 16.",
-            "16",
-        ),
-        "positive_controls" => (
-            "Positive control wells",
-            "Which well of each plate holds the positive control?",
-            "Type it, such as H12, or several with spaces. Press Enter if there is none.",
-            "none",
-        ),
-        "negative_controls" => (
-            "Negative control wells",
-            "Which well holds the negative control?",
-            "Type it, such as G12, or several with spaces. Press Enter if there is none.",
-            "none",
+            "Type the number of tubes, such as 8.",
+            "",
         ),
         "ct_cutoff" => (
             "Ct cut-off",
@@ -201,15 +252,9 @@ fn setting_wording(key: &str) -> Wording {
             "Type the cut-off, such as 37. Press Enter if your results are words, such as Detected.",
             "none",
         ),
-        "target" => (
-            "Target",
-            "What does the instrument's export call the target?",
-            "Type its name, such as N1. Press Enter if the export has only one.",
-            "the export's only one",
-        ),
         _ => (
             "Internal control",
-            "What does it call the internal control?",
+            "What does the instrument's export call the internal control?",
             "Type its name, such as RP. Press Enter if there is none.",
             "none",
         ),

@@ -146,7 +146,10 @@ pub(super) fn label(mut arguments: Arguments) -> Reply {
 }
 
 pub(super) fn note(mut arguments: Arguments) -> Reply {
-    let subject = arguments.word()?.to_owned();
+    let subject = match arguments.named::<u32>("plate")? {
+        Some(plate) => format!("plate {plate}"),
+        None => arguments.word()?.to_owned(),
+    };
     let text = reason(arguments)?;
     Ok(save(Operation::Note { subject, text }))
 }

@@ -6,6 +6,7 @@ use super::{Screen, Work, amend, read_files, write_files};
 use crate::catalogue;
 use crate::tui::commands::{Arguments, Verb};
 use crate::tui::effect::{Effect, Reply};
+use crate::tui::keep::keep;
 use crate::tui::screens::{members_page, results_page};
 
 impl Work {
@@ -57,6 +58,12 @@ impl Work {
             Verb::AddSample => amend::add_sample(campaign, arguments),
             Verb::Note => amend::note(arguments),
             Verb::Set => amend::set(campaign, arguments),
+            Verb::Keep => Ok(keep(
+                arguments.remainder(),
+                campaign.changed_settings(),
+                campaign.settings(),
+                self.session.path(),
+            )),
 
             // These belong to the app, or to another stage.
             Verb::Help

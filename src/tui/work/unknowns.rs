@@ -213,14 +213,8 @@ impl Choice {
         database: Option<&Path>,
         read_again: impl Fn(&Session) -> Effect + Clone + Send + 'static,
     ) -> Effect {
-        // A lab file that named only this target would take the others from later campaigns.
-        let lab_has_the_targets = |database: &&Path| {
-            Lab::beside(database).is_ok_and(|lab| {
-                lab.stated.get("targets") == campaign.settings().stated().get("targets")
-            })
-        };
         let Some(database) =
-            database.filter(|database| !self.key.contains('.') || lab_has_the_targets(database))
+            database.filter(|database| Lab::can_keep(database, &self.key, campaign.settings()))
         else {
             return self.save(None, read_again);
         };

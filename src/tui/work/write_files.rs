@@ -10,7 +10,8 @@ use crate::files::{self, Existing, shown};
 use crate::tui::not_done::NotDone;
 
 use crate::campaign::Refusal;
-use crate::model::text::printable;
+use crate::catalogue::write_client_reports;
+use crate::model::text::{count, printable};
 use crate::model::{PoolId, Word};
 use crate::store::{self, Session};
 use crate::tui::commands::Arguments;
@@ -43,15 +44,43 @@ pub(super) fn reporter(
 
 /// Of several batches, it writes the one that was `chosen` on the report screen, and else asks which.
 pub(super) fn export(session: &Session, mut arguments: Arguments, chosen: Option<usize>) -> Reply {
-    let named_format = arguments.optional(|word| ReportFormat::from_word(word).ok());
+    let mut named_format = arguments.optional(|word| ReportFormat::from_word(word).ok());
+    let tag: Option<String> = arguments.named("by")?;
+    named_format =
+        named_format.or_else(|| arguments.optional(|word| ReportFormat::from_word(word).ok()));
     let path = arguments.path();
     let format = match (named_format, &path) {
         (Some(format), _) => format,
-        (None, Some(path)) => format_by_ending(path).ok_or_else(|| arguments.usage())?,
-        (None, None) => ReportFormat::Html,
+        (None, Some(path)) if tag.is_none() => {
+            format_by_ending(path).ok_or_else(|| arguments.usage())?
+        }
+        (None, _) => ReportFormat::Html,
     };
     let campaign = session.campaign();
-    let write = |batch| write_report(session, batch, format, path.clone());
+    let kept_apart = campaign.protocol().keep_apart_by.as_deref();
+    let clients = kept_apart
+        .or_else(|| campaign.population().tag_of_clients())
+        .filter(|_| path.is_none());
+    let write = |batch| match (&tag, clients) {
+        (Some(tag), _) => write_for_clients(session, batch, tag, format, path.clone()),
+        (None, None) => write_report(session, batch, format, path.clone()),
+        (None, Some(tag)) => {
+            let choices = vec![
+                (
+                    "The lab: one report of every sample".into(),
+                    write_report(session, batch, format, None),
+                ),
+                (
+                    format!(
+                        "The clients: one report for each {}, with only its samples",
+                        printable(tag)
+                    ),
+                    write_for_clients(session, batch, tag, format, None),
+                ),
+            ];
+            Effect::pick("Whom is the report for?", Vec::new(), choices)
+        }
+    };
     if chosen.is_some() || !campaign.has_several_batches() {
         return Ok(write(chosen));
     }
@@ -88,23 +117,56 @@ fn write_report(
     format: ReportFormat,
     path: Option<PathBuf>,
 ) -> Effect {
-    let ending = match format {
-        ReportFormat::Text => "txt",
-        other => other.word(),
-    };
-    let what = match batch {
-        Some(batch) => format!(
-            "report-{}",
-            files::safe_name(&session.campaign().batches()[batch].name)
-        ),
-        None => "report".into(),
-    };
     let make_report = reporter(session, batch);
     let content: Content = Box::new(move |out| {
         make_report()?.write(format, out)?;
         Ok(Remarks::default())
     });
-    write_or_ask(path, UsualName::new(session, &what, ending), content)
+    write_or_ask(
+        path,
+        UsualName::new(session, &report_name(session, batch), format.ending()),
+        content,
+    )
+}
+
+fn report_name(session: &Session, batch: Option<usize>) -> String {
+    match batch {
+        Some(batch) => format!(
+            "report-{}",
+            files::safe_name(&session.campaign().batches()[batch].name)
+        ),
+        None => "report".into(),
+    }
+}
+
+/// Into a new folder, unless one is named.
+fn write_for_clients(
+    session: &Session,
+    batch: Option<usize>,
+    tag: &str,
+    format: ReportFormat,
+    folder: Option<PathBuf>,
+) -> Effect {
+    let what = format!(
+        "{}-by-{}",
+        report_name(session, batch),
+        files::safe_name(tag)
+    );
+    let usual_name = UsualName::new(session, &what, "");
+    let (make_report, tag) = (reporter(session, batch), tag.to_owned());
+    Effect::spawn("Writing", move |_| {
+        let folder = folder.unwrap_or_else(|| usual_name.first_unused());
+        let written = write_client_reports(&make_report()?, &tag, format, &folder, Existing::Keep)?;
+        let wrote = format!(
+            "Wrote {} in the folder {}.",
+            count(written.files.len(), "report"),
+            shown(&folder)
+        );
+        Ok(match written.warning {
+            Some(warning) => Effect::page("Please note", [wrote, warning]),
+            None => Effect::Say(wrote),
+        })
+    })
 }
 
 fn format_by_ending(path: &Path) -> Option<ReportFormat> {
@@ -226,6 +288,7 @@ fn rescue(session: &Session, path: Option<PathBuf>, usual_name: UsualName) -> Ef
 /// What a file is called when the user gives no name. It stands beside the database.
 pub(super) struct UsualName {
     stem: OsString,
+    /// A folder's is empty.
     ending: &'static str,
 }
 
@@ -251,8 +314,7 @@ impl UsualName {
         if copy > 1 {
             name.push(format!("-{copy}"));
         }
-        name.push(format!(".{}", self.ending));
-        name.into()
+        PathBuf::from(name).with_added_extension(self.ending)
     }
 }
 

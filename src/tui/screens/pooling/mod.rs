@@ -34,6 +34,12 @@ impl Pooling {
     pub(in crate::tui) fn scan(&mut self, campaign: &Campaign, line: &str) -> Reply {
         self.sign = Sign::Saving;
         let sample = campaign.population().find(line);
+        if sample.is_none() && campaign.is_a_rack_to_scan(line) {
+            let rack = line.to_owned();
+            return Ok(Effect::save(move |session| {
+                session.campaign().scan_rack(&rack)
+            }));
+        }
         if sample.is_none()
             && let Ok(name) = campaign.pool_name(line)
         {
@@ -111,9 +117,11 @@ impl Pooling {
 
     /// Follows this terminal's own entry, once it is saved.
     pub(in crate::tui) fn follow(&mut self, event: &Event) {
-        if let Event::Scanned { sample } = event {
+        if let Event::Scanned { samples } = event
+            && let [sample] = samples[..]
+        {
             self.sign = Sign::Go;
-            self.in_hand = Some(*sample);
+            self.in_hand = Some(sample);
         } else if !matches!(event, Event::Labelled { .. }) {
             *self = Self::default();
         }
@@ -123,7 +131,7 @@ impl Pooling {
     pub(in crate::tui) fn step(&mut self, campaign: &Campaign, step: Move, height: usize) {
         if campaign.protocol().pool_by.follows_the_racks() {
             self.sign = Sign::Ready;
-            let last = moves::to_make(campaign).count().saturating_sub(1);
+            let last = moves::by_move(campaign).len().saturating_sub(1);
             self.first_move = step.along(self.first_move, last, height / 2);
         }
     }

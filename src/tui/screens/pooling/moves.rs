@@ -6,33 +6,41 @@ use ratatui::text::Line;
 
 use crate::campaign::{Campaign, Moves};
 use crate::evidence::Test;
-use crate::model::text::count;
+use crate::model::text::{count, some_of};
 use crate::tui::theme::{BOLD, DIM};
 use crate::tui::widgets::wrap;
 
 /// Open pools with a tube that has not been scanned.
-pub(super) fn to_make(campaign: &Campaign) -> impl Iterator<Item = &Test> + Clone {
+fn to_make(campaign: &Campaign) -> impl Iterator<Item = &Test> + Clone {
     let tests = campaign.evidence().latest_run().iter();
     tests
         .filter(|test| test.is_open() && !test.contents().all(|member| campaign.is_scanned(member)))
 }
 
+/// The pools of each move. There are none for a lab that pools by risk.
+pub(super) fn by_move(campaign: &Campaign) -> Vec<Vec<&Test>> {
+    let Some(moves) = Moves::of(campaign) else {
+        return Vec::new();
+    };
+    let tests: Vec<&Test> = to_make(campaign).collect();
+    let together = tests.chunk_by(|upper, lower| moves.go_together(upper, lower));
+    together.map(<[_]>::to_vec).collect()
+}
+
 /// `None` for a lab that pools by risk. Only whole moves are shown, since the end of one may leave a tube out.
 pub(super) fn list(campaign: &Campaign, first: usize, area: Rect) -> Option<Vec<Line<'static>>> {
     let room = usize::from(area.height).saturating_sub(1);
-    let in_view = to_make(campaign).skip(first).take(room);
-    let moves = Moves::of(campaign, in_view.clone())?;
-    let all = to_make(campaign).count();
+    let moves = Moves::of(campaign)?;
+    let by_move = by_move(campaign);
+    let all = by_move.len();
     let mut text = vec![Line::styled(
-        format!("{} to make:", count(all, "pool")),
+        format!("{} to make:", count(to_make(campaign).count(), "pool")),
         BOLD,
     )];
     let mut shown = 0;
-    for test in in_view {
-        let mut words = format!("  {}  {}", test.pool.id, moves.describe(test));
-        if let Some(volume) = campaign.microlitres_each(&test.pool) {
-            words += &format!(", {volume:.1} µL each");
-        }
+    for tests in by_move.iter().skip(first) {
+        let mut words = format!("  {}  {}", ids_of(tests), moves.describe(tests));
+        words += &volumes_of(tests, campaign);
         let rows = wrap(&words, area.width, Style::new());
         if text.len() + rows.len() > room {
             break;
@@ -47,4 +55,30 @@ pub(super) fn list(campaign: &Campaign, first: usize, area: Rect) -> Option<Vec<
         ));
     }
     Some(text)
+}
+
+fn ids_of(tests: &[&Test]) -> String {
+    match tests {
+        [first, .., last] => format!("{}-{}", first.pool.id, last.pool.id),
+        _ => some_of(tests.iter().map(|test| test.pool.id), 1),
+    }
+}
+
+/// A smaller pool takes more of each tube, so it is named if it is not like the first.
+fn volumes_of(tests: &[&Test], campaign: &Campaign) -> String {
+    let mut words = String::new();
+    let mut usual = None;
+    for test in tests {
+        match (campaign.microlitres_each(&test.pool), usual) {
+            (Some(volume), None) => {
+                words += &format!(", {volume:.1} µL each");
+                usual = Some(volume);
+            }
+            (Some(volume), Some(usual)) if volume != usual => {
+                words += &format!(", but {volume:.1} into {}", test.pool.place.slot)
+            }
+            _ => {}
+        }
+    }
+    words
 }

@@ -186,6 +186,8 @@ impl Progress {
     /// The tubes that are left, and what to do next.
     fn advice(&self, campaign: &Campaign, width: u16, theme: Theme) -> Vec<Line<'static>> {
         const MAKE_POOLS: &str = "Next: scan each tube, or type worklist for a pick list to print.";
+        const MAKE_MOVES: &str =
+            "Next: scan each tube, or a rack once it is done. To print these: worklist.";
         const ALL_SCANNED: &str = "All tubes are scanned. Next: run the pools.";
         const RESULTS: &str =
             "After the run: type bench to enter the results, or import their file.";
@@ -198,7 +200,11 @@ impl Progress {
             &[ALL_SCANNED, RESULTS]
         } else {
             advice.push(self.still_to_scan(campaign, width).into());
-            &[MAKE_POOLS, RESULTS]
+            if campaign.protocol().pool_by.follows_the_racks() {
+                &[MAKE_MOVES, RESULTS]
+            } else {
+                &[MAKE_POOLS, RESULTS]
+            }
         };
         for step in steps {
             advice.extend(wrap(step, width, theme.accent()));
@@ -237,9 +243,9 @@ fn draw_go(frame: &mut Frame, area: Rect, campaign: &Campaign, sample: usize, th
     let tests = pools
         .iter()
         .filter_map(|pool| campaign.evidence().test(pool.id));
-    if let Some(moves) = Moves::of(campaign, tests.clone()) {
+    if let Some(moves) = Moves::of(campaign) {
         words.extend(
-            tests.flat_map(|test| centred(&moves.describe(test), area.width, Style::new())),
+            tests.flat_map(|test| centred(&moves.describe(&[test]), area.width, Style::new())),
         );
     }
 

@@ -1,29 +1,22 @@
 //! What a sheet lacks before it can be a campaign, and the answers so far.
 
+mod choice;
+
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
+pub(crate) use choice::Choice;
+
 use super::{Found, LastCampaigns, Request};
 use crate::campaign::Operator;
 use crate::import::{self, Given, Lab, Lacking, Loaded, Unrated};
-use crate::model::{BadValue, Probability, Target};
+use crate::model::{BadValue, LaidOutBy, PoolBy, Probability, Target};
 use crate::settings::{BadSetting, Settings, Stated};
 
 /// With more groups than this, one rate is asked for them all.
 const MOST_GROUPS_ASKED: usize = 12;
-/// What a lab's first sheet is asked, besides its rates.
-const FIRST_SETTINGS: [&str; 6] = [
-    "max_pool_size",
-    "positive_controls",
-    "negative_controls",
-    "ct_cutoff",
-    "target",
-    "internal_control",
-];
-/// These matter only to a lab that reads Cts.
-const AFTER_A_CUTOFF: [&str; 2] = ["target", "internal_control"];
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Question {
@@ -34,100 +27,19 @@ pub(crate) enum Question {
     },
     /// Which of these headings is over the barcodes. Nothing else can be asked before that is known.
     IdColumn(Vec<String>),
+    /// What the assay tests for.
+    Targets,
+    /// The wells of both kinds.
+    Controls,
     Setting(&'static str),
     Choice(Choice),
     /// Whether the answers go into the lab file.
     Keep,
 }
 
-/// A question that is answered by a number.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Choice {
-    /// For the list of answers.
-    pub(crate) label: &'static str,
-    pub(crate) question: String,
-    /// Each with the settings that it stands for.
-    pub(crate) options: Vec<(String, Stated)>,
-}
-
-impl Choice {
-    fn new(
-        label: &'static str,
-        question: impl Into<String>,
-        options: &[(&str, &[(&str, &str)])],
-    ) -> Self {
-        let stated = |settings: &[(&str, &str)]| {
-            settings
-                .iter()
-                .map(|&(key, value)| (key.into(), value.into()))
-                .collect()
-        };
-        Self {
-            label,
-            question: question.into(),
-            options: options
-                .iter()
-                .map(|&(words, settings)| (words.into(), stated(settings)))
-                .collect(),
-        }
-    }
-
-    fn of_a_pool_map() -> Self {
-        Self::new(
-            "Pools",
-            "The sheet says which pool each sample is in. Are those the pools to test?",
-            &[
-                (
-                    "Yes, and each sample has its own tube for a retest",
-                    &[("pool_by", "sheet")],
-                ),
-                (
-                    "Yes, and they were pooled at collection: there is no tube to go back to",
-                    &[("pool_by", "sheet"), ("pooled_at_collection", "true")],
-                ),
-                ("No, let poolwise choose the pools", &[("pool_by", "risk")]),
-            ],
-        )
-    }
-
-    fn of_retests() -> Self {
-        Self::new(
-            "Retests",
-            "When a pool is positive, what does your lab do next?",
-            &[
-                (
-                    "Test each of its tubes alone (2 runs)",
-                    &[("max_rounds", "2")],
-                ),
-                (
-                    "Split it into smaller pools first, where that saves tests (3 runs)",
-                    &[("max_rounds", "3")],
-                ),
-            ],
-        )
-    }
-
-    fn of_pool_tubes() -> Self {
-        Self::new(
-            "Pool tubes",
-            "What do you make the pools in?",
-            &[
-                (
-                    "Tubes with barcodes of their own, for an analyser",
-                    &[("layout", "own"), ("plate_format", "tubes")],
-                ),
-                (
-                    "The wells of a plate: poolwise says which",
-                    &[("layout", "poolwise")],
-                ),
-            ],
-        )
-    }
-}
-
 #[derive(Debug, Clone)]
 enum Answer {
-    /// One of a choice's options.
+    /// In words, and as the settings that it stands for.
     Chosen(String, Stated),
     Rate(Probability),
     /// `None` leaves it at its default.
@@ -148,6 +60,8 @@ pub(crate) struct Setup {
     id_column: Option<String>,
     settings: Settings,
     questions: Vec<Question>,
+    /// What the answer about the targets has left open.
+    follow_up: Option<Question>,
     /// In the order in which they were given.
     answers: Vec<(Question, Answer)>,
 }
@@ -171,6 +85,7 @@ impl Setup {
             id_column: None,
             settings: Settings::default(),
             questions: Vec::new(),
+            follow_up: None,
             answers: Vec::new(),
         };
         Ok(Some(setup.surveyed()?).filter(|setup| !setup.questions.is_empty()))
@@ -205,6 +120,15 @@ impl Setup {
             self.questions
                 .insert(0, Question::Choice(Choice::of_a_pool_map()));
         }
+        let has_said_who_may_share = self.settings.stated().contains_key("keep_apart_by")
+            || self.settings.protocol.pool_by == PoolBy::Sheet;
+        if is_a_sheet
+            && !has_said_who_may_share
+            && let Some(tag) = samples.tag_of_clients()
+        {
+            self.questions
+                .push(Question::Choice(Choice::of_clients(tag)));
+        }
         self.add_questions_of_settings(is_to_be_scanned, asks_the_first_days);
         let targets = &self.settings.protocol.targets;
         if !self.questions.is_empty() {
@@ -217,7 +141,7 @@ impl Setup {
     fn before_any_scan(mut self) -> Result<Self> {
         let lab = Lab::beside(&self.file)?;
         let is_first_day = lab.path.is_none();
-        self.settings = Settings::new(lab.stated.clone())?.with(&self.request.flags)?;
+        self.settings = Settings::new(lab.stated.clone())?.before_the_start(&self.request.flags)?;
         if import::rates_of(lab, &self.request.given())?
             .prior_of(None)
             .is_none()
@@ -232,19 +156,44 @@ impl Setup {
     }
 
     fn add_questions_of_settings(&mut self, is_to_be_scanned: bool, is_first_day: bool) {
+        if is_first_day && !self.settings.names_a_channel() {
+            self.questions.insert(0, Question::Targets);
+        }
         let is_unstated = |key: &str| !self.settings.stated().contains_key(key);
         if is_to_be_scanned && is_unstated("layout") {
             self.questions
                 .insert(0, Question::Choice(Choice::of_pool_tubes()));
         }
-        if is_to_be_scanned && is_first_day && is_unstated("max_rounds") {
-            self.questions.push(Question::Choice(Choice::of_retests()));
-        }
-        for key in FIRST_SETTINGS {
-            let is_wanted = is_first_day || (is_to_be_scanned && key == "max_pool_size");
-            let is_named = key == "target" && self.settings.protocol.targets.are_named();
-            if is_wanted && is_unstated(key) && !is_named {
-                self.questions.push(Question::Setting(key));
+        for (key, is_wanted, question) in [
+            (
+                "max_rounds",
+                is_to_be_scanned && is_first_day,
+                Question::Choice(Choice::of_retests()),
+            ),
+            (
+                "max_pool_size",
+                is_to_be_scanned || is_first_day,
+                Question::Setting("max_pool_size"),
+            ),
+            (
+                "positive_controls",
+                is_first_day && is_unstated("negative_controls"),
+                Question::Controls,
+            ),
+            ("ct_cutoff", is_first_day, Question::Setting("ct_cutoff")),
+            (
+                "late_signal",
+                is_first_day,
+                Question::Choice(Choice::of_late_signals()),
+            ),
+            (
+                "internal_control",
+                is_first_day,
+                Question::Setting("internal_control"),
+            ),
+        ] {
+            if is_wanted && is_unstated(key) {
+                self.questions.push(question);
             }
         }
     }
@@ -259,25 +208,36 @@ impl Setup {
     }
 
     pub(crate) fn question(&self) -> &Question {
-        let reads_cts = self.settings.ct_rules(Target::FIRST).cutoff.is_some()
-            || self.stated().contains_key("ct_cutoff");
-        let has_no_wells = self
-            .stated()
-            .get("layout")
-            .is_some_and(|layout| layout == "own");
-        let is_open = |question: &&Question| {
-            let is_pointless = matches!(question, Question::Setting(key)
-                if (AFTER_A_CUTOFF.contains(key) && !reads_cts) || (key.ends_with("_controls") && has_no_wells));
-            !is_pointless
-                && !self
-                    .answers
-                    .iter()
-                    .any(|(answered, _)| answered == *question)
+        let is_answered = |question: &Question| {
+            self.answers
+                .iter()
+                .any(|(answered, _)| answered == question)
         };
-        self.questions
-            .iter()
-            .find(is_open)
+        let mut questions = self.follow_up.iter().chain(&self.questions);
+        questions
+            .find(|question| !is_answered(question) && !self.is_ruled_out(question))
             .unwrap_or(&Question::Keep)
+    }
+
+    /// By the lab's settings, or by an earlier answer.
+    fn is_ruled_out(&self, question: &Question) -> bool {
+        let Ok(settings) = self.settings.before_the_start(self.stated()) else {
+            return false;
+        };
+        let reads_cts = settings.ct_rules(Target::FIRST).cutoff.is_some();
+        match question {
+            Question::Controls => settings.laid_out_by == LaidOutBy::Lab,
+            Question::Setting("internal_control") => !reads_cts,
+            Question::Choice(choice) if choice.is_about("late_signal") => !reads_cts,
+            Question::Choice(choice) if choice.is_about("keep_apart_by") => {
+                settings.protocol.pool_by == PoolBy::Sheet
+            }
+            _ => false,
+        }
+    }
+
+    pub(crate) fn has_several_targets(&self) -> bool {
+        self.settings.protocol.targets.are_several() || self.stated().contains_key("targets")
     }
 
     /// Each question that has its answer, with that in words.
@@ -312,11 +272,47 @@ impl Setup {
     ) -> Result<(), BadSetting> {
         let mut stated = self.stated();
         stated.extend(value.map(|value| (key.to_owned(), value.to_owned())));
-        self.settings.with(stated)?;
+        self.settings.before_the_start(stated)?;
         self.answers.push((
             Question::Setting(key),
             Answer::Setting(value.map(str::to_owned)),
         ));
+        Ok(())
+    }
+
+    pub(crate) fn answer_targets(&mut self, text: &str) -> Result<(), BadValue> {
+        self.follow_up = Choice::of_targets(text)?.map(Question::Choice);
+        let name = text.trim_matches([',', ' ']);
+        let answer = match self.follow_up {
+            Some(_) => Answer::Chosen(text.into(), Stated::new()),
+            None if name.is_empty() => Answer::Setting(None),
+            None => Answer::Chosen(name.into(), Stated::from([("target".into(), name.into())])),
+        };
+        self.answers.push((Question::Targets, answer));
+        Ok(())
+    }
+
+    /// Each is a list of wells, which may be empty.
+    pub(crate) fn answer_controls(
+        &mut self,
+        positive: &[&str],
+        negative: &[&str],
+    ) -> Result<(), BadSetting> {
+        let mut stated = Stated::new();
+        let mut words = Vec::new();
+        for (kind, wells) in [("positive", positive), ("negative", negative)] {
+            if !wells.is_empty() {
+                stated.insert(format!("{kind}_controls"), wells.join(" "));
+                words.push(format!("{kind} {}", wells.join(" ")));
+            }
+        }
+        self.settings.with(&stated)?;
+        let answer = if stated.is_empty() {
+            Answer::Setting(None)
+        } else {
+            Answer::Chosen(words.join(", "), stated)
+        };
+        self.answers.push((Question::Controls, answer));
         Ok(())
     }
 
@@ -336,7 +332,9 @@ impl Setup {
     }
 
     pub(crate) fn take_back(&mut self) {
-        self.answers.pop();
+        if let Some((Question::Targets, _)) = self.answers.pop() {
+            self.follow_up = None;
+        }
     }
 
     fn stated(&self) -> Stated {

@@ -1,0 +1,57 @@
+//! `keep`: settings that were changed for one campaign become the lab's.
+
+use std::path::Path;
+
+use anyhow::{Context, ensure};
+
+use super::effect::Effect;
+use crate::files::shown;
+use crate::import::{Given, Lab};
+use crate::model::text::{printable, quoted, some_of};
+use crate::operation;
+use crate::settings::{Settings, Stated};
+
+const MOST_NAMED: usize = 4;
+
+/// The setting that is `named`, and else all that were `changed`. Practice has no `database`.
+pub(super) fn keep(
+    named: Option<&str>,
+    changed: Stated,
+    settings: &Settings,
+    database: Option<&Path>,
+) -> Effect {
+    let named = named.map(|name| operation::setting(name, "").0);
+    let (settings, database) = (settings.clone(), database.map(Path::to_path_buf));
+    Effect::spawn("Saving", move |_| {
+        let database = database.context("practice leaves the lab's settings as they are")?;
+        let mut kept = changed;
+        if let Some(name) = named {
+            let value = settings.stated().get(&name).or(kept.get(&name)).cloned();
+            let value = value.with_context(|| {
+                format!(
+                    "{} is not set: first type set, its name and its value",
+                    quoted(&name)
+                )
+            })?;
+            kept = Stated::from([(name, value)]);
+        }
+        ensure!(
+            !kept.is_empty(),
+            "no setting has been changed: first type set, its name and its value"
+        );
+        ensure!(
+            kept.keys()
+                .all(|key| Lab::can_keep(&database, key, &settings)),
+            "the lab file names other targets than this campaign, so it cannot keep a setting of one"
+        );
+        let path = Lab::keep(&database, &Given::default(), &kept)?;
+        let pairs = kept
+            .iter()
+            .map(|(key, value)| format!("{key} {}", printable(value)));
+        Ok(Effect::Say(format!(
+            "Kept for later campaigns, in {}: {}.",
+            shown(&path),
+            some_of(pairs, MOST_NAMED)
+        )))
+    })
+}
