@@ -10,7 +10,7 @@ use crate::strategy::{Strategy, StrategyName};
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub(crate) enum Conflict {
-    #[error("{key} names the tag {}, but no sample has it", quoted(.tag))]
+    #[error("{key} names the column or tag {}, but no sample has it", quoted(.tag))]
     NoSuchTag { key: &'static str, tag: String },
     #[error(
         "strategy {0} in one round needs its own design, so the first round cannot be laid out otherwise"

@@ -410,6 +410,8 @@ fn released_events() -> Vec<String> {
         "format-1/overlap-noisy.db",
         "format-2.db",
         "format-3.db",
+        "format-4/own-pools.db",
+        "format-4/stacked.db",
     ] {
         let connection = database::open(&fixtures.join(name)).unwrap();
         let mut select = connection.prepare("SELECT event FROM log").unwrap();

@@ -117,7 +117,7 @@ pub(super) static COMMANDS: &[Command] = commands! {
     AddBatch "add-batch" "[FILE]" "" Work "Add a sheet with its own report";
     ScanPools "scan-pools" "[LIST]" "" FolderOrWork "Make pools by scanning into them";
     Withdraw "withdraw" "SAMPLE REASON" "" Work "Take out a spilled sample";
-    Note "note" "POOL|SAMPLE|plate N TEXT" "" Work "Add a note";
+    Note "note" "POOL|SAMPLE|plate N TEXT" "" Work "Add a note, such as a reagent lot";
     Set "set" "[KEY VALUE]" "" Campaign "List the settings, or change one";
     Keep "keep" "[KEY]" "" Campaign "Keep changed settings for good";
     Operator "operator" "NAME" "" Anywhere "Say who is working";

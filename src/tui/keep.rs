@@ -7,7 +7,7 @@ use anyhow::{Context, ensure};
 use super::effect::Effect;
 use crate::files::shown;
 use crate::import::{Given, Lab};
-use crate::model::text::{printable, quoted, some_of};
+use crate::model::text::{quoted, some_of};
 use crate::operation;
 use crate::settings::{Settings, Stated};
 
@@ -45,13 +45,10 @@ pub(super) fn keep(
             "the lab file names other targets than this campaign, so it cannot keep a setting of one"
         );
         let path = Lab::keep(&database, &Given::default(), &kept)?;
-        let pairs = kept
-            .iter()
-            .map(|(key, value)| format!("{key} {}", printable(value)));
         Ok(Effect::Say(format!(
             "Kept for later campaigns, in {}: {}.",
             shown(&path),
-            some_of(pairs, MOST_NAMED)
+            some_of(kept.keys(), MOST_NAMED)
         )))
     })
 }

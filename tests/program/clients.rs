@@ -73,7 +73,7 @@ fn no_client_sees_anything_of_another() {
     assert!(
         lab.refused("report day.db --by vet --output more")
             .1
-            .contains("\"Owner\"")
+            .contains("\"owner\"")
     );
 
     let status = lab.json("status day.db");
@@ -105,7 +105,7 @@ fn a_veterinary_lab_gets_from_a_sheet_to_each_owners_report() {
     terminal
         .shows("largest pool")
         .send("\r")
-        .shows("the number that your lab has validated")
+        .shows("answer the question first")
         .send("10\r");
     terminal
         .shows("hold the controls?")
@@ -142,15 +142,15 @@ fn a_veterinary_lab_gets_from_a_sheet_to_each_owners_report() {
         .shows("stray")
         .send("\x1b");
     drop(terminal);
-    assert!(read(&lab, "Hillside-report-by-Owner/etc.html").contains("negative in a pool of 3"));
+    assert!(read(&lab, "Hillside-report-by-owner/etc.html").contains("negative in a pool of 3"));
 
     let kept: toml::Table = read(&lab, "poolwise-lab.toml").parse().unwrap();
-    assert_eq!(kept["plan"]["keep_apart_by"].as_str(), Some("Owner"));
+    assert_eq!(kept["plan"]["keep_apart_by"].as_str(), Some("owner"));
     assert_eq!(kept["assay"]["late_signal"].as_str(), Some("retest"));
     assert_eq!(kept["assay"]["price_per_test"].as_integer(), Some(9));
     assert_eq!(kept["bench"]["positive_controls"].as_str(), Some("H12 H11"));
     let page = lab.ok("report Hillside.db --format html");
-    assert!(page.contains("<th>Owner</th>") && page.contains("Plate 1: lot 4471"));
+    assert!(page.contains("<th>owner</th>") && page.contains("Plate 1: lot 4471"));
     assert!(!page.contains("<th>Source</th>") && !page.contains(">Probability<"));
 }
 
@@ -176,7 +176,7 @@ fn a_blood_bank_names_three_targets_and_chooses_its_runs() {
     terminal
         .shows("> 1  Test each of its tubes alone: 2 runs")
         .send("keep\r")
-        .shows("max_rounds 2");
+        .shows("lab.toml: max_rounds");
     terminal.send("start\r").shows("issued round 1");
     quit(terminal);
     lab.write("next.csv", "id\nE1\nE2\n");
@@ -311,4 +311,21 @@ fn a_mapping_that_could_mislead_is_refused() {
         assert!(lab.refused("release day.db --output 1.csv").1.contains(why));
         assert!(!lab.path("1.csv").exists());
     }
+}
+
+#[test]
+fn a_renamed_column_of_clients_is_asked_about_and_an_only_column_of_ids_is_not() {
+    let lab = Lab::new();
+    lab.write(
+        "poolwise-lab.toml",
+        "default_prior = 0.01\n[plan]\nkeep_apart_by = \"owner\"\n",
+    );
+    lab.write(
+        "day.csv",
+        "Animal Ref,Farm Name\nA1x,Hill\nA2x,Hill\nA3x,Dale\nA4x,Dale\n",
+    );
+    let mut terminal = Terminal::open(&lab, "day.csv");
+    terminal.shows("share a pool?").send("1\r");
+    terminal.shows("Keep these answers").send("no\r");
+    terminal.shows("4 tubes, 2 pools");
 }

@@ -171,7 +171,7 @@ fn a_reused_name_is_asked_about_while_its_campaign_is_unfinished() {
     lab.write("today.csv", sheet("TUE"));
     let mut terminal = Terminal::open(&lab, "today.csv");
     terminal.shows(" 2  Start a separate campaign").send("2\r");
-    terminal.shows("Type start").send("start\r");
+    terminal.shows("type start").send("start\r");
     terminal.shows("Still to scan: TUE01");
     assert!(std::fs::read(lab.path("today.db")).unwrap() == before);
 }

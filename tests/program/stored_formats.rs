@@ -172,6 +172,35 @@ fn format_3_opens_whole() {
     }
 }
 
+/// Batches, a specimen that is held back, the lab's barcodes, scanned racks and a note on a plate.
+#[test]
+fn format_4_opens_whole() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-4");
+    for name in ["own-pools", "stacked"] {
+        let read = |ending: &str| std::fs::read(format!("{folder}/{name}.{ending}")).unwrap();
+        let lab = Lab::new();
+        lab.write("old.db", read("db"));
+        let pinned: Value = serde_json::from_slice(&read("json")).unwrap();
+        let report = lab.json("report old.db");
+        for field in [
+            "log_hash",
+            "report",
+            "settings",
+            "plate_notes",
+            "collect_again",
+        ] {
+            assert_eq!(report[field], pinned[field], "{name} {field}");
+        }
+        for (field, parts) in [
+            ("log", &["what"][..]),
+            ("samples", &["id", "batch", "call", "basis"]),
+            ("pools", &["id", "well", "barcode", "purpose"]),
+        ] {
+            assert_eq!(json!(lines(&report[field], parts)), pinned[field], "{name}");
+        }
+    }
+}
+
 #[test]
 fn reading_an_old_file_never_writes_to_it() {
     let lab = Lab::new();

@@ -12,7 +12,7 @@ pub(crate) use choice::Choice;
 use super::{Found, LastCampaigns, Request};
 use crate::campaign::Operator;
 use crate::import::{self, Given, Lab, Lacking, Loaded, Unrated};
-use crate::model::{BadValue, LaidOutBy, PoolBy, Probability, Target};
+use crate::model::{BadValue, LaidOutBy, PoolBy, Population, Probability, Target};
 use crate::settings::{BadSetting, Settings, Stated};
 
 /// With more groups than this, one rate is asked for them all.
@@ -101,6 +101,13 @@ impl Setup {
                 let Some(Lacking::IdColumn { headings }) = error.downcast_ref() else {
                     return Err(error);
                 };
+                // An only candidate is taken, if the last question will offer to keep it.
+                if let ([only], None) = (&headings[..], &self.id_column)
+                    && let Ok(setup) = self.clone().surveyed_with_ids_in(only)
+                    && !setup.questions.is_empty()
+                {
+                    return Ok(setup);
+                }
                 self.questions = vec![Question::IdColumn(headings.clone())];
                 return Ok(self);
             }
@@ -120,11 +127,9 @@ impl Setup {
             self.questions
                 .insert(0, Question::Choice(Choice::of_a_pool_map()));
         }
-        let has_said_who_may_share = self.settings.stated().contains_key("keep_apart_by")
-            || self.settings.protocol.pool_by == PoolBy::Sheet;
         if is_a_sheet
-            && !has_said_who_may_share
             && let Some(tag) = samples.tag_of_clients()
+            && !self.knows_who_may_share(samples)
         {
             self.questions
                 .push(Question::Choice(Choice::of_clients(tag)));
@@ -135,6 +140,20 @@ impl Setup {
             self.last_campaigns = LastCampaigns::beside(&self.database, targets, &self.operator);
         }
         Ok(self)
+    }
+
+    /// It does not if the sheet lacks the column that the lab has named, which may have been renamed.
+    fn knows_who_may_share(&self, samples: &Population) -> bool {
+        match &self.settings.protocol.keep_apart_by {
+            Some(tag) => samples
+                .samples()
+                .iter()
+                .any(|sample| sample.tag(tag).is_some()),
+            None => {
+                self.settings.stated().contains_key("keep_apart_by")
+                    || self.settings.protocol.pool_by == PoolBy::Sheet
+            }
+        }
     }
 
     /// With no sheet, the rate is asked for now, since it decides how large the pools are.
@@ -199,12 +218,15 @@ impl Setup {
     }
 
     /// Reads the sheet anew, now that its barcodes can be found.
-    pub(crate) fn with_id_column(mut self, heading: &str) -> Result<Loaded<Found>> {
+    pub(crate) fn with_id_column(self, heading: &str) -> Result<Loaded<Found>> {
+        let setup = self.surveyed_with_ids_in(heading)?;
+        Ok(super::quietly(Found::Incomplete(Box::new(setup))))
+    }
+
+    fn surveyed_with_ids_in(mut self, heading: &str) -> Result<Self> {
         self.id_column = Some(heading.to_owned());
         self.request.flags.extend(self.stated());
-        Ok(super::quietly(Found::Incomplete(Box::new(
-            self.surveyed()?,
-        ))))
+        self.surveyed()
     }
 
     pub(crate) fn question(&self) -> &Question {

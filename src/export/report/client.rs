@@ -231,7 +231,7 @@ impl ClientReport<'_> {
                     tr class=(row.call) {
                         td.id { (row.sample.id) }
                         td.call { (result) }
-                        td { (basis) }
+                        td.word { (basis) }
                         td.word { (time) }
                     }
                 }

@@ -154,7 +154,7 @@ impl Report {
                                 (unbroken(&found))
                             }
                         }
-                        td { (self.basis_in_words(&row)) }
+                        td.word { (self.basis_in_words(&row)) }
                         @if has_doubts { td.number { (percent(row.probability.get())) } }
                         td.small {
                             (unbroken(&self.pools_with_status(row.pools)))

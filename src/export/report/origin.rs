@@ -81,8 +81,8 @@ impl Report {
             Basis::OwnTest => "tested alone".into(),
             Basis::NegativePool => format!("negative in a pool{size}"),
             Basis::PositivePool => format!("in a positive pool{size}"),
-            Basis::Inferred => "the only one left in a positive pool".into(),
-            Basis::Posterior => "by the results of its pools".into(),
+            Basis::Inferred => "inferred from its pools".into(),
+            Basis::Posterior => "likely, by its pools".into(),
             Basis::None => String::new(),
         }
     }

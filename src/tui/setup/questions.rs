@@ -133,7 +133,7 @@ fn finish(setup: &Setup, is_kept: bool) -> Effect {
 pub(super) fn draw(frame: &mut Frame, area: Rect, setup: &Setup, theme: Theme) {
     let Wording {
         question, mut how, ..
-    } = wording(setup.question());
+    } = wording(setup.question(), setup.tubes);
     if matches!(setup.question(), Question::Rate { .. }) && setup.has_several_targets() {
         how += " Give the share for one target, and not for all together.";
     }
@@ -165,7 +165,7 @@ pub(super) fn draw(frame: &mut Frame, area: Rect, setup: &Setup, theme: Theme) {
     let mut text = wrap(&heading, area.width, BOLD);
     text.push(Line::default());
     for (question, answer) in setup.answered() {
-        let Wording { label, usual, .. } = wording(question);
+        let Wording { label, usual, .. } = wording(question, setup.tubes);
         let answer = answer.unwrap_or_else(|| usual.to_owned());
         text.push(Line::styled(
             format!("  {label}: {}", printable(&answer)),
@@ -177,9 +177,9 @@ pub(super) fn draw(frame: &mut Frame, area: Rect, setup: &Setup, theme: Theme) {
     lines(frame, area, text.into_iter().skip(too_many).chain(asked));
 }
 
-fn wording(question: &Question) -> Wording {
+fn wording(question: &Question, all_tubes: usize) -> Wording {
     match question {
-        Question::Rate { groups, tubes } => rate_wording(groups, *tubes),
+        Question::Rate { groups, tubes } => rate_wording(groups, *tubes, all_tubes),
         Question::IdColumn(_) => Wording {
             label: String::new(),
             question: "Which column holds the barcodes?".into(),
@@ -218,9 +218,10 @@ fn wording(question: &Question) -> Wording {
     }
 }
 
-fn rate_wording(groups: &[String], tubes: usize) -> Wording {
+fn rate_wording(groups: &[String], tubes: usize, all_tubes: usize) -> Wording {
     let which = match groups {
         [] if tubes == 0 => "your specimens".to_owned(),
+        [] if tubes == all_tubes => "your samples".to_owned(),
         [] => "samples with no risk group".to_owned(),
         [only] => format!("samples in the group {}", quoted(only)),
         several => format!("samples in the {} groups", several.len()),

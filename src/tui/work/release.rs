@@ -7,10 +7,10 @@ use anyhow::Result;
 
 use super::Work;
 use super::write_files::UsualName;
-use crate::campaign::{Event, controls_not_recorded};
+use crate::campaign::{Campaign, Event, controls_not_recorded};
 use crate::catalogue;
 use crate::files::{Existing, shown};
-use crate::model::text::{count, printable, sentence, some_of};
+use crate::model::text::{count, printable, quoted, sentence, some_of};
 use crate::model::{Call, Word};
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
@@ -73,6 +73,7 @@ impl Work {
         for recall in recalls.iter().take(MOST_RECALLS_LISTED) {
             text.push(format!("  {recall}"));
         }
+        text.extend(form_in_words(campaign));
         text.push("A release cannot be undone.".into());
         Ok(Effect::question(
             title,
@@ -101,6 +102,39 @@ impl Work {
         let what = format!("release-{}", earlier.count() + 1);
         UsualName::new(&self.session, &what, "csv").first_unused()
     }
+}
+
+/// Said beforehand, since a release in the wrong form cannot be made again.
+fn form_in_words(campaign: &Campaign) -> Vec<String> {
+    let settings = campaign.settings();
+    let words =
+        [Call::Positive, Call::Negative].map(|call| quoted(settings.release_words.of(call)));
+    let Some(columns) = &settings.release_columns else {
+        if campaign.has_released() {
+            return Vec::new();
+        }
+        return vec![
+            format!(
+                "It has the report's columns, and says {}. If your system wants others, type no, and then such as:",
+                words.join(" or ")
+            ),
+            "  set release_columns Accession:id, Test:target, Result:call, Comment:notice".into(),
+            "  set release_words positive:DETECTED, negative:NOT DETECTED".into(),
+        ];
+    };
+    let headings = some_of(
+        columns.iter().map(|(heading, _)| printable(heading)),
+        usize::MAX,
+    );
+    let rows = if columns.has("target") {
+        "sample and target"
+    } else {
+        "sample"
+    };
+    vec![format!(
+        "It has the columns {headings}, a row for each {rows}, and says {}.",
+        words.join(" or ")
+    )]
 }
 
 fn released_to(path: &Path, release: &catalogue::Release) -> String {

@@ -88,6 +88,9 @@ impl Bench {
                     self.cursor = Some(first.pool);
                 }
             }
+            Event::SettingsChanged { .. } if !campaign.start().practice => {
+                return Some("For later campaigns too, type keep.".into());
+            }
             Event::Recorded(results) if results.readings.is_empty() => {}
             Event::Recorded(_) | Event::Cancelled { .. } => return self.advance(campaign),
             _ => {}
