@@ -31,7 +31,8 @@ pub(super) fn write_page(out: Out, title: &str, body: &Markup) -> Result<()> {
 
 /// A browser would break an id such as `SPN-0014` at its hyphen.
 pub(super) fn unbroken(text: &str) -> Markup {
-    let may_be_an_id = |word: &str| word.contains('-') && word.len() <= LONGEST_UNBROKEN;
+    let may_be_an_id =
+        |word: &str| word.trim_matches(['-', '>']).contains('-') && word.len() <= LONGEST_UNBROKEN;
     html! {
         @for (place, word) in text.split(' ').enumerate() {
             @if place > 0 { " " }

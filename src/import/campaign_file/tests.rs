@@ -112,7 +112,9 @@ fn every_setting_takes_its_own_example() {
     for key in KEYS.iter() {
         let draft = read(format!(
             "{SAMPLE}[{}]\n{} = {}\n",
-            key.section, key.name, key.example
+            key.section,
+            key.name_in_its_section(),
+            key.example
         ))
         .unwrap();
         assert!(draft.settings.stated().contains_key(key.name));
