@@ -11,11 +11,11 @@ use super::index::{self, Content, IndexedFile};
 use super::summary::{LongestLogs, Summary};
 use crate::campaign::{Campaign, Operator};
 use crate::files::shown;
-use crate::import::{self, Input, LearntRates, Loaded};
+use crate::import::{self, Input, LearntRates, Loaded, SheetRules};
 use crate::learning::dilution::PastCts;
 use crate::learning::{History, Lesson, Ridge, Wanted};
 use crate::model::text::{count, printable};
-use crate::model::{Assay, Target, Targets};
+use crate::model::{Target, Targets};
 use crate::store::Session;
 
 /// The terminal learns from no more campaigns or samples than these, so that its offer comes at once.
@@ -80,7 +80,7 @@ pub(crate) fn learn(
     sources: &[PathBuf],
     wanted: Wanted,
     ridge: Ridge,
-    assay: &Assay,
+    rules: &SheetRules,
     operator: &Operator,
 ) -> Result<Loaded<Lesson>> {
     let mut history = History::new(wanted);
@@ -88,7 +88,7 @@ pub(crate) fn learn(
     let passed_over = visit_sources(sources, operator, |source| match source {
         PastSource::Campaign(campaign) => Ok(history.add_campaign(campaign)),
         PastSource::Sheet(input) => {
-            notices.extend(import::read_past_results(input, assay, &mut history)?.notices);
+            notices.extend(import::read_past_results(input, rules, &mut history)?.notices);
             Ok(true)
         }
     })?;
@@ -210,7 +210,7 @@ impl LastCampaigns {
             &self.databases,
             Wanted::Any,
             Ridge::Chosen,
-            &Assay::PERFECT,
+            &SheetRules::default(),
             &self.operator,
         )?
         .value;

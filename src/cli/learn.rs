@@ -7,6 +7,7 @@ use super::destination::Destination;
 use super::progress::with_spinner;
 use crate::catalogue;
 use crate::export::learnt;
+use crate::import::SheetRules;
 use crate::learning::{Ridge, Wanted};
 use crate::model::Probability;
 use crate::settings::Settings;
@@ -26,6 +27,12 @@ pub(super) struct Learn {
     /// The columns to learn from [default: all that could tell of risk]
     #[arg(long, value_name = "COLUMN,...", value_delimiter = ',')]
     by: Option<Vec<String>>,
+    /// The heading of a sheet's results [default: result]
+    #[arg(long, value_name = "COLUMN")]
+    result_column: Option<String>,
+    /// The heading of the pools' sizes, if each row is a pool [default: pool_size, size, number tested or count]
+    #[arg(long, value_name = "COLUMN")]
+    size_column: Option<String>,
     /// How strongly effects are held near zero; 0 is the plain fit [default: chosen from the data]
     #[arg(long, value_name = "X")]
     ridge: Option<Ridge>,
@@ -45,7 +52,11 @@ impl Learn {
             ("sensitivity", self.sensitivity.get()),
             ("specificity", self.specificity.get()),
         ];
-        let assay = Settings::default().with(accuracy)?.protocol.assay;
+        let rules = SheetRules {
+            assay: Settings::default().with(accuracy)?.protocol.assay,
+            result_column: self.result_column,
+            size_column: self.size_column,
+        };
         let wanted = match self.by {
             Some(names) => {
                 Wanted::Named(names.into_iter().filter(|name| !name.is_empty()).collect())
@@ -54,7 +65,7 @@ impl Learn {
         };
         let ridge = self.ridge.unwrap_or_default();
         let loaded = with_spinner("Learning", || {
-            catalogue::learn(&self.sources, wanted, ridge, &assay, &console.operator)
+            catalogue::learn(&self.sources, wanted, ridge, &rules, &console.operator)
         })?;
         for notice in &loaded.notices {
             say(format!("Note: {notice}"));

@@ -4,12 +4,12 @@ use anyhow::Result;
 use serde_json::{Map, Value, json};
 
 use super::Out;
-use crate::learning::{Lesson, Model};
+use crate::learning::{Lesson, Model, ValueRate};
 use crate::model::text::{count, percent, printable};
 
 const INTRODUCTION: &str = "# Learnt by poolwise; name this file in priors_from. It holds no sample ids.
 # A sample's log-odds are the intercept plus, for each column, the figure of its value, or the column's
-# one figure times its number. With a blank or an unknown value it gets the rate.
+# one figure times its number. A blank or an unknown value counts as the typical figure.
 
 ";
 /// The file and the JSON have them all.
@@ -22,13 +22,30 @@ pub(crate) fn write_model(model: &Model, out: Out) -> Result<()> {
 pub(crate) fn text(lesson: &Lesson) -> Vec<String> {
     let model = &lesson.model;
     let mut lines = vec![format!("Learnt from {}.", model.learnt_from)];
-    for (target, rate) in model.targets.iter().zip(&lesson.rates) {
+    for ((target, rate), by_value) in model
+        .targets
+        .iter()
+        .zip(&lesson.rates)
+        .zip(&lesson.rates_by_value)
+    {
         let name = target
             .name
             .as_ref()
             .map(|name| format!(" for {name}"))
             .unwrap_or_default();
         lines.push(format!("Positive{name}: {rate}."));
+        for ValueRate {
+            column,
+            value,
+            rate,
+        } in by_value
+        {
+            lines.push(format!(
+                "  {} {}: {rate}",
+                printable(column),
+                printable(value)
+            ));
+        }
         let mut terms = target.coefficients().split_off(1);
         terms.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
         for (term, coefficient) in terms.iter().take(MOST_TERMS_SHOWN) {
@@ -101,14 +118,28 @@ pub(crate) fn json(lesson: &Lesson, notes: &[String]) -> Value {
     if let Some(score) = &lesson.score {
         object["held_out"]["tests_saved"] = json!(score.tests_saved());
     }
-    for (target, rate) in model.targets.iter().zip(&lesson.rates) {
+    for ((target, rate), by_value) in model
+        .targets
+        .iter()
+        .zip(&lesson.rates)
+        .zip(&lesson.rates_by_value)
+    {
+        let mut rates_by = json!({});
+        for ValueRate {
+            column,
+            value,
+            rate,
+        } in by_value
+        {
+            rates_by[column][value] = json!(rate);
+        }
         let terms = target
             .coefficients()
             .into_iter()
             .map(|(term, coefficient)| (term, json!(coefficient)));
-        let own = json!({ "rate": rate, "recent_rate": target.rate, "coefficients": terms.collect::<Map<_, _>>() });
+        let own = json!({ "rate": rate, "rates_by": rates_by, "recent_rate": target.rate, "coefficients": terms.collect::<Map<_, _>>() });
         if target.name.is_none() || model.targets.len() == 1 {
-            for field in ["rate", "recent_rate", "coefficients"] {
+            for field in ["rate", "rates_by", "recent_rate", "coefficients"] {
                 object[field] = own[field].clone();
             }
         }

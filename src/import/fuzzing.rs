@@ -9,7 +9,7 @@ use super::checks::{Preview, Request};
 use super::{Given, Input, Lab, draft_from, read_ids, read_past_cts, read_past_results};
 use crate::campaign::Campaign;
 use crate::learning::{History, Lesson, Ridge, Wanted};
-use crate::model::Assay;
+
 use crate::simulate;
 
 /// With one target and with two, each in its first round.
@@ -38,7 +38,7 @@ fn in_its_first_round(targets: &str) -> Result<Campaign> {
 
 fn learns_from(input: Input) -> bool {
     let mut history = History::new(Wanted::Any);
-    read_past_results(input, &Assay::PERFECT, &mut history).is_ok()
+    read_past_results(input, &super::SheetRules::default(), &mut history).is_ok()
         && Lesson::of(history, Ridge::None).is_ok()
 }
 

@@ -52,8 +52,17 @@ fn check(model: &Model) -> Result<(), String> {
         return Err("neighbour_likeness must be from 0 to 1".into());
     }
     for target in &model.targets {
-        if !(0.0..=1.0).contains(&target.rate) || !target.intercept.is_finite() {
-            return Err("each rate must be from 0 to 1, and each intercept a number".into());
+        if !(0.0..=1.0).contains(&target.rate)
+            || !target
+                .typical
+                .values()
+                .chain([&target.intercept])
+                .all(|term| term.is_finite())
+        {
+            return Err(
+                "each rate must be from 0 to 1, and each intercept and typical figure a number"
+                    .into(),
+            );
         }
         for (name, effect) in &target.columns {
             let is_sound = match effect {

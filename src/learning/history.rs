@@ -126,6 +126,10 @@ impl History {
         row
     }
 
+    pub(crate) fn set_day(&mut self, row: usize, day: f64) {
+        self.days[row] = day;
+    }
+
     pub(crate) fn readings_of(&mut self, target: Option<TargetName>) -> &mut Readings {
         let spelt = |name: Option<TargetName>| name.map(|name| name.as_str().to_lowercase());
         let known = self

@@ -1,5 +1,7 @@
 //! Sets up the fit of each target: how much each day counts, and how far the columns are trusted.
 
+use std::collections::BTreeMap;
+
 use std::str::FromStr;
 
 use nalgebra::DVector;
@@ -12,6 +14,8 @@ use super::readings::Readings;
 use super::terms::Terms;
 use crate::model::BadValue;
 use crate::model::text::{count, printable, some_of};
+
+const ROWS_FOR_A_MEAN: usize = 5_000;
 
 /// A result of this many days ago counts half, and none counts for less than a twentieth.
 const HALF_LIFE_DAYS: f64 = 28.0;
@@ -126,10 +130,33 @@ impl Learner<'_> {
                 ..TargetModel::default()
             };
             self.terms.describe(coefficients.as_slice(), &mut target);
+            target.typical = self.typical_effects(&target);
             model.targets.push(target);
         }
         model.neighbour_likeness = neighbours.likeness();
         Learnt { model, ran_away }
+    }
+
+    fn typical_effects(&self, target: &TargetModel) -> BTreeMap<String, f64> {
+        // Every row of a small history counts. An odd step keeps clear of most patterns in a large one.
+        let step = (self.history.rows() / ROWS_FOR_A_MEAN) | 1;
+        let mut typical = BTreeMap::new();
+        for column in &self.history.columns {
+            let Some(effect) = target.columns.get(&column.name) else {
+                continue;
+            };
+            let rows = (0..self.history.rows()).step_by(step);
+            let terms: Vec<f64> = rows
+                .filter_map(|row| effect.of(&column.text(row)))
+                .collect();
+            if !terms.is_empty() {
+                typical.insert(
+                    column.name.clone(),
+                    terms.iter().sum::<f64>() / terms.len() as f64,
+                );
+            }
+        }
+        typical
     }
 
     /// By each row's age, counted from the latest that is not held out.

@@ -1,9 +1,11 @@
 //! What a history teaches: a model, with its rates and its score.
 
+use super::column::Cells;
 use super::history::{History, Wanted};
 use super::learner::{Learner, Ridge};
 use super::model::Model;
 use super::rate::Rate;
+use super::readings::Readings;
 use super::score::{self, Score};
 use super::terms::Terms;
 use crate::model::text::quoted;
@@ -22,10 +24,21 @@ pub(crate) enum NoLesson {
     TooManyTerms(usize),
 }
 
+/// A column of numbers with more values than a year has weeks is a measure, and has no rate for each.
+const MOST_NUMBERS_LISTED: usize = 60;
+
+pub(crate) struct ValueRate {
+    pub(crate) column: String,
+    pub(crate) value: String,
+    pub(crate) rate: Rate,
+}
+
 pub(crate) struct Lesson {
     pub(crate) model: Model,
     /// For each of the model's targets, with every day counting alike.
     pub(crate) rates: Vec<Rate>,
+    /// For each target, of the columns that were asked for by name.
+    pub(crate) rates_by_value: Vec<Vec<ValueRate>>,
     pub(crate) samples: usize,
     pub(crate) campaigns: usize,
     /// `None` if the model is one rate anyway, or too few samples could be held out.
@@ -63,6 +76,11 @@ impl Lesson {
                 .and_then(|(earlier, held_out)| Score::of(&earlier.model, &history, &held_out)),
             model: whole.model,
             rates,
+            rates_by_value: history
+                .targets
+                .iter()
+                .map(|(_, readings)| rates_by_value(&history, readings))
+                .collect(),
             samples: history.samples_read(),
             campaigns: history.campaigns,
             notes,
@@ -74,6 +92,32 @@ impl Lesson {
             .as_ref()
             .is_some_and(|score| score.tests_saved() <= 0.0)
     }
+}
+
+fn rates_by_value(history: &History, readings: &Readings) -> Vec<ValueRate> {
+    let mut all = Vec::new();
+    for column in history
+        .columns
+        .iter()
+        .filter(|_| matches!(history.wanted, Wanted::Named(_)))
+    {
+        let Cells::Coded(coded) = &column.cells else {
+            continue;
+        };
+        if coded.values.len() > MOST_NUMBERS_LISTED && coded.as_numbers().is_some() {
+            continue;
+        }
+        let rates = Rate::by_group(readings, coded.values.len(), |row| coded.codes[row].into());
+        // The first value is the blank.
+        for (value, rate) in coded.values.iter().zip(rates).skip(1) {
+            all.extend(rate.map(|rate| ValueRate {
+                column: column.name.clone(),
+                value: value.clone(),
+                rate,
+            }));
+        }
+    }
+    all
 }
 
 fn check(history: &History) -> Result<(), NoLesson> {

@@ -25,7 +25,7 @@ mod tests;
 
 pub(crate) use history::{ColumnId, History, Wanted};
 pub(crate) use learner::Ridge;
-pub(crate) use lesson::Lesson;
+pub(crate) use lesson::{Lesson, ValueRate};
 pub(crate) use model::{Effect, Model};
 pub(crate) use rate::Rate;
 pub(crate) use readings::Readings;

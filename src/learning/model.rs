@@ -48,6 +48,9 @@ pub(crate) struct TargetModel {
     pub(crate) intercept: f64,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) columns: BTreeMap<String, Effect>,
+    /// What each column adds on average, which stands in for a value that is not known.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) typical: BTreeMap<String, f64>,
 }
 
 /// What a column adds to the log-odds.
@@ -64,7 +67,7 @@ pub(crate) enum Effect {
 
 impl Effect {
     /// `None` for a value that was never seen.
-    fn of(&self, text: &str) -> Option<f64> {
+    pub(super) fn of(&self, text: &str) -> Option<f64> {
         match self {
             Self::Slope(slope) => Some(slope * number_in(text)?),
             Self::ByValue(effects) => {
@@ -108,6 +111,7 @@ impl Model {
         self.neighbour_likeness = None;
         for target in &mut self.targets {
             target.columns.clear();
+            target.typical.clear();
             target.intercept = log_odds(target.rate);
         }
         self
@@ -119,20 +123,30 @@ impl TargetModel {
         rounded(self.rate)
     }
 
-    /// The error names a column whose value is blank, or was never seen.
+    /// With the first column whose value is blank, or was never seen. A sample of which nothing is known
+    /// gets the overall rate, and so does one for which an older model has no typical figure.
     pub(crate) fn prior<S: AsRef<str>>(
         &self,
         value_of: impl Fn(&str) -> S,
-    ) -> Result<Probability, &str> {
+    ) -> (Probability, Option<&str>) {
         let mut sum = self.intercept;
+        let mut unknown = Vec::new();
         for (name, effect) in &self.columns {
-            sum += effect.of(value_of(name).as_ref()).ok_or(name.as_str())?;
+            let own = effect.of(value_of(name).as_ref());
+            unknown.extend(own.is_none().then_some(name.as_str()));
+            match own.or(self.typical.get(name).copied()) {
+                Some(term) if unknown.len() < self.columns.len() => sum += term,
+                _ => return (self.overall_rate(), unknown.first().copied()),
+            }
         }
         let centre = log_odds(self.rate);
         let band = ((sum - centre) / BAND_WIDTH)
             .round()
             .clamp(LOWEST_BAND, HIGHEST_BAND);
-        Ok(rounded(chance_of(centre + band * BAND_WIDTH)))
+        (
+            rounded(chance_of(centre + band * BAND_WIDTH)),
+            unknown.first().copied(),
+        )
     }
 
     /// By names such as `intercept`, `age` and `site=north`. A baseline has none.

@@ -4,7 +4,7 @@
 //! For example, one positive pool of 50 beside negative ones of 25, 10 and 5 gives 1.6%, from 0.09% to
 //! 7.5%. Pools that read alike are counted once, so a search takes no longer for a large campaign.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use serde::Serialize;
 
@@ -16,6 +16,9 @@ use crate::model::text::percent;
 
 /// Half the 95th percentile of chi-squared with one degree of freedom.
 const DROP_AT_THE_ENDS: f64 = 1.920_729_410_347_062;
+/// With no positive, or no negative, that interval covers too seldom. The exact one ends where such a
+/// result has a chance of 2.5%, and this is minus its log.
+const DROP_FROM_AN_EXTREME: f64 = 3.688_879_454_113_936;
 /// Rates are searched for within these log-odds. Beyond them they count as 0 and 1.
 const FARTHEST: f64 = 22.0;
 /// Each narrows the search by a third, to about nine digits in all.
@@ -97,28 +100,50 @@ impl Unit {
     }
 }
 
-fn units_of(readings: &Readings, group_of: impl Fn(usize) -> usize) -> Units {
-    let mut units = Units::new();
+/// Each with how much it counts.
+fn units_of(readings: &Readings, group_of: impl Fn(usize) -> usize) -> BTreeMap<Unit, f64> {
+    let sample_unit = |row: usize, own: Likelihood| Unit::Sample {
+        group: group_of(row),
+        own: Ratio::of(own),
+    };
+    let mut units = BTreeMap::new();
+    let mut is_counted: HashSet<usize> = HashSet::new();
+    for pool in &readings.overlapping {
+        let mut parts = Units::new();
+        for &row in &pool.rows {
+            *parts
+                .entry(sample_unit(row, Likelihood::UNREAD))
+                .or_default() += 1;
+        }
+        *units
+            .entry(Unit::Pool {
+                reading: Ratio::of(pool.reading),
+                parts,
+            })
+            .or_default() += pool.share;
+        is_counted.extend(&pool.rows);
+    }
     let mut inside: Vec<Units> = readings.pools.iter().map(|_| Units::new()).collect();
-    for sample in &readings.samples {
-        let unit = Unit::Sample {
-            group: group_of(sample.row),
-            own: Ratio::of(sample.own),
-        };
-        let home = sample
-            .pool
-            .map_or(&mut units, |pool| &mut inside[pool as usize]);
-        *home.entry(unit).or_default() += 1;
+    for sample in readings
+        .samples
+        .iter()
+        .filter(|sample| !is_counted.contains(&sample.row))
+    {
+        let unit = sample_unit(sample.row, sample.own);
+        match sample.pool {
+            Some(pool) => *inside[pool as usize].entry(unit).or_default() += 1,
+            None => *units.entry(unit).or_default() += 1.0,
+        }
     }
     for (index, pool) in readings.pools.iter().enumerate() {
         let unit = Unit::Pool {
             reading: Ratio::of(pool.reading),
             parts: std::mem::take(&mut inside[index]),
         };
-        let home = pool
-            .outer
-            .map_or(&mut units, |outer| &mut inside[outer as usize]);
-        *home.entry(unit).or_default() += 1;
+        match pool.outer {
+            Some(outer) => *inside[outer as usize].entry(unit).or_default() += 1,
+            None => *units.entry(unit).or_default() += 1.0,
+        }
     }
     units
 }
@@ -127,7 +152,7 @@ fn units_of(readings: &Readings, group_of: impl Fn(usize) -> usize) -> Units {
 #[derive(Default)]
 struct Curve<'a> {
     group: usize,
-    units: Vec<(&'a Unit, usize)>,
+    units: Vec<(&'a Unit, f64)>,
     shares_a_pool: bool,
 }
 
@@ -143,7 +168,7 @@ impl Curve<'_> {
         };
         self.units
             .iter()
-            .map(|(unit, count)| *count as f64 * unit.weigh(&rate_of).0)
+            .map(|(unit, count)| count * unit.weigh(&rate_of).0)
             .sum()
     }
 
@@ -164,7 +189,13 @@ impl Curve<'_> {
     /// Where it has fallen far enough, on the way from its peak to `edge`.
     fn end(&self, edge: f64, others: &[f64]) -> f64 {
         let mut inside = self.peak(others);
-        let bar = self.at(inside, others) - DROP_AT_THE_ENDS;
+        let is_extreme = [Probability::ZERO, Probability::ONE].contains(&as_a_rate(inside));
+        let drop = if is_extreme {
+            DROP_FROM_AN_EXTREME
+        } else {
+            DROP_AT_THE_ENDS
+        };
+        let bar = self.at(inside, others) - drop;
         let mut outside = edge;
         for _ in 0..SEARCH_STEPS / 2 {
             let middle = inside.midpoint(outside);
@@ -230,7 +261,7 @@ impl Rate {
     /// The estimate, but never 0 or 1: then it is about half a sample from there.
     pub(crate) fn as_a_prior(self) -> f64 {
         if self.estimate == Probability::ZERO {
-            self.upper.get() / 4.0
+            self.upper.get() / (2.0 * DROP_FROM_AN_EXTREME)
         } else if self.estimate == Probability::ONE {
             self.lower.get().midpoint(1.0).min(0.99)
         } else {
@@ -258,7 +289,7 @@ impl std::fmt::Display for Rate {
     }
 }
 
-fn curves_of(units: &Units, groups: usize) -> Vec<Curve<'_>> {
+fn curves_of(units: &BTreeMap<Unit, f64>, groups: usize) -> Vec<Curve<'_>> {
     let mut curves: Vec<Curve> = (0..groups)
         .map(|group| Curve {
             group,

@@ -12,6 +12,16 @@ pub(crate) struct Readings {
     pub(super) samples: Vec<ReadSample>,
     /// Each comes before the one that holds it.
     pub(super) pools: Vec<ReadPool>,
+    /// A rate takes these in place of whatever else is listed of their rows.
+    pub(super) overlapping: Vec<OverlappingPool>,
+}
+
+/// A first pool of samples that are in other first pools too. Each sample is thus counted several times,
+/// so in a composite likelihood the pool has only its `share`, which keeps the interval wide enough.
+pub(super) struct OverlappingPool {
+    pub(super) rows: Vec<usize>,
+    pub(super) reading: Likelihood,
+    pub(super) share: f64,
 }
 
 pub(super) struct ReadSample {
@@ -74,7 +84,12 @@ impl Readings {
 
     /// Whatever is no evidence, such as a voided plate, is passed over.
     pub(crate) fn add_campaign(&mut self, case: TargetCase, first_row: usize) {
-        let mut campaign = Self::nested(case).unwrap_or_else(|| Self::each_by_itself(case));
+        // The choice must not hang on whether the positive pools happen to nest, which favours few positives.
+        let mut campaign = if has_layers(case) && is_unresolved(case) {
+            Self::first_pools(case)
+        } else {
+            Self::nested(case).unwrap_or_else(|| Self::each_by_itself(case))
+        };
         let first_pool = self.pools.len() as u32;
         for sample in &mut campaign.samples {
             sample.row += first_row;
@@ -83,6 +98,14 @@ impl Readings {
         for pool in &mut campaign.pools {
             pool.outer = pool.outer.map(|outer| outer + first_pool);
         }
+        for row in campaign
+            .overlapping
+            .iter_mut()
+            .flat_map(|pool| &mut pool.rows)
+        {
+            *row += first_row;
+        }
+        self.overlapping.append(&mut campaign.overlapping);
         self.samples.append(&mut campaign.samples);
         self.pools.append(&mut campaign.pools);
     }
@@ -125,10 +148,56 @@ impl Readings {
                 samples.push(ReadSample { row, pool, own });
             }
         }
-        Some(Self { samples, pools })
+        Some(Self {
+            samples,
+            pools,
+            overlapping: Vec::new(),
+        })
     }
 
-    /// An approximation: each sample's readings count for as much as they moved it from its prior.
+    /// Only the pools of each sample's first round, in which no result had a say. A rate takes them all. A
+    /// model needs pools that nest, so it takes as many as share no sample.
+    fn first_pools(case: TargetCase) -> Self {
+        let mut first_rounds = vec![None; case.priors.len()];
+        let mut times_pooled = vec![0_u32; case.priors.len()];
+        let mut first = Vec::new();
+        for (test, reading) in readings_of(case) {
+            let rows: Vec<usize> = test.contents().collect();
+            let mut is_first = !rows.is_empty();
+            for &row in &rows {
+                is_first &= *first_rounds[row].get_or_insert(test.pool.round) == test.pool.round;
+            }
+            if is_first {
+                for &row in &rows {
+                    times_pooled[row] += 1;
+                }
+                first.push((rows, reading));
+            }
+        }
+        let mut readings = Self::default();
+        let mut is_taken = vec![false; case.priors.len()];
+        for (rows, reading) in first {
+            if rows.iter().all(|&row| !is_taken[row]) {
+                for &row in &rows {
+                    is_taken[row] = true;
+                }
+                readings.add_test(&rows, reading);
+            }
+            let times: u32 = rows.iter().map(|&row| times_pooled[row]).sum();
+            let share = rows.len() as f64 / f64::from(times);
+            readings.overlapping.push(OverlappingPool {
+                rows,
+                reading,
+                share,
+            });
+        }
+        for row in (0..is_taken.len()).filter(|&row| times_pooled[row] > 0 && !is_taken[row]) {
+            readings.add_test(&[row], Likelihood::UNREAD);
+        }
+        readings
+    }
+
+    /// For pools that later tests have resolved. An approximation: each sample's readings count for as much as they moved it from its prior.
     fn each_by_itself(case: TargetCase) -> Self {
         let mut readings = Self::default();
         for (row, (now, prior)) in case
@@ -207,6 +276,38 @@ impl Readings {
             posterior,
         }
     }
+}
+
+/// Whether some sample was in two pools of one round.
+fn has_layers(case: TargetCase) -> bool {
+    let mut last_rounds = vec![None; case.priors.len()];
+    let mut pools = readings_of(case)
+        .map(|(test, _)| test)
+        .filter(|test| !test.is_own_test());
+    pools.any(|test| {
+        let round = Some(test.pool.round);
+        test.contents()
+            .any(|member| std::mem::replace(&mut last_rounds[member], round) == round)
+    })
+}
+
+/// Whether over a tenth of the positive pools hold no sample that has read positive by itself. What is
+/// then known of each sample still leans on its prior.
+fn is_unresolved(case: TargetCase) -> bool {
+    let (mut positive, mut unexplained) = (0, 0);
+    for test in case
+        .evidence
+        .tests()
+        .iter()
+        .filter(|test| test.is_positive())
+    {
+        positive += 1;
+        unexplained += usize::from(
+            test.contents()
+                .all(|member| case.evidence.tally(member).own_positive == 0),
+        );
+    }
+    unexplained * 10 > positive
 }
 
 /// From each sample's own tests, and from the pools that cannot have missed it. Where those are

@@ -134,11 +134,11 @@ fn latest_samples(model: &Model, history: &History, held_out: &[bool]) -> Vec<He
 }
 
 fn prior_of_row(model: &TargetModel, history: &History, row: usize) -> Probability {
-    let prior = model.prior(|name| {
+    let (prior, _) = model.prior(|name| {
         let column = history.columns.iter().find(|column| column.name == name);
         column.map(|column| column.text(row)).unwrap_or_default()
     });
-    prior.unwrap_or(model.overall_rate())
+    prior
 }
 
 /// The tests that a batch takes. The same `game` always has the same truth.

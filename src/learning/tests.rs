@@ -3,10 +3,11 @@
 use rand::RngExt;
 
 use super::{History, Lesson, Rate, Readings, Ridge, Wanted};
-use crate::campaign::testing::{begin, reason, truth};
+use crate::campaign::testing::{begin, draft_of, reason, true_readings, truth};
 use crate::campaign::{Campaign, Run};
 use crate::inference::Likelihood;
-use crate::model::{Assay, Outcome, Target, generator};
+use crate::model::{Assay, Outcome, Population, Slot, Target, Well, generator};
+use crate::simulate;
 
 #[track_caller]
 fn assert_near(ours: f64, theirs: f64, within: f64) {
@@ -50,7 +51,8 @@ fn rates_are_the_published_ones() {
             [0.009152, 0.003930, 0.017718],
         ),
         (&[(75, 250, 6)], [0.057713, 0.045851, 0.071355]),
-        (&[(0, 10, 50), (0, 4, 25), (0, 3, 10)], [0.0, 0.0, 0.003044]),
+        // The exact limit, 1 - 0.025^(1/630).
+        (&[(0, 10, 50), (0, 4, 25), (0, 3, 10)], [0.0, 0.0, 0.005838]),
     ] {
         let lesson = Lesson::of(pools(sets), Ridge::Chosen).unwrap();
         for (ours, theirs) in figures(lesson.rates[0]).into_iter().zip(published) {
@@ -69,8 +71,12 @@ fn extreme_results_give_finite_answers() {
             .rate;
         assert!((0.0003..0.005).contains(&none), "{none}");
         let all = Lesson::of(pools(&[(20, 20, 10)]), ridge).unwrap();
-        // The lower end solves 20 ln(1 - q^10) = -1.9207.
-        assert_near(all.rates[0].lower.get(), 0.212_637, 1e-5);
+        // The lower end solves 20 ln(1 - q^10) = ln 0.025.
+        assert_near(
+            all.rates[0].lower.get(),
+            1.0 - (1.0 - 0.025_f64.powf(0.05)).powf(0.1),
+            1e-5,
+        );
         assert_eq!(all.rates[0].estimate.get(), 1.0);
         assert!((0.2..0.99).contains(&all.model.targets[0].rate));
 
@@ -91,10 +97,7 @@ fn extreme_results_give_finite_answers() {
                 .all(|(_, coefficient)| coefficient.abs() < 10.0),
             "{model:?}"
         );
-        assert!(
-            model.prior(|_| "ward").unwrap().get() > 0.5
-                && model.prior(|_| "staff").unwrap().get() < 0.1
-        );
+        assert!(model.prior(|_| "ward").0.get() > 0.5 && model.prior(|_| "staff").0.get() < 0.1);
     }
 }
 
@@ -250,4 +253,49 @@ fn recent_days_count_for_more() {
 fn the_likeness_of_neighbours_is_found() {
     let lesson = days(|_, _, follows_a_positive| if follows_a_positive { 0.42 } else { 0.03 });
     assert_near(lesson.model.neighbour_likeness.unwrap(), 0.39, 0.08);
+}
+
+/// A wide interval covers anything, so the estimate must be near the truth too. Prints the manual's figures.
+#[test]
+fn the_interval_covers_the_truth_after_one_round_of_pools_that_overlap() {
+    const TRIALS: usize = 1000;
+    let mut in_a_rack = Population::from_priors(vec![0.05; 96])
+        .unwrap()
+        .samples()
+        .to_vec();
+    for (index, sample) in in_a_rack.iter_mut().enumerate() {
+        sample.position = Well::at(index % 8, index / 8).map(Slot::Well);
+    }
+    let array =
+        simulate::begin(&draft_of(in_a_rack.try_into().unwrap(), "pool_by=array"), 1).unwrap();
+    let overlap = begin(&[0.016; 400], "strategy=overlap max_pool_size=32");
+    let mut random = generator(28, 0);
+    for (mut issued, prior) in [(array, 0.05), (overlap, 0.016)] {
+        issued.advance();
+        for rate in [prior / 2.0, prior, prior * 2.0] {
+            let mut covered = 0;
+            let mut estimates = Vec::new();
+            for _ in 0..TRIALS {
+                let samples = issued.population().len();
+                let positives: Vec<usize> =
+                    (1..=samples).filter(|_| random.random_bool(rate)).collect();
+                let mut campaign = issued.clone();
+                let results = true_readings(&campaign, &truth(samples, &positives));
+                campaign.act(|campaign| campaign.record_typed(&results));
+                let mut readings = Readings::default();
+                readings.add_campaign(campaign.case().of(Target::FIRST), 0);
+                let [estimate, lower, upper] = figures(Rate::overall(&readings).unwrap());
+                estimates.push(estimate);
+                covered += usize::from((lower..=upper).contains(&rate));
+            }
+            estimates.sort_by(f64::total_cmp);
+            let [low, median, high] =
+                [1, 5, 9].map(|tenths| estimates[TRIALS * tenths / 10] / rate);
+            println!(
+                "prior {prior}, truth {rate}: {covered} of {TRIALS} covered; estimates {low:.2}, {median:.2}, {high:.2} times the truth"
+            );
+            assert!((0.8..1.2).contains(&median) && high < 2.5);
+            assert!(covered * 10 >= TRIALS * 9);
+        }
+    }
 }

@@ -40,6 +40,16 @@ impl Target {
 pub(crate) struct TargetName(ArrayString<LONGEST_NAME>);
 
 impl TargetName {
+    /// From any text: "Flu A" is `Flu-A`.
+    pub(crate) fn made_of(text: &str) -> Result<Self, BadValue> {
+        text.trim()
+            .replace(
+                |letter: char| !letter.is_alphanumeric() && letter != '_',
+                "-",
+            )
+            .parse()
+    }
+
     pub(crate) fn as_str(&self) -> &str {
         &self.0
     }

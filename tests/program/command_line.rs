@@ -200,7 +200,9 @@ fn every_trouble_can_be_handled_by_command_and_shows_in_the_report() {
     lab.finish("day.db", |id| id == "L2");
     for text in [
         lab.ok("report day.db"),
-        lab.ok("report day.db --format html"),
+        lab.ok("report day.db --format html")
+            .replace("<span class=\"word\">", "")
+            .replace("</span>", ""),
         lab.ok("history day.db"),
     ] {
         commands

@@ -67,7 +67,7 @@ fn a_folder_teaches_the_next_campaign_its_priors() {
         .command("start new.csv --priors-from rates.toml")
         .output()
         .unwrap();
-    assert!(String::from_utf8_lossy(&started.stderr).contains("2 samples got the overall rate"));
+    assert!(String::from_utf8_lossy(&started.stderr).contains("2 samples got an average figure"));
     let status = lab.json("status new.db");
     let [ward, staff, unseen, blank, own] = priors(&status)[..] else {
         panic!("{status}")
@@ -217,4 +217,106 @@ fn the_home_screen_warns_when_pooling_has_stopped_paying() {
             .unwrap()
             .contains("stopped paying")
     );
+}
+
+/// With pools of one size, the rate is 1 - (share of negative pools)^(1/size).
+#[test]
+fn a_row_may_be_a_whole_pool_and_each_site_gets_its_rate() {
+    let lab = Lab::new();
+    let mut rows = String::new();
+    for pool in 0..20 {
+        let result = |positives| {
+            if pool < positives {
+                "positive"
+            } else {
+                "negative"
+            }
+        };
+        rows += &format!(
+            "{pool},north,25,{}\n{pool},east,25,{}\n",
+            result(5),
+            result(0)
+        );
+    }
+    lab.write(
+        "traps.csv",
+        format!("pool,site,Number Tested,result\n{rows}"),
+    );
+    let lesson = lab.json("learn traps.csv --by site");
+    let near = |value: &serde_json::Value, expected: f64| {
+        (value.as_f64().unwrap() - expected).abs() < 1e-6
+    };
+    assert_eq!(lesson["samples"], 1000);
+    assert!(near(
+        &lesson["rate"]["estimate"],
+        1.0 - 0.875_f64.powf(0.04)
+    ));
+    let sites = &lesson["rates_by"]["site"];
+    assert!(near(&sites["north"]["estimate"], 1.0 - 0.75_f64.powf(0.04)));
+    assert!(near(&sites["east"]["upper"], 1.0 - 0.025_f64.powf(0.002)));
+
+    lab.write("other.csv", format!("trap,site,num mosquitoes,WNV\n{rows}"));
+    let unsure = lab.json("learn other.csv --result-column WNV");
+    assert!(
+        unsure["notes"][0]
+            .as_str()
+            .unwrap()
+            .contains("--size-column")
+    );
+    assert_eq!(
+        lab.json("learn other.csv --result-column WNV --size-column num_mosquitoes")["rate"],
+        lesson["rate"]
+    );
+}
+
+#[test]
+fn a_sample_may_have_a_row_for_each_target_and_one_date_settles_the_others() {
+    let lab = Lab::new();
+    let rows = "S1,3/1/2026,Flu A,positive\nS1,3/1/2026,rsv,negative\nS2,3/2/2026,Flu A,negative\nS2,3/2/2026,rsv,negative\n";
+    lab.write("past.csv", format!("sample,date,target,result\n{rows}"));
+    assert!(
+        lab.refused("learn past.csv")
+            .1
+            .contains("the day or the month")
+    );
+    lab.write(
+        "past.csv",
+        format!("sample,date,target,result\n{rows}S3,3/15/2026,rsv,negative\n"),
+    );
+    let lesson = lab.json("learn past.csv");
+    assert_eq!(lesson["samples"], 3);
+    assert!(
+        (lesson["targets"]["Flu-A"]["rate"]["estimate"]
+            .as_f64()
+            .unwrap()
+            - 0.5)
+            .abs()
+            < 1e-6
+    );
+    assert_eq!(lesson["targets"]["rsv"]["rate"]["estimate"], 0.0);
+}
+
+#[test]
+fn a_blank_costs_a_sample_only_that_term() {
+    let lab = Lab::new();
+    let mut past = String::from("id,group,age,result\n");
+    for row in 0..1000 {
+        let (group, is_positive) = if row < 100 {
+            ("contact", row % 2 == 0)
+        } else {
+            ("staff", row % 100 == 0)
+        };
+        past += &format!(
+            "S{row},{group},{},{}\n",
+            20 + row % 37,
+            u8::from(is_positive)
+        );
+    }
+    lab.write("past.csv", past);
+    lab.ok("learn past.csv --by group,age --output model.toml");
+    lab.write("day.csv", "id,group,age\nA,contact,38\nB,contact,\n");
+    lab.ok("start day.csv --priors-from model.toml");
+    let samples = &lab.json("report day.db")["samples"];
+    assert!(samples[0]["prior"].as_f64().unwrap() > 0.3);
+    assert_eq!(samples[1]["prior"], samples[0]["prior"]);
 }

@@ -35,7 +35,7 @@ fn rows(lab: &Lab, file: &str) -> Vec<String> {
     let mut rows = Vec::new();
     for row in csv::Reader::from_path(lab.path(file)).unwrap().records() {
         let row = row.unwrap();
-        rows.push([&row[0], &row[1], &row[row.len() - 2]].join(","));
+        rows.push([&row[0], &row[1], &row[row.len() - 4]].join(","));
     }
     rows
 }
@@ -60,7 +60,11 @@ fn a_release_has_only_the_finished_calls_that_are_new() {
     let release = std::fs::read_to_string(lab.path("1.csv")).unwrap();
     assert_eq!(
         release.lines().next().unwrap(),
-        format!("{},was", report.lines().next().unwrap())
+        report
+            .lines()
+            .next()
+            .unwrap()
+            .replace(",batch", ",was,batch,target,notice")
     );
 
     assert_eq!(

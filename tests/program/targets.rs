@@ -112,7 +112,9 @@ fn results_reach_the_report_and_the_release_target_by_target() {
     );
     let file = std::fs::read_to_string(lab.path("out.csv")).unwrap();
     assert!(
-        file.contains("operator,call:flu,call:rsv,ct:flu,ct:rsv,was,was:flu,was:rsv,batch\n"),
+        file.contains(
+            "operator,call:flu,call:rsv,ct:flu,ct:rsv,was,was:flu,was:rsv,batch,target,notice\n"
+        ),
         "{file}"
     );
     assert_eq!(

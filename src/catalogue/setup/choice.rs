@@ -1,7 +1,7 @@
 //! The questions that are answered by a number, and the settings that each answer stands for.
 
 use crate::model::text::{printable, quoted};
-use crate::model::{BadValue, Targets};
+use crate::model::{BadValue, TargetName, Targets};
 use crate::settings::Stated;
 
 /// A question that is answered by a number.
@@ -178,10 +178,7 @@ fn as_targets(names: &[&str]) -> Result<Stated, BadValue> {
     let mut stated = Stated::new();
     let mut words = Vec::new();
     for &name in names {
-        let word = name.replace(
-            |letter: char| !letter.is_alphanumeric() && letter != '_',
-            "-",
-        );
+        let word = TargetName::made_of(name)?.to_string();
         if word != name {
             stated.insert(format!("targets.{word}.target"), name.into());
         }

@@ -23,7 +23,7 @@ pub(in crate::import) struct Learnt {
     pub(in crate::import) rates: LearntRates,
     samples: Cell<usize>,
     /// By the column whose value was not known.
-    given_the_overall_rate: RefCell<BTreeMap<String, usize>>,
+    with_an_unknown_value: RefCell<BTreeMap<String, usize>>,
 }
 
 impl From<LearntRates> for Learnt {
@@ -31,7 +31,7 @@ impl From<LearntRates> for Learnt {
         Self {
             rates,
             samples: Cell::new(0),
-            given_the_overall_rate: RefCell::default(),
+            with_an_unknown_value: RefCell::default(),
         }
     }
 }
@@ -81,16 +81,16 @@ impl Learnt {
                     name.unwrap_or("a target without a name".into()),
                 ));
             };
-            let prior = model.prior(|name| traits.value_of(name));
-            priors[target] = prior.unwrap_or(model.overall_rate());
-            unknown = unknown.or(prior.err());
+            let (prior, column) = model.prior(|name| traits.value_of(name));
+            priors[target] = prior;
+            unknown = unknown.or(column);
             was_used = true;
         }
         self.samples
             .update(|samples| samples + usize::from(was_used));
         if let Some(column) = unknown {
             *self
-                .given_the_overall_rate
+                .with_an_unknown_value
                 .borrow_mut()
                 .entry(column.to_owned())
                 .or_default() += 1;
@@ -112,9 +112,9 @@ impl Learnt {
 
     pub(in crate::import) fn notices(&self) -> Vec<String> {
         let mut notices = Vec::new();
-        for (column, &samples) in self.given_the_overall_rate.borrow().iter() {
+        for (column, &samples) in self.with_an_unknown_value.borrow().iter() {
             notices.push(format!(
-                "{} got the overall rate, since {} is blank there or has a value that was not seen before",
+                "{} got an average figure for {}, which is blank there or has a value that was not seen before",
                 count(samples, "sample"),
                 quoted(column)
             ));

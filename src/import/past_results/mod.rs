@@ -1,0 +1,292 @@
+//! A sheet of old results, to learn from. A row is a sample, with its own result or its pool's, or else a
+//! whole pool with its size. Either may have a row for each target.
+
+mod columns;
+mod days;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use anyhow::Result;
+
+pub(crate) use columns::SheetRules;
+
+use self::columns::{Columns, is_heading};
+use self::days::{Day, Days};
+use super::table::controls::is_a_controls_row;
+use super::table::{self, Input, Loaded, Problems, Row, is_error_value, words};
+use crate::files::name_of;
+use crate::inference::Likelihood;
+use crate::learning::{ColumnId, History};
+use crate::model::text::{count, quoted};
+use crate::model::{Assay, Call, LabWords, MAX_SAMPLES, Outcome, TargetName, Word};
+
+/// What programs write for a missing value.
+const MISSING: [&str; 6] = ["NA", "N/A", "NaN", "NULL", "-", "?"];
+const LARGEST_POOL: usize = 10_000;
+
+/// One test, as far as the sheet has told of it.
+#[derive(Default)]
+struct PastTest {
+    /// In the history.
+    rows: Vec<usize>,
+    /// The ids of those rows, where each has a line for every target.
+    ids: BTreeSet<String>,
+    results: BTreeMap<Option<TargetName>, bool>,
+    whole: Option<WholePool>,
+}
+
+/// What the members have in common that have no line of their own.
+struct WholePool {
+    size: usize,
+    day: Option<Day>,
+    factors: Vec<(ColumnId, String)>,
+}
+
+struct Reader<'a> {
+    history: &'a mut History,
+    assay: &'a Assay,
+    /// Those of several lines, by their day and name as written.
+    unfinished: BTreeMap<(String, String), PastTest>,
+    days: Days,
+    without_a_result: usize,
+    controls: usize,
+}
+
+pub(crate) fn read_past_results(
+    mut input: Input,
+    rules: &SheetRules,
+    history: &mut History,
+) -> Result<Loaded<()>> {
+    let mut reader = Reader {
+        history,
+        assay: &rules.assay,
+        unfinished: BTreeMap::new(),
+        days: Days::default(),
+        without_a_result: 0,
+        controls: 0,
+    };
+    let mut problems = Problems::by("row");
+    let mut columns = None;
+    let has_a_header = table::each_row(
+        &mut input,
+        is_heading,
+        |row| rules.is_a_header(row),
+        |header, row| {
+            if let Ok(columns) =
+                columns.get_or_insert_with(|| Columns::of(header, rules, reader.history))
+            {
+                problems.check(row.number, reader.read_row(columns, header, row));
+            }
+        },
+    )?;
+    let Some(columns) = columns.transpose().map_err(|why| input.error(why))? else {
+        let wanted = rules
+            .result_column
+            .as_deref()
+            .map_or("result. Name another with --result-column".into(), quoted);
+        return Err(input.error(if has_a_header {
+            "it has no results".into()
+        } else {
+            format!("it has no column headed {wanted}")
+        }));
+    };
+    problems.finish(&input)?;
+    for test in std::mem::take(&mut reader.unfinished).into_values() {
+        reader.add_test(test).map_err(|why| input.error(why))?;
+    }
+    reader
+        .days
+        .settle(reader.history)
+        .map_err(|why| input.error(why))?;
+    for notice in columns.notices {
+        input.notice(notice);
+    }
+    if reader.without_a_result > 0 {
+        input.notice(format!(
+            "{} without a positive or negative result left out",
+            count(reader.without_a_result, "row")
+        ));
+    }
+    if reader.controls > 0 {
+        input.notice(format!("{} left out", count(reader.controls, "control")));
+    }
+    history.note_sheet(name_of(input.path()));
+    Ok(input.finish(()))
+}
+
+impl Reader<'_> {
+    fn read_row(&mut self, columns: &Columns, header: &Row, row: &Row) -> Result<(), String> {
+        let first_result = Some(columns.results[0].1);
+        if row.get(first_result) == header.get(first_result) {
+            return Ok(());
+        }
+        row.check_width(header.cells.len())?;
+        if is_a_controls_row(row, columns.name, columns.role) {
+            self.controls += 1;
+            return Ok(());
+        }
+        let results = results_in(columns, row)?;
+        let name = name_of_its_test(columns, row);
+        if name.is_empty() && results.is_empty() {
+            self.without_a_result += 1;
+            return Ok(());
+        }
+        let key = (row.get(columns.day).to_owned(), name.to_owned());
+        let mut test = self.unfinished.remove(&key).unwrap_or_default();
+        for (target, is_positive) in results {
+            if test.results.insert(target, is_positive) == Some(!is_positive) {
+                let kind = if columns.pool.is_some() {
+                    "pool"
+                } else {
+                    "sample"
+                };
+                return Err(format!(
+                    "{kind} {} is both positive and negative: beside a pool column, the result is the pool's",
+                    quoted(name)
+                ));
+            }
+        }
+        if columns.target.is_none() || test.ids.insert(row.get(columns.member()).to_owned()) {
+            self.add_member(&mut test, columns, row)?;
+        }
+        if name.is_empty() {
+            return self.add_test(test);
+        }
+        self.unfinished.insert(key, test);
+        Ok(())
+    }
+
+    fn add_member(
+        &mut self,
+        test: &mut PastTest,
+        columns: &Columns,
+        row: &Row,
+    ) -> Result<(), String> {
+        let day = self.days.read(present(row.get(columns.day)))?;
+        let factors = columns
+            .factors
+            .iter()
+            .map(|&(factor, column)| (factor, present(row.get(column))));
+        if columns.size.is_some() && test.whole.is_none() {
+            test.whole = Some(WholePool {
+                size: size_in(row.get(columns.size))?,
+                day,
+                factors: factors
+                    .clone()
+                    .map(|(factor, text)| (factor, text.to_owned()))
+                    .collect(),
+            });
+        }
+        test.rows.push(self.add_row(day, factors));
+        Ok(())
+    }
+
+    fn add_row<'a>(
+        &mut self,
+        day: Option<Day>,
+        factors: impl Iterator<Item = (ColumnId, &'a str)>,
+    ) -> usize {
+        let row = self.history.add_row(day.map(|day| day.day_first), factors);
+        if let Some(day) = day {
+            self.days.note_row(row, day);
+        }
+        row
+    }
+
+    fn add_test(&mut self, mut test: PastTest) -> Result<(), String> {
+        if test.results.is_empty() {
+            self.without_a_result += test.rows.len();
+            return Ok(());
+        }
+        if let Some(WholePool { size, day, factors }) = &test.whole {
+            if test.rows.len() > *size {
+                return Err(format!(
+                    "a pool of {size} has {}: give each pool a name of its own",
+                    count(test.rows.len(), "row")
+                ));
+            }
+            if self.history.rows() + size > MAX_SAMPLES {
+                return Err(format!(
+                    "the pools hold more than {MAX_SAMPLES} samples: learn from fewer"
+                ));
+            }
+            while test.rows.len() < *size {
+                let factors = factors
+                    .iter()
+                    .map(|(factor, text)| (*factor, text.as_str()));
+                test.rows.push(self.add_row(*day, factors));
+            }
+        }
+        for (target, is_positive) in test.results {
+            let reading = Likelihood::of_reading(is_positive, test.rows.len(), self.assay);
+            self.history
+                .readings_of(target)
+                .add_test(&test.rows, reading);
+        }
+        Ok(())
+    }
+}
+
+/// What the row's test shares with other rows. It is empty if the row is the whole of it.
+fn name_of_its_test<'a>(columns: &Columns, row: &'a Row) -> &'a str {
+    let pool = present(row.get(columns.pool));
+    let is_a_whole_pool = columns.size.is_some() && columns.member().is_none();
+    match columns.target {
+        Some(_) if pool.is_empty() => row.get(columns.name),
+        None if is_a_whole_pool => "",
+        _ => pool,
+    }
+}
+
+/// Whether each target is positive, leaving out those of which it says neither.
+fn results_in(columns: &Columns, row: &Row) -> Result<Vec<(Option<TargetName>, bool)>, String> {
+    let mut results = Vec::new();
+    for &(mut target, column) in &columns.results {
+        let Some(is_positive) = result_in(row.get(column))? else {
+            continue;
+        };
+        if columns.target.is_some() {
+            target =
+                Some(TargetName::made_of(row.get(columns.target)).map_err(|why| why.to_string())?);
+        }
+        results.push((target, is_positive));
+    }
+    Ok(results)
+}
+
+fn size_in(text: &str) -> Result<usize, String> {
+    match text.parse() {
+        Ok(size @ 1..=LARGEST_POOL) => Ok(size),
+        _ => Err(format!(
+            "{} is not a pool's size: write a whole number from 1 to {LARGEST_POOL}",
+            quoted(text)
+        )),
+    }
+}
+
+/// Empty for whatever stands for a missing value.
+fn present(text: &str) -> &str {
+    let is_missing = MISSING.iter().any(|word| word.eq_ignore_ascii_case(text));
+    if is_missing || (text.starts_with('#') && is_error_value(text)) {
+        ""
+    } else {
+        text
+    }
+}
+
+/// Whether it is positive. `None` for a result that says neither.
+fn result_in(text: &str) -> Result<Option<bool>, String> {
+    let is_positive = match text {
+        "0" | "1" => Some(text == "1"),
+        _ if text.len() > 1 => words::yes_or_no(text),
+        _ => None,
+    };
+    match words::outcome(text, &LabWords::default()) {
+        _ if is_positive.is_some() => Ok(is_positive),
+        Some(outcome) => Ok(outcome.reading()),
+        None if present(text).is_empty() || Call::from_word(text).is_ok() => Ok(None),
+        None => Outcome::parse(text)
+            .map(Outcome::reading)
+            .map_err(|why| why.to_string()),
+    }
+}
