@@ -286,7 +286,7 @@ fn campaign(samples: usize) {
     );
     for arguments in [
         "start day.toml --db toml.db",
-        "start day.csv --db day.db",
+        "start day.csv --db day.db --separate",
         "next day.db --json",
     ] {
         command(&lab, 1, arguments);
