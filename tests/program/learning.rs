@@ -233,7 +233,7 @@ fn a_row_may_be_a_whole_pool_and_each_site_gets_its_rate() {
             }
         };
         rows += &format!(
-            "{pool},north,25,{}\n{pool},east,25,{}\n",
+            "{pool},north,25,{}\n{pool},east,25.0,{}\n",
             result(5),
             result(0)
         );

@@ -17,7 +17,7 @@ use super::table::{self, Input, Loaded, Problems, Row, is_error_value, words};
 use crate::files::name_of;
 use crate::inference::Likelihood;
 use crate::learning::{ColumnId, History};
-use crate::model::text::{count, quoted};
+use crate::model::text::{count, number_in, quoted};
 use crate::model::{Assay, Call, LabWords, MAX_SAMPLES, Outcome, TargetName, Word};
 
 /// What programs write for a missing value.
@@ -255,8 +255,10 @@ fn results_in(columns: &Columns, row: &Row) -> Result<Vec<(Option<TargetName>, b
 }
 
 fn size_in(text: &str) -> Result<usize, String> {
-    match text.parse() {
-        Ok(size @ 1..=LARGEST_POOL) => Ok(size),
+    // Many programs write a whole number as 25.0.
+    let whole = number_in(text).filter(|number| number.fract() == 0.0);
+    match whole.map(|number| number as usize) {
+        Some(size @ 1..=LARGEST_POOL) => Ok(size),
         _ => Err(format!(
             "{} is not a pool's size: write a whole number from 1 to {LARGEST_POOL}",
             quoted(text)
