@@ -23,9 +23,14 @@ impl Campaign {
         !self.barcodes.is_empty()
     }
 
-    /// In a lab that lays out its own runs, a pool goes by the barcode on its tube, and has no well.
+    /// Whether the lab labels its pools and lays out its own runs.
+    pub(crate) fn has_an_analyser(&self) -> bool {
+        self.has_barcodes() && self.settings().laid_out_by == LaidOutBy::Lab
+    }
+
+    /// In such a lab, a pool goes by the barcode on its tube, and has no well.
     pub(crate) fn on_its_tube(&self, test: &Test) -> Option<String> {
-        if !self.has_barcodes() || self.settings().laid_out_by != LaidOutBy::Lab {
+        if !self.has_an_analyser() {
             return None;
         }
         match (&test.pool.barcode, test.members()) {
@@ -73,9 +78,7 @@ impl Campaign {
     }
 
     pub(super) fn check_is_free(&self, barcode: &Barcode) -> Result<(), Refusal> {
-        check_name(barcode.as_str(), &self.names_of_pools(), |id| {
-            self.population.find(id).is_some()
-        })
+        self.check_name(barcode.as_str(), &self.names_of_pools())
     }
 
     /// The pools of later samples need barcodes that are new, and their ids must be no pool's.
@@ -90,7 +93,7 @@ impl Campaign {
                 .filter(|_| self.protocol().pool_by.is_the_labs())
             {
                 name.parse::<Barcode>()?;
-                check_name(name, &taken, |id| self.population.find(id).is_some())?;
+                self.check_name(name, &taken)?;
             }
         }
         Ok(())
@@ -124,20 +127,16 @@ impl Campaign {
             || self.protocol().has_no_tube(&self.population[first]);
         failed.pool.barcode.clone().filter(|_| is_the_same_tube)
     }
-}
 
-fn check_name(
-    name: &str,
-    taken: &HashSet<&str>,
-    is_a_sample: impl Fn(&str) -> bool,
-) -> Result<(), Refusal> {
-    if taken.contains(name) {
-        Err(Refusal::BarcodeTwice(name.to_owned()))
-    } else if is_a_sample(name) {
-        Err(Conflict::BarcodeIsASample(name.to_owned()).into())
-    } else if is_a_controls_name(name) {
-        Err(Refusal::BarcodeOfAControl(name.to_owned()))
-    } else {
-        Ok(())
+    fn check_name(&self, name: &str, taken: &HashSet<&str>) -> Result<(), Refusal> {
+        if taken.contains(name) {
+            Err(Refusal::BarcodeTwice(name.to_owned()))
+        } else if self.population.find(name).is_some() {
+            Err(Conflict::BarcodeIsASample(name.to_owned()).into())
+        } else if is_a_controls_name(name) {
+            Err(Refusal::BarcodeOfAControl(name.to_owned()))
+        } else {
+            Ok(())
+        }
     }
 }

@@ -195,6 +195,17 @@ pub(crate) struct Recorded {
     pub(crate) overruled: Vec<Overruled>,
 }
 
+impl Recorded {
+    /// No check was overruled, the plate was read as it lay, and no tube was left out.
+    pub(crate) fn is_routine(&self) -> bool {
+        let left_none_out = self
+            .readings
+            .iter()
+            .all(|reading| reading.left_out.is_empty());
+        self.overruled.is_empty() && !self.is_turned_round && left_none_out
+    }
+}
+
 /// A check that failed, and why the results were taken all the same.
 #[derive(Debug, Clone, PartialEq, serde::Serialize)]
 pub(crate) struct Overruled {

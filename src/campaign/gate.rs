@@ -54,6 +54,10 @@ impl Remedy {
 }
 
 impl Problem {
+    pub(crate) fn is_a_failed_control(&self) -> bool {
+        matches!(self.remedy, Remedy::VoidPlate(_))
+    }
+
     /// Each once. The wrong file, or a plate that lies backwards, explains whatever else failed.
     pub(crate) fn remedies(problems: &[Self]) -> Vec<&Remedy> {
         let mut remedies = Vec::new();
@@ -123,9 +127,7 @@ impl Campaign {
         }
         // A failed control that is typed by itself goes on record, and from then on holds its plate.
         let is_only_controls = submission.results.readings.is_empty() && results.source.is_none();
-        let has_only_failed = stops
-            .iter()
-            .all(|stop| matches!(stop.remedy, Remedy::VoidPlate(_)));
+        let has_only_failed = stops.iter().all(Problem::is_a_failed_control);
         let is_a_failed_control_alone = is_only_controls && has_only_failed;
         if !stops.is_empty() && !is_a_failed_control_alone {
             return Err(Refusal::Stopped(stops));

@@ -188,14 +188,11 @@ fn unused_name(sheet: &Path, campaign: &Campaign) -> Option<BatchName> {
 /// There are none if every tube was left out.
 fn ways(session: &Session, delivery: Delivery) -> Result<Vec<Way>, Refusal> {
     let campaign = session.campaign();
-    let has_a_map = delivery
-        .samples
-        .iter()
-        .any(|sample| sample.labs_pool().is_some());
+
     // A campaign that began by passing over such a column may go on doing so.
-    if has_a_map
+    if super::has_a_pool_map(&delivery.samples)
         && !campaign.protocol().pool_by.is_the_labs()
-        && !super::has_a_pool_map(&campaign.start().samples)
+        && !super::has_a_pool_map(campaign.start().samples.samples())
     {
         return Err(Refusal::MapWouldBeIgnored);
     }

@@ -38,7 +38,7 @@ use self::joining::Folder;
 use crate::campaign::{Campaign, Draft, Operator};
 use crate::files::{self, shown};
 use crate::import::{self, Example, Given, LearntRates, Loaded};
-use crate::model::{PoolBy, Population, Probability, Word};
+use crate::model::{PoolBy, Population, Probability, Sample, Word};
 use crate::settings::{Settings, Stated};
 use crate::store::Session;
 
@@ -333,14 +333,11 @@ impl Request {
 
 /// Under `pool_by = "scan"`, a sheet without pools is where scanned tubes are looked up.
 fn is_a_list_to_scan_from(samples: &Population, settings: &Settings) -> bool {
-    settings.protocol.pool_by == PoolBy::Scan && !has_a_pool_map(samples)
+    settings.protocol.pool_by == PoolBy::Scan && !has_a_pool_map(samples.samples())
 }
 
-fn has_a_pool_map(samples: &Population) -> bool {
-    samples
-        .samples()
-        .iter()
-        .any(|sample| sample.labs_pool().is_some())
+fn has_a_pool_map(samples: &[Sample]) -> bool {
+    samples.iter().any(|sample| sample.labs_pool().is_some())
 }
 
 fn quietly(found: Found) -> Loaded<Found> {

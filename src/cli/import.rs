@@ -142,11 +142,10 @@ impl Import {
 
 /// Even a preview fails if it gives no result, if its plate is to be voided, or if nobody could overrule it.
 fn is_hopeless(preview: &Preview, stops: &[Problem]) -> bool {
-    let is_to_be_voided = |problem: &Problem| matches!(problem.remedy, Remedy::VoidPlate(_));
     preview.readings().is_empty()
         || stops
             .iter()
-            .any(|stop| is_to_be_voided(stop) || !stop.can_be_overruled)
+            .any(|stop| stop.is_a_failed_control() || !stop.can_be_overruled)
 }
 
 fn preview_json(

@@ -198,20 +198,17 @@ impl Evidence {
     }
 
     pub(crate) fn tests_on_plate(&self, plate: u32) -> &[Test] {
-        let start = self
-            .tests
-            .partition_point(|test| test.pool.place.plate < plate);
-        let end = self
-            .tests
-            .partition_point(|test| test.pool.place.plate <= plate);
-        &self.tests[start..end]
+        self.tests_on_plates(plate, plate)
     }
 
     /// The pools that are run with this one: those of its round, and all others on their plates.
     pub(crate) fn tests_run_with(&self, test: &Test) -> &[Test] {
         let round = self.tests_in_round(test.pool.round);
         let plate_of = |end: Option<&Test>| end.unwrap_or(test).pool.place.plate;
-        let (first, last) = (plate_of(round.first()), plate_of(round.last()));
+        self.tests_on_plates(plate_of(round.first()), plate_of(round.last()))
+    }
+
+    fn tests_on_plates(&self, first: u32, last: u32) -> &[Test] {
         let start = self
             .tests
             .partition_point(|test| test.pool.place.plate < first);

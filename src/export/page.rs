@@ -40,3 +40,7 @@ pub(super) fn unbroken(text: &str) -> Markup {
         }
     }
 }
+
+pub(super) fn signature() -> Markup {
+    html! { div.signature { span { "Name" } span { "Signature" } span { "Date" } } }
+}

@@ -349,6 +349,11 @@ impl<'a> Arguments<'a> {
     }
 }
 
+/// The item that a typed number picks, from a list that is shown counting from 1.
+pub(super) fn numbered<'a, T>(items: &'a [T], line: &str) -> Option<&'a T> {
+    items.get(line.parse::<usize>().ok()?.checked_sub(1)?)
+}
+
 fn split_first_word(text: &str) -> (&str, &str) {
     if let Some(inside) = text.strip_prefix('"')
         && let Some(word_and_rest) = inside.split_once('"')

@@ -123,7 +123,7 @@ impl Setup {
             is_first_sheet && !(self.questions.is_empty() && self.request.asks_only_if_needed);
         let has_said_how_it_pools = self.settings.protocol.lays_out_the_first_round()
             || self.settings.stated().contains_key("pool_by");
-        if is_a_sheet && super::has_a_pool_map(samples) && !has_said_how_it_pools {
+        if is_a_sheet && super::has_a_pool_map(samples.samples()) && !has_said_how_it_pools {
             self.questions
                 .insert(0, Question::Choice(Choice::of_a_pool_map()));
         }

@@ -106,13 +106,7 @@ fn is_routine(event: &Event) -> bool {
         }
         | Event::Scanned { .. } => true,
         Event::SamplesAdded(addition) => addition.batch.is_some(),
-        Event::Recorded(results) => {
-            let left_none_out = results
-                .readings
-                .iter()
-                .all(|reading| reading.left_out.is_empty());
-            results.overruled.is_empty() && !results.is_turned_round && left_none_out
-        }
+        Event::Recorded(results) => results.is_routine(),
         _ => false,
     }
 }

@@ -14,7 +14,7 @@ use super::xlsx::add_sheet;
 use super::{ByName, Report, ReportFormat, SampleRow};
 use crate::export::Out;
 use crate::export::cells::{Cell, Table};
-use crate::export::page::write_page;
+use crate::export::page::{signature, write_page};
 use crate::model::text::{count, local_minute, printable, quoted, some_of};
 use crate::model::{Call, Word};
 
@@ -41,17 +41,15 @@ impl Report {
                 None => without.push(index),
             }
         }
-        let known = some_of(
-            self.tag_names()
-                .into_iter()
-                .chain(["group", "rack"])
-                .map(quoted),
-            MOST_TAGS_NAMED,
-        );
+        let known = || {
+            let tags = self.tag_names().into_iter().chain(["group", "rack"]);
+            some_of(tags.map(quoted), MOST_TAGS_NAMED)
+        };
         ensure!(
             !by_value.is_empty(),
-            "no sample has a value under {}: a report can be split by {known}",
-            quoted(tag)
+            "no sample has a value under {}: a report can be split by {}",
+            quoted(tag),
+            known()
         );
         let reports = by_value.into_iter().map(|(client, samples)| ClientReport {
             report: self,
@@ -239,7 +237,7 @@ impl ClientReport<'_> {
             div.together {
                 @if let Some(notice) = self.notice() { p { (notice) } }
                 p.small { (self.origin()) }
-                div.signature { span { "Name" } span { "Signature" } span { "Date" } }
+                (signature())
             }
         };
         write_page(out, &self.title(), &body)

@@ -8,7 +8,7 @@ use super::efficiency::Figure;
 use super::groups::Group;
 use super::{Report, SampleRow};
 use crate::export::Out;
-use crate::export::page::{unbroken, write_page};
+use crate::export::page::{signature, unbroken, write_page};
 use crate::export::plots::{Plot, Series};
 use crate::model::text::{percent, printable, some_of};
 use crate::model::{PoolId, Probability};
@@ -112,11 +112,7 @@ impl Report {
                     (self.title()) ". Log hash (SHA-256): "
                     span.hash { (self.log_hash) }
                 }
-                div.signature {
-                    span { "Name" }
-                    span { "Signature" }
-                    span { "Date" }
-                }
+                (signature())
             }
         }
     }

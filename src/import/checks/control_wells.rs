@@ -31,14 +31,7 @@ pub(super) struct ControlWells {
 }
 
 impl ControlWells {
-    pub(super) fn of(
-        map: &PlateMap,
-        uses: &Uses,
-        campaign: &Campaign,
-        settings: &Settings,
-        is_typed: bool,
-    ) -> Self {
-        let judge = Judge { uses, settings };
+    pub(super) fn of(map: &PlateMap, judge: Judge, campaign: &Campaign, is_typed: bool) -> Self {
         let mut plates: BTreeSet<u32> = map.plates.clone();
         if is_typed {
             plates.extend(map.wells.iter().filter_map(|mapped| mapped.well.plate));
@@ -64,7 +57,7 @@ impl ControlWells {
                     }
                 }
             }
-            controls.fail_unless_every_target_shows(plate, campaign, uses, is_typed);
+            controls.fail_unless_every_target_shows(plate, campaign, judge.uses, is_typed);
         }
         controls
             .readings

@@ -166,8 +166,12 @@ impl Preview {
             source = None;
         }
         let is_typed = source.is_none();
-        let (readings, pools) = Readings::of(&map, &uses, campaign, settings, is_typed);
-        let controls = ControlWells::of(&map, &uses, campaign, settings, is_typed);
+        let judge = Judge {
+            uses: &uses,
+            settings,
+        };
+        let (readings, pools) = Readings::of(&map, judge, campaign, is_typed);
+        let controls = ControlWells::of(&map, judge, campaign, is_typed);
         let doubts = readings.doubts.iter().map(|doubt| &doubt.why);
         if doubts
             .chain(controls.doubts())

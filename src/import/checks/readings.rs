@@ -2,13 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::channels::Uses;
 use super::doubt::RowDoubt;
 use super::judge::{Judge, Judged, Placed};
 use super::plate_map::{Holds, PlateMap};
 use crate::campaign::{Campaign, Reading};
 use crate::model::{Ct, OnLateSignal, Outcome, Outcomes, PoolId, Signal, Target};
-use crate::settings::Settings;
 
 /// What the checks need to know of how the pools were read.
 #[derive(Default)]
@@ -23,12 +21,10 @@ impl Readings {
     /// on to the gate, which refuses it unless it is the same.
     pub(super) fn of(
         map: &PlateMap,
-        uses: &Uses,
+        judge: Judge,
         campaign: &Campaign,
-        settings: &Settings,
         is_typed: bool,
     ) -> (Self, Vec<Reading>) {
-        let judge = Judge { uses, settings };
         let pools = map.by_pool(|holds| match holds {
             Holds::Closed(pool, _) | Holds::Unknown(pool) if is_typed => Some(pool),
             _ => holds.open(),

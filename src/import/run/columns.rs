@@ -77,14 +77,16 @@ pub(super) fn is_heading(cell: &str) -> bool {
 /// An analyser lists all of its work in one file, where one specimen may have a row for each test.
 /// Beside a target that the lab has named, a single other name may be the kit's.
 fn names_the_tests(field: &Field, rows: &[&Row], settings: &Settings) -> bool {
+    if !["test", "panel"].contains(&heading(&field.heading).as_str()) {
+        return false;
+    }
     let mut names = HashSet::new();
     for cell in rows.iter().map(|row| row.get(field.column)) {
         if cell.contains(char::is_alphabetic) && words::meaning(cell, &settings.words).is_none() {
             names.insert(cell.to_lowercase());
         }
     }
-    ["test", "panel"].contains(&heading(&field.heading).as_str())
-        && names.len() > usize::from(settings.names_a_channel())
+    names.len() > usize::from(settings.names_a_channel())
 }
 
 impl Columns {

@@ -16,7 +16,7 @@ use crate::planning::{self, Comparison};
 use crate::settings::{Settings, Stated};
 use crate::store::{self, Session};
 use crate::strategy::StrategyName;
-use crate::tui::commands::{Arguments, Verb};
+use crate::tui::commands::{Arguments, Verb, numbered};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::jobs::{Cancellation, Task};
 use crate::tui::joining;
@@ -52,11 +52,7 @@ impl Preview {
 
     /// The number of a way to retest, or a strategy's name.
     pub(in crate::tui) fn enter(&mut self, line: &str) -> Reply {
-        let way = line
-            .parse()
-            .ok()
-            .and_then(|number: usize| self.ways_to_retest().get(number.checked_sub(1)?));
-        if let Some(way) = way {
+        if let Some(way) = numbered(self.ways_to_retest(), line) {
             return self.set(Stated::from([("max_rounds".into(), way.runs.to_string())]));
         }
         let Ok(strategy) = line.parse::<StrategyName>() else {

@@ -9,6 +9,7 @@ use crate::catalogue::{Question, Setup};
 use crate::files::shown;
 use crate::import::LAB_FILE;
 use crate::model::text::{count, printable, quoted};
+use crate::tui::commands::numbered;
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::not_done::NotDone;
 use crate::tui::theme::{BOLD, DIM, Theme};
@@ -28,10 +29,7 @@ pub(super) fn answer(setup: &mut Setup, line: &str) -> Reply {
     match (setup.question().clone(), word.as_str()) {
         (_, "back" | "undo") => setup.take_back(),
         (Question::IdColumn(headings), _) => {
-            let by_number = word
-                .parse()
-                .ok()
-                .and_then(|number: usize| headings.get(number.checked_sub(1)?));
+            let by_number = numbered(&headings, line);
             let by_name = headings
                 .iter()
                 .find(|heading| heading.eq_ignore_ascii_case(line));
@@ -48,14 +46,10 @@ pub(super) fn answer(setup: &mut Setup, line: &str) -> Reply {
             }));
         }
         (Question::Choice(choice), _) => {
-            let option = word
-                .parse()
-                .ok()
-                .and_then(|number: usize| choice.options.get(number.checked_sub(1)?))
-                .or(choice
-                    .options
-                    .first()
-                    .filter(|_| choice.has_a_usual_answer && line.is_empty()));
+            let option = numbered(&choice.options, line).or(choice
+                .options
+                .first()
+                .filter(|_| choice.has_a_usual_answer && line.is_empty()));
             setup.answer_choice(
                 option
                     .ok_or(NotDone::QuestionIsOpen("one of the numbers"))?

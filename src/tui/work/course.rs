@@ -2,7 +2,7 @@
 
 use super::{Screen, Work};
 use crate::campaign::{Campaign, Event};
-use crate::model::{LaidOutBy, Pool, Purpose};
+use crate::model::{Pool, Purpose};
 use crate::tui::not_done::NotDone;
 
 impl Screen {
@@ -83,12 +83,10 @@ impl Work {
 
 /// The lab has made its own pools already, and an analyser takes a specimen's own tube as it is.
 fn needs_no_pipetting(pools: &[Pool], campaign: &Campaign) -> bool {
-    let has_an_analyser =
-        campaign.has_barcodes() && campaign.settings().laid_out_by == LaidOutBy::Lab;
     pools.iter().all(|pool| {
         pool.purpose == Purpose::Lab
             || pool.barcode.is_some()
-            || (has_an_analyser && pool.members.len() == 1)
+            || (campaign.has_an_analyser() && pool.members.len() == 1)
     })
 }
 

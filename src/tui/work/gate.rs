@@ -118,9 +118,7 @@ pub(super) fn stop(
         yes = Some(void(campaign, plate, why)?);
     }
     let mut no = None;
-    let has_only_failed = stops
-        .iter()
-        .all(|stop| matches!(stop.remedy, Remedy::VoidPlate(_)));
+    let has_only_failed = stops.iter().all(Problem::is_a_failed_control);
     let is_only_controls = preview.is_typed() && preview.readings().is_empty() && has_only_failed;
     if is_only_controls {
         text.push("Type no to log the failure and decide later. Press Esc if you mistyped.".into());

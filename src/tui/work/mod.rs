@@ -140,12 +140,7 @@ impl Work {
             done = campaign.describe(entry);
             if let Event::Recorded(results) = &entry.event
                 && done.len() > LONGEST_LIST
-                && results.overruled.is_empty()
-                && !results.is_turned_round
-                && results
-                    .readings
-                    .iter()
-                    .all(|reading| reading.left_out.is_empty())
+                && results.is_routine()
                 && campaign.has_several_batches()
             {
                 let positives = results

@@ -49,11 +49,7 @@ pub(super) fn check(case: &Case, found: &mut Found) {
         }
     }
     if let [only] = run.uses.genes_found()[..]
-        && run
-            .settings
-            .ct_rules(Target::FIRST)
-            .wanted_channels()
-            .is_empty()
+        && !run.settings.names_a_channel()
         && USUAL_INTERNAL_CONTROLS.contains(&heading(only).as_str())
     {
         found.stop(

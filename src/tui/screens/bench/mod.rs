@@ -165,10 +165,8 @@ impl Bench {
                 Ok(Some(test.pool.id))
             }
             [Target::Sample(sample)] if campaign.has_barcodes() => {
-                let mut tests = campaign.evidence().tests_of(sample);
-                Ok(tests
-                    .find(|test| test.is_open() && test.is_own_test())
-                    .map(|test| test.pool.id))
+                let own_test = campaign.own_test_of(sample).filter(|test| test.is_open());
+                Ok(own_test.map(|test| test.pool.id))
             }
             [_, _, ..] => Err(ambiguous(text)),
             _ => match text.parse() {

@@ -3,7 +3,7 @@
 mod moves;
 mod view;
 
-use crate::campaign::{Campaign, Event};
+use crate::campaign::{Campaign, Event, Moves};
 use crate::evidence::Test;
 use crate::model::text::printable;
 use crate::model::{Barcode, PoolId};
@@ -129,9 +129,9 @@ impl Pooling {
 
     /// Scrolls the list of moves, and brings it back in place of a sign.
     pub(in crate::tui) fn step(&mut self, campaign: &Campaign, step: Move, height: usize) {
-        if campaign.protocol().pool_by.follows_the_racks() {
+        if let Some(all) = Moves::of(campaign) {
             self.sign = Sign::Ready;
-            let last = moves::by_move(campaign).len().saturating_sub(1);
+            let last = moves::by_move(campaign, &all).len().saturating_sub(1);
             self.first_move = step.along(self.first_move, last, height / 2);
         }
     }

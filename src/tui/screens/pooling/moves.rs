@@ -17,11 +17,8 @@ fn to_make(campaign: &Campaign) -> impl Iterator<Item = &Test> + Clone {
         .filter(|test| test.is_open() && !test.contents().all(|member| campaign.is_scanned(member)))
 }
 
-/// The pools of each move. There are none for a lab that pools by risk.
-pub(super) fn by_move(campaign: &Campaign) -> Vec<Vec<&Test>> {
-    let Some(moves) = Moves::of(campaign) else {
-        return Vec::new();
-    };
+/// The pools of each move.
+pub(super) fn by_move<'a>(campaign: &'a Campaign, moves: &Moves) -> Vec<Vec<&'a Test>> {
     let tests: Vec<&Test> = to_make(campaign).collect();
     let together = tests.chunk_by(|upper, lower| moves.go_together(upper, lower));
     together.map(<[_]>::to_vec).collect()
@@ -31,10 +28,11 @@ pub(super) fn by_move(campaign: &Campaign) -> Vec<Vec<&Test>> {
 pub(super) fn list(campaign: &Campaign, first: usize, area: Rect) -> Option<Vec<Line<'static>>> {
     let room = usize::from(area.height).saturating_sub(1);
     let moves = Moves::of(campaign)?;
-    let by_move = by_move(campaign);
+    let by_move = by_move(campaign, &moves);
+    let pools = by_move.iter().map(Vec::len).sum();
     let all = by_move.len();
     let mut text = vec![Line::styled(
-        format!("{} to make:", count(to_make(campaign).count(), "pool")),
+        format!("{} to make:", count(pools, "pool")),
         BOLD,
     )];
     let mut shown = 0;
