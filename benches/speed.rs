@@ -110,6 +110,17 @@ fn planning() {
     ] {
         command(&lab, 3, &format!("plan linear.csv {flags}"));
     }
+    let robot = "--max-pool-size 32 --pools-per-sample 4 --sensitivity 0.95 --specificity 0.99";
+    command(&lab, 3, &format!("plan linear.csv {robot}"));
+    command(&lab, 1, &format!("start linear.csv {robot}"));
+    for flags in ["--strategy nested", "--run-cost 0", ""] {
+        let no_limits = "--max-pool-size none --max-rounds none";
+        command(
+            &lab,
+            3,
+            &format!("plan squares.csv --only {no_limits} {flags}"),
+        );
+    }
     command(
         &lab,
         3,

@@ -7,7 +7,6 @@ use std::ops::Range;
 
 use super::{Addition, BatchName, Campaign, Event, Refusal, Source};
 use crate::model::{Call, Population, Sample, SampleId, Slot};
-use crate::planning;
 
 words! {
     /// What a sample is taken for, if the campaign has its id already.
@@ -79,10 +78,10 @@ impl Campaign {
             self.cohorts[self.cohorts.len() - 1].samples.start
         };
         let choose_from = |first: usize| -> Result<_, Refusal> {
-            Ok(planning::choose(
+            self.choose(
                 &self.population_from(first, &samples)?,
                 &self.rules.settings,
-            )?)
+            )
         };
         let choice = choose_from(cohort_start)?;
         let method = choice.planner.method();

@@ -36,6 +36,7 @@ impl Draft {
             source: self.source.clone(),
             priors_from: self.priors_from.clone(),
             own_rates: Some(self.own_rates.clone()),
+            charges_for_runs: true,
             settings: settings.stated().clone(),
             method: choice.planner.method(),
             forecast: choice.forecast,

@@ -4,9 +4,11 @@ use super::cohort::Cohort;
 use super::{Campaign, Entry, Event, Reason, Refusal, placing};
 use crate::evidence::Test;
 use crate::inference::{Case, WantedPool};
-use crate::model::{Barcode, ForbiddenPool, Place, Pool, PoolBy, PoolId, Purpose, Slot, Well};
-use crate::planning::{self, Planner};
-use crate::settings::{self, Stated};
+use crate::model::{
+    Barcode, ForbiddenPool, Place, Pool, PoolBy, PoolId, Population, Purpose, Slot, Well,
+};
+use crate::planning::{self, Choice, Planner};
+use crate::settings::{self, Settings, Stated};
 
 /// Where the pools of a round go, if it is issued while others are open.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -282,6 +284,19 @@ impl Campaign {
         changed
     }
 
+    /// Chooses a method for some of its samples, by the defaults that it started with.
+    pub(super) fn choose(
+        &self,
+        population: &Population,
+        settings: &Settings,
+    ) -> Result<Choice, Refusal> {
+        const KEY: &str = "run_cost";
+        if self.start().charges_for_runs || settings.stated().contains_key(KEY) {
+            return Ok(planning::choose(population, settings)?);
+        }
+        Ok(planning::choose(population, &settings.with([(KEY, 0)])?)?)
+    }
+
     /// `None` if nothing would change.
     pub(crate) fn change_settings(&self, changes: Stated) -> Result<Option<Event>, Refusal> {
         let settings = self.rules.settings.with(&changes)?;
@@ -306,7 +321,7 @@ impl Campaign {
                 evidence,
                 ..
             } = latest.case();
-            let chosen = planning::choose(population, &settings)?.planner.method();
+            let chosen = self.choose(population, &settings)?.planner.method();
             method = chosen.after(evidence.rounds_spent().of(0));
         }
         Ok(Some(Event::SettingsChanged { changes, method }))

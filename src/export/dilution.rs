@@ -46,7 +46,11 @@ pub(crate) fn text(curve: &DilutionCurve, own_sensitivity: Probability) -> Vec<S
     lines.push(String::new());
     lines.extend(too_few(curve));
     lines.extend(verdict(curve));
-    lines.push("To plan with these figures, put this under [assay]:".into());
+    lines.push("To plan with these Cts, put this under [assay]:".into());
+    lines.push(format!("  ct_cutoff = {}", curve.cutoff));
+    lines.push(format!("  positive_ct_mean = {:.1}", curve.mean_ct()));
+    lines.push(format!("  positive_ct_sd = {:.1}", curve.sd_of_cts()));
+    lines.push("To plan with the table itself, which then takes their place, add this:".into());
     lines.push(format!("  {}", setting(curve, own_sensitivity)));
     lines.push(String::new());
     lines.extend(cautions(curve));
@@ -135,6 +139,8 @@ pub(crate) fn json(
         "sizes": curve.sizes(),
         "largest_pool_size": curve.largest_size(|at| at.detected),
         "setting": setting(curve, own_sensitivity),
+        "positive_ct_mean": curve.mean_ct(),
+        "positive_ct_sd": curve.sd_of_cts(),
         "cautions": too_few(curve).into_iter().chain(cautions(curve)).collect::<Vec<_>>(),
         "notes": notices,
     })

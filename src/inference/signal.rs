@@ -6,11 +6,13 @@ use super::flags::{Flag, FlagKind};
 use super::standing::Standing;
 use super::target_case::TargetCase;
 use crate::evidence::Test;
-use crate::model::{Ct, CtSpread, Outcome, Target};
+use crate::model::{Ct, CtSpread, Outcome, PoolId, Target};
 
 /// A pool is flagged if it is earlier than predicted by this many times the noise. Stating less than
 /// the usual noise does not narrow that: real tails are heavy, and false alarms teach people to ignore flags.
 const TOO_EARLY: f64 = 3.0;
+/// With fewer positives or fewer pools than this, one swapped tube could pass for a shift.
+const FEWEST_FOR_A_SHIFT: usize = 5;
 
 pub(super) fn flags(case: TargetCase, standings: &[Standing]) -> Vec<Flag> {
     let mut flags = unexplained(case, standings);
@@ -59,26 +61,40 @@ fn unexplained(case: TargetCase, standings: &[Standing]) -> Vec<Flag> {
     if own_cts.is_empty() {
         return flags;
     }
-    let allowance = TOO_EARLY * case.assay.cts.noise.max(CtSpread::USUAL.noise);
-    for test in case
-        .evidence
-        .tests()
-        .iter()
-        .filter(|test| !test.is_own_test())
-    {
-        if let Some(ct) = test.positive_ct()
+    let mut leads = Vec::new();
+    for test in case.evidence.tests() {
+        if !test.is_own_test()
+            && let Some(ct) = test.positive_ct()
             && let Some(predicted) =
                 predicted_ct(test, &own_cts, |member| standings[member].is_negative())
-            && ct < predicted - allowance
         {
+            leads.push((test.pool.id, predicted - ct));
+        }
+    }
+    let allowance = TOO_EARLY * case.assay.cts.noise.max(CtSpread::USUAL.noise);
+    // A shift that is itself too early to be believed is flagged all the same.
+    let shift = shared_lead(&leads, own_cts.len()).clamp(0.0, allowance);
+    for (pool, lead) in leads {
+        if lead > shift + allowance {
             flags.push(Flag {
                 kind: FlagKind::UnexplainedSignal,
-                pool: test.pool.id,
+                pool,
                 target: case.target,
             });
         }
     }
     flags
+}
+
+/// The cycles by which the median pool reads earlier than predicted. Pools that are concentrated, or
+/// that are run on fresher samples than the own tests, all do.
+fn shared_lead(leads: &[(PoolId, f64)], positives: usize) -> f64 {
+    if positives.min(leads.len()) < FEWEST_FOR_A_SHIFT {
+        return 0.0;
+    }
+    let mut cycles: Vec<f64> = leads.iter().map(|&(_, lead)| lead).collect();
+    cycles.sort_by(f64::total_cmp);
+    cycles[(cycles.len() - 1) / 2]
 }
 
 /// `None` if no member is positive, or if one that could be has no Ct of its own.

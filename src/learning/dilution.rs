@@ -70,6 +70,16 @@ impl DilutionCurve {
         self.cts.len()
     }
 
+    pub(crate) fn mean_ct(&self) -> f64 {
+        self.cts.iter().sum::<f64>() / self.positives() as f64
+    }
+
+    pub(crate) fn sd_of_cts(&self) -> f64 {
+        let mean = self.mean_ct();
+        let squares: f64 = self.cts.iter().map(|ct| (ct - mean).powi(2)).sum();
+        (squares / (self.positives() - 1).max(1) as f64).sqrt()
+    }
+
     pub(crate) fn at(&self, pool_size: usize) -> Detection {
         let latest = self.cutoff.get() - Ct::delay_in(pool_size) + ROUNDING;
         let n = self.positives() as f64;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::str::FromStr;
 
-use super::{BadValue, CtSpread, OnLateSignal, Probability, Quantity};
+use super::{BadValue, CtSpread, Cutoff, OnLateSignal, Probability, Quantity};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Assay {
@@ -12,6 +12,8 @@ pub(crate) struct Assay {
     pub(crate) specificity: Probability,
     pub(crate) dilution: Dilution,
     pub(crate) cts: CtSpread,
+    /// It follows from the [`CtRules`].
+    pub(crate) cutoff: Option<Cutoff>,
 }
 
 impl Assay {
@@ -20,6 +22,7 @@ impl Assay {
         specificity: Probability::ONE,
         dilution: Dilution { points: Vec::new() },
         cts: CtSpread::USUAL,
+        cutoff: None,
     };
 
     /// Several targets' assays as one that reads "any target", for laying out pools: as sensitive as the
@@ -42,6 +45,7 @@ impl Assay {
             specificity: Probability::calculated(specificity).unwrap_or(Probability::ONE),
             dilution: Dilution { points },
             cts: CtSpread::USUAL,
+            cutoff: None,
         }
     }
 
@@ -55,6 +59,12 @@ impl Assay {
 
     pub(crate) fn dilutes(&self) -> bool {
         !self.dilution.points.is_empty()
+    }
+
+    /// The cut-off past which simulated pools lose weak positives. A stated dilution has that loss in it already.
+    pub(crate) fn losing_cutoff(&self) -> Option<Cutoff> {
+        self.cutoff
+            .filter(|_| self.cts.is_stated && !self.dilutes())
     }
 
     /// The chance that a pool must be followed up, were no positive ever missed. Plans are priced by
@@ -166,6 +176,15 @@ pub(crate) struct CtRules {
 }
 
 impl CtRules {
+    pub(crate) fn as_cutoff(&self) -> Option<Cutoff> {
+        let cycle = self.cutoff?;
+        Some(Cutoff {
+            cycle: cycle.get(),
+            grey_zone: self.grey_zone.unwrap_or(cycle).get(),
+            late_signal: self.late_signal,
+        })
+    }
+
     /// The names to read from an export. None, if the lab has named no target.
     pub(crate) fn wanted_channels(&self) -> &[String] {
         if self.channels.is_empty() {

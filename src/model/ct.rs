@@ -50,6 +50,8 @@ pub(crate) struct CtSpread {
     pub(crate) sd: f64,
     /// A well's scatter about what its samples predict.
     pub(crate) noise: f64,
+    /// The lab has stated the mean. Otherwise it is a guess, on which no plan is changed.
+    pub(crate) is_stated: bool,
 }
 
 impl CtSpread {
@@ -57,6 +59,7 @@ impl CtSpread {
         mean: 25.0,
         sd: 5.0,
         noise: 1.5,
+        is_stated: false,
     };
     /// Real scatter has heavy tails: this share of wells scatter this many times as far.
     pub(crate) const WILD_SHARE: f64 = 0.05;

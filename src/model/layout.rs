@@ -163,6 +163,14 @@ impl Layout {
         well.map(Slot::Well)
     }
 
+    /// How many plates one run of so many pools takes. Any number of tubes counts as one.
+    pub(crate) fn plates_for(&self, pools: usize) -> usize {
+        match self.format.grid() {
+            Some(_) => pools.div_ceil(self.slots().count().max(1)),
+            None => pools.min(1),
+        }
+    }
+
     /// Places on as many plates as are needed, from plate `first` on.
     pub(crate) fn places(&self, first: u32) -> impl Iterator<Item = Place> + Clone {
         (first..u32::MAX).flat_map(|plate| self.slots().map(move |slot| Place { plate, slot }))

@@ -50,6 +50,9 @@ pub(crate) struct Protocol {
     pub(crate) on_invalid: OnInvalid,
     pub(crate) on_discordant: OnDiscordant,
     pub(crate) min_sensitivity: Option<Probability>,
+    pub(crate) run_cost: f64,
+    /// The strategy is `auto`. This is no key.
+    pub(crate) is_left_to_auto: bool,
     /// One round of overlapping pools is decoded, with no round after it. This is no key: it
     /// follows from the strategy and the limits.
     pub(crate) is_one_round_design: bool,
@@ -115,7 +118,25 @@ impl Protocol {
             return Some(stated.get());
         }
         let own_test = self.assay.sensitivity.get();
-        Some(own_test * own_test.min(Self::SHARE_OF_OWN_TESTS)).filter(|_| self.assay.dilutes())
+        let is_diluted =
+            self.assay.dilutes() || (self.is_left_to_auto && self.loses_weak_positives());
+        is_diluted.then(|| own_test * own_test.min(Self::SHARE_OF_OWN_TESTS))
+    }
+
+    /// Whether forecasts let weak positives fall past a cut-off.
+    pub(crate) fn loses_weak_positives(&self) -> bool {
+        let mut targets = self.targets.all();
+        targets.any(|target| self.assay_of(target).losing_cutoff().is_some())
+    }
+
+    /// Whether a forecast can find fewer than all positives.
+    pub(crate) fn may_miss_positives(&self) -> bool {
+        self.assay.can_miss() || self.loses_weak_positives()
+    }
+
+    /// Whether every result of a forecast is right.
+    pub(crate) fn forecasts_no_error(&self) -> bool {
+        self.assay.is_perfect() && !self.loses_weak_positives()
     }
 
     /// Whether a likely sample's own test is best run twice at once, since no retest would follow.

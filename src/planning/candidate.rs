@@ -3,19 +3,17 @@
 use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
-use super::detection::{Estimate, FINE, ROUGH, Survey};
+use super::detection::{Estimate, ROUGH, Survey};
+use super::effort::Effort;
 use super::forecast::{Forecast, calculated_sensitivity};
 use super::planner::Planner;
 use super::play::Player;
 use super::rehearsal::Rehearsal;
-use crate::model::{OnDiscordant, Population, Protocol};
+use crate::model::{Layout, OnDiscordant, Population, Protocol};
 use crate::strategy::{Expectation, Method};
 
-/// Samples, over all trials, that one rehearsal may play, which keeps `plan` under a second. Large
-/// populations average themselves out.
-const REHEARSED_SAMPLES: f64 = 160_000.0;
-/// A side remark of `plan` gets this share of the trials, and so twice the error.
-const BRIEF: f64 = 0.25;
+/// A population that expects fewer positives than this cannot spare any trials.
+const MANY_POSITIVES: f64 = 4.0;
 /// Small populations would otherwise get far more trials than their figures need.
 const MOST_TRIALS: usize = 1000;
 /// One test at a time, a trial counts once more for every so many rounds.
@@ -36,7 +34,7 @@ pub(super) struct Candidate<'a> {
     population: &'a Population,
     protocol: Protocol,
     planner: Arc<Planner>,
-    rehearsed_samples: f64,
+    effort: Effort,
     calculated: OnceLock<Option<Expectation>>,
     rehearsed: OnceLock<Rehearsal>,
     sensitivity: OnceLock<Estimate>,
@@ -60,18 +58,15 @@ impl<'a> Candidate<'a> {
             population,
             protocol: protocol.clone(),
             planner,
-            rehearsed_samples: REHEARSED_SAMPLES,
+            effort: Effort::Full,
             calculated: OnceLock::new(),
             rehearsed: OnceLock::new(),
             sensitivity: OnceLock::new(),
         }
     }
 
-    pub(super) fn rehearsed_briefly(self) -> Self {
-        Self {
-            rehearsed_samples: BRIEF * REHEARSED_SAMPLES,
-            ..self
-        }
+    pub(super) fn with_effort(self, effort: Effort) -> Self {
+        Self { effort, ..self }
     }
 
     pub(super) fn method(&self) -> Method {
@@ -91,10 +86,10 @@ impl<'a> Candidate<'a> {
     }
 
     /// Without retests of contradictions, and for some strategies as if the assay were perfect.
-    pub(super) fn calculated(&self) -> Option<Expectation> {
-        *self
-            .calculated
+    pub(super) fn calculated(&self) -> Option<&Expectation> {
+        self.calculated
             .get_or_init(|| self.planner.expectation(self.population, &self.protocol))
+            .as_ref()
     }
 
     /// Whether [`Self::calculated`] leaves nothing out.
@@ -102,6 +97,9 @@ impl<'a> Candidate<'a> {
         let Some(expectation) = self.calculated() else {
             return false;
         };
+        if self.loses_weak_positives() {
+            return false;
+        }
         // Calculations go by "any target". That is all that a tree's cost depends on, if no test errs.
         if self.protocol.targets.are_several() {
             return self.protocol.assay.is_perfect()
@@ -113,6 +111,11 @@ impl<'a> Candidate<'a> {
         let has_retests = could_retest && self.protocol.on_discordant == OnDiscordant::Retest;
         let allows_for_errors = !self.method().strategy.calculates_as_if_perfect && !has_retests;
         allows_for_errors || self.protocol.assay.is_perfect()
+    }
+
+    /// No calculation allows for that, since a weak positive is weak in all its pools.
+    fn loses_weak_positives(&self) -> bool {
+        self.protocol.loses_weak_positives() && self.largest_pool() > 1
     }
 
     fn has_a_prior_that_outlasts_a_negative(&self) -> bool {
@@ -129,18 +132,23 @@ impl<'a> Candidate<'a> {
     }
 
     /// What a trial costs, in samples played.
-    fn effort(&self) -> f64 {
-        let mut effort = (self.population.len() * self.population.target_count()) as f64;
+    fn trial_cost(&self) -> f64 {
+        let mut cost = (self.population.len() * self.population.target_count()) as f64;
         if self.planner.is_one_at_a_time()
             && let Some(expectation) = self.calculated()
         {
-            effort *= (expectation.tests / ROUNDS_IN_A_USUAL_TRIAL).max(1.0);
+            cost *= (expectation.tests / ROUNDS_IN_A_USUAL_TRIAL).max(1.0);
         }
-        effort
+        cost
     }
 
     fn affordable_trials(&self) -> usize {
-        ((self.rehearsed_samples / self.effort()) as usize).min(MOST_TRIALS)
+        let mut trials = self.effort.rehearsed_samples() / self.trial_cost();
+        if self.protocol.assay.can_miss() && self.population.expected_positives() >= MANY_POSITIVES
+        {
+            trials *= self.effort.share_with_probabilities();
+        }
+        (trials as usize).min(MOST_TRIALS)
     }
 
     /// One test at a time, a large population would take hours.
@@ -159,7 +167,7 @@ impl<'a> Candidate<'a> {
 
     pub(super) fn forecast(&self) -> Forecast {
         let mut forecast = self.cost();
-        if self.protocol.assay.can_miss() {
+        if self.protocol.may_miss_positives() {
             forecast.sensitivity = self.sensitivity().figure();
         }
         forecast
@@ -167,15 +175,11 @@ impl<'a> Candidate<'a> {
 
     /// The forecast, but for its sensitivity, which may be rough.
     pub(super) fn cost(&self) -> Forecast {
-        let is_calculable = self.is_calculable();
-        if !is_calculable && !self.is_too_slow_to_rehearse() {
-            return Forecast::rehearsed(self.rehearsed());
-        }
-        let Some(expectation) = self.calculated() else {
+        let Some(expectation) = self.basis_of_its_cost() else {
             return Forecast::rehearsed(self.rehearsed());
         };
-        let mut forecast = Forecast::calculated(&expectation, self.population);
-        if !is_calculable {
+        let mut forecast = Forecast::calculated(expectation, self.population);
+        if !self.is_calculable() {
             self.allow_for_errors(&mut forecast);
         }
         if self.planner.is_one_at_a_time() {
@@ -187,12 +191,42 @@ impl<'a> Candidate<'a> {
         forecast
     }
 
+    /// The calculation that its cost rests on, or `None` if that is rehearsed.
+    fn basis_of_its_cost(&self) -> Option<&Expectation> {
+        self.calculated()
+            .filter(|_| self.is_calculable() || self.is_too_slow_to_rehearse())
+    }
+
+    /// The rounds that a campaign takes on average.
+    pub(super) fn expected_runs(&self) -> f64 {
+        if self.planner.is_one_at_a_time() {
+            return self.cost().expected_tests;
+        }
+        match self.basis_of_its_cost() {
+            Some(expectation) => expectation.runs(),
+            None => self.rehearsed().summary.mean_rounds,
+        }
+    }
+
+    /// One for each run, and more for each run that overflows.
+    pub(super) fn expected_plates(&self, layout: &Layout) -> f64 {
+        if self.planner.is_one_at_a_time() {
+            return self.expected_runs();
+        }
+        let trials = &self.rehearsed().trials;
+        let mut further_plates = 0;
+        for &tests in trials.iter().flat_map(|trial| &trial.tests_by_round) {
+            further_plates += layout.plates_for(tests) - 1;
+        }
+        self.expected_runs() + further_plates as f64 / trials.len() as f64
+    }
+
     /// Corrects the figures for one target and a perfect assay by playing a part of the population.
     fn allow_for_errors(&self, forecast: &mut Forecast) {
         forecast.exact = false;
         self.on_a_part(|part| {
             let with_errors = Forecast::rehearsed(part.rehearsed());
-            let perfect = part.calculated().unwrap_or_default();
+            let perfect = part.calculated().cloned().unwrap_or_default();
             forecast.expected_tests *= with_errors.expected_tests / perfect.tests.max(1.0);
             forecast.transfers *= with_errors.transfers / perfect.transfers.max(1.0);
             forecast.specificity = with_errors.specificity;
@@ -210,15 +244,16 @@ impl<'a> Candidate<'a> {
             keep_apart_by: None,
             ..self.protocol.clone()
         };
-        Some(look(&Candidate::new(&population, &protocol, self.method())))
+        let part = Candidate::new(&population, &protocol, self.method());
+        Some(look(&part.with_effort(self.effort)))
     }
 
     /// What it finds with no retests, if that can be calculated. Retests only add to it.
     pub(super) fn least_sensitivity(&self) -> Option<f64> {
-        let expectation = self
-            .calculated()
-            .filter(|_| !self.method().strategy.calculates_as_if_perfect)?;
-        Some(calculated_sensitivity(&expectation, self.population).get())
+        if self.method().strategy.calculates_as_if_perfect || self.loses_weak_positives() {
+            return None;
+        }
+        Some(calculated_sensitivity(self.calculated()?, self.population).get())
     }
 
     /// The share of positives that it finds.
@@ -256,9 +291,9 @@ impl<'a> Candidate<'a> {
             player: self.player(),
             played: &rehearsal.trials,
             largest_pool: rehearsal.summary.largest_pool,
-            effort: self.effort(),
+            trial_cost: self.trial_cost(),
         };
-        survey.estimate(FINE)
+        survey.estimate(self.effort.sensitivity_error())
     }
 
     /// Far quicker than [`Self::sensitivity`], which needs a whole rehearsal.
@@ -275,7 +310,7 @@ impl<'a> Candidate<'a> {
             player: self.player(),
             played: &[],
             largest_pool: self.largest_pool(),
-            effort: self.effort(),
+            trial_cost: self.trial_cost(),
         };
         survey.estimate(ROUGH)
     }
@@ -303,7 +338,7 @@ impl<'a> Candidate<'a> {
 
     /// Samples that a campaign leaves without an answer, on average.
     pub(super) fn inconclusive(&self) -> Option<f64> {
-        if self.protocol.assay.is_perfect() && !self.protocol.is_one_round_design {
+        if self.protocol.forecasts_no_error() && !self.protocol.is_one_round_design {
             return Some(0.0);
         }
         if self.is_too_slow_to_rehearse() {

@@ -2,21 +2,30 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use rayon::prelude::*;
+
 use super::candidate::Candidate;
 use super::conflict::{Conflict, check};
+use super::effort::Effort;
+use super::first_rounds::FirstRounds;
 use super::forecast::Forecast;
 use super::planner::Planner;
-use super::sensitivity;
+use super::sensitivity::Tuner;
 use crate::model::{Limit, Limits, Population, Protocol};
 use crate::settings::Settings;
-use crate::strategy::{DORFMAN, Enquiry, Method, STRATEGIES, StrategyName};
+use crate::strategy::{
+    DORFMAN, Enquiry, Method, STRATEGIES, StrategyName, rounds_worth_their_cost,
+};
 
-/// Methods within this share of the fewest tests are tied, and the simplest of them wins. It is
+/// Methods within this share of the lowest cost are tied, and the simplest of them wins. It is
 /// about the error of a simulated forecast.
 const NEAR_TIE: f64 = 0.002;
 /// Above this many samples, candidates that cannot win are not worked out, and none is kept for
 /// the next choice: each takes seconds, and much memory.
 const LARGE: usize = 10_000;
+/// With no limit on the rounds, the slowest candidates cannot win from this many samples and positives on.
+const AMPLE_SAMPLES: usize = 1000;
+const AMPLE_POSITIVES: f64 = 10.0;
 /// A simulated sensitivity must clear the bar by this many standard errors.
 const SURE: f64 = 1.5;
 /// A rough estimate decides if it is this many of its own from the bar.
@@ -35,7 +44,9 @@ pub(crate) fn choose(population: &Population, settings: &Settings) -> Result<Cho
     let mut forecast = chosen.forecast();
     if settings.protocol.pool_by.is_the_labs() {
         let by_risk = settings.with([("pool_by", "risk"), ("pooled_at_collection", "false")])?;
-        let ours = Chooser::for_a_side_remark(population).best(&by_risk);
+        let ours = Chooser::new(population)
+            .with_effort(Effort::Remark)
+            .best(&by_risk);
         forecast.with_our_pools = ours.ok().map(|ours| ours.cost().expected_tests);
     }
     Ok(Choice {
@@ -57,10 +68,13 @@ pub(crate) fn would_pool_if_nothing_were_missed(
 
 /// Chooses for settings that differ at most in their strategy, limits and `use_ct`, and works out no
 /// candidate twice.
+#[derive(Clone)]
 pub(super) struct Chooser<'a> {
     pub(super) population: &'a Population,
-    examined: Mutex<Vec<Examined<'a>>>,
-    is_for_a_side_remark: bool,
+    examined: Arc<Mutex<Vec<Examined<'a>>>>,
+    first_rounds: Arc<FirstRounds>,
+    /// For the candidates that it has not examined yet.
+    effort: Effort,
 }
 
 struct Examined<'a> {
@@ -74,6 +88,8 @@ struct Key {
     method: Method,
     limits: Limits,
     uses_cts: bool,
+    /// For a method that is yet to be tuned.
+    least_sensitivity: Option<f64>,
 }
 
 impl Key {
@@ -84,6 +100,7 @@ impl Key {
             method,
             limits,
             uses_cts,
+            least_sensitivity: None,
         }
     }
 }
@@ -92,62 +109,78 @@ impl<'a> Chooser<'a> {
     pub(super) fn new(population: &'a Population) -> Self {
         Self {
             population,
-            examined: Mutex::default(),
-            is_for_a_side_remark: false,
+            examined: Arc::default(),
+            first_rounds: Arc::default(),
+            effort: Effort::Full,
         }
     }
 
-    /// Quicker, and less sure of what it must simulate.
-    pub(super) fn for_a_side_remark(population: &'a Population) -> Self {
+    /// It shares what it examines with this one, so the more careful must be asked first.
+    pub(super) fn with_effort(&self, effort: Effort) -> Self {
         Self {
-            is_for_a_side_remark: true,
-            ..Self::new(population)
+            effort,
+            ..self.clone()
         }
     }
 
     pub(super) fn best(&self, settings: &Settings) -> Result<Arc<Candidate<'a>>, Conflict> {
         check(self.population, settings)?;
         let candidates = if self.population.len() > LARGE {
-            Self::new(self.population).candidates(settings)
+            Self::new(self.population)
+                .with_effort(self.effort)
+                .candidates(settings)
         } else {
             self.candidates(settings)
         };
-        simplest_of_the_best(candidates).ok_or(Conflict::NoMethod)
+        simplest_of_the_best(candidates, run_cost(settings)).ok_or(Conflict::NoMethod)
     }
 
     fn candidates(&self, settings: &Settings) -> Vec<Arc<Candidate<'a>>> {
         let protocol = &settings.protocol;
-        let mut candidates = Vec::new();
-        for method in self.proposals(settings) {
-            if protocol.assay.can_miss() {
-                candidates.extend(self.sensitive_enough(method, settings));
-            } else {
-                candidates.push(self.candidate(method, protocol));
-            }
+        let methods = self.proposals(settings);
+        if protocol.may_miss_positives() {
+            let each_by_itself = methods.into_par_iter().with_max_len(1);
+            return each_by_itself
+                .filter_map(|method| self.sensitive_enough(method, settings))
+                .collect();
         }
-        candidates
+        let methods = methods.into_iter();
+        methods
+            .map(|method| self.candidate(method, protocol))
+            .collect()
     }
 
     /// The method, tuned or with smaller pools so that it finds enough positives.
     fn sensitive_enough(&self, method: Method, settings: &Settings) -> Option<Arc<Candidate<'a>>> {
         let protocol = &settings.protocol;
-        if method.strategy.tunes_sensitivity {
-            return Some(self.tuned(method, protocol));
-        }
-        let as_proposed = self.candidate(method, protocol);
-        if !method.strategy.ever_pools() {
+        let is_tuned = method.strategy.tunes_sensitivity && protocol.assay.can_miss();
+        let as_proposed = if is_tuned {
+            self.tuned(method, protocol)
+        } else {
+            self.candidate(method, protocol)
+        };
+        // Tuning plays only the first round, and later pools can dilute a positive too.
+        if !method.strategy.ever_pools() || (is_tuned && !protocol.loses_weak_positives()) {
             return Some(as_proposed);
         }
         if let Some(wanted) = protocol.least_sensitivity() {
             return Some(self.with_pools_that_find(wanted, as_proposed, protocol));
         }
         // With no figure stated, a strategy that the lab names runs as it is.
-        let yardstick = Method::untuned(&DORFMAN);
-        if settings.strategy != StrategyName::Auto || method == yardstick {
+        if settings.strategy != StrategyName::Auto || method == Method::untuned(&DORFMAN) {
             return Some(as_proposed);
         }
-        let bar = self.candidate(yardstick, protocol).sensitivity();
-        Some(as_proposed).filter(|candidate| finds(candidate, bar.share + bar.error))
+        finds(&as_proposed, self.least_to_find(protocol)).then_some(as_proposed)
+    }
+
+    /// The share of positives that `auto` asks of a plan: the lab's figure, or what Dorfman's plan finds.
+    pub(super) fn least_to_find(&self, protocol: &Protocol) -> f64 {
+        protocol.least_sensitivity().unwrap_or_else(|| {
+            let by_dorfman = self
+                .candidate(Method::untuned(&DORFMAN), protocol)
+                .sensitivity();
+            by_dorfman.share + by_dorfman.error
+        })
     }
 
     /// The largest that do, found by halving: smaller pools dilute less, and are split less often.
@@ -186,14 +219,20 @@ impl<'a> Chooser<'a> {
 
     /// Tuning is slow, and several rows of a comparison ask for the same.
     fn tuned(&self, untuned: Method, protocol: &Protocol) -> Arc<Candidate<'a>> {
-        let key = Key::of(untuned, protocol);
+        let key = Key {
+            least_sensitivity: protocol.least_sensitivity(),
+            ..Key::of(untuned, protocol)
+        };
         if let Some(known) = find(&self.examined(), key) {
             return known;
         }
-        let candidate = self.candidate(
-            sensitivity::tuned(self.population, protocol, untuned),
+        let tuner = Tuner {
+            population: self.population,
             protocol,
-        );
+            first_rounds: &self.first_rounds,
+            effort: self.effort,
+        };
+        let candidate = self.candidate(tuner.tuned(untuned), protocol);
         self.examined().push(Examined {
             key,
             candidate: candidate.clone(),
@@ -207,12 +246,19 @@ impl<'a> Chooser<'a> {
 
     fn proposals(&self, settings: &Settings) -> Vec<Method> {
         let protocol = &settings.protocol;
+        let is_auto = settings.strategy == StrategyName::Auto;
         let enquiry = Enquiry {
             protocol,
             samples: self.population.len(),
-            is_clear_cut: self.population.len() > LARGE && protocol.assay.is_perfect(),
+            rounds: if is_auto {
+                rounds_worth_their_cost(self.population, protocol)
+            } else {
+                protocol.limits.rounds_for_a_sample()
+            },
+            run_cost: run_cost(settings),
+            is_clear_cut: self.is_clear_cut(protocol),
             near_tie: NEAR_TIE,
-            calculate: &|method| self.candidate(method, protocol).calculated(),
+            calculate: &|method| self.candidate(method, protocol).calculated().cloned(),
         };
         if let StrategyName::Named(strategy) = settings.strategy {
             return (strategy.methods)(strategy, &enquiry);
@@ -224,6 +270,14 @@ impl<'a> Chooser<'a> {
         methods
     }
 
+    fn is_clear_cut(&self, protocol: &Protocol) -> bool {
+        let samples = self.population.len();
+        let is_ample = protocol.limits.rounds_for_a_sample() == usize::MAX
+            && samples >= AMPLE_SAMPLES
+            && self.population.expected_positives() >= AMPLE_POSITIVES;
+        protocol.forecasts_no_error() && (samples > LARGE || is_ample)
+    }
+
     fn candidate(&self, method: Method, protocol: &Protocol) -> Arc<Candidate<'a>> {
         let key = Key::of(method, protocol);
         let mut examined = self.examined();
@@ -231,25 +285,16 @@ impl<'a> Chooser<'a> {
             return known;
         }
         // A first round is slow to design, and comes before any Ct.
-        let twin = find(
-            &examined,
-            Key {
-                uses_cts: !key.uses_cts,
-                ..key
-            },
-        )
-        .filter(|twin| twin.method() == method);
-        let candidate = Arc::new(match twin {
-            // Only a what-if asks for `use_ct` both ways.
-            Some(twin) => {
-                Candidate::with_planner(self.population, protocol, twin.planner().clone())
-                    .rehearsed_briefly()
-            }
-            None if self.is_for_a_side_remark => {
-                Candidate::new(self.population, protocol, method).rehearsed_briefly()
-            }
-            None => Candidate::new(self.population, protocol, method),
-        });
+        let with_use_ct_switched = Key {
+            uses_cts: !key.uses_cts,
+            ..key
+        };
+        let planner = match find(&examined, with_use_ct_switched) {
+            Some(twin) if twin.method() == method => twin.planner().clone(),
+            _ => Arc::new(Planner::new(self.population, protocol, method)),
+        };
+        let candidate = Candidate::with_planner(self.population, protocol, planner);
+        let candidate = Arc::new(candidate.with_effort(self.effort));
         examined.push(Examined {
             key,
             candidate: candidate.clone(),
@@ -292,17 +337,31 @@ fn limits_that_matter(method: Method, mut limits: Limits) -> Limits {
     limits
 }
 
-/// Among those tied for the fewest tests: the fewest rounds, and then the fewest transfers.
-fn simplest_of_the_best(mut candidates: Vec<Arc<Candidate>>) -> Option<Arc<Candidate>> {
+/// A strategy that the lab names plans for all the rounds that it is allowed.
+fn run_cost(settings: &Settings) -> f64 {
+    match settings.strategy {
+        StrategyName::Auto => settings.protocol.run_cost,
+        StrategyName::Named(_) => 0.0,
+    }
+}
+
+/// Among those tied for the lowest cost: the fewest rounds, and then the fewest transfers.
+fn simplest_of_the_best(
+    mut candidates: Vec<Arc<Candidate>>,
+    run_cost: f64,
+) -> Option<Arc<Candidate>> {
     // A lone candidate needs no forecast, which may be slow.
     if candidates.len() == 1 {
         return candidates.pop();
     }
-    let mut fewest = f64::INFINITY;
+    let cost = |candidate: &Candidate| {
+        candidate.cost().expected_tests + run_cost * candidate.expected_runs()
+    };
+    let mut lowest = f64::INFINITY;
     for candidate in &candidates {
-        fewest = fewest.min(candidate.cost().expected_tests);
+        lowest = lowest.min(cost(candidate));
     }
-    candidates.retain(|candidate| candidate.cost().expected_tests <= fewest * (1.0 + NEAR_TIE));
+    candidates.retain(|candidate| cost(candidate) <= lowest * (1.0 + NEAR_TIE));
     candidates.into_iter().min_by_key(|candidate| {
         let forecast = candidate.cost();
         (forecast.rounds, forecast.transfers.round() as u64)

@@ -5,9 +5,12 @@ use rayon::prelude::*;
 use super::choice::Chooser;
 use super::conflict::Conflict;
 use super::detection::Estimate;
+use super::effort::Effort;
 use super::forecast::Forecast;
+use super::loss::Loss;
+use super::passed_over::PassedOver;
 use super::ways::{Way, ways};
-use crate::model::{Population, Protocol};
+use crate::model::{Limits, Population, Protocol};
 use crate::settings::Settings;
 use crate::strategy::{Strategy, StrategyName};
 
@@ -17,6 +20,12 @@ pub(crate) struct Row {
     pub(crate) strategy: StrategyName,
     pub(crate) runs_as: &'static Strategy,
     pub(crate) forecast: Forecast,
+    /// With the strategy's own defaults for those that are not stated.
+    pub(super) limits: Limits,
+    /// The most that it plans for, before any retest of contradictions.
+    pub(super) planned_rounds: usize,
+    pub(crate) expected_runs: f64,
+    pub(crate) expected_plates: f64,
     pub(crate) bad_day: usize,
     pub(crate) exact_recovery: Option<f64>,
     /// A one-round design that was sized by `error_bound`, and does not keep to it.
@@ -26,6 +35,10 @@ pub(crate) struct Row {
     pub(crate) shrunk_to: Option<usize>,
     /// The share of positives that a 95% assay would miss, if no sensitivity is stated.
     pub(crate) missed_at_95: Option<f64>,
+    /// Only for the strategy that the settings name.
+    pub(crate) loss: Option<Loss>,
+    /// Only if that strategy is `auto`.
+    pub(crate) passed_over: Option<PassedOver>,
 }
 
 #[derive(Debug, Clone)]
@@ -50,6 +63,8 @@ pub(crate) struct Comparison {
     pub(crate) ways: Vec<Way>,
     /// The tests to expect were `use_ct` the other way. `None` if the limits leave Cts nothing to steer.
     pub(crate) tests_with_use_ct_switched: Option<f64>,
+    /// The tests to expect without `keep_together_by`, if that is stated.
+    pub(crate) tests_if_parted: Option<f64>,
 }
 
 impl Row {
@@ -58,12 +73,26 @@ impl Row {
         settings: &Settings,
         strategy: StrategyName,
     ) -> Result<Self, Conflict> {
-        let candidate = chooser.best(&settings.with([("strategy", strategy)])?)?;
+        let own_settings = settings.with([("strategy", strategy)])?;
+        let candidate = chooser.best(&own_settings)?;
+        let forecast = candidate.forecast();
+        let calculated_rounds = candidate.calculated().map(|expected| expected.rounds);
+        let loss = if strategy == settings.strategy {
+            Loss::of(candidate.player(), forecast.largest_pool)
+        } else {
+            None
+        };
         let recovery = candidate.exact_recovery();
         Ok(Self {
             strategy,
             runs_as: candidate.method().strategy,
-            forecast: candidate.forecast(),
+            limits: own_settings.protocol.limits,
+            planned_rounds: calculated_rounds
+                .or(candidate.method().rounds)
+                .unwrap_or(forecast.rounds),
+            forecast,
+            expected_runs: candidate.expected_runs(),
+            expected_plates: candidate.expected_plates(&settings.layout),
             bad_day: candidate.bad_day(),
             exact_recovery: recovery.map(|recovery| recovery.share),
             misses_error_bound: recovery
@@ -75,6 +104,8 @@ impl Row {
             } else {
                 candidate.missed_at_95()
             },
+            loss,
+            passed_over: None,
         })
     }
 }
@@ -105,26 +136,41 @@ impl Comparison {
         // One after the other, so that the what-ifs find the rows' candidates worked out.
         let chooser = Chooser::new(population);
         let mut comparison = Self::chosen_by(&chooser, settings, among);
+        let chooser = chooser.with_effort(Effort::Remark);
         rayon::scope(|scope| {
             scope.spawn(|_| {
                 comparison.tests_with_use_ct_switched = with_use_ct_switched(&chooser, settings)
             });
             scope.spawn(|_| comparison.what_ifs = what_ifs(&chooser, settings));
             scope.spawn(|_| comparison.ways = ways(&chooser, settings));
+            scope.spawn(|_| comparison.tests_if_parted = if_parted(population, settings));
         });
         comparison
     }
 
     fn chosen_by(chooser: &Chooser, settings: &Settings, among: &[StrategyName]) -> Self {
-        let each_by_itself = among.par_iter().with_max_len(1);
-        let rows: Vec<_> = each_by_itself
-            .map(|&strategy| Row::new(chooser, settings, strategy))
-            .collect();
+        // The chosen plan comes first, so that other rows find its candidates worked out with care.
+        let chosen = Row::new(chooser, settings, settings.strategy);
+        let for_rows = chooser.with_effort(Effort::Row);
+        let row_of = |&strategy: &StrategyName| {
+            if strategy == settings.strategy {
+                return chosen.clone();
+            }
+            Row::new(&for_rows, settings, strategy)
+        };
+        let rows: Vec<_> = among.par_iter().with_max_len(1).map(row_of).collect();
         let mut comparison = Self::default();
         for (&strategy, row) in among.iter().zip(rows) {
             match row {
                 Ok(row) => comparison.rows.push(row),
                 Err(why) => comparison.ruled_out.push(RuledOut { strategy, why }),
+            }
+        }
+        if settings.strategy == StrategyName::Auto
+            && let Some(auto) = comparison.row(StrategyName::Auto).cloned()
+        {
+            for row in &mut comparison.rows {
+                row.passed_over = PassedOver::why(row, &auto, chooser, settings);
             }
         }
         comparison
@@ -179,4 +225,15 @@ fn with_use_ct_switched(chooser: &Chooser, settings: &Settings) -> Option<f64> {
         .with([("use_ct", !settings.protocol.use_ct)])
         .ok()?;
     Some(chooser.best(&switched).ok()?.cost().expected_tests)
+}
+
+fn if_parted(population: &Population, settings: &Settings) -> Option<f64> {
+    settings.protocol.keep_together_by.as_ref()?;
+    let parted = settings.with([("keep_together_by", "default")]).ok()?;
+    // A chooser keeps its candidates by their limits alone, so another layout needs another.
+    let best = Chooser::new(population)
+        .with_effort(Effort::Remark)
+        .best(&parted)
+        .ok()?;
+    Some(best.cost().expected_tests)
 }

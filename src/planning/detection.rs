@@ -13,8 +13,6 @@ use super::trial::{Finds, Trial};
 use super::truth::Truth;
 use crate::model::{Probability, Target, generator};
 
-/// Two standard errors are then one point.
-pub(super) const FINE: f64 = 0.005;
 /// Enough to tell most methods from a bar that they are not near.
 pub(super) const ROUGH: f64 = 0.015;
 /// An estimate that is rougher than this is not shown.
@@ -97,7 +95,7 @@ pub(super) struct Survey<'a> {
     pub(super) played: &'a [Trial],
     pub(super) largest_pool: usize,
     /// What one trial costs, in samples played.
-    pub(super) effort: f64,
+    pub(super) trial_cost: f64,
 }
 
 impl Survey<'_> {
@@ -106,7 +104,9 @@ impl Survey<'_> {
         let mut worst: Option<Estimate> = None;
         for target in self.player.population.targets() {
             let protocol = self.player.protocol;
-            if protocol.assay.can_miss() && !protocol.assay_of(target).can_miss() {
+            let assay = protocol.assay_of(target);
+            if protocol.may_miss_positives() && !assay.can_miss() && assay.losing_cutoff().is_none()
+            {
                 continue;
             }
             let estimate = self.estimate_of(target, wanted_error);
@@ -131,7 +131,7 @@ impl Survey<'_> {
         let in_a_trial = planter
             .as_ref()
             .map_or(expected, |planter| planter.plants as f64);
-        let most_trials = count.trials.len() + (MOST_SAMPLES_PLAYED / self.effort) as usize;
+        let most_trials = count.trials.len() + (MOST_SAMPLES_PLAYED / self.trial_cost) as usize;
         while count.positives_lacking(wanted_error) > 0.0 && count.trials.len() < most_trials {
             let wanted =
                 (count.positives_lacking(wanted_error) * 1.05 / in_a_trial).ceil() as usize;

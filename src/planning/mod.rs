@@ -2,7 +2,8 @@
 //!
 //! - [`check`] refuses settings that [`conflict`], and [`choose`] picks one method among those that
 //!   the strategies propose. Under an assay that can miss, each must find enough positives: its pools are
-//!   shrunk, or [`sensitivity`] tunes it. [`detection`] estimates how many it finds.
+//!   shrunk, or [`sensitivity`] tunes it. [`detection`] estimates how many it finds, and
+//!   [`loss`] how many its pools dilute past the cut-off.
 //! - A [`Planner`] makes each round: [`allowance`] applies the lab's limits to each sample,
 //!   [`batching`] sorts the samples into batches, and the method pools each batch.
 //! - A [`Forecast`] says what a method will cost, and a [`Comparison`] lines up all strategies.
@@ -16,7 +17,11 @@ mod choice;
 mod comparison;
 mod conflict;
 mod detection;
+mod effort;
+mod first_rounds;
 mod forecast;
+mod loss;
+mod passed_over;
 mod planner;
 mod play;
 mod pool_map;
@@ -28,10 +33,12 @@ mod trial;
 mod truth;
 mod ways;
 
-pub(crate) use choice::{choose, would_pool_if_nothing_were_missed};
+pub(crate) use choice::{Choice, choose, would_pool_if_nothing_were_missed};
 pub(crate) use comparison::{Comparison, Row, RuledOut, WhatIf};
 pub(crate) use conflict::{Conflict, check, check_positions};
 pub(crate) use forecast::Forecast;
+pub(crate) use loss::Loss;
+pub(crate) use passed_over::PassedOver;
 pub(crate) use planner::Planner;
 pub(crate) use play::Player;
 pub(crate) use pool_map::pool_map;

@@ -19,6 +19,8 @@ pub(crate) struct Planner {
     batcher: Batcher,
     /// Every trial of a simulation starts with the same one, unless the seed has a say.
     first_round: OnceLock<Pools>,
+    /// Every trial also starts with the same findings.
+    before_any_test: OnceLock<Findings>,
 }
 
 impl Planner {
@@ -41,6 +43,7 @@ impl Planner {
             pooler,
             batcher: Batcher::new(population, protocol),
             first_round: OnceLock::new(),
+            before_any_test: OnceLock::new(),
         }
     }
 
@@ -50,6 +53,10 @@ impl Planner {
 
     pub(super) fn is_one_at_a_time(&self) -> bool {
         self.pooler.is_one_at_a_time()
+    }
+
+    pub(super) fn findings_before_any_test(&self, untouched: Case) -> &Findings {
+        self.before_any_test.get_or_init(|| untouched.findings())
     }
 
     /// Whoever is in an open pool waits for it. With none open, it is empty only if nobody is pending.

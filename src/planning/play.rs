@@ -32,7 +32,8 @@ impl<'a> Player<'a> {
     pub(crate) fn play(self, truth: Truth, seed: u64, rounds: u32) -> Played<'a> {
         let mut evidence = Evidence::new(self.population.len(), self.population.target_count());
         let mut interpretation = Interpretation::default();
-        let mut findings = self.case(&evidence, &interpretation).findings();
+        let untouched = self.case(&evidence, &interpretation);
+        let mut findings = self.planner.findings_before_any_test(untouched).clone();
         for round in 1..=rounds {
             if findings.pending == 0 {
                 break;
@@ -61,6 +62,15 @@ impl<'a> Player<'a> {
         }
     }
 
+    /// The members of each pool of the first round.
+    pub(super) fn first_round(self) -> Vec<Vec<usize>> {
+        let evidence = Evidence::new(self.population.len(), self.population.target_count());
+        let interpretation = Interpretation::default();
+        let case = self.case(&evidence, &interpretation);
+        let pools = self.planner.next_round(case, &case.findings(), 0);
+        pools.into_iter().map(|pool| pool.members).collect()
+    }
+
     fn assay(self, wanted: WantedPool, round: u32, truth: &Truth, evidence: &mut Evidence) {
         let id = evidence.next_pool_id();
         let pool = Pool {
@@ -75,9 +85,12 @@ impl<'a> Player<'a> {
             purpose: wanted.purpose,
             barcode: None,
         };
-        let answer = truth.answer(&pool, self.protocol);
+        let (answer, signals) = truth.diluted_answer(&pool, self.protocol);
         evidence.issue(pool);
         evidence.set_result(id, answer.outcomes, &answer.cts);
+        if !signals.is_empty() {
+            evidence.update(id, |test| test.signals.clone_from(&signals));
+        }
     }
 
     fn case(self, evidence: &'a Evidence, interpretation: &'a Interpretation) -> Case<'a> {

@@ -10,20 +10,13 @@ use super::truth::Truth;
 pub(super) const SEED: u64 = 0x9001_5eed_0000;
 /// A slope that is fitted to fewer trials is mostly noise.
 const TRIALS_FOR_A_SLOPE: usize = 10;
-/// With less spread than rounding, every trial had the same truth.
-const LEAST_SPREAD: f64 = 1e-9;
+/// With less variance than rounding, every trial had the same truth.
+const LEAST_VARIANCE: f64 = 1e-9;
 
-/// Plays up to `rounds` of each trial, on all cores, and lets `judge` look at the outcome.
-pub(super) fn rehearse<T: Send>(
-    player: Player,
-    trials: usize,
-    rounds: u32,
-    judge: impl Fn(&Played) -> T + Sync,
-) -> Vec<T> {
-    let seeds = (0..trials).into_par_iter().map(|trial| SEED + trial as u64);
-    seeds
-        .map(|seed| judge(&player.play(Truth::draw(player.population, seed), seed, rounds)))
-        .collect()
+/// Plays up to `rounds` of the trial with this number.
+pub(super) fn play_trial(player: Player, trial: usize, rounds: u32) -> Played {
+    let seed = SEED + trial as u64;
+    player.play(Truth::draw(player.population, seed), seed, rounds)
 }
 
 pub(super) struct Rehearsal {
@@ -56,16 +49,17 @@ impl Observation {
 
 impl Rehearsal {
     pub(super) fn of(player: Player, trials: usize) -> Self {
-        let observations = rehearse(player, trials, Player::TO_THE_END, Observation::of);
+        let observe = |trial| Observation::of(&play_trial(player, trial, Player::TO_THE_END));
+        let observations: Vec<Observation> = (0..trials).into_par_iter().map(observe).collect();
         let trials: Vec<Trial> = observations.iter().map(|each| each.trial.clone()).collect();
         let summary = Summary::of(&trials);
-        let luck = luck(
+        let correction = control_variate(
             &observations,
             summary.mean_tests,
             player.population.entropy_bits(),
         );
         Self {
-            expected_tests: summary.mean_tests - luck,
+            expected_tests: summary.mean_tests - correction,
             summary,
             trials,
         }
@@ -76,24 +70,24 @@ impl Rehearsal {
 ///
 /// Tests rise with the information in the truth, whose mean is known to be the entropy. Regressing
 /// on it removes most of the luck of the draw.
-fn luck(observations: &[Observation], mean_tests: f64, entropy: f64) -> f64 {
+fn control_variate(observations: &[Observation], mean_tests: f64, entropy: f64) -> f64 {
     let trials = observations.len() as f64;
     let mean_bits = observations.iter().map(|each| each.bits).sum::<f64>() / trials;
-    let mut together = 0.0;
-    let mut spread = 0.0;
+    let mut covariance = 0.0;
+    let mut variance = 0.0;
     let mut later_tests = 0;
     for each in observations {
         let extra_bits = each.bits - mean_bits;
-        together += extra_bits * (each.trial.tests as f64 - mean_tests);
-        spread += extra_bits * extra_bits;
+        covariance += extra_bits * (each.trial.tests as f64 - mean_tests);
+        variance += extra_bits * extra_bits;
         later_tests += each.later_tests;
     }
     let tests_a_bit = if observations.len() >= TRIALS_FOR_A_SLOPE {
-        together / spread
+        covariance / variance
     } else {
         later_tests as f64 / trials / mean_bits
     };
-    if spread > LEAST_SPREAD {
+    if variance > LEAST_VARIANCE {
         tests_a_bit * (mean_bits - entropy)
     } else {
         0.0

@@ -5,40 +5,51 @@
 //! with the threshold that finds enough positives in rehearsals of the first round. The cheapest
 //! get their thresholds set again with more care, and one of them is kept.
 
+use std::collections::HashSet;
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::candidate::Candidate;
+use super::effort::Effort;
+use super::first_rounds::{FirstRound, FirstRounds, Rehearsed};
+use super::forecast::calculated_sensitivity;
+use super::loss::share_kept;
 use super::planner::is_worth_a_twin;
-use super::play::Played;
-use super::rehearsal::rehearse;
 use crate::model::{PerTarget, Population, Probability, Protocol, Target};
 use crate::strategy::{DORFMAN, Method};
 
-/// How wary a first round is designed to be. The fields are those of [`Method`].
-struct Wariness {
+/// What a first round is designed to pay for a miss. The fields are those of [`Method`].
+struct MissPricing {
     miss_price: f64,
     masked_share: Option<f64>,
 }
 
+/// It clears on almost any negative pool, as an array does. Only a lab that states a low
+/// `min_sensitivity` can use it.
+const BOLDEST: MissPricing = MissPricing {
+    miss_price: 5.0,
+    masked_share: None,
+};
 /// From bold to wary.
-const DESIGNS: [Wariness; 5] = [
-    Wariness {
+const DESIGNS: [MissPricing; 5] = [
+    MissPricing {
         miss_price: 25.0,
         masked_share: None,
     },
-    Wariness {
+    MissPricing {
         miss_price: 80.0,
         masked_share: Some(0.3),
     },
-    Wariness {
+    MissPricing {
         miss_price: 120.0,
         masked_share: Some(0.6),
     },
-    Wariness {
+    MissPricing {
         miss_price: 150.0,
         masked_share: None,
     },
-    Wariness {
+    MissPricing {
         miss_price: 600.0,
         masked_share: None,
     },
@@ -60,7 +71,7 @@ const LEAST_SHARE_JUDGED: f64 = 0.1;
 
 /// How carefully a threshold is set.
 #[derive(Clone, Copy)]
-struct Care {
+struct Precision {
     /// True positives to rehearse with.
     positives: f64,
     /// Standard errors by which the positives found in rehearsal must exceed those wanted.
@@ -68,15 +79,15 @@ struct Care {
 }
 
 /// Enough to rank the designs. Its margin is the same share of its positives as the fine one.
-const ROUGH: Care = Care {
+const ROUGH: Precision = Precision {
     positives: 1000.0,
-    margin: 0.8,
+    margin: 1.0,
 };
 /// About how far out the tests of a rough look may be.
 const ROUGHNESS: f64 = 0.04;
 /// The threshold is then too bold in about 2% of rehearsals.
-const FINE: Care = Care {
-    positives: 6000.0,
+const FINE: Precision = Precision {
+    positives: 4000.0,
     margin: 2.0,
 };
 
@@ -85,126 +96,127 @@ struct Threshold {
     expected_tests: f64,
 }
 
-pub(super) fn tuned(population: &Population, protocol: &Protocol, untuned: Method) -> Method {
-    let wanted = share_to_find(population, protocol);
-    let worth_trying = match untuned.rounds {
-        // It is sized by `error_bound`, whatever the price.
-        _ if protocol.is_one_round_design => 1,
-        Some(3..) => DESIGNS_FOR_THREE_ROUNDS,
-        _ => DESIGNS.len(),
-    };
-    let mut designs = Vec::new();
-    for wariness in &DESIGNS[..worth_trying] {
-        let method = Method {
-            miss_price: Some(wariness.miss_price),
-            masked_share: wariness.masked_share,
-            // Any will do, since only the first round is played.
-            doubt_above: Some(Probability::HALF),
-            ..untuned
+/// Sets a method's design and threshold for one population.
+pub(super) struct Tuner<'a> {
+    pub(super) population: &'a Population,
+    pub(super) protocol: &'a Protocol,
+    pub(super) first_rounds: &'a FirstRounds,
+    pub(super) effort: Effort,
+}
+
+impl<'a> Tuner<'a> {
+    pub(super) fn tuned(&self, untuned: Method) -> Method {
+        let untuned = self.with_room_for_misses(untuned);
+        let wanted = self.share_to_find(untuned);
+        // A method that will never be run can do with a rough threshold.
+        let precision = if self.effort == Effort::Full {
+            FINE
+        } else {
+            ROUGH
         };
-        designs.push(Candidate::new(population, protocol, method));
-    }
-    let mut best: Option<(Method, f64)> = None;
-    for design in shortlist(&designs, wanted) {
-        let Threshold {
-            doubt_above,
-            expected_tests,
-        } = threshold(design, wanted, FINE);
-        if best.is_none_or(|(_, fewest)| expected_tests < fewest) {
-            let method = Method {
-                doubt_above: Some(doubt_above),
-                ..design.method()
-            };
-            best = Some((method, expected_tests));
-        }
-    }
-    best.map_or(untuned, |(method, _)| method)
-}
-
-/// The cheapest at a rough look, and the next if that look cannot tell them apart.
-fn shortlist<'d, 'a>(designs: &'d [Candidate<'a>], wanted: f64) -> Vec<&'d Candidate<'a>> {
-    if let [only] = designs {
-        return vec![only];
-    }
-    let mut ranked: Vec<(f64, &Candidate)> = designs
-        .par_iter()
-        .map(|design| (threshold(design, wanted, ROUGH).expected_tests, design))
-        .collect();
-    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let too_dear = ranked
-        .first()
-        .map_or(0.0, |&(fewest, _)| fewest * (1.0 + ROUGHNESS));
-    ranked.retain(|&(tests, _)| tests <= too_dear);
-    ranked
-        .into_iter()
-        .take(2)
-        .map(|(_, design)| design)
-        .collect()
-}
-
-/// Before any retest of contradictions. With no figure from the lab it is what Dorfman's plan finds;
-/// where no retest will add to that, halfway from there to what own tests find.
-fn share_to_find(population: &Population, protocol: &Protocol) -> f64 {
-    if let Some(stated) = protocol.least_sensitivity() {
-        return stated;
-    }
-    let own_test = protocol.assay.sensitivity.get();
-    let dorfman = Candidate::new(population, protocol, Method::untuned(&DORFMAN));
-    let by_dorfman = dorfman.least_sensitivity().unwrap_or(own_test);
-    if protocol.allows_twin_tests() {
-        return by_dorfman.midpoint(own_test);
-    }
-    by_dorfman
-}
-
-/// A sample after a rehearsed first round, for one target.
-#[derive(Clone, Copy)]
-struct Rehearsed {
-    target: Target,
-    is_positive: bool,
-    probability: Probability,
-    /// Only a negative pool can clear a sample.
-    can_be_cleared: bool,
-    has_a_spare_aliquot: bool,
-}
-
-#[derive(Default)]
-struct FirstRound {
-    tests: usize,
-    /// The target of each positive that was tested alone.
-    alone: Vec<Target>,
-    pooled: Vec<Rehearsed>,
-}
-
-impl FirstRound {
-    fn of(played: &Played) -> Self {
-        let mut round = Self {
-            tests: played.case().evidence.tests_used(),
-            ..Self::default()
-        };
-        for target in played.case().population.targets() {
-            round.add(played, target);
-        }
-        round
-    }
-
-    fn add(&mut self, played: &Played, target: Target) {
-        let case = played.case().of(target);
-        let probabilities = case.probabilities();
-        for (sample, tally) in case.evidence.tallies().iter().enumerate() {
-            let is_positive = played.truth.is_positive(sample, target);
-            if tally.own_negative + tally.own_positive == 0 {
-                self.pooled.push(Rehearsed {
-                    target,
-                    is_positive,
-                    probability: probabilities[sample],
-                    can_be_cleared: tally.negative_pools > 0,
-                    has_a_spare_aliquot: case.aliquots_left(sample) > 1,
-                });
-            } else if is_positive {
-                self.alone.push(target);
+        let designs = self.designs(untuned);
+        let mut best: Option<(Method, f64)> = None;
+        for design in self.shortlist(&designs, wanted) {
+            let Threshold {
+                doubt_above,
+                expected_tests,
+            } = threshold(design, wanted, precision, self.first_rounds);
+            if best.is_none_or(|(_, fewest)| expected_tests < fewest) {
+                let method = Method {
+                    doubt_above: Some(doubt_above),
+                    ..design.method()
+                };
+                best = Some((method, expected_tests));
             }
         }
+        best.map_or(untuned, |(method, _)| method)
+    }
+
+    /// No threshold finds a positive that is too weak for all its pools. So the pools are kept small
+    /// enough that dilution takes only about half of the misses that the lab allows.
+    fn with_room_for_misses(&self, method: Method) -> Method {
+        let protocol = self.protocol;
+        let Some(wanted) = protocol.least_sensitivity() else {
+            return method;
+        };
+        let least_kept = (wanted / protocol.assay.sensitivity.get()).sqrt();
+        let cap = method.cap(protocol).min(self.population.len());
+        if share_kept(protocol, cap) >= least_kept {
+            return method;
+        }
+        let sizes = (2..cap).take_while(|&size| share_kept(protocol, size) >= least_kept);
+        Method {
+            pool_size: Some(sizes.last().unwrap_or(2)),
+            ..method
+        }
+    }
+
+    /// No two have the same first round.
+    fn designs(&self, untuned: Method) -> Vec<Candidate<'a>> {
+        let mut pricings = Vec::new();
+        if self.protocol.is_one_round_design {
+            // It is sized by `error_bound`, whatever the price.
+            pricings.push(&DESIGNS[0]);
+        } else if untuned.rounds > Some(2) {
+            pricings.extend(&DESIGNS[..DESIGNS_FOR_THREE_ROUNDS]);
+        } else {
+            pricings.extend(&DESIGNS);
+        }
+        if self.protocol.least_sensitivity().is_some() && !self.protocol.is_one_round_design {
+            pricings.push(&BOLDEST);
+        }
+        let design = |pricing: &MissPricing| {
+            let method = Method {
+                miss_price: Some(pricing.miss_price),
+                masked_share: pricing.masked_share,
+                // Any will do, since only the first round is played.
+                doubt_above: Some(Probability::HALF),
+                ..untuned
+            };
+            let design = Candidate::new(self.population, self.protocol, method);
+            (design.player().first_round(), design)
+        };
+        let mut designs: Vec<_> = pricings.into_par_iter().map(design).collect();
+        let mut seen = HashSet::new();
+        designs.retain(|(pools, _)| seen.insert(pools.clone()));
+        designs.into_iter().map(|(_, design)| design).collect()
+    }
+
+    /// The cheapest at a rough look, and the next if that look cannot tell them apart.
+    fn shortlist<'d>(&self, designs: &'d [Candidate<'a>], wanted: f64) -> Vec<&'d Candidate<'a>> {
+        if let [only] = designs {
+            return vec![only];
+        }
+        let tests = |design| threshold(design, wanted, ROUGH, self.first_rounds).expected_tests;
+        let mut ranked: Vec<(f64, &Candidate)> = designs
+            .par_iter()
+            .map(|design| (tests(design), design))
+            .collect();
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let too_dear = ranked
+            .first()
+            .map_or(0.0, |&(fewest, _)| fewest * (1.0 + ROUGHNESS));
+        ranked.retain(|&(tests, _)| tests <= too_dear);
+        ranked.truncate(2);
+        ranked.into_iter().map(|(_, design)| design).collect()
+    }
+
+    /// Before any retest of contradictions. With no figure from the lab it is what Dorfman's plan finds;
+    /// where no retest will add to that, halfway from there to what own tests find.
+    fn share_to_find(&self, method: Method) -> f64 {
+        let protocol = self.protocol;
+        if let Some(stated) = protocol.least_sensitivity() {
+            return stated;
+        }
+        let own_test = protocol.assay.sensitivity.get();
+        let dorfman = Candidate::new(self.population, protocol, Method::untuned(&DORFMAN));
+        let mut wanted = dorfman.calculated().map_or(own_test, |expectation| {
+            calculated_sensitivity(expectation, self.population).get()
+        });
+        if protocol.allows_twin_tests() {
+            wanted = wanted.midpoint(own_test);
+        }
+        wanted * share_kept(protocol, method.cap(protocol).min(self.population.len()))
     }
 }
 
@@ -254,7 +266,7 @@ struct Positives {
 
 impl Positives {
     /// Of one target, or with `None` of all.
-    fn among(rounds: &[FirstRound], protocol: &Protocol, only: Option<Target>) -> Self {
+    fn among(rounds: &[Arc<FirstRound>], protocol: &Protocol, only: Option<Target>) -> Self {
         let counts = |target: Target| only.is_none_or(|only| only == target);
         let mut pooled = Vec::new();
         let mut alone = PerTarget::filled(protocol.targets.count(), 0.0);
@@ -278,16 +290,16 @@ impl Positives {
 }
 
 /// The highest threshold that finds the share `wanted` of true positives.
-fn threshold(design: &Candidate, wanted: f64, care: Care) -> Threshold {
+fn threshold(
+    design: &Candidate,
+    wanted: f64,
+    precision: Precision,
+    first_rounds: &FirstRounds,
+) -> Threshold {
     let player = design.player();
     let fewest_positives = player.population.len() as f64 / SAMPLES_PER_POSITIVE;
-    let trials = care.positives / player.population.expected_positives().max(fewest_positives);
-    let rounds = rehearse(
-        player,
-        (trials as usize).clamp(1, MOST_TRIALS),
-        1,
-        FirstRound::of,
-    );
+    let trials = precision.positives / player.population.expected_positives().max(fewest_positives);
+    let rounds = first_rounds.rehearsed(player, (trials as usize).clamp(1, MOST_TRIALS));
     let pooled = || rounds.iter().flat_map(|round| &round.pooled);
     let follow_up = |sample: &Rehearsed, threshold| {
         sample.follow_up(threshold, design.method(), player.protocol)
@@ -297,7 +309,9 @@ fn threshold(design: &Candidate, wanted: f64, care: Care) -> Threshold {
         for target in player.population.targets() {
             let own = Positives::among(&rounds, player.protocol, Some(target));
             // Too few to judge by would bring the threshold down for nothing.
-            groups.extend(Some(own).filter(|own| own.count >= care.positives * LEAST_SHARE_JUDGED));
+            if own.count >= precision.positives * LEAST_SHARE_JUDGED {
+                groups.push(own);
+            }
         }
     }
 
@@ -311,12 +325,15 @@ fn threshold(design: &Candidate, wanted: f64, care: Care) -> Threshold {
                 cleared += f64::from(chance == 0.0);
             }
             // Only how many are cleared is left to chance here.
-            found - care.margin * (cleared + 1.0).sqrt() >= wanted * positives.count
+            found - precision.margin * (cleared + 1.0).sqrt() >= wanted * positives.count
         })
     };
-    let mut ladder =
-        (0..THRESHOLDS).filter_map(|step| Probability::calculated(0.5 * THRESHOLD_STEP.powi(step)));
-    let doubt_above = ladder.find(finds_enough).unwrap_or(Probability::ZERO);
+    let ladder: Vec<Probability> = (0..THRESHOLDS)
+        .filter_map(|step| Probability::calculated(0.5 * THRESHOLD_STEP.powi(step)))
+        .collect();
+    // A lower threshold never finds fewer.
+    let too_bold = ladder.partition_point(|threshold| !finds_enough(threshold));
+    let doubt_above = ladder.get(too_bold).copied().unwrap_or(Probability::ZERO);
 
     let first_tests: usize = rounds.iter().map(|round| round.tests).sum();
     let later_tests: f64 = pooled()

@@ -25,6 +25,7 @@ impl Finds {
 pub(crate) struct Trial {
     pub(super) tests: usize,
     rounds: usize,
+    pub(super) tests_by_round: Vec<usize>,
     transfers: usize,
     largest_pool: usize,
     /// One for each sample and target.
@@ -45,9 +46,14 @@ impl Trial {
         let mut trial = Self {
             tests: evidence.tests_used(),
             rounds: evidence.round() as usize,
-
             ..Self::default()
         };
+        for round in evidence
+            .tests()
+            .chunk_by(|a, b| a.pool.round == b.pool.round)
+        {
+            trial.tests_by_round.push(round.len());
+        }
         for test in evidence.tests() {
             trial.transfers += test.members().len();
             trial.largest_pool = trial.largest_pool.max(test.members().len());

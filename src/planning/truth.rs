@@ -5,7 +5,8 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
 use crate::model::{
-    Answer, Assay, Ct, CtSpread, Outcome, Outcomes, Pool, Population, Protocol, Target, generator,
+    Answer, Assay, Ct, CtSpread, Outcome, Outcomes, Pool, Population, Protocol, Signal, Target,
+    generator,
 };
 
 /// The streams of a seed's random numbers that decide the statuses, and each pool's error.
@@ -80,16 +81,13 @@ impl Truth {
         })
     }
 
-    pub(crate) fn read_target(&self, pool: &Pool, target: Target, assay: &Assay) -> Outcome {
-        let mut positive = pool
-            .members
-            .iter()
-            .any(|&member| self.is_positive(member, target));
+    fn read_target(&self, pool: &Pool, target: Target, assay: &Assay) -> Outcome {
+        let mut positive = self.holds_a_positive(pool, target);
         if !assay.is_perfect() {
-            let luck: f64 = self
+            let roll: f64 = self
                 .dice(FIRST_POOL_STREAM, target, pool.id.index())
                 .random();
-            positive = luck < assay.reads_positive(pool.members.len(), f64::from(positive));
+            positive = roll < assay.reads_positive(pool.members.len(), f64::from(positive));
         }
         if positive {
             Outcome::Positive
@@ -103,25 +101,63 @@ impl Truth {
         let mut answer = Answer::from(self.read(pool, protocol));
         for target in Target::all(self.positive.len()) {
             if protocol.use_ct && answer.outcomes[target] == Outcome::Positive {
-                answer
-                    .cts
-                    .extend(self.ct(pool, target, protocol.assay_of(target).cts));
+                let assay = protocol.assay_of(target);
+                let latest = assay.cutoff.map_or(LATEST_CT, |cutoff| cutoff.cycle);
+                let cycle = self.cycle(pool, target, assay).min(latest);
+                answer.cts.extend(ct(target, cycle));
             }
         }
         answer
     }
 
-    fn ct(&self, pool: &Pool, target: Target, spread: CtSpread) -> Option<Ct> {
+    /// As [`Self::answer`], but a pool may dilute its positives past the cut-off. The signals are
+    /// those of the pools that the lab would then retest.
+    pub(super) fn diluted_answer(&self, pool: &Pool, protocol: &Protocol) -> (Answer, Vec<Signal>) {
+        let mut answer = self.answer(pool, protocol);
+        let mut signals = Vec::new();
+        let size = pool.members.len();
+        for target in Target::all(self.positive.len()) {
+            let assay = protocol.assay_of(target);
+            let Some(cutoff) = assay.losing_cutoff() else {
+                continue;
+            };
+            // A sample is positive because its own test is, so only a true pool can lose it.
+            let shows_a_positive =
+                answer.outcomes[target] == Outcome::Positive && self.holds_a_positive(pool, target);
+            if size == 1 || !shows_a_positive {
+                continue;
+            }
+            let cycle = self.cycle(pool, target, assay);
+            answer.outcomes[target] = cutoff.outcome(cycle, size);
+            if answer.outcomes[target] != Outcome::Positive {
+                answer.cts.retain(|ct| ct.target != target);
+            }
+            if answer.outcomes[target] == Outcome::Inconclusive && cycle > cutoff.grey_zone {
+                answer.cts.extend(ct(target, cycle));
+                signals.extend(ct(target, cycle).map(Signal::Late));
+            }
+        }
+        (answer, signals)
+    }
+
+    fn holds_a_positive(&self, pool: &Pool, target: Target) -> bool {
+        let mut members = pool.members.iter();
+        members.any(|&member| self.is_positive(member, target))
+    }
+
+    /// The cycle at which a pool that reads positive would amplify, to one decimal.
+    fn cycle(&self, pool: &Pool, target: Target, assay: &Assay) -> f64 {
+        let spread = assay.cts;
+        let weakest = assay
+            .losing_cutoff()
+            .map_or(f64::INFINITY, |cutoff| cutoff.cycle);
         let mut own_cts = Vec::new();
-        for &member in pool
-            .members
-            .iter()
-            .filter(|&&member| self.is_positive(member, target))
-        {
-            let deviation: f64 = self
-                .dice(FIRST_LOAD_STREAM, target, member)
-                .sample(StandardNormal);
-            own_cts.push(spread.mean + spread.sd * deviation);
+        for &member in pool.members.iter() {
+            if self.is_positive(member, target) {
+                let mut dice = self.dice(FIRST_LOAD_STREAM, target, member);
+                let deviation: f64 = dice.sample(StandardNormal);
+                own_cts.push(weakest.min(spread.mean + spread.sd * deviation));
+            }
         }
         if own_cts.is_empty() {
             own_cts.push(spread.mean + FALSE_SIGNAL_SDS * spread.sd);
@@ -133,9 +169,7 @@ impl Truth {
         }
         let cycle =
             (Ct::of_a_pool(&own_cts, pool.members.len()) + scatter).clamp(EARLIEST_CT, LATEST_CT);
-        // To one decimal, so that it can be typed in practice.
-        let cycle = ((cycle * 10.0).round() / 10.0).try_into().ok()?;
-        Some(Ct { target, cycle })
+        (cycle * 10.0).round() / 10.0
     }
 
     fn dice(&self, first_stream: u64, target: Target, index: usize) -> ChaCha8Rng {
@@ -144,4 +178,9 @@ impl Truth {
             first_stream + STREAMS_A_TARGET * target.index() as u64 + index as u64,
         )
     }
+}
+
+fn ct(target: Target, cycle: f64) -> Option<Ct> {
+    let cycle = cycle.try_into().ok()?;
+    Some(Ct { target, cycle })
 }

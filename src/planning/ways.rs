@@ -7,8 +7,7 @@ use serde::Serialize;
 
 use super::candidate::Candidate;
 use super::choice::Chooser;
-use crate::evidence::Evidence;
-use crate::inference::{Case, Interpretation, WantedPool};
+use super::effort::Effort;
 use crate::model::{PoolBy, Population, RackLine, Slot, Word};
 use crate::settings::Settings;
 
@@ -41,7 +40,9 @@ pub(super) fn ways(chooser: &Chooser, settings: &Settings) -> Vec<Way> {
         let best = if pool_by == settings.protocol.pool_by {
             chooser.best(&other)
         } else {
-            Chooser::for_a_side_remark(population).best(&other)
+            Chooser::new(population)
+                .with_effort(Effort::Remark)
+                .best(&other)
         };
         Some(Way::of(&*best.ok()?, pool_by))
     };
@@ -52,16 +53,9 @@ pub(super) fn ways(chooser: &Chooser, settings: &Settings) -> Vec<Way> {
 impl Way {
     fn of(candidate: &Candidate, pool_by: PoolBy) -> Self {
         let player = candidate.player();
-        let population = player.population;
-        let case = Case {
-            population,
-            protocol: player.protocol,
-            evidence: &Evidence::new(population.len(), population.target_count()),
-            interpretation: &Interpretation::default(),
-        };
-        let first = player.planner.next_round(case, &case.findings(), 0);
-        let first_transfers: usize = first.iter().map(|pool| pool.members.len()).sum();
-        let first_moves = moves(&first, population);
+        let first = player.first_round();
+        let first_transfers: usize = first.iter().map(Vec::len).sum();
+        let first_moves = moves(&first, player.population);
         let forecast = candidate.cost();
         Self {
             pool_by,
@@ -74,17 +68,17 @@ impl Way {
 }
 
 /// A multichannel pipette takes a line of one rack at once: into one pool, or in a stack into a line of wells.
-fn moves(pools: &[WantedPool], population: &Population) -> usize {
+fn moves(pools: &[Vec<usize>], population: &Population) -> usize {
     let mut moves = 0;
     let mut stacked_columns = HashSet::new();
     for pool in pools {
-        let tubes = pool.members.iter().map(|&member| &population[member]);
+        let tubes = pool.iter().map(|&member| &population[member]);
         match RackLine::of(tubes.clone()) {
             Some(RackLine::Column(..) | RackLine::Row(..)) => moves += 1,
             Some(RackLine::Stack(Slot::Well(well))) => {
                 stacked_columns.extend(tubes.map(|tube| (&tube.rack, well.column())))
             }
-            Some(RackLine::Stack(Slot::Tube(_))) | None => moves += pool.members.len(),
+            Some(RackLine::Stack(Slot::Tube(_))) | None => moves += pool.len(),
         }
     }
     moves + stacked_columns.len()

@@ -86,6 +86,14 @@ fn keys() -> Vec<Key> {
         },
         Key {
             section: Section::Plan,
+            name: "run_cost",
+            help: "How many tests one more run must save before auto takes it (default 2)".into(),
+            example: "2",
+            changes_the_plan: true,
+            read: reader!(protocol.run_cost, values::tests),
+        },
+        Key {
+            section: Section::Plan,
             name: "pools_per_sample",
             help: "Most pools that a sample joins in one round (default 1 for auto; else none)"
                 .into(),
@@ -274,10 +282,14 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Assay,
             name: "positive_ct_mean",
-            help: "The mean Ct of positive samples, tested alone (default 25)".into(),
+            help: "The mean Ct of positives tested alone; forecasts then lose weak ones past ct_cutoff".into(),
             example: "25",
             changes_the_plan: true,
-            read: reader!(protocol.assay.cts.mean, values::cycles),
+            read: |settings, text| {
+                settings.protocol.assay.cts.mean = values::cycles(text)?;
+                settings.protocol.assay.cts.is_stated = true;
+                Ok(())
+            },
         },
         Key {
             section: Section::Assay,

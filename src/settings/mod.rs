@@ -142,6 +142,8 @@ impl Settings {
                 on_invalid: OnInvalid::Repeat,
                 on_discordant: OnDiscordant::Retest,
                 min_sensitivity: None,
+                run_cost: 2.0,
+                is_left_to_auto: strategy == StrategyName::Auto,
                 is_one_round_design: false,
             },
             seed: None,
@@ -284,6 +286,7 @@ impl Settings {
             "specificity",
             "sensitivity_by_pool_size",
             "min_sensitivity",
+            "positive_ct_mean",
         ];
         let mut stated = self.stated.clone();
         stated.retain(|name, _| !keys.contains(&targets::plain_key(name)));
@@ -347,7 +350,9 @@ impl Settings {
         Ok(())
     }
 
-    fn check_assay(&self) -> Result<(), BadSetting> {
+    /// Gives the assay its cut-off, and checks both.
+    fn settle_the_assay(&mut self) -> Result<(), BadSetting> {
+        self.protocol.assay.cutoff = self.ct.as_cutoff();
         let assay = &self.protocol.assay;
         if assay.least_sensitivity() + assay.specificity.get() <= 1.0 {
             return Err(BadSetting::UselessAssay);

@@ -110,7 +110,7 @@ impl Settings {
             if let Some((_, name)) = targets.named().next() {
                 self.read_by_name_unless_told(name);
             }
-            return self.check_assay();
+            return self.settle_the_assay();
         }
         if let Some(key) = OF_ONE_TARGET
             .into_iter()
@@ -141,7 +141,7 @@ impl Settings {
             }
         }
         own.read_by_name_unless_told(target);
-        own.check_assay()?;
+        own.settle_the_assay()?;
         Ok(own)
     }
 

@@ -32,6 +32,13 @@ pub(super) fn cycles(value: &str) -> Result<f64, BadValue> {
     }
 }
 
+pub(super) fn tests(value: &str) -> Result<f64, BadValue> {
+    match value.trim().parse() {
+        Ok(tests @ 0.0..=1e6) => Ok(tests),
+        _ => Err(BadValue::is_not(value, "a number of tests from 0 up")),
+    }
+}
+
 /// A probability that has a logarithm, as its complement does.
 pub(super) fn fraction(value: &str) -> Result<Probability, BadValue> {
     let fraction: Probability = value.parse()?;

@@ -27,6 +27,7 @@ pub(super) const MIGRATIONS: &[&str] = &[
     include_str!("migrations/002_checks.sql"),
     include_str!("migrations/003_targets.sql"),
     include_str!("migrations/004_signals.sql"),
+    include_str!("migrations/005_run_cost.sql"),
 ];
 
 /// Never writes, whatever the file's format, so that an archive on read-only media opens.

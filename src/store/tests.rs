@@ -64,7 +64,7 @@ fn the_file_is_one_durable_file() {
             "user_version"
         ]
         .map(pragma),
-        ["delete".to_owned().into(), 3.into(), 1.into(), 4.into()]
+        ["delete".to_owned().into(), 3.into(), 1.into(), 5.into()]
     );
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
     assert!(Session::create(Some(&path), begin(&[0.5], "")).is_err());
@@ -412,6 +412,7 @@ fn released_events() -> Vec<String> {
         "format-3.db",
         "format-4/own-pools.db",
         "format-4/stacked.db",
+        "format-5/run-cost.db",
     ] {
         let connection = database::open(&fixtures.join(name)).unwrap();
         let mut select = connection.prepare("SELECT event FROM log").unwrap();

@@ -17,7 +17,7 @@ pub(super) static HIERARCHICAL: Strategy = Strategy {
 };
 
 fn deepest(strategy: &'static Strategy, enquiry: &Enquiry) -> Method {
-    Method::in_rounds(strategy, enquiry.rounds().min(MOST_ROUNDS))
+    Method::in_rounds(strategy, enquiry.rounds.min(MOST_ROUNDS))
 }
 
 /// Each level is one more chance to miss a positive, so a shallower tree may be the one that finds enough.
@@ -25,27 +25,27 @@ fn methods(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
     let protocol = enquiry.protocol;
     let deepest = deepest(strategy, enquiry);
     let mut methods = vec![deepest];
-    if protocol.assay.can_miss() && protocol.least_sensitivity().is_some() {
+    if protocol.may_miss_positives() && protocol.least_sensitivity().is_some() {
         let rounds_used = (enquiry.calculate)(deepest).map_or(0, |expectation| expectation.rounds);
         methods.extend((2..rounds_used).map(|rounds| Method::in_rounds(strategy, rounds)));
     }
     methods
 }
 
-/// The deepest tree, and shallower ones for as long as they tie with it or may miss fewer
+/// The deepest tree, and shallower ones for as long as they cost no more or may miss fewer
 /// positives.
 fn methods_for_auto(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
     // In two rounds it is Dorfman's plan, and from five on holding samples back beats it.
-    if enquiry.rounds() <= 2 || (enquiry.is_clear_cut && enquiry.rounds() > 4) {
+    if enquiry.rounds <= 2 || (enquiry.is_clear_cut && enquiry.rounds > 4) {
         return Vec::new();
     }
     let deepest = deepest(strategy, enquiry);
-    let tied = enquiry.tests(deepest) * (1.0 + enquiry.near_tie);
+    let tied = enquiry.cost(deepest) * (1.0 + enquiry.near_tie);
     let rounds_used = (enquiry.calculate)(deepest).map_or(0, |expectation| expectation.rounds);
     let mut methods = Vec::new();
     for rounds in (3..rounds_used).rev() {
         let shallower = Method::in_rounds(strategy, rounds);
-        if !enquiry.protocol.assay.can_miss() && enquiry.tests(shallower) > tied {
+        if !enquiry.protocol.may_miss_positives() && enquiry.cost(shallower) > tied {
             break;
         }
         methods.push(shallower);

@@ -24,6 +24,7 @@ pub(crate) use kit::{
     Batch, Context, Enquiry, Expectation, Method, Pooler, Pools, Strategy, alone,
 };
 pub(crate) use laid_out::{LaidOut, best_pool_size};
+pub(crate) use nested::rounds_worth_their_cost;
 #[cfg(test)]
 pub(crate) use overlap::{Discounts, OVERLAP, Overlap};
 

@@ -172,11 +172,49 @@ fn format_3_opens_whole() {
     }
 }
 
-/// Batches, a specimen that is held back, the lab's barcodes, scanned racks and a note on a plate.
+const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
+
+/// For six samples at 5%, pools would save about three tests. That does not pay for a run at 20 tests,
+/// but does for a free one. For four at 22% they save half a test, which pays only if runs are free.
 #[test]
-fn format_4_opens_whole() {
-    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-4");
-    for name in ["own-pools", "stacked"] {
+fn a_campaign_keeps_the_run_cost_that_it_started_with() {
+    let lab = Lab::new();
+    let sheet = |prior: f64, count: usize| {
+        let rows: String = (0..count)
+            .map(|number| format!("N{number},{prior}\n"))
+            .collect();
+        lab.write("more.csv", format!("id,prior\n{rows}"));
+    };
+    let strategy_for_more = |database: &str| {
+        lab.finish(database, |_| false);
+        lab.ok(&format!("set {database} pool_by=risk"));
+        lab.ok(&format!("add-samples {database} more.csv --batch more"));
+        lab.json(&format!("status {database}"))["strategy"].clone()
+    };
+    let copy = |name: &str| {
+        lab.write(
+            "old.db",
+            std::fs::read(format!("{FIXTURES}/{name}")).unwrap(),
+        )
+    };
+    sheet(0.05, 6);
+    copy("format-5/run-cost.db");
+    assert_eq!(strategy_for_more("old.db"), "individual");
+    sheet(0.22, 4);
+    copy("format-4/stacked.db");
+    assert_eq!(strategy_for_more("old.db"), "dorfman");
+    assert_eq!(lab.json("plan more.csv --only")["chosen"], "individual");
+}
+
+/// Batches, a specimen that is held back, the lab's barcodes, scanned racks, a note on a plate, and `run_cost`.
+#[test]
+fn formats_4_and_5_open_whole() {
+    let folder = FIXTURES;
+    for name in [
+        "format-4/own-pools",
+        "format-4/stacked",
+        "format-5/run-cost",
+    ] {
         let read = |ending: &str| std::fs::read(format!("{folder}/{name}.{ending}")).unwrap();
         let lab = Lab::new();
         lab.write("old.db", read("db"));

@@ -59,6 +59,31 @@ fn a_pool_far_stronger_than_its_positives_is_flagged_and_no_call_changes() {
     }
 }
 
+/// Each pair holds a positive with a Ct of 30, which predicts 31.
+#[test]
+fn a_shift_that_the_pools_share_is_allowed_for() {
+    let flagged = |pools_cts: &[f64]| {
+        let mut campaign = begin(&[0.05; 12], "");
+        for (pair, ct) in pools_cts.iter().enumerate() {
+            observe(
+                &mut campaign,
+                &[2 * pair + 1, 2 * pair + 2],
+                &format!("positive@{ct}"),
+            );
+            observe(&mut campaign, &[2 * pair + 1], "positive@30");
+            observe(&mut campaign, &[2 * pair + 2], "negative");
+        }
+        campaign.flagged()
+    };
+    assert!(flagged(&[26.0, 28.0, 28.0, 27.0, 29.0]).is_empty());
+    let first = ["unexplained-signal P001"];
+    assert_eq!(flagged(&[23.0, 28.0, 28.0, 27.0, 29.0]), first);
+    assert_eq!(flagged(&[26.0, 31.0, 31.0, 30.0, 32.0]), first);
+    // Two pools are too few to show a shift, and ten cycles are too many to be one.
+    assert_eq!(flagged(&[26.0, 28.0]), first);
+    assert_eq!(flagged(&[21.0; 5]).len(), 5);
+}
+
 #[test]
 fn a_ct_is_corrected_like_a_result_and_never_dropped_in_silence() {
     let mut campaign = begin(&[0.05; 4], "");

@@ -78,7 +78,7 @@ impl Sizes {
 fn largest_pool(settings: &Settings) -> Result<usize> {
     let protocol = &settings.protocol;
     let mut cap = protocol.limits.pool_size.get();
-    if protocol.assay.can_miss() {
+    if protocol.may_miss_positives() {
         let priors = PerTarget::filled(protocol.targets.count(), LOW_PRIOR);
         let mut samples = Vec::new();
         for number in 0..ENOUGH_TO_FILL_POOLS {

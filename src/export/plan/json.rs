@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::{Cost, advice};
+use super::Cost;
+use super::advice::{advice, reason};
 use crate::campaign::Draft;
 use crate::planning::{Comparison, Row, RuledOut};
 use crate::settings::Settings;
@@ -26,6 +27,7 @@ pub(crate) fn json(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Valu
         "expected_positives": draft.population.expected_positives(),
         "entropy_bits": entropy,
         "chosen": chosen.runs_as,
+        "lost_to_dilution": chosen.loss.map(|loss| loss.share),
         "strategies": strategies,
         "ruled_out": ruled_out,
         "what_if": comparison.what_ifs,
@@ -41,6 +43,9 @@ pub(crate) fn json(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Valu
             (switched, now)
         };
         plan["use_ct"] = json!({ "expected_tests": with, "saves": without - with });
+    }
+    if let Some(parted) = comparison.tests_if_parted {
+        plan["keep_together_by"] = json!({ "costs": chosen.forecast.expected_tests - parted });
     }
     if draft.settings.protocol.targets.are_several() {
         plan["entropy_bound"] = json!(draft.population.entropy_bound());
@@ -59,6 +64,9 @@ fn row_json(settings: &Settings, entropy: f64, row: &Row) -> Value {
         "bad_day_tests": row.bad_day,
         "entropy_ratio": forecast.expected_tests / entropy,
         "rounds": forecast.rounds,
+        "expected_runs": row.expected_runs,
+        "expected_plates": row.expected_plates,
+        "passed_over": row.passed_over.map(|why| reason(why, &settings.protocol)),
         "largest_pool": forecast.largest_pool,
         "transfers": forecast.transfers,
         "cost": cost.price,

@@ -1,9 +1,11 @@
 //! A comparison of strategies, as lines for the command line and the preview screen, and as JSON.
 
+mod advice;
 mod json;
 mod summary;
 mod table;
 
+pub(crate) use advice::{advice, warning};
 pub(crate) use json::json;
 pub(crate) use summary::{Summary, WayToRetest, plain_limits};
 
@@ -11,13 +13,12 @@ use self::table::{LEGEND, heading, row_line};
 use crate::campaign::Draft;
 use crate::inference::bounds::Bound;
 use crate::model::text::{count, percent, printable};
-use crate::model::{Population, Protocol};
-use crate::planning::{self, Comparison, Forecast, Row, WhatIf};
+use crate::planning::{Comparison, Forecast, Row};
 use crate::settings::Settings;
-use crate::strategy::{Strategy, StrategyName};
+use crate::strategy::StrategyName;
 
-/// Keeps rounding error from making a plan of one test a sample look dearer than that.
-const ROUNDING_SLACK: f64 = 1e-6;
+/// From here on the ratio says only that the entropy is next to nothing.
+const RATIO_LIMIT: f64 = 100.0;
 /// A smaller figure would be shown as 0.0.
 const LEAST_SHOWN: f64 = 0.05;
 
@@ -80,17 +81,9 @@ fn ruled_out_lines(comparison: &Comparison) -> impl Iterator<Item = String> {
 
 fn notes(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Vec<String> {
     let settings = &draft.settings;
-    let mut lines = vec![
-        LEGEND.into(),
-        "Each row takes its own strategy's defaults for limits that are not stated.".into(),
-    ];
-    if settings.protocol.targets.are_several() {
-        lines.push(format!(
-        "A test gives up to one bit on each target, so H is the most uncertain target's: {:.1}.",
-        draft.population.entropy_bound()
-    ));
-    }
-    if settings.protocol.assay.is_perfect() {
+    let mut lines = Vec::from(LEGEND.map(String::from));
+    lines.push("Each row takes its own strategy's defaults for limits that are not stated.".into());
+    if settings.protocol.forecasts_no_error() {
         lines.push("95% misses: the positives that an assay of 95% sensitivity would miss.".into());
     }
     lines.extend(ruled_out_lines(comparison));
@@ -100,8 +93,22 @@ fn notes(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Vec<String> {
     lines.push(String::new());
     lines.extend(table::ways(comparison));
     let bounds = chosen.runs_as.bounds(&draft.population, &settings.protocol);
+    lines.extend(entropy_line(draft, chosen));
     lines.extend(bound_lines(&bounds));
     lines
+}
+
+/// A test gives up to one bit on each target, so the bound is the entropy of the most uncertain one.
+fn entropy_line(draft: &Draft, chosen: &Row) -> Option<String> {
+    let entropy = draft.population.entropy_bound();
+    let ratio = chosen.forecast.expected_tests / entropy;
+    let whose = if draft.settings.protocol.targets.are_several() {
+        "the most uncertain target's entropy"
+    } else {
+        "the entropy"
+    };
+    (ratio < RATIO_LIMIT)
+        .then(|| format!("H = {entropy:.1}: {whose}; the plan takes {ratio:.2} times that"))
 }
 
 pub(crate) fn population_line(draft: &Draft) -> String {
@@ -148,118 +155,6 @@ pub(crate) fn verdict(settings: &Settings, row: &Row) -> String {
         sentence += &format!(", decoded exactly {} of the time", percent(share));
     }
     sentence
-}
-
-/// Warns of a plan that does no better than no plan, or that has no use for what the lab will enter.
-pub(crate) fn warning(
-    population: &Population,
-    settings: &Settings,
-    strategy: &Strategy,
-    forecast: &Forecast,
-) -> Option<String> {
-    let samples = population.len();
-    let tests = forecast.expected_tests;
-    if tests > samples as f64 + ROUNDING_SLACK {
-        return Some(format!(
-            "Testing everyone alone is cheaper: {samples} tests, against {tests:.0} for {strategy}."
-        ));
-    }
-    if let Some(wanted) = settings.protocol.least_sensitivity()
-        && forecast.largest_pool == 1
-        && planning::would_pool_if_nothing_were_missed(population, settings)
-    {
-        return Some(format!(
-            "Only testing everyone alone meets min_sensitivity {}, so that is done.",
-            percent(wanted)
-        ));
-    }
-    if forecast.largest_pool == 1 && strategy.ever_pools() && samples > 1 {
-        return Some(format!(
-            "Testing everyone alone is cheaper than any {strategy} pools that these settings \
-             allow, so that is done."
-        ));
-    }
-    let protocol = &settings.protocol;
-    if protocol.use_ct && !(protocol.has_room_for_cts() && strategy.reads_cts) {
-        return Some("use_ct saves nothing here: it steers overlap, with 3 rounds and pools_per_sample 2 or more.".into());
-    }
-    None
-}
-
-/// For the strategy that the draft names: its warning, and what looser limits would save.
-pub(crate) fn advice(draft: &Draft, comparison: &Comparison) -> Vec<String> {
-    let Some(row) = comparison.row(draft.settings.strategy) else {
-        return Vec::new();
-    };
-    let mut lines = Vec::new();
-    let protocol = &draft.settings.protocol;
-    lines.extend(warning(
-        &draft.population,
-        &draft.settings,
-        row.runs_as,
-        &row.forecast,
-    ));
-    lines.extend(smaller_pools_note(row.shrunk_to, protocol));
-    lines.extend(error_bound_warning(row, protocol));
-    let savings: Vec<String> = comparison
-        .what_ifs
-        .iter()
-        .map(|what_if| saving(&row.forecast, what_if))
-        .collect();
-    if !savings.is_empty() {
-        lines.push(savings.join(" "));
-    }
-    lines.extend(ct_saving(protocol, row, comparison));
-    lines
-}
-
-/// Labs whose plans Cts could not help hear of them only if they ask for them.
-fn ct_saving(protocol: &Protocol, row: &Row, comparison: &Comparison) -> Option<String> {
-    if protocol.use_ct && !row.runs_as.reads_cts {
-        return None;
-    }
-    let extra = comparison.tests_with_use_ct_switched? - row.forecast.expected_tests;
-    let (verb, saved) = if protocol.use_ct {
-        ("saves", extra)
-    } else {
-        ("would save", -extra)
-    };
-    // It is from few trials, so tenths would be noise.
-    if saved < 1.0 {
-        return Some(format!("use_ct {verb} next to nothing."));
-    }
-    Some(format!(
-        "use_ct {verb} about {saved:.0} tests, if each positive pool's Ct is recorded."
-    ))
-}
-
-fn smaller_pools_note(shrunk_to: Option<usize>, protocol: &Protocol) -> Option<String> {
-    let size = shrunk_to.filter(|&size| size > 1)?;
-    let wanted = percent(protocol.least_sensitivity()?);
-    Some(format!(
-        "Pools hold at most {size}, to meet min_sensitivity {wanted}."
-    ))
-}
-
-fn error_bound_warning(row: &Row, protocol: &Protocol) -> Option<String> {
-    let share = row.exact_recovery.filter(|_| row.misses_error_bound)?;
-    let bound = protocol.error_bound.get();
-    let is = if 1.0 - share > bound { "is" } else { "may be" };
-    Some(format!(
-        "error_bound {} {is} missed: about {} of campaigns are decoded wrongly. Allow a second round.",
-        percent(bound),
-        percent(1.0 - share)
-    ))
-}
-
-fn saving(forecast: &Forecast, what_if: &WhatIf) -> String {
-    let WhatIf { key, value, .. } = what_if;
-    let saved = forecast.expected_tests - what_if.expected_tests;
-    if saved >= LEAST_SHOWN {
-        format!("{key} {value} would save {saved:.1} tests.")
-    } else {
-        format!("{key} {value} would save nothing.")
-    }
 }
 
 pub(crate) fn bound_lines(bounds: &[Bound]) -> impl Iterator<Item = String> {

@@ -1,10 +1,11 @@
 //! The chosen plan in the lab's words, for someone who is about to start it.
 
-use super::{Cost, LEAST_SHOWN, error_bound_warning, smaller_pools_note, warning};
+use super::advice::{error_bound_warning, loss_remark, smaller_pools_note, warning};
+use super::{Cost, LEAST_SHOWN};
 use crate::campaign::{Campaign, Draft};
 use crate::model::Probability;
 use crate::model::text::{count, percent, printable};
-use crate::planning::{self, Comparison, Forecast};
+use crate::planning::{self, Comparison, Forecast, Loss};
 use crate::settings::Settings;
 use crate::strategy::StrategyName;
 
@@ -43,6 +44,11 @@ impl Summary {
             begun.start().method.pool_size,
             &settings.protocol,
         ));
+        if let Some(loss) = Loss::of(begun.player(), forecast.largest_pool)
+            && loss.share > 0.0
+        {
+            remarks.push(loss_remark(loss, &settings.protocol));
+        }
         if forecast.rounds > runs {
             remarks.push(format!(
                 "Results that disagree can take up to {} more.",
@@ -121,7 +127,7 @@ fn remarks(draft: &Draft, forecast: &Forecast) -> Vec<String> {
     if targets.are_several() {
         remarks.push(format!("Each well is tested for {targets}."));
     }
-    if !draft.settings.protocol.assay.is_perfect()
+    if !draft.settings.protocol.forecasts_no_error()
         && let Some(share) = forecast.sensitivity
     {
         let share = percent(share.get());
@@ -178,6 +184,7 @@ pub(crate) fn plain_limits(settings: &Settings) -> Vec<PlainLimit> {
             ("max_pool_size", ..) => "Pools of any size".into(),
             ("max_rounds", _, Ok(most)) => format!("At most {}", count(most, "run")),
             ("max_rounds", ..) => "Any number of runs".into(),
+            ("run_cost", ..) => format!("One more run must save {value} tests"),
             ("pools_per_sample", _, Ok(most)) => {
                 format!("A tube goes into at most {} a run", count(most, "pool"))
             }

@@ -6,54 +6,51 @@ use crate::model::text::percent;
 use crate::planning::{Comparison, Forecast, Row};
 use crate::settings::Settings;
 
-pub(crate) const LEGEND: &str =
-    "~ simulated. Bad day: 95th percentile. xH: tests per bit of entropy.";
-
-/// From here on a ratio overflows its column, and says only that the entropy is next to nothing.
-const RATIO_LIMIT: f64 = 100.0;
+pub(crate) const LEGEND: [&str; 2] = [
+    "~ simulated. Bad day: the 95th percentile of the tests.",
+    "Rounds is the most that a plan can take; runs and plates are averages.",
+];
 
 pub(crate) fn heading(draft: &Draft) -> String {
-    let accuracy = if draft.settings.protocol.assay.is_perfect() {
+    let accuracy = if draft.settings.protocol.forecasts_no_error() {
         "95% misses"
     } else {
         " sens.  spec."
     };
     format!(
-        "{:<12} {:>9} {:>7} {:>5} {:>6} {:>5} {:>9} {accuracy}",
-        "strategy", "tests", "bad day", "xH", "rounds", "pool", "transfers"
+        "{:<12} {:>7} {:>7} {:>6} {:>4} {:>6} {:>4} {:>9} {accuracy}",
+        "strategy", "tests", "bad day", "rounds", "runs", "plates", "pool", "transfers"
     )
 }
 
 pub(crate) fn row_line(draft: &Draft, row: &Row) -> String {
     format!(
-        "{:<12} {:>9} {:>7} {:>5} {:>6} {:>5} {:>9.0} {}",
+        "{:<12} {:>7} {:>7} {:>6} {:>4} {:>6} {:>4} {:>9.0} {}",
         row.strategy,
         tests_cell(&row.forecast),
         row.bad_day,
-        ratio_cell(draft, &row.forecast),
         row.forecast.rounds,
+        average(row.expected_runs, 100.0),
+        average(row.expected_plates, 100.0),
         row.forecast.largest_pool,
         row.forecast.transfers,
         accuracy_cells(&draft.settings, row)
     )
 }
 
-fn tests_cell(forecast: &Forecast) -> String {
-    let mark = if forecast.exact { "" } else { "~" };
-    format!("{mark}{:.1}", forecast.expected_tests)
+/// From `whole_from` on, a decimal would overflow the column.
+fn average(figure: f64, whole_from: f64) -> String {
+    let decimals = usize::from(figure < whole_from);
+    format!("{figure:.decimals$}")
 }
 
-fn ratio_cell(draft: &Draft, forecast: &Forecast) -> String {
-    let ratio = forecast.expected_tests / draft.population.entropy_bound();
-    if ratio < RATIO_LIMIT {
-        format!("{ratio:.2}")
-    } else {
-        "-".into()
-    }
+fn tests_cell(forecast: &Forecast) -> String {
+    let mark = if forecast.exact { "" } else { "~" };
+    format!("{mark}{}", average(forecast.expected_tests, 10_000.0))
 }
 
 fn accuracy_cells(settings: &Settings, row: &Row) -> String {
-    if settings.protocol.assay.is_perfect() {
+    if settings.protocol.forecasts_no_error() {
         let missed = row.missed_at_95.map_or("-".into(), percent);
         format!("{missed:>10}")
     } else {

@@ -6,7 +6,7 @@ use super::doubt::RowDoubt;
 use super::judge::{Judge, Judged, Placed};
 use super::plate_map::{Holds, PlateMap};
 use crate::campaign::{Campaign, Reading};
-use crate::model::{Ct, OnLateSignal, Outcome, Outcomes, PoolId, Signal, Target};
+use crate::model::{OnLateSignal, Outcome, Outcomes, PoolId, Signal, Target};
 
 /// What the checks need to know of how the pools were read.
 #[derive(Default)]
@@ -72,10 +72,9 @@ fn reading(pool: PoolId, size: usize, judged: &Judged, wells: &[Placed], judge: 
     reading.cts.clone_from(&judged.cts);
     for &ct in &judged.cts {
         let rules = judge.settings.ct_rules(ct.target);
-        // Alone, the sample would have amplified this much earlier.
         let is_late = rules
-            .cutoff
-            .is_some_and(|cutoff| ct.cycle.get() <= cutoff.get() + Ct::delay_in(size));
+            .as_cutoff()
+            .is_some_and(|cutoff| cutoff.is_late(ct.cycle.get(), size));
         if is_late
             && outcomes[ct.target] == Outcome::Negative
             && reading

@@ -54,7 +54,15 @@ impl Belief {
         }
     }
 
-    /// Of the two poured together.
+    fn of_odds(odds: f64) -> Self {
+        let negative = 1.0 / (1.0 + odds);
+        Self {
+            negative,
+            positive: odds * negative,
+        }
+    }
+
+    /// The belief about a tube into which both are poured.
     fn mixed_with(self, other: Self) -> Self {
         Self {
             negative: self.negative * other.negative,
@@ -63,42 +71,96 @@ impl Belief {
     }
 }
 
-#[derive(Clone, Copy)]
-enum Child {
-    Pool(usize),
-    /// `message` is the index of this tree's message to the sample.
-    Sample {
-        sample: usize,
-        message: usize,
-    },
-}
-
 /// A pool.
 struct Node {
     likelihood: Likelihood,
-    /// Its stretch of the forest's `children`.
-    children: Range<usize>,
+    /// The pools that lie directly within it.
+    parts: Vec<usize>,
+    /// Its stretch of the forest's `leaves`: the members that are in none of its parts.
+    leaves: Range<usize>,
 }
 
 pub(super) struct Forest {
     nodes: Vec<Node>,
-    children: Vec<Child>,
+    /// The sample of each leaf. A sample has one leaf in each of its trees.
+    leaves: Vec<usize>,
     /// Each tree's nodes, parents before children.
     trees: Vec<Vec<usize>>,
-    messages: usize,
 }
 
 struct State {
     /// For each sample.
     odds: Vec<f64>,
-    /// The factor by which a tree multiplies a sample's odds.
-    messages: Vec<f64>,
-    /// For each node: what its own subtree says of it, and what the rest of its tree does.
-    from_below: Vec<Belief>,
-    from_above: Vec<Belief>,
-    /// For each child: its own belief, and that of the siblings before it, poured together.
-    of_child: Vec<Belief>,
-    of_earlier_siblings: Vec<Belief>,
+    nodes: Vec<NodeState>,
+    leaves: Vec<LeafState>,
+}
+
+#[derive(Clone, Copy)]
+struct NodeState {
+    /// What its own subtree says of it.
+    from_below: Belief,
+    /// What the rest of its tree says of it.
+    from_above: Belief,
+    /// The parts before it in its parent, poured together.
+    earlier_siblings: Belief,
+}
+
+#[derive(Clone, Copy)]
+struct LeafState {
+    /// The tree's message: the factor by which it divides the sample's odds.
+    against: f64,
+    /// What the other trees say of the sample.
+    belief: Belief,
+    /// The parts and leaves before it in its pool, poured together.
+    earlier_siblings: Belief,
+}
+
+/// For each sample, the smallest pool that holds it in each of its trees. One allocation serves all
+/// samples, since every simulated round builds a forest.
+struct Innermost {
+    nodes: Vec<usize>,
+    of_sample: Vec<Range<usize>>,
+}
+
+impl Innermost {
+    fn with_room_for(component: &Component) -> Self {
+        let mut pool_counts = vec![0; component.samples.len()];
+        for &member in component.pools.iter().flat_map(|pool| &pool.members) {
+            pool_counts[member] += 1;
+        }
+        let mut of_sample = Vec::with_capacity(pool_counts.len());
+        let mut start = 0;
+        for count in pool_counts {
+            of_sample.push(start..start);
+            start += count;
+        }
+        Self {
+            nodes: vec![0; start],
+            of_sample,
+        }
+    }
+
+    fn of(&self, sample: usize) -> &[usize] {
+        &self.nodes[self.of_sample[sample].clone()]
+    }
+
+    /// The node takes the place of its parent, if it has one.
+    fn enter(&mut self, sample: usize, node: usize, parent: Option<usize>) {
+        let mut known = self.of(sample).iter();
+        match known.position(|&other| Some(other) == parent) {
+            Some(place) => self.nodes[self.of_sample[sample].start + place] = node,
+            None => {
+                self.nodes[self.of_sample[sample].end] = node;
+                self.of_sample[sample].end += 1;
+            }
+        }
+    }
+
+    /// The latest pool that is innermost for every one of these samples.
+    fn enclosing(&self, members: &[usize]) -> Option<usize> {
+        let holds_all = |pool: &usize| members.iter().all(|&member| self.of(member).contains(pool));
+        self.of(members[0]).iter().copied().filter(holds_all).max()
+    }
 }
 
 impl Forest {
@@ -106,51 +168,43 @@ impl Forest {
     pub(super) fn new(component: &Component, likelihoods: &[Likelihood]) -> Self {
         let mut pools: Vec<&LinkedPool> = component.pools.iter().collect();
         pools.sort_by_key(|pool| Reverse(pool.members.len()));
-        // For each sample, the smallest pool that holds it in each of its trees.
-        let mut innermost: Vec<Vec<usize>> = vec![Vec::new(); component.samples.len()];
-        let mut below: Vec<Vec<Child>> = vec![Vec::new(); pools.len()];
+        let mut innermost = Innermost::with_room_for(component);
+        let mut nodes: Vec<Node> = Vec::with_capacity(pools.len());
         let mut trees: Vec<Vec<usize>> = Vec::new();
-        let mut tree_of: Vec<usize> = Vec::new();
+        let mut tree_of: Vec<usize> = Vec::with_capacity(pools.len());
         for (node, pool) in pools.iter().enumerate() {
-            let parent = enclosing_pool(&pool.members, &innermost);
+            let parent = innermost.enclosing(&pool.members);
             for &member in &pool.members {
-                innermost[member].retain(|&other| Some(other) != parent);
-                innermost[member].push(node);
+                innermost.enter(member, node, parent);
             }
             if let Some(parent) = parent {
-                below[parent].push(Child::Pool(node));
+                nodes[parent].parts.push(node);
                 tree_of.push(tree_of[parent]);
             } else {
                 tree_of.push(trees.len());
                 trees.push(Vec::new());
             }
             trees[tree_of[node]].push(node);
-        }
-        let mut messages = 0;
-        for (sample, nodes) in innermost.iter().enumerate() {
-            for &node in nodes {
-                below[node].push(Child::Sample {
-                    sample,
-                    message: messages,
-                });
-                messages += 1;
-            }
-        }
-        let mut nodes = Vec::with_capacity(pools.len());
-        let mut children = Vec::new();
-        for (pool, own_children) in pools.iter().zip(below) {
-            let first = children.len();
-            children.extend(own_children);
             nodes.push(Node {
                 likelihood: likelihoods[pool.index],
-                children: first..children.len(),
+                parts: Vec::new(),
+                leaves: 0..0,
             });
+        }
+        let mut leaves = Vec::with_capacity(innermost.nodes.len());
+        for (node, pool) in pools.iter().enumerate() {
+            let first = leaves.len();
+            leaves.extend_from_slice(&pool.members);
+            if !nodes[node].parts.is_empty() {
+                let is_in_a_part = |member: &mut usize| !innermost.of(*member).contains(&node);
+                leaves.extract_if(first.., is_in_a_part).for_each(drop);
+            }
+            nodes[node].leaves = first..leaves.len();
         }
         Self {
             nodes,
-            children,
+            leaves,
             trees,
-            messages,
         }
     }
 
@@ -164,11 +218,8 @@ impl Forest {
                 .iter()
                 .map(|prior| prior.get() / prior.complement())
                 .collect(),
-            messages: vec![1.0; self.messages],
-            from_below: vec![Belief::NO_NEWS; self.nodes.len()],
-            from_above: vec![Belief::NO_NEWS; self.nodes.len()],
-            of_child: vec![Belief::NO_NEWS; self.children.len()],
-            of_earlier_siblings: vec![Belief::NO_NEWS; self.children.len()],
+            nodes: vec![NodeState::UNINFORMED; self.nodes.len()],
+            leaves: vec![LeafState::UNINFORMED; self.leaves.len()],
         };
         let mut marginals: Vec<f64> = priors.iter().map(|prior| prior.get()).collect();
         for pass in 0..MOST_PASSES {
@@ -179,7 +230,7 @@ impl Forest {
             }
             let mut has_settled = true;
             for (marginal, odds) in marginals.iter_mut().zip(&state.odds) {
-                let now = 1.0 / (1.0 + 1.0 / odds);
+                let now = odds / (1.0 + odds);
                 has_settled &= (now - *marginal).abs() < SETTLED;
                 *marginal = now;
             }
@@ -195,18 +246,18 @@ impl Forest {
         for &index in tree.iter().rev() {
             let node = &self.nodes[index];
             let mut so_far = Belief::EMPTY_TUBE;
-            for child in node.children.clone() {
-                state.of_child[child] = match self.children[child] {
-                    Child::Pool(pool) => state.from_below[pool],
-                    // Its odds without what this tree itself has told it.
-                    Child::Sample { sample, message } => {
-                        Belief::normalised(state.messages[message], state.odds[sample])
-                    }
-                };
-                state.of_earlier_siblings[child] = so_far;
-                so_far = so_far.mixed_with(state.of_child[child]);
+            for &part in &node.parts {
+                state.nodes[part].earlier_siblings = so_far;
+                so_far = so_far.mixed_with(state.nodes[part].from_below);
             }
-            state.from_below[index] = Belief::normalised(
+            let samples = &self.leaves[node.leaves.clone()];
+            for (leaf, &sample) in state.leaves[node.leaves.clone()].iter_mut().zip(samples) {
+                // These are its odds without what this tree itself has told it.
+                leaf.belief = Belief::of_odds(state.odds[sample] * leaf.against);
+                leaf.earlier_siblings = so_far;
+                so_far = so_far.mixed_with(leaf.belief);
+            }
+            state.nodes[index].from_below = Belief::normalised(
                 so_far.negative * node.likelihood.if_negative,
                 so_far.positive * node.likelihood.if_positive,
             );
@@ -217,45 +268,52 @@ impl Forest {
     fn pass_downwards(&self, tree: &[usize], step: f64, state: &mut State) {
         for &index in tree {
             let node = &self.nodes[index];
-            let pool_negative = state.from_above[index].negative * node.likelihood.if_negative;
-            let pool_positive = state.from_above[index].positive * node.likelihood.if_positive;
+            let from_above = state.nodes[index].from_above;
+            let pool_negative = from_above.negative * node.likelihood.if_negative;
+            let pool_positive = from_above.positive * node.likelihood.if_positive;
+            let pool_against = (pool_negative / pool_positive).min(f64::MAX);
             let mut later_siblings = Belief::EMPTY_TUBE;
-            for child in node.children.clone().rev() {
-                let siblings = state.of_earlier_siblings[child].mixed_with(later_siblings);
-                later_siblings = later_siblings.mixed_with(state.of_child[child]);
+            let samples = &self.leaves[node.leaves.clone()];
+            let leaves = state.leaves[node.leaves.clone()].iter_mut().zip(samples);
+            for (leaf, &sample) in leaves.rev() {
+                let siblings = leaf.earlier_siblings.mixed_with(later_siblings);
+                later_siblings = later_siblings.mixed_with(leaf.belief);
+                let against = pool_against * siblings.negative + siblings.positive;
+                leaf.tell(against, step, &mut state.odds[sample]);
+            }
+            for &part in node.parts.iter().rev() {
+                let part = &mut state.nodes[part];
+                let siblings = part.earlier_siblings.mixed_with(later_siblings);
+                later_siblings = later_siblings.mixed_with(part.from_below);
                 let if_negative =
                     pool_negative * siblings.negative + pool_positive * siblings.positive;
-                match self.children[child] {
-                    Child::Pool(pool) => {
-                        state.from_above[pool] = Belief::normalised(if_negative, pool_positive);
-                    }
-                    Child::Sample { sample, message } => {
-                        state.tell(sample, message, if_negative / pool_positive, step);
-                    }
-                }
+                part.from_above = Belief::normalised(if_negative, pool_positive);
             }
         }
     }
 }
 
-impl State {
-    /// Moves a tree's message to a sample towards odds of `against` to 1 that it is negative.
-    fn tell(&mut self, sample: usize, message: usize, against: f64, step: f64) {
-        let weakest = 1.0 / (STRONGEST_MESSAGE * STRONGEST_MESSAGE);
-        let against = against.clamp(weakest, STRONGEST_MESSAGE);
-        let old = self.messages[message];
-        let new = 1.0 / (step * against + (1.0 - step) / old);
-        self.messages[message] = new;
-        self.odds[sample] = (self.odds[sample] * new / old).clamp(ODDS.start, ODDS.end);
-    }
+impl NodeState {
+    const UNINFORMED: Self = Self {
+        from_below: Belief::NO_NEWS,
+        from_above: Belief::NO_NEWS,
+        earlier_siblings: Belief::NO_NEWS,
+    };
 }
 
-/// The latest pool that is innermost for every one of these samples.
-fn enclosing_pool(members: &[usize], innermost: &[Vec<usize>]) -> Option<usize> {
-    let mut candidates = innermost[members[0]].iter().copied();
-    candidates.rfind(|pool| {
-        members
-            .iter()
-            .all(|&member| innermost[member].contains(pool))
-    })
+impl LeafState {
+    const UNINFORMED: Self = Self {
+        against: 1.0,
+        belief: Belief::NO_NEWS,
+        earlier_siblings: Belief::NO_NEWS,
+    };
+
+    /// Moves the message towards odds of `against` to 1 that the sample is negative.
+    fn tell(&mut self, against: f64, step: f64, odds: &mut f64) {
+        let weakest = 1.0 / (STRONGEST_MESSAGE * STRONGEST_MESSAGE);
+        let against = against.clamp(weakest, STRONGEST_MESSAGE);
+        let old = self.against;
+        self.against = step * against + (1.0 - step) * old;
+        *odds = (*odds * old / self.against).clamp(ODDS.start, ODDS.end);
+    }
 }

@@ -1,7 +1,7 @@
 //! Where the expected values come from:
 //!
 //! - `published`: other people's papers and programs.
-//! - `brute_force`, `racks`, `shapes`, `imperfect` and `limits`: exhaustive search, working by hand, and the limits.
+//! - `brute_force`, `racks`, `runs`, `shapes`, `imperfect`, `weak_positives` and `limits`: exhaustive search, working by hand, and the limits.
 //! - `targets`: binGroup2's figures for two diseases, enumeration, and a formula.
 //! - `cts`: a prototype's figures, and the same campaigns without Cts.
 //! - `regression`: our own prototypes. These show that nothing has drifted, not that it is right.
@@ -14,8 +14,10 @@ mod limits;
 mod published;
 mod racks;
 mod regression;
+mod runs;
 mod shapes;
 mod targets;
+mod weak_positives;
 
 use crate::campaign::testing::begin;
 

@@ -78,3 +78,25 @@ fn nested_is_no_worse_than_gengt() {
         assert!(expected(priors, UNLIMITED) < tests);
     }
 }
+
+/// Tapestry's Kirkman design takes 21 tests, and recovers 98%.
+#[test]
+fn a_small_one_round_design_is_as_good_as_a_kirkman_design() {
+    let settings =
+        "strategy=overlap max_rounds=1 confirm_positives=false max_pool_size=10 pools_per_sample=3";
+    let summary = trials(&begin(&[0.01; 70], settings), 20_000, None, &|| ());
+    assert_eq!(summary.mean_tests, 21.0);
+    assert!(summary.exact_recovery >= 0.975, "{summary:?}");
+}
+
+/// binGroup2's array of 10 by 10 takes 36.7 tests, and finds 85.8%.
+#[test]
+fn a_low_enough_min_sensitivity_gets_an_array() {
+    let settings = "sensitivity=0.95 specificity=0.99 max_rounds=2 pools_per_sample=2 max_pool_size=12 \
+                    min_sensitivity=0.8 on_discordant=accept";
+    let summary = trials(&begin(&[0.05; 100], settings), 4000, None, &|| ());
+    assert!(
+        summary.mean_tests <= 37.5 && summary.sensitivity.get() >= 0.8,
+        "{summary:?}"
+    );
+}

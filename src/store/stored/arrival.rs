@@ -26,6 +26,8 @@ pub(super) struct StoredStart<'a> {
     priors_from: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     own_rates: Option<StoredRates>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    charges_for_runs: bool,
     /// As the user stated them. The settings refuse a key that they do not know.
     settings: BTreeMap<String, String>,
     method: StoredMethod,
@@ -42,6 +44,7 @@ impl<'a> StoredStart<'a> {
             source: start.source.as_ref().map(StoredSource::of),
             priors_from: start.priors_from.clone(),
             own_rates: start.own_rates.as_ref().map(StoredRates::of),
+            charges_for_runs: start.charges_for_runs,
             settings: start.settings.clone(),
             method: StoredMethod::of(&start.method),
             forecast: StoredForecast::of(&start.forecast),
@@ -57,6 +60,7 @@ impl<'a> StoredStart<'a> {
             source: self.source.map(StoredSource::upgrade),
             priors_from: self.priors_from,
             own_rates: self.own_rates.map(StoredRates::upgrade).transpose()?,
+            charges_for_runs: self.charges_for_runs,
             settings: self.settings,
             method: self.method.upgrade()?,
             forecast: self.forecast.upgrade()?,

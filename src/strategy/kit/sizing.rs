@@ -91,9 +91,18 @@ impl Positives {
     /// Minus the log of the chance of exact recovery, which is about the error rate when that is
     /// small. `masked(k)` is the chance that each of a sample's pools holds one of k given others.
     pub(in crate::strategy) fn risk(&self, decoder: Decoder, masked: impl Fn(f64) -> f64) -> f64 {
+        self.risk_by_count(|positives, _| self.recovery(positives, decoder, &masked))
+    }
+
+    /// As [`Self::risk`], from the chance of exact recovery at each number of positives. That is asked
+    /// for in ascending order, with the chance of the number itself.
+    pub(in crate::strategy) fn risk_by_count(
+        &self,
+        mut recovery_at: impl FnMut(f64, f64) -> f64,
+    ) -> f64 {
         let mut recovery = 0.0;
         for count in &self.counts {
-            recovery += count.chance * self.recovery(count.positives, decoder, &masked);
+            recovery += count.chance * recovery_at(count.positives, count.chance);
         }
         // A hopeless design still gets a finite risk, so that risks can be added and compared.
         -recovery.clamp(1e-300, 1.0).ln()

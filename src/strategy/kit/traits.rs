@@ -82,24 +82,38 @@ impl Strategy {
 pub(crate) struct Enquiry<'a> {
     pub(crate) protocol: &'a Protocol,
     pub(crate) samples: usize,
+    /// The rounds to plan for: those that a sample can take part in, or fewer if more would not
+    /// repay their `run_cost`.
+    pub(crate) rounds: usize,
+    /// What a run is charged, in tests.
+    pub(crate) run_cost: f64,
     /// There are so many samples, and the assay is so good, that luck plays no part. A method that
     /// another always beats then is not worth the time to work out.
     pub(crate) is_clear_cut: bool,
-    /// Methods within this share of the fewest tests count as tied.
+    /// Methods within this share of the lowest cost count as tied.
     pub(crate) near_tie: f64,
     /// What a method would cost, where that can be calculated. The answer is kept.
     pub(crate) calculate: &'a (dyn Fn(Method) -> Option<Expectation> + Sync),
 }
 
 impl Enquiry<'_> {
-    /// The rounds that a sample can take part in.
-    pub(in crate::strategy) fn rounds(&self) -> usize {
-        self.protocol.limits.rounds_for_a_sample()
-    }
-
     /// Infinite where only simulation could tell, so that such a method never wins on this figure.
     pub(in crate::strategy) fn tests(&self, method: Method) -> f64 {
         (self.calculate)(method).map_or(f64::INFINITY, |expectation| expectation.tests)
+    }
+
+    /// As [`Self::tests`], with the charge for its runs.
+    pub(in crate::strategy) fn cost(&self, method: Method) -> f64 {
+        let with_runs = |expected: Expectation| expected.tests + self.run_cost * expected.runs();
+        (self.calculate)(method).map_or(f64::INFINITY, with_runs)
+    }
+
+    /// Whether one test at a time is allowed and costs nothing extra, so that no other plan can win.
+    pub(in crate::strategy) fn is_won_one_at_a_time(&self) -> bool {
+        self.is_clear_cut
+            && self.run_cost == 0.0
+            && self.rounds == usize::MAX
+            && !self.protocol.lays_out_the_first_round()
     }
 }
 

@@ -105,6 +105,7 @@ fn branch(
         for part in &parts {
             total.add_alongside(&branch(tree, part, rounds - 1, path, context));
         }
+        total.spared.insert(0, 1.0 - path.all_read_positive());
     }
     total.tests += above.all_read_positive();
     total.transfers += above.all_read_positive() * pool.len() as f64;

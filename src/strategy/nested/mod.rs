@@ -6,9 +6,12 @@
 //! Without a round limit it runs [one test at a time](sequential); within one it is [`staged`].
 
 mod rates;
+mod rounds;
 mod search_table;
 mod sequential;
 mod staged;
+
+pub(crate) use rounds::rounds_worth_their_cost;
 
 use self::rates::MOST_ROUNDS;
 use self::sequential::Sequential;
@@ -44,9 +47,8 @@ fn methods_for_auto(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Metho
     } else {
         3
     };
-    let is_beaten = enquiry.is_clear_cut && one_at_a_time.is_some();
     let mut methods = Vec::new();
-    if enquiry.rounds() >= fewest_rounds && !is_beaten {
+    if enquiry.rounds >= fewest_rounds && !enquiry.is_won_one_at_a_time() {
         methods.push(staged(strategy, enquiry));
     }
     methods.extend(one_at_a_time);
@@ -54,13 +56,14 @@ fn methods_for_auto(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Metho
 }
 
 fn staged(strategy: &'static Strategy, enquiry: &Enquiry) -> Method {
-    Method::in_rounds(strategy, enquiry.rounds().min(MOST_ROUNDS))
+    Method::in_rounds(strategy, enquiry.rounds.min(MOST_ROUNDS))
 }
 
 /// In the better of the two orders, if even its worst case keeps to the limits.
 fn one_at_a_time(strategy: &'static Strategy, enquiry: &Enquiry) -> Option<Method> {
     // If all are positive, each takes a round.
-    if enquiry.rounds() < enquiry.samples || enquiry.protocol.lays_out_the_first_round() {
+    let limit = enquiry.protocol.limits.rounds_for_a_sample();
+    if limit < enquiry.samples || enquiry.protocol.lays_out_the_first_round() {
         return None;
     }
     let safest_first = Method::untuned(strategy);
@@ -78,9 +81,5 @@ fn one_at_a_time(strategy: &'static Strategy, enquiry: &Enquiry) -> Option<Metho
         safest_first
     };
     let worst_rounds = (enquiry.calculate)(better)?.rounds;
-    if worst_rounds < enquiry.rounds() {
-        Some(better)
-    } else {
-        None
-    }
+    (worst_rounds < limit).then_some(better)
 }

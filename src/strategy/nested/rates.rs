@@ -12,6 +12,9 @@ use crate::strategy::kit::line::chance_of;
 pub(super) const MOST_ROUNDS: usize = 24;
 /// Bounds the tables. Larger sets are priced in proportion.
 pub(super) const LARGEST_POOL: usize = 1024;
+/// No plan makes a heavier pool, so beyond the size that is always tabled, the tables stop there.
+const HEAVIEST_SET: f64 = 3.0;
+const ALWAYS_TABLED: usize = 64;
 
 /// The rungs span priors from 1 in 9 million to 93%, each with 22% more mass than the last. Costs
 /// are smooth enough in log mass to be read off a straight line between two.
@@ -21,6 +24,7 @@ const RUNGS: usize = 86;
 
 /// Costs are flat near their best, so only so many of a large set's options are tried.
 const SIZES_IN_A_DOUBLING: usize = 32;
+const LARGE_SIZES_IN_A_DOUBLING: usize = 4;
 const HOLDS_TRIED: usize = 32;
 const PART_COUNTS_IN_A_DOUBLING: usize = 8;
 const MOST_PARTS: usize = 64;
@@ -51,13 +55,11 @@ impl Rates {
 
     /// Tests to settle a set that holds a positive. `rounds` is at least 1.
     pub(super) fn positive_set(&self, size: usize, mass: f64, rounds: usize) -> f64 {
-        let scale = (size as f64 / self.cap as f64).max(1.0);
-        let rounds = rounds.min(self.rounds);
-        let tabled_size = size.min(self.cap);
-        scale
-            * self.between_rungs(mass / size as f64, |rung| {
-                rung.positive_set[rounds][tabled_size]
-            })
+        self.between_rungs(mass / size as f64, |rung| {
+            let by_size = &rung.positive_set[rounds.min(self.rounds)];
+            let tabled_size = size.min(by_size.len() - 1);
+            by_size[tabled_size] * (size as f64 / tabled_size as f64)
+        })
     }
 
     /// Tests for each sample that is pooled afresh with others like it.
@@ -80,10 +82,13 @@ impl Rates {
     }
 
     fn tabulate(&self, mass: f64) -> Rung {
-        let positive: Vec<f64> = (0..=self.cap)
+        let cap = self
+            .cap
+            .min(((HEAVIEST_SET / mass) as usize).max(ALWAYS_TABLED));
+        let positive: Vec<f64> = (0..=cap)
             .map(|size| chance_of(mass * size as f64))
             .collect();
-        let mut last_round: Vec<f64> = (0..=self.cap).map(|size| size as f64).collect();
+        let mut last_round: Vec<f64> = (0..=cap).map(|size| size as f64).collect();
         last_round[1] = f64::from(self.confirms);
         let mut rung = Rung {
             positive_set: vec![Vec::new(), last_round],
@@ -95,8 +100,8 @@ impl Rates {
                 later_set: &rung.positive_set[rounds - 1],
                 later_free: rung.free_sample[rounds - 1],
             };
-            let positive_sets = round.positive_sets(self.cap);
-            let free_sample = round.free_sample(self.cap);
+            let positive_sets = round.positive_sets(cap);
+            let free_sample = round.free_sample(cap);
             rung.positive_set.push(positive_sets);
             rung.free_sample.push(free_sample);
         }
@@ -130,7 +135,9 @@ impl Round<'_> {
     /// By size. Sizes between those of the ladder are read off a straight line.
     fn positive_sets(&self, cap: usize) -> Vec<f64> {
         let mut costs = vec![0.0, self.later_set[1]];
-        for size in ladder(cap, SIZES_IN_A_DOUBLING).skip(1) {
+        let small = ladder(cap.min(ALWAYS_TABLED), SIZES_IN_A_DOUBLING).skip(1);
+        let large = ladder(cap, LARGE_SIZES_IN_A_DOUBLING).filter(|&size| size > ALWAYS_TABLED);
+        for size in small.chain(large) {
             let from = costs.len() - 1;
             let below = costs[from];
             let rise = self.best_split(size) - below;

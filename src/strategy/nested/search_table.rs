@@ -161,7 +161,7 @@ impl SearchTable {
         for start in (n - left..n).rev() {
             from_place[start] = self.expectation_from(start, &from_place, context);
         }
-        from_place[n - left]
+        from_place.swap_remove(n - left)
     }
 
     /// Sums over where the first run's first positive is, if it has one.

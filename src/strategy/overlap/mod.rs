@@ -11,13 +11,16 @@
 //!
 //! Survivors are planned again in the same way from their posteriors. The work is bounded, whatever
 //! the population's size. For example, 1,000 samples at 1.6% join 4 pools of 32. [`survivors`]
-//! gives the exact cost of two rounds, and [`one_round`] designs for no later round at all.
+//! gives the exact cost of two rounds, and [`one_round`] designs for no later round at all,
+//! with the help of [`packing`] and [`decoding`].
 
 mod cost;
+mod decoding;
 mod design;
 mod layers;
 mod masking;
 mod one_round;
+mod packing;
 mod risks;
 mod search;
 mod survivors;
@@ -51,6 +54,8 @@ const POOL_PRICES: [f64; 3] = [1.0, 0.85, 1.2];
 /// Moves for each sample: enough to rank the starts, and then to polish a first round's best.
 const QUICK_MOVES: usize = 12;
 const CAREFUL_MOVES: usize = 100;
+/// Swaps alone have less to find.
+const CAREFUL_SWAPS: usize = 25;
 /// Keeps one search well under a second.
 const MOST_MOVES: usize = 200_000;
 
@@ -67,7 +72,7 @@ pub(crate) static OVERLAP: Strategy = Strategy {
 };
 
 fn methods(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
-    let most = enquiry.rounds().min(MOST_ROUNDS);
+    let most = enquiry.rounds.min(MOST_ROUNDS);
     let fewest = most.min(2);
     if enquiry.protocol.assay.can_miss() {
         let rounds = fewest..=most.min(MOST_ROUNDS_IF_IT_CAN_MISS);
@@ -105,7 +110,8 @@ fn methods_for_auto(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Metho
     let protocol = enquiry.protocol;
     let limits = protocol.limits;
     let follows_an_array_with_cts = protocol.use_ct && protocol.has_room_for_cts();
-    if enquiry.rounds() < 2
+    if enquiry.rounds < 2
+        || (enquiry.is_won_one_at_a_time() && !protocol.use_ct)
         || limits.pools_per_sample.get() < 2
         || limits.aliquots.get() < 3
         || (protocol.lays_out_the_first_round() && !follows_an_array_with_cts)
@@ -214,15 +220,18 @@ impl Overlap {
         batch: &Batch,
         context: &Context,
     ) -> Pools {
-        let model = CostModel {
-            cap: context.cap(),
-            most_layers: batch.pools_per_sample.min(MOST_LAYERS),
-            later_rounds: batch.rounds_left - 1,
-            discounts: self.discounts,
-        };
         let misses = self
             .miss_prices
             .map(|prices| prices.for_round(batch, context.protocol()));
+        // Misses are priced as if own tests came next. Plans of two rounds and of three then share
+        // their first, which is rehearsed only once.
+        let is_shared = misses.is_some() && batch.is_untested;
+        let model = CostModel {
+            cap: context.cap(),
+            most_layers: batch.pools_per_sample.min(MOST_LAYERS),
+            later_rounds: if is_shared { 1 } else { batch.rounds_left - 1 },
+            discounts: self.discounts,
+        };
         // The search prices a perfect assay, so under another it keeps the layers of the bands.
         let moves = if misses.is_none() {
             Moves::Any
@@ -255,11 +264,11 @@ impl Overlap {
             }
         }
         if batch.is_untested {
-            search::improve(
-                &mut best,
-                (CAREFUL_MOVES * risks.len()).min(MOST_MOVES),
-                moves,
-            );
+            let each = match moves {
+                Moves::Any => CAREFUL_MOVES,
+                Moves::SwapsOnly => CAREFUL_SWAPS,
+            };
+            search::improve(&mut best, (each * risks.len()).min(MOST_MOVES), moves);
         }
         copied(&best.into_pools(), samples, copies)
     }

@@ -1,8 +1,10 @@
 //! A design with no round after it, in which every pooled sample joins equally many pools.
 
 use super::cost::{CostModel, Discounts};
+use super::decoding::measured_risk;
 use super::design::{Design, MOST_POOLS, copied};
 use super::layers::sheared;
+use super::packing::{could_exist, packed};
 use super::risks::Risks;
 use super::search::{self, Moves};
 use crate::model::Probability;
@@ -18,6 +20,13 @@ const MOST_POOLS_SEARCHED: usize = 4 * MOST_POOLS;
 /// Moves for each sample and in all. They only part pairs that meet twice, which takes few.
 const MOVES_EACH: usize = 60;
 const MOST_MOVES: usize = 100_000;
+/// The formula for the risk takes pools to be random, which is far too gloomy for a small design. Up to
+/// this many samples, designs are made and measured instead.
+const MOST_SAMPLES_MEASURED: usize = 400;
+/// Besides the best shape by the formula, so many are measured in which no pair need meet twice.
+const PACKINGS_TRIED: usize = 2;
+/// A shape that the formula gives this risk is right less than half the time, and is not worth measuring.
+const HOPELESS_RISK: f64 = 0.8;
 
 /// The first so many samples are pooled, and the rest are tested alone.
 struct Division {
@@ -25,14 +34,16 @@ struct Division {
     positives: Positives,
 }
 
-struct Shape {
-    pooled: usize,
+#[derive(Clone, Copy)]
+struct Shape<'a> {
+    division: &'a Division,
     layers: usize,
+    pools: usize,
     risk: f64,
 }
 
 struct Options<'a> {
-    samples: usize,
+    samples: &'a [usize],
     most_layers: usize,
     divisions: Vec<Division>,
     context: &'a Context<'a>,
@@ -48,7 +59,7 @@ pub(in crate::strategy) fn one_round_design(
 ) -> Pools {
     let n = samples.len();
     let options = Options {
-        samples: n,
+        samples,
         most_layers: pools_per_sample.min(MOST_LAYERS),
         divisions: divisions(samples, context.priors()),
         context,
@@ -64,8 +75,8 @@ pub(in crate::strategy) fn one_round_design(
     if tests < n
         && let Some(shape) = options.safest(tests)
     {
-        let (pooled, singles) = samples.split_at(shape.pooled);
-        let mut pools = lay_out(pooled, shape.layers, tests - singles.len(), context);
+        let (pooled, singles) = samples.split_at(shape.division.pooled);
+        let mut pools = copied(&options.lay_out(shape), pooled, 1);
         pools.extend(alone(singles));
         pools
     } else if tests < n {
@@ -94,20 +105,42 @@ fn divisions(samples: &[usize], priors: &[Probability]) -> Vec<Division> {
 }
 
 impl Options<'_> {
+    fn is_measured(&self) -> bool {
+        self.samples.len() <= MOST_SAMPLES_MEASURED
+    }
+
     /// The shape of so many tests that is least often decoded wrongly, if any fits.
-    fn safest(&self, tests: usize) -> Option<Shape> {
+    fn safest(&self, tests: usize) -> Option<Shape<'_>> {
         let mut shapes = Vec::new();
         for division in &self.divisions {
             for layers in 1..=self.most_layers {
                 shapes.extend(self.shape(division, layers, tests));
             }
         }
-        shapes.into_iter().min_by(|a, b| a.risk.total_cmp(&b.risk))
+        shapes.sort_by(|a, b| a.risk.total_cmp(&b.risk));
+        let by_formula = *shapes.first()?;
+        if !self.is_measured() || by_formula.risk > HOPELESS_RISK {
+            return Some(by_formula);
+        }
+        let mut best = self.measured(by_formula);
+        let could_be_packed =
+            |shape: &&Shape| could_exist(shape.division.pooled, shape.layers, shape.pools);
+        for &shape in shapes[1..]
+            .iter()
+            .filter(could_be_packed)
+            .take(PACKINGS_TRIED)
+        {
+            let shape = self.measured(shape);
+            if shape.risk < best.risk {
+                best = shape;
+            }
+        }
+        Some(best)
     }
 
-    fn shape(&self, division: &Division, layers: usize, tests: usize) -> Option<Shape> {
+    fn shape<'a>(&self, division: &'a Division, layers: usize, tests: usize) -> Option<Shape<'a>> {
         let pooled = division.pooled;
-        let pools = tests.checked_sub(self.samples - pooled)?;
+        let pools = tests.checked_sub(self.samples.len() - pooled)?;
         let keeps_to_the_cap = pools / layers >= pooled.div_ceil(self.context.cap()).max(1);
         let has_two_in_each_pool = 2 * pools.div_ceil(layers) <= pooled;
         if !keeps_to_the_cap || !has_two_in_each_pool {
@@ -120,35 +153,54 @@ impl Options<'_> {
                 (1.0 - other_is_elsewhere.powf(others)).powi(layers as i32)
             });
         Some(Shape {
-            pooled,
+            division,
             layers,
+            pools,
             risk,
         })
     }
-}
 
-fn lay_out(samples: &[usize], layers: usize, pool_count: usize, context: &Context) -> Pools {
-    let indices: Vec<usize> = (0..samples.len()).collect();
-    // The first layers take the pools that do not divide evenly.
-    let each = pool_count / layers;
-    let longer_layers = pool_count % layers;
-    let mut pools = sheared(&indices, longer_layers, each + 1);
-    pools.extend(
-        sheared(&indices, layers, each)
-            .into_iter()
-            .skip(longer_layers * each),
-    );
-    if pool_count <= MOST_POOLS_SEARCHED {
+    fn measured<'a>(&self, shape: Shape<'a>) -> Shape<'a> {
+        let Division { pooled, positives } = shape.division;
+        let pools = self.lay_out(shape);
+        Shape {
+            risk: measured_risk(&pools, &self.samples[..*pooled], positives, self.context),
+            ..shape
+        }
+    }
+
+    /// Pools of indices into the samples.
+    fn lay_out(&self, shape: Shape) -> Pools {
+        let samples = &self.samples[..shape.division.pooled];
+        let packing = self
+            .is_measured()
+            .then(|| packed(samples.len(), shape.layers, shape.pools));
+        let pools = packing
+            .flatten()
+            .unwrap_or_else(|| in_layers(samples.len(), shape));
+        if shape.pools > MOST_POOLS_SEARCHED {
+            return pools;
+        }
         let model = CostModel {
-            cap: context.cap(),
-            most_layers: layers,
+            cap: self.context.cap(),
+            most_layers: shape.layers,
             later_rounds: 0,
             discounts: Discounts::FITTED,
         };
-        let mut design = Design::new(&Risks::by_priors(samples, context), &pools, model);
+        let mut design = Design::new(&Risks::by_priors(samples, self.context), &pools, model);
         let tries = (MOVES_EACH * samples.len()).min(MOST_MOVES);
         search::improve(&mut design, tries, Moves::SwapsOnly);
-        pools = design.into_pools();
+        design.into_pools()
     }
-    copied(&pools, samples, 1)
+}
+
+/// The first layers take the pools that do not divide evenly.
+fn in_layers(samples: usize, shape: Shape) -> Pools {
+    let indices: Vec<usize> = (0..samples).collect();
+    let each = shape.pools / shape.layers;
+    let longer_layers = shape.pools % shape.layers;
+    let mut pools = sheared(&indices, longer_layers, each + 1);
+    let all_layers = sheared(&indices, shape.layers, each);
+    pools.extend(all_layers.into_iter().skip(longer_layers * each));
+    pools
 }

@@ -41,6 +41,7 @@ pub(in crate::strategy) fn two_rounds(
         by_target.push((priors, neighbours));
     }
     let mut own_tests = 0.0;
+    let mut all_are_negative = 1.0;
     for (&sample, own_pools) in &pools_of {
         let is_tested_alone_already = own_pools.iter().any(|pool| pool.len() == 1);
         if is_tested_alone_already {
@@ -54,12 +55,14 @@ pub(in crate::strategy) fn two_rounds(
                 (1.0 - survives) * (priors[sample].get() + priors[sample].complement() * masked);
         }
         own_tests += survives;
+        all_are_negative *= priors[sample].complement();
     }
     let largest_pool = pools.iter().map(Vec::len).max().unwrap_or(0);
     Some(Expectation {
         tests: pools.len() as f64 + own_tests,
         transfers: pools.iter().map(Vec::len).sum::<usize>() as f64 + own_tests,
         rounds: largest_pool.min(2),
+        spared: vec![all_are_negative],
         largest_pool,
         found: pools_of.keys().map(|&sample| priors[sample].get()).sum(),
         false_positives: 0.0,

@@ -142,7 +142,7 @@ fn the_preview_starts_what_the_user_chose() {
         .enter(&["start"])
         .shows("Not done");
     desk.enter(&["set max_rounds default", "details"])
-        .shows("individual        24.0")
+        .shows("individual      24.0")
         .enter(&["individual"])
         .shows("24 tubes, 24 pools, about 24 tests in 1 run")
         .enter(&["start"]);

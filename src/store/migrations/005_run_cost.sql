@@ -1,0 +1,2 @@
+-- Format 5 changes no table. Its entries may hold the setting run_cost, and say that runs are charged
+-- for, which a release of format 4 would not understand.
