@@ -1,5 +1,4 @@
-# Builds the program for each system when a version tag is pushed, and drafts a release of them.
-# This workflow has not been run yet.
+# When a version tag is pushed, this runs the tests, builds the program for each system, and drafts a release.
 name: release
 
 on:
@@ -10,7 +9,11 @@ permissions:
   contents: read
 
 jobs:
+  test:
+    uses: ./.github/workflows/test.yml
+
   build:
+    needs: test
     strategy:
       fail-fast: false
       matrix:
@@ -29,10 +32,13 @@ jobs:
       PROGRAM: target/${{ matrix.target }}/release/poolwise${{ matrix.ending }}
     steps:
       - uses: actions/checkout@v4
-      - run: rustup update stable && rustup default stable && rustup target add ${{ matrix.target }}
+      - run: rustup update stable --no-self-update && rustup default stable && rustup target add ${{ matrix.target }}
       - if: runner.os == 'Linux'
         run: sudo apt-get update && sudo apt-get install -y musl-tools
       - run: cargo build --locked --release --target ${{ matrix.target }}
+      - name: Check that the tag is the program's version
+        if: runner.os == 'Linux'
+        run: '"$PROGRAM" --version | grep -F "poolwise ${GITHUB_REF_NAME#v} "'
       - name: Try it
         if: matrix.target != 'x86_64-apple-darwin'
         run: |
@@ -56,6 +62,7 @@ jobs:
         with:
           path: dist
           merge-multiple: true
+      - run: zip -r dist/poolwise-manual.zip README.md docs campaigns
       - run: cd dist && sha256sum poolwise-* > SHA256SUMS
       - run: gh release create "$GITHUB_REF_NAME" --draft --generate-notes dist/* LICENSE-MIT LICENSE-APACHE
         env:

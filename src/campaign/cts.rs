@@ -1,21 +1,21 @@
 //! A pool's Cts, as its results and corrections leave them.
 
 use super::{Campaign, Event};
-use crate::model::{Answer, Ct, Outcome, Outcomes, PoolId, Quantity};
+use crate::model::{Ct, Outcome, Outcomes, PoolId, Quantity, WellResult};
 
 /// A Ct may be typed with fewer digits than it was imported with.
 const ROUNDING: f64 = 0.051;
 
 impl Campaign {
     /// The pool's result, or the latest correction that gave Cts.
-    fn last_word_on_cts(&self, pool: PoolId) -> Option<Answer> {
+    fn last_word_on_cts(&self, pool: PoolId) -> Option<WellResult> {
         for entry in self.live_entries().rev() {
             match &entry.event {
                 Event::Recorded(results) => {
                     if let Some(reading) =
                         results.readings.iter().find(|reading| reading.pool == pool)
                     {
-                        return Some(Answer {
+                        return Some(WellResult {
                             outcomes: reading.outcomes,
                             cts: reading.cts.clone(),
                         });
@@ -27,7 +27,7 @@ impl Campaign {
                     cts,
                     ..
                 } if *corrected == pool && !cts.is_empty() => {
-                    return Some(Answer {
+                    return Some(WellResult {
                         outcomes: *now,
                         cts: cts.clone(),
                     });

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::release::ReleasedCall;
 use super::stamp::{BatchName, Reason, Stamp};
 use crate::model::{
-    Answer, Barcode, Call, CampaignCode, Check, ControlKind, Ct, Layout, Outcome, Outcomes, Pool,
-    PoolId, Population, Quantity, Sample, SampleId, Signal, Slot, StatedPrior, TargetName,
+    Barcode, Call, CampaignCode, Check, ControlKind, Ct, Layout, Outcome, Outcomes, Pool, PoolId,
+    Population, Quantity, Sample, SampleId, Signal, Slot, StatedPrior, TargetName, WellResult,
 };
 use crate::planning::Forecast;
 use crate::settings::Stated;
@@ -244,8 +244,8 @@ pub(crate) struct Reading {
 }
 
 impl Reading {
-    pub(crate) fn new(pool: PoolId, answer: impl Into<Answer>) -> Self {
-        let Answer { outcomes, cts } = answer.into();
+    pub(crate) fn new(pool: PoolId, answer: impl Into<WellResult>) -> Self {
+        let WellResult { outcomes, cts } = answer.into();
         Self {
             pool,
             outcomes,

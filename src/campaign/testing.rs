@@ -9,7 +9,7 @@ use crate::campaign::Refusal;
 use crate::import::checks::{self, Preview};
 use crate::import::{Typed, read_answer};
 use crate::model::{
-    Answer, Call, Outcome, PerTarget, PoolId, Population, Probability, Protocol, Sample, Target,
+    Call, Outcome, PerTarget, PoolId, Population, Probability, Protocol, Sample, Target, WellResult,
 };
 use crate::planning::Truth;
 use crate::settings::Settings;
@@ -144,7 +144,7 @@ impl Campaign {
         let typed = readings.iter().map(|reading| {
             Typed::Pool(
                 reading.pool.into(),
-                Answer {
+                WellResult {
                     outcomes: reading.outcomes,
                     cts: reading.cts.clone(),
                 },
@@ -160,13 +160,13 @@ impl Campaign {
     pub(crate) fn correct_to(
         &self,
         pool: PoolId,
-        answer: impl Into<Answer>,
+        answer: impl Into<WellResult>,
         reason: Reason,
     ) -> Result<Event, Refusal> {
         checks::correct(self, pool.into(), answer.into(), reason)
     }
 
-    pub(crate) fn read_answer(&self, text: &str) -> Answer {
+    pub(crate) fn read_answer(&self, text: &str) -> WellResult {
         read_answer(text, self.settings()).unwrap()
     }
 
@@ -189,7 +189,7 @@ impl Campaign {
         self.case().of(Target::FIRST).posterior()
     }
 
-    pub(crate) fn enter(&mut self, number: usize, outcome: impl Into<Answer>) {
+    pub(crate) fn enter(&mut self, number: usize, outcome: impl Into<WellResult>) {
         self.act(|campaign| campaign.record_typed(&[Reading::new(pool(number), outcome)]));
     }
 

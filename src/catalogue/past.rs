@@ -13,7 +13,7 @@ use crate::campaign::{Campaign, Operator};
 use crate::files::shown;
 use crate::import::{self, Input, LearntRates, Loaded, SheetRules};
 use crate::learning::dilution::PastCts;
-use crate::learning::{History, Lesson, Ridge, Wanted};
+use crate::learning::{Analysis, History, Ridge, Wanted};
 use crate::model::text::{count, printable};
 use crate::model::{Target, Targets};
 use crate::store::Session;
@@ -82,7 +82,7 @@ pub(crate) fn learn(
     ridge: Ridge,
     rules: &SheetRules,
     operator: &Operator,
-) -> Result<Loaded<Lesson>> {
+) -> Result<Loaded<Analysis>> {
     let mut history = History::new(wanted);
     let mut notices = Vec::new();
     let passed_over = visit_sources(sources, operator, |source| match source {
@@ -92,11 +92,11 @@ pub(crate) fn learn(
             Ok(true)
         }
     })?;
-    let lesson = Lesson::of(history, ridge)?;
+    let analysis = Analysis::of(history, ridge)?;
     notices.extend(passed_over);
-    notices.extend(lesson.notes.iter().cloned());
+    notices.extend(analysis.notes.iter().cloned());
     Ok(Loaded {
-        value: lesson,
+        value: analysis,
         notices,
     })
 }
@@ -206,7 +206,7 @@ impl LastCampaigns {
 
     /// One rate for all, if the columns did no better than that.
     pub(crate) fn rates(&self) -> Result<LearntRates> {
-        let lesson = learn(
+        let analysis = learn(
             &self.databases,
             Wanted::Any,
             Ridge::Chosen,
@@ -214,10 +214,10 @@ impl LastCampaigns {
             &self.operator,
         )?
         .value;
-        let model = if lesson.recommends_one_rate() {
-            lesson.model.without_columns()
+        let model = if analysis.recommends_one_rate() {
+            analysis.model.without_columns()
         } else {
-            lesson.model
+            analysis.model
         };
         Ok(LearntRates {
             model: Arc::new(model),

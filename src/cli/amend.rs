@@ -32,7 +32,7 @@ pub(super) enum Amend {
         /// The round to void
         #[arg(long, value_name = "N")]
         round: Option<u32>,
-        /// Why, for the record
+        /// The reason, which the log keeps
         #[arg(long, value_name = "TEXT")]
         reason: Reason,
     },
@@ -48,10 +48,10 @@ pub(super) enum Amend {
             conflicts_with = "unneeded"
         )]
         pools: Vec<String>,
-        /// All open pools that are no longer needed
+        /// Cancel all open pools that are no longer needed
         #[arg(long)]
         unneeded: bool,
-        /// Why, for the record
+        /// The reason, which the log keeps
         #[arg(long, value_name = "TEXT")]
         reason: Reason,
     },
@@ -62,7 +62,7 @@ pub(super) enum Amend {
     Remake {
         db: PathBuf,
         pool: String,
-        /// Why, for the record
+        /// The reason, which the log keeps
         #[arg(long, value_name = "TEXT")]
         reason: Reason,
     },
@@ -95,14 +95,14 @@ pub(super) enum Amend {
     Withdraw {
         db: PathBuf,
         sample: String,
-        /// Why, for the record
+        /// The reason, which the log keeps
         #[arg(long, value_name = "TEXT")]
         reason: Reason,
     },
     /// Put a note on a pool or a sample
     Note {
         db: PathBuf,
-        /// A pool, a sample, or such as "plate 2"
+        /// What the note is about: a pool, a sample, or a plate such as "plate 2"
         subject: String,
         text: Reason,
     },
@@ -118,18 +118,18 @@ pub(super) enum Amend {
 #[derive(clap::Args)]
 pub(super) struct SampleFlags {
     id: String,
-    /// Such as 0.02 or 2%; for one of several targets flu=2%, and then it may be repeated
+    /// Its chance of being positive, such as 2%. With several targets, repeat it as in flu=2%
     #[arg(long, required_unless_present = "group")]
     prior: Vec<StatedPrior>,
-    /// Its risk group; without --prior, one that the campaign has
+    /// Its risk group. Without --prior, the campaign must know the group
     #[arg(long)]
     group: Option<String>,
     #[arg(long)]
     rack: Option<String>,
-    /// A well, or a tube's number
+    /// Its place in the rack: a well, or a tube's number
     #[arg(long)]
     position: Option<Slot>,
-    /// May be repeated
+    /// Something else that is known of it, such as owner=Hill. Repeat the flag for more
     #[arg(long, value_name = "NAME=VALUE", value_parser = Assignment::parse)]
     tag: Vec<Assignment>,
     /// Never pool it

@@ -17,7 +17,7 @@ pub(super) struct Correct {
     db: PathBuf,
     #[arg(value_name = "POOL=OUTCOME", value_parser = Assignment::parse)]
     result: Assignment,
-    /// Why, for the record
+    /// The reason, which the log keeps
     #[arg(long, value_name = "TEXT")]
     reason: Reason,
     /// Only show which calls would change

@@ -28,7 +28,7 @@ pub(super) struct Dilution {
     /// The target or column to read, where there are several
     #[arg(long, value_name = "NAME")]
     target: Option<String>,
-    /// Of a sample tested alone, which scales the setting that is advised
+    /// The sensitivity for a sample that is tested alone, which scales the setting that is advised
     #[arg(long, value_name = "CHANCE", default_value = "1")]
     sensitivity: Probability,
     #[command(flatten)]

@@ -17,10 +17,10 @@ pub(super) struct Rerun {
     /// The folder for the CSV and SVG files
     #[arg(long, short, value_name = "FOLDER")]
     output: PathBuf,
-    /// Entropy points for the laminar algorithms
+    /// How many entropy points to play for the laminar algorithms
     #[arg(long, default_value_t = 200, value_parser = clap::value_parser!(u16).range(1..))]
     points: u16,
-    /// Trials at each point
+    /// How many trials to play at each point
     #[arg(long, default_value_t = 200, value_parser = clap::value_parser!(u16).range(2..))]
     trials: u16,
     #[arg(long, default_value_t = 1)]

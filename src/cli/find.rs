@@ -14,7 +14,7 @@ use crate::model::text::quoted;
 pub(super) struct Find {
     /// The sample's whole id, or a pool's barcode
     sample: String,
-    /// [default: the working folder]
+    /// The folder to search [default: the working folder]
     folder: Option<PathBuf>,
 }
 

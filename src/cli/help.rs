@@ -1,6 +1,6 @@
 //! The list of commands in `--help`, by task.
 
-use clap::Command;
+use clap::{Arg, Command};
 
 /// The daily ones come first.
 const TASKS: [(&str, &[&str]); 6] = [
@@ -56,9 +56,36 @@ pub(super) fn grouped_by_task(program: Command) -> Command {
         }
         list += "\n";
     }
+    let program = program.mut_subcommands(|command| command.mut_args(described));
     program.help_template(format!(
         "{{about-with-newline}}\n{{usage-heading}} {{usage}}\n\n{list}{style}Options:{style:#}\n{{options}}{{after-help}}"
     ))
+}
+
+/// Many commands take the same arguments, which are described here once, by their names.
+fn described(argument: Arg) -> Arg {
+    if argument.get_help().is_some() {
+        return argument;
+    }
+    let name = argument.get_value_names().and_then(<[_]>::first);
+    let name = name.map_or(argument.get_id().as_str(), |name| name.as_str());
+    let help = match name.to_uppercase().as_str() {
+        "DB" => "The campaign's database",
+        "SHEET" => "The sample sheet",
+        "FILE" => "The file to read",
+        "POOL" => "A pool's id, such as P007, or its label or barcode",
+        "SAMPLE" | "ID" => "A sample's id",
+        "BARCODE" => "The barcode on the pool's tube",
+        "POOL=OUTCOME" => "The pool and its right result, such as P007=positive",
+        "RACK" => "The rack that it stands in",
+        "KEY=VALUE" => "A setting and its new value, such as max_rounds=4",
+        "TEXT" => "What the note says",
+        "PATH" => "Where the copy is written",
+        "NAME" => "Which example to print",
+        "SHELL" => "The shell that the script is for",
+        _ => return argument,
+    };
+    argument.help(help)
 }
 
 fn line_of(command: &Command) -> String {
@@ -79,6 +106,19 @@ mod tests {
     use clap::CommandFactory;
 
     use super::*;
+
+    #[test]
+    fn every_argument_is_described() {
+        for command in grouped_by_task(crate::cli::Cli::command()).get_subcommands() {
+            for argument in command.get_arguments() {
+                assert!(
+                    argument.get_help().is_some(),
+                    "{command} {}",
+                    argument.get_id()
+                );
+            }
+        }
+    }
 
     #[test]
     fn every_command_is_listed_under_exactly_one_task() {

@@ -20,7 +20,7 @@ Example:
   poolwise init tuesday.xlsx --default-prior 1%"
 )]
 pub(super) struct Init {
-    /// CSV, TSV, xlsx, xls, ods or a rack scan
+    /// The sample sheet: CSV, TSV, xlsx, xls, ods or a rack scan
     sheet: PathBuf,
     /// The prior of samples with neither prior nor group, such as 0.01 or 1%
     #[arg(long, value_name = "PRIOR")]

@@ -70,14 +70,14 @@ impl Learn {
         for notice in &loaded.notices {
             say(format!("Note: {notice}"));
         }
-        let lesson = &loaded.value;
+        let analysis = &loaded.value;
         if self.destination.output.is_some() {
             self.destination
-                .write(|out| learnt::write_model(&lesson.model, out))?;
+                .write(|out| learnt::write_model(&analysis.model, out))?;
         }
         console.show(
-            || learnt::json(lesson, &loaded.notices),
-            || learnt::text(lesson),
+            || learnt::json(analysis, &loaded.notices),
+            || learnt::text(analysis),
         )
     }
 }

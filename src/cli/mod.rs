@@ -53,9 +53,15 @@ From a script:
   poolwise record tuesday.db P001=negative P002=positive
   poolwise report tuesday.db --format html --output tuesday.html";
 
+/// A lab that shares files between computers needs to know the format as well.
+fn version() -> String {
+    let release = env!("CARGO_PKG_VERSION");
+    format!("{release} (database format {})", crate::store::FORMAT)
+}
+
 /// Pooled testing that uses each sample's prior risk to save tests.
 #[derive(Parser)]
-#[command(name = "poolwise", version, after_help = EXAMPLES)]
+#[command(name = "poolwise", version = version(), after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,

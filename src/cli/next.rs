@@ -16,7 +16,7 @@ pub(super) struct Next {
     /// Issue what can be issued although pools are open, on a new plate
     #[arg(long, conflicts_with = "fill")]
     now: bool,
-    /// The same, in the free wells of the last plate, which must not have been run
+    /// Issue them in the free wells of the last plate, which must not have been run
     #[arg(long)]
     fill: bool,
 }

@@ -20,7 +20,7 @@ pub(super) struct Release {
     /// The CSV file to write
     #[arg(long, short, value_name = "FILE")]
     output: PathBuf,
-    /// Only the calls of this batch
+    /// Release only the calls of this batch
     #[arg(long, value_name = "NAME")]
     batch: Option<String>,
     /// Replace the file if it exists; the calls in it are not released again

@@ -20,13 +20,13 @@ use crate::model::text::count;
 )]
 pub(super) struct WriteReport {
     db: PathBuf,
-    /// [default: by the output's ending, else text]
+    /// The report's format [default: by the output's ending, or else text]
     #[arg(long, value_parser = one_of::<ReportFormat>())]
     format: Option<ReportFormat>,
-    /// Only this batch, with its own figures
+    /// Report only this batch, with its own figures
     #[arg(long, value_name = "NAME")]
     batch: Option<String>,
-    /// One report for each value of this column, such as owner, in the folder that --output names
+    /// Write one report for each value of this column, such as owner, in the folder that --output names
     #[arg(long, value_name = "TAG", requires = "output")]
     by: Option<String>,
     #[command(flatten)]

@@ -12,7 +12,7 @@ use crate::model::text::{quoted, sentence};
 
 #[derive(clap::Args)]
 pub(super) struct RulingFlags {
-    /// Record although this check fails; may be repeated
+    /// Record although this check fails. Repeat the flag for more checks
     #[arg(long, value_name = "CHECK", value_parser = one_of::<Check>(), requires = "reason")]
     accept: Vec<Check>,
     /// Why it is overruled, for the log and the report

@@ -27,13 +27,13 @@ const ALL_CORES: usize = 0;
 pub(super) struct Simulate {
     /// A campaign file or a sample sheet
     file: PathBuf,
-    /// [default: 1000, or 1 with --truth]
+    /// How many campaigns to play [default: 1000, or 1 with --truth]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
     trials: Option<u32>,
     /// A file that lists the positive samples, one a line; with several targets, as id,target
     #[arg(long, value_name = "IDS")]
     truth: Option<PathBuf>,
-    /// The result is the same for any number [default: all cores]
+    /// How many threads to use; the result is the same for any number [default: all cores]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroU16>,
     #[command(flatten)]

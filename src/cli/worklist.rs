@@ -14,16 +14,16 @@ use crate::export::{Order, Worklist, WorklistFormat};
   poolwise worklist tuesday.db --format gwl --plate 2 --output plate2.gwl")]
 pub(super) struct WriteWorklist {
     db: PathBuf,
-    /// gwl is Tecan's; opentrons is a whole protocol; names is for the instrument's software, one --plate at a time
+    /// The kind of list. gwl is for a Tecan, and opentrons is a whole protocol. names is for the instrument's software, one --plate at a time
     #[arg(long, value_parser = one_of::<WorklistFormat>())]
     format: WorklistFormat,
     /// List the transfers by pool or by source tube
     #[arg(long, value_parser = one_of::<Order>(), default_value = "pool")]
     by: Order,
-    /// Only this plate
+    /// List only this plate
     #[arg(long, value_name = "N")]
     plate: Option<u32>,
-    /// Only this pool and later ones, when the others are made already
+    /// List only this pool and later ones, when the others are made already
     #[arg(long, value_name = "POOL")]
     from: Option<String>,
     #[command(flatten)]

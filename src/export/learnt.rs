@@ -4,7 +4,7 @@ use anyhow::Result;
 use serde_json::{Map, Value, json};
 
 use super::Out;
-use crate::learning::{Lesson, Model, ValueRate};
+use crate::learning::{Analysis, Model, ValueRate};
 use crate::model::text::{count, percent, printable};
 
 const INTRODUCTION: &str = "# Learnt by poolwise; name this file in priors_from. It holds no sample ids.
@@ -19,14 +19,14 @@ pub(crate) fn write_model(model: &Model, out: Out) -> Result<()> {
     Ok(write!(out, "{INTRODUCTION}{}", toml::to_string(model)?)?)
 }
 
-pub(crate) fn text(lesson: &Lesson) -> Vec<String> {
-    let model = &lesson.model;
+pub(crate) fn text(analysis: &Analysis) -> Vec<String> {
+    let model = &analysis.model;
     let mut lines = vec![format!("Learnt from {}.", model.learnt_from)];
     for ((target, rate), by_value) in model
         .targets
         .iter()
-        .zip(&lesson.rates)
-        .zip(&lesson.rates_by_value)
+        .zip(&analysis.rates)
+        .zip(&analysis.rates_by_value)
     {
         let name = target
             .name
@@ -65,13 +65,13 @@ pub(crate) fn text(lesson: &Lesson) -> Vec<String> {
             "Neighbours are often positive together, so pools will keep them together.".into(),
         );
     }
-    lines.extend(verdict(lesson));
+    lines.extend(verdict(analysis));
     lines
 }
 
-fn verdict(lesson: &Lesson) -> Vec<String> {
-    let targets = &lesson.model.targets;
-    let Some(score) = &lesson.score else {
+fn verdict(analysis: &Analysis) -> Vec<String> {
+    let targets = &analysis.model.targets;
+    let Some(score) = &analysis.score else {
         let has_columns = targets.iter().any(|target| !target.columns.is_empty());
         return Vec::from_iter(has_columns.then(|| {
             "There are too few samples to try the model on any that it has not seen.".into()
@@ -83,7 +83,7 @@ fn verdict(lesson: &Lesson) -> Vec<String> {
         score.tests,
         score.tests_with_one_rate
     );
-    if !lesson.recommends_one_rate() {
+    if !analysis.recommends_one_rate() {
         return vec![
             trial,
             format!(
@@ -105,24 +105,24 @@ fn verdict(lesson: &Lesson) -> Vec<String> {
     ]
 }
 
-pub(crate) fn json(lesson: &Lesson, notes: &[String]) -> Value {
-    let model = &lesson.model;
+pub(crate) fn json(analysis: &Analysis, notes: &[String]) -> Value {
+    let model = &analysis.model;
     let mut object = json!({
-        "samples": lesson.samples,
-        "campaigns": lesson.campaigns,
+        "samples": analysis.samples,
+        "campaigns": analysis.campaigns,
         "neighbour_likeness": model.neighbour_likeness,
-        "held_out": lesson.score,
-        "recommended": if lesson.recommends_one_rate() { "one-rate" } else { "model" },
+        "held_out": analysis.score,
+        "recommended": if analysis.recommends_one_rate() { "one-rate" } else { "model" },
         "notes": notes,
     });
-    if let Some(score) = &lesson.score {
+    if let Some(score) = &analysis.score {
         object["held_out"]["tests_saved"] = json!(score.tests_saved());
     }
     for ((target, rate), by_value) in model
         .targets
         .iter()
-        .zip(&lesson.rates)
-        .zip(&lesson.rates_by_value)
+        .zip(&analysis.rates)
+        .zip(&analysis.rates_by_value)
     {
         let mut rates_by = json!({});
         for ValueRate {

@@ -8,7 +8,7 @@ use anyhow::Result;
 use super::checks::{Preview, Request};
 use super::{Given, Input, Lab, draft_from, read_ids, read_past_cts, read_past_results};
 use crate::campaign::Campaign;
-use crate::learning::{History, Lesson, Ridge, Wanted};
+use crate::learning::{Analysis, History, Ridge, Wanted};
 
 use crate::simulate;
 
@@ -39,7 +39,7 @@ fn in_its_first_round(targets: &str) -> Result<Campaign> {
 fn learns_from(input: Input) -> bool {
     let mut history = History::new(Wanted::Any);
     read_past_results(input, &super::SheetRules::default(), &mut history).is_ok()
-        && Lesson::of(history, Ridge::None).is_ok()
+        && Analysis::of(history, Ridge::None).is_ok()
 }
 
 /// How many readers accepted the file.

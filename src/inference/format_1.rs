@@ -58,7 +58,7 @@ fn standings(case: TargetCase) -> Vec<Standing> {
         let mut tests = evidence.tests().iter();
         let last_pool = tests.rfind(|test| !test.is_own_test() && test.reading().is_some());
         let round = last_pool.map_or(0, |test| test.pool.round);
-        let probability = interpretation.after_round(round, case);
+        let probability = interpretation.after_round(round, case.data());
         doubted = probability.iter().map(|&each| each > threshold).collect();
     }
     let tallies = evidence.tallies().iter().zip(doubted);

@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::probability::posterior;
-use super::target_case::TargetCase;
 use crate::evidence::{Evidence, Test};
 use crate::model::{Assay, Probability, Target};
 
@@ -18,19 +17,28 @@ pub(crate) struct Interpretation {
     decoded_below: usize,
     /// The work has gone on from every round before this, even if one of their pools is still open.
     latest_round: u32,
-    /// By target and round. Every later result asks the same questions, and they are slow to work out.
-    answers: Mutex<BTreeMap<(Target, u32), Answer>>,
+    /// By target and round. Every later result needs the same probabilities, and they are slow to work out.
+    cache: Mutex<BTreeMap<(Target, u32), Cached>>,
+}
+
+/// All that one target's probabilities depend on.
+#[derive(Clone, Copy)]
+pub(super) struct TargetData<'a> {
+    pub(super) target: Target,
+    pub(super) priors: &'a [Probability],
+    pub(super) assay: &'a Assay,
+    pub(super) evidence: &'a Evidence,
 }
 
 #[derive(Debug)]
-struct Answer {
-    question: Question,
+struct Cached {
+    key: CacheKey,
     probability: Arc<[Probability]>,
 }
 
-/// Everything that the answer depends on, given that pools and priors never change.
+/// Everything that a cached probability depends on, given that pools and priors never change.
 #[derive(Debug, PartialEq)]
-struct Question {
+struct CacheKey {
     samples: usize,
     assay: Assay,
     results: Vec<TestResult>,
@@ -43,13 +51,13 @@ struct TestResult {
 }
 
 impl Clone for Interpretation {
-    /// Without the answers: a copy may go on to have other pools.
+    /// The cache is left out, since a copy may go on to have other pools.
     fn clone(&self) -> Self {
         Self {
             doubt_above: self.doubt_above.clone(),
             decoded_below: self.decoded_below,
             latest_round: self.latest_round,
-            answers: Mutex::default(),
+            cache: Mutex::default(),
         }
     }
 }
@@ -106,13 +114,13 @@ impl Interpretation {
     ///
     /// That is judged once, at the end of the last round in which it was pooled. Later tests of
     /// other samples would shift its probability, and reopen a call that was already made.
-    pub(super) fn doubted(&self, case: TargetCase) -> Option<Vec<bool>> {
+    pub(super) fn doubted(&self, data: TargetData) -> Option<Vec<bool>> {
         let (&first_round, _) = self.doubt_above.first_key_value()?;
-        let last_pooled = last_finished_pooling(case.evidence, self.latest_round);
+        let last_pooled = last_finished_pooling(data.evidence, self.latest_round);
         let rounds: BTreeSet<u32> = last_pooled.iter().flatten().copied().collect();
         let mut judgements = BTreeMap::new();
         for &round in rounds.range(first_round..) {
-            let probability = self.after_round(round, case);
+            let probability = self.after_round(round, data);
             judgements.insert(round, (probability, self.doubt_above(round)?));
         }
         let mut doubted = Vec::with_capacity(last_pooled.len());
@@ -127,33 +135,32 @@ impl Interpretation {
     }
 
     /// Each sample's probability as it stood when a round was over.
-    pub(super) fn after_round(&self, round: u32, case: TargetCase) -> Arc<[Probability]> {
-        let TargetCase {
+    pub(super) fn after_round(&self, round: u32, data: TargetData) -> Arc<[Probability]> {
+        let TargetData {
             target,
             priors,
             assay,
             evidence,
-            ..
-        } = case;
+        } = data;
         let tests = evidence.tests();
         let tests = &tests[..tests.partition_point(|test| test.pool.round <= round)];
-        let question = Question {
+        let key = CacheKey {
             samples: priors.len(),
             assay: assay.clone(),
             results: tests.iter().map(TestResult::of).collect(),
         };
-        let mut answers = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(answer) = answers
+        let mut cache = self.cache.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(cached) = cache
             .get(&(target, round))
-            .filter(|answer| answer.question == question)
+            .filter(|cached| cached.key == key)
         {
-            return answer.probability.clone();
+            return cached.probability.clone();
         }
         let probability: Arc<[Probability]> = posterior(priors, assay, tests).probability.into();
-        answers.insert(
+        cache.insert(
             (target, round),
-            Answer {
-                question,
+            Cached {
+                key,
                 probability: probability.clone(),
             },
         );

@@ -106,7 +106,7 @@ pub(super) fn direct(case: TargetCase, chances: &Chances) -> Vec<Standing> {
     let assay = case.assay;
     let own_tests_can_err =
         assay.reads_positive(1, 1.0) < 1.0 || assay.reads_positive(1, 0.0) > 0.0;
-    let doubted = case.interpretation.doubted(case);
+    let doubted = case.interpretation.doubted(case.data());
     let mut standings = Vec::with_capacity(case.population.len());
     for (sample, tally) in case.evidence.tallies().iter().enumerate() {
         let is_doubted = doubted.as_ref().is_some_and(|doubted| doubted[sample]);

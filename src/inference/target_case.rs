@@ -1,6 +1,8 @@
+//! One target's view of a case, on which all the calling rules work.
+
 use std::sync::Arc;
 
-use super::interpretation::Interpretation;
+use super::interpretation::{Interpretation, TargetData};
 use super::probability::{Posterior, posterior};
 use crate::evidence::{Evidence, Test};
 use crate::model::{Assay, OnDiscordant, Population, Probability, Protocol, Target};
@@ -24,6 +26,15 @@ pub(crate) struct TargetCase<'a> {
 }
 
 impl TargetCase<'_> {
+    pub(super) fn data(&self) -> TargetData<'_> {
+        TargetData {
+            target: self.target,
+            priors: self.priors,
+            assay: self.assay,
+            evidence: self.evidence,
+        }
+    }
+
     pub(crate) fn aliquots_left(&self, sample: usize) -> usize {
         let used = self.evidence.tally(sample).aliquots_used as usize;
         self.protocol.limits.aliquots.get().saturating_sub(used)
@@ -63,7 +74,7 @@ impl TargetCase<'_> {
             return self.posterior().probability.into();
         }
         self.interpretation
-            .after_round(self.evidence.round(), *self)
+            .after_round(self.evidence.round(), self.data())
     }
 
     /// As if only these tests had been run.

@@ -1,11 +1,11 @@
-//! Columns as the terms of a linear model. A column of numbers is one term, scaled to a spread of 1;
+//! Columns as the terms of a linear model. A column of numbers is one term, scaled to a standard deviation of 1;
 //! any other has a term for each value. Term 0 is the intercept.
 
 use std::ops::Range;
 
 use super::column::{Cells, Coded, Column, MOST_VALUES};
+use super::error::LearnError;
 use super::history::{History, Wanted};
-use super::lesson::NoLesson;
 use super::model::{Effect, TargetModel};
 use crate::model::text::quoted;
 
@@ -37,7 +37,7 @@ pub(super) struct Factor<'a> {
 #[derive(Clone, Copy)]
 struct Scale {
     mean: f64,
-    spread: f64,
+    sd: f64,
 }
 
 impl Scale {
@@ -46,8 +46,8 @@ impl Scale {
         let numbers = numbers.filter(|number| !number.is_nan());
         let count = numbers.clone().count() as f64;
         let mean = numbers.clone().sum::<f64>() / count;
-        let spread = (numbers.map(|number| (number - mean).powi(2)).sum::<f64>() / count).sqrt();
-        Some(Self { mean, spread }).filter(|_| spread > 1e-9 * mean.abs())
+        let sd = (numbers.map(|number| (number - mean).powi(2)).sum::<f64>() / count).sqrt();
+        Some(Self { mean, sd }).filter(|_| sd > 1e-9 * mean.abs())
     }
 
     /// A blank counts as the mean.
@@ -55,7 +55,7 @@ impl Scale {
         if number.is_nan() {
             0.0
         } else {
-            (number - self.mean) / self.spread
+            (number - self.mean) / self.sd
         }
     }
 }
@@ -65,7 +65,7 @@ impl<'a> Terms<'a> {
     pub(super) fn of(
         history: &'a History,
         has_baseline: bool,
-    ) -> Result<(Self, Vec<String>), NoLesson> {
+    ) -> Result<(Self, Vec<String>), LearnError> {
         let is_named = matches!(history.wanted, Wanted::Named(_));
         let mut terms = Self {
             factors: Vec::new(),
@@ -77,7 +77,7 @@ impl<'a> Terms<'a> {
             let name = quoted(&column.name);
             if tells_samples_apart(column, is_named) {
                 if is_named {
-                    return Err(NoLesson::NamesSamples {
+                    return Err(LearnError::NamesSamples {
                         column: name,
                         most: MOST_VALUES,
                     });
@@ -87,7 +87,7 @@ impl<'a> Terms<'a> {
             }
             match Factor::of(column, terms.count, has_baseline) {
                 Some(factor) if factor.terms.end > MOST_TERMS => {
-                    return Err(NoLesson::TooManyTerms(MOST_TERMS));
+                    return Err(LearnError::TooManyTerms(MOST_TERMS));
                 }
                 Some(factor) => {
                     terms.count = factor.terms.end;
@@ -154,7 +154,7 @@ impl<'a> Terms<'a> {
         for factor in &self.factors {
             let effect = match (factor.scale, &factor.column.cells) {
                 (Some(scale), _) => {
-                    let slope = coefficients[factor.terms.start] / scale.spread;
+                    let slope = coefficients[factor.terms.start] / scale.sd;
                     model.intercept -= slope * scale.mean;
                     Effect::Slope(slope)
                 }

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::{History, Lesson, Rate, Readings, Ridge, Wanted};
+use super::{Analysis, History, Rate, Readings, Ridge, Wanted};
 use crate::campaign::testing::{begin, draft_of, reason, true_readings, truth};
 use crate::campaign::{Campaign, Run};
 use crate::inference::Likelihood;
@@ -54,8 +54,8 @@ fn rates_are_the_published_ones() {
         // The exact limit, 1 - 0.025^(1/630).
         (&[(0, 10, 50), (0, 4, 25), (0, 3, 10)], [0.0, 0.0, 0.005838]),
     ] {
-        let lesson = Lesson::of(pools(sets), Ridge::Chosen).unwrap();
-        for (ours, theirs) in figures(lesson.rates[0]).into_iter().zip(published) {
+        let analysis = Analysis::of(pools(sets), Ridge::Chosen).unwrap();
+        for (ours, theirs) in figures(analysis.rates[0]).into_iter().zip(published) {
             assert_near(ours, theirs, 1e-6);
         }
     }
@@ -64,13 +64,13 @@ fn rates_are_the_published_ones() {
 #[test]
 fn extreme_results_give_finite_answers() {
     for ridge in [Ridge::None, Ridge::Chosen] {
-        let none = Lesson::of(pools(&[(0, 20, 10)]), ridge)
+        let none = Analysis::of(pools(&[(0, 20, 10)]), ridge)
             .unwrap()
             .model
             .targets[0]
             .rate;
         assert!((0.0003..0.005).contains(&none), "{none}");
-        let all = Lesson::of(pools(&[(20, 20, 10)]), ridge).unwrap();
+        let all = Analysis::of(pools(&[(20, 20, 10)]), ridge).unwrap();
         // The lower end solves 20 ln(1 - q^10) = ln 0.025.
         assert_near(
             all.rates[0].lower.get(),
@@ -89,7 +89,7 @@ fn extreme_results_give_finite_answers() {
                 sample % 5 == 0,
             );
         }
-        let model = &Lesson::of(separated, ridge).unwrap().model.targets[0];
+        let model = &Analysis::of(separated, ridge).unwrap().model.targets[0];
         assert!(
             model
                 .coefficients()
@@ -110,7 +110,7 @@ fn the_plain_fit_of_pools_that_nobody_retested_is_the_one_by_hand() {
         add_pool(&mut history, pool.into(), &["east"; 5], pool < 4);
     }
     let log_odds = |negative: f64| (negative.powf(-0.2) - 1.0).ln();
-    let coefficients = Lesson::of(history, Ridge::None).unwrap().model.targets[0].coefficients();
+    let coefficients = Analysis::of(history, Ridge::None).unwrap().model.targets[0].coefficients();
     assert_eq!(
         [&coefficients[0].0, &coefficients[1].0],
         ["intercept", "site=north"]
@@ -217,7 +217,7 @@ fn groups_that_always_share_their_pools_may_each_have_none() {
 }
 
 /// 20 days of 200 samples, of which every tenth is from the ward.
-fn days(risk: impl Fn(usize, &str, bool) -> f64) -> Lesson {
+fn days(risk: impl Fn(usize, &str, bool) -> f64) -> Analysis {
     let mut history = History::new(Wanted::Any);
     let mut random = generator(1, 0);
     let mut was_positive = false;
@@ -226,7 +226,7 @@ fn days(risk: impl Fn(usize, &str, bool) -> f64) -> Lesson {
         was_positive = random.random_bool(risk(sample / 200, site, was_positive));
         add_pool(&mut history, (sample / 200) as f64, &[site], was_positive);
     }
-    Lesson::of(history, Ridge::Chosen).unwrap()
+    Analysis::of(history, Ridge::Chosen).unwrap()
 }
 
 #[test]
@@ -245,14 +245,14 @@ fn a_model_is_recommended_only_if_it_saves_tests_on_days_that_it_never_saw() {
 
 #[test]
 fn recent_days_count_for_more() {
-    let lesson = days(|day, _, _| if day < 10 { 0.01 } else { 0.1 });
-    assert!(lesson.model.targets[0].rate > 1.2 * lesson.rates[0].estimate.get());
+    let analysis = days(|day, _, _| if day < 10 { 0.01 } else { 0.1 });
+    assert!(analysis.model.targets[0].rate > 1.2 * analysis.rates[0].estimate.get());
 }
 
 #[test]
 fn the_likeness_of_neighbours_is_found() {
-    let lesson = days(|_, _, follows_a_positive| if follows_a_positive { 0.42 } else { 0.03 });
-    assert_near(lesson.model.neighbour_likeness.unwrap(), 0.39, 0.08);
+    let analysis = days(|_, _, follows_a_positive| if follows_a_positive { 0.42 } else { 0.03 });
+    assert_near(analysis.model.neighbour_likeness.unwrap(), 0.39, 0.08);
 }
 
 /// A wide interval covers anything, so the estimate must be near the truth too. Prints the manual's figures.

@@ -9,7 +9,6 @@
 #[macro_use]
 mod words;
 
-mod answer;
 mod assay;
 mod bad_value;
 mod barcode;
@@ -37,8 +36,8 @@ mod signal;
 mod stated_prior;
 mod target;
 pub(crate) mod text;
+mod well_result;
 
-pub(crate) use answer::Answer;
 pub(crate) use assay::{Assay, CtRules, Dilution};
 pub(crate) use bad_value::BadValue;
 pub(crate) use barcode::Barcode;
@@ -67,4 +66,5 @@ pub(crate) use sample::{Sample, SampleId};
 pub(crate) use signal::{OnLateSignal, Signal};
 pub(crate) use stated_prior::StatedPrior;
 pub(crate) use target::{MAX_TARGETS, PerTarget, Target, TargetName, Targets};
+pub(crate) use well_result::WellResult;
 pub(crate) use words::Word;

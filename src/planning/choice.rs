@@ -14,7 +14,7 @@ use super::sensitivity::Tuner;
 use crate::model::{Limit, Limits, Population, Protocol};
 use crate::settings::Settings;
 use crate::strategy::{
-    DORFMAN, Enquiry, Method, STRATEGIES, StrategyName, rounds_worth_their_cost,
+    DORFMAN, Method, PlanRequest, STRATEGIES, StrategyName, rounds_worth_their_cost,
 };
 
 /// Methods within this share of the lowest cost are tied, and the simplest of them wins. It is
@@ -247,7 +247,7 @@ impl<'a> Chooser<'a> {
     fn proposals(&self, settings: &Settings) -> Vec<Method> {
         let protocol = &settings.protocol;
         let is_auto = settings.strategy == StrategyName::Auto;
-        let enquiry = Enquiry {
+        let request = PlanRequest {
             protocol,
             samples: self.population.len(),
             rounds: if is_auto {
@@ -261,11 +261,11 @@ impl<'a> Chooser<'a> {
             calculate: &|method| self.candidate(method, protocol).calculated().cloned(),
         };
         if let StrategyName::Named(strategy) = settings.strategy {
-            return (strategy.methods)(strategy, &enquiry);
+            return (strategy.methods)(strategy, &request);
         }
         let mut methods = Vec::new();
         for &strategy in STRATEGIES {
-            methods.extend((strategy.methods_for_auto)(strategy, &enquiry));
+            methods.extend((strategy.methods_for_auto)(strategy, &request));
         }
         methods
     }

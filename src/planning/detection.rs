@@ -67,13 +67,13 @@ impl Count {
             .map(|finds| finds.found as f64)
             .sum::<f64>()
             / positives;
-        let mut spread = 0.0;
+        let mut squares = 0.0;
         for finds in &self.trials {
-            spread += (finds.found as f64 - share * finds.positives as f64).powi(2);
+            squares += (finds.found as f64 - share * finds.positives as f64).powi(2);
         }
         let variance = (share * (1.0 - share))
             .max(LEAST_VARIANCE)
-            .max(spread / positives);
+            .max(squares / positives);
         Estimate {
             share,
             error: (variance / positives).sqrt(),
@@ -121,7 +121,7 @@ impl Survey<'_> {
         let population = self.player.population;
         let expected = population.expected_positives_of(target);
         let planter = Planter::new(population.priors_of(target), self.plants_in_a_trial());
-        let planter = Some(planter).filter(|planter| planter.plants as f64 > expected);
+        let planter = (planter.plants as f64 > expected).then_some(planter);
         let mut count = Count::default();
         if planter.is_none() {
             count

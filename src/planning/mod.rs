@@ -26,6 +26,7 @@ mod planner;
 mod play;
 mod pool_map;
 mod rehearsal;
+mod row;
 mod sensitivity;
 #[cfg(test)]
 mod tests;
@@ -34,7 +35,7 @@ mod truth;
 mod ways;
 
 pub(crate) use choice::{Choice, choose, would_pool_if_nothing_were_missed};
-pub(crate) use comparison::{Comparison, Row, RuledOut, WhatIf};
+pub(crate) use comparison::{Comparison, RuledOut, WhatIf};
 pub(crate) use conflict::{Conflict, check, check_positions};
 pub(crate) use forecast::Forecast;
 pub(crate) use loss::Loss;
@@ -42,5 +43,6 @@ pub(crate) use passed_over::PassedOver;
 pub(crate) use planner::Planner;
 pub(crate) use play::Player;
 pub(crate) use pool_map::pool_map;
+pub(crate) use row::Row;
 pub(crate) use trial::{Summary, Trial};
 pub(crate) use truth::Truth;

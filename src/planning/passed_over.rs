@@ -1,7 +1,7 @@
 //! Why `auto` does not choose a row of the comparison that takes fewer tests.
 
 use super::choice::Chooser;
-use super::comparison::Row;
+use super::row::Row;
 use crate::model::Limit;
 use crate::settings::Settings;
 

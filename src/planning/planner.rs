@@ -61,7 +61,7 @@ impl Planner {
 
     /// Whoever is in an open pool waits for it. With none open, it is empty only if nobody is pending.
     pub(crate) fn next_round(&self, case: Case, findings: &Findings, seed: u64) -> Vec<WantedPool> {
-        let context = Context::new(case, findings, self.method, seed);
+        let context = Context::new(case, findings, self.method.cap(case.protocol), seed);
         let of_the_lab = pools_due(case, findings);
         let mut round = findings.demanded.clone();
         for pool in &mut round {
@@ -157,7 +157,7 @@ impl Planner {
         if !pools_due(case, &findings).is_empty() {
             return None;
         }
-        let context = Context::new(case, &findings, self.method, 0);
+        let context = Context::new(case, &findings, self.method.cap(protocol), 0);
         let batches = self.batcher.batches(case, &findings, self.method, &[]);
         let add = if self.is_one_at_a_time() {
             Expectation::add_in_turn

@@ -5,7 +5,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
 use crate::model::{
-    Answer, Assay, Ct, CtSpread, Outcome, Outcomes, Pool, Population, Protocol, Signal, Target,
+    Assay, Ct, CtSpread, Outcome, Outcomes, Pool, Population, Protocol, Signal, Target, WellResult,
     generator,
 };
 
@@ -97,8 +97,8 @@ impl Truth {
     }
 
     /// As [`Self::read`], and under `use_ct` with a Ct for each target that is positive.
-    pub(crate) fn answer(&self, pool: &Pool, protocol: &Protocol) -> Answer {
-        let mut answer = Answer::from(self.read(pool, protocol));
+    pub(crate) fn answer(&self, pool: &Pool, protocol: &Protocol) -> WellResult {
+        let mut answer = WellResult::from(self.read(pool, protocol));
         for target in Target::all(self.positive.len()) {
             if protocol.use_ct && answer.outcomes[target] == Outcome::Positive {
                 let assay = protocol.assay_of(target);
@@ -112,7 +112,11 @@ impl Truth {
 
     /// As [`Self::answer`], but a pool may dilute its positives past the cut-off. The signals are
     /// those of the pools that the lab would then retest.
-    pub(super) fn diluted_answer(&self, pool: &Pool, protocol: &Protocol) -> (Answer, Vec<Signal>) {
+    pub(super) fn diluted_answer(
+        &self,
+        pool: &Pool,
+        protocol: &Protocol,
+    ) -> (WellResult, Vec<Signal>) {
         let mut answer = self.answer(pool, protocol);
         let mut signals = Vec::new();
         let size = pool.members.len();

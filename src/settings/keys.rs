@@ -46,7 +46,7 @@ macro_rules! reader {
 pub(crate) static KEYS: LazyLock<Vec<Key>> = LazyLock::new(keys);
 
 fn strategy_help() -> String {
-    let mut help = String::from("auto (default)");
+    let mut help = String::from("How pools are planned: auto (default)");
     for (index, strategy) in STRATEGIES.iter().enumerate() {
         help += if index + 1 < STRATEGIES.len() {
             ", "
@@ -71,7 +71,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Plan,
             name: "max_pool_size",
-            help: "Most samples in one pool (default 16)".into(),
+            help: "The most samples in one pool (default 16)".into(),
             example: "16",
             changes_the_plan: true,
             read: reader!(protocol.limits.pool_size, str::parse::<Limit>),
@@ -79,7 +79,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Plan,
             name: "max_rounds",
-            help: "Most rounds (default 3 for auto, hierarchical and overlap; else none)".into(),
+            help: "The most rounds (default 3 for auto, hierarchical and overlap; else no limit)".into(),
             example: "3",
             changes_the_plan: true,
             read: reader!(protocol.limits.rounds, str::parse::<Limit>),
@@ -95,7 +95,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Plan,
             name: "pools_per_sample",
-            help: "Most pools that a sample joins in one round (default 1 for auto; else none)"
+            help: "The most pools that a sample joins in one round (default 1 for auto; else no limit)"
                 .into(),
             example: "4",
             changes_the_plan: true,
@@ -104,7 +104,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Plan,
             name: "max_aliquots",
-            help: "Most tests that a sample joins in all; one is kept for its own test".into(),
+            help: "The most tests that a sample joins in all; one is kept for its own test".into(),
             example: "4",
             changes_the_plan: true,
             read: reader!(protocol.limits.aliquots, str::parse::<Limit>),
@@ -136,7 +136,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Plan,
             name: "keep_apart_by",
-            help: "A tag: samples that differ in it never share a pool".into(),
+            help: "Samples that differ in this column never share a pool".into(),
             example: r#""owner""#,
             changes_the_plan: true,
             read: reader!(protocol.keep_apart_by, values::text_or_none),
@@ -144,7 +144,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Plan,
             name: "keep_together_by",
-            help: "A tag: samples that agree in it share a first-round pool, where they fit".into(),
+            help: "Samples that agree in this column share a first-round pool, where they fit".into(),
             example: r#""household""#,
             changes_the_plan: true,
             read: reader!(protocol.keep_together_by, values::text),
@@ -169,7 +169,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Plan,
             name: "error_bound",
-            help: "Chance that a one-round design may decode wrongly (default 0.05)".into(),
+            help: "The chance that a one-round design may decode wrongly (default 0.05)".into(),
             example: "0.05",
             changes_the_plan: true,
             read: reader!(protocol.error_bound, values::fraction),
@@ -185,7 +185,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Plan,
             name: "delta",
-            help: "Slack in the paper's bounds (default 0.5)".into(),
+            help: "The slack in the paper's bounds (default 0.5)".into(),
             example: "0.5",
             changes_the_plan: true,
             read: reader!(protocol.delta, values::number),
@@ -193,7 +193,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Plan,
             name: "tests",
-            help: "Pools in a one-round design (default: enough to meet error_bound)".into(),
+            help: "The number of pools in a one-round design (default: enough to meet error_bound)".into(),
             example: "94",
             changes_the_plan: true,
             read: reader!(protocol.tests, values::count),
@@ -201,7 +201,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Plan,
             name: "decoder",
-            help: "elimination (default) or likeliest, for unconfirmed positives".into(),
+            help: "How a one-round design is decoded: elimination (default) or likeliest".into(),
             example: r#""likeliest""#,
             changes_the_plan: true,
             read: reader!(protocol.decoder, Decoder::from_word),
@@ -225,7 +225,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Plan,
             name: "on_invalid",
-            help: "repeat (default) the pool once, or test individual members".into(),
+            help: "What follows an invalid pool: repeat (default) it once, or individual tests".into(),
             example: r#""repeat""#,
             changes_the_plan: true,
             read: reader!(protocol.on_invalid, OnInvalid::from_word),
@@ -233,7 +233,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Plan,
             name: "on_discordant",
-            help: "retest (default) or accept contradicting results".into(),
+            help: "What follows results that contradict each other: retest (default) or accept".into(),
             example: r#""retest""#,
             changes_the_plan: true,
             read: reader!(protocol.on_discordant, OnDiscordant::from_word),
@@ -241,7 +241,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Plan,
             name: "min_sensitivity",
-            help: "Least share of positives that the plan must find; pools shrink to meet it"
+            help: "The least share of positives that the plan must find; pools shrink to meet it"
                 .into(),
             example: "0.9",
             changes_the_plan: true,
@@ -250,7 +250,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Plan,
             name: "seed",
-            help: "Seed for random designs (default: drawn, then stored)".into(),
+            help: "The seed for random designs (default: drawn, then stored)".into(),
             example: "1",
             changes_the_plan: true,
             read: reader!(seed, values::seed),
@@ -258,7 +258,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Assay,
             name: "sensitivity",
-            help: "Chance that a positive reads positive (default 1)".into(),
+            help: "The chance that a positive reads positive (default 1)".into(),
             example: "0.95",
             changes_the_plan: true,
             read: reader!(protocol.assay.sensitivity, str::parse::<Probability>),
@@ -266,7 +266,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Assay,
             name: "specificity",
-            help: "Chance that a negative reads negative (default 1)".into(),
+            help: "The chance that a negative reads negative (default 1)".into(),
             example: "0.99",
             changes_the_plan: true,
             read: reader!(protocol.assay.specificity, str::parse::<Probability>),
@@ -274,7 +274,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Assay,
             name: "sensitivity_by_pool_size",
-            help: "Dilution, such as 4:0.97,16:0.9".into(),
+            help: "The sensitivity in pools of some sizes, such as 4:0.97,16:0.9".into(),
             example: "{ 4 = 0.94, 16 = 0.9 }",
             changes_the_plan: true,
             read: reader!(protocol.assay.dilution, str::parse::<Dilution>),
@@ -294,7 +294,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Assay,
             name: "positive_ct_sd",
-            help: "The standard deviation of those Cts (default 5)".into(),
+            help: "The standard deviation of the Cts of positives (default 5)".into(),
             example: "5",
             changes_the_plan: true,
             read: reader!(protocol.assay.cts.sd, values::cycles),
@@ -302,7 +302,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Assay,
             name: "ct_noise",
-            help: "Cycles by which a pool's Ct scatters about its prediction (default 1.5)".into(),
+            help: "The cycles by which a pool's Ct scatters about its prediction (default 1.5)".into(),
             example: "1.5",
             changes_the_plan: true,
             read: reader!(protocol.assay.cts.noise, values::cycles),
@@ -310,7 +310,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Assay,
             name: "price_per_test",
-            help: "Price of one test, in any currency".into(),
+            help: "The price of one test, in any currency".into(),
             example: "12.5",
             changes_the_plan: false,
             read: reader!(price_per_test, str::parse::<Quantity>),
@@ -318,7 +318,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Assay,
             name: "hours_per_run",
-            help: "Hours that one round takes".into(),
+            help: "The hours that one round takes".into(),
             example: "3",
             changes_the_plan: false,
             read: reader!(hours_per_run, str::parse::<Quantity>),
@@ -342,7 +342,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Assay,
             name: "channels_needed",
-            help: "How many of them must amplify (default 1); fewer is inconclusive".into(),
+            help: "How many of the channels must amplify (default 1); fewer is inconclusive".into(),
             example: "1",
             changes_the_plan: false,
             read: reader!(ct.channels_needed, values::count),
@@ -390,7 +390,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Assay,
             name: "late_signal",
-            help: "flag (default) or retest a pool that amplifies just past the cut-off".into(),
+            help: "What follows a pool that amplifies just past the cut-off: flag (default) or retest".into(),
             example: r#""retest""#,
             changes_the_plan: false,
             read: reader!(ct.late_signal, OnLateSignal::from_word),
@@ -415,7 +415,7 @@ fn keys() -> Vec<Key> {
             section: Section::Bench,
             name: "layout",
             help:
-                "poolwise (default), or own if the lab lays out its plates and results go by names"
+                "Who lays out the plates: poolwise (default), or own, in which case results go by their names"
                     .into(),
             example: r#""own""#,
             changes_the_plan: false,
@@ -424,7 +424,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Bench,
             name: "plate_format",
-            help: "96 (default), 384 or tubes".into(),
+            help: "What the pools are run in: 96 (default) or 384 wells, or tubes".into(),
             example: "96",
             changes_the_plan: false,
             read: reader!(layout.format, PlateFormat::from_word),
@@ -464,7 +464,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Bench,
             name: "rack_format",
-            help: "Source racks: 96, 384, or rows by columns such as 4x6".into(),
+            help: "The shape of the source racks: 96, 384, or rows by columns such as 4x6".into(),
             example: "96",
             changes_the_plan: false,
             read: reader!(rack_format, str::parse::<RackFormat>),
@@ -472,7 +472,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Bench,
             name: "pool_volume_ul",
-            help: "Microlitres in a finished pool".into(),
+            help: "The microlitres in a finished pool".into(),
             example: "200",
             changes_the_plan: false,
             read: reader!(pool_volume_ul, str::parse::<Quantity>),
@@ -480,7 +480,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Bench,
             name: "min_volume_ul",
-            help: "Fewest microlitres that the lab can pipette".into(),
+            help: "The fewest microlitres that the lab can pipette".into(),
             example: "5",
             changes_the_plan: false,
             read: reader!(min_volume_ul, str::parse::<Quantity>),
@@ -488,7 +488,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Bench,
             name: "max_transfer_ul",
-            help: "Most microlitres in one transfer; more is split".into(),
+            help: "The most microlitres in one transfer; more is split".into(),
             example: "200",
             changes_the_plan: false,
             read: reader!(max_transfer_ul, str::parse::<Quantity>),
@@ -496,7 +496,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Bench,
             name: "well_capacity_ul",
-            help: "Most microlitres that a well of the plate holds".into(),
+            help: "The most microlitres that a well of the plate holds".into(),
             example: "300",
             changes_the_plan: false,
             read: reader!(well_capacity_ul, str::parse::<Quantity>),
@@ -504,7 +504,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Bench,
             name: "echo_drop_nl",
-            help: "Nanolitres in an Echo's drop (default 25)".into(),
+            help: "The nanolitres in an Echo's drop (default 25)".into(),
             example: "25",
             changes_the_plan: false,
             read: reader!(echo_drop_nl, str::parse::<Quantity>),
@@ -528,7 +528,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Opentrons,
             name: "robot",
-            help: "OT-2 (default) or Flex".into(),
+            help: "The model of robot: OT-2 (default) or Flex".into(),
             example: r#""OT-2""#,
             changes_the_plan: false,
             read: reader!(opentrons.robot, Robot::from_word),
@@ -536,7 +536,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Opentrons,
             name: "pipette",
-            help: "One with a single channel (default p300_single_gen2 or flex_1channel_1000)"
+            help: "The pipette, which must have a single channel (default p300_single_gen2 or flex_1channel_1000)"
                 .into(),
             example: r#""p300_single_gen2""#,
             changes_the_plan: false,
@@ -545,7 +545,7 @@ fn keys() -> Vec<Key> {
         Key {
             section: Section::Opentrons,
             name: "mount",
-            help: "left (default) or right".into(),
+            help: "The side that the pipette is on: left (default) or right".into(),
             example: r#""left""#,
             changes_the_plan: false,
             read: reader!(opentrons.mount, Mount::from_word),

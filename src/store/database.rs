@@ -30,7 +30,11 @@ pub(super) const MIGRATIONS: &[&str] = &[
     include_str!("migrations/005_run_cost.sql"),
 ];
 
-/// Never writes, whatever the file's format, so that an archive on read-only media opens.
+/// The format that this release writes.
+pub(crate) const FORMAT: usize = MIGRATIONS.len();
+
+/// Never migrates, so that an archive on read-only media opens. It writes only to recover from a
+/// crash, or to take a file that another program put in WAL mode back to one file.
 pub(super) fn open(path: &Path) -> Result<Connection, Trouble> {
     open_within(path, LOCK_PATIENCE)
 }

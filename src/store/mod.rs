@@ -15,6 +15,7 @@ pub(crate) mod stored;
 mod tests;
 mod trouble;
 
+pub(crate) use database::FORMAT;
 pub(crate) use glimpse::{log_mentions, start_mentions};
 pub(crate) use session::{Session, begin, fresh_seed, login_name, now};
 pub(crate) use trouble::Trouble;

@@ -6,7 +6,7 @@ use super::kit::best_tree::{MOST_ROUNDS, cheapest_runs};
 use super::kit::line::Line;
 use super::kit::memo::Memo;
 use super::kit::tree::Tree;
-use super::kit::{Context, Enquiry, Method, Pools, Strategy};
+use super::kit::{Context, Method, PlanRequest, Pools, Strategy};
 use crate::model::Limit;
 
 pub(super) static HIERARCHICAL: Strategy = Strategy {
@@ -16,17 +16,17 @@ pub(super) static HIERARCHICAL: Strategy = Strategy {
     ..Strategy::plain("hierarchical", |_| Box::new(Hierarchical::default()))
 };
 
-fn deepest(strategy: &'static Strategy, enquiry: &Enquiry) -> Method {
-    Method::in_rounds(strategy, enquiry.rounds.min(MOST_ROUNDS))
+fn deepest(strategy: &'static Strategy, request: &PlanRequest) -> Method {
+    Method::in_rounds(strategy, request.rounds.min(MOST_ROUNDS))
 }
 
 /// Each level is one more chance to miss a positive, so a shallower tree may be the one that finds enough.
-fn methods(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
-    let protocol = enquiry.protocol;
-    let deepest = deepest(strategy, enquiry);
+fn methods(strategy: &'static Strategy, request: &PlanRequest) -> Vec<Method> {
+    let protocol = request.protocol;
+    let deepest = deepest(strategy, request);
     let mut methods = vec![deepest];
     if protocol.may_miss_positives() && protocol.least_sensitivity().is_some() {
-        let rounds_used = (enquiry.calculate)(deepest).map_or(0, |expectation| expectation.rounds);
+        let rounds_used = (request.calculate)(deepest).map_or(0, |expectation| expectation.rounds);
         methods.extend((2..rounds_used).map(|rounds| Method::in_rounds(strategy, rounds)));
     }
     methods
@@ -34,18 +34,18 @@ fn methods(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
 
 /// The deepest tree, and shallower ones for as long as they cost no more or may miss fewer
 /// positives.
-fn methods_for_auto(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
+fn methods_for_auto(strategy: &'static Strategy, request: &PlanRequest) -> Vec<Method> {
     // In two rounds it is Dorfman's plan, and from five on holding samples back beats it.
-    if enquiry.rounds <= 2 || (enquiry.is_clear_cut && enquiry.rounds > 4) {
+    if request.rounds <= 2 || (request.is_clear_cut && request.rounds > 4) {
         return Vec::new();
     }
-    let deepest = deepest(strategy, enquiry);
-    let tied = enquiry.cost(deepest) * (1.0 + enquiry.near_tie);
-    let rounds_used = (enquiry.calculate)(deepest).map_or(0, |expectation| expectation.rounds);
+    let deepest = deepest(strategy, request);
+    let tied = request.cost(deepest) * (1.0 + request.near_tie);
+    let rounds_used = (request.calculate)(deepest).map_or(0, |expectation| expectation.rounds);
     let mut methods = Vec::new();
     for rounds in (3..rounds_used).rev() {
         let shallower = Method::in_rounds(strategy, rounds);
-        if !enquiry.protocol.may_miss_positives() && enquiry.cost(shallower) > tied {
+        if !request.protocol.may_miss_positives() && request.cost(shallower) > tied {
             break;
         }
         methods.push(shallower);

@@ -21,7 +21,7 @@ use std::str::FromStr;
 
 pub(crate) use dorfman::DORFMAN;
 pub(crate) use kit::{
-    Batch, Context, Enquiry, Expectation, Method, Pooler, Pools, Strategy, alone,
+    Batch, Context, Expectation, Method, PlanRequest, Pooler, Pools, Strategy, alone,
 };
 pub(crate) use laid_out::{LaidOut, best_pool_size};
 pub(crate) use nested::rounds_worth_their_cost;

@@ -20,6 +20,7 @@ impl HeldKeys {
         let Event::Key(KeyEvent {
             code: KeyCode::Char(letter),
             kind,
+            modifiers,
             ..
         }) = event
         else {
@@ -31,7 +32,10 @@ impl HeldKeys {
                 self.letters.push(letter);
             }
         } else if self.letters.is_empty() {
-            return Event::Key(press_of(letter));
+            // A terminal keeps the press of its own shortcuts, such as Ctrl+V, and passes the release on.
+            if !modifiers.contains(KeyModifiers::CONTROL) {
+                return Event::Key(press_of(letter));
+            }
         } else {
             // If Shift is let go first, a key is released as another character than it was pressed as.
             self.letters.remove(place.unwrap_or(0));
@@ -83,6 +87,16 @@ mod tests {
     fn a_release_with_no_press_is_typed() {
         assert_eq!(typed("^S^1^1^\r"), "S11$");
         assert_eq!(typed("vS^S^-v1^1"), "S-1");
+    }
+
+    #[test]
+    fn the_release_of_a_shortcut_that_the_terminal_kept_is_not_typed() {
+        let release = Event::Key(KeyEvent::new_with_kind(
+            KeyCode::Char('v'),
+            KeyModifiers::CONTROL,
+            KeyEventKind::Release,
+        ));
+        assert!(!HeldKeys::default().as_typed(release).is_key_press());
     }
 
     #[test]

@@ -6,8 +6,8 @@
 //! # How the types fit
 //!
 //! A key becomes an [`Action`](keys::Action), which [`App::handle`] takes. A finished line goes to
-//! the [`Stage`](app::Stage) that is showing: the folder, a campaign's preview, or the
-//! [`Work`](work::Work) on a campaign under way. The stage changes only what is on screen, and
+//! the [`Stage`](app::Stage) that is showing: the folder, the setting up of a campaign, its
+//! preview, or the [`Work`](work::Work) on a campaign under way. The stage changes only what is on screen, and
 //! replies with an [`Effect`](effect::Effect) or a refusal. [`App::perform`] carries the effect out,
 //! and the user sees a [`Message`](message::Message) or a [`Dialog`](dialog::Dialog).
 //!
@@ -16,7 +16,8 @@
 //!
 //! # Layers
 //!
-//! A module uses only those in the rows below its own.
+//! A module uses only those in the rows below its own. The one exception is `effect`, which can carry
+//! a screen of `setup` that a job has prepared.
 //!
 //! | Modules | Job |
 //! |---|---|
@@ -25,6 +26,7 @@
 //! | `app` | All the state; takes actions, and performs effects |
 //! | `work`, `setup` | A campaign under way, and its commands; what comes before there is one |
 //! | `screens` | Each screen's own state and drawing |
+//! | `joining`, `keep` | The pages on which a sheet joins a campaign, and on which settings become the lab's |
 //! | `effect` | What a line or a job may ask for |
 //! | `dialog`, `not_done` | A page or a question over the screen; why a line was refused |
 //! | `widgets` | Lists, pagers and wrapped text |

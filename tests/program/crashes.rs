@@ -92,6 +92,20 @@ impl Killer {
         std::fs::remove_file(lab.path("out")).unwrap();
     }
 
+    fn survive_a_second_batch(&mut self, lab: &Lab) {
+        lab.write("more.csv", "id,prior\nN1,0.01\nN2,0.01\nN3,0.01\nN4,0.01\n");
+        self.survive(lab, "set day.db run_cost=0");
+        self.survive(lab, "add-samples day.db more.csv --batch more");
+        self.survive(lab, "next day.db");
+        let pool = lab.json("next day.db")["pools"][0]["id"].clone();
+        let pool = pool.as_str().unwrap();
+        self.survive(lab, &format!("label day.db {pool} TUBE-1"));
+        self.survive(lab, &format!("remake day.db {pool} --reason spilled"));
+        self.survive(lab, "add-sample day.db N5 --prior 0.01");
+        self.survive(lab, "next day.db --fill");
+        self.survive_writing(lab, "report day.db --batch more --format csv");
+    }
+
     fn kill_within(&mut self, span: Duration, lab: &Lab, command: &str) -> Output {
         let mut child = lab
             .command(command)
@@ -161,6 +175,7 @@ fn no_kill_loses_an_acknowledged_result_or_leaves_half_a_write() {
                 .len(),
             8
         );
+        killer.survive_a_second_batch(&lab);
     }
     println!(
         "kills: {:?}, of which {} inside a write",

@@ -242,16 +242,16 @@ fn a_row_may_be_a_whole_pool_and_each_site_gets_its_rate() {
         "traps.csv",
         format!("pool,site,Number Tested,result\n{rows}"),
     );
-    let lesson = lab.json("learn traps.csv --by site");
+    let analysis = lab.json("learn traps.csv --by site");
     let near = |value: &serde_json::Value, expected: f64| {
         (value.as_f64().unwrap() - expected).abs() < 1e-6
     };
-    assert_eq!(lesson["samples"], 1000);
+    assert_eq!(analysis["samples"], 1000);
     assert!(near(
-        &lesson["rate"]["estimate"],
+        &analysis["rate"]["estimate"],
         1.0 - 0.875_f64.powf(0.04)
     ));
-    let sites = &lesson["rates_by"]["site"];
+    let sites = &analysis["rates_by"]["site"];
     assert!(near(&sites["north"]["estimate"], 1.0 - 0.75_f64.powf(0.04)));
     assert!(near(&sites["east"]["upper"], 1.0 - 0.025_f64.powf(0.002)));
 
@@ -265,7 +265,7 @@ fn a_row_may_be_a_whole_pool_and_each_site_gets_its_rate() {
     );
     assert_eq!(
         lab.json("learn other.csv --result-column WNV --size-column num_mosquitoes")["rate"],
-        lesson["rate"]
+        analysis["rate"]
     );
 }
 
@@ -283,17 +283,17 @@ fn a_sample_may_have_a_row_for_each_target_and_one_date_settles_the_others() {
         "past.csv",
         format!("sample,date,target,result\n{rows}S3,3/15/2026,rsv,negative\n"),
     );
-    let lesson = lab.json("learn past.csv");
-    assert_eq!(lesson["samples"], 3);
+    let analysis = lab.json("learn past.csv");
+    assert_eq!(analysis["samples"], 3);
     assert!(
-        (lesson["targets"]["Flu-A"]["rate"]["estimate"]
+        (analysis["targets"]["Flu-A"]["rate"]["estimate"]
             .as_f64()
             .unwrap()
             - 0.5)
             .abs()
             < 1e-6
     );
-    assert_eq!(lesson["targets"]["rsv"]["rate"]["estimate"], 0.0);
+    assert_eq!(analysis["targets"]["rsv"]["rate"]["estimate"], 0.0);
 }
 
 #[test]

@@ -174,6 +174,19 @@ fn format_3_opens_whole() {
 
 const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
 
+#[test]
+fn the_version_names_the_format_that_is_written() {
+    let lab = Lab::with("first-try");
+    lab.ok("start day.toml");
+    // SQLite keeps `user_version` in bytes 60 to 63 of the header.
+    let format = std::fs::read(lab.path("day.db")).unwrap()[63];
+    let version = lab.ok("--version");
+    assert!(
+        version.ends_with(&format!("(database format {format})\n")),
+        "{version}"
+    );
+}
+
 /// For six samples at 5%, pools would save about three tests. That does not pay for a run at 20 tests,
 /// but does for a free one. For four at 22% they save half a test, which pays only if runs are free.
 #[test]

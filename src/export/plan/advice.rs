@@ -114,13 +114,10 @@ fn loss_advice(loss: Loss, protocol: &Protocol) -> Option<String> {
 /// One line for each reason, with the strategies that it holds for.
 fn passed_over(comparison: &Comparison, protocol: &Protocol) -> Vec<String> {
     let mut reasons: Vec<(PassedOver, Vec<&str>)> = Vec::new();
-    for row in &comparison.rows {
-        let Some(why) = row.passed_over else {
-            continue;
-        };
+    for &(strategy, why) in &comparison.passed_over {
         match reasons.iter_mut().find(|(known, _)| *known == why) {
-            Some((_, strategies)) => strategies.push(row.strategy.word()),
-            None => reasons.push((why, vec![row.strategy.word()])),
+            Some((_, strategies)) => strategies.push(strategy.word()),
+            None => reasons.push((why, vec![strategy.word()])),
         }
     }
     let mut lines = Vec::new();

@@ -22,6 +22,13 @@ pub(crate) fn json(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Valu
             "reason": why.to_string(),
         }));
     }
+    let mut passed_over = Vec::new();
+    for &(strategy, why) in &comparison.passed_over {
+        passed_over.push(json!({
+            "strategy": strategy,
+            "reason": reason(why, &draft.settings.protocol),
+        }));
+    }
     let mut plan = json!({
         "samples": draft.population.len(),
         "expected_positives": draft.population.expected_positives(),
@@ -30,6 +37,7 @@ pub(crate) fn json(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Valu
         "lost_to_dilution": chosen.loss.map(|loss| loss.share),
         "strategies": strategies,
         "ruled_out": ruled_out,
+        "passed_over": passed_over,
         "what_if": comparison.what_ifs,
         "pool_by": comparison.ways,
         "bounds": chosen.runs_as.bounds(&draft.population, &draft.settings.protocol),
@@ -66,7 +74,6 @@ fn row_json(settings: &Settings, entropy: f64, row: &Row) -> Value {
         "rounds": forecast.rounds,
         "expected_runs": row.expected_runs,
         "expected_plates": row.expected_plates,
-        "passed_over": row.passed_over.map(|why| reason(why, &settings.protocol)),
         "largest_pool": forecast.largest_pool,
         "transfers": forecast.transfers,
         "cost": cost.price,

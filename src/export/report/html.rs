@@ -6,12 +6,12 @@ use plotters::prelude::SeriesLabelPosition;
 
 use super::efficiency::Figure;
 use super::groups::Group;
-use super::{Report, SampleRow};
+use super::{Report, SampleRow, Section};
 use crate::export::Out;
 use crate::export::page::{signature, unbroken, write_page};
 use crate::export::plots::{Plot, Series};
 use crate::model::text::{percent, printable, some_of};
-use crate::model::{PoolId, Probability};
+use crate::model::{PoolId, Probability, Word};
 
 /// Longer lists of ids are cut short: the table of every sample has each call.
 const MOST_NAMED: usize = 500;
@@ -24,27 +24,48 @@ impl Report {
             @for banner in self.banners() {
                 p.banner { (banner) }
             }
-            (self.positives_section())
-            (list("Collect again from", self.to_collect_again()))
-            (list("By target", self.target_lines(MOST_NAMED)))
-            (list("Batches", self.batch_lines()))
-            (list("Needs attention", self.attention(MOST_NAMED)))
-            h2 { "Tests" }
-            (figure_table(self.figures().into_iter().filter(Figure::is_plain)))
-            (self.groups_section())
-            h2 { "Every sample" }
-            div.small { (self.sample_table(self.samples())) }
-            (list("Notes on plates", self.plate_lines()))
-            (list("Controls", self.control_lines()))
-            (list("Corrections and other events", self.irregularities()))
-            (list("Operators", self.operators()))
+            @for &section in Section::ALL {
+                (self.section_before_the_signature(section))
+            }
             (self.release_section())
             div.appendix {
                 (self.efficiency_section()?)
-                (list("Method and limits", self.method_lines()))
+                (self.list(Section::Method))
             }
         };
         write_page(out, &self.title(), &body)
+    }
+
+    fn section_before_the_signature(&self, section: Section) -> Markup {
+        match section {
+            Section::Positives => self.positives_section(),
+            Section::Tests => html! {
+                h2 { (section) }
+                (figure_table(self.figures().into_iter().filter(Figure::is_plain)))
+            },
+            Section::Groups => html! {
+                (self.groups_section())
+                h2 { "Every sample" }
+                div.small { (self.sample_table(self.samples())) }
+            },
+            // The rate stands above the groups' table, and the other two are in the appendix.
+            Section::Rate | Section::Reading | Section::Method => html! {},
+            _ => self.list(section),
+        }
+    }
+
+    fn list(&self, section: Section) -> Markup {
+        let lines = self.lines_of(section, MOST_NAMED);
+        html! {
+            @if !lines.is_empty() {
+                h2 { (section) }
+                ul {
+                    @for line in lines {
+                        li { (unbroken(&line)) }
+                    }
+                }
+            }
+        }
     }
 
     fn positives_section(&self) -> Markup {
@@ -213,19 +234,6 @@ fn figure_table(figures: impl Iterator<Item = Figure>) -> Markup {
                 tr {
                     th { (figure.label) }
                     td { (figure.value) }
-                }
-            }
-        }
-    }
-}
-
-fn list(heading: &str, lines: Vec<String>) -> Markup {
-    html! {
-        @if !lines.is_empty() {
-            h2 { (heading) }
-            ul {
-                @for line in lines {
-                    li { (unbroken(&line)) }
                 }
             }
         }

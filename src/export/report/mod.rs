@@ -2,7 +2,7 @@
 //!
 //! Its `scope` is the campaign or one batch. What it says is worked out in `overview`, `answered`, `efficiency`, `reading`, `groups`, `curve`,
 //! `origin`, `targets`, `checks` and `audit`.
-//! `text`, `tables`, `json`, `html` and `xlsx` lay it out, each in its format. `release` and `client` write what
+//! `sections` puts that in order, and `text`, `tables`, `json`, `html` and `xlsx` lay it out, each in its format. `release` and `client` write what
 //! leaves the lab.
 
 mod answered;
@@ -19,6 +19,7 @@ mod overview;
 mod reading;
 mod release;
 mod scope;
+mod sections;
 mod tables;
 mod targets;
 #[cfg(test)]
@@ -33,6 +34,7 @@ use std::sync::OnceLock;
 use anyhow::Result;
 
 pub(crate) use json::{PoolJson, entry_json};
+pub(crate) use sections::Section;
 pub(crate) use targets::{ByName, add_result, cts_of_the_only_target};
 
 use super::Out;

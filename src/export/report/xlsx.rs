@@ -3,11 +3,11 @@
 use anyhow::Result;
 use rust_xlsxwriter::{Format, Workbook};
 
-use super::Report;
 use super::groups::Group;
+use super::{Report, Section};
 use crate::export::Out;
 use crate::export::cells::{Cell, Table};
-
+use crate::model::Word;
 use crate::model::text::some_of;
 
 /// A cell holds 32,767 characters.
@@ -16,7 +16,7 @@ const LONGEST_TEXT: usize = 32_000;
 const MOST_NAMED: usize = 200;
 
 // In characters, in the order of each table's columns.
-const SUMMARY_WIDTHS: &[f64] = &[24.0, 12.0, 12.0, 12.0, 12.0, 12.0, 18.0];
+const SUMMARY_WIDTHS: &[f64] = &[28.0, 12.0, 12.0, 12.0, 12.0, 12.0, 18.0];
 const SAMPLES_WIDTHS: &[f64] = &[
     22.0, 13.0, 14.0, 12.0, 10.0, 14.0, 10.0, 9.0, 24.0, 24.0, 14.0,
 ];
@@ -40,43 +40,40 @@ impl Report {
             rows.push(labelled("Note", banner));
         }
         rows.push(labelled("Calls", self.tally()));
-        let positives = self.positives_with_cts();
-        rows.push(labelled("Positive", some_of(positives, MOST_NAMED)));
-        for line in self.target_lines(MOST_NAMED) {
-            rows.push(labelled("By target", line));
+        for &section in Section::ALL {
+            rows.extend(self.summary_rows(section));
         }
-        for line in self.batch_lines() {
-            rows.push(labelled("Batch", line));
-        }
-        for line in self.attention(MOST_NAMED) {
-            rows.push(labelled("Attention", line));
-        }
-        for line in self.rate_lines() {
-            rows.push(labelled("Rate", line));
-        }
-        for line in self.plate_lines() {
-            rows.push(labelled("Plate", line));
-        }
-        for line in self.control_lines() {
-            rows.push(labelled("Controls", line));
-        }
-        for figure in self.figures() {
-            rows.push(labelled(figure.label, figure.value));
-        }
-        for sentence in self.reading() {
-            rows.push(labelled("Reading", sentence));
-        }
-        rows.push(labelled("Method", self.method()));
         rows.push(labelled("Notice", self.notice()));
         rows.push(labelled("Made", self.made.local_time()));
         rows.push(labelled("Log hash", self.log_hash.clone()));
-
-        rows.push(Vec::new());
-        rows.push(Group::HEADINGS.map(Cell::from).into());
-        for group in self.groups() {
-            rows.push(group.cells().map(Cell::from).into());
-        }
         Table::new(&[&self.title()], rows.into_iter())
+    }
+
+    fn summary_rows(&self, section: Section) -> Vec<Vec<Cell<'_>>> {
+        let mut rows = Vec::new();
+        match section {
+            Section::Positives => {
+                let positives = some_of(self.positives_with_cts(), MOST_NAMED);
+                rows.push(labelled(section.word(), positives));
+            }
+            Section::Tests => {
+                for figure in self.figures() {
+                    rows.push(labelled(figure.label, figure.value));
+                }
+            }
+            Section::Groups => {
+                rows.push(Group::HEADINGS.map(Cell::from).into());
+                for group in self.groups() {
+                    rows.push(group.cells().map(Cell::from).into());
+                }
+            }
+            _ => {
+                for line in self.lines_of(section, MOST_NAMED) {
+                    rows.push(labelled(section.word(), line));
+                }
+            }
+        }
+        rows
     }
 }
 

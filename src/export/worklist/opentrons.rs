@@ -46,7 +46,7 @@ struct Loading<'a> {
 }
 
 /// The lab's settings, with the defaults filled in.
-struct Outfit<'a> {
+struct Equipment<'a> {
     pipette: Pipette,
     mount: Mount,
     tips: &'a str,
@@ -54,7 +54,7 @@ struct Outfit<'a> {
     plates: &'a str,
 }
 
-impl<'a> Outfit<'a> {
+impl<'a> Equipment<'a> {
     fn of(stated: &'a Opentrons) -> Result<Self> {
         let usual = if stated.robot == Some(Robot::Flex) {
             Pipette::Flex1000
@@ -99,8 +99,8 @@ impl<'a> Outfit<'a> {
 impl Worklist<'_> {
     pub(super) fn write_opentrons(&self, out: Out) -> Result<()> {
         let transfers = self.robot_transfers("Opentrons")?;
-        let outfit = Outfit::of(&self.campaign.settings().opentrons)?;
-        let mut text = self.preamble(&outfit);
+        let equipment = Equipment::of(&self.campaign.settings().opentrons)?;
+        let mut text = self.preamble(&equipment);
         text += "\n# Each: the plate, the racks, and transfers of (sample, rack, position, well, microlitres).\nLOADINGS = [\n";
         for loading in loadings(&transfers) {
             let plate = self.robot_plate_name(loading.transfers[0].pool);
@@ -111,15 +111,15 @@ impl Worklist<'_> {
                 list(&loading.racks)
             )?;
             for transfer in loading.transfers {
-                text += &self.strokes_of(transfer, &outfit)?;
+                text += &self.strokes_of(transfer, &equipment)?;
             }
             text += "    ]),\n";
         }
         Ok(write!(out, "{text}]\n\n\n{PROGRAM}")?)
     }
 
-    fn preamble(&self, outfit: &Outfit) -> String {
-        let robot = outfit.pipette.robot();
+    fn preamble(&self, equipment: &Equipment) -> String {
+        let robot = equipment.pipette.robot();
         let deck = Deck::of(robot);
         let campaign = self.campaign;
         let practice = if campaign.start().practice {
@@ -141,11 +141,11 @@ impl Worklist<'_> {
                 "requirements",
                 format!("{{\"robotType\": \"{robot}\", \"apiLevel\": \"{API_LEVEL}\"}}"),
             ),
-            ("PIPETTE", literal(outfit.pipette.word())),
-            ("MOUNT", literal(outfit.mount.word())),
-            ("TIP_RACK", literal(outfit.tips)),
-            ("RACK_LABWARE", literal(outfit.racks)),
-            ("PLATE_LABWARE", literal(outfit.plates)),
+            ("PIPETTE", literal(equipment.pipette.word())),
+            ("MOUNT", literal(equipment.mount.word())),
+            ("TIP_RACK", literal(equipment.tips)),
+            ("RACK_LABWARE", literal(equipment.racks)),
+            ("PLATE_LABWARE", literal(equipment.plates)),
             (
                 "RACK_GRID",
                 grid(campaign.settings().rack_format.and_then(RackFormat::grid)),
@@ -179,7 +179,7 @@ impl Worklist<'_> {
         text
     }
 
-    fn strokes_of(&self, transfer: &RobotTransfer, outfit: &Outfit) -> Result<String> {
+    fn strokes_of(&self, transfer: &RobotTransfer, equipment: &Equipment) -> Result<String> {
         let RobotTransfer {
             sample,
             rack,
@@ -187,14 +187,14 @@ impl Worklist<'_> {
             pool,
             microlitres,
         } = *transfer;
-        let strokes = self.strokes(microlitres, outfit.largest_stroke());
-        let least = *outfit.pipette.range().start();
+        let strokes = self.strokes(microlitres, equipment.largest_stroke());
+        let least = *equipment.pipette.range().start();
         ensure!(
             strokes.microlitres >= least,
             "{} needs transfers of {} µL, and the pipette {} takes at least {least}: set another, or raise pool_volume_ul",
             pool.id,
             strokes.microlitres,
-            outfit.pipette
+            equipment.pipette
         );
         let fields = [
             literal(sample.id.as_str()),

@@ -31,7 +31,7 @@ use super::{Input, Lacking, Loaded};
 use crate::campaign::{
     Campaign, Event, OpenPlate, Reading, Reason, Recorded, Refusal, Rulings, Source, Submission,
 };
-use crate::model::{Answer, Check, PoolName};
+use crate::model::{Check, PoolName, WellResult};
 use crate::settings::{Settings, Stated};
 
 /// Why a run that nothing stops may still give no result.
@@ -255,7 +255,7 @@ fn with_the_earlier_target(settings: &Settings, campaign: &Campaign) -> Result<S
 pub(crate) fn correct(
     campaign: &Campaign,
     name: PoolName,
-    answer: Answer,
+    answer: WellResult,
     reason: Reason,
 ) -> Result<Event, Refusal> {
     let pool = campaign.pool_named(name)?;

@@ -4,19 +4,19 @@ use super::well::{self, About, Role, Says, Statement, Well};
 use super::{Details, Run};
 use crate::import::table::words;
 use crate::model::{
-    Answer, BadValue, Ct, Outcome, Outcomes, PoolName, Slot, StatedOutcomes, Target, Targets,
+    BadValue, Ct, Outcome, Outcomes, PoolName, Slot, StatedOutcomes, Target, Targets, WellResult,
 };
 use crate::settings::Settings;
 
 /// One result, and what it was typed for.
 #[derive(Debug, Clone)]
 pub(crate) enum Typed {
-    Pool(PoolName, Answer),
+    Pool(PoolName, WellResult),
     /// It is named `PC` or `NC`, or by its well.
     Control {
         plate: u32,
         name: String,
-        answer: Answer,
+        answer: WellResult,
     },
 }
 
@@ -37,11 +37,11 @@ pub(crate) fn is_meant_as_a_result(text: &str, settings: &Settings) -> bool {
 
 /// Targets that are not named are negative. A plain outcome stays one, since a control may be just
 /// `positive`, though a pool may not.
-pub(crate) fn read_answer(text: &str, settings: &Settings) -> Result<Answer, BadValue> {
+pub(crate) fn read_answer(text: &str, settings: &Settings) -> Result<WellResult, BadValue> {
     let targets = &settings.protocol.targets;
     let (word, ct) = split_off_a_ct(text);
     let mut answer = match read_outcome(word, settings) {
-        Ok(outcome) => Answer::from(outcome),
+        Ok(outcome) => WellResult::from(outcome),
         Err(why) if !targets.are_named() => return Err(why),
         Err(_) => return by_target(text, settings),
     };
@@ -51,7 +51,7 @@ pub(crate) fn read_answer(text: &str, settings: &Settings) -> Result<Answer, Bad
     Ok(answer)
 }
 
-fn by_target(text: &str, settings: &Settings) -> Result<Answer, BadValue> {
+fn by_target(text: &str, settings: &Settings) -> Result<WellResult, BadValue> {
     let targets = &settings.protocol.targets;
     let mut stated = StatedOutcomes::new(targets);
     let mut cts = Vec::new();
@@ -65,7 +65,7 @@ fn by_target(text: &str, settings: &Settings) -> Result<Answer, BadValue> {
         stated.add(target, read_outcome(outcome, settings)?)?;
         cts.extend(ct.map(|ct| Ct::typed(target, ct)).transpose()?);
     }
-    let mut answer = Answer::from(stated.with_the_rest(Outcome::Negative));
+    let mut answer = WellResult::from(stated.with_the_rest(Outcome::Negative));
     cts.into_iter().try_for_each(|ct| answer.add_ct(ct))?;
     Ok(answer)
 }
@@ -76,7 +76,7 @@ fn split_off_a_ct(text: &str) -> (&str, Option<&str>) {
 }
 
 /// A plain `positive` names no target, so it stays a verdict on the whole well.
-pub(super) fn statements(answer: &Answer, targets: &Targets) -> Vec<(About, Says)> {
+pub(super) fn statements(answer: &WellResult, targets: &Targets) -> Vec<(About, Says)> {
     let outcomes: Outcomes = targets.fit(answer.outcomes).unwrap_or(answer.outcomes);
     let about = |target: Target| {
         if outcomes.len() > 1 {

@@ -9,7 +9,7 @@ pub(crate) struct Likelihood {
 }
 
 impl Likelihood {
-    /// Of no reading at all.
+    /// The likelihood of a pool with no result, which favours neither status.
     pub(crate) const UNREAD: Self = Self {
         if_negative: 1.0,
         if_positive: 1.0,

@@ -87,7 +87,8 @@ fn a_row_that_looks_better_says_why_it_is_passed_over() {
     let why = |priors: &[f64], settings: &str, strategy: &str| {
         let draft = draft(priors, settings);
         let among = [StrategyName::Auto, strategy.parse().unwrap()];
-        Comparison::of(&draft.population, &draft.settings, &among).rows[1].passed_over
+        let comparison = Comparison::of(&draft.population, &draft.settings, &among);
+        comparison.passed_over.first().map(|&(_, why)| why)
     };
     let priors = [0.03; 94];
     assert!(matches!(

@@ -102,8 +102,5 @@ fn of_several_targets_only_the_weak_one_loses_any() {
     let summary = trials(&campaign, 1200, None, &|| ());
     assert_eq!(summary.sensitivity_by_target[0].get(), 1.0);
     assert_near(summary.sensitivity_by_target[1].get(), 0.8413, 0.025);
-    assert_eq!(
-        Loss::of(campaign.player(), 8).unwrap().target.index(),
-        1
-    );
+    assert_eq!(Loss::of(campaign.player(), 8).unwrap().target.index(), 1);
 }

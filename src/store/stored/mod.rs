@@ -1,10 +1,11 @@
-//! Events as files hold them: JSON in the log's `event` column.
+//! Entries as files hold them. The log's `event` column has JSON: an event, or a pair of an event and
+//! its closing, which holds the calls of the batches that the event finished.
 //!
 //! These types are the stored format, and the domain's types are free to change without them. The
-//! chain of hashes forbids rewriting an entry, so an old one is upgraded each time that it is read:
-//! every stored type has an `upgrade`, which gives the domain's type and checks it on the way.
+//! chain of hashes forbids rewriting an entry, so an old one is upgraded each time that it is read.
+//! A stored type's `upgrade` gives the domain's type, and checks it on the way.
 //!
-//! Every type refuses fields that it does not know. What a later release meant by one could change
+//! Every type with named fields refuses those that it does not know. What a later release meant by one could change
 //! a call, so it must never be passed over.
 //!
 //! **To add a stored field or event,** see "Adding a stored field" in `CONTRIBUTING.md`.

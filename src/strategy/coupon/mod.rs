@@ -15,7 +15,7 @@ use self::matrix::Block;
 use super::kit::bands::Bands;
 use super::kit::memo::Memo;
 use super::kit::sizing::{Budget, DesignKey};
-use super::kit::{Batch, Context, Enquiry, Method, Pooler, Pooling, Pools, Strategy, alone};
+use super::kit::{Batch, Context, Method, PlanRequest, Pooler, Pooling, Pools, Strategy, alone};
 use super::overlap::one_round_design;
 use crate::inference::bounds::Theorem;
 use crate::model::Probability;
@@ -30,8 +30,8 @@ pub(super) static COUPON: Strategy = Strategy {
 
 /// A sample is in many pools, so under an assay that can miss, one negative pool must not outweigh
 /// all the others.
-pub(super) fn methods(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
-    let doubt_above = Some(Probability::HALF).filter(|_| enquiry.protocol.assay.can_miss());
+pub(super) fn methods(strategy: &'static Strategy, request: &PlanRequest) -> Vec<Method> {
+    let doubt_above = Some(Probability::HALF).filter(|_| request.protocol.assay.can_miss());
     vec![Method {
         doubt_above,
         ..Method::untuned(strategy)

@@ -4,7 +4,6 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 
 use super::expectation::Expectation;
-use super::traits::Method;
 use crate::inference::{Case, Findings};
 use crate::model::{Assay, Probability, Protocol, Target};
 
@@ -82,12 +81,12 @@ pub(crate) struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub(crate) fn new(case: Case<'a>, findings: &'a Findings, method: Method, seed: u64) -> Self {
+    pub(crate) fn new(case: Case<'a>, findings: &'a Findings, cap: usize, seed: u64) -> Self {
         Self {
             case,
             findings,
             seed,
-            cap: method.cap(case.protocol),
+            cap,
             posterior: OnceCell::new(),
             posterior_for_calls: OnceCell::new(),
             posteriors: OnceCell::new(),

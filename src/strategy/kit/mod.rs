@@ -16,4 +16,4 @@ pub(super) mod tree;
 pub(crate) use batch::{Batch, Context, Pooler, Pools, alone};
 pub(crate) use expectation::Expectation;
 pub(super) use traits::Pooling;
-pub(crate) use traits::{Enquiry, Method, Strategy};
+pub(crate) use traits::{Method, PlanRequest, Strategy};

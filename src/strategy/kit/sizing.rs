@@ -66,16 +66,16 @@ impl Positives {
     pub(in crate::strategy) fn among(samples: &[usize], priors: &[Probability]) -> Self {
         let priors: Vec<Probability> = samples.iter().map(|&sample| priors[sample]).collect();
         let mean: f64 = priors.iter().map(|prior| prior.get()).sum();
-        let spread = priors
+        let sd = priors
             .iter()
             .map(|prior| prior.variance())
             .sum::<f64>()
             .sqrt();
         let mut counts = if mean > NORMAL_FROM {
-            normal_counts(mean, spread, samples.len())
+            normal_counts(mean, sd, samples.len())
         } else {
             // Far enough into the tail that the rest is negligible.
-            let most = (mean + 8.0 * spread) as usize + 10;
+            let most = (mean + 8.0 * sd) as usize + 10;
             exact_counts(&priors, most.min(samples.len()))
         };
         let total: f64 = counts.iter().map(|count| count.chance).sum();
@@ -133,12 +133,12 @@ fn none_of(count: f64, chance: f64) -> f64 {
 }
 
 /// In quarter steps, out to six standard deviations.
-fn normal_counts(mean: f64, spread: f64, samples: usize) -> Vec<Count> {
+fn normal_counts(mean: f64, sd: f64, samples: usize) -> Vec<Count> {
     let mut counts = Vec::new();
     for step in -24..=24 {
         let z = f64::from(step) / 4.0;
         counts.push(Count {
-            positives: (mean + z * spread).clamp(0.0, samples as f64),
+            positives: (mean + z * sd).clamp(0.0, samples as f64),
             chance: (-z * z / 2.0).exp(),
         });
     }

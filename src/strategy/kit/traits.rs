@@ -24,9 +24,9 @@ pub(crate) struct Strategy {
     /// What the paper proves of it.
     pub(crate) theorem: Option<Theorem>,
     /// The methods to choose among when the lab names this strategy. At least one.
-    pub(crate) methods: fn(&'static Strategy, &Enquiry) -> Vec<Method>,
+    pub(crate) methods: fn(&'static Strategy, &PlanRequest) -> Vec<Method>,
     /// The methods that it enters for `auto`. They must end with proven calls.
-    pub(crate) methods_for_auto: fn(&'static Strategy, &Enquiry) -> Vec<Method>,
+    pub(crate) methods_for_auto: fn(&'static Strategy, &PlanRequest) -> Vec<Method>,
     pub(crate) pooler: fn(Method) -> Box<dyn Pooler>,
 }
 
@@ -60,7 +60,7 @@ impl Strategy {
         }
     }
 
-    pub(in crate::strategy) fn one_untuned_method(&'static self, _: &Enquiry) -> Vec<Method> {
+    pub(in crate::strategy) fn one_untuned_method(&'static self, _: &PlanRequest) -> Vec<Method> {
         vec![Method::untuned(self)]
     }
 
@@ -79,7 +79,7 @@ impl Strategy {
 }
 
 /// What a strategy may know when it proposes its methods.
-pub(crate) struct Enquiry<'a> {
+pub(crate) struct PlanRequest<'a> {
     pub(crate) protocol: &'a Protocol,
     pub(crate) samples: usize,
     /// The rounds to plan for: those that a sample can take part in, or fewer if more would not
@@ -96,7 +96,7 @@ pub(crate) struct Enquiry<'a> {
     pub(crate) calculate: &'a (dyn Fn(Method) -> Option<Expectation> + Sync),
 }
 
-impl Enquiry<'_> {
+impl PlanRequest<'_> {
     /// Infinite where only simulation could tell, so that such a method never wins on this figure.
     pub(in crate::strategy) fn tests(&self, method: Method) -> f64 {
         (self.calculate)(method).map_or(f64::INFINITY, |expectation| expectation.tests)

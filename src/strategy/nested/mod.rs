@@ -16,7 +16,7 @@ pub(crate) use rounds::rounds_worth_their_cost;
 use self::rates::MOST_ROUNDS;
 use self::sequential::Sequential;
 use self::staged::Staged;
-use super::kit::{Enquiry, Method, Pooler, Strategy};
+use super::kit::{Method, PlanRequest, Pooler, Strategy};
 
 /// One order must beat the other by more than rounding.
 const ROUNDING: f64 = 1e-9;
@@ -35,35 +35,35 @@ fn pooler(method: Method) -> Box<dyn Pooler> {
     }
 }
 
-fn methods(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
-    vec![one_at_a_time(strategy, enquiry).unwrap_or(staged(strategy, enquiry))]
+fn methods(strategy: &'static Strategy, request: &PlanRequest) -> Vec<Method> {
+    vec![one_at_a_time(strategy, request).unwrap_or(staged(strategy, request))]
 }
 
-fn methods_for_auto(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
-    let one_at_a_time = one_at_a_time(strategy, enquiry);
+fn methods_for_auto(strategy: &'static Strategy, request: &PlanRequest) -> Vec<Method> {
+    let one_at_a_time = one_at_a_time(strategy, request);
     // Holding samples back saves nothing unless two rounds follow, or inference may stand.
-    let fewest_rounds = if enquiry.protocol.limits.confirm_positives {
+    let fewest_rounds = if request.protocol.limits.confirm_positives {
         4
     } else {
         3
     };
     let mut methods = Vec::new();
-    if enquiry.rounds >= fewest_rounds && !enquiry.is_won_one_at_a_time() {
-        methods.push(staged(strategy, enquiry));
+    if request.rounds >= fewest_rounds && !request.is_won_one_at_a_time() {
+        methods.push(staged(strategy, request));
     }
     methods.extend(one_at_a_time);
     methods
 }
 
-fn staged(strategy: &'static Strategy, enquiry: &Enquiry) -> Method {
-    Method::in_rounds(strategy, enquiry.rounds.min(MOST_ROUNDS))
+fn staged(strategy: &'static Strategy, request: &PlanRequest) -> Method {
+    Method::in_rounds(strategy, request.rounds.min(MOST_ROUNDS))
 }
 
 /// In the better of the two orders, if even its worst case keeps to the limits.
-fn one_at_a_time(strategy: &'static Strategy, enquiry: &Enquiry) -> Option<Method> {
+fn one_at_a_time(strategy: &'static Strategy, request: &PlanRequest) -> Option<Method> {
     // If all are positive, each takes a round.
-    let limit = enquiry.protocol.limits.rounds_for_a_sample();
-    if limit < enquiry.samples || enquiry.protocol.lays_out_the_first_round() {
+    let limit = request.protocol.limits.rounds_for_a_sample();
+    if limit < request.samples || request.protocol.lays_out_the_first_round() {
         return None;
     }
     let safest_first = Method::untuned(strategy);
@@ -72,14 +72,14 @@ fn one_at_a_time(strategy: &'static Strategy, enquiry: &Enquiry) -> Option<Metho
         ..safest_first
     };
     let (safest_tests, riskiest_tests) = rayon::join(
-        || enquiry.tests(safest_first),
-        || enquiry.tests(riskiest_first),
+        || request.tests(safest_first),
+        || request.tests(riskiest_first),
     );
     let better = if riskiest_tests < safest_tests - ROUNDING {
         riskiest_first
     } else {
         safest_first
     };
-    let worst_rounds = (enquiry.calculate)(better)?.rounds;
+    let worst_rounds = (request.calculate)(better)?.rounds;
     (worst_rounds < limit).then_some(better)
 }

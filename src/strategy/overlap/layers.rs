@@ -83,7 +83,7 @@ struct Masked {
     /// That one pool holds another positive.
     hit: f64,
     /// How much likelier that is for each earlier layer that does.
-    together: f64,
+    correlation: f64,
     pools: f64,
 }
 
@@ -97,13 +97,13 @@ impl Masked {
         Self {
             chance: 1.0,
             hit,
-            together: 1.0 + (1.0 - hit).powi(2) * shared_members * mass_each / (hit * hit),
+            correlation: 1.0 + (1.0 - hit).powi(2) * shared_members * mass_each / (hit * hit),
             pools,
         }
     }
 
     fn add_layer(&mut self, number: usize) {
-        let hit_too = self.hit * self.together.powi(number as i32 - 1);
+        let hit_too = self.hit * self.correlation.powi(number as i32 - 1);
         self.chance *= hit_too.min(self.hit.max(1.0 / self.pools));
     }
 }

@@ -37,7 +37,9 @@ use self::risks::Risks;
 use self::search::Moves;
 use super::kit::memo::Memo;
 use super::kit::sizing::{Budget, DesignKey};
-use super::kit::{Batch, Context, Enquiry, Expectation, Method, Pooler, Pooling, Pools, Strategy};
+use super::kit::{
+    Batch, Context, Expectation, Method, PlanRequest, Pooler, Pooling, Pools, Strategy,
+};
 use crate::model::{Limit, Limits, Protocol};
 
 /// Each further round saves less, and costs every forecast a search for each trial.
@@ -71,10 +73,10 @@ pub(crate) static OVERLAP: Strategy = Strategy {
     })
 };
 
-fn methods(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
-    let most = enquiry.rounds.min(MOST_ROUNDS);
+fn methods(strategy: &'static Strategy, request: &PlanRequest) -> Vec<Method> {
+    let most = request.rounds.min(MOST_ROUNDS);
     let fewest = most.min(2);
-    if enquiry.protocol.assay.can_miss() {
+    if request.protocol.assay.can_miss() {
         let rounds = fewest..=most.min(MOST_ROUNDS_IF_IT_CAN_MISS);
         return rounds
             .map(|rounds| Method::in_rounds(strategy, rounds))
@@ -83,7 +85,7 @@ fn methods(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
     let mut methods = Vec::new();
     for rounds in fewest..=most {
         let method = Method::in_rounds(strategy, rounds);
-        for layers in thrifty_layers(enquiry.protocol.limits, rounds) {
+        for layers in thrifty_layers(request.protocol.limits, rounds) {
             methods.push(Method {
                 layers: Some(layers),
                 ..method
@@ -106,19 +108,19 @@ fn thrifty_layers(limits: Limits, rounds: usize) -> impl Iterator<Item = usize> 
 }
 
 /// It takes two pools and an own test for a sample, in two rounds, and a first round of its own.
-fn methods_for_auto(strategy: &'static Strategy, enquiry: &Enquiry) -> Vec<Method> {
-    let protocol = enquiry.protocol;
+fn methods_for_auto(strategy: &'static Strategy, request: &PlanRequest) -> Vec<Method> {
+    let protocol = request.protocol;
     let limits = protocol.limits;
     let follows_an_array_with_cts = protocol.use_ct && protocol.has_room_for_cts();
-    if enquiry.rounds < 2
-        || (enquiry.is_won_one_at_a_time() && !protocol.use_ct)
+    if request.rounds < 2
+        || (request.is_won_one_at_a_time() && !protocol.use_ct)
         || limits.pools_per_sample.get() < 2
         || limits.aliquots.get() < 3
         || (protocol.lays_out_the_first_round() && !follows_an_array_with_cts)
     {
         return Vec::new();
     }
-    methods(strategy, enquiry)
+    methods(strategy, request)
 }
 
 /// How many tests it is worth not to clear one positive wrongly.

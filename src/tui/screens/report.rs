@@ -8,7 +8,8 @@ use ratatui::text::Line;
 use ratatui::widgets::{Axis, Block, Borders, Chart, Dataset, GraphType};
 
 use crate::export::Report;
-
+use crate::export::report::Section;
+use crate::model::Word;
 use crate::model::text::some_of;
 use crate::tui::effect::Effect;
 use crate::tui::keys::Move;
@@ -72,34 +73,42 @@ fn report_lines(report: &Report, theme: Theme) -> Vec<Line<'static>> {
     }
     text.extend(paragraphs(report.banners(), theme.caution()));
     text.extend(wrap(&report.tally(), WIDTH, BOLD));
-    let positives = some_of(report.positives_with_cts(), MOST_NAMED);
-    if !positives.is_empty() {
-        text.extend(wrap(
-            &format!("+ Positive: {positives}"),
-            WIDTH,
-            theme.alarm(),
-        ));
+    for &section in Section::ALL {
+        text.extend(section_lines(report, section, theme));
     }
-    text.extend(paragraphs(
-        report.target_lines(MOST_NAMED_IN_A_POINT),
-        Style::new(),
-    ));
-    for point in report
-        .attention(MOST_NAMED_IN_A_POINT)
-        .iter()
-        .take(MOST_NAMED)
-    {
-        text.extend(wrap(&format!("! {point}"), WIDTH, theme.caution()));
-    }
-    text.extend(paragraphs(report.main_figure_lines(), Style::new()));
-    text.extend(paragraphs(report.reading(), Style::new()));
-    text.push(Line::default());
-    text.extend(paragraphs(report.rate_lines(), Style::new()));
-    text.extend(paragraphs(report.group_lines(), Style::new()));
-    text.extend(paragraphs(report.control_lines(), Style::new()));
-    text.push(Line::styled("", DIM));
     text.extend(paragraphs(report.other_figure_lines(), DIM));
-    text.extend(paragraphs(report.bound_lines(), DIM));
+    text
+}
+
+/// The first sections have no headings, so that they fit on one screen.
+fn section_lines(report: &Report, section: Section, theme: Theme) -> Vec<Line<'static>> {
+    let lines = || {
+        let mut lines = report.lines_of(section, MOST_NAMED_IN_A_POINT);
+        lines.truncate(MOST_NAMED);
+        lines
+    };
+    match section {
+        Section::Positives => match some_of(report.positives_with_cts(), MOST_NAMED) {
+            positives if positives.is_empty() => Vec::new(),
+            positives => wrap(&format!("+ Positive: {positives}"), WIDTH, theme.alarm()),
+        },
+        Section::Attention => {
+            let points = lines().into_iter().map(|point| format!("! {point}"));
+            paragraphs(points.collect(), theme.caution())
+        }
+        Section::Tests => paragraphs(report.main_figure_lines(), Style::new()),
+        Section::ByTarget | Section::Reading | Section::Groups => paragraphs(lines(), Style::new()),
+        Section::Rate => [vec![Line::default()], paragraphs(lines(), Style::new())].concat(),
+        _ => under_a_heading(section, lines()),
+    }
+}
+
+fn under_a_heading(section: Section, lines: Vec<String>) -> Vec<Line<'static>> {
+    if lines.is_empty() {
+        return Vec::new();
+    }
+    let mut text = vec![Line::styled(section.word(), BOLD)];
+    text.extend(paragraphs(lines, Style::new()));
     text
 }
 

@@ -4,7 +4,7 @@ use super::confirm;
 use crate::campaign::{Campaign, Reason, Run};
 use crate::import::{OneSample, checks, read_answer, read_outcome};
 use crate::model::text::{UNCHANGED, number_in};
-use crate::model::{Answer, Outcome};
+use crate::model::{Outcome, WellResult};
 use crate::operation::Operation;
 use crate::settings::Settings;
 use crate::tui::commands::Arguments;
@@ -19,7 +19,7 @@ pub(super) fn correct(campaign: &Campaign, mut arguments: Arguments) -> Reply {
 }
 
 /// The reason follows, so a word that is meant as more of the result must not pass for its start.
-fn corrected_answer(settings: &Settings, arguments: &mut Arguments) -> Result<Answer, NotDone> {
+fn corrected_answer(settings: &Settings, arguments: &mut Arguments) -> Result<WellResult, NotDone> {
     let targets = &settings.protocol.targets;
     let result = match arguments.longest(|words| read_outcome(words, settings).is_ok()) {
         Some(outcome) => outcome,

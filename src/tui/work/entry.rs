@@ -5,7 +5,7 @@ use super::{Screen, Work, gate};
 use crate::campaign::Campaign;
 use crate::import::Typed;
 use crate::model::text::{nearest, quoted};
-use crate::model::{Answer, Ct, Outcome, PoolId, Target, TargetName, Targets};
+use crate::model::{Ct, Outcome, PoolId, Target, TargetName, Targets, WellResult};
 use crate::tui::commands::{Command, Scope};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::not_done::NotDone;
@@ -109,7 +109,7 @@ impl Work {
     }
 
     /// The same result again, as when a colleague was quicker, only moves on.
-    fn record(&mut self, pool: PoolId, answer: Answer) -> Reply {
+    fn record(&mut self, pool: PoolId, answer: WellResult) -> Reply {
         let campaign = self.session.campaign();
         let outcomes = campaign.targets().fit(answer.outcomes)?;
         let outcome = campaign.targets().describe(outcomes);

@@ -2,7 +2,7 @@
 
 use crate::import::{is_meant_as_a_result, read_answer, read_outcome};
 use crate::model::text::number_in;
-use crate::model::{Answer, Outcome};
+use crate::model::{Outcome, WellResult};
 use crate::settings::Settings;
 use crate::tui::not_done::NotDone;
 
@@ -44,7 +44,7 @@ impl<'a> TypedLine<'a> {
     }
 
     /// A target among the names may be a well, but is more likely half of the result.
-    pub(super) fn answer(self, settings: &Settings) -> Result<Answer, NotDone> {
+    pub(super) fn answer(self, settings: &Settings) -> Result<WellResult, NotDone> {
         let targets = &settings.protocol.targets;
         let mut words = self.name.split([' ', ',', '+']);
         if targets.are_several()

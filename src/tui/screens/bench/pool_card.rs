@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 use crate::campaign::{Campaign, Subject};
 use crate::evidence::Test;
 use crate::model::text::count;
-use crate::model::{Answer, Outcome, Purpose, Targets};
+use crate::model::{Outcome, Purpose, Targets, WellResult};
 use crate::planning::Truth;
 use crate::tui::effect::Effect;
 use crate::tui::screens::labels;
@@ -78,7 +78,7 @@ fn title(campaign: &Campaign, test: &Test) -> String {
 fn practice_reading(
     targets: &Targets,
     test: &Test,
-    answer: &Answer,
+    answer: &WellResult,
     width: u16,
     theme: Theme,
 ) -> Vec<Line<'static>> {
@@ -100,7 +100,7 @@ fn practice_reading(
     wrap(&text, width, style.patch(HIGHLIGHT))
 }
 
-fn to_type(targets: &Targets, answer: &Answer) -> String {
+fn to_type(targets: &Targets, answer: &WellResult) -> String {
     if answer.outcomes.overall() != Outcome::Positive {
         return "n".into();
     }

@@ -4,12 +4,12 @@
 use super::{BadValue, Ct, Outcome, Outcomes, Quantity, Target, Targets};
 
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Answer {
+pub(crate) struct WellResult {
     pub(crate) outcomes: Outcomes,
     pub(crate) cts: Vec<Ct>,
 }
 
-impl<T: Into<Outcomes>> From<T> for Answer {
+impl<T: Into<Outcomes>> From<T> for WellResult {
     fn from(outcomes: T) -> Self {
         Self {
             outcomes: outcomes.into(),
@@ -18,7 +18,7 @@ impl<T: Into<Outcomes>> From<T> for Answer {
     }
 }
 
-impl Answer {
+impl WellResult {
     /// A Ct that does not name its target is that of the only one that is not negative.
     pub(crate) fn add_lone_ct(&mut self, targets: &Targets, text: &str) -> Result<(), BadValue> {
         let mut found = Target::all(self.outcomes.len())

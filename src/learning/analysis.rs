@@ -1,6 +1,7 @@
 //! What a history teaches: a model, with its rates and its score.
 
 use super::column::Cells;
+use super::error::LearnError;
 use super::history::{History, Wanted};
 use super::learner::{Learner, Ridge};
 use super::model::Model;
@@ -8,21 +9,6 @@ use super::rate::Rate;
 use super::readings::Readings;
 use super::score::{self, Score};
 use super::terms::Terms;
-use crate::model::text::quoted;
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum NoLesson {
-    #[error("there is no result to learn from")]
-    NoResults,
-    #[error("no source has a column {}", quoted(.0))]
-    UnknownColumn(String),
-    #[error(
-        "{column} has a value for nearly every sample, or more than {most}: a model holds risks, not names"
-    )]
-    NamesSamples { column: String, most: usize },
-    #[error("the columns have more than {0} values between them: learn from fewer")]
-    TooManyTerms(usize),
-}
 
 /// A column of numbers with more values than a year has weeks is a measure, and has no rate for each.
 const MOST_NUMBERS_LISTED: usize = 60;
@@ -33,7 +19,7 @@ pub(crate) struct ValueRate {
     pub(crate) rate: Rate,
 }
 
-pub(crate) struct Lesson {
+pub(crate) struct Analysis {
     pub(crate) model: Model,
     /// For each of the model's targets, with every day counting alike.
     pub(crate) rates: Vec<Rate>,
@@ -46,8 +32,8 @@ pub(crate) struct Lesson {
     pub(crate) notes: Vec<String>,
 }
 
-impl Lesson {
-    pub(crate) fn of(mut history: History, ridge: Ridge) -> Result<Self, NoLesson> {
+impl Analysis {
+    pub(crate) fn of(mut history: History, ridge: Ridge) -> Result<Self, LearnError> {
         history.close();
         check(&history)?;
         let (terms, mut notes) = Terms::of(&history, ridge == Ridge::None)?;
@@ -120,9 +106,9 @@ fn rates_by_value(history: &History, readings: &Readings) -> Vec<ValueRate> {
     all
 }
 
-fn check(history: &History) -> Result<(), NoLesson> {
+fn check(history: &History) -> Result<(), LearnError> {
     if history.targets.is_empty() {
-        return Err(NoLesson::NoResults);
+        return Err(LearnError::NoResults);
     }
     if let Wanted::Named(names) = &history.wanted {
         for name in names {
@@ -131,7 +117,7 @@ fn check(history: &History) -> Result<(), NoLesson> {
                 .iter()
                 .any(|column| column.name == name.trim().to_lowercase())
             {
-                return Err(NoLesson::UnknownColumn(name.clone()));
+                return Err(LearnError::UnknownColumn(name.clone()));
             }
         }
     }

@@ -1,0 +1,17 @@
+//! Why nothing could be learnt.
+
+use crate::model::text::quoted;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum LearnError {
+    #[error("there is no result to learn from")]
+    NoResults,
+    #[error("no source has a column {}", quoted(.0))]
+    UnknownColumn(String),
+    #[error(
+        "{column} has a value for nearly every sample, or more than {most}: a model holds risks, not names"
+    )]
+    NamesSamples { column: String, most: usize },
+    #[error("the columns have more than {0} values between them: learn from fewer")]
+    TooManyTerms(usize),
+}
