@@ -23,6 +23,7 @@ pub(super) struct Rerun {
     /// How many trials to play at each point
     #[arg(long, default_value_t = 200, value_parser = clap::value_parser!(u16).range(2..))]
     trials: u16,
+    /// The seed of the random trials
     #[arg(long, default_value_t = 1)]
     seed: u64,
     /// Replace the files of an earlier run
