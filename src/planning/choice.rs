@@ -103,6 +103,13 @@ impl Key {
             least_sensitivity: None,
         }
     }
+
+    fn with_use_ct_switched(self) -> Self {
+        Self {
+            uses_cts: !self.uses_cts,
+            ..self
+        }
+    }
 }
 
 impl<'a> Chooser<'a> {
@@ -232,7 +239,10 @@ impl<'a> Chooser<'a> {
             first_rounds: &self.first_rounds,
             effort: self.effort,
         };
-        let candidate = self.candidate(tuner.tuned(untuned), protocol);
+        // Tuning plays only the first round, which comes before any Ct.
+        let twin = find(&self.examined(), key.with_use_ct_switched());
+        let method = twin.map_or_else(|| tuner.tuned(untuned), |twin| twin.method());
+        let candidate = self.candidate(method, protocol);
         self.examined().push(Examined {
             key,
             candidate: candidate.clone(),
@@ -285,11 +295,7 @@ impl<'a> Chooser<'a> {
             return known;
         }
         // A first round is slow to design, and comes before any Ct.
-        let with_use_ct_switched = Key {
-            uses_cts: !key.uses_cts,
-            ..key
-        };
-        let planner = match find(&examined, with_use_ct_switched) {
+        let planner = match find(&examined, key.with_use_ct_switched()) {
             Some(twin) if twin.method() == method => twin.planner().clone(),
             _ => Arc::new(Planner::new(self.population, protocol, method)),
         };

@@ -102,3 +102,26 @@ fn dilution_never_guesses_among_columns_or_targets() {
         );
     }
 }
+
+/// In pools of 8, an own Ct above 34 is lost. By the normal table that is 3.59% of Cts of 25 ± 5.
+#[test]
+fn plan_and_the_preview_say_what_dilution_may_lose_and_dilution_gives_the_settings() {
+    let lab = Lab::new();
+    let rows: String = (0..16).map(|number| format!("S{number},0.01\n")).collect();
+    lab.write("day.csv", format!("id,prior\n{rows}"));
+    let plan = "plan day.csv --only --max-pool-size 8";
+    assert!(lab.json(plan)["lost_to_dilution"].is_null());
+    let lost = lab.json(&format!("{plan} --ct-cutoff 37"))["lost_to_dilution"].clone();
+    assert!((lost.as_f64().unwrap() - 0.0359).abs() < 1e-4);
+    let warning = "Dilution may push 3.6% of positives past Ct 37, if Cts are 25 ± 5 (a guess).";
+    assert!(lab.ok(&format!("{plan} --ct-cutoff 37")).contains(warning));
+    crate::terminal::Terminal::open(&lab, "run day.csv --max-pool-size 8 --ct-cutoff 37")
+        .shows(warning);
+
+    lab.write("past.csv", "id,ct\nA,20\nB,24\nC,28\n");
+    let advice = lab.ok("dilution past.csv --ct-cutoff 37");
+    assert!(
+        advice.contains("positive_ct_mean = 24.0\n  positive_ct_sd = 4.0"),
+        "{advice}"
+    );
+}

@@ -99,9 +99,9 @@ fn work_at_the_bench(page: &str, example: &str) -> usize {
 #[test]
 fn each_walk_through_does_what_it_says() {
     for (name, commands, lines) in [
-        ("plate-lab", 8, 10),
-        ("analyser-lab", 7, 8),
-        ("veterinary-lab", 7, 10),
+        ("plate-lab", 8, 12),
+        ("analyser-lab", 7, 11),
+        ("veterinary-lab", 7, 12),
     ] {
         let page = page(&format!("walk-throughs/{name}"));
         assert_eq!(run_the_commands(&page, name), commands);
@@ -115,7 +115,7 @@ fn each_walk_through_does_what_it_says() {
 
 #[test]
 fn the_known_answer_campaigns_give_their_answers() {
-    assert_eq!(run_the_commands(&page("validation"), "validation"), 21);
+    assert_eq!(run_the_commands(&page("validation"), "validation"), 24);
 }
 
 fn anchor_of(heading: &str) -> String {

@@ -88,7 +88,7 @@ pub(super) fn loss_remark(loss: Loss, protocol: &Protocol) -> String {
         "a guess"
     };
     format!(
-        "{}Pools may lose {} of positives past Ct {}, if Cts are {} ± {} ({whose}).",
+        "{}Dilution may push {} of positives past Ct {}, if Cts are {} ± {} ({whose}).",
         protocol.targets.prefix(loss.target),
         percent(loss.share),
         loss.cutoff.cycle,
@@ -123,7 +123,8 @@ fn passed_over(comparison: &Comparison, protocol: &Protocol) -> Vec<String> {
     let mut lines = Vec::new();
     for (why, strategies) in reasons {
         lines.push(format!(
-            "auto passes over {}: {}.",
+            "auto passes over the {} for {}: {}.",
+            if strategies.len() == 1 { "row" } else { "rows" },
             strategies.join(", "),
             reason(why, protocol)
         ));

@@ -206,7 +206,7 @@ pub(crate) fn plain_limits(settings: &Settings) -> Vec<PlainLimit> {
             ("use_ct", "true" | "yes", _) => "Each positive is entered with its Ct".into(),
             ("neighbour_likeness", ..) => "Neighbours in the sheet stay together".into(),
             ("keep_apart_by", "none", _) => "Different clients may share a pool".into(),
-            ("keep_apart_by", ..) => format!("Tubes of different {value} never share a pool"),
+            ("keep_apart_by", ..) => format!("Tubes that differ in {value} never share a pool"),
             _ => format!("{}: {value}", key.replace('_', " ")),
         };
         limits.push(PlainLimit { words, key });

@@ -225,13 +225,10 @@ impl Overlap {
         let misses = self
             .miss_prices
             .map(|prices| prices.for_round(batch, context.protocol()));
-        // Misses are priced as if own tests came next. Plans of two rounds and of three then share
-        // their first, which is rehearsed only once.
-        let is_shared = misses.is_some() && batch.is_untested;
         let model = CostModel {
             cap: context.cap(),
             most_layers: batch.pools_per_sample.min(MOST_LAYERS),
-            later_rounds: if is_shared { 1 } else { batch.rounds_left - 1 },
+            later_rounds: batch.rounds_left - 1,
             discounts: self.discounts,
         };
         // The search prices a perfect assay, so under another it keeps the layers of the bands.
