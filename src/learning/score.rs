@@ -165,6 +165,6 @@ fn play(
         protocol: &settings.protocol,
         planner: &choice.planner,
     };
-    let trial = Trial::score(&player.play(truth, 0, Player::TO_THE_END));
+    let trial = Trial::score(&player.play(truth, 0));
     Some(Summary::of(&[trial]).mean_tests)
 }

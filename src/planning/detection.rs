@@ -157,7 +157,7 @@ impl Survey<'_> {
             .map(|planter| planter.draw(seed))
             .unwrap_or_default();
         let truth = Truth::draw(self.player.population, seed).with_positives(&planted, target);
-        let played = self.player.play(truth, seed, Player::TO_THE_END);
+        let played = self.player.play(truth, seed);
         if planted.is_empty() {
             return Trial::score(&played).finds[target.index()];
         }

@@ -7,8 +7,10 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 
-use super::play::{Played, Player};
-use super::rehearsal::play_trial;
+use super::play::Player;
+use super::rehearsal::trial_of;
+use super::truth::Truth;
+use crate::inference::{Case, Interpretation};
 use crate::model::{Probability, Target};
 use crate::strategy::Pools;
 
@@ -23,7 +25,7 @@ impl FirstRounds {
     pub(super) fn rehearsed(&self, player: Player, trials: usize) -> Vec<Arc<FirstRound>> {
         let slots = self.slots(player.first_round(), trials);
         let round_of = |(trial, slot): (usize, Slot)| {
-            let play = || Arc::new(FirstRound::of(&play_trial(player, trial, 1)));
+            let play = || Arc::new(FirstRound::played(player, trial));
             slot.get_or_init(play).clone()
         };
         slots.into_par_iter().enumerate().map(round_of).collect()
@@ -59,22 +61,26 @@ pub(super) struct FirstRound {
 }
 
 impl FirstRound {
-    fn of(played: &Played) -> Self {
+    fn played(player: Player, trial: usize) -> Self {
+        let (truth, seed) = trial_of(player, trial);
+        let evidence = player.first_results(&truth, seed);
+        let interpretation = Interpretation::default();
         let mut round = Self {
-            tests: played.case().evidence.tests_used(),
+            tests: evidence.tests_used(),
             ..Self::default()
         };
-        for target in played.case().population.targets() {
-            round.add(played, target);
+        for target in player.population.targets() {
+            round.add(player.case(&evidence, &interpretation), &truth, target);
         }
         round
     }
 
-    fn add(&mut self, played: &Played, target: Target) {
-        let case = played.case().of(target);
-        let probabilities = case.probabilities();
+    fn add(&mut self, case: Case, truth: &Truth, target: Target) {
+        let case = case.of(target);
+        let probabilities = case.posterior().probability;
+        self.pooled.reserve(probabilities.len());
         for (sample, tally) in case.evidence.tallies().iter().enumerate() {
-            let is_positive = played.truth.is_positive(sample, target);
+            let is_positive = truth.is_positive(sample, target);
             if tally.own_negative + tally.own_positive == 0 {
                 self.pooled.push(Rehearsed {
                     target,

@@ -26,15 +26,13 @@ pub(crate) struct Played<'a> {
 }
 
 impl<'a> Player<'a> {
-    pub(crate) const TO_THE_END: u32 = u32::MAX;
-
-    /// Plans and answers round after round, up to `rounds`. The seed decides random designs.
-    pub(crate) fn play(self, truth: Truth, seed: u64, rounds: u32) -> Played<'a> {
-        let mut evidence = Evidence::new(self.population.len(), self.population.target_count());
+    /// Plans and answers round after round, to the end. The seed decides random designs.
+    pub(crate) fn play(self, truth: Truth, seed: u64) -> Played<'a> {
+        let mut evidence = self.no_evidence();
         let mut interpretation = Interpretation::default();
         let untouched = self.case(&evidence, &interpretation);
         let mut findings = self.planner.findings_before_any_test(untouched).clone();
-        for round in 1..=rounds {
+        for round in 1.. {
             if findings.pending == 0 {
                 break;
             }
@@ -64,11 +62,28 @@ impl<'a> Player<'a> {
 
     /// The members of each pool of the first round.
     pub(super) fn first_round(self) -> Vec<Vec<usize>> {
-        let evidence = Evidence::new(self.population.len(), self.population.target_count());
-        let interpretation = Interpretation::default();
-        let case = self.case(&evidence, &interpretation);
-        let pools = self.planner.next_round(case, &case.findings(), 0);
+        let pools = self.first_pools(&self.no_evidence(), 0);
         pools.into_iter().map(|pool| pool.members).collect()
+    }
+
+    /// The results of the first round, with no call made from them yet.
+    pub(super) fn first_results(self, truth: &Truth, seed: u64) -> Evidence {
+        let mut evidence = self.no_evidence();
+        for pool in self.first_pools(&evidence, seed) {
+            self.assay(pool, 1, truth, &mut evidence);
+        }
+        evidence
+    }
+
+    fn first_pools(self, no_evidence: &Evidence, seed: u64) -> Vec<WantedPool> {
+        let interpretation = Interpretation::default();
+        let case = self.case(no_evidence, &interpretation);
+        let findings = self.planner.findings_before_any_test(case);
+        self.planner.next_round(case, findings, seed)
+    }
+
+    fn no_evidence(self) -> Evidence {
+        Evidence::new(self.population.len(), self.population.target_count())
     }
 
     fn assay(self, wanted: WantedPool, round: u32, truth: &Truth, evidence: &mut Evidence) {
@@ -93,7 +108,11 @@ impl<'a> Player<'a> {
         }
     }
 
-    fn case(self, evidence: &'a Evidence, interpretation: &'a Interpretation) -> Case<'a> {
+    pub(super) fn case(
+        self,
+        evidence: &'a Evidence,
+        interpretation: &'a Interpretation,
+    ) -> Case<'a> {
         Case {
             population: self.population,
             protocol: self.protocol,

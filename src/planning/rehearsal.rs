@@ -13,10 +13,10 @@ const TRIALS_FOR_A_SLOPE: usize = 10;
 /// With less variance than rounding, every trial had the same truth.
 const LEAST_VARIANCE: f64 = 1e-9;
 
-/// Plays up to `rounds` of the trial with this number.
-pub(super) fn play_trial(player: Player, trial: usize, rounds: u32) -> Played {
-    let seed = SEED + trial as u64;
-    player.play(Truth::draw(player.population, seed), seed, rounds)
+/// The truth and the seed of the trial with this number.
+pub(super) fn trial_of(player: Player, number: usize) -> (Truth, u64) {
+    let seed = SEED + number as u64;
+    (Truth::draw(player.population, seed), seed)
 }
 
 pub(super) struct Rehearsal {
@@ -49,7 +49,10 @@ impl Observation {
 
 impl Rehearsal {
     pub(super) fn of(player: Player, trials: usize) -> Self {
-        let observe = |trial| Observation::of(&play_trial(player, trial, Player::TO_THE_END));
+        let observe = |number| {
+            let (truth, seed) = trial_of(player, number);
+            Observation::of(&player.play(truth, seed))
+        };
         let observations: Vec<Observation> = (0..trials).into_par_iter().map(observe).collect();
         let trials: Vec<Trial> = observations.iter().map(|each| each.trial.clone()).collect();
         let summary = Summary::of(&trials);

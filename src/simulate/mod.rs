@@ -58,5 +58,5 @@ fn trial(player: Player, seed: u64, known: Option<&[Vec<bool>]>) -> Trial {
         Some(known) => Truth::known(known.to_vec(), seed),
         None => Truth::draw(player.population, seed),
     };
-    Trial::score(&player.play(truth, seed, Player::TO_THE_END))
+    Trial::score(&player.play(truth, seed))
 }

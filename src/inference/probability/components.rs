@@ -24,9 +24,12 @@ pub(super) fn components<'a>(
 ) -> Vec<Component> {
     let mut parent: Vec<usize> = (0..samples).collect();
     for members in pools.clone() {
-        for neighbours in members.windows(2) {
-            let one = root(&mut parent, neighbours[0]);
-            let other = root(&mut parent, neighbours[1]);
+        let Some((&first, others)) = members.split_first() else {
+            continue;
+        };
+        let one = root(&mut parent, first);
+        for &member in others {
+            let other = root(&mut parent, member);
             parent[other] = one;
         }
     }

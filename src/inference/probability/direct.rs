@@ -73,8 +73,9 @@ fn remaining(assay: &Assay, tests: &[Test], certain: &[Option<bool>]) -> Remaini
         {
             continue;
         }
-        let uncertain = test.contents().filter(|&member| certain[member].is_none());
-        remaining.members.push(uncertain.collect());
+        let mut uncertain = Vec::with_capacity(test.members().len());
+        uncertain.extend(test.contents().filter(|&member| certain[member].is_none()));
+        remaining.members.push(uncertain);
         remaining.likelihoods.push(likelihood);
     }
     remaining
