@@ -158,7 +158,8 @@ fn as_text(campaign: &Campaign, summary: &Summary, information: Option<f64>) -> 
     let mut assays = targets.all().map(|target| protocol.assay_of(target));
     if assays.any(|assay| assay.cutoff.is_some() && !assay.cts.is_stated && !assay.dilutes()) {
         lines.push(
-            "No weak positive is lost in these pools. To lose them, state positive_ct_mean.".into(),
+            "This leaves out weak positives that pools lose. State positive_ct_mean for that."
+                .into(),
         );
     }
     lines
