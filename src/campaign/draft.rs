@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::barcodes::is_a_controls_name;
 use super::{Campaign, Entry, Event, OwnRates, Refusal, Source, Stamp, Start};
 use crate::model::{CampaignCode, PoolBy, Population};
-use crate::planning::{self, Conflict};
+use crate::planning::{self, Conflict, Effort};
 use crate::settings::Settings;
 
 #[derive(Debug, Clone)]
@@ -23,12 +23,21 @@ pub(crate) struct Draft {
 impl Draft {
     /// Chooses the method, or refuses settings that conflict. `seed` is used unless one is stated.
     pub(crate) fn begin(&self, seed: u64, stamp: Stamp) -> Result<Campaign, Refusal> {
+        self.begin_with(Effort::for_a_campaign(), seed, stamp)
+    }
+
+    pub(crate) fn begin_with(
+        &self,
+        effort: Effort,
+        seed: u64,
+        stamp: Stamp,
+    ) -> Result<Campaign, Refusal> {
         // From the fresh seed, so that campaigns with one stated seed still differ in their codes.
         let code = CampaignCode::drawn(seed, stamp.at.timestamp());
         let seed = self.settings.seed.unwrap_or(seed);
         let settings = self.settings.with([("seed", seed)])?;
         self.check_its_map()?;
-        let choice = planning::choose(&self.population, &settings)?;
+        let choice = planning::choose_with(effort, &self.population, &settings)?;
         let start = Start {
             name: self.name.clone(),
             code: Some(code),

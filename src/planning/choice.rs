@@ -40,7 +40,17 @@ pub(crate) struct Choice {
 
 /// The method to run. The same population and settings always give the same one.
 pub(crate) fn choose(population: &Population, settings: &Settings) -> Result<Choice, Conflict> {
-    let chosen = Chooser::new(population).best(settings)?;
+    choose_with(Effort::for_a_campaign(), population, settings)
+}
+
+pub(crate) fn choose_with(
+    effort: Effort,
+    population: &Population,
+    settings: &Settings,
+) -> Result<Choice, Conflict> {
+    let chosen = Chooser::new(population)
+        .with_effort(effort)
+        .best(settings)?;
     let mut forecast = chosen.forecast();
     if settings.protocol.pool_by.is_the_labs() {
         let by_risk = settings.with([("pool_by", "risk"), ("pooled_at_collection", "false")])?;

@@ -34,9 +34,10 @@ mod trial;
 mod truth;
 mod ways;
 
-pub(crate) use choice::{Choice, choose, would_pool_if_nothing_were_missed};
+pub(crate) use choice::{Choice, choose, choose_with, would_pool_if_nothing_were_missed};
 pub(crate) use comparison::{Comparison, RuledOut, WhatIf};
 pub(crate) use conflict::{Conflict, check, check_positions};
+pub(crate) use effort::Effort;
 pub(crate) use forecast::Forecast;
 pub(crate) use loss::Loss;
 pub(crate) use passed_over::PassedOver;

@@ -9,7 +9,7 @@ use super::Progress;
 use crate::campaign::{Draft, Refusal};
 use crate::inference::bounds::laminar_mean;
 use crate::model::{BadValue, Population, Probability};
-use crate::planning::Summary;
+use crate::planning::{Effort, Summary};
 use crate::settings::Settings;
 
 /// These four are the paper's own.
@@ -193,7 +193,9 @@ impl Experiments {
             settings: uncapped.with(settings.iter().copied())?,
             population: population.clone(),
         };
-        let campaign = super::begin(&draft, self.seed.wrapping_add(seed_offset as u64))?;
+        let seed = self.seed.wrapping_add(seed_offset as u64);
+        // The strategy is named, and nobody reads the forecast.
+        let campaign = draft.begin_with(Effort::Remark, seed, super::stamp()?)?;
         Ok(super::trials(&campaign, self.trials, None, progress))
     }
 }

@@ -19,11 +19,14 @@ pub(crate) type Progress<'a> = &'a (dyn Fn() + Sync);
 
 /// A campaign that is never stored.
 pub(crate) fn begin(draft: &Draft, seed: u64) -> Result<Campaign, Refusal> {
-    let stamp = Stamp {
+    draft.begin(seed, stamp()?)
+}
+
+fn stamp() -> Result<Stamp, Refusal> {
+    Ok(Stamp {
         operator: "simulator".parse()?,
         at: chrono::DateTime::UNIX_EPOCH,
-    };
-    draft.begin(seed, stamp)
+    })
 }
 
 /// Each trial has a seed of its own, for its truth, its design and its assay errors, so the result

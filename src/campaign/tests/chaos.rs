@@ -318,6 +318,7 @@ proptest! {
         targets in 1..=3_usize,
     ) {
         let names = ["", "targets=a,b", "targets=a,b,c"][targets - 1];
+        crate::planning::Effort::spare_in_this_test();
         let draft = draft_of(with_owners(&priors, targets), &format!("strategy={strategy} {names} {}", settings.join(" ")));
         let Ok(mut campaign) = simulate::begin(&draft, seed) else { return Ok(()) };
         let mut random = generator(seed, 0);
