@@ -10,6 +10,7 @@ use super::progress::{with_progress, with_spinner};
 use crate::campaign::Campaign;
 use crate::export::report::ByName;
 use crate::import::{Input, read_ids};
+use crate::model::Assay;
 use crate::model::text::{count, percent};
 use crate::planning::Summary;
 use crate::simulate;
@@ -156,7 +157,7 @@ fn as_text(campaign: &Campaign, summary: &Summary, information: Option<f64>) -> 
     lines.push(line("Specificity", percent(summary.specificity.get())));
     let protocol = campaign.protocol();
     let mut assays = targets.all().map(|target| protocol.assay_of(target));
-    if assays.any(|assay| assay.cutoff.is_some() && !assay.cts.is_stated && !assay.dilutes()) {
+    if assays.any(Assay::leaves_out_dilution) {
         lines.push(
             "This leaves out weak positives that pools lose. State positive_ct_mean for that."
                 .into(),

@@ -67,6 +67,11 @@ impl Assay {
             .filter(|_| self.cts.is_stated && !self.dilutes())
     }
 
+    /// Whether it has a cut-off, but nothing is stated by which forecasts could lose a weak positive.
+    pub(crate) fn leaves_out_dilution(&self) -> bool {
+        self.cutoff.is_some() && !self.cts.is_stated && !self.dilutes()
+    }
+
     /// The chance that a pool must be followed up, were no positive ever missed. Plans are priced by
     /// this, so that a miss never passes for tests saved.
     pub(crate) fn needs_follow_up(&self, holds_positive: f64) -> f64 {

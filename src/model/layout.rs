@@ -163,11 +163,11 @@ impl Layout {
         well.map(Slot::Well)
     }
 
-    /// How many plates one run of so many pools takes. Any number of tubes counts as one.
-    pub(crate) fn plates_for(&self, pools: usize) -> usize {
+    /// How many pools fit on one plate. Any number of tubes counts as one plate.
+    pub(crate) fn capacity(&self) -> usize {
         match self.format.grid() {
-            Some(_) => pools.div_ceil(self.slots().count().max(1)),
-            None => pools.min(1),
+            Some(_) => self.slots().count().max(1),
+            None => usize::MAX,
         }
     }
 

@@ -214,9 +214,10 @@ impl<'a> Candidate<'a> {
             return self.expected_runs();
         }
         let trials = &self.rehearsed().trials;
+        let capacity = layout.capacity();
         let mut further_plates = 0;
         for &tests in trials.iter().flat_map(|trial| &trial.tests_by_round) {
-            further_plates += layout.plates_for(tests) - 1;
+            further_plates += tests.div_ceil(capacity) - 1;
         }
         self.expected_runs() + further_plates as f64 / trials.len() as f64
     }

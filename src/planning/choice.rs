@@ -54,15 +54,23 @@ pub(crate) fn choose_with(
     let mut forecast = chosen.forecast();
     if settings.protocol.pool_by.is_the_labs() {
         let by_risk = settings.with([("pool_by", "risk"), ("pooled_at_collection", "false")])?;
-        let ours = Chooser::new(population)
-            .with_effort(Effort::Remark)
-            .best(&by_risk);
+        let ours = best_of_another_layout(population, &by_risk);
         forecast.with_our_pools = ours.ok().map(|ours| ours.cost().expected_tests);
     }
     Ok(Choice {
         forecast,
         planner: chosen.planner().clone(),
     })
+}
+
+/// For a remark. A chooser keeps its candidates by their limits alone, so another layout needs another.
+pub(super) fn best_of_another_layout<'a>(
+    population: &'a Population,
+    settings: &Settings,
+) -> Result<Arc<Candidate<'a>>, Conflict> {
+    Chooser::new(population)
+        .with_effort(Effort::Remark)
+        .best(settings)
 }
 
 /// Tells a plan that tests everyone for the sake of sensitivity from one that would do so anyway.
@@ -370,16 +378,17 @@ fn simplest_of_the_best(
     if candidates.len() == 1 {
         return candidates.pop();
     }
-    let cost = |candidate: &Candidate| {
-        candidate.cost().expected_tests + run_cost * candidate.expected_runs()
-    };
+    let mut priced = Vec::new();
     let mut lowest = f64::INFINITY;
-    for candidate in &candidates {
-        lowest = lowest.min(cost(candidate));
-    }
-    candidates.retain(|candidate| cost(candidate) <= lowest * (1.0 + NEAR_TIE));
-    candidates.into_iter().min_by_key(|candidate| {
+    for candidate in candidates {
         let forecast = candidate.cost();
-        (forecast.rounds, forecast.transfers.round() as u64)
-    })
+        let cost = forecast.expected_tests + run_cost * candidate.expected_runs();
+        lowest = lowest.min(cost);
+        priced.push((cost, forecast, candidate));
+    }
+    priced.retain(|(cost, ..)| *cost <= lowest * (1.0 + NEAR_TIE));
+    let simplest = priced
+        .into_iter()
+        .min_by_key(|(_, forecast, _)| (forecast.rounds, forecast.transfers.round() as u64));
+    simplest.map(|(.., candidate)| candidate)
 }

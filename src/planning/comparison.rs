@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::choice::Chooser;
+use super::choice::{Chooser, best_of_another_layout};
 use super::conflict::Conflict;
 use super::effort::Effort;
 use super::passed_over::PassedOver;
@@ -150,10 +150,6 @@ fn with_use_ct_switched(chooser: &Chooser, settings: &Settings) -> Option<f64> {
 fn if_parted(population: &Population, settings: &Settings) -> Option<f64> {
     settings.protocol.keep_together_by.as_ref()?;
     let parted = settings.with([("keep_together_by", "default")]).ok()?;
-    // A chooser keeps its candidates by their limits alone, so another layout needs another.
-    let best = Chooser::new(population)
-        .with_effort(Effort::Remark)
-        .best(&parted)
-        .ok()?;
+    let best = best_of_another_layout(population, &parted).ok()?;
     Some(best.cost().expected_tests)
 }

@@ -40,7 +40,7 @@ pub(crate) use conflict::{Conflict, check, check_positions};
 pub(crate) use effort::Effort;
 pub(crate) use forecast::Forecast;
 pub(crate) use loss::Loss;
-pub(crate) use passed_over::PassedOver;
+pub(crate) use passed_over::{LEAST_SHOWN, PassedOver};
 pub(crate) use planner::Planner;
 pub(crate) use play::Player;
 pub(crate) use pool_map::pool_map;

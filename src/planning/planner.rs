@@ -152,13 +152,13 @@ impl Planner {
             evidence: &Evidence::new(population.len(), population.target_count()),
             interpretation: &Interpretation::default(),
         };
-        let findings = case.findings();
+        let findings = self.findings_before_any_test(case);
         // The lab's pools follow no rule, so they are simulated.
-        if !pools_due(case, &findings).is_empty() {
+        if !pools_due(case, findings).is_empty() {
             return None;
         }
-        let context = Context::new(case, &findings, self.method.cap(protocol), 0);
-        let batches = self.batcher.batches(case, &findings, self.method, &[]);
+        let context = Context::new(case, findings, self.method.cap(protocol), 0);
+        let batches = self.batcher.batches(case, findings, self.method, &[]);
         let add = if self.is_one_at_a_time() {
             Expectation::add_in_turn
         } else {

@@ -6,8 +6,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::candidate::Candidate;
-use super::choice::Chooser;
-use super::effort::Effort;
+use super::choice::{Chooser, best_of_another_layout};
 use crate::model::{PoolBy, Population, RackLine, Slot, Word};
 use crate::settings::Settings;
 
@@ -36,13 +35,10 @@ pub(super) fn ways(chooser: &Chooser, settings: &Settings) -> Vec<Way> {
             return None;
         }
         let other = settings.with([("pool_by", pool_by)]).ok()?;
-        // A chooser keeps its candidates by their limits alone, so another way needs another.
         let best = if pool_by == settings.protocol.pool_by {
             chooser.best(&other)
         } else {
-            Chooser::new(population)
-                .with_effort(Effort::Remark)
-                .best(&other)
+            best_of_another_layout(population, &other)
         };
         Some(Way::of(&*best.ok()?, pool_by))
     };

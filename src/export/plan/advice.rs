@@ -98,10 +98,9 @@ pub(super) fn loss_remark(loss: Loss, protocol: &Protocol) -> String {
 }
 
 fn loss_advice(loss: Loss, protocol: &Protocol) -> Option<String> {
-    let is_counted = loss.cts.is_stated || protocol.assay_of(loss.target).dilutes();
     let advice = if loss.share == 0.0 {
         return None;
-    } else if !is_counted {
+    } else if protocol.assay_of(loss.target).leaves_out_dilution() {
         "The table leaves that loss out. poolwise dilution gives your own Cts to state."
     } else if loss.cutoff.late_signal == OnLateSignal::Retest {
         "Those that still amplify are retested, since late_signal is retest."

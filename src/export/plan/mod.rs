@@ -13,14 +13,12 @@ use self::table::{LEGEND, heading, row_line};
 use crate::campaign::Draft;
 use crate::inference::bounds::Bound;
 use crate::model::text::{count, percent, printable};
-use crate::planning::{Comparison, Forecast, Row};
+use crate::planning::{Comparison, Forecast, LEAST_SHOWN, Row};
 use crate::settings::Settings;
 use crate::strategy::StrategyName;
 
 /// From here on the ratio says only that the entropy is next to nothing.
 const RATIO_LIMIT: f64 = 100.0;
-/// A smaller figure would be shown as 0.0.
-const LEAST_SHOWN: f64 = 0.05;
 
 /// Price and turnaround, where the settings give what they need.
 struct Cost {

@@ -7,6 +7,7 @@ use rand::distr::Distribution;
 use rand::distr::weighted::WeightedIndex;
 use rand_chacha::ChaCha8Rng;
 
+use super::design::pools_of_each;
 use crate::model::{Decoder, generator};
 use crate::strategy::kit::sizing::Positives;
 use crate::strategy::kit::{Context, Pools};
@@ -30,7 +31,10 @@ pub(super) fn measured_risk(
     else {
         return f64::INFINITY;
     };
-    let matrix = Matrix::new(pools, samples.len());
+    let matrix = Matrix {
+        pools,
+        pools_of: pools_of_each(pools, samples.len()),
+    };
     let mut random = generator(0, 0);
     let mut is_hopeless = false;
     positives.risk_by_count(|count, chance| {
@@ -72,17 +76,7 @@ struct Matrix<'a> {
     pools_of: Vec<Vec<usize>>,
 }
 
-impl<'a> Matrix<'a> {
-    fn new(pools: &'a Pools, samples: usize) -> Self {
-        let mut pools_of = vec![Vec::new(); samples];
-        for (pool, members) in pools.iter().enumerate() {
-            for &member in members {
-                pools_of[member].push(pool);
-            }
-        }
-        Self { pools, pools_of }
-    }
-
+impl Matrix<'_> {
     /// Elimination is right if only the positives survive. The likeliest set is also right if each
     /// positive is the only survivor of one of its pools.
     fn decodes(&self, positives: &[usize], decoder: Decoder) -> bool {

@@ -32,13 +32,7 @@ impl Design {
                 .map(|risks| Masking::new(risks, pools.len(), model))
                 .collect(),
         };
-        let mut pools_of = vec![Vec::new(); risks.len()];
-        for (pool, members) in pools.iter().enumerate() {
-            for &member in members {
-                pools_of[member].push(pool);
-            }
-        }
-        for (sample, pools) in pools_of.iter().enumerate() {
+        for (sample, pools) in pools_of_each(pools, risks.len()).iter().enumerate() {
             design.put_in(sample, pools);
         }
         // The first samples were priced against pools that were still nearly empty.
@@ -148,6 +142,17 @@ impl Design {
         }
         pools
     }
+}
+
+/// For each of so many samples, the pools that hold it.
+pub(super) fn pools_of_each(pools: &Pools, samples: usize) -> Vec<Vec<usize>> {
+    let mut pools_of = vec![Vec::new(); samples];
+    for (pool, members) in pools.iter().enumerate() {
+        for &member in members {
+            pools_of[member].push(pool);
+        }
+    }
+    pools_of
 }
 
 /// Lays pools that were designed for every `copies`-th sample over each of the interleaved parts.
