@@ -1,4 +1,7 @@
-//! Pooled testing with prior risks, for programs such as a LIMS.
+//! Pooled testing with prior risks, after "Group Testing with Prior Statistics" by Li, Chan, Huang,
+//! Kaced and Jaggi (arXiv:1401.3667).
+//!
+//! A [`Plan`] is the algorithms by themselves: it takes a slice of priors, and needs no file.
 //!
 //! A [`Campaign`] is the same SQLite file that the `poolwise` program works on, so a technician can
 //! take over at any point. Everything else is reached through the command line and its JSON.
@@ -64,7 +67,7 @@ mod tui;
 
 mod cli;
 
-pub use api::{Campaign, Error, PoolToTest, SampleCall};
+pub use api::{Bounds, Campaign, Error, Limits, Plan, Played, PoolToTest, SampleCall};
 pub use cli::run_command_line;
 pub use model::{Basis, Call, Outcome};
 

@@ -15,6 +15,7 @@ use crate::operation::{Operation, setting};
 #[derive(clap::Subcommand)]
 pub(super) enum Amend {
     /// Take back your last entry of this round
+    #[command(after_help = "Example:\n  poolwise undo tuesday.db --operator kb")]
     Undo { db: PathBuf },
     /// Void a plate or round whose control failed; its pools are run again
     #[command(after_help = "Example:
@@ -92,6 +93,7 @@ pub(super) enum Amend {
         sample: SampleFlags,
     },
     /// Take a sample out of the campaign, such as a spilled one
+    #[command(after_help = "Example:\n  poolwise withdraw tuesday.db SPN-0004 --reason spilled")]
     Withdraw {
         db: PathBuf,
         sample: String,
@@ -100,6 +102,9 @@ pub(super) enum Amend {
         reason: Reason,
     },
     /// Put a note on a pool or a sample
+    #[command(after_help = "Examples:
+  poolwise note tuesday.db P007 cloudy
+  poolwise note tuesday.db \"plate 1\" \"lot 4471\"")]
     Note {
         db: PathBuf,
         /// What the note is about: a pool, a sample, or a plate such as "plate 2"

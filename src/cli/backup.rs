@@ -10,6 +10,7 @@ use crate::model::text::count;
 
 /// Check the file, the log's chain of hashes and the stored samples
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  poolwise verify tuesday.db")]
 pub(super) struct Verify {
     db: PathBuf,
 }

@@ -85,6 +85,15 @@ impl Console {
         }
     }
 
+    /// The JSON of a command that writes files.
+    pub(super) fn show_files(&self, files: impl IntoIterator<Item: AsRef<Path>>) -> Result<()> {
+        let files: Vec<String> = files
+            .into_iter()
+            .map(|file| file.as_ref().to_string_lossy().into())
+            .collect();
+        self.show_if_json(json!({ "files": files }))
+    }
+
     /// For a small result that has been told in messages already.
     pub(super) fn show_if_json(&self, result: impl Serialize) -> Result<()> {
         if self.json {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 
-use super::console::{print, say};
+use super::console::{Console, print, say};
 use super::progress::with_spinner;
 use crate::export::Out;
 use crate::files::{self, Existing, shown};
@@ -34,6 +34,23 @@ impl Destination {
         let existing = replace_if(self.force);
         with_spinner("Writing", || files::write(path, existing, content))?;
         say(format!("Wrote {}.", shown(path)));
+        Ok(())
+    }
+
+    /// For a command whose result is the file. Its JSON names the file, unless that took stdout.
+    pub(super) fn hand_over(
+        &self,
+        console: &Console,
+        content: impl FnOnce(Out) -> Result<()>,
+    ) -> Result<()> {
+        self.write(content)?;
+        match &self.output {
+            Some(path) => return console.show_files([path]),
+            None if console.json => {
+                say("Note: --json needs --output here, since the file itself was printed.")
+            }
+            None => {}
+        }
         Ok(())
     }
 

@@ -1,20 +1,21 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
+use serde_json::json;
 
-use super::console::print_lines;
+use super::console::{Console, say};
 use super::destination::replace_if;
-use super::progress::with_progress;
-use crate::export::{Out, plots};
+use super::progress::with_lasting_progress;
+use crate::export::experiments::{INDEX, experiments_files};
 use crate::files::{self, shown};
 use crate::model::Word;
-use crate::simulate::experiments::{BlockPoint, Experiments, LaminarPoint, Shape};
+use crate::simulate::experiments::{Experiments, Shape};
 
 /// Rerun the paper's experiments, and write their figures and plots
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  poolwise experiments --output experiments")]
 pub(super) struct Rerun {
-    /// The folder for the CSV and SVG files
+    /// The folder for index.html, the plots and their figures
     #[arg(long, short, value_name = "FOLDER")]
     output: PathBuf,
     /// How many entropy points to play for the laminar algorithms
@@ -31,15 +32,8 @@ pub(super) struct Rerun {
     force: bool,
 }
 
-/// The points of every shape of priors.
-#[derive(Default)]
-struct Points {
-    laminar: Vec<LaminarPoint>,
-    block: Vec<BlockPoint>,
-}
-
 impl Rerun {
-    pub(super) fn run(self) -> Result<()> {
+    pub(super) fn run(self, console: &Console) -> Result<()> {
         ensure!(
             self.force || !self.output.join("laminar.csv").exists(),
             "{} holds an earlier run: give --force to replace it",
@@ -52,41 +46,36 @@ impl Rerun {
             trials: self.trials.into(),
             seed: self.seed,
         };
-        let Points { laminar, block } = with_progress(experiments.total_trials(), |done| {
-            self.run_and_plot(&experiments, done)
+        let mut files = Vec::new();
+        let curves = with_lasting_progress(experiments.total_trials(), |done| {
+            Shape::ALL
+                .iter()
+                .map(|&shape| experiments.of(shape, done))
+                .collect::<Result<Vec<_>, _>>()
         })?;
-        self.write("laminar.csv", |out| plots::write_points(&laminar, out))?;
-        self.write("block.csv", |out| plots::write_points(&block, out))?;
-
-        let within = laminar
-            .iter()
-            .filter(|point| point.is_within_bounds())
-            .count();
-        print_lines([format!(
-            "{within} of {} laminar means lie between H and 2H+6μ, allowing for sampling error.",
-            laminar.len()
-        )])
-    }
-
-    fn run_and_plot(&self, experiments: &Experiments, done: &(dyn Fn() + Sync)) -> Result<Points> {
-        let mut points = Points::default();
-        for &shape in Shape::ALL {
-            let laminar = experiments.laminar(shape, done)?;
-            let block = experiments.block(shape, done)?;
-            self.write_plot("laminar", shape, &plots::laminar(shape, &laminar)?)?;
-            self.write_plot("block", shape, &plots::block(shape, &block)?)?;
-            points.laminar.extend(laminar);
-            points.block.extend(block);
+        for (name, content) in experiments_files(&experiments, &curves)? {
+            let path = self.output.join(&name);
+            // The folder may have a page of its own, which is no reason to lose minutes of work.
+            if name == INDEX && path.exists() && !self.force {
+                say(format!(
+                    "Warning: {} exists, and was kept. Give --force to replace it.",
+                    shown(&path)
+                ));
+                continue;
+            }
+            files::write(&path, replace_if(self.force), |out| {
+                Ok(out.write_all(&content)?)
+            })?;
+            say(format!("Wrote {}.", shown(&path)));
+            files.push(path.to_string_lossy().into_owned());
         }
-        Ok(points)
-    }
 
-    fn write_plot(&self, experiment: &str, shape: Shape, svg: &str) -> Result<()> {
-        let name = format!("{experiment}-{shape}.svg");
-        self.write(&name, |out| Ok(out.write_all(svg.as_bytes())?))
-    }
-
-    fn write(&self, name: &str, content: impl FnOnce(Out) -> Result<()>) -> Result<()> {
-        files::write(&self.output.join(name), replace_if(self.force), content)
+        let means = || curves.iter().flat_map(|shape| &shape.laminar);
+        let within = means().filter(|point| point.is_within_bounds()).count();
+        let all = means().count();
+        console.show(
+            || json!({ "files": files, "laminar_means": all, "within_bounds": within }),
+            || [format!("{within} of {all} laminar means lie between H and 2H+6μ, allowing for sampling error.")],
+        )
     }
 }

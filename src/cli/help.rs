@@ -121,6 +121,18 @@ mod tests {
     }
 
     #[test]
+    fn every_command_has_an_example_of_itself() {
+        for command in crate::cli::Cli::command().get_subcommands() {
+            let help = command.get_after_help().map(ToString::to_string);
+            let example = format!("poolwise {} ", command.get_name());
+            assert!(
+                help.is_some_and(|help| help.contains(&example)),
+                "{command}"
+            );
+        }
+    }
+
+    #[test]
     fn every_command_is_listed_under_exactly_one_task() {
         let program = crate::cli::Cli::command();
         let mut commands: Vec<&str> = program.get_subcommands().map(Command::get_name).collect();

@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
-use super::console::{say, say_notices};
+use super::console::{Console, say, say_notices};
 use super::destination::Destination;
 use super::flags::one_of;
 use crate::export::starter_file;
@@ -30,7 +30,7 @@ pub(super) struct Init {
 }
 
 impl Init {
-    pub(super) fn run(self) -> Result<()> {
+    pub(super) fn run(self, console: &Console) -> Result<()> {
         let usual = self.sheet.with_extension("toml");
         ensure!(
             usual != self.sheet,
@@ -56,7 +56,7 @@ impl Init {
         );
         self.destination
             .or_file(usual)
-            .write(|out| Ok(out.write_all(text.as_bytes())?))?;
+            .hand_over(console, |out| Ok(out.write_all(text.as_bytes())?))?;
         if !has_priors {
             say(
                 "Some samples have no prior: set default_prior or [groups] in the new file \
@@ -90,8 +90,9 @@ pub(super) struct ShowExample {
 }
 
 impl ShowExample {
-    pub(super) fn run(self) -> Result<()> {
-        self.destination
-            .write(|out| Ok(out.write_all(self.name.text().as_bytes())?))
+    pub(super) fn run(self, console: &Console) -> Result<()> {
+        self.destination.hand_over(console, |out| {
+            Ok(out.write_all(self.name.text().as_bytes())?)
+        })
     }
 }

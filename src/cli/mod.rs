@@ -185,8 +185,8 @@ fn dispatch(cli: Cli) -> Result<()> {
     match cli.command {
         None => home::show(console),
         Some(Command::Run(command)) => command.run(console),
-        Some(Command::Init(command)) => command.run(),
-        Some(Command::Example(command)) => command.run(),
+        Some(Command::Init(command)) => command.run(console),
+        Some(Command::Example(command)) => command.run(console),
         Some(Command::Plan(command)) => command.run(console),
         Some(Command::Simulate(command)) => command.run(console),
         Some(Command::Learn(command)) => command.run(console),
@@ -206,7 +206,7 @@ fn dispatch(cli: Cli) -> Result<()> {
         Some(Command::Amend(command)) => command.run(console),
         Some(Command::Verify(command)) => command.run(console),
         Some(Command::Backup(command)) => command.run(console),
-        Some(Command::Experiments(command)) => command.run(),
+        Some(Command::Experiments(command)) => command.run(console),
         Some(Command::Completions { shell }) => print_completions(shell),
     }
 }

@@ -1,8 +1,12 @@
-//! Signs of life during long work. They show only on a terminal.
+//! Signs of life during long work.
 
+use std::io::IsTerminal;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+
+use super::console::say;
 
 /// Often enough to look alive.
 const SPINNER_TICK: Duration = Duration::from_millis(200);
@@ -30,4 +34,23 @@ pub(super) fn with_progress<T>(total: usize, work: impl FnOnce(&(dyn Fn() + Sync
     let result = work(&|| bar.inc(1));
     bar.finish_and_clear();
     result
+}
+
+/// For work of minutes. A log or a pipe cannot show a bar, so it gets a line for each tenth.
+pub(super) fn with_lasting_progress<T>(
+    total: usize,
+    work: impl FnOnce(&(dyn Fn() + Sync)) -> T,
+) -> T {
+    if std::io::stderr().is_terminal() {
+        return with_progress(total, work);
+    }
+    say(format!("Playing {total} trials."));
+    let done = AtomicUsize::new(0);
+    work(&|| {
+        let before = done.fetch_add(1, Ordering::Relaxed);
+        let tenths = (before + 1) * 10 / total;
+        if tenths > before * 10 / total {
+            say(format!("{}% of the trials are done.", tenths * 10));
+        }
+    })
 }

@@ -2,13 +2,12 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use serde_json::json;
 
 use super::console::{Console, say};
 use super::destination::{Destination, replace_if};
 use super::flags::one_of;
 use crate::catalogue::write_client_reports;
-use crate::export::ReportFormat;
+use crate::export::{Out, ReportFormat};
 use crate::files::shown;
 use crate::model::Word;
 use crate::model::text::count;
@@ -42,7 +41,12 @@ impl WriteReport {
         }
         let report = console.report(&self.db, self.batch.as_deref())?;
         let (Some(tag), Some(folder)) = (&self.by, &self.destination.output) else {
-            return self.destination.write(|out| report.write(format, out));
+            let content = |out: Out| report.write(format, out);
+            // A report that is printed as JSON is the command's JSON.
+            if format == ReportFormat::Json && self.destination.output.is_none() {
+                return self.destination.write(content);
+            }
+            return self.destination.hand_over(console, content);
         };
         let written = write_client_reports(
             &report,
@@ -59,12 +63,7 @@ impl WriteReport {
         if let Some(warning) = written.warning {
             say(format!("Warning: {warning}"));
         }
-        let files: Vec<_> = written
-            .files
-            .iter()
-            .map(|file| file.to_string_lossy())
-            .collect();
-        console.show_if_json(json!({ "files": files }))
+        console.show_files(&written.files)
     }
 
     fn chosen_format(&self, console: &Console) -> ReportFormat {

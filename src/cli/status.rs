@@ -27,6 +27,7 @@ impl Status {
 
 /// Show the log: who did what, and when
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  poolwise history tuesday.db")]
 pub(super) struct History {
     db: PathBuf,
 }

@@ -44,7 +44,7 @@ impl WriteWorklist {
             ));
         }
         self.destination
-            .write(|out| worklist.write(self.format, out))?;
+            .hand_over(console, |out| worklist.write(self.format, out))?;
         if let Some(most) = worklist.most_from_a_tube() {
             say(most);
         }

@@ -5,10 +5,11 @@
 
 mod cells;
 pub(crate) mod dilution;
+pub(crate) mod experiments;
 pub(crate) mod learnt;
 mod page;
 pub(crate) mod plan;
-pub(crate) mod plots;
+mod plots;
 pub(crate) mod report;
 mod starter;
 pub(crate) mod worklist;

@@ -5,9 +5,6 @@ use plotters::coord::Shift;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
-use super::Out;
-use crate::simulate::experiments::{BlockPoint, EXPECTED_POSITIVES, LAMINAR, LaminarPoint, Shape};
-
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
 const COLOURS: [RGBColor; 4] = [
     RGBColor(0, 114, 178),
@@ -17,7 +14,6 @@ const COLOURS: [RGBColor; 4] = [
 ];
 
 const WIDTH: u32 = 720;
-const EXPERIMENT_HEIGHT: u32 = 400;
 const TITLE_FONT: (&str, u32) = ("sans-serif", 19);
 const LABEL_FONT: (&str, u32) = ("sans-serif", 15);
 /// Axes reach a little past the data, so that no line runs along the edge.
@@ -112,80 +108,4 @@ fn axis_end(values: impl Iterator<Item = f64>) -> f64 {
 /// To two decimals, without trailing zeros.
 fn tick_label(value: &f64) -> String {
     ((value * 100.0).round() / 100.0).to_string()
-}
-
-pub(crate) fn laminar(shape: Shape, points: &[LaminarPoint]) -> Result<String> {
-    let mut series = Vec::new();
-    for strategy in LAMINAR {
-        series.push(Series {
-            label: strategy.to_string(),
-            points: against_entropy(points, strategy, |point| point.mean_tests),
-            is_guide: false,
-        });
-    }
-    // The bounds are the same for every strategy, so any one's points will do.
-    series.push(Series {
-        label: "lower bound H".into(),
-        points: against_entropy(points, LAMINAR[0], |point| point.entropy_bits),
-        is_guide: true,
-    });
-    series.push(Series {
-        label: "upper bound 2H+6μ".into(),
-        points: against_entropy(points, LAMINAR[0], |point| point.upper_bound),
-        is_guide: true,
-    });
-    let plot = Plot {
-        title: &format!("Laminar algorithms, 1,000 {shape} priors"),
-        x_label: "entropy (bits)",
-        y_label: "mean tests",
-        height: EXPERIMENT_HEIGHT,
-        legend: SeriesLabelPosition::UpperLeft,
-        series,
-    };
-    plot.svg()
-}
-
-fn against_entropy(
-    points: &[LaminarPoint],
-    strategy: &str,
-    value: fn(&LaminarPoint) -> f64,
-) -> Vec<(f64, f64)> {
-    points
-        .iter()
-        .filter(|point| point.strategy == strategy)
-        .map(|point| (point.entropy_bits, value(point)))
-        .collect()
-}
-
-pub(crate) fn block(shape: Shape, points: &[BlockPoint]) -> Result<String> {
-    let mut series = Vec::new();
-    for expected_positives in EXPECTED_POSITIVES {
-        let recovery = points
-            .iter()
-            .filter(|point| point.expected_positives == expected_positives)
-            .map(|point| (point.tests, point.exact_recovery));
-        series.push(Series {
-            label: format!("μ = {expected_positives}"),
-            points: recovery.collect(),
-            is_guide: false,
-        });
-    }
-    let plot = Plot {
-        title: &format!("Block algorithm, 1,000 {shape} priors"),
-        x_label: "tests",
-        y_label: "exact recovery",
-        height: EXPERIMENT_HEIGHT,
-        legend: SeriesLabelPosition::LowerRight,
-        series,
-    };
-    plot.svg()
-}
-
-/// The figures behind a plot.
-pub(crate) fn write_points(points: &[impl serde::Serialize], out: Out) -> Result<()> {
-    let mut csv = csv::Writer::from_writer(out);
-    for point in points {
-        csv.serialize(point)?;
-    }
-    Ok(csv.flush()?)
 }

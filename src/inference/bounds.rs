@@ -72,7 +72,7 @@ pub(crate) fn applicable(
     let mut bounds = vec![
         Bound {
             name: "(1-Pe)H",
-            tests: error_bound.complement() * population.entropy_bound(),
+            tests: theorem_1(population, protocol),
             meaning: format!(
                 "the least for any plan that errs at most {} of the time",
                 percent(error_bound.get())
@@ -84,13 +84,39 @@ pub(crate) fn applicable(
             meaning: format!("the most that the paper's adaptive plans average{caveat}"),
         },
     ];
-    bounds.extend(match theorem {
-        Some(Theorem::Laminar) => Some(corollary_1(population, protocol, caveat)),
-        Some(Theorem::CouponCollector) => theorem_3(population, protocol, caveat),
-        Some(Theorem::Block) => theorem_4(population, protocol, caveat),
-        None => None,
-    });
+    bounds.extend(theorem.and_then(|theorem| theorem.bound(population, protocol, caveat)));
     bounds
+}
+
+impl Theorem {
+    fn bound(self, population: &Population, protocol: &Protocol, caveat: &str) -> Option<Bound> {
+        let n = population.len() as f64;
+        let delta = protocol.delta;
+        Some(match self {
+            Self::Laminar => {
+                let chance = percent(1.0 - (-2.0 * delta * delta * n.powf(0.25)).exp());
+                Bound {
+                    name: "Corollary 1",
+                    tests: corollary_1(population, protocol),
+                    meaning: format!("not exceeded, with probability at least {chance}{caveat}"),
+                }
+            }
+            Self::CouponCollector => Bound {
+                name: "Theorem 3",
+                tests: theorem_3(population, protocol)?,
+                meaning: promise(2.0 * n.powf(-delta), caveat),
+            },
+            Self::Block => {
+                let ample = ample_size(population.len(), protocol);
+                let error = ample.powf(1.0 - delta) + protocol.error_bound.get() / 2.0;
+                Bound {
+                    name: "Theorem 4",
+                    tests: theorem_4(population, protocol)?,
+                    meaning: promise(error, caveat),
+                }
+            }
+        })
+    }
 }
 
 /// Whether the lab sets a limit that the paper does not allow for.
@@ -102,54 +128,35 @@ fn is_limited(population: &Population, protocol: &Protocol, theorem: Option<Theo
         || (theorem == Some(Theorem::Laminar) && limits.rounds.stated().is_some())
 }
 
-fn corollary_1(population: &Population, protocol: &Protocol, caveat: &str) -> Bound {
-    let n = population.len() as f64;
-    let mu = population.expected_positives();
-    let delta = protocol.delta;
-    let chance = percent(1.0 - (-2.0 * delta * delta * n.powf(0.25)).exp());
-    Bound {
-        name: "Corollary 1",
-        tests: 2.0 * (1.0 + delta) * (population.entropy_of_any_target() + 3.0 * mu),
-        meaning: format!("not exceeded, with probability at least {chance}{caveat}"),
-    }
+pub(crate) fn theorem_1(population: &Population, protocol: &Protocol) -> f64 {
+    protocol.error_bound.complement() * population.entropy_bound()
 }
 
-fn theorem_3(population: &Population, protocol: &Protocol, caveat: &str) -> Option<Bound> {
-    if population
-        .priors()
-        .iter()
-        .any(|&prior| prior >= Probability::HALF)
-    {
+pub(crate) fn corollary_1(population: &Population, protocol: &Protocol) -> f64 {
+    let mu = population.expected_positives();
+    2.0 * (1.0 + protocol.delta) * (population.entropy_of_any_target() + 3.0 * mu)
+}
+
+/// It holds only if every prior is below a half.
+pub(crate) fn theorem_3(population: &Population, protocol: &Protocol) -> Option<f64> {
+    let mut priors = population.priors().iter();
+    if priors.any(|&prior| prior >= Probability::HALF) {
         return None;
     }
     let n = population.len() as f64;
-    let mu = population.expected_positives();
-    let delta = protocol.delta;
-    Some(Bound {
-        name: "Theorem 3",
-        tests: 4.0 * E * (1.0 + delta) * mu * n.ln(),
-        meaning: promise(2.0 * n.powf(-delta), caveat),
-    })
+    Some(4.0 * E * (1.0 + protocol.delta) * population.expected_positives() * n.ln())
 }
 
-fn theorem_4(population: &Population, protocol: &Protocol, caveat: &str) -> Option<Bound> {
+/// It holds only if the entropy is at least the square of an ample band's size.
+pub(crate) fn theorem_4(population: &Population, protocol: &Protocol) -> Option<f64> {
     let ample = ample_size(population.len(), protocol);
     let entropy = population.entropy_of_any_target();
     if entropy < ample * ample {
         return None;
     }
     let n = population.len() as f64;
-    let mu = population.expected_positives();
-    let delta = protocol.delta;
-    let tests_per_bit = E * n.ln() / -protocol.gamma.get().log2() * (1.0 + delta);
-    Some(Bound {
-        name: "Theorem 4",
-        tests: tests_per_bit * entropy + ample * ample + 2.0 * mu,
-        meaning: promise(
-            ample.powf(1.0 - delta) + protocol.error_bound.get() / 2.0,
-            caveat,
-        ),
-    })
+    let tests_per_bit = E * n.ln() / -protocol.gamma.get().log2() * (1.0 + protocol.delta);
+    Some(tests_per_bit * entropy + ample * ample + 2.0 * population.expected_positives())
 }
 
 fn promise(error: f64, caveat: &str) -> String {

@@ -13,6 +13,8 @@ pub(crate) enum BadValue {
         text: String,
         known: Vec<&'static str>,
     },
+    #[error("the paper has three laminar algorithms: name one of {}", .0.join(", "))]
+    LaminarIsAFamily(Vec<&'static str>),
     #[error("{} will not do: write {wanted}", quoted(.text))]
     WillNotDo { text: String, wanted: &'static str },
     #[error("{number} will not do: write {wanted}")]

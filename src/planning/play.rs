@@ -6,7 +6,7 @@ use super::planner::Planner;
 use super::truth::Truth;
 use crate::evidence::Evidence;
 use crate::inference::{Case, Findings, Interpretation, WantedPool};
-use crate::model::{Call, Place, Pool, Population, Protocol, Slot, Target};
+use crate::model::{Call, Place, Pool, Population, Protocol, Signal, Slot, Target, WellResult};
 
 /// It uses the same planner and the same calling rules as a real campaign, but keeps no log.
 #[derive(Clone, Copy)]
@@ -16,18 +16,34 @@ pub(crate) struct Player<'a> {
     pub(crate) planner: &'a Planner,
 }
 
-/// A campaign, as far as it was played.
+/// A pool's result, with the signals for which the lab would retest it.
+type Answer = (WellResult, Vec<Signal>);
+
+/// The results and the calls of a campaign that was played to its end.
+pub(crate) struct Ending {
+    pub(crate) evidence: Evidence,
+    interpretation: Interpretation,
+    pub(crate) findings: Findings,
+}
+
+/// An ending, beside the truth that it was played against.
 pub(crate) struct Played<'a> {
     player: Player<'a>,
-    evidence: Evidence,
-    interpretation: Interpretation,
-    pub(super) findings: Findings,
+    pub(super) ending: Ending,
     pub(super) truth: Truth,
 }
 
 impl<'a> Player<'a> {
-    /// Plans and answers round after round, to the end. The seed decides random designs.
     pub(crate) fn play(self, truth: Truth, seed: u64) -> Played<'a> {
+        Played {
+            player: self,
+            ending: self.play_against(seed, |pool| truth.diluted_answer(pool, self.protocol)),
+            truth,
+        }
+    }
+
+    /// Plans and answers round after round, to the end. The seed decides random designs.
+    pub(crate) fn play_against(self, seed: u64, mut answer: impl FnMut(&Pool) -> Answer) -> Ending {
         let mut evidence = self.no_evidence();
         let mut interpretation = Interpretation::default();
         let untouched = self.case(&evidence, &interpretation);
@@ -47,16 +63,14 @@ impl<'a> Player<'a> {
                 self.planner.method().doubt_above,
             );
             for pool in pools {
-                self.assay(pool, round, &truth, &mut evidence);
+                assay(pool, round, &mut answer, &mut evidence);
             }
             findings = self.case(&evidence, &interpretation).findings();
         }
-        Played {
-            player: self,
+        Ending {
             evidence,
             interpretation,
             findings,
-            truth,
         }
     }
 
@@ -69,8 +83,9 @@ impl<'a> Player<'a> {
     /// The results of the first round, with no call made from them yet.
     pub(super) fn first_results(self, truth: &Truth, seed: u64) -> Evidence {
         let mut evidence = self.no_evidence();
+        let answer = |pool: &Pool| truth.diluted_answer(pool, self.protocol);
         for pool in self.first_pools(&evidence, seed) {
-            self.assay(pool, 1, truth, &mut evidence);
+            assay(pool, 1, answer, &mut evidence);
         }
         evidence
     }
@@ -84,28 +99,6 @@ impl<'a> Player<'a> {
 
     fn no_evidence(self) -> Evidence {
         Evidence::new(self.population.len(), self.population.target_count())
-    }
-
-    fn assay(self, wanted: WantedPool, round: u32, truth: &Truth, evidence: &mut Evidence) {
-        let id = evidence.next_pool_id();
-        let pool = Pool {
-            id,
-            round,
-            members: wanted.members.into(),
-            // Nobody pipettes it, so any place will do.
-            place: Place {
-                plate: round,
-                slot: Slot::Tube(NonZeroU32::MIN),
-            },
-            purpose: wanted.purpose,
-            barcode: None,
-        };
-        let (answer, signals) = truth.diluted_answer(&pool, self.protocol);
-        evidence.issue(pool);
-        evidence.set_result(id, answer.outcomes, &answer.cts);
-        if !signals.is_empty() {
-            evidence.update(id, |test| test.signals.clone_from(&signals));
-        }
     }
 
     pub(super) fn case(
@@ -122,16 +115,44 @@ impl<'a> Player<'a> {
     }
 }
 
+fn assay(
+    wanted: WantedPool,
+    round: u32,
+    answer: impl FnOnce(&Pool) -> Answer,
+    evidence: &mut Evidence,
+) {
+    let id = evidence.next_pool_id();
+    let pool = Pool {
+        id,
+        round,
+        members: wanted.members.into(),
+        // Nobody pipettes it, so any place will do.
+        place: Place {
+            plate: round,
+            slot: Slot::Tube(NonZeroU32::MIN),
+        },
+        purpose: wanted.purpose,
+        barcode: None,
+    };
+    let (answer, signals) = answer(&pool);
+    evidence.issue(pool);
+    evidence.set_result(id, answer.outcomes, &answer.cts);
+    if !signals.is_empty() {
+        evidence.update(id, |test| test.signals.clone_from(&signals));
+    }
+}
+
 impl Played<'_> {
     /// Suspected samples count as found.
     pub(super) fn is_found(&self, sample: usize, target: Target) -> bool {
         matches!(
-            self.findings.of(target).verdicts[sample].call,
+            self.ending.findings.of(target).verdicts[sample].call,
             Call::Positive | Call::Suspected
         )
     }
 
     pub(super) fn case(&self) -> Case<'_> {
-        self.player.case(&self.evidence, &self.interpretation)
+        self.player
+            .case(&self.ending.evidence, &self.ending.interpretation)
     }
 }

@@ -58,7 +58,7 @@ impl Trial {
             trial.transfers += test.members().len();
             trial.largest_pool = trial.largest_pool.max(test.members().len());
         }
-        for verdict in &played.findings.verdicts {
+        for verdict in &played.ending.findings.verdicts {
             trial.inconclusive += usize::from(verdict.call == Call::Inconclusive);
         }
         for target in played.case().population.targets() {
@@ -70,7 +70,14 @@ impl Trial {
     fn score_calls(&mut self, played: &Played, target: Target) {
         let evidence = played.case().evidence;
         let mut finds = Finds::default();
-        for (sample, verdict) in played.findings.of(target).verdicts.iter().enumerate() {
+        for (sample, verdict) in played
+            .ending
+            .findings
+            .of(target)
+            .verdicts
+            .iter()
+            .enumerate()
+        {
             let is_called = played.is_found(sample, target);
             self.calls += 1;
             if verdict.call == Call::Inconclusive {

@@ -147,7 +147,7 @@ fn keys() -> Vec<Key> {
             help: "Samples that agree in this column share a first-round pool, where they fit".into(),
             example: r#""household""#,
             changes_the_plan: true,
-            read: reader!(protocol.keep_together_by, values::text),
+            read: reader!(protocol.keep_together_by, values::text_or_none),
         },
         Key {
             section: Section::Plan,

@@ -65,3 +65,39 @@ fn what_calls_depend_on_changes_the_plan_and_bench_details_do_not() {
         assert!(!replans(key), "{key}");
     }
 }
+
+#[test]
+fn every_default_that_the_manual_shows_can_be_typed_and_changes_nothing() {
+    let mut tried = Vec::new();
+    for row in include_str!("../../docs/campaign-file.md").lines() {
+        let cells: Vec<&str> = row.split('|').map(str::trim).collect();
+        let ["", keys, defaults, _, ""] = cells[..] else {
+            continue;
+        };
+        let values: Vec<&str> = defaults.split(", ").collect();
+        let is_a_value = |value: &&str| !value.is_empty() && !value.contains([' ', '[']);
+        if !keys.starts_with('`') || !values.iter().all(is_a_value) || keys.contains('[') {
+            continue;
+        }
+        for (key, value) in keys.split(", ").zip(values.iter().cycle()) {
+            let (key, value) = (key.trim_matches('`'), value.trim_matches('`'));
+            let mut typed = Settings::default().with([(key, value)]).unwrap();
+            typed.stated.clear();
+            // Stating these is what makes them count, whatever the value.
+            if !["positive_ct_mean", "channels_needed", "echo_drop_nl"].contains(&key) {
+                assert_eq!(typed, Settings::default(), "{key} = {value}");
+            }
+            tried.push(key);
+        }
+    }
+    for key in ["keep_together_by", "negative_controls", "accept_checks"] {
+        assert!(tried.contains(&key), "{key}");
+    }
+}
+
+#[test]
+fn asking_for_laminar_names_the_three() {
+    let refusal = Settings::default().with([("strategy", "Laminar")]);
+    let message = refusal.unwrap_err().to_string();
+    assert!(message.ends_with("one of max-entropy, huffman, shannon-fano"));
+}

@@ -2,6 +2,8 @@
 
 use crate::model::{BadValue, Check, MAX_SAMPLES, Probability, Quantity, Slot, Well, Word};
 
+const NONE: &str = "none";
+
 pub(super) fn switch(value: &str) -> Result<bool, BadValue> {
     match value.trim().to_ascii_lowercase().as_str() {
         "true" | "yes" => Ok(true),
@@ -18,7 +20,14 @@ pub(super) fn text(value: &str) -> Result<String, BadValue> {
 }
 
 pub(super) fn text_or_none(value: &str) -> Result<Option<String>, BadValue> {
-    Ok(Some(text(value)?).filter(|text| text != "none"))
+    Ok(Some(text(value)?).filter(|text| text != NONE))
+}
+
+/// The items of a list whose items hold no spaces. `none` is the empty list.
+fn items(value: &str) -> impl Iterator<Item = &str> {
+    let is_none = value.trim().eq_ignore_ascii_case(NONE);
+    let items = value.split([',', ' ']);
+    items.filter(move |item| !item.is_empty() && !is_none)
 }
 
 pub(super) fn number(value: &str) -> Result<f64, BadValue> {
@@ -70,7 +79,7 @@ pub(super) fn seed(value: &str) -> Result<u64, BadValue> {
 
 pub(super) fn slots(value: &str) -> Result<Vec<Slot>, BadValue> {
     let mut slots = Vec::new();
-    for name in value.split([',', ' ']).filter(|name| !name.is_empty()) {
+    for name in items(value) {
         match name.split_once(':') {
             Some((first, last)) => slots.extend(block(first, last)?),
             None => slots.push(name.parse()?),
@@ -110,7 +119,7 @@ pub(super) fn names(value: &str) -> Result<Vec<String>, BadValue> {
 
 pub(super) fn checks(value: &str) -> Result<Vec<Check>, BadValue> {
     let mut checks = Vec::new();
-    for word in value.split([',', ' ']).filter(|word| !word.is_empty()) {
+    for word in items(value) {
         match Check::from_word(word)? {
             Check::Controls => return Err(BadValue::ControlsAcceptedForGood),
             check => checks.push(check),

@@ -93,6 +93,13 @@ pub(crate) struct BlockPoint {
     pub(crate) exact_recovery: f64,
 }
 
+/// Both experiments, for one shape of priors.
+pub(crate) struct Curves {
+    pub(crate) shape: Shape,
+    pub(crate) laminar: Vec<LaminarPoint>,
+    pub(crate) block: Vec<BlockPoint>,
+}
+
 pub(crate) struct Experiments {
     pub(crate) points: usize,
     pub(crate) trials: usize,
@@ -104,7 +111,15 @@ impl Experiments {
         3 * (LAMINAR.len() * self.points + EXPECTED_POSITIVES.len() * BLOCK_STEPS) * self.trials
     }
 
-    pub(crate) fn laminar(
+    pub(crate) fn of(&self, shape: Shape, progress: Progress) -> Result<Curves, Refusal> {
+        Ok(Curves {
+            shape,
+            laminar: self.laminar(shape, progress)?,
+            block: self.block(shape, progress)?,
+        })
+    }
+
+    pub(super) fn laminar(
         &self,
         shape: Shape,
         progress: Progress,
@@ -138,11 +153,7 @@ impl Experiments {
         })
     }
 
-    pub(crate) fn block(
-        &self,
-        shape: Shape,
-        progress: Progress,
-    ) -> Result<Vec<BlockPoint>, Refusal> {
+    fn block(&self, shape: Shape, progress: Progress) -> Result<Vec<BlockPoint>, Refusal> {
         let mut points = Vec::new();
         for mu in EXPECTED_POSITIVES {
             let steps = (1..=BLOCK_STEPS).into_par_iter();

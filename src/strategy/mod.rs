@@ -28,6 +28,7 @@ pub(crate) use nested::rounds_worth_their_cost;
 #[cfg(test)]
 pub(crate) use overlap::{Discounts, OVERLAP, Overlap};
 
+use crate::inference::bounds::Theorem;
 use crate::model::BadValue;
 
 /// In the order in which `plan` shows them. Where `auto` finds a tie, the earlier wins.
@@ -43,6 +44,17 @@ pub(crate) static STRATEGIES: &[&Strategy] = &[
     &coupon::COUPON,
     &block::BLOCK,
 ];
+
+/// The names of the paper's strategies, or of those that one of its theorems is about.
+pub(crate) fn of_the_paper(theorem: Option<Theorem>) -> Vec<&'static str> {
+    let mut names = Vec::new();
+    for strategy in STRATEGIES {
+        if strategy.theorem.is_some() && (theorem.is_none() || strategy.theorem == theorem) {
+            names.push(strategy.name);
+        }
+    }
+    names
+}
 
 /// What the `strategy` setting may say.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -75,6 +87,11 @@ impl FromStr for StrategyName {
     type Err = BadValue;
 
     fn from_str(text: &str) -> Result<Self, BadValue> {
+        if text.trim().eq_ignore_ascii_case("laminar") {
+            return Err(BadValue::LaminarIsAFamily(of_the_paper(Some(
+                Theorem::Laminar,
+            ))));
+        }
         let all = Self::all();
         match all
             .iter()

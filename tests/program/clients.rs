@@ -125,7 +125,7 @@ fn a_veterinary_lab_gets_from_a_sheet_to_each_owners_report() {
         .shows("noted on plate 1");
     terminal
         .send("set price_per_test 9\r")
-        .shows("Saved")
+        .shows("Saved: set price_per_test")
         .send("keep\r")
         .shows("Kept for later campaigns");
     terminal

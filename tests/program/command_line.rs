@@ -282,9 +282,15 @@ fn a_closed_pipe_is_no_error() {
 #[test]
 fn the_experiments_write_their_figures_and_plots() {
     let lab = Lab::new();
+    let mut command = lab.command("experiments --output . --points 2 --trials 2");
+    let output = command.output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stdout).contains("of 12 laminar means"));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("50% of the trials are done"));
+    let page = std::fs::read_to_string(lab.path("index.html")).unwrap();
+    assert_eq!(page.matches("<svg").count(), 6);
     assert!(
-        lab.ok("experiments --output . --points 2 --trials 2")
-            .contains("of 12 laminar means")
+        page.contains("Figures 4(a) and 5(a): exponential")
+            && page.contains("Figure 6(c): uniform")
     );
     assert_eq!(
         lab.files()
@@ -300,4 +306,30 @@ fn the_experiments_write_their_figures_and_plots() {
             .count(),
         1 + 3 * 3 * 16
     );
+}
+
+#[test]
+fn a_command_that_writes_a_file_names_it_in_its_json() {
+    let lab = Lab::with("first-try");
+    lab.write("list.csv", "id\nS1\nS2\n");
+    lab.ok("start day.toml");
+    lab.ok("next day.db");
+    for (command, file) in [
+        (
+            "worklist day.db --format csv --output picks.csv",
+            "picks.csv",
+        ),
+        ("example herd --output herd.toml", "herd.toml"),
+        ("init list.csv --default-prior 1%", "list.toml"),
+        ("report day.db --format html --output day.html", "day.html"),
+    ] {
+        assert_eq!(lab.json(command)["files"], serde_json::json!([file]));
+    }
+    let figures = lab.json("experiments --output paper --points 1 --trials 2");
+    assert_eq!(figures["files"].as_array().unwrap().len(), 9);
+
+    // A script that gives --json to every command still gets the file itself.
+    let output = lab.command("example herd --json").output().unwrap();
+    assert_eq!(output.stdout, std::fs::read(lab.path("herd.toml")).unwrap());
+    assert!(String::from_utf8_lossy(&output.stderr).contains("--json needs --output"));
 }

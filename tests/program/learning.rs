@@ -198,6 +198,7 @@ fn the_terminal_offers_the_last_campaigns_rates() {
     let mut terminal = Terminal::open(&lab, "newer.csv");
     terminal.shows(" 4  Start a separate campaign").send("4\r");
     terminal
+        .until(|screen| !screen.contents().contains("Start a separate"))
         .shows("Or type rates")
         .send("rates\r")
         .shows("learnt from 300");

@@ -10,6 +10,7 @@ mod daily_use;
 #[path = "../support/lab.rs"]
 mod lab;
 mod learning;
+mod library;
 mod manual;
 mod order_of_events;
 mod own_pools;

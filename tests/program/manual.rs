@@ -118,6 +118,49 @@ fn the_known_answer_campaigns_give_their_answers() {
     assert_eq!(run_the_commands(&page("validation"), "validation"), 24);
 }
 
+#[test]
+fn the_readmes_example_gives_the_report_that_it_shows() {
+    let readme = std::fs::read_to_string(project().join("README.md")).unwrap();
+    let blocks = |language: &str| -> Vec<&str> {
+        let starts = readme
+            .split("```")
+            .filter_map(|block| block.strip_prefix(language));
+        starts.map(str::trim_start).collect()
+    };
+    let [samples, plan] = blocks("toml\n")[..] else {
+        panic!("the README has a campaign file and a [plan] for it");
+    };
+    let file = std::fs::read_to_string(project().join("campaigns/ward.toml")).unwrap();
+    assert_eq!(samples, file);
+    let lab = Lab::new();
+    lab.write("ward.toml", samples);
+    lab.write("paper.toml", format!("{samples}{plan}"));
+    assert_eq!(lab.json("plan paper.toml --only")["chosen"], "max-entropy");
+
+    let mut terminal = Terminal::open(&lab, "run ward.toml");
+    terminal.shows("Testing each tube alone");
+    for (line, shown) in [
+        ("start", "issued round 1"),
+        ("bench", "P001: plate 1 A1"),
+        ("p", "recorded P001 positive"),
+        ("n", "recorded P002 negative"),
+        ("next", "issued round 2"),
+    ] {
+        terminal.send(&format!("{line}\r")).shows(shown);
+    }
+    terminal.send("quit\r").child.wait().unwrap();
+    let mut terminal = Terminal::open(&lab, "run ward.toml");
+    terminal.shows("Resumed");
+    terminal
+        .send("bench\rn\rn\rn\rp\r")
+        .shows("recorded P006 positive");
+    terminal.send("report\r");
+    for line in blocks("text\n")[0].lines().rev() {
+        terminal.shows(line);
+    }
+    terminal.send("export\r").shows("Wrote ward-report.html");
+}
+
 fn anchor_of(heading: &str) -> String {
     let words = heading
         .trim_start_matches('#')

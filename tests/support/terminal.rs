@@ -15,6 +15,8 @@ pub struct Terminal {
     pub child: Box<dyn Child + Send + Sync>,
     pub parser: vt100::Parser,
     keyboard: Box<dyn Write + Send>,
+    /// The screen as it was when keys were sent, until something has been waited for.
+    stale: Option<String>,
     output: Receiver<Vec<u8>>,
     _master: Box<dyn MasterPty + Send>,
 }
@@ -44,18 +46,22 @@ impl Terminal {
             child,
             parser: vt100::Parser::default(),
             keyboard: pair.master.take_writer().unwrap(),
+            stale: None,
             output,
             _master: pair.master,
         }
     }
 
     pub fn send(&mut self, keys: &str) -> &mut Self {
+        let before = self.parser.screen().contents();
+        self.stale.get_or_insert(before);
         self.keyboard.write_all(keys.as_bytes()).unwrap();
         self
     }
 
     #[track_caller]
     pub fn until(&mut self, holds: impl Fn(&vt100::Screen) -> bool) -> &mut Self {
+        self.stale = None;
         let deadline = Instant::now() + PATIENCE;
         while !holds(self.parser.screen()) {
             let left = deadline.checked_duration_since(Instant::now());
@@ -67,8 +73,15 @@ impl Terminal {
         self
     }
 
+    /// The first text to be waited for after some keys must be new, or the wait could not fail.
     #[track_caller]
     pub fn shows(&mut self, text: &str) -> &mut Self {
+        if let Some(stale) = &self.stale {
+            assert!(
+                !stale.contains(text),
+                "{text:?} was shown already on\n{stale}"
+            );
+        }
         self.until(|screen| screen.contents().contains(text))
     }
 }

@@ -15,7 +15,7 @@ use crate::inference::bounds::Bound;
 use crate::model::text::{count, percent, printable};
 use crate::planning::{Comparison, Forecast, LEAST_SHOWN, Row};
 use crate::settings::Settings;
-use crate::strategy::StrategyName;
+use crate::strategy::{StrategyName, of_the_paper};
 
 /// From here on the ratio says only that the entropy is next to nothing.
 const RATIO_LIMIT: f64 = 100.0;
@@ -80,6 +80,10 @@ fn ruled_out_lines(comparison: &Comparison) -> impl Iterator<Item = String> {
 fn notes(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Vec<String> {
     let settings = &draft.settings;
     let mut lines = Vec::from(LEGEND.map(String::from));
+    lines.push(format!(
+        "The paper's strategies: {}.",
+        of_the_paper(None).join(", ")
+    ));
     lines.push("Each row takes its own strategy's defaults for limits that are not stated.".into());
     if settings.protocol.forecasts_no_error() {
         lines.push("95% misses: the positives that an assay of 95% sensitivity would miss.".into());

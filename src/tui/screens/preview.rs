@@ -12,6 +12,7 @@ use crate::campaign::{Draft, Operator};
 use crate::catalogue::{Found, LastCampaigns, Offer, PendingElsewhere, Request, pending_elsewhere};
 use crate::export::plan::{self, Summary, WayToRetest};
 use crate::import::{Loaded, is_a_sheet};
+use crate::model::BadValue;
 use crate::planning::{self, Comparison};
 use crate::settings::{Settings, Stated};
 use crate::store::{self, Session};
@@ -55,8 +56,9 @@ impl Preview {
         if let Some(way) = numbered(self.ways_to_retest(), line) {
             return self.set(Stated::from([("max_rounds".into(), way.runs.to_string())]));
         }
-        let Ok(strategy) = line.parse::<StrategyName>() else {
-            return Err(NotDone::UnknownInPreview(line.to_owned()));
+        let strategy = match line.parse::<StrategyName>() {
+            Err(BadValue::UnknownWord { .. }) => Err(NotDone::UnknownInPreview(line.to_owned()))?,
+            other => other?,
         };
         self.set(Stated::from([("strategy".into(), strategy.to_string())]))?;
         Ok(Effect::Say(

@@ -1,24 +1,16 @@
-//! The public library. Whatever is here is promised for good.
+//! A stored campaign, for a program such as a LIMS.
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::anyhow;
 
+use super::{Error, failed};
 use crate::campaign::{Refusal, Rulings};
 use crate::import::checks::Preview;
 use crate::import::{self, Typed};
 use crate::model::{Basis, Call, Outcome, PoolId, StatedOutcomes, Target};
 use crate::store::{self, Session};
-
-/// A refusal or a failure. Its message is meant for the user, and nothing was changed.
-#[derive(Debug, thiserror::Error)]
-#[error("{0:#}")]
-pub struct Error(anyhow::Error);
-
-fn failed(cause: impl Into<anyhow::Error>) -> Error {
-    Error(cause.into())
-}
 
 /// A pool that awaits its result.
 #[derive(Debug, Clone, PartialEq)]
