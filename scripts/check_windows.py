@@ -171,7 +171,7 @@ def screens(program: Program) -> list[str]:
     """After each of some lines in practice. With TERM set, escape sequences would be taken for granted."""
     tmux = ["tmux", "-S", str(program.folder / f"tmux-{Path(program.command[0]).name}")]
     environment = {**WINE_ENVIRONMENT, "LC_ALL": "C.UTF-8", "POOLWISE_ASCII": "1"}
-    command = ["env", "TERM=dumb", *program.command, *"run --practice --seed 4 --operator tech".split()]
+    command = ["env", "TERM=dumb", *program.command, "run", "--practice", "--seed", "4", "--operator", "tech"]
     subprocess.run([*tmux, "new", "-d", "-x", "80", "-y", "24", *command], env=environment, check=True)
     seen = []
     try:
@@ -180,7 +180,7 @@ def screens(program: Program) -> list[str]:
             time.sleep(SECONDS_FOR_A_SCREEN)
             seen.append(subprocess.check_output([*tmux, "capture-pane", "-p"], encoding="utf-8"))
     finally:
-        subprocess.run([*tmux, "kill-server"])
+        subprocess.run([*tmux, "kill-server"], check=False)
     return seen
 
 
@@ -198,7 +198,7 @@ def console_verdict(folder: Path) -> str:
     ours, theirs = pty.openpty()
     fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("HHHH", 24, 80, 0, 0))
     threading.Thread(target=os.read, args=(ours, 1 << 16), daemon=True).start()
-    ended = subprocess.run(["wine", probe], stdin=theirs, stdout=theirs, stderr=theirs, env=WINE_ENVIRONMENT)
+    ended = subprocess.run(["wine", probe], stdin=theirs, stdout=theirs, stderr=theirs, env=WINE_ENVIRONMENT, check=False)
     return CONSOLE_VERDICTS[ended.returncode]
 
 

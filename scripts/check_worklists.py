@@ -62,7 +62,7 @@ def start(program: str, case: Case, folder: Path) -> Pools:
 
 
 def output(*command: object) -> str:
-    done = subprocess.run([str(word) for word in command], capture_output=True, text=True)
+    done = subprocess.run([str(word) for word in command], capture_output=True, text=True, check=False)
     if done.returncode != 0:
         sys.exit(f"{command[0]} failed: {done.stderr}")
     return done.stdout
@@ -78,9 +78,9 @@ def compare(what: str, made: Pools, issued: Pools) -> None:
 
 
 def check_tecan(program: str, case: Case, folder: Path) -> None:
-    import dioscuri
-    import robotools
-    from robotools.evotools.utils import get_well_position
+    import dioscuri  # type: ignore[import-not-found]
+    import robotools  # type: ignore[import-not-found]
+    from robotools.evotools.utils import get_well_position  # type: ignore[import-not-found]
 
     def wells_by_position(rows: int, columns: int) -> dict[int, str]:
         labware = robotools.Labware("any", rows, columns, min_volume=0, max_volume=1)
@@ -121,7 +121,7 @@ def check_opentrons(program: str, case: Case, folder: Path) -> None:
 def check_wrong_labware(program: str, case: Case, folder: Path) -> None:
     start(program, case, folder)
     output(program, "worklist", folder / "day.db", "--format", "opentrons", "--output", folder / "day.py")
-    analysis = subprocess.run([OPENTRONS / "bin" / "opentrons_simulate", folder / "day.py"], capture_output=True, text=True)
+    analysis = subprocess.run([OPENTRONS / "bin" / "opentrons_simulate", folder / "day.py"], capture_output=True, text=True, check=False)
     if analysis.returncode == 0 or "are needed. Name other labware" not in analysis.stderr:
         sys.exit(f"labware of another shape was accepted: {case.flags}")
     print("labware of another shape stops the analysis")

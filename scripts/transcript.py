@@ -19,10 +19,10 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-STRATEGIES = (
-    "auto individual dorfman hierarchical nested overlap "
-    "max-entropy huffman shannon-fano coupon block"
-).split()
+STRATEGIES = [
+    "auto", "individual", "dorfman", "hierarchical", "nested", "overlap",
+    "max-entropy", "huffman", "shannon-fano", "coupon", "block",
+]
 ASSAYS = [
     "",
     "--sensitivity 0.9 --specificity 0.98",
@@ -85,7 +85,7 @@ class Campaign:
 
     def run(self, command: str) -> str:
         arguments = [str(self.binary), *command.split(), "--operator", "tech"]
-        done = subprocess.run(arguments, cwd=self.folder, capture_output=True, text=True)
+        done = subprocess.run(arguments, cwd=self.folder, capture_output=True, text=True, check=False)
         self.lines += [f"$ {command}", done.stdout, done.stderr, f"exit {done.returncode}"]
         return done.stdout
 

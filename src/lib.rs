@@ -45,7 +45,6 @@ mod strategy;
 
 mod settings;
 
-mod operation;
 mod planning;
 
 mod campaign;
@@ -60,7 +59,13 @@ mod export;
 mod import;
 mod store;
 
-mod catalogue;
+mod results;
+
+mod folder;
+
+mod actions;
+
+mod intake;
 
 mod api;
 mod tui;

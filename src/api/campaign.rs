@@ -6,11 +6,12 @@ use std::path::Path;
 use anyhow::anyhow;
 
 use super::{Error, failed};
+use crate::actions::{self, Action, OnDoubt, Results, Starting, When};
 use crate::campaign::{Refusal, Rulings};
-use crate::import::checks::Preview;
 use crate::import::{self, Typed};
 use crate::model::{Basis, Call, Outcome, PoolId, StatedOutcomes, Target};
-use crate::store::{self, Session};
+use crate::results::CheckedRun;
+use crate::store::Session;
 
 /// A pool that awaits its result.
 #[derive(Debug, Clone, PartialEq)]
@@ -45,6 +46,7 @@ pub struct SampleCall {
 /// A campaign's database, open for one operator. Others may work on it at the same time.
 pub struct Campaign {
     session: Session,
+    warnings: Vec<String>,
 }
 
 impl Campaign {
@@ -57,23 +59,39 @@ impl Campaign {
         let loaded =
             import::read_draft(file.as_ref(), &import::Given::default()).map_err(failed)?;
         let operator = operator.parse().map_err(failed)?;
-        let campaign = store::begin(&loaded.value, &operator).map_err(failed)?;
-        let session = Session::create(Some(database.as_ref()), campaign).map_err(failed)?;
-        Ok(Self { session })
+        let starting = Starting {
+            draft: &loaded.value,
+            database: Some(database.as_ref()),
+            operator: &operator,
+            on_doubt: OnDoubt::Warn,
+            issues_the_first_round: false,
+        };
+        let (session, doubt) = actions::start(&starting, || Ok(())).map_err(failed)?;
+        let mut warnings = loaded.notices;
+        warnings.extend(doubt.map(|doubt| doubt.to_string()));
+        Ok(Self { session, warnings })
     }
 
     /// Resumes a campaign.
     pub fn open(database: impl AsRef<Path>, operator: &str) -> Result<Self, Error> {
         let operator = operator.parse().map_err(failed)?;
         let session = Session::open(database.as_ref(), operator).map_err(failed)?;
-        Ok(Self { session })
+        Ok(Self {
+            session,
+            warnings: Vec::new(),
+        })
+    }
+
+    /// What [`start`](Self::start) noticed and went on with, for a person to read. One example is that
+    /// some of the ids are pending in another campaign of the folder.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The pools that await a result; if none do, the next round is issued first.
     /// The list is empty once the campaign is complete.
     pub fn next_pools(&mut self) -> Result<Vec<PoolToTest>, Error> {
-        self.session
-            .perform(|session| Ok(session.campaign().next_round()))
+        actions::perform(&mut self.session, &Action::Next(When::AfterTheResults))
             .map_err(failed)?;
         let campaign = self.session.campaign();
         let pools = campaign.evidence().open_tests().map(|test| PoolToTest {
@@ -163,13 +181,14 @@ impl Campaign {
             leaves_out_unscanned: true,
             ..Rulings::default()
         };
-        self.session
-            .perform(|session| {
-                let campaign = session.campaign();
-                Preview::of_typed(&results, campaign, campaign.settings())?
-                    .record(campaign, &rulings)
-            })
-            .map_err(failed)?;
+        self.session.refresh().map_err(failed)?;
+        let campaign = self.session.campaign();
+        let run = CheckedRun::of_typed(&results, campaign, campaign.settings()).map_err(failed)?;
+        actions::perform(
+            &mut self.session,
+            &Action::Record(Results::new(run, rulings)),
+        )
+        .map_err(failed)?;
         Ok(())
     }
 

@@ -135,19 +135,19 @@ impl Campaign {
         self.batches[self.batch_of(oldest)].samples.start..self.population.len()
     }
 
-    /// The tests that hold any of these samples, cohort by cohort.
+    /// The tests that hold any of these samples, in the order of their batches.
     pub(crate) fn tests_of(
         &self,
         samples: &Range<usize>,
     ) -> impl Iterator<Item = &Test> + Clone + use<'_> {
         let pools = self
-            .cohorts_of(samples)
+            .linked_to(samples)
             .iter()
-            .flat_map(|cohort| &cohort.pools);
+            .flat_map(|linked| &linked.pools);
         let samples = samples.clone();
         pools
             .map(|pool| &self.evidence.tests()[pool.index()])
-            .filter(move |test| test.holds_any_of(&samples))
+            .filter(move |test| test.has_members_among(&samples))
     }
 
     /// A pool that mixes batches counts for each by its share of the members.
@@ -169,20 +169,20 @@ impl Campaign {
     /// Whether nothing is left to test of these samples.
     pub(crate) fn has_finished(&self, samples: &Range<usize>) -> bool {
         if self
-            .cohorts_of(samples)
+            .linked_to(samples)
             .iter()
-            .all(|cohort| self.is_finished(cohort))
+            .all(|linked| self.are_finished(linked))
         {
             return true;
         }
         if self.open_pools_of(samples) > 0 {
             return false;
         }
-        self.cohorts_of(samples).iter().all(|cohort| {
-            let findings = self.findings_of(cohort);
-            let first = cohort.samples.start;
+        self.linked_to(samples).iter().all(|linked| {
+            let findings = self.findings_of(linked);
+            let first = linked.samples.start;
             let own =
-                samples.start.saturating_sub(first)..samples.end.min(cohort.samples.end) - first;
+                samples.start.saturating_sub(first)..samples.end.min(linked.samples.end) - first;
             findings.count(Call::Pending, own) == 0
         })
     }
@@ -200,17 +200,17 @@ impl Campaign {
 
     pub(crate) fn is_on_plate(&self, samples: &Range<usize>, plate: u32) -> bool {
         let mut tests = self.evidence.tests_on_plate(plate).iter();
-        tests.any(|test| test.holds_any_of(samples))
+        tests.any(|test| test.has_members_among(samples))
     }
 
     /// Each sample's call for each target in turn. It costs nothing for the other batches.
     pub(super) fn calls_of_batch(&self, batch: usize) -> Vec<Call> {
         let samples = self.batches[batch].samples.clone();
-        let cohort = &self.cohorts[self.cohort_of(samples.start)];
-        let findings = self.findings_of(cohort);
+        let linked = &self.linked_batches[self.place_of_linked(samples.start)];
+        let findings = self.findings_of(linked);
         let mut calls = Vec::with_capacity(samples.len() * self.targets().count());
         for sample in samples {
-            calls.extend(findings.calls_of(sample - cohort.samples.start).iter());
+            calls.extend(findings.calls_of(sample - linked.samples.start).iter());
         }
         calls
     }

@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Campaign, Closing, Entry, Event, FinishedBatch, Stamp, Subject};
-use crate::model::PoolId;
-use crate::settings;
+use crate::evidence::Test;
 
 impl Campaign {
     /// The entry that would add `event` to the log.
@@ -27,11 +26,7 @@ impl Campaign {
         let near = self.batches_near(&concerned);
         let samples_of = |batch: usize| &self.batches[batch].samples;
         entry.amends = self.would_amend(&entry.event);
-        let most_closed = match &entry.event {
-            Event::Recorded(results) => results.readings.len(),
-            Event::Voided { pools, .. } | Event::Cancelled { pools, .. } => pools.len(),
-            _ => 0,
-        };
+        let most_closed = entry.event.pools_changed().len();
         // Most entries leave a pool open, and are spared the copy.
         if near
             .iter()
@@ -67,19 +62,16 @@ impl Campaign {
         concerned.any(|batch| self.has_finished(&self.batches[batch].samples))
     }
 
-    pub(super) fn bears_on_calls(&self, event: &Event) -> bool {
+    /// For an undo, the event that it takes back. Any other event stands for itself.
+    fn behind<'a>(&'a self, event: &'a Event) -> &'a Event {
         match event {
-            Event::Noted { .. }
-            | Event::Labelled { .. }
-            | Event::Scanned { .. }
-            | Event::Released { .. } => false,
-            Event::Recorded(results) => !results.readings.is_empty(),
-            &Event::Undone { entry } => self
-                .entry(entry)
-                .is_none_or(|undone| self.bears_on_calls(&undone.event)),
-            Event::SettingsChanged { changes, .. } => settings::changes_the_plan(changes),
-            _ => true,
+            &Event::Undone { entry } => self.entry(entry).map_or(event, |undone| &undone.event),
+            _ => event,
         }
+    }
+
+    pub(super) fn bears_on_calls(&self, event: &Event) -> bool {
+        self.behind(event).bears_on_calls()
     }
 
     /// For an event that is about to be applied. A new batch concerns none of the earlier ones, and
@@ -101,13 +93,14 @@ impl Campaign {
         }
     }
 
-    /// With the others of their cohorts, whose calls a shared pool may change too.
+    /// With the batches that are linked to them, whose calls a shared pool may change too.
     pub(super) fn batches_near(&self, batches: &BTreeSet<usize>) -> BTreeSet<usize> {
         let mut near = BTreeSet::new();
         for &batch in batches {
-            let cohort = &self.cohorts[self.cohort_of(self.batches[batch].samples.start)];
+            let linked =
+                &self.linked_batches[self.place_of_linked(self.batches[batch].samples.start)];
             near.extend(
-                self.batch_of(cohort.samples.start)..=self.batch_of(cohort.samples.end - 1),
+                self.batch_of(linked.samples.start)..=self.batch_of(linked.samples.end - 1),
             );
         }
         near
@@ -115,56 +108,21 @@ impl Campaign {
 
     /// The samples that an event names, itself or through their pools. Some may be there twice.
     pub(crate) fn samples_in(&self, event: &Event) -> Vec<usize> {
-        match event {
-            Event::Started(_) | Event::SamplesAdded(_) | Event::SettingsChanged { .. } => {
-                Vec::new()
+        let mut samples = Vec::new();
+        for subject in self.behind(event).subjects() {
+            match subject {
+                Subject::Sample(sample) => samples.push(sample),
+                Subject::Pool(pool) => {
+                    samples.extend(self.evidence.test(pool).into_iter().flat_map(Test::members))
+                }
+                Subject::Plate(plate) => samples.extend(
+                    self.evidence
+                        .tests_on_plate(plate)
+                        .iter()
+                        .flat_map(Test::members),
+                ),
             }
-            Event::RoundIssued { .. } | Event::PoolAdded { .. } => {
-                let pools = event.pools_issued().iter();
-                pools
-                    .flat_map(|pool| pool.members.iter().copied())
-                    .collect()
-            }
-            Event::Recorded(results) => {
-                self.members_of(results.readings.iter().map(|reading| reading.pool))
-            }
-            Event::Voided { pools, .. } | Event::Cancelled { pools, .. } => {
-                self.members_of(pools.iter().copied())
-            }
-            &(Event::Corrected { pool, .. }
-            | Event::Labelled { pool, .. }
-            | Event::PoolRemade { spoilt: pool, .. }
-            | Event::Noted {
-                subject: Subject::Pool(pool),
-                ..
-            }) => self.members_of([pool].into_iter()),
-            &(Event::Withdrawn { sample, .. }
-            | Event::Noted {
-                subject: Subject::Sample(sample),
-                ..
-            }) => vec![sample],
-            Event::Scanned { samples } => samples.clone(),
-            &Event::Noted {
-                subject: Subject::Plate(plate),
-                ..
-            } => self.members_of(
-                self.evidence
-                    .tests_on_plate(plate)
-                    .iter()
-                    .map(|test| test.pool.id),
-            ),
-            Event::Released { calls, .. } => calls.iter().map(|row| row.sample).collect(),
-            &Event::Undone { entry } => self
-                .entry(entry)
-                .map(|undone| self.samples_in(&undone.event))
-                .unwrap_or_default(),
         }
-    }
-
-    fn members_of(&self, pools: impl Iterator<Item = PoolId>) -> Vec<usize> {
-        let tests = pools.filter_map(|pool| self.evidence.test(pool));
-        tests
-            .flat_map(|test| test.members().iter().copied())
-            .collect()
+        samples
     }
 }

@@ -72,10 +72,12 @@ impl Campaign {
         } else {
             self.latest_batch().samples.start
         };
-        let cohort_start = if self.begins_a_cohort(is_new) {
+        let linked_start = if self.stands_apart(is_new) {
             end
         } else {
-            self.cohorts[self.cohorts.len() - 1].samples.start
+            self.linked_batches[self.linked_batches.len() - 1]
+                .samples
+                .start
         };
         let choose_from = |first: usize| -> Result<_, Refusal> {
             self.choose(
@@ -83,9 +85,9 @@ impl Campaign {
                 &self.rules.settings,
             )
         };
-        let choice = choose_from(cohort_start)?;
+        let choice = choose_from(linked_start)?;
         let method = choice.planner.method();
-        let forecast = if batch_start == cohort_start {
+        let forecast = if batch_start == linked_start {
             choice.forecast
         } else {
             choose_from(batch_start)?.forecast
@@ -102,12 +104,12 @@ impl Campaign {
     }
 
     /// Batches that wait for their first round together may share its pools.
-    pub(super) fn begins_a_cohort(&self, is_a_new_batch: bool) -> bool {
+    pub(super) fn stands_apart(&self, is_a_new_batch: bool) -> bool {
         is_a_new_batch
             && self
-                .cohorts
+                .linked_batches
                 .last()
-                .is_some_and(|cohort| !cohort.pools.is_empty())
+                .is_some_and(|linked| !linked.pools.is_empty())
     }
 
     fn population_from(&self, first: usize, late: &[Sample]) -> Result<Population, Refusal> {

@@ -23,7 +23,7 @@ pub(crate) struct Draft {
 impl Draft {
     /// Chooses the method, or refuses settings that conflict. `seed` is used unless one is stated.
     pub(crate) fn begin(&self, seed: u64, stamp: Stamp) -> Result<Campaign, Refusal> {
-        self.begin_with(Effort::for_a_campaign(), seed, stamp)
+        self.begin_with(Effort::Full, seed, stamp)
     }
 
     pub(crate) fn begin_with(
@@ -60,6 +60,7 @@ impl Draft {
         })?;
         // Choosing has already worked out much of the first round.
         campaign.planner = OnceLock::from(choice.planner);
+        campaign.effort = effort;
         Ok(campaign)
     }
 

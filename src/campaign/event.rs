@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::refusal::Refusal;
 use super::release::ReleasedCall;
 use super::stamp::{BatchName, Reason, Stamp};
 use crate::model::{
@@ -10,7 +11,7 @@ use crate::model::{
     Population, Quantity, Sample, SampleId, Signal, Slot, StatedPrior, TargetName, WellResult,
 };
 use crate::planning::Forecast;
-use crate::settings::Stated;
+use crate::settings::{self, Stated};
 use crate::strategy::Method;
 
 #[derive(Debug, Clone)]
@@ -121,6 +122,89 @@ impl Event {
             _ => &[],
         }
     }
+
+    /// The pools whose result or state it changes.
+    pub(super) fn pools_changed(&self) -> Vec<PoolId> {
+        match self {
+            Self::Recorded(results) => results
+                .readings
+                .iter()
+                .map(|reading| reading.pool)
+                .collect(),
+            Self::Corrected { pool, .. } | Self::PoolRemade { spoilt: pool, .. } => vec![*pool],
+            Self::Voided { pools, .. } | Self::Cancelled { pools, .. } => pools.clone(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// What it is about. An undo is about whatever it takes back.
+    pub(super) fn subjects(&self) -> Vec<Subject> {
+        match self {
+            Self::Started(_)
+            | Self::SamplesAdded(_)
+            | Self::SettingsChanged { .. }
+            | Self::Undone { .. } => Vec::new(),
+            Self::RoundIssued { .. } | Self::PoolAdded { .. } => {
+                let members = self
+                    .pools_issued()
+                    .iter()
+                    .flat_map(|pool| pool.members.iter());
+                members.copied().map(Subject::Sample).collect()
+            }
+            Self::Recorded(_)
+            | Self::Corrected { .. }
+            | Self::PoolRemade { .. }
+            | Self::Voided { .. }
+            | Self::Cancelled { .. } => self
+                .pools_changed()
+                .into_iter()
+                .map(Subject::Pool)
+                .collect(),
+            &Self::Labelled { pool, .. } => vec![Subject::Pool(pool)],
+            &Self::Withdrawn { sample, .. } => vec![Subject::Sample(sample)],
+            &Self::Noted { subject, .. } => vec![subject],
+            Self::Scanned { samples } => samples.iter().copied().map(Subject::Sample).collect(),
+            Self::Released { calls, .. } => calls
+                .iter()
+                .map(|row| Subject::Sample(row.sample))
+                .collect(),
+        }
+    }
+
+    pub(super) fn bears_on_calls(&self) -> bool {
+        match self {
+            Self::Noted { .. }
+            | Self::Labelled { .. }
+            | Self::Scanned { .. }
+            | Self::Released { .. } => false,
+            Self::Recorded(results) => !results.readings.is_empty(),
+            Self::SettingsChanged { changes, .. } => settings::changes_the_plan(changes),
+            _ => true,
+        }
+    }
+
+    /// Every kind of event is named, so that a new one cannot be undone by oversight.
+    pub(super) fn check_can_be_undone(&self) -> Result<(), Refusal> {
+        match self {
+            Self::Started(_)
+            | Self::RoundIssued { .. }
+            | Self::Released { .. }
+            | Self::Undone { .. } => Err(Refusal::NothingToUndo),
+            Self::PoolAdded { pool, .. } | Self::PoolRemade { pool, .. } => {
+                Err(Refusal::CannotUndoPool(pool.id))
+            }
+            Self::SamplesAdded(_) => Err(Refusal::CannotUndoSamples),
+            Self::SettingsChanged { .. } => Err(Refusal::CannotUndoSetting),
+            Self::Labelled { .. }
+            | Self::Recorded(_)
+            | Self::Corrected { .. }
+            | Self::Voided { .. }
+            | Self::Cancelled { .. }
+            | Self::Scanned { .. }
+            | Self::Withdrawn { .. }
+            | Self::Noted { .. } => Ok(()),
+        }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -164,7 +248,7 @@ pub(crate) enum OwnModel {
 #[derive(Debug, Clone)]
 pub(crate) struct Addition {
     pub(crate) samples: Vec<Sample>,
-    /// For the cohort that they join.
+    /// For the batch that they join, and those linked to it.
     pub(crate) method: Method,
     /// The batch that they begin. Without one they join the latest.
     pub(crate) batch: Option<BatchName>,

@@ -3,10 +3,11 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::{Arc, OnceLock};
 
-use super::cohort::{Cohort, Rules};
+use super::linked::{LinkedBatches, Rules};
 use super::{Addition, Batch, Campaign, Entry, Event, PlatesFrom, Subject};
 use crate::evidence::{Evidence, Test, TestState};
 use crate::model::{BadValue, Call, Calls, CampaignCode, Layout, Pool, PoolId};
+use crate::planning::Effort;
 use crate::settings::{self, BadSetting, Settings};
 use crate::strategy::Method;
 
@@ -70,9 +71,10 @@ impl Campaign {
             code: start.code.unwrap_or(CampaignCode::drawn(seed, began)),
             population: start.samples.clone(),
             seed,
+            effort: Effort::Full,
             evidence: Evidence::new(everyone.len(), targets),
             batches: vec![first_batch],
-            cohorts: vec![Cohort::new(everyone, rules.clone())],
+            linked_batches: vec![LinkedBatches::new(everyone, rules.clone())],
             rules,
             start: start.clone(),
             log: vec![entry.clone()],
@@ -100,10 +102,10 @@ impl Campaign {
         }
         self.carry_out(event)?;
         for batch in concerned {
-            let place = self.cohort_of(self.batches[batch].samples.start);
-            self.cohorts[place].take_up(&self.rules);
+            let place = self.place_of_linked(self.batches[batch].samples.start);
+            self.linked_batches[place].take_up(&self.rules);
             if bears_on_calls {
-                self.cohorts[place].forget_its_findings();
+                self.linked_batches[place].forget_its_findings();
             }
         }
         // A control changes no call, but it holds or frees its plate's.
@@ -285,18 +287,18 @@ impl Campaign {
         Ok(())
     }
 
-    /// Only for the cohorts that have pools in it.
+    /// Only for the batches that have pools in it.
     fn begin_round(&mut self, pools: &[Pool]) {
         let places: BTreeSet<usize> = pools
             .iter()
-            .map(|pool| self.cohort_of(pool.members[0]))
+            .map(|pool| self.place_of_linked(pool.members[0]))
             .collect();
         for place in places {
-            let cohort = &mut self.cohorts[place];
-            let doubt_above = cohort.rules.method.doubt_above;
-            cohort.interpretation.begin_round(
+            let linked = &mut self.linked_batches[place];
+            let doubt_above = linked.rules.method.doubt_above;
+            linked.interpretation.begin_round(
                 self.evidence.round(),
-                cohort.samples.len(),
+                linked.samples.len(),
                 doubt_above,
             );
         }
@@ -313,13 +315,13 @@ impl Campaign {
         self.displaced = OnceLock::new();
         self.adopt(addition.method);
 
-        if self.begins_a_cohort(addition.batch.is_some()) {
-            self.cohorts
-                .push(Cohort::new(first..end, self.rules.clone()));
-        } else if let Some(cohort) = self.cohorts.last_mut() {
-            cohort.samples.end = end;
-            cohort.rules = self.rules.clone();
-            cohort.forget_its_findings();
+        if self.stands_apart(addition.batch.is_some()) {
+            self.linked_batches
+                .push(LinkedBatches::new(first..end, self.rules.clone()));
+        } else if let Some(linked) = self.linked_batches.last_mut() {
+            linked.samples.end = end;
+            linked.rules = self.rules.clone();
+            linked.forget_its_findings();
         }
         if let Some(name) = &addition.batch {
             self.batches.push(Batch {
@@ -381,7 +383,7 @@ impl Campaign {
             .evidence
             .test(pool)
             .ok_or(BrokenLog::UnknownPool(pool))?;
-        match samples.iter().find(|&&sample| !test.holds(sample)) {
+        match samples.iter().find(|&&sample| !test.has_member(sample)) {
             Some(&stranger) => Err(BrokenLog::UnknownSample(stranger)),
             None => Ok(()),
         }
@@ -422,7 +424,7 @@ impl Campaign {
                 self.set_scanned(member, false);
             }
         }
-        self.link_cohorts(&pool.members).pools.push(pool.id);
+        self.link_batches(&pool.members).pools.push(pool.id);
         self.barcodes
             .extend(pool.barcode.clone().map(|barcode| (barcode, pool.id)));
         self.evidence.issue(pool.clone());

@@ -1,6 +1,6 @@
 //! The one gate that every result passes, typed or imported.
 //!
-//! A [`Submission`] brings results with each [`Problem`] that the checks found in them. Nothing is
+//! Results come with each [`Problem`] that the checks found in them. Nothing is
 //! recorded until the technician's [`Rulings`] deal with every one.
 
 use std::collections::BTreeMap;
@@ -73,13 +73,6 @@ impl Problem {
     }
 }
 
-/// Results that are offered for recording, and what is wrong with them.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Submission {
-    pub(crate) results: Recorded,
-    pub(crate) problems: Vec<Problem>,
-}
-
 /// What the technician has decided about failed checks.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Rulings {
@@ -110,12 +103,13 @@ impl Campaign {
     /// All or nothing. `None` if every result is there already.
     pub(crate) fn record(
         &self,
-        submission: &Submission,
+        offered: &Recorded,
+        problems: &[Problem],
         rulings: &Rulings,
     ) -> Result<Option<Event>, Refusal> {
-        let mut results = self.what_is_new(&submission.results)?;
+        let mut results = self.what_is_new(offered)?;
         let mut stops = Vec::new();
-        for Ruled { problem, reason } in self.judge(submission, rulings) {
+        for Ruled { problem, reason } in self.judge(problems, rulings) {
             match reason {
                 Some(reason) => results.overruled.push(Overruled {
                     check: problem.check,
@@ -126,7 +120,7 @@ impl Campaign {
             }
         }
         // A failed control that is typed by itself goes on record, and from then on holds its plate.
-        let is_only_controls = submission.results.readings.is_empty() && results.source.is_none();
+        let is_only_controls = offered.readings.is_empty() && results.source.is_none();
         let has_only_failed = stops.iter().all(Problem::is_a_failed_control);
         let is_a_failed_control_alone = is_only_controls && has_only_failed;
         if !stops.is_empty() && !is_a_failed_control_alone {
@@ -142,8 +136,8 @@ impl Campaign {
     }
 
     /// Every problem, in the order of the checks.
-    pub(crate) fn judge(&self, submission: &Submission, rulings: &Rulings) -> Vec<Ruled> {
-        let mut problems = submission.problems.clone();
+    pub(crate) fn judge(&self, problems: &[Problem], rulings: &Rulings) -> Vec<Ruled> {
+        let mut problems = problems.to_vec();
         problems
             .retain(|problem| !(rulings.leaves_out_unscanned && problem.check == Check::Unscanned));
         let mut ruled = Vec::new();
@@ -155,8 +149,8 @@ impl Campaign {
     }
 
     /// The problems that nobody has overruled.
-    pub(crate) fn stops(&self, submission: &Submission, rulings: &Rulings) -> Vec<Problem> {
-        let ruled = self.judge(submission, rulings).into_iter();
+    pub(crate) fn stops(&self, problems: &[Problem], rulings: &Rulings) -> Vec<Problem> {
+        let ruled = self.judge(problems, rulings).into_iter();
         ruled
             .filter(|ruled| ruled.reason.is_none())
             .map(|ruled| ruled.problem)

@@ -6,13 +6,12 @@
 //!
 //! The operations are in [`rounds`], [`scans`], [`results`], [`delivery`], [`samples`],
 //! [`release`] and [`undo`]. New results go through the [`gate`]. A campaign that goes on has a
-//! [`batch`] for each sheet, and is called and planned one [`cohort`] at a time.
+//! [`batch`] for each sheet, and is called and planned one [`linked`] at a time.
 
 mod amendments;
 mod barcodes;
 mod batch;
 mod changes;
-mod cohort;
 mod concerns;
 mod controls;
 mod cts;
@@ -22,6 +21,7 @@ mod event;
 mod fold;
 mod gate;
 mod history;
+mod linked;
 mod moves;
 mod placing;
 mod plates;
@@ -52,22 +52,22 @@ pub(crate) use event::{
     Reading, Recorded, Source, Start, Subject,
 };
 pub(crate) use fold::BrokenLog;
-pub(crate) use gate::{Problem, Remedy, Ruled, Rulings, Submission};
+pub(crate) use gate::{Problem, Remedy, Ruled, Rulings};
 pub(crate) use moves::Moves;
 pub(crate) use plates::OpenPlate;
 pub(crate) use refusal::Refusal;
 pub(crate) use release::{Recall, ReleasedCall, controls_not_recorded};
-pub(crate) use results::Run;
+pub(crate) use results::VoidScope;
 pub(crate) use rounds::Wells;
 pub(crate) use stamp::{BatchName, Operator, Reason, Stamp};
 
-use self::cohort::{Cohort, Rules};
+use self::linked::{LinkedBatches, Rules};
 use crate::evidence::{Evidence, Test};
 use crate::inference::{Case, Findings};
 use crate::model::{
     Barcode, Calls, CampaignCode, Layout, PoolId, PoolName, Population, Protocol, Targets,
 };
-use crate::planning::{Planner, Player};
+use crate::planning::{Effort, Planner, Player};
 use crate::settings::Settings;
 use crate::strategy::Strategy;
 
@@ -76,12 +76,14 @@ pub(crate) struct Campaign {
     start: Arc<Start>,
     code: CampaignCode,
     population: Arc<Population>,
-    /// The latest. A finished cohort may have earlier ones.
+    /// The latest. A finished batch may have earlier ones.
     rules: Rules,
     seed: u64,
+    /// How carefully methods are chosen for later samples and settings.
+    effort: Effort,
     evidence: Evidence,
     batches: Vec<Batch>,
-    cohorts: Vec<Cohort>,
+    linked_batches: Vec<LinkedBatches>,
     /// Shared, so that a copy of a long campaign is cheap.
     log: Vec<Arc<Entry>>,
     /// The numbers of the entries that issued pools, and of all that are no scans. Most of a long
@@ -177,7 +179,7 @@ impl Campaign {
             population: &self.population,
             protocol: self.protocol(),
             evidence: &self.evidence,
-            interpretation: &self.cohorts[0].interpretation,
+            interpretation: &self.linked_batches[0].interpretation,
         }
     }
 
@@ -194,11 +196,11 @@ impl Campaign {
 
     /// Whether it is complete, and no failed control holds its calls.
     pub(crate) fn is_final(&self) -> bool {
-        self.is_complete() && self.failed_controls().is_empty()
+        self.is_finished() && self.failed_controls().is_empty()
     }
 
     /// Whether nothing is left to test.
-    pub(crate) fn is_complete(&self) -> bool {
+    pub(crate) fn is_finished(&self) -> bool {
         self.evidence.open_count() == 0 && self.findings().pending == 0
     }
 

@@ -18,7 +18,7 @@ impl Campaign {
             format!("held: a control of plate {} failed", control.plate)
         } else if self.has_several_batches() {
             self.progress_of_batches()
-        } else if self.is_complete() {
+        } else if self.is_finished() {
             format!("complete: {}, {tests}", self.tally(self.everyone()))
         } else if open > 0 {
             format!("round {round}: {} open, {tests} used", count(open, "pool"))
@@ -40,7 +40,7 @@ impl Campaign {
             self.batches.len()
         );
         match self.evidence.open_count() {
-            0 if self.is_complete() => format!("complete: {batches}"),
+            0 if self.is_finished() => format!("complete: {batches}"),
             0 => format!("{batches}, the next plate is due"),
             open => format!("{batches}, {} open", count(open, "pool")),
         }
@@ -121,7 +121,7 @@ impl Campaign {
             alerts.push(self.case().explain(flag, self.findings()));
         }
         let mut unneeded = self.unneeded_pools();
-        unneeded.retain(|pool| self.evidence.tests()[pool.index()].holds_any_of(samples));
+        unneeded.retain(|pool| self.evidence.tests()[pool.index()].has_members_among(samples));
         if !unneeded.is_empty() {
             let pools = some_of(unneeded, most_named);
             alerts.push(format!(
@@ -134,7 +134,7 @@ impl Campaign {
     /// The flags on the pools of these samples.
     pub(crate) fn flags_of<'a>(&'a self, samples: &'a Range<usize>) -> impl Iterator<Item = Flag> {
         let flags = self.findings().flags.iter().copied();
-        flags.filter(|flag| self.evidence.tests()[flag.pool.index()].holds_any_of(samples))
+        flags.filter(|flag| self.evidence.tests()[flag.pool.index()].has_members_among(samples))
     }
 
     /// A failed control is told once for its plate, and not again for each of the pools.

@@ -2,7 +2,7 @@
 
 use super::fold::BrokenLog;
 use super::gate::Problem;
-use super::results::Run;
+use super::results::VoidScope;
 use super::stamp::{BatchName, Operator};
 use crate::model::text::{quoted, some_of};
 use crate::model::{
@@ -32,8 +32,6 @@ pub(crate) enum Refusal {
     BarcodeOfAControl(String),
     #[error("{pool} has the barcode {barcode} already")]
     HasABarcode { pool: PoolId, barcode: Barcode },
-    #[error("the sheet has a column of pools, and that campaign plans its own")]
-    MapWouldBeIgnored,
 
     // Pools of the user's own.
     #[error("name at least one sample for the pool")]
@@ -104,14 +102,12 @@ pub(crate) enum Refusal {
     RackIsDone(String),
     #[error("{0} has no result to correct: enter its result as usual")]
     NothingToCorrect(PoolId),
-    #[error("{0}")]
-    NotRead(String),
     #[error("{pool} is {result} already")]
     SameResult { pool: PoolId, result: String },
     #[error("{pool}: {why}")]
     OfPool { pool: PoolId, why: BadValue },
     #[error("{0} has no pools to void")]
-    NothingToVoid(Run),
+    NothingToVoid(VoidScope),
     #[error("{pool} was run, and is {outcome}: correct it instead")]
     WasRun { pool: PoolId, outcome: Outcome },
     #[error("there is no pool to cancel")]
@@ -143,6 +139,9 @@ pub(crate) enum Refusal {
     #[error("another terminal changed the campaign meanwhile: look, then try again")]
     ChangedElsewhere,
 
+    /// For a cause that no caller needs to tell from the others.
+    #[error("{0}")]
+    Because(String),
     #[error(transparent)]
     Value(#[from] BadValue),
     #[error(transparent)]

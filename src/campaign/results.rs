@@ -6,12 +6,12 @@ use crate::model::PoolId;
 
 /// Pools that stand or fall with one control.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Run {
+pub(crate) enum VoidScope {
     Plate(u32),
     Round(u32),
 }
 
-impl Run {
+impl VoidScope {
     pub(crate) fn holds(self, test: &Test) -> bool {
         match self {
             Self::Plate(plate) => test.pool.place.plate == plate,
@@ -20,7 +20,7 @@ impl Run {
     }
 }
 
-impl std::fmt::Display for Run {
+impl std::fmt::Display for VoidScope {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Plate(plate) => write!(f, "plate {plate}"),
@@ -36,7 +36,7 @@ impl Campaign {
     }
 
     /// Without the results that are there already. One that differs is refused.
-    pub(super) fn what_is_new(&self, results: &Recorded) -> Result<Recorded, Refusal> {
+    pub(crate) fn what_is_new(&self, results: &Recorded) -> Result<Recorded, Refusal> {
         let targets = self.targets();
         let mut new = Vec::new();
         for reading in &results.readings {
@@ -139,7 +139,7 @@ impl Campaign {
     }
 
     /// Its results stop being evidence, and whatever they were needed for is run again.
-    pub(crate) fn void(&self, run: Run, reason: Reason) -> Result<Event, Refusal> {
+    pub(crate) fn void(&self, run: VoidScope, reason: Reason) -> Result<Event, Refusal> {
         let mut pools = Vec::new();
         for test in self.evidence.tests() {
             if run.holds(test) && test.state == TestState::Valid {

@@ -1,6 +1,6 @@
 //! Operations that issue pools, or change the rules by which later ones are planned.
 
-use super::cohort::Cohort;
+use super::linked::LinkedBatches;
 use super::{Campaign, Entry, Event, Reason, Refusal, placing};
 use crate::evidence::Test;
 use crate::inference::{Case, WantedPool};
@@ -45,14 +45,14 @@ impl Campaign {
 
     fn round_from(&self, plate: u32, wells_taken: usize) -> Option<Event> {
         let mut wanted: Vec<WantedPool> = self
-            .cohorts
+            .linked_batches
             .iter()
-            .flat_map(|cohort| self.wanted_by(cohort))
+            .flat_map(|linked| self.wanted_by(linked))
             .collect();
         if wanted.is_empty() {
             return None;
         }
-        // Cohorts are in the order of arrival, so the oldest samples follow the retests.
+        // Batches are in the order of arrival, so the oldest samples follow the retests.
         if self.has_several_batches() {
             wanted.sort_by_key(|pool| !self.is_a_retest(&pool.members));
         }
@@ -94,24 +94,24 @@ impl Campaign {
             .map_or(tests.len(), |place| place + 1)
     }
 
-    fn wanted_by(&self, cohort: &Cohort) -> Vec<WantedPool> {
-        let findings = self.findings_of(cohort);
+    fn wanted_by(&self, linked: &LinkedBatches) -> Vec<WantedPool> {
+        let findings = self.findings_of(linked);
         if findings.pending == 0 {
             return Vec::new();
         }
-        let excerpt = self.excerpt(cohort);
+        let excerpt = self.excerpt(linked);
         let case = excerpt.case();
         let own_planner;
-        let planner = if self.cohorts.len() == 1 {
+        let planner = if self.linked_batches.len() == 1 {
             self.planner()
         } else {
-            own_planner = Planner::new(case.population, case.protocol, cohort.rules.method);
+            own_planner = Planner::new(case.population, case.protocol, linked.rules.method);
             &own_planner
         };
         let mut wanted = if case.evidence.open_count() == 0 {
             planner.next_round(case, findings, self.seed)
         } else {
-            let interpretation = &cohort.interpretation.without_waiting();
+            let interpretation = &linked.interpretation.without_waiting();
             let case = Case {
                 interpretation,
                 ..case
@@ -119,7 +119,7 @@ impl Campaign {
             planner.next_round(case, &case.findings(), self.seed)
         };
         for member in wanted.iter_mut().flat_map(|pool| &mut pool.members) {
-            *member += cohort.samples.start;
+            *member += linked.samples.start;
         }
         wanted
     }
@@ -292,9 +292,13 @@ impl Campaign {
     ) -> Result<Choice, Refusal> {
         const KEY: &str = "run_cost";
         if self.start().charges_for_runs || settings.stated().contains_key(KEY) {
-            return Ok(planning::choose(population, settings)?);
+            return Ok(planning::choose_with(self.effort, population, settings)?);
         }
-        Ok(planning::choose(population, &settings.with([(KEY, 0)])?)?)
+        Ok(planning::choose_with(
+            self.effort,
+            population,
+            &settings.with([(KEY, 0)])?,
+        )?)
     }
 
     /// `None` if nothing would change.
@@ -315,7 +319,7 @@ impl Campaign {
         }
         let mut method = self.rules.method;
         if replans {
-            let latest = self.excerpt(&self.cohorts[self.cohorts.len() - 1]);
+            let latest = self.excerpt(&self.linked_batches[self.linked_batches.len() - 1]);
             let Case {
                 population,
                 evidence,

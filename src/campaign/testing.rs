@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 
-use super::{Campaign, Draft, Event, Reading, Reason, Rulings, Submission};
+use super::{Campaign, Draft, Event, Reading, Reason, Rulings};
 use crate::campaign::Refusal;
-use crate::import::checks::{self, Preview};
 use crate::import::{Typed, read_answer};
 use crate::model::{
     Call, Outcome, PerTarget, PoolId, Population, Probability, Protocol, Sample, Target, WellResult,
 };
 use crate::planning::Truth;
+use crate::results::CheckedRun;
 use crate::settings::Settings;
 use crate::simulate;
 use crate::store::stored;
@@ -136,11 +136,11 @@ impl Campaign {
     }
 
     pub(crate) fn record_typed(&self, readings: &[Reading]) -> Result<Option<Event>, Refusal> {
-        self.record(&self.submit(readings)?, &Rulings::default())
+        self.submit(readings)?.record(self, &Rulings::default())
     }
 
     /// Through the reader and the checks, as if typed.
-    pub(crate) fn submit(&self, readings: &[Reading]) -> Result<Submission, Refusal> {
+    pub(crate) fn submit(&self, readings: &[Reading]) -> Result<CheckedRun, Refusal> {
         let typed = readings.iter().map(|reading| {
             Typed::Pool(
                 reading.pool.into(),
@@ -153,8 +153,8 @@ impl Campaign {
         self.submit_typed(&typed.collect::<Vec<_>>())
     }
 
-    pub(crate) fn submit_typed(&self, typed: &[Typed]) -> Result<Submission, Refusal> {
-        Ok(Preview::of_typed(typed, self, self.settings())?.submission(self))
+    pub(crate) fn submit_typed(&self, typed: &[Typed]) -> Result<CheckedRun, Refusal> {
+        CheckedRun::of_typed(typed, self, self.settings())
     }
 
     pub(crate) fn correct_to(
@@ -163,7 +163,13 @@ impl Campaign {
         answer: impl Into<WellResult>,
         reason: Reason,
     ) -> Result<Event, Refusal> {
-        checks::correct(self, pool.into(), answer.into(), reason)
+        let (pool, answer) = (pool.into(), answer.into());
+        crate::actions::Correction {
+            pool,
+            answer,
+            reason,
+        }
+        .event(self)
     }
 
     pub(crate) fn read_answer(&self, text: &str) -> WellResult {
@@ -204,7 +210,7 @@ impl Campaign {
     }
 
     pub(crate) fn finish_with(&mut self, truth: &Truth) {
-        while !self.is_complete() {
+        while !self.is_finished() {
             self.play_a_round(truth);
         }
     }
@@ -276,4 +282,13 @@ impl Campaign {
         entries.for_each(|entry| campaign.apply(entry).unwrap());
         campaign
     }
+}
+
+/// For a test of what must hold under any plan, which would otherwise spend its time on forecasts.
+pub(crate) fn begin_roughly(draft: &Draft, seed: u64) -> Result<Campaign, Refusal> {
+    let stamp = super::Stamp {
+        operator: "simulator".parse()?,
+        at: chrono::DateTime::UNIX_EPOCH,
+    };
+    draft.begin_with(crate::planning::Effort::Remark, seed, stamp)
 }

@@ -56,7 +56,8 @@ impl Campaign {
                 Event::Released { .. } => {}
                 event if !is_mine(entry) => since.add(event),
                 event => {
-                    self.check_can_be_undone(event, &since)?;
+                    event.check_can_be_undone()?;
+                    self.check_nothing_rests_on(event, &since)?;
                     return Ok(entry);
                 }
             }
@@ -64,24 +65,10 @@ impl Campaign {
         Err(Refusal::NothingToUndo)
     }
 
-    /// Every kind of event is named, so that a new one cannot be undone by oversight.
-    fn check_can_be_undone(&self, event: &Event, since: &ChangedSince) -> Result<(), Refusal> {
+    fn check_nothing_rests_on(&self, event: &Event, since: &ChangedSince) -> Result<(), Refusal> {
         match event {
-            Event::Started(_)
-            | Event::RoundIssued { .. }
-            | Event::Released { .. }
-            | Event::Undone { .. } => Err(Refusal::NothingToUndo),
-            Event::PoolAdded { pool, .. } | Event::PoolRemade { pool, .. } => {
-                Err(Refusal::CannotUndoPool(pool.id))
-            }
-            Event::SamplesAdded(_) => Err(Refusal::CannotUndoSamples),
-            Event::SettingsChanged { .. } => Err(Refusal::CannotUndoSetting),
             // A result may have been matched to its pool by this barcode.
             &Event::Labelled { pool, .. } => since.check_pools([pool]),
-            Event::Recorded(_)
-            | Event::Corrected { .. }
-            | Event::Voided { .. }
-            | Event::Cancelled { .. } => since.check_pools(pools_of(event)),
             Event::Scanned { samples } => {
                 if let Some(&sample) = samples.iter().find(|sample| since.scanned.contains(sample))
                 {
@@ -97,7 +84,7 @@ impl Campaign {
                         .map(|test| test.pool.id),
                 )
             }
-            Event::Withdrawn { .. } | Event::Noted { .. } => Ok(()),
+            _ => since.check_pools(event.pools_changed()),
         }
     }
 }
@@ -111,7 +98,7 @@ struct ChangedSince {
 
 impl ChangedSince {
     fn add(&mut self, event: &Event) {
-        self.pools.extend(pools_of(event));
+        self.pools.extend(event.pools_changed());
         if let Event::Scanned { samples } = event {
             self.scanned.extend(samples);
         }
@@ -122,29 +109,5 @@ impl ChangedSince {
             Some(pool) => Err(Refusal::ChangedSince(pool)),
             None => Ok(()),
         }
-    }
-}
-
-/// The pools whose result or state an event changes.
-pub(super) fn pools_of(event: &Event) -> Vec<PoolId> {
-    match event {
-        Event::Recorded(results) => results
-            .readings
-            .iter()
-            .map(|reading| reading.pool)
-            .collect(),
-        Event::Corrected { pool, .. } | Event::PoolRemade { spoilt: pool, .. } => vec![*pool],
-        Event::Voided { pools, .. } | Event::Cancelled { pools, .. } => pools.clone(),
-        Event::Started(_)
-        | Event::RoundIssued { .. }
-        | Event::PoolAdded { .. }
-        | Event::Labelled { .. }
-        | Event::SamplesAdded(_)
-        | Event::Withdrawn { .. }
-        | Event::Noted { .. }
-        | Event::SettingsChanged { .. }
-        | Event::Scanned { .. }
-        | Event::Released { .. }
-        | Event::Undone { .. } => Vec::new(),
     }
 }

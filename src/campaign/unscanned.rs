@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::undo::pools_of;
 use super::{Campaign, Event};
 use crate::evidence::Test;
 use crate::model::{Outcome, Outcomes, PoolId, Purpose};
@@ -95,7 +94,7 @@ impl Campaign {
                     }
                 }
                 event => {
-                    for pool in pools_of(event) {
+                    for pool in event.pools_changed() {
                         scans.closed_at.entry(pool).or_insert(entry.number);
                     }
                 }

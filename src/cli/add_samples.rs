@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use super::console::{Console, say_notices};
 use super::flags::one_of;
+use crate::actions::Action;
 use crate::campaign::{BatchName, Delivery, Known};
 use crate::import::{Given, read_delivery};
 use crate::model::Probability;
@@ -43,7 +44,7 @@ impl AddSamples {
             known: self.known,
             ..say_notices(read?)
         };
-        let saved = console.save(&mut session, |campaign| campaign.receive(delivery.clone()))?;
+        let saved = console.save(&mut session, Action::AddSamples(delivery))?;
         console.receipt(&session, saved)
     }
 }

@@ -1,7 +1,7 @@
 //! What to do about an error, in the command line's own words.
 
+use crate::actions::Exists;
 use crate::campaign::Refusal;
-use crate::catalogue::PendingElsewhere;
 use crate::import::Lacking;
 use crate::model::text::without_error_codes;
 use crate::store::Trouble;
@@ -27,10 +27,7 @@ pub(super) fn with_advice(error: &anyhow::Error) -> String {
         None if matches!(error.downcast_ref(), Some(Refusal::KnownAlready(_))) => {
             ". With add-samples, --known skip leaves them out, and --known new takes them as new specimens"
         }
-        None if error.is::<PendingElsewhere>() => {
-            ". To join that campaign, use add-samples with --batch NAME --known skip. \
-             If these are other tubes with the same ids, give --separate"
-        }
+        None if error.is::<Exists>() => ": resume it with run or next, or choose another --db",
         None => "",
     };
     without_error_codes(&format!("{error:#}{advice}"))

@@ -1,16 +1,17 @@
 //! The small commands for when things go wrong, or plans change.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::console::{Console, acknowledge, say};
+use super::console::{Console, say};
 use super::flags::Assignment;
-use crate::campaign::{Campaign, Event, Reason, Run};
+use crate::actions::{Action, Operation};
+use crate::campaign::{Campaign, Reason, VoidScope};
 use crate::export::report::PoolJson;
 use crate::import::OneSample;
 use crate::model::{Barcode, Slot, StatedPrior};
-use crate::operation::{Operation, setting};
+use crate::settings::key_as_typed;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Amend {
@@ -144,8 +145,22 @@ pub(super) struct SampleFlags {
 
 impl Amend {
     pub(super) fn run(self, console: &Console) -> Result<()> {
+        let (db, action) = self.action();
+        let issues_a_pool = matches!(
+            action,
+            Action::Amend(Operation::Remake { .. } | Operation::AddPool { .. })
+        );
+        let mut session = console.open(&db)?;
+        let saved = console.save(&mut session, action)?;
+        if issues_a_pool {
+            return show_new_pool(console, session.campaign());
+        }
+        console.receipt(&session, saved)
+    }
+
+    fn action(self) -> (PathBuf, Action) {
         let (db, operation) = match self {
-            Self::Undo { db } => return undo(console, &db),
+            Self::Undo { db } => return (db, Action::Undo(None)),
             Self::Void {
                 db,
                 plate,
@@ -153,7 +168,10 @@ impl Amend {
                 reason,
             } => {
                 // Without a plate, clap requires a round.
-                let run = plate.map_or(Run::Round(round.unwrap_or_default()), Run::Plate);
+                let run = plate.map_or(
+                    VoidScope::Round(round.unwrap_or_default()),
+                    VoidScope::Plate,
+                );
                 (db, Operation::Void { run, reason })
             }
             Self::Cancel {
@@ -182,18 +200,11 @@ impl Amend {
             Self::Set { db, changes } => {
                 let changes = changes
                     .iter()
-                    .map(|change| setting(&change.name, &change.value));
+                    .map(|change| (key_as_typed(&change.name), change.value.clone()));
                 (db, Operation::Set(changes.collect()))
             }
         };
-        let mut session = console.open(&db)?;
-        let saved = console.save(&mut session, |campaign| operation.event(campaign))?;
-        match operation {
-            Operation::Remake { .. } | Operation::AddPool { .. } => {
-                show_new_pool(console, session.campaign())
-            }
-            _ => console.receipt(&session, saved),
-        }
+        (db, operation.into())
     }
 }
 
@@ -214,16 +225,6 @@ impl From<SampleFlags> for OneSample {
             test_alone: flags.test_alone,
         }
     }
-}
-
-fn undo(console: &Console, database: &Path) -> Result<()> {
-    let mut session = console.open(database)?;
-    session.perform(|session| {
-        let entry = session.undoable()?.number;
-        Ok(Event::Undone { entry })
-    })?;
-    acknowledge(&session, true);
-    console.receipt(&session, true)
 }
 
 fn show_new_pool(console: &Console, campaign: &Campaign) -> Result<()> {

@@ -9,7 +9,8 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::progress::with_spinner;
-use crate::campaign::{Campaign, Event, Operator, Refusal};
+use crate::actions::{self, Action, Doubt};
+use crate::campaign::{Campaign, Operator};
 use crate::export::{Out, Report, plan};
 use crate::import::Loaded;
 
@@ -42,19 +43,13 @@ impl Console {
         )
     }
 
-    /// Carries out an operation, and only then says that it is saved. Returns whether there was
+    /// Carries out an action, and only then says that it is saved. Returns whether there was
     /// anything to save.
-    pub(super) fn save<E: Into<Option<Event>>>(
-        &self,
-        session: &mut Session,
-        operation: impl Fn(&Campaign) -> Result<E, Refusal>,
-    ) -> Result<bool> {
-        let entry = with_spinner("Working", || {
-            session.perform(|session| operation(session.campaign()))
-        })?;
-        let saved = entry.is_some();
-        acknowledge(session, saved);
-        Ok(saved)
+    pub(super) fn save(&self, session: &mut Session, action: impl Into<Action>) -> Result<bool> {
+        let done = with_spinner("Working", || actions::perform(session, &action.into()))?;
+        warn_of(done.doubt);
+        acknowledge(session, done.saved);
+        Ok(done.saved)
     }
 
     /// The JSON of a command that has no result but what it saved.
@@ -101,6 +96,21 @@ impl Console {
         }
         Ok(())
     }
+}
+
+/// A script has nobody to ask, so it goes on.
+pub(super) fn warn_of(doubt: Option<Doubt>) {
+    let Some(doubt) = doubt else { return };
+    let advice = match doubt {
+        Doubt::PendingElsewhere(_) => {
+            "To join that campaign instead, use add-samples with --batch NAME --known skip. \
+             If these are other tubes with the same ids, give --separate"
+        }
+        Doubt::MapWouldBeIgnored => {
+            "The column is passed over. To test the sheet's own pools, first set pool_by=sheet"
+        }
+    };
+    say(format!("Warning: {doubt}. {advice}."));
 }
 
 /// Says what the last entry did, and what now needs the user's eye.

@@ -1,13 +1,14 @@
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use serde_json::json;
 
-use super::console::{Console, acknowledge, is_closed_pipe, print_json, print_lines, say};
+use super::console::{Console, is_closed_pipe, print_lines, say};
 use super::flags::Assignment;
+use crate::actions::{Action, Correction};
 use crate::campaign::Reason;
-use crate::import::{checks, read_answer};
-use crate::model::text::count;
+use crate::import::read_answer;
+use crate::model::text::{UNCHANGED, count};
 
 /// Correct an earlier result; the original stays in the log
 #[derive(clap::Args)]
@@ -29,13 +30,13 @@ impl Correct {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let mut session = console.open(&self.db)?;
         let answer = read_answer(&self.result.value, session.campaign().settings())?;
-        let event = checks::correct(
-            session.campaign(),
-            session.campaign().pool_name(&self.result.name)?,
+        let correction = Action::Correct(Correction {
+            pool: session.campaign().pool_name(&self.result.name)?,
             answer,
-            self.reason,
-        )?;
-        let changes = session.campaign().changes_if(&event)?;
+            reason: self.reason,
+        });
+        let prepared = correction.prepare(session.campaign())?.context(UNCHANGED)?;
+        let changes = session.campaign().changes_if(&prepared.event)?;
         say(format!("This changes {}.", count(changes.len(), "call")));
         if !console.json {
             match print_lines(&changes) {
@@ -51,16 +52,9 @@ impl Correct {
         if self.dry_run {
             say("This was a dry run: the result stands as it was.");
         } else {
-            session.save_if_unchanged(&event, session.campaign().log().len())?;
-            acknowledge(&session, true);
+            console.save(&mut session, prepared)?;
         }
-        if console.json {
-            print_json(json!({
-                "saved": !self.dry_run,
-                "changes": changes,
-            "recalls": recalls,
-            }))?;
-        }
-        Ok(())
+        console
+            .show_if_json(json!({ "saved": !self.dry_run, "changes": changes, "recalls": recalls }))
     }
 }

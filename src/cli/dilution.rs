@@ -5,8 +5,8 @@ use anyhow::{Context, Result};
 use super::console::{Console, say};
 use super::destination::Destination;
 use super::progress::with_spinner;
-use crate::catalogue;
 use crate::export::dilution;
+use crate::folder;
 use crate::learning::dilution::DilutionCurve;
 use crate::model::{Probability, Quantity};
 
@@ -18,7 +18,7 @@ use crate::model::{Probability, Quantity};
   poolwise dilution archive --ct-cutoff 37 --output dilution.svg",
     mut_arg("output", |output| output.help("Draw the plot in this SVG file"))
 )]
-pub(super) struct Dilution {
+pub(super) struct DilutionArgs {
     /// A campaign's database, a folder of them, or a sheet with a ct column
     #[arg(value_name = "SOURCE", required = true)]
     sources: Vec<PathBuf>,
@@ -35,10 +35,10 @@ pub(super) struct Dilution {
     destination: Destination,
 }
 
-impl Dilution {
+impl DilutionArgs {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let loaded = with_spinner("Reading", || {
-            catalogue::past_cts(&self.sources, self.target.as_deref(), &console.operator)
+            folder::past_cts(&self.sources, self.target.as_deref(), &console.operator)
         })?;
         for notice in &loaded.notices {
             say(format!("Note: {notice}"));

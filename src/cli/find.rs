@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::console::{Console, say};
 use super::progress::with_spinner;
-use crate::catalogue::{self, Search};
+use crate::folder::{self, TubeSearch};
 use crate::model::text::quoted;
 
 /// Show a sample's results in every campaign of a folder, the newest first
@@ -22,9 +22,7 @@ impl Find {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let id = self.sample.trim();
         let folder = self.folder.unwrap_or_default();
-        let search = with_spinner("Looking", || {
-            catalogue::find(id, &folder, &console.operator)
-        })?;
+        let search = with_spinner("Looking", || folder::find(id, &folder, &console.operator))?;
         for warning in &search.warnings {
             say(warning);
         }
@@ -41,7 +39,7 @@ impl Find {
     }
 }
 
-fn search_json(search: &Search) -> Value {
+fn search_json(search: &TubeSearch) -> Value {
     let mut matches = Vec::new();
     for found in &search.matches {
         let mut object = json!({

@@ -9,11 +9,11 @@ use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use super::console::say_notices;
 use super::progress::with_spinner;
 use crate::campaign::Draft;
-use crate::catalogue::Request;
 use crate::import::read_learnt_rates;
+use crate::intake::Request;
 use crate::model::text::quoted;
 use crate::model::{Probability, Word};
-use crate::settings::{KEYS, Key, Section, Stated};
+use crate::settings::{KEYS, Key, Property, Section, Stated};
 
 /// A flag for every setting, or only for those that read Ct values.
 #[derive(Default)]
@@ -23,7 +23,8 @@ pub(super) struct SettingFlags<const CT_ONLY: bool> {
 
 impl<const CT_ONLY: bool> SettingFlags<CT_ONLY> {
     fn keys() -> impl Iterator<Item = &'static Key> {
-        KEYS.iter().filter(|key| !CT_ONLY || key.reads_exports())
+        KEYS.iter()
+            .filter(|key| !CT_ONLY || key.has(Property::Reads))
     }
 
     fn flag(key: &'static Key) -> Arg {

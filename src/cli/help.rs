@@ -2,7 +2,7 @@
 
 use clap::{Arg, Command};
 
-/// The daily ones come first.
+/// The daily ones come first. The task with no names gets every command that no other lists.
 const TASKS: [(&str, &[&str]); 6] = [
     ("Every day", &["run", "find", "report", "release"]),
     (
@@ -18,20 +18,7 @@ const TASKS: [(&str, &[&str]); 6] = [
             "status",
         ],
     ),
-    (
-        "When things go wrong",
-        &[
-            "correct",
-            "undo",
-            "void",
-            "cancel",
-            "remake",
-            "withdraw",
-            "add-sample",
-            "add-pool",
-            "set",
-        ],
-    ),
+    ("When things go wrong", &[]),
     ("Records", &["history", "note", "verify", "backup"]),
     (
         "Planning ahead",
@@ -48,10 +35,7 @@ pub(super) fn grouped_by_task(program: Command) -> Command {
     let mut list = String::new();
     for (task, names) in TASKS {
         list += &format!("{style}{task}:{style:#}\n");
-        for command in names
-            .iter()
-            .filter_map(|name| program.find_subcommand(name))
-        {
+        for command in commands_of(names, &program) {
             list += &line_of(command);
         }
         list += "\n";
@@ -60,6 +44,19 @@ pub(super) fn grouped_by_task(program: Command) -> Command {
     program.help_template(format!(
         "{{about-with-newline}}\n{{usage-heading}} {{usage}}\n\n{list}{style}Options:{style:#}\n{{options}}{{after-help}}"
     ))
+}
+
+fn commands_of<'a>(names: &[&str], program: &'a Command) -> Vec<&'a Command> {
+    if !names.is_empty() {
+        return names
+            .iter()
+            .filter_map(|name| program.find_subcommand(name))
+            .collect();
+    }
+    let is_listed = |name: &str| TASKS.iter().any(|(_, names)| names.contains(&name));
+    let all = program.get_subcommands();
+    all.filter(|command| !is_listed(command.get_name()))
+        .collect()
 }
 
 /// Many commands take the same arguments, which are described here once, by their names.
@@ -136,7 +133,10 @@ mod tests {
     fn every_command_is_listed_under_exactly_one_task() {
         let program = crate::cli::Cli::command();
         let mut commands: Vec<&str> = program.get_subcommands().map(Command::get_name).collect();
-        let mut listed = TASKS.map(|(_, names)| names).concat();
+        let listed = TASKS
+            .map(|(_, names)| commands_of(names, &program))
+            .concat();
+        let mut listed: Vec<&str> = listed.into_iter().map(Command::get_name).collect();
         commands.sort_unstable();
         listed.sort_unstable();
         assert_eq!(listed, commands);

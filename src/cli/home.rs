@@ -6,11 +6,11 @@ use serde_json::{Value, json};
 use super::console::{Console, say};
 use super::progress::with_spinner;
 use super::run::has_terminal;
-use crate::catalogue::{self, Home, Listing, Recent, Standing};
+use crate::folder::{self, FileStatus, Home, Listing, Recent};
 use crate::tui;
 
 pub(super) fn show(console: &Console) -> Result<()> {
-    let home = with_spinner("Looking", || catalogue::list(&console.operator))?;
+    let home = with_spinner("Looking", || folder::list(&console.operator))?;
     if has_terminal() && !console.json {
         return tui::run(
             tui::Opening::Folder(home),
@@ -42,7 +42,7 @@ fn listings_json(listings: &[Listing], recent: Option<&Recent>) -> Value {
             "standing": listing.standing,
             "date": listing.date,
         });
-        if listing.standing == Standing::Sheet {
+        if listing.standing == FileStatus::Sheet {
             sheets.push(item);
         } else {
             campaigns.push(item);

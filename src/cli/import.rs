@@ -1,19 +1,20 @@
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use anyhow::{Result, bail};
 use serde_json::{Value, json};
 
-use super::console::{Console, acknowledge, say};
+use super::console::{Console, say};
 use super::flags::SettingFlags;
 use super::rulings::{RulingFlags, explain_stop, stop_lines};
+use crate::actions::{Action, Results, read_run};
 use crate::campaign::{Campaign, Problem, Reading, Refusal, Remedy, Ruled, Rulings};
-use crate::catalogue::preview_import;
 use crate::export::report::{add_result, cts_of_the_only_target};
 use crate::files::shown;
-use crate::import::checks::{Preview, Request, why_no_results};
 use crate::import::{Input, Loaded};
 use crate::model::text::sentence;
 use crate::model::{Check, Quantity, Signal, Word};
+use crate::results::{CheckedRun, HowToRead, why_no_results};
 
 const TASKS_IGNORED: &str = "the pools were in those wells (--ignore-tasks)";
 
@@ -28,7 +29,7 @@ Examples:
   poolwise import tuesday.db run1.txt --ct-cutoff 37 --target N1 --yes
   poolwise import tuesday.db run1.txt --yes --accept run-date --reason \"its clock is wrong\""
 )]
-pub(super) struct Import {
+pub(super) struct ImportArgs {
     db: PathBuf,
     file: PathBuf,
     /// The plate that the file is of, if several are open and it names no pools
@@ -52,32 +53,30 @@ pub(super) struct Import {
     rules: SettingFlags<true>,
 }
 
-impl Import {
+impl ImportArgs {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let mut session = console.open(&self.db)?;
-        let loaded = self.preview(session.campaign())?;
-        let preview = &loaded.value;
+        let Loaded { value, notices } = self.preview(session.campaign())?;
+        let preview = &Arc::new(value);
         let rulings = self.rulings()?;
-        let submission = preview.submission(session.campaign());
-        let ruled = session.campaign().judge(&submission, &rulings);
-        let stops = session.campaign().stops(&submission, &rulings);
+        let ruled = session.campaign().judge(&preview.problems, &rulings);
+        let stops = session.campaign().stops(&preview.problems, &rulings);
         let is_refused = !stops.is_empty() && (self.yes || is_hopeless(preview, &stops));
         if !is_refused {
-            self.say_verdict(session.campaign(), &loaded, &ruled, &stops);
+            self.say_verdict(session.campaign(), preview, &notices, &ruled, &stops);
         }
 
         let mut saved = false;
         if self.yes && stops.is_empty() && !preview.readings().is_empty() {
-            let entry = session.perform(|session| preview.record(session.campaign(), &rulings));
-            saved = entry
-                .map_err(|error| explain_stop(error, &self.db))?
-                .is_some();
-            acknowledge(&session, saved);
+            let record = Action::Record(Results::new(preview.clone(), rulings));
+            saved = console
+                .save(&mut session, record)
+                .map_err(|error| explain_stop(error, &self.db))?;
         }
         let campaign = session.campaign();
         if console.json || !is_refused {
             console.show(
-                || preview_json(campaign, &loaded, &ruled, saved),
+                || preview_json(campaign, preview, &notices, &ruled, saved),
                 || preview.lines(campaign),
             )?;
         }
@@ -95,18 +94,18 @@ impl Import {
         Ok(())
     }
 
-    fn preview(&self, campaign: &Campaign) -> Result<Loaded<Preview>> {
+    fn preview(&self, campaign: &Campaign) -> Result<Loaded<CheckedRun>> {
         let stated = &self.rules.stated;
         let settings = campaign.settings().with(stated)?;
-        let request = Request {
+        let request = HowToRead {
             settings: &settings,
             insists_on_target: stated.contains_key("target") || stated.contains_key("channels"),
             plate: self.plate,
             control_file: self.control_file.as_deref().map(Input::open).transpose()?,
             is_turned_round: self.turned_round,
-            ..Request::usual(campaign)
+            ..HowToRead::usual(campaign)
         };
-        preview_import(&self.file, campaign, Some(&self.db), request)
+        read_run(&self.file, campaign, Some(&self.db), request)
     }
 
     fn rulings(&self) -> Result<Rulings> {
@@ -120,28 +119,28 @@ impl Import {
     fn say_verdict(
         &self,
         campaign: &Campaign,
-        loaded: &Loaded<Preview>,
+        preview: &CheckedRun,
+        notices: &[String],
         ruled: &[Ruled],
         stops: &[Problem],
     ) {
         if stops.is_empty() {
-            let problems: Vec<Problem> = ruled.iter().map(|ruled| ruled.problem.clone()).collect();
-            say(sentence(&loaded.value.verdict(campaign, &problems)));
+            say(sentence(&preview.verdict(campaign)));
         } else {
             say(stop_lines(stops, &self.db).join("\n"));
         }
         for line in ruled.iter().filter_map(Ruled::overruled_line) {
             say(line);
         }
-        for notice in &loaded.notices {
+        for notice in notices {
             say(format!("Note: {notice}"));
         }
-        say(loaded.value.summary());
+        say(preview.summary());
     }
 }
 
 /// Even a preview fails if it gives no result, if its plate is to be voided, or if nobody could overrule it.
-fn is_hopeless(preview: &Preview, stops: &[Problem]) -> bool {
+fn is_hopeless(preview: &CheckedRun, stops: &[Problem]) -> bool {
     preview.readings().is_empty()
         || stops
             .iter()
@@ -150,11 +149,11 @@ fn is_hopeless(preview: &Preview, stops: &[Problem]) -> bool {
 
 fn preview_json(
     campaign: &Campaign,
-    loaded: &Loaded<Preview>,
+    preview: &CheckedRun,
+    notices: &[String],
     ruled: &[Ruled],
     saved: bool,
 ) -> Value {
-    let preview = &loaded.value;
     let results: Vec<Value> = preview
         .readings()
         .iter()
@@ -173,7 +172,7 @@ fn preview_json(
     let marked = ruled
         .iter()
         .filter(|ruled| ruled.problem.remedy == Remedy::IgnoreTasks);
-    let mut warnings = loaded.notices.clone();
+    let mut warnings = notices.to_vec();
     warnings.extend(marked.map(|ruled| format!("WARNING: {}", ruled.problem.message)));
     json!({
         "saved": saved,
@@ -190,7 +189,7 @@ fn preview_json(
     })
 }
 
-fn check_json(check: Check, preview: &Preview, ruled: &[Ruled]) -> Value {
+fn check_json(check: Check, preview: &CheckedRun, ruled: &[Ruled]) -> Value {
     let failures: Vec<&Ruled> = ruled
         .iter()
         .filter(|ruled| ruled.problem.check == check)

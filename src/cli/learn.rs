@@ -5,8 +5,8 @@ use anyhow::Result;
 use super::console::{Console, say};
 use super::destination::Destination;
 use super::progress::with_spinner;
-use crate::catalogue;
 use crate::export::learnt;
+use crate::folder;
 use crate::import::SheetRules;
 use crate::learning::{Ridge, Wanted};
 use crate::model::Probability;
@@ -65,7 +65,7 @@ impl Learn {
         };
         let ridge = self.ridge.unwrap_or_default();
         let loaded = with_spinner("Learning", || {
-            catalogue::learn(&self.sources, wanted, ridge, &rules, &console.operator)
+            folder::learn(&self.sources, wanted, ridge, &rules, &console.operator)
         })?;
         for notice in &loaded.notices {
             say(format!("Note: {notice}"));

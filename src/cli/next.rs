@@ -4,7 +4,8 @@ use anyhow::Result;
 
 use super::console::{Console, say, say_alerts};
 use super::progress::with_spinner;
-use crate::campaign::{Campaign, ControlReading, Event, Refusal, Wells};
+use crate::actions::{self, Action, When};
+use crate::campaign::{Campaign, ControlReading, Wells};
 use crate::evidence::Test;
 use crate::export::report::PoolJson;
 
@@ -33,7 +34,7 @@ impl Next {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let mut session = console.open(&self.db)?;
         with_spinner("Planning", || {
-            session.perform(|session| self.round(session.campaign()))
+            actions::perform(&mut session, &Action::Next(self.when()))
         })?;
         let campaign = session.campaign();
         if !console.json {
@@ -47,13 +48,13 @@ impl Next {
         )
     }
 
-    fn round(&self, campaign: &Campaign) -> Result<Option<Event>, Refusal> {
+    fn when(&self) -> When {
         if self.now {
-            campaign.round_now(Wells::OnANewPlate)
+            When::Now(Wells::OnANewPlate)
         } else if self.fill {
-            campaign.round_now(Wells::OnTheLastPlate)
+            When::Now(Wells::OnTheLastPlate)
         } else {
-            Ok(campaign.next_round())
+            When::AfterTheResults
         }
     }
 }

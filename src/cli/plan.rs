@@ -15,7 +15,7 @@ use crate::strategy::StrategyName;
 #[command(after_help = "Examples:
   poolwise plan tuesday.toml
   poolwise plan tuesday.toml --max-rounds 2 --pools-per-sample 4")]
-pub(super) struct Plan {
+pub(super) struct PlanArgs {
     /// A campaign file or a sample sheet
     file: PathBuf,
     /// Work out only the chosen strategy, which is quicker
@@ -25,7 +25,7 @@ pub(super) struct Plan {
     overrides: Overrides,
 }
 
-impl Plan {
+impl PlanArgs {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let draft = self.overrides.draft(self.file)?;
         let population = &draft.population;

@@ -1,17 +1,18 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use anyhow::{Error, Result, anyhow, bail};
 
 use super::console::{Console, say, say_notices};
 use super::flags::{Assignment, SettingFlags};
 use super::rulings::{RulingFlags, explain_stop, stop_lines};
-use crate::campaign::{Campaign, Refusal, Rulings};
-use crate::catalogue::preview_import;
+use crate::actions::{Action, Results, read_run};
+use crate::campaign::{Campaign, Refusal};
 use crate::files::shown;
-use crate::import::checks::{Preview, Request, why_no_results};
 use crate::import::{Typed, read_answer};
 use crate::model::text::some_of;
+use crate::results::{CheckedRun, HowToRead, why_no_results};
 use crate::settings::Settings;
 use crate::store::Session;
 
@@ -48,13 +49,13 @@ pub(super) struct Record {
 impl Record {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let mut session = console.open(&self.db)?;
-        let preview = self.preview(session.campaign())?;
+        let preview = Arc::new(self.preview(session.campaign())?);
         let rulings = self.rulings.rulings();
         let is_empty = preview.readings().is_empty() && preview.results.controls.is_empty();
         if is_empty
             && session
                 .campaign()
-                .stops(&preview.submission(session.campaign()), &rulings)
+                .stops(&preview.problems, &rulings)
                 .is_empty()
         {
             bail!(
@@ -63,8 +64,8 @@ impl Record {
                 why_no_results(session.campaign())
             );
         }
-        let saved = match console.save(&mut session, |campaign| preview.record(campaign, &rulings))
-        {
+        let record = Action::Record(Results::new(preview.clone(), rulings));
+        let saved = match console.save(&mut session, record) {
             Ok(saved) => saved,
             Err(error) => return Err(self.refuse(error, console, &mut session)?),
         };
@@ -78,48 +79,40 @@ impl Record {
         console.receipt(&session, saved)
     }
 
-    /// A failed control that was typed goes on record though its results do not. Otherwise they
-    /// could be typed again without it.
     fn refuse(&self, error: Error, console: &Console, session: &mut Session) -> Result<Error> {
         let Some(Refusal::Stopped(problems)) = error.downcast_ref() else {
             return Ok(error);
         };
-        let settings = session.campaign().settings().with(&self.rules.stated)?;
-        let mut controls = self.typed(session.campaign(), &settings)?;
-        controls.retain(|typed| matches!(typed, Typed::Control { .. }));
-        let alone = Preview::of_typed(&controls, session.campaign(), &settings)?;
-        let save_alone = |campaign: &Campaign| alone.record(campaign, &Rulings::default());
-        let has_failed = alone
-            .results
-            .controls
-            .iter()
-            .any(|control| !control.has_passed());
-        if !has_failed || save_alone(session.campaign()).is_err() {
+        let campaign = session.campaign();
+        let settings = campaign.settings().with(&self.rules.stated)?;
+        let Some(controls) =
+            Results::failed_controls_among(self.typed(campaign, &settings)?, campaign, &settings)
+        else {
             return Ok(explain_stop(error, &self.db));
-        }
-        console.save(session, save_alone)?;
+        };
+        console.save(session, Action::Record(controls))?;
         Ok(anyhow!(
             "the controls were saved, and the pools' results were not.\n{}",
             stop_lines(problems, &self.db).join("\n")
         ))
     }
 
-    fn preview(&self, campaign: &Campaign) -> Result<Preview> {
+    fn preview(&self, campaign: &Campaign) -> Result<CheckedRun> {
         let settings = campaign.settings().with(&self.rules.stated)?;
         let Some(file) = &self.file else {
-            return Ok(Preview::of_typed(
+            return Ok(CheckedRun::of_typed(
                 &self.typed(campaign, &settings)?,
                 campaign,
                 &settings,
             )?);
         };
-        let request = Request {
+        let request = HowToRead {
             settings: &settings,
             plate: self.plate,
             takes_a_list_as_typed: true,
-            ..Request::usual(campaign)
+            ..HowToRead::usual(campaign)
         };
-        Ok(say_notices(preview_import(
+        Ok(say_notices(read_run(
             file,
             campaign,
             Some(&self.db),

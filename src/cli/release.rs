@@ -6,8 +6,8 @@ use serde_json::json;
 use super::console::{Console, acknowledge, say};
 use super::destination::replace_if;
 use super::progress::with_spinner;
+use crate::actions;
 use crate::campaign::controls_not_recorded;
-use crate::catalogue;
 use crate::export::report::ByName;
 use crate::files::{self, shown};
 use crate::model::Call;
@@ -15,7 +15,7 @@ use crate::model::Call;
 /// Hand over the finished calls that are new or changed since the last release
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  poolwise release tuesday.db --output outbox/tuesday-1.csv")]
-pub(super) struct Release {
+pub(super) struct ReleaseArgs {
     db: PathBuf,
     /// The CSV file to write
     #[arg(long, short, value_name = "FILE")]
@@ -28,7 +28,7 @@ pub(super) struct Release {
     force: bool,
 }
 
-impl Release {
+impl ReleaseArgs {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let name = shown(&self.output);
         if self.output.exists() && !self.force && !files::is_database(&self.output) {
@@ -38,7 +38,7 @@ impl Release {
         }
         let mut session = console.open(&self.db)?;
         let release = with_spinner("Writing", || {
-            catalogue::release(
+            actions::release(
                 &mut session,
                 self.batch.as_deref(),
                 &self.output,

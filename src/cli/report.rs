@@ -6,10 +6,9 @@ use anyhow::{Result, bail};
 use super::console::{Console, say};
 use super::destination::{Destination, replace_if};
 use super::flags::one_of;
-use crate::catalogue::write_client_reports;
+use crate::export::report::write_client_reports;
 use crate::export::{Out, ReportFormat};
 use crate::files::shown;
-use crate::model::Word;
 use crate::model::text::count;
 
 /// Write the report; that of an unfinished campaign is marked as interim
@@ -73,12 +72,16 @@ impl WriteReport {
         if console.json {
             return ReportFormat::Json;
         }
-        self.format_by_ending().unwrap_or(ReportFormat::Text)
-    }
-
-    fn format_by_ending(&self) -> Option<ReportFormat> {
-        let path = self.destination.output.as_ref()?;
-        let ending = path.extension()?.to_str()?;
-        ReportFormat::from_word(ending).ok()
+        let file = self.destination.output.as_deref();
+        if let Some(format) = file.and_then(ReportFormat::of_file) {
+            return format;
+        }
+        if let Some(file) = file.filter(|file| file.extension().is_some() && self.by.is_none()) {
+            say(format!(
+                "Warning: {} gets plain text, since no format has its ending. Give --format for another. For a PDF, print the html.",
+                shown(file)
+            ));
+        }
+        ReportFormat::Text
     }
 }

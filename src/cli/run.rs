@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use super::console::Console;
 use super::flags::Overrides;
 use super::progress::with_spinner;
-use crate::catalogue::Request;
+use crate::intake::Request;
 use crate::tui;
 
 /// Work on a campaign in the terminal: start it, or resume it
@@ -15,7 +15,7 @@ use crate::tui;
   poolwise run tuesday.toml
   poolwise run samples.xlsx --default-prior 2% --max-pool-size 10
   poolwise run clinic --practice")]
-pub(super) struct Run {
+pub(super) struct RunArgs {
     /// A campaign file, a sample sheet or a database; for practice also first-try, clinic, herd or respiratory
     #[arg(required_unless_present = "practice")]
     file: Option<PathBuf>,
@@ -36,7 +36,7 @@ pub(super) fn has_terminal() -> bool {
     std::io::stdin().is_terminal() && std::io::stdout().is_terminal()
 }
 
-impl Run {
+impl RunArgs {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         ensure!(
             has_terminal(),

@@ -28,11 +28,11 @@ impl Status {
 /// Show the log: who did what, and when
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  poolwise history tuesday.db")]
-pub(super) struct History {
+pub(super) struct HistoryArgs {
     db: PathBuf,
 }
 
-impl History {
+impl HistoryArgs {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let session = console.open(&self.db)?;
         let campaign = session.campaign();

@@ -147,7 +147,7 @@ impl Evidence {
         // A pool with no result has cleared nobody, so no count changes. One that is cancelled or
         // voided is kept in step too, since an undo may open it again.
         for test in &mut self.tests {
-            if test.outcome.is_none() && test.holds(sample) {
+            if test.outcome.is_none() && test.has_member(sample) {
                 test.absent.retain(|&other| other != sample);
                 if withdrawn {
                     test.absent.push(sample);
@@ -184,7 +184,9 @@ impl Evidence {
     }
 
     pub(crate) fn tests_of(&self, sample: usize) -> impl Iterator<Item = &Test> {
-        self.tests.iter().filter(move |test| test.holds(sample))
+        self.tests
+            .iter()
+            .filter(move |test| test.has_member(sample))
     }
 
     pub(crate) fn open_tests(&self) -> impl Iterator<Item = &Test> {

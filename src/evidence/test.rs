@@ -109,7 +109,7 @@ impl Test {
         &self.pool.members
     }
 
-    pub(crate) fn holds(&self, sample: usize) -> bool {
+    pub(crate) fn has_member(&self, sample: usize) -> bool {
         self.members().binary_search(&sample).is_ok()
     }
 
@@ -123,13 +123,13 @@ impl Test {
         below(samples.end) - below(samples.start)
     }
 
-    pub(crate) fn holds_any_of(&self, samples: &Range<usize>) -> bool {
+    pub(crate) fn has_members_among(&self, samples: &Range<usize>) -> bool {
         self.count_among(samples) > 0
     }
 
-    /// Whether the sample's tube is among the [`Self::contents`].
-    pub(crate) fn contains(&self, sample: usize) -> bool {
-        self.holds(sample) && (self.is_positive() || !self.absent.contains(&sample))
+    /// Whether it is among the [`Self::contents`]. A member that was not scanned into the tube may not be.
+    pub(crate) fn was_in_tube(&self, sample: usize) -> bool {
+        self.has_member(sample) && (self.is_positive() || !self.absent.contains(&sample))
     }
 
     pub(crate) fn is_own_test(&self) -> bool {

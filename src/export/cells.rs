@@ -1,6 +1,7 @@
 //! Tables whose text stays text, shared by CSV and workbooks.
 
 use std::borrow::Cow;
+use std::rc::Rc;
 
 use anyhow::Result;
 
@@ -49,17 +50,58 @@ impl<'a, T: Into<Self>> From<Option<T>> for Cell<'a> {
     }
 }
 
+/// One column of a table whose rows are of this type.
+pub(super) struct Column<'a, Row> {
+    pub(super) heading: String,
+    /// In a workbook, in characters.
+    width: u8,
+    cell: Rc<dyn Fn(&Row) -> Cell<'a> + 'a>,
+}
+
+impl<'a, Row> Column<'a, Row> {
+    pub(super) fn new<T: Into<Cell<'a>>>(
+        heading: impl ToString,
+        width: u8,
+        cell: impl Fn(&Row) -> T + 'a,
+    ) -> Self {
+        Self {
+            heading: heading.to_string(),
+            width,
+            cell: Rc::new(move |row| cell(row).into()),
+        }
+    }
+
+    /// The same cells under another heading.
+    pub(super) fn headed(&self, heading: &str) -> Self {
+        Self {
+            heading: heading.into(),
+            width: self.width,
+            cell: self.cell.clone(),
+        }
+    }
+}
+
 pub(super) struct Table<'a> {
     pub(super) headings: Vec<String>,
+    pub(super) widths: Vec<u8>,
     /// Made as they are written, so that a million are never in memory at once.
     pub(super) rows: Box<dyn Iterator<Item = Vec<Cell<'a>>> + 'a>,
 }
 
 impl<'a> Table<'a> {
-    pub(super) fn new(headings: &[&str], rows: impl Iterator<Item = Vec<Cell<'a>>> + 'a) -> Self {
+    pub(super) fn new<Row: 'a>(
+        columns: Vec<Column<'a, Row>>,
+        rows: impl Iterator<Item = Row> + 'a,
+    ) -> Self {
         Self {
-            headings: headings.iter().map(|&heading| heading.into()).collect(),
-            rows: Box::new(rows),
+            headings: columns
+                .iter()
+                .map(|column| column.heading.clone())
+                .collect(),
+            widths: columns.iter().map(|column| column.width).collect(),
+            rows: Box::new(
+                rows.map(move |row| columns.iter().map(|column| (column.cell)(&row)).collect()),
+            ),
         }
     }
 

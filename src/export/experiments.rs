@@ -18,7 +18,7 @@ const HEIGHT: u32 = 400;
 const RELIABLE: f64 = 0.95;
 
 /// One plot, under the number that the paper gives it.
-struct Figure {
+struct PapersFigure {
     name: String,
     svg: String,
     remark: String,
@@ -36,12 +36,12 @@ pub(crate) fn experiments_files(
         let (laminar, block) = (laminar(shape, &each.laminar)?, block(shape, &each.block)?);
         files.push((format!("laminar-{shape}.svg"), laminar.clone().into()));
         files.push((format!("block-{shape}.svg"), block.clone().into()));
-        adaptive.push(Figure {
+        adaptive.push(PapersFigure {
             name: format!("Figures 4({panel}) and 5({panel}): {shape} priors"),
             svg: laminar,
             remark: laminar_remark(&each.laminar),
         });
-        one_round.push(Figure {
+        one_round.push(PapersFigure {
             name: format!("Figure 6({panel}): {shape} priors"),
             svg: block,
             remark: block_remark(&each.block),
@@ -66,7 +66,11 @@ fn panel(shape: Shape) -> char {
     }
 }
 
-fn body(experiments: &Experiments, adaptive: Vec<Figure>, one_round: Vec<Figure>) -> Markup {
+fn body(
+    experiments: &Experiments,
+    adaptive: Vec<PapersFigure>,
+    one_round: Vec<PapersFigure>,
+) -> Markup {
     html! {
         h1 { (TITLE) }
         p {
@@ -94,7 +98,7 @@ fn body(experiments: &Experiments, adaptive: Vec<Figure>, one_round: Vec<Figure>
     }
 }
 
-fn in_the_papers_order(mut figures: Vec<Figure>) -> Markup {
+fn in_the_papers_order(mut figures: Vec<PapersFigure>) -> Markup {
     figures.sort_by(|a, b| a.name.cmp(&b.name));
     html! {
         @for figure in figures {

@@ -6,9 +6,9 @@ use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::Example;
-use super::checks::tests::{CFX, LIGHTCYCLER, QUANTSTUDIO, ROTOR_GENE};
 use super::fuzzing::read_every_way;
 use crate::model::generator;
+use crate::results::tests::{CFX, LIGHTCYCLER, QUANTSTUDIO, ROTOR_GENE};
 
 const SPLICES: [&str; 30] = [
     "\"",

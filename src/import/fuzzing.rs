@@ -5,10 +5,10 @@ use std::sync::LazyLock;
 
 use anyhow::Result;
 
-use super::checks::{Preview, Request};
 use super::{Given, Input, Lab, draft_from, read_ids, read_past_cts, read_past_results};
 use crate::campaign::Campaign;
 use crate::learning::{Analysis, History, Ridge, Wanted};
+use crate::results::{CheckedRun, HowToRead};
 
 use crate::simulate;
 
@@ -46,9 +46,9 @@ fn learns_from(input: Input) -> bool {
 pub(crate) fn read_every_way(bytes: &[u8]) -> usize {
     let campaign = &CAMPAIGNS[bytes.len() % 2];
     let input = |name: &str| Input::new(Path::new(name), bytes.into());
-    let request = Request {
+    let request = HowToRead {
         takes_a_list_as_typed: bytes.len() % 4 < 2,
-        ..Request::usual(campaign)
+        ..HowToRead::usual(campaign)
     };
     let with_a_prior = Given::new(0.01.try_into().ok(), Default::default());
     let accepted = [
@@ -59,7 +59,7 @@ pub(crate) fn read_every_way(bytes: &[u8]) -> usize {
         super::model_file::model_in(input("f")).is_ok(),
         learns_from(input("f")),
         read_past_cts(input("f"), None).is_ok(),
-        Preview::of_a_file(input("f"), campaign, request)
+        CheckedRun::of_a_file(input("f"), campaign, request)
             .map(|preview| preview.value.lines(campaign))
             .is_ok(),
     ];

@@ -2,10 +2,9 @@
 //!
 //! [`table`] turns any spreadsheet or delimited text into rows, and holds the vocabulary that every
 //! reader shares. [`sheet`] makes samples of a table. [`run`] makes of a table, or of typed results, all
-//! that was said of each well, and [`checks`] holds that against the campaign.
+//! that was said of each well.
 
 mod campaign_file;
-pub(crate) mod checks;
 #[cfg(test)]
 mod damaged_files;
 mod examples;
@@ -17,10 +16,10 @@ mod later_samples;
 mod model_file;
 mod past_cts;
 mod past_results;
-mod run;
+pub(crate) mod run;
 mod sheet;
 mod startable;
-mod table;
+pub(crate) mod table;
 
 use std::collections::BTreeMap;
 use std::path::Path;

@@ -148,7 +148,10 @@ fn members_of_innermost(discordant: &[&Test]) -> Vec<(usize, u32)> {
 }
 
 fn is_inside(inner: &Test, outer: &Test) -> bool {
-    inner.members().iter().all(|&member| outer.holds(member))
+    inner
+        .members()
+        .iter()
+        .all(|&member| outer.has_member(member))
 }
 
 /// A pool that missed one positive cannot be trusted to have cleared the others.

@@ -199,7 +199,7 @@ fn approximate_posteriors_are_calibrated() {
         for seed in 0..300 {
             let (mut campaign, truth) = (base.reseeded(seed), Truth::draw(base.population(), seed));
             for _ in 0..rounds {
-                if !campaign.is_complete() {
+                if !campaign.is_finished() {
                     campaign.play_a_round(&truth);
                 }
             }

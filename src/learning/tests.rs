@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::{Analysis, History, Rate, Readings, Ridge, Wanted};
 use crate::campaign::testing::{begin, draft_of, reason, true_readings, truth};
-use crate::campaign::{Campaign, Run};
+use crate::campaign::{Campaign, VoidScope};
 use crate::inference::Likelihood;
 use crate::model::{Assay, Outcome, Population, Slot, Target, Well, generator};
 use crate::simulate;
@@ -199,7 +199,7 @@ fn a_finished_campaign_of_any_design_gives_the_share_of_its_positives() {
 fn a_voided_result_teaches_nothing() {
     let mut campaign = begin(&[0.02; 8], "strategy=dorfman");
     campaign.observe(&[1, 2], Outcome::Positive);
-    campaign.act(|campaign| campaign.void(Run::Plate(1), reason()));
+    campaign.act(|campaign| campaign.void(VoidScope::Plate(1), reason()));
     assert_eq!(Rate::overall(&readings_of(&campaign)), None);
 }
 

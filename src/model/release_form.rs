@@ -2,31 +2,35 @@
 
 use std::str::FromStr;
 
-use super::text::quoted;
+use super::text::{quoted, some_of};
 use super::{BadValue, Call, Word};
 
-/// Besides these, a column may hold `tag:NAME`, or one target's `call:NAME`, `ct:NAME` or `was:NAME`.
-const FIELDS: [&str; 19] = [
-    "id",
-    "call",
-    "target",
-    "notice",
-    "was",
-    "basis",
-    "ct",
-    "result_at",
-    "operator",
-    "batch",
-    "probability",
-    "prior",
-    "group",
-    "rack",
-    "position",
-    "pools",
-    "notes",
-    "report",
-    "flags",
-];
+words! {
+    /// What a column of samples can hold, by its usual heading. A column may also hold `tag:NAME`, or one
+    /// target's `call:NAME`, `ct:NAME` or `was:NAME`.
+    pub(crate) enum Field {
+        Id = "id",
+        Call = "call",
+        Target = "target",
+        Notice = "notice",
+        Was = "was",
+        Basis = "basis",
+        Ct = "ct",
+        ResultAt = "result_at",
+        Operator = "operator",
+        Batch = "batch",
+        Probability = "probability",
+        Prior = "prior",
+        Group = "group",
+        Rack = "rack",
+        Position = "position",
+        Pools = "pools",
+        Notes = "notes",
+        Report = "report",
+        Flags = "flags",
+    }
+}
+
 const FIELDS_WITH_A_NAME: [&str; 4] = ["tag", "call", "ct", "was"];
 
 /// Each of the lab's headings, with the heading that the usual release has for it.
@@ -62,13 +66,13 @@ impl FromStr for ReleaseColumns {
             }
             let is_known = match field.split_once(':') {
                 Some((kind, name)) => FIELDS_WITH_A_NAME.contains(&kind) && !name.is_empty(),
-                None => FIELDS.contains(&field),
+                None => Field::ALL.iter().any(|known| known.word() == field),
             };
             if !is_known {
                 return Err(unfit(format!(
                     "{} is no field: use tag:NAME, call:TARGET, or one of {}",
                     quoted(field),
-                    FIELDS.join(", ")
+                    some_of(Field::ALL, usize::MAX)
                 )));
             }
             if columns
@@ -95,6 +99,8 @@ impl FromStr for ReleaseColumns {
 pub(crate) struct ReleaseWords(Vec<(Call, String)>);
 
 impl ReleaseWords {
+    pub(crate) const OURS: Self = Self(Vec::new());
+
     pub(crate) fn of(&self, call: Call) -> &str {
         let own = self.0.iter().rfind(|(listed, _)| *listed == call);
         own.map_or(call.word(), |(_, word)| word.trim())

@@ -160,3 +160,7 @@ fn is_spelt_like(name: &str, heading: &str) -> bool {
         .map(|letter| letter.to_ascii_lowercase())
         .eq(heading.chars())
 }
+
+pub(crate) fn has_a_pool_map(samples: &[Sample]) -> bool {
+    samples.iter().any(|sample| sample.labs_pool().is_some())
+}

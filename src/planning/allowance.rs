@@ -4,7 +4,7 @@ use crate::evidence::RoundsSpent;
 use crate::inference::Case;
 use crate::strategy::Method;
 
-/// Samples with equal allowances are planned together. The order of the fields is that of batches.
+/// Samples with equal allowances are planned together. The order of the fields is that of poolable sets.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Allowance {
     /// Samples of different classes never share a pool.
@@ -32,7 +32,7 @@ impl<'a> Allowances<'a> {
             .rounds
             .get()
             .min(method.rounds.unwrap_or(usize::MAX));
-        // Without a limit nothing is ever spent, so late samples join the others' batches.
+        // Without a limit nothing is ever spent, so late samples join the others' poolable sets.
         let spent = if rounds == usize::MAX {
             RoundsSpent::default()
         } else {

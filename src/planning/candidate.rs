@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
-use super::detection::{Estimate, ROUGH, Survey};
+use super::detection::{DetectionSurvey, Estimate, ROUGH};
 use super::effort::Effort;
 use super::forecast::{Forecast, calculated_sensitivity};
 use super::planner::Planner;
@@ -288,7 +288,7 @@ impl<'a> Candidate<'a> {
             return estimate;
         }
         let rehearsal = self.rehearsed();
-        let survey = Survey {
+        let survey = DetectionSurvey {
             player: self.player(),
             played: &rehearsal.trials,
             largest_pool: rehearsal.summary.largest_pool,
@@ -307,7 +307,7 @@ impl<'a> Candidate<'a> {
         {
             return estimate;
         }
-        let survey = Survey {
+        let survey = DetectionSurvey {
             player: self.player(),
             played: &[],
             largest_pool: self.largest_pool(),

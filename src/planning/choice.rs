@@ -40,7 +40,7 @@ pub(crate) struct Choice {
 
 /// The method to run. The same population and settings always give the same one.
 pub(crate) fn choose(population: &Population, settings: &Settings) -> Result<Choice, Conflict> {
-    choose_with(Effort::for_a_campaign(), population, settings)
+    choose_with(Effort::Full, population, settings)
 }
 
 pub(crate) fn choose_with(

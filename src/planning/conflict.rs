@@ -1,9 +1,11 @@
 //! Settings that cannot be met together, or not with these samples.
 
-use super::batching::fewest_pools;
+use super::partition::fewest_pools;
+use super::pool_map::pool_map;
 use crate::model::text::{percent, quoted};
 use crate::model::{
-    BadValue, ForbiddenPool, Limit, PoolBy, Population, Protocol, RackFormat, Sample, SampleId,
+    BadValue, Barcode, ForbiddenPool, Limit, PoolBy, PoolId, Population, Protocol, RackFormat,
+    Sample, SampleId,
 };
 use crate::settings::{BadSetting, Settings};
 use crate::strategy::{Strategy, StrategyName};
@@ -97,7 +99,7 @@ pub(crate) fn check(population: &Population, settings: &Settings) -> Result<(), 
     }
     check_positions(population, settings)?;
     check_pool_by(population, protocol)?;
-    super::pool_map::check(population, protocol)?;
+    check_pool_map(population, protocol)?;
     check_sensitivity(protocol)?;
     if let StrategyName::Named(strategy) = settings.strategy
         && strategy.overlaps()
@@ -193,6 +195,30 @@ fn check_room_to_overlap(
         && tests < fewest_pools(population, protocol)
     {
         return Err(Conflict::TooFewTests { tests, pool_size });
+    }
+    Ok(())
+}
+
+fn check_pool_map(population: &Population, protocol: &Protocol) -> Result<(), Conflict> {
+    if protocol.pooled_at_collection && !protocol.pool_by.is_the_labs() {
+        return Err(Conflict::CollectedWithoutAMap);
+    }
+    let has_room = protocol.pooled_at_collection || protocol.limits.rounds_for_a_sample() > 1;
+    for (place, (name, members)) in pool_map(population, protocol).into_iter().enumerate() {
+        let refused = |why| Conflict::LabsPool {
+            name: name.to_owned(),
+            why,
+        };
+        protocol.check_pool(population, &members).map_err(refused)?;
+        if members.len() > 1 && !has_room {
+            return Err(refused(ForbiddenPool::NoRoomForOwnTests));
+        }
+        if population.find(name).is_some() {
+            return Err(Conflict::BarcodeIsASample(name.to_owned()));
+        }
+        if name.parse() != Ok(PoolId::at(place)) {
+            name.parse::<Barcode>()?;
+        }
     }
     Ok(())
 }

@@ -89,7 +89,7 @@ impl Count {
     }
 }
 
-pub(super) struct Survey<'a> {
+pub(super) struct DetectionSurvey<'a> {
     pub(super) player: Player<'a>,
     /// Trials on drawn truths that have been played already.
     pub(super) played: &'a [Trial],
@@ -98,7 +98,7 @@ pub(super) struct Survey<'a> {
     pub(super) trial_cost: f64,
 }
 
-impl Survey<'_> {
+impl DetectionSurvey<'_> {
     /// For the target that is missed most.
     pub(super) fn estimate(&self, wanted_error: f64) -> Estimate {
         let mut worst: Option<Estimate> = None;

@@ -11,25 +11,7 @@ pub(crate) enum Effort {
     Remark,
 }
 
-#[cfg(test)]
-thread_local! {
-    static IN_THIS_TEST: std::cell::Cell<Effort> = const { std::cell::Cell::new(Effort::Full) };
-}
-
 impl Effort {
-    pub(crate) fn for_a_campaign() -> Self {
-        #[cfg(test)]
-        return IN_THIS_TEST.get();
-        #[cfg(not(test))]
-        Self::Full
-    }
-
-    /// For a test of what must hold under any plan, which would otherwise spend its time on forecasts.
-    #[cfg(test)]
-    pub(crate) fn spare_in_this_test() {
-        IN_THIS_TEST.set(Self::Remark);
-    }
-
     /// Samples, over all trials, that one rehearsal may play. Large populations average themselves out.
     pub(super) fn rehearsed_samples(self) -> f64 {
         match self {

@@ -5,13 +5,12 @@
 //!   shrunk, or [`sensitivity`] tunes it. [`detection`] estimates how many it finds, and
 //!   [`loss`] how many its pools dilute past the cut-off.
 //! - A [`Planner`] makes each round: [`allowance`] applies the lab's limits to each sample,
-//!   [`batching`] sorts the samples into batches, and the method pools each batch.
+//!   [`partition`] sorts the samples into poolable sets, and the method pools each poolable set.
 //! - A [`Forecast`] says what a method will cost, and a [`Comparison`] lines up all strategies.
 //! - [`Player::play`] is the one loop that plays a campaign against a hidden [`Truth`]. Forecasts
 //!   and `simulate` both use it, score each [`Trial`], and take their [`Summary`].
 
 mod allowance;
-mod batching;
 mod candidate;
 mod choice;
 mod comparison;
@@ -21,6 +20,7 @@ mod effort;
 mod first_rounds;
 mod forecast;
 mod loss;
+mod partition;
 mod passed_over;
 mod planner;
 mod play;

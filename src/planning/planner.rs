@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::batching::Batcher;
+use super::partition::Partitioner;
 use super::pool_map::pools_due;
 use crate::evidence::Evidence;
 use crate::inference::{Case, Findings, Interpretation, WantedPool};
@@ -16,7 +16,7 @@ const LEAST_TWIN_GAIN: f64 = 0.005;
 pub(crate) struct Planner {
     method: Method,
     pooler: Box<dyn Pooler>,
-    batcher: Batcher,
+    partitioner: Partitioner,
     /// Every trial of a simulation starts with the same one, unless the seed has a say.
     first_round: OnceLock<Pools>,
     /// Every trial also starts with the same findings.
@@ -41,7 +41,7 @@ impl Planner {
         Self {
             method,
             pooler,
-            batcher: Batcher::new(population, protocol),
+            partitioner: Partitioner::new(population, protocol),
             first_round: OnceLock::new(),
             before_any_test: OnceLock::new(),
         }
@@ -120,17 +120,17 @@ impl Planner {
     }
 
     fn plan(&self, context: &Context, of_the_lab: &[WantedPool]) -> Pools {
-        let batches = self
-            .batcher
-            .batches(context.case, context.findings, self.method, of_the_lab);
+        let poolables =
+            self.partitioner
+                .poolables(context.case, context.findings, self.method, of_the_lab);
         let mut pools = Pools::new();
-        for batch in &batches.pooled {
-            pools.extend(self.pooler.pools(batch, context));
+        for poolable in &poolables.pooled {
+            pools.extend(self.pooler.pools(poolable, context));
             if self.is_one_at_a_time() && !pools.is_empty() {
                 break;
             }
         }
-        pools.extend(alone(&batches.alone));
+        pools.extend(alone(&poolables.alone));
         if self.is_one_at_a_time() {
             pools.truncate(1);
         }
@@ -158,22 +158,22 @@ impl Planner {
             return None;
         }
         let context = Context::new(case, findings, self.method.cap(protocol), 0);
-        let batches = self.batcher.batches(case, findings, self.method, &[]);
+        let poolables = self.partitioner.poolables(case, findings, self.method, &[]);
         let add = if self.is_one_at_a_time() {
             Expectation::add_in_turn
         } else {
             Expectation::add_alongside
         };
         let mut total = Expectation::default();
-        for &sample in &batches.alone {
+        for &sample in &poolables.alone {
             let prior = population.priors()[sample];
             add(
                 &mut total,
                 &Expectation::of_an_own_test(prior, &protocol.assay),
             );
         }
-        for batch in &batches.pooled {
-            add(&mut total, &self.pooler.expectation(batch, &context)?);
+        for poolable in &poolables.pooled {
+            add(&mut total, &self.pooler.expectation(poolable, &context)?);
         }
         Some(total)
     }

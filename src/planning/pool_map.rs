@@ -2,9 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::conflict::Conflict;
 use crate::inference::{Case, Findings, WantedPool};
-use crate::model::{Barcode, Call, ForbiddenPool, PoolId, Population, Protocol, Purpose};
+use crate::model::{Call, PoolId, Population, Protocol, Purpose};
 
 /// Each pool's name and members. They are in the order of the sheet, or of their names where those
 /// read like our own ids.
@@ -57,28 +56,4 @@ pub(super) fn pools_due(case: Case, findings: &Findings) -> Vec<WantedPool> {
         }
     }
     due
-}
-
-pub(super) fn check(population: &Population, protocol: &Protocol) -> Result<(), Conflict> {
-    if protocol.pooled_at_collection && !protocol.pool_by.is_the_labs() {
-        return Err(Conflict::CollectedWithoutAMap);
-    }
-    let has_room = protocol.pooled_at_collection || protocol.limits.rounds_for_a_sample() > 1;
-    for (place, (name, members)) in pool_map(population, protocol).into_iter().enumerate() {
-        let refused = |why| Conflict::LabsPool {
-            name: name.to_owned(),
-            why,
-        };
-        protocol.check_pool(population, &members).map_err(refused)?;
-        if members.len() > 1 && !has_room {
-            return Err(refused(ForbiddenPool::NoRoomForOwnTests));
-        }
-        if population.find(name).is_some() {
-            return Err(Conflict::BarcodeIsASample(name.to_owned()));
-        }
-        if name.parse() != Ok(PoolId::at(place)) {
-            name.parse::<Barcode>()?;
-        }
-    }
-    Ok(())
 }

@@ -9,7 +9,7 @@ mod values;
 
 use std::collections::BTreeMap;
 
-pub(crate) use keys::{KEYS, Key, Section};
+pub(crate) use keys::{KEYS, Key, Property, Section};
 pub(crate) use targets::{TargetKey, name_targets};
 
 use self::targets::TARGETS;
@@ -270,7 +270,7 @@ impl Settings {
     /// The keys by which exports are read, for the log.
     pub(crate) fn stated_ct_rule(&self) -> Stated {
         let mut rule = self.stated.clone();
-        rule.retain(|name, _| Key::named(targets::plain_key(name)).is_ok_and(Key::reads_exports));
+        rule.retain(|name, _| has_property(name, Property::Reads));
         rule
     }
 
@@ -281,15 +281,8 @@ impl Settings {
 
     /// The same settings, but for an assay that never errs.
     pub(crate) fn with_a_perfect_assay(&self) -> Result<Self, BadSetting> {
-        let keys = [
-            "sensitivity",
-            "specificity",
-            "sensitivity_by_pool_size",
-            "min_sensitivity",
-            "positive_ct_mean",
-        ];
         let mut stated = self.stated.clone();
-        stated.retain(|name, _| !keys.contains(&targets::plain_key(name)));
+        stated.retain(|name, _| !has_property(name, Property::OfErrors));
         Self::new(stated)
     }
 
@@ -311,7 +304,7 @@ impl Settings {
                 is_default,
             });
         }
-        for key in KEYS.iter().filter(|key| key.changes_the_plan) {
+        for key in KEYS.iter().filter(|key| key.has(Property::Plans)) {
             let is_shown_elsewhere = matches!(key.name, "strategy" | "seed")
                 || rows.iter().any(|row| row.key == key.name);
             if let Some(value) = self.stated.get(key.name)
@@ -325,7 +318,7 @@ impl Settings {
             }
         }
         for (name, value) in &self.stated {
-            if targets::concerns_them(name) && is_of_the_plan(name) {
+            if targets::concerns_them(name) && has_property(name, Property::Plans) {
                 rows.push(InForce {
                     key: name.clone(),
                     value: value.clone(),
@@ -371,11 +364,52 @@ impl Settings {
 
 /// Whether any of these changes calls for a new plan.
 pub(crate) fn changes_the_plan(changes: &Stated) -> bool {
-    changes.keys().any(|name| is_of_the_plan(name))
+    changes
+        .keys()
+        .any(|name| has_property(name, Property::Plans))
 }
 
-fn is_of_the_plan(name: &str) -> bool {
-    Key::named(targets::plain_key(name)).is_ok_and(|key| key.changes_the_plan)
+/// The name may be of one target's key. A name that is no setting's has no property.
+pub(crate) fn has_property(name: &str, property: Property) -> bool {
+    Key::named(targets::plain_key(name)).is_ok_and(|key| key.has(property))
+}
+
+/// A setting's key may be typed as its flag is spelt, and in capitals.
+pub(crate) fn key_as_typed(key: &str) -> String {
+    key.trim().to_ascii_lowercase().replace('-', "_")
+}
+
+/// What one answer to a question stands for.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Answer {
+    pub(crate) words: String,
+    pub(crate) settings: Stated,
+}
+
+impl Answer {
+    pub(crate) fn new(words: impl Into<String>, settings: &[(&str, &str)]) -> Self {
+        let settings = settings
+            .iter()
+            .map(|&(key, value)| (key.into(), value.into()));
+        Self {
+            words: words.into(),
+            settings: settings.collect(),
+        }
+    }
+
+    /// Its settings, with each list that adds up following on from what is `stated`.
+    pub(crate) fn added_to(&self, stated: &Stated) -> Stated {
+        let mut changes = self.settings.clone();
+        for (key, value) in &mut changes {
+            if let Some(earlier) = stated
+                .get(key)
+                .filter(|_| has_property(key, Property::AddsUp))
+            {
+                *value = format!("{earlier}, {value}");
+            }
+        }
+        changes
+    }
 }
 
 impl Key {
@@ -393,26 +427,6 @@ impl Key {
     /// Under its section in a file. Elsewhere `release_words` must differ from the assay's `words`.
     pub(crate) fn name_in_its_section(&self) -> &'static str {
         self.name.strip_prefix("release_").unwrap_or(self.name)
-    }
-
-    /// Whether it is part of the rule by which an export is read.
-    pub(crate) fn reads_exports(&self) -> bool {
-        const CT_RULE: [&str; 13] = [
-            "target",
-            "channels",
-            "channels_needed",
-            "no_amplification",
-            "ct_cutoff",
-            "grey_zone",
-            "internal_control",
-            "internal_control_cutoff",
-            "late_signal",
-            "words",
-            "ignore",
-            "layout",
-            "id_column",
-        ];
-        CT_RULE.contains(&self.name)
     }
 
     /// Checks one value by itself, so that an error can point at its line.

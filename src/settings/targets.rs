@@ -1,14 +1,10 @@
 //! The settings of named targets. `targets` lists them, and a key such as `targets.flu.ct_cutoff`
 //! outranks the plain `ct_cutoff` for that target.
 
-use super::{BadSetting, Key, Section, Settings, Stated};
+use super::{BadSetting, KEYS, Key, Property, Section, Settings, Stated, has_property};
 use crate::model::{Assay, BadValue, TargetName, Targets};
 
 pub(super) const TARGETS: &str = "targets";
-/// Keys of `[assay]` that speak of a whole run, and not of one target in it.
-const OF_THE_RUN: [&str; 4] = ["price_per_test", "hours_per_run", "words", "ignore"];
-/// Keys that several targets cannot share.
-const OF_ONE_TARGET: [&str; 2] = ["target", "channels"];
 
 pub(crate) struct TargetKey {
     pub(crate) target: TargetName,
@@ -35,7 +31,7 @@ impl TargetKey {
 
 impl Key {
     pub(crate) fn may_differ_by_target(&self) -> bool {
-        self.section == Section::Assay && !OF_THE_RUN.contains(&self.name)
+        self.section == Section::Assay && !self.has(Property::OfTheRun)
     }
 }
 
@@ -58,7 +54,7 @@ pub(super) fn plain_key(name: &str) -> &str {
 pub(crate) fn name_targets(stated: &mut Stated, targets: &Targets) {
     stated.retain(|name, _| match split(name) {
         Some((target, _)) => targets.find(target).is_some(),
-        None => !(targets.are_several() && OF_ONE_TARGET.contains(&name.as_str())),
+        None => !(targets.are_several() && has_property(name, Property::OfOneTarget)),
     });
     let names: Vec<String> = targets.named().map(|(_, name)| name.to_string()).collect();
     stated.insert(TARGETS.into(), names.join(","));
@@ -112,11 +108,9 @@ impl Settings {
             }
             return self.settle_the_assay();
         }
-        if let Some(key) = OF_ONE_TARGET
-            .into_iter()
-            .find(|&key| self.stated.contains_key(key))
-        {
-            return Err(BadSetting::BelongsToATarget(key));
+        let mut unshared = KEYS.iter().filter(|key| key.has(Property::OfOneTarget));
+        if let Some(key) = unshared.find(|key| self.stated.contains_key(key.name)) {
+            return Err(BadSetting::BelongsToATarget(key.name));
         }
         for (_, name) in targets.named() {
             let own = self.as_seen_by(name).map_err(|why| {

@@ -243,21 +243,6 @@ impl Session {
         Ok(saved?)
     }
 
-    /// Saves an event that was prepared or previewed when the log had `length` entries.
-    pub(crate) fn save_if_unchanged(
-        &mut self,
-        event: &Event,
-        length: usize,
-    ) -> Result<Option<&Entry>> {
-        self.perform(|session| {
-            let mut since = session.campaign.log().iter().skip(length);
-            if since.any(|entry| could_outdate_an_event(entry)) {
-                return Err(Refusal::ChangedElsewhere);
-            }
-            Ok(event.clone())
-        })
-    }
-
     /// This operator's last entry, unless another terminal made it while this one was open.
     pub(crate) fn undoable(&self) -> Result<&Entry, Refusal> {
         self.campaign.undoable(|entry| {
@@ -284,9 +269,4 @@ impl Session {
     pub(super) fn connection(&self) -> &Connection {
         &self.connection
     }
-}
-
-/// Tubes being scanned at another terminal change nothing that an event depends on.
-fn could_outdate_an_event(entry: &Entry) -> bool {
-    !matches!(entry.event, Event::Scanned { .. } | Event::Noted { .. })
 }

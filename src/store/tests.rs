@@ -6,6 +6,7 @@ use tempfile::TempDir;
 
 use super::chain::Chain;
 use super::{Session, database, stored};
+use crate::actions::{self, Action, When};
 use crate::campaign::testing::{begin, pool};
 use crate::campaign::{Event, Reading};
 use crate::model::Outcome::{self, Negative, Positive};
@@ -236,11 +237,9 @@ fn a_round_is_issued_once_however_many_ask_at_once() {
             });
         }
     });
-    let (planned, length) = (
-        session.campaign().next_round().unwrap(),
-        session.campaign().log().len(),
-    );
-    assert!(session.save_if_unchanged(&planned, length).is_err());
+    let next = Action::Next(When::AfterTheResults);
+    let planned = next.prepare(session.campaign()).unwrap().unwrap();
+    assert!(actions::perform(&mut session, &planned.into()).is_err());
     assert_eq!(
         (
             session.campaign().evidence().round(),

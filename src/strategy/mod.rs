@@ -2,7 +2,7 @@
 //!
 //! Each file declares a [`Strategy`], which states its name and its traits, proposes the
 //! [`Method`]s that are worth trying under the lab's limits, and builds the [`Pooler`] that turns a
-//! [`Batch`] of samples into pools. Nothing elsewhere asks for a strategy by name to learn what it
+//! [`Poolable`] of samples into pools. Nothing elsewhere asks for a strategy by name to learn what it
 //! can do. [`kit`] has these types, and the tools that several strategies share.
 
 mod block;
@@ -21,7 +21,7 @@ use std::str::FromStr;
 
 pub(crate) use dorfman::DORFMAN;
 pub(crate) use kit::{
-    Batch, Context, Expectation, Method, PlanRequest, Pooler, Pools, Strategy, alone,
+    Context, Expectation, Method, PlanRequest, Poolable, Pooler, Pools, Strategy, alone,
 };
 pub(crate) use laid_out::{LaidOut, best_pool_size};
 pub(crate) use nested::rounds_worth_their_cost;

@@ -3,9 +3,8 @@
 use std::path::PathBuf;
 
 use super::paths;
-use crate::settings::Stated;
+use crate::settings::{self, Stated};
 use crate::tui::not_done::NotDone;
-use crate::{operation, settings};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Verb {
@@ -345,7 +344,10 @@ impl<'a> Arguments<'a> {
             return Err(self.usage());
         };
         self.rest = rest.trim_start_matches([' ', '=']);
-        Ok(Stated::from([operation::setting(key, self.text()?)]))
+        Ok(Stated::from([(
+            settings::key_as_typed(key),
+            self.text()?.to_owned(),
+        )]))
     }
 }
 

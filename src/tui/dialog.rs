@@ -1,4 +1,4 @@
-//! A page over the screen: something to read, or a question that takes a typed answer.
+//! A page over the screen: something to read, or a question. Every question is asked in this way.
 
 use ratatui::Frame;
 use ratatui::layout::Rect;
@@ -7,9 +7,9 @@ use ratatui::widgets::{Block, Clear, Padding};
 use unicode_width::UnicodeWidthStr;
 
 use super::keys::Move;
+use super::not_done::NotDone;
 use super::theme::{DIM, Theme};
 use super::widgets::{Pager, split_bottom, wrap};
-use crate::campaign::Reason;
 
 /// Fits inside the border on 80 columns.
 const WIDTH: u16 = 76;
@@ -18,51 +18,30 @@ const BORDER_COLUMNS: usize = 4;
 /// One above the text and one below.
 const BORDER_ROWS: usize = 2;
 
-/// What each answer leads to. One that is absent is not taken, except that `no` then cancels.
-pub(super) struct Answers<Then> {
-    pub(super) yes: Option<Then>,
-    pub(super) no: Option<Then>,
-    /// For `accept REASON`, which overrules a check.
-    pub(super) accept: Option<Box<dyn FnOnce(Reason) -> Then + Send>>,
+/// How a question treats a line that is no answer to it.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Manner {
+    /// The question gives way, and the line is taken as usual. So does a page with no question.
+    GivesWay,
+    /// The line is refused, and Esc cancels the question.
+    Waits,
+    /// Nothing can go on without an answer, so the question comes back until it has one.
+    Insists,
 }
 
-enum Answer {
-    Yes,
-    No,
-    Accept(Reason),
-}
-
-impl<Then> Answers<Then> {
-    fn prompt(&self) -> &'static str {
-        match (&self.yes, &self.no, &self.accept) {
-            (Some(_), None, None) => "yes or no",
-            (_, Some(_), None) => "yes or no (Esc saves nothing)",
-            (Some(_), _, Some(_)) => "yes, no, or accept and a reason",
-            (None, _, _) => "no, or accept and a reason",
-        }
-    }
-
-    fn read(&self, line: &str) -> Option<Answer> {
-        let (word, rest) = line.split_once(' ').unwrap_or((line, ""));
-        match (word.to_ascii_lowercase().as_str(), rest) {
-            ("y" | "yes", "") if self.yes.is_some() => Some(Answer::Yes),
-            ("no", "") => Some(Answer::No),
-            // Where no saves something, a negative that was typed ahead must not pass for it.
-            ("n", "") if self.no.is_none() => Some(Answer::No),
-            ("accept", _) if self.accept.is_some() => rest.parse().ok().map(Answer::Accept),
-            _ => None,
-        }
-    }
-}
+type Reader<Then> = Box<dyn Fn(&str) -> Option<Result<Then, NotDone>> + Send>;
 
 /// `Then` is what an answer leads to. The dialog only keeps it until the answer comes.
 pub(super) struct Dialog<Then> {
     title: String,
     pager: Pager,
-    /// Without them there is no question. Boxed, since they may hold a dialog in turn.
-    answers: Option<Box<Answers<Then>>>,
-    /// What to do, on a page without answers.
-    footer: &'static str,
+    pub(super) manner: Manner,
+    /// What it takes for an answer, in words. A page with no question has none.
+    pub(super) prompt: &'static str,
+    /// Each of these words or numbers leads to its `Then`, or with none cancels.
+    answers: Vec<(Vec<String>, Option<Then>)>,
+    /// For an answer in the user's own words.
+    reader: Option<Reader<Then>>,
 }
 
 impl<Then> Dialog<Then> {
@@ -73,42 +52,78 @@ impl<Then> Dialog<Then> {
         Self {
             title: title.into(),
             pager: Pager::new(lines.collect()),
-            answers: None,
-            footer: "Esc closes",
+            manner: Manner::GivesWay,
+            prompt: "",
+            answers: Vec::new(),
+            reader: None,
         }
     }
 
-    pub(super) fn with_footer(self, footer: &'static str) -> Self {
-        Self { footer, ..self }
-    }
-
-    pub(super) fn question(
+    /// A page that lists the choices by number, below the `text`.
+    pub(super) fn numbered(
         title: impl Into<String>,
-        text: impl IntoIterator<Item = String>,
-        answers: Answers<Then>,
+        mut text: Vec<String>,
+        choices: Vec<(String, Then)>,
     ) -> Self {
+        let mut answers = Vec::new();
+        text.extend(choices.first().map(|_| String::new()));
+        for ((label, then), number) in choices.into_iter().zip(1_usize..) {
+            text.push(format!("{number:>2}  {label}"));
+            answers.push((vec![number.to_string()], Some(then)));
+        }
         Self {
-            answers: Some(Box::new(answers)),
+            prompt: "a number",
+            answers,
             ..Self::page(title, text)
         }
     }
 
-    /// The answers that it takes, in words. `None` if it is no question.
-    pub(super) fn prompt(&self) -> Option<&'static str> {
-        self.answers.as_ref().map(|answers| answers.prompt())
+    /// `yes` is not taken if it leads to nothing, and `no` then cancels.
+    pub(super) fn yes_or_no(mut self, yes: Option<Then>, no: Option<Then>) -> Self {
+        self.manner = Manner::Waits;
+        self.prompt = if no.is_some() {
+            "yes or no (Esc saves nothing)"
+        } else {
+            "yes or no"
+        };
+        // Where no saves something, a negative that was typed ahead must not pass for it.
+        let noes: &[&str] = if no.is_some() { &["no"] } else { &["no", "n"] };
+        let spelt = |words: &[&str]| words.iter().map(|&word| word.to_owned()).collect();
+        self.answers
+            .extend(yes.map(|yes| (spelt(&["yes", "y"]), Some(yes))));
+        self.answers.push((spelt(noes), no));
+        self
     }
 
-    /// What the line leads to, or `None` to cancel. A line that is no answer gives the dialog back.
-    pub(super) fn answer(self, line: &str) -> Result<Option<Then>, Self> {
-        let answer = self.answers.as_ref().and_then(|answers| answers.read(line));
-        let Some(answer) = answer else {
-            return Err(self);
-        };
-        Ok(self.answers.and_then(|answers| match answer {
-            Answer::Yes => answers.yes,
-            Answer::No => answers.no,
-            Answer::Accept(reason) => answers.accept.map(|accept| accept(reason)),
-        }))
+    /// `read` gets any line that is no other answer, and gives `None` if it is not its own either.
+    pub(super) fn or_in_words(
+        self,
+        prompt: &'static str,
+        read: impl Fn(&str) -> Option<Result<Then, NotDone>> + Send + 'static,
+    ) -> Self {
+        Self {
+            prompt,
+            reader: Some(Box::new(read)),
+            ..self
+        }
+    }
+
+    pub(super) fn insisting(self) -> Self {
+        Self {
+            manner: Manner::Insists,
+            ..self
+        }
+    }
+
+    /// What the line leads to, which is `None` if it cancels. An answer is given only once.
+    pub(super) fn answer(&mut self, line: &str) -> Result<Option<Then>, NotDone> {
+        let is_it = |words: &[String]| words.iter().any(|word| word.eq_ignore_ascii_case(line));
+        if let Some((_, then)) = self.answers.iter_mut().find(|(words, _)| is_it(words)) {
+            return Ok(then.take());
+        }
+        let read = self.reader.as_ref().and_then(|read| read(line));
+        read.unwrap_or(Err(NotDone::QuestionIsOpen(self.prompt)))
+            .map(Some)
     }
 
     pub(super) fn scroll(&mut self, step: Move, height: usize) {
@@ -130,15 +145,16 @@ impl<Then> Dialog<Then> {
         let block = Block::bordered()
             .title(format!(" {} ", self.title))
             .padding(Padding::horizontal(1));
-        let block = if let Some(prompt) = self.prompt() {
-            block
-                .border_style(theme.caution())
-                .title_bottom(format!(" Type {prompt}, then Enter "))
-        } else {
-            block
-                .border_style(theme.accent())
-                .title_bottom(format!(" {} ", self.footer))
+        let (style, footer) = match (self.manner, self.prompt) {
+            (_, "") => (theme.accent(), " Esc closes ".into()),
+            (Manner::GivesWay, prompt) => (
+                theme.accent(),
+                format!(" Type {prompt}, then Enter. Esc goes back "),
+            ),
+            (Manner::Waits, prompt) => (theme.caution(), format!(" Type {prompt}, then Enter ")),
+            (Manner::Insists, prompt) => (theme.accent(), format!(" Type {prompt}, then Enter ")),
         };
+        let block = block.border_style(style).title_bottom(footer);
         frame.buffer_mut().set_style(screen, DIM);
         // Whole rows, so that no half of a line shows beside it.
         frame.render_widget(

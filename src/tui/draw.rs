@@ -9,6 +9,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::app::{App, Stage};
 use super::commands::{Completion, Hints, Verb};
+use super::dialog::Manner;
 use super::message::Tone;
 use super::setup::SetupScreen;
 use super::theme::{BOLD, DIM, HIGHLIGHT};
@@ -151,13 +152,17 @@ fn draw_footer(frame: &mut Frame, area: Rect, app: &App) {
 }
 
 fn hints(app: &App) -> Hints {
-    if app.is_asking() {
+    if app
+        .dialog
+        .as_ref()
+        .is_some_and(|dialog| dialog.manner == Manner::Waits)
+    {
         return Hints {
             keys: &["↑↓ scroll", "Esc cancel"],
             verbs: &[],
         };
     }
-    if app.dialog.is_some() {
+    if app.dialog.is_some() && !app.is_asking() {
         return Hints {
             keys: &["↑↓ scroll", "Esc close"],
             verbs: &[],

@@ -12,8 +12,8 @@ use super::app::App;
 use super::theme::Theme;
 use super::{Opening, draw, keys};
 use crate::campaign::Draft;
-use crate::catalogue::Found;
 use crate::import::{Example, Loaded};
+use crate::intake::Found;
 
 const SIZE: Size = Size::new(80, 24);
 const PATIENCE: Duration = Duration::from_secs(60);

@@ -4,14 +4,14 @@ use std::path::Path;
 
 use super::effect::Effect;
 use crate::campaign::{Operator, Refusal};
-use crate::catalogue::{Moment, Offer, Way};
 use crate::files::name_of;
+use crate::intake::{JoinOffer, Moment, WayToJoin};
 use crate::model::text::{count, printable, some_of};
 
 const MOST_NAMED: usize = 4;
 
 /// `otherwise` is the last choice on each page: what the technician can do instead of joining.
-pub(super) fn ask(offer: Offer, operator: &Operator, otherwise: Option<&str>) -> Effect {
+pub(super) fn ask(offer: JoinOffer, operator: &Operator, otherwise: Option<&str>) -> Effect {
     let page = Page {
         title: format!("Add {} to {}?", short(&offer.sheet), short(&offer.database)),
         operator,
@@ -83,7 +83,7 @@ impl Page<'_> {
         &self,
         mut text: Vec<String>,
         tubes: usize,
-        ways: Result<Vec<Way>, Refusal>,
+        ways: Result<Vec<WayToJoin>, Refusal>,
     ) -> Effect {
         let ways = match ways {
             Ok(ways) => ways,
@@ -126,7 +126,7 @@ impl Page<'_> {
 }
 
 /// `is_an_answer` if the page asks whether the last plate has been run.
-fn label(way: &Way, is_an_answer: bool) -> String {
+fn label(way: &WayToJoin, is_an_answer: bool) -> String {
     let work = &way.work;
     match way.moment {
         Moment::NextRound => format!("Join: {work}"),

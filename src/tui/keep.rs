@@ -8,8 +8,7 @@ use super::effect::Effect;
 use crate::files::shown;
 use crate::import::{Given, Lab};
 use crate::model::text::{quoted, some_of};
-use crate::operation;
-use crate::settings::{Settings, Stated};
+use crate::settings::{Settings, Stated, key_as_typed};
 
 const MOST_NAMED: usize = 4;
 
@@ -20,7 +19,7 @@ pub(super) fn keep(
     settings: &Settings,
     database: Option<&Path>,
 ) -> Effect {
-    let named = named.map(|name| operation::setting(name, "").0);
+    let named = named.map(key_as_typed);
     let (settings, database) = (settings.clone(), database.map(Path::to_path_buf));
     Effect::spawn("Saving", move |_| {
         let database = database.context("practice leaves the lab's settings as they are")?;

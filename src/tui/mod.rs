@@ -16,8 +16,7 @@
 //!
 //! # Layers
 //!
-//! A module uses only those in the rows below its own. The one exception is `effect`, which can carry
-//! a screen of `setup` that a job has prepared.
+//! A module uses only those in the rows below its own.
 //!
 //! | Modules | Job |
 //! |---|---|

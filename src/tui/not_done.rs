@@ -1,7 +1,7 @@
 //! Why a line was not carried out, in the terminal's own words.
 
 use super::scanner::{self, Garbled};
-use crate::campaign::{BrokenLog, Campaign, Refusal, Run};
+use crate::campaign::{BrokenLog, Campaign, Refusal, VoidScope};
 use crate::import::{BadSample, Lacking};
 use crate::model::text::{printable, quoted, some_of, without_error_codes};
 use crate::model::{BadValue, Outcome, PoolId, PoolName, SampleId};
@@ -47,14 +47,10 @@ pub(super) enum NotDone {
     UnknownInFolder { line: String, near: Option<String> },
     #[error("{} is unknown: type start to begin, or a strategy's name", quoted(.0))]
     UnknownInPreview(String),
-    #[error("type the rate as a percentage, such as 2%")]
-    RateNeeded,
     #[error("{} is no barcode: type done, undo or group NAME. If it is a tube's name, type tube before it", quoted(.0))]
     UnknownAtTheRack(String),
     #[error("{} is no barcode or command. For a barcode without a digit, type pool or specimen before it", quoted(.0))]
     UnknownWhilePooling(String),
-    #[error("say who is working first: type your name")]
-    NameNeeded,
 
     #[error(
         "{} is unknown: it is no result, pool, well, sample or command{}",
@@ -85,7 +81,7 @@ pub(super) enum NotDone {
     #[error("there is no pool yet: type next")]
     NoPoolYet,
     #[error("{0} has no open pool")]
-    NothingOpen(Run),
+    NothingOpen(VoidScope),
     #[error(
         "plate {0} has no control that awaits its result. To record one, type PC pos or NC neg"
     )]

@@ -105,7 +105,7 @@ fn a_veterinary_lab_gets_from_a_sheet_to_each_owners_report() {
     terminal
         .shows("largest pool")
         .send("\r")
-        .shows("answer the question first")
+        .shows("Not done: type the number")
         .send("10\r");
     terminal
         .shows("hold the controls?")
@@ -325,7 +325,7 @@ fn a_renamed_column_of_clients_is_asked_about_and_an_only_column_of_ids_is_not()
         "Animal Ref,Farm Name\nA1x,Hill\nA2x,Hill\nA3x,Dale\nA4x,Dale\n",
     );
     let mut terminal = Terminal::open(&lab, "day.csv");
-    terminal.shows("share a pool?").send("1\r");
+    terminal.shows("May tubes that differ").send("1\r");
     terminal.shows("Keep these answers").send("no\r");
     terminal.shows("4 tubes, 2 pools");
 }

@@ -9,6 +9,7 @@ mod cts;
 mod daily_use;
 #[path = "../support/lab.rs"]
 mod lab;
+mod layers;
 mod learning;
 mod library;
 mod manual;

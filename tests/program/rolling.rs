@@ -248,12 +248,28 @@ fn a_sheet_may_grow_and_an_id_or_a_position_may_return() {
 }
 
 #[test]
-fn a_tube_that_is_pending_in_another_campaign_stops_a_start() {
+fn a_tube_that_is_pending_in_another_campaign_stops_the_terminal_and_warns_a_script() {
     let lab = lab();
     begin(&lab, "mon", 4);
     lab.write("grown.csv", "id\nmon-4\nmon-5\n");
-    let (_, why) = lab.refused("start grown.csv");
-    assert!(why.contains("1 tube pending in mon.db: mon-4") && why.contains("add-samples"));
+    let warning = "1 tube pending in mon.db: mon-4";
+    for (flags, warns) in [("", true), ("--separate", false)] {
+        let output = lab
+            .command(&format!("start grown.csv --db new.db {flags}"))
+            .output()
+            .unwrap();
+        assert!(output.status.success());
+        assert_eq!(
+            String::from_utf8_lossy(&output.stderr).contains(warning),
+            warns
+        );
+        std::fs::remove_file(lab.path("new.db")).unwrap();
+    }
+    let campaign =
+        poolwise::Campaign::start(lab.path("grown.csv"), lab.path("new.db"), "lims").unwrap();
+    assert!(campaign.warnings()[0].contains("1 tube pending in"));
+    drop(campaign);
+    std::fs::remove_file(lab.path("new.db")).unwrap();
 
     let mut terminal = Terminal::open(&lab, "grown.csv");
     terminal.shows("Start a separate campaign").send("start\r");
@@ -267,7 +283,31 @@ fn a_tube_that_is_pending_in_another_campaign_stops_a_start() {
         each(&lab.json("status mon.db")["batches"], "samples"),
         [4, 1]
     );
-    lab.ok("start grown.csv --separate");
+}
+
+#[test]
+fn a_pool_map_that_is_passed_over_warns_a_script_unless_it_would_give_a_wrong_call() {
+    let lab = lab();
+    begin(&lab, "mon", 4);
+    lab.write("ours.csv", "id,pool\nA,P002\nB,P003\n");
+    let (_, why) = lab.refused("add-samples mon.db ours.csv --batch tue");
+    assert!(why.contains("\"P002\" would be mistaken"), "{why}");
+    lab.write("theirs.csv", "id,pool\nA,T1\nB,T1\n");
+    for (command, warning) in [
+        (
+            "add-samples mon.db theirs.csv --batch tue",
+            "Warning: the sheet has a column of pools",
+        ),
+        (
+            "report mon.db --output mon.pdf",
+            "Warning: mon.pdf gets plain text",
+        ),
+    ] {
+        let output = lab.command(command).output().unwrap();
+        assert!(
+            output.status.success() && String::from_utf8_lossy(&output.stderr).contains(warning)
+        );
+    }
 }
 
 #[test]

@@ -8,8 +8,13 @@ use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system}
 
 use super::lab::{Lab, PROGRAM};
 
-/// Only so that a hang ends as a failure.
-const PATIENCE: Duration = Duration::from_secs(60);
+/// Only so that a hang ends as a failure. `PATIENCE` gives other seconds.
+fn patience() -> Duration {
+    let seconds = std::env::var("PATIENCE")
+        .ok()
+        .and_then(|text| text.parse().ok());
+    Duration::from_secs(seconds.unwrap_or(60))
+}
 
 pub struct Terminal {
     pub child: Box<dyn Child + Send + Sync>,
@@ -62,7 +67,7 @@ impl Terminal {
     #[track_caller]
     pub fn until(&mut self, holds: impl Fn(&vt100::Screen) -> bool) -> &mut Self {
         self.stale = None;
-        let deadline = Instant::now() + PATIENCE;
+        let deadline = Instant::now() + patience();
         while !holds(self.parser.screen()) {
             let left = deadline.checked_duration_since(Instant::now());
             let Some(Ok(bytes)) = left.map(|left| self.output.recv_timeout(left)) else {

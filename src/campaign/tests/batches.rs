@@ -130,7 +130,7 @@ fn a_pool_that_mixes_batches_counts_for_each_by_its_share() {
     campaign.finish(&[]);
     add(&mut campaign, "tuesday", 5..=7);
     campaign.observe(&[1, 5, 6, 7], Negative);
-    assert!(campaign.is_complete());
+    assert!(campaign.is_finished());
     let used: Vec<f64> = campaign
         .batches()
         .iter()

@@ -10,14 +10,13 @@ use rand_chacha::ChaCha8Rng;
 use crate::campaign::testing::{
     any_prior, chance, draft_of, population_of, readings, reason, seeded, true_readings,
 };
-use crate::campaign::{Campaign, Delivery, Event, Known, Reading, Refusal, Run, Wells};
+use crate::campaign::{Campaign, Delivery, Event, Known, Reading, Refusal, VoidScope, Wells};
 use crate::evidence::TestState;
 use crate::model::{
     Call, Outcome, Outcomes, PerTarget, Population, Purpose, Sample, Slot, Target, Well, Word,
     generator,
 };
 use crate::planning::Truth;
-use crate::simulate;
 use crate::strategy::StrategyName;
 
 const SETTINGS: [&str; 25] = [
@@ -77,10 +76,13 @@ pub(super) fn mishap(
             .map(Some),
         6 => campaign
             .void(
-                [Run::Plate(any.pool.place.plate), Run::Round(any.pool.round)]
-                    .into_iter()
-                    .choose(random)
-                    .unwrap(),
+                [
+                    VoidScope::Plate(any.pool.place.plate),
+                    VoidScope::Round(any.pool.round),
+                ]
+                .into_iter()
+                .choose(random)
+                .unwrap(),
                 reason(),
             )
             .map(Some),
@@ -295,7 +297,7 @@ fn run_out(
         check_against_probabilities(campaign)?;
     }
     prop_assert!(
-        campaign.is_complete(),
+        campaign.is_finished(),
         "it did not end: {}",
         campaign.picture()
     );
@@ -318,9 +320,8 @@ proptest! {
         targets in 1..=3_usize,
     ) {
         let names = ["", "targets=a,b", "targets=a,b,c"][targets - 1];
-        crate::planning::Effort::spare_in_this_test();
         let draft = draft_of(with_owners(&priors, targets), &format!("strategy={strategy} {names} {}", settings.join(" ")));
-        let Ok(mut campaign) = simulate::begin(&draft, seed) else { return Ok(()) };
+        let Ok(mut campaign) = crate::campaign::testing::begin_roughly(&draft, seed) else { return Ok(()) };
         let mut random = generator(seed, 0);
         let truth = Truth::known((0..targets).map(|_| (0..400).map(|_| random.random_bool(0.1)).collect()).collect(), 0);
         let mut written = vec![stored(Some(&campaign.log()[0].event))];

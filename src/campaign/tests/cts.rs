@@ -45,7 +45,7 @@ fn pool_of_four(pools_ct: f64, own: &str) -> Campaign {
 fn a_pool_far_stronger_than_its_positives_is_flagged_and_no_call_changes() {
     let campaign = pool_of_four(27.0, "positive@30");
     assert_eq!(campaign.flagged(), ["unexplained-signal P001"]);
-    assert!(campaign.is_complete());
+    assert!(campaign.is_finished());
     assert!(
         campaign.alerts(1)[0]
             .starts_with("P001 had Ct 27.0, far stronger than the 32.0 expected from S1")

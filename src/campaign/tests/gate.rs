@@ -1,10 +1,11 @@
 //! What stands between a typed result and the log: scans, controls and labels.
 
 use crate::campaign::testing::{begin, pool, reason};
-use crate::campaign::{Campaign, Event, Reading, Rulings, Submission};
+use crate::campaign::{Campaign, Event, Reading, Rulings};
 use crate::import::Typed;
 use crate::model::Check;
 use crate::model::Outcome::{Negative, Positive};
+use crate::results::CheckedRun;
 
 /// P001 holds S1 to S4, and P002 the rest. S1 and S2 have been scanned.
 fn half_scanned(settings: &str) -> Campaign {
@@ -18,7 +19,7 @@ fn half_scanned(settings: &str) -> Campaign {
     campaign
 }
 
-fn negative(campaign: &Campaign, number: usize) -> Submission {
+fn negative(campaign: &Campaign, number: usize) -> CheckedRun {
     campaign
         .submit(&[Reading::new(pool(number), Negative)])
         .unwrap()
@@ -34,15 +35,15 @@ fn leave_out() -> Rulings {
 #[test]
 fn unscanned_tubes_are_cleared_only_on_somebodys_word() {
     let mut campaign = half_scanned("");
-    let refusal = campaign
-        .record(&negative(&campaign, 1), &Rulings::default())
+    let refusal = negative(&campaign, 1)
+        .record(&campaign, &Rulings::default())
         .unwrap_err();
     assert_eq!(
         refusal.to_string(),
         "2 tubes of P001 were not scanned: S3, S4"
     );
 
-    campaign.act(|campaign| campaign.record(&negative(campaign, 1), &leave_out()));
+    campaign.act(|campaign| negative(campaign, 1).record(campaign, &leave_out()));
     assert_eq!(campaign.picture(), "--......");
     campaign.commit(Event::Undone { entry: 5 });
 
@@ -50,7 +51,7 @@ fn unscanned_tubes_are_cleared_only_on_somebodys_word() {
         accepted: [(Check::Unscanned, reason())].into(),
         ..Rulings::default()
     };
-    campaign.act(|campaign| campaign.record(&negative(campaign, 1), &went_in));
+    campaign.act(|campaign| negative(campaign, 1).record(campaign, &went_in));
     assert_eq!(campaign.resumed().picture(), "----....");
     assert_eq!(
         campaign.describe(&campaign.log()[6]),
@@ -64,7 +65,7 @@ fn a_tube_that_was_left_out_keeps_its_only_aliquot() {
     campaign.advance();
     campaign.act(|campaign| campaign.scan("S1"));
     campaign.enter(1, Negative);
-    campaign.act(|campaign| campaign.record(&negative(campaign, 2), &leave_out()));
+    campaign.act(|campaign| negative(campaign, 2).record(campaign, &leave_out()));
     assert_eq!(campaign.advance(), [[2]]);
 }
 
@@ -89,8 +90,8 @@ fn a_remade_pool_needs_its_tubes_scanned_again() {
     );
     assert_eq!(campaign.test(pool(1)).unwrap().status(), "cancelled");
     assert!(
-        campaign
-            .record(&negative(&campaign, 3), &Rulings::default())
+        negative(&campaign, 3)
+            .record(&campaign, &Rulings::default())
             .is_err()
     );
     for tube in ["S1", "S2", "S3", "S4"] {
@@ -116,12 +117,11 @@ fn a_typed_control_that_failed_holds_its_plate_until_it_is_read_again() {
                 answer,
             }])
             .unwrap();
-        campaign.act(|campaign| campaign.record(&submission, &Rulings::default()));
+        campaign.act(|campaign| submission.record(campaign, &Rulings::default()));
     };
     type_control(&mut campaign, Negative);
-    let refusal = campaign
-        .resumed()
-        .record(&negative(&campaign, 1), &Rulings::default())
+    let refusal = negative(&campaign, 1)
+        .record(&campaign.resumed(), &Rulings::default())
         .unwrap_err();
     assert!(
         refusal.to_string().contains("H12 is negative")
@@ -156,7 +156,7 @@ fn an_own_test_that_is_corrected_to_positive_counts_though_its_tube_was_not_scan
     campaign.act(|campaign| campaign.add_plain_pool(&["S2"]));
     campaign.act(|campaign| campaign.scan("S2"));
     let both = [2, 3].map(|number| Reading::new(pool(number), Negative));
-    campaign.act(|campaign| campaign.record(&campaign.submit(&both)?, &leave_out()));
+    campaign.act(|campaign| campaign.submit(&both)?.record(campaign, &leave_out()));
     campaign.act(|campaign| campaign.correct_to(pool(2), Positive, reason()));
     assert!(campaign.picture().starts_with('+'));
     assert_eq!(campaign.flagged(), ["discordant-negative P001"]);

@@ -103,7 +103,7 @@ fn assert_late_samples_reopen_nothing(mut campaign: Campaign) {
     let late =
         (0..20).map(|number| Sample::new(format!("L{number}").parse().unwrap(), chance(0.01)));
     campaign.act(|campaign| campaign.add_samples(late.collect()));
-    while !campaign.is_complete() {
+    while !campaign.is_finished() {
         assert_eq!(campaign.picture()[..before.len()], before);
         if campaign.evidence().open_count() == 0 {
             campaign.advance();
@@ -120,7 +120,7 @@ fn results_for_late_samples_reopen_no_call() {
     let mut campaign = begin(&[0.01; 96], settings);
     campaign.advance();
     campaign.answer(&[5, 40]);
-    while !campaign.is_complete() {
+    while !campaign.is_finished() {
         campaign.advance();
         campaign.answer(&[40]);
     }

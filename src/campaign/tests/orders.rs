@@ -45,10 +45,9 @@ fn act(
             } else {
                 truth.read(&open.pool, campaign.protocol())
             };
-            campaign.record(
-                &campaign.submit(&[Reading::new(open.pool.id, outcomes)])?,
-                &leave_out,
-            )
+            campaign
+                .submit(&[Reading::new(open.pool.id, outcomes)])?
+                .record(campaign, &leave_out)
         }
         7 => {
             let outcome = if random.random_bool(0.4) {
@@ -61,7 +60,9 @@ fn act(
                 name: "NC".into(),
                 answer: crate::model::Outcomes::filled(campaign.targets().count(), outcome).into(),
             };
-            campaign.record(&campaign.submit_typed(&[control])?, &Rulings::default())
+            campaign
+                .submit_typed(&[control])?
+                .record(campaign, &Rulings::default())
         }
         8 | 9 => {
             let calls = campaign.calls_to_release(&campaign.everyone())?;

@@ -1,7 +1,7 @@
 //! Each target has its own calls, and they share the wells. A picture has two marks for each sample.
 
 use crate::campaign::testing::{begin_panel, pool, reason};
-use crate::campaign::{Campaign, Event, Reading, ReleasedCall, Run};
+use crate::campaign::{Campaign, Event, Reading, ReleasedCall, VoidScope};
 use crate::model::{Call, Calls, Outcome};
 
 /// P001 holds all three samples.
@@ -65,7 +65,7 @@ fn a_pool_that_failed_for_both_targets_is_repeated_once() {
 fn a_void_takes_back_every_target() {
     let mut campaign = one_pool("");
     campaign.enter_as_typed(1, "flu");
-    campaign.act(|campaign| campaign.void(Run::Plate(1), reason()));
+    campaign.act(|campaign| campaign.void(VoidScope::Plate(1), reason()));
     assert_eq!(campaign.picture(), "......");
 }
 

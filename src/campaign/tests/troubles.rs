@@ -1,7 +1,7 @@
 //! Each thing that can go wrong, one at a time.
 
 use crate::campaign::testing::{begin, pool, reason};
-use crate::campaign::{Campaign, Event, Reading, Run};
+use crate::campaign::{Campaign, Event, Reading, VoidScope};
 use crate::model::Outcome::{Inconclusive, Invalid, Negative, Positive};
 use crate::model::Population;
 use crate::settings::Stated;
@@ -85,7 +85,7 @@ fn a_sample_that_keeps_failing_or_runs_out_ends_inconclusive() {
     for (settings, tests) in [("", 11), ("max_aliquots=2", 6)] {
         let mut campaign = two_pools(settings);
         campaign.enter(2, Negative);
-        while !campaign.is_complete() {
+        while !campaign.is_finished() {
             let open = campaign
                 .evidence()
                 .open_tests()
@@ -116,7 +116,7 @@ fn a_positive_pool_that_nobody_explains_is_flagged_and_retested_once() {
             assert_eq!(campaign.advance(), ALONE);
             campaign.answer(&[]);
         }
-        assert!(campaign.is_complete());
+        assert!(campaign.is_finished());
         assert_eq!(
             (campaign.picture().as_str(), campaign.flagged()),
             ("--------", vec!["discordant-pool P001".to_owned()])
@@ -134,7 +134,7 @@ fn own_tests_that_disagree_get_a_third() {
     assert_eq!(campaign.advance(), [[2]]);
     campaign.answer(&[2]);
     assert!(
-        campaign.is_complete()
+        campaign.is_finished()
             && campaign.picture() == "-+------"
             && campaign.flagged()[0].starts_with("conflicting-tests")
     );
@@ -163,10 +163,10 @@ fn a_correction_shows_its_changes_and_marks_pools_that_lose_their_point() {
     assert_eq!(campaign.picture(), "....----");
     campaign.act(|_| Ok(event));
     assert_eq!(campaign.unneeded_pools(), [3, 4, 5, 6].map(pool));
-    assert!(!campaign.is_complete());
+    assert!(!campaign.is_finished());
     campaign.act(|campaign| campaign.cancel(campaign.unneeded_pools(), reason()));
     assert!(
-        campaign.is_complete()
+        campaign.is_finished()
             && campaign.evidence().tests_used() == 2
             && campaign.amendments().unwrap().is_empty()
     );
@@ -176,7 +176,7 @@ fn a_correction_shows_its_changes_and_marks_pools_that_lose_their_point() {
 fn correcting_a_finished_campaign_reopens_it_and_is_an_amendment() {
     let mut campaign = after_first_round(Negative, "");
     campaign.act(|campaign| campaign.correct_to(pool(2), Positive, reason()));
-    assert!(!campaign.is_complete());
+    assert!(!campaign.is_finished());
     campaign.finish(&[7]);
     let amendments = campaign.amendments().unwrap();
     assert_eq!(
@@ -193,7 +193,7 @@ fn correcting_a_finished_campaign_reopens_it_and_is_an_amendment() {
 fn a_voided_plate_is_no_evidence_counts_as_used_and_is_run_again() {
     let mut campaign = two_pools("");
     campaign.enter(1, Negative);
-    campaign.act(|campaign| campaign.void(Run::Plate(1), reason()));
+    campaign.act(|campaign| campaign.void(VoidScope::Plate(1), reason()));
     assert_eq!(
         (
             campaign.picture().as_str(),
@@ -324,7 +324,7 @@ fn a_suspect_whose_companion_dropped_out_is_not_pooled_for_ever() {
     campaign.observe(&[1, 2], Positive);
     campaign.act(|campaign| campaign.withdraw("S2", reason()));
     for _ in 0..3 {
-        if !campaign.is_complete() {
+        if !campaign.is_finished() {
             campaign.advance();
             campaign.answer(&[1]);
         }
@@ -384,7 +384,7 @@ fn undoing_a_note_removes_it_and_amends_nothing() {
     });
     assert!(
         campaign.notes().next().is_none()
-            && campaign.is_complete()
+            && campaign.is_finished()
             && campaign.amendments().unwrap().is_empty()
     );
 }

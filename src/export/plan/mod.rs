@@ -7,7 +7,7 @@ mod table;
 
 pub(crate) use advice::{advice, warning};
 pub(crate) use json::json;
-pub(crate) use summary::{Summary, WayToRetest, plain_limits};
+pub(crate) use summary::{PlanSummary, WayToRetest, plain_limits};
 
 use self::table::{LEGEND, heading, row_line};
 use crate::campaign::Draft;

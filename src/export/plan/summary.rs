@@ -9,7 +9,7 @@ use crate::planning::{self, Comparison, Forecast, Loss};
 use crate::settings::Settings;
 use crate::strategy::StrategyName;
 
-pub(crate) struct Summary {
+pub(crate) struct PlanSummary {
     /// Such as "94 tubes, 9 pools, about 24 tests in 3 runs".
     pub(crate) headline: String,
     pub(crate) remarks: Vec<String>,
@@ -23,7 +23,7 @@ pub(crate) struct WayToRetest {
     pub(crate) words: String,
 }
 
-impl Summary {
+impl PlanSummary {
     /// `begun` is the draft's campaign before its first round.
     pub(crate) fn of(draft: &Draft, begun: &Campaign, may_choose_its_runs: bool) -> Self {
         let settings = &draft.settings;

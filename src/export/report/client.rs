@@ -10,15 +10,15 @@ use maud::html;
 use rust_xlsxwriter::Workbook;
 use serde_json::{Value, json};
 
+use super::tables::{OUR_WORDS, column};
 use super::xlsx::add_sheet;
 use super::{ByName, Report, ReportFormat, SampleRow};
 use crate::export::Out;
-use crate::export::cells::{Cell, Table};
+use crate::export::cells::Table;
 use crate::export::page::{signature, write_page};
 use crate::model::text::{count, local_minute, printable, quoted, some_of};
-use crate::model::{Call, Word};
+use crate::model::{Call, Field, Word};
 
-const WIDTHS: &[f64] = &[22.0, 13.0, 16.0, 14.0];
 const MOST_TAGS_NAMED: usize = 12;
 
 pub(crate) struct ClientReport<'a> {
@@ -69,7 +69,7 @@ impl ClientReport<'_> {
             ReportFormat::Csv => self.table().write_csv(out),
             ReportFormat::Xlsx => {
                 let mut book = Workbook::new();
-                add_sheet(&mut book, "samples", self.table(), WIDTHS)?;
+                add_sheet(&mut book, "samples", self.table())?;
                 Ok(out.write_all(&book.save_to_buffer()?)?)
             }
         }
@@ -246,38 +246,22 @@ impl ClientReport<'_> {
     fn table(&self) -> Table<'_> {
         let report = self.report;
         let standing = self.standing();
-        let rows = self.rows().map(move |row| {
-            let [_, ct, result_at, _] = report.origin_cells(&row);
-            let mut cells: Vec<Cell> = vec![
-                row.sample.id.as_str().into(),
-                row.call.word().into(),
-                row.basis.word().into(),
-                standing.clone().into(),
-                self.client.into(),
-                ct,
-                result_at,
-                report.rests_on_a_pool(&row).then(|| report.notice()).into(),
-            ];
-            cells.extend(report.target_cells(&row));
-            cells
-        });
-        let mut table = Table::new(
-            &[
-                "id",
-                "call",
-                "basis",
-                "report",
-                "client",
-                "ct",
-                "result_at",
-                "notice",
-            ],
-            rows,
-        );
-        table
-            .headings
-            .extend(report.headed_by_target(&["call", "ct"]));
-        table
+        let of = |field| report.column(field, &OUR_WORDS);
+        let mut columns = vec![
+            of(Field::Id),
+            of(Field::Call),
+            of(Field::Basis),
+            column(Field::Report, 14, move |_| standing.clone()),
+            column("client", 20, |_| self.client),
+            of(Field::Ct),
+            of(Field::ResultAt),
+            column(Field::Notice, 40, |row| {
+                report.rests_on_a_pool(row).then(|| report.notice())
+            }),
+        ];
+        columns.extend(report.target_columns(Field::Call, &OUR_WORDS));
+        columns.extend(report.target_columns(Field::Ct, &OUR_WORDS));
+        Table::new(columns, self.rows())
     }
 
     fn json(&self) -> Value {

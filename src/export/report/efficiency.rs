@@ -82,14 +82,14 @@ impl Report {
     /// them out.
     pub(super) fn information_bits(&self) -> Option<f64> {
         // A certain outcome comes to -0, which would be shown with its sign.
-        Some(self.answered().bits.abs()).filter(|_| self.is_settled())
+        Some(self.answered().bits.abs()).filter(|_| self.has_proven_calls())
     }
 
     /// Complete, and with no mere suspects, who would make any count of the positives wrong.
-    pub(super) fn is_settled(&self) -> bool {
+    pub(super) fn has_proven_calls(&self) -> bool {
         let findings = self.campaign.findings();
         let mut targets = self.campaign.targets().all();
-        self.is_complete()
+        self.is_finished()
             && targets.all(|target| {
                 findings
                     .of(target)
@@ -107,7 +107,7 @@ impl Report {
 
     pub(super) fn figures(&self) -> Vec<Figure> {
         let population = &self.population();
-        let entropy = if self.is_complete() {
+        let entropy = if self.is_finished() {
             self.answered().entropy_bound
         } else {
             population.entropy_bound()
@@ -180,7 +180,7 @@ impl Report {
 
     fn testing_everyone(&self) -> String {
         let everyone = self.scope.len();
-        if !self.is_complete() {
+        if !self.is_finished() {
             return count(everyone, "test");
         }
         let used = self.tests_used();
@@ -198,7 +198,7 @@ impl Report {
     /// A benchmark and, once the campaign is complete, the tests used as a multiple of it.
     fn against(&self, benchmark: f64, unit: &str) -> String {
         let mut text = format!("{benchmark:.1} {unit}");
-        if self.is_complete() && benchmark >= LEAST_BENCHMARK {
+        if self.is_finished() && benchmark >= LEAST_BENCHMARK {
             let used = self.tests_used();
             text += &format!(" (used {:.2} times that)", used / benchmark);
         }

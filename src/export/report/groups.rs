@@ -148,11 +148,11 @@ impl Report {
             }
         }
         let rates = self.rates_by(target, groups.len(), |sample| group_of[sample]);
-        let is_settled = self.is_settled();
+        let has_proven_calls = self.has_proven_calls();
         for (group, rate) in groups.iter_mut().zip(rates) {
             group.mean_prior = group.expected_positives / group.samples as f64;
             group.rate = rate;
-            group.updated_prior = rate.filter(|_| is_settled).map(Rate::as_a_prior);
+            group.updated_prior = rate.filter(|_| has_proven_calls).map(Rate::as_a_prior);
         }
         groups.retain(|group| group.samples > 0);
         groups.sort_by(|a, b| {

@@ -9,6 +9,7 @@ mod answered;
 mod audit;
 mod checks;
 mod client;
+mod client_files;
 mod curve;
 mod efficiency;
 mod groups;
@@ -29,10 +30,12 @@ mod xlsx;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Range;
+use std::path::Path;
 use std::sync::OnceLock;
 
 use anyhow::Result;
 
+pub(crate) use client_files::write_client_reports;
 pub(crate) use json::{PoolJson, entry_json};
 pub(crate) use sections::Section;
 pub(crate) use targets::{ByName, add_result, cts_of_the_only_target};
@@ -60,6 +63,16 @@ impl ReportFormat {
             Self::Text => "txt",
             other => other.word(),
         }
+    }
+
+    /// The one that a file's ending stands for, if any does.
+    pub(crate) fn of_file(path: &Path) -> Option<Self> {
+        let ending = path.extension()?.to_str()?;
+        let mut formats = Self::ALL.iter().copied();
+        formats.find(|format| {
+            ending.eq_ignore_ascii_case(format.ending())
+                || ending.eq_ignore_ascii_case(format.word())
+        })
     }
 }
 

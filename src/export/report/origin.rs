@@ -42,7 +42,7 @@ impl Report {
         };
         let agreeing = tests
             .clone()
-            .filter(|test| test.reading() == Some(reading) && test.contains(row.index));
+            .filter(|test| test.reading() == Some(reading) && test.was_in_tube(row.index));
         let smallest = agreeing.min_by_key(|test| test.members().len());
         smallest.or_else(|| tests.find(|test| test.reading().is_some()))
     }

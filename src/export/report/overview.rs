@@ -33,7 +33,7 @@ impl Report {
                 control.plate
             ));
         }
-        if !self.is_complete() {
+        if !self.is_finished() {
             let pending = count(
                 self.campaign
                     .findings()

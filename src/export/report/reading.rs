@@ -23,7 +23,7 @@ const ROOM_TO_SAVE: &str = " That forecast is far from the ideal of 1: `poolwise
 impl Report {
     /// Nothing until the campaign is complete.
     pub(crate) fn reading(&self) -> Vec<String> {
-        if !self.is_complete() {
+        if !self.is_finished() {
             return Vec::new();
         }
         let Some(information) = self.information_bits() else {

@@ -1,14 +1,15 @@
 //! The file of a release: some rows of the report's CSV, with the call that each replaces, in the lab's
 //! own columns and words if it has any.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, bail, ensure};
 
+use super::tables::SampleColumn;
 use super::{Report, SampleRow};
 use crate::campaign::ReleasedCall;
 use crate::export::Out;
-use crate::export::cells::{Cell, Table};
+use crate::export::cells::Table;
 use crate::model::text::quoted;
-use crate::model::{Call, ReleaseColumns, Target, Word};
+use crate::model::{Call, Field, ReleaseColumns, Target};
 
 impl Report {
     pub(crate) fn write_release(&self, calls: &[ReleasedCall], out: Out) -> Result<()> {
@@ -17,12 +18,12 @@ impl Report {
         let rows = calls
             .iter()
             .flat_map(|released| self.rows_of(released, is_by_target));
-        let mut table = self.in_the_labs_words(self.release_table(rows));
+        let mut usual = self.release_columns();
         if let Some(columns) = columns {
             self.check_hides_nothing(columns, calls)?;
-            table = select(table, columns)?;
+            usual = select(&usual, columns)?;
         }
-        table.write_csv(out)
+        Table::new(usual, rows).write_csv(out)
     }
 
     /// A target that is pending has a row only to take its call back.
@@ -49,29 +50,14 @@ impl Report {
         rows
     }
 
-    fn release_table<'a>(&'a self, rows: impl Iterator<Item = SampleRow<'a>> + 'a) -> Table<'a> {
-        let mut headings = vec!["was".to_owned()];
-        headings.extend(self.headed_by_target(&["was"]));
-        headings.extend(["batch", "target", "notice"].map(String::from));
-        self.table_of(rows, headings, |row| {
-            let was = self.campaign.handed_over(row.index);
-            let mut cells = vec![earlier_call(
-                row.target.map_or(was.overall(), |target| was[target]),
-            )];
-            for (target, _) in self.campaign.targets().named() {
-                cells.push(earlier_call(was[target]));
-            }
-            let names: Vec<String> = self
-                .targets_of(row)
-                .map(|target| self.name_of(target))
-                .collect();
-            cells.extend([
-                self.batch_cell(row),
-                names.join(" ").into(),
-                self.notice_for(row).into(),
-            ]);
-            cells
-        })
+    fn release_columns(&self) -> Vec<SampleColumn<'_>> {
+        let words = &self.campaign.settings().release_words;
+        let mut columns = self.usual_columns(words);
+        columns.push(self.column(Field::Was, words));
+        columns.extend(self.target_columns(Field::Was, words));
+        let last = [Field::Batch, Field::Target, Field::Notice];
+        columns.extend(last.map(|field| self.column(field, words)));
+        columns
     }
 
     /// What the lab calls it. It is empty if the lab has never said.
@@ -88,7 +74,7 @@ impl Report {
     }
 
     /// Each recall, and then the pooling notice if the result rests on a pool.
-    fn notice_for(&self, row: &SampleRow) -> String {
+    pub(super) fn notice_for(&self, row: &SampleRow) -> String {
         let was = self.campaign.handed_over(row.index);
         let words = &self.campaign.settings().release_words;
         let mut sentences = Vec::new();
@@ -107,39 +93,13 @@ impl Report {
         sentences.join(" ")
     }
 
-    fn in_the_labs_words<'a>(&'a self, table: Table<'a>) -> Table<'a> {
-        let words = &self.campaign.settings().release_words;
-        let holds_a_call =
-            |heading: &String| matches!(heading.split(':').next(), Some("call" | "was"));
-        let of_calls: Vec<bool> = table.headings.iter().map(holds_a_call).collect();
-        let rows = table.rows.map(move |mut cells| {
-            for (cell, _) in cells
-                .iter_mut()
-                .zip(&of_calls)
-                .filter(|(_, is_a_call)| **is_a_call)
-            {
-                if let Cell::Text(text) = cell
-                    && let Ok(call) = Call::from_word(text)
-                {
-                    *cell = words.of(call).into();
-                }
-            }
-            cells
-        });
-        Table {
-            headings: table.headings,
-            rows: Box::new(rows),
-        }
-    }
-
     fn check_hides_nothing(&self, columns: &ReleaseColumns, calls: &[ReleasedCall]) -> Result<()> {
         let targets = self.campaign.targets();
         let has_one_for_each = |word: &str| {
             targets.are_named()
-                && self
-                    .headed_by_target(&[word])
-                    .iter()
-                    .all(|field| columns.has(field))
+                && targets
+                    .named()
+                    .all(|(_, name)| columns.has(&format!("{word}:{name}")))
         };
         let tells_apart = |word: &str| {
             has_one_for_each(word)
@@ -163,29 +123,23 @@ impl Report {
     }
 }
 
-fn select<'a>(table: Table<'a>, columns: &ReleaseColumns) -> Result<Table<'a>> {
-    let mut places = Vec::new();
+fn select<'a>(
+    usual: &[SampleColumn<'a>],
+    columns: &ReleaseColumns,
+) -> Result<Vec<SampleColumn<'a>>> {
+    let mut selected = Vec::new();
     for (heading, field) in columns.iter() {
-        let place = table
-            .headings
+        let Some(column) = usual
             .iter()
-            .position(|own| own.eq_ignore_ascii_case(field));
-        places.push(place.with_context(|| {
-            format!(
+            .find(|own| own.heading.eq_ignore_ascii_case(field))
+        else {
+            bail!(
                 "the release's column {} is to hold {}, which this campaign lacks",
                 quoted(heading),
                 quoted(field)
-            )
-        })?);
+            );
+        };
+        selected.push(column.headed(heading));
     }
-    let headings: Vec<&str> = columns.iter().map(|(heading, _)| heading).collect();
-    let rows = table
-        .rows
-        .map(move |cells| places.iter().map(|&place| cells[place].clone()).collect());
-    Ok(Table::new(&headings, rows))
-}
-
-/// The cell is empty if the lab's system holds no call.
-fn earlier_call(call: Call) -> Cell<'static> {
-    (call != Call::Pending).then_some(call.word()).into()
+    Ok(selected)
 }

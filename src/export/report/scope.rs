@@ -61,7 +61,7 @@ impl Report {
         }
     }
 
-    pub(super) fn is_complete(&self) -> bool {
+    pub(super) fn is_finished(&self) -> bool {
         self.campaign.has_finished(&self.scope)
     }
 
@@ -71,7 +71,7 @@ impl Report {
 
     pub(super) fn tests(&self) -> impl Iterator<Item = &Test> + Clone {
         let tests = self.campaign.evidence().tests().iter();
-        tests.filter(|test| test.holds_any_of(&self.scope))
+        tests.filter(|test| test.has_members_among(&self.scope))
     }
 
     pub(super) fn tests_used(&self) -> f64 {
@@ -109,7 +109,7 @@ impl Report {
             .max();
         let last = last_result
             .copied()
-            .filter(|_| self.is_complete())
+            .filter(|_| self.is_finished())
             .unwrap_or(log.len());
         let entries = log[first..].iter().map(AsRef::as_ref);
         entries.filter(move |entry| batch.is_none_or(|batch| self.is_about(batch, entry, last)))

@@ -1,119 +1,138 @@
-//! The tables that CSV and the workbook share. Their columns are a promise: add only at the end.
+//! The tables that CSV, the workbook and a release share. Their columns are a promise: add only at the end.
 
 use std::collections::BTreeSet;
+
+use chrono::SecondsFormat;
 
 use super::{Report, SampleRow};
 use crate::campaign::Entry;
 use crate::evidence::Test;
-use crate::export::cells::{Cell, Table};
+use crate::export::cells::{Cell, Column, Table};
 use crate::model::text::some_of;
-use crate::model::{Barcode, PoolId, Quantity, Sample, Word};
-use chrono::SecondsFormat;
+use crate::model::{Barcode, Call, Field, Quantity, ReleaseWords, Word};
 
 /// Keeps a pool's cell readable. The samples' table names every sample's pools.
 const MOST_MEMBERS_NAMED: usize = 200;
+/// A report's calls are in our own words, whatever those of a release are.
+pub(super) static OUR_WORDS: ReleaseWords = ReleaseWords::OURS;
+
+pub(super) type SampleColumn<'a> = Column<'a, SampleRow<'a>>;
 
 impl Report {
-    pub(super) fn samples_table(&self) -> Table<'_> {
-        self.table_of(self.samples(), vec!["batch".into()], |row| {
-            vec![self.batch_cell(row)]
-        })
+    /// The one place that says what each field holds. Calls are given in these `words`.
+    pub(super) fn column<'a>(&'a self, field: Field, words: &'a ReleaseWords) -> SampleColumn<'a> {
+        let campaign = &self.campaign;
+        match field {
+            Field::Id => column(field, 22, |row| row.sample.id.as_str()),
+            Field::Call => column(field, 13, |row| words.of(row.call)),
+            Field::Basis => column(field, 14, |row| row.basis.word()),
+            Field::Probability => column(field, 12, |row| row.probability.get()),
+            Field::Prior => column(field, 10, |row| row.sample.prior.get()),
+            Field::Group => column(field, 14, |row| row.sample.group.as_deref()),
+            Field::Rack => column(field, 10, |row| row.sample.rack.as_deref()),
+            Field::Position => column(field, 9, |row| row.sample.position.map(String::from)),
+            Field::Pools => column(field, 24, |row| spaced(row.pools)),
+            Field::Notes => column(field, 24, |row| row.notes),
+            Field::Flags => column(field, 18, |row| spaced(self.flags_of(row))),
+            Field::Ct => column(field, 8, |row| self.ct_of(row).map(Quantity::get)),
+            Field::Notice => column(field, 40, |row| self.notice_for(row)),
+            Field::ResultAt => column(field, 22, |row| {
+                let stamp = self.result_stamp(row);
+                stamp.map(|stamp| stamp.at.to_rfc3339_opts(SecondsFormat::Secs, true))
+            }),
+            Field::Operator => column(field, 14, |row| {
+                self.result_stamp(row).map(|stamp| stamp.operator.as_str())
+            }),
+            Field::Batch => column(field, 18, |row| {
+                campaign.batches()[campaign.batch_of(row.index)]
+                    .name
+                    .as_str()
+            }),
+            Field::Target => column(field, 14, |row| {
+                spaced(self.targets_of(row).map(|target| self.name_of(target)))
+            }),
+            Field::Was => column(field, 13, |row| {
+                let was = campaign.handed_over(row.index);
+                earlier_call(
+                    row.target.map_or(was.overall(), |target| was[target]),
+                    words,
+                )
+            }),
+            Field::Report => {
+                let batches = self.batches().iter();
+                let standings: Vec<String> = batches
+                    .map(|batch| self.standing_of(&batch.samples))
+                    .collect();
+                let first = self.batch_places().start;
+                column(field, 14, move |row| {
+                    standings[campaign.batch_of(row.index) - first].clone()
+                })
+            }
+        }
     }
 
-    pub(super) fn batch_cell(&self, row: &SampleRow) -> Cell<'_> {
-        self.campaign.batches()[self.campaign.batch_of(row.index)]
-            .name
-            .as_str()
-            .into()
-    }
-
-    /// Tags, each as `tag:NAME`, stand where the first release put them. The last columns
-    /// are `more_headings` and `more_cells`.
-    pub(super) fn table_of<'a>(
+    /// Such as `call:flu` and `call:rsv`, for a field that each named target has.
+    pub(super) fn target_columns<'a>(
         &'a self,
-        samples: impl Iterator<Item = SampleRow<'a>> + 'a,
-        more_headings: Vec<String>,
-        more_cells: impl Fn(&SampleRow) -> Vec<Cell<'a>> + 'a,
-    ) -> Table<'a> {
-        let headings = [
-            "id",
-            "call",
-            "basis",
-            "probability",
-            "prior",
-            "group",
-            "rack",
-            "position",
-            "pools",
-            "notes",
-            "report",
+        field: Field,
+        words: &'a ReleaseWords,
+    ) -> Vec<SampleColumn<'a>> {
+        let mut columns = Vec::new();
+        for (target, name) in self.campaign.targets().named() {
+            let heading = format!("{field}:{name}");
+            columns.push(match field {
+                Field::Was => column(heading, 13, move |row| {
+                    earlier_call(self.campaign.handed_over(row.index)[target], words)
+                }),
+                Field::Ct => column(heading, 8, move |row| {
+                    let own = self.sample_for(row.index, target);
+                    let ct = self.ct_of(&own).filter(|_| own.call == row.calls[target]);
+                    ct.map(Quantity::get)
+                }),
+                _ => column(heading, 13, move |row| words.of(row.calls[target])),
+            });
+        }
+        columns
+    }
+
+    /// Those with which both the report and the usual release begin.
+    pub(super) fn usual_columns<'a>(&'a self, words: &'a ReleaseWords) -> Vec<SampleColumn<'a>> {
+        use Field::{
+            Basis, Ct, Flags, Group, Id, Notes, Operator, Pools, Position, Prior, Probability,
+            Rack, ResultAt,
+        };
+        let of = |field| self.column(field, words);
+        let first = [
+            Id,
+            Field::Call,
+            Basis,
+            Probability,
+            Prior,
+            Group,
+            Rack,
+            Position,
+            Pools,
+            Notes,
+            Field::Report,
         ];
-        let tags = self.tag_names();
-        let tag_headings: Vec<String> = tags.iter().map(|tag| format!("tag:{tag}")).collect();
-        let standings: Vec<String> = self
-            .batches()
-            .iter()
-            .map(|batch| self.standing_of(&batch.samples))
-            .collect();
-        let first_batch = self.batch_places().start;
-        let rows = samples.map(move |row| {
-            let batch = self.campaign.batch_of(row.index) - first_batch;
-            let mut cells = sample_cells(&row, &standings[batch], &tags);
-            cells.extend(self.origin_cells(&row));
-            cells.extend(self.target_cells(&row));
-            cells.extend(more_cells(&row));
-            cells
-        });
-        let mut table = Table::new(&headings, rows);
-        table.headings.extend(tag_headings);
-        table
-            .headings
-            .extend(["flags", "ct", "result_at", "operator"].map(String::from));
-        table
-            .headings
-            .extend(self.headed_by_target(&["call", "ct"]));
-        table.headings.extend(more_headings);
-        table
-    }
-
-    pub(super) fn origin_cells(&self, row: &SampleRow) -> [Cell<'_>; 4] {
-        let flags: Vec<&str> = self.flags_of(row).into_iter().map(Word::word).collect();
-        let stamp = self.result_stamp(row);
-        [
-            flags.join(" ").into(),
-            self.ct_of(row).map(Quantity::get).into(),
-            stamp
-                .map(|stamp| stamp.at.to_rfc3339_opts(SecondsFormat::Secs, true))
-                .into(),
-            stamp.map(|stamp| stamp.operator.as_str()).into(),
-        ]
-    }
-
-    /// Such as `call:flu` and `call:rsv`, for each of the `words`.
-    pub(super) fn headed_by_target(&self, words: &[&str]) -> Vec<String> {
-        let mut headings = Vec::new();
-        for word in words {
-            headings.extend(
-                self.campaign
-                    .targets()
-                    .named()
-                    .map(|(_, name)| format!("{word}:{name}")),
-            );
+        let mut columns = Vec::from(first.map(of));
+        for tag in self.tag_names() {
+            columns.push(column(format!("tag:{tag}"), 14, move |row| {
+                let mut tags = row.sample.tags().iter();
+                tags.find(|(name, _)| name == tag)
+                    .map(|(_, value)| value.as_str())
+            }));
         }
-        headings
+        columns.extend([Flags, Ct, ResultAt, Operator].map(of));
+        columns.extend(self.target_columns(Field::Call, words));
+        columns.extend(self.target_columns(Ct, words));
+        columns
     }
 
-    pub(super) fn target_cells(&self, row: &SampleRow) -> Vec<Cell<'_>> {
-        let mut calls = Vec::new();
-        let mut cts = Vec::new();
-        for (target, _) in self.campaign.targets().named() {
-            calls.push(row.calls[target].word().into());
-            let own = self.sample_for(row.index, target);
-            let ct = self.ct_of(&own).filter(|_| own.call == row.calls[target]);
-            cts.push(ct.map(Quantity::get).into());
-        }
-        calls.append(&mut cts);
-        calls
+    pub(super) fn samples_table(&self) -> Table<'_> {
+        let mut columns = self.usual_columns(&OUR_WORDS);
+        columns.push(self.column(Field::Batch, &OUR_WORDS));
+        Table::new(columns, self.samples())
     }
 
     pub(super) fn tag_names(&self) -> BTreeSet<&str> {
@@ -125,109 +144,81 @@ impl Report {
             .collect()
     }
 
-    pub(super) fn pools_table(&self) -> Table<'_> {
-        let headings = [
-            "pool", "round", "plate", "well", "status", "ct", "purpose", "size", "samples",
-            "notes", "label",
+    pub(super) fn pools_table<'a>(&'a self) -> Table<'a> {
+        let campaign = &self.campaign;
+        let mut columns: Vec<Column<&'a Test>> = vec![
+            Column::new("pool", 9, |test: &&Test| test.pool.id.to_string()),
+            Column::new("round", 7, |test: &&Test| f64::from(test.pool.round)),
+            Column::new("plate", 7, |test: &&Test| f64::from(test.pool.place.plate)),
+            Column::new("well", 7, |test: &&Test| test.pool.place.slot.to_string()),
+            Column::new("status", 13, |test: &&Test| test.status()),
+            Column::new("ct", 12, |test: &&Test| some_of(&test.cts, usize::MAX)),
+            Column::new("purpose", 11, |test: &&Test| test.pool.purpose.word()),
+            Column::new("size", 6, |test: &&Test| test.contents().count() as f64),
+            Column::new("samples", 80, |test: &&Test| {
+                let ids = test
+                    .contents()
+                    .map(|member| campaign.population()[member].id.as_str());
+                some_of(ids, MOST_MEMBERS_NAMED)
+            }),
+            Column::new("notes", 24, |test: &&Test| {
+                self.notes.on_pools.get(&test.pool.id).map(String::as_str)
+            }),
+            Column::new("label", 12, |test: &&Test| {
+                campaign.label(test.pool.id).to_string()
+            }),
         ];
-        let rows = self.tests().map(|test| {
-            let mut cells = self.pool_cells(test);
-            cells.extend(self.pool_target_cells(test.pool.id));
-            if self.campaign.has_barcodes() {
-                cells.push(test.pool.barcode.as_ref().map(Barcode::as_str).into());
-            }
-            cells
-        });
-        let mut table = Table::new(&headings, rows);
-        table
-            .headings
-            .extend(self.headed_by_target(&["status", "ct"]));
-        table
-            .headings
-            .extend(self.campaign.has_barcodes().then(|| "barcode".into()));
-        table
+        let mut cts = Vec::new();
+        for (target, name) in campaign.targets().named() {
+            let own = move |test: &&Test| campaign.evidence().of(target).test(test.pool.id);
+            columns.push(Column::new(format!("status:{name}"), 13, move |test| {
+                own(test).map(Test::status)
+            }));
+            cts.push(Column::new(format!("ct:{name}"), 12, move |test| {
+                own(test).map(|own| some_of(&own.cts, usize::MAX))
+            }));
+        }
+        columns.append(&mut cts);
+        if campaign.has_barcodes() {
+            columns.push(Column::new("barcode", 16, |test: &&'a Test| {
+                test.pool.barcode.as_ref().map(Barcode::as_str)
+            }));
+        }
+        Table::new(columns, self.tests())
     }
 
-    fn pool_target_cells(&self, pool: PoolId) -> Vec<Cell<'_>> {
-        let evidence = self.campaign.evidence();
-        let tests = self
-            .campaign
-            .targets()
-            .named()
-            .filter_map(|(target, _)| evidence.of(target).test(pool));
-        let statuses = tests.clone().map(|test| test.status().into());
-        statuses
-            .chain(tests.map(|test| some_of(&test.cts, usize::MAX).into()))
-            .collect()
-    }
-
-    fn pool_cells(&self, test: &Test) -> Vec<Cell<'_>> {
-        let pool = &test.pool;
-        let population = self.campaign.population();
-        let ids: Vec<&str> = test
-            .contents()
-            .map(|member| population[member].id.as_str())
-            .collect();
-        vec![
-            pool.id.to_string().into(),
-            f64::from(pool.round).into(),
-            f64::from(pool.place.plate).into(),
-            pool.place.slot.to_string().into(),
-            test.status().into(),
-            some_of(&test.cts, usize::MAX).into(),
-            pool.purpose.word().into(),
-            (ids.len() as f64).into(),
-            some_of(ids, MOST_MEMBERS_NAMED).into(),
-            self.notes.on_pools.get(&pool.id).map(String::as_str).into(),
-            self.campaign.label(pool.id).to_string().into(),
-        ]
-    }
-
-    pub(super) fn log_table(&self) -> Table<'_> {
-        let headings = ["entry", "time", "operator", "what", "undone"];
-        Table::new(
-            &headings,
-            self.entries().map(|entry| self.entry_cells(entry)),
-        )
-    }
-
-    fn entry_cells<'a>(&self, entry: &'a Entry) -> Vec<Cell<'a>> {
-        let undone = if self.campaign.is_undone(entry) {
-            "undone"
-        } else {
-            ""
-        };
-        vec![
-            (entry.number as f64).into(),
-            entry.stamp.local_time().into(),
-            entry.stamp.operator.as_str().into(),
-            self.campaign.describe(entry).into(),
-            undone.into(),
-        ]
+    pub(super) fn log_table<'a>(&'a self) -> Table<'a> {
+        let campaign = &self.campaign;
+        let columns: Vec<Column<&'a Entry>> = vec![
+            Column::new("entry", 7, |entry: &&Entry| entry.number as f64),
+            Column::new("time", 27, |entry: &&Entry| entry.stamp.local_time()),
+            Column::new("operator", 14, |entry: &&'a Entry| {
+                entry.stamp.operator.as_str()
+            }),
+            Column::new("what", 100, |entry: &&Entry| campaign.describe(entry)),
+            Column::new("undone", 9, |entry: &&Entry| {
+                campaign.is_undone(entry).then_some("undone")
+            }),
+        ];
+        Table::new(columns, self.entries())
     }
 }
 
-fn sample_cells<'a>(row: &SampleRow<'a>, standing: &str, tags: &BTreeSet<&str>) -> Vec<Cell<'a>> {
-    let sample = row.sample;
-    let pools: Vec<String> = row.pools.iter().map(ToString::to_string).collect();
-    let mut cells = vec![
-        sample.id.as_str().into(),
-        row.call.word().into(),
-        row.basis.word().into(),
-        row.probability.get().into(),
-        sample.prior.get().into(),
-        sample.group.as_deref().into(),
-        sample.rack.as_deref().into(),
-        sample.position.map(String::from).into(),
-        pools.join(" ").into(),
-        row.notes.into(),
-        standing.to_owned().into(),
-    ];
-    cells.extend(tags.iter().map(|name| Cell::from(tag_value(sample, name))));
-    cells
+/// As [`Column::new`], with the type of the row known.
+pub(super) fn column<'a, T: Into<Cell<'a>>>(
+    heading: impl ToString,
+    width: u8,
+    cell: impl Fn(&SampleRow<'a>) -> T + 'a,
+) -> SampleColumn<'a> {
+    Column::new(heading, width, cell)
 }
 
-fn tag_value<'a>(sample: &'a Sample, wanted: &str) -> Option<&'a str> {
-    let (_, value) = sample.tags().iter().find(|(name, _)| name == wanted)?;
-    Some(value)
+fn spaced(items: impl IntoIterator<Item: ToString>) -> String {
+    let words: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+    words.join(" ")
+}
+
+/// The cell is empty if the lab's system holds no call.
+fn earlier_call(call: Call, words: &ReleaseWords) -> Option<&str> {
+    (call != Call::Pending).then(|| words.of(call))
 }

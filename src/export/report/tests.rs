@@ -224,7 +224,7 @@ fn priors_and_savings_are_judged_only_on_samples_with_a_call() {
 fn priors_are_judged_by_what_the_plan_could_find() {
     // Of 100 positives, a pool and an own test find 0.8 x 0.8.
     let mut campaign = begin(&[0.05; 2000], "sensitivity=0.8 on_discordant=accept");
-    while !campaign.is_complete() {
+    while !campaign.is_finished() {
         campaign.advance();
         campaign.answer(&(1..=64).map(|positive| positive * 31).collect::<Vec<_>>());
     }

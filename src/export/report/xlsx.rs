@@ -15,21 +15,15 @@ const LONGEST_TEXT: usize = 32_000;
 /// Keeps a list of ids in the summary readable: the samples' sheet has each call.
 const MOST_NAMED: usize = 200;
 
-// In characters, in the order of each table's columns.
-const SUMMARY_WIDTHS: &[f64] = &[28.0, 12.0, 12.0, 12.0, 12.0, 12.0, 18.0];
-const SAMPLES_WIDTHS: &[f64] = &[
-    22.0, 13.0, 14.0, 12.0, 10.0, 14.0, 10.0, 9.0, 24.0, 24.0, 14.0,
-];
-const POOLS_WIDTHS: &[f64] = &[9.0, 7.0, 7.0, 7.0, 13.0, 12.0, 11.0, 6.0, 80.0, 24.0, 12.0];
-const LOG_WIDTHS: &[f64] = &[7.0, 27.0, 14.0, 100.0];
+const SUMMARY_WIDTHS: [u8; 7] = [28, 12, 12, 12, 12, 12, 18];
 
 impl Report {
     pub(super) fn write_xlsx(&self, out: Out) -> Result<()> {
         let mut book = Workbook::new();
-        add_sheet(&mut book, "summary", self.summary_table(), SUMMARY_WIDTHS)?;
-        add_sheet(&mut book, "samples", self.samples_table(), SAMPLES_WIDTHS)?;
-        add_sheet(&mut book, "pools", self.pools_table(), POOLS_WIDTHS)?;
-        add_sheet(&mut book, "log", self.log_table(), LOG_WIDTHS)?;
+        add_sheet(&mut book, "summary", self.summary_table())?;
+        add_sheet(&mut book, "samples", self.samples_table())?;
+        add_sheet(&mut book, "pools", self.pools_table())?;
+        add_sheet(&mut book, "log", self.log_table())?;
         // Through memory: on a closed pipe the zip writer would complain on stderr.
         Ok(out.write_all(&book.save_to_buffer()?)?)
     }
@@ -46,7 +40,11 @@ impl Report {
         rows.push(labelled("Notice", self.notice()));
         rows.push(labelled("Made", self.made.local_time()));
         rows.push(labelled("Log hash", self.log_hash.clone()));
-        Table::new(&[&self.title()], rows.into_iter())
+        Table {
+            headings: vec![self.title()],
+            widths: SUMMARY_WIDTHS.into(),
+            rows: Box::new(rows.into_iter()),
+        }
     }
 
     fn summary_rows(&self, section: Section) -> Vec<Vec<Cell<'_>>> {
@@ -81,16 +79,11 @@ fn labelled(label: &str, text: String) -> Vec<Cell<'_>> {
     vec![label.into(), text.into()]
 }
 
-pub(super) fn add_sheet(
-    book: &mut Workbook,
-    name: &str,
-    table: Table,
-    widths: &[f64],
-) -> Result<()> {
+pub(super) fn add_sheet(book: &mut Workbook, name: &str, table: Table) -> Result<()> {
     let sheet = book.add_worksheet_with_constant_memory()?;
     sheet.set_name(name)?;
     sheet.set_freeze_panes(1, 0)?;
-    for (&width, column) in widths.iter().zip(0..) {
+    for (&width, column) in table.widths.iter().zip(0..) {
         sheet.set_column_width(column, width)?;
     }
     sheet.write_row_with_format(0, 0, &table.headings, &Format::new().set_bold())?;

@@ -40,6 +40,11 @@ impl Worklist<'_> {
             };
             rows.push(vec![well.to_string().into(), name.into(), task.into()]);
         }
-        Table::new(&["well", "sample", "task"], rows.into_iter()).write_csv(out)
+        let table = Table {
+            headings: ["well", "sample", "task"].map(String::from).into(),
+            widths: Vec::new(),
+            rows: Box::new(rows.into_iter()),
+        };
+        table.write_csv(out)
     }
 }

@@ -12,17 +12,17 @@ use crate::model::PoolName;
 use crate::settings::Settings;
 
 /// A header, and the rows under it.
-pub(super) struct Block<'a> {
+pub(crate) struct Block<'a> {
     /// The line just above the header.
     title: String,
     /// As a Rotor-Gene or a LightCycler states it, some lines above.
     stated_channel: String,
-    pub(super) columns: Columns,
-    pub(super) rows: Vec<&'a Row>,
+    pub(crate) columns: Columns,
+    pub(crate) rows: Vec<&'a Row>,
 }
 
 /// All have one format. Beside an instrument's own tables, others are not results.
-pub(super) fn find<'a>(rows: &'a [Row], settings: &Settings) -> Result<Vec<Block<'a>>, ReadError> {
+pub(crate) fn find<'a>(rows: &'a [Row], settings: &Settings) -> Result<Vec<Block<'a>>, ReadError> {
     let mut blocks: Vec<Block> = Vec::new();
     let mut is_in_a_block = false;
     let mut stated_channel = String::new();
@@ -85,7 +85,7 @@ impl<'a> Block<'a> {
     }
 
     /// The latest date in its column of them.
-    pub(super) fn run_time(&self) -> Option<RunTime> {
+    pub(crate) fn run_time(&self) -> Option<RunTime> {
         let column = self.columns.run_date?;
         let cells: HashSet<&str> = self.rows.iter().map(|row| row.get(column)).collect();
         cells.into_iter().filter_map(RunTime::in_text).max()
@@ -93,7 +93,7 @@ impl<'a> Block<'a> {
 }
 
 /// A well for each row. `of_the_sheet` is the channel of any table that names none.
-pub(super) fn rows(
+pub(crate) fn rows(
     blocks: &[Block],
     of_the_sheet: &str,
     all: &mut Channels,

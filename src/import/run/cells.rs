@@ -13,17 +13,17 @@ use crate::model::{LabWords, Outcome, Quantity};
 const HIGHEST_CT: f64 = 100.0;
 const UNUSED_WELL: [&str; 5] = ["none", "empty", "notinuse", "unused", "notused"];
 
-pub(super) struct Cell<'a> {
-    pub(super) columns: &'a Columns,
-    pub(super) field: &'a Field,
-    pub(super) row: &'a Row,
-    pub(super) words: &'a LabWords,
+pub(crate) struct Cell<'a> {
+    pub(crate) columns: &'a Columns,
+    pub(crate) field: &'a Field,
+    pub(crate) row: &'a Row,
+    pub(crate) words: &'a LabWords,
     /// What the lab has declared to stand for no amplification in this channel.
-    pub(super) no_amplification: Option<&'a str>,
+    pub(crate) no_amplification: Option<&'a str>,
 }
 
 impl Cell<'_> {
-    pub(super) fn says(&self) -> Option<Says> {
+    pub(crate) fn says(&self) -> Option<Says> {
         let text = self.text();
         match self.field.kind {
             Kind::Ct | Kind::CtOrResult => Some(self.as_a_ct()),

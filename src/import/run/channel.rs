@@ -10,17 +10,17 @@ const MOST_LISTED: usize = 30;
 
 /// A target, a gene or a dye, as the file names it.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
-pub(in crate::import) struct Channel {
+pub(crate) struct Channel {
     /// It is empty where the file names none.
-    pub(in crate::import) name: String,
-    pub(super) dye: String,
+    pub(crate) name: String,
+    pub(crate) dye: String,
     /// The line above its table, which may name the target.
-    pub(super) title: String,
-    pub(in crate::import) kind: ChannelKind,
+    pub(crate) title: String,
+    pub(crate) kind: ChannelKind,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(in crate::import) enum ChannelKind {
+pub(crate) enum ChannelKind {
     #[default]
     Plain,
     /// Its heading says that it is the internal control.
@@ -29,7 +29,7 @@ pub(in crate::import) enum ChannelKind {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(in crate::import) struct ChannelId(usize);
+pub(crate) struct ChannelId(usize);
 
 /// How a name may fit a channel, from the surest way.
 const WAYS_TO_FIT: [fn(&Channel, &str) -> bool; 4] = [
@@ -41,7 +41,7 @@ const WAYS_TO_FIT: [fn(&Channel, &str) -> bool; 4] = [
 ];
 
 impl Channel {
-    pub(super) fn named(name: &str) -> Self {
+    pub(crate) fn named(name: &str) -> Self {
         Self {
             name: name.to_owned(),
             dye: name.to_owned(),
@@ -49,31 +49,31 @@ impl Channel {
         }
     }
 
-    pub(super) fn could_be(&self, name: &str) -> bool {
+    pub(crate) fn could_be(&self, name: &str) -> bool {
         WAYS_TO_FIT.iter().any(|fits| fits(self, name))
     }
 }
 
 #[derive(Default)]
-pub(in crate::import) struct Channels {
+pub(crate) struct Channels {
     list: Vec<Channel>,
     ids: HashMap<Channel, ChannelId>,
 }
 
 impl Channels {
-    pub(super) fn add(&mut self, channel: Channel) -> ChannelId {
+    pub(crate) fn add(&mut self, channel: Channel) -> ChannelId {
         *self.ids.entry(channel).or_insert_with_key(|channel| {
             self.list.push(channel.clone());
             ChannelId(self.list.len() - 1)
         })
     }
 
-    pub(in crate::import) fn ids(&self) -> impl Iterator<Item = ChannelId> + use<> {
+    pub(crate) fn ids(&self) -> impl Iterator<Item = ChannelId> + use<> {
         (0..self.list.len()).map(ChannelId)
     }
 
     /// Those of `among` that the name fits in the surest way. They all have one name.
-    pub(in crate::import) fn find(
+    pub(crate) fn find(
         &self,
         name: &str,
         among: &[ChannelId],
@@ -94,12 +94,12 @@ impl Channels {
         Ok(Vec::new())
     }
 
-    pub(in crate::import) fn names(&self, ids: &[ChannelId]) -> BTreeSet<&str> {
+    pub(crate) fn names(&self, ids: &[ChannelId]) -> BTreeSet<&str> {
         let names = ids.iter().map(|&id| self[id].name.as_str());
         names.filter(|name| !name.is_empty()).collect()
     }
 
-    pub(in crate::import) fn listed(&self, ids: impl IntoIterator<Item = ChannelId>) -> String {
+    pub(crate) fn listed(&self, ids: impl IntoIterator<Item = ChannelId>) -> String {
         let names = self.names(&Vec::from_iter(ids));
         if names.is_empty() {
             return "none by name".into();
@@ -117,7 +117,7 @@ impl Index<ChannelId> for Channels {
 }
 
 /// As whole words.
-pub(super) fn mentions(title: &str, name: &str) -> bool {
+pub(crate) fn mentions(title: &str, name: &str) -> bool {
     let (title, name) = (title.to_lowercase(), name.to_lowercase());
     title.match_indices(&name).any(|(start, _)| {
         !title[..start].ends_with(char::is_alphanumeric)

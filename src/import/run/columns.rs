@@ -39,35 +39,35 @@ pub(crate) struct ColumnUse {
 }
 
 #[derive(Default)]
-pub(super) struct Columns {
-    pub(super) format: Format,
-    pub(super) well: Option<usize>,
+pub(crate) struct Columns {
+    pub(crate) format: Format,
+    pub(crate) well: Option<usize>,
     /// The well's number, beside a column with its name.
-    pub(super) well_number: Option<usize>,
-    pub(super) name: Option<usize>,
-    pub(super) is_headed_pool: bool,
-    pub(super) target: Option<usize>,
-    pub(super) dye: Option<usize>,
-    pub(super) roles: Vec<usize>,
-    pub(super) plate: Option<usize>,
-    pub(super) run_date: Option<usize>,
-    pub(super) omit: Option<usize>,
-    pub(super) include: Option<usize>,
-    pub(super) mean: Option<usize>,
-    pub(super) ct_comment: Option<usize>,
-    pub(super) fields: Vec<Field>,
-    pub(super) is_side_by_side: bool,
-    pub(super) has_efficiency: bool,
-    pub(super) is_bare: bool,
-    pub(super) is_list: bool,
-    pub(super) headings: Vec<Box<str>>,
+    pub(crate) well_number: Option<usize>,
+    pub(crate) name: Option<usize>,
+    pub(crate) is_headed_pool: bool,
+    pub(crate) target: Option<usize>,
+    pub(crate) dye: Option<usize>,
+    pub(crate) roles: Vec<usize>,
+    pub(crate) plate: Option<usize>,
+    pub(crate) run_date: Option<usize>,
+    pub(crate) omit: Option<usize>,
+    pub(crate) include: Option<usize>,
+    pub(crate) mean: Option<usize>,
+    pub(crate) ct_comment: Option<usize>,
+    pub(crate) fields: Vec<Field>,
+    pub(crate) is_side_by_side: bool,
+    pub(crate) has_efficiency: bool,
+    pub(crate) is_bare: bool,
+    pub(crate) is_list: bool,
+    pub(crate) headings: Vec<Box<str>>,
 }
 
-pub(super) fn starts_a_header(row: &Row) -> bool {
+pub(crate) fn starts_a_header(row: &Row) -> bool {
     is_one_of(row.get(0), &[WELL, &[&["no"]]])
 }
 
-pub(super) fn is_heading(cell: &str) -> bool {
+pub(crate) fn is_heading(cell: &str) -> bool {
     is_one_of(
         cell,
         &[WELL, POOL, NAME, TARGET, DYE, ROLE, RESULT, &[&["no"]]],
@@ -91,13 +91,13 @@ fn names_the_tests(field: &Field, rows: &[&Row], settings: &Settings) -> bool {
 
 impl Columns {
     /// `None` unless the row is the header of a results table.
-    pub(super) fn of(row: &Row, settings: &Settings) -> Option<Self> {
+    pub(crate) fn of(row: &Row, settings: &Settings) -> Option<Self> {
         let columns = Self::with_or_without_names(row, settings)?;
         (columns.well.is_some() || columns.name.is_some()).then_some(columns)
     }
 
     /// `None` unless the row heads a column of results.
-    pub(super) fn with_or_without_names(row: &Row, settings: &Settings) -> Option<Self> {
+    pub(crate) fn with_or_without_names(row: &Row, settings: &Settings) -> Option<Self> {
         let own_ids = settings.id_column.as_deref().map(heading);
         let is_known = |cell: &str| is_heading(cell) || Some(heading(cell)) == own_ids;
         // A row of results may hold words like headings, such as the target CT, but it starts with a well.
@@ -212,7 +212,7 @@ impl Columns {
     }
 
     /// A column under a heading that we do not know is the targets' if it holds the lab's, and may be a channel's.
-    pub(super) fn find_channels_in(&mut self, rows: &[&Row], settings: &Settings) {
+    pub(crate) fn find_channels_in(&mut self, rows: &[&Row], settings: &Settings) {
         let has_channels = self
             .fields
             .iter()
@@ -267,7 +267,7 @@ impl Columns {
         Some(word)
     }
 
-    pub(super) fn uses(&self) -> Vec<ColumnUse> {
+    pub(crate) fn uses(&self) -> Vec<ColumnUse> {
         let mut uses = Vec::new();
         for (column, heading) in self.headings.iter().enumerate() {
             let field = self.fields.iter().find(|field| field.column == column);
@@ -283,11 +283,11 @@ impl Columns {
         uses
     }
 
-    pub(super) fn slot(&self, row: &Row) -> Option<Slot> {
+    pub(crate) fn slot(&self, row: &Row) -> Option<Slot> {
         row.get(self.well).parse().ok()
     }
 
-    pub(super) fn holds_a_result(&self, row: &Row) -> bool {
+    pub(crate) fn holds_a_result(&self, row: &Row) -> bool {
         let mut fields = self.fields.iter();
         fields.any(|field| field.gives_results() && !row.get(field.column).is_empty())
     }

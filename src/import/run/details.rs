@@ -17,21 +17,21 @@ const VERDICT_LABELS: [&str; 9] = [
 ];
 const FAILURES: [&str; 5] = ["invalid", "fail", "failed", "aborted", "cancelled"];
 
-pub(super) struct Detail<'a> {
+pub(crate) struct Detail<'a> {
     /// As [`heading`] folds it.
-    pub(super) label: String,
+    pub(crate) label: String,
     row: &'a Row,
 }
 
 impl Detail<'_> {
     /// Label and value together.
-    pub(super) fn line(&self) -> String {
+    pub(crate) fn line(&self) -> String {
         self.row.texts().collect::<Vec<_>>().join(" ")
     }
 }
 
 /// Rows of the tables are among them, with labels that nobody looks for.
-pub(super) fn details(rows: &[Row]) -> impl Iterator<Item = Detail<'_>> {
+pub(crate) fn details(rows: &[Row]) -> impl Iterator<Item = Detail<'_>> {
     let top = rows.iter().take(DEPTH);
     let bottom = rows.iter().skip(DEPTH).rev().take(DEPTH);
     top.chain(bottom).map(|row| {
@@ -42,7 +42,7 @@ pub(super) fn details(rows: &[Row]) -> impl Iterator<Item = Detail<'_>> {
 }
 
 /// The line in which the instrument says that the run as a whole failed.
-pub(super) fn stated_failure(rows: &[Row]) -> Option<String> {
+pub(crate) fn stated_failure(rows: &[Row]) -> Option<String> {
     let verdicts = details(rows).filter(|detail| {
         VERDICT_LABELS
             .iter()

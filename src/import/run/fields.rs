@@ -22,7 +22,7 @@ const COMMENT_WORDS: [&str; 5] = ["comment", "note", "remark", "memo", "descript
 const INTERNAL_CONTROLS: [&str; 4] = ["ic", "ipc", "iac", "internalcontrol"];
 
 words! {
-    pub(super) enum Kind {
+    pub(crate) enum Kind {
         Ct = "ct",
         /// It is headed with a channel's name alone.
         CtOrResult = "ct-or-result",
@@ -38,7 +38,7 @@ words! {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub(super) enum Scope {
+pub(crate) enum Scope {
     /// The channel that the row names, if it names one.
     Row,
     WholeWell,
@@ -46,16 +46,16 @@ pub(super) enum Scope {
     InternalControl(String),
 }
 
-pub(super) struct Field {
-    pub(super) column: usize,
-    pub(super) heading: Arc<str>,
-    pub(super) kind: Kind,
-    pub(super) scope: Scope,
+pub(crate) struct Field {
+    pub(crate) column: usize,
+    pub(crate) heading: Arc<str>,
+    pub(crate) kind: Kind,
+    pub(crate) scope: Scope,
 }
 
 impl Field {
     /// With a column of targets, `CT` heads Cts even in a lab that tests for chlamydia.
-    pub(super) fn of(column: usize, cell: &str, has_targets: bool, settings: &Settings) -> Self {
+    pub(crate) fn of(column: usize, cell: &str, has_targets: bool, settings: &Settings) -> Self {
         let (kind, scope) = match (ct_heading::channel_of(cell), channel_named(cell, settings)) {
             (Some(channel), named) if has_targets || named.is_none() => {
                 (Kind::Ct, scope_of(&channel, settings))
@@ -72,12 +72,12 @@ impl Field {
     }
 
     /// Whether a target's outcome can be read from it.
-    pub(super) fn gives_results(&self) -> bool {
+    pub(crate) fn gives_results(&self) -> bool {
         matches!(self.kind, Kind::Ct | Kind::CtOrResult | Kind::Result)
             && !matches!(self.scope, Scope::InternalControl(_))
     }
 
-    pub(super) fn channel(&self) -> Option<&str> {
+    pub(crate) fn channel(&self) -> Option<&str> {
         match &self.scope {
             Scope::Channel(name) | Scope::InternalControl(name) => Some(name),
             Scope::Row | Scope::WholeWell => None,
@@ -86,7 +86,7 @@ impl Field {
 }
 
 /// Every name that the lab has for a target, a gene or an internal control.
-pub(super) fn channel_names(settings: &Settings) -> impl Iterator<Item = &str> {
+pub(crate) fn channel_names(settings: &Settings) -> impl Iterator<Item = &str> {
     let rules = settings.all_ct_rules();
     let channels = rules.flat_map(|rules| {
         rules
@@ -99,12 +99,12 @@ pub(super) fn channel_names(settings: &Settings) -> impl Iterator<Item = &str> {
         .chain(settings.protocol.targets.names())
 }
 
-pub(super) fn channel_named<'a>(text: &str, settings: &'a Settings) -> Option<&'a str> {
+pub(crate) fn channel_named<'a>(text: &str, settings: &'a Settings) -> Option<&'a str> {
     let text = heading(text);
     channel_names(settings).find(|name| heading(name) == text && !text.is_empty())
 }
 
-pub(super) fn is_ignored(text: &str, settings: &Settings) -> bool {
+pub(crate) fn is_ignored(text: &str, settings: &Settings) -> bool {
     let mut ignored = settings.ignored.iter();
     !text.is_empty() && ignored.any(|name| heading(name) == heading(text))
 }
@@ -179,7 +179,7 @@ fn by_its_words(cell: &str, settings: &Settings) -> (Kind, Scope) {
 
 /// Settles the columns whose meaning depends on the others. `is_from_the_lab` is false of an
 /// instrument's table, whose own calls are not the lab's.
-pub(super) fn settle(fields: &mut [Field], is_from_the_lab: bool, settings: &Settings) {
+pub(crate) fn settle(fields: &mut [Field], is_from_the_lab: bool, settings: &Settings) {
     let is_known = |field: &Field| {
         field
             .channel()

@@ -22,7 +22,7 @@ struct Grid<'a> {
 }
 
 /// Empty if there is no grid.
-pub(super) fn unfold(rows: &[Row]) -> Vec<Row> {
+pub(crate) fn unfold(rows: &[Row]) -> Vec<Row> {
     let mut unfolded = Vec::new();
     for grid in grids(rows) {
         let Some(labels) = grid.labels() else {

@@ -23,13 +23,13 @@ mod well;
 
 use std::collections::HashMap;
 
-pub(super) use channel::{Channel, ChannelId, ChannelKind, Channels};
+pub(crate) use channel::{Channel, ChannelId, ChannelKind, Channels};
 pub(crate) use columns::ColumnUse;
 pub(crate) use format::Format;
-pub(super) use run_time::RunTime;
-pub(super) use sheets::read;
+pub(crate) use run_time::RunTime;
+pub(crate) use sheets::read;
 pub(crate) use typed::{Typed, is_meant_as_a_result, read_answer, read_outcome};
-pub(super) use well::{About, Role, Says, Statement, Unread, Well};
+pub(crate) use well::{About, Role, Says, Statement, Unread, Well};
 
 use crate::model::PlateFormat;
 use crate::model::text::quoted;
@@ -37,7 +37,7 @@ use crate::settings::Settings;
 
 /// Why a file gives no run at all.
 #[derive(Debug, thiserror::Error)]
-pub(super) enum ReadError {
+pub(crate) enum ReadError {
     #[error(
         "no results table was recognised: it needs a column of wells or pools, and one of Ct, Cq, Cp or outcome"
     )]
@@ -62,31 +62,31 @@ pub(super) enum ReadError {
 }
 
 #[derive(Default)]
-pub(super) struct Run {
-    pub(super) wells: Vec<Well>,
-    pub(super) channels: Channels,
-    pub(super) details: Details,
+pub(crate) struct Run {
+    pub(crate) wells: Vec<Well>,
+    pub(crate) channels: Channels,
+    pub(crate) details: Details,
 }
 
 /// What is known of a run as a whole.
 #[derive(Default)]
-pub(super) struct Details {
-    pub(super) format: Format,
-    pub(super) run_time: Option<RunTime>,
+pub(crate) struct Details {
+    pub(crate) format: Format,
+    pub(crate) run_time: Option<RunTime>,
     /// A line such as "Run status: aborted".
-    pub(super) stated_failure: Option<String>,
+    pub(crate) stated_failure: Option<String>,
     /// How many wells its plate has, if the file tells.
-    pub(super) plate_wells: Option<usize>,
+    pub(crate) plate_wells: Option<usize>,
     /// It is no instrument's table, and no column of it could hide another assay's name.
-    pub(super) is_bare: bool,
+    pub(crate) is_bare: bool,
     /// It gives pools their outcomes in words, as a person would type them.
-    pub(super) is_list: bool,
-    pub(super) columns: Vec<ColumnUse>,
+    pub(crate) is_list: bool,
+    pub(crate) columns: Vec<ColumnUse>,
 }
 
 impl Run {
     /// Takes the internal control from the export of another channel of the same wells.
-    pub(super) fn add_control_file(
+    pub(crate) fn add_control_file(
         &mut self,
         other: Self,
         settings: &Settings,
@@ -144,7 +144,7 @@ impl Run {
 
     /// Moves each reading to the opposite well. Names and tasks stay, since they were typed into the
     /// instrument's software for the plate as it should have lain.
-    pub(super) fn turn_round(&mut self, format: PlateFormat) -> Result<(), ReadError> {
+    pub(crate) fn turn_round(&mut self, format: PlateFormat) -> Result<(), ReadError> {
         let mut labels = HashMap::new();
         for well in &self.wells {
             labels.insert((well.plate, well.slot), (well.name.clone(), well.role));

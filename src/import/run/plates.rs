@@ -21,7 +21,7 @@ const SIZE_LABELS: [&str; 6] = [
 /// Wells in all, and in a row.
 const SIZES: [(usize, usize); 3] = [(1536, 48), (384, 24), (96, 12)];
 
-pub(super) fn size(rows: &[Row], blocks: &[Block]) -> Option<usize> {
+pub(crate) fn size(rows: &[Row], blocks: &[Block]) -> Option<usize> {
     stated_size(rows).max(size_by_well_numbers(blocks))
 }
 
@@ -60,7 +60,7 @@ fn size_by_well_numbers(blocks: &[Block]) -> Option<usize> {
 }
 
 /// Applied Biosystems numbers wells along the rows.
-pub(super) fn name_numbered_wells(
+pub(crate) fn name_numbered_wells(
     wells: &mut [RunWell],
     format: Format,
     plate_wells: Option<usize>,
@@ -81,7 +81,7 @@ pub(super) fn name_numbered_wells(
 
 /// A number in a plain table is one of the campaign's plates. An instrument calls its only plate
 /// "Plate 1" whichever it is, so there a number counts only if it tells several apart.
-pub(super) fn number_named_plates(wells: &mut [RunWell], format: Format) {
+pub(crate) fn number_named_plates(wells: &mut [RunWell], format: Format) {
     let names: HashSet<&str> = wells.iter().map(|well| well.plate_name.as_str()).collect();
     let is_one_plate = names.iter().filter(|name| !name.is_empty()).count() <= 1;
     for well in wells {

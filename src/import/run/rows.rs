@@ -13,17 +13,17 @@ use crate::settings::Settings;
 
 const LEFT_OUT: &str = "it is marked as left out";
 
-pub(super) struct RowReader<'a> {
-    pub(super) columns: &'a Columns,
-    pub(super) settings: &'a Settings,
+pub(crate) struct RowReader<'a> {
+    pub(crate) columns: &'a Columns,
+    pub(crate) settings: &'a Settings,
     /// That of the whole table, which serves a row that names none.
-    pub(super) channel: Channel,
-    pub(super) channels: &'a mut Channels,
+    pub(crate) channel: Channel,
+    pub(crate) channels: &'a mut Channels,
 }
 
 impl RowReader<'_> {
     /// `None` for a line below an instrument's table, which holds no well and no reading.
-    pub(super) fn read(&mut self, row: &Row) -> Option<Well> {
+    pub(crate) fn read(&mut self, row: &Row) -> Option<Well> {
         let columns = self.columns;
         let slot = columns.slot(row);
         // A row that is out of step may have its pool where its well should be.

@@ -62,7 +62,7 @@ const ZONES: [(&str, i32); 15] = [
 const CLOCK_SLACK: TimeDelta = TimeDelta::minutes(10);
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::import) struct RunTime {
+pub(crate) struct RunTime {
     /// At least one, the latest first. A date alone stands for the end of its day.
     readings: Vec<DateTime<Utc>>,
     has_time_of_day: bool,
@@ -83,7 +83,7 @@ impl RunTime {
     }
 
     /// The first date in a text, with the time that follows it.
-    pub(super) fn in_text(text: &str) -> Option<Self> {
+    pub(crate) fn in_text(text: &str) -> Option<Self> {
         const MOST_WORDS: usize = 20;
         let word_starts = text.match_indices([' ', '=', ':']).map(|(at, _)| at + 1);
         let mut starts = [0].into_iter().chain(word_starts).take(MOST_WORDS);
@@ -118,12 +118,12 @@ impl RunTime {
         *past.unwrap_or(&self.readings[0])
     }
 
-    pub(in crate::import) fn is_before(&self, moment: DateTime<Utc>, now: DateTime<Utc>) -> bool {
+    pub(crate) fn is_before(&self, moment: DateTime<Utc>, now: DateTime<Utc>) -> bool {
         self.likeliest(now) + CLOCK_SLACK < moment
     }
 
     /// Such as "today 14:05" or "on 2026-03-02".
-    pub(in crate::import) fn in_words(&self, now: DateTime<Utc>) -> String {
+    pub(crate) fn in_words(&self, now: DateTime<Utc>) -> String {
         let local = self.likeliest(now).with_timezone(&Local);
         let today = now.with_timezone(&Local).date_naive();
         let day = match (today - local.date_naive()).num_days() {

@@ -25,11 +25,7 @@ struct Sheet<'a> {
 }
 
 /// `plate` is how to count wells that are only numbered, if the file does not say.
-pub(in crate::import) fn read(
-    input: &mut Input,
-    plate: PlateFormat,
-    settings: &Settings,
-) -> Result<Run> {
+pub(crate) fn read(input: &mut Input, plate: PlateFormat, settings: &Settings) -> Result<Run> {
     let mut tables = table::read(input, columns::is_heading, |name| {
         heading(name) == "results"
     })?;

@@ -76,7 +76,7 @@ fn split_off_a_ct(text: &str) -> (&str, Option<&str>) {
 }
 
 /// A plain `positive` names no target, so it stays a verdict on the whole well.
-pub(super) fn statements(answer: &WellResult, targets: &Targets) -> Vec<(About, Says)> {
+pub(crate) fn statements(answer: &WellResult, targets: &Targets) -> Vec<(About, Says)> {
     let outcomes: Outcomes = targets.fit(answer.outcomes).unwrap_or(answer.outcomes);
     let about = |target: Target| {
         if outcomes.len() > 1 {
@@ -99,7 +99,7 @@ pub(super) fn statements(answer: &WellResult, targets: &Targets) -> Vec<(About, 
 }
 
 impl Run {
-    pub(in crate::import) fn typed(results: &[Typed], targets: &Targets) -> Self {
+    pub(crate) fn typed(results: &[Typed], targets: &Targets) -> Self {
         let mut rows = Vec::new();
         for (typed, row) in results.iter().zip(1..) {
             let mut well = Well {

@@ -11,40 +11,40 @@ use crate::model::text::quoted;
 use crate::model::{BadValue, ControlKind, Outcome, PoolName, Quantity, Slot, Target};
 
 #[derive(Debug, Clone, Default)]
-pub(in crate::import) struct Well {
+pub(crate) struct Well {
     /// The first row that speaks of it.
-    pub(in crate::import) row: usize,
+    pub(crate) row: usize,
     /// It is empty unless the file holds several plates.
-    pub(in crate::import) plate_name: String,
-    pub(in crate::import) plate: Option<u32>,
-    pub(in crate::import) slot: Option<Slot>,
-    pub(in crate::import) name: String,
+    pub(crate) plate_name: String,
+    pub(crate) plate: Option<u32>,
+    pub(crate) slot: Option<Slot>,
+    pub(crate) name: String,
     /// Its column is headed as one of pools, so the name is no sample's.
-    pub(in crate::import) is_headed_pool: bool,
-    pub(in crate::import) role: Role,
+    pub(crate) is_headed_pool: bool,
+    pub(crate) role: Role,
     /// They are in the order of their rows.
-    pub(in crate::import) statements: Vec<Statement>,
+    pub(crate) statements: Vec<Statement>,
 }
 
 /// What one cell says.
 #[derive(Debug, Clone)]
-pub(in crate::import) struct Statement {
-    pub(in crate::import) row: usize,
+pub(crate) struct Statement {
+    pub(crate) row: usize,
     /// It is empty for what was typed.
-    pub(in crate::import) heading: Arc<str>,
-    pub(in crate::import) about: About,
-    pub(in crate::import) says: Says,
+    pub(crate) heading: Arc<str>,
+    pub(crate) about: About,
+    pub(crate) says: Says,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(in crate::import) enum About {
+pub(crate) enum About {
     WholeWell,
     Target(Target),
     Channel(ChannelId),
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub(in crate::import) enum Says {
+pub(crate) enum Says {
     Ct(Quantity),
     NoAmplification,
     /// A blank or a filler, which gives no result by itself.
@@ -68,7 +68,7 @@ pub(in crate::import) enum Says {
 }
 
 impl Says {
-    pub(in crate::import) fn ct(&self) -> Option<Quantity> {
+    pub(crate) fn ct(&self) -> Option<Quantity> {
         match *self {
             Self::Ct(ct) => Some(ct),
             _ => None,
@@ -76,7 +76,7 @@ impl Says {
     }
 
     /// The outcome that a remark names.
-    pub(in crate::import) fn remark(&self) -> Option<Outcome> {
+    pub(crate) fn remark(&self) -> Option<Outcome> {
         match *self {
             Self::Remark {
                 meaning: Meaning::Result(outcome),
@@ -87,14 +87,14 @@ impl Says {
     }
 
     /// Whether it stands where a result would, as opposed to remarking on one.
-    pub(in crate::import) fn is_a_reading(&self) -> bool {
+    pub(crate) fn is_a_reading(&self) -> bool {
         !matches!(self, Self::Remark { .. } | Self::Amplified | Self::Failed)
     }
 }
 
 /// Why a cell or a row was not understood.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
-pub(in crate::import) enum Unread {
+pub(crate) enum Unread {
     #[error("{} is not a Ct", quoted(.0))]
     NotACt(String),
     #[error("{} is not an outcome", quoted(.0))]
@@ -115,7 +115,7 @@ pub(in crate::import) enum Unread {
 
 /// What the instrument was told that the well holds. Where its rows differ, the later variant wins.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::import) enum Role {
+pub(crate) enum Role {
     #[default]
     Sample,
     /// Such as "Control 2", which does not say what it should read.
@@ -127,7 +127,7 @@ pub(in crate::import) enum Role {
 
 impl Role {
     /// By a cell in a column of tasks or types. If that says only "control", the name may say which.
-    pub(super) fn marked(text: &str, name: &str) -> Self {
+    pub(crate) fn marked(text: &str, name: &str) -> Self {
         match heading(text).as_str() {
             // The well of an internal positive control holds a sample; with that blocked, it holds none.
             "ipc" | "internalpositivecontrol" | "internalcontrol" | "endo" => Self::Sample,
@@ -140,7 +140,7 @@ impl Role {
     }
 
     /// By what the well is called.
-    pub(in crate::import) fn named(text: &str) -> Self {
+    pub(crate) fn named(text: &str) -> Self {
         let word = heading(text);
         let word = word.trim_end_matches(|letter: char| letter.is_ascii_digit());
         if ["std", "standard", "calibrator"].contains(&word) {
@@ -158,7 +158,7 @@ impl Role {
         }
     }
 
-    pub(in crate::import) fn control(self) -> Option<ControlKind> {
+    pub(crate) fn control(self) -> Option<ControlKind> {
         match self {
             Self::PositiveControl => Some(ControlKind::Positive),
             Self::NegativeControl => Some(ControlKind::Negative),
@@ -172,7 +172,7 @@ type Identity = (String, Option<Slot>, String);
 
 impl Well {
     /// Its slot, or else its row.
-    pub(in crate::import) fn whereabouts(&self) -> String {
+    pub(crate) fn whereabouts(&self) -> String {
         match self.slot {
             Some(Slot::Well(well)) => well.to_string(),
             Some(Slot::Tube(number)) => format!("tube {number}"),
@@ -185,7 +185,7 @@ impl Well {
     }
 
     /// One file may hold several plates without saying so, and then only its pools' names differ.
-    pub(super) fn identity(&self) -> Identity {
+    pub(crate) fn identity(&self) -> Identity {
         let name = match self.slot {
             Some(_) if !self.names_a_pool() => String::new(),
             None if self.name.is_empty() => self.whereabouts(),
@@ -196,7 +196,7 @@ impl Well {
 }
 
 /// Joins the rows that speak of the same well. One that names no pool joins any that does in its slot.
-pub(super) fn gather(rows: Vec<Well>) -> Vec<Well> {
+pub(crate) fn gather(rows: Vec<Well>) -> Vec<Well> {
     let mut pool_in_slot: HashMap<Identity, String> = HashMap::new();
     for row in rows
         .iter()

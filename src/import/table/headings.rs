@@ -158,7 +158,7 @@ pub(in crate::import) const DAY: Names = &[&["day", "date", "resultat"], RUN_DAT
 const LONGEST_HEADING: usize = 80;
 
 /// A heading with only its letters and digits, in lower case: `Sample ID` is `sampleid`.
-pub(in crate::import) fn heading(cell: &str) -> String {
+pub(crate) fn heading(cell: &str) -> String {
     cell.chars()
         .take(LONGEST_HEADING)
         .filter(|c| c.is_alphanumeric())

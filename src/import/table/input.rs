@@ -35,7 +35,7 @@ impl Input {
         Self::open_up_to(path, LARGEST_FILE_MB)
     }
 
-    pub(in crate::import) fn open_up_to(path: &Path, megabytes: u64) -> Result<Self> {
+    pub(crate) fn open_up_to(path: &Path, megabytes: u64) -> Result<Self> {
         let metadata = path.metadata().with_context(|| cannot_read(path))?;
         check_size(path, metadata.len(), megabytes)?;
         // A pipe has no length to check beforehand.
@@ -44,7 +44,7 @@ impl Input {
         Ok(Self::new(path, bytes))
     }
 
-    pub(in crate::import) fn new(path: &Path, bytes: Vec<u8>) -> Self {
+    pub(crate) fn new(path: &Path, bytes: Vec<u8>) -> Self {
         Self {
             path: path.into(),
             hash: Sha256::new_with_prefix(&bytes),
@@ -54,11 +54,11 @@ impl Input {
         }
     }
 
-    pub(in crate::import) fn path(&self) -> &Path {
+    pub(crate) fn path(&self) -> &Path {
         &self.path
     }
 
-    pub(in crate::import) fn bytes(&self) -> &[u8] {
+    pub(crate) fn bytes(&self) -> &[u8] {
         &self.bytes
     }
 
@@ -69,7 +69,7 @@ impl Input {
         }
     }
 
-    pub(in crate::import) fn error(&self, why: impl Display) -> anyhow::Error {
+    pub(crate) fn error(&self, why: impl Display) -> anyhow::Error {
         match &self.suspicion {
             Some(cause) => anyhow!("{}: {why}\n  {cause}", shown(&self.path)),
             None => anyhow!("{}: {why}", shown(&self.path)),
@@ -77,20 +77,20 @@ impl Input {
     }
 
     /// Adds a likely cause to any later [`Self::error`], where a notice would be lost.
-    pub(in crate::import) fn suspect(&mut self, cause: String) {
+    pub(crate) fn suspect(&mut self, cause: String) {
         self.suspicion = Some(cause);
     }
 
-    pub(in crate::import) fn has_suspicion(&self) -> bool {
+    pub(crate) fn has_suspicion(&self) -> bool {
         self.suspicion.is_some()
     }
 
     /// Names the file, and keeps the error's type for those who add advice to it.
-    pub(in crate::import) fn blame(&self, error: impl Into<anyhow::Error>) -> anyhow::Error {
+    pub(crate) fn blame(&self, error: impl Into<anyhow::Error>) -> anyhow::Error {
         error.into().context(shown(&self.path))
     }
 
-    pub(in crate::import) fn notice(&mut self, what: impl Display) {
+    pub(crate) fn notice(&mut self, what: impl Display) {
         let notice = format!("{}: {what}", shown(&self.path));
         // A file may be read more than once.
         if !self.notices.contains(&notice) {
@@ -99,12 +99,12 @@ impl Input {
     }
 
     /// Takes over the notices and the content of a file that this one names.
-    pub(in crate::import) fn include(&mut self, other: Self) {
+    pub(crate) fn include(&mut self, other: Self) {
         self.hash.update(other.hash.finalize());
         self.notices.extend(other.notices);
     }
 
-    pub(in crate::import) fn finish<T>(self, value: T) -> Loaded<T> {
+    pub(crate) fn finish<T>(self, value: T) -> Loaded<T> {
         Loaded {
             value,
             notices: self.notices,
@@ -112,7 +112,7 @@ impl Input {
     }
 
     /// The text, with every line ending in `\n`.
-    pub(in crate::import) fn text(&mut self) -> Result<String> {
+    pub(crate) fn text(&mut self) -> Result<String> {
         let decoded = encoding::decode(&self.bytes).map_err(|why| self.error(why))?;
         if let Some(notice) = decoded.notice {
             self.notice(notice);

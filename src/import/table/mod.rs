@@ -23,7 +23,7 @@ mod problems;
 mod run_file;
 #[cfg(test)]
 mod tests;
-pub(super) mod words;
+pub(crate) mod words;
 mod workbook;
 mod xlsx_layout;
 mod xml;
@@ -34,7 +34,7 @@ use std::ops::ControlFlow;
 use anyhow::{Result, ensure};
 
 pub(super) use cell_text::{NO_VALUE, is_error_value};
-pub(super) use headings::heading;
+pub(crate) use headings::heading;
 pub(crate) use input::{Input, Loaded};
 pub(super) use layout::{Area, column_letters};
 pub(super) use problems::Problems;

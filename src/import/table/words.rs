@@ -5,7 +5,7 @@ use crate::model::text::number_in;
 use crate::model::{LabWords, Outcome};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(in crate::import) enum Meaning {
+pub(crate) enum Meaning {
     Result(Outcome),
     /// The test worked. That does not say what it found.
     Valid,
@@ -13,7 +13,7 @@ pub(in crate::import) enum Meaning {
 }
 
 /// `None` for a word that neither we nor the lab know.
-pub(in crate::import) fn meaning(text: &str, lab: &LabWords) -> Option<Meaning> {
+pub(crate) fn meaning(text: &str, lab: &LabWords) -> Option<Meaning> {
     if let Some(outcome) = lab.outcome_of(text).or(Outcome::parse(text).ok()) {
         return Some(Meaning::Result(outcome));
     }
@@ -38,7 +38,7 @@ pub(in crate::import) fn meaning(text: &str, lab: &LabWords) -> Option<Meaning> 
     Some(Meaning::Result(outcome))
 }
 
-pub(in crate::import) fn outcome(text: &str, lab: &LabWords) -> Option<Outcome> {
+pub(crate) fn outcome(text: &str, lab: &LabWords) -> Option<Outcome> {
     match meaning(text, lab)? {
         Meaning::Result(outcome) => Some(outcome),
         Meaning::Valid | Meaning::NotTested => None,
@@ -46,7 +46,7 @@ pub(in crate::import) fn outcome(text: &str, lab: &LabWords) -> Option<Outcome> 
 }
 
 /// What a few words such as "IC failed" or "weak positive" say against a negative.
-pub(in crate::import) fn doubt_in_a_phrase(text: &str, lab: &LabWords) -> Option<Meaning> {
+pub(crate) fn doubt_in_a_phrase(text: &str, lab: &LabWords) -> Option<Meaning> {
     const MOST_WORDS: usize = 3;
     let words = text.split(|letter: char| !letter.is_alphanumeric());
     let words: Vec<&str> = words
@@ -77,7 +77,7 @@ fn is_marked(text: &str) -> bool {
     })
 }
 
-pub(in crate::import) fn says_no_amplification(text: &str) -> bool {
+pub(crate) fn says_no_amplification(text: &str) -> bool {
     const WORDS: [&str; 8] = [
         "undetermined",
         "undet",
@@ -92,7 +92,7 @@ pub(in crate::import) fn says_no_amplification(text: &str) -> bool {
 }
 
 /// What people and programs write where there is no Ct, for whatever reason.
-pub(in crate::import) fn is_a_filler(text: &str) -> bool {
+pub(crate) fn is_a_filler(text: &str) -> bool {
     let is_a_dash = text.chars().all(|letter| "-–—./".contains(letter));
     is_a_dash
         || ["na", "nan", "null", "none"].contains(&heading(text).as_str())
@@ -100,7 +100,7 @@ pub(in crate::import) fn is_a_filler(text: &str) -> bool {
         || number_in(text).is_some_and(|number| number <= 0.0)
 }
 
-pub(in crate::import) fn yes_or_no(text: &str) -> Option<bool> {
+pub(crate) fn yes_or_no(text: &str) -> Option<bool> {
     match text.to_ascii_lowercase().as_str() {
         "true" | "yes" | "y" | "1" | "x" | "checked" | "wahr" | "vrai" => Some(true),
         "false" | "no" | "n" | "0" | "unchecked" | "falsch" | "faux" => Some(false),

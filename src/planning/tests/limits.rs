@@ -72,14 +72,13 @@ proptest! {
         priors in prop_oneof![prop::collection::vec(any_prior(), 1..40), prop::collection::vec(0.0..0.02, 100..160)],
         settings in any_settings(), positive_share in prop::sample::select(&[0.0, 0.03, 0.2, 1.0][..]), seed: u64,
     ) {
-        crate::planning::Effort::spare_in_this_test();
         let mut samples = Population::from_priors(priors).unwrap().samples().to_vec();
         for (index, sample) in samples.iter_mut().enumerate() {
             *sample = sample.clone().with_tags([("owner".into(), (index % 5 / 3).to_string())].into());
             sample.test_alone = index == 7;
         }
         let draft = draft_of(samples.try_into().unwrap(), &settings);
-        let Ok(base) = simulate::begin(&draft, seed) else {
+        let Ok(base) = crate::campaign::testing::begin_roughly(&draft, seed) else {
             prop_assert!(draft.settings.strategy.overlaps(), "only overlapping strategies can conflict with limits");
             return Ok(());
         };

@@ -81,7 +81,7 @@ fn skipped_samples_are_untested_and_never_negative() {
     campaign.finish(&[1, 3]);
     assert_eq!(campaign.picture(), "uu+-");
     let negligible = begin(&[0.01; 4], "skip_improbable=true");
-    assert!(negligible.is_complete() && negligible.picture() == "uuuu");
+    assert!(negligible.is_finished() && negligible.picture() == "uuuu");
 }
 
 #[test]
@@ -125,7 +125,7 @@ fn a_sample_that_no_pool_of_a_one_round_design_took_is_untested() {
     let expected: String = (1..=60)
         .map(|sample| if pooled.contains(&sample) { '-' } else { 'u' })
         .collect();
-    assert!(campaign.is_complete() && expected.contains('u'));
+    assert!(campaign.is_finished() && expected.contains('u'));
     assert_eq!(campaign.picture(), expected);
 }
 

@@ -15,7 +15,7 @@ use self::matrix::Block;
 use super::kit::bands::Bands;
 use super::kit::memo::Memo;
 use super::kit::sizing::{Budget, DesignKey};
-use super::kit::{Batch, Context, Method, PlanRequest, Pooler, Pooling, Pools, Strategy, alone};
+use super::kit::{Context, Method, PlanRequest, Poolable, Pooler, Pooling, Pools, Strategy, alone};
 use super::overlap::one_round_design;
 use crate::inference::bounds::Theorem;
 use crate::model::Probability;
@@ -71,18 +71,18 @@ struct Matrix {
 }
 
 impl Pooler for Coupon {
-    fn pools(&self, batch: &Batch, context: &Context) -> Pools {
-        if !batch.is_untested {
-            return alone(&batch.free);
+    fn pools(&self, poolable: &Poolable, context: &Context) -> Pools {
+        if !poolable.is_untested {
+            return alone(&poolable.free);
         }
-        let budget = Budget::of(batch, context);
-        let key = DesignKey::new(batch, budget);
+        let budget = Budget::of(poolable, context);
+        let key = DesignKey::new(poolable, budget);
         let design = self
             .designs
-            .get(key, || Arc::new(self.design(batch, budget, context)));
+            .get(key, || Arc::new(self.design(poolable, budget, context)));
         let mut pools = design.fixed.clone();
         for Matrix { block, tests } in &design.matrices {
-            let drawn = block.draw(*tests, batch.pools_per_sample, context);
+            let drawn = block.draw(*tests, poolable.pools_per_sample, context);
             pools.extend(drawn.pools);
             // A stated number of tests is kept to. Whoever it misses waits for the next round.
             if matches!(budget, Budget::Error(_)) {
@@ -101,8 +101,8 @@ impl Coupon {
         }
     }
 
-    fn design(&self, batch: &Batch, budget: Budget, context: &Context) -> Design {
-        let bands = (self.divide)(&batch.free, context);
+    fn design(&self, poolable: &Poolable, budget: Budget, context: &Context) -> Design {
+        let bands = (self.divide)(&poolable.free, context);
         let mut fixed = alone(&bands.alone);
         let mut blocks = Vec::new();
         for samples in bands.pooled {
@@ -119,7 +119,7 @@ impl Coupon {
                 shares::of_tests(&blocks, tests.saturating_sub(fixed.len()), context)
             }
         };
-        let most = batch.pools_per_sample;
+        let most = poolable.pools_per_sample;
         let mut matrices = Vec::new();
         for (block, share) in blocks.into_iter().zip(shares) {
             let tests = share.tests;

@@ -4,7 +4,7 @@
 //! bounded band is clipped at gamma. For example, with n = 1,000 and Pe = 0.05 the edges are
 //! 0.000025, 0.005, 0.071, 0.27 and 0.5.
 
-use super::batch::Context;
+use super::poolable::Context;
 use crate::inference::bounds::{ample_size, lowest_band_edge};
 
 /// Sorted samples, divided up.

@@ -7,8 +7,8 @@
 
 use std::ops::Range;
 
-use super::batch::{Context, Pools};
 use super::line::{Cuts, Line, mass_of};
+use super::poolable::{Context, Pools};
 use crate::model::{Assay, Probability};
 
 /// More rounds than this save nothing in a tree that tests every part.
@@ -125,7 +125,7 @@ fn affordable_window(samples: usize, rounds: usize) -> usize {
 
 /// `blocks` neighbouring blocks of 2^tier samples, from block number `first`.
 #[derive(Clone, Copy)]
-struct Run {
+struct Stretch {
     tier: usize,
     first: usize,
     blocks: usize,
@@ -151,7 +151,7 @@ impl Table {
         &self.tiers[tier][first * self.window..][..self.window]
     }
 
-    fn cost(&self, run: Run) -> f64 {
+    fn cost(&self, run: Stretch) -> f64 {
         self.row(run.tier, run.first)[run.blocks - 1]
     }
 }
@@ -169,17 +169,17 @@ impl Grid<'_> {
         self.line.len().div_ceil(1 << tier)
     }
 
-    fn samples(&self, run: Run) -> Range<usize> {
+    fn samples(&self, run: Stretch) -> Range<usize> {
         let end = (run.first + run.blocks) << run.tier;
         run.first << run.tier..end.min(self.line.len())
     }
 
     /// The runs from block `first` that are allowed, and that no finer tier covers.
-    fn new_runs(&self, tier: usize, first: usize) -> impl Iterator<Item = Run> {
+    fn new_runs(&self, tier: usize, first: usize) -> impl Iterator<Item = Stretch> {
         let shortest = if tier == 0 { 1 } else { self.window / 2 + 1 };
         let longest = self.window.min(self.blocks_in(tier) - first);
         (shortest..=longest)
-            .map(move |blocks| Run {
+            .map(move |blocks| Stretch {
                 tier,
                 first,
                 blocks,
@@ -187,18 +187,18 @@ impl Grid<'_> {
             .take_while(|&run| self.is_allowed(run))
     }
 
-    fn is_allowed(&self, run: Run) -> bool {
+    fn is_allowed(&self, run: Stretch) -> bool {
         let samples = self.samples(run);
         samples.len() == 1 || (samples.len() <= self.cap && self.line.mass(samples) < HOPELESS_MASS)
     }
 
-    fn needs_follow_up(&self, run: Run) -> f64 {
+    fn needs_follow_up(&self, run: Stretch) -> f64 {
         self.assay
             .needs_follow_up(self.line.positive(self.samples(run)))
     }
 
     /// The expected tests after a run's own, if its members then go alone.
-    fn then_alone(&self, run: Run) -> f64 {
+    fn then_alone(&self, run: Stretch) -> f64 {
         match self.samples(run).len() {
             1 => 0.0,
             size => size as f64 * self.needs_follow_up(run),
@@ -219,7 +219,7 @@ impl Grid<'_> {
 
     /// The cheapest way to cut a run into parts whose own costs are in `parts`. `best` is room for
     /// the cost up to each cut, with 0 at the first.
-    fn with_one_more_round(&self, run: Run, parts: &Table, best: &mut [f64]) -> f64 {
+    fn with_one_more_round(&self, run: Stretch, parts: &Table, best: &mut [f64]) -> f64 {
         let each_part = self.needs_follow_up(run);
         best[1..=run.blocks].fill(f64::INFINITY);
         for cut in 0..run.blocks {
@@ -237,7 +237,7 @@ impl Grid<'_> {
         best[run.blocks].min(parts.cost(run))
     }
 
-    fn tabulate(&self, cost: &(impl Fn(Run, &mut [f64]) -> f64 + Sync)) -> Table {
+    fn tabulate(&self, cost: &(impl Fn(Stretch, &mut [f64]) -> f64 + Sync)) -> Table {
         let mut table = Table {
             tiers: Vec::new(),
             window: self.window,
@@ -271,13 +271,13 @@ impl Grid<'_> {
         tier: usize,
         from: usize,
         finer: &Table,
-        cost: &impl Fn(Run, &mut [f64]) -> f64,
+        cost: &impl Fn(Stretch, &mut [f64]) -> f64,
     ) {
         let mut scratch = vec![0.0; self.window + 1];
         for (row, first) in rows.chunks_mut(self.window).zip(from..) {
             if tier > 0 {
                 for blocks in 1..=(self.window / 2).min(self.blocks_in(tier) - first) {
-                    row[blocks - 1] = finer.cost(Run {
+                    row[blocks - 1] = finer.cost(Stretch {
                         tier: tier - 1,
                         first: 2 * first,
                         blocks: (2 * blocks).min(self.blocks_in(tier - 1) - 2 * first),

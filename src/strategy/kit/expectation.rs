@@ -1,6 +1,6 @@
 use crate::model::{Assay, Probability};
 
-/// What some samples will cost on average, calculated. Expectations add up over batches.
+/// What some samples will cost on average, calculated. Expectations add up over poolable sets.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Expectation {
     pub(crate) tests: f64,

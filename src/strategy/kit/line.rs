@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::batch::Pools;
+use super::poolable::Pools;
 use crate::model::Probability;
 
 /// A sample's mass is -ln(1 - prior). Masses add: a pool is negative with probability e^-mass.

@@ -1,7 +1,7 @@
 //! How often a one-round design decodes wrongly, so that it can be sized without the paper's loose
 //! bounds.
 
-use super::batch::{Batch, Context};
+use super::poolable::{Context, Poolable};
 use crate::model::{Decoder, Probability};
 
 /// Designs aim a little under `error_bound`, because the formulas below are approximate.
@@ -11,7 +11,7 @@ const NORMAL_FROM: f64 = 100.0;
 /// Counts of positives that are less likely than this cannot move a sum of order 1.
 const NEGLIGIBLE: f64 = 1e-15;
 
-/// What sizes a batch's design.
+/// What sizes a poolable set's design.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(in crate::strategy) enum Budget {
     Tests(usize),
@@ -19,11 +19,11 @@ pub(in crate::strategy) enum Budget {
 }
 
 impl Budget {
-    /// The batch's share of the lab's `tests`, or else of its `error_bound`.
-    pub(in crate::strategy) fn of(batch: &Batch, context: &Context) -> Self {
-        match batch.tests {
+    /// The poolable set's share of the lab's `tests`, or else of its `error_bound`.
+    pub(in crate::strategy) fn of(poolable: &Poolable, context: &Context) -> Self {
+        match poolable.tests {
             Some(tests) => Self::Tests(tests),
-            None => Self::Error(MARGIN * context.protocol().error_bound.get() * batch.share),
+            None => Self::Error(MARGIN * context.protocol().error_bound.get() * poolable.share),
         }
     }
 }
@@ -38,11 +38,11 @@ pub(in crate::strategy) struct DesignKey {
 }
 
 impl DesignKey {
-    pub(in crate::strategy) fn new(batch: &Batch, budget: Budget) -> Self {
+    pub(in crate::strategy) fn new(poolable: &Poolable, budget: Budget) -> Self {
         Self {
-            samples: batch.free.clone(),
-            rounds_left: batch.rounds_left,
-            pools_per_sample: batch.pools_per_sample,
+            samples: poolable.free.clone(),
+            rounds_left: poolable.rounds_left,
+            pools_per_sample: poolable.pools_per_sample,
             budget_bits: match budget {
                 Budget::Tests(tests) => tests as u64,
                 Budget::Error(error) => error.to_bits(),

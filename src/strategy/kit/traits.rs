@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::batch::Pooler;
 use super::expectation::Expectation;
+use super::poolable::Pooler;
 use crate::inference::bounds::{self, Bound, Theorem};
 use crate::model::{Limit, Population, Probability, Protocol};
 

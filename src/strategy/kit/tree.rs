@@ -1,8 +1,8 @@
 //! Strategies that split a positive pool and test all its parts in the next round.
 
-use super::batch::{Batch, Context, Pooler, Pools, alone};
 use super::expectation::Expectation;
 use super::line::{chance_of, mass_of};
+use super::poolable::{Context, Poolable, Pooler, Pools, alone};
 
 /// Every `Tree` is a [`Pooler`], with an exact forecast. Both methods get and return samples from
 /// the lowest prior to the highest, unless neighbours are alike, and get at least 2 rounds.
@@ -14,31 +14,37 @@ pub(in crate::strategy) trait Tree: Send + Sync {
 }
 
 impl<T: Tree> Pooler for T {
-    fn pools(&self, batch: &Batch, context: &Context) -> Pools {
+    fn pools(&self, poolable: &Poolable, context: &Context) -> Pools {
         let mut pools = Pools::new();
-        for set in &batch.positive_sets {
-            pools.extend(self.split(set, batch.rounds_left, context));
+        for set in &poolable.positive_sets {
+            pools.extend(self.split(set, poolable.rounds_left, context));
         }
-        if !batch.free.is_empty() {
-            pools.extend(self.first_pools(&batch.free, batch.rounds_left, context));
+        if !poolable.free.is_empty() {
+            pools.extend(self.first_pools(&poolable.free, poolable.rounds_left, context));
         }
         pools
     }
 
-    fn expectation(&self, batch: &Batch, context: &Context) -> Option<Expectation> {
-        let first = self.first_pools(&batch.free, batch.rounds_left, context);
-        self.expectation_after(&first, batch, context)
+    fn expectation(&self, poolable: &Poolable, context: &Context) -> Option<Expectation> {
+        let first = self.first_pools(&poolable.free, poolable.rounds_left, context);
+        self.expectation_after(&first, poolable, context)
     }
 
     fn expectation_after(
         &self,
         first: &Pools,
-        batch: &Batch,
+        poolable: &Poolable,
         context: &Context,
     ) -> Option<Expectation> {
         let mut total = Expectation::default();
         for pool in first {
-            total.add_alongside(&branch(self, pool, batch.rounds_left, Path::TOP, context));
+            total.add_alongside(&branch(
+                self,
+                pool,
+                poolable.rounds_left,
+                Path::TOP,
+                context,
+            ));
         }
         Some(total)
     }

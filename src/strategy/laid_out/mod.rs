@@ -5,7 +5,7 @@ mod together;
 
 pub(crate) use together::best_pool_size;
 
-use super::kit::{Batch, Context, Expectation, Pooler, Pools};
+use super::kit::{Context, Expectation, Poolable, Pooler, Pools};
 use super::overlap::two_rounds;
 use crate::model::PoolBy;
 
@@ -22,26 +22,26 @@ fn is_laid_out(sample: usize, context: &Context) -> bool {
     has_a_place && context.case.evidence.tally(sample).answered == 0
 }
 
-fn first_round(samples: &[usize], batch: &Batch, context: &Context) -> Pools {
+fn first_round(samples: &[usize], poolable: &Poolable, context: &Context) -> Pools {
     let protocol = context.protocol();
     match &protocol.keep_together_by {
-        Some(tag) => together::pools(samples, tag, batch.rounds_left, context),
+        Some(tag) => together::pools(samples, tag, poolable.rounds_left, context),
         None => racks::pools(samples, protocol.pool_by, context),
     }
 }
 
 impl Pooler for LaidOut {
-    fn pools(&self, batch: &Batch, context: &Context) -> Pools {
-        let (laid_out, free): (Vec<usize>, Vec<usize>) = batch
+    fn pools(&self, poolable: &Poolable, context: &Context) -> Pools {
+        let (laid_out, free): (Vec<usize>, Vec<usize>) = poolable
             .free
             .iter()
             .partition(|&&sample| is_laid_out(sample, context));
-        let mut pools = first_round(&laid_out, batch, context);
-        if !free.is_empty() || !batch.positive_sets.is_empty() {
+        let mut pools = first_round(&laid_out, poolable, context);
+        if !free.is_empty() || !poolable.positive_sets.is_empty() {
             pools.extend(self.later.pools(
-                &Batch {
+                &Poolable {
                     free,
-                    ..batch.clone()
+                    ..poolable.clone()
                 },
                 context,
             ));
@@ -49,11 +49,11 @@ impl Pooler for LaidOut {
         pools
     }
 
-    fn expectation(&self, batch: &Batch, context: &Context) -> Option<Expectation> {
+    fn expectation(&self, poolable: &Poolable, context: &Context) -> Option<Expectation> {
         let protocol = context.protocol();
-        let mut first = self.pools(batch, context);
+        let mut first = self.pools(poolable, context);
         if protocol.pool_by == PoolBy::Array {
-            let is_exact = batch.rounds_left == 2
+            let is_exact = poolable.rounds_left == 2
                 && protocol.confirms_positives()
                 && protocol.assay.is_perfect();
             return if is_exact {
@@ -66,7 +66,7 @@ impl Pooler for LaidOut {
         for pool in &mut first {
             pool.sort_by(|&a, &b| priors[a].total_cmp(&priors[b]).then(a.cmp(&b)));
         }
-        self.later.expectation_after(&first, batch, context)
+        self.later.expectation_after(&first, poolable, context)
     }
 }
 

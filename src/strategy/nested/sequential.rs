@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::search_table::SearchTable;
 use crate::strategy::kit::line::riskiest_first;
-use crate::strategy::kit::{Batch, Context, Expectation, Pooler, Pools};
+use crate::strategy::kit::{Context, Expectation, Poolable, Pooler, Pools};
 
 pub(super) struct Sequential {
     riskiest_first: bool,
@@ -18,17 +18,20 @@ pub(super) struct Sequential {
 }
 
 impl Pooler for Sequential {
-    fn pools(&self, batch: &Batch, context: &Context) -> Pools {
-        let positive_set = batch.positive_sets.first().map_or(&[][..], Vec::as_slice);
+    fn pools(&self, poolable: &Poolable, context: &Context) -> Pools {
+        let positive_set = poolable
+            .positive_sets
+            .first()
+            .map_or(&[][..], Vec::as_slice);
         let mut line = self.ordered(positive_set, context);
-        line.extend(self.ordered(&batch.free, context));
+        line.extend(self.ordered(&poolable.free, context));
         let table = self.table(&line, context);
         let size = table.next_test(line.len(), positive_set.len());
         vec![line[..size].to_vec()]
     }
 
-    fn expectation(&self, batch: &Batch, context: &Context) -> Option<Expectation> {
-        let line = self.ordered(&batch.free, context);
+    fn expectation(&self, poolable: &Poolable, context: &Context) -> Option<Expectation> {
+        let line = self.ordered(&poolable.free, context);
         Some(self.table(&line, context).expectation(line.len(), context))
     }
 

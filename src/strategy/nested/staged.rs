@@ -12,7 +12,7 @@ use std::sync::OnceLock;
 use super::rates::{LARGEST_POOL, Rates, ladder};
 use crate::strategy::kit::line::{Cuts, Line, riskiest_first};
 use crate::strategy::kit::memo::Memo;
-use crate::strategy::kit::{Batch, Context, Pooler, Pools};
+use crate::strategy::kit::{Context, Poolable, Pooler, Pools};
 
 /// Freed samples seldom fill their last pool, which wastes about this much of a test in a round.
 const ROUNDING_WASTE: f64 = 0.5;
@@ -40,19 +40,24 @@ struct PositiveSet {
 }
 
 impl Pooler for Staged {
-    fn pools(&self, batch: &Batch, context: &Context) -> Pools {
+    fn pools(&self, poolable: &Poolable, context: &Context) -> Pools {
         let rates = self.rates.get_or_init(|| rates_for(context));
         let mut pools = Pools::new();
-        for samples in &batch.positive_sets {
+        for samples in &poolable.positive_sets {
             let set = PositiveSet {
                 samples: samples.clone(),
-                rounds_left: batch.rounds_left,
+                rounds_left: poolable.rounds_left,
                 // Rounded, so that the same splits come up again.
-                sharing: batch.positive_sets.len().next_power_of_two(),
+                sharing: poolable.positive_sets.len().next_power_of_two(),
             };
             pools.extend(self.splits.get(set.clone(), || split(&set, rates, context)));
         }
-        pools.extend(first_pools(&batch.free, batch.rounds_left, rates, context));
+        pools.extend(first_pools(
+            &poolable.free,
+            poolable.rounds_left,
+            rates,
+            context,
+        ));
         pools
     }
 }

@@ -38,7 +38,7 @@ use self::search::Moves;
 use super::kit::memo::Memo;
 use super::kit::sizing::{Budget, DesignKey};
 use super::kit::{
-    Batch, Context, Expectation, Method, PlanRequest, Pooler, Pooling, Pools, Strategy,
+    Context, Expectation, Method, PlanRequest, Poolable, Pooler, Pooling, Pools, Strategy,
 };
 use crate::model::{Limit, Limits, Protocol};
 
@@ -145,8 +145,8 @@ impl MissPrices {
         })
     }
 
-    fn for_round<'a>(self, batch: &Batch, protocol: &'a Protocol) -> Misses<'a> {
-        let (price, masked_share) = if batch.is_untested {
+    fn for_round<'a>(self, poolable: &Poolable, protocol: &'a Protocol) -> Misses<'a> {
+        let (price, masked_share) = if poolable.is_untested {
             (self.first_round, self.masked_share)
         } else {
             (self.later, 1.0)
@@ -166,28 +166,29 @@ pub(crate) struct Overlap {
 }
 
 impl Pooler for Overlap {
-    fn pools(&self, batch: &Batch, context: &Context) -> Pools {
-        if batch.is_untested {
-            let budget = Budget::of(batch, context);
-            let key = DesignKey::new(batch, budget);
-            let pools = self
-                .first_rounds
-                .get(key, || Arc::new(self.first_round(batch, budget, context)));
+    fn pools(&self, poolable: &Poolable, context: &Context) -> Pools {
+        if poolable.is_untested {
+            let budget = Budget::of(poolable, context);
+            let key = DesignKey::new(poolable, budget);
+            let pools = self.first_rounds.get(key, || {
+                Arc::new(self.first_round(poolable, budget, context))
+            });
             return pools.to_vec();
         }
         let posterior = context.posterior();
-        let mut survivors = batch.free.clone();
+        let mut survivors = poolable.free.clone();
         survivors.sort_by(|&a, &b| posterior[a].total_cmp(&posterior[b]));
         let risks = Risks::by_posteriors(&survivors, context);
-        self.design(&survivors, risks, batch, context)
+        self.design(&survivors, risks, poolable, context)
     }
 
-    fn expectation(&self, batch: &Batch, context: &Context) -> Option<Expectation> {
-        let ends_in_own_tests = batch.rounds_left == 2 && context.protocol().confirms_positives();
+    fn expectation(&self, poolable: &Poolable, context: &Context) -> Option<Expectation> {
+        let ends_in_own_tests =
+            poolable.rounds_left == 2 && context.protocol().confirms_positives();
         if !ends_in_own_tests || !context.assay().is_perfect() {
             return None;
         }
-        survivors::two_rounds(&self.pools(batch, context), context.case.population)
+        survivors::two_rounds(&self.pools(poolable, context), context.case.population)
     }
 }
 
@@ -201,14 +202,14 @@ impl Overlap {
         }
     }
 
-    fn first_round(&self, batch: &Batch, budget: Budget, context: &Context) -> Pools {
-        if batch.rounds_left == 1 {
-            return one_round_design(&batch.free, batch.pools_per_sample, budget, context);
+    fn first_round(&self, poolable: &Poolable, budget: Budget, context: &Context) -> Pools {
+        if poolable.rounds_left == 1 {
+            return one_round_design(&poolable.free, poolable.pools_per_sample, budget, context);
         }
         self.design(
-            &batch.free,
-            Risks::by_priors(&batch.free, context),
-            batch,
+            &poolable.free,
+            Risks::by_priors(&poolable.free, context),
+            poolable,
             context,
         )
     }
@@ -219,16 +220,16 @@ impl Overlap {
         &self,
         samples: &[usize],
         mut risks: Risks,
-        batch: &Batch,
+        poolable: &Poolable,
         context: &Context,
     ) -> Pools {
         let misses = self
             .miss_prices
-            .map(|prices| prices.for_round(batch, context.protocol()));
+            .map(|prices| prices.for_round(poolable, context.protocol()));
         let model = CostModel {
             cap: context.cap(),
-            most_layers: batch.pools_per_sample.min(MOST_LAYERS),
-            later_rounds: batch.rounds_left - 1,
+            most_layers: poolable.pools_per_sample.min(MOST_LAYERS),
+            later_rounds: poolable.rounds_left - 1,
             discounts: self.discounts,
         };
         // The search prices a perfect assay, so under another it keeps the layers of the bands.
@@ -250,7 +251,7 @@ impl Overlap {
         let mut best = Design::new(&risks, &start, model);
         search::improve(&mut best, quick, moves);
         let mut fewest_tests = best.reprice();
-        if batch.is_untested && moves == Moves::Any {
+        if poolable.is_untested && moves == Moves::Any {
             for &price in &POOL_PRICES[1..] {
                 let start = layers::banded(&risks, model, misses, price);
                 let mut other = Design::new(&risks, &start, model);
@@ -262,7 +263,7 @@ impl Overlap {
                 }
             }
         }
-        if batch.is_untested {
+        if poolable.is_untested {
             let each = match moves {
                 Moves::Any => CAREFUL_MOVES,
                 Moves::SwapsOnly => CAREFUL_SWAPS,

@@ -2,13 +2,13 @@
 
 use tui_input::InputRequest;
 
-use super::operator::Identity;
 use super::{App, Stage, settings_page};
-use crate::catalogue::Request;
 use crate::import::is_meant_as_a_result;
+use crate::intake::Request;
 use crate::model::text::{printable, quoted};
 use crate::model::{PoolName, Targets};
 use crate::tui::commands::{Arguments, Command, Completion, Scope, Verb};
+use crate::tui::dialog::Manner;
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::keys::{Action, Move};
 use crate::tui::not_done::NotDone;
@@ -125,7 +125,7 @@ impl App {
             return Effect::Say(CANCELLED.into());
         }
         if let Some(dialog) = self.dialog.take() {
-            if dialog.prompt().is_some() {
+            if dialog.manner == Manner::Waits {
                 return Effect::Say(CANCELLED.into());
             }
         } else if let Stage::Work(work) = &mut self.stage {
@@ -135,13 +135,8 @@ impl App {
     }
 
     fn shortcut(&mut self, verb: Verb) -> Reply {
-        if self.identity == Identity::Asked && verb != Verb::Quit {
-            return Err(NotDone::NameNeeded);
-        }
-        if let Some(answers) = self.question()
-            && verb != Verb::Quit
-        {
-            return Err(NotDone::QuestionIsOpen(answers));
+        if let Some(prompt) = self.question_in_the_way(verb) {
+            return Err(NotDone::QuestionIsOpen(prompt));
         }
         if !Command::all_in(self.scope()).any(|command| command.verb == verb) {
             return Ok(Effect::Nothing);
@@ -161,27 +156,38 @@ impl App {
         reply
     }
 
+    /// What the open question takes for an answer, if it keeps a command from running.
+    fn question_in_the_way(&self, verb: Verb) -> Option<&'static str> {
+        let due = self.question_due();
+        let question = self.question().or(due.as_ref())?;
+        let lets_it_pass = verb == Verb::Quit
+            || (question.manner == Manner::Insists && matches!(verb, Verb::Help | Verb::Operator));
+        (!lets_it_pass).then_some(question.prompt)
+    }
+
     fn submit(&mut self, line: &str, is_pasted: bool) -> Reply {
-        let choices = std::mem::take(&mut self.choices);
-        let is_leaving = line.eq_ignore_ascii_case("quit");
-        if self.identity == Identity::Asked && !self.is_asking() && !is_leaving {
-            return self.answer_who_is_working(line);
+        if !self.is_asking() {
+            if let Some(Ok(Some(choice))) = self.dialog.as_mut().map(|page| page.answer(line)) {
+                self.dialog = None;
+                return Ok(choice);
+            }
+            if let Some(due) = self.question_due() {
+                self.dialog = Some(due);
+            }
         }
-        let takes_an_empty_line =
-            matches!(&self.stage, Stage::Setup(setup) if setup.takes_an_empty_line());
-        if line.is_empty() && (!takes_an_empty_line || self.dialog.is_some()) {
-            self.choices = choices;
+        if line.is_empty()
+            && self
+                .question()
+                .is_none_or(|question| question.manner == Manner::Waits)
+        {
             return Ok(Effect::Nothing);
-        }
-        if let Some(choice) = self.chosen(line, choices) {
-            return Ok(choice);
         }
         // A tube's barcode is only ever a barcode, even if it reads "quit" or "yes".
         if self.is_barcode(line) {
-            if let Some(answers) = self.question() {
-                return Err(NotDone::QuestionIsOpen(answers));
-            }
-            return self.enter(line);
+            return match self.question() {
+                Some(question) => Err(NotDone::QuestionIsOpen(question.prompt)),
+                None => self.enter(line),
+            };
         }
         // At the home screen a line that ends with Tab is a scan, which only looks a tube up.
         if is_pasted && self.scope() == Scope::Folder && !self.is_asking() {
@@ -191,23 +197,13 @@ impl App {
             return Err(NotDone::PastedTable);
         }
         match Command::parse(line, self.scope()) {
-            Some((Verb::Quit, _)) => Ok(Effect::Quit),
+            Some((verb, arguments)) if self.question_in_the_way(verb).is_none() => {
+                self.run(verb, arguments)
+            }
             _ if self.is_asking() => self.answer(line),
-            Some((verb, arguments)) => self.run(verb, arguments),
-            None if is_a_dropped_file(line) => self.take_dropped_file(line),
-            None => self.enter(line),
+            _ if is_a_dropped_file(line) => self.take_dropped_file(line),
+            _ => self.enter(line),
         }
-    }
-
-    /// The choice that a number stands for, while their page is open.
-    fn chosen(&mut self, line: &str, choices: Vec<Effect>) -> Option<Effect> {
-        let number: usize = line
-            .parse()
-            .ok()
-            .filter(|_| self.dialog.is_some() && !self.is_asking())?;
-        let choice = choices.into_iter().nth(number.checked_sub(1)?)?;
-        self.dialog = None;
-        Some(choice)
     }
 
     fn take_dropped_file(&mut self, line: &str) -> Reply {
@@ -231,11 +227,11 @@ impl App {
         self.is_barcode(line) || line.parse::<PoolName>().is_ok()
     }
 
-    pub(super) fn is_a_result(&self, line: &str) -> bool {
+    fn is_a_result(&self, line: &str) -> bool {
         matches!(&self.stage, Stage::Work(work) if is_meant_as_a_result(line, work.campaign().settings()))
     }
 
-    pub(super) fn is_barcode(&self, line: &str) -> bool {
+    fn is_barcode(&self, line: &str) -> bool {
         let Stage::Work(work) = &self.stage else {
             return false;
         };
@@ -243,15 +239,16 @@ impl App {
     }
 
     fn answer(&mut self, line: &str) -> Reply {
-        match self.dialog.take().map(|dialog| dialog.answer(line)) {
-            Some(Ok(Some(effect))) => Ok(effect),
-            Some(Err(dialog)) => {
-                let answers = dialog.prompt().unwrap_or_default();
-                self.dialog = Some(dialog);
-                Err(NotDone::QuestionIsOpen(answers))
-            }
-            Some(Ok(None)) | None => Ok(Effect::Say(CANCELLED.into())),
-        }
+        self.check_idle()?;
+        let answer = self
+            .dialog
+            .as_mut()
+            .map(|question| question.answer(line))
+            .transpose()?;
+        self.dialog = None;
+        Ok(answer
+            .flatten()
+            .unwrap_or_else(|| Effect::Say(CANCELLED.into())))
     }
 
     /// A line that is no command.
@@ -283,7 +280,7 @@ impl App {
         self.dialog = None;
         let lists_settings = verb == Verb::Set && arguments.remainder().is_none();
         match &mut self.stage {
-            _ if verb == Verb::Operator => Ok(self.hand_over_to(arguments.text()?.parse()?)),
+            _ if verb == Verb::Operator => Ok(Effect::HandOver(arguments.text()?.parse()?)),
             Stage::Preview(preview) if lists_settings => {
                 Ok(settings_page::page(&preview.draft.settings))
             }

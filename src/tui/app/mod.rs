@@ -13,9 +13,8 @@ mod settings_page;
 use ratatui::layout::Size;
 use tui_input::Input;
 
-use self::operator::Identity;
 use super::commands::Scope;
-use super::dialog::Dialog;
+use super::dialog::{Dialog, Manner};
 use super::effect::Effect;
 use super::jobs::Job;
 use super::message::Message;
@@ -24,8 +23,9 @@ use super::setup::SetupScreen;
 use super::theme::Theme;
 use super::work::Work;
 use crate::campaign::Operator;
-use crate::catalogue::{Found, Home};
+use crate::folder::Home;
 use crate::import::Loaded;
+use crate::intake::Found;
 
 /// What the interface shows first.
 pub(crate) enum Opening {
@@ -45,8 +45,6 @@ pub(super) struct App {
     pub(super) line: Input,
     pub(super) message: Message,
     pub(super) dialog: Option<Dialog<Effect>>,
-    /// What the numbers on the open page stand for.
-    choices: Vec<Effect>,
     /// A write waits one frame, so that the last entry's "Saved" is never up while the disk works.
     unsaved: Option<Effect>,
     /// Work that the user is waiting for.
@@ -54,7 +52,8 @@ pub(super) struct App {
     /// Work that only fills in a screen.
     pub(super) background: Option<Job<Effect>>,
     pub(super) operator: Operator,
-    identity: Identity,
+    /// It is false while the name is only the login's, which labs share.
+    knows_the_operator: bool,
     pub(super) theme: Theme,
     pub(super) size: Size,
     /// The bell is due, for a user whose eyes are on the tubes.
@@ -69,8 +68,7 @@ impl App {
             line: Input::default(),
             message: Message::default(),
             dialog: None,
-            choices: Vec::new(),
-            identity: Identity::Known,
+            knows_the_operator: true,
             unsaved: None,
             job: None,
             background: None,
@@ -92,9 +90,29 @@ impl App {
         self.question().is_some()
     }
 
-    /// The answers that the open question takes, in words.
-    fn question(&self) -> Option<&'static str> {
-        self.dialog.as_ref()?.prompt()
+    /// The open question, unless it gives way to any other line.
+    fn question(&self) -> Option<&Dialog<Effect>> {
+        self.dialog
+            .as_ref()
+            .filter(|dialog| dialog.manner != Manner::GivesWay)
+    }
+
+    /// The question without whose answer nothing can go on.
+    fn question_due(&self) -> Option<Dialog<Effect>> {
+        match &self.stage {
+            Stage::Setup(setup) => setup.question(),
+            Stage::Work(work) if !self.knows_the_operator => {
+                operator::who_is_working(work.campaign(), &self.operator)
+            }
+            _ => None,
+        }
+    }
+
+    fn ask_what_is_due(&mut self) {
+        self.accept_an_undisputed_operator();
+        if self.dialog.is_none() {
+            self.dialog = self.question_due();
+        }
     }
 
     pub(super) fn is_busy(&self) -> bool {

@@ -2,14 +2,14 @@
 
 use anyhow::Result;
 
-use super::operator::Identity;
 use super::{App, Stage};
-use crate::catalogue::{Found, Request};
+use crate::actions;
 use crate::files::shown;
 use crate::import::Loaded;
+use crate::intake::{Found, Request};
 use crate::model::text::printable;
 use crate::store::Session;
-use crate::tui::dialog::{Answers, Dialog};
+use crate::tui::dialog::Dialog;
 use crate::tui::effect::Effect;
 use crate::tui::jobs::Job;
 use crate::tui::joining;
@@ -17,7 +17,7 @@ use crate::tui::keys::Action;
 use crate::tui::message::{Message, Tone};
 use crate::tui::not_done::with_advice;
 use crate::tui::screens::{Preview, ReportView};
-use crate::tui::setup::{PoolsScreen, SetupScreen};
+use crate::tui::setup::SetupScreen;
 use crate::tui::work::Work;
 
 /// With "Not done" before it, this fills the message's two rows of 80 columns.
@@ -49,6 +49,7 @@ impl App {
             let is_under_way = matches!(self.stage, Stage::Work(_));
             self.refuse(&with_advice(&error, is_under_way));
         }
+        self.ask_what_is_due();
     }
 
     /// An effect that was meant for another stage is out of date, and is dropped.
@@ -65,11 +66,7 @@ impl App {
                 self.job = Some(Job::spawn(label, task));
                 self.message = Message::default();
             }
-            Effect::Pick { page, choices } => {
-                self.dialog = Some(page);
-                self.choices = choices;
-                self.message = Message::default();
-            }
+            Effect::HandOver(operator) => self.hand_over_to(operator),
             Effect::Open(request) => {
                 let operator = self.operator.clone();
                 self.job = Some(Job::spawn(
@@ -77,8 +74,11 @@ impl App {
                     Box::new(move |_| request.open(&operator).map(Effect::Opened)),
                 ));
             }
-            Effect::Scanned { screen, message } => {
-                self.stage = Stage::Setup(screen);
+            Effect::Scanned(value, message) => {
+                self.open(Loaded {
+                    value,
+                    notices: Vec::new(),
+                });
                 self.ring = message.tone == Tone::Refused;
                 self.message = message;
             }
@@ -104,23 +104,13 @@ impl App {
                     self.message = work.release(file)?;
                 }
             }
-            Effect::Save(operation) => {
+            Effect::Save(action, sequel) => {
                 if let Stage::Work(work) = &mut self.stage {
-                    let saved = work.session.perform(operation).map(|entry| entry.is_some());
-                    self.message = work.after_write(saved)?;
-                }
-            }
-            Effect::SaveThen(operation, sequel) => {
-                self.try_perform(Effect::Save(operation))?;
-                if let Stage::Work(work) = &self.stage {
-                    self.try_perform(sequel(&work.session))?;
-                }
-            }
-            Effect::SavePrepared { event, log_length } => {
-                if let Stage::Work(work) = &mut self.stage {
-                    let entry = work.session.save_if_unchanged(&event, log_length);
-                    let saved = entry.map(|entry| entry.is_some());
-                    self.message = work.after_write(saved)?;
+                    let done = actions::perform(&mut work.session, &action);
+                    self.message = work.after_write(done.map(|done| done.saved))?;
+                    if let Some(effect) = sequel.map(|sequel| sequel(&work.session)) {
+                        self.try_perform(effect)?;
+                    }
                 }
             }
         }
@@ -130,10 +120,6 @@ impl App {
     fn open(&mut self, found: Loaded<Found>) {
         self.dialog = None;
         self.message = Message::default();
-        // The operator was in doubt only for the campaign that is being left.
-        if self.identity == Identity::Asked {
-            self.identity = Identity::Guessed;
-        }
         match found.value {
             Found::New(draft, request) => {
                 // What is being worked out is of the draft before.
@@ -146,9 +132,7 @@ impl App {
                 self.stage = Stage::Setup(Box::new(SetupScreen::Questions(setup)))
             }
             Found::Scanning(rack) => self.stage = Stage::Setup(Box::new(SetupScreen::Rack(*rack))),
-            Found::Pooling(pools) => {
-                self.stage = Stage::Setup(Box::new(SetupScreen::Pools(PoolsScreen::new(*pools))))
-            }
+            Found::Pooling(pools) => self.stage = Stage::Setup(Box::new(SetupScreen::Pools(pools))),
             Found::Superseded(session, new) => {
                 self.dialog = Some(offer_a_new_campaign(&session, new));
                 self.resume(*session);
@@ -165,7 +149,6 @@ impl App {
         if !found.notices.is_empty() {
             self.dialog = Some(Dialog::page("Please note", found.notices));
         }
-        self.ask_who_is_working();
     }
 
     fn resume(&mut self, mut session: Session) {
@@ -214,10 +197,5 @@ fn offer_a_new_campaign(stored: &Session, new: Box<Request>) -> Dialog<Effect> {
             stored.campaign().progress()
         ),
     ];
-    let answers = Answers {
-        yes: Some(Effect::Open(new)),
-        no: None,
-        accept: None,
-    };
-    Dialog::question("Start a new campaign?", text, answers)
+    Dialog::page("Start a new campaign?", text).yes_or_no(Some(Effect::Open(new)), None)
 }

@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use super::operator::Identity;
 use super::{App, Stage};
 use crate::tui::jobs::Job;
 use crate::tui::message::{Message, Tone};
@@ -16,9 +15,6 @@ impl App {
         self.collect_job(Duration::ZERO);
         self.collect_background(Duration::ZERO);
         self.follow_other_terminals();
-        if self.identity == Identity::Asked && self.dialog.is_none() && self.job.is_none() {
-            self.ask_who_is_working();
-        }
         if self.background.is_none() {
             self.start_background();
         }

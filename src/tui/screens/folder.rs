@@ -9,8 +9,9 @@ use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
 use crate::campaign::Operator;
-use crate::catalogue::{self, Found, Home, Listing, Recent, Request, Search};
 use crate::files::shown;
+use crate::folder::{self, Home, Listing, Recent, TubeSearch};
+use crate::intake::{Found, Request};
 use crate::model::text::printable;
 use crate::tui::not_done::NotDone;
 
@@ -51,7 +52,7 @@ impl Folder {
         let line = line.to_owned();
         let operator = self.operator.clone();
         Ok(Effect::spawn("Looking", move |_| {
-            let search = catalogue::find(&line, Path::new(""), &operator)?;
+            let search = folder::find(&line, Path::new(""), &operator)?;
             match numbered {
                 Some(file) if search.matches.is_empty() => open(Some(file), &operator),
                 None if search.matches.is_empty() && search.warnings.is_empty() => {
@@ -171,7 +172,11 @@ fn open(file: Option<PathBuf>, operator: &Operator) -> anyhow::Result<Effect> {
 }
 
 /// `numbered` is the file whose number in the list reads like the tube's id.
-pub(in crate::tui) fn results_page(id: &str, search: Search, numbered: Option<&Path>) -> Effect {
+pub(in crate::tui) fn results_page(
+    id: &str,
+    search: TubeSearch,
+    numbered: Option<&Path>,
+) -> Effect {
     let mut text = Vec::new();
     if let Some(file) = numbered {
         text.push(format!(

@@ -1,25 +1,25 @@
 //! A campaign before it starts: its plan and its limits, in plain words.
 
-use std::path::Path;
-
 use anyhow::{Context, ensure};
 use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
+use crate::actions::{self, Doubt, OnDoubt, Starting};
 use crate::campaign::{Draft, Operator};
-use crate::catalogue::{Found, LastCampaigns, Offer, PendingElsewhere, Request, pending_elsewhere};
-use crate::export::plan::{self, Summary, WayToRetest};
+use crate::export::plan::{self, PlanSummary, WayToRetest};
+use crate::folder::{LastCampaigns, PendingElsewhere};
 use crate::import::{Loaded, is_a_sheet};
+use crate::intake::{Found, JoinOffer, Request};
 use crate::model::BadValue;
 use crate::planning::{self, Comparison};
 use crate::settings::{Settings, Stated};
-use crate::store::{self, Session};
+use crate::store;
 use crate::strategy::StrategyName;
 use crate::tui::commands::{Arguments, Verb, numbered};
 use crate::tui::effect::{Effect, Reply};
-use crate::tui::jobs::{Cancellation, Task};
+use crate::tui::jobs::Task;
 use crate::tui::joining;
 use crate::tui::keep::keep;
 use crate::tui::not_done::NotDone;
@@ -37,7 +37,7 @@ pub(in crate::tui) struct Preview {
     /// Looked for in the background, once there is a plan: the campaigns whose rates could be used.
     offer: Option<Option<LastCampaigns>>,
     /// Worked out in the background: the plan, or why the settings allow none.
-    plan: Option<Result<Summary, String>>,
+    plan: Option<Result<PlanSummary, String>>,
 }
 
 impl Preview {
@@ -161,19 +161,11 @@ impl Preview {
 
     fn start(&self, operator: &Operator) -> Reply {
         planning::check(&self.draft.population, &self.draft.settings)?;
-        let (draft, request, operator) =
-            (self.draft.clone(), self.request.clone(), operator.clone());
-        Ok(Effect::spawn(
-            "Planning the first round",
-            move |cancellation| {
-                let database = request.database.as_deref();
-                match database
-                    .and_then(|database| pending_elsewhere(&draft.population, database, &operator))
-                {
-                    Some(pending) => Ok(stop_the_start(&pending, draft, request, operator)),
-                    None => begin(&draft, database, &operator, cancellation),
-                }
-            },
+        Ok(start(
+            self.draft.clone(),
+            self.request.clone(),
+            operator.clone(),
+            OnDoubt::Ask,
         ))
     }
 
@@ -188,7 +180,7 @@ impl Preview {
         Some(Box::new(move |_| {
             // This campaign is only looked at, and never stored.
             let plan = match store::begin(&draft, &"preview".parse()?) {
-                Ok(begun) => Ok(Summary::of(&draft, &begun, may_choose)),
+                Ok(begun) => Ok(PlanSummary::of(&draft, &begun, may_choose)),
                 Err(why) => Err(why.to_string()),
             };
             let made_for = Box::new(draft.settings);
@@ -197,7 +189,11 @@ impl Preview {
     }
 
     /// A plan is dropped if a setting has changed meanwhile.
-    pub(in crate::tui) fn planned(&mut self, made_for: &Settings, plan: Result<Summary, String>) {
+    pub(in crate::tui) fn planned(
+        &mut self,
+        made_for: &Settings,
+        plan: Result<PlanSummary, String>,
+    ) {
         if *made_for == self.draft.settings {
             self.plan = Some(plan);
         }
@@ -274,20 +270,25 @@ impl Preview {
     }
 }
 
-fn begin(
-    draft: &Draft,
-    database: Option<&Path>,
-    operator: &Operator,
-    cancellation: &Cancellation,
-) -> anyhow::Result<Effect> {
-    let mut campaign = store::begin(draft, operator)?;
-    if let Some(round) = campaign.next_round() {
-        campaign.apply(campaign.entry_for(round, store::now(operator)))?;
-    }
-    cancellation.check()?;
-    Ok(Effect::Started(Box::new(Session::create(
-        database, campaign,
-    )?)))
+fn start(draft: Draft, request: Request, operator: Operator, on_doubt: OnDoubt) -> Effect {
+    Effect::spawn("Planning the first round", move |cancellation| {
+        let starting = Starting {
+            draft: &draft,
+            database: request.database.as_deref(),
+            operator: &operator,
+            on_doubt,
+            issues_the_first_round: true,
+        };
+        match actions::start(&starting, || cancellation.check()) {
+            Ok((session, _)) => Ok(Effect::Started(Box::new(session))),
+            Err(error) => match error.downcast_ref() {
+                Some(Doubt::PendingElsewhere(pending)) => {
+                    Ok(stop_the_start(pending, draft, request, operator))
+                }
+                _ => Err(error),
+            },
+        }
+    })
 }
 
 fn stop_the_start(
@@ -306,19 +307,16 @@ fn stop_the_start(
             (pending.database.clone(), request.given(), operator.clone());
         let offer = Effect::spawn("Planning", move |_| {
             Ok(joining::ask(
-                Offer::new(&sheet, &other, &given, &operator)?,
+                JoinOffer::new(&sheet, &other, &given, &operator)?,
                 &operator,
                 None,
             ))
         });
         choices.push(("Join that campaign instead".into(), offer));
     }
-    let start = Effect::spawn("Planning the first round", move |cancellation| {
-        begin(&draft, request.database.as_deref(), &operator, cancellation)
-    });
     choices.push((
         "These are OTHER tubes with the same ids: start all the same".into(),
-        start,
+        start(draft, request, operator, OnDoubt::GoOn),
     ));
     Effect::pick("Not started", text, choices)
 }

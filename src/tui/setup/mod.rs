@@ -7,38 +7,39 @@ mod rack;
 use ratatui::Frame;
 use ratatui::layout::Rect;
 
-pub(super) use pools::PoolsScreen;
-
 use super::commands::{Hints, Verb};
-use super::effect::Reply;
+use super::dialog::Dialog;
+use super::effect::{Effect, Reply};
 use super::theme::Theme;
-use crate::catalogue::{ScannedRack, Setup};
+use crate::intake::{ScannedPools, ScannedRack, Setup};
 
 pub(super) enum SetupScreen {
     Questions(Box<Setup>),
     Rack(ScannedRack),
-    Pools(PoolsScreen),
+    Pools(Box<ScannedPools>),
 }
 
 impl SetupScreen {
-    /// A question may have a usual answer, which a bare Enter takes.
-    pub(super) fn takes_an_empty_line(&self) -> bool {
-        matches!(self, Self::Questions(_))
+    pub(super) fn question(&self) -> Option<Dialog<Effect>> {
+        match self {
+            Self::Questions(setup) => Some(questions::ask(setup)),
+            Self::Rack(_) | Self::Pools(_) => None,
+        }
     }
 
     pub(super) fn enter(&mut self, line: &str) -> Reply {
         match self {
-            Self::Questions(setup) => questions::answer(setup, line),
+            Self::Questions(_) => Ok(Effect::Nothing),
             Self::Rack(rack) => rack::enter(rack, line),
-            Self::Pools(pools) => pools.enter(line),
+            Self::Pools(pools) => pools::enter(pools, line),
         }
     }
 
     pub(super) fn draw(&self, frame: &mut Frame, area: Rect, theme: Theme) {
         match self {
-            Self::Questions(setup) => questions::draw(frame, area, setup, theme),
+            Self::Questions(setup) => questions::draw(frame, area, setup),
             Self::Rack(rack) => rack::draw(frame, area, rack, theme),
-            Self::Pools(pools) => pools.draw(frame, area, theme),
+            Self::Pools(pools) => pools::draw(frame, area, pools, theme),
         }
     }
 

@@ -6,8 +6,7 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::Line;
 
-use super::SetupScreen;
-use crate::catalogue::{Request, ScannedRack};
+use crate::intake::{Found, Request, ScannedRack};
 use crate::model::text::{count, printable, quoted};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::message::Message;
@@ -67,10 +66,10 @@ fn change(
     let mut rack = rack.clone();
     Effect::spawn("Saving", move |_| {
         let said = step(&mut rack)?;
-        Ok(Effect::Scanned {
-            screen: Box::new(SetupScreen::Rack(rack)),
-            message: Message::saved(said),
-        })
+        Ok(Effect::Scanned(
+            Found::Scanning(Box::new(rack)),
+            Message::saved(said),
+        ))
     })
 }
 

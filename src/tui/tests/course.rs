@@ -1,8 +1,8 @@
 //! Which screen comes when, and what it tells the user to do.
 
 use super::Desk;
-use crate::catalogue::Found;
 use crate::import::Example;
+use crate::intake::Found;
 use crate::store::Session;
 
 fn making_pools(example: Example, settings: &[(&str, &str)]) -> Desk {

@@ -1,8 +1,8 @@
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
 use super::Desk;
-use crate::catalogue::Found;
 use crate::import::Example;
+use crate::intake::Found;
 use crate::store::Session;
 
 /// The first six pools' statuses.

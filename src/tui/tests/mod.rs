@@ -24,8 +24,8 @@ use super::keyboard::Keyboard;
 use super::theme::Theme;
 use super::{Opening, draw, keys};
 use crate::campaign::{Campaign, Draft};
-use crate::catalogue::Found;
 use crate::import::{Example, Loaded};
+use crate::intake::Found;
 
 struct Desk(App);
 
@@ -55,7 +55,7 @@ impl Desk {
                 practice: database.is_none(),
                 ..draft
             }),
-            Box::new(crate::catalogue::Request {
+            Box::new(crate::intake::Request {
                 database: database.map(Into::into),
                 ..Default::default()
             }),
@@ -185,7 +185,7 @@ impl Desk {
 
     /// Types what the practice instrument says until the campaign is complete.
     fn finish(&mut self) {
-        while !self.campaign().is_complete() {
+        while !self.campaign().is_finished() {
             let screen = self.screen();
             assert!(!screen.contains("Not done"), "{screen}");
             self.enter(&[if screen.contains("Type p.") {

@@ -4,7 +4,7 @@ use insta::assert_snapshot;
 use ratatui::style::Color;
 
 use super::Desk;
-use crate::catalogue::{Listing, Standing};
+use crate::folder::{FileStatus, Listing};
 use crate::import::Example;
 use crate::tui::Opening;
 use crate::tui::app::App;
@@ -14,14 +14,14 @@ use crate::tui::theme::Theme;
 fn tour(mut visit: impl FnMut(&str, &mut Desk)) {
     let listings = vec![Listing {
         path: "monday.db".into(),
-        standing: Standing::Unfinished,
+        standing: FileStatus::Unfinished,
         date: Local.with_ymd_and_hms(2026, 1, 5, 9, 0, 0).unwrap().into(),
         progress: "Monday, round 2: 3 pools open, 9 tests used".into(),
     }];
     visit(
         "folder",
         &mut Desk(App::new(
-            Opening::Folder(crate::catalogue::Home {
+            Opening::Folder(crate::folder::Home {
                 listings,
                 recent: None,
             }),

@@ -33,7 +33,7 @@ fn a_correction_does_not_take_a_target_for_its_reason() {
 #[test]
 fn practice_says_what_to_type_until_the_report() {
     let mut desk = Desk::started(Example::Respiratory);
-    while !desk.campaign().is_complete() {
+    while !desk.campaign().is_finished() {
         let screen = desk.screen().replace('\n', " ");
         assert!(!screen.contains("Not done"), "{screen}");
         let advice = screen

@@ -1,8 +1,8 @@
 //! The questions about what an export or a sheet holds, and where their answers are kept.
 
 use super::Desk;
-use crate::catalogue::Request;
 use crate::import::{Example, LAB_FILE};
+use crate::intake::Request;
 
 #[test]
 fn an_unknown_word_and_channel_are_asked_about_once() {

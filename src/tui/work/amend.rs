@@ -1,21 +1,43 @@
 //! The commands for when things go wrong. Those that change calls show which, and ask first.
 
-use super::confirm;
-use crate::campaign::{Campaign, Reason, Run};
-use crate::import::{OneSample, checks, read_answer, read_outcome};
+use super::confirm::{ask, plan_and_save};
+use crate::actions::{Action, Correction, Operation};
+use crate::campaign::{Campaign, Reason, VoidScope};
+use crate::import::{OneSample, read_answer, read_outcome};
 use crate::model::text::{UNCHANGED, number_in};
 use crate::model::{Outcome, WellResult};
-use crate::operation::Operation;
 use crate::settings::Settings;
-use crate::tui::commands::Arguments;
+use crate::tui::commands::{Arguments, Verb};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::not_done::NotDone;
 
-pub(super) fn correct(campaign: &Campaign, mut arguments: Arguments) -> Reply {
+/// Any other command belongs to the app or to another stage, and does nothing here.
+pub(super) fn run(verb: Verb, campaign: &Campaign, arguments: Arguments) -> Reply {
+    match verb {
+        Verb::Correct => correct(campaign, arguments),
+        Verb::Void => void(campaign, arguments),
+        Verb::Cancel => cancel(campaign, arguments),
+        Verb::Withdraw => withdraw(campaign, arguments),
+        Verb::Remake => remake(campaign, arguments),
+        Verb::AddPool => Ok(add_pool(arguments)),
+        Verb::Label => label(arguments),
+        Verb::AddSample => add_sample(campaign, arguments),
+        Verb::Note => note(arguments),
+        Verb::Set => set(campaign, arguments),
+        _ => Ok(Effect::Nothing),
+    }
+}
+
+fn correct(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     let pool = campaign.pool_name(arguments.word()?)?;
     let answer = corrected_answer(campaign.settings(), &mut arguments)?;
-    let event = checks::correct(campaign, pool, answer, reason(arguments)?)?;
-    confirm::ask(campaign, "Save this correction?", event)
+    let reason = reason(arguments)?;
+    let correction = Action::Correct(Correction {
+        pool,
+        answer,
+        reason,
+    });
+    ask(campaign, "Save this correction?", Vec::new(), correction)
 }
 
 /// The reason follows, so a word that is meant as more of the result must not pass for its start.
@@ -61,10 +83,10 @@ fn is_meant_as_a_ct(word: &str) -> bool {
             .is_none_or(|whole| (10..=60).contains(&whole))
 }
 
-pub(super) fn void(campaign: &Campaign, mut arguments: Arguments) -> Reply {
+fn void(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     let run = match (arguments.named("plate")?, arguments.named("round")?) {
-        (Some(plate), None) => Run::Plate(plate),
-        (None, Some(round)) => Run::Round(round),
+        (Some(plate), None) => VoidScope::Plate(plate),
+        (None, Some(round)) => VoidScope::Round(round),
         _ => return Err(arguments.usage()),
     };
     let reason = reason(arguments)?;
@@ -76,7 +98,7 @@ pub(super) fn void(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     )
 }
 
-pub(super) fn cancel(campaign: &Campaign, mut arguments: Arguments) -> Reply {
+fn cancel(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     let unneeded = arguments.keyword("unneeded");
     let mut pools = Vec::new();
     while let Some(name) = arguments.optional(|word| campaign.pool_name(word).ok().map(|_| word)) {
@@ -102,7 +124,7 @@ pub(super) fn cancel(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     )
 }
 
-pub(super) fn remake(campaign: &Campaign, mut arguments: Arguments) -> Reply {
+fn remake(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     let pool = arguments.word()?.to_owned();
     let reason = arguments.remainder().unwrap_or("it was spoilt").parse()?;
     let preface = vec![format!(
@@ -117,7 +139,7 @@ pub(super) fn remake(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     )
 }
 
-pub(super) fn withdraw(campaign: &Campaign, mut arguments: Arguments) -> Reply {
+fn withdraw(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     let sample = arguments.word()?.to_owned();
     let reason = reason(arguments)?;
     ask(
@@ -128,34 +150,34 @@ pub(super) fn withdraw(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     )
 }
 
-pub(super) fn add_pool(mut arguments: Arguments) -> Effect {
+fn add_pool(mut arguments: Arguments) -> Effect {
     let mut samples = Vec::new();
     while let Some(id) = arguments.next() {
         samples.push(id.to_owned());
     }
-    save(Operation::AddPool {
+    Effect::save(Operation::AddPool {
         samples,
         barcode: None,
     })
 }
 
-pub(super) fn label(mut arguments: Arguments) -> Reply {
+fn label(mut arguments: Arguments) -> Reply {
     let pool = arguments.word()?.to_owned();
     let barcode = arguments.text()?.parse()?;
-    Ok(save(Operation::Label { pool, barcode }))
+    Ok(Effect::save(Operation::Label { pool, barcode }))
 }
 
-pub(super) fn note(mut arguments: Arguments) -> Reply {
+fn note(mut arguments: Arguments) -> Reply {
     let subject = match arguments.named::<u32>("plate")? {
         Some(plate) => format!("plate {plate}"),
         None => arguments.word()?.to_owned(),
     };
     let text = reason(arguments)?;
-    Ok(save(Operation::Note { subject, text }))
+    Ok(Effect::save(Operation::Note { subject, text }))
 }
 
 /// As in `add-sample S9 contact rack=R2 position=A1 owner="Hill Farm"`. Any other key is a tag.
-pub(super) fn add_sample(campaign: &Campaign, mut arguments: Arguments) -> Reply {
+fn add_sample(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     let mut typed = OneSample {
         id: arguments.word()?.to_owned(),
         ..OneSample::default()
@@ -176,33 +198,21 @@ pub(super) fn add_sample(campaign: &Campaign, mut arguments: Arguments) -> Reply
         };
         typed.set(key, value, campaign.targets())?;
     }
-    Ok(replan(campaign, Operation::AddSample(typed)))
+    Ok(plan_and_save(
+        campaign,
+        Operation::AddSample(typed),
+        UNCHANGED,
+    ))
 }
 
-pub(super) fn set(campaign: &Campaign, arguments: Arguments) -> Reply {
-    Ok(replan(campaign, Operation::Set(arguments.setting()?)))
+fn set(campaign: &Campaign, arguments: Arguments) -> Reply {
+    Ok(plan_and_save(
+        campaign,
+        Operation::Set(arguments.setting()?),
+        UNCHANGED,
+    ))
 }
 
 fn reason(arguments: Arguments) -> Result<Reason, NotDone> {
     Ok(arguments.text()?.parse()?)
-}
-
-fn save(operation: Operation) -> Effect {
-    Effect::save(move |session| operation.event(session.campaign()))
-}
-
-fn ask(campaign: &Campaign, title: &str, preface: Vec<String>, operation: Operation) -> Reply {
-    match operation.event(campaign)? {
-        Some(event) => confirm::ask_with_preface(campaign, title, preface, event),
-        None => Ok(Effect::Say(UNCHANGED.into())),
-    }
-}
-
-/// For operations that choose the method again, which can take a while.
-fn replan(campaign: &Campaign, operation: Operation) -> Effect {
-    let campaign = campaign.clone();
-    Effect::spawn("Planning", move |_| match operation.event(&campaign)? {
-        Some(event) => Ok(Effect::save_prepared(event, &campaign)),
-        None => Ok(Effect::Say(UNCHANGED.into())),
-    })
 }

@@ -1,30 +1,31 @@
-//! The question before an entry that may change calls. It shows which ones would change.
+//! Entries that are worked out before they are saved: to show which calls would change, or since that is slow.
 
-use crate::campaign::{Campaign, Event};
-use crate::model::text::count;
+use crate::actions::Action;
+use crate::campaign::Campaign;
+use crate::model::text::{UNCHANGED, count};
 use crate::tui::effect::{Effect, Reply};
 
 /// Nobody scrolls through more, and the count above the list covers them all.
 const MOST_CHANGES_LISTED: usize = 500;
 
-pub(super) fn ask(campaign: &Campaign, title: &str, event: Event) -> Reply {
-    ask_with_preface(campaign, title, Vec::new(), event)
-}
-
-pub(super) fn ask_with_preface(
+pub(super) fn ask(
     campaign: &Campaign,
     title: &str,
     preface: Vec<String>,
-    event: Event,
+    action: impl Into<Action>,
 ) -> Reply {
-    let changes = campaign.changes_if(&event)?;
+    let Some(prepared) = action.into().prepare(campaign)? else {
+        return Ok(Effect::Say(UNCHANGED.into()));
+    };
+    let event = &prepared.event;
+    let changes = campaign.changes_if(event)?;
     let mut text = preface;
     text.extend(campaign.recall_warning(&changes));
     text.push(format!(
         "The log will say: {}.",
-        campaign.describe_event(&event)
+        campaign.describe_event(event)
     ));
-    if campaign.would_amend(&event) {
+    if campaign.would_amend(event) {
         let what = if campaign.has_several_batches() {
             "batch"
         } else {
@@ -39,6 +40,18 @@ pub(super) fn ask_with_preface(
     for change in changes.iter().take(MOST_CHANGES_LISTED) {
         text.push(format!("  {change}"));
     }
-    let save = Effect::save_prepared(event, campaign);
-    Ok(Effect::question(title, text, save))
+    Ok(Effect::question(title, text, Effect::save(prepared)))
+}
+
+/// For an action that plans, which can take a while. It says `otherwise` if nothing would change.
+pub(super) fn plan_and_save(
+    campaign: &Campaign,
+    action: impl Into<Action>,
+    otherwise: &'static str,
+) -> Effect {
+    let (campaign, action) = (campaign.clone(), action.into());
+    Effect::spawn("Planning", move |_| {
+        let prepared = action.prepare(&campaign)?;
+        Ok(prepared.map_or_else(|| Effect::Say(otherwise.into()), Effect::save))
+    })
 }

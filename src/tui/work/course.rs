@@ -8,7 +8,7 @@ use crate::tui::not_done::NotDone;
 impl Screen {
     /// Told from the log, so that it holds at any terminal and after a power cut.
     pub(super) fn where_work_stopped(campaign: &Campaign) -> Self {
-        if campaign.is_complete() {
+        if campaign.is_finished() {
             return Self::Report;
         }
         if campaign.evidence().open_count() == 0 {
@@ -68,7 +68,7 @@ impl Work {
         if self.batch_in_view().is_some() {
             return "Type export to write a report. The arrows ← → show the other batches.";
         }
-        if campaign.is_complete() {
+        if campaign.is_finished() {
             return last_step(campaign);
         }
         if campaign.evidence().open_count() == 0 {

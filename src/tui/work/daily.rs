@@ -1,7 +1,8 @@
 //! The commands of every round: `rest negative`, `controls passed` and `undo`.
 
 use super::{Work, gate};
-use crate::campaign::{Campaign, ControlReading, Event, Refusal, Run};
+use crate::actions::Action;
+use crate::campaign::{Campaign, ControlReading, Event, VoidScope};
 use crate::import::{Typed, read_outcome};
 use crate::model::text::{count, some_of};
 use crate::model::{Outcome, PoolId};
@@ -25,7 +26,7 @@ impl Work {
         }
         let campaign = self.campaign();
         let number = self.highlighted()?.pool.place.plate;
-        let plate = Run::Plate(number);
+        let plate = VoidScope::Plate(number);
         let open: Vec<PoolId> = campaign
             .evidence()
             .open_tests()
@@ -87,12 +88,7 @@ impl Work {
     pub(super) fn undo(&self) -> Reply {
         let entry = self.session.undoable()?;
         let number = entry.number;
-        let undo = Effect::save(move |session| {
-            if session.undoable()?.number != number {
-                return Err(Refusal::UndoneElsewhere);
-            }
-            Ok(Event::Undone { entry: number })
-        });
+        let undo = Effect::save(Action::Undo(Some(number)));
         let campaign = self.campaign();
         let mut warnings = Vec::new();
         if campaign.has_released() {
@@ -125,7 +121,7 @@ fn as_they_should_read(controls: &[ControlReading]) -> Vec<Typed> {
     results
 }
 
-fn positive_pools(campaign: &Campaign, plate: Run) -> String {
+fn positive_pools(campaign: &Campaign, plate: VoidScope) -> String {
     let tests = campaign.evidence().tests();
     let positives = tests
         .iter()

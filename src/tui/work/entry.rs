@@ -2,6 +2,7 @@
 
 use super::typed_line::TypedLine;
 use super::{Screen, Work, gate};
+use crate::actions::Operation;
 use crate::campaign::Campaign;
 use crate::import::Typed;
 use crate::model::text::{nearest, quoted};
@@ -159,7 +160,10 @@ fn ask_about_a_new_specimen(campaign: &Campaign, line: &str) -> Option<Effect> {
         ),
         "If this is a NEW specimen from that person, type yes. It is then tested alone.".into(),
     ];
-    let test_alone = Effect::save(move |session| session.campaign().add_pool(&[id.as_str()], None));
+    let test_alone = Effect::save(Operation::AddPool {
+        samples: vec![id.as_str().into()],
+        barcode: None,
+    });
     Some(Effect::question(
         "Is this a new specimen?",
         text,

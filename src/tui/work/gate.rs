@@ -2,48 +2,49 @@
 
 use std::sync::Arc;
 
-use crate::campaign::{Campaign, Problem, Reason, Refusal, Remedy, Rulings, Run};
+use crate::actions::{Action, Operation, Results};
+use crate::campaign::{Campaign, Problem, Reason, Refusal, Remedy, Rulings, VoidScope};
 use crate::import::Typed;
-use crate::import::checks::Preview;
 use crate::model::Check;
 use crate::model::text::sentence;
-use crate::tui::dialog::{Answers, Dialog};
+use crate::results::CheckedRun;
+use crate::tui::dialog::Dialog;
 use crate::tui::effect::{Effect, Reply};
-use crate::tui::not_done::NotDone;
 
 const WENT_IN: &str = "they went in without a scan";
 
 /// Saves typed results at once, unless a check fails.
 pub(super) fn submit(campaign: &Campaign, results: &[Typed]) -> Reply {
-    let preview = Arc::new(Preview::of_typed(results, campaign, campaign.settings())?);
+    let preview = Arc::new(CheckedRun::of_typed(
+        results,
+        campaign,
+        campaign.settings(),
+    )?);
     let rulings = Rulings::default();
-    match preview.record(campaign, &rulings) {
-        Ok(_) | Err(Refusal::Stopped(_)) => {}
-        Err(refusal) => return Err(refusal.into()),
-    }
+    campaign.what_is_new(&preview.results)?;
     let stops = stops_besides_scans(campaign, &preview);
     if stops.is_empty() {
         return Ok(save_or_ask_about_scans(campaign, preview, rulings));
     }
     if let Some(stop) = stops.iter().find(|stop| stop.check == Check::Unreadable) {
-        return Err(Refusal::NotRead(stop.message.clone()).into());
+        return Err(Refusal::Because(stop.message.clone()).into());
     }
     stop(campaign, preview, Vec::new(), None)
 }
 
 /// Unscanned tubes get a question of their own, after any other.
-pub(super) fn stops_besides_scans(campaign: &Campaign, preview: &Preview) -> Vec<Problem> {
-    let mut stops = campaign.stops(&preview.submission(campaign), &Rulings::default());
+pub(super) fn stops_besides_scans(campaign: &Campaign, preview: &CheckedRun) -> Vec<Problem> {
+    let mut stops = campaign.stops(&preview.problems, &Rulings::default());
     stops.retain(|problem| problem.check != Check::Unscanned);
     stops
 }
 
 pub(super) fn save_or_ask_about_scans(
     campaign: &Campaign,
-    preview: Arc<Preview>,
+    preview: Arc<CheckedRun>,
     rulings: Rulings,
 ) -> Effect {
-    let stops = campaign.stops(&preview.submission(campaign), &rulings);
+    let stops = campaign.stops(&preview.problems, &rulings);
     let Some(unscanned) = stops
         .iter()
         .find(|problem| problem.check == Check::Unscanned)
@@ -70,26 +71,20 @@ pub(super) fn save_or_ask_about_scans(
         leaves_out_unscanned: true,
         ..rulings
     };
-    let answers = Answers {
-        yes: Some(save(preview.clone(), went_in)),
-        no: Some(save(preview, left_out)),
-        accept: None,
-    };
-    Effect::Show(Dialog::question(
-        "Did the unscanned tubes go in?",
-        text,
-        answers,
-    ))
+    let (yes, no) = (save(preview.clone(), went_in), save(preview, left_out));
+    Effect::Show(
+        Dialog::page("Did the unscanned tubes go in?", text).yes_or_no(Some(yes), Some(no)),
+    )
 }
 
-fn save(preview: Arc<Preview>, rulings: Rulings) -> Effect {
-    Effect::save(move |session| preview.record(session.campaign(), &rulings))
+fn save(preview: Arc<CheckedRun>, rulings: Rulings) -> Effect {
+    Effect::save(Action::Record(Results::new(preview, rulings)))
 }
 
 /// Says what is wrong and what to do, above the `details`. `read_turned_round` is for an import.
 pub(super) fn stop(
     campaign: &Campaign,
-    preview: Arc<Preview>,
+    preview: Arc<CheckedRun>,
     details: Vec<String>,
     read_turned_round: Option<Effect>,
 ) -> Reply {
@@ -124,23 +119,30 @@ pub(super) fn stop(
         text.push("Type no to log the failure and decide later. Press Esc if you mistyped.".into());
         no = Some(save(preview.clone(), Rulings::default()));
     }
-    let mut accept = None;
-    if (is_only_controls || !preview.readings().is_empty())
-        && stops.iter().all(|stop| stop.can_be_overruled)
-    {
+    let can_be_overruled = (is_only_controls || !preview.readings().is_empty())
+        && stops.iter().all(|stop| stop.can_be_overruled);
+    if can_be_overruled {
         text.push(
             "To record what could be read, type accept and your reason. The report shows both."
                 .into(),
         );
-        accept = Some(overruler(campaign.clone(), preview, &stops));
     }
     text.push(String::new());
     text.extend(details);
-    if yes.is_none() && accept.is_none() {
-        return Ok(Effect::page(title, text));
+    let prompt = match (&yes, can_be_overruled) {
+        (None, false) => return Ok(Effect::page(title, text)),
+        (Some(_), false) => None,
+        (Some(_), true) => Some("yes, no, or accept and a reason"),
+        (None, true) => Some("no, or accept and a reason"),
+    };
+    let mut question = Dialog::page(title, text).yes_or_no(yes, no);
+    if let Some(prompt) = prompt {
+        let campaign = campaign.clone();
+        question = question.or_in_words(prompt, move |line| {
+            overrule(&campaign, &preview, &stops, line).map(Ok)
+        });
     }
-    let answers = Answers { yes, no, accept };
-    Ok(Effect::Show(Dialog::question(title, text, answers)))
+    Ok(Effect::Show(question))
 }
 
 fn plate_to_void(stops: &[Problem]) -> Option<(u32, &str)> {
@@ -150,27 +152,41 @@ fn plate_to_void(stops: &[Problem]) -> Option<(u32, &str)> {
     })
 }
 
-fn void(campaign: &Campaign, plate: u32, why: &str) -> Result<Effect, NotDone> {
-    let event = campaign.void(Run::Plate(plate), why.parse()?)?;
-    if campaign.changes_if(&event)?.is_empty() {
-        return Ok(Effect::save_prepared(event, campaign));
+fn void(campaign: &Campaign, plate: u32, why: &str) -> Reply {
+    let void = Action::Amend(Operation::Void {
+        run: VoidScope::Plate(plate),
+        reason: why.parse()?,
+    });
+    match void.prepare(campaign)? {
+        Some(prepared) if campaign.changes_if(&prepared.event)?.is_empty() => {
+            Ok(Effect::save(prepared))
+        }
+        _ => super::confirm::ask(
+            campaign,
+            "This takes calls back. Void it?",
+            Vec::new(),
+            void,
+        ),
     }
-    super::confirm::ask(campaign, "This takes calls back. Void it?", event)
 }
 
-fn overruler(
-    campaign: Campaign,
-    preview: Arc<Preview>,
+/// For a line such as `accept its clock is wrong`.
+fn overrule(
+    campaign: &Campaign,
+    run: &Arc<CheckedRun>,
     stops: &[Problem],
-) -> Box<dyn FnOnce(Reason) -> Effect + Send> {
-    let checks: Vec<Check> = stops.iter().map(|problem| problem.check).collect();
-    Box::new(move |reason| {
-        let mut rulings = Rulings::default();
-        for check in checks {
-            rulings.accepted.insert(check, reason.clone());
-        }
-        save_or_ask_about_scans(&campaign, preview, rulings)
-    })
+    line: &str,
+) -> Option<Effect> {
+    let (word, reason) = line.split_once(' ')?;
+    let reason: Reason = reason
+        .parse()
+        .ok()
+        .filter(|_| word.eq_ignore_ascii_case("accept"))?;
+    let mut rulings = Rulings::default();
+    for stop in stops {
+        rulings.accepted.insert(stop.check, reason.clone());
+    }
+    Some(save_or_ask_about_scans(campaign, run.clone(), rulings))
 }
 
 /// `None` for a remedy that the question itself offers.

@@ -1,6 +1,8 @@
 //! `next`: issues a round, with or without waiting for the pools that are open.
 
+use super::confirm::plan_and_save;
 use super::{Screen, Work};
+use crate::actions::{Action, When};
 use crate::campaign::{Campaign, Wells};
 use crate::model::text::count;
 use crate::tui::commands::Arguments;
@@ -17,7 +19,7 @@ impl Work {
         } else if arguments.remainder().is_some() {
             return Err(arguments.usage());
         }
-        if campaign.is_complete() {
+        if campaign.is_finished() {
             self.screen = Screen::Report;
             let said = if campaign.is_final() {
                 "The campaign is complete. Type export to write the report."
@@ -44,15 +46,8 @@ impl Work {
 }
 
 fn issue(campaign: &Campaign, wells: Wells) -> Effect {
-    let campaign = campaign.clone();
-    Effect::spawn("Planning the next round", move |_| {
-        Ok(match campaign.round_now(wells)? {
-            Some(event) => Effect::save_prepared(event, &campaign),
-            None => {
-                Effect::Say("Nothing can be issued until the open pools have their results.".into())
-            }
-        })
-    })
+    let otherwise = "Nothing can be issued until the open pools have their results.";
+    plan_and_save(campaign, Action::Next(When::Now(wells)), otherwise)
 }
 
 /// For a campaign that tubes have joined, or whose results come pool by pool, where waiting may hold up the others.
@@ -60,10 +55,10 @@ fn offer_to_go_on(campaign: &Campaign, open: String) -> Effect {
     let campaign = campaign.clone();
     Effect::spawn("Planning the next round", move |_| {
         let waiting = format!("There is no result yet for {open}.");
-        let Some(round) = campaign.round_now(Wells::OnANewPlate)? else {
+        let Some(round) = Action::Next(When::Now(Wells::OnANewPlate)).prepare(&campaign)? else {
             return Ok(Effect::Say(waiting));
         };
-        let pools = count(round.pools_issued().len(), "pool");
+        let pools = count(round.event.pools_issued().len(), "pool");
         let plate = campaign.last_plate();
         let mut choices = vec![(
             "Enter the results first, so that their retests share the plate".into(),
@@ -71,7 +66,7 @@ fn offer_to_go_on(campaign: &Campaign, open: String) -> Effect {
         )];
         choices.push((
             format!("Go on now, with {pools} on a new plate"),
-            Effect::save_prepared(round, &campaign),
+            Effect::save(round),
         ));
         if campaign.awaits_its_run(plate) {
             let label =

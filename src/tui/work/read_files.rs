@@ -7,12 +7,14 @@ use anyhow::{Result, bail, ensure};
 
 use super::unknowns::Unknown;
 use super::{confirm, gate};
+use crate::actions::{Action, read_run};
 use crate::campaign::{Campaign, Ruled, Rulings};
-use crate::catalogue::{self, Offer, Standing, newest_exports, preview_import};
 use crate::files::shown;
-use crate::import::checks::{Request, why_no_results};
+use crate::folder::{self, FileStatus, newest_exports};
 use crate::import::{Given, Input, Lacking, read_delivery};
+use crate::intake::JoinOffer;
 use crate::model::text::{count, local_minute, sentence};
+use crate::results::{HowToRead, why_no_results};
 use crate::store::Session;
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
@@ -23,7 +25,7 @@ use crate::tui::{joining, paths};
 const MOST_LINES_SHOWN: usize = 5000;
 
 #[derive(Clone)]
-struct Import {
+struct FileToImport {
     campaign: Arc<Campaign>,
     database: Option<PathBuf>,
     file: PathBuf,
@@ -35,7 +37,7 @@ struct Import {
 }
 
 pub(super) fn import(session: &Session, mut arguments: Arguments) -> Reply {
-    let mut import = Import {
+    let mut import = FileToImport {
         campaign: Arc::new(session.campaign().clone()),
         database: session.path().map(Path::to_path_buf),
         plate: arguments.named("plate")?,
@@ -53,7 +55,7 @@ pub(super) fn import(session: &Session, mut arguments: Arguments) -> Reply {
     Ok(import.job())
 }
 
-impl Import {
+impl FileToImport {
     fn job(self) -> Effect {
         Effect::spawn("Reading", move |_| self.question())
     }
@@ -103,13 +105,13 @@ impl Import {
 
     fn question(self) -> Result<Effect> {
         let campaign = &self.campaign;
-        let request = Request {
+        let request = HowToRead {
             plate: self.plate,
             control_file: self.control_file.as_deref().map(Input::open).transpose()?,
             is_turned_round: self.is_turned_round,
-            ..Request::usual(campaign)
+            ..HowToRead::usual(campaign)
         };
-        let loaded = match preview_import(&self.file, campaign, self.database.as_deref(), request) {
+        let loaded = match read_run(&self.file, campaign, self.database.as_deref(), request) {
             Err(ref error)
                 if let Some(Lacking::IdColumn { headings }) = error.downcast_ref()
                     && self.unanswered.is_empty() =>
@@ -129,8 +131,7 @@ impl Import {
         {
             return Ok(self.ask(unknown, met));
         }
-        let submission = preview.submission(campaign);
-        let ruled = campaign.judge(&submission, &Rulings::default());
+        let ruled = campaign.judge(&preview.problems, &Rulings::default());
         let mut text: Vec<String> = ruled.iter().filter_map(Ruled::overruled_line).collect();
         text.extend(loaded.notices);
         text.extend([preview.summary(), String::new()]);
@@ -147,10 +148,7 @@ impl Import {
         if preview.readings().is_empty() {
             bail!("{}\n{}", why_no_results(campaign), text.join("\n"));
         }
-        text.insert(
-            0,
-            sentence(&preview.verdict(campaign, &submission.problems)),
-        );
+        text.insert(0, sentence(&preview.verdict(campaign)));
         let title = format!("Record {}?", count(preview.readings().len(), "result"));
         let record = gate::save_or_ask_about_scans(campaign, preview, Rulings::default());
         Ok(Effect::question(title, text, record))
@@ -171,15 +169,15 @@ pub(super) fn add_samples(session: &Session, mut arguments: Arguments) -> Reply 
             &Given::default(),
         )?;
         let title = format!("Add {}?", count(late.value.samples.len(), "late sample"));
-        match campaign.receive(late.value)? {
-            Some(event) => Ok(confirm::ask_with_preface(
-                &campaign,
-                &title,
-                late.notices,
-                event,
-            )?),
-            None => Ok(Effect::Nothing),
-        }
+        let action = Action::AddSamples(late.value);
+        let mut preface = late.notices;
+        preface.extend(action.doubt(&campaign).map(|doubt| {
+            format!(
+                "STOP: {} If you go on, that column is passed over.",
+                sentence(&doubt.to_string())
+            )
+        }));
+        Ok(confirm::ask(&campaign, &title, preface, action)?)
     }))
 }
 
@@ -193,7 +191,7 @@ pub(super) fn add_batch(session: &Session, arguments: Arguments) -> Reply {
     let offer = move |sheet: PathBuf| {
         let (database, operator) = (database.clone(), operator.clone());
         Effect::spawn("Planning", move |_| {
-            let offer = Offer::new(&sheet, &database, &Given::default(), &operator)?;
+            let offer = JoinOffer::new(&sheet, &database, &Given::default(), &operator)?;
             Ok(joining::ask(offer, &operator, None))
         })
     };
@@ -202,8 +200,8 @@ pub(super) fn add_batch(session: &Session, arguments: Arguments) -> Reply {
     }
     let operator = session.operator().clone();
     Ok(Effect::spawn("Looking", move |_| {
-        let mut sheets = catalogue::list(&operator)?.listings;
-        sheets.retain(|listing| listing.standing == Standing::Sheet);
+        let mut sheets = folder::list(&operator)?.listings;
+        sheets.retain(|listing| listing.standing == FileStatus::Sheet);
         ensure!(
             !sheets.is_empty(),
             "this folder has no new sheet: type add-batch and the name of one"

@@ -7,8 +7,8 @@ use anyhow::Result;
 
 use super::Work;
 use super::write_files::UsualName;
+use crate::actions::{self, Released};
 use crate::campaign::{Campaign, Event, controls_not_recorded};
-use crate::catalogue;
 use crate::files::{Existing, shown};
 use crate::model::text::{count, printable, quoted, sentence, some_of};
 use crate::model::{Call, Word};
@@ -85,7 +85,7 @@ impl Work {
     /// Not a job, which Esc could cancel between the file and the log.
     pub(in crate::tui) fn release(&mut self, file: Option<PathBuf>) -> Result<Message> {
         let path = file.unwrap_or_else(|| self.usual_release_name());
-        let release = catalogue::release(&mut self.session, None, &path, Existing::Keep);
+        let release = actions::release(&mut self.session, None, &path, Existing::Keep);
         // Even a refusal may have taken in others' entries.
         self.refresh();
         let release = release?;
@@ -137,7 +137,7 @@ fn form_in_words(campaign: &Campaign) -> Vec<String> {
     )]
 }
 
-fn released_to(path: &Path, release: &catalogue::Release) -> String {
+fn released_to(path: &Path, release: &Released) -> String {
     let calls = count(release.calls.len(), "call");
     match release.recalls.len() {
         0 => format!("Saved: released {calls} to {}.", shown(path)),

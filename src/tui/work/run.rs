@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Screen, Work, amend, read_files, write_files};
-use crate::catalogue;
+use crate::folder;
 use crate::tui::commands::{Arguments, Verb};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::keep::keep;
@@ -48,34 +48,13 @@ impl Work {
             Verb::Release => self.ask_to_release(arguments),
             Verb::Backup => write_files::backup(&self.session, arguments),
 
-            Verb::Correct => amend::correct(campaign, arguments),
-            Verb::Void => amend::void(campaign, arguments),
-            Verb::Cancel => amend::cancel(campaign, arguments),
-            Verb::Withdraw => amend::withdraw(campaign, arguments),
-            Verb::Remake => amend::remake(campaign, arguments),
-            Verb::AddPool => Ok(amend::add_pool(arguments)),
-            Verb::Label => amend::label(arguments),
-            Verb::AddSample => amend::add_sample(campaign, arguments),
-            Verb::Note => amend::note(arguments),
-            Verb::Set => amend::set(campaign, arguments),
             Verb::Keep => Ok(keep(
                 arguments.remainder(),
                 campaign.changed_settings(),
                 campaign.settings(),
                 self.session.path(),
             )),
-
-            // These belong to the app, or to another stage.
-            Verb::Help
-            | Verb::Quit
-            | Verb::Operator
-            | Verb::Scan
-            | Verb::ScanPools
-            | Verb::Open
-            | Verb::Practice
-            | Verb::Start
-            | Verb::Details
-            | Verb::Rates => Ok(Effect::Nothing),
+            _ => amend::run(verb, campaign, arguments),
         }
     }
 
@@ -86,7 +65,7 @@ impl Work {
         let folder = folder.unwrap_or(Path::new("")).to_owned();
         let operator = self.session.operator().clone();
         Ok(Effect::spawn("Looking", move |_| {
-            let search = catalogue::find(&id, &folder, &operator)?;
+            let search = folder::find(&id, &folder, &operator)?;
             Ok(results_page(&id, search, None))
         }))
     }

@@ -2,16 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-
+use crate::actions::Operation;
 use crate::campaign::{Campaign, Problem, Remedy};
-use crate::import::checks::Preview;
 use crate::import::{Given, LAB_FILE, Lab};
 use crate::model::text::{printable, quoted, sentence};
 use crate::model::{Check, Outcome, Signal, Word};
-use crate::settings::{Stated, TargetKey};
+use crate::results::CheckedRun;
+use crate::settings::{Answer, TargetKey};
 use crate::store::Session;
-use crate::tui::dialog::{Answers, Dialog};
+use crate::tui::dialog::Dialog;
 use crate::tui::effect::Effect;
 
 /// Something in an export that only the lab can explain.
@@ -26,17 +25,9 @@ pub(super) enum Unknown {
     IdColumn(Vec<String>),
 }
 
-/// One answer, as the setting that it changes.
-#[derive(Clone)]
-struct Choice {
-    label: String,
-    key: String,
-    value: String,
-}
-
 impl Unknown {
     /// Each with the words that say where it was met. A file that may be the wrong one raises none.
-    pub(super) fn all_in(preview: &Preview, stops: &[Problem]) -> Vec<(Self, String)> {
+    pub(super) fn all_in(preview: &CheckedRun, stops: &[Problem]) -> Vec<(Self, String)> {
         let mut unknowns = Vec::new();
         for stop in stops {
             let unknown = match &stop.remedy {
@@ -76,8 +67,8 @@ impl Unknown {
         let mut choices = Vec::new();
         for choice in self.choices(campaign) {
             choices.push((
-                choice.label.to_string(),
-                choice.offer_to_keep(campaign, database, read_again.clone()),
+                choice.words.clone(),
+                offer_to_keep(choice, campaign, database, read_again.clone()),
             ));
         }
         choices.push((self.last_choice().to_string(), go_on));
@@ -100,10 +91,10 @@ impl Unknown {
         }
     }
 
-    fn choices(&self, campaign: &Campaign) -> Vec<Choice> {
+    fn choices(&self, campaign: &Campaign) -> Vec<Answer> {
         let settings = campaign.settings();
         let as_outcome = |word: &str, outcome: Outcome| {
-            Choice::new(
+            choice(
                 sentence(outcome.word()),
                 "words",
                 format!("{word}:{outcome}"),
@@ -115,12 +106,12 @@ impl Unknown {
                 .map(|&outcome| as_outcome(word, outcome))
                 .collect(),
             Self::Value(value) => {
-                let mut choices: Vec<Choice> = Outcome::ALL
+                let mut choices: Vec<Answer> = Outcome::ALL
                     .iter()
                     .map(|&outcome| as_outcome(value, outcome))
                     .collect();
                 if !settings.stated().contains_key("no_amplification") {
-                    choices[1] = Choice::new(
+                    choices[1] = choice(
                         "Negative: the well did not amplify.",
                         "no_amplification",
                         value,
@@ -129,21 +120,21 @@ impl Unknown {
                 choices
             }
             Self::Channel(name) => channel_choices(&name.replace(',', " "), campaign),
-            Self::Layout => vec![Choice::new(
+            Self::Layout => vec![choice(
                 "Yes. Go by the names in the export, whatever the wells.",
                 "layout",
                 "own",
             )],
             Self::IdColumn(headings) => headings
                 .iter()
-                .map(|heading| Choice::new(printable(heading), "id_column", heading))
+                .map(|heading| choice(printable(heading), "id_column", heading))
                 .collect(),
         }
     }
 }
 
 /// A campaign's targets are fixed, so another one can only join one of them.
-fn channel_choices(name: &str, campaign: &Campaign) -> Vec<Choice> {
+fn channel_choices(name: &str, campaign: &Campaign) -> Vec<Answer> {
     let mut choices = Vec::new();
     for target in campaign.targets().all() {
         let rules = campaign.settings().ct_rules(target);
@@ -165,7 +156,7 @@ fn channel_choices(name: &str, campaign: &Campaign) -> Vec<Choice> {
             ),
         };
         if !known.is_empty() {
-            choices.push(Choice::new(label, &key, format!("{known},{name}")));
+            choices.push(choice(label, &key, format!("{known},{name}")));
         }
     }
     if campaign
@@ -173,13 +164,13 @@ fn channel_choices(name: &str, campaign: &Campaign) -> Vec<Choice> {
         .all_ct_rules()
         .all(|rules| rules.internal_control.is_none())
     {
-        choices.push(Choice::new(
+        choices.push(choice(
             "The internal control: a negative counts only if it amplified.",
             "internal_control",
             name,
         ));
     }
-    choices.push(Choice::new(
+    choices.push(choice(
         "It does not bear on results: ignore it.",
         "ignore",
         name,
@@ -187,77 +178,57 @@ fn channel_choices(name: &str, campaign: &Campaign) -> Vec<Choice> {
     choices
 }
 
-impl Choice {
-    fn new(label: impl Into<String>, key: &str, value: impl Into<String>) -> Self {
-        Self {
-            label: label.into(),
-            key: key.into(),
-            value: value.into(),
-        }
-    }
+fn offer_to_keep(
+    answer: Answer,
+    campaign: &Campaign,
+    database: Option<&Path>,
+    read_again: impl Fn(&Session) -> Effect + Clone + Send + 'static,
+) -> Effect {
+    let can_keep = |database: &&Path| {
+        answer
+            .settings
+            .keys()
+            .all(|key| Lab::can_keep(database, key, campaign.settings()))
+    };
+    let Some(database) = database.filter(can_keep) else {
+        return save(answer, campaign, None, read_again);
+    };
+    let text = [
+        format!("yes  Keep it in the lab file, {LAB_FILE}, so that it is not asked again."),
+        "no   Use it for this campaign only.".to_owned(),
+    ];
+    let yes = save(
+        answer.clone(),
+        campaign,
+        Some(database.into()),
+        read_again.clone(),
+    );
+    let no = save(answer, campaign, None, read_again);
+    Effect::Show(
+        Dialog::page("Keep this answer for later campaigns?", text).yes_or_no(Some(yes), Some(no)),
+    )
+}
 
-    /// The lab's words and ignored columns add up, and any other setting is replaced.
-    fn changes(&self, stated: &Stated) -> Stated {
-        let earlier = stated
-            .get(&self.key)
-            .filter(|_| ["words", "ignore"].contains(&self.key.as_str()));
-        let value = earlier.map_or(self.value.clone(), |earlier| {
-            format!("{earlier}, {}", self.value)
-        });
-        Stated::from([(self.key.clone(), value)])
-    }
+fn save(
+    answer: Answer,
+    campaign: &Campaign,
+    keep_beside: Option<PathBuf>,
+    read_again: impl Fn(&Session) -> Effect + Send + 'static,
+) -> Effect {
+    let set = Operation::Set(answer.added_to(campaign.settings().stated()));
+    let sequel = move |session: &Session| {
+        let again = read_again(session);
+        Effect::spawn("Saving", move |_| {
+            if let Some(database) = keep_beside {
+                let changes = answer.added_to(&Lab::beside(&database)?.stated);
+                Lab::keep(&database, &Given::default(), &changes)?;
+            }
+            Ok(again)
+        })
+    };
+    Effect::Save(Box::new(set.into()), Some(Box::new(sequel)))
+}
 
-    fn offer_to_keep(
-        self,
-        campaign: &Campaign,
-        database: Option<&Path>,
-        read_again: impl Fn(&Session) -> Effect + Clone + Send + 'static,
-    ) -> Effect {
-        let Some(database) =
-            database.filter(|database| Lab::can_keep(database, &self.key, campaign.settings()))
-        else {
-            return self.save(None, read_again);
-        };
-        let text = [
-            format!("yes  Keep it in the lab file, {LAB_FILE}, so that it is not asked again."),
-            "no   Use it for this campaign only.".to_owned(),
-        ];
-        let answers = Answers {
-            yes: Some(self.clone().save(Some(database.into()), read_again.clone())),
-            no: Some(self.save(None, read_again)),
-            accept: None,
-        };
-        Effect::Show(Dialog::question(
-            "Keep this answer for later campaigns?",
-            text,
-            answers,
-        ))
-    }
-
-    fn save(
-        self,
-        keep_beside: Option<PathBuf>,
-        read_again: impl Fn(&Session) -> Effect + Send + 'static,
-    ) -> Effect {
-        let choice = self.clone();
-        let operation = move |session: &Session| {
-            session
-                .campaign()
-                .change_settings(choice.changes(session.campaign().settings().stated()))
-        };
-        let sequel = move |session: &Session| {
-            let again = read_again(session);
-            Effect::spawn("Saving", move |_| {
-                keep_beside
-                    .map_or(Ok(()), |database| self.keep(&database))
-                    .map(|()| again)
-            })
-        };
-        Effect::SaveThen(Box::new(operation), Box::new(sequel))
-    }
-
-    fn keep(&self, database: &Path) -> Result<()> {
-        let changes = self.changes(&Lab::beside(database)?.stated);
-        Lab::keep(database, &Given::default(), &changes).map(|_| ())
-    }
+fn choice(words: impl Into<String>, key: &str, value: impl AsRef<str>) -> Answer {
+    Answer::new(words, &[(key, value.as_ref())])
 }

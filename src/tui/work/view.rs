@@ -58,7 +58,7 @@ impl Work {
                     Verb::Worklist,
                 ],
             },
-            Screen::Bench if self.campaign().is_complete() => Hints {
+            Screen::Bench if self.campaign().is_finished() => Hints {
                 keys: &[],
                 verbs: &[
                     Verb::Report,

@@ -9,8 +9,9 @@ use crate::export::{Order, Out, Report, ReportFormat, Worklist, WorklistFormat};
 use crate::files::{self, Existing, shown};
 use crate::tui::not_done::NotDone;
 
+use crate::actions;
 use crate::campaign::Refusal;
-use crate::catalogue::write_client_reports;
+use crate::export::report::write_client_reports;
 use crate::model::text::{count, printable};
 use crate::model::{PoolId, Word};
 use crate::store::{self, Session};
@@ -52,7 +53,7 @@ pub(super) fn export(session: &Session, mut arguments: Arguments, chosen: Option
     let format = match (named_format, &path) {
         (Some(format), _) => format,
         (None, Some(path)) if tag.is_none() => {
-            format_by_ending(path).ok_or_else(|| arguments.usage())?
+            ReportFormat::of_file(path).ok_or_else(|| arguments.usage())?
         }
         (None, _) => ReportFormat::Html,
     };
@@ -169,14 +170,6 @@ fn write_for_clients(
     })
 }
 
-fn format_by_ending(path: &Path) -> Option<ReportFormat> {
-    let ending = path.extension().unwrap_or_default();
-    if ending.eq_ignore_ascii_case("txt") {
-        return Some(ReportFormat::Text);
-    }
-    ReportFormat::from_word(&ending.to_string_lossy()).ok()
-}
-
 /// A names list is of one plate: the `highlighted` one, unless another is named.
 pub(super) fn worklist(
     session: &Session,
@@ -195,7 +188,7 @@ pub(super) fn worklist(
         None => Order::Pool,
     };
     let whole = Worklist::new(session.campaign(), plate, order)
-        .map_err(|why| Refusal::NotRead(why.to_string()))?;
+        .map_err(|why| Refusal::Because(why.to_string()))?;
     let later_starts = whole.later_starts(format);
     let write_from = |first| write_worklist(session, format, plate, order, first);
     if later_starts.is_empty() {
@@ -274,7 +267,7 @@ fn rescue(session: &Session, path: Option<PathBuf>, usual_name: UsualName) -> Ef
     Effect::spawn("Copying", move |cancellation| {
         let path = path.unwrap_or_else(|| usual_name.first_unused());
         cancellation.check()?;
-        Session::create(Some(&path), campaign)?.verify()?;
+        actions::rescue(campaign, &path)?;
         let text = [
             format!("{} has the campaign as this window shows it.", shown(&path)),
             "Quit, and compare its history with that of the database. Go on with one of the two, \

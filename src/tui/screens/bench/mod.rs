@@ -1,15 +1,15 @@
 //! Where results are entered. This file keeps the highlight, on which a bare `p` or `n` lands.
 
 mod areas;
+mod jump;
 mod pool_card;
 mod racks;
-mod target;
 mod view;
 mod walk;
 
 pub(in crate::tui) use pool_card::members_page;
 
-use self::target::Target;
+use self::jump::JumpTo;
 use self::walk::{Walk, index_in_round, next_open};
 use crate::campaign::{Campaign, Event};
 use crate::evidence::Test;
@@ -150,7 +150,7 @@ impl Bench {
     pub(in crate::tui) fn pick(&mut self, campaign: &Campaign, test: &Test) -> String {
         self.cursor = Some(test.pool.id);
         self.release();
-        Target::Pool(test).describe(campaign)
+        JumpTo::Pool(test).describe(campaign)
     }
 
     /// The pool that an id, a label or a well names. A sample names no pool that it shares with others.
@@ -159,12 +159,12 @@ impl Bench {
         campaign: &Campaign,
         text: &str,
     ) -> Result<Option<PoolId>, NotDone> {
-        match target::meanings(campaign, self.current(campaign), text)[..] {
-            [Target::Pool(test)] => Ok(Some(test.pool.id)),
-            [Target::Sample(sample), Target::Pool(test)] if test.members() == [sample] => {
+        match jump::meanings(campaign, self.current(campaign), text)[..] {
+            [JumpTo::Pool(test)] => Ok(Some(test.pool.id)),
+            [JumpTo::Sample(sample), JumpTo::Pool(test)] if test.members() == [sample] => {
                 Ok(Some(test.pool.id))
             }
-            [Target::Sample(sample)] if campaign.has_barcodes() => {
+            [JumpTo::Sample(sample)] if campaign.has_barcodes() => {
                 let own_test = campaign.own_test_of(sample).filter(|test| test.is_open());
                 Ok(own_test.map(|test| test.pool.id))
             }
@@ -183,7 +183,7 @@ impl Bench {
         campaign: &Campaign,
         text: &str,
     ) -> Option<Result<String, NotDone>> {
-        let meanings = target::meanings(campaign, self.current(campaign), text);
+        let meanings = jump::meanings(campaign, self.current(campaign), text);
         let (first, others) = meanings.split_first()?;
         let pool = first.pool(campaign);
         if others.iter().any(|other| other.pool(campaign) != pool) {

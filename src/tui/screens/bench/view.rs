@@ -152,7 +152,7 @@ impl Bench {
                 control.plate
             ));
         }
-        if campaign.is_complete()
+        if campaign.is_finished()
             && campaign.protocol().pooled_at_collection
             && let to_collect @ 1.. = campaign.to_collect_again(campaign.in_hand()).count()
         {
@@ -162,7 +162,7 @@ impl Bench {
         }
         if campaign.has_several_batches() && campaign.evidence().open_count() == 0 {
             return Some(
-                if campaign.is_complete() {
+                if campaign.is_finished() {
                     ALL_FINISHED
                 } else {
                     NEXT_PLATE_IS_DUE
@@ -170,7 +170,7 @@ impl Bench {
                 .into(),
             );
         }
-        if campaign.is_complete() {
+        if campaign.is_finished() {
             return Some(format!(
                 "Complete: {}. Type report.",
                 campaign.tally(campaign.everyone())

@@ -3,6 +3,7 @@
 mod moves;
 mod view;
 
+use crate::actions::Operation;
 use crate::campaign::{Campaign, Event, Moves};
 use crate::evidence::Test;
 use crate::model::text::printable;
@@ -35,10 +36,7 @@ impl Pooling {
         self.sign = Sign::Saving;
         let sample = campaign.population().find(line);
         if sample.is_none() && campaign.is_a_rack_to_scan(line) {
-            let rack = line.to_owned();
-            return Ok(Effect::save(move |session| {
-                session.campaign().scan_rack(&rack)
-            }));
+            return Ok(Effect::save(Operation::Scan(line.to_owned())));
         }
         if sample.is_none()
             && let Ok(name) = campaign.pool_name(line)
@@ -59,8 +57,7 @@ impl Pooling {
         }
         // A second scan is refused, but its tube can still be checked against a pool.
         self.in_hand = sample.filter(|&sample| campaign.is_scanned(sample));
-        let id = line.to_owned();
-        Ok(Effect::save(move |session| session.campaign().scan(&id)))
+        Ok(Effect::save(Operation::Scan(line.to_owned())))
     }
 
     /// In a lab that labels its pools, an unknown code after a tube's may be that of its new pool.
@@ -75,8 +72,10 @@ impl Pooling {
                 "If it is on the tube that {pool} is made in, type yes. Results under it then count for {pool}."
             ),
         ];
-        let label =
-            Effect::save(move |session| session.campaign().give_barcode(pool, barcode.clone()));
+        let label = Effect::save(Operation::Label {
+            pool: pool.to_string(),
+            barcode,
+        });
         Some(Effect::question(
             format!("Is this the barcode of {pool}?"),
             text,

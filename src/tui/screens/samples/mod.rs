@@ -257,7 +257,7 @@ fn explanation(campaign: &Campaign, index: usize, report: Option<&Report>) -> Ve
     let pools = campaign
         .evidence()
         .tests_of(index)
-        .filter(|test| test.contains(index))
+        .filter(|test| test.was_in_tube(index))
         .map(|test| pool_and_result(campaign, test));
     let mut text = vec![format!("{}: {}", sample.id, campaign.explain_call(index))];
     if campaign.targets().are_several() {

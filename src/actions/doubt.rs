@@ -1,0 +1,35 @@
+//! What may be a slip, although going on gives no wrong call.
+
+use crate::folder::PendingElsewhere;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Doubt {
+    #[error(transparent)]
+    PendingElsewhere(PendingElsewhere),
+    #[error("the sheet has a column of pools, and that campaign plans its own")]
+    MapWouldBeIgnored,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum OnDoubt {
+    /// Nothing is saved, and the doubt comes back as the error, to be put to the user.
+    Ask,
+    /// The action goes on, and the doubt comes back with what was done.
+    Warn,
+    /// The user has answered it already.
+    GoOn,
+}
+
+impl OnDoubt {
+    /// The doubt that is left to warn of. It is not even looked for once it has been answered.
+    pub(super) fn weigh(
+        self,
+        look: impl FnOnce() -> Option<Doubt>,
+    ) -> Result<Option<Doubt>, Doubt> {
+        match self {
+            Self::Ask => look().map_or(Ok(None), Err),
+            Self::Warn => Ok(look()),
+            Self::GoOn => Ok(None),
+        }
+    }
+}

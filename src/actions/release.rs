@@ -1,0 +1,73 @@
+//! A release: first its file, then its entry in the log.
+//!
+//! In that order a crash between the two hands a call over twice, and never not at all.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use crate::campaign::{Event, Recall, ReleasedCall};
+use crate::export::Report;
+use crate::files::{self, Existing, shown};
+use crate::store::{self, Session, Trouble};
+
+pub(crate) struct Released {
+    /// The rows of the file. Without any, nothing was logged.
+    pub(crate) calls: Vec<ReleasedCall>,
+    pub(crate) recalls: Vec<Recall>,
+    /// The plates behind those calls whose controls were not recorded.
+    pub(crate) without_controls: Vec<u32>,
+}
+
+/// Of one batch if it is named, and else of all.
+pub(crate) fn release(
+    session: &mut Session,
+    batch: Option<&str>,
+    path: &Path,
+    existing: Existing,
+) -> Result<Released> {
+    session.prepare_to_write()?;
+    let campaign = session.campaign();
+    let samples = match batch {
+        Some(name) => campaign.batches()[campaign.batch_named(name)?]
+            .samples
+            .clone(),
+        None => campaign.everyone(),
+    };
+    let calls = campaign.calls_to_release(&samples)?;
+    let recalls = campaign.recalls(&samples);
+    let without_controls = campaign.plates_without_controls(&calls);
+    let made = store::now(session.operator());
+    let report = Report::new(campaign.clone(), session.log_hash(), made)?;
+    files::write(path, existing, |out| report.write_release(&calls, out))?;
+
+    if !calls.is_empty() {
+        let event = Event::Released {
+            file: files::name_of(path),
+            calls: calls.clone(),
+            without_controls: without_controls.clone(),
+        };
+        // Logged whatever another terminal has done meanwhile, since this is what the file says.
+        // A call that has changed is then due for recall.
+        if let Err(error) = session.perform(|_| Ok(event.clone())) {
+            return Err(withdraw_file(path, error));
+        }
+    }
+    Ok(Released {
+        calls,
+        recalls,
+        without_controls,
+    })
+}
+
+/// Calls that the log does not know of could never be recalled, so their file is removed. Not so
+/// after a disk's failure, when the entry may have been saved after all.
+fn withdraw_file(path: &Path, error: anyhow::Error) -> anyhow::Error {
+    let may_be_logged = matches!(error.downcast_ref(), Some(Trouble::Disk(_)));
+    let outcome = if !may_be_logged && std::fs::remove_file(path).is_ok() {
+        "was removed again, and its calls are still to be released"
+    } else {
+        "was written, but the history may lack it, and then the next release repeats its calls"
+    };
+    error.context(format!("{} {outcome}", shown(path)))
+}
