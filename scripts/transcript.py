@@ -48,7 +48,7 @@ LIMITS = [
     "--skip-improbable true",
     "--min-sensitivity 0.8",
 ]
-CLOCK = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(Z| [+-]\d\d:\d\d)|\b[0-9a-f]{64}\b|\b(?:[A-Z][2-9]){2}\b")
+CLOCK = re.compile(r"\d{4}-\d\d-\d\d(?:</span>)?[T ]\d\d:\d\d:\d\d(Z| [+-]\d\d:\d\d)|\b[0-9a-f]{64}\b|\b(?:[A-Z][2-9]){2}\b")
 # One test at a time, a campaign has a round for each test.
 MOST_ROUNDS = 40
 

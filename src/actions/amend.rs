@@ -88,7 +88,7 @@ impl Operation {
             Self::Withdraw { sample, reason } => campaign.withdraw(&sample, reason),
             Self::Note { subject, text } => campaign.note(&subject, text),
             Self::Scan(code)
-                if campaign.population().find(&code).is_none()
+                if campaign.look_up(&code).specimen.is_none()
                     && campaign.is_a_rack_to_scan(&code) =>
             {
                 campaign.scan_rack(&code)

@@ -1,10 +1,11 @@
 //! Reading an instrument's export, for [`Results`](super::Results) to record.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use anyhow::Result;
 
-use crate::campaign::Campaign;
+use crate::campaign::{Campaign, Source};
 use crate::folder::neighbours;
 use crate::import::{Input, Loaded};
 use crate::results::{CheckedRun, HowToRead};
@@ -14,11 +15,16 @@ pub(crate) fn read_run(
     file: &Path,
     campaign: &Campaign,
     database: Option<&Path>,
-    mut how: HowToRead,
+    how: HowToRead,
 ) -> Result<Loaded<CheckedRun>> {
-    let input = Input::open(file)?;
-    if let Some(database) = database {
-        how.neighbours = neighbours(database, campaign, &input.source());
-    }
-    CheckedRun::of_a_file(input, campaign, how)
+    let find_neighbours = |source: &Source, names: &HashSet<&str>| {
+        database.map_or(Vec::new(), |database| {
+            neighbours(database, campaign, source, names)
+        })
+    };
+    let how = HowToRead {
+        find_neighbours: &find_neighbours,
+        ..how
+    };
+    CheckedRun::of_a_file(Input::open(file)?, campaign, how)
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Addition, Campaign, ControlReading, Refusal, Source, Stamp};
 use crate::evidence::Test;
-use crate::model::{BadValue, Call, Purpose, SampleId};
+use crate::model::{Call, Purpose, SampleId};
 use crate::planning::Forecast;
 
 #[derive(Debug, Clone)]
@@ -82,21 +82,6 @@ impl Campaign {
             })
     }
 
-    /// A bare id stands for its latest specimen, and `ID@BATCH` for that of one batch.
-    pub(crate) fn sample_named(&self, name: &str) -> Result<usize, BadValue> {
-        self.population.require(name).or_else(|unknown| {
-            let mut ways_to_split = name.match_indices('@');
-            let found = ways_to_split.find_map(|(at, _)| {
-                let batch = &self.batches[self.batch_named(&name[at + 1..]).ok()?];
-                batch
-                    .samples
-                    .clone()
-                    .find(|&sample| self.id_of(sample).as_str() == &name[..at])
-            });
-            found.ok_or(unknown)
-        })
-    }
-
     /// The earlier specimens of those ids that the batch held back, and that have not been added since.
     pub(crate) fn still_held_back<'a>(&'a self, batch: &'a Batch) -> impl Iterator<Item = usize> {
         let latest = batch
@@ -108,6 +93,11 @@ impl Campaign {
 
     pub(crate) fn arrival_of(&self, batch: &Batch) -> &Stamp {
         &self.log[batch.entries[0] - 1].stamp
+    }
+
+    /// Of the entry that brought it, or of an earlier one of its batch.
+    pub(crate) fn arrival_of_sample(&self, sample: usize) -> &Stamp {
+        self.arrival_of(&self.batches[self.batch_of(sample)])
     }
 
     pub(crate) fn everyone(&self) -> Range<usize> {

@@ -36,13 +36,19 @@ impl std::fmt::Display for CallChange {
 impl Campaign {
     /// What would change if `event` were saved. Lost positives come first.
     pub(crate) fn changes_if(&self, event: &Event) -> Result<Vec<CallChange>, BrokenLog> {
+        let after = self.after(event)?;
+        Ok(after.changes_since(after.everyone(), &self.calls()))
+    }
+
+    /// The campaign as it would be if `event` were saved.
+    pub(crate) fn after(&self, event: &Event) -> Result<Self, BrokenLog> {
         let mut after = self.clone();
         after.apply(Entry {
             number: self.log.len() + 1,
             event: event.clone(),
             ..Entry::clone(&self.log[0])
         })?;
-        Ok(after.changes_since(after.everyone(), &self.calls()))
+        Ok(after)
     }
 
     /// Each sample's call for each target in turn.

@@ -8,6 +8,9 @@ use crate::evidence::TestState;
 use crate::inference::{Flag, FlagKind};
 use crate::model::{Check, ControlKind, Outcome, PoolId, Slot, Target};
 
+/// Typed beside a result, each of these stands for a control.
+const CONTROLS: [&str; 3] = ["pc", "nc", "ntc"];
+
 impl ControlReading {
     pub(crate) fn has_passed(&self) -> bool {
         self.outcome == self.kind.expected()
@@ -49,7 +52,10 @@ impl Campaign {
     /// Whether a typed name stands for a control: `PC`, `NC` or a control's well.
     pub(crate) fn is_a_control(&self, plate: u32, name: &str) -> bool {
         let mut wells = self.layout_of(plate).control_wells();
-        super::barcodes::is_a_controls_name(name) || wells.any(|(well, _)| name.parse() == Ok(well))
+        CONTROLS
+            .iter()
+            .any(|control| control.eq_ignore_ascii_case(name))
+            || wells.any(|(well, _)| name.parse() == Ok(well))
     }
 
     /// Each control on record, as it was last read.

@@ -1,9 +1,10 @@
 //! Samples that arrive while a campaign is under way: late ones, or a new batch.
 
 use std::collections::{HashMap, HashSet};
+use std::ops::Range;
 use std::sync::Arc;
 
-use std::ops::Range;
+use chrono::Local;
 
 use super::{Addition, BatchName, Campaign, Event, Refusal, Source};
 use crate::model::{Call, Population, Sample, SampleId, Slot};
@@ -26,7 +27,7 @@ pub(crate) struct Delivery {
     /// Without this, an id that the campaign has is refused.
     pub(crate) known: Option<Known>,
     pub(crate) source: Option<Source>,
-    /// As in [`Addition`]. They are not among the samples.
+    /// As in [`Addition`]. They are among the samples, and are left out.
     pub(crate) held_back: Vec<SampleId>,
     /// What any learnt priors were learnt from, in words.
     pub(crate) priors_from: Option<String>,
@@ -43,11 +44,33 @@ impl Campaign {
             held_back,
             priors_from,
         } = delivery;
-        self.deal_with_known_ids(&mut samples, known)?;
+        let is_left_out = |sample: &Sample| {
+            held_back.contains(&sample.id)
+                || (known == Some(Known::Skip)
+                    && self.population.find(sample.id.as_str()).is_some())
+        };
+        let left_out: Vec<Sample> = samples
+            .extract_if(.., |sample| is_left_out(sample))
+            .collect();
+        self.check_known_ids(&samples, known)?;
         if samples.is_empty() {
             return Ok(None);
         }
-        let batch = batch.filter(|name| name.as_str() != self.latest_batch().name);
+        self.check_no_tube_is_broken_up(&samples, &left_out)?;
+        let mut batch = batch.filter(|name| name.as_str() != self.latest_batch().name);
+        // An id and a batch must name one specimen.
+        let latest = &self.latest_batch().samples;
+        if batch.is_none()
+            && self
+                .known_among(&samples)
+                .iter()
+                .any(|known| latest.contains(known))
+        {
+            let sheet = source
+                .as_ref()
+                .map_or("again", |source| source.name.as_str());
+            batch = self.unused_batch_name(sheet.rsplit_once('.').map_or(sheet, |(stem, _)| stem));
+        }
         if let Some(name) = batch
             .as_ref()
             .filter(|name| self.batch_named(name.as_str()).is_ok())
@@ -155,11 +178,38 @@ impl Campaign {
         })
     }
 
-    fn deal_with_known_ids(
+    /// The name itself, or else that with the date, as for a lab that calls each sheet `today.csv`.
+    pub(crate) fn unused_batch_name(&self, name: &str) -> Option<BatchName> {
+        let dated = format!("{name}-{}", Local::now().date_naive());
+        let counted = (2..).map(|count| format!("{dated}-{count}"));
+        let names = [name.to_owned(), dated.clone()].into_iter().chain(counted);
+        names
+            .filter(|name| self.batch_named(name).is_err())
+            .find_map(|name| name.parse().ok())
+    }
+
+    /// A tube holds what it holds: without one member, its result would be put down to the others.
+    fn check_no_tube_is_broken_up(
         &self,
-        samples: &mut Vec<Sample>,
-        known: Option<Known>,
+        kept: &[Sample],
+        left_out: &[Sample],
     ) -> Result<(), Refusal> {
+        let tubes: HashSet<&str> = kept.iter().filter_map(Sample::labs_pool).collect();
+        for sample in left_out
+            .iter()
+            .filter(|_| self.protocol().pool_by.is_the_labs())
+        {
+            if let Some(tube) = sample.labs_pool().filter(|tube| tubes.contains(tube)) {
+                return Err(Refusal::WouldBreakUpATube {
+                    tube: tube.into(),
+                    left_out: sample.id.clone(),
+                });
+            }
+        }
+        Ok(())
+    }
+
+    fn check_known_ids(&self, samples: &[Sample], known: Option<Known>) -> Result<(), Refusal> {
         let mut earlier = self.known_among(samples);
         let ids = |samples: Vec<usize>| -> Vec<SampleId> {
             samples
@@ -168,9 +218,7 @@ impl Campaign {
                 .collect()
         };
         match known {
-            Some(Known::Skip) => {
-                samples.retain(|sample| self.population.find(sample.id.as_str()).is_none())
-            }
+            Some(Known::Skip) => {}
             Some(Known::New) => {
                 earlier.retain(|&sample| self.needs_its_tube(sample));
                 if !earlier.is_empty() {

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::barcodes::is_a_controls_name;
+use super::tubes::check_means_nothing_else;
 use super::{Campaign, Entry, Event, OwnRates, Refusal, Source, Stamp, Start};
 use crate::model::{CampaignCode, PoolBy, Population};
 use crate::planning::{self, Conflict, Effort};
@@ -73,9 +73,7 @@ impl Draft {
             PoolBy::Scan if map.is_empty() => return Err(Conflict::NothingScanned.into()),
             _ => {}
         }
-        match map.iter().find(|(name, _)| is_a_controls_name(name)) {
-            Some((name, _)) => Err(Refusal::BarcodeOfAControl(name.to_string())),
-            None => Ok(()),
-        }
+        let mut names = map.iter().map(|(name, _)| name);
+        names.try_for_each(|name| check_means_nothing_else(name, &self.settings.layout))
     }
 }

@@ -279,6 +279,19 @@ pub(crate) struct Recorded {
     /// The settings by which the source was read. Formats 1 and 2 have none.
     pub(crate) ct_rule: Stated,
     pub(crate) overruled: Vec<Overruled>,
+    /// Of a file whose rows go by the names of tubes, and which may therefore be read again when it has grown.
+    pub(crate) rows: Vec<RowMark>,
+    /// The campaign had no `target`, and from here on has this one, which the file named.
+    pub(crate) assay: Option<String>,
+}
+
+/// What a row of an export is known by. Each part is the start of a SHA-256.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct RowMark {
+    /// Of its name, its place, its channels and its time. It has 48 bits.
+    pub(crate) identity: u64,
+    /// Of what it read.
+    pub(crate) readings: u16,
 }
 
 impl Recorded {

@@ -81,7 +81,8 @@ impl Campaign {
             issuing_entries: Vec::new(),
             entries_but_scans: Vec::new(),
             undone: HashSet::new(),
-            barcodes: HashMap::new(),
+            tubes: HashMap::new(),
+            has_barcodes: false,
             layouts: Vec::new(),
             scanned: Vec::new(),
             released: Vec::new(),
@@ -153,21 +154,27 @@ impl Campaign {
                 ..
             } => {
                 self.set_state(&[*spoilt], TestState::Cancelled)?;
+                self.spoil_the_tube_of(*spoilt);
                 self.issue(pool, layout)?;
             }
             Event::Labelled { pool, barcode } => {
                 self.update(*pool, |test| test.pool.barcode = Some(barcode.clone()))?;
-                self.barcodes.insert(barcode.clone(), *pool);
+                let labelled = self.evidence.tests()[pool.index()].pool.clone();
+                self.note_a_test_of(barcode.as_str().into(), &labelled);
+                self.has_barcodes = true;
             }
             Event::Recorded(results) => {
+                if let Some(assay) = &results.assay {
+                    self.name_the_assay(assay)?;
+                }
                 self.has_had_a_failed_control |=
                     results.controls.iter().any(|control| !control.has_passed());
                 for reading in &results.readings {
-                    self.check_are_in(reading.pool, &reading.left_out)?;
+                    self.check_pool(reading.pool)?;
                     self.check_targets(reading.outcomes.len())?;
                     self.evidence
                         .set_result(reading.pool, reading.outcomes, &reading.cts);
-                    self.update(reading.pool, |test| test.leave_out(&reading.left_out))?;
+                    self.leave_out(reading.pool, &reading.left_out)?;
                     self.update(reading.pool, |test| {
                         test.signals.clone_from(&reading.signals)
                     })?;
@@ -182,7 +189,7 @@ impl Campaign {
                 signals,
                 ..
             } => {
-                self.check_are_in(*pool, left_out)?;
+                self.check_pool(*pool)?;
                 self.check_targets(was.len())?;
                 self.check_targets(now.len())?;
                 let cts = if cts.is_empty() {
@@ -191,7 +198,7 @@ impl Campaign {
                     cts.clone()
                 };
                 self.evidence.set_result(*pool, *now, &cts);
-                self.update(*pool, |test| test.leave_out(left_out))?;
+                self.leave_out(*pool, left_out)?;
                 self.update(*pool, |test| test.signals.extend_from_slice(signals))?;
             }
             Event::Voided { pools, .. } => self.set_state(pools, TestState::Voided)?,
@@ -245,6 +252,9 @@ impl Campaign {
                 for reading in &results.readings {
                     self.evidence.reopen(reading.pool);
                 }
+                if results.assay.is_some() {
+                    self.name_the_assay("default")?;
+                }
             }
             Event::Corrected {
                 pool,
@@ -272,7 +282,12 @@ impl Campaign {
             }
             Event::Labelled { pool, barcode } => {
                 self.update(*pool, |test| test.pool.barcode = None)?;
-                self.barcodes.remove(barcode);
+                self.tubes.remove(barcode.as_str());
+                self.has_barcodes = self
+                    .evidence
+                    .tests()
+                    .iter()
+                    .any(|test| test.pool.barcode.is_some());
             }
             Event::Noted { .. } => {}
             Event::Started(_)
@@ -341,6 +356,11 @@ impl Campaign {
         Ok(())
     }
 
+    fn name_the_assay(&mut self, assay: &str) -> Result<(), BrokenLog> {
+        self.rules.settings = Arc::new(self.rules.settings.with([("target", assay)])?);
+        Ok(())
+    }
+
     fn adopt(&mut self, method: Method) {
         self.rules.method = method;
         self.planner = OnceLock::new();
@@ -378,15 +398,16 @@ impl Campaign {
         }
     }
 
-    fn check_are_in(&self, pool: PoolId, samples: &[usize]) -> Result<(), BrokenLog> {
-        let test = self
-            .evidence
-            .test(pool)
-            .ok_or(BrokenLog::UnknownPool(pool))?;
-        match samples.iter().find(|&&sample| !test.has_member(sample)) {
-            Some(&stranger) => Err(BrokenLog::UnknownSample(stranger)),
-            None => Ok(()),
-        }
+    /// The entry may list members that its tube turned out not to hold, and those are passed over.
+    fn leave_out(&mut self, pool: PoolId, samples: &[usize]) -> Result<(), BrokenLog> {
+        samples
+            .iter()
+            .try_for_each(|&sample| self.check_sample(sample))?;
+        self.update(pool, |test| {
+            let mut members = samples.to_vec();
+            members.retain(|&sample| test.has_member(sample));
+            test.leave_out(&members);
+        })
     }
 
     fn check_sample(&self, sample: usize) -> Result<(), BrokenLog> {
@@ -424,10 +445,10 @@ impl Campaign {
                 self.set_scanned(member, false);
             }
         }
+        let mut pool = pool.clone();
+        self.put_in_its_tube(&mut pool);
         self.link_batches(&pool.members).pools.push(pool.id);
-        self.barcodes
-            .extend(pool.barcode.clone().map(|barcode| (barcode, pool.id)));
-        self.evidence.issue(pool.clone());
+        self.evidence.issue(pool);
         Ok(())
     }
 }

@@ -24,6 +24,8 @@ pub(crate) struct Problem {
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Remedy {
     ReadTurnedRound,
+    /// Read the labels of voided pools as those of their reruns.
+    ReadAsReruns,
     VoidPlate(u32),
     /// Say that the instrument's software was told wrongly which wells hold controls.
     IgnoreTasks,
@@ -65,7 +67,13 @@ impl Problem {
             if !remedies.contains(&remedy) {
                 remedies.push(remedy);
             }
-            if [Remedy::RIGHT_FILE, Remedy::ReadTurnedRound].contains(remedy) {
+            if [
+                Remedy::RIGHT_FILE,
+                Remedy::ReadTurnedRound,
+                Remedy::ReadAsReruns,
+            ]
+            .contains(remedy)
+            {
                 break;
             }
         }

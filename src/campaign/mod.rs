@@ -9,7 +9,6 @@
 //! [`batch`] for each sheet, and is called and planned one [`linked`] at a time.
 
 mod amendments;
-mod barcodes;
 mod batch;
 mod changes;
 mod concerns;
@@ -23,6 +22,7 @@ mod gate;
 mod history;
 mod linked;
 mod moves;
+mod names;
 mod placing;
 mod plates;
 mod progress;
@@ -37,6 +37,7 @@ mod stamp;
 pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
+mod tubes;
 mod undo;
 mod unscanned;
 
@@ -49,11 +50,12 @@ pub(crate) use delivery::{Delivery, Known};
 pub(crate) use draft::Draft;
 pub(crate) use event::{
     Addition, Closing, ControlReading, Entry, Event, FinishedBatch, Overruled, OwnModel, OwnRates,
-    Reading, Recorded, Source, Start, Subject,
+    Reading, Recorded, RowMark, Source, Start, Subject,
 };
 pub(crate) use fold::BrokenLog;
 pub(crate) use gate::{Problem, Remedy, Ruled, Rulings};
 pub(crate) use moves::Moves;
+pub(crate) use names::{Meanings, OwnTest};
 pub(crate) use plates::OpenPlate;
 pub(crate) use refusal::Refusal;
 pub(crate) use release::{Recall, ReleasedCall, controls_not_recorded};
@@ -62,11 +64,10 @@ pub(crate) use rounds::Wells;
 pub(crate) use stamp::{BatchName, Operator, Reason, Stamp};
 
 use self::linked::{LinkedBatches, Rules};
+use self::tubes::Tube;
 use crate::evidence::{Evidence, Test};
 use crate::inference::{Case, Findings};
-use crate::model::{
-    Barcode, Calls, CampaignCode, Layout, PoolId, PoolName, Population, Protocol, Targets,
-};
+use crate::model::{Calls, CampaignCode, Layout, PoolId, PoolName, Population, Protocol, Targets};
 use crate::planning::{Effort, Planner, Player};
 use crate::settings::Settings;
 use crate::strategy::Strategy;
@@ -91,7 +92,9 @@ pub(crate) struct Campaign {
     issuing_entries: Vec<usize>,
     entries_but_scans: Vec<usize>,
     undone: HashSet<usize>,
-    barcodes: HashMap<Barcode, PoolId>,
+    /// By the lab's names for them.
+    tubes: HashMap<Arc<str>, Tube>,
+    has_barcodes: bool,
     layouts: Vec<PlatesFrom>,
     /// Whether each tube has been pipetted since its latest pool was issued; those beyond the end have not.
     scanned: Vec<bool>,
@@ -128,17 +131,6 @@ impl Campaign {
     pub(crate) fn label(&self, id: PoolId) -> PoolName {
         let code = Some(self.code);
         PoolName { code, id }
-    }
-
-    /// The id in a name, unless it is another campaign's label.
-    pub(crate) fn pool_named(&self, name: PoolName) -> Result<PoolId, Refusal> {
-        if name.code.is_some_and(|code| code != self.code) {
-            return Err(Refusal::ForeignLabel {
-                label: name,
-                ours: self.code,
-            });
-        }
-        Ok(name.id)
     }
 
     pub(crate) fn population(&self) -> &Population {

@@ -28,8 +28,14 @@ pub(crate) enum Refusal {
     UnknownBarcode(String),
     #[error("the barcode {} is used twice: an earlier pool has it", quoted(.0))]
     BarcodeTwice(String),
-    #[error("{} is the name of a control, and cannot be a pool's", quoted(.0))]
+    #[error("{} is the name of a control or of its well, and cannot be a pool's", quoted(.0))]
     BarcodeOfAControl(String),
+    #[error("{} reads as one of poolwise's labels, and cannot be a pool's barcode", quoted(.0))]
+    BarcodeIsALabel(String),
+    #[error("the tube {} holds {left_out} too, and cannot be added without that sample", quoted(.tube))]
+    WouldBreakUpATube { tube: String, left_out: SampleId },
+    #[error("{} could be of {}. Give the pool's id or its label", quoted(.name), some_of(.tests, 4))]
+    Ambiguous { name: String, tests: Vec<PoolId> },
     #[error("{pool} has the barcode {barcode} already")]
     HasABarcode { pool: PoolId, barcode: Barcode },
 

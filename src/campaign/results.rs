@@ -75,18 +75,6 @@ impl Campaign {
         })
     }
 
-    /// The test that a result under a sample's own id would answer.
-    pub(crate) fn own_test_of(&self, sample: usize) -> Option<&Test> {
-        let own_tests = || {
-            self.evidence
-                .tests_of(sample)
-                .filter(|test| test.is_own_test())
-        };
-        own_tests()
-            .find(|test| test.is_open())
-            .or_else(|| own_tests().last())
-    }
-
     /// The entry that imported a file with the same content.
     pub(crate) fn import_of(&self, source: &Source) -> Option<&Entry> {
         let is_the_same = |old: &Source| old.sha256 == source.sha256;
@@ -94,6 +82,13 @@ impl Campaign {
             .recordings()
             .find(|(_, results)| results.source.as_ref().is_some_and(is_the_same))?;
         Some(entry)
+    }
+
+    pub(crate) fn last_void(&self) -> Option<&Entry> {
+        let entries = self.live_entries_but_scans();
+        entries
+            .filter(|entry| matches!(entry.event, Event::Voided { .. }))
+            .last()
     }
 
     /// A pool that becomes negative does not clear tubes that were never scanned into it.

@@ -1,6 +1,9 @@
 //! Operations that issue pools, or change the rules by which later ones are planned.
 
+use std::collections::HashSet;
+
 use super::linked::LinkedBatches;
+use super::tubes::check_means_nothing_else;
 use super::{Campaign, Entry, Event, Reason, Refusal, placing};
 use crate::evidence::Test;
 use crate::inference::{Case, WantedPool};
@@ -44,30 +47,37 @@ impl Campaign {
     }
 
     fn round_from(&self, plate: u32, wells_taken: usize) -> Option<Event> {
-        let mut wanted: Vec<WantedPool> = self
+        let all = self
             .linked_batches
             .iter()
-            .flat_map(|linked| self.wanted_by(linked))
-            .collect();
+            .flat_map(|linked| self.wanted_by(linked));
+        let mut wanted: Vec<_> = all.filter_map(|pool| self.as_a_whole_tube(pool)).collect();
+        // A tube that failed twice may be wanted for each failure.
+        let mut barcodes = HashSet::new();
+        wanted.retain(|(_, barcode)| {
+            barcode
+                .clone()
+                .is_none_or(|barcode| barcodes.insert(barcode))
+        });
         if wanted.is_empty() {
             return None;
         }
         // Batches are in the order of arrival, so the oldest samples follow the retests.
         if self.has_several_batches() {
-            wanted.sort_by_key(|pool| !self.is_a_retest(&pool.members));
+            wanted.sort_by_key(|(pool, _)| !self.is_a_retest(&pool.members));
         }
         let layout = self.rules.settings.layout.clone();
         let mut pools = Vec::with_capacity(wanted.len());
         let sources: Vec<_> = wanted
             .iter()
-            .map(|pool| self.source_of_a_stroke(&pool.members))
+            .map(|(pool, _)| self.source_of_a_stroke(&pool.members))
             .collect();
         let places = placing::place(&sources, &layout, layout.places(plate).skip(wells_taken));
-        for (pool, place) in wanted.into_iter().zip(places) {
+        for ((pool, barcode), place) in wanted.into_iter().zip(places) {
             pools.push(Pool {
                 id: PoolId::at(self.evidence.tests().len() + pools.len()),
                 round: self.evidence.round() + 1,
-                barcode: self.barcode_for(&pool),
+                barcode,
                 members: pool.members.into(),
                 place,
                 purpose: pool.purpose,
@@ -118,8 +128,11 @@ impl Campaign {
             };
             planner.next_round(case, &case.findings(), self.seed)
         };
-        for member in wanted.iter_mut().flat_map(|pool| &mut pool.members) {
-            *member += linked.samples.start;
+        for pool in &mut wanted {
+            pool.repeats = pool.repeats.map(|failed| linked.pools[failed.index()]);
+            for member in &mut pool.members {
+                *member += linked.samples.start;
+            }
         }
         wanted
     }
@@ -145,6 +158,9 @@ impl Campaign {
         if let Some(barcode) = &barcode {
             self.check_is_free(barcode)?;
         }
+        if let Some(round) = self.round_that_must_come_first() {
+            return self.with_a_pool_added(round, members, barcode);
+        }
         let starts_a_round = self.evidence.open_count() == 0;
         let pool = Pool {
             id: self.evidence.next_pool_id(),
@@ -156,6 +172,36 @@ impl Campaign {
         };
         let layout = self.rules.settings.layout.clone();
         Ok(Event::PoolAdded { layout, pool })
+    }
+
+    /// Tubes that the lab has named as our ids must be the first to be issued, or others would take those ids.
+    fn round_that_must_come_first(&self) -> Option<Event> {
+        let has_our_ids = || {
+            self.names_on_the_sheets()
+                .iter()
+                .any(|name| name.parse::<PoolId>().is_ok())
+        };
+        (self.evidence.tests().is_empty() && has_our_ids()).then(|| self.next_round())?
+    }
+
+    fn with_a_pool_added(
+        &self,
+        mut round: Event,
+        members: Vec<usize>,
+        barcode: Option<Barcode>,
+    ) -> Result<Event, Refusal> {
+        let place = self.after(&round)?.free_place()?;
+        if let Event::RoundIssued { pools, .. } = &mut round {
+            pools.push(Pool {
+                id: PoolId::at(pools.len()),
+                round: 1,
+                members: members.into(),
+                place,
+                purpose: Purpose::Added,
+                barcode,
+            });
+        }
+        Ok(round)
     }
 
     /// The same pool again in a free well, for one that was spoilt before its run.
@@ -309,6 +355,14 @@ impl Campaign {
         }
         if settings.rack_format != self.rules.settings.rack_format {
             planning::check_positions(&self.population, &settings)?;
+        }
+        if settings.layout != self.rules.settings.layout {
+            self.check_no_tube_is_named_as_a_well(&settings.layout)?;
+        }
+        if settings.protocol.pool_by.is_the_labs() && !self.protocol().pool_by.is_the_labs() {
+            for (name, _) in planning::pool_map(&self.population, &settings.protocol) {
+                check_means_nothing_else(name, &settings.layout)?;
+            }
         }
         let replans = settings::changes_the_plan(&changes);
         if self.evidence.open_count() > 0

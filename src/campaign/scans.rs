@@ -2,6 +2,7 @@
 
 use super::{Campaign, Event, Refusal, Stamp};
 use crate::model::Pool;
+use crate::model::text::{printable, quoted};
 
 impl Campaign {
     /// The open pools that a tube goes into.
@@ -20,9 +21,26 @@ impl Campaign {
         self.scanned.get(sample) == Some(&true) && self.evidence.tally(sample).open > 0
     }
 
+    fn awaits_a_scan(&self, sample: usize) -> bool {
+        let tally = self.evidence.tally(sample);
+        tally.open > 0 && !tally.withdrawn && !self.is_scanned(sample)
+    }
+
     /// Marks a tube as pipetted, unless it is the wrong one or was done already.
     pub(crate) fn scan(&self, id: &str) -> Result<Event, Refusal> {
-        let sample = self.population.require(id)?;
+        let sample = self.sample_named(id)?;
+        let bearers = self.bearers(self.look_up(id));
+        if let Some(&earlier) = bearers[1..]
+            .iter()
+            .find(|&&earlier| self.awaits_a_scan(earlier))
+        {
+            let batch = &self.batches[self.batch_of(earlier)].name;
+            return Err(Refusal::Because(format!(
+                "an earlier tube with this id is awaited, from the batch {}. Check which tube this is, and type its id and batch, such as {}",
+                quoted(batch),
+                printable(&format!("{}@{batch}", self.id_of(earlier)))
+            )));
+        }
         let id = self.population[sample].id.clone();
         let tally = self.evidence.tally(sample);
         if tally.withdrawn {
@@ -64,7 +82,7 @@ impl Campaign {
                 .destinations(tube)
                 .iter()
                 .any(|pool| Some(pool.id) >= run);
-            is_in_the_run && !self.is_scanned(tube) && !self.evidence.tally(tube).withdrawn
+            is_in_the_run && self.awaits_a_scan(tube)
         };
         let samples: Vec<usize> = self.tubes_in_rack(name).filter(is_awaited).collect();
         if samples.is_empty() {

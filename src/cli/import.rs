@@ -47,6 +47,9 @@ pub(super) struct ImportArgs {
     /// The plate was loaded backwards: read each well from the opposite one
     #[arg(long)]
     turned_round: bool,
+    /// A voided plate was run again under its old labels: read them as the reruns
+    #[arg(long)]
+    reruns: bool,
     #[command(flatten)]
     rulings: RulingFlags,
     #[command(flatten)]
@@ -84,7 +87,11 @@ impl ImportArgs {
             return Err(explain_stop(Refusal::Stopped(stops).into(), &self.db));
         }
         if preview.readings().is_empty() {
-            bail!("{}: {}", shown(&self.file), why_no_results(campaign));
+            bail!(
+                "{}: {}",
+                shown(&self.file),
+                why_no_results(preview, campaign)
+            );
         }
         if !self.yes && stops.is_empty() {
             say("This is a preview. Give --yes to record it.");
@@ -103,6 +110,7 @@ impl ImportArgs {
             plate: self.plate,
             control_file: self.control_file.as_deref().map(Input::open).transpose()?,
             is_turned_round: self.turned_round,
+            reads_as_reruns: self.reruns,
             ..HowToRead::usual(campaign)
         };
         read_run(&self.file, campaign, Some(&self.db), request)
@@ -157,7 +165,7 @@ fn preview_json(
     let results: Vec<Value> = preview
         .readings()
         .iter()
-        .map(|reading| reading_json(campaign, reading))
+        .map(|reading| reading_json(campaign, preview, reading))
         .collect();
     let checks: Vec<Value> = Check::ALL
         .iter()
@@ -180,12 +188,13 @@ fn preview_json(
         "warnings": warnings,
         "format": preview.format(),
         "target": preview.target(),
-    "columns": preview.columns(),
+        "columns": preview.columns(),
         "file": preview.results.source,
         "results": results,
         "controls": preview.results.controls,
         "skipped": preview.skipped(campaign),
         "still_open": still_open,
+        "old_rows": preview.old_rows(),
     })
 }
 
@@ -209,10 +218,11 @@ fn check_json(check: Check, preview: &CheckedRun, ruled: &[Ruled]) -> Value {
     })
 }
 
-fn reading_json(campaign: &Campaign, reading: &Reading) -> Value {
+fn reading_json(campaign: &Campaign, preview: &CheckedRun, reading: &Reading) -> Value {
     let place = campaign.test(reading.pool).ok().map(|test| test.pool.place);
     let mut object = json!({
         "pool": reading.pool.to_string(),
+        "name": preview.name_in_the_file(reading.pool),
         "ct": Quantity::mean(&cts_of_the_only_target(campaign, &reading.cts)),
         "plate": place.map(|place| place.plate),
         "well": place.map(|place| place.slot),

@@ -81,7 +81,11 @@ fn pool_line(campaign: &Campaign, test: &Test) -> String {
         tubes.push(tube);
     }
     let place = test.pool.place.to_string();
-    let mut line = format!("{}  {place:<13} {}", test.pool.title(), tubes.join(", "));
+    let mut line = format!(
+        "{}  {place:<13} {}",
+        campaign.title_of(test),
+        tubes.join(", ")
+    );
     if !campaign.findings().needs(test) {
         line += "  (no longer needed)";
     }

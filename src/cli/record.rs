@@ -61,7 +61,7 @@ impl Record {
             bail!(
                 "{}: {}",
                 shown(self.file.as_ref().unwrap_or(&self.db)),
-                why_no_results(session.campaign())
+                why_no_results(&preview, session.campaign())
             );
         }
         let record = Action::Record(Results::new(preview.clone(), rulings));

@@ -83,6 +83,7 @@ pub(super) fn stop_lines(problems: &[Problem], database: &Path) -> Vec<String> {
 fn advice(remedy: &Remedy, database: &Path) -> String {
     match remedy {
         Remedy::ReadTurnedRound => "If it was loaded backwards, give --turned-round.".into(),
+        Remedy::ReadAsReruns => "If this is the rerun, under the labels of the first run, give --reruns.".into(),
         Remedy::VoidPlate(plate) => format!(
             "To void the plate and run its pools again:\n  \
              poolwise void {} --plate {plate} --reason \"control failed\"",

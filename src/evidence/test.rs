@@ -59,6 +59,10 @@ impl Test {
         self.state == TestState::Valid && self.outcome.is_none()
     }
 
+    pub(crate) fn is_voided(&self) -> bool {
+        self.state == TestState::Voided
+    }
+
     pub(crate) fn is_used(&self) -> bool {
         self.state != TestState::Cancelled && !self.is_open()
     }

@@ -10,8 +10,8 @@ use super::index::{self, FileKind, IndexedFile};
 use super::summary::{CampaignSummary, LongestLogs};
 use crate::campaign::Operator;
 use crate::files::shown;
-use crate::model::Call;
 use crate::model::text::{local_minute, printable};
+use crate::model::{Call, Name};
 
 #[derive(Default)]
 pub(crate) struct TubeSearch {
@@ -112,10 +112,17 @@ impl TubeSearch {
         id: &str,
         caution: Option<&'static str>,
     ) {
+        let name = Name::resolve(id, |name| summary.has(name));
+        let wanted_batch = name.as_ref().and_then(|name| name.batch);
+        let id = name.as_ref().map_or(id, |name| &name.code);
         let members = summary.barcodes.get(id).map_or(&[][..], Vec::as_slice);
         // The latest batch first, which settles ties of time.
         for result in summary.results.iter().rev() {
-            let Some(batch) = summary.batches.get(result.batch) else {
+            let Some(batch) = summary
+                .batches
+                .get(result.batch)
+                .filter(|batch| wanted_batch.is_none_or(|name| name == batch.name))
+            else {
                 continue;
             };
             for known in &result.ids {

@@ -1,6 +1,6 @@
 //! As much of a stored campaign as the home screen and a search need.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 
 use anyhow::Result;
@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::campaign::{Batch, Campaign, OpenPlate, Operator};
 use crate::export::Report;
-use crate::model::Call;
+use crate::model::{Call, Name};
 use crate::store::{self, Session};
 
 #[derive(Serialize, Deserialize)]
@@ -28,6 +28,10 @@ pub(crate) struct CampaignSummary {
     pub(crate) open_plates: Vec<OpenPlate>,
     /// For each barcode of a pool, its members: each one's batch, by its place, and id.
     pub(crate) barcodes: BTreeMap<String, Vec<(usize, String)>>,
+    /// The barcodes of its open tests: those of the lab's tubes, and of specimens that are tested alone.
+    pub(crate) awaited: Vec<String>,
+    /// The identities of the rows that it has imported.
+    pub(crate) rows: BTreeSet<u64>,
     /// Samples share a few calls and times, so each is kept once.
     pub(crate) results: Vec<SharedResult>,
 }
@@ -82,6 +86,23 @@ pub(crate) struct SharedResult {
 }
 
 impl CampaignSummary {
+    /// Whether the name is of one of its tubes or specimens.
+    pub(crate) fn has(&self, name: &Name) -> bool {
+        let is_its_batch = |place: usize| {
+            name.batch.is_none_or(|wanted| {
+                self.batches
+                    .get(place)
+                    .is_some_and(|batch| batch.name == wanted)
+            })
+        };
+        let mut results = self
+            .results
+            .iter()
+            .filter(|result| is_its_batch(result.batch));
+        (name.batch.is_none() && self.barcodes.contains_key(&*name.code))
+            || results.any(|result| result.ids.iter().any(|id| *id == name.code))
+    }
+
     /// Those whose results tell of the lab's rates.
     pub(crate) fn batches_that_count(&self) -> impl Iterator<Item = &BatchSummary> {
         self.batches
@@ -120,22 +141,44 @@ impl CampaignSummary {
                 .collect(),
             open_plates: campaign.open_plates(),
             barcodes: members_by_barcode(campaign),
+            awaited: awaited(campaign),
+            rows: campaign
+                .recordings()
+                .flat_map(|(_, results)| &results.rows)
+                .map(|row| row.identity)
+                .collect(),
             results: shared_results(&report),
         })
     }
 }
 
+fn awaited(campaign: &Campaign) -> Vec<String> {
+    let mut names = Vec::new();
+    for test in campaign.evidence().open_tests() {
+        names.extend(
+            test.pool
+                .barcode
+                .iter()
+                .map(|barcode| barcode.as_str().into()),
+        );
+        if let &[sample] = test.members() {
+            names.push(campaign.population()[sample].id.as_str().into());
+        }
+    }
+    names
+}
+
 fn members_by_barcode(campaign: &Campaign) -> BTreeMap<String, Vec<(usize, String)>> {
     let mut barcodes = BTreeMap::new();
     for test in campaign.evidence().tests() {
-        if let Some(barcode) = &test.pool.barcode {
+        if let Some(name) = campaign.tube_of(test) {
             let members = test.members().iter().map(|&member| {
                 (
                     campaign.batch_of(member),
                     campaign.population()[member].id.as_str().into(),
                 )
             });
-            barcodes.insert(barcode.as_str().into(), members.collect());
+            barcodes.insert(name.into(), members.collect());
         }
     }
     barcodes

@@ -12,7 +12,7 @@ pub(crate) struct WantedPool {
     pub(crate) members: Vec<usize>,
     pub(crate) purpose: Purpose,
     /// The failed pool whose members it puts together again.
-    pub(super) repeats: Option<PoolId>,
+    pub(crate) repeats: Option<PoolId>,
 }
 
 impl WantedPool {

@@ -130,9 +130,13 @@ fn repeats(case: Case, repeated: BTreeMap<usize, (PoolId, Purpose)>) -> Vec<Want
         members_of.entry(failed).or_default().push(sample);
     }
     let mut pools = Vec::new();
-    for ((_, purpose), members) in members_of {
-        if case.protocol.check_pool(case.population, &members).is_ok() {
-            pools.push(WantedPool::new(members, purpose));
+    for ((failed, purpose), members) in members_of {
+        let is_one_tube = case.protocol.has_no_tube(&case.population[members[0]]);
+        if is_one_tube || case.protocol.check_pool(case.population, &members).is_ok() {
+            pools.push(WantedPool {
+                repeats: Some(failed),
+                ..WantedPool::new(members, purpose)
+            });
             continue;
         }
         for sample in members {

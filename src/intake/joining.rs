@@ -1,20 +1,18 @@
 //! A sheet can join a campaign that is under way, as a batch of its own. This works out the ways
 //! in which it can, and what each would give, for the technician to choose from.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use chrono::Local;
 
 use crate::actions::{self, Action, Prepared, When};
-use crate::campaign::{BatchName, Campaign, Delivery, Known, Operator, Refusal, Wells};
+use crate::campaign::{Campaign, Delivery, Known, Operator, Refusal, Wells};
 use crate::evidence::Test;
 use crate::files::{name_of, stem_of};
 use crate::folder::{campaigns_beside, newest_copies};
 use crate::import::{self, Given};
 use crate::model::{LaidOutBy, SampleId, StatedPrior};
-use crate::store::{self, Session};
+use crate::store::Session;
 
 pub(crate) struct JoinOffer {
     pub(crate) sheet: PathBuf,
@@ -126,7 +124,7 @@ impl JoinOffer {
                     .any(|source| Some(source) == delivery.source.as_ref())
             })
         });
-        delivery.batch = unused_name(sheet, campaign);
+        delivery.batch = campaign.unused_batch_name(&stem_of(sheet));
         let known = campaign.known_among(&delivery.samples);
         let waiting = known
             .iter()
@@ -142,17 +140,14 @@ impl JoinOffer {
         if !known.is_empty() && is_the_latest_sheet(sheet, campaign) {
             same_tubes.batch = None;
         }
-        let mut new_specimens = Delivery {
+        let new_specimens = Delivery {
             known: Some(Known::New),
             held_back: held_back.clone(),
             ..delivery.clone()
         };
-        let must_wait: HashSet<&SampleId> = held_back.iter().collect();
-        new_specimens
-            .samples
-            .retain(|sample| !must_wait.contains(&sample.id));
         let is_partly_new = known.len() > held_back.len() || !is_the_latest_sheet(sheet, campaign);
-        let could_be_new = !known.is_empty() && !new_specimens.samples.is_empty() && is_partly_new;
+        let could_be_new =
+            !known.is_empty() && delivery.samples.len() > held_back.len() && is_partly_new;
 
         let missing = campaign.evidence().open_tests().filter(|test| {
             test.pool.place.plate < campaign.last_plate()
@@ -185,16 +180,6 @@ fn is_the_latest_sheet(sheet: &Path, campaign: &Campaign) -> bool {
         && !campaign.has_finished(&batch.samples)
 }
 
-/// The sheet's own name, or else that with the date, as for a lab that calls each sheet `today.csv`.
-fn unused_name(sheet: &Path, campaign: &Campaign) -> Option<BatchName> {
-    let dated = format!("{}-{}", stem_of(sheet), Local::now().date_naive());
-    let counted = (2..).map(|count| format!("{dated}-{count}"));
-    let names = [stem_of(sheet), dated.clone()].into_iter().chain(counted);
-    names
-        .filter(|name| campaign.batch_named(name).is_err())
-        .find_map(|name| name.parse().ok())
-}
-
 /// There are none if every tube was left out.
 fn ways(session: &Session, delivery: Delivery) -> Result<Vec<WayToJoin>, Refusal> {
     let campaign = session.campaign();
@@ -205,17 +190,14 @@ fn ways(session: &Session, delivery: Delivery) -> Result<Vec<WayToJoin>, Refusal
     let Some(addition) = action.prepare(campaign)? else {
         return Ok(Vec::new());
     };
-    let stamp = store::now(session.operator());
-    let mut joined = session.campaign().clone();
-    joined.apply(joined.entry_for(addition.event.clone(), stamp.clone()))?;
+    let joined = campaign.after(&addition.event)?;
     let mut ways = Vec::new();
     for moment in moments(&joined) {
         let mut work = String::new();
         if let Some(wells) = moment.wells()
             && let Some(round) = joined.round_now(wells)?
         {
-            let mut issued = joined.clone();
-            issued.apply(joined.entry_for(round, stamp.clone()))?;
+            let issued = joined.after(&round)?;
             let open: Vec<&Test> = issued
                 .evidence()
                 .latest_run()

@@ -27,6 +27,11 @@ impl CampaignCode {
         }
         Self(code)
     }
+
+    pub(crate) fn has_our_shape(self) -> bool {
+        let mut pairs = self.0.chunks(2);
+        pairs.all(|pair| pair[0].is_ascii_alphabetic() && pair[1].is_ascii_digit())
+    }
 }
 
 impl FromStr for CampaignCode {
@@ -39,10 +44,7 @@ impl FromStr for CampaignCode {
         let is_in_capitals = code
             .iter()
             .all(|letter| letter.is_ascii_uppercase() || letter.is_ascii_digit());
-        let has_our_shape = code
-            .chunks(2)
-            .all(|pair| pair[0].is_ascii_alphabetic() && pair[1].is_ascii_digit());
-        if has_our_shape || (is_in_capitals && text != "POOL") {
+        if Self(code).has_our_shape() || (is_in_capitals && text != "POOL") {
             return Ok(Self(code.map(|letter| letter.to_ascii_uppercase())));
         }
         Err(refusal())

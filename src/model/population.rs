@@ -8,11 +8,13 @@ pub(crate) const MAX_SAMPLES: usize = 1_000_000;
 const MAX_SAMPLES_IN_ALL: usize = 2_000_000;
 
 /// At least one sample. Samples are only ever appended, so an index is stable. Those that come
-/// together have no id twice, but an id may return with later ones, and then stands for the latest.
+/// together have no id twice, but an id may return with later ones, as a new specimen.
 #[derive(Debug, Clone)]
 pub(crate) struct Population {
     samples: Vec<Sample>,
     by_id: HashMap<SampleId, usize>,
+    /// For each specimen whose id has returned, the one before it.
+    earlier: HashMap<usize, usize>,
     /// Of carrying any target.
     any: Priors,
     /// Empty if there is only one target.
@@ -93,6 +95,7 @@ impl Population {
     fn indexed(samples: Vec<Sample>, targets: usize) -> Self {
         let mut population = Self {
             by_id: HashMap::with_capacity(samples.len()),
+            earlier: HashMap::new(),
             samples,
             any: Priors::default(),
             by_target: vec![Priors::default(); if targets > 1 { targets } else { 0 }],
@@ -104,7 +107,8 @@ impl Population {
     fn index_from(&mut self, first: usize) {
         let new = &self.samples[first..];
         for (sample, index) in new.iter().zip(first..) {
-            self.by_id.insert(sample.id.clone(), index);
+            let earlier = self.by_id.insert(sample.id.clone(), index);
+            self.earlier.extend(earlier.map(|earlier| (index, earlier)));
         }
         self.any.extend(new.iter().map(|sample| sample.prior));
         for (target, priors) in Target::all(self.by_target.len()).zip(&mut self.by_target) {
@@ -144,8 +148,14 @@ impl Population {
         &self.by_target
     }
 
+    /// The latest specimen with this id.
     pub(crate) fn find(&self, id: &str) -> Option<usize> {
         self.by_id.get(id).copied()
+    }
+
+    /// Every specimen with this id, the latest first.
+    pub(crate) fn specimens(&self, id: &str) -> impl Iterator<Item = usize> + use<'_> {
+        std::iter::successors(self.find(id), |later| self.earlier.get(later).copied())
     }
 
     /// The id that differs from the text only in letter case, or in the zeros that a spreadsheet drops.

@@ -38,9 +38,10 @@ pub(super) fn pools_due(case: Case, findings: &Findings) -> Vec<WantedPool> {
     }
     let mut was_issued = vec![false; case.population.len()];
     let tests = case.evidence.tests().iter();
-    for test in tests
-        .filter(|test| (test.is_open() || test.is_used()) && test.pool.purpose != Purpose::Added)
-    {
+    for test in tests.filter(|test| {
+        (test.is_open() || test.is_used())
+            && matches!(test.pool.purpose, Purpose::Lab | Purpose::Planned)
+    }) {
         for &member in test.members() {
             was_issued[member] = true;
         }

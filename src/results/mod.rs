@@ -11,6 +11,8 @@ mod doubt;
 mod judge;
 mod list;
 mod names;
+mod neighbours;
+mod old_rows;
 mod plate_map;
 mod readings;
 #[cfg(test)]
@@ -20,32 +22,31 @@ mod wording;
 use anyhow::{Result, bail};
 use chrono::{DateTime, Utc};
 
+pub(crate) use self::neighbours::{FindNeighbours, Neighbour};
+
 use self::channels::Uses;
 use self::control_wells::ControlWells;
 use self::doubt::Doubt;
 use self::judge::Judge;
+use self::names::Matching;
+use self::old_rows::OldRows;
 use self::plate_map::PlateMap;
 use self::readings::PoolReadings;
-use crate::campaign::{Campaign, Event, OpenPlate, Problem, Recorded, Refusal, Rulings, Source};
+use crate::campaign::{Campaign, Event, Problem, Recorded, Refusal, Rulings, Source};
 use crate::import::run::{self, Details, Run, Typed, Well};
 use crate::import::{Input, Lacking, Loaded};
+use crate::model::{LaidOutBy, Target};
 use crate::settings::{Settings, Stated};
 
 /// Why a run that nothing stops may still give no result.
-pub(crate) fn why_no_results(campaign: &Campaign) -> &'static str {
+pub(crate) fn why_no_results(run: &CheckedRun, campaign: &Campaign) -> &'static str {
+    if run.old_rows > 0 {
+        return "it has no new row for an open pool. A row that was there before a test was issued does not answer it";
+    }
     if campaign.evidence().open_count() == 0 {
         return "no pool awaits a result, so this run has nothing to answer";
     }
     "no row gives a result for an open pool. Check the plate, and export with wells or pool ids"
-}
-
-/// What the other campaigns of the folder have to do with a file.
-#[derive(Default)]
-pub(crate) struct Neighbours {
-    /// The words that say which of them has imported it.
-    pub(crate) imported_by: Option<String>,
-    /// Each with the name of its campaign's file.
-    pub(crate) open_plates: Vec<(String, OpenPlate)>,
 }
 
 pub(crate) struct HowToRead<'a> {
@@ -60,7 +61,9 @@ pub(crate) struct HowToRead<'a> {
     pub(crate) is_turned_round: bool,
     /// A plain list of pools and outcomes stands for typing them.
     pub(crate) takes_a_list_as_typed: bool,
-    pub(crate) neighbours: Neighbours,
+    /// The plate was run again after a void, under the labels of its first run.
+    pub(crate) reads_as_reruns: bool,
+    pub(crate) find_neighbours: FindNeighbours<'a>,
     pub(crate) now: DateTime<Utc>,
 }
 
@@ -74,8 +77,20 @@ impl<'a> HowToRead<'a> {
             control_file: None,
             is_turned_round: false,
             takes_a_list_as_typed: false,
-            neighbours: Neighbours::default(),
+            reads_as_reruns: false,
+            find_neighbours: &|_, _| Vec::new(),
             now: Utc::now(),
+        }
+    }
+
+    fn matching(&self, is_typed: bool) -> Matching {
+        Matching {
+            // A rerun's template has the wells of the first run.
+            has_our_wells: self.settings.laid_out_by == LaidOutBy::Poolwise
+                && !self.reads_as_reruns,
+            stated_plate: self.plate,
+            is_typed,
+            reads_as_reruns: self.reads_as_reruns,
         }
     }
 }
@@ -94,7 +109,8 @@ pub(crate) struct CheckedRun {
     readings: PoolReadings,
     controls: ControlWells,
     insists_on_target: bool,
-    neighbours: Neighbours,
+    neighbours: Vec<Neighbour>,
+    old_rows: usize,
     now: DateTime<Utc>,
 }
 
@@ -116,8 +132,24 @@ impl CheckedRun {
             .or(first_open.map(|test| test.pool.place.plate));
         let format = campaign.layout_of(plate.unwrap_or(1)).format;
         let mut run = run::read(&mut input, format, request.settings)?;
+        let names = run.wells.iter().map(|row| row.name.as_str()).collect();
+        let neighbours = (request.find_neighbours)(&source, &names);
+        let is_a_typed_list = request.takes_a_list_as_typed && run.details.is_list;
+        let rows = PlateMap::of(
+            run.wells.clone(),
+            campaign,
+            request.matching(is_a_typed_list),
+        )
+        .map_err(|why| input.blame(why))?;
+        let mut file = None;
+        if !is_a_typed_list || rows.names_samples() {
+            let old = OldRows::take_out(&mut run, &rows, campaign, &neighbours, request.now);
+            file = Some((source, old));
+        }
+        run.gather();
         if let Some(mut file) = request.control_file.take() {
-            let control = run::read(&mut file, format, request.settings)?;
+            let mut control = run::read(&mut file, format, request.settings)?;
+            control.gather();
             run.add_control_file(control, request.settings)
                 .map_err(|why| input.error(why))?;
             input.include(file);
@@ -126,7 +158,7 @@ impl CheckedRun {
             run.turn_round(format).map_err(|why| input.error(why))?;
         }
         let (checked, warnings) =
-            Self::of(run, Some(source), campaign, request).map_err(|why| input.blame(why))?;
+            Self::of(run, file, neighbours, campaign, request).map_err(|why| input.blame(why))?;
         for warning in warnings {
             input.notice(warning);
         }
@@ -148,7 +180,7 @@ impl CheckedRun {
             settings,
             ..HowToRead::usual(campaign)
         };
-        let (checked, _) = Self::of(run, None, campaign, request)
+        let (checked, _) = Self::of(run, None, Vec::new(), campaign, request)
             .map_err(|why| Refusal::Because(why.to_string()))?;
         Ok(checked)
     }
@@ -156,18 +188,18 @@ impl CheckedRun {
     /// With the warnings of its checks.
     fn of(
         run: Run,
-        mut source: Option<Source>,
+        file: Option<(Source, OldRows)>,
+        neighbours: Vec<Neighbour>,
         campaign: &Campaign,
         request: HowToRead,
     ) -> Result<(Self, Vec<String>)> {
         let settings = request.settings;
-        let map = PlateMap::of(run.wells, campaign, settings, request.plate)?;
+        let is_typed = file.is_none();
+        let (source, old_rows) = file.unzip();
+        let OldRows { count, marks } = old_rows.unwrap_or_default();
+        let map = PlateMap::of(run.wells, campaign, request.matching(is_typed))?;
         let wells: Vec<&Well> = map.wells.iter().map(|mapped| &mapped.well).collect();
         let uses = Uses::of(run.channels, &wells, run.details.is_list, settings)?;
-        if request.takes_a_list_as_typed && run.details.is_list && !map.names_samples() {
-            source = None;
-        }
-        let is_typed = source.is_none();
         let judge = Judge {
             uses: &uses,
             settings,
@@ -185,12 +217,8 @@ impl CheckedRun {
         if !is_typed || settings != campaign.settings() {
             ct_rule = settings.stated_ct_rule();
         }
-        if let [only] = uses.genes_found()[..]
-            && campaign.has_barcodes()
-            && !settings.names_a_channel()
-        {
-            ct_rule.insert("target".into(), only.into());
-        }
+        let assay = assay_to_keep(&map, &uses, settings, campaign).filter(|_| !is_typed);
+        ct_rule.extend(assay.clone().map(|assay| ("target".into(), assay)));
         let mut checked = Self {
             problems: Vec::new(),
             results: Recorded {
@@ -200,6 +228,8 @@ impl CheckedRun {
                 is_turned_round: request.is_turned_round,
                 ct_rule,
                 overruled: Vec::new(),
+                rows: marks,
+                assay,
             },
             settings: settings.clone(),
             details: run.details,
@@ -208,7 +238,8 @@ impl CheckedRun {
             readings,
             controls,
             insists_on_target: request.insists_on_target,
-            neighbours: request.neighbours,
+            neighbours,
+            old_rows: count,
             now: request.now,
         };
         let found = list::examine(&checked, campaign);
@@ -241,14 +272,34 @@ impl CheckedRun {
     }
 }
 
-/// Among other work, a specimen's row may be another test's. So the test that the first export had for
-/// our pools is the one that is read in later exports.
+/// A row that goes by its name alone may be of another test on the same tube. So the assay that the first
+/// such export has for our tubes becomes the campaign's `target`.
+fn assay_to_keep(
+    map: &PlateMap,
+    uses: &Uses,
+    settings: &Settings,
+    campaign: &Campaign,
+) -> Option<String> {
+    let mut ours = map
+        .wells
+        .iter()
+        .filter(|mapped| mapped.holds.open().is_some());
+    let goes_by_names = campaign.names_its_tubes() || ours.any(|mapped| map.goes_by_name(mapped));
+    let [only] = uses.genes_found()[..] else {
+        return None;
+    };
+    let is_one_target = settings.ct_rules(Target::FIRST).channels.is_empty();
+    (goes_by_names && is_one_target && !campaign.settings().names_a_channel()).then(|| only.into())
+}
+
+/// Formats 4 and 5 kept that assay only among the rules that each file was read by.
 fn with_the_earlier_target(settings: &Settings, campaign: &Campaign) -> Result<Settings> {
     if !campaign.has_barcodes() || settings.names_a_channel() {
         return Ok(settings.clone());
     }
     let earlier = campaign
         .recordings()
+        .filter(|(_, results)| results.assay.is_none())
         .filter_map(|(_, results)| results.ct_rule.get("target"))
         .last();
     Ok(settings.with(earlier.map(|target| ("target", target)))?)

@@ -5,14 +5,13 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use anyhow::{Result, bail};
 
 use super::judge::Placed;
-use super::names::{NameReader, Named};
-use crate::campaign::Campaign;
+use super::names::{Matching, NameReader, Named};
+use crate::campaign::{Campaign, OwnTest};
 use crate::evidence::Test;
 use crate::import::Lacking;
 use crate::import::run::{Role, Well};
 use crate::model::text::{quoted, some_of};
-use crate::model::{LaidOutBy, Place, PoolId, Slot};
-use crate::settings::Settings;
+use crate::model::{Place, PoolId, Slot};
 
 #[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
 pub(super) enum Holds {
@@ -39,6 +38,8 @@ pub(super) enum Holds {
     Unplaced,
     #[error("that sample has no test of its own")]
     NoOwnTest,
+    #[error("its name could be of more than one test")]
+    Ambiguous,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -76,14 +77,13 @@ struct Mapper<'a> {
 }
 
 impl PlateMap {
-    pub(super) fn of(
-        wells: Vec<Well>,
-        campaign: &Campaign,
-        settings: &Settings,
-        stated_plate: Option<u32>,
-    ) -> Result<Self> {
-        let has_our_wells = settings.laid_out_by == LaidOutBy::Poolwise;
-        let names = NameReader::among(&wells, campaign, has_our_wells);
+    pub(super) fn of(wells: Vec<Well>, campaign: &Campaign, matching: Matching) -> Result<Self> {
+        let Matching {
+            has_our_wells,
+            stated_plate,
+            ..
+        } = matching;
+        let names = NameReader::among(&wells, campaign, matching);
         let named: Vec<Named> = wells.iter().map(|well| names.of(well)).collect();
         let mut mapper = Mapper::new(campaign, stated_plate)?;
         mapper.goes_by_names = !has_our_wells || named.iter().any(|named| named.pool().is_some());
@@ -135,6 +135,12 @@ impl PlateMap {
 
     pub(super) fn open_pools(&self) -> BTreeMap<PoolId, Vec<Placed<'_>>> {
         self.by_pool(Holds::open)
+    }
+
+    /// Whether a row is matched to its pool by its name alone.
+    pub(super) fn goes_by_name(&self, mapped: &MappedWell) -> bool {
+        let has_our_well = self.has_our_wells && mapped.well.slot.is_some();
+        matches!(mapped.named, Named::Tube(_)) || (mapped.named != Named::Nothing && !has_our_well)
     }
 
     pub(super) fn names_samples(&self) -> bool {
@@ -207,10 +213,11 @@ impl<'a> Mapper<'a> {
             return Ok(self.by_name(pool, named, well));
         }
         Ok(match (named, slot) {
-            (Named::Sample(sample), None) => self
-                .campaign
-                .own_test_of(sample)
-                .map_or(Holds::NoOwnTest, Holds::of),
+            (Named::Sample(meanings), None) => match self.campaign.own_test(meanings) {
+                OwnTest::This(pool) => Holds::of(self.campaign.test(pool)?),
+                OwnTest::None => Holds::NoOwnTest,
+                OwnTest::Ambiguous(_) => Holds::Ambiguous,
+            },
             (Named::Nothing, _) if self.goes_by_names && well.slot.is_some() => Holds::Unnamed,
             (_, None) => Holds::Unplaced,
             (_, Some(slot)) => self.by_place(well, slot)?,
@@ -270,7 +277,7 @@ fn are_of_one_other_campaign(names: &[Named], campaign: &Campaign) -> bool {
 
 /// An analyser's export has everything that it ran. A near miss of one of our ids is not let pass.
 fn is_other_work(well: &Well, campaign: &Campaign) -> bool {
-    (campaign.has_barcodes() || campaign.protocol().pool_by.is_the_labs())
+    campaign.names_its_tubes()
         && well.role == Role::Sample
         && !well.name.is_empty()
         && campaign.population().spelt_like(&well.name).is_none()

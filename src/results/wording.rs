@@ -8,7 +8,7 @@ use super::{CheckedRun, list};
 use crate::campaign::{Campaign, ControlReading, Problem, Reading};
 use crate::evidence::Test;
 use crate::import::run::{ColumnUse, Format, Well};
-use crate::model::text::{count, printable, some_of};
+use crate::model::text::{count, printable, quoted, some_of};
 use crate::model::{Check, Outcome, PoolId, Quantity, Signal, Word};
 
 /// A row that gives no result.
@@ -226,7 +226,7 @@ impl CheckedRun {
         let still_open = self.still_open(campaign);
         let mut lines = Vec::new();
         for reading in others {
-            lines.push(reading_line(reading, campaign));
+            lines.push(self.reading_line(reading, campaign));
         }
         if !still_open.is_empty() {
             lines.push(format!(
@@ -234,16 +234,66 @@ impl CheckedRun {
                 some_of(&still_open, 12)
             ));
         }
+        if self.old_rows > 0 {
+            lines.push(format!(
+                "Left alone: {}, from an earlier import or an earlier test.",
+                count(self.old_rows, "old row")
+            ));
+        }
         for row in self.skipped(campaign).iter().filter(|row| !row.is_routine) {
             lines.push(format!("Skipped {row}"));
         }
         for reading in negatives {
-            lines.push(reading_line(reading, campaign));
+            lines.push(self.reading_line(reading, campaign));
         }
         for control in &self.results.controls {
             lines.push(format!("Plate {}: {control}", control.plate));
         }
         lines
+    }
+
+    pub(crate) fn old_rows(&self) -> usize {
+        self.old_rows
+    }
+
+    /// It is empty if the pool's row has no name.
+    pub(crate) fn name_in_the_file(&self, pool: PoolId) -> &str {
+        let mapped = self
+            .map
+            .wells
+            .iter()
+            .find(|mapped| mapped.holds == Holds::Open(pool));
+        mapped.map_or("", |mapped| &mapped.well.name)
+    }
+
+    fn reading_line(&self, reading: &Reading, campaign: &Campaign) -> String {
+        let place = campaign
+            .test(reading.pool)
+            .map(|test| where_it_was_run(test, campaign))
+            .unwrap_or_default();
+        let targets = campaign.targets();
+        let mut line = format!(
+            "{}  {place:<13} {:<12}",
+            reading.pool,
+            targets.describe(reading.outcomes)
+        );
+        for ct in &reading.cts {
+            line += &format!("  {}Ct {:.2}", targets.prefix(ct.target), ct.cycle.get());
+        }
+        for signal in &reading.signals {
+            line += &match signal {
+                Signal::Late(_) => "  late-signal: may hide a weak positive".to_owned(),
+                Signal::Other { channel } => format!("  other-signal: {}", printable(channel)),
+            };
+        }
+        let name = self.name_in_the_file(reading.pool);
+        if !name.is_empty()
+            && !line.contains(&*printable(name))
+            && name.parse() != Ok(campaign.label(reading.pool))
+        {
+            line = format!("{}  (named {} in the file)", line.trim_end(), quoted(name));
+        }
+        line.trim_end().to_owned()
     }
 }
 
@@ -254,27 +304,4 @@ fn where_it_was_run(test: &Test, campaign: &Campaign) -> String {
         (None, Some(barcode)) => format!("{}  {barcode}", test.pool.place),
         (None, None) => test.pool.place.to_string(),
     }
-}
-
-fn reading_line(reading: &Reading, campaign: &Campaign) -> String {
-    let place = campaign
-        .test(reading.pool)
-        .map(|test| where_it_was_run(test, campaign))
-        .unwrap_or_default();
-    let targets = campaign.targets();
-    let mut line = format!(
-        "{}  {place:<13} {:<12}",
-        reading.pool,
-        targets.describe(reading.outcomes)
-    );
-    for ct in &reading.cts {
-        line += &format!("  {}Ct {:.2}", targets.prefix(ct.target), ct.cycle.get());
-    }
-    for signal in &reading.signals {
-        line += &match signal {
-            Signal::Late(_) => "  late-signal: may hide a weak positive".to_owned(),
-            Signal::Other { channel } => format!("  other-signal: {}", printable(channel)),
-        };
-    }
-    line.trim_end().to_owned()
 }

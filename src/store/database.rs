@@ -28,6 +28,7 @@ pub(super) const MIGRATIONS: &[&str] = &[
     include_str!("migrations/003_targets.sql"),
     include_str!("migrations/004_signals.sql"),
     include_str!("migrations/005_run_cost.sql"),
+    include_str!("migrations/006_rows.sql"),
 ];
 
 /// The format that this release writes.

@@ -65,7 +65,7 @@ fn the_file_is_one_durable_file() {
             "user_version"
         ]
         .map(pragma),
-        ["delete".to_owned().into(), 3.into(), 1.into(), 5.into()]
+        ["delete".to_owned().into(), 3.into(), 1.into(), 6.into()]
     );
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
     assert!(Session::create(Some(&path), begin(&[0.5], "")).is_err());

@@ -13,11 +13,13 @@ mod layers;
 mod learning;
 mod library;
 mod manual;
+mod names;
 mod order_of_events;
 mod own_pools;
 mod records;
 mod rolling;
 mod stored_formats;
+mod streams;
 mod targets;
 #[path = "../support/terminal.rs"]
 mod terminal;

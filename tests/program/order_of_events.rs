@@ -31,7 +31,7 @@ pub fn column(csv: &str, heading: &str) -> Vec<String> {
         .collect()
 }
 
-fn messages(lab: &Lab, arguments: &str) -> String {
+pub fn messages(lab: &Lab, arguments: &str) -> String {
     let output = lab.command(arguments).output().unwrap();
     assert!(output.status.success());
     String::from_utf8(output.stderr).unwrap()

@@ -252,6 +252,27 @@ fn formats_4_and_5_open_whole() {
     }
 }
 
+/// Format 5 listed the rerun of A's and B's tube under the barcode of a tube that held only A, and so cleared B.
+#[test]
+fn a_call_that_rested_on_another_tube_is_taken_back_and_marked_amended() {
+    let lab = Lab::new();
+    lab.write(
+        "old.db",
+        include_bytes!("../fixtures/format-5/wrong-tube.db"),
+    );
+    let report = lab.json("report old.db");
+    assert_eq!(
+        lines(&report["samples"], &["id", "call"]),
+        ["A negative", "B pending"]
+    );
+    assert_eq!(report["amended"], true);
+    assert_eq!(
+        report["amendments"][0]["changes"],
+        json!([{ "id": "B", "was": "negative", "now": "pending" }])
+    );
+    assert_eq!(lab.json("next old.db")["pools"][0]["barcode"], "T1");
+}
+
 #[test]
 fn reading_an_old_file_never_writes_to_it() {
     let lab = Lab::new();

@@ -13,7 +13,7 @@ use crate::campaign::testing::{
 use crate::campaign::{Campaign, Delivery, Event, Known, Reading, Refusal, VoidScope, Wells};
 use crate::evidence::TestState;
 use crate::model::{
-    Call, Outcome, Outcomes, PerTarget, Population, Purpose, Sample, Slot, Target, Well, Word,
+    Call, Outcome, Outcomes, PerTarget, Pool, Population, Purpose, Sample, Slot, Target, Well, Word,
     generator,
 };
 use crate::planning::Truth;
@@ -242,7 +242,12 @@ fn check_batches(before: &Campaign, after: &Campaign) -> Result<(), TestCaseErro
     prop_assert_eq!(places.len(), after.evidence().tests().len());
     let entry = after.log().last().unwrap();
     if let Event::RoundIssued { pools, .. } = &entry.event {
-        let ours = pools.iter().filter(|pool| pool.purpose != Purpose::Lab);
+        // One of the lab's tubes is run whole, whoever is in it.
+        let is_ours = |pool: &&Pool| {
+            let test = after.evidence().test(pool.id).unwrap();
+            pool.purpose != Purpose::Lab && after.tube_of(test).is_none()
+        };
+        let ours = pools.iter().filter(is_ours);
         let mut members = ours.flat_map(|pool| pool.members.iter());
         let population = after.population();
         for pool in pools

@@ -4,9 +4,10 @@ use std::collections::HashSet;
 
 use super::channel::{Channel, Channels};
 use super::columns::{Columns, starts_a_header};
-use super::fields::Kind;
+use super::fields::{Kind, is_ignored};
+use super::row_time::Clock;
 use super::rows::RowReader;
-use super::{Format, ReadError, RunTime, Well};
+use super::{Format, ReadError, Well};
 use crate::import::table::{Row, heading};
 use crate::model::PoolName;
 use crate::settings::Settings;
@@ -83,13 +84,6 @@ impl<'a> Block<'a> {
         };
         if is_title { self.rows.pop() } else { None }
     }
-
-    /// The latest date in its column of them.
-    pub(crate) fn run_time(&self) -> Option<RunTime> {
-        let column = self.columns.run_date?;
-        let cells: HashSet<&str> = self.rows.iter().map(|row| row.get(column)).collect();
-        cells.into_iter().filter_map(RunTime::in_text).max()
-    }
 }
 
 /// A well for each row. `of_the_sheet` is the channel of any table that names none.
@@ -115,6 +109,7 @@ pub(crate) fn rows(
             settings,
             channel,
             channels: all,
+            clock: Clock::of(&block.columns.headings, |cell| is_ignored(cell, settings)),
         };
         wells.extend(block.rows.iter().filter_map(|row| reader.read(row)));
     }

@@ -1,5 +1,5 @@
 //! Reads results, from any instrument's table or as they are typed, into all that was said of each well.
-//! It knows the lab's settings but no campaign, and it decides nothing: that is left to `checks`.
+//! It knows the lab's settings but no campaign, and it decides nothing: that is left to `results`.
 //!
 //! [`sheets`] joins a workbook's sheets. [`blocks`] finds the tables on one, once [`grid`] has unfolded
 //! any that are drawn as plates. [`columns`] and [`fields`] read each header by meaning, [`rows`] makes
@@ -15,6 +15,7 @@ mod fields;
 mod format;
 mod grid;
 mod plates;
+mod row_time;
 mod rows;
 mod run_time;
 mod sheets;
@@ -26,7 +27,7 @@ use std::collections::HashMap;
 pub(crate) use channel::{Channel, ChannelId, ChannelKind, Channels};
 pub(crate) use columns::ColumnUse;
 pub(crate) use format::Format;
-pub(crate) use run_time::RunTime;
+pub(crate) use run_time::{CLOCK_SLACK, RunTime};
 pub(crate) use sheets::read;
 pub(crate) use typed::{Typed, is_meant_as_a_result, read_answer, read_outcome};
 pub(crate) use well::{About, Role, Says, Statement, Unread, Well};
@@ -85,6 +86,11 @@ pub(crate) struct Details {
 }
 
 impl Run {
+    /// As it is read, a run has a [`Well`] for each row. This joins the rows that speak of the same one.
+    pub(crate) fn gather(&mut self) {
+        self.wells = well::gather(std::mem::take(&mut self.wells));
+    }
+
     /// Takes the internal control from the export of another channel of the same wells.
     pub(crate) fn add_control_file(
         &mut self,

@@ -5,6 +5,7 @@ use super::channel::{Channel, ChannelKind, Channels};
 use super::columns::Columns;
 use super::fields::{Field, Kind, Scope, is_ignored};
 use super::format::Format;
+use super::row_time::Clock;
 use super::typed;
 use super::well::{About, Role, Says, Statement, Unread, Well};
 use crate::import::table::{Row, heading, words};
@@ -19,6 +20,7 @@ pub(crate) struct RowReader<'a> {
     /// That of the whole table, which serves a row that names none.
     pub(crate) channel: Channel,
     pub(crate) channels: &'a mut Channels,
+    pub(crate) clock: Clock,
 }
 
 impl RowReader<'_> {
@@ -45,6 +47,7 @@ impl RowReader<'_> {
             row: row.number,
             plate_name: row.get(columns.plate).to_owned(),
             plate: None,
+            ran: self.clock.time_of(row),
             slot,
             name: name.to_owned(),
             is_headed_pool: columns.is_headed_pool,

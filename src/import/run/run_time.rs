@@ -59,13 +59,15 @@ const ZONES: [(&str, i32); 15] = [
     ("AEDT", 11),
 ];
 /// Two computers' clocks may differ by this much, and no run is this short.
-const CLOCK_SLACK: TimeDelta = TimeDelta::minutes(10);
+pub(crate) const CLOCK_SLACK: TimeDelta = TimeDelta::minutes(10);
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct RunTime {
     /// At least one, the latest first. A date alone stands for the end of its day.
     readings: Vec<DateTime<Utc>>,
     has_time_of_day: bool,
+    /// How much later than its readings it may be, since its seconds were left off.
+    cut_off: TimeDelta,
 }
 
 impl RunTime {
@@ -93,9 +95,13 @@ impl RunTime {
     fn at_start_of(text: &str) -> Option<Self> {
         let mut readings = Vec::new();
         let mut has_time_of_day = false;
+        let mut cut_off = TimeDelta::zero();
         for DateReading { date, rest } in dates::readings(text) {
             let time = time_of_day(rest);
             has_time_of_day = time.is_some();
+            if time.is_some_and(|(time, _)| chrono::Timelike::second(&time) == 0) {
+                cut_off = TimeDelta::seconds(59);
+            }
             let (time, zone) = time.or(NaiveTime::from_hms_opt(23, 59, 59).map(|end| (end, "")))?;
             readings.extend(instants(date, time, zone));
         }
@@ -104,6 +110,7 @@ impl RunTime {
         Some(Self {
             readings,
             has_time_of_day,
+            cut_off,
         })
     }
 
@@ -118,8 +125,18 @@ impl RunTime {
         *past.unwrap_or(&self.readings[0])
     }
 
-    pub(crate) fn is_before(&self, moment: DateTime<Utc>, now: DateTime<Utc>) -> bool {
-        self.likeliest(now) + CLOCK_SLACK < moment
+    /// The latest moment that it is likely to stand for.
+    pub(crate) fn at_the_latest(&self, now: DateTime<Utc>) -> DateTime<Utc> {
+        self.likeliest(now) + self.cut_off
+    }
+
+    /// It is the same whenever it is asked for.
+    pub(crate) fn latest_reading(&self) -> DateTime<Utc> {
+        self.readings[0]
+    }
+
+    pub(crate) fn has_time_of_day(&self) -> bool {
+        self.has_time_of_day
     }
 
     /// Such as "today 14:05" or "on 2026-03-02".
@@ -232,7 +249,11 @@ mod tests {
             ("2026-01-03", true),
         ] {
             let time = RunTime::in_text(text).unwrap();
-            assert_eq!(time.is_before(issued, now), is_old, "{text}");
+            assert_eq!(
+                time.at_the_latest(now) + CLOCK_SLACK < issued,
+                is_old,
+                "{text}"
+            );
         }
     }
 }

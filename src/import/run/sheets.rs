@@ -9,7 +9,7 @@ use super::blocks::{self, Block};
 use super::channel::{Channels, mentions};
 use super::columns::{self, Columns};
 use super::fields::channel_names;
-use super::well::{self, About, Says, Statement, Well};
+use super::well::{About, Says, Statement, Well};
 use super::{Details, ReadError, Run, RunTime, details, grid, plates};
 use crate::import::Lacking;
 use crate::import::table::{self, Input, Row, Table, heading};
@@ -107,7 +107,7 @@ fn join(mut sheets: Vec<Sheet>, plate: PlateFormat, settings: &Settings) -> Resu
         |sheet: &Sheet| channel_names(settings).any(|name| mentions(&sheet.table.name, name));
     let are_channels = sheets.len() > 1 && sheets.iter().any(names_a_channel);
     let fullest = sheets.first().ok_or(ReadError::NoTable)?;
-    let details = details_of(fullest);
+    let mut details = details_of(fullest);
     let mut channels = Channels::default();
     let mut rows: Vec<Well> = Vec::new();
     for Sheet { table, blocks } in &sheets {
@@ -128,8 +128,13 @@ fn join(mut sheets: Vec<Sheet>, plate: PlateFormat, settings: &Settings) -> Resu
         }
         rows.append(&mut more);
     }
+    details.run_time = rows
+        .iter()
+        .filter_map(|row| row.ran.time.as_ref())
+        .max()
+        .cloned();
     Ok(Run {
-        wells: well::gather(rows),
+        wells: rows,
         channels,
         details,
     })
@@ -144,7 +149,7 @@ fn details_of(Sheet { table, blocks }: &Sheet) -> Details {
     }
     Details {
         format: blocks[0].columns.format,
-        run_time: blocks.iter().find_map(Block::run_time),
+        run_time: None,
         stated_failure: None,
         plate_wells: plates::size(&table.rows, blocks),
         is_bare: blocks.iter().all(|block| block.columns.is_bare),

@@ -4,9 +4,10 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::channel::ChannelId;
-use crate::import::table::controls::{NamedControl, control_in_a_well, kind_of_control};
+use super::row_time::RowTime;
 use crate::import::table::heading;
 use crate::import::table::words::Meaning;
+use crate::model::control_names::{NamedControl, control_in_a_well, kind_of_control};
 use crate::model::text::quoted;
 use crate::model::{BadValue, ControlKind, Outcome, PoolName, Quantity, Slot, Target};
 
@@ -22,6 +23,8 @@ pub(crate) struct Well {
     /// Its column is headed as one of pools, so the name is no sample's.
     pub(crate) is_headed_pool: bool,
     pub(crate) role: Role,
+    /// As its first row says.
+    pub(crate) ran: RowTime,
     /// They are in the order of their rows.
     pub(crate) statements: Vec<Statement>,
 }
@@ -195,25 +198,33 @@ impl Well {
     }
 }
 
-/// Joins the rows that speak of the same well. One that names no pool joins any that does in its slot.
+/// Joins the rows that speak of the same well. An analyser's positions are used again, so two names in one
+/// slot are two tubes. A row with no name joins one that has a name.
 pub(crate) fn gather(rows: Vec<Well>) -> Vec<Well> {
-    let mut pool_in_slot: HashMap<Identity, String> = HashMap::new();
-    for row in rows
-        .iter()
-        .filter(|row| row.slot.is_some() && row.names_a_pool())
-    {
-        pool_in_slot.insert(
-            (row.plate_name.clone(), row.slot, String::new()),
-            row.name.clone(),
-        );
+    let mut first_in_slot: HashMap<(String, Slot), &Well> = HashMap::new();
+    for row in rows.iter().filter(|row| !row.name.is_empty()) {
+        if let Some(slot) = row.slot {
+            first_in_slot
+                .entry((row.plate_name.clone(), slot))
+                .or_insert(row);
+        }
     }
+    let identity_of = |row: &Well| {
+        let named = row
+            .slot
+            .and_then(|slot| first_in_slot.get(&(row.plate_name.clone(), slot)));
+        let (plate, slot, name) = row.identity();
+        match named {
+            Some(named) if row.name.is_empty() => (plate, slot, named.name.clone()),
+            Some(_) => (plate, slot, row.name.clone()),
+            None => (plate, slot, name),
+        }
+    };
+    let identities: Vec<Identity> = rows.iter().map(identity_of).collect();
     let mut wells: Vec<Well> = Vec::new();
     let mut places: HashMap<Identity, usize> = HashMap::new();
-    for mut row in rows {
-        if let Some(pool) = pool_in_slot.get(&row.identity()) {
-            row.name.clone_from(pool);
-        }
-        let place = *places.entry(row.identity()).or_insert(wells.len());
+    for (mut row, identity) in rows.into_iter().zip(identities) {
+        let place = *places.entry(identity).or_insert(wells.len());
         let Some(well) = wells.get_mut(place) else {
             wells.push(row);
             continue;

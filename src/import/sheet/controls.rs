@@ -6,9 +6,10 @@ use std::collections::{HashMap, HashSet};
 use super::columns::Columns;
 use super::rows::yes_or_no;
 use crate::import::Input;
-use crate::import::table::controls::{control_named, is_a_controls_type, is_surely_a_control};
+use crate::import::table::controls::is_a_controls_type;
 use crate::import::table::headings::{ROLE, is_one_of};
 use crate::import::table::{Row, heading};
+use crate::model::control_names::{control_named, is_surely_a_control};
 use crate::model::text::{count, quoted, some_of};
 
 /// Headings of a column that marks the controls, with a yes or with their names.

@@ -7,7 +7,7 @@ use super::ids;
 use super::priors::{Priors, Risk};
 use super::rows::yes_or_no;
 use crate::campaign::Campaign;
-use crate::import::table::controls::is_surely_a_control;
+use crate::model::control_names::is_surely_a_control;
 use crate::model::text::{quoted, some_of};
 use crate::model::{BadValue, Sample, SampleId, Slot, StatedPrior, Target, Targets};
 

@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use super::tubes::{self, shares_the_run};
 use super::{Examined, Objections, listed};
 use crate::campaign::{Campaign, OpenPlate, Remedy};
 use crate::evidence::Test;
 use crate::import::run::Role;
 use crate::model::text::quoted;
-use crate::model::{Place, Slot};
+use crate::model::{Place, Slot, shape_of};
 use crate::results::names::{Named, number_after_pool};
 use crate::results::plate_map::{Holds, MappedWell};
 
@@ -19,7 +20,9 @@ pub(super) fn check(case: &Examined, found: &mut Objections) {
     let wells = || run.map.wells.iter();
     let foreign = wells().filter_map(|mapped| match mapped.named {
         Named::Pool(name)
-            if mapped.named.is_foreign(campaign) && mapped.holds != Holds::Reserved =>
+            if mapped.named.is_foreign(campaign)
+                && mapped.holds != Holds::Reserved
+                && !shares_the_run(case, mapped) =>
         {
             Some(name)
         }
@@ -60,9 +63,7 @@ pub(super) fn check(case: &Examined, found: &mut Objections) {
         );
     }
     names_against_places(case, found);
-    if let Some(message) = &run.neighbours.imported_by {
-        found.stop(message.clone(), Remedy::RIGHT_FILE);
-    }
+    tubes::check(case, found);
     if let Some(plate) = plate_that_fits_better(case) {
         found.stop(
             format!("it names no pool, and its wells are exactly those of {plate}, not those of this plate"),
@@ -102,11 +103,11 @@ fn plate_that_fits_better(
     if let Some(plate) = others.iter().find(|plate| plate.is_filled_in(&read)) {
         return Some(format!("plate {}", plate.number));
     }
-    let (name, plate) = run
+    let mut plates = run
         .neighbours
-        .open_plates
         .iter()
-        .find(|(_, plate)| plate.is_filled_in(&read))?;
+        .flat_map(|other| other.open_plates.iter().map(|plate| (&other.name, plate)));
+    let (name, plate) = plates.find(|(_, plate)| plate.is_filled_in(&read))?;
     Some(format!("plate {} of {name}", plate.number))
 }
 
@@ -150,11 +151,8 @@ fn named_as_something_else(mapped: &MappedWell, campaign: &Campaign) -> Option<S
             .position(|slot| slot == pool.place.slot);
         number != pool.id.number() && place != Some(number.get() as usize - 1)
     } else {
-        let shape = |id: &str| id.replace(|letter: char| letter.is_ascii_digit(), "0");
-        let ours = shape(campaign.population()[test.members()[0]].id.as_str());
-        ours.matches('0').count() >= FEWEST_DIGITS
-            && shape(name) == ours
-            && campaign.population().find(name).is_none()
+        let ours = shape_of(campaign.population()[test.members()[0]].id.as_str());
+        ours.matches('0').count() >= FEWEST_DIGITS && shape_of(name) == ours
     };
     is_another.then(|| {
         format!(
@@ -201,8 +199,8 @@ fn names_against_places(case: &Examined, found: &mut Objections) {
                         ..test.pool.place
                     })
             };
-            if let Some(message) =
-                misplaced(mapped, test).filter(|_| !mapped.well.slot.is_some_and(is_a_replicate))
+            if let Some(message) = misplaced(mapped, test, case.campaign)
+                .filter(|_| !mapped.well.slot.is_some_and(is_a_replicate))
             {
                 return found.refuse(message, Remedy::OwnLayout);
             }
@@ -210,16 +208,23 @@ fn names_against_places(case: &Examined, found: &mut Objections) {
     }
 }
 
-fn misplaced(mapped: &MappedWell, test: &Test) -> Option<String> {
+fn misplaced(mapped: &MappedWell, test: &Test, campaign: &Campaign) -> Option<String> {
     let (row, slot) = (mapped.well.row, mapped.well.slot?);
     let (pool, place) = (test.pool.id, test.pool.place);
     // A Rotor-Gene's tube numbers say nothing of wells.
     let is_comparable = slot.well().is_some() == place.slot.well().is_some();
     match mapped.named {
-        Named::Sample(sample) if !test.has_member(sample) => Some(format!(
-            "row {row} has sample {} at {place}, but {pool} there does not hold it",
-            quoted(&mapped.well.name)
-        )),
+        Named::Sample(meanings)
+            if !campaign
+                .bearers(meanings)
+                .iter()
+                .any(|&bearer| test.has_member(bearer)) =>
+        {
+            Some(format!(
+                "row {row} has sample {} at {place}, but {pool} there does not hold it",
+                quoted(&mapped.well.name)
+            ))
+        }
         _ if is_comparable && slot != place.slot => Some(format!(
             "row {row} has {pool} in {slot}, but {pool} belongs at {place}: the name and the well disagree"
         )),

@@ -8,6 +8,7 @@ mod repeat;
 mod run_date;
 mod stray_signal;
 mod target;
+mod tubes;
 mod unreadable;
 mod unscanned;
 
@@ -71,6 +72,16 @@ pub(super) fn examine(run: &CheckedRun, campaign: &Campaign) -> Objections {
     for &check in Check::ALL {
         found.check = check;
         (entry(check).0)(&case, &mut found);
+    }
+    // Only new readings can be those of a rerun.
+    if found
+        .problems
+        .iter()
+        .any(|problem| matches!(problem.check, Check::Repeat | Check::RunDate))
+    {
+        found
+            .problems
+            .retain(|problem| problem.remedy != Remedy::ReadAsReruns);
     }
     found
 }

@@ -4,9 +4,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Examined, Objections};
-use crate::campaign::Remedy;
+use crate::campaign::{Entry, Event, Remedy};
 use crate::model::text::quoted;
 use crate::model::{Ct, Outcome, Quantity, Slot};
+use crate::results::names::Named;
 
 /// Fewer different Cts than this could agree by chance.
 const TELLING: usize = 3;
@@ -20,7 +21,23 @@ pub(super) fn check(case: &Examined, found: &mut Objections) {
     let Some(source) = &run.results.source else {
         return;
     };
-    if let Some(entry) = campaign.import_of(source) {
+    // Where its rows are known one by one, those that answered nothing the first time may do so now.
+    let has_more_to_give = |entry: &&Entry| {
+        let knew_its_rows =
+            matches!(&entry.event, Event::Recorded(results) if !results.rows.is_empty());
+        let mut open = run
+            .map
+            .wells
+            .iter()
+            .filter(|mapped| mapped.holds.open().is_some());
+        knew_its_rows
+            && !run.readings().is_empty()
+            && open.all(|mapped| mapped.named.outlasts_a_test())
+    };
+    if let Some(entry) = campaign
+        .import_of(source)
+        .filter(|entry| !has_more_to_give(entry))
+    {
         let message = format!(
             "{} was already imported, by {} in entry {}",
             quoted(&source.name),
@@ -64,10 +81,10 @@ fn is_plainly_another_run(
     plate: u32,
     stored: &Cts,
 ) -> bool {
+    let is_our_label =
+        |named: Named| matches!(named, Named::Tube(_)) || named.code() == Some(campaign.code());
     let mut wells = run.map.wells.iter();
-    if wells
-        .any(|mapped| mapped.named.code() == Some(campaign.code()) && mapped.holds.open().is_some())
-    {
+    if wells.any(|mapped| is_our_label(mapped.named) && mapped.holds.open().is_some()) {
         return true;
     }
     let evidence = campaign.evidence();

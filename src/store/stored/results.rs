@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::signal::StoredSignal;
 use super::{each, per_target};
-use crate::campaign::{ControlReading, Overruled, Reading, Recorded, Source};
+use crate::campaign::{ControlReading, Overruled, Reading, Recorded, RowMark, Source};
 use crate::model::{BadValue, Check, ControlKind, Outcome, PoolId, Quantity, Word};
 
 #[derive(Serialize, Deserialize)]
@@ -21,6 +21,11 @@ pub(super) struct StoredResults {
     ct_rule: BTreeMap<String, String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     overruled: Vec<StoredOverruled>,
+    /// Eight bytes for each row, in hex.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    rows: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    assay: Option<String>,
 }
 
 impl StoredResults {
@@ -32,6 +37,12 @@ impl StoredResults {
             turned_round: results.is_turned_round,
             ct_rule: results.ct_rule.clone(),
             overruled: results.overruled.iter().map(StoredOverruled::of).collect(),
+            rows: results
+                .rows
+                .iter()
+                .map(|row| format!("{:012x}{:04x}", row.identity, row.readings))
+                .collect(),
+            assay: results.assay.clone(),
         }
     }
 
@@ -43,8 +54,23 @@ impl StoredResults {
             is_turned_round: self.turned_round,
             ct_rule: self.ct_rule,
             overruled: each(self.overruled, StoredOverruled::upgrade)?,
+            rows: marks_in(&self.rows)?,
+            assay: self.assay,
         })
     }
+}
+
+fn marks_in(text: &str) -> Result<Vec<RowMark>, BadValue> {
+    let bytes = hex::decode(text).unwrap_or_default();
+    let (rows, _) = bytes.as_chunks::<8>();
+    if rows.len() * 16 != text.len() {
+        return Err(BadValue::is_not(text, "a list of rows"));
+    }
+    let marks = rows.iter().map(|&row| RowMark {
+        identity: u64::from_be_bytes(row) >> 16,
+        readings: u16::from_be_bytes([row[6], row[7]]),
+    });
+    Ok(marks.collect())
 }
 
 #[derive(Serialize, Deserialize)]

@@ -66,7 +66,7 @@ impl Work {
             return gate::submit(campaign, &results.collect::<Vec<_>>());
         }
         let plate = self.highlighted()?.pool.place.plate;
-        if campaign.population().find(name).is_some() || !campaign.is_a_control(plate, name) {
+        if campaign.look_up(name).specimen.is_some() || !campaign.is_a_control(plate, name) {
             return Err(unknown(line, campaign.targets()));
         }
         let name = name.to_owned();
@@ -149,8 +149,8 @@ impl Work {
 /// For the barcode of somebody who was pooled at collection, and is to be sampled again.
 fn ask_about_a_new_specimen(campaign: &Campaign, line: &str) -> Option<Effect> {
     let sample = campaign
-        .population()
-        .find(line)
+        .look_up(line)
+        .specimen
         .filter(|&sample| campaign.awaits_a_new_specimen(sample))?;
     let id = campaign.population()[sample].id.clone();
     let text = [
@@ -161,7 +161,7 @@ fn ask_about_a_new_specimen(campaign: &Campaign, line: &str) -> Option<Effect> {
         "If this is a NEW specimen from that person, type yes. It is then tested alone.".into(),
     ];
     let test_alone = Effect::save(Operation::AddPool {
-        samples: vec![id.as_str().into()],
+        samples: vec![line.into()],
         barcode: None,
     });
     Some(Effect::question(

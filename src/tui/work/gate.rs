@@ -29,7 +29,7 @@ pub(super) fn submit(campaign: &Campaign, results: &[Typed]) -> Reply {
     if let Some(stop) = stops.iter().find(|stop| stop.check == Check::Unreadable) {
         return Err(Refusal::Because(stop.message.clone()).into());
     }
-    stop(campaign, preview, Vec::new(), None)
+    stop(campaign, preview, Vec::new(), |_| None)
 }
 
 /// Unscanned tubes get a question of their own, after any other.
@@ -81,12 +81,12 @@ fn save(preview: Arc<CheckedRun>, rulings: Rulings) -> Effect {
     Effect::save(Action::Record(Results::new(preview, rulings)))
 }
 
-/// Says what is wrong and what to do, above the `details`. `read_turned_round` is for an import.
+/// Says what is wrong and what to do, above the `details`. `read_again` is for an import, and reads it as a remedy says.
 pub(super) fn stop(
     campaign: &Campaign,
     preview: Arc<CheckedRun>,
     details: Vec<String>,
-    read_turned_round: Option<Effect>,
+    read_again: impl FnOnce(&Remedy) -> Option<Effect>,
 ) -> Reply {
     let stops = stops_besides_scans(campaign, &preview);
     let remedies = Problem::remedies(&stops);
@@ -102,7 +102,11 @@ pub(super) fn stop(
     if remedies.contains(&&Remedy::ReadTurnedRound) {
         title = "Read the plate as turned round?".into();
         text.push("If it was loaded backwards, type yes to see its results read that way.".into());
-        yes = read_turned_round;
+        yes = read_again(&Remedy::ReadTurnedRound);
+    } else if remedies.contains(&&Remedy::ReadAsReruns) {
+        title = "Is this the rerun?".into();
+        text.push("If the plate was run again under its old labels, type yes to see its results read that way.".into());
+        yes = read_again(&Remedy::ReadAsReruns);
     } else if let Some((plate, why)) = plate_to_void(&stops)
         && remedies.contains(&&Remedy::VoidPlate(plate))
     {
@@ -192,7 +196,10 @@ fn overrule(
 /// `None` for a remedy that the question itself offers.
 fn advice(remedy: &Remedy) -> Option<String> {
     match remedy {
-        Remedy::ReadTurnedRound | Remedy::VoidPlate(_) | Remedy::AccountForTubes => None,
+        Remedy::ReadTurnedRound
+        | Remedy::ReadAsReruns
+        | Remedy::VoidPlate(_)
+        | Remedy::AccountForTubes => None,
         Remedy::IgnoreTasks => Some("Check that this is the right plate.".into()),
         Remedy::NameTheTarget => {
             Some("Name the target as the file does: type no, then set target NAME.".into())

@@ -8,7 +8,7 @@ use anyhow::{Result, bail, ensure};
 use super::unknowns::Unknown;
 use super::{confirm, gate};
 use crate::actions::{Action, read_run};
-use crate::campaign::{Campaign, Ruled, Rulings};
+use crate::campaign::{Campaign, Remedy, Ruled, Rulings};
 use crate::files::shown;
 use crate::folder::{self, FileStatus, newest_exports};
 use crate::import::{Given, Input, Lacking, read_delivery};
@@ -32,6 +32,7 @@ struct FileToImport {
     control_file: Option<PathBuf>,
     plate: Option<u32>,
     is_turned_round: bool,
+    reads_as_reruns: bool,
     /// The technician was asked about these, and had no answer.
     unanswered: Vec<Unknown>,
 }
@@ -46,6 +47,7 @@ pub(super) fn import(session: &Session, mut arguments: Arguments) -> Reply {
             .map(|file| paths::typed(&file)),
         file: PathBuf::new(),
         is_turned_round: false,
+        reads_as_reruns: false,
         unanswered: Vec::new(),
     };
     match arguments.path() {
@@ -109,6 +111,7 @@ impl FileToImport {
             plate: self.plate,
             control_file: self.control_file.as_deref().map(Input::open).transpose()?,
             is_turned_round: self.is_turned_round,
+            reads_as_reruns: self.reads_as_reruns,
             ..HowToRead::usual(campaign)
         };
         let loaded = match read_run(&self.file, campaign, self.database.as_deref(), request) {
@@ -139,14 +142,20 @@ impl FileToImport {
         text.truncate(MOST_LINES_SHOWN);
 
         if !stops.is_empty() {
-            let turned = Self {
-                is_turned_round: true,
-                ..self.clone()
+            let read_again = |remedy: &Remedy| {
+                let mut again = self.clone();
+                again.is_turned_round |= *remedy == Remedy::ReadTurnedRound;
+                again.reads_as_reruns |= *remedy == Remedy::ReadAsReruns;
+                Some(again.job())
             };
-            return Ok(gate::stop(campaign, preview, text, Some(turned.job()))?);
+            return Ok(gate::stop(campaign, preview, text, read_again)?);
         }
         if preview.readings().is_empty() {
-            bail!("{}\n{}", why_no_results(campaign), text.join("\n"));
+            bail!(
+                "{}\n{}",
+                why_no_results(&preview, campaign),
+                text.join("\n")
+            );
         }
         text.insert(0, sentence(&preview.verdict(campaign)));
         let title = format!("Record {}?", count(preview.readings().len(), "result"));

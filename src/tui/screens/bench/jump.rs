@@ -33,7 +33,7 @@ impl JumpTo<'_> {
             Self::Pool(test) => {
                 format!(
                     "{} at {} is {}.",
-                    test.pool.title(),
+                    campaign.title_of(test),
                     test.pool.place,
                     campaign.describe_test(test)
                 )
@@ -91,12 +91,22 @@ pub(super) fn meanings<'c>(
             _ => {}
         }
     }
-    let as_pool = pool(campaign, text).or_else(|| well(campaign, current, text));
-    [as_sample, as_pool].into_iter().flatten().collect()
+    let as_pool = pool(campaign, text);
+    // A tube may be named as another pool's well is. A lab that lays out its own runs has no wells of ours.
+    let is_another = |well: &JumpTo| {
+        as_pool.is_none_or(|pool| {
+            !campaign.has_an_analyser() && pool.pool(campaign) != well.pool(campaign)
+        })
+    };
+    let as_well = well(campaign, current, text).filter(is_another);
+    [as_sample, as_pool, as_well]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 fn sample<'c>(campaign: &'c Campaign, id: &str) -> Option<JumpTo<'c>> {
-    campaign.population().find(id).map(JumpTo::Sample)
+    campaign.look_up(id).specimen.map(JumpTo::Sample)
 }
 
 fn pool<'c>(campaign: &'c Campaign, id: &str) -> Option<JumpTo<'c>> {

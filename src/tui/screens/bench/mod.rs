@@ -11,7 +11,7 @@ pub(in crate::tui) use pool_card::members_page;
 
 use self::jump::JumpTo;
 use self::walk::{Walk, index_in_round, next_open};
-use crate::campaign::{Campaign, Event};
+use crate::campaign::{Campaign, Event, OwnTest, Refusal};
 use crate::evidence::Test;
 use crate::model::PoolId;
 
@@ -164,10 +164,22 @@ impl Bench {
             [JumpTo::Sample(sample), JumpTo::Pool(test)] if test.members() == [sample] => {
                 Ok(Some(test.pool.id))
             }
-            [JumpTo::Sample(sample)] if campaign.has_barcodes() => {
-                let own_test = campaign.own_test_of(sample).filter(|test| test.is_open());
-                Ok(own_test.map(|test| test.pool.id))
+            [JumpTo::Sample(_)] if campaign.has_barcodes() => {
+                match campaign.own_test(campaign.look_up(text)) {
+                    OwnTest::This(pool) => Ok(campaign.test(pool)?.is_open().then_some(pool)),
+                    OwnTest::None => Ok(None),
+                    OwnTest::Ambiguous(tests) => Err(Refusal::Ambiguous {
+                        name: text.into(),
+                        tests,
+                    }
+                    .into()),
+                }
             }
+            [JumpTo::Pool(one), JumpTo::Pool(other)] => Err(Refusal::Ambiguous {
+                name: text.into(),
+                tests: vec![one.pool.id, other.pool.id],
+            }
+            .into()),
             [_, _, ..] => Err(ambiguous(text)),
             _ => match text.parse() {
                 Ok(name) => Ok(Some(campaign.pool_named(name)?)),
@@ -188,7 +200,15 @@ impl Bench {
         let pool = first.pool(campaign);
         if others.iter().any(|other| other.pool(campaign) != pool) {
             self.hold("The last line could mean two pools");
-            return Some(Err(ambiguous(text)));
+            return Some(self.pool_named(campaign, text).and(Err(ambiguous(text))));
+        }
+        if let OwnTest::Ambiguous(tests) = campaign.own_test(campaign.look_up(text)) {
+            self.hold("The last line could mean two pools");
+            return Some(Err(Refusal::Ambiguous {
+                name: text.into(),
+                tests,
+            }
+            .into()));
         }
         if pool.is_some() {
             self.cursor = pool;

@@ -34,7 +34,7 @@ pub(in crate::tui) struct Pooling {
 impl Pooling {
     pub(in crate::tui) fn scan(&mut self, campaign: &Campaign, line: &str) -> Reply {
         self.sign = Sign::Saving;
-        let sample = campaign.population().find(line);
+        let sample = campaign.look_up(line).specimen;
         if sample.is_none() && campaign.is_a_rack_to_scan(line) {
             return Ok(Effect::save(Operation::Scan(line.to_owned())));
         }

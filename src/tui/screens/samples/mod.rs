@@ -45,7 +45,7 @@ impl Samples {
     pub(in crate::tui) fn search(&mut self, campaign: &Campaign, text: &str) -> String {
         self.filter = text.to_owned();
         self.refresh(campaign);
-        let exact = campaign.population().find(text);
+        let exact = campaign.look_up(text).specimen;
         self.cursor = self
             .shown
             .iter()
@@ -148,7 +148,7 @@ impl<'a> Filter<'a> {
             return Self::All;
         }
         // A sample's id finds that sample, even if it reads like a call or a pool.
-        if campaign.population().find(text).is_some() {
+        if campaign.look_up(text).specimen.is_some() {
             return Self::Text(text);
         }
         if let Ok(call) = Call::from_word(text) {

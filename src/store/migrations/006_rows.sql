@@ -1,0 +1,2 @@
+-- Format 6 changes no table. An import may hold marks of the rows that it read, and the assay that it
+-- named, which a release of format 5 would not understand.
