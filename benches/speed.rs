@@ -23,7 +23,7 @@ fn main() {
         .skip(1)
         .filter(|argument| !argument.starts_with('-'))
         .collect();
-    let parts: [(&str, fn()); 11] = [
+    let parts: [(&str, fn()); 12] = [
         ("planning", planning),
         ("targets", targets),
         ("cts", cts),
@@ -31,6 +31,7 @@ fn main() {
         ("large", || campaign(100_000)),
         ("huge", || campaign(1_000_000)),
         ("year", || rolling(365)),
+        ("scans", a_year_of_scans),
         ("decade", || rolling(3650)),
         ("archive", archive),
         ("experiments", experiments),
@@ -410,4 +411,37 @@ fn show_peak_memory(terminal: &Terminal) {
     if let Some(peak) = status.lines().find_map(|line| line.strip_prefix("VmHWM:")) {
         println!("peak memory of the terminal interface: {}", peak.trim());
     }
+}
+
+/// An analyser lab, which scans each specimen into a pool tube.
+fn a_year_of_scans() {
+    let lab = Lab::new();
+    lab.write("poolwise-lab.toml", "default_prior = 0.01\n[plan]\nmax_pool_size = 8\nmax_rounds = 2\n[bench]\nlayout = \"own\"\nplate_format = \"tubes\"\n");
+    let mut first = Terminal::open(&lab, "--operator tech");
+    first
+        .shows("no campaigns")
+        .send("scan-pools\r")
+        .shows("POOL TUBE");
+    first
+        .send("PT000000\r")
+        .shows("is an empty")
+        .send("S0000000\r")
+        .shows("1 of 8");
+    drop(first);
+    let database = format!("pools-{}.db", chrono::Local::now().date_naive());
+    long_log::write_scanned(&lab.path(&database), 365);
+    let mut terminal = resume(&lab, &format!("--operator tech run {database}"));
+    time(
+        &mut terminal,
+        "code scanned, synced and shown",
+        "",
+        &|step| match step % 9 {
+            1 => (
+                format!("PT9{step:05}\r"),
+                format!("the pool tube PT9{step:05}"),
+            ),
+            _ => (format!("S9{step:06}\r"), format!("scanned S9{step:06}")),
+        },
+    );
+    show_peak_memory(&terminal);
 }

@@ -124,3 +124,70 @@ pub fn write(lab: &Lab, days: usize) -> usize {
     writing.commit().unwrap();
     next_pool
 }
+
+/// Goes on with a campaign whose first specimen has been scanned into a tube. The last day's pools are still open.
+pub fn write_scanned(database: &std::path::Path, days: usize) {
+    let mut connection = Connection::open(database).unwrap();
+    let writing = connection.transaction().unwrap();
+    let (hash, at, length): (String, String, i64) = writing
+        .query_row(
+            "SELECT hash, at, number FROM log ORDER BY number DESC",
+            [],
+            |row| row.try_into(),
+        )
+        .unwrap();
+    let mut log = Log {
+        connection: &writing,
+        length: length as usize,
+        hash,
+        at,
+    };
+    let layout = json!({ "format": "tubes", "fill": "column", "positive_controls": [], "negative_controls": [], "reserved": [] });
+    let mut readings = vec![json!({ "pool": 1, "outcome": "negative" })];
+    let (mut pools, mut retests) = (1, Vec::new());
+    for day in 1..=days {
+        log.append(
+            json!({ "recorded": { "readings": std::mem::take(&mut readings), "source": null } }),
+        );
+        let (run, first) = (day + 1, pools);
+        let mut pool_of = |members: &[usize], purpose: &str| {
+            pools += 1;
+            let outcome = if members.iter().copied().any(is_positive) {
+                "positive"
+            } else {
+                "negative"
+            };
+            readings.push(json!({ "pool": pools, "outcome": outcome }));
+            json!({ "id": pools, "round": run, "members": members[..1], "place": { "plate": run, "slot": (pools - first).to_string() }, "purpose": purpose })
+        };
+        let alone: Vec<Value> = retests
+            .drain(..)
+            .map(|sample| pool_of(&[sample], "planned"))
+            .collect();
+        if !alone.is_empty() {
+            log.append(json!({ "round-issued": { "layout": layout, "pools": alone } }));
+        }
+        let samples: Vec<usize> = (1 + (day - 1) * A_DAY..=day * A_DAY).collect();
+        for members in samples.chunks(POOL_SIZE) {
+            let mut pool = pool_of(members, "lab");
+            let barcode = format!("PT{:06}", members[0]);
+            pool["barcode"] = json!(barcode);
+            log.append(json!({ "pool-tube-scanned": { "barcode": barcode } }));
+            for &sample in members {
+                let mut entry = json!({ "samples": [{ "id": format!("S{sample:07}"), "prior": 0.01, "tags": [["pool", barcode]] }], "destination": { "into": pool["id"] } });
+                if sample == members[0] {
+                    entry["destination"] =
+                        json!({ "new": { "layout": layout, "pool": pool, "size": POOL_SIZE } });
+                }
+                if sample == samples[0] {
+                    entry["batch"] = json!(format!("day-{day}"));
+                }
+                log.append(json!({ "admitted": entry }));
+            }
+            if members.iter().copied().any(is_positive) {
+                retests.extend(members);
+            }
+        }
+    }
+    writing.commit().unwrap();
+}

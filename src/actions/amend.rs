@@ -1,8 +1,9 @@
 //! The small operations: scans, notes, settings, and those for when things go wrong.
 
-use crate::campaign::{Campaign, Delivery, Event, Reason, Refusal, VoidScope};
-use crate::import::OneSample;
-use crate::model::Barcode;
+use super::doubt::Doubt;
+use crate::campaign::{Campaign, Delivery, Event, Reason, Refusal, ScannedSpecimen, VoidScope};
+use crate::import::{OneSample, checked_id};
+use crate::model::{Barcode, Call, PoolId, SampleId, donation_in};
 use crate::settings::Stated;
 
 #[derive(Clone)]
@@ -33,6 +34,17 @@ pub(crate) enum Operation {
     Withdraw {
         sample: String,
         reason: Reason,
+        retracts: bool,
+    },
+    Rename {
+        sample: String,
+        id: String,
+        reason: Reason,
+    },
+    Urgent {
+        id: String,
+        /// Otherwise an id that the campaign has stands for that specimen.
+        is_new: bool,
     },
     Note {
         subject: String,
@@ -41,6 +53,16 @@ pub(crate) enum Operation {
     Set(Stated),
     /// The barcode of a tube that is being pipetted, or of a whole rack.
     Scan(String),
+    /// These three are for a lab that makes its pools as it scans.
+    ScanPoolTube {
+        barcode: Barcode,
+        closes: Option<PoolId>,
+    },
+    ScanSpecimen(ScannedSpecimen),
+    ClosePools {
+        pools: Vec<PoolId>,
+        finishes_the_plate: bool,
+    },
 }
 
 impl Operation {
@@ -85,7 +107,23 @@ impl Operation {
                     ..Delivery::default()
                 });
             }
-            Self::Withdraw { sample, reason } => campaign.withdraw(&sample, reason),
+            Self::Withdraw {
+                sample,
+                reason,
+                retracts: true,
+            } => campaign.retract(&sample, reason),
+            Self::Withdraw { sample, reason, .. } => campaign.withdraw(&sample, reason),
+            Self::Rename { sample, id, reason } => campaign.rename(&sample, new_id(&id)?, reason),
+            Self::Urgent { id, is_new: false } if campaign.look_up(&id).specimen.is_some() => {
+                return campaign.test_at_once(&id);
+            }
+            Self::Urgent { id, .. } => campaign.admit_at_once(new_id(&id)?),
+            Self::ScanPoolTube { barcode, closes } => campaign.scan_pool_tube(barcode, closes),
+            Self::ScanSpecimen(specimen) => campaign.scan_specimen(specimen),
+            Self::ClosePools {
+                pools,
+                finishes_the_plate,
+            } => return Ok(campaign.close_pools(pools, finishes_the_plate)),
             Self::Note { subject, text } => campaign.note(&subject, text),
             Self::Scan(code)
                 if campaign.look_up(&code).specimen.is_none()
@@ -98,4 +136,41 @@ impl Operation {
         };
         event.map(Some)
     }
+
+    pub(super) fn doubt(&self, campaign: &Campaign) -> Option<Doubt> {
+        let (Self::Withdraw {
+            sample: name,
+            retracts: false,
+            ..
+        }
+        | Self::Urgent {
+            id: name,
+            is_new: false,
+        }) = self
+        else {
+            return None;
+        };
+        let sample = campaign.look_up(name).specimen?;
+        let calls = campaign.findings().calls_of(sample);
+        let is_an_answer = |call: &Call| matches!(call, Call::Positive | Call::Negative);
+        let (id, call) = (
+            campaign.population()[sample].id.clone(),
+            campaign.describe_calls(sample),
+        );
+        match self {
+            Self::Withdraw { .. } if calls.iter().any(is_an_answer) => {
+                Some(Doubt::CallStands { id, call })
+            }
+            Self::Urgent { .. }
+                if calls.iter().all(is_an_answer) && !campaign.needs_its_tube(sample) =>
+            {
+                Some(Doubt::HasItsCall { id, call })
+            }
+            _ => None,
+        }
+    }
+}
+
+fn new_id(text: &str) -> Result<SampleId, Refusal> {
+    checked_id(donation_in(text).unwrap_or(text)).map_err(|why| Refusal::Because(why.to_string()))
 }

@@ -1,6 +1,7 @@
 //! What may be a slip, although going on gives no wrong call.
 
 use crate::folder::PendingElsewhere;
+use crate::model::SampleId;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Doubt {
@@ -8,6 +9,10 @@ pub(crate) enum Doubt {
     PendingElsewhere(PendingElsewhere),
     #[error("the sheet has a column of pools, and that campaign plans its own")]
     MapWouldBeIgnored,
+    #[error("{id} is {call}, and that call stands")]
+    CallStands { id: SampleId, call: String },
+    #[error("{id} is {call} already, and this is taken for the same specimen")]
+    HasItsCall { id: SampleId, call: String },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -28,4 +28,4 @@ pub(crate) use next::When;
 pub(crate) use perform::{Action, Prepared, perform};
 pub(crate) use record::Results;
 pub(crate) use release::{Released, release};
-pub(crate) use start::{Exists, Starting, check_is_free, rescue, start};
+pub(crate) use start::{Exists, Starting, check_is_free, rescue, start, start_by_scanning};

@@ -63,6 +63,7 @@ impl Action {
     pub(crate) fn doubt(&self, campaign: &Campaign) -> Option<Doubt> {
         match self {
             Self::AddSamples(delivery) => doubt_about_a_delivery(campaign, delivery),
+            Self::Amend(operation) => operation.doubt(campaign),
             _ => None,
         }
     }
@@ -86,11 +87,22 @@ fn could_outdate_an_event(entry: &Entry) -> bool {
 /// The action is judged afresh against whatever other terminals have done, and is on the disk when this returns.
 pub(crate) fn perform(session: &mut Session, action: &Action) -> Result<Done> {
     let doubt = action.doubt(session.campaign());
+    let mut saved = false;
+    // An urgent tube joins the run that is due, which would otherwise have to wait for its result.
+    if let Action::Amend(Operation::Urgent { .. }) = action {
+        saved = session
+            .perform(|session| {
+                Ok(action
+                    .event(session.campaign())?
+                    .and_then(|_| session.campaign().next_round()))
+            })?
+            .is_some();
+    }
     let entry = session.perform(|session| match *action {
         Action::Undo(shown) => undo::event(session, shown).map(Some),
         _ => action.event(session.campaign()),
     })?;
-    let saved = entry.is_some();
+    saved |= entry.is_some();
     Ok(Done { saved, doubt })
 }
 

@@ -6,15 +6,18 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use crate::campaign::{Event, Recall, ReleasedCall};
+use crate::campaign::{Event, Recall, Refusal, ReleasedCall};
 use crate::export::Report;
 use crate::files::{self, Existing, shown};
+use crate::model::SampleId;
 use crate::store::{self, Session, Trouble};
 
 pub(crate) struct Released {
     /// The rows of the file. Without any, nothing was logged.
     pub(crate) calls: Vec<ReleasedCall>,
     pub(crate) recalls: Vec<Recall>,
+    /// Its other rows: each renamed sample, with the id that is recalled.
+    pub(crate) mistaken_ids: Vec<(usize, SampleId)>,
     /// The plates behind those calls whose controls were not recorded.
     pub(crate) without_controls: Vec<u32>,
 }
@@ -36,6 +39,13 @@ pub(crate) fn release(
     };
     let calls = campaign.calls_to_release(&samples)?;
     let recalls = campaign.recalls(&samples);
+    let mistaken = calls.iter().filter_map(|row| {
+        Some((
+            row.sample,
+            campaign.released_by_mistake(row.sample)?.0.clone(),
+        ))
+    });
+    let (mistaken_ids, log_length) = (mistaken.collect(), campaign.log().len());
     let without_controls = campaign.plates_without_controls(&calls);
     let made = store::now(session.operator());
     let report = Report::new(campaign.clone(), session.log_hash(), made)?;
@@ -48,14 +58,22 @@ pub(crate) fn release(
             without_controls: without_controls.clone(),
         };
         // Logged whatever another terminal has done meanwhile, since this is what the file says.
-        // A call that has changed is then due for recall.
-        if let Err(error) = session.perform(|_| Ok(event.clone())) {
+        // A call that has changed is then due for recall. Only a row's id must still be right.
+        let logged = session.perform(|session| {
+            let mut since = session.campaign().log()[log_length..].iter();
+            if since.any(|entry| matches!(entry.event, Event::Renamed { .. })) {
+                return Err(Refusal::ChangedElsewhere);
+            }
+            Ok(event.clone())
+        });
+        if let Err(error) = logged {
             return Err(withdraw_file(path, error));
         }
     }
     Ok(Released {
         calls,
         recalls,
+        mistaken_ids,
         without_controls,
     })
 }

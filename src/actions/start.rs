@@ -4,10 +4,12 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
+use super::amend::Operation;
 use super::doubt::{Doubt, OnDoubt};
 use crate::campaign::{Campaign, Draft, Operator};
 use crate::files::shown;
 use crate::folder::pending_elsewhere;
+use crate::planning::Choice;
 use crate::store::{self, Session};
 
 pub(crate) struct Starting<'a> {
@@ -42,6 +44,26 @@ pub(crate) fn start(
     }
     is_still_wanted()?;
     Ok((Session::create(database, campaign)?, doubt))
+}
+
+/// The draft has only the first of the scanned specimens, and the choice was made for a usual day's.
+pub(crate) fn start_by_scanning(
+    draft: &Draft,
+    choice: &Choice,
+    scans: &[Operation],
+    database: &Path,
+    operator: &Operator,
+) -> Result<Session> {
+    check_is_free(database)?;
+    let (method, forecast) = (choice.planner.method(), choice.forecast.of_no_samples());
+    let mut campaign =
+        draft.begin_by(method, forecast, store::fresh_seed(), store::now(operator))?;
+    for scan in scans {
+        if let Some(event) = scan.event(&campaign)? {
+            campaign.apply(campaign.entry_for(event, store::now(operator)))?;
+        }
+    }
+    Session::create(Some(database), campaign)
 }
 
 /// It can be asked before a large file is read.

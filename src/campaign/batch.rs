@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::{Addition, Campaign, ControlReading, Refusal, Source, Stamp};
 use crate::evidence::Test;
-use crate::model::{Call, Purpose, SampleId};
+use crate::model::{Call, PoolId, Purpose, SampleId};
 use crate::planning::Forecast;
+use crate::strategy::tests_for_a_pool;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Batch {
@@ -22,6 +23,8 @@ pub(crate) struct Batch {
     pub(crate) forecast: Forecast,
     /// The samples that the forecast is of. Format 3 made none for late ones.
     pub(crate) forecast_of: Range<usize>,
+    /// The pools that arrived with their specimens after the forecast was made.
+    pub(crate) unforecast: Vec<PoolId>,
 }
 
 impl Batch {
@@ -35,7 +38,13 @@ impl Batch {
         if let Some(forecast) = &addition.forecast {
             self.forecast = forecast.clone();
             self.forecast_of = self.samples.clone();
+            self.unforecast.clear();
         }
+    }
+
+    /// Whether all of its samples came one at a time, each with its first test.
+    pub(crate) fn came_by_scans(&self) -> bool {
+        self.forecast.expected_tests == 0.0 && !self.unforecast.is_empty()
     }
 }
 
@@ -149,6 +158,22 @@ impl Campaign {
         used
     }
 
+    /// Its forecast, and for each pool that was scanned since, what a perfect assay would take.
+    pub(crate) fn expected_tests_of(&self, batch: &Batch) -> f64 {
+        let rounds = self
+            .rules_of(batch.samples.start)
+            .settings
+            .protocol
+            .limits
+            .rounds_for_a_sample();
+        let mut tests = batch.forecast.expected_tests;
+        for pool in &batch.unforecast {
+            let members = self.evidence.tests()[pool.index()].members().iter();
+            tests += tests_for_a_pool(members.map(|&member| self.population[member].prior), rounds);
+        }
+        tests
+    }
+
     pub(crate) fn open_pools_of(&self, samples: &Range<usize>) -> usize {
         if *samples == self.everyone() {
             return self.evidence.open_count();
@@ -158,6 +183,9 @@ impl Campaign {
 
     /// Whether nothing is left to test of these samples.
     pub(crate) fn has_finished(&self, samples: &Range<usize>) -> bool {
+        if self.owes_a_test_to(samples) {
+            return false;
+        }
         if self
             .linked_to(samples)
             .iter()

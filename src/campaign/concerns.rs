@@ -44,7 +44,8 @@ impl Campaign {
             let stays_finished = was_finished
                 && !concerned.contains(&batch)
                 && self.calls_of_batch(batch) == after.calls_of_batch(batch);
-            entry.amends |= was_finished && !stays_finished;
+            entry.amends |=
+                was_finished && !stays_finished && !self.is_routine_follow_up(&entry.event);
             if stays_finished || after.open_pools_of(samples) > 0 {
                 continue;
             }
@@ -60,10 +61,11 @@ impl Campaign {
     pub(crate) fn would_amend(&self, event: &Event) -> bool {
         let mut concerned = self.batches_concerned(event).into_iter();
         concerned.any(|batch| self.has_finished(&self.batches[batch].samples))
+            && !self.is_routine_follow_up(event)
     }
 
     /// For an undo, the event that it takes back. Any other event stands for itself.
-    fn behind<'a>(&'a self, event: &'a Event) -> &'a Event {
+    pub(super) fn behind<'a>(&'a self, event: &'a Event) -> &'a Event {
         match event {
             &Event::Undone { entry } => self.entry(entry).map_or(event, |undone| &undone.event),
             _ => event,
@@ -74,11 +76,12 @@ impl Campaign {
         self.behind(event).bears_on_calls()
     }
 
-    /// For an event that is about to be applied. A new batch concerns none of the earlier ones, and
-    /// a setting only those that are not finished.
+    /// For an event that is about to be applied. A new batch or a scanned specimen concerns none of the earlier
+    /// samples, and a setting only the batches that are not finished.
     pub(super) fn batches_concerned(&self, event: &Event) -> BTreeSet<usize> {
         let all = 0..self.batches.len();
         match event {
+            _ if self.behind(event).fills_a_pool() => BTreeSet::new(),
             Event::SamplesAdded(addition) if addition.batch.is_some() => BTreeSet::new(),
             _ if !self.has_several_batches() => all.collect(),
             Event::SamplesAdded(_) => BTreeSet::from([all.end - 1]),

@@ -1,7 +1,6 @@
 //! Samples that arrive while a campaign is under way: late ones, or a new batch.
 
 use std::collections::{HashMap, HashSet};
-use std::ops::Range;
 use std::sync::Arc;
 
 use chrono::Local;
@@ -31,6 +30,8 @@ pub(crate) struct Delivery {
     pub(crate) held_back: Vec<SampleId>,
     /// What any learnt priors were learnt from, in words.
     pub(crate) priors_from: Option<String>,
+    /// Such a sheet is a new round of collection, and not a list of follow-ups.
+    pub(crate) has_a_column_of_pools: bool,
 }
 
 impl Campaign {
@@ -43,6 +44,7 @@ impl Campaign {
             source,
             held_back,
             priors_from,
+            has_a_column_of_pools,
         } = delivery;
         let is_left_out = |sample: &Sample| {
             held_back.contains(&sample.id)
@@ -58,13 +60,10 @@ impl Campaign {
         }
         self.check_no_tube_is_broken_up(&samples, &left_out)?;
         let mut batch = batch.filter(|name| name.as_str() != self.latest_batch().name);
-        // An id and a batch must name one specimen.
-        let latest = &self.latest_batch().samples;
         if batch.is_none()
-            && self
-                .known_among(&samples)
+            && samples
                 .iter()
-                .any(|known| latest.contains(known))
+                .any(|sample| self.is_in_the_latest_batch(sample))
         {
             let sheet = source
                 .as_ref()
@@ -80,12 +79,15 @@ impl Campaign {
         self.keep_the_untagged_apart(&mut samples)?;
         self.check_positions_are_free(&samples)?;
         self.check_barcodes_of(&samples)?;
+        let mut follows_up = Vec::new();
         for sample in samples
             .iter_mut()
             .filter(|sample| sample.labs_pool().is_none())
         {
             let earlier = self.population.find(sample.id.as_str());
-            sample.test_alone |= earlier.is_some_and(|earlier| self.awaits_a_new_specimen(earlier));
+            let awaited = earlier.filter(|&earlier| self.awaits_a_new_specimen(earlier));
+            sample.test_alone |= awaited.is_some();
+            follows_up.extend(awaited.filter(|_| !has_a_column_of_pools));
         }
 
         let end = self.population.len();
@@ -123,7 +125,20 @@ impl Campaign {
             source,
             held_back,
             priors_from,
+            follows_up,
         }))))
+    }
+
+    /// An id and a batch must name one specimen, so such a sample has to begin another batch.
+    pub(super) fn is_in_the_latest_batch(&self, sample: &Sample) -> bool {
+        let earlier = self.population.find(sample.id.as_str());
+        earlier.is_some_and(|earlier| self.latest_batch().samples.contains(&earlier))
+    }
+
+    /// For one new specimen, whose id may be a returning one.
+    pub(super) fn check_may_arrive(&self, sample: &Sample) -> Result<(), Refusal> {
+        self.check_known_ids(std::slice::from_ref(sample), Some(Known::New))?;
+        self.check_is_no_tube(&sample.id)
     }
 
     /// Batches that wait for their first round together may share its pools.
@@ -159,28 +174,10 @@ impl Campaign {
             || (tally.open > 0 && !tally.withdrawn)
     }
 
-    /// Whether it was pooled at collection and its pool has not settled it.
-    pub(crate) fn awaits_a_new_specimen(&self, sample: usize) -> bool {
-        let is_unsettled = |call: &Call| matches!(call, Call::Suspected | Call::Inconclusive);
-        self.rules_of(sample)
-            .settings
-            .protocol
-            .has_no_tube(&self.population[sample])
-            && self.findings().calls_of(sample).iter().any(is_unsettled)
-            && self.evidence.tally(sample).open == 0
-    }
-
-    /// Those of them who await a new specimen, and of whom none has come on a later sheet.
-    pub(crate) fn to_collect_again(&self, samples: Range<usize>) -> impl Iterator<Item = usize> {
-        samples.filter(|&sample| {
-            self.awaits_a_new_specimen(sample)
-                && self.population.find(self.population[sample].id.as_str()) == Some(sample)
-        })
-    }
-
     /// The name itself, or else that with the date, as for a lab that calls each sheet `today.csv`.
     pub(crate) fn unused_batch_name(&self, name: &str) -> Option<BatchName> {
-        let dated = format!("{name}-{}", Local::now().date_naive());
+        let today = format!("-{}", Local::now().date_naive());
+        let dated = format!("{}{today}", name.strip_suffix(&today).unwrap_or(name));
         let counted = (2..).map(|count| format!("{dated}-{count}"));
         let names = [name.to_owned(), dated.clone()].into_iter().chain(counted);
         names

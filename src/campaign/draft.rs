@@ -2,11 +2,11 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::tubes::check_means_nothing_else;
 use super::{Campaign, Entry, Event, OwnRates, Refusal, Source, Stamp, Start};
 use crate::model::{CampaignCode, PoolBy, Population};
-use crate::planning::{self, Conflict, Effort};
+use crate::planning::{self, Conflict, Effort, Forecast};
 use crate::settings::Settings;
+use crate::strategy::Method;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Draft {
@@ -32,36 +32,51 @@ impl Draft {
         seed: u64,
         stamp: Stamp,
     ) -> Result<Campaign, Refusal> {
-        // From the fresh seed, so that campaigns with one stated seed still differ in their codes.
-        let code = CampaignCode::drawn(seed, stamp.at.timestamp());
-        let seed = self.settings.seed.unwrap_or(seed);
-        let settings = self.settings.with([("seed", seed)])?;
         self.check_its_map()?;
+        let settings = self.with_a_seed(seed)?;
         let choice = planning::choose_with(effort, &self.population, &settings)?;
+        let mut campaign = self.begin_by(choice.planner.method(), choice.forecast, seed, stamp)?;
+        // Choosing has already worked out much of the first round.
+        campaign.planner = OnceLock::from(choice.planner);
+        campaign.effort = effort;
+        Ok(campaign)
+    }
+
+    fn with_a_seed(&self, seed: u64) -> Result<Settings, Refusal> {
+        Ok(self
+            .settings
+            .with([("seed", self.settings.seed.unwrap_or(seed))])?)
+    }
+
+    /// With a method that has been chosen already.
+    pub(crate) fn begin_by(
+        &self,
+        method: Method,
+        forecast: Forecast,
+        seed: u64,
+        stamp: Stamp,
+    ) -> Result<Campaign, Refusal> {
         let start = Start {
             name: self.name.clone(),
-            code: Some(code),
+            // From the fresh seed, so that campaigns with one stated seed still differ in their codes.
+            code: Some(CampaignCode::drawn(seed, stamp.at.timestamp())),
             practice: self.practice,
             source: self.source.clone(),
             priors_from: self.priors_from.clone(),
             own_rates: Some(self.own_rates.clone()),
             charges_for_runs: true,
-            settings: settings.stated().clone(),
-            method: choice.planner.method(),
-            forecast: choice.forecast,
+            settings: self.with_a_seed(seed)?.stated().clone(),
+            method,
+            forecast,
             samples: self.population.clone(),
         };
-        let mut campaign = Campaign::from_first(Entry {
+        Ok(Campaign::from_first(Entry {
             number: 1,
             stamp,
             amends: false,
             closing: None,
             event: Event::Started(Arc::new(start)),
-        })?;
-        // Choosing has already worked out much of the first round.
-        campaign.planner = OnceLock::from(choice.planner);
-        campaign.effort = effort;
-        Ok(campaign)
+        })?)
     }
 
     /// Later batches may come without pools, but the first one shows whether the column was found.
@@ -74,6 +89,6 @@ impl Draft {
             _ => {}
         }
         let mut names = map.iter().map(|(name, _)| name);
-        names.try_for_each(|name| check_means_nothing_else(name, &self.settings.layout))
+        names.try_for_each(|name| Campaign::check_means_nothing_else(name, &self.settings.layout))
     }
 }

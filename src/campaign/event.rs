@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::filling::Level;
 use super::refusal::Refusal;
 use super::release::ReleasedCall;
 use super::stamp::{BatchName, Reason, Stamp};
@@ -84,8 +85,28 @@ pub(crate) enum Event {
         reason: Reason,
     },
     SamplesAdded(Arc<Addition>),
+    /// An empty tube, for the next pool that is begun.
+    PoolTubeScanned {
+        barcode: Barcode,
+        /// The pool that it takes over from, although that is not full.
+        closes: Option<PoolId>,
+    },
+    Admitted(Arc<Admission>),
+    /// These take no more specimens, and nor does the plate.
+    PoolsClosed {
+        pools: Vec<PoolId>,
+        plate: Option<u32>,
+    },
     Withdrawn {
         sample: usize,
+        reason: Reason,
+        /// Its call is taken back too.
+        retracts: bool,
+    },
+    Renamed {
+        sample: usize,
+        was: SampleId,
+        now: SampleId,
         reason: Reason,
     },
     Noted {
@@ -119,8 +140,19 @@ impl Event {
             Self::PoolAdded { pool, .. } | Self::PoolRemade { pool, .. } => {
                 std::slice::from_ref(pool)
             }
+            Self::Admitted(admission) => match &admission.destination {
+                Destination::New { pool, .. } => std::slice::from_ref(pool),
+                Destination::Into(_) => &[],
+            },
             _ => &[],
         }
+    }
+
+    pub(crate) fn fills_a_pool(&self) -> bool {
+        matches!(
+            self,
+            Self::PoolTubeScanned { .. } | Self::Admitted(_) | Self::PoolsClosed { .. }
+        )
     }
 
     /// The pools whose result or state it changes.
@@ -161,7 +193,12 @@ impl Event {
                 .map(Subject::Pool)
                 .collect(),
             &Self::Labelled { pool, .. } => vec![Subject::Pool(pool)],
-            &Self::Withdrawn { sample, .. } => vec![Subject::Sample(sample)],
+            Self::PoolTubeScanned { closes, .. } => Vec::from_iter(closes.map(Subject::Pool)),
+            Self::Admitted(admission) => vec![Subject::Pool(admission.pool())],
+            Self::PoolsClosed { pools, .. } => pools.iter().copied().map(Subject::Pool).collect(),
+            &Self::Withdrawn { sample, .. } | &Self::Renamed { sample, .. } => {
+                vec![Subject::Sample(sample)]
+            }
             &Self::Noted { subject, .. } => vec![subject],
             Self::Scanned { samples } => samples.iter().copied().map(Subject::Sample).collect(),
             Self::Released { calls, .. } => calls
@@ -176,6 +213,8 @@ impl Event {
             Self::Noted { .. }
             | Self::Labelled { .. }
             | Self::Scanned { .. }
+            | Self::PoolTubeScanned { .. }
+            | Self::PoolsClosed { .. }
             | Self::Released { .. } => false,
             Self::Recorded(results) => !results.readings.is_empty(),
             Self::SettingsChanged { changes, .. } => settings::changes_the_plan(changes),
@@ -195,7 +234,13 @@ impl Event {
             }
             Self::SamplesAdded(_) => Err(Refusal::CannotUndoSamples),
             Self::SettingsChanged { .. } => Err(Refusal::CannotUndoSetting),
+            Self::Renamed { .. } => Err(Refusal::Because(
+                "a new id cannot be undone: rename it again".into(),
+            )),
             Self::Labelled { .. }
+            | Self::PoolTubeScanned { .. }
+            | Self::Admitted(_)
+            | Self::PoolsClosed { .. }
             | Self::Recorded(_)
             | Self::Corrected { .. }
             | Self::Voided { .. }
@@ -259,6 +304,39 @@ pub(crate) struct Addition {
     pub(crate) held_back: Vec<SampleId>,
     /// As in [`Start`].
     pub(crate) priors_from: Option<String>,
+    /// Earlier samples that were pooled at collection, and for which these new specimens answer.
+    pub(crate) follows_up: Vec<usize>,
+}
+
+/// One specimen that arrives together with its first test: it was scanned into a pool, or is urgent.
+#[derive(Debug, Clone)]
+pub(crate) struct Admission {
+    pub(crate) sample: Sample,
+    /// As in [`Addition`].
+    pub(crate) batch: Option<BatchName>,
+    /// The sheet that it was looked up in, unless its batch has that already.
+    pub(crate) list: Option<Source>,
+    pub(crate) destination: Destination,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Destination {
+    /// A pool that is being filled.
+    Into(PoolId),
+    New {
+        layout: Layout,
+        pool: Pool,
+        level: Level,
+    },
+}
+
+impl Admission {
+    pub(crate) fn pool(&self) -> PoolId {
+        match &self.destination {
+            Destination::Into(pool) => *pool,
+            Destination::New { pool, .. } => pool.id,
+        }
+    }
 }
 
 /// A file that was read.

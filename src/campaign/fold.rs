@@ -3,10 +3,11 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::{Arc, OnceLock};
 
+use super::filling::Filling;
 use super::linked::{LinkedBatches, Rules};
 use super::{Addition, Batch, Campaign, Entry, Event, PlatesFrom, Subject};
 use crate::evidence::{Evidence, Test, TestState};
-use crate::model::{BadValue, Call, Calls, CampaignCode, Layout, Pool, PoolId};
+use crate::model::{BadValue, Call, Calls, CampaignCode, Layout, Pool, PoolId, Purpose};
 use crate::planning::Effort;
 use crate::settings::{self, BadSetting, Settings};
 use crate::strategy::Method;
@@ -66,6 +67,7 @@ impl Campaign {
             priors_from: start.priors_from.clone(),
             forecast: start.forecast.clone(),
             forecast_of: everyone.clone(),
+            unforecast: Vec::new(),
         };
         Ok(Self {
             code: start.code.unwrap_or(CampaignCode::drawn(seed, began)),
@@ -83,9 +85,13 @@ impl Campaign {
             undone: HashSet::new(),
             tubes: HashMap::new(),
             has_barcodes: false,
+            filling: Filling::default(),
+            voided_additions: Vec::new(),
+            followed_up: HashSet::new(),
             layouts: Vec::new(),
             scanned: Vec::new(),
             released: Vec::new(),
+            released_by_mistake: HashMap::new(),
             has_had_a_failed_control: false,
             findings: OnceLock::new(),
             planner: OnceLock::new(),
@@ -116,7 +122,7 @@ impl Campaign {
         if !event.pools_issued().is_empty() {
             self.issuing_entries.push(self.log.len() + 1);
         }
-        if !matches!(event, Event::Scanned { .. }) {
+        if !matches!(event, Event::Scanned { .. }) && !event.fills_a_pool() {
             self.entries_but_scans.push(self.log.len() + 1);
         }
         self.log.push(entry);
@@ -145,8 +151,14 @@ impl Campaign {
                     self.issue(pool, layout)?;
                 }
                 self.begin_round(pools);
+                self.voided_additions.clear();
             }
-            Event::PoolAdded { layout, pool } => self.issue(pool, layout)?,
+            Event::PoolAdded { layout, pool } => {
+                self.issue(pool, layout)?;
+                let tests = self.evidence.tests();
+                self.voided_additions
+                    .retain(|voided| tests[voided.index()].pool.members != pool.members);
+            }
             Event::PoolRemade {
                 spoilt,
                 layout,
@@ -201,12 +213,41 @@ impl Campaign {
                 self.leave_out(*pool, left_out)?;
                 self.update(*pool, |test| test.signals.extend_from_slice(signals))?;
             }
-            Event::Voided { pools, .. } => self.set_state(pools, TestState::Voided)?,
+            Event::Voided { pools, .. } => {
+                self.set_state(pools, TestState::Voided)?;
+                let was_added = |pool: &&PoolId| {
+                    self.evidence.tests()[pool.index()].pool.purpose == Purpose::Added
+                };
+                self.voided_additions.extend(pools.iter().filter(was_added));
+            }
             Event::Cancelled { pools, .. } => self.set_state(pools, TestState::Cancelled)?,
             Event::SamplesAdded(addition) => self.admit(addition)?,
-            &Event::Withdrawn { sample, .. } => {
+            Event::PoolTubeScanned { barcode, closes } => {
+                self.filling
+                    .unfinished
+                    .retain(|&pool| Some(pool) != *closes);
+                self.filling.spare = Some(barcode.clone());
+                self.has_barcodes = true;
+            }
+            Event::Admitted(admission) => self.admit_one(admission)?,
+            Event::PoolsClosed { pools, plate } => {
+                self.filling.unfinished.retain(|pool| !pools.contains(pool));
+                self.filling.finished_plate = plate.or(self.filling.finished_plate);
+            }
+            &Event::Withdrawn {
+                sample, retracts, ..
+            } => {
                 self.check_sample(sample)?;
                 self.evidence.set_withdrawn(sample, true);
+                self.evidence.set_retracted(sample, retracts);
+            }
+            Event::Renamed {
+                sample, was, now, ..
+            } => {
+                self.check_sample(*sample)?;
+                Arc::make_mut(&mut self.population).rename(*sample, now.clone())?;
+                self.displaced = OnceLock::new();
+                self.note_what_went_out_as(*sample, was);
             }
             &Event::Noted { subject, .. } => match subject {
                 Subject::Pool(pool) => self.check_pool(pool)?,
@@ -232,6 +273,7 @@ impl Campaign {
                     self.check_sample(released.sample)?;
                     self.check_targets(released.calls.len())?;
                     self.released[released.sample] = self.handed_over_after(released);
+                    self.released_by_mistake.remove(&released.sample);
                 }
             }
             &Event::Undone { entry } => {
@@ -273,8 +315,24 @@ impl Campaign {
             }
             Event::Voided { pools, .. } | Event::Cancelled { pools, .. } => {
                 self.set_state(pools, TestState::Valid)?;
+                self.voided_additions.retain(|pool| !pools.contains(pool));
             }
-            &Event::Withdrawn { sample, .. } => self.evidence.set_withdrawn(sample, false),
+            Event::PoolTubeScanned { closes, .. } => {
+                self.filling.unfinished.extend(*closes);
+                self.filling.spare = None;
+            }
+            Event::Admitted(admission) => self.take_back_one(admission)?,
+            Event::PoolsClosed { pools, plate } => {
+                self.filling.unfinished.extend(pools);
+                self.filling.finished_plate.take_if(|_| plate.is_some());
+            }
+            &Event::Withdrawn { sample, .. } => {
+                // A plain withdrawal may have come before the one that took its call back.
+                let is_of_it = |entry: &Entry| matches!(entry.event, Event::Withdrawn { sample: other, .. } if other == sample);
+                let stays_withdrawn = self.live_entries_but_scans().any(is_of_it);
+                self.evidence.set_withdrawn(sample, stays_withdrawn);
+                self.evidence.set_retracted(sample, false);
+            }
             Event::Scanned { samples } => {
                 for &sample in samples {
                     self.set_scanned(sample, false);
@@ -295,6 +353,7 @@ impl Campaign {
             | Event::PoolAdded { .. }
             | Event::PoolRemade { .. }
             | Event::SamplesAdded(_)
+            | Event::Renamed { .. }
             | Event::SettingsChanged { .. }
             | Event::Released { .. }
             | Event::Undone { .. } => return Err(BrokenLog::CannotBeUndone),
@@ -303,7 +362,7 @@ impl Campaign {
     }
 
     /// Only for the batches that have pools in it.
-    fn begin_round(&mut self, pools: &[Pool]) {
+    pub(super) fn begin_round(&mut self, pools: &[Pool]) {
         let places: BTreeSet<usize> = pools
             .iter()
             .map(|pool| self.place_of_linked(pool.members[0]))
@@ -319,7 +378,7 @@ impl Campaign {
         }
     }
 
-    fn admit(&mut self, addition: &Addition) -> Result<(), BrokenLog> {
+    pub(super) fn admit(&mut self, addition: &Addition) -> Result<(), BrokenLog> {
         if addition.samples.is_empty() {
             return Err(BadValue::NoSamples.into());
         }
@@ -328,6 +387,7 @@ impl Campaign {
         let end = self.population.len();
         self.evidence.admit(addition.samples.len());
         self.displaced = OnceLock::new();
+        self.followed_up.extend(&addition.follows_up);
         self.adopt(addition.method);
 
         if self.stands_apart(addition.batch.is_some()) {
@@ -348,6 +408,7 @@ impl Campaign {
                 priors_from: None,
                 forecast: addition.forecast.clone().ok_or(BrokenLog::NoForecast)?,
                 forecast_of: first..end,
+                unforecast: Vec::new(),
             });
         }
         if let Some(batch) = self.batches.last_mut() {
@@ -384,7 +445,7 @@ impl Campaign {
         Ok(())
     }
 
-    fn check_targets(&self, count: usize) -> Result<(), BrokenLog> {
+    pub(super) fn check_targets(&self, count: usize) -> Result<(), BrokenLog> {
         if count != self.targets().count() {
             return Err(BrokenLog::OtherTargets);
         }
@@ -427,7 +488,7 @@ impl Campaign {
         }
     }
 
-    fn issue(&mut self, pool: &Pool, layout: &Layout) -> Result<(), BrokenLog> {
+    pub(super) fn issue(&mut self, pool: &Pool, layout: &Layout) -> Result<(), BrokenLog> {
         self.check_is_next(pool)?;
         if self
             .layouts

@@ -2,10 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use super::{Campaign, Entry, Event, Overruled, Reason, Recorded, Subject, controls_not_recorded};
+use super::{
+    Admission, Campaign, Destination, Entry, Event, Overruled, Reason, Recorded, Subject,
+    controls_not_recorded,
+};
 use crate::evidence::{Test, TestState};
+use crate::inference::Verdict;
 use crate::model::text::{count, printable, some_of};
-use crate::model::{Call, Ct, Pool, Quantity, SampleId, Targets, Word};
+use crate::model::{Call, Ct, Pool, PoolId, Purpose, Quantity, SampleId, Targets, Word};
 use crate::settings::Stated;
 
 /// Longer lists are cut short; the pools' own table has every result.
@@ -42,6 +46,12 @@ impl Campaign {
                 let samples = count(start.samples.len(), "sample");
                 format!("started with {samples}, strategy {}", start.method.strategy)
             }
+            Event::RoundIssued { pools, .. } if self.has_an_analyser() => {
+                format!(
+                    "asked for a run of {}",
+                    some_of(pools.iter().map(|pool| self.name_to_run(pool)), LISTED)
+                )
+            }
             Event::RoundIssued { pools, .. } => describe_round(pools, self.has_several_batches()),
             Event::PoolAdded { pool, .. } => {
                 let members = pool.members.iter().map(|&member| self.id_of(member));
@@ -57,7 +67,12 @@ impl Campaign {
                 pool,
                 ..
             } => {
-                format!("remade {spoilt} as {} at {}: {reason}", pool.id, pool.place)
+                let at = if self.has_an_analyser() {
+                    String::new()
+                } else {
+                    format!(" at {}", pool.place)
+                };
+                format!("remade {spoilt} as {}{at}: {reason}", pool.id)
             }
             Event::Labelled { pool, barcode } => format!("gave {pool} the barcode {barcode}"),
             Event::Recorded(results) => describe_results(results, self.targets()),
@@ -109,9 +124,40 @@ impl Campaign {
                     None => format!("added {}: {ids}", count(samples.len(), "late sample")),
                 }
             }
-            Event::Withdrawn { sample, reason } => {
-                format!("withdrew {}: {reason}", self.id_of(*sample))
+            Event::PoolTubeScanned {
+                barcode,
+                closes: None,
+            } => format!("scanned the pool tube {barcode}"),
+            Event::PoolTubeScanned {
+                barcode,
+                closes: Some(pool),
+            } => format!("closed {pool}, and scanned the pool tube {barcode}"),
+            Event::Admitted(admission) => describe_admission(admission),
+            Event::PoolsClosed { pools, plate } => {
+                let pools = pools.iter().map(PoolId::to_string);
+                format!(
+                    "closed {}",
+                    some_of(
+                        pools.chain(plate.map(|plate| format!("plate {plate}"))),
+                        LISTED
+                    )
+                )
             }
+            Event::Withdrawn {
+                sample,
+                reason,
+                retracts,
+            } => {
+                let also = if *retracts {
+                    ", and took its call back"
+                } else {
+                    ""
+                };
+                format!("withdrew {}{also}: {reason}", self.id_of(*sample))
+            }
+            Event::Renamed {
+                was, now, reason, ..
+            } => format!("renamed {was} to {now}: {reason}"),
             Event::Noted { subject, text } => match *subject {
                 Subject::Pool(pool) => format!("noted on {pool}: {text}"),
                 Subject::Plate(plate) => format!("noted on plate {plate}: {text}"),
@@ -194,20 +240,40 @@ impl Campaign {
             .filter_map(|entry| note_in(&entry.event))
     }
 
-    /// Why a sample has its call, and what to do about it.
-    pub(crate) fn explain_call(&self, sample: usize) -> &'static str {
-        self.findings().verdicts[sample].explanation()
+    pub(crate) fn explain_call(&self, sample: usize, verdict: Verdict) -> String {
+        let Some(later) = self.new_specimen_of(sample) else {
+            return verdict.explanation().into();
+        };
+        format!(
+            "Its pool gave it no call. A new specimen came in the batch {}, and is {}.",
+            printable(&self.batches[self.batch_of(later)].name),
+            self.describe_calls(later)
+        )
     }
 }
 
 fn note_in(event: &Event) -> Option<Note<'_>> {
     match *event {
         Event::Noted { subject, ref text } => Some(Note { subject, text }),
-        Event::Withdrawn { sample, ref reason } => Some(Note {
+        Event::Withdrawn {
+            sample, ref reason, ..
+        } => Some(Note {
             subject: Subject::Sample(sample),
             text: reason,
         }),
         _ => None,
+    }
+}
+
+fn describe_admission(admission: &Admission) -> String {
+    let (id, pool) = (&admission.sample.id, admission.pool());
+    match (&admission.destination, admission.sample.labs_pool()) {
+        (Destination::New { pool, .. }, _) if pool.purpose == Purpose::Added => {
+            format!("added the urgent sample {id}, alone in {}", pool.id)
+        }
+        _ if admission.sample.test_alone => format!("scanned {id}, to be tested alone as {pool}"),
+        (_, Some(barcode)) => format!("scanned {id} into {pool} ({})", printable(barcode)),
+        (_, None) => format!("scanned {id} into {pool}"),
     }
 }
 

@@ -4,10 +4,12 @@
 //! [`Refusal`]. Nothing changes until that event, stamped as an [`Entry`], is applied by [`fold`];
 //! the store saves it first. Applying the same entries always gives the same campaign.
 //!
-//! The operations are in [`rounds`], [`scans`], [`results`], [`delivery`], [`samples`],
+//! The operations are in [`rounds`], [`added`], [`scans`], [`filling`], [`results`], [`delivery`], [`samples`],
 //! [`release`] and [`undo`]. New results go through the [`gate`]. A campaign that goes on has a
 //! [`batch`] for each sheet, and is called and planned one [`linked`] at a time.
 
+mod added;
+mod admission;
 mod amendments;
 mod batch;
 mod changes;
@@ -17,7 +19,9 @@ mod cts;
 mod delivery;
 mod draft;
 mod event;
+mod filling;
 mod fold;
+mod follow_up;
 mod gate;
 mod history;
 mod linked;
@@ -49,9 +53,10 @@ pub(crate) use batch::Batch;
 pub(crate) use delivery::{Delivery, Known};
 pub(crate) use draft::Draft;
 pub(crate) use event::{
-    Addition, Closing, ControlReading, Entry, Event, FinishedBatch, Overruled, OwnModel, OwnRates,
-    Reading, Recorded, RowMark, Source, Start, Subject,
+    Addition, Admission, Closing, ControlReading, Destination, Entry, Event, FinishedBatch,
+    Overruled, OwnModel, OwnRates, Reading, Recorded, RowMark, Source, Start, Subject,
 };
+pub(crate) use filling::{Level, ScannedSpecimen};
 pub(crate) use fold::BrokenLog;
 pub(crate) use gate::{Problem, Remedy, Ruled, Rulings};
 pub(crate) use moves::Moves;
@@ -63,11 +68,14 @@ pub(crate) use results::VoidScope;
 pub(crate) use rounds::Wells;
 pub(crate) use stamp::{BatchName, Operator, Reason, Stamp};
 
+use self::filling::Filling;
 use self::linked::{LinkedBatches, Rules};
 use self::tubes::Tube;
 use crate::evidence::{Evidence, Test};
 use crate::inference::{Case, Findings};
-use crate::model::{Calls, CampaignCode, Layout, PoolId, PoolName, Population, Protocol, Targets};
+use crate::model::{
+    Calls, CampaignCode, Layout, PoolId, PoolName, Population, Protocol, SampleId, Targets,
+};
 use crate::planning::{Effort, Planner, Player};
 use crate::settings::Settings;
 use crate::strategy::Strategy;
@@ -95,11 +103,18 @@ pub(crate) struct Campaign {
     /// By the lab's names for them.
     tubes: HashMap<Arc<str>, Tube>,
     has_barcodes: bool,
+    filling: Filling,
+    /// The added tests that have been voided since the last round was issued.
+    voided_additions: Vec<PoolId>,
+    /// Those who were pooled at collection, and whose new specimens came on a sheet of follow-ups.
+    followed_up: HashSet<usize>,
     layouts: Vec<PlatesFrom>,
     /// Whether each tube has been pipetted since its latest pool was issued; those beyond the end have not.
     scanned: Vec<bool>,
     /// What the releases last said of each sample and target; pending, or beyond the end, if nothing.
     released: Vec<Calls>,
+    /// What went out under an id that has been corrected since, until the next release recalls it.
+    released_by_mistake: HashMap<usize, (SampleId, Calls)>,
     /// Spares most campaigns a search of the log for each frame.
     has_had_a_failed_control: bool,
     /// These three are worked out when first wanted, and dropped when an entry outdates them.
@@ -193,7 +208,9 @@ impl Campaign {
 
     /// Whether nothing is left to test.
     pub(crate) fn is_finished(&self) -> bool {
-        self.evidence.open_count() == 0 && self.findings().pending == 0
+        self.evidence.open_count() == 0
+            && self.findings().pending == 0
+            && !self.owes_a_test_to(&self.everyone())
     }
 
     pub(crate) fn test(&self, id: PoolId) -> Result<&Test, Refusal> {

@@ -3,6 +3,7 @@
 
 use super::{Campaign, Refusal};
 use crate::evidence::{Test, TestState};
+use crate::model::text::quoted;
 use crate::model::{BadValue, Name, PoolId, PoolName};
 
 /// All that a name may stand for. A lab may call a specimen `P003`, so it can have both meanings.
@@ -118,6 +119,28 @@ impl Campaign {
             Some(name) => Ok(name),
             None if self.has_barcodes() => Err(Refusal::UnknownBarcode(text.to_owned())),
             None => Ok(text.parse()?),
+        }
+    }
+
+    /// As [`Self::pool_name`], but a specimen's id stands for its own test, if just one has a result.
+    pub(crate) fn answered_test_named(&self, text: &str) -> Result<PoolName, Refusal> {
+        let meanings = self.look_up(text);
+        if meanings.specimen.is_none() || meanings.pool.is_some() {
+            return self.pool_name(text);
+        }
+        let own = self.own_tests_of(self.sample_named(text)?);
+        let answered = own.filter(|test| test.state == TestState::Valid && test.outcome.is_some());
+        let tests: Vec<PoolId> = answered.map(|test| test.pool.id).collect();
+        match tests[..] {
+            [only] => Ok(only.into()),
+            [] => Err(Refusal::Because(format!(
+                "{} has no result of its own: name its pool",
+                quoted(text)
+            ))),
+            _ => Err(Refusal::Ambiguous {
+                name: text.into(),
+                tests,
+            }),
         }
     }
 

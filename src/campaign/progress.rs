@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::Campaign;
+use super::{Campaign, VoidScope};
 use crate::evidence::Test;
 use crate::inference::{Flag, FlagKind};
 use crate::model::Call;
-use crate::model::text::{count, printable, some_of};
+use crate::model::text::{capitalised, count, printable, some_of};
 
 impl Campaign {
     /// How far the campaign has come, in a few words.
@@ -15,7 +15,17 @@ impl Campaign {
         let tests = count(self.evidence.tests_used(), "test");
         let open = self.evidence.open_count();
         if let Some(control) = self.failed_controls().first() {
-            format!("held: a control of plate {} failed", control.plate)
+            format!(
+                "held: a control of {} {} failed",
+                self.word_for_a_plate(),
+                control.plate
+            )
+        } else if self.is_finished()
+            && let owed @ 1.. = self.specimens_owed()
+        {
+            format!("waiting for {}", count(owed, "new specimen"))
+        } else if self.has_an_analyser() && !self.is_finished() {
+            self.progress_of_tubes()
         } else if self.has_several_batches() {
             self.progress_of_batches()
         } else if self.is_finished() {
@@ -26,6 +36,15 @@ impl Campaign {
             "started, with no round issued yet".into()
         } else {
             format!("round {round} finished, {tests} used; the next round is due")
+        }
+    }
+
+    fn progress_of_tubes(&self) -> String {
+        let filling = self.pools_being_filled().count();
+        match (self.evidence.open_count() - filling, filling) {
+            (0, 0) => "retests are due".into(),
+            (open, 0) => format!("{} to run", count(open, "tube")),
+            (open, _) => format!("{} to run, {filling} being filled", count(open, "tube")),
         }
     }
 
@@ -78,6 +97,7 @@ impl Campaign {
             ),
         };
         match plates.len() {
+            _ if self.has_an_analyser() => pools,
             1 => format!("{pools} on one plate"),
             several => format!("{pools} on {several} plates"),
         }
@@ -110,9 +130,10 @@ impl Campaign {
         let most_named = most.clamp(4, 200);
         let mut alerts = Vec::new();
         for control in self.failed_controls_of(samples) {
+            let plate = self.run_in_words(VoidScope::Plate(control.plate));
             alerts.push(format!(
-                "Plate {plate} has FAILED: {control}. No result of it can be trusted: void plate {plate}.",
-                plate = control.plate
+                "{} has FAILED: {control}. No result of it can be trusted: void {plate}.",
+                capitalised(&plate)
             ));
         }
         alerts.extend(self.recall_alert(samples));

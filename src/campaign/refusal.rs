@@ -78,7 +78,7 @@ pub(crate) enum Refusal {
     UnknownBatch { name: String, latest: Vec<String> },
     #[error("{} is withdrawn already", quoted(.0.as_str()))]
     WithdrawnAlready(SampleId),
-    #[error("{} is positive, and withdrawing it would hide that: add a note", quoted(.0.as_str()))]
+    #[error("{} is positive, and withdrawing it would hide that: add a note, or retract it if it is from the wrong patient", quoted(.0.as_str()))]
     WouldHideAPositive(SampleId),
 
     // Scans.
@@ -120,13 +120,15 @@ pub(crate) enum Refusal {
     NothingToCancel,
 
     // Settings.
-    #[error("this can change only between rounds: first enter the results of {}, or cancel them", some_of(.0, 3))]
+    #[error("this can change only while no pool is open: first enter the results of {}, or cancel them", some_of(.0, 3))]
     RoundIsOpen(Vec<PoolId>),
 
     // Undo.
     #[error("nothing of yours to undo")]
     NothingToUndo,
-    #[error("nothing of yours to undo in this round: use correct for an earlier result")]
+    #[error(
+        "nothing of yours to undo since the last pools were issued: use correct for an earlier result"
+    )]
     NothingToUndoInThisRound,
     #[error("an issued pool cannot be undone: cancel {0} instead")]
     CannotUndoPool(PoolId),

@@ -62,6 +62,27 @@ impl Campaign {
         self.released.get(sample).copied().unwrap_or(nothing)
     }
 
+    /// What went out under the id that the sample had before it was renamed, and is still to be recalled.
+    pub(crate) fn released_by_mistake(&self, sample: usize) -> Option<&(SampleId, Calls)> {
+        self.released_by_mistake.get(&sample)
+    }
+
+    /// For a sample that has just been renamed. The lab's system has nothing under the new id.
+    pub(super) fn note_what_went_out_as(&mut self, sample: usize, old_id: &SampleId) {
+        let nothing = Calls::filled(self.targets().count(), Call::Pending);
+        let earlier = self.released_by_mistake.remove(&sample);
+        let (id, calls) = earlier.unwrap_or((old_id.clone(), self.handed_over(sample)));
+        if calls == nothing {
+            return;
+        }
+        if id == *self.id_of(sample) {
+            self.released[sample] = calls;
+        } else {
+            self.released[sample] = nothing;
+            self.released_by_mistake.insert(sample, (id, calls));
+        }
+    }
+
     /// What was handed over, less the calls that have changed since.
     fn still_standing(&self, sample: usize) -> Calls {
         let (held, now) = (self.handed_over(sample), self.findings().calls_of(sample));
@@ -98,7 +119,10 @@ impl Campaign {
             if calls.overall() == Call::Pending {
                 calls = self.still_standing(sample);
             }
-            if calls != self.handed_over(sample) {
+            let held = self.handed_over(sample);
+            let is_superseded =
+                held.overall() == Call::Pending && self.is_answered_by_a_follow_up(sample);
+            if (calls != held && !is_superseded) || self.released_by_mistake.contains_key(&sample) {
                 due.push(ReleasedCall { sample, calls });
             }
         }
@@ -130,6 +154,15 @@ impl Campaign {
             for target in self.targets().all() {
                 recalls.extend(self.recall_if(sample, target, now[target]));
             }
+            if let Some((id, was)) = self.released_by_mistake(sample) {
+                let out = self
+                    .targets()
+                    .all()
+                    .filter(|&target| was[target] != Call::Pending);
+                recalls.extend(
+                    out.map(|target| self.recall(sample, id, target, was[target], Call::Withdrawn)),
+                );
+            }
         }
         recalls
     }
@@ -150,18 +183,27 @@ impl Campaign {
         recalls
     }
 
+    /// Whether the change takes back a call that was wrong. The answer to a follow-up takes back none.
+    pub(crate) fn is_a_recall(&self, sample: usize, was: Call, now: Call) -> bool {
+        was != now
+            && was != Call::Pending
+            && (now == Call::Withdrawn || !self.was_settled_by_a_follow_up(sample, was))
+    }
+
     fn recall_if(&self, sample: usize, target: Target, now: Call) -> Option<Recall> {
         let was = self.handed_over(sample)[target];
-        if was == now || was == Call::Pending {
-            return None;
-        }
-        Some(Recall {
-            id: self.id_of(sample).clone(),
+        self.is_a_recall(sample, was, now)
+            .then(|| self.recall(sample, self.id_of(sample), target, was, now))
+    }
+
+    fn recall(&self, sample: usize, id: &SampleId, target: Target, was: Call, now: Call) -> Recall {
+        Recall {
+            id: id.clone(),
             batch: self.batch_label(sample).map(str::to_owned),
             target: self.targets().label(target),
             was,
             now,
-        })
+        }
     }
 
     /// To be said before the changes are saved.

@@ -30,6 +30,13 @@ impl std::fmt::Display for VoidScope {
 }
 
 impl Campaign {
+    pub(crate) fn run_in_words(&self, run: VoidScope) -> String {
+        match run {
+            VoidScope::Plate(plate) => format!("{} {plate}", self.word_for_a_plate()),
+            VoidScope::Round(_) => run.to_string(),
+        }
+    }
+
     /// Whether there is anything in it to learn from.
     pub(crate) fn has_real_results(&self) -> bool {
         !self.start.practice && self.evidence.tests_used() > 0 && self.failed_controls().is_empty()
@@ -137,7 +144,9 @@ impl Campaign {
     pub(crate) fn void(&self, run: VoidScope, reason: Reason) -> Result<Event, Refusal> {
         let mut pools = Vec::new();
         for test in self.evidence.tests() {
-            if run.holds(test) && test.state == TestState::Valid {
+            // A tube that is still on the bench was not part of the run.
+            let is_on_the_bench = test.pool.barcode.is_some() && self.is_being_filled(test);
+            if run.holds(test) && test.state == TestState::Valid && !is_on_the_bench {
                 pools.push(test.pool.id);
             }
         }

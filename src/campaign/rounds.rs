@@ -3,13 +3,10 @@
 use std::collections::HashSet;
 
 use super::linked::LinkedBatches;
-use super::tubes::check_means_nothing_else;
 use super::{Campaign, Entry, Event, Reason, Refusal, placing};
 use crate::evidence::Test;
 use crate::inference::{Case, WantedPool};
-use crate::model::{
-    Barcode, ForbiddenPool, Place, Pool, PoolBy, PoolId, Population, Purpose, Slot, Well,
-};
+use crate::model::{ForbiddenPool, Place, Pool, PoolBy, PoolId, Population, Purpose, Slot, Well};
 use crate::planning::{self, Choice, Planner};
 use crate::settings::{self, Settings, Stated};
 
@@ -47,10 +44,19 @@ impl Campaign {
     }
 
     fn round_from(&self, plate: u32, wells_taken: usize) -> Option<Event> {
-        let all = self
+        let owed: Vec<WantedPool> = self.owed_tests().collect();
+        let is_owed = |pool: &WantedPool| {
+            let is_the_same = |owed: &WantedPool| {
+                owed.repeats == pool.repeats
+                    || (owed.members == pool.members && pool.purpose != Purpose::Lab)
+            };
+            owed.iter().any(is_the_same)
+        };
+        let planned = self
             .linked_batches
             .iter()
             .flat_map(|linked| self.wanted_by(linked));
+        let all = planned.filter(|pool| !is_owed(pool)).chain(owed.clone());
         let mut wanted: Vec<_> = all.filter_map(|pool| self.as_a_whole_tube(pool)).collect();
         // A tube that failed twice may be wanted for each failure.
         let mut barcodes = HashSet::new();
@@ -143,65 +149,14 @@ impl Campaign {
         tallies.any(|tally| tally.aliquots_used > tally.open)
     }
 
-    /// A pool of the user's own. It joins the open round, or starts one.
-    pub(crate) fn add_pool(
-        &self,
-        ids: &[impl AsRef<str>],
-        barcode: Option<Barcode>,
-    ) -> Result<Event, Refusal> {
-        let mut members = Vec::new();
-        for id in ids {
-            members.push(self.sample_named(id.as_ref())?);
-        }
-        members.sort_unstable();
-        self.check_members(&members)?;
-        if let Some(barcode) = &barcode {
-            self.check_is_free(barcode)?;
-        }
-        if let Some(round) = self.round_that_must_come_first() {
-            return self.with_a_pool_added(round, members, barcode);
-        }
-        let starts_a_round = self.evidence.open_count() == 0;
-        let pool = Pool {
-            id: self.evidence.next_pool_id(),
-            round: self.evidence.round() + u32::from(starts_a_round),
-            members: members.into(),
-            place: self.free_place()?,
-            purpose: Purpose::Added,
-            barcode,
-        };
-        let layout = self.rules.settings.layout.clone();
-        Ok(Event::PoolAdded { layout, pool })
-    }
-
     /// Tubes that the lab has named as our ids must be the first to be issued, or others would take those ids.
-    fn round_that_must_come_first(&self) -> Option<Event> {
+    pub(super) fn round_that_must_come_first(&self) -> Option<Event> {
         let has_our_ids = || {
             self.names_on_the_sheets()
                 .iter()
                 .any(|name| name.parse::<PoolId>().is_ok())
         };
         (self.evidence.tests().is_empty() && has_our_ids()).then(|| self.next_round())?
-    }
-
-    fn with_a_pool_added(
-        &self,
-        mut round: Event,
-        members: Vec<usize>,
-        barcode: Option<Barcode>,
-    ) -> Result<Event, Refusal> {
-        let place = self.after(&round)?.free_place()?;
-        if let Event::RoundIssued { pools, .. } = &mut round {
-            pools.push(Pool {
-                id: PoolId::at(pools.len()),
-                round: 1,
-                members: members.into(),
-                place,
-                purpose: Purpose::Added,
-                barcode,
-            });
-        }
-        Ok(round)
     }
 
     /// The same pool again in a free well, for one that was spoilt before its run.
@@ -249,7 +204,7 @@ impl Campaign {
         )
     }
 
-    fn check_members(&self, members: &[usize]) -> Result<(), Refusal> {
+    pub(super) fn check_members(&self, members: &[usize]) -> Result<(), Refusal> {
         if members.is_empty() {
             return Err(Refusal::EmptyPool);
         }
@@ -282,15 +237,21 @@ impl Campaign {
         }
     }
 
-    /// The next well of the last plate if that has not been run, else a new plate.
-    fn free_place(&self) -> Result<Place, Refusal> {
+    pub(super) fn free_place(&self) -> Result<Place, Refusal> {
         let plate = self.last_plate();
-        let layout = &self.rules.settings.layout;
-        let place = if self.awaits_its_run(plate) {
-            layout.places(plate).nth(self.wells_taken(plate))
-        } else {
-            layout.places(plate + 1).next()
-        };
+        if !self.awaits_its_run(plate) {
+            return self.first_place_on_a_new_plate();
+        }
+        let place = self
+            .settings()
+            .layout
+            .places(plate)
+            .nth(self.wells_taken(plate));
+        place.ok_or(Refusal::NoFreeWell)
+    }
+
+    pub(super) fn first_place_on_a_new_plate(&self) -> Result<Place, Refusal> {
+        let place = self.settings().layout.places(self.last_plate() + 1).next();
         place.ok_or(Refusal::NoFreeWell)
     }
 
@@ -361,7 +322,7 @@ impl Campaign {
         }
         if settings.protocol.pool_by.is_the_labs() && !self.protocol().pool_by.is_the_labs() {
             for (name, _) in planning::pool_map(&self.population, &settings.protocol) {
-                check_means_nothing_else(name, &settings.layout)?;
+                Self::check_means_nothing_else(name, &settings.layout)?;
             }
         }
         let replans = settings::changes_the_plan(&changes);

@@ -1,7 +1,7 @@
-//! Withdrawals and notes.
+//! Withdrawals, corrected ids and notes.
 
 use super::{Campaign, Event, Reason, Refusal, Subject};
-use crate::model::{Basis, Call};
+use crate::model::{Basis, Call, SampleId};
 
 impl Campaign {
     /// One that is negative already stays so.
@@ -20,7 +20,41 @@ impl Campaign {
         if is_inferred_positive || findings.verdicts[sample].call == Call::Positive {
             return Err(Refusal::WouldHideAPositive(id));
         }
-        Ok(Event::Withdrawn { sample, reason })
+        Ok(Event::Withdrawn {
+            sample,
+            reason,
+            retracts: false,
+        })
+    }
+
+    /// For a specimen from the wrong patient. It loses any call, and its pools still count for the others.
+    pub(crate) fn retract(&self, id: &str, reason: Reason) -> Result<Event, Refusal> {
+        let sample = self.sample_named(id)?;
+        if self.evidence.tally(sample).retracted {
+            return Err(Refusal::WithdrawnAlready(self.id_of(sample).clone()));
+        }
+        Ok(Event::Withdrawn {
+            sample,
+            reason,
+            retracts: true,
+        })
+    }
+
+    pub(crate) fn rename(&self, id: &str, now: SampleId, reason: Reason) -> Result<Event, Refusal> {
+        let sample = self.sample_named(id)?;
+        if self.look_up(now.as_str()).specimen.is_some() {
+            return Err(Refusal::Because(format!(
+                "the id {now} is in use: another specimen of this campaign has it"
+            )));
+        }
+        self.check_is_no_tube(&now)?;
+        let was = self.id_of(sample).clone();
+        Ok(Event::Renamed {
+            sample,
+            was,
+            now,
+            reason,
+        })
     }
 
     /// `name` is a sample's id, a pool's, or such as `plate 2`.

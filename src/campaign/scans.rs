@@ -26,6 +26,17 @@ impl Campaign {
         tally.open > 0 && !tally.withdrawn && !self.is_scanned(sample)
     }
 
+    /// Whether it is still to go into a pool that has not been run.
+    pub(crate) fn is_to_be_pipetted(&self, sample: usize) -> bool {
+        self.awaits_a_scan(sample) && self.has_a_pool_to_make(sample)
+    }
+
+    pub(crate) fn has_a_pool_to_make(&self, sample: usize) -> bool {
+        let is_to_be_made =
+            |pool: &&Pool| self.needs_pipetting(pool) && self.awaits_its_run(pool.place.plate);
+        self.destinations(sample).iter().any(is_to_be_made)
+    }
+
     /// Marks a tube as pipetted, unless it is the wrong one or was done already.
     pub(crate) fn scan(&self, id: &str) -> Result<Event, Refusal> {
         let sample = self.sample_named(id)?;

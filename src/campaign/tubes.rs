@@ -8,7 +8,7 @@ use super::{Campaign, Event, Refusal};
 use crate::evidence::Test;
 use crate::inference::WantedPool;
 use crate::model::control_names::control_in_a_well;
-use crate::model::{Barcode, LaidOutBy, Layout, Pool, PoolId, PoolName, Purpose, Sample};
+use crate::model::{Barcode, LaidOutBy, Layout, Pool, PoolId, PoolName, Purpose, Sample, SampleId};
 use crate::planning::Conflict;
 
 #[derive(Clone)]
@@ -32,18 +32,43 @@ impl Campaign {
 
     /// Whether the lab labels its pools and lays out its own runs.
     pub(crate) fn has_an_analyser(&self) -> bool {
-        self.has_barcodes() && self.settings().laid_out_by == LaidOutBy::Lab
+        (self.has_barcodes() || self.takes_scans()) && self.settings().laid_out_by == LaidOutBy::Lab
+    }
+
+    /// Such a lab has no plates, and what stands or falls with one control is a run.
+    pub(crate) fn word_for_a_plate(&self) -> &'static str {
+        if self.has_an_analyser() {
+            "run"
+        } else {
+            "plate"
+        }
+    }
+
+    /// Its plate and well, or the barcode on its tube.
+    pub(crate) fn where_it_is(&self, test: &Test) -> String {
+        match self.on_its_tube(test) {
+            Some(code) => format!("tube {code}"),
+            None => test.pool.place.to_string(),
+        }
+    }
+
+    /// Whether it is still to be made from its members' tubes. An analyser takes a specimen's tube as it is.
+    pub(crate) fn needs_pipetting(&self, pool: &Pool) -> bool {
+        let is_made = pool.purpose == Purpose::Lab
+            || (pool.barcode.is_some() && pool.purpose != Purpose::Planned);
+        !is_made && !(self.has_an_analyser() && pool.members.len() == 1)
     }
 
     /// In such a lab, a pool goes by the barcode on its tube, and has no well.
     pub(crate) fn on_its_tube(&self, test: &Test) -> Option<String> {
-        if !self.has_an_analyser() {
-            return None;
-        }
-        match (&test.pool.barcode, test.members()) {
-            (Some(barcode), _) => Some(barcode.to_string()),
-            (None, &[sample]) => Some(self.population[sample].id.to_string()),
-            (None, _) => Some(test.pool.id.to_string()),
+        self.has_an_analyser().then(|| self.name_to_run(&test.pool))
+    }
+
+    pub(crate) fn name_to_run(&self, pool: &Pool) -> String {
+        match (&pool.barcode, &*pool.members) {
+            (Some(barcode), _) => barcode.to_string(),
+            (None, &[sample]) => self.population[sample].id.to_string(),
+            (None, _) => pool.id.to_string(),
         }
     }
 
@@ -151,7 +176,8 @@ impl Campaign {
     pub(crate) fn rerun_of(&self, voided: &Test) -> Option<&Test> {
         let mut reruns = self.evidence.open_tests().filter(|test| {
             voided.is_voided()
-                && test.pool.purpose == Purpose::Rerun
+                && matches!(test.pool.purpose, Purpose::Rerun | Purpose::Added)
+                && test.pool.id > voided.pool.id
                 && test.members() == voided.members()
         });
         reruns.next().filter(|_| reruns.next().is_none())
@@ -191,6 +217,20 @@ impl Campaign {
         Ok(())
     }
 
+    pub(super) fn check_is_no_tube(&self, id: &SampleId) -> Result<(), Refusal> {
+        let name = id.as_str();
+        let is_the_spare = self
+            .empty_pool_tube()
+            .is_some_and(|spare| spare.as_str() == name);
+        if is_the_spare
+            || self.tubes.contains_key(name)
+            || self.names_on_the_sheets().contains(name)
+        {
+            return Err(Conflict::BarcodeIsASample(name.into()).into());
+        }
+        Ok(())
+    }
+
     /// Some of those tubes may not have been issued yet.
     pub(super) fn names_on_the_sheets(&self) -> HashSet<&str> {
         if !self.protocol().pool_by.is_the_labs() {
@@ -207,7 +247,22 @@ impl Campaign {
         if self.look_up(name).specimen.is_some() {
             return Err(Conflict::BarcodeIsASample(name.to_owned()).into());
         }
-        check_means_nothing_else(name, &self.settings().layout)
+        Self::check_means_nothing_else(name, &self.settings().layout)
+    }
+
+    /// A result under such a name could be a control's, or another pool's.
+    pub(crate) fn check_means_nothing_else(name: &str, layout: &Layout) -> Result<(), Refusal> {
+        let is_a_controls_well = layout
+            .control_wells()
+            .any(|(well, _)| name.parse() == Ok(well));
+        if is_a_controls_well || control_in_a_well(name).is_some() {
+            return Err(Refusal::BarcodeOfAControl(name.to_owned()));
+        }
+        let code = name.parse::<PoolName>().ok().and_then(|label| label.code);
+        if code.is_some_and(|code| code.has_our_shape()) {
+            return Err(Refusal::BarcodeIsALabel(name.to_owned()));
+        }
+        Ok(())
     }
 
     /// A new layout must not make a control's well of the name of a tube that may yet be read.
@@ -221,19 +276,4 @@ impl Campaign {
         }
         Ok(())
     }
-}
-
-/// A result under such a name could be a control's, or another pool's.
-pub(super) fn check_means_nothing_else(name: &str, layout: &Layout) -> Result<(), Refusal> {
-    let is_a_controls_well = layout
-        .control_wells()
-        .any(|(well, _)| name.parse() == Ok(well));
-    if is_a_controls_well || control_in_a_well(name).is_some() {
-        return Err(Refusal::BarcodeOfAControl(name.to_owned()));
-    }
-    let code = name.parse::<PoolName>().ok().and_then(|label| label.code);
-    if code.is_some_and(|code| code.has_our_shape()) {
-        return Err(Refusal::BarcodeIsALabel(name.to_owned()));
-    }
-    Ok(())
 }

@@ -69,6 +69,19 @@ impl Campaign {
         match event {
             // A result may have been matched to its pool by this barcode.
             &Event::Labelled { pool, .. } => since.check_pools([pool]),
+            Event::Admitted(admission) => {
+                let latest = &self.population[self.population.len() - 1];
+                if latest.id == admission.sample.id && self.can_take_back_the_latest_sample() {
+                    return Ok(());
+                }
+                Err(Refusal::Because(format!(
+                    "{} is in the campaign for good: use rename for a wrong id, or withdraw",
+                    admission.sample.id
+                )))
+            }
+            Event::PoolTubeScanned { barcode, .. } if self.empty_pool_tube() != Some(barcode) => {
+                Err(Refusal::ChangedElsewhere)
+            }
             Event::Scanned { samples } => {
                 if let Some(&sample) = samples.iter().find(|sample| since.scanned.contains(sample))
                 {

@@ -8,6 +8,7 @@ use super::console::{Console, say};
 use super::flags::Assignment;
 use crate::actions::{Action, Operation};
 use crate::campaign::{Campaign, Reason, VoidScope};
+use crate::evidence::Test;
 use crate::export::report::PoolJson;
 use crate::import::OneSample;
 use crate::model::{Barcode, Slot, StatedPrior};
@@ -93,11 +94,33 @@ pub(super) enum Amend {
         #[command(flatten)]
         sample: SampleFlags,
     },
+    /// Test a tube alone in the next run, and add it if it is new
+    #[command(after_help = "Example:\n  poolwise urgent tuesday.db SPN-0025")]
+    Urgent { db: PathBuf, sample: String },
+    /// Correct a sample's id; the next release recalls the wrong one
+    #[command(
+        after_help = "Example:\n  poolwise rename tuesday.db SPN-0004 SPN-0040 --reason \"typing error\""
+    )]
+    Rename {
+        db: PathBuf,
+        /// The id that it has now
+        old: String,
+        /// Its true id, which no sample of the campaign may have
+        new: String,
+        /// The reason, which the log keeps
+        #[arg(long, value_name = "TEXT")]
+        reason: Reason,
+    },
     /// Take a sample out of the campaign, such as a spilled one
-    #[command(after_help = "Example:\n  poolwise withdraw tuesday.db SPN-0004 --reason spilled")]
+    #[command(after_help = "Examples:
+  poolwise withdraw tuesday.db SPN-0004 --reason spilled
+  poolwise withdraw tuesday.db SPN-0007 --retract --reason \"wrong patient\"")]
     Withdraw {
         db: PathBuf,
         sample: String,
+        /// Take back its call too, even a positive; the next release recalls it
+        #[arg(long)]
+        retract: bool,
         /// The reason, which the log keeps
         #[arg(long, value_name = "TEXT")]
         reason: Reason,
@@ -151,9 +174,14 @@ impl Amend {
             Action::Amend(Operation::Remake { .. } | Operation::AddPool { .. })
         );
         let mut session = console.open(&db)?;
-        let saved = console.save(&mut session, action)?;
+        let saved = console.save(&mut session, action.clone())?;
+        let campaign = session.campaign();
+        if let Action::Amend(Operation::Urgent { id, .. }) = &action {
+            let own = campaign.own_tests_of(campaign.sample_named(id)?).last();
+            return show_new_pool(console, campaign, own);
+        }
         if issues_a_pool {
-            return show_new_pool(console, session.campaign());
+            return show_new_pool(console, campaign, campaign.evidence().tests().last());
         }
         console.receipt(&session, saved)
     }
@@ -195,7 +223,39 @@ impl Amend {
             } => (db, Operation::AddPool { samples, barcode }),
             Self::Label { db, pool, barcode } => (db, Operation::Label { pool, barcode }),
             Self::AddSample { db, sample } => (db, Operation::AddSample(sample.into())),
-            Self::Withdraw { db, sample, reason } => (db, Operation::Withdraw { sample, reason }),
+            Self::Urgent { db, sample } => (
+                db,
+                Operation::Urgent {
+                    id: sample,
+                    is_new: false,
+                },
+            ),
+            Self::Rename {
+                db,
+                old,
+                new,
+                reason,
+            } => (
+                db,
+                Operation::Rename {
+                    sample: old,
+                    id: new,
+                    reason,
+                },
+            ),
+            Self::Withdraw {
+                db,
+                sample,
+                retract,
+                reason,
+            } => (
+                db,
+                Operation::Withdraw {
+                    sample,
+                    reason,
+                    retracts: retract,
+                },
+            ),
             Self::Note { db, subject, text } => (db, Operation::Note { subject, text }),
             Self::Set { db, changes } => {
                 let changes = changes
@@ -227,8 +287,7 @@ impl From<SampleFlags> for OneSample {
     }
 }
 
-fn show_new_pool(console: &Console, campaign: &Campaign) -> Result<()> {
-    let added = campaign.evidence().tests().last();
+fn show_new_pool(console: &Console, campaign: &Campaign, added: Option<&Test>) -> Result<()> {
     if let Some(test) = added.filter(|_| campaign.evidence().open_count() > 1) {
         say(format!(
             "To pipette only this pool, give worklist --from {}.",

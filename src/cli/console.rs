@@ -109,6 +109,10 @@ pub(super) fn warn_of(doubt: Option<Doubt>) {
         Doubt::MapWouldBeIgnored => {
             "The column is passed over. To test the sheet's own pools, first set pool_by=sheet"
         }
+        Doubt::CallStands { .. } => "If it is from the wrong patient, withdraw it with --retract",
+        Doubt::HasItsCall { .. } => {
+            "A new specimen under that id comes in by add-samples with --known new"
+        }
     };
     say(format!("Warning: {doubt}. {advice}."));
 }

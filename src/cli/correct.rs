@@ -31,7 +31,7 @@ impl Correct {
         let mut session = console.open(&self.db)?;
         let answer = read_answer(&self.result.value, session.campaign().settings())?;
         let correction = Action::Correct(Correction {
-            pool: session.campaign().pool_name(&self.result.name)?,
+            pool: session.campaign().answered_test_named(&self.result.name)?,
             answer,
             reason: self.reason,
         });

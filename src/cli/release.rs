@@ -1,16 +1,16 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::console::{Console, acknowledge, say};
 use super::destination::replace_if;
 use super::progress::with_spinner;
 use crate::actions;
-use crate::campaign::controls_not_recorded;
+use crate::campaign::{Campaign, controls_not_recorded};
 use crate::export::report::ByName;
 use crate::files::{self, shown};
-use crate::model::Call;
+use crate::model::{Call, Calls, SampleId};
 
 /// Hand over the finished calls that are new or changed since the last release
 #[derive(clap::Args)]
@@ -64,19 +64,25 @@ impl ReleaseArgs {
 
         let campaign = session.campaign();
         let mut released = Vec::new();
+        for (sample, id) in &release.mistaken_ids {
+            released.push(row_json(
+                campaign,
+                *sample,
+                id,
+                Calls::filled(campaign.targets().count(), Call::Withdrawn),
+            ));
+        }
         for row in release
             .calls
             .iter()
             .filter(|row| row.calls.overall() != Call::Pending)
         {
-            let mut object =
-                json!({ "id": campaign.population()[row.sample].id, "call": row.calls.overall() });
-            if let Some(batch) = campaign.batch_label(row.sample) {
-                object["batch"] = json!(batch);
-            }
-            ByName::new(campaign, |target| json!({ "call": row.calls[target] }))
-                .add_to(&mut object);
-            released.push(object);
+            released.push(row_json(
+                campaign,
+                row.sample,
+                &campaign.population()[row.sample].id,
+                row.calls,
+            ));
         }
         console.show_if_json(json!({
             "saved": saved,
@@ -85,4 +91,13 @@ impl ReleaseArgs {
             "plates_without_controls": release.without_controls,
         }))
     }
+}
+
+fn row_json(campaign: &Campaign, sample: usize, id: &SampleId, calls: Calls) -> Value {
+    let mut object = json!({ "id": id, "call": calls.overall() });
+    if let Some(batch) = campaign.batch_label(sample) {
+        object["batch"] = json!(batch);
+    }
+    ByName::new(campaign, |target| json!({ "call": calls[target] })).add_to(&mut object);
+    object
 }

@@ -58,6 +58,38 @@ impl Evidence {
             .resize(first_sample + samples, Tally::default());
     }
 
+    /// For a sample that joined a pool of this round, which may have been issued before it arrived.
+    pub(crate) fn count_the_latest_arrival_from(&mut self, round: u32) {
+        for evidence in &mut self.by_target {
+            evidence.count_the_latest_arrival_from(round);
+        }
+        if let Some(arrival) = self.arrivals.last_mut() {
+            arrival.after_round = round - 1;
+        }
+    }
+
+    /// Takes back the latest arrival, which was of one sample.
+    pub(crate) fn pop_sample(&mut self) {
+        self.by_target.iter_mut().for_each(Self::pop_sample);
+        self.arrivals.pop();
+        self.tallies.pop();
+    }
+
+    pub(crate) fn pop_test(&mut self) -> Option<Test> {
+        for evidence in &mut self.by_target {
+            evidence.pop_test();
+        }
+        self.count(self.tests.len().checked_sub(1)?, -1);
+        self.tests.pop()
+    }
+
+    pub(crate) fn set_retracted(&mut self, sample: usize, retracted: bool) {
+        for evidence in &mut self.by_target {
+            evidence.set_retracted(sample, retracted);
+        }
+        self.tallies[sample].retracted = retracted;
+    }
+
     pub(crate) fn issue(&mut self, pool: Pool) {
         for evidence in &mut self.by_target {
             evidence.issue(pool.clone());

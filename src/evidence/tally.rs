@@ -21,6 +21,8 @@ pub(crate) struct Tally {
     /// Answered own tests that were made to settle a contradiction.
     pub(crate) retested: i32,
     pub(crate) withdrawn: bool,
+    /// It is withdrawn, and whatever its tests show is of somebody else.
+    pub(crate) retracted: bool,
 }
 
 /// Adds a test to its members' tallies with a `step` of 1, or takes it out again with -1.

@@ -16,7 +16,7 @@ use crate::files::{self, Existing, Fingerprint, name_of, shown};
 use crate::import::{self, Startable};
 
 /// The ending of a file of pools that are still being scanned.
-pub(crate) const UNFINISHED_POOLS: &str = "pooling";
+const UNFINISHED_POOLS: &str = "pooling";
 const CACHE_NAME: &str = ".poolwise-index";
 /// Fewer are read quickly enough, and their folder is left as it is.
 const FEWEST_FILES_CACHED: usize = 10;

@@ -24,6 +24,8 @@ pub(crate) struct CampaignSummary {
     pub(crate) entries: usize,
     pub(crate) targets: String,
     pub(crate) is_practice: bool,
+    /// Whether pools that are scanned in its folder join it.
+    pub(crate) takes_scans: bool,
     pub(crate) batches: Vec<BatchSummary>,
     pub(crate) open_plates: Vec<OpenPlate>,
     /// For each barcode of a pool, its members: each one's batch, by its place, and id.
@@ -134,6 +136,10 @@ impl CampaignSummary {
             entries: log.len(),
             targets: campaign.targets().to_string(),
             is_practice: campaign.start().practice,
+            takes_scans: campaign.takes_scans()
+                || (campaign.has_an_analyser()
+                    && !campaign.is_final()
+                    && !campaign.protocol().pooled_at_collection),
             batches: campaign
                 .batches()
                 .iter()

@@ -9,7 +9,7 @@ use anyhow::Result;
 use super::sheet::{self, LearntRates, Priors};
 use super::{Given, Input, Lab, Loaded, model_file, read_learnt_rates};
 use crate::campaign::{Campaign, Delivery, OwnModel, OwnRates};
-use crate::model::{Probability, StatedPrior};
+use crate::model::{PerTarget, Probability, StatedPrior};
 
 /// What the lab file said before a campaign's own file was read.
 pub(super) struct LabsRates {
@@ -84,6 +84,7 @@ pub(crate) fn read_delivery(
     let delivery = Delivery {
         samples,
         source: Some(input.source()),
+        has_a_column_of_pools: input.has_a_column_of_pools,
         priors_from: priors.learnt.and_then(|learnt| learnt.account()),
         ..Delivery::default()
     };
@@ -131,36 +132,50 @@ fn model_for(campaign: &Campaign, lab: &Lab) -> Result<Option<LearntRates>> {
     }
 }
 
-/// The lab's rates, for tubes that are on no sheet yet.
-#[derive(Debug)]
+/// The priors of tubes that are on no sheet.
+#[derive(Debug, Clone)]
 pub(crate) struct Rates {
-    default: Option<Probability>,
+    default: Option<PerTarget<Probability>>,
     /// By the group's name in lower case.
-    groups: BTreeMap<String, Probability>,
+    groups: BTreeMap<String, PerTarget<Probability>>,
+    /// What a campaign that starts with them is to keep.
+    pub(crate) own: OwnRates,
 }
 
 impl Rates {
-    /// Of carrying any target. `None` if nothing gives it.
-    pub(crate) fn prior_of(&self, group: Option<&str>) -> Option<Probability> {
+    pub(crate) fn of_the_lab(mut lab: Lab, given: &Given) -> Result<Self> {
+        let labs = LabsRates {
+            model: None,
+            ..LabsRates::of(&lab)
+        };
+        given.apply_to(&mut lab.priors, None)?;
+        Ok(Self::of(&lab.priors, labs.outranked_by(&lab.priors)?))
+    }
+
+    pub(crate) fn of_the_campaign(campaign: &Campaign, lab: &Lab, given: &Given) -> Result<Self> {
+        let mut priors = priors_for(campaign, lab);
+        given.apply_to(&mut priors, None)?;
+        Ok(Self::of(&priors, OwnRates::default()))
+    }
+
+    fn of(priors: &Priors, own: OwnRates) -> Self {
+        let of_a_group =
+            |group: Option<&str>| Some(priors.resolve(&StatedPrior::default(), group).ok()?.priors);
+        let groups = priors
+            .groups
+            .keys()
+            .filter_map(|group| Some((group.to_lowercase(), of_a_group(Some(group))?)));
+        Self {
+            default: of_a_group(None),
+            groups: groups.collect(),
+            own,
+        }
+    }
+
+    /// `None` if nothing gives them.
+    pub(crate) fn priors_of(&self, group: Option<&str>) -> Option<PerTarget<Probability>> {
         group.map_or(self.default, |group| {
             self.groups.get(&group.to_lowercase()).copied()
         })
     }
-}
-
-pub(crate) fn rates_of(mut lab: Lab, given: &Given) -> Result<Rates> {
-    given.apply_to(&mut lab.priors, None)?;
-    let of_any_target = |group: Option<&str>| {
-        let risk = lab.priors.resolve(&StatedPrior::default(), group).ok()?;
-        Some(Probability::of_any(risk.priors.iter().copied()))
-    };
-    let groups = lab
-        .priors
-        .groups
-        .keys()
-        .filter_map(|group| Some((group.to_lowercase(), of_any_target(Some(group))?)));
-    Ok(Rates {
-        default: of_any_target(None),
-        groups: groups.collect(),
-    })
 }

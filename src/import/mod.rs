@@ -31,7 +31,7 @@ pub(crate) use campaign_file::{LAB_FILE, Lab};
 pub(crate) use examples::Example;
 pub(crate) use id_list::read_ids;
 pub(crate) use lacking::Lacking;
-pub(crate) use later_samples::{Rates, rates_of, read_delivery};
+pub(crate) use later_samples::{Rates, read_delivery};
 pub(crate) use past_cts::read_past_cts;
 pub(crate) use past_results::{SheetRules, read_past_results};
 pub(crate) use run::{Typed, is_meant_as_a_result, read_answer, read_outcome};

@@ -46,4 +46,5 @@ pub(crate) use findings::Findings;
 pub(crate) use flags::{Flag, FlagKind};
 pub(crate) use interpretation::Interpretation;
 pub(crate) use probability::{Likelihood, Posterior};
+pub(crate) use rules::Verdict;
 pub(crate) use target_case::TargetCase;

@@ -45,7 +45,13 @@ struct Rule {
     explanation: &'static str,
 }
 
-const RULES: [Rule; 15] = [
+const RULES: [Rule; 16] = [
+    Rule {
+        fits: retracted,
+        call: Call::Withdrawn,
+        basis: Basis::None,
+        explanation: "Taken out of the campaign, together with any call that it had. Collect it again if a result is needed.",
+    },
     Rule {
         fits: positive_alone,
         call: Call::Positive,
@@ -140,6 +146,10 @@ const RULES: [Rule; 15] = [
         explanation: "More results are needed.",
     },
 ];
+
+fn retracted(facts: &Facts) -> bool {
+    facts.tally.retracted
+}
 
 fn positive_alone(facts: &Facts) -> bool {
     facts.standing == Standing::PositiveAlone

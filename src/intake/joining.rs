@@ -3,12 +3,12 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use crate::actions::{self, Action, Prepared, When};
 use crate::campaign::{Campaign, Delivery, Known, Operator, Refusal, Wells};
 use crate::evidence::Test;
-use crate::files::{name_of, stem_of};
+use crate::files::{name_of, shown, stem_of};
 use crate::folder::{campaigns_beside, newest_copies};
 use crate::import::{self, Given};
 use crate::model::{LaidOutBy, SampleId, StatedPrior};
@@ -124,6 +124,11 @@ impl JoinOffer {
                     .any(|source| Some(source) == delivery.source.as_ref())
             })
         });
+        ensure!(
+            !delivery.samples.is_empty(),
+            "{} has been added already, and has no new tube",
+            shown(sheet)
+        );
         delivery.batch = campaign.unused_batch_name(&stem_of(sheet));
         let known = campaign.known_among(&delivery.samples);
         let waiting = known
@@ -158,7 +163,12 @@ impl JoinOffer {
             database: database.into(),
             progress: campaign.progress(),
             missing: missing
-                .map(|test| format!("{} (plate {})", test.pool.id, test.pool.place.plate))
+                .map(|test| {
+                    campaign.on_its_tube(test).unwrap_or(format!(
+                        "{} (plate {})",
+                        test.pool.id, test.pool.place.plate
+                    ))
+                })
                 .collect(),
             tubes: delivery.samples.len(),
             known: known.len(),

@@ -14,6 +14,6 @@ mod setup;
 pub(crate) use joining::{JoinOffer, Moment, WayToJoin};
 pub(crate) use opening::Found;
 pub(crate) use request::Request;
-pub(crate) use scanned_pools::{LabsPool, ScanState, Scanned, ScannedPools};
+pub(crate) use scanned_pools::PoolScanner;
 pub(crate) use scanned_rack::ScannedRack;
 pub(crate) use setup::Setup;

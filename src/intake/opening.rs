@@ -6,12 +6,12 @@ use anyhow::{Result, bail};
 
 use super::joining::{self, Beside, JoinOffer};
 use super::request::{Request, is_a_list_to_scan_from};
-use super::scanned_pools::ScannedPools;
+use super::scanned_pools::{PoolScanner, side_file};
 use super::scanned_rack::ScannedRack;
 use super::setup::Setup;
 use crate::campaign::{Campaign, Draft, Operator};
 use crate::files::{self, shown};
-use crate::folder::{holds_unfinished_pools, reused_name};
+use crate::folder::{campaigns_beside, holds_unfinished_pools, newest_copies, reused_name};
 use crate::import::{self, Loaded};
 use crate::model::PoolBy;
 use crate::settings::{Settings, Stated};
@@ -28,8 +28,8 @@ pub(crate) enum Found {
     Incomplete(Box<Setup>),
     /// A rack that is still being scanned.
     Scanning(Box<ScannedRack>),
-    /// Pools that are being made by scanning.
-    Pooling(Box<ScannedPools>),
+    /// Pools are to be made by scanning, in this campaign or in one that the first specimen starts.
+    Pooling(Box<PoolScanner>, Option<Box<Session>>),
     /// The stored campaign of a file whose samples have changed, and how to start a new one from it.
     Superseded(Box<Session>, Box<Request>),
     /// A sheet that could join a campaign under way, and what it is if it does not.
@@ -66,25 +66,60 @@ impl Request {
         ))))
     }
 
-    /// Goes on with the scans that were interrupted, or else begins with whatever must be asked first.
+    /// Goes on with the folder's campaign that takes scans, or else begins with whatever must be asked first.
     /// `list` is a sheet to look tubes up in.
     pub(crate) fn scan_pools(list: Option<PathBuf>, operator: &Operator) -> Result<Loaded<Found>> {
-        if let Some(path) = ScannedPools::find_unfinished() {
-            return Ok(quietly(Found::Pooling(Box::new(ScannedPools::resume(
-                &path, operator,
-            )?))));
+        if let Some(path) = side_file::find() {
+            return Ok(pooling(side_file::take_over(&path, operator)?));
         }
         let request = Self {
             file: list,
             flags: Stated::from([("pool_by".into(), "scan".into())]),
             ..Self::default()
         };
-        let beside = request
-            .file
-            .clone()
-            .unwrap_or_else(|| ScannedPools::unused_path(Path::new("pools")));
-        let database = beside.with_extension("db");
+        let database = request.database_for_scans();
+        if request.file.is_none() && campaign_that_takes_scans(&database, operator).is_some() {
+            return request.begin_to_scan(operator);
+        }
+        let beside = request.file.clone().unwrap_or(database.clone());
         request.begin(&beside, database, operator)
+    }
+
+    /// For a campaign that is yet to be started.
+    fn database_for_scans(&self) -> PathBuf {
+        let beside = self.file.as_deref().unwrap_or(Path::new("pools"));
+        reused_name::unused(beside, "pools", &["db"]).with_added_extension("db")
+    }
+
+    fn begin_to_scan(&self, operator: &Operator) -> Result<Loaded<Found>> {
+        let database = self.database_for_scans();
+        let Some(under_way) = campaign_that_takes_scans(&database, operator) else {
+            return Ok(pooling((
+                PoolScanner::for_a_new_campaign(self, &database, operator)?,
+                None,
+            )));
+        };
+        self.scan_into(&under_way, operator)
+    }
+
+    pub(crate) fn scan_pools_into(
+        database: &Path,
+        list: Option<PathBuf>,
+        operator: &Operator,
+    ) -> Result<Loaded<Found>> {
+        Self {
+            file: list,
+            ..Self::default()
+        }
+        .scan_into(database, operator)
+    }
+
+    fn scan_into(&self, database: &Path, operator: &Operator) -> Result<Loaded<Found>> {
+        let session = Session::open(database, operator.clone())?;
+        Ok(pooling((
+            PoolScanner::for_the_campaign(&session, self)?,
+            Some(session),
+        )))
     }
 
     fn open_database(&self, database: &Path, operator: &Operator) -> Result<Loaded<Found>> {
@@ -112,9 +147,7 @@ impl Request {
     /// `file` may also be a sample sheet.
     fn open_campaign_file(&self, file: &Path, operator: &Operator) -> Result<Loaded<Found>> {
         if holds_unfinished_pools(file) {
-            return Ok(quietly(Found::Pooling(Box::new(ScannedPools::resume(
-                file, operator,
-            )?))));
+            return Ok(pooling(side_file::take_over(file, operator)?));
         }
         if ScannedRack::is_unfinished(file) {
             return Ok(quietly(Found::Scanning(Box::new(ScannedRack::resume(
@@ -187,7 +220,7 @@ impl Request {
             Some(setup) => quietly(Found::Incomplete(Box::new(setup))),
             None => self.new_campaign(Some(database), operator)?,
         };
-        if let Some(offer) = offer.filter(|_| !matches!(found.value, Found::Pooling(_))) {
+        if let Some(offer) = offer.filter(|_| !matches!(found.value, Found::Pooling(..))) {
             found.value = Found::Joinable(Box::new(offer), Box::new(found.value));
         }
         Ok(found)
@@ -207,18 +240,13 @@ impl Request {
         database: Option<PathBuf>,
         operator: &Operator,
     ) -> Result<Loaded<Found>> {
-        let pooling = || {
-            Ok(quietly(Found::Pooling(Box::new(ScannedPools::begin(
-                self, operator,
-            )?))))
-        };
         if self.file.is_none() && !self.practice {
-            return pooling();
+            return self.begin_to_scan(operator);
         }
         let draft = self.draft()?;
         if !self.practice && is_a_list_to_scan_from(&draft.value.population, &draft.value.settings)
         {
-            return pooling();
+            return self.begin_to_scan(operator);
         }
         Ok(Loaded {
             value: Found::New(
@@ -253,13 +281,25 @@ impl Setup {
         if self.keep_if_wanted()? {
             found = open()?;
         }
-        if !matches!(found.value, Found::Pooling(_))
+        if !matches!(found.value, Found::Pooling(..))
             && let Some(Ok(offer)) = request.offer(&self.operator)
         {
             found.value = Found::Joinable(Box::new(offer), Box::new(found.value));
         }
         Ok(found)
     }
+}
+
+fn campaign_that_takes_scans(beside: &Path, operator: &Operator) -> Option<PathBuf> {
+    let files = campaigns_beside(beside, operator);
+    let (path, _) = newest_copies(&files)
+        .into_iter()
+        .find(|(_, summary)| summary.takes_scans)?;
+    Some(path.into())
+}
+
+fn pooling((scanner, session): (PoolScanner, Option<Session>)) -> Loaded<Found> {
+    quietly(Found::Pooling(Box::new(scanner), session.map(Box::new)))
 }
 
 fn quietly(found: Found) -> Loaded<Found> {

@@ -52,7 +52,7 @@ pub(crate) use lab_words::LabWords;
 pub(crate) use label::{CampaignCode, PoolName};
 pub(crate) use layout::{BadLayout, ControlKind, Fill, LaidOutBy, Layout, PlateFormat};
 pub(crate) use limits::{Limit, Limits};
-pub(crate) use name::{Name, shape_of};
+pub(crate) use name::{Name, donation_in, shape_of};
 pub(crate) use opentrons::{Labware, Mount, Opentrons, Pipette, Robot};
 pub(crate) use outcomes::{Outcomes, StatedOutcomes};
 pub(crate) use plate::{Place, Slot, Well};

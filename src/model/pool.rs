@@ -114,7 +114,7 @@ impl Purpose {
     }
 }
 
-/// An issued pool. It never changes: somebody may have pipetted it.
+/// An issued pool. Somebody may have pipetted it, so it changes only by being filled as the lab scans.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Pool {
     pub(crate) id: PoolId,

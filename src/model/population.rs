@@ -7,7 +7,7 @@ pub(crate) const MAX_SAMPLES: usize = 1_000_000;
 /// With later batches: more than ten years of 400 a day.
 const MAX_SAMPLES_IN_ALL: usize = 2_000_000;
 
-/// At least one sample. Samples are only ever appended, so an index is stable. Those that come
+/// At least one sample. Samples are only ever appended, and only a scan is taken back, so an index is stable. Those that come
 /// together have no id twice, but an id may return with later ones, as a new specimen.
 #[derive(Debug, Clone)]
 pub(crate) struct Population {
@@ -85,6 +85,40 @@ impl Population {
         self.samples.extend_from_slice(late);
         self.index_from(first);
         Ok(())
+    }
+
+    /// Takes back the last of [`Self::extend`]. The first sample always stays.
+    pub(crate) fn pop(&mut self) {
+        self.forget_the_id_of(self.len() - 1);
+        self.samples.pop();
+        for priors in self.by_target.iter_mut().chain([&mut self.any]) {
+            priors.entropy_bits -= priors.each.pop().map_or(0.0, Probability::entropy_bits);
+        }
+    }
+
+    pub(crate) fn rename(&mut self, sample: usize, id: SampleId) -> Result<(), BadValue> {
+        if self.by_id.contains_key(&id) {
+            return Err(BadValue::SampleTwice(id.as_str().to_owned()));
+        }
+        self.forget_the_id_of(sample);
+        self.samples[sample].id = id.clone();
+        self.by_id.insert(id, sample);
+        Ok(())
+    }
+
+    /// The other specimens with that id keep their order.
+    fn forget_the_id_of(&mut self, sample: usize) {
+        let id = self.samples[sample].id.clone();
+        let later = self
+            .specimens(id.as_str())
+            .take_while(|&other| other != sample)
+            .last();
+        match (later, self.earlier.remove(&sample)) {
+            (Some(later), Some(earlier)) => self.earlier.insert(later, earlier),
+            (Some(later), None) => self.earlier.remove(&later),
+            (None, Some(earlier)) => self.by_id.insert(id, earlier),
+            (None, None) => self.by_id.remove(&id),
+        };
     }
 
     /// Some of the samples, as a population of their own. The range must not be empty.

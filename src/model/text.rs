@@ -65,9 +65,13 @@ pub(crate) fn nearest<'a>(text: &str, known: impl IntoIterator<Item = &'a str>) 
 
 /// With a capital first letter and a full stop.
 pub(crate) fn sentence(clause: &str) -> String {
-    let mut letters = clause.trim_end_matches('.').chars();
+    capitalised(clause.trim_end_matches('.')) + "."
+}
+
+pub(crate) fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
     let first = letters.next().map(|letter| letter.to_ascii_uppercase());
-    first.into_iter().chain(letters).chain(['.']).collect()
+    first.into_iter().chain(letters).collect()
 }
 
 /// "1 pool", "2 pools".

@@ -24,6 +24,16 @@ pub(crate) struct Forecast {
 }
 
 impl Forecast {
+    /// What it says of the plan's accuracy, for a batch whose samples are yet to come.
+    pub(crate) fn of_no_samples(&self) -> Self {
+        Self {
+            expected_tests: 0.0,
+            transfers: 0.0,
+            with_our_pools: None,
+            ..self.clone()
+        }
+    }
+
     pub(super) fn calculated(expectation: &Expectation, population: &Population) -> Self {
         let positives = population.expected_positives();
         let negatives = population.len() as f64 - positives;

@@ -205,24 +205,29 @@ impl Sifter<'_> {
     }
 }
 
-/// The earliest time that a row may give for a test. `None` for the first test of a tube that the lab made,
+/// The earliest time that a row may give for a test. `None` for the first test of a tube on the lab's sheet,
 /// which may have been run before poolwise heard of it.
 pub(super) fn earliest_run(
     campaign: &Campaign,
     mapped: &MappedWell,
     pool: PoolId,
 ) -> Option<DateTime<Utc>> {
-    let purpose = campaign.evidence().test(pool)?.pool.purpose;
+    let test = campaign.evidence().test(pool)?;
     let follows_another = match mapped.named {
         Named::Sample(meanings) => {
             let bearers = campaign.bearers(meanings).into_iter();
             let mut own_tests = bearers.flat_map(|bearer| campaign.own_tests_of(bearer));
             own_tests.any(|test| test.pool.id < pool && test.is_used())
         }
-        Named::Tube(_) => purpose.is_repair(),
+        Named::Tube(_) => campaign
+            .tests_of(&(test.members()[0]..test.members()[0] + 1))
+            .any(|earlier| {
+                earlier.pool.id < pool && campaign.tube_of(earlier) == campaign.tube_of(test)
+            }),
         _ => false,
     };
-    if purpose == Purpose::Lab && !follows_another {
+    let last_scan = campaign.last_scan_into(test);
+    if test.pool.purpose == Purpose::Lab && !follows_another && last_scan.is_none() {
         return None;
     }
     // No allowance is made for the clocks where the row could be of an earlier test with the same name.
@@ -231,7 +236,7 @@ pub(super) fn earliest_run(
     } else {
         CLOCK_SLACK
     };
-    Some(campaign.issue_of(pool)?.stamp.at - slack)
+    Some(last_scan.or(campaign.issue_of(pool))?.stamp.at - slack)
 }
 
 fn has_failed(well: &Well) -> bool {

@@ -8,7 +8,7 @@ use super::{CheckedRun, list};
 use crate::campaign::{Campaign, ControlReading, Problem, Reading};
 use crate::evidence::Test;
 use crate::import::run::{ColumnUse, Format, Well};
-use crate::model::text::{count, printable, quoted, some_of};
+use crate::model::text::{capitalised, count, printable, quoted, some_of};
 use crate::model::{Check, Outcome, PoolId, Quantity, Signal, Word};
 
 /// A row that gives no result.
@@ -234,6 +234,19 @@ impl CheckedRun {
                 some_of(&still_open, 12)
             ));
         }
+        for test in campaign.pools_being_filled() {
+            if self
+                .readings()
+                .iter()
+                .any(|reading| reading.pool == test.pool.id)
+            {
+                let specimens = count(test.members().len(), "specimen");
+                lines.push(format!(
+                    "{} was still being filled. Its result closes it, with {specimens}.",
+                    test.pool.title()
+                ));
+            }
+        }
         if self.old_rows > 0 {
             lines.push(format!(
                 "Left alone: {}, from an earlier import or an earlier test.",
@@ -247,7 +260,11 @@ impl CheckedRun {
             lines.push(self.reading_line(reading, campaign));
         }
         for control in &self.results.controls {
-            lines.push(format!("Plate {}: {control}", control.plate));
+            lines.push(format!(
+                "{} {}: {control}",
+                capitalised(campaign.word_for_a_plate()),
+                control.plate
+            ));
         }
         lines
     }

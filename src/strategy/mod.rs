@@ -23,7 +23,7 @@ pub(crate) use dorfman::DORFMAN;
 pub(crate) use kit::{
     Context, Expectation, Method, PlanRequest, Poolable, Pooler, Pools, Strategy, alone,
 };
-pub(crate) use laid_out::{LaidOut, best_pool_size};
+pub(crate) use laid_out::{LaidOut, best_pool_size, tests_for_a_pool};
 pub(crate) use nested::rounds_worth_their_cost;
 #[cfg(test)]
 pub(crate) use overlap::{Discounts, OVERLAP, Overlap};

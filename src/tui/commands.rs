@@ -41,11 +41,14 @@ pub(super) enum Verb {
     AddSample,
     AddSamples,
     AddBatch,
+    Urgent,
+    Rename,
     Withdraw,
     Note,
     Set,
     Keep,
     Operator,
+    Home,
 
     Help,
     Quit,
@@ -61,6 +64,7 @@ pub(super) enum Scope {
     /// In the preview and at work.
     Campaign,
     FolderOrWork,
+    AwayFromHome,
     Anywhere,
 }
 
@@ -115,11 +119,14 @@ pub(super) static COMMANDS: &[Command] = commands! {
     AddSamples "add-samples" "[prior P] FILE" "" Work "Add late samples from a sheet";
     AddBatch "add-batch" "[FILE]" "" Work "Add a sheet with its own report";
     ScanPools "scan-pools" "[LIST]" "" FolderOrWork "Make pools by scanning into them";
-    Withdraw "withdraw" "SAMPLE REASON" "" Work "Take out a spilled sample";
+    Urgent "urgent" "SAMPLE" "" Work "Test a tube alone, at once";
+    Rename "rename" "SAMPLE TRUE-ID REASON" "" Work "Correct a mistyped id";
+    Withdraw "withdraw" "SAMPLE [retract] REASON" "" Work "Spilled, or the wrong patient's";
     Note "note" "POOL|SAMPLE|plate N TEXT" "" Work "Add a note, such as a reagent lot";
     Set "set" "[KEY VALUE]" "" Campaign "List the settings, or change one";
     Keep "keep" "[KEY]" "" Campaign "Keep changed settings for good";
     Operator "operator" "NAME" "" Anywhere "Say who is working";
+    Home "home" "" "" AwayFromHome "Go to this folder's other work";
     Help "help" "" "F1" Anywhere "This page; ? opens it too";
     Quit "quit" "" "Ctrl-Q" Anywhere "Leave; nothing is lost";
 };
@@ -129,11 +136,24 @@ impl Command {
         COMMANDS.iter().find(|command| command.verb == verb)
     }
 
+    /// A lab whose tubes go straight on an analyser has no plates. `None` if the command is of no use there.
+    pub(super) fn usage_in(&self, has_plates: bool) -> Option<&'static str> {
+        match self.verb {
+            _ if has_plates => Some(self.usage),
+            Verb::Rest | Verb::Controls | Verb::Next | Verb::Worklist | Verb::Remake => None,
+            Verb::Import => Some("[FILE]"),
+            Verb::Void => Some("run N REASON"),
+            Verb::Note => Some("POOL|SAMPLE TEXT"),
+            _ => Some(self.usage),
+        }
+    }
+
     pub(super) fn all_in(scope: Scope) -> impl Iterator<Item = &'static Self> {
         COMMANDS.iter().filter(move |command| match command.scope {
             Scope::Anywhere => true,
             Scope::Campaign => matches!(scope, Scope::Preview | Scope::Work),
             Scope::FolderOrWork => matches!(scope, Scope::Folder | Scope::Work),
+            Scope::AwayFromHome => scope != Scope::Folder,
             own => own == scope,
         })
     }
@@ -151,7 +171,7 @@ impl Command {
         Some((verb, Arguments { verb, rest }))
     }
 
-    pub(super) fn completion(line: &str, scope: Scope) -> Option<Completion> {
+    pub(super) fn completion(line: &str, scope: Scope, has_plates: bool) -> Option<Completion> {
         if let Some(key) = line.strip_prefix("set ")
             && !key.is_empty()
         {
@@ -189,15 +209,15 @@ impl Command {
             return None;
         }
         let line = line.to_ascii_lowercase();
-        Self::all_in(scope).find_map(|command| command.complete(&line))
+        Self::all_in(scope).find_map(|command| command.complete(&line, has_plates))
     }
 
-    fn complete(&self, start: &str) -> Option<Completion> {
+    fn complete(&self, start: &str, has_plates: bool) -> Option<Completion> {
         let mut whole = self.spelling();
         let mut usage = "";
         if !self.usage.is_empty() && !self.is_fixed_phrase() {
             whole.push(' ');
-            usage = self.usage;
+            usage = self.usage_in(has_plates).unwrap_or_default();
         }
         let rest = whole.strip_prefix(start)?.to_owned();
         Some(Completion { rest, usage })

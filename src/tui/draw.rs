@@ -182,7 +182,13 @@ fn hints(app: &App) -> Hints {
         },
         Stage::Preview(_) => Hints {
             keys: &[],
-            verbs: &[Verb::Start, Verb::Set, Verb::Details, Verb::Quit],
+            verbs: &[
+                Verb::Start,
+                Verb::Set,
+                Verb::Details,
+                Verb::Home,
+                Verb::Quit,
+            ],
         },
         Stage::Setup(setup) => setup.hints(),
         Stage::Work(work) => work.hints(),

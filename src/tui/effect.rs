@@ -13,7 +13,7 @@ use crate::actions::Action;
 use crate::campaign::Operator;
 use crate::export::Report;
 use crate::export::plan::PlanSummary;
-use crate::folder::LastCampaigns;
+use crate::folder::{Home, LastCampaigns};
 use crate::import::Loaded;
 use crate::intake::{Found, Request};
 use crate::settings::Settings;
@@ -27,6 +27,8 @@ pub(super) type Sequel = Box<dyn FnOnce(&Session) -> Effect + Send>;
 pub(super) enum Effect {
     Nothing,
     Say(String),
+    /// With the bell, for a user who may think that more was done.
+    Alert(String),
     Show(Dialog<Effect>),
     Quit,
     /// Starts a job that the user waits for.
@@ -37,11 +39,12 @@ pub(super) enum Effect {
     /// The sequel is for whatever needs the campaign as the action leaves it.
     Save(Box<Action>, Option<Sequel>),
     HandOver(Operator),
+    Home(Home),
     Open(Box<Request>),
     /// To this file, or to one with the usual name.
     Release(Option<PathBuf>),
     Opened(Loaded<Found>),
-    /// Before there is a campaign: a scan, or its undoing, is on the disk or was stopped.
+    /// A scan before there was a campaign, or its undoing, has been taken.
     Scanned(Found, Message),
     Started(Box<Session>),
     Planned {

@@ -4,13 +4,43 @@ use std::path::Path;
 
 use anyhow::{Context, ensure};
 
+use super::dialog::{Dialog, Manner};
 use super::effect::Effect;
 use crate::files::shown;
 use crate::import::{Given, Lab};
-use crate::model::text::{quoted, some_of};
+use crate::model::text::{printable, quoted, some_of};
 use crate::settings::{Settings, Stated, key_as_typed};
 
 const MOST_NAMED: usize = 4;
+
+/// A choice that is not kept lapses with its campaign, so each is asked about once. Any other line passes the question over.
+pub(super) fn offer(
+    changed: &Stated,
+    settings: &Settings,
+    database: Option<&Path>,
+) -> Option<Dialog<Effect>> {
+    let database = database?;
+    let mut changed = changed.clone();
+    changed.retain(|key, _| Lab::can_keep(database, key, settings));
+    let mut text: Vec<String> = changed
+        .iter()
+        .map(|(key, value)| printable(&format!("{key} = {value}")).into_owned())
+        .collect();
+    text.first()?;
+    text.extend([
+        String::new(),
+        "yes  Later campaigns in this folder have it too.".into(),
+        "no   Only this campaign has it.".into(),
+    ]);
+    let (yes, no) = (
+        keep(None, changed, settings, Some(database)),
+        Effect::Say("Only this campaign has it.".into()),
+    );
+    let mut question =
+        Dialog::page("Keep this for later campaigns?", text).yes_or_no(Some(yes), Some(no));
+    (question.manner, question.prompt) = (Manner::GivesWay, "yes or no");
+    Some(question)
+}
 
 /// The setting that is `named`, and else all that were `changed`. Practice has no `database`.
 pub(super) fn keep(

@@ -53,7 +53,7 @@ pub(super) enum NotDone {
     UnknownWhilePooling(String),
 
     #[error(
-        "{} is unknown: it is no result, pool, well, sample or command{}",
+        "{} is unknown: it is no result, pool, sample or command{}",
         quoted(.line),
         .near.as_ref().map(|word| format!(". Did you mean {word}?"))
             .unwrap_or(". For another day's tube, type find and its barcode".into())
@@ -76,7 +76,7 @@ pub(super) enum NotDone {
     CtOutOfPlace,
     #[error("the pool was not in view: pick it, then type its result again")]
     PoolOutOfView,
-    #[error("pick the pool again first: type or scan its id or well, or use the arrows")]
+    #[error("pick the pool again first: type or scan it, or use the arrows")]
     HighlightInDoubt,
     #[error("there is no pool yet: type next")]
     NoPoolYet,

@@ -6,9 +6,12 @@ use std::time::{Duration, Instant};
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::lab::Lab;
+use crate::one_bench::{begin_to_scan, database_of};
+use crate::rolling::each;
+use crate::terminal::Terminal;
 
 fn is_positive(id: &str) -> bool {
     id.ends_with("17") || id.ends_with("42")
@@ -103,7 +106,48 @@ impl Killer {
         self.survive(lab, &format!("remake day.db {pool} --reason spilled"));
         self.survive(lab, "add-sample day.db N5 --prior 0.01");
         self.survive(lab, "next day.db --fill");
+        self.survive(lab, "urgent day.db N6");
+        self.survive(lab, "rename day.db N6 N7 --reason typo");
+        self.survive(lab, "withdraw day.db N7 --retract --reason patient");
         self.survive_writing(lab, "report day.db --batch more --format csv");
+    }
+
+    /// Pools are scanned only in the terminal. Each scan is killed, and made again if it was not saved.
+    fn survive_scanning(&mut self) {
+        let lab = Lab::new();
+        let mut terminal = begin_to_scan(&lab);
+        let database = database_of(&lab);
+        let entries = || {
+            lab.json(&format!("verify {database}"))["entries"]
+                .as_u64()
+                .unwrap()
+        };
+        for code in ["0702", "0703", "PT002", "0704", "close"] {
+            let before = entries();
+            for microseconds in (0..).map(|tries| 2000 << tries) {
+                terminal.send(&format!("{code}\r"));
+                std::thread::sleep(Duration::from_micros(
+                    self.random.random_range(0..microseconds),
+                ));
+                let acknowledged = terminal.kill().contains("Saved");
+                *self.kills.entry("scan".into()).or_default() += 1;
+                let saved = entries() - before;
+                assert!(
+                    saved == 1 || (saved == 0 && !acknowledged),
+                    "{code} was lost"
+                );
+                terminal = Terminal::open(&lab, &format!("--operator ann run {database}"));
+                terminal.shows("Resumed");
+                if saved == 1 {
+                    break;
+                }
+            }
+        }
+        let pools = &lab.json(&format!("next {database}"))["pools"];
+        assert_eq!(
+            json!(each(pools, "samples")),
+            json!([["0701", "0702", "0703"], ["0704"]])
+        );
     }
 
     fn kill_within(&mut self, span: Duration, lab: &Lab, command: &str) -> Output {
@@ -176,6 +220,7 @@ fn no_kill_loses_an_acknowledged_result_or_leaves_half_a_write() {
             8
         );
         killer.survive_a_second_batch(&lab);
+        killer.survive_scanning();
     }
     println!(
         "kills: {:?}, of which {} inside a write",

@@ -14,6 +14,7 @@ mod learning;
 mod library;
 mod manual;
 mod names;
+mod one_bench;
 mod order_of_events;
 mod own_pools;
 mod records;

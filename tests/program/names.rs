@@ -132,10 +132,7 @@ fn the_first_exports_assay_holds_for_a_lab_without_barcodes() {
     let lab = from_map("A,P001 B,P001", ANALYSER);
     export(&lab, "P001,HIV,Detected\nW1,HBV,Detected\n");
     work(&lab, "import run.csv --yes; next");
-    assert_eq!(
-        lab.json("status day.db")["settings"]["target"],
-        "HIV"
-    );
+    assert_eq!(lab.json("status day.db")["settings"]["target"], "HIV");
     export(&lab, "A,HBV,Not Detected\nB,HIV,Detected\n");
     lab.command("import day.db run.csv --yes").output().unwrap();
     assert_eq!(call(&lab, "A"), "pending");

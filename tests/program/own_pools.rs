@@ -4,6 +4,7 @@ use serde_json::json;
 
 use crate::daily_use::quit;
 use crate::lab::Lab;
+use crate::one_bench::database_of;
 use crate::order_of_events::column;
 use crate::rolling::each;
 use crate::terminal::Terminal;
@@ -16,13 +17,6 @@ fn begin(flags: &str) -> Lab {
     lab.ok(&format!("start day.csv --default-prior 1% {flags}"));
     lab.ok("next day.db");
     lab
-}
-
-fn database_of(lab: &Lab) -> String {
-    lab.files()
-        .into_iter()
-        .find(|name| name.ends_with(".db"))
-        .unwrap()
 }
 
 #[test]
@@ -52,9 +46,9 @@ fn an_analyser_lab_needs_only_a_scanner_and_an_export() {
 
     let mut terminal = Terminal::open(&lab, "");
     terminal
-        .shows("pools are being scanned")
+        .shows("1 being filled")
         .send("1\r")
-        .shows("Open: PT001 2/3");
+        .shows("Being filled: PT001 2/3");
     terminal
         .send("0703\r")
         .shows("The pool is FULL")
@@ -69,10 +63,9 @@ fn an_analyser_lab_needs_only_a_scanner_and_an_export() {
         .shows("PT002: 2 of 3")
         .send("done\r");
     terminal
-        .shows("Type start")
-        .send("start\r")
-        .shows("issued round 1: 2 pools")
-        .shows(">PT001");
+        .shows("Not full yet")
+        .send("yes\r")
+        .shows("To run: PT001, PT002");
 
     let others = "9981,CT/NG,Detected\n9982,SARS-CoV-2,Detected\n9983,HbA1c,5.4 %\n";
     lab.write("run1.csv", format!("Sample ID,Test,Result\nPT001,SARS-CoV-2,Not Detected\n{others}PT002,SARS-CoV-2,Detected\n"));
@@ -81,13 +74,9 @@ fn an_analyser_lab_needs_only_a_scanner_and_an_export() {
         .shows("Record 2 results?")
         .shows("P002  PT002")
         .send("yes\r");
-    terminal
-        .shows("type next")
-        .send("next\r")
-        .shows("issued round 2")
-        .shows(">0704");
+    terminal.shows("To run: 0704, 0705");
 
-    // A second lot knows the first: a specimen is no pool tube, and neither kind is taken twice.
+    // A second terminal joins the first: a specimen is no pool tube, and neither kind is taken twice.
     let mut second = Terminal::open(&lab, "");
     second
         .shows("scan-pools")
@@ -107,7 +96,7 @@ fn an_analyser_lab_needs_only_a_scanner_and_an_export() {
         .send("yes\r")
         .shows("Record 2 results?")
         .send("yes\r");
-    terminal.shows("Complete: 1 positive, 4 negative");
+    terminal.shows("Every specimen has its call");
     quit(terminal);
     assert_eq!(
         lab.json(&format!("status {}", database_of(&lab)))["positives"],
@@ -135,15 +124,15 @@ fn a_lab_without_barcodes_gets_the_wells_that_it_was_shown() {
         .send("T2\r")
         .shows("P002, plate 1 C1: 1 of 4")
         .send("group\r")
-        .shows("Saved: the risk group");
+        .shows("in no risk group");
     terminal
         .send("T3\r")
         .shows("P001, plate 1 B1: 2 of 6")
         .send("done\r");
     terminal
-        .shows("Type start")
-        .send("start\r")
-        .shows("issued round 1");
+        .shows("Not full yet")
+        .send("yes\r")
+        .shows("type p (positive)");
     let pools = &lab.json(&format!("next {}", database_of(&lab)))["pools"];
     assert_eq!(each(pools, "well"), ["B1", "C1"]);
     assert_eq!(

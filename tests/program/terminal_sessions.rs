@@ -67,7 +67,7 @@ fn a_scan_never_records_however_it_ends() {
     for end in ["\r", "\t", "\r\n", "\n", "\t\r"] {
         terminal
             .send(&format!("SPN-0001{end}"))
-            .shows("Sample SPN-0001 is pending");
+            .shows("SPN-0001 is pending");
         terminal.send(&format!("SPN-9999{end}")).shows("is unknown");
     }
     terminal.send("\x1b[200~p\rn\r\x1b[201~").shows("> p n");

@@ -22,6 +22,8 @@ pub struct Terminal {
     keyboard: Box<dyn Write + Send>,
     /// The screen as it was when keys were sent, until something has been waited for.
     stale: Option<String>,
+    /// Words that no screen which was waited for may have.
+    pub banned: &'static [&'static str],
     output: Receiver<Vec<u8>>,
     _master: Box<dyn MasterPty + Send>,
 }
@@ -52,6 +54,7 @@ impl Terminal {
             parser: vt100::Parser::default(),
             keyboard: pair.master.take_writer().unwrap(),
             stale: None,
+            banned: &[],
             output,
             _master: pair.master,
         }
@@ -75,7 +78,27 @@ impl Terminal {
             };
             self.parser.process(&bytes);
         }
+        let screen = self.parser.screen().contents();
+        for word in self.banned {
+            assert!(
+                !screen.to_lowercase().contains(word),
+                "{word:?} is on\n{screen}"
+            );
+        }
         self
+    }
+
+    /// Returns the rows that it wrote over the screen which was last waited for.
+    #[allow(dead_code, reason = "the benchmarks kill nothing")]
+    pub fn kill(mut self) -> String {
+        self.child.kill().unwrap();
+        self.child.wait().unwrap();
+        let before = self.parser.screen().contents();
+        for bytes in self.output.try_iter() {
+            self.parser.process(&bytes);
+        }
+        let after = self.parser.screen().contents();
+        after.lines().filter(|row| !before.contains(row)).collect()
     }
 
     /// The first text to be waited for after some keys must be new, or the wait could not fail.

@@ -10,16 +10,19 @@ use rand_chacha::ChaCha8Rng;
 use crate::campaign::testing::{
     any_prior, chance, draft_of, population_of, readings, reason, seeded, true_readings,
 };
-use crate::campaign::{Campaign, Delivery, Event, Known, Reading, Refusal, VoidScope, Wells};
+use crate::campaign::{
+    Campaign, Delivery, Event, Known, Level, Reading, Refusal, ScannedSpecimen, VoidScope, Wells,
+};
 use crate::evidence::TestState;
 use crate::model::{
-    Call, Outcome, Outcomes, PerTarget, Pool, Population, Purpose, Sample, Slot, Target, Well, Word,
-    generator,
+    Call, Outcome, Outcomes, PerTarget, Pool, Population, Purpose, Sample, Slot, Target, Well,
+    Word, generator,
 };
 use crate::planning::Truth;
 use crate::strategy::StrategyName;
 
-const SETTINGS: [&str; 25] = [
+const SETTINGS: [&str; 26] = [
+    "layout=own",
     "pool_by=sheet",
     "pool_by=scan",
     "pooled_at_collection=true",
@@ -69,7 +72,7 @@ pub(super) fn mishap(
     ) else {
         return Ok(campaign.next_round());
     };
-    match random.random_range(0..30) {
+    match random.random_range(0..40) {
         0..=3 => campaign.record_typed(&[Reading::new(open.pool.id, any_outcome)]),
         4 | 5 => campaign
             .correct_to(any.pool.id, any_outcome, reason())
@@ -157,9 +160,53 @@ pub(super) fn mishap(
                 format!("X{}", random.random_range(0..5)).parse()?,
             )
             .map(Some),
+        30 => campaign.retract(any_sample(random), reason()).map(Some),
+        31 => campaign
+            .rename(
+                any_sample(random),
+                format!("R{}", campaign.log().len()).parse()?,
+                reason(),
+            )
+            .map(Some),
+        32 => campaign.test_at_once(any_sample(random)),
+        33 => campaign
+            .admit_at_once(format!("U{}", population.len()).parse()?)
+            .map(Some),
+        34..=39 if campaign.protocol().pool_by.is_the_labs() => scan(campaign, random),
         22 => campaign.round_now(Wells::OnANewPlate),
         23 => campaign.round_now(Wells::OnTheLastPlate),
         _ => Ok(campaign.next_round()),
+    }
+}
+
+/// One step of a lab that makes its pools as it scans.
+fn scan(campaign: &Campaign, random: &mut ChaCha8Rng) -> Result<Option<Event>, Refusal> {
+    let (number, in_hand) = (
+        campaign.log().len(),
+        campaign.pool_in_hand().map(|test| test.pool.id),
+    );
+    match random.random_range(0..8) {
+        0 => Ok(campaign.close_pools(Vec::from_iter(in_hand), random.random())),
+        1 | 2 => campaign
+            .scan_pool_tube(
+                format!("PT{number}").parse()?,
+                in_hand.filter(|_| random.random()),
+            )
+            .map(Some),
+        _ => {
+            let size = random
+                .random_range(1..4)
+                .min(campaign.protocol().limits.rounds_for_a_sample());
+            let sample = Sample::new(format!("N{number}").parse()?, campaign.usual_priors());
+            let level = Level { size, owner: None };
+            campaign
+                .scan_specimen(ScannedSpecimen {
+                    sample,
+                    level,
+                    list: None,
+                })
+                .map(Some)
+        }
     }
 }
 
@@ -245,7 +292,7 @@ fn check_batches(before: &Campaign, after: &Campaign) -> Result<(), TestCaseErro
         // One of the lab's tubes is run whole, whoever is in it.
         let is_ours = |pool: &&Pool| {
             let test = after.evidence().test(pool.id).unwrap();
-            pool.purpose != Purpose::Lab && after.tube_of(test).is_none()
+            !matches!(pool.purpose, Purpose::Lab | Purpose::Added) && after.tube_of(test).is_none()
         };
         let ours = pools.iter().filter(is_ours);
         let mut members = ours.flat_map(|pool| pool.members.iter());

@@ -101,7 +101,11 @@ fn a_sample_that_keeps_failing_or_runs_out_ends_inconclusive() {
             ),
             ("????----", tests)
         );
-        assert!(campaign.explain_call(0).contains("Collect it again"));
+        assert!(
+            campaign
+                .explain_call(0, campaign.findings().verdicts[0])
+                .contains("Collect it again")
+        );
     }
 }
 
@@ -266,7 +270,7 @@ fn limits_change_only_between_rounds_and_then_apply() {
             .change_settings(changes())
             .unwrap_err()
             .to_string()
-            .contains("between rounds")
+            .contains("while no pool is open")
     );
     let mut campaign = after_first_round(Positive, "");
     campaign.act(|campaign| campaign.change_settings(changes()));

@@ -105,6 +105,7 @@ fn is_routine(event: &Event) -> bool {
             ..
         }
         | Event::Scanned { .. } => true,
+        _ if event.fills_a_pool() => true,
         Event::SamplesAdded(addition) => addition.batch.is_some(),
         Event::Recorded(results) => results.is_routine(),
         _ => false,

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::Report;
 use crate::campaign::{ControlReading, Entry, Event, Overruled};
-use crate::model::text::{printable, some_of};
+use crate::model::text::{capitalised, printable, some_of};
 
 impl Report {
     pub(super) fn controls(&self) -> impl Iterator<Item = &ControlReading> {
@@ -41,7 +41,11 @@ impl Report {
                 }
             }
             if !parts.is_empty() {
-                lines.push(format!("Plate {plate}: {}.", some_of(parts, usize::MAX)));
+                lines.push(format!(
+                    "{} {plate}: {}.",
+                    capitalised(campaign.word_for_a_plate()),
+                    some_of(parts, usize::MAX)
+                ));
             }
         }
         lines

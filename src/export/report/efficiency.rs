@@ -165,9 +165,12 @@ impl Report {
     fn tests_in_words(&self) -> String {
         let used = to_a_tenth(self.tests_used());
         // Several rounds of a campaign that goes on may fill one plate.
-        let mut text = if self.campaign.has_several_batches() {
+        let mut text = if self.campaign.has_several_batches() || self.campaign.has_an_analyser() {
             let plates: BTreeSet<u32> = self.tests().map(|test| test.pool.place.plate).collect();
-            format!("{used} on {}", count(plates.len(), "plate"))
+            format!(
+                "{used} on {}",
+                count(plates.len(), self.campaign.word_for_a_plate())
+            )
         } else {
             format!("{used} in {}", count(self.rounds(), "round"))
         };

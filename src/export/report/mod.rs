@@ -45,7 +45,7 @@ use crate::campaign::{Amendment, Campaign, Stamp, Subject};
 use crate::inference::{FlagKind, Posterior};
 use crate::learning::Rate;
 use crate::model::text::printable;
-use crate::model::{Basis, Call, Calls, PoolId, Probability, Sample, Target, Word};
+use crate::model::{Basis, Call, Calls, PoolId, Probability, Sample, SampleId, Target, Word};
 
 words! {
     pub(crate) enum ReportFormat {
@@ -103,6 +103,10 @@ pub(crate) struct SampleRow<'a> {
     pub(crate) target: Option<Target>,
     pub(crate) prior: Probability,
     pub(crate) sample: &'a Sample,
+    /// The sample's, except in the row of a release that recalls a mistaken id.
+    pub(crate) id: &'a SampleId,
+    /// What the lab's information system holds under that id.
+    pub(crate) was: Calls,
     pub(crate) call: Call,
     /// Of every target.
     pub(crate) calls: Calls,
@@ -194,6 +198,8 @@ impl Report {
             target: Some(target),
             prior: sample.prior_of(target),
             sample,
+            id: &sample.id,
+            was: self.campaign.handed_over(index),
             call: verdict.call,
             calls: self.campaign.findings().calls_of(index),
             basis: verdict.basis,

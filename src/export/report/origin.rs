@@ -60,7 +60,7 @@ impl Report {
     fn sizes_of_its_pools(&self, row: &SampleRow) -> impl Iterator<Item = usize> {
         let called = self
             .targets_of(row)
-            .filter(|&target| row.calls[target] != Call::Pending);
+            .filter(|&target| !matches!(row.calls[target], Call::Pending | Call::Withdrawn));
         let tests =
             called.filter_map(|target| self.deciding_test(&self.sample_for(row.index, target)));
         tests

@@ -29,7 +29,8 @@ impl Report {
         }
         if let Some(control) = self.campaign.failed_controls_of(&self.scope).first() {
             banners.push(format!(
-                "HELD: a control of plate {} failed. Do not act on these calls.",
+                "HELD: a control of {} {} failed. Do not act on these calls.",
+                self.campaign.word_for_a_plate(),
                 control.plate
             ));
         }
@@ -118,7 +119,7 @@ impl Report {
     /// Samples with the same call and the same advice share a line.
     fn unanswered_lines(&self, most_named: usize) -> Vec<String> {
         let targets = self.campaign.targets();
-        let mut unanswered: BTreeMap<(Call, &str, String), Vec<&Sample>> = BTreeMap::new();
+        let mut unanswered: BTreeMap<(Call, String, String), Vec<&Sample>> = BTreeMap::new();
         for index in self.scope.clone() {
             let sample = &self.campaign.population()[index];
             let calls = self.campaign.findings().calls_of(index);
@@ -138,7 +139,8 @@ impl Report {
                 } else {
                     format!(" for {}", targets.names_with(&calls, call))
                 };
-                let advice = self.campaign.findings().of(target).verdicts[index].explanation();
+                let verdict = self.campaign.findings().of(target).verdicts[index];
+                let advice = self.campaign.explain_call(index, verdict);
                 unanswered
                     .entry((call, advice, which))
                     .or_default()

@@ -9,15 +9,21 @@ use crate::campaign::ReleasedCall;
 use crate::export::Out;
 use crate::export::cells::Table;
 use crate::model::text::quoted;
-use crate::model::{Call, Field, ReleaseColumns, Target};
+use crate::model::{Basis, Call, Calls, Field, ReleaseColumns, Target};
 
 impl Report {
     pub(crate) fn write_release(&self, calls: &[ReleasedCall], out: Out) -> Result<()> {
         let columns = self.campaign.settings().release_columns.as_ref();
         let is_by_target = columns.is_some_and(|columns| columns.has("target"));
-        let rows = calls
+        // A mistaken id is recalled first, since its true specimen may be further down.
+        let mistaken = calls
             .iter()
-            .flat_map(|released| self.rows_of(released, is_by_target));
+            .flat_map(|released| self.rows_of_a_mistaken_id(released.sample, is_by_target));
+        let rows = mistaken.chain(
+            calls
+                .iter()
+                .flat_map(|released| self.rows_of(released, is_by_target)),
+        );
         let mut usual = self.release_columns();
         if let Some(columns) = columns {
             self.check_hides_nothing(columns, calls)?;
@@ -26,28 +32,50 @@ impl Report {
         Table::new(usual, rows).write_csv(out)
     }
 
-    /// A target that is pending has a row only to take its call back.
-    fn rows_of(&self, released: &ReleasedCall, is_by_target: bool) -> Vec<SampleRow<'_>> {
-        let &ReleasedCall { sample, calls } = released;
+    fn rows_for(&self, sample: usize, is_by_target: bool) -> Vec<SampleRow<'_>> {
         if !is_by_target {
-            return vec![SampleRow {
-                calls,
-                ..self.sample(sample)
-            }];
+            return vec![self.sample(sample)];
         }
-        let was = self.campaign.handed_over(sample);
-        let mut rows = Vec::new();
-        for target in self.campaign.targets().all() {
-            let call = calls[target];
-            if call != Call::Pending || was[target] != Call::Pending {
-                rows.push(SampleRow {
-                    call,
-                    calls,
-                    ..self.sample_for(sample, target)
-                });
+        let targets = self.campaign.targets().all();
+        targets
+            .map(|target| self.sample_for(sample, target))
+            .collect()
+    }
+
+    /// A call that is pending has a row only to take an earlier one back.
+    fn rows_of(&self, released: &ReleasedCall, is_by_target: bool) -> Vec<SampleRow<'_>> {
+        let mut rows = self.rows_for(released.sample, is_by_target);
+        for row in &mut rows {
+            row.calls = released.calls;
+            if let Some(target) = row.target.filter(|_| is_by_target) {
+                row.call = released.calls[target];
             }
         }
+        rows.retain(|row| {
+            self.targets_of(row).any(|target| {
+                row.calls[target] != Call::Pending || row.was[target] != Call::Pending
+            })
+        });
         rows
+    }
+
+    fn rows_of_a_mistaken_id(&self, sample: usize, is_by_target: bool) -> Vec<SampleRow<'_>> {
+        let Some((id, was)) = self.campaign.released_by_mistake(sample) else {
+            return Vec::new();
+        };
+        let withdrawn = |row| SampleRow {
+            id,
+            was: *was,
+            call: Call::Withdrawn,
+            calls: Calls::filled(was.len(), Call::Withdrawn),
+            basis: Basis::None,
+            pools: &[],
+            ..row
+        };
+        self.rows_for(sample, is_by_target)
+            .into_iter()
+            .map(withdrawn)
+            .collect()
     }
 
     fn release_columns(&self) -> Vec<SampleColumn<'_>> {
@@ -75,11 +103,14 @@ impl Report {
 
     /// Each recall, and then the pooling notice if the result rests on a pool.
     pub(super) fn notice_for(&self, row: &SampleRow) -> String {
-        let was = self.campaign.handed_over(row.index);
+        let was = row.was;
         let words = &self.campaign.settings().release_words;
         let mut sentences = Vec::new();
         for target in self.targets_of(row) {
-            if was[target] != Call::Pending && was[target] != row.calls[target] {
+            if self
+                .campaign
+                .is_a_recall(row.index, was[target], row.calls[target])
+            {
                 let prefix = self.campaign.targets().prefix(target);
                 sentences.push(format!(
                     "{prefix}RECALLED: the earlier result, {}, no longer stands.",

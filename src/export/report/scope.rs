@@ -81,7 +81,7 @@ impl Report {
     pub(super) fn expected_tests(&self) -> f64 {
         self.batches()
             .iter()
-            .map(|batch| batch.forecast.expected_tests)
+            .map(|batch| self.campaign.expected_tests_of(batch))
             .sum()
     }
 
@@ -124,7 +124,7 @@ impl Report {
                 .controls
                 .iter()
                 .any(|control| campaign.is_on_plate(&batch.samples, control.plate)),
-            _ => batch.entries.contains(&entry.number),
+            _ => batch.entries.binary_search(&entry.number).is_ok(),
         };
         is_by_its_kind
             || campaign
@@ -172,13 +172,7 @@ impl Report {
     pub(super) fn batches_json(&self) -> Vec<BatchJson<'_>> {
         let campaign = &self.campaign;
         let mut batches = Vec::new();
-        for Batch {
-            name,
-            samples,
-            forecast,
-            ..
-        } in self.batches()
-        {
+        for batch @ Batch { name, samples, .. } in self.batches() {
             let priors = campaign.population().samples()[samples.clone()]
                 .iter()
                 .flat_map(|sample| sample.priors());
@@ -189,7 +183,7 @@ impl Report {
                 amended: self.is_amended_for(samples),
                 positives: campaign.findings().count_carriers(samples.clone()),
                 tests_used: tests_json(campaign.tests_used_by(samples)),
-                expected_tests: forecast.expected_tests,
+                expected_tests: campaign.expected_tests_of(batch),
                 entropy_bits: priors.map(|prior| prior.entropy_bits()).sum(),
             });
         }

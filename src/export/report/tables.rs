@@ -23,7 +23,7 @@ impl Report {
     pub(super) fn column<'a>(&'a self, field: Field, words: &'a ReleaseWords) -> SampleColumn<'a> {
         let campaign = &self.campaign;
         match field {
-            Field::Id => column(field, 22, |row| row.sample.id.as_str()),
+            Field::Id => column(field, 22, |row| row.id.as_str()),
             Field::Call => column(field, 13, |row| words.of(row.call)),
             Field::Basis => column(field, 14, |row| row.basis.word()),
             Field::Probability => column(field, 12, |row| row.probability.get()),
@@ -52,9 +52,9 @@ impl Report {
                 spaced(self.targets_of(row).map(|target| self.name_of(target)))
             }),
             Field::Was => column(field, 13, |row| {
-                let was = campaign.handed_over(row.index);
                 earlier_call(
-                    row.target.map_or(was.overall(), |target| was[target]),
+                    row.target
+                        .map_or(row.was.overall(), |target| row.was[target]),
                     words,
                 )
             }),
@@ -81,9 +81,7 @@ impl Report {
         for (target, name) in self.campaign.targets().named() {
             let heading = format!("{field}:{name}");
             columns.push(match field {
-                Field::Was => column(heading, 13, move |row| {
-                    earlier_call(self.campaign.handed_over(row.index)[target], words)
-                }),
+                Field::Was => column(heading, 13, move |row| earlier_call(row.was[target], words)),
                 Field::Ct => column(heading, 8, move |row| {
                     let own = self.sample_for(row.index, target);
                     let ct = self.ct_of(&own).filter(|_| own.call == row.calls[target]);

@@ -109,6 +109,10 @@ fn read_list(
     check_has_priors(input, &columns, priors)?;
     prior_column::check(&columns, table, parts.body).map_err(|why| input.error(why))?;
 
+    input.has_a_column_of_pools = columns
+        .tags
+        .iter()
+        .any(|tag| Sample::is_a_heading_of_pools(&tag.name));
     let samples = body::read(input, &parts, &columns, priors)?;
     if columns.prior.is_none()
         && columns.target_priors.is_empty()

@@ -28,6 +28,8 @@ pub(crate) struct Input {
     notices: Vec<String>,
     /// What may lie behind any error in this file.
     suspicion: Option<String>,
+    /// The reader of a sheet notes this, since no sample shows a column that is left blank.
+    pub(in crate::import) has_a_column_of_pools: bool,
 }
 
 impl Input {
@@ -51,6 +53,7 @@ impl Input {
             bytes,
             notices: Vec::new(),
             suspicion: None,
+            has_a_column_of_pools: false,
         }
     }
 

@@ -2,44 +2,58 @@
 
 use std::collections::HashMap;
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::campaign::Operator;
 use crate::folder::{CampaignSummary, campaigns_beside, newest_copies};
 use crate::model::Call;
+use crate::model::text::printable;
 
 #[derive(Debug, Default)]
 pub(super) struct Earlier {
     /// The barcodes of pools in campaigns that go on, each with its campaign's name.
     pub(super) pool_tubes: HashMap<String, String>,
-    /// Specimens that have no call yet, each with its campaign's name.
-    pub(super) pending: HashMap<String, String>,
+    /// The latest specimen of each id, with its call and its campaign's name.
+    specimens: HashMap<String, (Call, Arc<str>)>,
     /// The barcode of each of the latest pools, and of one specimen in it.
     pub(super) examples: Vec<(String, String)>,
 }
 
 impl Earlier {
-    pub(super) fn beside(scans: &Path, operator: &Operator) -> Self {
-        let files = campaigns_beside(scans, operator);
+    pub(super) fn beside(database: &Path, operator: &Operator) -> Self {
+        let files = campaigns_beside(database, operator);
         let mut earlier = Self::default();
         for (_, summary) in newest_copies(&files) {
             if earlier.examples.is_empty() {
                 earlier.examples = latest_pools(summary);
             }
-            if !summary.is_final {
-                earlier.add_work_in_hand(summary);
-            }
+            earlier.add(summary);
         }
         earlier
     }
 
-    fn add_work_in_hand(&mut self, summary: &CampaignSummary) {
-        let named = |code: &String| (code.clone(), summary.name.clone());
-        self.pool_tubes.extend(summary.barcodes.keys().map(named));
-        for result in &summary.results {
-            if result.call == Call::Pending {
-                self.pending.extend(result.ids.iter().map(named));
+    fn add(&mut self, summary: &CampaignSummary) {
+        let name: Arc<str> = summary.name.as_str().into();
+        for barcode in summary.barcodes.keys().filter(|_| !summary.is_final) {
+            self.pool_tubes
+                .insert(barcode.clone(), summary.name.clone());
+        }
+        for result in summary.results.iter().rev() {
+            for id in &result.ids {
+                self.specimens
+                    .entry(id.clone())
+                    .or_insert((result.call, name.clone()));
             }
         }
+    }
+
+    /// What another campaign knows of a specimen, to follow its id.
+    pub(super) fn account_of(&self, id: &str) -> Option<String> {
+        let (call, campaign) = self.specimens.get(id)?;
+        Some(match call {
+            Call::Pending => format!("is still being tested in {}", printable(campaign)),
+            _ => format!("has been tested already: {call} in {}", printable(campaign)),
+        })
     }
 }
 

@@ -3,8 +3,11 @@
 use std::collections::HashSet;
 
 use super::earlier::Earlier;
-use super::state::ScanState;
-use crate::model::Population;
+use crate::campaign::Campaign;
+use crate::model::{Barcode, Population};
+
+/// A lab may change its labels, so only this many of the latest tests show what they look like.
+const LATEST_TESTS: usize = 200;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Look {
@@ -33,43 +36,40 @@ impl<'a> Shape<'a> {
 pub(super) struct Shapes<'a> {
     of_pool_tubes: HashSet<Shape<'a>>,
     of_specimens: HashSet<Shape<'a>>,
-    list: Option<&'a Population>,
 }
 
 impl<'a> Shapes<'a> {
     /// `list` is the sheet in which specimens are looked up.
     pub(super) fn of(
-        state: &ScanState<'a>,
+        campaign: Option<&'a Campaign>,
+        spare: Option<&'a Barcode>,
         earlier: &'a Earlier,
         list: Option<&'a Population>,
     ) -> Self {
-        let tubes = state
-            .pools
-            .iter()
-            .filter_map(|pool| pool.barcode)
-            .chain(state.spare)
-            .chain(earlier.examples.iter().map(|(barcode, _)| barcode.as_str()));
-        let scanned = state
-            .pools
-            .iter()
-            .flat_map(|pool| &pool.specimens)
-            .map(|specimen| specimen.id)
-            .chain(earlier.examples.iter().map(|(_, id)| id.as_str()));
-        let listed = list
-            .into_iter()
-            .flat_map(Population::samples)
-            .map(|sample| sample.id.as_str());
+        let (mut tubes, mut specimens) = (Vec::from_iter(spare.map(Barcode::as_str)), Vec::new());
+        if let Some(campaign) = campaign {
+            for test in campaign.evidence().tests().iter().rev().take(LATEST_TESTS) {
+                tubes.extend(test.pool.barcode.as_ref().map(Barcode::as_str));
+                specimens.extend(
+                    test.members()
+                        .iter()
+                        .map(|&member| campaign.population()[member].id.as_str()),
+                );
+            }
+        }
+        for (barcode, id) in &earlier.examples {
+            tubes.push(barcode);
+            specimens.push(id);
+        }
+        let listed = list.into_iter().flat_map(Population::samples);
+        specimens.extend(listed.map(|sample| sample.id.as_str()));
         Self {
-            of_pool_tubes: tubes.map(Shape::of).collect(),
-            of_specimens: scanned.chain(listed).map(Shape::of).collect(),
-            list,
+            of_pool_tubes: tubes.into_iter().map(Shape::of).collect(),
+            of_specimens: specimens.into_iter().map(Shape::of).collect(),
         }
     }
 
     pub(super) fn look_of(&self, code: &'a str) -> Look {
-        if self.list.is_some_and(|list| list.find(code).is_some()) {
-            return Look::Specimen;
-        }
         let shape = Shape::of(code);
         match (
             self.of_pool_tubes.contains(&shape),

@@ -1,99 +1,154 @@
+use chrono::TimeDelta;
 use rand::seq::SliceRandom;
 use tempfile::TempDir;
 
-use super::state::Step;
-use super::{Saved, ScanState, Scanned, ScannedPools};
-use crate::campaign::Operator;
+use super::PoolScanner;
+use crate::actions::{self, Action, Operation};
+use crate::campaign::{Campaign, Operator, Stamp};
 use crate::import::Example;
+use crate::intake::Request;
 use crate::model::generator;
 use crate::planning;
+use crate::store::{self, Session};
+
+const IN_PAIRS: &str =
+    "default_prior = 0.01\n[plan]\nmax_pool_size = 2\n[bench]\nlayout = \"own\"\n";
 
 fn tech() -> Operator {
     "tech".parse().unwrap()
 }
 
-fn begin(lab_file: &str, list: Option<&str>) -> (TempDir, ScannedPools) {
-    let folder = TempDir::new().unwrap();
-    std::fs::write(folder.path().join("poolwise-lab.toml"), lab_file).unwrap();
-    let mut saved = Saved::default();
-    if let Some(list) = list {
-        let path = folder.path().join("list.csv");
-        std::fs::write(&path, list).unwrap();
-        saved.list = Some(path);
+struct Bench {
+    folder: TempDir,
+    scanner: PoolScanner,
+    session: Option<Session>,
+}
+
+impl Bench {
+    fn new(lab_file: &str, list: Option<&str>) -> Self {
+        let folder = TempDir::new().unwrap();
+        std::fs::write(folder.path().join("poolwise-lab.toml"), lab_file).unwrap();
+        let mut request = Request::default();
+        request.flags.insert("pool_by".into(), "scan".into());
+        if let Some(list) = list {
+            std::fs::write(request.file.insert(folder.path().join("list.csv")), list).unwrap();
+        }
+        let scanner =
+            PoolScanner::for_a_new_campaign(&request, &folder.path().join("day.db"), &tech())
+                .unwrap();
+        Self {
+            folder,
+            scanner,
+            session: None,
+        }
     }
-    let pools = ScannedPools::of(folder.path().join("day.pooling"), saved, &tech()).unwrap();
-    (folder, pools)
-}
 
-const IN_PAIRS: &str =
-    "default_prior = 0.01\n[plan]\nmax_pool_size = 2\n[bench]\nlayout = \"own\"\n";
+    fn campaign(&self) -> &Campaign {
+        self.session.as_ref().unwrap().campaign()
+    }
 
-/// A letter for each scan: taken as a pool Tube or a Specimen, or stopped (!).
-fn scan(pools: &mut ScannedPools, codes: &str) -> String {
-    let letter = |code| match pools.scan(code) {
-        Ok(Scanned::PoolTube(_)) => 'T',
-        Ok(Scanned::Specimen) => 'S',
-        Ok(Scanned::Stopped(_)) | Err(_) => '!',
-    };
-    codes.split(' ').map(letter).collect()
-}
+    fn perform(&mut self, action: impl Into<Action>) -> anyhow::Result<()> {
+        actions::perform(self.session.as_mut().unwrap(), &action.into()).map(drop)
+    }
 
-fn picture(pools: &ScannedPools) -> String {
-    let describe = |pool: &super::LabsPool| {
-        let ids: Vec<&str> = pool.specimens.iter().map(|specimen| specimen.id).collect();
-        format!("{}:{}", pool.barcode.unwrap_or_default(), ids.join("+"))
-    };
-    pools
-        .state()
-        .pools
-        .iter()
-        .map(describe)
-        .collect::<Vec<_>>()
-        .join(" ")
+    /// A letter for each scan: taken as a pool Tube or a Specimen, or stopped (!).
+    fn scan(&mut self, codes: &str) -> String {
+        let mut letters = String::new();
+        for code in codes.split(' ') {
+            let Ok(scans) = self
+                .scanner
+                .scan(self.session.as_ref().map(Session::campaign), code)
+            else {
+                letters.push('!');
+                continue;
+            };
+            letters.push(
+                if matches!(scans.last(), Some(Operation::ScanSpecimen(_))) {
+                    'S'
+                } else {
+                    'T'
+                },
+            );
+            match self.session {
+                Some(_) => scans
+                    .into_iter()
+                    .for_each(|scan| self.perform(scan).unwrap()),
+                None => self.session = self.scanner.start_with(scans, &tech()).unwrap(),
+            }
+        }
+        letters
+    }
+
+    fn restart(&mut self) {
+        let session = Session::open(&self.folder.path().join("day.db"), tech()).unwrap();
+        self.scanner = PoolScanner::for_the_campaign(&session, &Request::default()).unwrap();
+        self.session = Some(session);
+    }
+
+    fn picture(&self) -> String {
+        let mut pools = Vec::new();
+        for test in self.campaign().evidence().tests() {
+            let ids: Vec<&str> = test
+                .members()
+                .iter()
+                .map(|&member| self.campaign().population()[member].id.as_str())
+                .collect();
+            pools.push(format!(
+                "{}:{}",
+                self.campaign().tube_of(test).unwrap_or_default(),
+                ids.join("+")
+            ));
+        }
+        pools.join(" ")
+    }
 }
 
 #[test]
 fn a_specimen_is_held_until_it_has_a_pool_tube() {
-    let (_folder, mut pools) = begin(IN_PAIRS, None);
-    assert_eq!(scan(&mut pools, "PT1 S1 S2 S3 S3 S4 PT2 S4"), "TSS!!!SS");
-    assert_eq!(picture(&pools), "PT1:S1+S2 PT2:S3+S4");
-    assert_eq!(scan(&mut pools, "S1 PT1"), "!!");
+    let mut bench = Bench::new(IN_PAIRS, None);
+    assert_eq!(bench.scan("PT1 S1 S2 S3 S3 S4 PT2 S4"), "TSS!!!SS");
+    assert_eq!(bench.picture(), "PT1:S1+S2 PT2:S3+S4");
+    assert_eq!(bench.scan("S1 PT1"), "!!");
 }
 
 #[test]
 fn a_pool_tube_in_the_middle_of_a_pool_closes_it_only_if_it_is_scanned_again() {
-    let (_folder, mut pools) = begin(IN_PAIRS, None);
-    assert_eq!(scan(&mut pools, "PT1 S1 PT2 PT2 S2 PT3 S3"), "TS!TS!S");
-    assert_eq!(picture(&pools), "PT1:S1 PT2:S2+S3");
+    let mut bench = Bench::new(IN_PAIRS, None);
+    assert_eq!(bench.scan("PT1 S1 PT2 PT2 S2 PT3 S3"), "TS!TS!S");
+    assert_eq!(bench.picture(), "PT1:S1 PT2:S2+S3");
 }
 
 #[test]
 fn with_labels_from_one_roll_every_pool_tube_is_confirmed() {
-    let (_folder, mut pools) = begin(IN_PAIRS, None);
+    let mut bench = Bench::new(IN_PAIRS, None);
     assert_eq!(
-        scan(&mut pools, "1001 1002 1002 1003 1004 1005 1005 1004"),
+        bench.scan("1001 1002 1002 1003 1004 1005 1005 1004"),
         "T!SS!!TS"
     );
-    assert_eq!(picture(&pools), "1001:1002+1003 1005:1004");
+    assert_eq!(bench.picture(), "1001:1002+1003 1005:1004");
 }
 
 #[test]
-fn an_interruption_loses_nothing_and_undo_takes_back_one_step() {
-    let (_folder, mut pools) = begin(IN_PAIRS, None);
-    scan(&mut pools, "PT1 S1");
-    pools.close().unwrap();
-    scan(&mut pools, "PT2");
-    let mut resumed = ScannedPools::resume(&pools.path, &tech()).unwrap();
-    assert_eq!(scan(&mut resumed, "S2"), "S");
-    assert_eq!(picture(&resumed), "PT1:S1 PT2:S2");
+fn a_blood_bag_is_scanned_in_under_its_donations_number() {
+    let mut bench = Bench::new(IN_PAIRS, None);
+    assert_eq!(bench.scan("PT1 =W12342600010100 W123426000101"), "TS!");
+    assert_eq!(bench.picture(), "PT1:W123426000101");
+}
+
+#[test]
+fn an_interruption_loses_nothing_and_undo_takes_back_one_scan() {
+    let mut bench = Bench::new(IN_PAIRS, None);
+    bench.scan("PT1 S1 S2 PT2");
+    bench.restart();
+    assert_eq!(bench.scan("S3"), "S");
+    assert_eq!(bench.picture(), "PT1:S1+S2 PT2:S3");
     for _ in 0..3 {
-        resumed.undo().unwrap();
+        bench.perform(Action::Undo(None)).unwrap();
     }
-    assert_eq!(scan(&mut resumed, "S9"), "S");
-    assert_eq!(
-        picture(&ScannedPools::resume(&pools.path, &tech()).unwrap()),
-        "PT1:S1+S9"
-    );
+    assert!(bench.perform(Action::Undo(None)).is_err());
+    assert_eq!(bench.scan("S3 PT2 S2"), "STS");
+    bench.restart();
+    assert_eq!(bench.picture(), "PT1:S1+S3 PT2:S2");
 }
 
 /// Dorfman's table gives pools of 4 at 10%, and none above 30%.
@@ -101,14 +156,58 @@ fn an_interruption_loses_nothing_and_undo_takes_back_one_step() {
 fn each_level_of_risk_and_each_owner_has_its_own_pool() {
     let list = "id,prior,farm\nL1,1%,a\nL2,1%,a\nL3,1%,b\nM1,10%,a\nH1,40%,a\n";
     let lab_file = "[plan]\nmax_pool_size = 8\nmax_rounds = 2\nkeep_apart_by = \"farm\"\n[bench]\nlayout = \"own\"\n";
-    let (folder, mut pools) = begin(lab_file, Some(list));
-    assert_eq!(scan(&mut pools, "PT1 L1 M1 PT2 H1 L3 PT3 L2"), "TS!SS!SS");
-    assert_eq!(picture(&pools), "PT1:L1+L2 PT2:M1 :H1 PT3:L3");
-    let sizes: Vec<usize> = pools.state().pools.iter().map(|pool| pool.size()).collect();
-    assert_eq!(sizes, [8, 4, 1, 8]);
-    pools.finish().unwrap();
-    let sheet = std::fs::read_to_string(folder.path().join("day.csv")).unwrap();
-    assert_eq!(sheet.lines().nth(4), Some("H1,,,yes,0.4,a"));
+    let mut bench = Bench::new(lab_file, Some(list));
+    assert_eq!(bench.scan("PT1 L1 M1 PT2"), "TS!S");
+    bench.restart();
+    assert_eq!(bench.scan("H1 L3 PT3 L2"), "S!SS");
+    assert_eq!(bench.picture(), "PT1:L1+L2 PT2:M1 :H1 PT3:L3");
+    let campaign = bench.campaign();
+    let sizes = campaign
+        .evidence()
+        .tests()
+        .iter()
+        .map(|test| campaign.scanned_pool(test).unwrap().level.size);
+    assert_eq!(sizes.collect::<Vec<_>>(), [8, 4, 1, 8]);
+}
+
+#[test]
+fn a_new_day_begins_a_batch_with_its_first_new_pool() {
+    let bench = Bench::new(IN_PAIRS, None);
+    let specimen = |id| bench.scanner.sizes.specimen(id, None, None).unwrap();
+    let (draft, choice) = bench
+        .scanner
+        .sizes
+        .draft(&specimen("S1").sample, "day.db".as_ref())
+        .unwrap();
+    let today = store::now(&tech());
+    let yesterday = Stamp {
+        at: today.at - TimeDelta::days(1),
+        ..today.clone()
+    };
+    let forecast = choice.forecast.of_no_samples();
+    let mut campaign = draft
+        .begin_by(choice.planner.method(), forecast, 1, yesterday.clone())
+        .unwrap();
+    for code in "PT1 S1 S2 PT2 S3 S4 PT3 S5".split(' ') {
+        let event = match code.starts_with("PT") {
+            true => campaign.scan_pool_tube(code.parse().unwrap(), None),
+            false => campaign.scan_specimen(specimen(code)),
+        };
+        let stamp = if campaign.log().len() < 3 {
+            &yesterday
+        } else {
+            &today
+        };
+        campaign
+            .apply(campaign.entry_for(event.unwrap(), stamp.clone()))
+            .unwrap();
+    }
+    let batches: Vec<_> = campaign
+        .batches()
+        .iter()
+        .map(|batch| batch.samples.clone())
+        .collect();
+    assert_eq!(batches, [0..2, 2..5]);
 }
 
 /// Prints the manual's figure.
@@ -128,33 +227,42 @@ fn the_clinic_in_random_order_takes_within_5_percent_of_a_plan_for_the_whole_lis
         .iter()
         .map(|sample| format!("{},{}\n", sample.id, sample.prior.get()))
         .collect();
-    let (_folder, pools) = begin(
+    let bench = Bench::new(
         "[plan]\nmax_pool_size = 8\nmax_rounds = 2\n",
         Some(&format!("id,prior\n{rows}")),
     );
+    let sizes = &bench.scanner.sizes;
+    let (_, choice) = sizes.draft(&samples[0], "day.db".as_ref()).unwrap();
     let mut worst: f64 = 0.0;
     for seed in 0..20 {
-        let mut order: Vec<&str> = samples.iter().map(|sample| sample.id.as_str()).collect();
+        let mut order = samples.to_vec();
         order.shuffle(&mut generator(seed, 0));
-        let step = |id: &&str| Step::Specimen {
-            id: id.to_string(),
-            group: None,
-            level: pools.sizes.level_of(id, None),
-        };
-        let steps: Vec<Step> = order.iter().map(step).collect();
+        let draft = crate::campaign::testing::draft_of(
+            order[..1].to_vec().try_into().unwrap(),
+            "max_pool_size=8 max_rounds=2",
+        );
+        let forecast = choice.forecast.of_no_samples();
+        let mut campaign = draft
+            .begin_by(choice.planner.method(), forecast, 1, store::now(&tech()))
+            .unwrap();
+        for sample in &order {
+            campaign.act(|campaign| {
+                campaign.scan_specimen(sizes.specimen(sample.id.as_str(), None, None).unwrap())
+            });
+        }
         let mut tests = 0.0;
-        for pool in ScanState::after(&steps, false).pools {
-            let priors = pool
-                .specimens
+        for test in campaign.evidence().tests() {
+            let is_negative: f64 = test
+                .members()
                 .iter()
-                .map(|specimen| samples[clinic.population.find(specimen.id).unwrap()].prior);
-            let is_negative: f64 = priors.map(|prior| prior.complement()).product();
-            let retests = if pool.specimens.len() > 1 {
-                pool.specimens.len() as f64
+                .map(|&member| order[member].prior.complement())
+                .product();
+            let retests = if test.is_own_test() {
+                0
             } else {
-                0.0
+                test.members().len()
             };
-            tests += 1.0 + retests * (1.0 - is_negative);
+            tests += 1.0 + retests as f64 * (1.0 - is_negative);
         }
         worst = worst.max(tests);
     }

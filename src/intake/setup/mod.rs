@@ -12,7 +12,7 @@ use self::questions::{Question, Topic};
 use super::request::{Request, is_a_list_to_scan_from};
 use crate::campaign::Operator;
 use crate::folder::LastCampaigns;
-use crate::import::{self, Given, Lab, Lacking};
+use crate::import::{self, Given, Lab, Lacking, Rates};
 use crate::model::{LaidOutBy, PoolBy, Population, Target, has_a_pool_map};
 use crate::settings::{Settings, Stated};
 
@@ -128,8 +128,8 @@ impl Setup {
         let lab = Lab::beside(&self.file)?;
         let is_first_day = lab.path.is_none();
         self.settings = Settings::new(lab.stated.clone())?.before_the_start(&self.request.flags)?;
-        if import::rates_of(lab, &self.request.given())?
-            .prior_of(None)
+        if Rates::of_the_lab(lab, &self.request.given())?
+            .priors_of(None)
             .is_none()
         {
             self.questions.push(Question::of_a_rate(Vec::new(), 0, 0));

@@ -196,7 +196,7 @@ impl Question {
         Self::new(
             Topic::Setting("ct_cutoff"),
             "Ct cut-off",
-            "Up to which Ct is a well positive?",
+            "Up to which Ct is a result positive?",
             "Type the cut-off, such as 37. Press Enter if your results are words, such as Detected.",
         )
     }

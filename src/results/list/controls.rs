@@ -38,7 +38,11 @@ pub(super) fn check(case: &Examined, found: &mut Objections) {
     }
     for control in campaign.controls_that_fail(&run.results) {
         found.stop(
-            format!("a control on plate {} failed: {control}", control.plate),
+            format!(
+                "a control on {} {} failed: {control}",
+                campaign.word_for_a_plate(),
+                control.plate
+            ),
             Remedy::VoidPlate(control.plate),
         );
     }

@@ -82,6 +82,8 @@ pub(super) struct StoredAddition<'a> {
     source: Option<StoredSource>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     held_back: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    follows_up: Vec<usize>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     priors_from: Option<String>,
 }
@@ -100,6 +102,7 @@ impl<'a> StoredAddition<'a> {
                 .map(|id| id.as_str().into())
                 .collect(),
             priors_from: addition.priors_from.clone(),
+            follows_up: addition.follows_up.clone(),
         }
     }
 
@@ -110,6 +113,7 @@ impl<'a> StoredAddition<'a> {
             batch: self.batch.map(|name| name.parse()).transpose()?,
             forecast: self.forecast.map(StoredForecast::upgrade).transpose()?,
             source: self.source.map(StoredSource::upgrade),
+            follows_up: self.follows_up,
             held_back: each(self.held_back, |id| id.parse())?,
             priors_from: self.priors_from,
         })

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::admission::StoredAdmission;
 use super::arrival::{StoredAddition, StoredStart};
 use super::plan::StoredMethod;
 use super::pool::{StoredLayout, StoredPool};
@@ -59,8 +60,27 @@ pub(super) enum StoredEvent<'a> {
         reason: String,
     },
     SamplesAdded(StoredAddition<'a>),
+    PoolTubeScanned {
+        barcode: String,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        closes: Option<NonZeroU32>,
+    },
+    Admitted(StoredAdmission<'a>),
+    PoolsClosed {
+        pools: Vec<NonZeroU32>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        plate: Option<u32>,
+    },
     Withdrawn {
         sample: usize,
+        reason: String,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        retracts: bool,
+    },
+    Renamed {
+        sample: usize,
+        was: String,
+        now: String,
         reason: String,
     },
     Noted {
@@ -137,9 +157,34 @@ impl<'a> StoredEvent<'a> {
                 reason: reason.as_str().into(),
             },
             Event::SamplesAdded(addition) => Self::SamplesAdded(StoredAddition::of(addition)),
-            Event::Withdrawn { sample, reason } => Self::Withdrawn {
+            Event::PoolTubeScanned { barcode, closes } => Self::PoolTubeScanned {
+                barcode: barcode.as_str().into(),
+                closes: closes.map(PoolId::number),
+            },
+            Event::Admitted(admission) => Self::Admitted(StoredAdmission::of(admission)),
+            Event::PoolsClosed { pools, plate } => Self::PoolsClosed {
+                pools: numbers(pools),
+                plate: *plate,
+            },
+            Event::Renamed {
+                sample,
+                was,
+                now,
+                reason,
+            } => Self::Renamed {
+                sample: *sample,
+                was: was.as_str().into(),
+                now: now.as_str().into(),
+                reason: reason.as_str().into(),
+            },
+            Event::Withdrawn {
+                sample,
+                reason,
+                retracts,
+            } => Self::Withdrawn {
                 sample: *sample,
                 reason: reason.as_str().into(),
+                retracts: *retracts,
             },
             Event::Noted { subject, text } => Self::Noted {
                 subject: StoredSubject::of(*subject),
@@ -217,8 +262,33 @@ impl<'a> StoredEvent<'a> {
                 reason: reason.parse()?,
             },
             Self::SamplesAdded(addition) => Event::SamplesAdded(Arc::new(addition.upgrade()?)),
-            Self::Withdrawn { sample, reason } => Event::Withdrawn {
+            Self::PoolTubeScanned { barcode, closes } => Event::PoolTubeScanned {
+                barcode: barcode.parse()?,
+                closes: closes.map(PoolId::numbered),
+            },
+            Self::Admitted(admission) => Event::Admitted(Arc::new(admission.upgrade()?)),
+            Self::PoolsClosed { pools, plate } => Event::PoolsClosed {
+                pools: ids(pools),
+                plate,
+            },
+            Self::Renamed {
                 sample,
+                was,
+                now,
+                reason,
+            } => Event::Renamed {
+                sample,
+                was: was.parse()?,
+                now: now.parse()?,
+                reason: reason.parse()?,
+            },
+            Self::Withdrawn {
+                sample,
+                reason,
+                retracts,
+            } => Event::Withdrawn {
+                sample,
+                retracts,
                 reason: reason.parse()?,
             },
             Self::Noted { subject, text } => Event::Noted {

@@ -10,6 +10,7 @@
 //!
 //! **To add a stored field or event,** see "Adding a stored field" in `CONTRIBUTING.md`.
 
+mod admission;
 mod arrival;
 mod closing;
 mod event;

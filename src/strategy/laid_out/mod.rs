@@ -3,7 +3,7 @@
 mod racks;
 mod together;
 
-pub(crate) use together::best_pool_size;
+pub(crate) use together::{best_pool_size, tests_for_a_pool};
 
 use super::kit::{Context, Expectation, Poolable, Pooler, Pools};
 use super::overlap::two_rounds;

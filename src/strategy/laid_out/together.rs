@@ -77,6 +77,14 @@ pub(crate) fn best_pool_size(prior: Probability, cap: usize, rounds: usize) -> u
         .unwrap_or(1)
 }
 
+/// The pool's own test, and the retests that it is expected to lead to.
+pub(crate) fn tests_for_a_pool(
+    priors: impl ExactSizeIterator<Item = Probability>,
+    rounds: usize,
+) -> f64 {
+    1.0 + later_tests(priors.len(), priors.map(mass_of).sum(), rounds)
+}
+
 /// As if its members had equal priors: each alone, or with a round to spare in equal parts first.
 fn later_tests(size: usize, mass: f64, rounds: usize) -> f64 {
     if size == 1 {

@@ -3,6 +3,7 @@
 use tui_input::InputRequest;
 
 use super::{App, Stage, settings_page};
+use crate::folder;
 use crate::import::is_meant_as_a_result;
 use crate::intake::Request;
 use crate::model::text::{printable, quoted};
@@ -81,7 +82,7 @@ impl App {
         if !is_at_end || self.is_a_result(line) || self.is_asking() {
             return None;
         }
-        Command::completion(line, self.scope())
+        Command::completion(line, self.scope(), self.has_plates())
     }
 
     /// While there is text in the entry line, the sideways keys belong to it.
@@ -161,7 +162,8 @@ impl App {
         let due = self.question_due();
         let question = self.question().or(due.as_ref())?;
         let lets_it_pass = verb == Verb::Quit
-            || (question.manner == Manner::Insists && matches!(verb, Verb::Help | Verb::Operator));
+            || (question.manner == Manner::Insists
+                && matches!(verb, Verb::Help | Verb::Operator | Verb::Home));
         (!lets_it_pass).then_some(question.prompt)
     }
 
@@ -222,6 +224,10 @@ impl App {
         scanner::without_prefix(line)
     }
 
+    fn has_plates(&self) -> bool {
+        !matches!(&self.stage, Stage::Work(work) if work.campaign().has_an_analyser())
+    }
+
     fn holds_a_scan(&self) -> bool {
         let line = self.without_prefix(self.line.value().trim());
         self.is_barcode(line) || line.parse::<PoolName>().is_ok()
@@ -258,7 +264,7 @@ impl App {
         self.dialog = None;
         match &mut self.stage {
             Stage::Folder(folder) => folder.enter(line),
-            Stage::Setup(setup) => setup.enter(line),
+            Stage::Setup(setup) => setup.enter(line, &self.operator),
             Stage::Preview(preview) => preview.enter(line),
             Stage::Work(work) => work.enter(line, is_hidden),
         }
@@ -274,18 +280,27 @@ impl App {
                 Stage::Work(work) => work.campaign().targets(),
                 _ => &Targets::default(),
             };
-            return Ok(help::page(self.scope(), targets));
+            return Ok(help::page(self.scope(), targets, self.has_plates()));
         }
         self.check_idle()?;
         self.dialog = None;
         let lists_settings = verb == Verb::Set && arguments.remainder().is_none();
         match &mut self.stage {
             _ if verb == Verb::Operator => Ok(Effect::HandOver(arguments.text()?.parse()?)),
+            _ if verb == Verb::Home => {
+                let operator = self.operator.clone();
+                Ok(Effect::spawn("Looking", move |_| {
+                    Ok(Effect::Home(folder::list(&operator)?))
+                }))
+            }
             Stage::Preview(preview) if lists_settings => {
                 Ok(settings_page::page(&preview.draft.settings))
             }
             Stage::Work(work) if lists_settings => {
                 Ok(settings_page::page(work.campaign().settings()))
+            }
+            Stage::Work(work) if verb == Verb::ScanPools && work.can_take_scans() => {
+                Ok(work.scan_pools(arguments.path()))
             }
             Stage::Folder(_) | Stage::Work(_) if matches!(verb, Verb::Scan | Verb::ScanPools) => {
                 let (list, operator) = (arguments.path(), self.operator.clone());

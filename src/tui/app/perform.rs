@@ -6,17 +6,18 @@ use super::{App, Stage};
 use crate::actions;
 use crate::files::shown;
 use crate::import::Loaded;
-use crate::intake::{Found, Request};
+use crate::intake::{Found, PoolScanner, Request};
 use crate::model::text::printable;
 use crate::store::Session;
 use crate::tui::dialog::Dialog;
 use crate::tui::effect::Effect;
 use crate::tui::jobs::Job;
 use crate::tui::joining;
+use crate::tui::keep;
 use crate::tui::keys::Action;
 use crate::tui::message::{Message, Tone};
 use crate::tui::not_done::with_advice;
-use crate::tui::screens::{Preview, ReportView};
+use crate::tui::screens::{Folder, Pooling, Preview, ReportView};
 use crate::tui::setup::SetupScreen;
 use crate::tui::work::Work;
 
@@ -58,6 +59,11 @@ impl App {
             Effect::Nothing => {}
             Effect::Quit => self.has_quit = true,
             Effect::Say(text) => self.message = Message::plain(text),
+            Effect::Alert(text) => (self.message, self.ring) = (Message::refused(text), true),
+            Effect::Home(home) => {
+                self.stage = Stage::Folder(Folder::new(home, self.operator.clone()));
+                (self.message, self.background) = (Message::default(), None);
+            }
             Effect::Show(dialog) => {
                 self.dialog = Some(dialog);
                 self.message = Message::default();
@@ -79,7 +85,11 @@ impl App {
                     value,
                     notices: Vec::new(),
                 });
-                self.ring = message.tone == Tone::Refused;
+                match &mut self.stage {
+                    Stage::Work(work) => work.show_the_last_scan(),
+                    Stage::Setup(setup) => setup.show_the_last_scan(),
+                    Stage::Folder(_) | Stage::Preview(_) => {}
+                }
                 self.message = message;
             }
             Effect::Opened(found) => self.open(found),
@@ -108,8 +118,12 @@ impl App {
                 if let Stage::Work(work) = &mut self.stage {
                     let done = actions::perform(&mut work.session, &action);
                     self.message = work.after_write(done.map(|done| done.saved))?;
-                    if let Some(effect) = sequel.map(|sequel| sequel(&work.session)) {
-                        self.try_perform(effect)?;
+                    match sequel.map(|sequel| sequel(&work.session)) {
+                        Some(effect) => self.try_perform(effect)?,
+                        None if self.message.tone == Tone::Saved => {
+                            self.dialog = work.offer_to_keep().or(self.dialog.take())
+                        }
+                        None => {}
                     }
                 }
             }
@@ -127,22 +141,27 @@ impl App {
                 self.message = Message::plain("Type start and press Enter to begin.");
                 self.stage = Stage::Preview(Box::new(Preview::new(*draft, *request)));
             }
-            Found::Resumed(session) => self.resume(*session),
+            Found::Resumed(session) => self.resume(*session, None),
             Found::Incomplete(setup) => {
                 self.stage = Stage::Setup(Box::new(SetupScreen::Questions(setup)))
             }
             Found::Scanning(rack) => self.stage = Stage::Setup(Box::new(SetupScreen::Rack(*rack))),
-            Found::Pooling(pools) => self.stage = Stage::Setup(Box::new(SetupScreen::Pools(pools))),
+            Found::Pooling(scanner, None) => {
+                self.stage = Stage::Setup(Box::new(SetupScreen::Pools(Box::new(Pooling::with(
+                    *scanner,
+                )))));
+            }
+            Found::Pooling(scanner, Some(session)) => self.resume(*session, Some(*scanner)),
             Found::Superseded(session, new) => {
                 self.dialog = Some(offer_a_new_campaign(&session, new));
-                self.resume(*session);
+                self.resume(*session, None);
             }
             Found::Joinable(offer, otherwise) => {
                 self.open(Loaded {
                     value: *otherwise,
                     notices: Vec::new(),
                 });
-                let separate = Some("Start a separate campaign, with plates of its own");
+                let separate = Some("Start a separate campaign, with runs of its own");
                 return self.perform(Ok(joining::ask(*offer, &self.operator, separate)));
             }
         }
@@ -151,15 +170,25 @@ impl App {
         }
     }
 
-    fn resume(&mut self, mut session: Session) {
+    fn resume(&mut self, mut session: Session, scanner: Option<PoolScanner>) {
         session.hand_over_to(self.operator.clone());
-        let work = Work::new(session);
+        let work = Work::new(session, scanner);
+        self.background = None;
         self.message = Message::plain(format!("Resumed. Last: {}.", work.last_entry()));
         self.stage = Stage::Work(Box::new(work));
     }
 
     fn start(&mut self, session: Session) {
-        let work = Work::new(session);
+        if let Stage::Preview(preview) = &self.stage
+            && !preview.has_kept
+        {
+            self.dialog = keep::offer(
+                &preview.changed,
+                session.campaign().settings(),
+                session.path(),
+            );
+        }
+        let work = Work::new(session, None);
         self.message = Message::saved(work.acknowledgement());
         self.stage = Stage::Work(Box::new(work));
         // The preview's plan is no longer wanted.
@@ -171,12 +200,15 @@ impl App {
         self.ring = true;
         let is_on_the_screen = match &mut self.stage {
             Stage::Work(work) => work.refused(why),
-            Stage::Folder(_) | Stage::Setup(_) | Stage::Preview(_) => false,
+            Stage::Setup(setup) => setup.refused(why),
+            Stage::Folder(_) | Stage::Preview(_) => false,
         };
         let is_long = why.len() > LONGEST_REFUSAL || why.contains('\n');
         if is_long && !self.is_asking() && !is_on_the_screen {
             let text = why.lines().map(|line| printable(line).into_owned());
             self.dialog = Some(Dialog::page("Not done", text));
+            self.message = Message::refused("Not done: see above.");
+        } else if is_long && is_on_the_screen {
             self.message = Message::refused("Not done: see above.");
         } else {
             let sentence = format!("Not done: {}.", printable(why.trim_end_matches('.')));

@@ -21,21 +21,34 @@ const AT_THE_BENCH: [(&str, &str); 4] = [
     ("a click, or the wheel", "Go there; it never records"),
 ];
 
+const AT_AN_ANALYSER: [(&str, &str); 3] = [
+    ("a barcode, or the arrows", "Pick that tube from the list"),
+    ("close  or  done", "Stop filling one pool, or all"),
+    ("group NAME", "The next specimens' risk group"),
+];
+
 const PLATE_LEGEND: &str = "Plate: o open, + positive, - negative, ! invalid, ? inconclusive, \
     x voided or cancelled, P N = control wells.";
 
-pub(in crate::tui) fn page(scope: Scope, targets: &Targets) -> Effect {
+pub(in crate::tui) fn page(scope: Scope, targets: &Targets, has_plates: bool) -> Effect {
     let mut text = vec![INTRODUCTION.to_owned(), String::new()];
     if scope == Scope::Work {
         text.extend(result_rows(targets));
-        for (typed, meaning) in AT_THE_BENCH {
-            text.push(row(typed, meaning));
-        }
+        let rows = if has_plates {
+            &AT_THE_BENCH[..]
+        } else {
+            &AT_AN_ANALYSER
+        };
+        text.extend(rows.iter().map(|(typed, meaning)| row(typed, meaning)));
     }
     for command in Command::all_in(scope) {
-        text.push(row(&synopsis(command), command.help));
+        text.extend(
+            command
+                .usage_in(has_plates)
+                .map(|usage| row(&synopsis(command, usage), command.help)),
+        );
     }
-    if scope == Scope::Work {
+    if scope == Scope::Work && has_plates {
         text.push(String::new());
         text.push(PLATE_LEGEND.into());
     }
@@ -75,13 +88,13 @@ fn row(typed: &str, meaning: &str) -> String {
     format!("{typed:<TYPED_WIDTH$} {meaning}")
 }
 
-fn synopsis(command: &Command) -> String {
+fn synopsis(command: &Command, usage: &str) -> String {
     let mut text = command.word.to_owned();
     if !command.shortcut.is_empty() {
         text += &format!(" ({})", command.shortcut);
     }
-    if !command.usage.is_empty() {
-        text += &format!(" {}", command.usage);
+    if !usage.is_empty() {
+        text += &format!(" {usage}");
     }
     text
 }

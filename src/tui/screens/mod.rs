@@ -19,7 +19,7 @@ mod signs;
 pub(super) use bench::{Bench, members_page};
 pub(super) use folder::{Folder, results_page};
 pub(super) use history::History;
-pub(super) use pooling::Pooling;
+pub(super) use pooling::{Pooling, could_be_a_code};
 pub(super) use preview::Preview;
 pub(super) use report::ReportView;
 pub(super) use samples::Samples;

@@ -30,7 +30,7 @@ impl<'c> Plate<'c> {
     /// `None` for pools that stand in tubes.
     pub(super) fn grid(self) -> Option<Grid> {
         let (rows, columns) = self.campaign.layout_of(self.number).format.grid()?;
-        Some(Grid::compact(rows, columns))
+        (!self.campaign.has_an_analyser()).then(|| Grid::compact(rows, columns))
     }
 
     /// A round is in the order of its plates, so a huge one need not be read through.

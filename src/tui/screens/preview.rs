@@ -33,7 +33,9 @@ pub(in crate::tui) struct Preview {
     pub(in crate::tui) draft: Draft,
     request: Request,
     /// What has been changed here, and could be kept.
-    changed: Stated,
+    pub(in crate::tui) changed: Stated,
+    /// The user has typed `keep` since the last change.
+    pub(in crate::tui) has_kept: bool,
     /// Looked for in the background, once there is a plan: the campaigns whose rates could be used.
     offer: Option<Option<LastCampaigns>>,
     /// Worked out in the background: the plan, or why the settings allow none.
@@ -46,6 +48,7 @@ impl Preview {
             draft,
             request,
             changed: Stated::new(),
+            has_kept: false,
             offer: None,
             plan: None,
         }
@@ -81,12 +84,15 @@ impl Preview {
     ) -> Reply {
         match verb {
             Verb::Set => self.set(arguments.setting()?),
-            Verb::Keep => Ok(keep(
-                arguments.remainder(),
-                self.changed.clone(),
-                &self.draft.settings,
-                self.request.database.as_deref(),
-            )),
+            Verb::Keep => {
+                self.has_kept = arguments.remainder().is_none();
+                Ok(keep(
+                    arguments.remainder(),
+                    self.changed.clone(),
+                    &self.draft.settings,
+                    self.request.database.as_deref(),
+                ))
+            }
             Verb::Details => Ok(self.details()),
             Verb::Rates => self.use_past_rates(operator),
             Verb::Start => self.start(operator),
@@ -97,10 +103,9 @@ impl Preview {
     fn set(&mut self, changes: Stated) -> Reply {
         self.draft.settings = self.draft.settings.with(&changes)?;
         self.changed.extend(changes);
+        self.has_kept = false;
         self.plan = None;
-        Ok(Effect::Say(
-            "Changed for this campaign. Type start to begin, or first keep for later ones.".into(),
-        ))
+        Ok(Effect::Say("Changed. Type start to begin.".into()))
     }
 
     /// The file is read again, since only it knows which samples have priors of their own.

@@ -1,6 +1,5 @@
 //! Before there is a campaign: scanning its tubes or pools, and the questions about what its sheet lacks.
 
-mod pools;
 mod questions;
 mod rack;
 
@@ -10,13 +9,18 @@ use ratatui::layout::Rect;
 use super::commands::{Hints, Verb};
 use super::dialog::Dialog;
 use super::effect::{Effect, Reply};
+use super::message::Message;
+use super::screens::Pooling;
 use super::theme::Theme;
-use crate::intake::{ScannedPools, ScannedRack, Setup};
+use crate::campaign::Operator;
+use crate::files::shown;
+use crate::intake::{Found, ScannedRack, Setup};
 
 pub(super) enum SetupScreen {
     Questions(Box<Setup>),
     Rack(ScannedRack),
-    Pools(Box<ScannedPools>),
+    /// Until the first specimen starts the campaign.
+    Pools(Box<Pooling>),
 }
 
 impl SetupScreen {
@@ -27,11 +31,25 @@ impl SetupScreen {
         }
     }
 
-    pub(super) fn enter(&mut self, line: &str) -> Reply {
+    pub(super) fn enter(&mut self, line: &str, operator: &Operator) -> Reply {
         match self {
             Self::Questions(_) => Ok(Effect::Nothing),
             Self::Rack(rack) => rack::enter(rack, line),
-            Self::Pools(pools) => pools::enter(pools, line),
+            Self::Pools(pools) => scan_the_first_pool(pools, line, operator),
+        }
+    }
+
+    pub(super) fn show_the_last_scan(&mut self) {
+        if let Self::Pools(pools) = self {
+            pools.show_the_empty_tube();
+        }
+    }
+
+    /// Returns whether the screen itself now says why.
+    pub(super) fn refused(&mut self, why: &str) -> bool {
+        match self {
+            Self::Pools(pools) => pools.refused(why),
+            Self::Questions(_) | Self::Rack(_) => false,
         }
     }
 
@@ -39,7 +57,7 @@ impl SetupScreen {
         match self {
             Self::Questions(setup) => questions::draw(frame, area, setup),
             Self::Rack(rack) => rack::draw(frame, area, rack, theme),
-            Self::Pools(pools) => pools::draw(frame, area, pools, theme),
+            Self::Pools(pools) => pools.draw_filling(frame, area, None, theme),
         }
     }
 
@@ -47,17 +65,42 @@ impl SetupScreen {
         let keys: &[&str] = match self {
             Self::Questions(_) => &["type the answer, then Enter", "back"],
             Self::Rack(_) => &["scan a tube", "group NAME", "undo", "done"],
-            Self::Pools(_) => &[
-                "scan a tube",
-                "undo",
-                "close (a pool early)",
-                "group NAME",
-                "done",
-            ],
+            Self::Pools(_) => &["scan a tube", "undo", "group NAME"],
         };
         Hints {
             keys,
-            verbs: &[Verb::Quit],
+            verbs: &[Verb::Home, Verb::Quit],
         }
     }
+}
+
+fn scan_the_first_pool(pooling: &mut Pooling, line: &str, operator: &Operator) -> Reply {
+    if line.eq_ignore_ascii_case("undo") {
+        return Ok(Effect::Say(
+            pooling
+                .forget_the_last()
+                .unwrap_or("Nothing has been scanned.".into()),
+        ));
+    }
+    if let Some(reply) = pooling.take_word(None, line) {
+        return reply;
+    }
+    let (scans, operator) = (pooling.read_code(None, line)?, operator.clone());
+    let Some(mut scanner) = pooling.scanner.clone() else {
+        return Ok(Effect::Nothing);
+    };
+    Ok(Effect::spawn("Saving", move |_| {
+        let session = scanner.start_with(scans, &operator)?;
+        let message = match session.as_ref().and_then(|session| session.path()) {
+            Some(path) => Message::saved(format!(
+                "Saved: the first specimen has started {}.",
+                shown(path)
+            )),
+            None => Message::default(),
+        };
+        Ok(Effect::Scanned(
+            Found::Pooling(Box::new(scanner), session.map(Box::new)),
+            message,
+        ))
+    }))
 }

@@ -1,11 +1,11 @@
 //! The commands for when things go wrong. Those that change calls show which, and ask first.
 
 use super::confirm::{ask, plan_and_save};
-use crate::actions::{Action, Correction, Operation};
+use crate::actions::{Action, Correction, Doubt, Operation};
 use crate::campaign::{Campaign, Reason, VoidScope};
 use crate::import::{OneSample, read_answer, read_outcome};
 use crate::model::text::{UNCHANGED, number_in};
-use crate::model::{Outcome, WellResult};
+use crate::model::{Call, Outcome, WellResult};
 use crate::settings::Settings;
 use crate::tui::commands::{Arguments, Verb};
 use crate::tui::effect::{Effect, Reply};
@@ -18,6 +18,8 @@ pub(super) fn run(verb: Verb, campaign: &Campaign, arguments: Arguments) -> Repl
         Verb::Void => void(campaign, arguments),
         Verb::Cancel => cancel(campaign, arguments),
         Verb::Withdraw => withdraw(campaign, arguments),
+        Verb::Rename => rename(campaign, arguments),
+        Verb::Urgent => urgent(campaign, arguments),
         Verb::Remake => remake(campaign, arguments),
         Verb::AddPool => Ok(add_pool(arguments)),
         Verb::Label => label(arguments),
@@ -29,7 +31,7 @@ pub(super) fn run(verb: Verb, campaign: &Campaign, arguments: Arguments) -> Repl
 }
 
 fn correct(campaign: &Campaign, mut arguments: Arguments) -> Reply {
-    let pool = campaign.pool_name(arguments.word()?)?;
+    let pool = campaign.answered_test_named(arguments.word()?)?;
     let answer = corrected_answer(campaign.settings(), &mut arguments)?;
     let reason = reason(arguments)?;
     let correction = Action::Correct(Correction {
@@ -84,7 +86,10 @@ fn is_meant_as_a_ct(word: &str) -> bool {
 }
 
 fn void(campaign: &Campaign, mut arguments: Arguments) -> Reply {
-    let run = match (arguments.named("plate")?, arguments.named("round")?) {
+    let run = match (
+        arguments.named("plate")?.or(arguments.named("run")?),
+        arguments.named("round")?,
+    ) {
         (Some(plate), None) => VoidScope::Plate(plate),
         (None, Some(round)) => VoidScope::Round(round),
         _ => return Err(arguments.usage()),
@@ -92,7 +97,7 @@ fn void(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     let reason = reason(arguments)?;
     ask(
         campaign,
-        &format!("Void {run}?"),
+        &format!("Void {}?", campaign.run_in_words(run)),
         Vec::new(),
         Operation::Void { run, reason },
     )
@@ -128,7 +133,7 @@ fn remake(campaign: &Campaign, mut arguments: Arguments) -> Reply {
     let pool = arguments.word()?.to_owned();
     let reason = arguments.remainder().unwrap_or("it was spoilt").parse()?;
     let preface = vec![format!(
-        "{} takes no result. Its tubes go into a new pool, in a free well.",
+        "{} takes no result. Its tubes go into a new pool.",
         campaign.pool_called(&pool)?
     )];
     ask(
@@ -140,14 +145,65 @@ fn remake(campaign: &Campaign, mut arguments: Arguments) -> Reply {
 }
 
 fn withdraw(campaign: &Campaign, mut arguments: Arguments) -> Reply {
+    let mut retracts = arguments.keyword("--retract");
     let sample = arguments.word()?.to_owned();
+    retracts |= arguments.keyword("retract") || arguments.keyword("--retract");
     let reason = reason(arguments)?;
+    let withdrawal = Action::Amend(Operation::Withdraw {
+        sample,
+        reason,
+        retracts,
+    });
+    let mut preface = Vec::new();
+    if let Some(Doubt::CallStands { id, call }) = withdrawal.doubt(campaign) {
+        preface.push(format!("{id} is {call}, and that call STANDS. If it is from the wrong patient, type no, and then: withdraw {id} retract REASON"));
+    }
+    ask(campaign, "Withdraw this sample?", preface, withdrawal)
+}
+
+fn rename(campaign: &Campaign, mut arguments: Arguments) -> Reply {
+    let (sample, id) = (arguments.word()?.to_owned(), arguments.word()?.to_owned());
+    let reason = reason(arguments)?;
+    let has_gone_out = campaign
+        .handed_over(campaign.sample_named(&sample)?)
+        .iter()
+        .any(|&call| call != Call::Pending);
+    let preface = has_gone_out.then(|| "Its call has been released. The next release recalls the wrong id, and gives the call under the true one.".to_owned());
     ask(
         campaign,
-        "Withdraw this sample?",
-        Vec::new(),
-        Operation::Withdraw { sample, reason },
+        "Correct this id?",
+        Vec::from_iter(preface),
+        Operation::Rename { sample, id, reason },
     )
+}
+
+/// An id that has its call may be back on a new specimen, and only the technician can know.
+fn urgent(campaign: &Campaign, arguments: Arguments) -> Reply {
+    let name = arguments.text()?;
+    let urgent = |is_new| {
+        Action::Amend(Operation::Urgent {
+            id: name.to_owned(),
+            is_new,
+        })
+    };
+    let Some(Doubt::HasItsCall { id, call }) = urgent(false).doubt(campaign) else {
+        return Ok(Effect::save(urgent(false)));
+    };
+    let choices = vec![
+        (
+            "A NEW specimen under the same id".into(),
+            Effect::save(urgent(true)),
+        ),
+        (
+            "The same tube, to be tested again".into(),
+            Effect::save(urgent(false)),
+        ),
+    ];
+    Ok(Effect::pick(
+        "Which tube is urgent?",
+        vec![format!("{id} is {call} already.")],
+        choices,
+    ))
 }
 
 fn add_pool(mut arguments: Arguments) -> Effect {

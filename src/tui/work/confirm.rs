@@ -1,7 +1,7 @@
 //! Entries that are worked out before they are saved: to show which calls would change, or since that is slow.
 
 use crate::actions::Action;
-use crate::campaign::Campaign;
+use crate::campaign::{Campaign, Event};
 use crate::model::text::{UNCHANGED, count};
 use crate::tui::effect::{Effect, Reply};
 
@@ -36,7 +36,9 @@ pub(super) fn ask(
         ));
     }
     text.push(String::new());
-    text.push(format!("This changes {}.", count(changes.len(), "call")));
+    if !matches!(event, Event::Renamed { .. }) {
+        text.push(format!("This changes {}.", count(changes.len(), "call")));
+    }
     for change in changes.iter().take(MOST_CHANGES_LISTED) {
         text.push(format!("  {change}"));
     }

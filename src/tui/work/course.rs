@@ -2,12 +2,16 @@
 
 use super::{Screen, Work};
 use crate::campaign::{Campaign, Event};
-use crate::model::{Pool, Purpose};
+use crate::model::Pool;
 use crate::tui::not_done::NotDone;
 
 impl Screen {
     /// Told from the log, so that it holds at any terminal and after a power cut.
     pub(super) fn where_work_stopped(campaign: &Campaign) -> Self {
+        let is_between_plates = campaign.is_finished() || campaign.pool_in_hand().is_some();
+        if campaign.takes_scans() && (campaign.has_an_analyser() || is_between_plates) {
+            return Self::Pooling;
+        }
         if campaign.is_finished() {
             return Self::Report;
         }
@@ -35,8 +39,13 @@ impl Screen {
         let is_pooling_over =
             matches!(event, Event::Recorded(_)) || campaign.evidence().open_count() == 0;
         match event {
-            Event::RoundIssued { pools, .. } if needs_no_pipetting(pools, campaign) => Self::Bench,
-            Event::RoundIssued { .. } => Self::Pooling,
+            Event::RoundIssued { pools, .. } if !needs_no_pipetting(pools, campaign) => {
+                Self::Pooling
+            }
+            _ if campaign.takes_scans() && campaign.has_an_analyser() => self,
+            Event::PoolsClosed { plate: Some(_), .. } => Self::Bench,
+            Event::Undone { .. } if campaign.takes_scans() => self,
+            Event::RoundIssued { .. } => Self::Bench,
             _ if self == Self::Pooling && is_pooling_over => Self::Bench,
             _ => self,
         }
@@ -63,7 +72,7 @@ impl Work {
     pub(super) fn next_step(&self) -> &'static str {
         let campaign = self.campaign();
         if !campaign.failed_controls().is_empty() {
-            return "Next: type void plate, its number and the reason, since a control failed.";
+            return "Next: a control failed, so type bench to see what to void.";
         }
         if self.batch_in_view().is_some() {
             return "Type export to write a report. The arrows ← → show the other batches.";
@@ -72,7 +81,7 @@ impl Work {
             return last_step(campaign);
         }
         if campaign.evidence().open_count() == 0 {
-            return "Next: type next for the next round's pools.";
+            return "Next: type next for the next pools.";
         }
         match Screen::where_work_stopped(campaign) {
             Screen::Pooling => "Next: type pooling to make the pools, or bench to enter results.",
@@ -81,13 +90,8 @@ impl Work {
     }
 }
 
-/// The lab has made its own pools already, and an analyser takes a specimen's own tube as it is.
 fn needs_no_pipetting(pools: &[Pool], campaign: &Campaign) -> bool {
-    pools.iter().all(|pool| {
-        pool.purpose == Purpose::Lab
-            || pool.barcode.is_some()
-            || (campaign.has_an_analyser() && pool.members.len() == 1)
-    })
+    !pools.iter().any(|pool| campaign.needs_pipetting(pool))
 }
 
 fn last_step(campaign: &Campaign) -> &'static str {

@@ -30,15 +30,16 @@ impl Work {
         let open: Vec<PoolId> = campaign
             .evidence()
             .open_tests()
-            .filter(|test| plate.holds(test))
+            .filter(|test| plate.holds(test) && !campaign.is_being_filled(test))
             .map(|test| test.pool.id)
             .collect();
         if open.is_empty() {
             return Err(NotDone::NothingOpen(plate));
         }
         let controls = campaign.controls_awaited(number);
+        let run = campaign.run_in_words(plate);
         let mut title = format!(
-            "Record {} of {plate} as negative?",
+            "Record {} of {run} as negative?",
             count(open.len(), "open pool")
         );
         let mut text = Vec::new();
@@ -52,7 +53,7 @@ impl Work {
             text.push(String::new());
         }
         text.push(format!(
-            "Positive on {plate} so far: {}. Enter all others that are not negative first.",
+            "Positive on {run} so far: {}. Enter all others that are not negative first.",
             positive_pools(campaign, plate)
         ));
         text.push(String::new());
@@ -91,7 +92,7 @@ impl Work {
         let undo = Effect::save(Action::Undo(Some(number)));
         let campaign = self.campaign();
         let mut warnings = Vec::new();
-        if campaign.has_released() {
+        if campaign.has_released() && !entry.event.fills_a_pool() {
             let changes = campaign.changes_if(&Event::Undone { entry: number })?;
             warnings.extend(campaign.recall_warning(&changes));
         }

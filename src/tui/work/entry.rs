@@ -10,6 +10,7 @@ use crate::model::{Ct, Outcome, PoolId, Target, TargetName, Targets, WellResult}
 use crate::tui::commands::{Command, Scope};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::not_done::NotDone;
+use crate::tui::screens::could_be_a_code;
 
 impl Work {
     /// `is_hidden` if the screen could not be seen while the line was typed.
@@ -18,6 +19,9 @@ impl Work {
         // A scan never records a result, whatever the barcode reads.
         let is_barcode = campaign.is_a_barcode(line);
         let typed = TypedLine::read(campaign.settings(), line).filter(|_| !is_barcode);
+        if !is_barcode && let Some(reply) = self.pooling.take_word(Some(campaign), line) {
+            return reply;
+        }
         if let Some(typed) = typed.filter(|typed| !typed.name.is_empty()) {
             let reply = self.record_named(typed, line);
             return self.held_if_refused(reply, line);
@@ -31,7 +35,8 @@ impl Work {
             return self.pooling.scan(campaign, line);
         }
         if self.screen == Screen::Samples {
-            return Ok(Effect::Say(self.samples.search(campaign, line)));
+            let said = self.samples.search(campaign, line);
+            return Ok(after_a_look_up(campaign, line, said));
         }
         if let Some(typed) = typed {
             let reply = self.record_highlighted(typed, line, is_hidden);
@@ -119,8 +124,8 @@ impl Work {
             && !campaign.changes_a_ct(pool, &answer.cts)
         {
             let mut said = format!(
-                "Nothing changed: {pool} at {}, round {}, is {outcome} already.",
-                test.pool.place, test.pool.round
+                "Nothing changed: {pool} at {} is {outcome} already.",
+                campaign.where_it_is(test)
             );
             if test.pool.round == campaign.evidence().round()
                 && let Some(moved) = self.bench.advance(campaign)
@@ -136,14 +141,36 @@ impl Work {
         let campaign = self.session.campaign();
         if let Some(said) = self.bench.jump(campaign, line) {
             self.screen = Screen::Bench;
-            return said.map(Effect::Say);
+            return said.map(|said| after_a_look_up(campaign, line, said));
         }
         self.bench.hold(format!("{} was not taken", quoted(line)));
         if let Ok(name) = line.parse() {
             campaign.pool_named(name)?;
         }
-        Err(NotDone::garbled(campaign, line).unwrap_or_else(|| unknown(line, campaign.targets())))
+        if let Some(garbled) = NotDone::garbled(campaign, line) {
+            return Err(garbled);
+        }
+        // It may be a mistyped name, so it becomes a specimen only if it is scanned on the pooling screen.
+        if self.pooling.scanner.is_some() && could_be_a_code(line) && !has_a_stray_ct(line) {
+            self.go_on_to(Screen::Pooling);
+            return Ok(Effect::Alert(format!(
+                "{} is new here, and was not taken. To pool it, scan it again.",
+                quoted(line)
+            )));
+        }
+        Err(unknown(line, campaign.targets()))
     }
+}
+
+/// A technician who is making pools must not take the answer for a sign that the scan has counted.
+fn after_a_look_up(campaign: &Campaign, line: &str, said: String) -> Effect {
+    let specimen = campaign.look_up(line).specimen;
+    if specimen.is_some_and(|sample| campaign.is_to_be_pipetted(sample)) {
+        return Effect::Alert(format!(
+            "Not marked as pipetted: to pool it, press F3 and scan it again. {said}"
+        ));
+    }
+    Effect::Say(said)
 }
 
 /// For the barcode of somebody who was pooled at collection, and is to be sampled again.

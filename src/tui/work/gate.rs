@@ -110,7 +110,7 @@ pub(super) fn stop(
     } else if let Some((plate, why)) = plate_to_void(&stops)
         && remedies.contains(&&Remedy::VoidPlate(plate))
     {
-        title = format!("Void plate {plate}?");
+        title = format!("Void {}?", campaign.run_in_words(VoidScope::Plate(plate)));
         text.push(
             "Type yes to void it. Its results do not count, and its pools are run again.".into(),
         );

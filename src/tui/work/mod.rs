@@ -24,14 +24,17 @@ mod write_files;
 use anyhow::Result;
 
 use super::commands::Verb;
+use super::dialog::Dialog;
 use super::effect::Effect;
 use super::jobs::Task;
+use super::keep;
 use super::keys::Move;
 use super::message::Message;
 use super::screens::{Bench, History, Pooling, ReportView, Samples};
 use super::theme::Theme;
 use crate::campaign::{Campaign, Entry, Event};
 use crate::evidence::Test;
+use crate::intake::{PoolScanner, Request};
 use crate::tui::not_done::NotDone;
 
 use crate::model::Outcome;
@@ -79,6 +82,8 @@ impl Screen {
 pub(super) struct Work {
     pub(super) session: Session,
     screen: Screen,
+    /// The bench or the pooling screen, if the user left that for the one that is showing.
+    came_from: Option<Screen>,
     bench: Bench,
     pooling: Pooling,
     samples: Samples,
@@ -92,12 +97,21 @@ pub(super) struct Work {
 }
 
 impl Work {
-    pub(super) fn new(session: Session) -> Self {
+    /// It has a `scanner` if the user has just asked to make pools by scanning.
+    pub(super) fn new(session: Session, scanner: Option<PoolScanner>) -> Self {
         let campaign = session.campaign();
+        let screen = match scanner {
+            Some(_) => Screen::Pooling,
+            None => Screen::where_work_stopped(campaign),
+        };
+        // If this fails, the campaign still opens, and scan-pools says why.
+        let usual = || PoolScanner::for_the_campaign(&session, &Request::default()).ok();
+        let scanner = scanner.or_else(|| campaign.takes_scans().then(usual)?);
         Self {
-            screen: Screen::where_work_stopped(campaign),
+            screen,
+            came_from: None,
             bench: Bench::new(campaign),
-            pooling: Pooling::default(),
+            pooling: Pooling::with(scanner),
             samples: Samples::default(),
             history: History::default(),
             report: None,
@@ -160,7 +174,7 @@ impl Work {
                 && reading.left_out.is_empty()
                 && let Some(test) = campaign.evidence().test(reading.pool)
             {
-                done += &format!(" at {}", test.pool.place);
+                done += &format!(" at {}", campaign.where_it_is(test));
             }
         }
         if campaign.start().practice {
@@ -203,9 +217,34 @@ impl Work {
         if let Some(finished) = batches_finished_by(entry, campaign) {
             text = format!("{finished} {text}");
         }
-        self.pooling.follow(&entry.event);
-        self.screen = self.screen.after(&entry.event, campaign);
+        self.pooling.follow(campaign, &entry.event);
+        self.go_on_to(self.screen.after(&entry.event, campaign));
+        text += &self.issue_due_retests();
         Ok(Message::saved(text))
+    }
+
+    /// Esc does not lead back from a screen that the work itself has led to.
+    fn go_on_to(&mut self, screen: Screen) {
+        if screen != self.screen {
+            (self.screen, self.came_from) = (screen, None);
+        }
+    }
+
+    pub(super) fn show_the_last_scan(&mut self) {
+        let campaign = self.session.campaign();
+        if let Some(entry) = campaign.log().last() {
+            self.pooling.follow(campaign, &entry.event);
+        }
+    }
+
+    /// Just after a setting has been changed.
+    pub(super) fn offer_to_keep(&self) -> Option<Dialog<Effect>> {
+        match &self.campaign().log().last()?.event {
+            Event::SettingsChanged { changes, .. } => {
+                keep::offer(changes, self.campaign().settings(), self.session.path())
+            }
+            _ => None,
+        }
     }
 
     /// Not while pooling, where a line picks no pool.
@@ -283,14 +322,24 @@ impl Work {
         }
     }
 
-    /// Esc: clears a search, or else goes back to the bench.
+    /// Esc: clears a search, or else goes back to where the user was.
     pub(super) fn back(&mut self) {
         match self.screen {
             Screen::Samples if self.samples.is_filtered() => {
                 self.samples.search(self.session.campaign(), "");
             }
 
-            _ => self.screen = Screen::Bench,
+            Screen::Bench => {}
+            Screen::Pooling => self.screen = self.came_from.take().unwrap_or(Screen::Pooling),
+            _ => {
+                let is_pooling = Screen::where_work_stopped(self.campaign()) == Screen::Pooling;
+                let usual = if is_pooling {
+                    Screen::Pooling
+                } else {
+                    Screen::Bench
+                };
+                self.screen = self.came_from.take().unwrap_or(usual);
+            }
         }
     }
 }
@@ -302,6 +351,9 @@ fn batches_finished_by(entry: &Entry, campaign: &Campaign) -> Option<String> {
         .as_ref()
         .filter(|_| campaign.has_several_batches())?
         .finished;
+    // More specimens may yet be scanned into today's batch.
+    let over = campaign.batches().len() - usize::from(campaign.is_scanning_a_batch());
+    let finished: Vec<_> = finished.iter().filter(|each| each.batch < over).collect();
     let names = finished
         .iter()
         .map(|each| printable(&campaign.batches()[each.batch].name));

@@ -2,8 +2,8 @@
 
 use super::confirm::plan_and_save;
 use super::{Screen, Work};
-use crate::actions::{Action, When};
-use crate::campaign::{Campaign, Wells};
+use crate::actions::{self, Action, When};
+use crate::campaign::{Campaign, Event, Wells};
 use crate::model::text::count;
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
@@ -21,14 +21,21 @@ impl Work {
         }
         if campaign.is_finished() {
             self.screen = Screen::Report;
-            let said = if campaign.is_final() {
+            let said = if campaign.is_final() && campaign.specimens_owed() > 0 {
+                "Nothing can be tested until the new specimens come. The report lists them."
+            } else if campaign.is_final() {
                 "The campaign is complete. Type export to write the report."
             } else {
                 "The calls are held, since a control failed. Void its plate first."
             };
             return Ok(Effect::Say(said.into()));
         }
-        let Some(first_open) = campaign.evidence().open_tests().next() else {
+        let Some(first_open) = campaign
+            .evidence()
+            .open_tests()
+            .next()
+            .filter(|_| !campaign.has_an_analyser())
+        else {
             return Ok(issue(campaign, Wells::OnANewPlate));
         };
         self.screen = Screen::Bench;
@@ -42,6 +49,48 @@ impl Work {
             "Round {} still has {open} without a result.",
             first_open.pool.round
         )))
+    }
+
+    /// Tubes that need no plate wait for none. Returns what there is to add to the last entry's message.
+    pub(super) fn issue_due_retests(&mut self) -> String {
+        let campaign = self.campaign();
+        let Some(entry) = campaign.log().last().filter(|_| campaign.has_an_analyser()) else {
+            return String::new();
+        };
+        let was_typed = match &entry.event {
+            Event::Recorded(results) => results.source.is_none(),
+            Event::Corrected { .. }
+            | Event::Voided { .. }
+            | Event::Withdrawn { .. }
+            | Event::SamplesAdded(_) => false,
+            _ => return String::new(),
+        };
+        if !campaign.failed_controls().is_empty() {
+            return String::new();
+        }
+        match actions::perform(
+            &mut self.session,
+            &Action::Next(When::Now(Wells::OnANewPlate)),
+        ) {
+            Ok(done) if done.saved => self.show_the_retests(was_typed),
+            Ok(_) => String::new(),
+            Err(_) => " Its retests could not be issued: type next.".into(),
+        }
+    }
+
+    /// The highlight stays put while results are being typed down the list.
+    fn show_the_retests(&mut self, was_typed: bool) -> String {
+        self.refresh();
+        let campaign = self.session.campaign();
+        let Some(entry) = campaign.log().last() else {
+            return String::new();
+        };
+        if !was_typed {
+            self.bench = Bench::new(campaign);
+        }
+        let tubes = count(entry.event.pools_issued().len(), "more tube");
+        self.go_on_to(self.screen.after(&entry.event, campaign));
+        format!(" Now run {tubes}.")
     }
 }
 

@@ -1,9 +1,10 @@
 //! Which function each command runs while a campaign is under way.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Screen, Work, amend, read_files, write_files};
 use crate::folder;
+use crate::intake::Request;
 use crate::tui::commands::{Arguments, Verb};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::keep::keep;
@@ -25,7 +26,10 @@ impl Work {
             Verb::Next => self.next_round(arguments),
             Verb::Rest => self.rest_negative(arguments),
             Verb::Controls => self.controls_passed(arguments),
-            Verb::Undo => self.undo(),
+            Verb::Undo => match self.pooling.forget_the_last() {
+                Some(said) => Ok(Effect::Say(said)),
+                None => self.undo(),
+            },
 
             Verb::Import => read_files::import(&self.session, arguments),
             Verb::AddSamples => read_files::add_samples(&self.session, arguments),
@@ -58,6 +62,22 @@ impl Work {
         }
     }
 
+    pub(in crate::tui) fn can_take_scans(&self) -> bool {
+        let protocol = self.campaign().protocol();
+        protocol.pool_by.is_the_labs()
+            && !protocol.pooled_at_collection
+            && self.session.path().is_some()
+    }
+
+    /// `list` is a sheet to look specimens up in.
+    pub(in crate::tui) fn scan_pools(&self, list: Option<PathBuf>) -> Effect {
+        let database = self.session.path().unwrap_or(Path::new("")).to_owned();
+        let operator = self.session.operator().clone();
+        Effect::spawn("Opening", move |_| {
+            Request::scan_pools_into(&database, list, &operator).map(Effect::Opened)
+        })
+    }
+
     /// In the campaigns beside this one.
     fn find(&self, arguments: Arguments) -> Reply {
         let id = arguments.text()?.to_owned();
@@ -80,6 +100,9 @@ impl Work {
 
     /// Only `samples` takes an argument, which is the text to search for.
     fn show(&mut self, screen: Screen, arguments: Arguments) -> Effect {
+        if screen != self.screen && matches!(self.screen, Screen::Bench | Screen::Pooling) {
+            self.came_from = Some(self.screen);
+        }
         self.screen = screen;
         let said = match arguments.remainder() {
             Some(text) => self.samples.search(self.session.campaign(), text),

@@ -44,6 +44,24 @@ impl Work {
 
     pub(in crate::tui) fn hints(&self) -> Hints {
         match self.screen {
+            Screen::Pooling if self.pooling.scanner.is_some() => Hints {
+                keys: &["scan a tube", "undo", "close", "group NAME"],
+                verbs: &[Verb::Import, Verb::Release, Verb::Urgent, Verb::Quit],
+            },
+            Screen::Bench
+                if self.campaign().has_an_analyser() && !self.campaign().is_finished() =>
+            {
+                Hints {
+                    keys: &["↑↓ choose"],
+                    verbs: &[
+                        Verb::Import,
+                        Verb::Release,
+                        Verb::Urgent,
+                        Verb::Correct,
+                        Verb::Quit,
+                    ],
+                }
+            }
             Screen::Bench if self.is_at_open_round() => Hints {
                 keys: if self.campaign().targets().are_several() {
                     &["a target's name", "n negative"]
@@ -92,7 +110,7 @@ impl Work {
             },
             Screen::Report => Hints {
                 keys: &["↑↓ scroll", "Esc back"],
-                verbs: &[Verb::Export, Verb::Backup, Verb::Quit],
+                verbs: &[Verb::Export, Verb::Backup, Verb::Home, Verb::Quit],
             },
         }
     }

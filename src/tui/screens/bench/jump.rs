@@ -34,7 +34,7 @@ impl JumpTo<'_> {
                 format!(
                     "{} at {} is {}.",
                     campaign.title_of(test),
-                    test.pool.place,
+                    campaign.where_it_is(test),
                     campaign.describe_test(test)
                 )
             }
@@ -52,7 +52,7 @@ fn describe_sample(campaign: &Campaign, sample: usize) -> String {
         latest_pools(campaign, sample)
     );
     if call == Call::Pending && campaign.destinations(sample).is_empty() {
-        text += " Keep it for a later round.";
+        text += " Keep it for a later test.";
     }
     text
 }

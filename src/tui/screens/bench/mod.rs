@@ -10,7 +10,7 @@ mod walk;
 pub(in crate::tui) use pool_card::members_page;
 
 use self::jump::JumpTo;
-use self::walk::{Walk, index_in_round, next_open};
+use self::walk::{Walk, index_in_round, listed, next_open};
 use crate::campaign::{Campaign, Event, OwnTest, Refusal};
 use crate::evidence::Test;
 use crate::model::PoolId;
@@ -33,7 +33,12 @@ impl Bench {
     /// On the first open pool, of the latest run if that has any.
     pub(in crate::tui) fn new(campaign: &Campaign) -> Self {
         let evidence = campaign.evidence();
-        let mut latest_first = evidence.latest_run().iter().chain(evidence.tests());
+        let latest = if campaign.has_an_analyser() {
+            &[]
+        } else {
+            evidence.latest_run()
+        };
+        let mut latest_first = latest.iter().chain(evidence.tests());
         let cursor = latest_first
             .find(|test| test.is_open())
             .or(evidence.tests().last())
@@ -81,15 +86,18 @@ impl Bench {
                 self.cursor = Some(pool.id);
                 self.release();
             }
+            Event::Admitted(_) | Event::Undone { .. } if self.current(campaign).is_none() => {
+                *self = Self::new(campaign)
+            }
+            Event::Admitted(_) if self.current(campaign).is_some_and(|test| !test.is_open()) => {
+                *self = Self::new(campaign)
+            }
             Event::Undone { entry } => {
                 if let Event::Recorded(results) = &campaign.log()[entry - 1].event
                     && let Some(first) = results.readings.first()
                 {
                     self.cursor = Some(first.pool);
                 }
-            }
-            Event::SettingsChanged { .. } if !campaign.start().practice => {
-                return Some("For later campaigns too, type keep.".into());
             }
             Event::Recorded(results) if results.readings.is_empty() => {}
             Event::Recorded(_) | Event::Cancelled { .. } => return self.advance(campaign),
@@ -103,7 +111,9 @@ impl Bench {
         let from = &self.current(campaign)?.pool;
         let to = next_open(campaign, from)?;
         self.cursor = Some(to.id);
-        if to.place.plate != from.place.plate {
+        if campaign.has_an_analyser() {
+            None
+        } else if to.place.plate != from.place.plate {
             Some(format!("Now on PLATE {}.", to.place.plate))
         } else if to.id.index() < from.id.index() {
             Some(format!("Back to {}, which has no result.", to.id))
@@ -119,7 +129,7 @@ impl Bench {
         let Some(current) = self.current(campaign) else {
             return;
         };
-        let round = campaign.evidence().tests_run_with(current);
+        let round = &listed(campaign, current);
         let target = match step {
             Move::Down => Walk::ByColumn.after(current, round),
             Move::Up => Walk::ByColumn.before(current, round),
@@ -127,7 +137,7 @@ impl Bench {
             Move::Left => Walk::ByRow.before(current, round),
             Move::PageUp | Move::PageDown | Move::Home | Move::End => {
                 let at = index_in_round(current, round);
-                round.get(step.along(at, round.len() - 1, height))
+                round.get(step.along(at, round.len() - 1, height)).copied()
             }
         };
         if let Some(test) = target {
@@ -141,7 +151,7 @@ impl Bench {
         let Some(current) = self.current(campaign) else {
             return;
         };
-        let round = campaign.evidence().tests_run_with(current);
+        let round = &listed(campaign, current);
         let to = step.along(index_in_round(current, round), round.len() - 1, 1);
         self.cursor = Some(round[to].pool.id);
     }

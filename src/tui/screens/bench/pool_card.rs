@@ -59,7 +59,12 @@ pub(in crate::tui) fn members_page(campaign: &Campaign, test: &Test) -> Effect {
 fn title(campaign: &Campaign, test: &Test) -> String {
     let pool = &test.pool;
     let size = count(test.members().len(), "sample");
-    let mut title = format!("{}: {}, {size}", pool.title(), pool.place);
+    let place = if campaign.has_an_analyser() {
+        format!("run {}", pool.place.plate)
+    } else {
+        pool.place.to_string()
+    };
+    let mut title = format!("{}: {place}, {size}", pool.title());
     if !matches!(pool.purpose, Purpose::Planned | Purpose::Lab) {
         title += &format!(", {}", pool.purpose);
     }

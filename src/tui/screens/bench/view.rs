@@ -10,7 +10,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::areas::Areas;
 use super::racks::Racks;
-use super::walk::index_in_round;
+use super::walk::{index_in_round, listed};
 use super::{Bench, pool_card};
 use crate::campaign::Campaign;
 use crate::evidence::Test;
@@ -30,6 +30,9 @@ const LABEL_WIDTH: usize = 13;
 const RESULT_WIDTH: usize = 8;
 
 const ALL_FINISHED: &str = "Every batch is finished. Type export for a report, release to hand the calls over, or add-batch for new tubes.";
+const ALL_CALLED: &str =
+    "Every specimen has its call. Type release to hand the calls over, or press F3 to scan more.";
+const RUN_THE_TUBES: &str = "Next: run these tubes, and type import for their results. To type a result, scan its tube first.";
 const NEXT_PLATE_IS_DUE: &str = "Check the results. Then type next for the next plate, or first add-batch if more tubes have come.";
 
 impl Bench {
@@ -46,7 +49,7 @@ impl Bench {
             return;
         };
         let areas = Areas::new(area, advice.len(), campaign, current);
-        let round = campaign.evidence().tests_run_with(current);
+        let round = &listed(campaign, current);
         lines(
             frame,
             areas.progress,
@@ -83,10 +86,10 @@ impl Bench {
         let current = self.current(campaign)?;
         let advice_rows = self.advice(campaign, area.width, theme).len();
         let areas = Areas::new(area, advice_rows, campaign, current);
-        let round = campaign.evidence().tests_run_with(current);
+        let round = &listed(campaign, current);
         let cursor = index_in_round(current, round);
         if let Some(row) = row_at(areas.list, round.len(), cursor, pointer) {
-            return round.get(row);
+            return round.get(row).copied();
         }
         let well = areas.plate_grid?.well_at(areas.plate, pointer)?;
         Plate::holding(campaign, current).test_in(well)
@@ -111,9 +114,13 @@ impl Bench {
             } else {
                 "p or n"
             };
-            let text = format!(
-                "! {why}. Before {result}, pick the pool again: its id, its well or an arrow."
-            );
+            let name = if campaign.has_an_analyser() {
+                "its barcode"
+            } else {
+                "its id, its well"
+            };
+            let text =
+                format!("! {why}. Before {result}, pick the pool again: {name} or an arrow.");
             advice.extend(wrap(&text, width, theme.alarm()));
         }
         for alert in campaign.alerts(1) {
@@ -137,7 +144,12 @@ impl Bench {
 
     /// Results that are typed one by one meet no question about the controls.
     fn controls_reminder(&self, campaign: &Campaign) -> Option<&'static str> {
-        let plate = self.current(campaign)?.pool.place.plate;
+        let plate = self
+            .current(campaign)
+            .filter(|test| !test.is_voided())?
+            .pool
+            .place
+            .plate;
         let is_due =
             campaign.evidence().open_count() == 0 && !campaign.controls_awaited(plate).is_empty();
         is_due.then_some("! Check this plate's controls: type controls passed, or such as NC pos.")
@@ -148,17 +160,31 @@ impl Bench {
         let round = campaign.evidence().round();
         if let Some(control) = campaign.failed_controls().first() {
             return Some(format!(
-                "Held. Type void plate {} and the reason.",
+                "Held. Type void {} {} and the reason.",
+                campaign.word_for_a_plate(),
                 control.plate
             ));
         }
         if campaign.is_finished()
-            && campaign.protocol().pooled_at_collection
-            && let to_collect @ 1.. = campaign.to_collect_again(campaign.in_hand()).count()
+            && let to_collect @ 1.. = campaign.specimens_owed()
         {
             return Some(format!(
                 "Collect again from {to_collect}: type report for the list. When a new specimen comes, scan that person's id."
             ));
+        }
+        if campaign.is_finished() && campaign.takes_scans() {
+            return Some(ALL_CALLED.into());
+        }
+        if campaign.has_an_analyser() && !campaign.is_finished() {
+            let is_idle = campaign.evidence().open_count() == 0;
+            return Some(
+                if is_idle {
+                    "Retests are due: type next."
+                } else {
+                    RUN_THE_TUBES
+                }
+                .into(),
+            );
         }
         if campaign.has_several_batches() && campaign.evidence().open_count() == 0 {
             return Some(
@@ -218,13 +244,17 @@ impl Bench {
 
 fn progress_line(
     campaign: &Campaign,
-    round: &[Test],
+    round: &[&Test],
     current: &Test,
     theme: Theme,
 ) -> Line<'static> {
+    let to_do = campaign.findings().pending;
+    if campaign.has_an_analyser() {
+        let open = count(campaign.evidence().open_count(), "open tube");
+        return Line::styled(format!("{open} · {} to do", count(to_do, "sample")), BOLD);
+    }
     let done = round.iter().filter(|test| !test.is_open()).count();
     let filled = BAR_WIDTH * done / round.len();
-    let to_do = campaign.findings().pending;
     let pool = &current.pool;
     let mut heading = format!("Plate {} ", pool.place.plate);
     let mut samples = format!("{} to do", count(to_do, "sample"));
@@ -294,7 +324,7 @@ fn draw_pool_list(
     frame: &mut Frame,
     areas: &Areas,
     campaign: &Campaign,
-    round: &[Test],
+    round: &[&Test],
     current: &Test,
     theme: Theme,
 ) {
@@ -307,7 +337,7 @@ fn draw_pool_list(
     lines(frame, areas.list_heading, [heading]);
     let cursor = index_in_round(current, round);
     list(frame, areas.list, round.len(), cursor, |index| {
-        pool_row(campaign, &round[index], theme)
+        pool_row(campaign, round[index], theme)
     });
 }
 
@@ -324,6 +354,7 @@ fn pool_row(campaign: &Campaign, test: &Test, theme: Theme) -> Line<'static> {
     let found = found_in_brief(campaign, &targets_found(campaign, test));
     let status = match test.status() {
         _ if !found.is_empty() => &found,
+        "open" if campaign.is_being_filled(test) => "filling",
         "open" if !campaign.findings().needs(test) => "unneeded",
         "inconclusive" => "inconcl.",
         "cancelled" => "cancel.",

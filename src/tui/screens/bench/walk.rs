@@ -12,18 +12,20 @@ pub(super) enum Walk {
 }
 
 impl Walk {
-    pub(super) fn after<'c>(self, current: &Test, round: &'c [Test]) -> Option<&'c Test> {
+    pub(super) fn after<'c>(self, current: &Test, round: &[&'c Test]) -> Option<&'c Test> {
         let here = self.sort_key(current);
         round
             .iter()
+            .copied()
             .filter(|test| self.sort_key(test) > here)
             .min_by_key(|test| self.sort_key(test))
     }
 
-    pub(super) fn before<'c>(self, current: &Test, round: &'c [Test]) -> Option<&'c Test> {
+    pub(super) fn before<'c>(self, current: &Test, round: &[&'c Test]) -> Option<&'c Test> {
         let here = self.sort_key(current);
         round
             .iter()
+            .copied()
             .filter(|test| self.sort_key(test) < here)
             .max_by_key(|test| self.sort_key(test))
     }
@@ -41,18 +43,32 @@ impl Walk {
     }
 }
 
-/// A round's pools are numbered without gaps.
-pub(super) fn index_in_round(test: &Test, round: &[Test]) -> usize {
-    test.pool.id.index() - round[0].pool.id.index()
+/// The pools that are run with the highlighted one. A lab with no plates has one list of all its open tubes.
+pub(super) fn listed<'c>(campaign: &'c Campaign, current: &'c Test) -> Vec<&'c Test> {
+    let evidence = campaign.evidence();
+    if !campaign.has_an_analyser() {
+        return evidence.tests_run_with(current).iter().collect();
+    }
+    let tests = evidence.tests().iter();
+    tests
+        .filter(|test| test.is_open() || test.pool.id == current.pool.id)
+        .collect()
+}
+
+pub(super) fn index_in_round(test: &Test, round: &[&Test]) -> usize {
+    round.partition_point(|other| other.pool.id < test.pool.id)
 }
 
 /// Goes round to the start if need be, and keeps to the plate for as long as it has an open pool.
 pub(super) fn next_open<'c>(campaign: &'c Campaign, from: &Pool) -> Option<&'c Pool> {
     let (earlier, onward) = campaign.evidence().tests().split_at(from.id.index());
-    let mut open = onward.iter().chain(earlier).filter(|test| test.is_open());
+    let mut open = onward
+        .iter()
+        .chain(earlier)
+        .filter(|test| test.is_open() && !campaign.is_being_filled(test));
     let on_same_plate = open
         .clone()
-        .find(|test| test.pool.place.plate == from.place.plate);
+        .find(|test| test.pool.place.plate == from.place.plate || campaign.has_an_analyser());
     let next = on_same_plate.or_else(|| open.next())?;
     Some(&next.pool)
 }

@@ -1,13 +1,18 @@
 //! Building pools by scanning: each tube's scan shows where it goes, and ticks it off.
 
+mod filling;
+mod filling_view;
 mod moves;
 mod view;
+
+pub(in crate::tui) use filling::could_be_a_code;
 
 use crate::actions::Operation;
 use crate::campaign::{Campaign, Event, Moves};
 use crate::evidence::Test;
+use crate::intake::PoolScanner;
 use crate::model::text::printable;
-use crate::model::{Barcode, PoolId};
+use crate::model::{Barcode, PoolId, PoolName};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::keys::Move;
 use crate::tui::not_done::NotDone;
@@ -19,6 +24,12 @@ enum Sign {
     /// Scanned, and not yet saved. No destination shows until it is.
     Saving,
     Go,
+    EmptyTube,
+    /// A new specimen has gone into this pool.
+    Filled {
+        sample: usize,
+        pool: PoolId,
+    },
     Stop(String),
 }
 
@@ -29,21 +40,33 @@ pub(in crate::tui) struct Pooling {
     in_hand: Option<usize>,
     /// How far the list of moves is scrolled.
     first_move: usize,
+    /// Only in a lab that makes its pools as it scans.
+    pub(in crate::tui) scanner: Option<PoolScanner>,
 }
 
 impl Pooling {
+    pub(in crate::tui) fn with(scanner: impl Into<Option<PoolScanner>>) -> Self {
+        Self {
+            scanner: scanner.into(),
+            ..Self::default()
+        }
+    }
+
     pub(in crate::tui) fn scan(&mut self, campaign: &Campaign, line: &str) -> Reply {
         self.sign = Sign::Saving;
         let sample = campaign.look_up(line).specimen;
         if sample.is_none() && campaign.is_a_rack_to_scan(line) {
             return Ok(Effect::save(Operation::Scan(line.to_owned())));
         }
+        let is_for_the_scanner =
+            self.scanner.is_some() && self.in_hand.is_none() && line.parse::<PoolName>().is_err();
         if sample.is_none()
+            && !is_for_the_scanner
             && let Ok(name) = campaign.pool_name(line)
         {
             return self.check_destination(campaign, campaign.pool_named(name)?);
         }
-        if sample.is_none()
+        if !campaign.is_a_barcode(line)
             && let Some(garbled) = NotDone::garbled(campaign, line)
         {
             self.in_hand = None;
@@ -55,6 +78,11 @@ impl Pooling {
             self.sign = Sign::Go;
             return Ok(question);
         }
+        if self.scanner.is_some()
+            && !sample.is_some_and(|sample| campaign.has_a_pool_to_make(sample))
+        {
+            return self.read_code(Some(campaign), line).map(filling::save_all);
+        }
         // A second scan is refused, but its tube can still be checked against a pool.
         self.in_hand = sample.filter(|&sample| campaign.is_scanned(sample));
         Ok(Effect::save(Operation::Scan(line.to_owned())))
@@ -63,6 +91,13 @@ impl Pooling {
     /// In a lab that labels its pools, an unknown code after a tube's may be that of its new pool.
     fn offer_as_a_barcode(&self, campaign: &Campaign, line: &str) -> Option<Effect> {
         let sample = self.in_hand.filter(|_| campaign.has_barcodes())?;
+        if self
+            .scanner
+            .as_ref()
+            .is_some_and(|scanner| scanner.looks_like_a_specimen(Some(campaign), line))
+        {
+            return None;
+        }
         let mut pools = campaign.destinations(sample).into_iter();
         let pool = pools.find(|pool| pool.barcode.is_none())?.id;
         let barcode: Barcode = line.parse().ok()?;
@@ -115,15 +150,30 @@ impl Pooling {
     }
 
     /// Follows this terminal's own entry, once it is saved.
-    pub(in crate::tui) fn follow(&mut self, event: &Event) {
-        if let Event::Scanned { samples } = event
-            && let [sample] = samples[..]
-        {
-            self.sign = Sign::Go;
-            self.in_hand = Some(sample);
-        } else if !matches!(event, Event::Labelled { .. }) {
-            *self = Self::default();
+    pub(in crate::tui) fn follow(&mut self, campaign: &Campaign, event: &Event) {
+        (self.sign, self.in_hand) = match event {
+            Event::Labelled { .. } => return,
+            Event::Scanned { samples } if let [sample] = samples[..] => (Sign::Go, Some(sample)),
+            Event::PoolTubeScanned { .. } => (Sign::EmptyTube, None),
+            Event::Admitted(admission) if self.scanner.is_some() => {
+                let (sample, pool) = (campaign.population().len() - 1, admission.pool());
+                (Sign::Filled { sample, pool }, None)
+            }
+            _ => (Sign::Ready, None),
+        };
+        if self.in_hand.is_none() {
+            self.first_move = 0;
         }
+    }
+
+    pub(in crate::tui) fn show_the_empty_tube(&mut self) {
+        self.sign = Sign::EmptyTube;
+    }
+
+    /// Takes back a scan that is in no log, if there is one, and says so.
+    pub(in crate::tui) fn forget_the_last(&mut self) -> Option<String> {
+        self.sign = Sign::Ready;
+        self.scanner.as_mut()?.forget_the_last()
     }
 
     /// Scrolls the list of moves, and brings it back in place of a sign.

@@ -31,8 +31,13 @@ impl Pooling {
         campaign: &Campaign,
         theme: Theme,
     ) {
-        let [top, rest] = split_top(area, 1);
         let progress = Progress::of(campaign);
+        let is_filling =
+            matches!(self.sign, Sign::EmptyTube | Sign::Filled { .. }) || progress.needed == 0;
+        if self.scanner.is_some() && is_filling {
+            return self.draw_filling(frame, area, Some(campaign), theme);
+        }
+        let [top, rest] = split_top(area, 1);
         let advice = progress.advice(campaign, area.width, theme);
         let [main, bottom] = split_bottom(rest, advice.len());
         lines(frame, top, [progress.heading(campaign)]);
@@ -46,7 +51,7 @@ impl Pooling {
             (Sign::Saving, _) => {
                 self.draw_plate(frame, main, campaign, None, theme);
             }
-            (Sign::Ready, _) | (Sign::Go, None) => {
+            (Sign::Ready | Sign::EmptyTube | Sign::Filled { .. }, _) | (Sign::Go, None) => {
                 let sign = self.draw_plate(frame, main, campaign, None, theme);
                 match moves::list(campaign, self.first_move, sign)
                     .filter(|_| progress.scanned < progress.needed)
@@ -149,20 +154,26 @@ struct Progress {
 impl Progress {
     fn of(campaign: &Campaign) -> Self {
         let mut progress = Self::default();
-        let mut is_wanted = vec![false; campaign.population().len()];
-        // An open pool of an earlier run has been made already.
-        for test in campaign
-            .evidence()
-            .latest_run()
-            .iter()
-            .filter(|test| test.is_open())
-        {
+        let evidence = campaign.evidence();
+        // An open pool of an earlier plate has been made already.
+        let tests = if campaign.has_an_analyser() {
+            evidence.tests()
+        } else {
+            evidence.latest_run()
+        };
+        // A lab may check the tubes of its pool map, but not those that it has scanned in.
+        let is_made = |test: &Test| {
+            (campaign.takes_scans() || campaign.has_an_analyser())
+                && !campaign.needs_pipetting(&test.pool)
+        };
+        let mut wanted = Vec::new();
+        for test in tests.iter().filter(|test| test.is_open() && !is_made(test)) {
             progress.pools += 1;
-            for member in test.contents() {
-                is_wanted[member] = true;
-            }
+            wanted.extend(test.contents());
         }
-        for sample in (0..is_wanted.len()).filter(|&sample| is_wanted[sample]) {
+        wanted.sort_unstable();
+        wanted.dedup();
+        for sample in wanted {
             progress.needed += 1;
             if campaign.is_scanned(sample) {
                 progress.scanned += 1;
@@ -174,7 +185,9 @@ impl Progress {
     }
 
     fn heading(&self, campaign: &Campaign) -> Line<'static> {
-        let run = if campaign.has_several_batches() {
+        let run = if campaign.has_an_analyser() {
+            "Pools to make".into()
+        } else if campaign.has_several_batches() {
             format!("Plate {}", campaign.last_plate())
         } else {
             format!("Round {}", campaign.evidence().round())
@@ -192,10 +205,12 @@ impl Progress {
         const RESULTS: &str =
             "After the run: type bench to enter the results, or import their file.";
         let mut advice = Vec::new();
-        let steps: &[&str] = if campaign.is_final() {
+        let steps: &[&str] = if campaign.is_final() && campaign.specimens_owed() > 0 {
+            &["No pool is open. When a new specimen comes, scan that person's id."]
+        } else if campaign.is_final() {
             &["No pool is open: the campaign is complete. Type report."]
         } else if campaign.evidence().open_count() == 0 {
-            &["No pool is open. Type next for the next round's pools."]
+            &["No pool is open. Type next for the next pools."]
         } else if self.scanned == self.needed {
             &[ALL_SCANNED, RESULTS]
         } else {
@@ -267,6 +282,8 @@ fn in_words(campaign: &Campaign, pools: &[&Pool]) -> String {
                 format!("{}, {barcode}", pool.id)
             });
         places.push(match campaign.microlitres_each(pool) {
+            Some(volume) if campaign.has_an_analyser() => format!("{name}, {volume:.1} µL"),
+            None if campaign.has_an_analyser() => name,
             Some(volume) => format!("{} ({name}, {volume:.1} µL)", pool.place),
             None => format!("{} ({name})", pool.place),
         });
@@ -287,7 +304,9 @@ fn well_names(campaign: &Campaign, pools: &[&Pool]) -> String {
     let has_several_plates = plates.any(|plate| plate != campaign.last_plate());
     let mut names = Vec::new();
     for pool in pools {
-        if has_several_plates {
+        if campaign.has_an_analyser() {
+            names.push(pool.id.to_string());
+        } else if has_several_plates {
             names.push(format!("{}:{}", pool.place.plate, pool.place.slot));
         } else {
             names.push(pool.place.slot.to_string());

@@ -259,7 +259,11 @@ fn explanation(campaign: &Campaign, index: usize, report: Option<&Report>) -> Ve
         .tests_of(index)
         .filter(|test| test.was_in_tube(index))
         .map(|test| pool_and_result(campaign, test));
-    let mut text = vec![format!("{}: {}", sample.id, campaign.explain_call(index))];
+    let mut text = vec![format!(
+        "{}: {}",
+        sample.id,
+        campaign.explain_call(index, campaign.findings().verdicts[index])
+    )];
     if campaign.targets().are_several() {
         text.push(by_target::figures(campaign, index, report));
     }
