@@ -93,8 +93,10 @@ impl Campaign {
         let latest = &self.latest_batch().samples;
         PerTarget::from_fn(self.targets().count(), |target| {
             let priors = &self.population.priors_of(target)[latest.clone()];
-            let sum: f64 = priors.iter().map(|prior| prior.get()).sum();
-            Probability::calculated(sum / priors.len() as f64).unwrap_or(priors[0])
+            // Summed from the first, so that equal priors have exactly that mean.
+            let first = priors[0].get();
+            let excess: f64 = priors.iter().map(|prior| prior.get() - first).sum();
+            Probability::calculated(first + excess / priors.len() as f64).unwrap_or(priors[0])
         })
     }
 

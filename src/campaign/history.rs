@@ -40,6 +40,24 @@ impl Campaign {
         words
     }
 
+    /// For the one who has just done it, and goes by wells or by the codes on the tubes.
+    pub(crate) fn describe_at_the_bench(&self, entry: &Entry) -> String {
+        match &entry.event {
+            Event::PoolAdded { pool, .. } => self.describe(entry) + &self.at_its_well(pool),
+            Event::Recorded(results) if results.source.is_some() => {
+                describe_results(results, self.targets(), |pool| self.name_at_the_bench(pool))
+            }
+            _ => self.describe(entry),
+        }
+    }
+
+    fn at_its_well(&self, pool: &Pool) -> String {
+        if self.has_an_analyser() {
+            return String::new();
+        }
+        format!(" at {}", pool.place)
+    }
+
     pub(crate) fn describe_event(&self, event: &Event) -> String {
         match event {
             Event::Started(start) => {
@@ -67,15 +85,13 @@ impl Campaign {
                 pool,
                 ..
             } => {
-                let at = if self.has_an_analyser() {
-                    String::new()
-                } else {
-                    format!(" at {}", pool.place)
-                };
+                let at = self.at_its_well(pool);
                 format!("remade {spoilt} as {}{at}: {reason}", pool.id)
             }
             Event::Labelled { pool, barcode } => format!("gave {pool} the barcode {barcode}"),
-            Event::Recorded(results) => describe_results(results, self.targets()),
+            Event::Recorded(results) => {
+                describe_results(results, self.targets(), |pool| pool.to_string())
+            }
             Event::Corrected {
                 pool,
                 was,
@@ -134,7 +150,7 @@ impl Campaign {
             } => format!("closed {pool}, and scanned the pool tube {barcode}"),
             Event::Admitted(admission) => describe_admission(admission),
             Event::PoolsClosed { pools, plate } => {
-                let pools = pools.iter().map(PoolId::to_string);
+                let pools = pools.iter().map(|&pool| self.name_at_the_bench(pool));
                 format!(
                     "closed {}",
                     some_of(
@@ -297,7 +313,11 @@ fn describe_round(pools: &[Pool], goes_by_plates: bool) -> String {
     words
 }
 
-fn describe_results(results: &Recorded, targets: &Targets) -> String {
+fn describe_results(
+    results: &Recorded,
+    targets: &Targets,
+    name: impl Fn(PoolId) -> String,
+) -> String {
     let mut words = match &results.source {
         Some(source) => format!("imported {}: ", printable(&source.name)),
         None => "recorded ".to_owned(),
@@ -315,7 +335,7 @@ fn describe_results(results: &Recorded, targets: &Targets) -> String {
         };
         format!(
             "{} {}{}",
-            reading.pool,
+            name(reading.pool),
             targets.describe(reading.outcomes),
             targets.describe_cts(typed_cts)
         )

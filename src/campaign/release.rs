@@ -36,6 +36,9 @@ pub(crate) struct Recall {
     pub(crate) target: Option<TargetName>,
     pub(crate) was: Call,
     pub(crate) now: Call,
+    /// If it went out under a mistyped id.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    true_id: Option<SampleId>,
 }
 
 impl std::fmt::Display for Recall {
@@ -47,13 +50,21 @@ impl std::fmt::Display for Recall {
         if let Some(batch) = &self.batch {
             write!(f, " of {}", printable(batch))?;
         }
-        write!(f, " ({target}was {}, now {})", self.was, self.now)
+        match &self.true_id {
+            Some(id) => write!(f, " ({target}was {}, but its true id is {id})", self.was),
+            None => write!(f, " ({target}was {}, now {})", self.was, self.now),
+        }
     }
 }
 
 impl Campaign {
     pub(crate) fn has_released(&self) -> bool {
         !self.released.is_empty()
+    }
+
+    pub(crate) fn has_calls_to_release(&self) -> bool {
+        self.calls_to_release(&self.everyone())
+            .is_ok_and(|due| !due.is_empty())
     }
 
     /// What the lab's information system holds for each target: pending, where it holds nothing.
@@ -203,6 +214,7 @@ impl Campaign {
             target: self.targets().label(target),
             was,
             now,
+            true_id: Some(self.id_of(sample).clone()).filter(|true_id| true_id != id),
         }
     }
 

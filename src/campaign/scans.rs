@@ -11,6 +11,30 @@ impl Campaign {
         open.map(|test| &test.pool).collect()
     }
 
+    /// Those of a tube that has just been scanned. It is scanned again for a pool that was added or
+    /// remade, and must not then go twice into the others.
+    pub(crate) fn destinations_not_yet_reached(&self, sample: usize) -> Vec<&Pool> {
+        let mut pools = self.destinations(sample);
+        pools.retain(|pool| !self.is_scanned_into(pool));
+        if pools.len() < 2 {
+            return pools;
+        }
+        let (mut scans, mut first_issued_since) = (0, None);
+        for entry in self.live_entries().rev() {
+            if let Some(pool) = entry.event.pools_issued().first() {
+                first_issued_since = Some(pool.id);
+            }
+            scans += usize::from(is_a_scan_of(&entry.event, sample));
+            if scans == 2 || first_issued_since.is_some_and(|first| first <= pools[0].id) {
+                break;
+            }
+        }
+        if let Some(first) = first_issued_since {
+            pools.retain(|pool| pool.id >= first);
+        }
+        pools
+    }
+
     /// Each member gives an equal share of the pool's volume, if the lab has stated that.
     pub(crate) fn microlitres_each(&self, pool: &Pool) -> Option<f64> {
         let volume = self.rules.settings.pool_volume_ul?;
@@ -109,9 +133,11 @@ impl Campaign {
 
     fn last_scan_of(&self, tube: usize) -> Option<&Stamp> {
         let mut entries = self.live_entries();
-        let scan = entries.rfind(
-            |entry| matches!(&entry.event, Event::Scanned { samples } if samples.contains(&tube)),
-        )?;
+        let scan = entries.rfind(|entry| is_a_scan_of(&entry.event, tube))?;
         Some(&scan.stamp)
     }
+}
+
+fn is_a_scan_of(event: &Event, tube: usize) -> bool {
+    matches!(event, Event::Scanned { samples } if samples.contains(&tube))
 }

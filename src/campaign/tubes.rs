@@ -56,12 +56,22 @@ impl Campaign {
     pub(crate) fn needs_pipetting(&self, pool: &Pool) -> bool {
         let is_made = pool.purpose == Purpose::Lab
             || (pool.barcode.is_some() && pool.purpose != Purpose::Planned);
-        !is_made && !(self.has_an_analyser() && pool.members.len() == 1)
+        let is_run_as_it_is = self.has_an_analyser() && pool.members.len() == 1;
+        !is_made && !is_run_as_it_is
     }
 
     /// In such a lab, a pool goes by the barcode on its tube, and has no well.
     pub(crate) fn on_its_tube(&self, test: &Test) -> Option<String> {
         self.has_an_analyser().then(|| self.name_to_run(&test.pool))
+    }
+
+    /// The code on its tube where the lab goes by that, or else the pool's id.
+    pub(crate) fn name_at_the_bench(&self, pool: PoolId) -> String {
+        let code = self
+            .evidence
+            .test(pool)
+            .and_then(|test| self.on_its_tube(test));
+        code.unwrap_or_else(|| pool.to_string())
     }
 
     pub(crate) fn name_to_run(&self, pool: &Pool) -> String {

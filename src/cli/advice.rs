@@ -12,6 +12,9 @@ pub(super) fn with_advice(error: &anyhow::Error) -> String {
         Some(Lacking::Priors) => {
             ": add one, or give --default-prior (default_prior in a campaign file)"
         }
+        Some(Lacking::Columns(_)) => {
+            ". Say which is which, as in --export-columns \"name:Sample ID,result:Interpretation\""
+        }
         Some(Lacking::IdColumn { .. }) => {
             ". Name the one with the barcodes: --id-column, or id_column under [sheet]"
         }

@@ -105,6 +105,16 @@ impl Test {
         })
     }
 
+    /// Each heading, with what stood under it.
+    pub(crate) fn remarks(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.signals.iter().filter_map(|signal| match signal {
+            Signal::Remark { heading, text } if self.state == TestState::Valid => {
+                Some((heading.as_str(), text.as_str()))
+            }
+            _ => None,
+        })
+    }
+
     pub(crate) fn is_negative(&self) -> bool {
         self.reading() == Some(false)
     }

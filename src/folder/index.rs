@@ -39,7 +39,7 @@ pub(crate) struct IndexedFile {
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum FileKind {
-    Campaign(CampaignSummary),
+    Campaign(Box<CampaignSummary>),
     /// A database that does not open, and why. It is tried again each time.
     Unreadable(String),
     Startable(Startable),
@@ -183,7 +183,7 @@ fn read_file(path: PathBuf, operator: &Operator) -> Option<IndexedFile> {
     if is_stored_campaign(&file.path) {
         file.header = header_of(&file.path);
         file.content = match CampaignSummary::read(&file.path, operator) {
-            Ok(summary) => FileKind::Campaign(summary),
+            Ok(summary) => FileKind::Campaign(summary.into()),
             Err(error) => FileKind::Unreadable(error.root_cause().to_string()),
         };
     } else if holds_unfinished_pools(&file.path) {

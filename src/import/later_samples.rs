@@ -78,7 +78,13 @@ pub(crate) fn read_delivery(
     let mut input = Input::open(sheet)?;
     let id_column = given.id_column(campaign.settings().stated());
     let samples = sheet::read(&mut input, &mut priors, id_column)?;
-    for notice in priors.learnt.iter().flat_map(|learnt| learnt.notices()) {
+    let oddities = sheet::oddities::notices(&samples, campaign.protocol().keep_apart_by.as_deref());
+    for notice in priors
+        .learnt
+        .iter()
+        .flat_map(|learnt| learnt.notices())
+        .chain(oddities)
+    {
         input.notice(notice);
     }
     let delivery = Delivery {

@@ -30,12 +30,14 @@ use anyhow::{Context, Result, bail};
 pub(crate) use campaign_file::{LAB_FILE, Lab};
 pub(crate) use examples::Example;
 pub(crate) use id_list::read_ids;
-pub(crate) use lacking::Lacking;
+pub(crate) use lacking::{FirstRows, Lacking};
 pub(crate) use later_samples::{Rates, read_delivery};
 pub(crate) use past_cts::read_past_cts;
 pub(crate) use past_results::{SheetRules, read_past_results};
 pub(crate) use run::{Typed, is_meant_as_a_result, read_answer, read_outcome};
-pub(crate) use sheet::{BadSample, LearntRates, OneSample, Unrated, checked_id};
+pub(crate) use sheet::{
+    BadSample, LearntRates, OneSample, Unrated, checked_id, is_marked_rejected,
+};
 pub(crate) use startable::{Startable, startable};
 pub(crate) use table::{Input, Loaded, is_reading_a_workbook};
 
@@ -167,6 +169,9 @@ fn draft_from(mut input: Input, lab: Lab, given: &Given) -> Result<Loaded<Survey
         if priors_from.is_some() {
             settings = settings.with_learnt_likeness(learnt.rates.model.neighbour_likeness)?;
         }
+    }
+    for notice in sheet::oddities::notices(&samples, settings.protocol.keep_apart_by.as_deref()) {
+        input.notice(notice);
     }
     let own_rates = labs_rates.outranked_by(&priors)?;
     let unrated = priors.unrated();

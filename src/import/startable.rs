@@ -84,6 +84,6 @@ fn is_our_heading(cell: &str) -> bool {
 fn has_results(input: &mut Input) -> bool {
     match run::read(input, PlateFormat::Wells384, &Settings::default()) {
         Ok(_) => true,
-        Err(error) => error.is::<Lacking>(),
+        Err(error) => !matches!(error.downcast_ref(), None | Some(Lacking::Columns(_))),
     }
 }

@@ -50,6 +50,15 @@ impl TargetCase<'_> {
                     some_of(channels.map(quoted), MOST_NAMED)
                 )
             }
+            FlagKind::Remark => {
+                let remarks = self.evidence.test(pool).into_iter().flat_map(Test::remarks);
+                let remarks = remarks
+                    .map(|(heading, text)| format!("{} under {}", quoted(text), quoted(heading)));
+                format!(
+                    "{pool} read negative, but its row says {}. Look at that result on the instrument.",
+                    some_of(remarks, MOST_NAMED)
+                )
+            }
             FlagKind::FailedControl => {
                 format!("{pool} is held, since a control of its plate failed. Void the plate.")
             }

@@ -21,6 +21,8 @@ words! {
         LateSignal = "late-signal",
         /// A channel that is no target of the campaign amplified. It changes no call.
         OtherSignal = "other-signal",
+        /// The row of a negative said something that is not known to be harmless. It changes no call.
+        Remark = "remark",
         /// A control of the pool's plate failed, so every call that rests on the pool is held.
         FailedControl = "failed-control",
     }
@@ -28,7 +30,7 @@ words! {
 
 impl FlagKind {
     pub(crate) fn is_of_one_target(self) -> bool {
-        !matches!(self, Self::OtherSignal | Self::FailedControl)
+        !matches!(self, Self::OtherSignal | Self::Remark | Self::FailedControl)
     }
 }
 

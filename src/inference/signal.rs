@@ -23,19 +23,19 @@ pub(super) fn flags(case: TargetCase, standings: &[Standing]) -> Vec<Flag> {
         .filter(|test| !test.signals.is_empty())
     {
         let (pool, target) = (test.pool.id, case.target);
-        if test.has_a_late_signal(target) {
-            flags.push(Flag {
-                kind: FlagKind::LateSignal,
-                pool,
-                target,
-            });
-        }
-        if target == Target::FIRST && test.other_signals().next().is_some() {
-            flags.push(Flag {
-                kind: FlagKind::OtherSignal,
-                pool,
-                target,
-            });
+        let is_first = target == Target::FIRST;
+        for (is_raised, kind) in [
+            (test.has_a_late_signal(target), FlagKind::LateSignal),
+            (
+                is_first && test.other_signals().next().is_some(),
+                FlagKind::OtherSignal,
+            ),
+            (
+                is_first && test.remarks().next().is_some(),
+                FlagKind::Remark,
+            ),
+        ] {
+            flags.extend(is_raised.then_some(Flag { kind, pool, target }));
         }
     }
     flags

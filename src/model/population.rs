@@ -53,25 +53,25 @@ const WORDS_FOR_A_CLIENT: [&str; 12] = [
     "company",
 ];
 
-impl Population {
-    /// The first tag that tells clients apart, if the samples have more than one.
-    pub(crate) fn tag_of_clients(&self) -> Option<&str> {
-        let mut first_values = HashMap::new();
-        for (name, value) in self.samples().iter().flat_map(Sample::tags) {
-            let (is_of_clients, first) = *first_values.entry(name).or_insert_with(|| {
-                let heading = name.to_lowercase();
-                (
-                    WORDS_FOR_A_CLIENT.iter().any(|word| heading.contains(word)),
-                    value,
-                )
-            });
-            if is_of_clients && first != value {
-                return Some(name);
-            }
+/// The first tag that tells clients apart, if the samples have more than one.
+pub(crate) fn tag_of_clients(samples: &[Sample]) -> Option<&str> {
+    let mut first_values = HashMap::new();
+    for (name, value) in samples.iter().flat_map(Sample::tags) {
+        let (is_of_clients, first) = *first_values.entry(name).or_insert_with(|| {
+            let heading = name.to_lowercase();
+            (
+                WORDS_FOR_A_CLIENT.iter().any(|word| heading.contains(word)),
+                value,
+            )
+        });
+        if is_of_clients && first != value {
+            return Some(name);
         }
-        None
     }
+    None
+}
 
+impl Population {
     /// Takes time in proportion to the late samples alone. On an error nothing has changed.
     pub(crate) fn extend(&mut self, late: &[Sample]) -> Result<(), BadValue> {
         if self.len() + late.len() > MAX_SAMPLES_IN_ALL {

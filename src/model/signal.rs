@@ -1,4 +1,4 @@
-//! Amplification that did not make a pool positive, but that whoever signs its calls should know of.
+//! What did not make a pool positive, but whoever signs its calls should know of.
 
 use super::{Ct, Target};
 
@@ -8,6 +8,8 @@ pub(crate) enum Signal {
     Late(Ct),
     /// A channel that is no target of the campaign amplified.
     Other { channel: String },
+    /// A cell on the rows of a negative, which is not known to be harmless.
+    Remark { heading: String, text: String },
 }
 
 impl Signal {
@@ -16,14 +18,15 @@ impl Signal {
         match self {
             Self::Late(_) => "late-signal",
             Self::Other { .. } => "other-signal",
+            Self::Remark { .. } => "remark",
         }
     }
 
-    /// Another channel's signal is the whole well's, and is told with the first target.
+    /// Any but a late signal is the whole well's, and is told with the first target.
     pub(crate) fn target(&self) -> Target {
         match self {
             Self::Late(ct) => ct.target,
-            Self::Other { .. } => Target::FIRST,
+            Self::Other { .. } | Self::Remark { .. } => Target::FIRST,
         }
     }
 }

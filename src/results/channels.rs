@@ -76,7 +76,7 @@ impl Uses {
             reads_whole_wells: false,
             is_list,
         };
-        let read = channels_with_readings(wells);
+        let read = wells.iter().flat_map(|well| well.channels_read()).collect();
         uses.find_internal_controls(settings)?;
         uses.find_genes(&read, settings)?;
         if !settings.names_a_channel() {
@@ -288,14 +288,4 @@ impl Uses {
         let found = self.genes.iter().flatten().filter(|gene| gene.is_found);
         found.map(|gene| gene.name.as_str()).collect()
     }
-}
-
-fn channels_with_readings(wells: &[&Well]) -> BTreeSet<ChannelId> {
-    let mut read = BTreeSet::new();
-    for statement in wells.iter().flat_map(|well| &well.statements) {
-        if let (About::Channel(id), true) = (statement.about, statement.says.is_a_reading()) {
-            read.insert(id);
-        }
-    }
-    read
 }

@@ -15,13 +15,17 @@ mod neighbours;
 mod old_rows;
 mod plate_map;
 mod readings;
+mod remarks;
 #[cfg(test)]
 pub(crate) mod tests;
 mod wording;
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use anyhow::{Result, bail};
 use chrono::{DateTime, Utc};
 
+pub(crate) use self::list::{IN_EVERY_WELL, Question};
 pub(crate) use self::neighbours::{FindNeighbours, Neighbour};
 
 use self::channels::Uses;
@@ -35,7 +39,7 @@ use self::readings::PoolReadings;
 use crate::campaign::{Campaign, Event, Problem, Recorded, Refusal, Rulings, Source};
 use crate::import::run::{self, Details, Run, Typed, Well};
 use crate::import::{Input, Lacking, Loaded};
-use crate::model::{LaidOutBy, Target};
+use crate::model::{LaidOutBy, PoolId, Signal, Target};
 use crate::settings::{Settings, Stated};
 
 /// Why a run that nothing stops may still give no result.
@@ -102,6 +106,7 @@ pub(crate) struct CheckedRun {
     pub(crate) results: Recorded,
     /// As the checks found them when it was read.
     pub(crate) problems: Vec<Problem>,
+    pub(crate) questions: Vec<Question>,
     settings: Settings,
     details: Details,
     uses: Uses,
@@ -146,10 +151,10 @@ impl CheckedRun {
             let old = OldRows::take_out(&mut run, &rows, campaign, &neighbours, request.now);
             file = Some((source, old));
         }
-        run.gather();
+        run.gather(request.settings);
         if let Some(mut file) = request.control_file.take() {
             let mut control = run::read(&mut file, format, request.settings)?;
-            control.gather();
+            control.gather(request.settings);
             run.add_control_file(control, request.settings)
                 .map_err(|why| input.error(why))?;
             input.include(file);
@@ -221,6 +226,7 @@ impl CheckedRun {
         ct_rule.extend(assay.clone().map(|assay| ("target".into(), assay)));
         let mut checked = Self {
             problems: Vec::new(),
+            questions: Vec::new(),
             results: Recorded {
                 readings: pools,
                 controls: controls.readings.clone(),
@@ -243,7 +249,7 @@ impl CheckedRun {
             now: request.now,
         };
         let found = list::examine(&checked, campaign);
-        checked.problems = found.problems;
+        (checked.problems, checked.questions) = (found.problems, found.questions);
         Ok((checked, found.warnings))
     }
 
@@ -252,6 +258,22 @@ impl CheckedRun {
             uses: &self.uses,
             settings: &self.settings,
         }
+    }
+
+    /// Each heading and text that will flag a negative, with the pools that it stands beside.
+    pub(crate) fn remarks(&self) -> BTreeMap<(&str, &str), BTreeSet<PoolId>> {
+        let mut remarks: BTreeMap<_, BTreeSet<PoolId>> = BTreeMap::new();
+        for reading in self.readings() {
+            for signal in &reading.signals {
+                if let Signal::Remark { heading, text } = signal {
+                    remarks
+                        .entry((heading.as_str(), text.as_str()))
+                        .or_default()
+                        .insert(reading.pool);
+                }
+            }
+        }
+        remarks
     }
 
     pub(crate) fn is_typed(&self) -> bool {

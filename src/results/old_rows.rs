@@ -100,7 +100,8 @@ impl OldRows {
             rows,
         };
         let is_to_be_kept = |row: &&Row| {
-            let is_known = row.seen.is_some() || row.mapped.holds == Holds::OtherWork;
+            let is_known = row.seen.is_some()
+                || (row.mapped.holds == Holds::OtherWork && row.mapped.like_ours.is_none());
             may_grow && !(row.is_timed() && is_known)
         };
         let marks = sifter
@@ -172,7 +173,11 @@ impl Sifter<'_> {
                     || row.seen.is_some()
                     || arrived.is_some_and(|at| self.is_surely_before(row, at))
             }
-            _ => false,
+            _ => row
+                .mapped
+                .like_ours
+                .as_ref()
+                .is_some_and(|&(pool, _)| row.seen.is_some() || self.is_old_for(row, pool)),
         }
     }
 
@@ -262,8 +267,8 @@ fn find_in_earlier_imports(rows: &mut [Row], campaign: &Campaign) {
         for mark in &results.rows {
             // The log has a row with a time only once, and any other row for each import that held it.
             let is_free = |place: &&usize| {
-                !found.contains_key(*place)
-                    && !(rows[**place].is_timed() && rows[**place].seen.is_some())
+                let is_used_up = rows[**place].is_timed() && rows[**place].seen.is_some();
+                !found.contains_key(*place) && !is_used_up
             };
             let alike = by_identity
                 .get(&mark.identity)

@@ -54,6 +54,8 @@ pub(super) struct MappedWell {
     pub(super) well: Well,
     pub(super) named: Named,
     pub(super) holds: Holds,
+    /// For other work whose name is one of ours with something added: that test, and all that the row said.
+    pub(super) like_ours: Option<(PoolId, Well)>,
 }
 
 pub(super) struct PlateMap {
@@ -101,15 +103,23 @@ impl PlateMap {
                 well.role = well.role.max(Role::named(&well.name));
             }
             let mut holds = mapper.what_is_in(&well, named, names.slot(&well))?;
+            let mut like_ours = None;
             if matches!(holds, Holds::Unnamed | Holds::Unplaced) && is_other_work(&well, campaign) {
                 holds = Holds::OtherWork;
+                like_ours =
+                    test_named_within(&well.name, campaign).map(|pool| (pool, well.clone()));
                 // Its assay, its words and its signals have no bearing on ours.
                 well.statements.clear();
             }
             if let Holds::Open(pool) = holds {
                 plates.insert(campaign.test(pool)?.pool.place.plate);
             }
-            mapped.push(MappedWell { well, named, holds });
+            mapped.push(MappedWell {
+                well,
+                named,
+                holds,
+                like_ours,
+            });
         }
         Ok(Self {
             wells: mapped,
@@ -281,4 +291,46 @@ fn is_other_work(well: &Well, campaign: &Campaign) -> bool {
         && well.role == Role::Sample
         && !well.name.is_empty()
         && campaign.population().spelt_like(&well.name).is_none()
+}
+
+/// The latest test of the tube or specimen whose name this is, but for a few letters such as `-R` at one end.
+fn test_named_within(name: &str, campaign: &Campaign) -> Option<PoolId> {
+    const MOST_ADDED: usize = 10;
+    /// A shorter id may stand at the end of any stranger's name.
+    const SHORTEST_ENDING: usize = 4;
+    for (at, _) in name.char_indices().skip(1) {
+        let (start, end) = name.split_at(at);
+        let both = |is_so: fn(char) -> bool| start.ends_with(is_so) && end.starts_with(is_so);
+        if both(char::is_numeric) || both(char::is_alphabetic) {
+            continue;
+        }
+        let starts = (start.len() > 1 && end.len() <= MOST_ADDED).then_some(start);
+        let ends = (end.len() >= SHORTEST_ENDING && start.len() <= MOST_ADDED).then_some(end);
+        for meanings in starts
+            .into_iter()
+            .chain(ends)
+            .map(|part| campaign.look_up(part))
+        {
+            let of_a_specimen = |sample: usize| {
+                campaign
+                    .tests_of(&(sample..sample + 1))
+                    .last()
+                    .map(|test| test.pool.id)
+            };
+            let by_id = || {
+                campaign
+                    .pool_named(meanings.pool?)
+                    .ok()
+                    .filter(|&pool| campaign.test(pool).is_ok())
+            };
+            if let Some(pool) = meanings
+                .tube
+                .or_else(|| of_a_specimen(meanings.specimen?))
+                .or_else(by_id)
+            {
+                return Some(pool);
+            }
+        }
+    }
+    None
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::doubt::RowDoubt;
 use super::judge::{Judge, Judged, Placed};
 use super::plate_map::{Holds, PlateMap};
+use super::remarks::Usual;
 use crate::campaign::{Campaign, Reading};
 use crate::model::{OnLateSignal, Outcome, Outcomes, PoolId, Signal, Target};
 
@@ -31,6 +32,7 @@ impl PoolReadings {
         });
         let mut found = Self::default();
         let mut readings = Vec::new();
+        let usual = Usual::of(map, judge);
         for (pool, wells) in pools {
             let mut judged = judge.pool(&wells);
             if judged.outcomes.iter().any(Option::is_some) {
@@ -39,7 +41,11 @@ impl PoolReadings {
                     .evidence()
                     .test(pool)
                     .map_or(1, |test| test.members().len());
-                readings.push(reading(pool, size, &judged, &wells, judge));
+                let mut reading = reading(pool, size, &judged, &wells, judge);
+                if reading.outcomes.contains(&Outcome::Negative) {
+                    reading.signals.extend(usual.remarks_on(&wells, judge));
+                }
+                readings.push(reading);
             }
             found.doubts.append(&mut judged.doubts);
         }

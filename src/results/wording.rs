@@ -74,6 +74,11 @@ impl CheckedRun {
     /// The open pools of its plates for which it has no result.
     pub(crate) fn still_open(&self, campaign: &Campaign) -> Vec<PoolId> {
         let mut pools = self.open_pools_of_its_plates(campaign);
+        pools.retain(|&pool| {
+            campaign
+                .pools_being_filled()
+                .all(|test| test.pool.id != pool)
+        });
         pools.retain(|pool| {
             self.readings()
                 .binary_search_by_key(pool, |reading| reading.pool)
@@ -145,7 +150,12 @@ impl CheckedRun {
     /// For a run that nothing stops: "Controls passed, 51 of 51 pools, run today 14:05".
     pub(crate) fn verdict(&self, campaign: &Campaign) -> String {
         let answered = self.readings().len();
-        let pools = count(answered + self.still_open(campaign).len(), "pool");
+        let what = if campaign.has_an_analyser() {
+            "tube"
+        } else {
+            "pool"
+        };
+        let pools = count(answered + self.still_open(campaign).len(), what);
         let mut verdict = format!(
             "{}, {answered} of {pools}",
             self.state_of_controls(&self.problems)
@@ -231,7 +241,12 @@ impl CheckedRun {
         if !still_open.is_empty() {
             lines.push(format!(
                 "No result, so still open: {}",
-                some_of(&still_open, 12)
+                some_of(
+                    still_open
+                        .iter()
+                        .map(|&pool| campaign.name_at_the_bench(pool)),
+                    12
+                )
             ));
         }
         for test in campaign.pools_being_filled() {
@@ -249,7 +264,7 @@ impl CheckedRun {
         }
         if self.old_rows > 0 {
             lines.push(format!(
-                "Left alone: {}, from an earlier import or an earlier test.",
+                "Not shown, and left alone: {} from an earlier import or test.",
                 count(self.old_rows, "old row")
             ));
         }
@@ -300,6 +315,7 @@ impl CheckedRun {
         for signal in &reading.signals {
             line += &match signal {
                 Signal::Late(_) => "  late-signal: may hide a weak positive".to_owned(),
+                Signal::Remark { text, .. } => format!("  remark: {}", quoted(text)),
                 Signal::Other { channel } => format!("  other-signal: {}", printable(channel)),
             };
         }

@@ -4,9 +4,9 @@ use std::sync::LazyLock;
 
 use super::{Settings, values};
 use crate::model::{
-    BadValue, Decoder, Dilution, Fill, LabWords, Labware, LaidOutBy, Limit, Mount, OnDiscordant,
-    OnInvalid, OnLateSignal, Pipette, PlateFormat, PoolBy, Probability, Quantity, RackFormat,
-    ReleaseColumns, ReleaseWords, Robot, Word,
+    BadValue, Decoder, Dilution, ExportColumns, Fill, LabWords, Labware, LaidOutBy, Limit, Mount,
+    OnDiscordant, OnInvalid, OnLateSignal, Pipette, PlateFormat, PoolBy, Probability, Quantity,
+    RackFormat, ReleaseColumns, ReleaseWords, Robot, Word,
 };
 use crate::strategy::{STRATEGIES, StrategyName};
 
@@ -188,7 +188,9 @@ fn keys() -> Vec<Key> {
         Assay "words" [Reads, OfTheRun, AddsUp] r#"{ "UNR" = "invalid" }"#, reader!(words, str::parse::<LabWords>),
             "The lab's own words for results, such as UNR:invalid";
         Assay "ignore" [Reads, OfTheRun, AddsUp] r#"["Melt call"]"#, reader!(ignored, values::names),
-            "Columns or channels of an export that do not bear on results";
+            "Columns or channels of an export that do not bear on results, or harmless remarks such as NOAMP=Y";
+        Assay "export_columns" [Reads, OfTheRun] r#"{ name = "Sample ID", result = "Interpretation 3" }"#, reader!(export_columns, str::parse::<ExportColumns>),
+            "Which of an export's columns holds the name, well, target, result, ct, validity or time";
 
         Bench "layout" [Reads] r#""own""#, reader!(laid_out_by, LaidOutBy::from_word),
             "Who lays out the plates: poolwise (default), or own, in which case results go by their names";

@@ -16,9 +16,9 @@ use self::targets::TARGETS;
 
 use crate::model::text::{nearest, quoted};
 use crate::model::{
-    Assay, BadLayout, BadValue, Check, CtRules, Decoder, Fill, LabWords, LaidOutBy, Layout, Limit,
-    Limits, OnDiscordant, OnInvalid, Opentrons, PlateFormat, PoolBy, Probability, Protocol,
-    Quantity, RackFormat, ReleaseColumns, ReleaseWords, Target, TargetName, Targets,
+    Assay, BadLayout, BadValue, Check, CtRules, Decoder, ExportColumns, Fill, LabWords, LaidOutBy,
+    Layout, Limit, Limits, OnDiscordant, OnInvalid, Opentrons, PlateFormat, PoolBy, Probability,
+    Protocol, Quantity, RackFormat, ReleaseColumns, ReleaseWords, Target, TargetName, Targets,
 };
 use crate::strategy::StrategyName;
 
@@ -75,6 +75,7 @@ pub(crate) struct Settings {
     pub(crate) words: LabWords,
     /// Columns and channels that do not bear on results.
     pub(crate) ignored: Vec<String>,
+    pub(crate) export_columns: ExportColumns,
     pub(crate) id_column: Option<String>,
     pub(crate) laid_out_by: LaidOutBy,
     pub(crate) layout: Layout,
@@ -153,6 +154,7 @@ impl Settings {
             target_ct: Vec::new(),
             words: LabWords::default(),
             ignored: Vec::new(),
+            export_columns: ExportColumns::default(),
             id_column: None,
             laid_out_by: LaidOutBy::Poolwise,
             layout: Layout {

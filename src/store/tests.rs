@@ -412,6 +412,8 @@ fn released_events() -> Vec<String> {
         "format-4/own-pools.db",
         "format-4/stacked.db",
         "format-5/run-cost.db",
+        "format-6/one-bench.db",
+        "format-6/follow-up.db",
     ] {
         let connection = database::open(&fixtures.join(name)).unwrap();
         let mut select = connection.prepare("SELECT event FROM log").unwrap();

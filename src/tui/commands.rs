@@ -119,9 +119,9 @@ pub(super) static COMMANDS: &[Command] = commands! {
     AddSamples "add-samples" "[prior P] FILE" "" Work "Add late samples from a sheet";
     AddBatch "add-batch" "[FILE]" "" Work "Add a sheet with its own report";
     ScanPools "scan-pools" "[LIST]" "" FolderOrWork "Make pools by scanning into them";
-    Urgent "urgent" "SAMPLE" "" Work "Test a tube alone, at once";
+    Urgent "urgent" "SAMPLE" "" Work "Test any tube alone, even a new one";
     Rename "rename" "SAMPLE TRUE-ID REASON" "" Work "Correct a mistyped id";
-    Withdraw "withdraw" "SAMPLE [retract] REASON" "" Work "Spilled, or the wrong patient's";
+    Withdraw "withdraw" "SAMPLE [retract] REASON" "" Work "Spilled; retract: wrong patient";
     Note "note" "POOL|SAMPLE|plate N TEXT" "" Work "Add a note, such as a reagent lot";
     Set "set" "[KEY VALUE]" "" Campaign "List the settings, or change one";
     Keep "keep" "[KEY]" "" Campaign "Keep changed settings for good";

@@ -9,7 +9,7 @@ use super::jobs::{Cancellation, Task};
 use super::message::Message;
 use super::not_done::NotDone;
 use super::widgets::Pager;
-use crate::actions::Action;
+use crate::actions::{Action, Operation};
 use crate::campaign::Operator;
 use crate::export::Report;
 use crate::export::plan::PlanSummary;
@@ -92,6 +92,15 @@ impl Effect {
 
     pub(super) fn save(action: impl Into<Action>) -> Self {
         Self::Save(Box::new(action.into()), None)
+    }
+
+    /// One entry after another.
+    pub(super) fn save_all(mut operations: Vec<Operation>) -> Self {
+        if operations.is_empty() {
+            return Self::Nothing;
+        }
+        let first = Box::new(operations.remove(0).into());
+        Self::Save(first, Some(Box::new(|_| Self::save_all(operations))))
     }
 
     pub(super) fn is_write(&self) -> bool {

@@ -19,6 +19,10 @@ pub(super) enum NotDone {
         word: &'static str,
         usage: &'static str,
     },
+    #[error("the reason is missing: {0}")]
+    NoReason(Box<Self>),
+    #[error("type urgent and a space, and then scan the tube")]
+    NoUrgentTube,
     #[error("answer the question first: type {0}")]
     QuestionIsOpen(&'static str),
     #[error("a pasted table is not taken: save it as a file, and type import FILE")]
@@ -41,7 +45,7 @@ pub(super) enum NotDone {
         quoted(.line),
         match .near {
             Some(id) => format!(". Did you mean {}?", printable(id)),
-            None => ". Scan a tube, or type a number from the list".into(),
+            None => ". To work in a campaign, first type its number".into(),
         }
     )]
     UnknownInFolder { line: String, near: Option<String> },
@@ -87,6 +91,8 @@ pub(super) enum NotDone {
     )]
     NoControlAwaited(u32),
 
+    #[error("there is no sample {} in this campaign. If it has come late, type add-sample or urgent, and its id", quoted(.0))]
+    UnknownTube(String),
     #[error("{0} is a pool: scan the tube first")]
     PoolBeforeTube(PoolId),
     #[error("wrong pool: {tube} goes into {}, not {scanned}. If it went into {scanned}, type remake {scanned}, and still add it to its own", some_of(.right, MOST_POOLS_NAMED))]
@@ -153,6 +159,9 @@ pub(super) fn with_advice(error: &anyhow::Error, is_under_way: bool) -> String {
         Some(Lacking::Priors) if is_under_way => ": add one, or type add-samples prior P FILE",
         Some(Lacking::Priors) => ": add one, or default_prior to the campaign file",
         Some(Lacking::IdColumn { .. }) => ". Name the one with the barcodes: set id_column HEADING",
+        Some(Lacking::Columns(_)) => {
+            ". Check that it is the export, or type set export_columns name:HEADING, result:HEADING"
+        }
         Some(Lacking::Target { .. }) => ". Name one with set target NAME",
         Some(Lacking::Cutoff) => ": type set ct_cutoff NUMBER",
         Some(Lacking::Plate { .. }) => ": say which with import plate N FILE",

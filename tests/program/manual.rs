@@ -100,7 +100,7 @@ fn work_at_the_bench(page: &str, example: &str) -> usize {
 fn each_walk_through_does_what_it_says() {
     for (name, commands, lines) in [
         ("plate-lab", 8, 12),
-        ("analyser-lab", 7, 11),
+        ("analyser-lab", 7, 10),
         ("veterinary-lab", 7, 12),
     ] {
         let page = page(&format!("walk-throughs/{name}"));

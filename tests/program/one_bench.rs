@@ -94,7 +94,7 @@ fn an_analyser_lab_scans_imports_and_releases_in_any_order() {
     terminal
         .send("PT002 neg\r")
         .shows("Every specimen has its call");
-    terminal.send("history\r").shows("bob closed P002");
+    terminal.send("history\r").shows("bob closed PT002");
     terminal.send("report\r").shows("1 positive, 4 negative");
     quit(terminal);
 
@@ -408,4 +408,17 @@ fn a_clinic_finds_its_way_out_of_each_dead_end() {
             .unwrap()
             .contains("DETECTED")
     );
+}
+
+#[test]
+fn a_tube_that_turns_urgent_does_not_go_into_its_pool_twice() {
+    let lab = begin(4, "[plan]\nstrategy = \"dorfman\"\nmax_pool_size = 4\n");
+    let mut terminal = Terminal::open(&lab, "day.db --operator ann");
+    terminal.shows("0 of 4 tubes scanned");
+    terminal.send("S2\r").shows("plate 1 A1 (P001)");
+    terminal
+        .send("urgent S2\r")
+        .shows("P002 of S2 at plate 1 B1");
+    terminal.send("S2\r").shows("plate 1 B1 (P002)");
+    assert!(!terminal.kill().contains("(P001)"));
 }

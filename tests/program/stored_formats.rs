@@ -220,13 +220,16 @@ fn a_campaign_keeps_the_run_cost_that_it_started_with() {
 }
 
 /// Batches, a specimen that is held back, the lab's barcodes, scanned racks, a note on a plate, and `run_cost`.
+/// Then scanned pools, an import's rows and remarks, an urgent tube, a corrected id, a retracted call and a follow-up.
 #[test]
-fn formats_4_and_5_open_whole() {
+fn formats_4_to_6_open_whole() {
     let folder = FIXTURES;
     for name in [
         "format-4/own-pools",
         "format-4/stacked",
         "format-5/run-cost",
+        "format-6/one-bench",
+        "format-6/follow-up",
     ] {
         let read = |ending: &str| std::fs::read(format!("{folder}/{name}.{ending}")).unwrap();
         let lab = Lab::new();

@@ -34,7 +34,7 @@ struct Bench {
 impl Bench {
     /// The export begins with a row of last week for everyone.
     fn new(seed: u64) -> Self {
-        let has_times = seed % 3 != 0;
+        let has_times = !seed.is_multiple_of(3);
         let mut export = String::from("Sample ID,Assay,Result,Completed\n");
         let last_week = (Local::now() - TimeDelta::days(7)).format("%F %T");
         for id in STAFF.iter().filter(|_| has_times) {

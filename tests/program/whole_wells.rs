@@ -284,7 +284,9 @@ fn a_run_that_was_exported_twice_does_not_answer_the_next_round() {
         lab.ok("next day.db");
         stopped(&lab, "import day.db again.csv --yes");
         let overruled = lab
-            .command("import day.db again.csv --yes --accept repeat --reason chance")
+            .command(
+                "import day.db again.csv --yes --accept repeat --accept campaign --reason chance",
+            )
             .output()
             .unwrap();
         assert_eq!(overruled.status.success(), can_be_overruled);

@@ -129,12 +129,12 @@ fn check_release(
         return Ok(());
     };
     for recall in campaign.recalls(&campaign.everyone()) {
-        let name = format!(
-            "{}@{}",
-            recall.id,
-            recall.batch.as_deref().unwrap_or("Test")
-        );
-        let sample = campaign.sample_named(&name).unwrap();
+        let is_its = |&sample: &usize| {
+            let mistaken = campaign.released_by_mistake(sample).map(|(id, _)| id);
+            *mistaken.unwrap_or(campaign.id_of(sample)) == recall.id
+                && campaign.batch_label(sample) == recall.batch.as_deref()
+        };
+        let sample = campaign.everyone().find(is_its).unwrap();
         let target = recall.target.map_or(Target::FIRST, |name| {
             campaign.targets().find(name.as_str()).unwrap()
         });
@@ -254,13 +254,20 @@ fn check_calls(campaign: &Campaign) -> Result<(), TestCaseError> {
                 story(campaign)
             );
             prop_assert!(
-                call == Call::Positive || own != [true],
+                call == Call::Positive
+                    || own != [true]
+                    || (call == Call::Withdrawn && is_retracted(campaign, sample)),
                 "sample {sample}: {}",
                 story(campaign)
             );
         }
     }
     Ok(())
+}
+
+fn is_retracted(campaign: &Campaign, tube: usize) -> bool {
+    let mut entries = campaign.live_entries();
+    entries.any(|entry| matches!(entry.event, Event::Withdrawn { sample, retracts: true, .. } if sample == tube))
 }
 
 fn story(campaign: &Campaign) -> String {

@@ -118,6 +118,9 @@ impl Report {
                 ));
             }
         }
+        if *row.id != self.campaign.population()[row.index].id {
+            sentences.push("It was another specimen's, whose id was entered wrongly.".into());
+        }
         if self.rests_on_a_pool(row) {
             sentences.push(self.notice());
         }

@@ -22,12 +22,15 @@ use self::pieces::Pieces;
 use super::sheet::{self, Priors};
 use super::{Contents, Given, Input};
 use crate::model::text::quoted;
-use crate::model::{Probability, Sample, Word};
+use crate::model::{BadValue, MAX_SAMPLES, Probability, Sample, Word};
 use crate::settings::{KEYS, Section, Settings, Stated, name_targets};
 
 /// The file outranks the `lab`, and what is `given` outranks both.
 pub(super) fn read(input: &mut Input, lab: Lab, given: &Given) -> Result<Contents> {
     let text = input.text()?;
+    if count_ids(&text) > MAX_SAMPLES {
+        return Err(input.error(BadValue::TooManySamples { most: MAX_SAMPLES }));
+    }
     let pieces = pieces_of(&text);
     let (mut document, top) = Document::parse(&pieces.rest);
     let mut setup = read_setup(&mut document, &top, lab, input.path());
@@ -52,6 +55,20 @@ pub(super) fn read(input: &mut Input, lab: Lab, given: &Given) -> Result<Content
         samples,
         priors: setup.priors,
     })
+}
+
+/// Each sample has the key `id`, and counting those is far quicker than parsing.
+fn count_ids(text: &str) -> usize {
+    let is_a_key = |&(at, _): &(usize, &str)| {
+        let starts_an_entry = text[..at]
+            .trim_end_matches([' ', '\t', '"'])
+            .ends_with(['\n', '{', ',']);
+        starts_an_entry
+            && text[at + 2..]
+                .trim_start_matches([' ', '"'])
+                .starts_with('=')
+    };
+    text.match_indices("id").filter(is_a_key).count()
 }
 
 /// If the rest speaks of samples too, only the whole file can tell how the two fit together.

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::channel::{Channel, Channels};
 use super::columns::{Columns, starts_a_header};
-use super::fields::{Kind, is_ignored};
+use super::fields::Kind;
 use super::row_time::Clock;
 use super::rows::RowReader;
 use super::{Format, ReadError, Well};
@@ -109,7 +109,7 @@ pub(crate) fn rows(
             settings,
             channel,
             channels: all,
-            clock: Clock::of(&block.columns.headings, |cell| is_ignored(cell, settings)),
+            clock: Clock::of(&block.columns.headings, settings),
         };
         wells.extend(block.rows.iter().filter_map(|row| reader.read(row)));
     }

@@ -7,7 +7,8 @@ use super::well::{Says, Unread};
 use crate::import::table::words::{self, Meaning};
 use crate::import::table::{Row, heading};
 use crate::model::text::{number_in, quoted};
-use crate::model::{LabWords, Outcome, Quantity};
+use crate::model::{Outcome, Quantity};
+use crate::settings::Settings;
 
 /// No instrument runs more cycles, so a larger number is some other quantity.
 const HIGHEST_CT: f64 = 100.0;
@@ -17,7 +18,7 @@ pub(crate) struct Cell<'a> {
     pub(crate) columns: &'a Columns,
     pub(crate) field: &'a Field,
     pub(crate) row: &'a Row,
-    pub(crate) words: &'a LabWords,
+    pub(crate) settings: &'a Settings,
     /// What the lab has declared to stand for no amplification in this channel.
     pub(crate) no_amplification: Option<&'a str>,
 }
@@ -33,16 +34,12 @@ impl Cell<'_> {
             _ if text.is_empty() => None,
             Kind::Result => Some(self.as_a_result()),
             Kind::Validity => Some(self.as_validity()).filter(|says| *says != Says::Valid),
-            Kind::Status => match self.remark()? {
-                Meaning::Result(Outcome::Invalid) => Some(Says::Failed),
-                meaning => Some(self.remark_of(meaning)),
-            },
             Kind::Verdict if heading(text) == "amp" => Some(Says::Amplified),
-            Kind::Verdict | Kind::Remark | Kind::Comment => Some(self.remark_of(self.remark()?)),
+            Kind::Status | Kind::Verdict | Kind::Remark | Kind::Comment => self.as_a_remark(),
         }
     }
 
-    fn text(&self) -> &str {
+    pub(super) fn text(&self) -> &str {
         self.row.get(self.field.column)
     }
 
@@ -73,8 +70,9 @@ impl Cell<'_> {
             return Says::Ct(ct);
         }
         // A sign alone may be a filler.
-        let is_a_word = text.len() > 1 || self.words.outcome_of(text).is_some();
-        let meaning = words::meaning(text, self.words).filter(|_| is_a_word && !is_declared);
+        let is_a_word = text.len() > 1 || self.settings.words.outcome_of(text).is_some();
+        let meaning =
+            words::meaning(text, &self.settings.words).filter(|_| is_a_word && !is_declared);
         let is_negative = meaning == Some(Meaning::Result(Outcome::Negative));
         if let Some(meaning) = meaning.filter(|_| !is_negative) {
             self.said_by(meaning)
@@ -144,7 +142,7 @@ impl Cell<'_> {
         if self.is_declared_no_amplification() && number_in(text).is_none() {
             return Says::NoAmplification;
         }
-        match words::meaning(text, self.words) {
+        match words::meaning(text, &self.settings.words) {
             Some(Meaning::NotTested)
                 if self.columns.has_efficiency && heading(text) == "excluded" =>
             {
@@ -157,63 +155,19 @@ impl Cell<'_> {
 
     fn as_validity(&self) -> Says {
         let text = self.text();
-        let is_valid = words::yes_or_no(text).or(match words::meaning(text, self.words) {
-            Some(meaning) => Some(matches!(
-                meaning,
-                Meaning::Valid | Meaning::Result(Outcome::Positive)
-            )),
-            None if words::says_no_amplification(text) => Some(false),
-            None => ct_in(text).map(|_| true),
-        });
+        let is_valid =
+            words::yes_or_no(text).or(match words::meaning(text, &self.settings.words) {
+                Some(meaning) => Some(matches!(
+                    meaning,
+                    Meaning::Valid | Meaning::Result(Outcome::Positive)
+                )),
+                None if words::says_no_amplification(text) => Some(false),
+                None => ct_in(text).map(|_| true),
+            });
         match is_valid {
             Some(true) => Says::Valid,
             Some(false) => Says::Failed,
             None => Says::Unread(Unread::UnclearValidity(text.to_owned())),
-        }
-    }
-
-    fn remark_of(&self, meaning: Meaning) -> Says {
-        let text = self.text().to_owned();
-        Says::Remark { meaning, text }
-    }
-
-    fn remark(&self) -> Option<Meaning> {
-        let text = self.text();
-        if let Some(is_so) = words::yes_or_no(text) {
-            return self.remark_by_heading(is_so);
-        }
-        // An initial or a number is no word, whatever the lab has declared for its results.
-        if number_in(text).is_some() || (text.len() == 1 && text != "+" && text != "?") {
-            return None;
-        }
-        words::meaning(text, self.words).or(match self.field.kind {
-            Kind::Verdict if text.starts_with('?') => Some(Meaning::Result(Outcome::Inconclusive)),
-            Kind::Verdict if heading(text) == "noamp" => Some(Meaning::Result(Outcome::Negative)),
-            Kind::Status | Kind::Remark => words::doubt_in_a_phrase(text, self.words),
-            _ => None,
-        })
-    }
-
-    /// A yes under `Failed` or `Positive`, and a no under `Run Valid` or `Tested`.
-    fn remark_by_heading(&self, is_so: bool) -> Option<Meaning> {
-        let last_word = self
-            .field
-            .heading
-            .rsplit([' ', '_'])
-            .next()?
-            .trim_end_matches('?');
-        let meaning = words::meaning(last_word, self.words).filter(|_| last_word.len() > 3);
-        match (meaning, is_so) {
-            (Some(Meaning::Valid), false) => Some(Meaning::Result(Outcome::Invalid)),
-            (None, false) if heading(&self.field.heading) == "tested" => Some(Meaning::NotTested),
-            // A figure such as a standard error may well be 1.
-            (Some(_), true)
-                if number_in(self.text()).is_none()
-                    || meaning == Some(Meaning::Result(Outcome::Positive)) =>
-            {
-                meaning
-            }
-            _ => None,
         }
     }
 }

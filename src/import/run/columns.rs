@@ -8,7 +8,7 @@ use crate::import::table::headings::{
     DYE, NAME, PLATE, POOL, RESULT, ROLE, RUN_DATE, TARGET, WELL, is_one_of,
 };
 use crate::import::table::{Row, ct_heading, heading, words};
-use crate::model::{Slot, Word};
+use crate::model::{ExportField, Slot, Word};
 use crate::settings::Settings;
 
 const OMITS: [&str; 8] = [
@@ -89,17 +89,34 @@ fn names_the_tests(field: &Field, rows: &[&Row], settings: &Settings) -> bool {
     names.len() > usize::from(settings.names_a_channel())
 }
 
+pub(super) fn declared_as(cell: &str, settings: &Settings) -> Option<ExportField> {
+    let mut declared = settings.export_columns.iter();
+    let (field, _) =
+        declared.find(|(_, name)| !cell.is_empty() && heading(name) == heading(cell))?;
+    Some(field)
+}
+
+fn read_as_declared(fields: &mut [Field], settings: &Settings) {
+    for field in fields {
+        field.kind = match declared_as(&field.heading, settings) {
+            Some(ExportField::Result) => Kind::Result,
+            Some(ExportField::Ct) => Kind::Ct,
+            Some(ExportField::Validity) => Kind::Validity,
+            _ => continue,
+        };
+        field.scope = Scope::Row;
+    }
+}
+
 impl Columns {
     /// `None` unless the row is the header of a results table.
     pub(crate) fn of(row: &Row, settings: &Settings) -> Option<Self> {
-        let columns = Self::with_or_without_names(row, settings)?;
-        (columns.well.is_some() || columns.name.is_some()).then_some(columns)
-    }
-
-    /// `None` unless the row heads a column of results.
-    pub(crate) fn with_or_without_names(row: &Row, settings: &Settings) -> Option<Self> {
         let own_ids = settings.id_column.as_deref().map(heading);
-        let is_known = |cell: &str| is_heading(cell) || Some(heading(cell)) == own_ids;
+        let is_known = |cell: &str| {
+            is_heading(cell)
+                || Some(heading(cell)) == own_ids
+                || declared_as(cell, settings).is_some()
+        };
         // A row of results may hold words like headings, such as the target CT, but it starts with a well.
         let first = row.texts().next().unwrap_or_default();
         if first.parse::<Slot>().is_ok() || !row.texts().take(HEADER_CELLS_INSPECTED).any(is_known)
@@ -113,6 +130,7 @@ impl Columns {
         let header = Row::new(row.number, heeded)?;
         let mut columns = Self::of_places(&header, own_ids.as_deref());
         columns.headings = row.cells[..row.width()].to_vec();
+        columns.take_the_labs_word(settings);
         columns.add_fields(settings, is_known(first));
         let result = columns
             .fields
@@ -130,7 +148,7 @@ impl Columns {
             && results().all(|field| field.channel().is_none());
         columns.is_bare =
             columns.is_list || (is_plain && header.column(&MAY_NAME_AN_ASSAY).is_none());
-        Some(columns)
+        (columns.well.is_some() || columns.name.is_some()).then_some(columns)
     }
 
     fn of_places(header: &Row, own_ids: Option<&str>) -> Self {
@@ -177,6 +195,46 @@ impl Columns {
         }
     }
 
+    /// A file without a column that `export_columns` names is read as usual, since it may be another instrument's.
+    fn take_the_labs_word(&mut self, settings: &Settings) {
+        for (column, cell) in self.headings.iter().enumerate() {
+            let Some(field) = declared_as(cell, settings) else {
+                continue;
+            };
+            self.roles.retain(|&role| role != column);
+            for place in [
+                &mut self.well,
+                &mut self.name,
+                &mut self.target,
+                &mut self.dye,
+                &mut self.plate,
+            ] {
+                place.take_if(|&mut taken| taken == column);
+            }
+            match field {
+                ExportField::Name => {
+                    (self.name, self.is_headed_pool) = (Some(column), is_one_of(cell, &[POOL]))
+                }
+                ExportField::Well => self.well = Some(column),
+                ExportField::Target => self.target = Some(column),
+                ExportField::Time => self.run_date = Some(column),
+                ExportField::Result | ExportField::Ct | ExportField::Validity => {}
+            }
+        }
+    }
+
+    /// Several columns of results beside one of targets, and nothing says which of them is the verdict.
+    pub(crate) fn is_unclear(&self, settings: &Settings) -> bool {
+        let mut results = self.fields.iter().filter(|field| field.gives_results());
+        let is_unknown = |field: &Field| {
+            field.kind == Kind::Result
+                && field
+                    .channel()
+                    .is_some_and(|name| channel_named(name, settings).is_none())
+        };
+        self.target.is_some() && results.clone().count() > 1 && results.all(is_unknown)
+    }
+
     /// A row that holds a channel's name is a header only if it `starts_as_one`.
     fn add_fields(&mut self, settings: &Settings, starts_as_one: bool) {
         let names_channels = self.target.or(self.dye).is_some();
@@ -191,6 +249,7 @@ impl Columns {
                 fields.push(field);
             }
         }
+        read_as_declared(&mut fields, settings);
         if !starts_as_one
             && !fields
                 .iter()
@@ -208,6 +267,7 @@ impl Columns {
         let has = |name: &str| self.headings.iter().any(|cell| heading(cell) == name);
         let is_from_the_lab = self.format == Format::Plain && !has("task") && !has("wellposition");
         fields::settle(&mut fields, is_from_the_lab, settings);
+        read_as_declared(&mut fields, settings);
         self.fields = fields;
     }
 
@@ -233,6 +293,7 @@ impl Columns {
                     (Kind::CtOrResult, Scope::Channel(field.heading.to_string()));
             }
         }
+        self.prefer_the_column_with_our_targets(rows, settings);
         if self.target.is_some() || has_channels {
             return;
         }
@@ -246,6 +307,28 @@ impl Columns {
                     || (self.dye.is_none() && names_the_tests(field, rows, settings)))
         });
         self.target = found.map(|place| self.fields.remove(place).column);
+    }
+
+    /// An analyser may name its assay in one column, such as CT/NG, and each analyte in another.
+    fn prefer_the_column_with_our_targets(&mut self, rows: &[&Row], settings: &Settings) {
+        let Some(taken) = self
+            .target
+            .filter(|&taken| declared_as(&self.headings[taken], settings).is_none())
+        else {
+            return;
+        };
+        let has_ours = |column: usize| {
+            rows.iter()
+                .any(|row| channel_named(row.get(column), settings).is_some())
+        };
+        let mut others = self
+            .fields
+            .iter_mut()
+            .filter(|field| is_one_of(&field.heading, &[TARGET]));
+        if let Some(field) = others.find(|field| !has_ours(taken) && has_ours(field.column)) {
+            self.target = Some(field.column);
+            *field = Field::of(taken, &self.headings[taken], true, settings);
+        }
     }
 
     fn place_read_from(&self, column: usize) -> Option<&'static str> {

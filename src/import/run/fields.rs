@@ -9,7 +9,15 @@ use crate::import::table::headings::{RESULT, is_one_of};
 use crate::settings::Settings;
 
 const RESULT_WORDS: [&str; 5] = ["result", "results", "outcome", "interpretation", "call"];
-/// Beside one of those, these leave it a plain result.
+const QUANTITY_WORDS: [&str; 6] = [
+    "load",
+    "titer",
+    "titre",
+    "copies",
+    "concentration",
+    "quantity",
+];
+/// Beside a word for a result, these leave it a plain result.
 const PLAIN_WORDS: [&str; 6] = ["final", "test", "qualitative", "pcr", "reported", "lab"];
 /// These make it a verdict on the whole well, even in a table with a row for each channel.
 const WHOLE_WELL_WORDS: [&str; 5] = ["overall", "well", "sample", "specimen", "pool"];
@@ -56,10 +64,30 @@ pub(crate) struct Field {
 impl Field {
     /// With a column of targets, `CT` heads Cts even in a lab that tests for chlamydia.
     pub(crate) fn of(column: usize, cell: &str, has_targets: bool, settings: &Settings) -> Self {
+        let words: Vec<String> = cell
+            .split(|letter: char| !letter.is_alphanumeric())
+            .map(heading)
+            .collect();
+        let count = |any_of: &[&str]| {
+            words
+                .iter()
+                .filter(|word| any_of.contains(&word.as_str()))
+                .count()
+        };
+        let is_of_results = count(&RESULT_WORDS) + count(&QUANTITY_WORDS) > 0;
+        let chlamydia = channel_named("ct", settings);
         let (kind, scope) = match (ct_heading::channel_of(cell), channel_named(cell, settings)) {
+            (Some(_), _) if let Some(name) = chlamydia.filter(|_| count(&["ct"]) > 1) => {
+                (Kind::Ct, scope_of(name, settings))
+            }
+            (Some(rest), _) if chlamydia.is_some() && is_of_results && !rest.contains(' ') => {
+                by_its_words(cell, settings)
+            }
             (Some(channel), named) if has_targets || named.is_none() => {
                 (Kind::Ct, scope_of(&channel, settings))
             }
+            // A number there may be of copies, and is no Ct.
+            (_, Some(name)) if is_of_results => (Kind::Result, scope_of(name, settings)),
             (_, Some(name)) => (Kind::CtOrResult, scope_of(name, settings)),
             _ => by_its_words(cell, settings),
         };
@@ -107,6 +135,19 @@ pub(crate) fn channel_named<'a>(text: &str, settings: &'a Settings) -> Option<&'
 pub(crate) fn is_ignored(text: &str, settings: &Settings) -> bool {
     let mut ignored = settings.ignored.iter();
     !text.is_empty() && ignored.any(|name| heading(name) == heading(text))
+}
+
+/// By an entry of `ignore` such as `NOAMP=Y`. A list cannot hold a comma, so none counts.
+pub(crate) fn is_approved(column: &str, text: &str, settings: &Settings) -> bool {
+    let folded = |text: &str| {
+        text.replace(|letter: char| letter == ',' || letter.is_whitespace(), "")
+            .to_lowercase()
+    };
+    let mut pairs = settings
+        .ignored
+        .iter()
+        .filter_map(|entry| entry.split_once('='));
+    pairs.any(|(name, value)| heading(name) == heading(column) && folded(value) == folded(text))
 }
 
 fn scope_of(channel: &str, settings: &Settings) -> Scope {

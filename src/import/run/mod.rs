@@ -3,7 +3,7 @@
 //!
 //! [`sheets`] joins a workbook's sheets. [`blocks`] finds the tables on one, once [`grid`] has unfolded
 //! any that are drawn as plates. [`columns`] and [`fields`] read each header by meaning, [`rows`] makes
-//! a [`Well`] of each row, and [`cells`] says what each cell means. [`details`], [`plates`] and
+//! a [`Well`] of each row, and [`cells`] and [`remarks`] say what each cell means. [`details`], [`plates`] and
 //! [`run_time`] read what the file says of the run as a whole.
 
 mod blocks;
@@ -15,6 +15,7 @@ mod fields;
 mod format;
 mod grid;
 mod plates;
+mod remarks;
 mod row_time;
 mod rows;
 mod run_time;
@@ -26,15 +27,19 @@ use std::collections::HashMap;
 
 pub(crate) use channel::{Channel, ChannelId, ChannelKind, Channels};
 pub(crate) use columns::ColumnUse;
+pub(crate) use fields::is_approved;
 pub(crate) use format::Format;
 pub(crate) use run_time::{CLOCK_SLACK, RunTime};
 pub(crate) use sheets::read;
 pub(crate) use typed::{Typed, is_meant_as_a_result, read_answer, read_outcome};
 pub(crate) use well::{About, Role, Says, Statement, Unread, Well};
 
-use crate::model::PlateFormat;
 use crate::model::text::quoted;
+use crate::model::{LaidOutBy, PlateFormat};
 use crate::settings::Settings;
+
+/// Bounds the search among the wells of one name.
+const MOST_REPLICATES: usize = 12;
 
 /// Why a file gives no run at all.
 #[derive(Debug, thiserror::Error)]
@@ -87,8 +92,43 @@ pub(crate) struct Details {
 
 impl Run {
     /// As it is read, a run has a [`Well`] for each row. This joins the rows that speak of the same one.
-    pub(crate) fn gather(&mut self) {
+    pub(crate) fn gather(&mut self, settings: &Settings) {
         self.wells = well::gather(std::mem::take(&mut self.wells));
+        if settings.laid_out_by == LaidOutBy::Lab {
+            self.join_wells_of_one_gene(settings);
+        }
+    }
+
+    /// An assay may run each gene and the internal control in a well of its own. Those of one name are then one test.
+    fn join_wells_of_one_gene(&mut self, settings: &Settings) {
+        let mut joined: Vec<Well> = Vec::new();
+        let mut by_name: HashMap<(String, String), Vec<usize>> = HashMap::new();
+        for mut well in std::mem::take(&mut self.wells) {
+            let genes = well.channels_read();
+            let is_ours = |&id: &ChannelId| {
+                fields::channel_named(&self.channels[id].name, settings).is_some()
+            };
+            if well.name.is_empty() || genes.is_empty() || !genes.iter().all(is_ours) {
+                joined.push(well);
+                continue;
+            }
+            let alike = by_name
+                .entry((well.plate_name.clone(), well.name.clone()))
+                .or_default();
+            match alike
+                .iter()
+                .rev()
+                .take(MOST_REPLICATES)
+                .rfind(|&&other| joined[other].channels_read().is_disjoint(&genes))
+            {
+                Some(&other) => joined[other].take_in(&mut well),
+                None => {
+                    alike.push(joined.len());
+                    joined.push(well);
+                }
+            }
+        }
+        self.wells = joined;
     }
 
     /// Takes the internal control from the export of another channel of the same wells.
@@ -132,6 +172,11 @@ impl Run {
             let Some(same) = by_place.get(&well.identity()) else {
                 continue;
             };
+            let of_the_well = |remark: &Statement| Statement {
+                about: About::WholeWell,
+                ..remark.clone()
+            };
+            well.remarks.extend(same.remarks.iter().map(of_the_well));
             for statement in &same.statements {
                 if wanted
                     .iter()

@@ -3,7 +3,11 @@
 use std::collections::HashMap;
 
 use super::RunTime;
+use super::columns::declared_as;
+use super::fields::is_ignored;
 use crate::import::table::{Row, heading};
+use crate::model::ExportField;
+use crate::settings::Settings;
 
 /// A heading with one of these in it may be of when a test was run.
 const OF_A_TIME: [&str; 12] = [
@@ -32,13 +36,18 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
-    pub(super) fn of(headings: &[Box<str>], is_ignored: impl Fn(&str) -> bool) -> Self {
+    pub(super) fn of(headings: &[Box<str>], settings: &Settings) -> Self {
+        let declared = headings
+            .iter()
+            .position(|cell| declared_as(cell, settings) == Some(ExportField::Time));
         let mut columns = Vec::new();
         for (column, cell) in headings.iter().enumerate() {
             let name = heading(cell);
             let has = |words: &[&str]| words.iter().any(|word| name.contains(word));
-            if has(&OF_A_TIME) && !has(&OF_SOMETHING_ELSE) && !is_ignored(cell) {
-                columns.push((column, name == "date"));
+            let is_of_the_run =
+                has(&OF_A_TIME) && !has(&OF_SOMETHING_ELSE) && !is_ignored(cell, settings);
+            if declared.map_or(is_of_the_run, |declared| declared == column) {
+                columns.push((column, name == "date" && declared.is_none()));
             }
         }
         Self {

@@ -43,6 +43,14 @@ impl RowReader<'_> {
             .roles
             .iter()
             .map(|&column| Role::marked(row.get(column), name));
+        let said = if is_trailer {
+            Vec::new()
+        } else {
+            self.statements(row)
+        };
+        let (remarks, statements) = said.into_iter().partition(|statement| {
+            matches!(statement.says, Says::Unknown(_) | Says::ControlFailed(_))
+        });
         Some(Well {
             row: row.number,
             plate_name: row.get(columns.plate).to_owned(),
@@ -52,11 +60,8 @@ impl RowReader<'_> {
             name: name.to_owned(),
             is_headed_pool: columns.is_headed_pool,
             role: roles.max().unwrap_or_default(),
-            statements: if is_trailer {
-                Vec::new()
-            } else {
-                self.statements(row)
-            },
+            statements,
+            remarks,
         })
     }
 
@@ -111,7 +116,7 @@ impl RowReader<'_> {
             columns: self.columns,
             field,
             row,
-            words: &self.settings.words,
+            settings: self.settings,
             no_amplification: no_amplification(channel.as_ref(), self.settings),
         };
         let is_ignored = |channel: &Channel| {

@@ -11,8 +11,8 @@ use super::columns::{self, Columns};
 use super::fields::channel_names;
 use super::well::{About, Says, Statement, Well};
 use super::{Details, ReadError, Run, RunTime, details, grid, plates};
-use crate::import::Lacking;
 use crate::import::table::{self, Input, Row, Table, heading};
+use crate::import::{FirstRows, Lacking};
 use crate::model::{PlateFormat, PoolName};
 use crate::settings::Settings;
 
@@ -51,10 +51,11 @@ pub(crate) fn read(input: &mut Input, plate: PlateFormat, settings: &Settings) -
             sheets.push(Sheet { table, blocks });
         }
     }
-    if sheets.is_empty()
-        && let Some(headings) = headings_beside_results(&tables, settings)
+    let mut blocks = sheets.iter().flat_map(|sheet| &sheet.blocks);
+    if blocks.all(|block| block.columns.is_unclear(settings))
+        && let Some(rows) = tables.iter().find_map(first_rows)
     {
-        return Err(input.blame(Lacking::IdColumn { headings }));
+        return Err(input.blame(Lacking::Columns(rows)));
     }
     let mut run = join(sheets, plate, settings).map_err(|why| input.error(why))?;
     run.details.run_time = run_time.or(run.details.run_time);
@@ -75,13 +76,29 @@ fn give_it_a_header(rows: &mut Vec<Row>) {
     }
 }
 
-/// In a table that lacks only a known heading over its names, the headings that could be that one.
-fn headings_beside_results(tables: &[Table], settings: &Settings) -> Option<Vec<String>> {
-    let mut rows = tables.iter().flat_map(|table| table.rows.first());
-    let columns = rows.find_map(|row| Columns::with_or_without_names(row, settings))?;
-    let others = columns.fields.iter().filter(|field| !field.gives_results());
-    let headings: Vec<String> = others.map(|field| field.heading.to_string()).collect();
-    (!headings.is_empty()).then_some(headings)
+/// From the first row that is as wide as any, since a title is narrower. `None` if it is no table.
+fn first_rows(table: &Table) -> Option<FirstRows> {
+    const ROWS_INSPECTED: usize = 100;
+    const ROWS_SHOWN: usize = 3;
+    const MOST_COLUMNS: usize = 99;
+    let top = table.rows.iter().take(ROWS_INSPECTED);
+    let width = top
+        .clone()
+        .map(Row::width)
+        .max()
+        .filter(|&width| width > 1)?;
+    let cells = |row: &Row| {
+        row.cells
+            .iter()
+            .take(width.min(MOST_COLUMNS))
+            .map(|cell| cell.to_string())
+            .collect()
+    };
+    let mut rows = top.skip_while(|row| row.width() < width).map(cells);
+    Some(FirstRows {
+        headings: rows.next()?,
+        rows: rows.take(ROWS_SHOWN).collect(),
+    })
 }
 
 fn join(mut sheets: Vec<Sheet>, plate: PlateFormat, settings: &Settings) -> Result<Run, ReadError> {

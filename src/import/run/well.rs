@@ -1,6 +1,6 @@
 //! All that was said of one well.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use super::channel::ChannelId;
@@ -27,6 +27,8 @@ pub(crate) struct Well {
     pub(crate) ran: RowTime,
     /// They are in the order of their rows.
     pub(crate) statements: Vec<Statement>,
+    /// Those that bear only on a pool's negative: [`Says::Unknown`] and [`Says::ControlFailed`].
+    pub(crate) remarks: Vec<Statement>,
 }
 
 /// What one cell says.
@@ -65,6 +67,10 @@ pub(crate) enum Says {
         meaning: Meaning,
         text: String,
     },
+    /// A remark that is neither understood nor known to be harmless.
+    Unknown(String),
+    /// A remark that the internal control failed, as it may in a control's well.
+    ControlFailed(String),
     /// The instrument saw a curve, however late.
     Amplified,
     Unread(Unread),
@@ -183,6 +189,24 @@ impl Well {
         }
     }
 
+    pub(super) fn take_in(&mut self, other: &mut Self) {
+        self.role = self.role.max(other.role);
+        self.statements.append(&mut other.statements);
+        self.remarks.append(&mut other.remarks);
+    }
+
+    pub(crate) fn channels_read(&self) -> BTreeSet<ChannelId> {
+        let readings = self
+            .statements
+            .iter()
+            .filter(|statement| statement.says.is_a_reading());
+        let of_a_channel = |statement: &Statement| match statement.about {
+            About::Channel(id) => Some(id),
+            About::WholeWell | About::Target(_) => None,
+        };
+        readings.filter_map(of_a_channel).collect()
+    }
+
     fn names_a_pool(&self) -> bool {
         !self.name.is_empty() && (self.is_headed_pool || PoolName::within(&self.name).is_some())
     }
@@ -229,8 +253,7 @@ pub(crate) fn gather(rows: Vec<Well>) -> Vec<Well> {
             wells.push(row);
             continue;
         };
-        well.role = well.role.max(row.role);
-        well.statements.append(&mut row.statements);
+        well.take_in(&mut row);
         if well.name.is_empty() {
             well.name = row.name;
         }

@@ -36,11 +36,16 @@ impl Controls {
         for (index, row) in rows.iter().enumerate() {
             let id = row.get(columns.id);
             let is_marked = roles.says_control(row);
-            if !is_marked && control_named(id).is_none() {
+            let is_named = control_named(id).is_some();
+            if !is_marked
+                && !is_named
+                && (!has_a_word_for_control(id) || series.contains(&stem(id)))
+            {
                 continue;
             }
             let name = format!("{} (row {})", quoted(id), row.number);
-            let seems_a_specimen = roles.says_specimen(row) || series.contains(&stem(id));
+            let seems_a_specimen =
+                !is_named || roles.says_specimen(row) || series.contains(&stem(id));
             if is_marked || is_surely_a_control(id) || !seems_a_specimen {
                 controls.left_out.insert(index);
                 controls.left_out_names.push(name);
@@ -120,6 +125,14 @@ impl Roles {
         let mut types = self.types.iter().map(|&column| heading(row.get(column)));
         types.any(|word| SPECIMEN_ROLES.contains(&word.as_str()))
     }
+}
+
+fn has_a_word_for_control(id: &str) -> bool {
+    let id = id.to_ascii_lowercase();
+    let mut words = id.split(|letter: char| !letter.is_alphabetic());
+    words.any(|word| {
+        ["qc", "iqc", "eqc"].contains(&word) || word.contains("ctrl") || word.contains("control")
+    })
 }
 
 fn is_control_mark(text: &str) -> bool {

@@ -1,7 +1,7 @@
 //! Sample sheets and rack scans. No row is dropped or guessed without a word.
 //!
 //! [`Columns`] says which column holds what, from the [`headings`] or, for a [`headerless`] sheet,
-//! from the content; a [`grid`] is first unfolded into a list. [`body`] sets aside empty places and
+//! from the content; a [`grid`] or a [`wide`] pool map is first unfolded into a list. [`body`] sets aside empty places and
 //! [`controls`], [`rows`] makes a sample of each other row, and the [`Roster`] refuses duplicates.
 
 mod bad_row;
@@ -15,6 +15,7 @@ mod headerless;
 mod headings;
 mod ids;
 mod learnt;
+pub(super) mod oddities;
 mod one_sample;
 mod prior_column;
 mod priors;
@@ -23,11 +24,13 @@ mod roster;
 mod rows;
 #[cfg(test)]
 mod tests;
+mod wide;
 
 use anyhow::Result;
 
 pub(crate) use learnt::LearntRates;
 pub(super) use learnt::Traits;
+pub(crate) use oddities::is_marked_rejected;
 pub(crate) use one_sample::{BadSample, OneSample, checked_id};
 pub(crate) use priors::Unrated;
 pub(super) use priors::{Priors, Risk};
@@ -148,6 +151,9 @@ fn pick_table(input: &mut Input, id_column: Option<&str>) -> Result<Table> {
     let is_headed_list =
         |table: &Table| find_header(table, id_column).is_some() && !grid::is_grid(table);
     let mut tables = table::read(input, is_heading, |name| heading(name) == "samples")?;
+    for table in &mut tables {
+        wide::unfold(table, id_column);
+    }
     let had_several = tables.len() > 1;
     if tables.iter().any(is_headed_list) {
         tables.retain(is_headed_list);

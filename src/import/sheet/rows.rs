@@ -70,8 +70,13 @@ impl Columns {
     fn tags_of(&self, row: &Row) -> BTreeMap<String, String> {
         let mut tags = BTreeMap::new();
         for tag in &self.tags {
-            if let Some(text) = non_empty(row.get(tag.column)) {
-                tags.insert(tag.name.clone(), text.to_owned());
+            let text = row.get(tag.column);
+            let is_no_pool =
+                || Sample::is_a_heading_of_pools(&tag.name) && words::is_a_filler(text);
+            if !text.is_empty() && (text.contains(char::is_numeric) || !is_no_pool()) {
+                // A spreadsheet shows no difference between the kinds of space.
+                let is_an_odd_space = |letter: char| letter.is_whitespace() && letter != '\n';
+                tags.insert(tag.name.clone(), text.replace(is_an_odd_space, " "));
             }
         }
         tags

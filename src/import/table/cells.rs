@@ -8,12 +8,18 @@ use calamine::Data;
 use super::cell_text::{self, NO_VALUE};
 use super::layout::{Area, Layout};
 use super::number_format::NumberFormat;
-use super::{Row, check_size};
+use super::{Row, check_size, check_text};
 
 pub(super) struct Cells<'a> {
     rows: BTreeMap<usize, RowCells>,
-    /// Over all sheets, since the limit is the workbook's.
-    cell_count: &'a mut usize,
+    size: &'a mut Size,
+}
+
+/// Over all sheets, since the limits are the workbook's.
+#[derive(Default)]
+pub(super) struct Size {
+    cells: usize,
+    text: usize,
 }
 
 #[derive(Default)]
@@ -30,10 +36,10 @@ impl RowCells {
 }
 
 impl<'a> Cells<'a> {
-    pub(super) fn new(cell_count: &'a mut usize) -> Self {
+    pub(super) fn new(size: &'a mut Size) -> Self {
         Self {
             rows: BTreeMap::new(),
-            cell_count,
+            size,
         }
     }
 
@@ -55,8 +61,10 @@ impl<'a> Cells<'a> {
         let cells = self.rows.entry(row).or_default();
         let width = cells.texts.len().max(column + 1);
         // A cell that is written again counts again, which bounds the work as well as the memory.
-        *self.cell_count += (width - cells.texts.len()).max(1);
-        check_size(row_count, *self.cell_count)?;
+        self.size.cells += (width - cells.texts.len()).max(1);
+        check_size(row_count, self.size.cells)?;
+        self.size.text += text.len();
+        check_text(self.size.text)?;
         cells.texts.resize(width, String::new());
         cells.texts[column] = text;
         cells.spoiled.retain(|&spoiled| spoiled != column);
@@ -119,8 +127,8 @@ impl<'a> Cells<'a> {
         let mut width = 0;
         for (index, mut cells) in self.rows {
             width = cells.texts.len().max(width);
-            *self.cell_count += width - cells.texts.len();
-            check_size(0, *self.cell_count)?;
+            self.size.cells += width - cells.texts.len();
+            check_size(0, self.size.cells)?;
             cells.texts.resize(width, String::new());
             if let Some(mut row) = Row::new(index + 1, cells.texts.iter().map(String::as_str)) {
                 row.spoiled.extend(cells.spoiled);

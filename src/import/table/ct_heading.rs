@@ -29,7 +29,11 @@ const UNITS: [&str; 12] = [
 /// Nor do these.
 const REPEATS: [&str; 5] = ["repeat", "replicate", "duplicate", "retest", "rerun"];
 /// Beside any of these it is another figure. `Cq Mean` above all is never taken: it is 0 for negatives.
-const DERIVED: [&str; 34] = [
+const DERIVED: [&str; 38] = [
+    "stddev",
+    "deviation",
+    "ml",
+    "copies",
     "mean",
     "avg",
     "average",

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use anyhow::{Result, bail};
 use csv::StringRecord;
 
-use super::{HEADER_DEPTH, Row, Table, check_size};
+use super::{HEADER_DEPTH, MOST_COLUMNS, Row, Table, check_size};
 
 /// On a tie the later wins: a comma beside a semicolon is a decimal comma.
 const DELIMITERS: [u8; 4] = [b'|', b',', b';', b'\t'];
@@ -16,6 +16,11 @@ const END: &str = "\0";
 const FEWEST_CELLS_IN_A_SWALLOWED_ROW: usize = 3;
 
 pub(super) fn read(text: &str, is_heading: fn(&str) -> bool) -> Result<Table> {
+    // Counting is far quicker than reading.
+    check_size(
+        0,
+        most_delimiters(text) + occurrences(b'\n', text.as_bytes()),
+    )?;
     read_up_to(usize::MAX, text, is_heading)
 }
 
@@ -46,6 +51,14 @@ pub(super) fn each_record(
     is_heading: fn(&str) -> bool,
     mut visit: impl FnMut(usize, &StringRecord) -> Result<ControlFlow<()>>,
 ) -> Result<()> {
+    let is_too_wide =
+        |line: &str| line.len() > MOST_COLUMNS && most_delimiters(line) >= MOST_COLUMNS;
+    if let Some(line) = text.lines().position(is_too_wide) {
+        bail!(
+            "row {} has more columns than the limit of {MOST_COLUMNS}",
+            line + 1
+        );
+    }
     let declared = declared_delimiter(text);
     let delimiter = match declared {
         Some(delimiter) if delimiter.is_ascii() => delimiter,
@@ -115,6 +128,11 @@ impl<'a> LineCounter<'a> {
         self.offset = start;
         self.line
     }
+}
+
+fn most_delimiters(text: &str) -> usize {
+    let counts = DELIMITERS.map(|delimiter| occurrences(delimiter, text.as_bytes()));
+    counts.into_iter().max().unwrap_or(0)
 }
 
 fn occurrences(wanted: u8, bytes: &[u8]) -> usize {

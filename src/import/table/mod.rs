@@ -50,6 +50,10 @@ use crate::model::text::quoted;
 const MOST_ROWS: usize = MAX_SAMPLES + 1000;
 /// Bounds the memory, yet allows thirty columns for each of a million rows.
 const MOST_CELLS: usize = 30_000_000;
+/// More than any spreadsheet has.
+const MOST_COLUMNS: usize = 20_000;
+/// As much as the largest file holds. A workbook may repeat one long text in any number of cells.
+const MOST_TEXT_MB: usize = 256;
 /// How far down a header is looked for: past any title block, but not through a million rows.
 const HEADER_DEPTH: usize = 300;
 const ZERO_WIDTH_SPACE: char = '\u{200b}';
@@ -247,8 +251,8 @@ pub(super) fn read(
     is_heading: fn(&str) -> bool,
     is_wanted: fn(&str) -> bool,
 ) -> Result<Vec<Table>> {
-    if run_file::is_run_file(input.path(), input.bytes()) {
-        return Err(input.error(run_file::ADVICE));
+    if let Some(why) = run_file::refusal(input.path(), input.bytes()) {
+        return Err(input.error(why));
     }
     let workbook = if workbook::is_workbook(input.bytes()) {
         workbook::read(input.bytes(), is_wanted)
@@ -282,7 +286,9 @@ pub(super) fn each_row(
     qualifies: impl Fn(&Row) -> bool,
     mut visit: impl FnMut(&Row, &Row),
 ) -> Result<bool> {
-    if workbook::is_workbook(input.bytes()) || run_file::is_run_file(input.path(), input.bytes()) {
+    if workbook::is_workbook(input.bytes())
+        || run_file::refusal(input.path(), input.bytes()).is_some()
+    {
         let mut tables = read(input, is_heading, |name| heading(name) == "results")?;
         tables.retain(|table| table.header(is_heading, &qualifies).is_some());
         if tables.len() > 1 {
@@ -313,6 +319,14 @@ pub(super) fn each_row(
         check_size(rows, 0).map(|()| ControlFlow::Continue(()))
     });
     read.map(|()| true).map_err(|why| input.error(why))
+}
+
+fn check_text(bytes: usize) -> Result<()> {
+    ensure!(
+        bytes <= MOST_TEXT_MB << 20,
+        "its cells hold more text than the limit of {MOST_TEXT_MB} MB"
+    );
+    Ok(())
 }
 
 fn check_size(rows: usize, cells: usize) -> Result<()> {

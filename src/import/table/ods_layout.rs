@@ -1,10 +1,14 @@
 //! The [`Layout`] of an ods sheet, where one element may stand for many rows or columns.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use quick_xml::events::BytesStart;
 
+use super::check_text;
 use super::layout::{Area, Layout};
 use super::xml::{self, Archive, Step, attribute, number};
+
+/// The library takes some 60 bytes for each cell, empty or not, and holds it twice on the way.
+const MOST_CELLS: usize = 10_000_000;
 
 pub(super) fn read(archive: &mut Archive, sheet_name: &str) -> Result<Layout> {
     let mut sheet = SheetWalk::default();
@@ -17,6 +21,68 @@ pub(super) fn read(archive: &mut Archive, sheet_name: &str) -> Result<Layout> {
         _ => {}
     })?;
     Ok(sheet.layout)
+}
+
+/// The workbook library spreads every sheet out, from its first cell to its last, before any cell can be counted.
+pub(super) fn check_extent(archive: &mut Archive) -> Result<()> {
+    let mut extent = Extent::default();
+    // Any other workbook lacks this part, and the library tells of a damaged one.
+    xml::walk(archive, "content.xml", |step| extent.visit(step)).ok();
+    ensure!(
+        extent.cells() <= MOST_CELLS,
+        "its sheets stretch over more than {MOST_CELLS} cells: delete any stray cell far from the table, or save it as xlsx"
+    );
+    check_text(extent.text)
+}
+
+#[derive(Default)]
+struct Extent {
+    of_earlier_sheets: usize,
+    /// Up to the last row and the last column that hold anything.
+    used: (usize, usize),
+    /// Up to the present cell and its repeats.
+    reached: (usize, usize),
+    /// How often the present row and the present cell are repeated.
+    repeats: (usize, usize),
+    text: usize,
+}
+
+impl Extent {
+    fn cells(&self) -> usize {
+        self.of_earlier_sheets
+            .saturating_add(self.used.0.saturating_mul(self.used.1))
+    }
+
+    fn visit(&mut self, step: Step) {
+        match step {
+            Step::Open("table", _) => {
+                (self.of_earlier_sheets, self.used, self.reached) = (self.cells(), (0, 0), (0, 0))
+            }
+            Step::Open("table-row", tag) => {
+                self.repeats.0 = how_many(tag, "number-rows-repeated");
+                self.reached = (self.reached.0.saturating_add(self.repeats.0), 0);
+            }
+            Step::Open("table-cell" | "covered-table-cell", tag) => {
+                self.repeats.1 = how_many(tag, "number-columns-repeated");
+                self.reached.1 = self.reached.1.saturating_add(self.repeats.1);
+                let texts = ["value-type", "value", "string-value", "formula"]
+                    .map(|name| attribute(tag, name));
+                if has_value(tag) || texts.iter().any(Option::is_some) {
+                    self.used = (self.reached.0, self.used.1.max(self.reached.1));
+                    self.add_text(texts[2..].iter().flatten().map(|text| text.len()).sum());
+                }
+            }
+            // One element may stand for any number of spaces.
+            Step::Open("s", tag) => self.add_text(how_many(tag, "c")),
+            Step::Text(text) => self.add_text(text.trim().len()),
+            _ => {}
+        }
+    }
+
+    fn add_text(&mut self, bytes: usize) {
+        let repeats = self.repeats.0.saturating_mul(self.repeats.1);
+        self.text = self.text.saturating_add(bytes.saturating_mul(repeats));
+    }
 }
 
 #[derive(Default)]

@@ -1,11 +1,11 @@
-//! The files in which instruments keep a run. Only their own software can work out the results.
+//! Files of results that are no tables: those in which instruments keep a run, and messages to an information system.
 
 use std::io::Cursor;
 use std::path::Path;
 
 use super::xml;
 
-pub(super) const ADVICE: &str = "this is an instrument's run file, not a table: open it in the instrument's software, and export the results as CSV, text or xlsx";
+const ADVICE: &str = "this is an instrument's run file, not a table: open it in the instrument's software, and export the results as CSV, text or xlsx";
 
 const EXTENSIONS: [&str; 13] = [
     "rdml", "rdm", "eds", "edt", "sds", "pcrd", "zpcr", "ixo", "lc96p", "rex", "mxp", "micrun",
@@ -23,7 +23,31 @@ const PART_MARKS: [&str; 5] = [
 const XML_MARKS: [&str; 3] = ["<rdml", "<rexheader", "<objectstream"];
 const XML_PROBE_BYTES: usize = 1024;
 
-pub(super) fn is_run_file(path: &Path, bytes: &[u8]) -> bool {
+/// `None` for a file that may be a table.
+pub(super) fn refusal(path: &Path, bytes: &[u8]) -> Option<String> {
+    const MARKS: [(&str, &str); 4] = [
+        ("MSH|", "HL7"),
+        ("FHS|", "HL7"),
+        ("BHS|", "HL7"),
+        ("H|\\^&", "ASTM"),
+    ];
+    if is_run_file(path, bytes) {
+        return Some(ADVICE.into());
+    }
+    // A message may begin with the characters that frame it, and UTF-16 has a zero beside each letter.
+    let start = bytes
+        .iter()
+        .take(64)
+        .filter(|byte| byte.is_ascii_graphic())
+        .map(|&byte| char::from(byte));
+    let start: String = start.skip_while(char::is_ascii_digit).collect();
+    let (_, standard) = MARKS.iter().find(|(mark, _)| start.starts_with(mark))?;
+    Some(format!(
+        "this is an {standard} message, which poolwise does not read: export the results from the analyser or the information system as a table, in CSV, text or xlsx"
+    ))
+}
+
+fn is_run_file(path: &Path, bytes: &[u8]) -> bool {
     let extension = path.extension().unwrap_or_default();
     EXTENSIONS
         .iter()

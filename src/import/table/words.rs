@@ -21,13 +21,14 @@ pub(crate) fn meaning(text: &str, lab: &LabWords) -> Option<Meaning> {
     let outcome = match word.trim_start_matches("target").trim_start_matches("pdc") {
         "invalid" | "notvalid" | "fail" | "failed" | "failure" | "error" | "noresult"
         | "inhibited" | "inhibition" | "aborted" | "rejected" | "insufficient" | "qns"
-        | "unsatisfactory" | "unresolved" | "void" | "voided" => Outcome::Invalid,
-        "inconclusive" | "indeterminate" | "equivocal" | "borderline" | "uncertain" => {
-            Outcome::Inconclusive
-        }
+        | "unsatisfactory" | "unresolved" | "void" | "voided" | "exception" => Outcome::Invalid,
+        "inconclusive" | "indeterminate" | "equivocal" | "borderline" | "uncertain"
+        | "unconfirmed" => Outcome::Inconclusive,
         "nottested" | "untested" | "notrun" | "notdone" | "notperformed" | "notanalysed"
         | "notanalyzed" | "notprocessed" | "pending" | "inprogress" | "incomplete" | "skipped"
-        | "cancelled" | "canceled" | "excluded" | "omitted" => return Some(Meaning::NotTested),
+        | "cancelled" | "canceled" | "excluded" | "omitted" | "preliminary" => {
+            return Some(Meaning::NotTested);
+        }
         _ if is_marked(text) => return None,
         "positive" | "pos" | "detected" | "reactive" | "present" | "presence" => Outcome::Positive,
         "negative" | "neg" | "notdetected" | "nondetected" | "undetected" | "nonreactive"
@@ -43,31 +44,6 @@ pub(crate) fn outcome(text: &str, lab: &LabWords) -> Option<Outcome> {
         Meaning::Result(outcome) => Some(outcome),
         Meaning::Valid | Meaning::NotTested => None,
     }
-}
-
-/// What a few words such as "IC failed" or "weak positive" say against a negative.
-pub(crate) fn doubt_in_a_phrase(text: &str, lab: &LabWords) -> Option<Meaning> {
-    const MOST_WORDS: usize = 3;
-    let words = text.split(|letter: char| !letter.is_alphanumeric());
-    let words: Vec<&str> = words
-        .filter(|word| word.len() > 1)
-        .take(MOST_WORDS + 1)
-        .collect();
-    let has = |any_of: &[&str]| {
-        words
-            .iter()
-            .any(|word| any_of.contains(&heading(word).as_str()))
-    };
-    if words.len() > MOST_WORDS || has(&["no", "non", "not"]) {
-        return None;
-    }
-    let mut meanings = words.iter().filter_map(|word| meaning(word, lab));
-    meanings.find(|meaning| match meaning {
-        Meaning::Result(Outcome::Negative) | Meaning::Valid => false,
-        // A control may well be positive.
-        Meaning::Result(Outcome::Positive) => !has(&["control", "ctrl", "ic", "ipc"]),
-        Meaning::Result(_) | Meaning::NotTested => true,
-    })
 }
 
 /// A mark such as ? or * may be the instrument's doubt.
@@ -102,8 +78,10 @@ pub(crate) fn is_a_filler(text: &str) -> bool {
 
 pub(crate) fn yes_or_no(text: &str) -> Option<bool> {
     match text.to_ascii_lowercase().as_str() {
-        "true" | "yes" | "y" | "1" | "x" | "checked" | "wahr" | "vrai" => Some(true),
-        "false" | "no" | "n" | "0" | "unchecked" | "falsch" | "faux" => Some(false),
+        "true" | "yes" | "y" | "1" | "1.0" | "1,0" | "x" | "checked" | "wahr" | "vrai" => {
+            Some(true)
+        }
+        "false" | "no" | "n" | "0" | "0.0" | "0,0" | "unchecked" | "falsch" | "faux" => Some(false),
         _ => None,
     }
 }

@@ -7,7 +7,7 @@ use std::io::{Cursor, Read};
 use anyhow::{Result, anyhow, ensure};
 use calamine::{Data, Range, Reader, SheetVisible, Sheets, Xlsx};
 
-use super::cells::Cells;
+use super::cells::{Cells, Size};
 use super::hidden::Hidden;
 use super::layout::{Area, Layout};
 use super::number_format::NumberFormat;
@@ -43,6 +43,7 @@ pub(super) fn is_workbook(bytes: &[u8]) -> bool {
 pub(super) fn read(bytes: &[u8], is_wanted: fn(&str) -> bool) -> Result<Workbook> {
     if bytes.starts_with(ZIP) {
         check_unpacked_size(bytes)?;
+        ods_layout::check_extent(&mut Archive::new(Cursor::new(bytes)).map_err(damaged)?)?;
     }
     READING.set(true);
     let read = std::panic::catch_unwind(|| sheets(bytes, is_wanted));
@@ -91,9 +92,9 @@ fn sheets(bytes: &[u8], is_wanted: fn(&str) -> bool) -> Result<Workbook> {
     if names.iter().any(|name| is_wanted(name)) {
         names.retain(|name| is_wanted(name));
     }
-    let mut cell_count = 0;
+    let mut size = Size::default();
     for name in names {
-        let mut cells = Cells::new(&mut cell_count);
+        let mut cells = Cells::new(&mut size);
         if let Sheets::Xlsx(book) = &mut book {
             stream(book, &name, &mut cells)?;
         } else {

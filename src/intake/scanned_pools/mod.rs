@@ -338,10 +338,22 @@ fn id_in(code: &str) -> &str {
 
 fn check_is_new_to(campaign: &Campaign, code: &str) -> Result<()> {
     let (name, meanings) = (printable(code), campaign.look_up(code));
-    ensure!(
-        meanings.tube.is_none(),
-        "{name} is a pool tube that has been used already"
-    );
+    match meanings
+        .tube
+        .and_then(|pool| campaign.evidence().test(pool))
+    {
+        Some(test) if campaign.is_being_filled(test) => {
+            bail!("{name} is being filled already: scan a specimen")
+        }
+        Some(test) if test.is_open() && test.pool.purpose.is_repair() => {
+            bail!("{name} is to be RUN AGAIN as it is. Then type import for its result")
+        }
+        Some(test) if test.is_open() => {
+            bail!("{name} has been used already, and is to be RUN. Then type import for its result")
+        }
+        Some(_) => bail!("{name} is a pool tube that has been used already"),
+        None => {}
+    }
     let Some(sample) = meanings
         .specimen
         .filter(|&sample| campaign.needs_its_tube(sample))

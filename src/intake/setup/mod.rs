@@ -13,7 +13,7 @@ use super::request::{Request, is_a_list_to_scan_from};
 use crate::campaign::Operator;
 use crate::folder::LastCampaigns;
 use crate::import::{self, Given, Lab, Lacking, Rates};
-use crate::model::{LaidOutBy, PoolBy, Population, Target, has_a_pool_map};
+use crate::model::{LaidOutBy, PoolBy, Population, Target, has_a_pool_map, tag_of_clients};
 use crate::settings::{Settings, Stated};
 
 #[derive(Debug, Clone)]
@@ -96,7 +96,7 @@ impl Setup {
             self.questions.insert(0, Question::of_a_pool_map());
         }
         if is_a_sheet
-            && let Some(tag) = samples.tag_of_clients()
+            && let Some(tag) = tag_of_clients(samples.samples())
             && !self.knows_who_may_share(samples)
         {
             self.questions.push(Question::of_clients(tag));

@@ -35,6 +35,10 @@ pub(super) type Placed<'a> = (usize, &'a Well);
 impl Judge<'_> {
     /// A failed internal control is not held against the wells here, since a control needs none.
     pub(super) fn wells(self, wells: &[Placed]) -> Judged {
+        self.judged(wells, false)
+    }
+
+    fn judged(self, wells: &[Placed], lacks_its_control: bool) -> Judged {
         let targets = &self.settings.protocol.targets;
         let mut judged = Judged {
             outcomes: PerTarget::filled(targets.count(), None),
@@ -49,20 +53,24 @@ impl Judge<'_> {
             self.read_target(wells, target, sources, &mut judged);
         }
         weigh::all_else(self, wells, &sources.concat(), &mut judged);
+        if lacks_its_control {
+            judged.replace_negatives(&self.all_targets(), Some(Outcome::Invalid));
+        }
+        weigh::doubts_of_the_instrument(self, wells, &mut judged);
         judged.doubts.dedup();
         judged
     }
 
     /// As [`Self::wells`]. A negative counts only if the internal control passed in each.
     pub(super) fn pool(self, wells: &[Placed]) -> Judged {
-        let mut judged = self.wells(wells);
-        if wells
-            .iter()
-            .any(|(_, well)| self.internal_control(well) == Some(false))
-        {
-            judged.replace_negatives(&self.all_targets(), Some(Outcome::Invalid));
-        }
-        judged
+        let says_it_failed = |remark: &Statement| {
+            matches!(remark.says, Says::ControlFailed(_))
+                && !matches!(self.uses.of_what(remark.about), Use::Other(_))
+        };
+        let has_failed = |(_, well): &Placed| {
+            self.internal_control(well) == Some(false) || well.remarks.iter().any(says_it_failed)
+        };
+        self.judged(wells, wells.iter().any(has_failed))
     }
 
     fn all_targets(self) -> Vec<Target> {

@@ -5,6 +5,7 @@
 use super::{Judge, Judged, Placed, row};
 use crate::import::run::{Says, Statement, Well};
 use crate::import::table::words::Meaning;
+use crate::model::text::quoted;
 use crate::model::{Ct, Outcome, Target};
 use crate::results::channels::Use;
 use crate::results::doubt::{Doubt, RowDoubt};
@@ -61,6 +62,23 @@ pub(super) fn all_else(judge: Judge, wells: &[Placed], sources: &[Use], judged: 
     }
 }
 
+/// This comes last, since a well that has failed is invalid, whatever else the instrument calls it.
+pub(super) fn doubts_of_the_instrument(judge: Judge, wells: &[Placed], judged: &mut Judged) {
+    for statement in wells.iter().flat_map(|(_, well)| &well.statements) {
+        if statement.says.remark() == Some(Outcome::Inconclusive) && judge.is_of_a_target(statement)
+        {
+            let target = judge.uses.of_what(statement.about).target();
+            let about = target.map_or_else(|| judge.all_targets(), |target| vec![target]);
+            if about
+                .iter()
+                .all(|&target| judged.outcomes[target] != Some(Outcome::Inconclusive))
+            {
+                judged.replace_negatives(&about, Some(Outcome::Inconclusive));
+            }
+        }
+    }
+}
+
 impl Contradictions<'_> {
     fn failure_or_remark(&mut self, its_use: Use) -> Option<Doubt> {
         let is_of_a_target = self.judge.is_of_a_target(self.statement);
@@ -83,13 +101,18 @@ impl Contradictions<'_> {
             }
             Says::Remark { meaning, text } => match meaning {
                 Meaning::Result(Outcome::Invalid) => {
-                    self.about = self.judge.all_targets();
-                    text
+                    self.judged
+                        .replace_negatives(&self.judge.all_targets(), Some(Outcome::Invalid));
+                    return None;
                 }
-                Meaning::NotTested if !matches!(its_use, Use::Other(_)) => text,
-                Meaning::Result(Outcome::Positive | Outcome::Inconclusive)
-                    if is_of_a_target && !self.finds_something() =>
-                {
+                Meaning::NotTested if !matches!(its_use, Use::Other(_)) => {
+                    let why = format!("{} says {}", quoted(&self.statement.heading), quoted(text));
+                    return self
+                        .judged
+                        .replace_negatives(&self.about, None)
+                        .then_some(Doubt::NoResult(why));
+                }
+                Meaning::Result(Outcome::Positive) if is_of_a_target && !self.finds_something() => {
                     text
                 }
                 _ => return None,

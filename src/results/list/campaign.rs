@@ -1,14 +1,13 @@
 //! The run is this campaign's, and its names agree with its wells.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 
 use super::tubes::{self, shares_the_run};
 use super::{Examined, Objections, listed};
-use crate::campaign::{Campaign, OpenPlate, Remedy};
+use crate::campaign::{Campaign, Remedy};
 use crate::evidence::Test;
-use crate::import::run::Role;
 use crate::model::text::quoted;
-use crate::model::{Place, Slot, shape_of};
+use crate::model::{Place, shape_of};
 use crate::results::names::{Named, number_after_pool};
 use crate::results::plate_map::{Holds, MappedWell};
 
@@ -64,51 +63,7 @@ pub(super) fn check(case: &Examined, found: &mut Objections) {
     }
     names_against_places(case, found);
     tubes::check(case, found);
-    if let Some(plate) = plate_that_fits_better(case) {
-        found.stop(
-            format!("it names no pool, and its wells are exactly those of {plate}, not those of this plate"),
-            Remedy::RIGHT_FILE,
-        );
-    }
-}
-
-/// Of the other open plates, ours and those of the campaigns beside this one.
-fn plate_that_fits_better(
-    Examined {
-        run,
-        campaign,
-        judge,
-    }: &Examined,
-) -> Option<String> {
-    let map = &run.map;
-    if run.is_typed()
-        || !map.has_our_wells
-        || map.wells.iter().any(|mapped| mapped.named.pool().is_some())
-    {
-        return None;
-    }
-    let read = map
-        .wells
-        .iter()
-        .map(|mapped| &mapped.well)
-        .filter(|well| well.role == Role::Sample && !judge.is_blank(well));
-    let read: BTreeSet<Slot> = read.filter_map(|well| well.slot).collect();
-    let (own, others): (Vec<OpenPlate>, Vec<OpenPlate>) = campaign
-        .open_plates()
-        .into_iter()
-        .partition(|plate| map.plates.contains(&plate.number));
-    if own.iter().any(|plate| plate.is_filled_in(&read)) {
-        return None;
-    }
-    if let Some(plate) = others.iter().find(|plate| plate.is_filled_in(&read)) {
-        return Some(format!("plate {}", plate.number));
-    }
-    let mut plates = run
-        .neighbours
-        .iter()
-        .flat_map(|other| other.open_plates.iter().map(|plate| (&other.name, plate)));
-    let (name, plate) = plates.find(|(_, plate)| plate.is_filled_in(&read))?;
-    Some(format!("plate {} of {name}", plate.number))
+    super::other_plate::check(case, found);
 }
 
 /// A list that counts from 1 in every round would answer the wrong pools.

@@ -1,8 +1,8 @@
 //! Every control was read, and read as it should.
 
-use super::{Examined, Objections, listed};
+use super::{Examined, IN_EVERY_WELL, Objections, Question, listed};
 use crate::campaign::Remedy;
-use crate::import::run::{Format, Role, Says, Well};
+use crate::import::run::{Format, Role, Says, Well, is_approved};
 use crate::model::ControlKind;
 use crate::model::text::quoted;
 use crate::results::channels::Use;
@@ -124,12 +124,20 @@ fn other_channels_in_a_negative_control(
     }
     for (index, control) in run.uses.internal_controls.iter().enumerate() {
         let mut said = judge.about(well, Use::InternalControl(index)).into_iter();
-        if let Some(ct) = said.find_map(|statement| statement.says.ct()) {
+        let is_expected = is_approved(&control.name, IN_EVERY_WELL, judge.settings);
+        if let Some(ct) = said
+            .find_map(|statement| statement.says.ct())
+            .filter(|_| !is_expected)
+        {
+            found
+                .questions
+                .push(Question::ControlInEveryWell(control.name.clone()));
             found.warn(format!(
                 "the internal control {} amplified in the negative (no-template) control in {place}, at Ct {:.1}. \
-                 That means contamination, unless it is added to every well",
+                 That means contamination, unless it is added to every well. If it is, list {} under ignore",
                 quoted(&control.name),
-                ct.get()
+                ct.get(),
+                quoted(&format!("{}={IN_EVERY_WELL}", control.name))
             ));
         }
     }

@@ -3,7 +3,9 @@
 mod campaign;
 mod controls;
 mod orientation;
+mod other_plate;
 mod plate_size;
+mod remarks;
 mod repeat;
 mod run_date;
 mod stray_signal;
@@ -56,7 +58,20 @@ pub(super) struct Objections {
     pub(super) problems: Vec<Problem>,
     /// These stop nothing.
     pub(super) warnings: Vec<String>,
+    pub(super) questions: Vec<Question>,
 }
+
+/// What one of the warnings is about, if somebody at the terminal could settle it.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Question {
+    /// Whether this is the export of that plate.
+    WhichPlate(u32),
+    /// Whether the internal control of this name is added to every well.
+    ControlInEveryWell(String),
+}
+
+/// After an internal control's name and `=`, this entry of `ignore` says that it amplifies even without a sample.
+pub(crate) const IN_EVERY_WELL: &str = "NTC";
 
 pub(super) fn examine(run: &CheckedRun, campaign: &Campaign) -> Objections {
     let case = Examined {
@@ -68,6 +83,7 @@ pub(super) fn examine(run: &CheckedRun, campaign: &Campaign) -> Objections {
         check: Check::Campaign,
         problems: Vec::new(),
         warnings: Vec::new(),
+        questions: Vec::new(),
     };
     for &check in Check::ALL {
         found.check = check;

@@ -59,7 +59,10 @@ fn other_tubes(Examined { run, campaign, .. }: &Examined, found: &mut Objections
     let shapes: HashSet<String> = barcodes.map(|barcode| shape_of(barcode.as_str())).collect();
     let places: HashSet<Place> = open().map(|test| test.pool.place).collect();
     let (mut in_our_wells, mut elsewhere) = (BTreeSet::new(), BTreeSet::new());
-    for MappedWell { well, named, holds } in &run.map.wells {
+    for MappedWell {
+        well, named, holds, ..
+    } in &run.map.wells
+    {
         let is_a_neighbours = run
             .neighbours
             .iter()

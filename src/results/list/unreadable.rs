@@ -66,6 +66,7 @@ pub(super) fn check(case: &Examined, found: &mut Objections) {
             Remedy::MEND_THE_FILE,
         );
     }
+    super::remarks::check(case, found);
     if let Some(pools) = listed(positives_in_dispute(case)) {
         found.warn(format!(
             "the instrument's own verdict differs from the Ct for {pools}: look at the curves"

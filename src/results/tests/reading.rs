@@ -262,10 +262,9 @@ fn a_row_that_could_be_read_two_ways_gives_no_result() {
         "Pool,Ct,Ct\nP001,Undetermined,24\n".to_owned(),
         "Well,Ct\nA1,36,9\n".into(),
     ];
-    for table in tables.into_iter().chain([
-        lightcycler("Status", "? - Detector Call uncertain"),
-        lightcycler("Call", "Positive"),
-    ]) {
+    let uncertain = lightcycler("Status", "? - Detector Call uncertain");
+    assert_eq!(outcomes(&open(""), &uncertain), "P001 inconclusive");
+    for table in tables.into_iter().chain([lightcycler("Call", "Positive")]) {
         assert_eq!(outcomes(&open(""), &table), "", "{table}");
     }
     assert_stops(

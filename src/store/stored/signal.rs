@@ -8,6 +8,8 @@ pub(super) enum StoredSignal {
     /// The target's index, and the Ct.
     Late(usize, f64),
     Other(String),
+    /// The heading, and the text.
+    Remark(String, String),
 }
 
 impl StoredSignal {
@@ -15,6 +17,7 @@ impl StoredSignal {
         match signal {
             Signal::Late(ct) => Self::Late(ct.target.index(), ct.cycle.get()),
             Signal::Other { channel } => Self::Other(channel.clone()),
+            Signal::Remark { heading, text } => Self::Remark(heading.clone(), text.clone()),
         }
     }
 
@@ -25,6 +28,7 @@ impl StoredSignal {
                 cycle: cycle.try_into()?,
             }),
             Self::Other(channel) => Signal::Other { channel },
+            Self::Remark(heading, text) => Signal::Remark { heading, text },
         })
     }
 }

@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use super::{App, Stage};
 use crate::actions;
+use crate::campaign::Event;
 use crate::files::shown;
 use crate::import::Loaded;
 use crate::intake::{Found, PoolScanner, Request};
@@ -117,11 +118,16 @@ impl App {
             Effect::Save(action, sequel) => {
                 if let Stage::Work(work) = &mut self.stage {
                     let done = actions::perform(&mut work.session, &action);
+                    let is_a_round = work
+                        .campaign()
+                        .log()
+                        .last()
+                        .is_some_and(|entry| matches!(entry.event, Event::RoundIssued { .. }));
                     self.message = work.after_write(done.map(|done| done.saved))?;
                     match sequel.map(|sequel| sequel(&work.session)) {
                         Some(effect) => self.try_perform(effect)?,
-                        None if self.message.tone == Tone::Saved => {
-                            self.dialog = work.offer_to_keep().or(self.dialog.take())
+                        None if self.message.tone == Tone::Saved && !is_a_round => {
+                            self.dialog = work.follow_up_question().or(self.dialog.take())
                         }
                         None => {}
                     }
@@ -190,6 +196,7 @@ impl App {
         }
         let work = Work::new(session, None);
         self.message = Message::saved(work.acknowledgement());
+        self.dialog = work.follow_up_question().or(self.dialog.take());
         self.stage = Stage::Work(Box::new(work));
         // The preview's plan is no longer wanted.
         self.background = None;

@@ -3,11 +3,12 @@
 use super::confirm::{ask, plan_and_save};
 use crate::actions::{Action, Correction, Doubt, Operation};
 use crate::campaign::{Campaign, Reason, VoidScope};
-use crate::import::{OneSample, read_answer, read_outcome};
-use crate::model::text::{UNCHANGED, number_in};
-use crate::model::{Call, Outcome, WellResult};
+use crate::import::{OneSample, is_marked_rejected, read_answer, read_outcome};
+use crate::model::text::{UNCHANGED, number_in, some_of};
+use crate::model::{Call, Outcome, Sample, WellResult};
 use crate::settings::Settings;
 use crate::tui::commands::{Arguments, Verb};
+use crate::tui::dialog::Dialog;
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::not_done::NotDone;
 
@@ -179,7 +180,7 @@ fn rename(campaign: &Campaign, mut arguments: Arguments) -> Reply {
 
 /// An id that has its call may be back on a new specimen, and only the technician can know.
 fn urgent(campaign: &Campaign, arguments: Arguments) -> Reply {
-    let name = arguments.text()?;
+    let name = arguments.remainder().ok_or(NotDone::NoUrgentTube)?;
     let urgent = |is_new| {
         Action::Amend(Operation::Urgent {
             id: name.to_owned(),
@@ -228,7 +229,7 @@ fn note(mut arguments: Arguments) -> Reply {
         Some(plate) => format!("plate {plate}"),
         None => arguments.word()?.to_owned(),
     };
-    let text = reason(arguments)?;
+    let text = arguments.text()?.parse()?;
     Ok(Effect::save(Operation::Note { subject, text }))
 }
 
@@ -270,5 +271,38 @@ fn set(campaign: &Campaign, arguments: Arguments) -> Reply {
 }
 
 fn reason(arguments: Arguments) -> Result<Reason, NotDone> {
-    Ok(arguments.text()?.parse()?)
+    let text = arguments
+        .text()
+        .map_err(|usage| NotDone::NoReason(usage.into()))?;
+    Ok(text.parse()?)
+}
+
+/// Of the `latest` samples. A tube that is withdrawn stays in the report, with the reason.
+pub(super) fn ask_about_rejected(campaign: &Campaign, latest: usize) -> Option<Dialog<Effect>> {
+    let samples = campaign.population().samples();
+    let rejected = samples[samples.len() - latest..]
+        .iter()
+        .filter(|sample| is_marked_rejected(sample));
+    let reason: Reason = "its sheet marks it as rejected".parse().ok()?;
+    let withdraw = |sample: &Sample| Operation::Withdraw {
+        sample: sample.id.as_str().into(),
+        reason: reason.clone(),
+        retracts: false,
+    };
+    let withdrawals: Vec<Operation> = rejected.clone().map(withdraw).collect();
+    withdrawals.first()?;
+    let text = [
+        format!(
+            "The sheet marks these as rejected or cancelled: {}.",
+            some_of(rejected.map(|sample| &sample.id), 40)
+        ),
+        String::new(),
+        "yes  Withdraw them. They go into no pool.".into(),
+        "no   Test them with the others.".into(),
+    ];
+    let no = Effect::Say("They are tested with the others.".into());
+    Some(
+        Dialog::page("Leave out the rejected tubes?", text)
+            .yes_or_no(Some(Effect::save_all(withdrawals)), Some(no)),
+    )
 }

@@ -9,6 +9,7 @@ mod confirm;
 mod course;
 mod daily;
 mod entry;
+mod explaining;
 mod gate;
 mod mouse;
 mod next;
@@ -151,7 +152,7 @@ impl Work {
         let campaign = self.campaign();
         let mut done = String::new();
         if let Some(entry) = campaign.log().last() {
-            done = campaign.describe(entry);
+            done = campaign.describe_at_the_bench(entry);
             if let Event::Recorded(results) = &entry.event
                 && done.len() > LONGEST_LIST
                 && results.is_routine()
@@ -237,9 +238,19 @@ impl Work {
         }
     }
 
-    /// Just after a setting has been changed.
-    pub(super) fn offer_to_keep(&self) -> Option<Dialog<Effect>> {
-        match &self.campaign().log().last()?.event {
+    /// What there is to ask just after a setting has been changed, or samples have come.
+    pub(super) fn follow_up_question(&self) -> Option<Dialog<Effect>> {
+        let mut entries = self.campaign().log().iter();
+        match &entries
+            .rfind(|entry| !matches!(entry.event, Event::RoundIssued { .. }))?
+            .event
+        {
+            Event::Started(start) => {
+                amend::ask_about_rejected(self.campaign(), start.samples.len())
+            }
+            Event::SamplesAdded(addition) => {
+                amend::ask_about_rejected(self.campaign(), addition.samples.len())
+            }
             Event::SettingsChanged { changes, .. } => {
                 keep::offer(changes, self.campaign().settings(), self.session.path())
             }

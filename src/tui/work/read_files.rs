@@ -5,16 +5,16 @@ use std::sync::Arc;
 
 use anyhow::{Result, bail, ensure};
 
-use super::unknowns::Unknown;
-use super::{confirm, gate};
+use super::unknowns::{self, Unknown};
+use super::{confirm, explaining, gate};
 use crate::actions::{Action, read_run};
 use crate::campaign::{Campaign, Remedy, Ruled, Rulings};
 use crate::files::shown;
 use crate::folder::{self, FileStatus, newest_exports};
-use crate::import::{Given, Input, Lacking, read_delivery};
+use crate::import::{FirstRows, Given, Input, Lacking, read_delivery};
 use crate::intake::JoinOffer;
 use crate::model::text::{count, local_minute, sentence};
-use crate::results::{HowToRead, why_no_results};
+use crate::results::{CheckedRun, HowToRead, Question, why_no_results};
 use crate::store::Session;
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
@@ -35,6 +35,7 @@ struct FileToImport {
     reads_as_reruns: bool,
     /// The technician was asked about these, and had no answer.
     unanswered: Vec<Unknown>,
+    has_asked_about_remarks: bool,
 }
 
 pub(super) fn import(session: &Session, mut arguments: Arguments) -> Reply {
@@ -49,6 +50,7 @@ pub(super) fn import(session: &Session, mut arguments: Arguments) -> Reply {
         is_turned_round: false,
         reads_as_reruns: false,
         unanswered: Vec::new(),
+        has_asked_about_remarks: false,
     };
     match arguments.path() {
         Some(file) => import.file = file,
@@ -85,24 +87,58 @@ impl FileToImport {
         ))
     }
 
-    fn ask(&self, unknown: Unknown, met: String) -> Effect {
-        let mut without_an_answer = self.clone();
-        without_an_answer.unanswered.push(unknown.clone());
+    /// For when an answer has changed the campaign's settings.
+    fn again(&self) -> impl Fn(&Session) -> Effect + Clone + Send + use<> {
         let again = self.clone();
-        let read_again = move |session: &Session| {
+        move |session| {
+            let campaign = Arc::new(session.campaign().clone());
             Self {
-                campaign: Arc::new(session.campaign().clone()),
+                campaign,
                 ..again.clone()
             }
             .job()
-        };
+        }
+    }
+
+    fn ask(&self, unknown: Unknown, met: String) -> Effect {
+        let mut without_an_answer = self.clone();
+        without_an_answer.unanswered.push(unknown.clone());
         unknown.ask(
             met,
             &self.campaign,
             self.database.as_deref(),
-            read_again,
+            self.again(),
             without_an_answer.job(),
         )
+    }
+
+    fn ask_about_columns(&self, rows: &FirstRows) -> Effect {
+        let import = self.clone();
+        let keep = move |answer| {
+            unknowns::offer_to_keep(
+                answer,
+                &import.campaign,
+                import.database.as_deref(),
+                import.again(),
+            )
+        };
+        explaining::ask_about_columns(rows, Vec::new(), &keep)
+    }
+
+    fn ask_about_remarks(&self, run: &CheckedRun) -> Option<Effect> {
+        let import = Self {
+            has_asked_about_remarks: true,
+            ..self.clone()
+        };
+        explaining::ask_about_remarks(run, &self.campaign, move |harmless| match harmless {
+            Some(answer) => unknowns::save(
+                answer,
+                &import.campaign,
+                import.database.clone(),
+                import.again(),
+            ),
+            None => import.clone().job(),
+        })
     }
 
     fn question(self) -> Result<Effect> {
@@ -115,14 +151,8 @@ impl FileToImport {
             ..HowToRead::usual(campaign)
         };
         let loaded = match read_run(&self.file, campaign, self.database.as_deref(), request) {
-            Err(ref error)
-                if let Some(Lacking::IdColumn { headings }) = error.downcast_ref()
-                    && self.unanswered.is_empty() =>
-            {
-                return Ok(self.ask(
-                    Unknown::IdColumn(headings.clone()),
-                    "No column is headed as one of pools or samples.".into(),
-                ));
+            Err(ref error) if let Some(Lacking::Columns(rows)) = error.downcast_ref() => {
+                return Ok(self.ask_about_columns(rows));
             }
             other => other?,
         };
@@ -133,6 +163,12 @@ impl FileToImport {
             unknowns.find(|(unknown, _)| !self.unanswered.contains(unknown))
         {
             return Ok(self.ask(unknown, met));
+        }
+        if stops.is_empty()
+            && !self.has_asked_about_remarks
+            && let Some(question) = self.ask_about_remarks(&preview)
+        {
+            return Ok(question);
         }
         let ruled = campaign.judge(&preview.problems, &Rulings::default());
         let mut text: Vec<String> = ruled.iter().filter_map(Ruled::overruled_line).collect();
@@ -157,8 +193,15 @@ impl FileToImport {
                 text.join("\n")
             );
         }
-        text.insert(0, sentence(&preview.verdict(campaign)));
-        let title = format!("Record {}?", count(preview.readings().len(), "result"));
+        let results = count(preview.readings().len(), "result");
+        let mut title = format!("Record {results}?");
+        let mut questions = preview.questions.iter();
+        match questions.find(|question| matches!(question, Question::WhichPlate(_))) {
+            Some(Question::WhichPlate(plate)) => {
+                title = format!("Is this really plate {plate}? If so, record {results}?")
+            }
+            _ => text.insert(0, sentence(&preview.verdict(campaign))),
+        }
         let record = gate::save_or_ask_about_scans(campaign, preview, Rulings::default());
         Ok(Effect::question(title, text, record))
     }

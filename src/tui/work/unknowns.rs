@@ -7,7 +7,7 @@ use crate::campaign::{Campaign, Problem, Remedy};
 use crate::import::{Given, LAB_FILE, Lab};
 use crate::model::text::{printable, quoted, sentence};
 use crate::model::{Check, Outcome, Signal, Word};
-use crate::results::CheckedRun;
+use crate::results::{CheckedRun, IN_EVERY_WELL, Question};
 use crate::settings::{Answer, TargetKey};
 use crate::store::Session;
 use crate::tui::dialog::Dialog;
@@ -22,7 +22,8 @@ pub(super) enum Unknown {
     /// A channel, or a column of results.
     Channel(String),
     Layout,
-    IdColumn(Vec<String>),
+    /// An internal control that amplified with no template.
+    ControlInEveryWell(String),
 }
 
 impl Unknown {
@@ -50,6 +51,12 @@ impl Unknown {
                     );
                     unknowns.push((Self::Channel(channel.clone()), met));
                 }
+            }
+        }
+        for question in &preview.questions {
+            if let Question::ControlInEveryWell(name) = question {
+                let met = "This internal control amplified in the negative (no-template) control.";
+                unknowns.push((Self::ControlInEveryWell(name.clone()), met.into()));
             }
         }
         unknowns
@@ -80,13 +87,18 @@ impl Unknown {
             Self::Word(text) | Self::Value(text) => format!("What does {} mean?", quoted(text)),
             Self::Channel(name) => format!("What is {}?", quoted(name)),
             Self::Layout => "Does your lab lay out its own plates?".into(),
-            Self::IdColumn(_) => "Which column holds the barcodes?".into(),
+            Self::ControlInEveryWell(name) => {
+                format!("Is {} added to every reaction?", quoted(name))
+            }
         }
     }
 
     fn last_choice(&self) -> &'static str {
         match self {
             Self::Layout => "No. Each pool should be in the well that poolwise gave it.",
+            Self::ControlInEveryWell(_) => {
+                "No, or I do not know. It may be contamination: show me the run."
+            }
             _ => "I do not know. Show me the run.",
         }
     }
@@ -125,10 +137,11 @@ impl Unknown {
                 "layout",
                 "own",
             )],
-            Self::IdColumn(headings) => headings
-                .iter()
-                .map(|heading| choice(printable(heading), "id_column", heading))
-                .collect(),
+            Self::ControlInEveryWell(name) => vec![choice(
+                "Yes, so it amplifies there too.",
+                "ignore",
+                format!("{name}={IN_EVERY_WELL}"),
+            )],
         }
     }
 }
@@ -178,7 +191,7 @@ fn channel_choices(name: &str, campaign: &Campaign) -> Vec<Answer> {
     choices
 }
 
-fn offer_to_keep(
+pub(super) fn offer_to_keep(
     answer: Answer,
     campaign: &Campaign,
     database: Option<&Path>,
@@ -209,7 +222,7 @@ fn offer_to_keep(
     )
 }
 
-fn save(
+pub(super) fn save(
     answer: Answer,
     campaign: &Campaign,
     keep_beside: Option<PathBuf>,

@@ -13,7 +13,7 @@ use crate::actions;
 use crate::campaign::Refusal;
 use crate::export::report::write_client_reports;
 use crate::model::text::{count, printable};
-use crate::model::{PoolId, Word};
+use crate::model::{PoolId, Word, tag_of_clients};
 use crate::store::{self, Session};
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
@@ -60,7 +60,7 @@ pub(super) fn export(session: &Session, mut arguments: Arguments, chosen: Option
     let campaign = session.campaign();
     let kept_apart = campaign.protocol().keep_apart_by.as_deref();
     let clients = kept_apart
-        .or_else(|| campaign.population().tag_of_clients())
+        .or_else(|| tag_of_clients(campaign.population().samples()))
         .filter(|_| path.is_none());
     let write = |batch| match (&tag, clients) {
         (Some(tag), _) => write_for_clients(session, batch, tag, format, path.clone()),

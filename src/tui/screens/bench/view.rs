@@ -32,6 +32,8 @@ const RESULT_WIDTH: usize = 8;
 const ALL_FINISHED: &str = "Every batch is finished. Type export for a report, release to hand the calls over, or add-batch for new tubes.";
 const ALL_CALLED: &str =
     "Every specimen has its call. Type release to hand the calls over, or press F3 to scan more.";
+const ALL_RELEASED: &str =
+    "Every specimen has its call, and all are released. Press F3 to scan more.";
 const RUN_THE_TUBES: &str = "Next: run these tubes, and type import for their results. To type a result, scan its tube first.";
 const NEXT_PLATE_IS_DUE: &str = "Check the results. Then type next for the next plate, or first add-batch if more tubes have come.";
 
@@ -173,7 +175,8 @@ impl Bench {
             ));
         }
         if campaign.is_finished() && campaign.takes_scans() {
-            return Some(ALL_CALLED.into());
+            let is_due = campaign.has_calls_to_release();
+            return Some(if is_due { ALL_CALLED } else { ALL_RELEASED }.into());
         }
         if campaign.has_an_analyser() && !campaign.is_finished() {
             let is_idle = campaign.evidence().open_count() == 0;

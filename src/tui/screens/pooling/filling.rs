@@ -74,15 +74,6 @@ pub(in crate::tui) fn could_be_a_code(line: &str) -> bool {
     !line.contains(' ') && line.contains(|letter: char| letter.is_ascii_digit())
 }
 
-/// One entry after another.
-pub(super) fn save_all(scans: Vec<Operation>) -> Effect {
-    let mut effect = Effect::Nothing;
-    for scan in scans.into_iter().rev() {
-        effect = Effect::Save(Box::new(scan.into()), Some(Box::new(|_| effect)));
-    }
-    effect
-}
-
 fn set_group(scanner: &mut PoolScanner, name: &str) -> Effect {
     scanner.group = Some(name.to_owned()).filter(|name| !name.is_empty());
     Effect::Say(match name {

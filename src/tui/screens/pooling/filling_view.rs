@@ -217,8 +217,10 @@ fn to_run(campaign: &Campaign) -> String {
             "To run: {}. For their results, type import or press F2.",
             names
         )
-    } else if campaign.is_finished() {
+    } else if campaign.is_finished() && campaign.has_calls_to_release() {
         "Every specimen has its call. Type release to hand the calls over.".into()
+    } else if campaign.is_finished() {
+        "Every specimen has its call, and all are released.".into()
     } else if campaign.evidence().open_count() == 0 {
         "Retests are due: type next.".into()
     } else {

@@ -81,7 +81,11 @@ impl Pooling {
         if self.scanner.is_some()
             && !sample.is_some_and(|sample| campaign.has_a_pool_to_make(sample))
         {
-            return self.read_code(Some(campaign), line).map(filling::save_all);
+            return self.read_code(Some(campaign), line).map(Effect::save_all);
+        }
+        if sample.is_none() {
+            self.in_hand = None;
+            return Err(NotDone::UnknownTube(line.to_owned()));
         }
         // A second scan is refused, but its tube can still be checked against a pool.
         self.in_hand = sample.filter(|&sample| campaign.is_scanned(sample));

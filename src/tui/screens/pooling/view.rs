@@ -105,7 +105,14 @@ fn filling_mark(campaign: &Campaign, test: &Test, in_hand: Option<usize>, theme:
             scanned += usize::from(campaign.is_scanned(member));
         }
     }
-    let mark = if in_hand.is_some_and(|sample| test.members().contains(&sample)) {
+    let goes_here = |sample: usize| {
+        test.members().contains(&sample)
+            && campaign
+                .destinations_not_yet_reached(sample)
+                .iter()
+                .any(|pool| pool.id == test.pool.id)
+    };
+    let mark = if in_hand.is_some_and(goes_here) {
         Mark::new("▼", theme.good().patch(HIGHLIGHT))
     } else if scanned == needed {
         Mark::new("✓", theme.good())
@@ -253,7 +260,7 @@ impl Progress {
 fn draw_go(frame: &mut Frame, area: Rect, campaign: &Campaign, sample: usize, theme: Theme) {
     let tube = labels::tube(&campaign.population()[sample]);
     let heading = Line::styled(format!("✓ {tube} goes into"), BOLD).centered();
-    let pools = campaign.destinations(sample);
+    let pools = campaign.destinations_not_yet_reached(sample);
     let mut words = centred(&in_words(campaign, &pools), area.width, BOLD);
     let tests = pools
         .iter()
