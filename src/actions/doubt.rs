@@ -1,5 +1,6 @@
 //! What may be a slip, although going on gives no wrong call.
 
+use crate::campaign::ControlReading;
 use crate::folder::PendingElsewhere;
 use crate::model::SampleId;
 
@@ -13,6 +14,8 @@ pub(crate) enum Doubt {
     CallStands { id: SampleId, call: String },
     #[error("{id} is {call} already, and this is taken for the same specimen")]
     HasItsCall { id: SampleId, call: String },
+    #[error("the log says that {0}, which is a failure, and it is now typed as passed")]
+    ControlRetyped(ControlReading),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -17,6 +17,7 @@ mod next;
 mod perform;
 mod record;
 mod release;
+mod review;
 mod start;
 mod undo;
 
@@ -28,4 +29,5 @@ pub(crate) use next::When;
 pub(crate) use perform::{Action, Prepared, perform};
 pub(crate) use record::Results;
 pub(crate) use release::{Released, release};
+pub(crate) use review::Approval;
 pub(crate) use start::{Exists, Starting, check_is_free, rescue, start, start_by_scanning};

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 
+use super::Approval;
 use super::add_samples::{self, doubt_about_a_delivery};
 use super::amend::Operation;
 use super::correct::Correction;
@@ -19,6 +20,7 @@ pub(crate) enum Action {
     Record(Results),
     Correct(Correction),
     Amend(Operation),
+    Approve(Approval),
     /// With the number of the entry, if the user was told which it is.
     Undo(Option<usize>),
     Prepared(Prepared),
@@ -46,8 +48,8 @@ impl Action {
             Self::Record(results) => results.event(campaign),
             Self::Correct(correction) => correction.event(campaign).map(Some),
             Self::Amend(operation) => operation.event(campaign),
-            // Only a session knows whose entries are whose.
-            Self::Undo(_) => Err(Refusal::NothingToUndo),
+            // Only a session knows who is working.
+            Self::Undo(_) | Self::Approve(_) => Err(Refusal::NothingToUndo),
             Self::Prepared(prepared) => prepared.event(campaign).map(Some),
         }
     }
@@ -64,6 +66,7 @@ impl Action {
         match self {
             Self::AddSamples(delivery) => doubt_about_a_delivery(campaign, delivery),
             Self::Amend(operation) => operation.doubt(campaign),
+            Self::Record(results) => results.doubt(campaign),
             _ => None,
         }
     }
@@ -100,6 +103,7 @@ pub(crate) fn perform(session: &mut Session, action: &Action) -> Result<Done> {
     }
     let entry = session.perform(|session| match *action {
         Action::Undo(shown) => undo::event(session, shown).map(Some),
+        Action::Approve(ref approval) => approval.event(session.campaign(), session.operator()),
         _ => action.event(session.campaign()),
     })?;
     saved |= entry.is_some();

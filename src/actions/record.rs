@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Doubt;
 use crate::campaign::{Campaign, Event, Refusal, Rulings};
 use crate::import::Typed;
 use crate::results::CheckedRun;
@@ -38,6 +39,13 @@ impl Results {
             .iter()
             .any(|control| !control.has_passed());
         (has_failed && alone.event(campaign).is_ok()).then_some(alone)
+    }
+
+    pub(super) fn doubt(&self, campaign: &Campaign) -> Option<Doubt> {
+        let failure = campaign.failure_retyped_by(&self.run.results);
+        failure
+            .filter(|_| self.rulings.retyped.is_none())
+            .map(Doubt::ControlRetyped)
     }
 
     pub(super) fn event(&self, campaign: &Campaign) -> Result<Option<Event>, Refusal> {

@@ -6,20 +6,17 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use crate::campaign::{Event, Recall, Refusal, ReleasedCall};
+use crate::campaign::{Event, Holding, Outgoing, Refusal};
 use crate::export::Report;
 use crate::files::{self, Existing, shown};
 use crate::model::SampleId;
 use crate::store::{self, Session, Trouble};
 
 pub(crate) struct Released {
-    /// The rows of the file. Without any, nothing was logged.
-    pub(crate) calls: Vec<ReleasedCall>,
-    pub(crate) recalls: Vec<Recall>,
-    /// Its other rows: each renamed sample, with the id that is recalled.
+    /// If it has no calls, nothing was logged.
+    pub(crate) outgoing: Outgoing,
+    /// The file's other rows: each renamed sample, with the id that is recalled.
     pub(crate) mistaken_ids: Vec<(usize, SampleId)>,
-    /// The plates behind those calls whose controls were not recorded.
-    pub(crate) without_controls: Vec<u32>,
 }
 
 /// Of one batch if it is named, and else of all.
@@ -28,6 +25,7 @@ pub(crate) fn release(
     batch: Option<&str>,
     path: &Path,
     existing: Existing,
+    holding: Holding,
 ) -> Result<Released> {
     session.prepare_to_write()?;
     let campaign = session.campaign();
@@ -37,8 +35,8 @@ pub(crate) fn release(
             .clone(),
         None => campaign.everyone(),
     };
-    let calls = campaign.calls_to_release(&samples)?;
-    let recalls = campaign.recalls(&samples);
+    let outgoing = campaign.outgoing(&samples, holding)?;
+    let calls = &outgoing.calls;
     let mistaken = calls.iter().filter_map(|row| {
         Some((
             row.sample,
@@ -46,16 +44,15 @@ pub(crate) fn release(
         ))
     });
     let (mistaken_ids, log_length) = (mistaken.collect(), campaign.log().len());
-    let without_controls = campaign.plates_without_controls(&calls);
     let made = store::now(session.operator());
     let report = Report::new(campaign.clone(), session.log_hash(), made)?;
-    files::write(path, existing, |out| report.write_release(&calls, out))?;
+    files::write(path, existing, |out| report.write_release(&outgoing, out))?;
 
     if !calls.is_empty() {
         let event = Event::Released {
             file: files::name_of(path),
             calls: calls.clone(),
-            without_controls: without_controls.clone(),
+            without_controls: outgoing.without_controls.clone(),
         };
         // Logged whatever another terminal has done meanwhile, since this is what the file says.
         // A call that has changed is then due for recall. Only a row's id must still be right.
@@ -71,10 +68,8 @@ pub(crate) fn release(
         }
     }
     Ok(Released {
-        calls,
-        recalls,
+        outgoing,
         mistaken_ids,
-        without_controls,
     })
 }
 

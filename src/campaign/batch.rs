@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::signed::Signed;
 use super::{Addition, Campaign, ControlReading, Refusal, Source, Stamp};
 use crate::evidence::Test;
 use crate::model::{Call, PoolId, Purpose, SampleId};
@@ -25,12 +26,14 @@ pub(crate) struct Batch {
     pub(crate) forecast_of: Range<usize>,
     /// The pools that arrived with their specimens after the forecast was made.
     pub(crate) unforecast: Vec<PoolId>,
+    pub(super) signed: Signed,
 }
 
 impl Batch {
     /// Grows by the samples of an entry, up to the `end` of the campaign's.
     pub(super) fn take_in(&mut self, addition: &Addition, end: usize, entry: usize) {
         self.samples.end = end;
+        self.signed = Signed::default();
         self.entries.push(entry);
         self.sources.extend(addition.source.clone());
         self.held_back.extend_from_slice(&addition.held_back);
@@ -235,13 +238,13 @@ impl Campaign {
 
     /// Rounds beyond `max_rounds`, which only repeats and the user's own pools cause.
     pub(crate) fn rounds_over_limit(&self, samples: &Range<usize>) -> usize {
-        let is_a_new_specimen = |test: &&Test| {
-            self.protocol().pooled_at_collection && test.pool.purpose == Purpose::Added
-        };
+        let protocol = &self.rules_of(samples.end - 1).settings.protocol;
+        let is_a_new_specimen =
+            |test: &&Test| protocol.pooled_at_collection && test.pool.purpose == Purpose::Added;
         let most = self.evidence.most_rounds(
             self.tests_of(samples)
                 .filter(|test| !is_a_new_specimen(test)),
         );
-        most.saturating_sub(self.protocol().limits.rounds.get())
+        most.saturating_sub(protocol.limits.rounds.get())
     }
 }

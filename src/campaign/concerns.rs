@@ -83,11 +83,14 @@ impl Campaign {
         match event {
             _ if self.behind(event).fills_a_pool() => BTreeSet::new(),
             Event::SamplesAdded(addition) if addition.batch.is_some() => BTreeSet::new(),
-            _ if !self.has_several_batches() => all.collect(),
-            Event::SamplesAdded(_) => BTreeSet::from([all.end - 1]),
-            Event::SettingsChanged { .. } => all
+            Event::SettingsChanged {
+                spares_the_finished,
+                ..
+            } if *spares_the_finished || self.has_several_batches() => all
                 .filter(|&batch| !self.has_finished(&self.batches[batch].samples))
                 .collect(),
+            _ if !self.has_several_batches() => all.collect(),
+            Event::SamplesAdded(_) => BTreeSet::from([all.end - 1]),
             _ => self
                 .samples_in(event)
                 .into_iter()

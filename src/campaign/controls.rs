@@ -116,6 +116,18 @@ impl Campaign {
         failed
     }
 
+    /// The failed control on record that these results, which were typed, would pass.
+    pub(crate) fn failure_retyped_by(&self, results: &Recorded) -> Option<ControlReading> {
+        let passed = || {
+            results
+                .controls
+                .iter()
+                .filter(|control| control.has_passed() && results.source.is_none())
+        };
+        let mut failed = self.failed_controls().into_iter();
+        failed.find(|failed| passed().any(|control| control.is_same_control(failed)))
+    }
+
     /// A plate that is voided has nothing left to hold, whether its failure was logged before or after.
     fn holds_its_plate(&self, control: &ControlReading) -> bool {
         let mut tests = self.evidence.tests_on_plate(control.plate).iter();

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::ApprovedCall;
 use super::filling::Level;
 use super::refusal::Refusal;
 use super::release::ReleasedCall;
@@ -116,6 +117,13 @@ pub(crate) enum Event {
     SettingsChanged {
         changes: Stated,
         method: Method,
+        /// Without this it also reaches a campaign's only batch when that is finished, as it always did before format 6.
+        spares_the_finished: bool,
+    },
+    /// Somebody has reviewed these calls, and they may go out.
+    Approved {
+        calls: Vec<ApprovedCall>,
+        reason: Reason,
     },
     /// A tube was scanned, or a rack of them, and each was pipetted into its open pools.
     Scanned {
@@ -201,6 +209,10 @@ impl Event {
             }
             &Self::Noted { subject, .. } => vec![subject],
             Self::Scanned { samples } => samples.iter().copied().map(Subject::Sample).collect(),
+            Self::Approved { calls, .. } => calls
+                .iter()
+                .map(|call| Subject::Sample(call.sample))
+                .collect(),
             Self::Released { calls, .. } => calls
                 .iter()
                 .map(|row| Subject::Sample(row.sample))
@@ -215,6 +227,7 @@ impl Event {
             | Self::Scanned { .. }
             | Self::PoolTubeScanned { .. }
             | Self::PoolsClosed { .. }
+            | Self::Approved { .. }
             | Self::Released { .. } => false,
             Self::Recorded(results) => !results.readings.is_empty(),
             Self::SettingsChanged { changes, .. } => settings::changes_the_plan(changes),
@@ -247,6 +260,7 @@ impl Event {
             | Self::Cancelled { .. }
             | Self::Scanned { .. }
             | Self::Withdrawn { .. }
+            | Self::Approved { .. }
             | Self::Noted { .. } => Ok(()),
         }
     }
@@ -361,6 +375,8 @@ pub(crate) struct Recorded {
     pub(crate) rows: Vec<RowMark>,
     /// The campaign had no `target`, and from here on has this one, which the file named.
     pub(crate) assay: Option<String>,
+    /// Why a control that had failed was typed again as passed.
+    pub(crate) retyped: Option<Reason>,
 }
 
 /// What a row of an export is known by. Each part is the start of a SHA-256.
@@ -373,13 +389,16 @@ pub(crate) struct RowMark {
 }
 
 impl Recorded {
-    /// No check was overruled, the plate was read as it lay, and no tube was left out.
+    /// No check was overruled, no control was retyped, the plate was read as it lay, and no tube was left out.
     pub(crate) fn is_routine(&self) -> bool {
         let left_none_out = self
             .readings
             .iter()
             .all(|reading| reading.left_out.is_empty());
-        self.overruled.is_empty() && !self.is_turned_round && left_none_out
+        self.overruled.is_empty()
+            && !self.is_turned_round
+            && left_none_out
+            && self.retyped.is_none()
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::filling::Filling;
 use super::linked::{LinkedBatches, Rules};
+use super::signed::Signed;
 use super::{Addition, Batch, Campaign, Entry, Event, PlatesFrom, Subject};
 use crate::evidence::{Evidence, Test, TestState};
 use crate::model::{BadValue, Call, Calls, CampaignCode, Layout, Pool, PoolId, Purpose};
@@ -68,6 +69,7 @@ impl Campaign {
             forecast: start.forecast.clone(),
             forecast_of: everyone.clone(),
             unforecast: Vec::new(),
+            signed: Signed::default(),
         };
         Ok(Self {
             code: start.code.unwrap_or(CampaignCode::drawn(seed, began)),
@@ -96,6 +98,7 @@ impl Campaign {
             findings: OnceLock::new(),
             planner: OnceLock::new(),
             displaced: OnceLock::new(),
+            unapproved: OnceLock::new(),
         })
     }
 
@@ -109,6 +112,15 @@ impl Campaign {
         }
         self.carry_out(event)?;
         for batch in concerned {
+            match event {
+                Event::SettingsChanged {
+                    spares_the_finished: false,
+                    ..
+                } if !self.has_several_batches() => {
+                    self.batches[batch].signed = Signed::default();
+                }
+                _ => self.batches[batch].signed.reopen(),
+            }
             let place = self.place_of_linked(self.batches[batch].samples.start);
             self.linked_batches[place].take_up(&self.rules);
             if bears_on_calls {
@@ -119,6 +131,8 @@ impl Campaign {
         if bears_on_calls || matches!(event, Event::Recorded(_) | Event::Undone { .. }) {
             self.findings = OnceLock::new();
         }
+        self.sign_what_it_finishes(&entry);
+        self.unapproved = OnceLock::new();
         if !event.pools_issued().is_empty() {
             self.issuing_entries.push(self.log.len() + 1);
         }
@@ -254,11 +268,18 @@ impl Campaign {
                 Subject::Sample(sample) => self.check_sample(sample)?,
                 Subject::Plate(_) => {}
             },
-            Event::SettingsChanged { changes, method } => {
+            Event::SettingsChanged {
+                changes, method, ..
+            } => {
                 self.rules.settings = Arc::new(self.rules.settings.with(changes)?);
                 self.seed = self.rules.settings.seed.unwrap_or(self.seed);
                 self.rules.replannings += usize::from(settings::changes_the_plan(changes));
                 self.adopt(*method);
+            }
+            Event::Approved { calls, .. } => {
+                calls
+                    .iter()
+                    .try_for_each(|call| self.check_sample(call.sample))?;
             }
             Event::Scanned { samples } => {
                 for &sample in samples {
@@ -347,7 +368,7 @@ impl Campaign {
                     .iter()
                     .any(|test| test.pool.barcode.is_some());
             }
-            Event::Noted { .. } => {}
+            Event::Noted { .. } | Event::Approved { .. } => {}
             Event::Started(_)
             | Event::RoundIssued { .. }
             | Event::PoolAdded { .. }
@@ -409,6 +430,7 @@ impl Campaign {
                 forecast: addition.forecast.clone().ok_or(BrokenLog::NoForecast)?,
                 forecast_of: first..end,
                 unforecast: Vec::new(),
+                signed: Signed::default(),
             });
         }
         if let Some(batch) = self.batches.last_mut() {

@@ -11,7 +11,7 @@ fn is_unsettled(call: &Call) -> bool {
 }
 
 impl Campaign {
-    fn has_no_tube(&self, sample: usize) -> bool {
+    pub(crate) fn has_no_tube(&self, sample: usize) -> bool {
         let protocol = &self.rules_of(sample).settings.protocol;
         protocol.has_no_tube(&self.population[sample])
     }

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use super::{Campaign, Event, Overruled, Reading, Reason, Recorded, Refusal};
 use crate::model::Check;
 
+const NO_REASON: &str = "no reason was given";
 const ACCEPTED_FOR_GOOD: &str = "the campaign's accept_checks names this check";
 
 #[derive(Debug, Clone, PartialEq)]
@@ -89,6 +90,8 @@ pub(crate) struct Rulings {
     pub(crate) tasks_ignored: Option<Reason>,
     /// Tubes that were not scanned did not go in, and stay pending.
     pub(crate) leaves_out_unscanned: bool,
+    /// Why a control that had failed is now typed as passed.
+    pub(crate) retyped: Option<Reason>,
 }
 
 /// A problem, and the reason for which it is overruled, if it is.
@@ -136,6 +139,9 @@ impl Campaign {
         }
         if results.readings.is_empty() && results.controls.is_empty() {
             return Ok(None);
+        }
+        if self.failure_retyped_by(&results).is_some() {
+            results.retyped = rulings.retyped.clone().or(NO_REASON.parse().ok());
         }
         if rulings.leaves_out_unscanned {
             self.leave_out_unscanned(&mut results.readings);

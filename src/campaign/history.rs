@@ -182,6 +182,13 @@ impl Campaign {
             Event::SettingsChanged { changes, .. } => {
                 format!("set {}", list_settings(changes, " to "))
             }
+            Event::Approved { calls, reason } => {
+                let ids = calls.iter().map(|call| self.id_of(call.sample));
+                format!(
+                    "approved {}: {reason}",
+                    some_of(ids, LISTED_BEFORE_A_REASON)
+                )
+            }
             Event::Scanned { samples } => match samples[..] {
                 [sample] => format!("pipetted {}", self.id_of(sample)),
                 _ => {
@@ -341,6 +348,9 @@ fn describe_results(
         )
     });
     words += &some_of(readings, LISTED);
+    if let Some(reason) = &results.retyped {
+        words += &format!("; a control that had failed now passes: {reason}");
+    }
     if results.is_turned_round {
         words += "; read the plate as turned round";
     }

@@ -15,7 +15,7 @@ use crate::model::{PoolId, Population};
 use crate::settings::Settings;
 use crate::strategy::Method;
 
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 pub(super) struct LinkedBatches {
     pub(super) samples: Range<usize>,
     /// In the order of issue.
@@ -28,7 +28,7 @@ pub(super) struct LinkedBatches {
     is_finished: OnceLock<bool>,
 }
 
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 pub(crate) struct Rules {
     pub(crate) settings: Arc<Settings>,
     pub(crate) method: Method,
@@ -38,7 +38,7 @@ pub(crate) struct Rules {
 
 /// Linked batches as a case of its own, with its samples and pools numbered from the start.
 pub(crate) struct Excerpt<'a> {
-    linked: &'a LinkedBatches,
+    linked: Cow<'a, LinkedBatches>,
     population: Cow<'a, Population>,
     evidence: Cow<'a, Evidence>,
 }
@@ -52,6 +52,14 @@ impl LinkedBatches {
             interpretation: Interpretation::default(),
             findings: OnceLock::new(),
             is_finished: OnceLock::new(),
+        }
+    }
+
+    pub(super) fn with_pools(&self, pools: Vec<PoolId>) -> Self {
+        Self {
+            pools,
+            interpretation: self.interpretation.clone(),
+            ..Self::new(self.samples.clone(), self.rules.clone())
         }
     }
 
@@ -75,6 +83,10 @@ impl Excerpt<'_> {
         self.linked.samples.start
     }
 
+    pub(super) fn pool_in_the_campaign(&self, own: PoolId) -> PoolId {
+        self.linked.pools[own.index()]
+    }
+
     pub(crate) fn case(&self) -> Case<'_> {
         Case {
             population: &self.population,
@@ -94,28 +106,31 @@ impl Campaign {
         later.saturating_sub(1)
     }
 
-    /// Those by which a sample is called and planned.
-    pub(crate) fn rules_of(&self, sample: usize) -> &Rules {
-        &self.linked_batches[self.place_of_linked(sample)].rules
-    }
-
     pub(super) fn linked_to(&self, samples: &Range<usize>) -> &[LinkedBatches] {
         &self.linked_batches[self.place_of_linked(samples.start)
             ..=self.place_of_linked(samples.end.saturating_sub(1))]
     }
 
-    /// One for each group of linked batches that has any of these samples.
+    /// One for each group of linked batches that has any of these samples. A finished batch by itself
+    /// has the group that it finished in.
     pub(crate) fn excerpts(
         &self,
         samples: &Range<usize>,
     ) -> impl Iterator<Item = Excerpt<'_>> + use<'_> {
-        self.linked_to(samples)
-            .iter()
-            .map(|linked| self.excerpt(linked))
+        let batch = self.batch_of(samples.start);
+        let is_one_batch = self.batches[batch].samples == *samples;
+        let groups = match is_one_batch
+            .then(|| self.group_left_behind(batch))
+            .flatten()
+        {
+            Some(signed) => vec![Cow::Owned(signed)],
+            None => self.linked_to(samples).iter().map(Cow::Borrowed).collect(),
+        };
+        groups.into_iter().map(|linked| self.excerpt(linked))
     }
 
-    pub(super) fn excerpt<'a>(&'a self, linked: &'a LinkedBatches) -> Excerpt<'a> {
-        if self.linked_batches.len() == 1 {
+    pub(super) fn excerpt<'a>(&'a self, linked: Cow<'a, LinkedBatches>) -> Excerpt<'a> {
+        if linked.samples == self.everyone() {
             return Excerpt {
                 linked,
                 population: Cow::Borrowed(&self.population),
@@ -123,16 +138,24 @@ impl Campaign {
             };
         }
         Excerpt {
-            linked,
             population: Cow::Owned(self.population.excerpt(linked.samples.clone())),
             evidence: Cow::Owned(self.evidence.excerpt(&linked.samples, &linked.pools)),
+            linked,
         }
     }
 
     pub(super) fn findings_of<'a>(&self, linked: &'a LinkedBatches) -> &'a Arc<Findings> {
-        linked
-            .findings
-            .get_or_init(|| Arc::new(self.excerpt(linked).case().findings()))
+        linked.findings.get_or_init(|| {
+            let excerpt = self.excerpt(Cow::Borrowed(linked));
+            Arc::new(self.findings_in(linked, excerpt.case()))
+        })
+    }
+
+    /// The `case` is that group's.
+    pub(super) fn findings_in(&self, linked: &LinkedBatches, case: Case) -> Findings {
+        let mut findings = case.findings();
+        self.keep_signed_calls(linked, &mut findings);
+        findings
     }
 
     pub(super) fn are_finished(&self, linked: &LinkedBatches) -> bool {

@@ -5,7 +5,7 @@
 //! the store saves it first. Applying the same entries always gives the same campaign.
 //!
 //! The operations are in [`rounds`], [`added`], [`scans`], [`filling`], [`results`], [`delivery`], [`samples`],
-//! [`release`] and [`undo`]. New results go through the [`gate`]. A campaign that goes on has a
+//! [`set`], [`review`], [`release`] and [`undo`]. New results go through the [`gate`]. A campaign that goes on has a
 //! [`batch`] for each sheet, and is called and planned one [`linked`] at a time.
 
 mod added;
@@ -33,9 +33,12 @@ mod progress;
 mod refusal;
 mod release;
 mod results;
+mod review;
 mod rounds;
 mod samples;
 mod scans;
+mod set;
+mod signed;
 mod stamp;
 #[cfg(test)]
 pub(crate) mod testing;
@@ -63,8 +66,9 @@ pub(crate) use moves::Moves;
 pub(crate) use names::{Meanings, OwnTest};
 pub(crate) use plates::OpenPlate;
 pub(crate) use refusal::Refusal;
-pub(crate) use release::{Recall, ReleasedCall, controls_not_recorded};
+pub(crate) use release::{Outgoing, ReleasedCall, controls_not_recorded};
 pub(crate) use results::VoidScope;
+pub(crate) use review::{ApprovedCall, HeldCall, HeldGroup, Holding};
 pub(crate) use rounds::Wells;
 pub(crate) use stamp::{BatchName, Operator, Reason, Stamp};
 
@@ -117,10 +121,11 @@ pub(crate) struct Campaign {
     released_by_mistake: HashMap<usize, (SampleId, Calls)>,
     /// Spares most campaigns a search of the log for each frame.
     has_had_a_failed_control: bool,
-    /// These three are worked out when first wanted, and dropped when an entry outdates them.
+    /// These four are worked out when first wanted, and dropped when an entry outdates them.
     findings: OnceLock<Arc<Findings>>,
     planner: OnceLock<Arc<Planner>>,
     displaced: OnceLock<Arc<[bool]>>,
+    unapproved: OnceLock<Arc<[HeldCall]>>,
 }
 
 /// The layout of each plate from this one on.

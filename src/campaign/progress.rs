@@ -24,6 +24,11 @@ impl Campaign {
             && let owed @ 1.. = self.specimens_owed()
         {
             format!("waiting for {}", count(owed, "new specimen"))
+        } else if self.is_finished()
+            && self.settings().review.is_some()
+            && let held @ 1.. = self.held_calls(&self.everyone()).len()
+        {
+            format!("{} held for review", count(held, "call"))
         } else if self.has_an_analyser() && !self.is_finished() {
             self.progress_of_tubes()
         } else if self.has_several_batches() {
@@ -106,7 +111,7 @@ impl Campaign {
     /// As [`Self::alerts_about`] the work in hand. A recall is due however old its batch is.
     pub(crate) fn alerts(&self, most: usize) -> Vec<String> {
         let in_hand = self.in_hand();
-        let mut alerts = self.alerts_about(&in_hand, most);
+        let mut alerts = self.alerts_with(&in_hand, self.flags_to_deal_with(&in_hand), most);
         for batch in &self.batches {
             let ready = self
                 .still_held_back(batch)
@@ -126,6 +131,15 @@ impl Campaign {
     /// Failed controls, recalls that are due, tubes that may be mistaken, the first `most`
     /// contradictions, and the open pools that have lost their point.
     pub(crate) fn alerts_about(&self, samples: &Range<usize>, most: usize) -> Vec<String> {
+        self.alerts_with(samples, self.flags_to_explain(samples), most)
+    }
+
+    fn alerts_with(
+        &self,
+        samples: &Range<usize>,
+        flags: impl Iterator<Item = Flag>,
+        most: usize,
+    ) -> Vec<String> {
         // From what fits on a screen's line to what fits in a report's paragraph.
         let most_named = most.clamp(4, 200);
         let mut alerts = Vec::new();
@@ -138,7 +152,7 @@ impl Campaign {
         }
         alerts.extend(self.recall_alert(samples));
         alerts.extend(self.displaced_alert(samples.clone(), most_named));
-        for flag in self.flags_to_explain(samples).take(most) {
+        for flag in flags.take(most) {
             alerts.push(self.case().explain(flag, self.findings()));
         }
         let mut unneeded = self.unneeded_pools();
@@ -159,12 +173,26 @@ impl Campaign {
     }
 
     /// A failed control is told once for its plate, and not again for each of the pools.
-    pub(crate) fn flags_to_explain<'a>(
+    fn flags_to_explain<'a>(&'a self, samples: &'a Range<usize>) -> impl Iterator<Item = Flag> {
+        self.flags_of(samples)
+            .filter(|flag| flag.kind != FlagKind::FailedControl)
+    }
+
+    /// The bench stops telling of a flag once all of its calls are approved, retested or released.
+    pub(crate) fn flags_to_deal_with<'a>(
         &'a self,
         samples: &'a Range<usize>,
     ) -> impl Iterator<Item = Flag> {
-        self.flags_of(samples)
-            .filter(|flag| flag.kind != FlagKind::FailedControl)
+        let waits = |&member: &usize| {
+            self.findings().verdicts[member].call == Call::Pending
+                || !self.held_calls(&(member..member + 1)).is_empty()
+        };
+        self.flags_to_explain(samples).filter(move |flag| {
+            self.evidence.tests()[flag.pool.index()]
+                .members()
+                .iter()
+                .any(waits)
+        })
     }
 
     /// Only a correction or a void makes such a sample pending again.

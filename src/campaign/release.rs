@@ -8,7 +8,7 @@ use std::ops::Range;
 use serde::Serialize;
 
 use super::changes::CallChange;
-use super::{Campaign, Refusal};
+use super::{Campaign, HeldCall, Holding, Refusal};
 use crate::model::text::{count, printable, some_of};
 use crate::model::{Call, Calls, SampleId, Target, TargetName};
 
@@ -24,9 +24,24 @@ pub(crate) struct ReleasedCall {
     pub(crate) calls: Calls,
 }
 
+/// What a release holds.
+pub(crate) struct Outgoing {
+    /// The rows of its file.
+    pub(crate) calls: Vec<ReleasedCall>,
+    pub(crate) recalls: Vec<Recall>,
+    /// These stay behind.
+    pub(crate) held: Vec<HeldCall>,
+    /// These are among its rows, and the terminal would have held them.
+    pub(crate) unreviewed: Vec<HeldCall>,
+    /// The plates behind its calls whose controls were not recorded.
+    pub(crate) without_controls: Vec<u32>,
+}
+
 /// A call that went out, and no longer stands.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub(crate) struct Recall {
+    #[serde(skip)]
+    sample: usize,
     pub(crate) id: SampleId,
     /// Only if there are several, since an id may then be in more than one.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -62,8 +77,10 @@ impl Campaign {
         !self.released.is_empty()
     }
 
+    /// Whether a release from the terminal would have any row.
     pub(crate) fn has_calls_to_release(&self) -> bool {
-        self.calls_to_release(&self.everyone())
+        let everyone = self.everyone();
+        self.calls_to_release(&everyone, self.held_calls(&everyone))
             .is_ok_and(|due| !due.is_empty())
     }
 
@@ -115,11 +132,40 @@ impl Campaign {
         row.calls
     }
 
-    /// What the next release would hand over, in the order of the samples. A sample's calls go
-    /// out together, so while any target is pending its row can only take calls back.
-    pub(crate) fn calls_to_release(
+    /// What the next release of these samples would hand over, recall and leave behind.
+    pub(crate) fn outgoing(
         &self,
         samples: &Range<usize>,
+        holding: Holding,
+    ) -> Result<Outgoing, Refusal> {
+        let mut held = self.held_calls(samples).to_vec();
+        let mut unreviewed = Vec::new();
+        if holding == Holding::IfTheLabReviews && self.settings().review.is_none() {
+            std::mem::swap(&mut held, &mut unreviewed);
+        }
+        let calls = self.calls_to_release(samples, &held)?;
+        let mut recalls = self.recalls(samples);
+        for recall in &mut recalls {
+            if recall.true_id.is_none() && is_among(&held, recall.sample) {
+                recall.now = Call::Pending;
+            }
+        }
+        let without_controls = self.plates_without_controls(&calls);
+        Ok(Outgoing {
+            calls,
+            recalls,
+            held,
+            unreviewed,
+            without_controls,
+        })
+    }
+
+    /// In the order of the samples. A sample's calls go out together, so while any target is pending,
+    /// or its call is held, its row can only take calls back.
+    pub(super) fn calls_to_release(
+        &self,
+        samples: &Range<usize>,
+        held: &[HeldCall],
     ) -> Result<Vec<ReleasedCall>, Refusal> {
         if let Some(control) = self.failed_controls_of(samples).first() {
             return Err(Refusal::ReleaseAfterFailedControl(control.plate));
@@ -127,21 +173,25 @@ impl Campaign {
         let mut due = Vec::new();
         for sample in samples.clone() {
             let mut calls = self.findings().calls_of(sample);
-            if calls.overall() == Call::Pending {
+            if calls.overall() == Call::Pending || is_among(held, sample) {
                 calls = self.still_standing(sample);
             }
-            let held = self.handed_over(sample);
-            let is_superseded =
-                held.overall() == Call::Pending && self.is_answered_by_a_follow_up(sample);
-            if (calls != held && !is_superseded) || self.released_by_mistake.contains_key(&sample) {
+            let is_news = calls != self.handed_over(sample) && !self.is_superseded(sample);
+            if is_news || self.released_by_mistake.contains_key(&sample) {
                 due.push(ReleasedCall { sample, calls });
             }
         }
         Ok(due)
     }
 
+    /// Whether its call never went out, and a new specimen has answered for it since.
+    pub(super) fn is_superseded(&self, sample: usize) -> bool {
+        self.handed_over(sample).overall() == Call::Pending
+            && self.is_answered_by_a_follow_up(sample)
+    }
+
     /// The plates that tested these samples, and have a control that was never recorded.
-    pub(crate) fn plates_without_controls(&self, rows: &[ReleasedCall]) -> Vec<u32> {
+    pub(super) fn plates_without_controls(&self, rows: &[ReleasedCall]) -> Vec<u32> {
         let mut is_going_out = vec![false; self.population.len()];
         for row in rows {
             is_going_out[row.sample] = row.calls.overall() != Call::Pending;
@@ -209,6 +259,7 @@ impl Campaign {
 
     fn recall(&self, sample: usize, id: &SampleId, target: Target, was: Call, now: Call) -> Recall {
         Recall {
+            sample,
             id: id.clone(),
             batch: self.batch_label(sample).map(str::to_owned),
             target: self.targets().label(target),
@@ -244,6 +295,11 @@ impl Campaign {
             some_of(&recalls, MOST_NAMED)
         ))
     }
+}
+
+fn is_among(held: &[HeldCall], sample: usize) -> bool {
+    held.binary_search_by_key(&sample, |held| held.sample)
+        .is_ok()
 }
 
 /// For a release that rests on these plates. `None` if there are none.

@@ -1,14 +1,14 @@
-//! Operations that issue pools, or change the rules by which later ones are planned.
+//! Operations that issue pools.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::linked::LinkedBatches;
 use super::{Campaign, Entry, Event, Reason, Refusal, placing};
 use crate::evidence::Test;
 use crate::inference::{Case, WantedPool};
-use crate::model::{ForbiddenPool, Place, Pool, PoolBy, PoolId, Population, Purpose, Slot, Well};
-use crate::planning::{self, Choice, Planner};
-use crate::settings::{self, Settings, Stated};
+use crate::model::{ForbiddenPool, Place, Pool, PoolBy, PoolId, Purpose, Slot, Well};
+use crate::planning::Planner;
 
 /// Where the pools of a round go, if it is issued while others are open.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -115,7 +115,7 @@ impl Campaign {
         if findings.pending == 0 {
             return Vec::new();
         }
-        let excerpt = self.excerpt(linked);
+        let excerpt = self.excerpt(Cow::Borrowed(linked));
         let case = excerpt.case();
         let own_planner;
         let planner = if self.linked_batches.len() == 1 {
@@ -132,7 +132,7 @@ impl Campaign {
                 interpretation,
                 ..case
             };
-            planner.next_round(case, &case.findings(), self.seed)
+            planner.next_round(case, &self.findings_in(linked, case), self.seed)
         };
         for pool in &mut wanted {
             pool.repeats = pool.repeats.map(|failed| linked.pools[failed.index()]);
@@ -278,71 +278,5 @@ impl Campaign {
             .tests()
             .last()
             .map_or(0, |test| test.pool.place.plate)
-    }
-
-    /// Since the start, each with its latest value.
-    pub(crate) fn changed_settings(&self) -> Stated {
-        let mut changed = Stated::new();
-        for entry in self.live_entries_but_scans() {
-            if let Event::SettingsChanged { changes, .. } = &entry.event {
-                changed.extend(changes.clone());
-            }
-        }
-        changed
-    }
-
-    /// Chooses a method for some of its samples, by the defaults that it started with.
-    pub(super) fn choose(
-        &self,
-        population: &Population,
-        settings: &Settings,
-    ) -> Result<Choice, Refusal> {
-        const KEY: &str = "run_cost";
-        if self.start().charges_for_runs || settings.stated().contains_key(KEY) {
-            return Ok(planning::choose_with(self.effort, population, settings)?);
-        }
-        Ok(planning::choose_with(
-            self.effort,
-            population,
-            &settings.with([(KEY, 0)])?,
-        )?)
-    }
-
-    /// `None` if nothing would change.
-    pub(crate) fn change_settings(&self, changes: Stated) -> Result<Option<Event>, Refusal> {
-        let settings = self.rules.settings.with(&changes)?;
-        if settings == *self.rules.settings {
-            return Ok(None);
-        }
-        if settings.rack_format != self.rules.settings.rack_format {
-            planning::check_positions(&self.population, &settings)?;
-        }
-        if settings.layout != self.rules.settings.layout {
-            self.check_no_tube_is_named_as_a_well(&settings.layout)?;
-        }
-        if settings.protocol.pool_by.is_the_labs() && !self.protocol().pool_by.is_the_labs() {
-            for (name, _) in planning::pool_map(&self.population, &settings.protocol) {
-                Self::check_means_nothing_else(name, &settings.layout)?;
-            }
-        }
-        let replans = settings::changes_the_plan(&changes);
-        if self.evidence.open_count() > 0
-            && (replans || settings.layout != self.rules.settings.layout)
-        {
-            let open = self.evidence.open_tests().map(|test| test.pool.id);
-            return Err(Refusal::RoundIsOpen(open.collect()));
-        }
-        let mut method = self.rules.method;
-        if replans {
-            let latest = self.excerpt(&self.linked_batches[self.linked_batches.len() - 1]);
-            let Case {
-                population,
-                evidence,
-                ..
-            } = latest.case();
-            let chosen = self.choose(population, &settings)?.planner.method();
-            method = chosen.after(evidence.rounds_spent().of(0));
-        }
-        Ok(Some(Event::SettingsChanged { changes, method }))
     }
 }

@@ -12,6 +12,8 @@ use super::progress::with_spinner;
 use crate::actions::{self, Action, Doubt};
 use crate::campaign::{Campaign, Operator};
 use crate::export::{Out, Report, plan};
+use crate::files::shown;
+use crate::folder::LoweredLimits;
 use crate::import::Loaded;
 
 use crate::model::text::{UNCHANGED, printable};
@@ -29,7 +31,15 @@ pub(super) struct Console {
 
 impl Console {
     pub(super) fn open(&self, database: &Path) -> Result<Session> {
-        with_spinner("Opening", || Session::open(database, self.operator.clone()))
+        let session = with_spinner("Opening", || Session::open(database, self.operator.clone()))?;
+        if let Some(lowered) = LoweredLimits::of(session.campaign(), database) {
+            let settings = lowered.listed("=").replace(',', "");
+            say(format!(
+                "Warning: {lowered}. To take that up, between rounds: poolwise set {} {settings}",
+                shown(database)
+            ));
+        }
+        Ok(session)
     }
 
     pub(super) fn report(&self, database: &Path, batch: Option<&str>) -> Result<Report> {
@@ -112,6 +122,9 @@ pub(super) fn warn_of(doubt: Option<Doubt>) {
         Doubt::CallStands { .. } => "If it is from the wrong patient, withdraw it with --retract",
         Doubt::HasItsCall { .. } => {
             "A new specimen under that id comes in by add-samples with --known new"
+        }
+        Doubt::ControlRetyped(_) => {
+            "The report says that no reason was given: next time, give --reason"
         }
     };
     say(format!("Warning: {doubt}. {advice}."));

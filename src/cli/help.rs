@@ -4,7 +4,7 @@ use clap::{Arg, Command};
 
 /// The daily ones come first. The task with no names gets every command that no other lists.
 const TASKS: [(&str, &[&str]); 6] = [
-    ("Every day", &["run", "find", "report", "release"]),
+    ("Every day", &["run", "find", "report", "review", "release"]),
     (
         "The same from a script",
         &[

@@ -22,6 +22,7 @@ mod progress;
 mod record;
 mod release;
 mod report;
+mod review;
 mod rulings;
 mod run;
 mod simulate;
@@ -91,6 +92,7 @@ enum Command {
     Status(status::Status),
     History(status::HistoryArgs),
     Report(report::WriteReport),
+    Review(review::ReviewArgs),
     Release(release::ReleaseArgs),
     Find(find::Find),
     Correct(correct::Correct),
@@ -199,6 +201,7 @@ fn dispatch(cli: Cli) -> Result<()> {
         Some(Command::Status(command)) => command.run(console),
         Some(Command::History(command)) => command.run(console),
         Some(Command::Report(command)) => command.run(console),
+        Some(Command::Review(command)) => command.run(console),
         Some(Command::Release(command)) => command.run(console),
         Some(Command::Find(command)) => command.run(console),
         Some(Command::Correct(command)) => command.run(console),

@@ -6,11 +6,15 @@ use serde_json::{Value, json};
 use super::console::{Console, acknowledge, say};
 use super::destination::replace_if;
 use super::progress::with_spinner;
-use crate::actions;
-use crate::campaign::{Campaign, controls_not_recorded};
+use super::review::held_json;
+use crate::actions::{self, Released};
+use crate::campaign::{Campaign, HeldCall, Holding, controls_not_recorded};
 use crate::export::report::ByName;
 use crate::files::{self, shown};
+use crate::model::text::{count, some_of};
 use crate::model::{Call, Calls, SampleId};
+
+const MOST_NAMED: usize = 12;
 
 /// Hand over the finished calls that are new or changed since the last release
 #[derive(clap::Args)]
@@ -37,20 +41,29 @@ impl ReleaseArgs {
             );
         }
         let mut session = console.open(&self.db)?;
-        let release = with_spinner("Writing", || {
+        let Released {
+            outgoing: release,
+            mistaken_ids,
+        } = with_spinner("Writing", || {
             actions::release(
                 &mut session,
                 self.batch.as_deref(),
                 &self.output,
                 replace_if(self.force),
+                Holding::IfTheLabReviews,
             )
         })?;
         let saved = !release.calls.is_empty();
         if saved {
             acknowledge(&session, true);
         } else {
+            let what = if release.held.is_empty() {
+                "new or changed"
+            } else {
+                "ready"
+            };
             say(format!(
-                "No call is new or changed, so {name} has only its headings."
+                "No call is {what}, so {name} has only its headings."
             ));
         }
         if let Some(lack) = controls_not_recorded(&release.without_controls) {
@@ -63,8 +76,31 @@ impl ReleaseArgs {
         }
 
         let campaign = session.campaign();
+        let named = |calls: &[HeldCall]| {
+            some_of(
+                calls
+                    .iter()
+                    .map(|held| campaign.name_of_sample(held.sample)),
+                MOST_NAMED,
+            )
+        };
+        if !release.held.is_empty() {
+            say(format!(
+                "{} held for review: {}. To see why: poolwise review {}",
+                count(release.held.len(), "call"),
+                named(&release.held),
+                shown(&self.db)
+            ));
+        }
+        if !release.unreviewed.is_empty() {
+            say(format!(
+                "Warning: {} went out with a flag that nobody has reviewed: {}. To hold such calls, set review=flagged.",
+                count(release.unreviewed.len(), "call"),
+                named(&release.unreviewed)
+            ));
+        }
         let mut released = Vec::new();
-        for (sample, id) in &release.mistaken_ids {
+        for (sample, id) in &mistaken_ids {
             released.push(row_json(
                 campaign,
                 *sample,
@@ -88,6 +124,7 @@ impl ReleaseArgs {
             "saved": saved,
             "released": released,
             "recalled": release.recalls,
+            "held": held_json(campaign, &release.held),
             "plates_without_controls": release.without_controls,
         }))
     }

@@ -59,7 +59,7 @@ impl WriteReport {
             count(written.files.len(), "report"),
             shown(folder)
         ));
-        if let Some(warning) = written.warning {
+        for warning in written.warnings {
             say(format!("Warning: {warning}"));
         }
         console.show_files(&written.files)

@@ -15,8 +15,8 @@ pub(super) struct RulingFlags {
     /// Record although this check fails. Repeat the flag for more checks
     #[arg(long, value_name = "CHECK", value_parser = one_of::<Check>(), requires = "reason")]
     accept: Vec<Check>,
-    /// Why it is overruled, for the log and the report
-    #[arg(long, value_name = "TEXT", requires = "accept")]
+    /// Why it is overruled, or why a failed control now passes, for the log and the report
+    #[arg(long, value_name = "TEXT")]
     reason: Vec<Reason>,
     /// Tubes that were not scanned did not go in: keep them pending
     #[arg(long)]
@@ -28,6 +28,7 @@ impl RulingFlags {
     pub(super) fn rulings(&self) -> Rulings {
         let mut rulings = Rulings {
             leaves_out_unscanned: self.leave_unscanned,
+            retyped: self.reason.last().cloned(),
             ..Rulings::default()
         };
         for (index, &check) in self.accept.iter().enumerate() {

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use anyhow::Result;
 
 use super::Out;
+use crate::model::text::{could_run, starts_a_formula};
 
 #[derive(Clone)]
 pub(super) enum Cell<'a> {
@@ -15,11 +16,11 @@ pub(super) enum Cell<'a> {
 
 impl Cell<'_> {
     /// An apostrophe keeps a spreadsheet from running a user's text as a formula.
-    fn into_csv_field(self) -> String {
+    fn into_csv_field(self, needs_a_guard: fn(&str) -> bool) -> String {
         match self {
             // A lone sign is some labs' word for a result, and is no formula.
             Self::Text(text) if text == "+" || text == "-" => text.into_owned(),
-            Self::Text(text) if starts_a_formula(&text) => format!("'{text}"),
+            Self::Text(text) if needs_a_guard(&text) => format!("'{text}"),
             Self::Text(text) => text.into_owned(),
             Self::Number(number) => number.to_string(),
         }
@@ -106,16 +107,25 @@ impl<'a> Table<'a> {
     }
 
     pub(super) fn write_csv(self, out: Out) -> Result<()> {
+        self.write_guarded(starts_a_formula, out)
+    }
+
+    /// Another program must get a word such as `-ve` to the letter. Only what a spreadsheet could run keeps its guard.
+    pub(super) fn write_csv_for_a_program(self, out: Out) -> Result<()> {
+        self.write_guarded(could_run, out)
+    }
+
+    fn write_guarded(self, needs_a_guard: fn(&str) -> bool, out: Out) -> Result<()> {
         let headings = self.headings.into_iter().map(Cell::from).collect();
         for row in std::iter::once(headings).chain(self.rows) {
-            write_csv_row(row.into_iter().map(Cell::into_csv_field), out)?;
+            write_csv_row(
+                row.into_iter()
+                    .map(|cell| cell.into_csv_field(needs_a_guard)),
+                out,
+            )?;
         }
         Ok(())
     }
-}
-
-fn starts_a_formula(text: &str) -> bool {
-    text.starts_with(['\t', '\r', '\n']) || text.trim_start().starts_with(['=', '+', '-', '@'])
 }
 
 /// A semicolon or a tab is quoted too, since many spreadsheets would split there. The csv crate cannot
@@ -136,11 +146,4 @@ pub(crate) fn write_csv_row(
         }
     }
     out.write_all(b"\n")
-}
-
-/// Whether a spreadsheet could do more with it than show an error. A name such as `-80 box 3` is safe:
-/// it calls no function and reaches no other program.
-pub(super) fn could_run(text: &str) -> bool {
-    let is_plain = |letter: char| letter.is_alphanumeric() || " -+_./".contains(letter);
-    starts_a_formula(text) && !text.chars().all(is_plain)
 }

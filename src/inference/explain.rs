@@ -77,7 +77,7 @@ impl TargetCase<'_> {
             return String::new();
         };
         let advice = if test.is_negative() {
-            "Its samples are cleared; to be sure, test them alone with add-pool."
+            "Its samples are negative; to be sure, test them alone."
         } else {
             "Its samples are tested alone."
         };
@@ -122,7 +122,7 @@ fn advice(members: &[usize], findings: &Findings) -> String {
     let next_step = if calls.any(|call| call == Call::Pending) {
         "go on: those in doubt get a new test each"
     } else {
-        "have the calls reviewed before release"
+        "review the calls before they go out"
     };
     format!("Check the entries, and correct any slip. If they are right, {next_step}.")
 }

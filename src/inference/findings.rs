@@ -82,22 +82,63 @@ impl Findings {
         counts.join(", ")
     }
 
-    /// The kinds of contradiction in each sample's tests, for the samples that have any.
-    pub(crate) fn flags_by_sample(
-        &self,
-        evidence: &Evidence,
-    ) -> BTreeMap<usize, BTreeSet<FlagKind>> {
-        let mut by_sample: BTreeMap<usize, BTreeSet<FlagKind>> = BTreeMap::new();
-        for flag in &self.flags {
+    /// The flags that stand against each sample, for the samples that have any.
+    pub(crate) fn flags_against(&self, evidence: &Evidence) -> BTreeMap<usize, Vec<Flag>> {
+        let mut by_sample: BTreeMap<usize, Vec<Flag>> = BTreeMap::new();
+        if self.flags.is_empty() {
+            return by_sample;
+        }
+        let own_tests = evidence.tests().iter().filter(|test| test.is_own_test());
+        let latest_own_answer: HashMap<usize, PoolId> = own_tests
+            .filter(|test| test.reading().is_some())
+            .flat_map(|test| test.contents().map(|sample| (sample, test.pool.id)))
+            .collect();
+        for &flag in &self.flags {
             for member in evidence
                 .test(flag.pool)
                 .into_iter()
                 .flat_map(Test::contents)
             {
-                by_sample.entry(member).or_default().insert(flag.kind);
+                let was_retested = latest_own_answer
+                    .get(&member)
+                    .is_some_and(|&own| own > flag.pool);
+                if !(was_retested && flag.kind.is_of_one_reading()) {
+                    by_sample.entry(member).or_default().push(flag);
+                }
             }
         }
         by_sample
+    }
+
+    /// The kinds of those flags.
+    pub(crate) fn flags_by_sample(
+        &self,
+        evidence: &Evidence,
+    ) -> BTreeMap<usize, BTreeSet<FlagKind>> {
+        let kinds = |flags: Vec<Flag>| flags.iter().map(|flag| flag.kind).collect();
+        let by_sample = self.flags_against(evidence).into_iter();
+        by_sample
+            .map(|(sample, flags)| (sample, kinds(flags)))
+            .collect()
+    }
+
+    /// Gives the samples from `first` on the calls that those of `samples` have in `other`, where
+    /// they are finished. Nothing is left to plan for them.
+    pub(crate) fn take_calls_from(&mut self, other: &Self, samples: Range<usize>, first: usize) {
+        for (own, other) in self.by_target.iter_mut().zip(&other.by_target) {
+            own.take_calls_from(other, samples.clone(), first);
+        }
+        let own = first..first + samples.len();
+        self.pending -= self.count(Call::Pending, own.clone());
+        self.verdicts[own.clone()].copy_from_slice(&other.verdicts[samples]);
+        self.plannable[own.clone()].fill(false);
+        let is_theirs = |member: &usize| own.contains(member);
+        self.unexplained
+            .retain(|suspects| !suspects.iter().any(is_theirs));
+        for pool in &mut self.demanded {
+            pool.members.retain(|member| !is_theirs(member));
+        }
+        self.demanded.retain(|pool| !pool.members.is_empty());
     }
 
     /// Whether an open pool can still settle anything.

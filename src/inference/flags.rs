@@ -32,6 +32,11 @@ impl FlagKind {
     pub(crate) fn is_of_one_target(self) -> bool {
         !matches!(self, Self::OtherSignal | Self::Remark | Self::FailedControl)
     }
+
+    /// Whether it doubts only how one well was read, so that a sample's own later test answers it.
+    pub(super) fn is_of_one_reading(self) -> bool {
+        matches!(self, Self::LateSignal | Self::Remark)
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,5 +1,6 @@
 //! From each target's findings to the sample's: one call, and one well for whatever is demanded of it.
 
+use super::flags::Flag;
 use std::collections::BTreeMap;
 
 use super::case::Case;
@@ -22,7 +23,12 @@ impl Findings {
         let mut unexplained = Vec::new();
         let mut plannable = vec![false; verdicts.len()];
         for findings in &mut by_target {
-            flags.extend(&findings.flags);
+            for flag in &findings.flags {
+                let is_the_same = |known: &Flag| (known.kind, known.pool) == (flag.kind, flag.pool);
+                if flag.kind.is_of_one_target() || !flags.iter().any(is_the_same) {
+                    flags.push(*flag);
+                }
+            }
             unexplained.append(&mut findings.unexplained);
             for (is_plannable, &for_this_target) in plannable.iter_mut().zip(&findings.plannable) {
                 *is_plannable |= for_this_target;

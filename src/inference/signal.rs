@@ -31,7 +31,7 @@ pub(super) fn flags(case: TargetCase, standings: &[Standing]) -> Vec<Flag> {
                 FlagKind::OtherSignal,
             ),
             (
-                is_first && test.remarks().next().is_some(),
+                test.is_negative() && test.remarks().next().is_some(),
                 FlagKind::Remark,
             ),
         ] {

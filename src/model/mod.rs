@@ -66,7 +66,7 @@ pub(crate) use protocol::{Decoder, ForbiddenPool, OnDiscordant, OnInvalid, Proto
 pub(crate) use quantity::Quantity;
 pub(crate) use rack::{PoolBy, RackFormat, RackLine};
 pub(crate) use random::generator;
-pub(crate) use release_form::{Field, ReleaseColumns, ReleaseWords};
+pub(crate) use release_form::{Field, ReleaseColumns, ReleaseWords, Review};
 pub(crate) use sample::{Sample, SampleId, has_a_pool_map};
 pub(crate) use signal::{OnLateSignal, Signal};
 pub(crate) use stated_prior::StatedPrior;

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::text::{quoted, some_of};
+use super::text::{printable, quoted, some_of};
 use super::{BadValue, Call, Word};
 
 words! {
@@ -31,6 +31,14 @@ words! {
     }
 }
 
+words! {
+    /// Which calls wait for a person before they are released.
+    pub(crate) enum Review {
+        Flagged = "flagged",
+        All = "all",
+    }
+}
+
 const FIELDS_WITH_A_NAME: [&str; 4] = ["tag", "call", "ct", "was"];
 
 /// Each of the lab's headings, with the heading that the usual release has for it.
@@ -46,6 +54,16 @@ impl ReleaseColumns {
 
     pub(crate) fn has(&self, field: &str) -> bool {
         self.iter().any(|(_, own)| own.eq_ignore_ascii_case(field))
+    }
+}
+
+impl std::fmt::Display for ReleaseColumns {
+    /// As it is typed.
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let pairs = self
+            .iter()
+            .map(|(heading, field)| format!("{heading}:{field}"));
+        f.write_str(&printable(&some_of(pairs, usize::MAX)))
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::text::printable;
+use super::text::{differ_only_in_capitals, printable};
 use super::{BadValue, PerTarget, Probability, Slot, Target};
 
 const LONGEST_ID: usize = 128;
@@ -114,13 +114,13 @@ impl Sample {
     /// A tag's value. `group` and `rack` serve as tags too.
     pub(crate) fn tag(&self, name: &str) -> Option<&str> {
         for (key, value) in &self.tags {
-            if key.eq_ignore_ascii_case(name) {
+            if differ_only_in_capitals(key, name) {
                 return Some(value);
             }
         }
         match name {
-            "group" => self.group.as_deref(),
-            "rack" => self.rack.as_deref(),
+            _ if name.eq_ignore_ascii_case("group") => self.group.as_deref(),
+            _ if name.eq_ignore_ascii_case("rack") => self.rack.as_deref(),
             _ => None,
         }
     }

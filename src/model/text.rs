@@ -145,6 +145,22 @@ pub(crate) fn number_in(text: &str) -> Option<f64> {
     Some(number).filter(|number| number.is_finite())
 }
 
+pub(crate) fn starts_a_formula(text: &str) -> bool {
+    text.starts_with(['\t', '\r', '\n']) || text.trim_start().starts_with(['=', '+', '-', '@'])
+}
+
+/// Whether a spreadsheet could do more with it than show an error. A name such as `-80 box 3` is safe:
+/// it calls no function and reaches no other program.
+pub(crate) fn could_run(text: &str) -> bool {
+    let is_plain = |letter: char| letter.is_alphanumeric() || " -+_./".contains(letter);
+    starts_a_formula(text) && !text.chars().all(is_plain)
+}
+
+pub(crate) fn differ_only_in_capitals(one: &str, other: &str) -> bool {
+    one.eq_ignore_ascii_case(other)
+        || (!one.is_ascii() && one.to_lowercase() == other.to_lowercase())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

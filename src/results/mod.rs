@@ -236,6 +236,7 @@ impl CheckedRun {
                 overruled: Vec::new(),
                 rows: marks,
                 assay,
+                retyped: None,
             },
             settings: settings.clone(),
             details: run.details,

@@ -6,7 +6,7 @@ use super::{Settings, values};
 use crate::model::{
     BadValue, Decoder, Dilution, ExportColumns, Fill, LabWords, Labware, LaidOutBy, Limit, Mount,
     OnDiscordant, OnInvalid, OnLateSignal, Pipette, PlateFormat, PoolBy, Probability, Quantity,
-    RackFormat, ReleaseColumns, ReleaseWords, Robot, Word,
+    RackFormat, ReleaseColumns, ReleaseWords, Review, Robot, Word,
 };
 use crate::strategy::{STRATEGIES, StrategyName};
 
@@ -235,9 +235,13 @@ fn keys() -> Vec<Key> {
         Opentrons "plate_labware" [] r#""nest_96_wellplate_2ml_deep""#, reader!(opentrons.plate_labware, str::parse::<Labware>),
             "The pool plates' load name";
 
+        Report "lab" [] r#""Dale Veterinary Laboratory, 4 Mill Lane""#, reader!(lab, values::text_or_none),
+            "The lab's name and address, at the head of each client's report";
         Report "notice" [] r#""Samples were tested in pools.""#, reader!(notice, values::text),
             "The report's notice that pooling was used";
 
+        Release "review" [] r#""flagged""#, reader!(review, Review::from_word),
+            "The calls that wait for approval before a release: flagged, or all";
         Release "release_columns" [] r#"{ Accession = "id", Test = "target", Result = "call", Comment = "notice" }"#, reader!(release_columns, str::parse::<ReleaseColumns>),
             "A release's headings and what each holds, such as Accession:id,Result:call";
         Release "release_words" [] r#"{ positive = "DETECTED", negative = "NOT DETECTED" }"#, reader!(release_words, str::parse::<ReleaseWords>),

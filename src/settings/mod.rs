@@ -14,11 +14,12 @@ pub(crate) use targets::{TargetKey, name_targets};
 
 use self::targets::TARGETS;
 
-use crate::model::text::{nearest, quoted};
+use crate::model::text::{could_run, nearest, quoted};
 use crate::model::{
-    Assay, BadLayout, BadValue, Check, CtRules, Decoder, ExportColumns, Fill, LabWords, LaidOutBy,
-    Layout, Limit, Limits, OnDiscordant, OnInvalid, Opentrons, PlateFormat, PoolBy, Probability,
-    Protocol, Quantity, RackFormat, ReleaseColumns, ReleaseWords, Target, TargetName, Targets,
+    Assay, BadLayout, BadValue, Call, Check, CtRules, Decoder, ExportColumns, Fill, LabWords,
+    LaidOutBy, Layout, Limit, Limits, OnDiscordant, OnInvalid, Opentrons, PlateFormat, PoolBy,
+    Probability, Protocol, Quantity, RackFormat, ReleaseColumns, ReleaseWords, Review, Target,
+    TargetName, Targets, Word,
 };
 use crate::strategy::StrategyName;
 
@@ -57,6 +58,8 @@ pub(crate) enum BadSetting {
     SameForEveryTarget { key: &'static str, section: Section },
     #[error("a campaign's targets are those of its file, and cannot be changed")]
     TargetsAreFixed,
+    #[error("a spreadsheet would run {} as a formula, and a release cannot alter the lab's words: choose another", quoted(.0))]
+    Formula(String),
     #[error("{name}: {why}")]
     OfTarget { name: TargetName, why: Box<Self> },
 }
@@ -88,6 +91,8 @@ pub(crate) struct Settings {
     pub(crate) min_volume_ul: Option<Quantity>,
     pub(crate) accepted_checks: Vec<Check>,
     pub(crate) notice: Option<String>,
+    pub(crate) lab: Option<String>,
+    pub(crate) review: Option<Review>,
     pub(crate) release_columns: Option<ReleaseColumns>,
     pub(crate) release_words: ReleaseWords,
 }
@@ -173,6 +178,8 @@ impl Settings {
             min_volume_ul: None,
             accepted_checks: Vec::new(),
             notice: None,
+            lab: None,
+            review: None,
             release_columns: None,
             release_words: ReleaseWords::default(),
         }
@@ -331,6 +338,19 @@ impl Settings {
         rows
     }
 
+    /// It is no part of [`Self::new`], since a campaign that has stored such a word must still open.
+    fn check_what_goes_out(&self) -> Result<(), BadSetting> {
+        let words = Call::ALL.iter().map(|&call| self.release_words.of(call));
+        let columns = self.release_columns.iter().flat_map(ReleaseColumns::iter);
+        match words
+            .chain(columns.map(|(heading, _)| heading))
+            .find(|text| could_run(text))
+        {
+            Some(formula) => Err(BadSetting::Formula(formula.into())),
+            None => Ok(()),
+        }
+    }
+
     fn check_volumes(&self) -> Result<(), BadSetting> {
         if let (Some(volume), Some(capacity)) = (self.pool_volume_ul, self.well_capacity_ul)
             && volume > capacity
@@ -433,7 +453,9 @@ impl Key {
 
     /// Checks one value by itself, so that an error can point at its line.
     pub(crate) fn check(&self, value: &str) -> Result<(), BadSetting> {
-        self.apply(&mut Settings::default(), value)
+        let mut settings = Settings::default();
+        self.apply(&mut settings, value)?;
+        settings.check_what_goes_out()
     }
 
     fn apply(&self, settings: &mut Settings, value: &str) -> Result<(), BadSetting> {

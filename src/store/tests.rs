@@ -414,6 +414,7 @@ fn released_events() -> Vec<String> {
         "format-5/run-cost.db",
         "format-6/one-bench.db",
         "format-6/follow-up.db",
+        "format-6/reviewed.db",
     ] {
         let connection = database::open(&fixtures.join(name)).unwrap();
         let mut select = connection.prepare("SELECT event FROM log").unwrap();

@@ -30,6 +30,7 @@ pub(super) enum Verb {
     Worklist,
     Import,
     Export,
+    Review,
     Release,
     Backup,
     Correct,
@@ -107,6 +108,7 @@ pub(super) static COMMANDS: &[Command] = commands! {
     Worklist "worklist" "[FORMAT] [plate N] [tube]" "" Work "html names csv gwl echo opentrons";
     Import "import" "[plate N] [control FILE] [FILE]" "" Work "Read an instrument's export";
     Export "export" "[FORMAT] [by COLUMN] [FILE]" "" Work "The report: html xlsx csv json text";
+    Review "review" "[SAMPLE]" "" Work "Approve or retest the held calls";
     Release "release" "[FILE]" "" Work "Hand over the new finished calls";
     Backup "backup" "[FILE]" "" Work "Make a verified copy";
     Correct "correct" "POOL OUTCOME REASON" "" Work "Change an earlier result";

@@ -46,9 +46,12 @@ pub(super) struct Dialog<Then> {
 
 impl<Then> Dialog<Then> {
     pub(super) fn page(title: impl Into<String>, text: impl IntoIterator<Item = String>) -> Self {
-        let lines = text
-            .into_iter()
-            .flat_map(|line| wrap(&line, WIDTH, Style::new()));
+        let lines = text.into_iter().flat_map(|text| {
+            Vec::from_iter(
+                text.split('\n')
+                    .flat_map(|line| wrap(line, WIDTH, Style::new())),
+            )
+        });
         Self {
             title: title.into(),
             pager: Pager::new(lines.collect()),

@@ -21,6 +21,8 @@ pub(super) enum NotDone {
     },
     #[error("the reason is missing: {0}")]
     NoReason(Box<Self>),
+    #[error("the reason is missing. Type it on the same line, such as: approve the curve is flat")]
+    NoReasonToApprove,
     #[error("type urgent and a space, and then scan the tube")]
     NoUrgentTube,
     #[error("answer the question first: type {0}")]

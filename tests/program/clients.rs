@@ -137,6 +137,7 @@ fn a_veterinary_lab_gets_from_a_sheet_to_each_owners_report() {
         .send("export\r")
         .shows("Whom is the report for?")
         .send("2\r");
+    terminal.shows("What is your lab called?").send("none\r");
     terminal
         .shows("Wrote 6 reports")
         .shows("stray")
@@ -146,6 +147,7 @@ fn a_veterinary_lab_gets_from_a_sheet_to_each_owners_report() {
 
     let kept: toml::Table = read(&lab, "poolwise-lab.toml").parse().unwrap();
     assert_eq!(kept["plan"]["keep_apart_by"].as_str(), Some("owner"));
+    assert_eq!(kept["release"]["review"].as_str(), Some("flagged"));
     assert_eq!(kept["assay"]["late_signal"].as_str(), Some("retest"));
     assert_eq!(kept["assay"]["price_per_test"].as_integer(), Some(9));
     assert_eq!(kept["bench"]["positive_controls"].as_str(), Some("H12 H11"));

@@ -99,9 +99,9 @@ fn work_at_the_bench(page: &str, example: &str) -> usize {
 #[test]
 fn each_walk_through_does_what_it_says() {
     for (name, commands, lines) in [
-        ("plate-lab", 8, 12),
+        ("plate-lab", 8, 13),
         ("analyser-lab", 7, 10),
-        ("veterinary-lab", 7, 12),
+        ("veterinary-lab", 7, 13),
     ] {
         let page = page(&format!("walk-throughs/{name}"));
         assert_eq!(run_the_commands(&page, name), commands);

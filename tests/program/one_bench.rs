@@ -33,7 +33,7 @@ pub fn begin_to_scan(lab: &Lab) -> Terminal {
     terminal
 }
 
-fn released(lab: &Lab, file: &str, headings: &[&str]) -> Vec<String> {
+pub fn released(lab: &Lab, file: &str, headings: &[&str]) -> Vec<String> {
     lab.ok(&format!("release day.db --output {file}"));
     let text = std::fs::read_to_string(lab.path(file)).unwrap();
     let columns: Vec<_> = headings

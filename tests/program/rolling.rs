@@ -86,12 +86,11 @@ fn a_week_of_two_deliveries_and_one_run_a_day() {
             .shows(&format!("Batch d{day}am: final report"));
         terminal
             .shows(&format!("+ Positive: d{day}am-3"))
-            .shows("6 on 2 plates");
+            .shows("Testing everyone");
         terminal
             .send("export csv\r")
-            .shows(&format!("d1am-report-d{day}am.csv"));
-        let report =
-            std::fs::read_to_string(lab.path(&format!("d1am-report-d{day}am.csv"))).unwrap();
+            .shows(&format!("d{day}am-report.csv"));
+        let report = std::fs::read_to_string(lab.path(&format!("d{day}am-report.csv"))).unwrap();
         assert_eq!(column(&report, "report"), ["final"; 8]);
     }
     let status = lab.json("status d1am.db");

@@ -221,6 +221,7 @@ fn a_campaign_keeps_the_run_cost_that_it_started_with() {
 
 /// Batches, a specimen that is held back, the lab's barcodes, scanned racks, a note on a plate, and `run_cost`.
 /// Then scanned pools, an import's rows and remarks, an urgent tube, a corrected id, a retracted call and a follow-up.
+/// Then an approval, a retyped control, and a setting that spares a finished batch.
 #[test]
 fn formats_4_to_6_open_whole() {
     let folder = FIXTURES;
@@ -230,6 +231,7 @@ fn formats_4_to_6_open_whole() {
         "format-5/run-cost",
         "format-6/one-bench",
         "format-6/follow-up",
+        "format-6/reviewed",
     ] {
         let read = |ending: &str| std::fs::read(format!("{folder}/{name}.{ending}")).unwrap();
         let lab = Lab::new();
@@ -242,6 +244,7 @@ fn formats_4_to_6_open_whole() {
             "settings",
             "plate_notes",
             "collect_again",
+            "approvals",
         ] {
             assert_eq!(report[field], pinned[field], "{name} {field}");
         }

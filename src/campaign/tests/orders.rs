@@ -65,7 +65,7 @@ fn act(
                 .record(campaign, &Rulings::default())
         }
         8 | 9 => {
-            let calls = campaign.calls_to_release(&campaign.everyone())?;
+            let calls = campaign.calls_to_release(&campaign.everyone(), &[])?;
             Ok(Some(Event::Released {
                 file: "out.csv".into(),
                 without_controls: campaign.plates_without_controls(&calls),
@@ -186,7 +186,9 @@ fn check_controls(campaign: &Campaign) -> Result<(), TestCaseError> {
         is_held |= holds;
     }
     prop_assert_eq!(
-        campaign.calls_to_release(&campaign.everyone()).is_err(),
+        campaign
+            .calls_to_release(&campaign.everyone(), &[])
+            .is_err(),
         is_held
     );
     prop_assert!(!(is_held && campaign.is_final()));

@@ -119,7 +119,9 @@ fn a_recall_of_format_3_leaves_the_other_targets_out() {
 fn a_correction_recalls_a_released_call() {
     let mut campaign = one_pool("");
     campaign.enter_as_typed(1, "n");
-    let calls = campaign.calls_to_release(&campaign.everyone()).unwrap();
+    let calls = campaign
+        .calls_to_release(&campaign.everyone(), &[])
+        .unwrap();
     campaign.commit(Event::Released {
         file: "out.csv".into(),
         calls,
@@ -134,7 +136,7 @@ fn a_correction_recalls_a_released_call() {
     campaign.commit(correction);
     assert_eq!(
         campaign
-            .calls_to_release(&campaign.everyone())
+            .calls_to_release(&campaign.everyone(), &[])
             .unwrap()
             .len(),
         3

@@ -99,6 +99,7 @@ fn is_routine(event: &Event) -> bool {
     match event {
         Event::Started(_)
         | Event::Labelled { .. }
+        | Event::Approved { .. }
         | Event::RoundIssued { .. }
         | Event::Noted {
             subject: Subject::Plate(_),

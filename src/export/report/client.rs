@@ -6,6 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Result, ensure};
+use chrono::{DateTime, Local, NaiveDate, SecondsFormat, Utc};
 use maud::html;
 use rust_xlsxwriter::Workbook;
 use serde_json::{Value, json};
@@ -17,7 +18,7 @@ use crate::export::Out;
 use crate::export::cells::Table;
 use crate::export::page::{signature, write_page};
 use crate::model::text::{count, local_minute, printable, quoted, some_of};
-use crate::model::{Call, Field, Word};
+use crate::model::{Call, Field, SampleId, Word};
 
 const MOST_TAGS_NAMED: usize = 12;
 
@@ -79,6 +80,16 @@ impl ClientReport<'_> {
         self.samples.iter().map(|&index| self.report.sample(index))
     }
 
+    /// Its samples whose calls wait for review.
+    pub(super) fn awaiting_review(&self) -> Vec<&SampleId> {
+        let held = self
+            .report
+            .held_calls()
+            .filter(|held| self.samples.binary_search(&held.sample).is_ok());
+        held.map(|held| &self.report.campaign.population()[held.sample].id)
+            .collect()
+    }
+
     fn is_held(&self) -> bool {
         let campaign = &self.report.campaign;
         self.samples
@@ -109,15 +120,18 @@ impl ClientReport<'_> {
     }
 
     fn standing(&self) -> String {
-        self.report
-            .standing_in_words(self.is_amended(), self.is_final())
+        self.report.standing_in_words(
+            self.is_amended(),
+            self.is_final() && self.awaiting_review().is_empty(),
+        )
     }
 
     fn title(&self) -> String {
         format!("{}: {} report", printable(self.client), self.standing())
     }
 
-    fn banners(&self) -> Vec<&'static str> {
+    fn banners(&self) -> Vec<String> {
+        let awaiting = some_of(self.awaiting_review(), usize::MAX);
         let banners = [
             (
                 self.report.campaign.start().practice,
@@ -127,6 +141,10 @@ impl ClientReport<'_> {
                 self.is_held(),
                 "HELD: a control failed. Do not act on these results.",
             ),
+            (
+                !awaiting.is_empty(),
+                &format!("HELD for review, and not to be acted on yet: {awaiting}."),
+            ),
             (!self.is_final(), "INTERIM: testing is not finished."),
             (
                 self.is_amended(),
@@ -135,8 +153,53 @@ impl ClientReport<'_> {
         ];
         banners
             .into_iter()
-            .filter_map(|(applies, words)| applies.then_some(words))
+            .filter(|(applies, _)| *applies)
+            .map(|(_, words)| words.to_owned())
             .collect()
+    }
+
+    fn lab(&self) -> Option<&str> {
+        self.report.campaign.lab_of(*self.samples.last()?)
+    }
+
+    /// What its samples were tested for. It is empty if the lab has never said.
+    fn test(&self) -> String {
+        let mut names = Vec::new();
+        for &sample in &self.samples {
+            for name in self
+                .report
+                .campaign
+                .targets()
+                .all()
+                .map(|target| self.report.name_of(target, sample))
+            {
+                if !name.is_empty() && !names.contains(&name) {
+                    names.push(name);
+                }
+            }
+        }
+        names.join(", ")
+    }
+
+    fn received(&self, sample: usize) -> DateTime<Utc> {
+        self.report.campaign.arrival_of_sample(sample).at
+    }
+
+    /// What the head of the page says, each under its label.
+    fn particulars(&self) -> Vec<(&'static str, String)> {
+        let received = self.samples.iter().map(|&sample| self.received(sample));
+        let tested = self
+            .rows()
+            .filter_map(|row| Some(self.report.result_stamp(&row)?.at));
+        let mut particulars = vec![
+            ("Tested for", printable(&self.test()).into_owned()),
+            ("Received", days_of(received)),
+            ("Tested", days_of(tested)),
+            ("Reported", days_of([self.report.made.at].into_iter())),
+            ("Our reference", self.report.campaign.code().to_string()),
+        ];
+        particulars.retain(|(_, value)| !value.is_empty());
+        particulars
     }
 
     fn tally(&self) -> String {
@@ -147,17 +210,11 @@ impl ClientReport<'_> {
                 parts.push(format!("{number} {call}"));
             }
         }
-        let names = self
-            .report
-            .campaign
-            .targets()
-            .all()
-            .map(|target| self.report.name_of(target));
         let mut tally = count(self.samples.len(), "sample");
-        if let names = some_of(names, usize::MAX)
-            && !names.is_empty()
+        if let test = self.test()
+            && !test.is_empty()
         {
-            tally += &format!(" tested for {}", printable(&names));
+            tally += &format!(" tested for {}", printable(&test));
         }
         format!("{tally}: {}.", parts.join(", "))
     }
@@ -188,23 +245,25 @@ impl ClientReport<'_> {
     }
 
     fn notice(&self) -> Option<String> {
-        self.rows()
-            .any(|row| self.report.rests_on_a_pool(&row))
-            .then(|| self.report.notice())
+        let pooled = self.rows().filter(|row| self.report.rests_on_a_pool(row));
+        pooled.last().map(|row| self.report.notice_of(row.index))
     }
 
     fn origin(&self) -> String {
-        format!(
-            "Made {}. The lab's reference: {}.",
-            self.report.made.local_time(),
-            self.report.campaign.code()
-        )
+        format!("Made {}.", self.report.made.local_time())
     }
 
     fn write_text(&self, out: Out) -> Result<()> {
         let mut text = vec![self.title()];
-        text.extend(self.banners().into_iter().map(String::from));
+        text.extend(self.lab().map(|lab| format!("From {}", printable(lab))));
+        text.extend(self.banners());
         text.extend([self.tally(), String::new()]);
+        text.extend(
+            self.particulars()
+                .iter()
+                .map(|(label, value)| format!("{label:<14} {value}")),
+        );
+        text.push(String::new());
         for (row, cells) in self.lines() {
             text.push(format!(
                 "{}  {}",
@@ -220,11 +279,15 @@ impl ClientReport<'_> {
 
     fn write_html(&self, out: Out) -> Result<()> {
         let body = html! {
+            @if let Some(lab) = self.lab() { p.letterhead { (printable(lab)) } }
             h1 { (self.title()) }
-            p { (self.tally()) }
             @for banner in self.banners() { p.banner { (banner) } }
+            dl.particulars {
+                @for (label, value) in self.particulars() { div { dt { (label) } dd { (value) } } }
+            }
+            p { (self.tally()) }
             table {
-                thead { tr { th { "Sample" } th { "Result" } th { "Basis" } th { "Result entered" } } }
+                thead { tr { th { "Sample" } th { "Result" } th { "How it was tested" } th { "Time of result" } } }
                 @for (row, [result, basis, time]) in self.lines() {
                     tr class=(row.call) {
                         td.id { (row.sample.id) }
@@ -256,11 +319,21 @@ impl ClientReport<'_> {
             of(Field::Ct),
             of(Field::ResultAt),
             column(Field::Notice, 40, |row| {
-                report.rests_on_a_pool(row).then(|| report.notice())
+                report
+                    .rests_on_a_pool(row)
+                    .then(|| report.notice_of(row.index))
             }),
         ];
         columns.extend(report.target_columns(Field::Call, &OUR_WORDS));
         columns.extend(report.target_columns(Field::Ct, &OUR_WORDS));
+        columns.extend([
+            of(Field::Target),
+            column("received_at", 22, |row| {
+                self.received(row.index)
+                    .to_rfc3339_opts(SecondsFormat::Secs, true)
+            }),
+            column("lab", 30, |_| self.lab()),
+        ]);
         Table::new(columns, self.rows())
     }
 
@@ -270,6 +343,8 @@ impl ClientReport<'_> {
         let mut positives = Vec::new();
         for row in self.rows() {
             let mut sample = json!({ "id": row.sample.id, "call": row.call, "basis": row.basis, "ct": report.ct_of(&row) });
+            sample["received_at"] = json!(self.received(row.index));
+            sample["result_at"] = json!(report.result_stamp(&row).map(|stamp| stamp.at));
             ByName::new(
                 &report.campaign,
                 |target| json!({ "call": row.calls[target] }),
@@ -284,6 +359,8 @@ impl ClientReport<'_> {
         }
         json!({
             "client": self.client,
+            "lab": self.lab(),
+            "test": self.test(),
             "report": self.standing(),
             "complete": self.is_final(),
             "positives": positives,
@@ -291,4 +368,17 @@ impl ClientReport<'_> {
             "notice": self.notice(),
         })
     }
+}
+
+/// Such as "2 March 2026", or "2 March 2026 to 4 March 2026". It is empty without any time.
+fn days_of(times: impl Iterator<Item = DateTime<Utc>>) -> String {
+    let days: BTreeSet<NaiveDate> = times
+        .map(|at| at.with_timezone(&Local).date_naive())
+        .collect();
+    let ends = BTreeSet::from_iter(days.first().into_iter().chain(days.last()));
+    let ends: Vec<String> = ends
+        .iter()
+        .map(|day| day.format("%-d %B %Y").to_string())
+        .collect();
+    ends.join(" to ")
 }

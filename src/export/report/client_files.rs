@@ -15,8 +15,7 @@ const MOST_NAMED: usize = 8;
 
 pub(crate) struct ClientReports {
     pub(crate) files: Vec<PathBuf>,
-    /// Of the samples that are in none of them.
-    pub(crate) warning: Option<String>,
+    pub(crate) warnings: Vec<String>,
 }
 
 /// Nothing is written if any file is in the way.
@@ -28,14 +27,10 @@ pub(crate) fn write_client_reports(
     existing: Existing,
 ) -> Result<ClientReports> {
     let (clients, without) = report.by_client(tag)?;
-    let mut taken = HashSet::new();
+    let names: Vec<&str> = clients.iter().map(|client| client.client).collect();
     let mut paths = Vec::new();
-    for client in &clients {
-        let path = folder.join(format!(
-            "{}.{}",
-            unused_name(client.client, &mut taken),
-            format.ending()
-        ));
+    for stem in stems_for(&names) {
+        let path = folder.join(format!("{stem}.{}", format.ending()));
         ensure!(
             matches!(existing, Existing::Replace) || !path.exists(),
             "{} exists already: choose another folder",
@@ -51,32 +46,56 @@ pub(crate) fn write_client_reports(
     let ids = without
         .iter()
         .map(|&index| &report.campaign.population()[index].id);
-    let warning = (!without.is_empty()).then(|| {
-        format!(
+    let mut warnings = Vec::new();
+    if !without.is_empty() {
+        warnings.push(format!(
             "No report has the {} with nothing under {}: {}.",
             count(without.len(), "sample"),
             quoted(tag),
             some_of(ids, MOST_NAMED)
-        )
-    });
+        ));
+    }
+    let held = clients
+        .iter()
+        .filter(|client| !client.awaiting_review().is_empty());
+    if let names = some_of(held.map(|client| quoted(client.client)), MOST_NAMED)
+        && !names.is_empty()
+    {
+        warnings.push(format!(
+            "Do not post the report of {names} yet: it has calls that are held for review."
+        ));
+    }
     Ok(ClientReports {
         files: paths,
-        warning,
+        warnings,
     })
 }
 
-/// Names that differ only in their capitals would be one file on most disks.
-fn unused_name(client: &str, taken: &mut HashSet<String>) -> String {
+/// Clients whose names would give the same file, on a disk that ignores capitals, get a number. That
+/// is never one that would make the name of another client.
+fn stems_for(clients: &[&str]) -> Vec<String> {
+    let mut stems: Vec<String> = clients.iter().map(|client| plain_stem(client)).collect();
+    let mut taken: HashSet<String> = stems.iter().map(|stem| stem.to_lowercase()).collect();
+    let mut unclaimed = taken.clone();
+    // A client whose name needed no change has the first claim to it.
+    let mut order: Vec<usize> = (0..clients.len()).collect();
+    order.sort_by_key(|&place| stems[place] != clients[place]);
+    for place in order {
+        if !unclaimed.remove(&stems[place].to_lowercase()) {
+            let mut numbered = (2..).map(|number| format!("{}-{number}", stems[place]));
+            stems[place] = numbered
+                .find(|name| taken.insert(name.to_lowercase()))
+                .unwrap_or_default();
+        }
+    }
+    stems
+}
+
+fn plain_stem(client: &str) -> String {
     let mut stem = files::safe_name(client).trim_matches('-').to_owned();
     let letters = stem.trim_end_matches(char::is_numeric).to_lowercase();
     if stem.is_empty() || DEVICES.contains(&letters.as_str()) {
         stem += "_";
     }
-    let mut name = stem.clone();
-    let mut copy = 1;
-    while !taken.insert(name.to_lowercase()) {
-        copy += 1;
-        name = format!("{stem}-{copy}");
-    }
-    name
+    stem
 }

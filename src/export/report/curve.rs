@@ -20,7 +20,7 @@ impl Report {
 
     fn work_out_curve(&self) -> Vec<(f64, f64)> {
         let own = self
-            .batch()
+            .only_batch()
             .and_then(|_| self.campaign.excerpts(&self.scope).next());
         let (case, first) = match &own {
             Some(excerpt) => (excerpt.case(), excerpt.first_sample()),

@@ -165,7 +165,7 @@ impl Report {
     fn tests_in_words(&self) -> String {
         let used = to_a_tenth(self.tests_used());
         // Several rounds of a campaign that goes on may fill one plate.
-        let mut text = if self.campaign.has_several_batches() || self.campaign.has_an_analyser() {
+        let mut text = if self.batch_places().end > 1 || self.campaign.has_an_analyser() {
             let plates: BTreeSet<u32> = self.tests().map(|test| test.pool.place.plate).collect();
             format!(
                 "{used} on {}",

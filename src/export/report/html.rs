@@ -128,7 +128,7 @@ impl Report {
         html! {
             div.together {
                 h2 { "Release" }
-                p { (self.notice()) }
+                p { (self.notice_of(self.scope.end - 1)) }
                 p.small {
                     (self.title()) ". Log hash (SHA-256): "
                     span.hash { (self.log_hash) }

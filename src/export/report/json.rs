@@ -165,8 +165,13 @@ struct ReportJson<Samples, Pools, Log> {
 
 impl Report {
     pub(crate) fn write_status_json(&self, out: Out) -> Result<()> {
+        let mut summary = self.status_summary();
+        if self.batch().is_none() {
+            // Later samples get these, whatever a finished batch has kept.
+            summary["settings"] = json!(self.campaign.settings().stated());
+        }
         let status = StatusJson {
-            summary: self.status_summary(),
+            summary,
             samples: Streamed(self.samples().map(|row| SampleJson::new(self, row))),
         };
         write_document(&status, out)
@@ -175,7 +180,7 @@ impl Report {
     pub(super) fn write_json(&self, out: Out) -> Result<()> {
         let campaign = &self.campaign;
         let pools = self.tests().map(|test| PoolJson::new(campaign, test));
-        let log = self.entries().map(|entry| entry_json(campaign, entry));
+        let log = self.log().map(|entry| entry_json(campaign, entry));
         let report = ReportJson {
             summary: self.report_summary(),
             samples: Streamed(self.samples().map(|row| SampleJson::new(self, row))),
@@ -196,7 +201,10 @@ impl Report {
 
         summary["controls"] = json!(self.controls().collect::<Vec<_>>());
         summary["overruled"] = self.overruled_json();
-        summary["notice"] = json!(self.notice());
+        summary["notice"] = json!(self.notice_of(self.scope.end - 1));
+        if let approvals @ [_, ..] = &self.approvals_json()[..] {
+            summary["approvals"] = json!(approvals);
+        }
         summary
     }
 

@@ -1,7 +1,7 @@
 //! The one model behind every report.
 //!
 //! Its `scope` is the campaign or one batch. What it says is worked out in `overview`, `answered`, `efficiency`, `reading`, `groups`, `curve`,
-//! `origin`, `targets`, `checks` and `audit`.
+//! `origin`, `targets`, `checks`, `review` and `audit`.
 //! `sections` puts that in order, and `text`, `tables`, `json`, `html` and `xlsx` lay it out, each in its format. `release` and `client` write what
 //! leaves the lab.
 
@@ -19,6 +19,7 @@ mod origin;
 mod overview;
 mod reading;
 mod release;
+mod review;
 mod scope;
 mod sections;
 mod tables;
@@ -37,6 +38,7 @@ use anyhow::Result;
 
 pub(crate) use client_files::write_client_reports;
 pub(crate) use json::{PoolJson, entry_json};
+pub(crate) use release::check_release_form;
 pub(crate) use sections::Section;
 pub(crate) use targets::{ByName, add_result, cts_of_the_only_target};
 
@@ -138,7 +140,7 @@ impl Report {
         let mut amendments = campaign.amendments()?;
         amendments.retain(|amendment| batch.is_none_or(|batch| amendment.batch == batch));
         Ok(Self {
-            result_entries: origin::result_entries(&campaign),
+            result_entries: campaign.result_entries(),
             flags_by_sample: campaign.findings().flags_by_sample(campaign.evidence()),
             campaign,
             scope,
@@ -285,6 +287,18 @@ fn posteriors(campaign: &Campaign, scope: &Range<usize>) -> Vec<Posterior> {
             all.probability
                 .extend(&posterior.probability[wanted.clone()]);
             all.exact.extend(&posterior.exact[wanted.clone()]);
+        }
+    }
+    for (samples, excerpt) in campaign.excerpts_left_behind(scope) {
+        let (first, place) = (
+            samples.start - excerpt.first_sample(),
+            samples.start - scope.start,
+        );
+        let (own, places) = (first..first + samples.len(), place..place + samples.len());
+        for (all, case) in by_target.iter_mut().zip(excerpt.case().targets()) {
+            let posterior = case.posterior();
+            all.probability[places.clone()].copy_from_slice(&posterior.probability[own.clone()]);
+            all.exact[places.clone()].copy_from_slice(&posterior.exact[own.clone()]);
         }
     }
     by_target

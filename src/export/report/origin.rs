@@ -1,28 +1,10 @@
 //! The test that each call rests on: its Ct, and who entered its result when.
 
-use std::collections::HashMap;
-
 use super::{Report, SampleRow};
-use crate::campaign::{Campaign, Event, Stamp};
+use crate::campaign::Stamp;
 use crate::evidence::Test;
 use crate::inference::FlagKind;
-use crate::model::{Basis, Call, PoolId, Quantity, Target};
-
-/// For each pool with a result: the place in the log of the entry that gave it.
-pub(super) fn result_entries(campaign: &Campaign) -> HashMap<PoolId, usize> {
-    let mut entries = HashMap::new();
-    for entry in campaign.live_entries() {
-        let place = entry.number - 1;
-        match &entry.event {
-            Event::Recorded(results) => {
-                entries.extend(results.readings.iter().map(|reading| (reading.pool, place)));
-            }
-            &Event::Corrected { pool, .. } => entries.extend([(pool, place)]),
-            _ => {}
-        }
-    }
-    entries
-}
+use crate::model::{Basis, Call, Quantity, Target};
 
 impl Report {
     /// The smallest test that reads as the call does, and of equals the latest. For a call that is

@@ -161,7 +161,7 @@ impl Report {
     }
 
     pub(super) fn settings(&self) -> &Settings {
-        match self.batch() {
+        match self.only_batch() {
             Some(_) => &self.campaign.rules_of(self.scope.start).settings,
             None => self.campaign.settings(),
         }
@@ -170,13 +170,13 @@ impl Report {
     pub(super) fn method(&self) -> String {
         let settings = self.settings();
         let strategy = self.strategy();
-        let seed = self.campaign.seed();
+        let seed = settings.seed.unwrap_or(self.campaign.seed());
         let limits = limits_line(settings);
         let mut method = format!("Strategy {strategy}, seed {seed}; {limits}.");
         if settings.protocol.assay.is_perfect() {
             method += " The assay is taken to be perfect.";
         }
-        if self.batch().is_some() {
+        if self.scope.start > 0 {
             method += &format!(
                 " It is a batch of the campaign {}.",
                 printable(self.campaign.name())
@@ -188,8 +188,9 @@ impl Report {
         method
     }
 
-    pub(super) fn notice(&self) -> String {
-        let stated = self.campaign.settings().notice.as_deref();
+    /// That of the sample's batch.
+    pub(super) fn notice_of(&self, sample: usize) -> String {
+        let stated = self.campaign.wording_of(sample).notice.as_deref();
         let notice = stated.unwrap_or(USUAL_NOTICE);
         printable(&notice.replace('\n', " ")).into_owned()
     }

@@ -5,14 +5,16 @@ use anyhow::{Result, bail, ensure};
 
 use super::tables::SampleColumn;
 use super::{Report, SampleRow};
-use crate::campaign::ReleasedCall;
+use crate::campaign::{Batch, Campaign, Outgoing, ReleasedCall};
 use crate::export::Out;
 use crate::export::cells::Table;
-use crate::model::text::quoted;
-use crate::model::{Basis, Call, Calls, Field, ReleaseColumns, Target};
+use crate::model::text::{differ_only_in_capitals, printable, quoted};
+use crate::model::{Basis, Call, Calls, Field, ReleaseColumns, SampleId, Target};
 
 impl Report {
-    pub(crate) fn write_release(&self, calls: &[ReleasedCall], out: Out) -> Result<()> {
+    pub(crate) fn write_release(&self, outgoing: &Outgoing, out: Out) -> Result<()> {
+        check_release_form(&self.campaign, outgoing)?;
+        let calls = &outgoing.calls;
         let columns = self.campaign.settings().release_columns.as_ref();
         let is_by_target = columns.is_some_and(|columns| columns.has("target"));
         // A mistaken id is recalled first, since its true specimen may be further down.
@@ -26,10 +28,9 @@ impl Report {
         );
         let mut usual = self.release_columns();
         if let Some(columns) = columns {
-            self.check_hides_nothing(columns, calls)?;
             usual = select(&usual, columns)?;
         }
-        Table::new(usual, rows).write_csv(out)
+        Table::new(usual, rows).write_csv_for_a_program(out)
     }
 
     fn rows_for(&self, sample: usize, is_by_target: bool) -> Vec<SampleRow<'_>> {
@@ -47,8 +48,11 @@ impl Report {
         let mut rows = self.rows_for(released.sample, is_by_target);
         for row in &mut rows {
             row.calls = released.calls;
-            if let Some(target) = row.target.filter(|_| is_by_target) {
-                row.call = released.calls[target];
+            row.call = row
+                .target
+                .map_or(released.calls.overall(), |target| released.calls[target]);
+            if row.call == Call::Pending {
+                row.basis = Basis::None;
             }
         }
         rows.retain(|row| {
@@ -88,13 +92,13 @@ impl Report {
         columns
     }
 
-    /// What the lab calls it. It is empty if the lab has never said.
-    pub(super) fn name_of(&self, target: Target) -> String {
+    /// What the lab called it when it tested this sample. It is empty if the lab had never said.
+    pub(super) fn name_of(&self, target: Target, sample: usize) -> String {
         match self.campaign.targets().name_of(target) {
             Some(name) => name.to_string(),
             None => self
                 .campaign
-                .settings()
+                .wording_of(sample)
                 .ct_rules(target)
                 .wanted_channels()
                 .join("+"),
@@ -122,39 +126,67 @@ impl Report {
             sentences.push("It was another specimen's, whose id was entered wrongly.".into());
         }
         if self.rests_on_a_pool(row) {
-            sentences.push(self.notice());
+            sentences.push(self.notice_of(row.index));
         }
         sentences.join(" ")
     }
+}
 
-    fn check_hides_nothing(&self, columns: &ReleaseColumns, calls: &[ReleasedCall]) -> Result<()> {
-        let targets = self.campaign.targets();
-        let has_one_for_each = |word: &str| {
-            targets.are_named()
-                && targets
-                    .named()
-                    .all(|(_, name)| columns.has(&format!("{word}:{name}")))
-        };
-        let tells_apart = |word: &str| {
-            has_one_for_each(word)
-                || (columns.has(word) && (columns.has("target") || !targets.are_several()))
-        };
-        ensure!(
-            tells_apart("call"),
-            "the release's columns would hide a target's call, and its recall: add a column for target, or one for each call:TARGET"
+/// Refuses the lab's own columns if they would hide a call or a recall, or put one on the wrong specimen.
+pub(crate) fn check_release_form(campaign: &Campaign, outgoing: &Outgoing) -> Result<()> {
+    let Some(columns) = &campaign.settings().release_columns else {
+        return Ok(());
+    };
+    let targets = campaign.targets();
+    let has_one_for_each = |word: &str| {
+        targets.are_named()
+            && targets
+                .named()
+                .all(|(_, name)| columns.has(&format!("{word}:{name}")))
+    };
+    let tells_apart = |word: &str| {
+        has_one_for_each(word)
+            || (columns.has(word) && (columns.has("target") || !targets.are_several()))
+    };
+    ensure!(
+        tells_apart("call"),
+        "the release's columns would hide a target's call, and its recall: add a column for target, or one for each call:TARGET"
+    );
+    ensure!(
+        outgoing.recalls.is_empty() || tells_apart("was") || columns.has("notice"),
+        "this release recalls a result, and its columns would hide that: set release_columns with a column for was or notice"
+    );
+    if let Some((id, batch)) =
+        id_of_another_batch(campaign, &outgoing.calls).filter(|_| !columns.has("batch"))
+    {
+        bail!(
+            "this release has a row for {id} of the batch {}, and its columns do not say so. The lab's system would put it on \
+             another specimen with that id. Add a column for the batch, once that system can read it: set release_columns {columns}, Batch:batch",
+            printable(&batch.name)
         );
-        let recalls = calls.iter().any(|row| {
-            !self
-                .campaign
-                .recalls(&(row.sample..row.sample + 1))
-                .is_empty()
-        });
-        ensure!(
-            !recalls || tells_apart("was") || columns.has("notice"),
-            "this release recalls a result, and its columns would hide that: set release_columns with a column for was or notice"
-        );
-        Ok(())
     }
+    Ok(())
+}
+
+/// The first row whose bare id stands for a specimen of another batch, with the batch that it is about.
+fn id_of_another_batch<'a>(
+    campaign: &'a Campaign,
+    calls: &[ReleasedCall],
+) -> Option<(&'a SampleId, &'a Batch)> {
+    for &ReleasedCall { sample, .. } in calls {
+        let batch = &campaign.batches()[campaign.batch_of(sample)];
+        let mistaken = campaign.released_by_mistake(sample).map(|(id, _)| id);
+        for id in mistaken
+            .into_iter()
+            .chain([&campaign.population()[sample].id])
+        {
+            let latest = campaign.population().find(id.as_str());
+            if latest.is_some_and(|latest| !batch.samples.contains(&latest)) {
+                return Some((id, batch));
+            }
+        }
+    }
+    None
 }
 
 fn select<'a>(
@@ -165,7 +197,7 @@ fn select<'a>(
     for (heading, field) in columns.iter() {
         let Some(column) = usual
             .iter()
-            .find(|own| own.heading.eq_ignore_ascii_case(field))
+            .find(|own| differ_only_in_capitals(&own.heading, field))
         else {
             bail!(
                 "the release's column {} is to hold {}, which this campaign lacks",

@@ -99,9 +99,25 @@ impl Report {
         rounds.len()
     }
 
+    /// The whole log, unless the report is of one batch among several.
+    pub(super) fn log(&self) -> impl Iterator<Item = &Entry> + Clone {
+        self.entries_about(self.batch().map(|batch| &self.campaign.batches()[batch]))
+    }
+
+    /// Those that the report speaks of. A campaign's only batch has the same as if others had followed it.
     pub(super) fn entries(&self) -> impl Iterator<Item = &Entry> + Clone {
+        self.entries_about(self.only_batch())
+    }
+
+    pub(super) fn only_batch(&self) -> Option<&Batch> {
+        self.batches().first().filter(|_| self.batches().len() == 1)
+    }
+
+    fn entries_about<'a>(
+        &'a self,
+        batch: Option<&'a Batch>,
+    ) -> impl Iterator<Item = &'a Entry> + Clone {
         let log = self.campaign.log();
-        let batch = self.batch().map(|batch| &self.campaign.batches()[batch]);
         let first = batch.map_or(0, |batch| batch.entries[0] - 1);
         let last_result = self
             .tests()

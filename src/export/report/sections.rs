@@ -17,6 +17,7 @@ words! {
         ByTarget = "By target",
         Batches = "Batches",
         Attention = "Needs attention",
+        Review = "Review",
         Tests = "Tests",
         Reading = "What this means",
         Rate = "Rate",
@@ -39,6 +40,7 @@ impl Section {
                 | Self::ByTarget
                 | Self::Batches
                 | Self::Attention
+                | Self::Review
                 | Self::Tests
                 | Self::Rate
         )
@@ -58,6 +60,7 @@ impl Report {
             Section::ByTarget => self.target_lines(most_named),
             Section::Batches => self.batch_lines(),
             Section::Attention => self.attention(most_named),
+            Section::Review => self.review_lines(most_named),
             Section::Tests => self.figure_lines(),
             Section::Reading => self.reading(),
             Section::Rate => self.rate_lines(),

@@ -49,7 +49,10 @@ impl Report {
                     .as_str()
             }),
             Field::Target => column(field, 14, |row| {
-                spaced(self.targets_of(row).map(|target| self.name_of(target)))
+                spaced(
+                    self.targets_of(row)
+                        .map(|target| self.name_of(target, row.index)),
+                )
             }),
             Field::Was => column(field, 13, |row| {
                 earlier_call(
@@ -116,9 +119,7 @@ impl Report {
         let mut columns = Vec::from(first.map(of));
         for tag in self.tag_names() {
             columns.push(column(format!("tag:{tag}"), 14, move |row| {
-                let mut tags = row.sample.tags().iter();
-                tags.find(|(name, _)| name == tag)
-                    .map(|(_, value)| value.as_str())
+                row.sample.tag(tag)
             }));
         }
         columns.extend([Flags, Ct, ResultAt, Operator].map(of));
@@ -198,7 +199,7 @@ impl Report {
                 campaign.is_undone(entry).then_some("undone")
             }),
         ];
-        Table::new(columns, self.entries())
+        Table::new(columns, self.log())
     }
 }
 

@@ -18,7 +18,7 @@ impl Report {
     pub(super) fn write_text(&self, out: Out) -> Result<()> {
         let mut lines = self.text_of(|_| true);
         lines.push(String::new());
-        lines.push(self.notice());
+        lines.push(self.notice_of(self.scope.end - 1));
         let made = self.made.local_time();
         lines.push(format!("Made {made}. Log hash {}", self.log_hash));
         for line in lines {

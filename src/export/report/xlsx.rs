@@ -37,7 +37,7 @@ impl Report {
         for &section in Section::ALL {
             rows.extend(self.summary_rows(section));
         }
-        rows.push(labelled("Notice", self.notice()));
+        rows.push(labelled("Notice", self.notice_of(self.scope.end - 1)));
         rows.push(labelled("Made", self.made.local_time()));
         rows.push(labelled("Log hash", self.log_hash.clone()));
         Table {

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use super::Worklist;
 use super::robots::RobotTransfer;
 use crate::export::Out;
-use crate::export::cells::could_run;
+use crate::model::text::could_run;
 use crate::model::text::quoted;
 use crate::model::{PlateFormat, Quantity, RackFormat};
 

@@ -7,7 +7,7 @@ use super::Worklist;
 use crate::export::Out;
 use crate::export::cells::{Cell, Table};
 use crate::model::ControlKind;
-use crate::model::text::some_of;
+use crate::model::text::{could_run, quoted, some_of};
 
 impl Worklist<'_> {
     /// Of one plate: loaded together, a second plate's labels would overwrite the first's.
@@ -28,10 +28,14 @@ impl Worklist<'_> {
         for test in &self.tests {
             let well = test.pool.place.slot.to_string();
             let label = match &test.pool.barcode {
-                Some(barcode) => barcode.as_str().to_owned(),
-                None => self.campaign.label(test.pool.id).to_string(),
+                Some(barcode) if could_run(barcode.as_str()) => bail!(
+                    "a spreadsheet would run {} as a formula, and an instrument's list cannot alter a barcode: enter that one on the instrument",
+                    quoted(barcode.as_str())
+                ),
+                Some(barcode) => barcode.as_str().into(),
+                None => self.campaign.label(test.pool.id).to_string().into(),
             };
-            rows.push(vec![well.into(), label.into(), "UNKNOWN".into()]);
+            rows.push(vec![well.into(), label, "UNKNOWN".into()]);
         }
         for (well, kind) in self.campaign.layout_of(plate).control_wells() {
             let (name, task) = match kind {
@@ -45,6 +49,6 @@ impl Worklist<'_> {
             widths: Vec::new(),
             rows: Box::new(rows.into_iter()),
         };
-        table.write_csv(out)
+        table.write_csv_for_a_program(out)
     }
 }

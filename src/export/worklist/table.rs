@@ -4,8 +4,9 @@ use anyhow::{Result, ensure};
 
 use super::{Transfer, Worklist};
 use crate::export::Out;
-use crate::export::cells::{could_run, write_csv_row};
+use crate::export::cells::write_csv_row;
 use crate::model::Barcode;
+use crate::model::text::could_run;
 use crate::model::text::quoted;
 
 /// The last is left out for a lab that gives its pools no barcodes.

@@ -13,7 +13,7 @@ use super::request::{Request, is_a_list_to_scan_from};
 use crate::campaign::Operator;
 use crate::folder::LastCampaigns;
 use crate::import::{self, Given, Lab, Lacking, Rates};
-use crate::model::{LaidOutBy, PoolBy, Population, Target, has_a_pool_map, tag_of_clients};
+use crate::model::{LaidOutBy, PoolBy, Population, Review, Target, has_a_pool_map, tag_of_clients};
 use crate::settings::{Settings, Stated};
 
 #[derive(Debug, Clone)]
@@ -33,6 +33,8 @@ pub(crate) struct Setup {
     /// In the order in which they were given.
     answers: Vec<Answered>,
     is_to_be_kept: bool,
+    /// A new lab reviews its flagged calls, and is not asked about that.
+    sets_review: bool,
 }
 
 impl Setup {
@@ -55,6 +57,7 @@ impl Setup {
             settings: Settings::default(),
             questions: Vec::new(),
             is_to_be_kept: false,
+            sets_review: false,
             answers: Vec::new(),
         };
         Ok(Some(setup.surveyed()?).filter(|setup| !setup.questions.is_empty()))
@@ -139,6 +142,7 @@ impl Setup {
     }
 
     fn add_questions_of_settings(&mut self, is_to_be_scanned: bool, is_first_day: bool) {
+        self.sets_review = is_first_day && self.settings.review.is_none();
         if is_first_day && !self.settings.names_a_channel() {
             self.questions.insert(0, Question::of_the_targets());
         }
@@ -257,6 +261,9 @@ impl Setup {
     fn stated(&self) -> Stated {
         let id_column = self.id_column.clone();
         let mut stated = Stated::from_iter(id_column.map(|heading| ("id_column".into(), heading)));
+        if self.sets_review {
+            stated.insert("review".into(), Review::Flagged.to_string());
+        }
         for answered in &self.answers {
             stated.extend(answered.answer.settings.clone());
         }

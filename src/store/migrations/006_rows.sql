@@ -1,2 +1,2 @@
--- Format 6 changes no table. Its log has entries for scanned pools and for corrected ids, and an import may
--- hold marks of its rows, its assay and its remarks. A release of format 5 would not understand these.
+-- Format 6 changes no table. Its log has entries for scanned pools, corrected ids and approved calls, and an
+-- import may hold marks of its rows, its assay and its remarks. A release of format 5 would not understand these.

@@ -12,7 +12,7 @@ use super::release::StoredRelease;
 use super::results::StoredResults;
 use super::signal::StoredSignal;
 use super::{each, per_target};
-use crate::campaign::{Event, Subject};
+use crate::campaign::{ApprovedCall, Event, Subject};
 use crate::model::{BadValue, PoolId};
 
 /// A pool is stored as its number, and a sample as its index.
@@ -90,6 +90,13 @@ pub(super) enum StoredEvent<'a> {
     SettingsChanged {
         changes: BTreeMap<String, String>,
         method: StoredMethod,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        spares_the_finished: bool,
+    },
+    Approved {
+        /// Each sample's index, with the digest of its call's grounds.
+        calls: Vec<(usize, u64)>,
+        reason: String,
     },
     Ticked {
         sample: usize,
@@ -190,9 +197,21 @@ impl<'a> StoredEvent<'a> {
                 subject: StoredSubject::of(*subject),
                 text: text.as_str().into(),
             },
-            Event::SettingsChanged { changes, method } => Self::SettingsChanged {
+            Event::SettingsChanged {
+                changes,
+                method,
+                spares_the_finished,
+            } => Self::SettingsChanged {
                 changes: changes.clone(),
                 method: StoredMethod::of(method),
+                spares_the_finished: *spares_the_finished,
+            },
+            Event::Approved { calls, reason } => Self::Approved {
+                calls: calls
+                    .iter()
+                    .map(|call| (call.sample, call.grounds))
+                    .collect(),
+                reason: reason.as_str().into(),
             },
             Event::Scanned { samples } => match samples[..] {
                 [sample] => Self::Ticked { sample },
@@ -295,9 +314,21 @@ impl<'a> StoredEvent<'a> {
                 subject: subject.upgrade(),
                 text: text.parse()?,
             },
-            Self::SettingsChanged { changes, method } => Event::SettingsChanged {
+            Self::SettingsChanged {
+                changes,
+                method,
+                spares_the_finished,
+            } => Event::SettingsChanged {
                 changes,
                 method: method.upgrade()?,
+                spares_the_finished,
+            },
+            Self::Approved { calls, reason } => Event::Approved {
+                calls: calls
+                    .into_iter()
+                    .map(|(sample, grounds)| ApprovedCall { sample, grounds })
+                    .collect(),
+                reason: reason.parse()?,
             },
             Self::Ticked { sample } => Event::Scanned {
                 samples: vec![sample],

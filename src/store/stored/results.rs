@@ -26,6 +26,8 @@ pub(super) struct StoredResults {
     rows: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     assay: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    retyped: Option<String>,
 }
 
 impl StoredResults {
@@ -43,6 +45,10 @@ impl StoredResults {
                 .map(|row| format!("{:012x}{:04x}", row.identity, row.readings))
                 .collect(),
             assay: results.assay.clone(),
+            retyped: results
+                .retyped
+                .as_ref()
+                .map(|reason| reason.as_str().into()),
         }
     }
 
@@ -56,6 +62,7 @@ impl StoredResults {
             overruled: each(self.overruled, StoredOverruled::upgrade)?,
             rows: marks_in(&self.rows)?,
             assay: self.assay,
+            retyped: self.retyped.map(|reason| reason.parse()).transpose()?,
         })
     }
 }

@@ -178,7 +178,8 @@ impl App {
 
     fn resume(&mut self, mut session: Session, scanner: Option<PoolScanner>) {
         session.hand_over_to(self.operator.clone());
-        let work = Work::new(session, scanner);
+        let mut work = Work::new(session, scanner);
+        self.dialog = self.dialog.take().or_else(|| work.say_of_lower_limits());
         self.background = None;
         self.message = Message::plain(format!("Resumed. Last: {}.", work.last_entry()));
         self.stage = Stage::Work(Box::new(work));
@@ -194,7 +195,7 @@ impl App {
                 session.path(),
             );
         }
-        let work = Work::new(session, None);
+        let mut work = Work::new(session, None);
         self.message = Message::saved(work.acknowledgement());
         self.dialog = work.follow_up_question().or(self.dialog.take());
         self.stage = Stage::Work(Box::new(work));

@@ -98,10 +98,10 @@ fn last_step(campaign: &Campaign) -> &'static str {
     if campaign.start().practice {
         return "Next: type export to write the report to print and sign.";
     }
-    let is_handed_over = campaign.has_released()
-        && campaign
-            .calls_to_release(&campaign.everyone())
-            .is_ok_and(|due| due.is_empty());
+    if !campaign.held_calls(&campaign.everyone()).is_empty() {
+        return "Next: type review, since some calls are held. Release sends the others.";
+    }
+    let is_handed_over = campaign.has_released() && !campaign.has_calls_to_release();
     if is_handed_over {
         "All calls are released. Type export for the report to sign, or quit."
     } else {

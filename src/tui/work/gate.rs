@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::actions::{Action, Operation, Results};
-use crate::campaign::{Campaign, Problem, Reason, Refusal, Remedy, Rulings, VoidScope};
+use crate::actions::{Action, Doubt, Operation, Results};
+use crate::campaign::{
+    Campaign, ControlReading, Problem, Reason, Refusal, Remedy, Rulings, VoidScope,
+};
 use crate::import::Typed;
 use crate::model::Check;
 use crate::model::text::sentence;
@@ -20,16 +22,55 @@ pub(super) fn submit(campaign: &Campaign, results: &[Typed]) -> Reply {
         campaign,
         campaign.settings(),
     )?);
-    let rulings = Rulings::default();
     campaign.what_is_new(&preview.results)?;
     let stops = stops_besides_scans(campaign, &preview);
     if stops.is_empty() {
-        return Ok(save_or_ask_about_scans(campaign, preview, rulings));
+        return Ok(match campaign.failure_retyped_by(&preview.results) {
+            Some(failure) => ask_why_it_passes(campaign, preview, failure),
+            None => save_or_ask_about_scans(campaign, preview, Rulings::default()),
+        });
     }
     if let Some(stop) = stops.iter().find(|stop| stop.check == Check::Unreadable) {
         return Err(Refusal::Because(stop.message.clone()).into());
     }
     stop(campaign, preview, Vec::new(), |_| None)
+}
+
+/// This frees the plate's calls, so the report must say why.
+fn ask_why_it_passes(
+    campaign: &Campaign,
+    preview: Arc<CheckedRun>,
+    failure: ControlReading,
+) -> Effect {
+    let text = [
+        sentence(&Doubt::ControlRetyped(failure).to_string()),
+        String::new(),
+        "If the first entry was wrong, type accept and your reason, such as: accept I misread the well. The report shows both entries.".into(),
+        "If the control really failed, type no, and void the run.".into(),
+    ];
+    let campaign = campaign.clone();
+    let read = move |line: &str| {
+        let rulings = Rulings {
+            retyped: Some(reason_to_accept(line)?),
+            ..Rulings::default()
+        };
+        Some(Ok(save_or_ask_about_scans(
+            &campaign,
+            preview.clone(),
+            rulings,
+        )))
+    };
+    let question = Dialog::page("Why does this control pass now?", text).yes_or_no(None, None);
+    Effect::Show(question.or_in_words("no, or accept and a reason", read))
+}
+
+/// For a line such as `accept its clock is wrong`.
+fn reason_to_accept(line: &str) -> Option<Reason> {
+    let (word, reason) = line.split_once(' ')?;
+    reason
+        .parse()
+        .ok()
+        .filter(|_| word.eq_ignore_ascii_case("accept"))
 }
 
 /// Unscanned tubes get a question of their own, after any other.
@@ -174,19 +215,17 @@ fn void(campaign: &Campaign, plate: u32, why: &str) -> Reply {
     }
 }
 
-/// For a line such as `accept its clock is wrong`.
 fn overrule(
     campaign: &Campaign,
     run: &Arc<CheckedRun>,
     stops: &[Problem],
     line: &str,
 ) -> Option<Effect> {
-    let (word, reason) = line.split_once(' ')?;
-    let reason: Reason = reason
-        .parse()
-        .ok()
-        .filter(|_| word.eq_ignore_ascii_case("accept"))?;
-    let mut rulings = Rulings::default();
+    let reason = reason_to_accept(line)?;
+    let mut rulings = Rulings {
+        retyped: Some(reason.clone()),
+        ..Rulings::default()
+    };
     for stop in stops {
         rulings.accepted.insert(stop.check, reason.clone());
     }

@@ -11,10 +11,13 @@ mod daily;
 mod entry;
 mod explaining;
 mod gate;
+mod limits;
 mod mouse;
 mod next;
 mod read_files;
 mod release;
+mod reports;
+mod review;
 mod run;
 mod tabs;
 mod typed_line;
@@ -95,6 +98,8 @@ pub(super) struct Work {
     chosen_batch: Option<usize>,
     /// Entries up to this one were made before this terminal opened.
     opened_at: usize,
+    /// The lab file's lower limits are offered once.
+    has_offered_limits: bool,
 }
 
 impl Work {
@@ -118,6 +123,7 @@ impl Work {
             report: None,
             chosen_batch: None,
             opened_at: campaign.log().len(),
+            has_offered_limits: false,
             session,
         }
     }
@@ -238,8 +244,13 @@ impl Work {
         }
     }
 
-    /// What there is to ask just after a setting has been changed, or samples have come.
-    pub(super) fn follow_up_question(&self) -> Option<Dialog<Effect>> {
+    /// What there is to ask just after an entry.
+    pub(super) fn follow_up_question(&mut self) -> Option<Dialog<Effect>> {
+        self.question_about_the_last_entry()
+            .or_else(|| self.offer_lower_limits())
+    }
+
+    fn question_about_the_last_entry(&self) -> Option<Dialog<Effect>> {
         let mut entries = self.campaign().log().iter();
         match &entries
             .rfind(|entry| !matches!(entry.event, Event::RoundIssued { .. }))?
@@ -253,6 +264,10 @@ impl Work {
             }
             Event::SettingsChanged { changes, .. } => {
                 keep::offer(changes, self.campaign().settings(), self.session.path())
+            }
+            Event::Approved { .. } => {
+                let campaign = self.campaign();
+                review::held_page(campaign, campaign.held_calls(&campaign.everyone()))
             }
             _ => None,
         }
@@ -302,7 +317,7 @@ impl Work {
         if !needs_report || self.current_report().is_some() {
             return None;
         }
-        let make_report = write_files::reporter(&self.session, self.batch_in_view());
+        let make_report = reports::reporter(&self.session, self.batch_in_view());
         Some(Box::new(move |_| {
             Ok(ReportView::prepare(make_report()?, theme))
         }))

@@ -6,9 +6,11 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::Work;
+use super::review::held_page;
 use super::write_files::UsualName;
-use crate::actions::{self, Released};
-use crate::campaign::{Campaign, Event, controls_not_recorded};
+use crate::actions;
+use crate::campaign::{Campaign, Event, Holding, Outgoing, Refusal, controls_not_recorded};
+use crate::export::report::check_release_form;
 use crate::files::{Existing, shown};
 use crate::model::text::{count, printable, quoted, sentence, some_of};
 use crate::model::{Call, Word};
@@ -22,6 +24,7 @@ const MOST_RECALLS_LISTED: usize = 500;
 
 const MOST_BATCHES_NAMED: usize = 12;
 
+const MOST_HELD_NAMED: usize = 8;
 const NOTHING_DUE: &str = "Nothing to release: no finished call is new or changed.";
 
 impl Work {
@@ -30,18 +33,42 @@ impl Work {
         if campaign.start().practice {
             return Err(NotDone::PracticeIsNotReleased);
         }
-        let due = campaign.calls_to_release(&campaign.everyone())?;
+        let outgoing = campaign.outgoing(&campaign.everyone(), Holding::Always)?;
+        let Outgoing {
+            calls: due,
+            recalls,
+            held,
+            ..
+        } = &outgoing;
         if due.is_empty() {
-            return Ok(Effect::Say(NOTHING_DUE.into()));
+            return Ok(
+                held_page(campaign, held).map_or(Effect::Say(NOTHING_DUE.into()), Effect::Show)
+            );
         }
+        check_release_form(campaign, &outgoing).map_err(|why| Refusal::Because(why.to_string()))?;
         let mut title = "Release these calls?";
         let mut text = Vec::new();
-        if let Some(lack) = controls_not_recorded(&campaign.plates_without_controls(&due)) {
+        if let Some(lack) = controls_not_recorded(&outgoing.without_controls) {
             title = "Release without the controls?";
             text.push(format!("STOP: {}", sentence(&lack)));
             text.push("To record them first, type no, then bench, then controls passed.".into());
             text.push("If you type yes, the history says that they were missing.".into());
             text.push(String::new());
+        }
+        if !held.is_empty() {
+            let ready = due
+                .iter()
+                .filter(|row| row.calls.overall() != Call::Pending)
+                .count();
+            text.push(format!("{ready} ready, {} held for review.", held.len()));
+            let ids = some_of(
+                held.iter().map(|held| campaign.name_of_sample(held.sample)),
+                MOST_HELD_NAMED,
+            );
+            text.extend([
+                format!("These stay behind until you type review: {ids}."),
+                String::new(),
+            ]);
         }
         text.push("For the lab's information system:".into());
         for &call in Call::ALL {
@@ -63,7 +90,6 @@ impl Work {
                 some_of(names, MOST_BATCHES_NAMED)
             ));
         }
-        let recalls = campaign.recalls(&campaign.everyone());
         if !recalls.is_empty() {
             text.push(format!(
                 "It recalls {}:",
@@ -85,10 +111,16 @@ impl Work {
     /// Not a job, which Esc could cancel between the file and the log.
     pub(in crate::tui) fn release(&mut self, file: Option<PathBuf>) -> Result<Message> {
         let path = file.unwrap_or_else(|| self.usual_release_name());
-        let release = actions::release(&mut self.session, None, &path, Existing::Keep);
+        let release = actions::release(
+            &mut self.session,
+            None,
+            &path,
+            Existing::Keep,
+            Holding::Always,
+        );
         // Even a refusal may have taken in others' entries.
         self.refresh();
-        let release = release?;
+        let release = release?.outgoing;
         if release.calls.is_empty() {
             return Ok(Message::plain(NOTHING_DUE));
         }
@@ -100,7 +132,17 @@ impl Work {
         let log = self.campaign().log().iter();
         let earlier = log.filter(|entry| matches!(entry.event, Event::Released { .. }));
         let what = format!("release-{}", earlier.count() + 1);
-        UsualName::new(&self.session, &what, "csv").first_unused()
+        let campaign = self.campaign();
+        let due = campaign
+            .outgoing(&campaign.everyone(), Holding::Always)
+            .map(|due| due.calls);
+        let batches: BTreeSet<usize> = due
+            .iter()
+            .flatten()
+            .map(|row| campaign.batch_of(row.sample))
+            .collect();
+        let batch = batches.first().copied().filter(|_| batches.len() == 1);
+        UsualName::of_batch(&self.session, batch, &what, "csv").first_unused()
     }
 }
 
@@ -137,13 +179,17 @@ fn form_in_words(campaign: &Campaign) -> Vec<String> {
     )]
 }
 
-fn released_to(path: &Path, release: &Released) -> String {
-    let calls = count(release.calls.len(), "call");
-    match release.recalls.len() {
-        0 => format!("Saved: released {calls} to {}.", shown(path)),
-        recalled => format!(
-            "Saved: released {calls}, recalling {recalled}, to {}.",
-            shown(path)
-        ),
+fn released_to(path: &Path, release: &Outgoing) -> String {
+    let mut text = format!("Saved: released {}", count(release.calls.len(), "call"));
+    if !release.recalls.is_empty() {
+        text += &format!(", recalling {},", release.recalls.len());
     }
+    text += &format!(" to {}.", shown(path));
+    if !release.held.is_empty() {
+        text += &format!(
+            " {} still held: type review.",
+            count(release.held.len(), "call")
+        );
+    }
+    text
 }

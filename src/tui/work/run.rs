@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Screen, Work, amend, read_files, write_files};
+use super::{Screen, Work, amend, read_files, reports, write_files};
 use crate::folder;
 use crate::intake::Request;
 use crate::tui::commands::{Arguments, Verb};
@@ -44,11 +44,12 @@ impl Work {
                 self.pooling.clear_the_sign();
                 write_files::worklist(&self.session, arguments, highlighted)
             }
-            Verb::Export => write_files::export(
+            Verb::Export => reports::export(
                 &self.session,
                 arguments,
                 self.chosen_batch.and(self.batch_in_view()),
             ),
+            Verb::Review => self.review(arguments),
             Verb::Release => self.ask_to_release(arguments),
             Verb::Backup => write_files::backup(&self.session, arguments),
 

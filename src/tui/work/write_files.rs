@@ -4,170 +4,31 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use chrono::{DateTime, Utc};
 
-use crate::export::{Order, Out, Report, ReportFormat, Worklist, WorklistFormat};
+use crate::export::{Order, Out, Worklist, WorklistFormat};
 use crate::files::{self, Existing, shown};
 use crate::tui::not_done::NotDone;
 
 use crate::actions;
 use crate::campaign::Refusal;
-use crate::export::report::write_client_reports;
-use crate::model::text::{count, printable};
-use crate::model::{PoolId, Word, tag_of_clients};
-use crate::store::{self, Session};
+use crate::model::{PoolId, Word};
+use crate::store::Session;
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::jobs::Cancellation;
 
 /// With one more for the whole, each choice has a number of one digit.
-const MOST_CHOICES: usize = 8;
+pub(super) const MOST_CHOICES: usize = 8;
 
 /// Fills a file.
-type Content = Box<dyn FnOnce(Out) -> Result<Remarks> + Send>;
+pub(super) type Content = Box<dyn FnOnce(Out) -> Result<Remarks> + Send>;
 
 /// About what was written.
 #[derive(Default)]
-struct Remarks {
+pub(super) struct Remarks {
     note: Option<String>,
     warnings: Vec<String>,
-}
-
-/// Makes the report of this moment, on whichever thread calls it.
-pub(super) fn reporter(
-    session: &Session,
-    batch: Option<usize>,
-) -> impl FnOnce() -> Result<Report> + Send + use<> {
-    let campaign = session.campaign().clone();
-    let hash = session.log_hash().to_owned();
-    let made = store::now(session.operator());
-    move || Report::of_batch(campaign, batch, &hash, made)
-}
-
-/// Of several batches, it writes the one that was `chosen` on the report screen, and else asks which.
-pub(super) fn export(session: &Session, mut arguments: Arguments, chosen: Option<usize>) -> Reply {
-    let mut named_format = arguments.optional(|word| ReportFormat::from_word(word).ok());
-    let tag: Option<String> = arguments.named("by")?;
-    named_format =
-        named_format.or_else(|| arguments.optional(|word| ReportFormat::from_word(word).ok()));
-    let path = arguments.path();
-    let format = match (named_format, &path) {
-        (Some(format), _) => format,
-        (None, Some(path)) if tag.is_none() => {
-            ReportFormat::of_file(path).ok_or_else(|| arguments.usage())?
-        }
-        (None, _) => ReportFormat::Html,
-    };
-    let campaign = session.campaign();
-    let kept_apart = campaign.protocol().keep_apart_by.as_deref();
-    let clients = kept_apart
-        .or_else(|| tag_of_clients(campaign.population().samples()))
-        .filter(|_| path.is_none());
-    let write = |batch| match (&tag, clients) {
-        (Some(tag), _) => write_for_clients(session, batch, tag, format, path.clone()),
-        (None, None) => write_report(session, batch, format, path.clone()),
-        (None, Some(tag)) => {
-            let choices = vec![
-                (
-                    "The lab: one report of every sample".into(),
-                    write_report(session, batch, format, None),
-                ),
-                (
-                    format!(
-                        "The clients: one report for each {}, with only its samples",
-                        printable(tag)
-                    ),
-                    write_for_clients(session, batch, tag, format, None),
-                ),
-            ];
-            Effect::pick("Whom is the report for?", Vec::new(), choices)
-        }
-    };
-    if chosen.is_some() || !campaign.has_several_batches() {
-        return Ok(write(chosen));
-    }
-    let mut choices = Vec::new();
-    for (place, batch) in campaign
-        .batches()
-        .iter()
-        .enumerate()
-        .rev()
-        .take(MOST_CHOICES)
-    {
-        let standing = if campaign.is_final_for(&batch.samples) {
-            "final"
-        } else {
-            "not finished"
-        };
-        let tally = campaign.tally(batch.samples.clone());
-        choices.push((
-            format!("{}: {standing}, {tally}", printable(&batch.name)),
-            write(Some(place)),
-        ));
-    }
-    choices.push(("All batches together".into(), write(None)));
-    let mut text = Vec::new();
-    if campaign.batches().len() > MOST_CHOICES {
-        text.push("For an earlier batch, first show it: type report and its name.".into());
-    }
-    Ok(Effect::pick("Which report?", text, choices))
-}
-
-fn write_report(
-    session: &Session,
-    batch: Option<usize>,
-    format: ReportFormat,
-    path: Option<PathBuf>,
-) -> Effect {
-    let make_report = reporter(session, batch);
-    let content: Content = Box::new(move |out| {
-        make_report()?.write(format, out)?;
-        Ok(Remarks::default())
-    });
-    write_or_ask(
-        path,
-        UsualName::new(session, &report_name(session, batch), format.ending()),
-        content,
-    )
-}
-
-fn report_name(session: &Session, batch: Option<usize>) -> String {
-    match batch {
-        Some(batch) => format!(
-            "report-{}",
-            files::safe_name(&session.campaign().batches()[batch].name)
-        ),
-        None => "report".into(),
-    }
-}
-
-/// Into a new folder, unless one is named.
-fn write_for_clients(
-    session: &Session,
-    batch: Option<usize>,
-    tag: &str,
-    format: ReportFormat,
-    folder: Option<PathBuf>,
-) -> Effect {
-    let what = format!(
-        "{}-by-{}",
-        report_name(session, batch),
-        files::safe_name(tag)
-    );
-    let usual_name = UsualName::new(session, &what, "");
-    let (make_report, tag) = (reporter(session, batch), tag.to_owned());
-    Effect::spawn("Writing", move |_| {
-        let folder = folder.unwrap_or_else(|| usual_name.first_unused());
-        let written = write_client_reports(&make_report()?, &tag, format, &folder, Existing::Keep)?;
-        let wrote = format!(
-            "Wrote {} in the folder {}.",
-            count(written.files.len(), "report"),
-            shown(&folder)
-        );
-        Ok(match written.warning {
-            Some(warning) => Effect::page("Please note", [wrote, warning]),
-            None => Effect::Say(wrote),
-        })
-    })
 }
 
 /// A names list is of one plate: the `highlighted` one, unless another is named.
@@ -295,6 +156,33 @@ impl UsualName {
         Self { stem, ending }
     }
 
+    /// The first batch goes by the campaign's name.
+    pub(super) fn of_batch(
+        session: &Session,
+        batch: Option<usize>,
+        what: &str,
+        ending: &'static str,
+    ) -> Self {
+        let (Some(batch @ 1..), Some(database)) = (batch, session.path()) else {
+            return Self::new(session, what, ending);
+        };
+        let name = files::safe_name(&session.campaign().batches()[batch].name);
+        let stem = database.with_file_name(format!("{name}-{what}")).into();
+        Self { stem, ending }
+    }
+
+    /// Of the latest file or folder whose name begins as this one does.
+    pub(super) fn last_written(&self) -> Option<DateTime<Utc>> {
+        let path = std::path::absolute(&self.stem).ok()?;
+        let start = files::name_of(&path);
+        let entries = path.parent()?.read_dir().ok()?.flatten();
+        let alike = entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(&start));
+        alike
+            .filter_map(|entry| entry.metadata().ok()?.modified().ok())
+            .max()
+            .map(Into::into)
+    }
+
     pub(super) fn first_unused(&self) -> PathBuf {
         (1..)
             .map(|copy| self.numbered(copy))
@@ -311,7 +199,11 @@ impl UsualName {
     }
 }
 
-fn write_or_ask(path: Option<PathBuf>, usual_name: UsualName, content: Content) -> Effect {
+pub(super) fn write_or_ask(
+    path: Option<PathBuf>,
+    usual_name: UsualName,
+    content: Content,
+) -> Effect {
     Effect::spawn("Writing", move |cancellation| {
         let path = path.unwrap_or_else(|| usual_name.first_unused());
         // Replacing a database is never offered: the write refuses it, and says why.

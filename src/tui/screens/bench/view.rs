@@ -130,7 +130,7 @@ impl Bench {
             rows.truncate(MOST_ROWS_FOR_AN_ALERT);
             advice.extend(rows);
         }
-        let flags = campaign.flags_to_explain(&campaign.in_hand()).count();
+        let flags = campaign.flags_to_deal_with(&campaign.in_hand()).count();
         if flags > 1 {
             let text = format!("! The report lists all {}.", count(flags, "flag"));
             advice.push(Line::styled(text, theme.caution()));
@@ -172,6 +172,14 @@ impl Bench {
         {
             return Some(format!(
                 "Collect again from {to_collect}: type report for the list. When a new specimen comes, scan that person's id."
+            ));
+        }
+        if campaign.is_finished()
+            && let held @ 1.. = campaign.held_calls(&campaign.everyone()).len()
+        {
+            return Some(format!(
+                "{} held for review: type review.",
+                count(held, "call")
             ));
         }
         if campaign.is_finished() && campaign.takes_scans() {

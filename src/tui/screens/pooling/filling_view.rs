@@ -217,6 +217,8 @@ fn to_run(campaign: &Campaign) -> String {
             "To run: {}. For their results, type import or press F2.",
             names
         )
+    } else if let held @ 1.. = campaign.held_calls(&campaign.everyone()).len() {
+        format!("{} held for review: type review.", count(held, "call"))
     } else if campaign.is_finished() && campaign.has_calls_to_release() {
         "Every specimen has its call. Type release to hand the calls over.".into()
     } else if campaign.is_finished() {
