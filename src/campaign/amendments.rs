@@ -36,6 +36,8 @@ struct Reopening {
     entry: usize,
     cause: Cause,
     calls: Arc<[Call]>,
+    /// It only tested calls that were held for review. That amends nothing unless a call changes.
+    is_a_review: bool,
 }
 
 impl Campaign {
@@ -57,7 +59,7 @@ impl Campaign {
         for entry in &self.log[1..last.number] {
             for reopening in replay.reopenings_by(entry)? {
                 let earlier = reopenings.insert(reopening.batch, reopening);
-                amendments.extend(earlier.map(|earlier| replay.amendment_since(earlier)));
+                amendments.extend(earlier.and_then(|earlier| replay.amendment_since(earlier)));
             }
             replay.apply(entry.clone())?;
             let finished = match &entry.closing {
@@ -70,13 +72,13 @@ impl Campaign {
                 .filter_map(|finished| replay.reopening_by_rules(finished))
             {
                 let earlier = reopenings.insert(reopening.batch, reopening);
-                amendments.extend(earlier.map(|earlier| replay.amendment_since(earlier)));
+                amendments.extend(earlier.and_then(|earlier| replay.amendment_since(earlier)));
             }
         }
         amendments.extend(
             reopenings
                 .into_values()
-                .map(|last| self.amendment_since(last)),
+                .filter_map(|last| self.amendment_since(last)),
         );
         Ok(amendments)
     }
@@ -100,17 +102,20 @@ impl Campaign {
                     || after.calls_of_batch(batch) != self.calls_of_batch(batch)
             });
         }
+        let is_held = |&sample: &usize| !self.held_calls(&(sample..sample + 1)).is_empty();
+        let is_a_review = matches!(&entry.event, Event::PoolAdded { pool, .. } if pool.members.iter().all(is_held));
         let reopenings = batches.into_iter().map(|batch| Reopening {
             batch,
             entry: entry.number,
             cause: Cause::Entry,
             calls: self.calls_of_batch(batch).into(),
+            is_a_review,
         });
         Ok(reopenings.collect())
     }
 
-    fn amendment_since(&self, reopening: Reopening) -> Amendment {
-        Amendment {
+    fn amendment_since(&self, reopening: Reopening) -> Option<Amendment> {
+        let amendment = Amendment {
             recalled_meanwhile: self.recalled_meanwhile(&reopening),
             batch: reopening.batch,
             entry: reopening.entry,
@@ -119,7 +124,10 @@ impl Campaign {
                 self.batches[reopening.batch].samples.clone(),
                 &reopening.calls,
             ),
-        }
+        };
+        let changes_nothing =
+            amendment.changes.is_empty() && amendment.recalled_meanwhile.is_empty();
+        (!(reopening.is_a_review && changes_nothing)).then_some(amendment)
     }
 
     fn recalled_meanwhile(&self, reopening: &Reopening) -> Vec<SampleId> {
@@ -177,6 +185,7 @@ impl Campaign {
             entry: self.log.len(),
             cause: Cause::CorrectedRules(explanations),
             calls,
+            is_a_review: false,
         })
     }
 

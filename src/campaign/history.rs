@@ -9,7 +9,9 @@ use super::{
 use crate::evidence::{Test, TestState};
 use crate::inference::Verdict;
 use crate::model::text::{count, printable, some_of};
-use crate::model::{Call, Ct, Pool, PoolId, Purpose, Quantity, SampleId, Targets, Word};
+use crate::model::{
+    Call, Ct, Pool, PoolId, Purpose, Quantity, SampleId, Targets, Word, count_tests,
+};
 use crate::settings::Stated;
 
 /// Longer lists are cut short; the pools' own table has every result.
@@ -25,6 +27,33 @@ pub(crate) struct Note<'a> {
 impl Campaign {
     pub(crate) fn describe(&self, entry: &Entry) -> String {
         self.describe_event(&entry.event)
+    }
+
+    /// For the JSON, where scripts may rely on the words that the first releases used.
+    pub(crate) fn describe_for_scripts(&self, entry: &Entry) -> String {
+        match &entry.event {
+            Event::Started(start) => format!(
+                "started with {}, strategy {}",
+                count(start.samples.len(), "sample"),
+                start.method.strategy
+            ),
+            Event::RoundIssued { pools, .. } if !self.has_an_analyser() => describe_round(
+                pools,
+                count(pools.len(), "pool"),
+                self.has_several_batches(),
+            ),
+            Event::PoolAdded { pool, .. } => self.describe_added("pool", pool),
+            _ => self.describe(entry),
+        }
+    }
+
+    fn describe_added(&self, what: &str, pool: &Pool) -> String {
+        let members = pool.members.iter().map(|&member| self.id_of(member));
+        format!(
+            "added {what} {} of {}",
+            pool.title(),
+            some_of(members, LISTED)
+        )
     }
 
     pub(crate) fn who_did_what(&self, entry: &Entry) -> String {
@@ -62,7 +91,13 @@ impl Campaign {
         match event {
             Event::Started(start) => {
                 let samples = count(start.samples.len(), "sample");
-                format!("started with {samples}, strategy {}", start.method.strategy)
+                format!(
+                    "started with {samples}, {}",
+                    start
+                        .method
+                        .strategy
+                        .in_words(&self.rules_of(0).settings.protocol)
+                )
             }
             Event::RoundIssued { pools, .. } if self.has_an_analyser() => {
                 format!(
@@ -70,15 +105,13 @@ impl Campaign {
                     some_of(pools.iter().map(|pool| self.name_to_run(pool)), LISTED)
                 )
             }
-            Event::RoundIssued { pools, .. } => describe_round(pools, self.has_several_batches()),
-            Event::PoolAdded { pool, .. } => {
-                let members = pool.members.iter().map(|&member| self.id_of(member));
-                format!(
-                    "added pool {} of {}",
-                    pool.title(),
-                    some_of(members, LISTED)
-                )
+            Event::RoundIssued { pools, .. } => {
+                describe_round(pools, count_tests(pools), self.has_several_batches())
             }
+            Event::PoolAdded { pool, .. } if pool.members.len() == 1 => {
+                self.describe_added("the single test", pool)
+            }
+            Event::PoolAdded { pool, .. } => self.describe_added("pool", pool),
             Event::PoolRemade {
                 spoilt,
                 reason,
@@ -301,13 +334,13 @@ fn describe_admission(admission: &Admission) -> String {
 }
 
 /// In a campaign that goes on, several rounds may fill one plate, so it goes by its plates.
-fn describe_round(pools: &[Pool], goes_by_plates: bool) -> String {
+fn describe_round(pools: &[Pool], how_many: String, goes_by_plates: bool) -> String {
     let (first, ids) = match pools {
         [] => return "issued no pools".into(),
         [only] => (only, only.id.to_string()),
         [first, .., last] => (first, format!("{} to {}", first.id, last.id)),
     };
-    let what = format!("{} ({ids})", count(pools.len(), "pool"));
+    let what = format!("{how_many} ({ids})");
     let mut words = if goes_by_plates {
         format!("issued {what}, from {} on", first.place)
     } else {

@@ -37,6 +37,7 @@ mod review;
 mod rounds;
 mod samples;
 mod scans;
+mod score;
 mod set;
 mod signed;
 mod stamp;
@@ -70,6 +71,7 @@ pub(crate) use release::{Outgoing, ReleasedCall, controls_not_recorded};
 pub(crate) use results::VoidScope;
 pub(crate) use review::{ApprovedCall, HeldCall, HeldGroup, Holding};
 pub(crate) use rounds::Wells;
+pub(crate) use score::Score;
 pub(crate) use stamp::{BatchName, Operator, Reason, Stamp};
 
 use self::filling::Filling;

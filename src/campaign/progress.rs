@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::{Campaign, VoidScope};
 use crate::evidence::Test;
 use crate::inference::{Flag, FlagKind};
-use crate::model::Call;
 use crate::model::text::{capitalised, count, printable, some_of};
+use crate::model::{Call, count_tests};
 
 impl Campaign {
     /// How far the campaign has come, in a few words.
@@ -36,12 +36,19 @@ impl Campaign {
         } else if self.is_finished() {
             format!("complete: {}, {tests}", self.tally(self.everyone()))
         } else if open > 0 {
-            format!("round {round}: {} open, {tests} used", count(open, "pool"))
+            format!(
+                "round {round}: {} open, {tests} used",
+                self.count_open_tests()
+            )
         } else if round == 0 {
             "started, with no round issued yet".into()
         } else {
             format!("round {round} finished, {tests} used; the next round is due")
         }
+    }
+
+    pub(crate) fn count_open_tests(&self) -> String {
+        count_tests(self.evidence.open_tests().map(|test| &test.pool))
     }
 
     fn progress_of_tubes(&self) -> String {
@@ -66,7 +73,7 @@ impl Campaign {
         match self.evidence.open_count() {
             0 if self.is_finished() => format!("complete: {batches}"),
             0 => format!("{batches}, the next plate is due"),
-            open => format!("{batches}, {} open", count(open, "pool")),
+            _ => format!("{batches}, {} open", self.count_open_tests()),
         }
     }
 

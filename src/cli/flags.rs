@@ -13,7 +13,7 @@ use crate::import::read_learnt_rates;
 use crate::intake::Request;
 use crate::model::text::quoted;
 use crate::model::{Probability, Word};
-use crate::settings::{KEYS, Key, Property, Section, Stated};
+use crate::settings::{KEYS, Key, Property, Stated};
 
 /// A flag for every setting, or only for those that read Ct values.
 #[derive(Default)]
@@ -27,6 +27,10 @@ impl<const CT_ONLY: bool> SettingFlags<CT_ONLY> {
             .filter(|key| !CT_ONLY || key.has(Property::Reads))
     }
 
+    fn is_usual(key: &Key) -> bool {
+        !CT_ONLY && key.has(Property::Usual)
+    }
+
     fn flag(key: &'static Key) -> Arg {
         Arg::new(key.name)
             .long(key.name.replace('_', "-"))
@@ -34,15 +38,22 @@ impl<const CT_ONLY: bool> SettingFlags<CT_ONLY> {
             // Some instruments write -1 for no amplification.
             .allow_negative_numbers(key.name == "no_amplification")
             .help(&key.help)
-            .help_heading(format!("Settings, as under [{}]", key.section))
-            .hide_short_help(!CT_ONLY && key.section != Section::Plan)
+            .help_heading(if Self::is_usual(key) {
+                "The usual settings"
+            } else {
+                key.topic.word()
+            })
+            .hide_short_help(!CT_ONLY && !Self::is_usual(key))
             .value_parser(|value: &str| key.check(value).map(|()| value.to_owned()))
     }
 }
 
 impl<const CT_ONLY: bool> Args for SettingFlags<CT_ONLY> {
     fn augment_args(command: Command) -> Command {
-        command.args(Self::keys().map(Self::flag))
+        // Headings appear in the order of their first flags.
+        let mut keys: Vec<&Key> = Self::keys().collect();
+        keys.sort_by_key(|key| (!Self::is_usual(key), key.topic));
+        command.args(keys.into_iter().map(Self::flag))
     }
 
     fn augment_args_for_update(command: Command) -> Command {

@@ -10,10 +10,12 @@ use chrono::{DateTime, SubsecRound, Utc};
 use super::index::{self, FileKind, IndexedFile};
 use super::recent::Recent;
 use super::summary::LongestLogs;
-use crate::campaign::Operator;
+use crate::campaign::{Operator, Score};
 use crate::files::shown;
 use crate::import::Startable;
 use crate::model::text::{local_minute, printable};
+
+pub(crate) const NOT_STARTED: &str = "not started";
 
 words! {
     /// In the order of the list. Work to do comes before an archive, which may be long.
@@ -33,6 +35,8 @@ pub(crate) struct Listing {
     /// When the campaign was started; for any other file, when it was last changed.
     pub(crate) date: DateTime<Utc>,
     pub(crate) progress: String,
+    /// Only a campaign has one.
+    pub(crate) score: Option<Score>,
 }
 
 impl std::fmt::Display for Listing {
@@ -63,10 +67,12 @@ pub(crate) fn list(operator: &Operator) -> Result<Home> {
             standing: FileStatus::Unreadable,
             date: DateTime::<Utc>::from(file.fingerprint.modified).trunc_subsecs(0),
             progress: String::new(),
+            score: None,
         };
         match &file.content {
             FileKind::Campaign(summary) => {
                 listing.date = summary.started_at;
+                listing.score = Some(summary.score);
                 listing.progress = format!("{}, {}", printable(&summary.name), summary.progress);
                 listing.standing = FileStatus::Unfinished;
                 if longest_logs.is_older_copy(summary) {
@@ -138,7 +144,7 @@ impl<'a> UsedFiles<'a> {
         } else if self.under_way.contains(path) && !startable.is_campaign_file {
             "may have new tubes: open it to add them"
         } else {
-            "not started"
+            NOT_STARTED
         }
     }
 

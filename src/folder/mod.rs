@@ -17,7 +17,7 @@ mod summary;
 pub(crate) use exports::newest_exports;
 pub(crate) use find::{TubeSearch, find};
 pub(crate) use index::{campaigns_beside, holds_unfinished_pools};
-pub(crate) use listing::{FileStatus, Home, Listing, list};
+pub(crate) use listing::{FileStatus, Home, Listing, NOT_STARTED, list};
 pub(crate) use lowered_limits::LoweredLimits;
 pub(crate) use neighbours::{PendingElsewhere, neighbours, pending_elsewhere};
 pub(crate) use past::{LastCampaigns, learn, newest_copies, past_cts};

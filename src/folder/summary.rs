@@ -7,7 +7,7 @@ use anyhow::Result;
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
-use crate::campaign::{Batch, Campaign, OpenPlate, Operator};
+use crate::campaign::{Batch, Campaign, OpenPlate, Operator, Score};
 use crate::export::Report;
 use crate::model::{Call, Name};
 use crate::store::{self, Session};
@@ -17,6 +17,7 @@ pub(crate) struct CampaignSummary {
     pub(crate) name: String,
     pub(crate) code: String,
     pub(crate) progress: String,
+    pub(crate) score: Score,
     pub(crate) is_final: bool,
     pub(crate) has_failed_control: bool,
     pub(crate) started_at: DateTime<Utc>,
@@ -129,6 +130,7 @@ impl CampaignSummary {
             name: campaign.name().into(),
             code: campaign.code().to_string(),
             progress: campaign.progress(),
+            score: campaign.score_of(&campaign.everyone()),
             is_final: campaign.is_final(),
             has_failed_control: !campaign.failed_controls().is_empty(),
             started_at: log[0].stamp.at,

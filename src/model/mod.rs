@@ -59,7 +59,7 @@ pub(crate) use opentrons::{Labware, Mount, Opentrons, Pipette, Robot};
 pub(crate) use outcomes::{Outcomes, StatedOutcomes};
 pub(crate) use plate::{Place, Slot, Well};
 pub use pool::Outcome;
-pub(crate) use pool::{Pool, PoolId, Purpose};
+pub(crate) use pool::{Pool, PoolId, Purpose, count_tests};
 pub(crate) use population::{MAX_SAMPLES, Population, tag_of_clients};
 pub(crate) use probability::Probability;
 pub(crate) use protocol::{Decoder, ForbiddenPool, OnDiscordant, OnInvalid, Protocol};

@@ -3,6 +3,7 @@ use std::num::NonZeroU32;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use super::text::count;
 use super::{BadValue, Barcode, Place};
 
 words! {
@@ -134,6 +135,27 @@ impl Pool {
             Some(barcode) => format!("{} ({barcode})", self.id),
             None => self.id.to_string(),
         }
+    }
+}
+
+/// Such as "3 pools", "5 single tests" or "3 pools and 1 single test".
+pub(crate) fn count_tests<'a>(pools: impl IntoIterator<Item = &'a Pool>) -> String {
+    let (mut shared, mut single) = (0, 0);
+    for pool in pools {
+        *if pool.members.len() == 1 {
+            &mut single
+        } else {
+            &mut shared
+        } += 1;
+    }
+    match (shared, single) {
+        (_, 0) => count(shared, "pool"),
+        (0, _) => count(single, "single test"),
+        _ => format!(
+            "{} and {}",
+            count(shared, "pool"),
+            count(single, "single test")
+        ),
     }
 }
 

@@ -11,6 +11,8 @@ use crate::import::run::{ColumnUse, Format, Well};
 use crate::model::text::{capitalised, count, printable, quoted, some_of};
 use crate::model::{Check, Outcome, PoolId, Quantity, Signal, Word};
 
+const MOST_NEGATIVES_IN_THE_LEAD: usize = 6;
+
 /// A row that gives no result.
 #[derive(Debug, Clone, PartialEq, serde::Serialize)]
 pub(crate) struct Skipped {
@@ -150,8 +152,12 @@ impl CheckedRun {
     /// For a run that nothing stops: "Controls passed, 51 of 51 pools, run today 14:05".
     pub(crate) fn verdict(&self, campaign: &Campaign) -> String {
         let answered = self.readings().len();
+        let is_single =
+            |reading: &Reading| campaign.test(reading.pool).is_ok_and(Test::is_own_test);
         let what = if campaign.has_an_analyser() {
             "tube"
+        } else if answered > 0 && self.readings().iter().all(is_single) {
+            "test"
         } else {
             "pool"
         };
@@ -217,10 +223,10 @@ impl CheckedRun {
         summary
     }
 
-    /// Late signals first, then the other results that need an eye, what the file leaves unanswered, and
-    /// the negatives.
+    /// Late signals first, then the other results that need an eye, the negatives, and what the file leaves
+    /// unanswered. A long list of negatives comes last, since it would hide that.
     pub(crate) fn lines(&self, campaign: &Campaign) -> Vec<String> {
-        let (negatives, mut others): (Vec<&Reading>, Vec<&Reading>) =
+        let (mut negatives, mut others): (Vec<&Reading>, Vec<&Reading>) =
             self.readings().iter().partition(|reading| {
                 reading.outcomes.overall() == Outcome::Negative && reading.signals.is_empty()
             });
@@ -233,6 +239,9 @@ impl CheckedRun {
                 reading.outcomes.overall() == Outcome::Negative,
             )
         });
+        if negatives.len() <= MOST_NEGATIVES_IN_THE_LEAD {
+            others.append(&mut negatives);
+        }
         let still_open = self.still_open(campaign);
         let mut lines = Vec::new();
         for reading in others {
@@ -309,6 +318,12 @@ impl CheckedRun {
             reading.pool,
             targets.describe(reading.outcomes)
         );
+        if let Ok(&[sample]) = campaign.test(reading.pool).map(Test::members)
+            && let id = campaign.population()[sample].id.to_string()
+            && id != place
+        {
+            line += &format!("  {id} alone");
+        }
         for ct in &reading.cts {
             line += &format!("  {}Ct {:.2}", targets.prefix(ct.target), ct.cycle.get());
         }

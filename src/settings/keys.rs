@@ -22,6 +22,22 @@ words! {
     }
 }
 
+words! {
+    /// The task that a setting serves. The words head the lists of settings and of flags.
+    pub(crate) enum Topic {
+        Limits = "Limits on pools and rounds",
+        Sharing = "Which samples share a pool",
+        Plate = "The plate and its controls",
+        Reading = "Reading the instrument's export",
+        Cts = "Late Cts and the internal control",
+        Trouble = "When a result is in doubt",
+        HandingOn = "Reports and releases",
+        Pipetting = "Racks, volumes and robots",
+        Forecasts = "The assay's errors and costs",
+        Paper = "The paper's designs",
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Property {
     /// It can change only between rounds, and the method is then chosen again.
@@ -36,10 +52,13 @@ pub(crate) enum Property {
     AddsUp,
     /// It says how the assay errs, or what the lab wants done about that.
     OfErrors,
+    /// Most labs want it, so it is in the short lists.
+    Usual,
 }
 
 pub(crate) struct Key {
     pub(crate) section: Section,
+    pub(crate) topic: Topic,
     pub(crate) name: &'static str,
     pub(crate) help: String,
     /// A value as the campaign file would write it.
@@ -55,9 +74,10 @@ impl Key {
 }
 
 macro_rules! table {
-    ($($section:ident $name:literal [$($property:ident),*] $example:literal, $read:expr, $help:expr;)+) => {
+    ($($section:ident $topic:ident $name:literal [$($property:ident),*] $example:literal, $read:expr, $help:expr;)+) => {
         vec![$(Key {
             section: Section::$section,
+            topic: Topic::$topic,
             name: $name,
             properties: &[$(Property::$property),*],
             example: $example,
@@ -99,152 +119,152 @@ fn read_the_mean_ct(settings: &mut Settings, text: &str) -> Result<(), BadValue>
     Ok(())
 }
 
-// Each row has a section, a name, properties, an example, a reader, and a line of help.
+// Each row has a section, a topic, a name, properties, an example, a reader, and a line of help.
 fn keys() -> Vec<Key> {
     table! {
-        Plan "strategy" [Plans] r#""auto""#, reader!(strategy, str::parse::<StrategyName>),
+        Plan Limits "strategy" [Plans] r#""auto""#, reader!(strategy, str::parse::<StrategyName>),
             strategy_help();
-        Plan "max_pool_size" [Plans] "16", reader!(protocol.limits.pool_size, str::parse::<Limit>),
+        Plan Limits "max_pool_size" [Plans, Usual] "16", reader!(protocol.limits.pool_size, str::parse::<Limit>),
             "The most samples in one pool (default 16)";
-        Plan "max_rounds" [Plans] "3", reader!(protocol.limits.rounds, str::parse::<Limit>),
+        Plan Limits "max_rounds" [Plans, Usual] "3", reader!(protocol.limits.rounds, str::parse::<Limit>),
             "The most rounds (default 3 for auto, hierarchical and overlap; else no limit)";
-        Plan "run_cost" [Plans] "2", reader!(protocol.run_cost, values::tests),
+        Plan Limits "run_cost" [Plans] "2", reader!(protocol.run_cost, values::tests),
             "How many tests one more run must save before auto takes it (default 2)";
-        Plan "pools_per_sample" [Plans] "4", reader!(protocol.limits.pools_per_sample, str::parse::<Limit>),
+        Plan Limits "pools_per_sample" [Plans] "4", reader!(protocol.limits.pools_per_sample, str::parse::<Limit>),
             "The most pools that a sample joins in one round (default 1 for auto; else no limit)";
-        Plan "max_aliquots" [Plans] "4", reader!(protocol.limits.aliquots, str::parse::<Limit>),
+        Plan Limits "max_aliquots" [Plans] "4", reader!(protocol.limits.aliquots, str::parse::<Limit>),
             "The most tests that a sample joins in all; one is kept for its own test";
-        Plan "confirm_positives" [Plans] "true", reader!(protocol.limits.confirm_positives, values::switch),
+        Plan Limits "confirm_positives" [Plans, Usual] "true", reader!(protocol.limits.confirm_positives, values::switch),
             "A positive call needs the sample's own test (default true)";
-        Plan "pool_by" [Plans] r#""column""#, reader!(protocol.pool_by, PoolBy::from_word),
+        Plan Sharing "pool_by" [Plans] r#""column""#, reader!(protocol.pool_by, PoolBy::from_word),
             "What the first round's pools follow: risk (default), column, row, stack or array; or the lab's own, by sheet or scan";
-        Plan "pooled_at_collection" [Plans] "true", reader!(protocol.pooled_at_collection, values::switch),
+        Plan Sharing "pooled_at_collection" [Plans] "true", reader!(protocol.pooled_at_collection, values::switch),
             "The sheet's pools arrive as pools, with no tube to go back to (default false)";
-        Plan "keep_apart_by" [Plans] r#""owner""#, reader!(protocol.keep_apart_by, values::text_or_none),
+        Plan Sharing "keep_apart_by" [Plans, Usual] r#""owner""#, reader!(protocol.keep_apart_by, values::text_or_none),
             "Samples that differ in this column never share a pool";
-        Plan "keep_together_by" [Plans] r#""household""#, reader!(protocol.keep_together_by, values::text_or_none),
+        Plan Sharing "keep_together_by" [Plans] r#""household""#, reader!(protocol.keep_together_by, values::text_or_none),
             "Samples that agree in this column share a first-round pool, where they fit";
-        Plan "neighbour_likeness" [Plans] "0.2", reader!(protocol.neighbour_likeness, str::parse::<Probability>),
+        Plan Sharing "neighbour_likeness" [Plans] "0.2", reader!(protocol.neighbour_likeness, str::parse::<Probability>),
             "How often a sample is positive because the one before it is (default 0)";
-        Plan "use_ct" [Plans] "true", reader!(protocol.use_ct, values::switch),
+        Plan Forecasts "use_ct" [Plans] "true", reader!(protocol.use_ct, values::switch),
             "Let Ct values steer later rounds; they never decide a call (default false)";
-        Plan "error_bound" [Plans] "0.05", reader!(protocol.error_bound, values::fraction),
+        Plan Paper "error_bound" [Plans] "0.05", reader!(protocol.error_bound, values::fraction),
             "The chance that a one-round design may decode wrongly (default 0.05)";
-        Plan "gamma" [Plans] "0.5", reader!(protocol.gamma, values::fraction),
+        Plan Paper "gamma" [Plans] "0.5", reader!(protocol.gamma, values::fraction),
             "Priors above this are tested alone by the pre-partition (default 0.5)";
-        Plan "delta" [Plans] "0.5", reader!(protocol.delta, values::number),
+        Plan Paper "delta" [Plans] "0.5", reader!(protocol.delta, values::number),
             "The slack in the paper's bounds (default 0.5)";
-        Plan "tests" [Plans] "94", reader!(protocol.tests, values::count),
+        Plan Paper "tests" [Plans] "94", reader!(protocol.tests, values::count),
             "The number of pools in a one-round design (default: enough to meet error_bound)";
-        Plan "decoder" [Plans] r#""likeliest""#, reader!(protocol.decoder, Decoder::from_word),
+        Plan Paper "decoder" [Plans] r#""likeliest""#, reader!(protocol.decoder, Decoder::from_word),
             "How a one-round design is decoded: elimination (default) or likeliest";
-        Plan "pre_partition" [Plans] "false", reader!(protocol.pre_partition, values::switch),
+        Plan Paper "pre_partition" [Plans] "false", reader!(protocol.pre_partition, values::switch),
             "Run the paper's adaptive strategies band by band (default false)";
-        Plan "skip_improbable" [Plans] "false", reader!(protocol.skip_improbable, values::switch),
+        Plan Paper "skip_improbable" [Plans] "false", reader!(protocol.skip_improbable, values::switch),
             "Leave negligible priors untested (default false)";
-        Plan "on_invalid" [Plans] r#""repeat""#, reader!(protocol.on_invalid, OnInvalid::from_word),
+        Plan Trouble "on_invalid" [Plans] r#""repeat""#, reader!(protocol.on_invalid, OnInvalid::from_word),
             "What follows an invalid pool: repeat (default) it once, or individual tests";
-        Plan "on_discordant" [Plans] r#""retest""#, reader!(protocol.on_discordant, OnDiscordant::from_word),
+        Plan Trouble "on_discordant" [Plans] r#""retest""#, reader!(protocol.on_discordant, OnDiscordant::from_word),
             "What follows results that contradict each other: retest (default) or accept";
-        Plan "min_sensitivity" [Plans, OfErrors] "0.9", reader!(protocol.min_sensitivity, str::parse::<Probability>),
+        Plan Forecasts "min_sensitivity" [Plans, OfErrors] "0.9", reader!(protocol.min_sensitivity, str::parse::<Probability>),
             "The least share of positives that the plan must find; pools shrink to meet it";
-        Plan "seed" [Plans] "1", reader!(seed, values::seed),
+        Plan Paper "seed" [Plans] "1", reader!(seed, values::seed),
             "The seed for random designs (default: drawn, then stored)";
 
-        Assay "sensitivity" [Plans, OfErrors] "0.95", reader!(protocol.assay.sensitivity, str::parse::<Probability>),
+        Assay Forecasts "sensitivity" [Plans, OfErrors] "0.95", reader!(protocol.assay.sensitivity, str::parse::<Probability>),
             "The chance that a positive reads positive (default 1)";
-        Assay "specificity" [Plans, OfErrors] "0.99", reader!(protocol.assay.specificity, str::parse::<Probability>),
+        Assay Forecasts "specificity" [Plans, OfErrors] "0.99", reader!(protocol.assay.specificity, str::parse::<Probability>),
             "The chance that a negative reads negative (default 1)";
-        Assay "sensitivity_by_pool_size" [Plans, OfErrors] "{ 4 = 0.94, 16 = 0.9 }", reader!(protocol.assay.dilution, str::parse::<Dilution>),
+        Assay Forecasts "sensitivity_by_pool_size" [Plans, OfErrors] "{ 4 = 0.94, 16 = 0.9 }", reader!(protocol.assay.dilution, str::parse::<Dilution>),
             "The sensitivity in pools of some sizes, such as 4:0.97,16:0.9";
-        Assay "positive_ct_mean" [Plans, OfErrors] "25", read_the_mean_ct,
+        Assay Forecasts "positive_ct_mean" [Plans, OfErrors] "25", read_the_mean_ct,
             "The mean Ct of positives tested alone; forecasts then lose weak ones past ct_cutoff";
-        Assay "positive_ct_sd" [Plans] "5", reader!(protocol.assay.cts.sd, values::cycles),
+        Assay Forecasts "positive_ct_sd" [Plans] "5", reader!(protocol.assay.cts.sd, values::cycles),
             "The standard deviation of the Cts of positives (default 5)";
-        Assay "ct_noise" [Plans] "1.5", reader!(protocol.assay.cts.noise, values::cycles),
+        Assay Forecasts "ct_noise" [Plans] "1.5", reader!(protocol.assay.cts.noise, values::cycles),
             "The cycles by which a pool's Ct scatters about its prediction (default 1.5)";
-        Assay "price_per_test" [OfTheRun] "12.5", reader!(price_per_test, str::parse::<Quantity>),
+        Assay Forecasts "price_per_test" [OfTheRun] "12.5", reader!(price_per_test, str::parse::<Quantity>),
             "The price of one test, in any currency";
-        Assay "hours_per_run" [OfTheRun] "3", reader!(hours_per_run, str::parse::<Quantity>),
+        Assay Forecasts "hours_per_run" [OfTheRun] "3", reader!(hours_per_run, str::parse::<Quantity>),
             "The hours that one round takes";
-        Assay "target" [Reads, OfOneTarget] r#""N1""#, reader!(ct.target, values::text),
+        Assay Reading "target" [Reads, OfOneTarget, Usual] r#""N1""#, reader!(ct.target, values::text),
             "The target to read from an instrument's export";
-        Assay "channels" [Reads, OfOneTarget] r#"["N1", "N2"]"#, reader!(ct.channels, values::names),
+        Assay Reading "channels" [Reads, OfOneTarget] r#"["N1", "N2"]"#, reader!(ct.channels, values::names),
             "The target's genes in an export, if it has several, such as N1,N2";
-        Assay "channels_needed" [Reads] "1", reader!(ct.channels_needed, values::count),
+        Assay Reading "channels_needed" [Reads] "1", reader!(ct.channels_needed, values::count),
             "How many of the channels must amplify (default 1); fewer is inconclusive";
-        Assay "no_amplification" [Reads] r#""0""#, reader!(ct.no_amplification, values::text),
+        Assay Reading "no_amplification" [Reads] r#""0""#, reader!(ct.no_amplification, values::text),
             "A value that stands for no amplification in an export, such as 0";
-        Assay "ct_cutoff" [Reads] "37", reader!(ct.cutoff, str::parse::<Quantity>),
+        Assay Reading "ct_cutoff" [Reads, Usual] "37", reader!(ct.cutoff, str::parse::<Quantity>),
             "A Ct at or below this is positive";
-        Assay "grey_zone" [Reads] "40", reader!(ct.grey_zone, str::parse::<Quantity>),
+        Assay Cts "grey_zone" [Reads] "40", reader!(ct.grey_zone, str::parse::<Quantity>),
             "A Ct above the cut-off and up to this is inconclusive";
-        Assay "internal_control" [Reads] r#""RP""#, reader!(ct.internal_control, values::text),
+        Assay Cts "internal_control" [Reads, Usual] r#""RP""#, reader!(ct.internal_control, values::text),
             "The target that must amplify for a negative to count";
-        Assay "internal_control_cutoff" [Reads] "35", reader!(ct.control_cutoff, str::parse::<Quantity>),
+        Assay Cts "internal_control_cutoff" [Reads] "35", reader!(ct.control_cutoff, str::parse::<Quantity>),
             "An internal control with a Ct above this has failed";
-        Assay "late_signal" [Reads] r#""retest""#, reader!(ct.late_signal, OnLateSignal::from_word),
+        Assay Cts "late_signal" [Reads, Usual] r#""retest""#, reader!(ct.late_signal, OnLateSignal::from_word),
             "What follows a pool that amplifies just past the cut-off: flag (default) or retest";
-        Assay "words" [Reads, OfTheRun, AddsUp] r#"{ "UNR" = "invalid" }"#, reader!(words, str::parse::<LabWords>),
+        Assay Reading "words" [Reads, OfTheRun, AddsUp] r#"{ "UNR" = "invalid" }"#, reader!(words, str::parse::<LabWords>),
             "The lab's own words for results, such as UNR:invalid";
-        Assay "ignore" [Reads, OfTheRun, AddsUp] r#"["Melt call"]"#, reader!(ignored, values::names),
+        Assay Reading "ignore" [Reads, OfTheRun, AddsUp] r#"["Melt call"]"#, reader!(ignored, values::names),
             "Columns or channels of an export that do not bear on results, or harmless remarks such as NOAMP=Y";
-        Assay "export_columns" [Reads, OfTheRun] r#"{ name = "Sample ID", result = "Interpretation 3" }"#, reader!(export_columns, str::parse::<ExportColumns>),
+        Assay Reading "export_columns" [Reads, OfTheRun] r#"{ name = "Sample ID", result = "Interpretation 3" }"#, reader!(export_columns, str::parse::<ExportColumns>),
             "Which of an export's columns holds the name, well, target, result, ct, validity or time";
 
-        Bench "layout" [Reads] r#""own""#, reader!(laid_out_by, LaidOutBy::from_word),
+        Bench Reading "layout" [Reads] r#""own""#, reader!(laid_out_by, LaidOutBy::from_word),
             "Who lays out the plates: poolwise (default), or own, in which case results go by their names";
-        Bench "plate_format" [] "96", reader!(layout.format, PlateFormat::from_word),
+        Bench Plate "plate_format" [Usual] "96", reader!(layout.format, PlateFormat::from_word),
             "What the pools are run in: 96 (default) or 384 wells, or tubes";
-        Bench "fill" [] r#""column""#, reader!(layout.fill, Fill::from_word),
+        Bench Plate "fill" [] r#""column""#, reader!(layout.fill, Fill::from_word),
             "Fill plates by column (default) or by row";
-        Bench "positive_controls" [] r#"["H12"]"#, reader!(layout.positive_controls, values::slots),
+        Bench Plate "positive_controls" [Usual] r#"["H12"]"#, reader!(layout.positive_controls, values::slots),
             "Wells that must read positive, such as H12";
-        Bench "negative_controls" [] r#"["A1"]"#, reader!(layout.negative_controls, values::slots),
+        Bench Plate "negative_controls" [Usual] r#"["A1"]"#, reader!(layout.negative_controls, values::slots),
             "Wells that must read negative, such as A1,B1";
-        Bench "reserved_wells" [] r#"["B1", "C1"]"#, reader!(layout.reserved, values::slots),
+        Bench Plate "reserved_wells" [] r#"["B1", "C1"]"#, reader!(layout.reserved, values::slots),
             "Other wells to leave free; A1:H2 is a block of them";
-        Bench "rack_format" [] "96", reader!(rack_format, str::parse::<RackFormat>),
+        Bench Pipetting "rack_format" [] "96", reader!(rack_format, str::parse::<RackFormat>),
             "The shape of the source racks: 96, 384, or rows by columns such as 4x6";
-        Bench "pool_volume_ul" [] "200", reader!(pool_volume_ul, str::parse::<Quantity>),
+        Bench Pipetting "pool_volume_ul" [] "200", reader!(pool_volume_ul, str::parse::<Quantity>),
             "The microlitres in a finished pool";
-        Bench "min_volume_ul" [] "5", reader!(min_volume_ul, str::parse::<Quantity>),
+        Bench Pipetting "min_volume_ul" [] "5", reader!(min_volume_ul, str::parse::<Quantity>),
             "The fewest microlitres that the lab can pipette";
-        Bench "max_transfer_ul" [] "200", reader!(max_transfer_ul, str::parse::<Quantity>),
+        Bench Pipetting "max_transfer_ul" [] "200", reader!(max_transfer_ul, str::parse::<Quantity>),
             "The most microlitres in one transfer; more is split";
-        Bench "well_capacity_ul" [] "300", reader!(well_capacity_ul, str::parse::<Quantity>),
+        Bench Pipetting "well_capacity_ul" [] "300", reader!(well_capacity_ul, str::parse::<Quantity>),
             "The most microlitres that a well of the plate holds";
-        Bench "echo_drop_nl" [] "25", reader!(echo_drop_nl, str::parse::<Quantity>),
+        Bench Pipetting "echo_drop_nl" [] "25", reader!(echo_drop_nl, str::parse::<Quantity>),
             "The nanolitres in an Echo's drop (default 25)";
-        Bench "accept_checks" [] r#"["run-date"]"#, reader!(accepted_checks, values::checks),
+        Bench Trouble "accept_checks" [] r#"["run-date"]"#, reader!(accepted_checks, values::checks),
             "Checks of a run that are always overruled, such as run-date";
 
-        Sheet "id_column" [Reads] r#""Ear Tag""#, reader!(id_column, values::text),
+        Sheet Sharing "id_column" [Reads] r#""Ear Tag""#, reader!(id_column, values::text),
             "The heading of the column that holds the barcodes";
 
-        Opentrons "robot" [] r#""OT-2""#, reader!(opentrons.robot, Robot::from_word),
+        Opentrons Pipetting "robot" [] r#""OT-2""#, reader!(opentrons.robot, Robot::from_word),
             "The model of robot: OT-2 (default) or Flex";
-        Opentrons "pipette" [] r#""p300_single_gen2""#, reader!(opentrons.pipette, Pipette::from_word),
+        Opentrons Pipetting "pipette" [] r#""p300_single_gen2""#, reader!(opentrons.pipette, Pipette::from_word),
             "The pipette, which must have a single channel (default p300_single_gen2 or flex_1channel_1000)";
-        Opentrons "mount" [] r#""left""#, reader!(opentrons.mount, Mount::from_word),
+        Opentrons Pipetting "mount" [] r#""left""#, reader!(opentrons.mount, Mount::from_word),
             "The side that the pipette is on: left (default) or right";
-        Opentrons "tip_rack" [] r#""opentrons_96_tiprack_300ul""#, reader!(opentrons.tip_rack, str::parse::<Labware>),
+        Opentrons Pipetting "tip_rack" [] r#""opentrons_96_tiprack_300ul""#, reader!(opentrons.tip_rack, str::parse::<Labware>),
             "The tips' load name (default: filter tips for the pipette)";
-        Opentrons "rack_labware" [] r#""opentrons_24_tuberack_nest_1.5ml_snapcap""#, reader!(opentrons.rack_labware, str::parse::<Labware>),
+        Opentrons Pipetting "rack_labware" [] r#""opentrons_24_tuberack_nest_1.5ml_snapcap""#, reader!(opentrons.rack_labware, str::parse::<Labware>),
             "The source racks' load name";
-        Opentrons "plate_labware" [] r#""nest_96_wellplate_2ml_deep""#, reader!(opentrons.plate_labware, str::parse::<Labware>),
+        Opentrons Pipetting "plate_labware" [] r#""nest_96_wellplate_2ml_deep""#, reader!(opentrons.plate_labware, str::parse::<Labware>),
             "The pool plates' load name";
 
-        Report "lab" [] r#""Dale Veterinary Laboratory, 4 Mill Lane""#, reader!(lab, values::text_or_none),
+        Report HandingOn "lab" [Usual] r#""Dale Veterinary Laboratory, 4 Mill Lane""#, reader!(lab, values::text_or_none),
             "The lab's name and address, at the head of each client's report";
-        Report "notice" [] r#""Samples were tested in pools.""#, reader!(notice, values::text),
+        Report HandingOn "notice" [] r#""Samples were tested in pools.""#, reader!(notice, values::text),
             "The report's notice that pooling was used";
 
-        Release "review" [] r#""flagged""#, reader!(review, Review::from_word),
+        Release HandingOn "review" [Usual] r#""flagged""#, reader!(review, Review::from_word),
             "The calls that wait for approval before a release: flagged, or all";
-        Release "release_columns" [] r#"{ Accession = "id", Test = "target", Result = "call", Comment = "notice" }"#, reader!(release_columns, str::parse::<ReleaseColumns>),
+        Release HandingOn "release_columns" [] r#"{ Accession = "id", Test = "target", Result = "call", Comment = "notice" }"#, reader!(release_columns, str::parse::<ReleaseColumns>),
             "A release's headings and what each holds, such as Accession:id,Result:call";
-        Release "release_words" [] r#"{ positive = "DETECTED", negative = "NOT DETECTED" }"#, reader!(release_words, str::parse::<ReleaseWords>),
+        Release HandingOn "release_words" [] r#"{ positive = "DETECTED", negative = "NOT DETECTED" }"#, reader!(release_words, str::parse::<ReleaseWords>),
             "The lab's words for calls in a release, such as positive:DETECTED";
     }
 }

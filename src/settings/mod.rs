@@ -9,7 +9,7 @@ mod values;
 
 use std::collections::BTreeMap;
 
-pub(crate) use keys::{KEYS, Key, Property, Section};
+pub(crate) use keys::{KEYS, Key, Property, Section, Topic};
 pub(crate) use targets::{TargetKey, name_targets};
 
 use self::targets::TARGETS;

@@ -1,8 +1,10 @@
 //! One record for each command, which feeds the parser, completion, the footer and the help.
 
+use std::cmp::Reverse;
 use std::path::PathBuf;
 
 use super::paths;
+use crate::model::text::nearest;
 use crate::settings::{self, Stated};
 use crate::tui::not_done::NotDone;
 
@@ -55,6 +57,25 @@ pub(super) enum Verb {
     Quit,
 }
 
+words! {
+    /// The words head the groups of the help.
+    pub(super) enum Task {
+        Start = "Starting",
+        Results = "Entering results",
+        Mistakes = "When something goes wrong",
+        Pools = "Making pools",
+        Samples = "More samples",
+        HandingOn = "Handing results on",
+        Records = "Looking things up",
+        Other = "Settings and the rest",
+    }
+}
+
+/// More would hide the screen.
+const MOST_SUGGESTED: usize = 6;
+/// A shorter word is near to too many.
+const SHORTEST_GUESSED: usize = 3;
+
 /// Where a command can be used.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Scope {
@@ -71,66 +92,69 @@ pub(super) enum Scope {
 
 pub(super) struct Command {
     pub(super) verb: Verb,
+    pub(super) task: Task,
     pub(super) word: &'static str,
     /// What follows the word; empty if nothing may.
     pub(super) usage: &'static str,
     pub(super) shortcut: &'static str,
     scope: Scope,
     pub(super) help: &'static str,
+    /// What somebody who does not know its word might type.
+    also: &'static str,
 }
 
 macro_rules! commands {
-    ($($verb:ident $word:literal $usage:literal $shortcut:literal $scope:ident $help:literal;)+) => {
-        &[$(Command { verb: Verb::$verb, word: $word, usage: $usage, shortcut: $shortcut, scope: Scope::$scope, help: $help }),+]
+    ($($verb:ident $task:ident $word:literal $usage:literal $shortcut:literal $scope:ident $help:literal $also:literal;)+) => {
+        &[$(Command { verb: Verb::$verb, task: Task::$task, word: $word, usage: $usage, shortcut: $shortcut, scope: Scope::$scope, help: $help, also: $also }),+]
     };
 }
 
-// Columns: verb, word, usage, shortcut, scope, help.
+// Columns: verb, task, word, usage, shortcut, scope, help, and everyday words for it.
 // Nothing that writes has a Ctrl key: some scanners send control characters around a barcode.
 pub(super) static COMMANDS: &[Command] = commands! {
-    Open "open" "[NUMBER|FILE]" "" Folder "Open the highlighted campaign";
-    Scan "scan" "" "" Folder "No sheet: scan tubes into a rack";
-    Practice "practice" "" "" Folder "Try a campaign with made-up results";
-    Start "start" "" "" Preview "Begin with the plan shown";
-    Details "details" "" "" Preview "The whole comparison, explained";
-    Rates "rates" "" "" Preview "Use the rates of past campaigns";
-    Rest "rest" "negative" "" Work "All open pools of this plate";
-    Controls "controls" "passed" "" Work "This plate's controls are right";
-    Next "next" "[now|fill]" "F7" Work "Issue the next round";
-    Undo "undo" "" "F8" Work "Take back your last entry";
-    Members "members" "" "" Work "List the highlighted pool's tubes";
-    Bench "bench" "" "F2" Work "Enter results";
-    Pooling "pooling" "" "F3" Work "Build pools by scanning tubes";
-    Samples "samples" "[TEXT]" "F4" Work "Each sample's call, and why";
-    Find "find" "SAMPLE" "" Work "A tube's results in every campaign";
-    History "history" "" "F5" Work "Who did what, and when";
-    Report "report" "[BATCH]" "F6" Work "Positives, and tests used";
-    Worklist "worklist" "[FORMAT] [plate N] [tube]" "" Work "html names csv gwl echo opentrons";
-    Import "import" "[plate N] [control FILE] [FILE]" "" Work "Read an instrument's export";
-    Export "export" "[FORMAT] [by COLUMN] [FILE]" "" Work "The report: html xlsx csv json text";
-    Review "review" "[SAMPLE]" "" Work "Approve or retest the held calls";
-    Release "release" "[FILE]" "" Work "Hand over the new finished calls";
-    Backup "backup" "[FILE]" "" Work "Make a verified copy";
-    Correct "correct" "POOL OUTCOME REASON" "" Work "Change an earlier result";
-    Void "void" "plate|round N REASON" "" Work "A control failed: run it again";
-    Cancel "cancel" "POOL|unneeded REASON" "" Work "Drop a pool that was not run";
-    Remake "remake" "POOL [REASON]" "" Work "Make a spoilt pool in a free well";
-    AddPool "add-pool" "SAMPLE..." "" Work "Issue a pool of your own";
-    Label "label" "POOL BARCODE" "" Work "Give a pool the lab's barcode";
-    AddSample "add-sample" "ID RATE|GROUP [KEY=VALUE]" "" Work "Add one late sample";
-    AddSamples "add-samples" "[prior P] FILE" "" Work "Add late samples from a sheet";
-    AddBatch "add-batch" "[FILE]" "" Work "Add a sheet with its own report";
-    ScanPools "scan-pools" "[LIST]" "" FolderOrWork "Make pools by scanning into them";
-    Urgent "urgent" "SAMPLE" "" Work "Test any tube alone, even a new one";
-    Rename "rename" "SAMPLE TRUE-ID REASON" "" Work "Correct a mistyped id";
-    Withdraw "withdraw" "SAMPLE [retract] REASON" "" Work "Spilled; retract: wrong patient";
-    Note "note" "POOL|SAMPLE|plate N TEXT" "" Work "Add a note, such as a reagent lot";
-    Set "set" "[KEY VALUE]" "" Campaign "List the settings, or change one";
-    Keep "keep" "[KEY]" "" Campaign "Keep changed settings for good";
-    Operator "operator" "NAME" "" Anywhere "Say who is working";
-    Home "home" "" "" AwayFromHome "Go to this folder's other work";
-    Help "help" "" "F1" Anywhere "This page; ? opens it too";
-    Quit "quit" "" "Ctrl-Q" Anywhere "Leave; nothing is lost";
+    Open Start "open" "[NUMBER|FILE]" "" Folder "Open the highlighted campaign" "load resume continue";
+    Scan Start "scan" "" "" Folder "No sheet: scan tubes into a rack" "new";
+    Practice Start "practice" "" "" Folder "Try a campaign with made-up results" "demo learn tutorial try";
+    Start Start "start" "" "" Preview "Begin with the plan shown" "begin go";
+    Details Start "details" "" "" Preview "The whole comparison, explained" "strategies compare paper bounds";
+    Rates Start "rates" "" "" Preview "Use the rates of past campaigns" "priors risks";
+    Bench Results "bench" "" "F2" Work "Enter results" "results enter record";
+    Import Results "import" "[plate N] [control FILE] [FILE]" "" Work "Read an instrument's export" "load results read upload";
+    Rest Results "rest" "negative" "" Work "All open pools of this plate" "remaining others";
+    Controls Results "controls" "passed" "" Work "This plate's controls are right" "qc ntc";
+    Next Results "next" "[now|fill]" "F7" Work "Issue the next round" "continue round";
+    Undo Mistakes "undo" "" "F8" Work "Take back your last entry" "oops mistake back wrong";
+    Correct Mistakes "correct" "POOL OUTCOME REASON" "" Work "Change an earlier result" "wrong fix edit change amend mistake result";
+    Void Mistakes "void" "plate|round N REASON" "" Work "Rerun a plate that failed" "rerun repeat redo failed contaminated again";
+    Remake Mistakes "remake" "POOL [REASON]" "" Work "Make a spoilt pool in a free well" "spilled spilt spoiled dropped redo";
+    Withdraw Mistakes "withdraw" "SAMPLE [retract] REASON" "" Work "Spilled; retract: wrong patient" "spilled spilt lost broken leaked remove delete dropped rejected";
+    Rename Mistakes "rename" "SAMPLE TRUE-ID REASON" "" Work "Correct a mistyped id" "typo mistyped barcode wrong";
+    Cancel Mistakes "cancel" "POOL|unneeded REASON" "" Work "Drop a pool that was not run" "skip delete remove";
+    Pooling Pools "pooling" "" "F3" Work "Build pools by scanning tubes" "pipette scan make";
+    Worklist Pools "worklist" "[FORMAT] [plate N] [tube]" "" Work "html names csv gwl echo opentrons" "print robot picklist";
+    Members Pools "members" "" "" Work "List the highlighted pool's tubes" "contents tubes";
+    ScanPools Pools "scan-pools" "[LIST]" "" FolderOrWork "Make pools by scanning into them" "";
+    AddPool Pools "add-pool" "SAMPLE..." "" Work "Issue a pool of your own" "retest alone";
+    Label Pools "label" "POOL BARCODE" "" Work "Give a pool the lab's barcode" "barcode";
+    Urgent Samples "urgent" "SAMPLE" "" Work "Test any tube alone, even a new one" "stat rush priority retest alone";
+    AddSample Samples "add-sample" "ID RATE|GROUP [KEY=VALUE]" "" Work "Add one late sample" "late new";
+    AddSamples Samples "add-samples" "[prior P] FILE" "" Work "Add late samples from a sheet" "late";
+    AddBatch Samples "add-batch" "[FILE]" "" Work "Add a sheet with its own report" "sheet delivery new";
+    Report HandingOn "report" "[BATCH]" "F6" Work "Positives; tests against entropy" "summary entropy positives";
+    Export HandingOn "export" "[FORMAT] [by COLUMN] [FILE]" "" Work "The report: html xlsx csv json text" "print save pdf excel clients sign";
+    Review HandingOn "review" "[SAMPLE]" "" Work "Approve or retest the held calls" "approve held flagged";
+    Release HandingOn "release" "[FILE]" "" Work "Hand over the new finished calls" "send lims finish publish";
+    Samples Records "samples" "[TEXT]" "F4" Work "Each sample's call, and why" "map calls";
+    Find Records "find" "SAMPLE" "" Work "A tube's results in every campaign" "search lookup where";
+    History Records "history" "" "F5" Work "Who did what, and when" "log audit";
+    Note Records "note" "POOL|SAMPLE|plate N TEXT" "" Work "Add a note, such as a reagent lot" "comment lot remark";
+    Backup Records "backup" "[FILE]" "" Work "Make a verified copy" "copy save";
+    Set Other "set" "[KEY VALUE]" "" Campaign "List the settings, or change one" "settings options limit config";
+    Keep Other "keep" "[KEY]" "" Campaign "Keep changed settings for good" "default";
+    Operator Other "operator" "NAME" "" Anywhere "Say who is working" "user login name shift";
+    Home Other "home" "" "" AwayFromHome "Go to this folder's other work" "menu folder";
+    Help Other "help" "" "F1" Anywhere "Every command; ? opens it too" "commands manual";
+    Quit Other "quit" "" "Ctrl-Q" Anywhere "Leave; nothing is lost" "exit leave stop";
 };
 
 impl Command {
@@ -148,6 +172,64 @@ impl Command {
             Verb::Note => Some("POOL|SAMPLE TEXT"),
             _ => Some(self.usage),
         }
+    }
+
+    /// Its word, and what follows it.
+    pub(super) fn synopsis(&self, has_plates: bool) -> String {
+        format!(
+            "{} {}",
+            self.word,
+            self.usage_in(has_plates).unwrap_or_default()
+        )
+        .trim_end()
+        .to_owned()
+    }
+
+    /// Those that the line begins, then those that its words stand for, or else the nearest in spelling.
+    pub(super) fn suggestions(line: &str, scope: Scope, has_plates: bool) -> Vec<&'static Self> {
+        let line = line.to_ascii_lowercase();
+        let usable =
+            || Self::all_in(scope).filter(|command| command.usage_in(has_plates).is_some());
+        let (first, has_more) = line
+            .split_once(' ')
+            .map_or((&*line, false), |(first, _)| (first, true));
+        let mut found: Vec<_> = usable()
+            .filter(|command| {
+                command.word == first || (!has_more && command.word.starts_with(first))
+            })
+            .collect();
+        if found.is_empty() || !has_more {
+            let mut meant = Self::meant_by(&line, scope);
+            meant.retain(|command| {
+                command.usage_in(has_plates).is_some()
+                    && found.iter().all(|known| known.verb != command.verb)
+            });
+            found.extend(meant);
+        }
+        if found.is_empty() && first.len() >= SHORTEST_GUESSED {
+            let near = nearest(first, usable().map(|command| command.word));
+            found.extend(usable().filter(|command| Some(command.word) == near));
+        }
+        found.truncate(MOST_SUGGESTED);
+        found
+    }
+
+    /// Those that have an everyday word of the line, the likeliest first.
+    pub(super) fn meant_by(line: &str, scope: Scope) -> Vec<&'static Self> {
+        let typed = || {
+            line.split(' ')
+                .filter(|word| word.len() >= SHORTEST_GUESSED)
+        };
+        let fits = |command: &Self| {
+            typed()
+                .filter(|typed| command.also.split(' ').any(|word| word.starts_with(typed)))
+                .count()
+        };
+        let mut meant: Vec<_> = Self::all_in(scope)
+            .filter(|command| fits(command) > 0)
+            .collect();
+        meant.sort_by_key(|command| Reverse(fits(command)));
+        meant
     }
 
     pub(super) fn all_in(scope: Scope) -> impl Iterator<Item = &'static Self> {

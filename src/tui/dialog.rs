@@ -2,21 +2,17 @@
 
 use ratatui::Frame;
 use ratatui::layout::Rect;
-use ratatui::style::Style;
+use ratatui::style::Color;
+use ratatui::text::Span;
 use ratatui::widgets::{Block, Clear, Padding};
-use unicode_width::UnicodeWidthStr;
 
 use super::keys::Move;
 use super::not_done::NotDone;
-use super::theme::{DIM, Theme};
-use super::widgets::{Pager, split_bottom, wrap};
+use super::theme::{BOLD, DIM, Theme};
+use super::widgets::{BORDER_COLUMNS, BORDER_ROWS, Pager, Text, split_bottom, split_left};
 
-/// Fits inside the border on 80 columns.
-const WIDTH: u16 = 76;
-/// The border and the padding, on both sides.
-const BORDER_COLUMNS: usize = 4;
-/// One above the text and one below.
-const BORDER_ROWS: usize = 2;
+/// Longer lines are hard to read, however wide the window.
+const WIDEST: u16 = 110;
 
 /// How a question treats a line that is no answer to it.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,15 +42,13 @@ pub(super) struct Dialog<Then> {
 
 impl<Then> Dialog<Then> {
     pub(super) fn page(title: impl Into<String>, text: impl IntoIterator<Item = String>) -> Self {
-        let lines = text.into_iter().flat_map(|text| {
-            Vec::from_iter(
-                text.split('\n')
-                    .flat_map(|line| wrap(line, WIDTH, Style::new())),
-            )
-        });
+        Self::of(title, text.into_iter().map(Text::from).collect())
+    }
+
+    pub(super) fn of(title: impl Into<String>, text: Vec<Text>) -> Self {
         Self {
             title: title.into(),
-            pager: Pager::new(lines.collect()),
+            pager: Pager::new(text),
             manner: Manner::GivesWay,
             prompt: "",
             answers: Vec::new(),
@@ -129,45 +123,33 @@ impl<Then> Dialog<Then> {
             .map(Some)
     }
 
-    pub(super) fn scroll(&mut self, step: Move, height: usize) {
-        self.pager.scroll(step, height.saturating_sub(BORDER_ROWS));
+    pub(super) fn scroll(&mut self, step: Move) {
+        self.pager.scroll(step);
     }
 
     /// As tall as its text, and just above the entry line, where its answer is typed.
-    fn area_in(&self, screen: Rect) -> Rect {
-        let [_, area] = split_bottom(screen, self.pager.rows() + BORDER_ROWS);
-        let width = self.title.width().max(WIDTH.into()) + BORDER_COLUMNS;
-        Rect {
-            width: width.min(area.width.into()) as u16,
-            ..area
-        }
-    }
-
     pub(super) fn draw(&self, frame: &mut Frame, screen: Rect, theme: Theme) {
-        let area = self.area_in(screen);
-        let block = Block::bordered()
-            .title(format!(" {} ", self.title))
-            .padding(Padding::horizontal(1));
+        let width = screen.width.saturating_sub(BORDER_COLUMNS).min(WIDEST);
+        let [_, area] = split_bottom(screen, self.pager.rows_at(width, theme) + BORDER_ROWS);
         let (style, footer) = match (self.manner, self.prompt) {
             (_, "") => (theme.accent(), " Esc closes ".into()),
             (Manner::GivesWay, prompt) => (
                 theme.accent(),
                 format!(" Type {prompt}, then Enter. Esc goes back "),
             ),
-            (Manner::Waits, prompt) => (theme.caution(), format!(" Type {prompt}, then Enter ")),
+            (Manner::Waits, prompt) => (theme.doubt(), format!(" Type {prompt}, then Enter ")),
             (Manner::Insists, prompt) => (theme.accent(), format!(" Type {prompt}, then Enter ")),
         };
-        let block = block.border_style(style).title_bottom(footer);
+        let words = |text: String| Span::styled(text, BOLD.fg(Color::Reset));
+        let block = Block::bordered()
+            .border_style(style)
+            .title(words(format!(" {} ", self.title)))
+            .title_bottom(words(footer))
+            .padding(Padding::horizontal(1));
         frame.buffer_mut().set_style(screen, DIM);
-        // Whole rows, so that no half of a line shows beside it.
-        frame.render_widget(
-            Clear,
-            Rect {
-                width: screen.width,
-                ..area
-            },
-        );
+        frame.render_widget(Clear, area);
         frame.render_widget(&block, area);
-        self.pager.draw(frame, block.inner(area));
+        self.pager
+            .draw(frame, split_left(block.inner(area), width)[0], theme);
     }
 }

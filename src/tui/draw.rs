@@ -1,25 +1,31 @@
-//! The frame around every screen: title, message, entry line, operator and footer.
+//! The frame around every screen: title, score, message, entry line, operator and footer.
 
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
-use ratatui::style::Style;
 use ratatui::text::{Line, Span};
-use ratatui::widgets::Paragraph;
+use ratatui::widgets::{Clear, Paragraph};
 use unicode_width::UnicodeWidthStr;
 
 use super::app::{App, Stage};
-use super::commands::{Completion, Hints, Verb};
+use super::commands::{Completion, Hints};
 use super::dialog::Manner;
 use super::message::Tone;
+use super::screens::score;
 use super::setup::SetupScreen;
 use super::theme::{BOLD, DIM, HIGHLIGHT};
-use super::widgets::{FrameAreas, lines, rule, split_right, split_title, wrap};
+use super::widgets::{
+    BORDER_ROWS, Text, fitted, lines, main_pane, rule, split_bottom, split_right,
+};
 use crate::model::text::printable;
 
 pub(super) fn draw(frame: &mut Frame, app: &App) {
-    let areas = FrameAreas::new(frame.area());
+    let areas = app.areas(frame.area());
     draw_title(frame, areas.title, app);
+    if let Stage::Work(work) = &app.stage {
+        score::draw_line(frame, areas.score, work.score(), app.theme);
+    }
     draw_body(frame, areas.body, app);
+    draw_suggestions(frame, areas.body, app);
     draw_message(frame, areas.message, app);
     let entry = draw_operator(frame, areas.entry, app);
     draw_entry(frame, entry, app);
@@ -27,19 +33,27 @@ pub(super) fn draw(frame: &mut Frame, app: &App) {
 }
 
 fn draw_title(frame: &mut Frame, area: Rect, app: &App) {
-    let tabs = tabs(&app.stage);
-    let [left, right] = split_title(area, tabs.width());
+    let mut left = area;
+    match &app.stage {
+        Stage::Folder(_) | Stage::Setup(_) => {}
+        Stage::Preview(_) => lines(
+            frame,
+            area,
+            [Line::from(Span::styled(" Preview ", HIGHLIGHT)).right_aligned()],
+        ),
+        Stage::Work(work) => left = work.draw_tabs(frame, area),
+    }
     let mut title = Line::default();
     if is_practice(&app.stage) {
-        title.push_span(Span::styled(
-            "PRACTICE",
-            app.theme.caution().patch(HIGHLIGHT),
-        ));
-        title.push_span(" ");
+        title.extend([Span::styled("PRACTICE", app.theme.caution()), " ".into()]);
     }
-    title.push_span(Span::styled(printable(name(&app.stage)), BOLD));
+    let room = usize::from(left.width).saturating_sub(title.width() + 1);
+    let name = fitted(&printable(name(&app.stage)), room);
+    // Beside the word for practice there may be no room for a whole word of it.
+    if !(is_practice(&app.stage) && name.starts_with('…')) {
+        title.push_span(Span::styled(name, BOLD));
+    }
     lines(frame, left, [title]);
-    lines(frame, right, [tabs]);
 }
 
 fn name(stage: &Stage) -> &str {
@@ -60,14 +74,6 @@ fn is_practice(stage: &Stage) -> bool {
     }
 }
 
-fn tabs(stage: &Stage) -> Line<'static> {
-    match stage {
-        Stage::Folder(_) | Stage::Setup(_) => Line::default(),
-        Stage::Preview(_) => Span::styled(" Preview ", HIGHLIGHT).into(),
-        Stage::Work(work) => work.tabs(),
-    }
-}
-
 fn draw_body(frame: &mut Frame, area: Rect, app: &App) {
     match &app.stage {
         Stage::Folder(folder) => folder.draw(frame, area, app.theme),
@@ -80,19 +86,53 @@ fn draw_body(frame: &mut Frame, area: Rect, app: &App) {
     }
 }
 
+/// The list only shows. Enter runs what is on the line, and nothing else.
+fn draw_suggestions(frame: &mut Frame, body: Rect, app: &App) {
+    let (commands, has_plates) = (app.suggestions(), app.has_plates());
+    if commands.is_empty() {
+        return;
+    }
+    let [_, area] = split_bottom(body, commands.len() + BORDER_ROWS);
+    frame.render_widget(Clear, area);
+    let inside = main_pane(frame, area, "Commands", app.theme);
+    let synopses: Vec<String> = commands
+        .iter()
+        .map(|command| command.synopsis(has_plates))
+        .collect();
+    let widest = synopses
+        .iter()
+        .map(|synopsis| synopsis.width())
+        .max()
+        .unwrap_or(0);
+    let rows = commands.iter().zip(synopses).map(|(command, synopsis)| {
+        let help = fitted(
+            command.help,
+            usize::from(inside.width).saturating_sub(widest + 2),
+        );
+        let usage = format!("{:widest$}  ", synopsis).split_off(command.word.len());
+        Line::from(vec![
+            Span::styled(command.word, BOLD),
+            Span::styled(usage, DIM),
+            help.into(),
+        ])
+    });
+    lines(frame, inside, rows);
+}
+
 /// A running job hides any message but a refusal.
 fn draw_message(frame: &mut Frame, area: Rect, app: &App) {
     let text = &app.message.text;
-    let mut rows = match (app.message.tone, &app.job) {
-        (Tone::Refused, _) => wrap(&format!("✗ {text}"), area.width, app.theme.alarm()),
-        (_, Some(job)) => {
-            let seconds = job.since.elapsed().as_secs();
-            let progress = format!("{}... {seconds} s. Esc cancels.", job.label);
-            wrap(&progress, area.width, app.theme.accent())
-        }
-        (Tone::Saved, None) => wrap(&format!("✓ {text}"), area.width, app.theme.good()),
-        (Tone::Plain, None) => wrap(text, area.width, Style::new()),
+    let message = match (app.message.tone, &app.job) {
+        (Tone::Refused, _) => Text::Alarm(format!("✗ {text}")),
+        (_, Some(job)) => Text::Heading(format!(
+            "{}... {} s. Esc cancels.",
+            job.label,
+            job.since.elapsed().as_secs()
+        )),
+        (Tone::Saved, None) => Text::Saved(text.clone()),
+        (Tone::Plain, None) => Text::Plain(text.clone()),
     };
+    let mut rows = message.lines(area.width, app.theme);
     if rows.len() == 1 {
         rows.insert(0, rule(area.width));
     }
@@ -106,15 +146,15 @@ fn draw_operator(frame: &mut Frame, area: Rect, app: &App) -> Rect {
         Span::styled(printable(app.operator.as_str()), BOLD),
     ]);
     let width = label.width().min(usize::from(area.width / 2));
-    let [rest, right] = split_right(area, width as u16);
-    lines(frame, right, [label]);
+    let [rest, right] = split_right(area, width as u16 + 1);
+    lines(frame, right, [label.right_aligned()]);
     rest
 }
 
 fn draw_entry(frame: &mut Frame, area: Rect, app: &App) {
     let [prompt, field] =
         Layout::horizontal([Constraint::Length(2), Constraint::Fill(1)]).areas(area);
-    lines(frame, prompt, [Line::styled("> ", app.theme.accent())]);
+    lines(frame, prompt, [Line::styled("> ", BOLD)]);
 
     let hint = app.completion().map(completion_hint).unwrap_or_default();
     let text = Line::from(vec![app.line.value().into(), Span::styled(hint, DIM)]);
@@ -168,29 +208,5 @@ fn hints(app: &App) -> Hints {
             verbs: &[],
         };
     }
-    match &app.stage {
-        Stage::Folder(_) => Hints {
-            keys: &["↑↓ choose"],
-            verbs: &[
-                Verb::Open,
-                Verb::Scan,
-                Verb::ScanPools,
-                Verb::Practice,
-                Verb::Operator,
-                Verb::Quit,
-            ],
-        },
-        Stage::Preview(_) => Hints {
-            keys: &[],
-            verbs: &[
-                Verb::Start,
-                Verb::Set,
-                Verb::Details,
-                Verb::Home,
-                Verb::Quit,
-            ],
-        },
-        Stage::Setup(setup) => setup.hints(),
-        Stage::Work(work) => work.hints(),
-    }
+    app.hints()
 }

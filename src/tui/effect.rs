@@ -8,11 +8,12 @@ use super::dialog::Dialog;
 use super::jobs::{Cancellation, Task};
 use super::message::Message;
 use super::not_done::NotDone;
-use super::widgets::Pager;
+use super::widgets::Text;
 use crate::actions::{Action, Operation};
 use crate::campaign::Operator;
 use crate::export::Report;
 use crate::export::plan::PlanSummary;
+use crate::export::report::Outlook;
 use crate::folder::{Home, LastCampaigns};
 use crate::import::Loaded;
 use crate::intake::{Found, Request};
@@ -53,10 +54,8 @@ pub(super) enum Effect {
         plan: Result<PlanSummary, String>,
     },
     Offered(Option<LastCampaigns>),
-    Reported {
-        report: Box<Report>,
-        text: Pager,
-    },
+    Reported(Box<Report>, Vec<Text>),
+    Surveyed(Outlook),
 }
 
 impl Effect {
@@ -95,12 +94,19 @@ impl Effect {
     }
 
     /// One entry after another.
-    pub(super) fn save_all(mut operations: Vec<Operation>) -> Self {
+    pub(super) fn save_all(operations: Vec<Operation>) -> Self {
+        Self::save_all_then(operations, Self::Nothing)
+    }
+
+    pub(super) fn save_all_then(mut operations: Vec<Operation>, last: Self) -> Self {
         if operations.is_empty() {
-            return Self::Nothing;
+            return last;
         }
         let first = Box::new(operations.remove(0).into());
-        Self::Save(first, Some(Box::new(|_| Self::save_all(operations))))
+        Self::Save(
+            first,
+            Some(Box::new(|_| Self::save_all_then(operations, last))),
+        )
     }
 
     pub(super) fn is_write(&self) -> bool {

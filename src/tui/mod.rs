@@ -28,7 +28,7 @@
 //! | `joining`, `keep` | The pages on which a sheet joins a campaign, and on which settings become the lab's |
 //! | `effect` | What a line or a job may ask for |
 //! | `dialog`, `not_done` | A page or a question over the screen; why a line was refused |
-//! | `widgets` | Lists, pagers and wrapped text |
+//! | `widgets` | Panes, tables, charts, pagers and wrapped text |
 //! | `keyboard` | Tells pastes and scanners' frames from typing |
 //! | `keys` | From terminal events to actions |
 //! | `alt_codes`, `commands`, `jobs`, `message`, `paths`, `scanner`, `symbols`, `terminal`, `theme` | Parts that use no other |

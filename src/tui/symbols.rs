@@ -24,6 +24,7 @@ pub(super) fn replace_with_ascii(screen: &mut Buffer) {
             Some('✓') => '*',
             Some('✗') => 'X',
             Some('●') => '#',
+            Some('…') => '~',
             Some('\u{2800}') => ' ',
             // Braille, which draws the report's curve.
             Some('\u{2801}'..='\u{28ff}') => '*',

@@ -1,6 +1,8 @@
-//! The terminal's own background and 16 colours. Colour never carries a meaning alone.
+//! The terminal's own background and 16 colours. Colour never carries a meaning alone, and no sentence
+//! is in a colour that a light background would wash out.
 
 use ratatui::style::{Color, Modifier, Style};
+use ratatui::text::{Line, Span};
 
 use crate::evidence::{Test, TestState};
 use crate::model::{Call, Outcome};
@@ -32,12 +34,31 @@ impl Theme {
         self.tint(Color::Red).patch(BOLD)
     }
 
+    /// Black on a colour reads on any background.
+    fn on(self, colour: Color) -> Style {
+        if self.colour {
+            Style::new().fg(Color::Black).bg(colour)
+        } else {
+            HIGHLIGHT
+        }
+    }
+
+    /// For a sign or a single word.
     pub(super) fn caution(self) -> Style {
-        self.tint(Color::Yellow).patch(BOLD)
+        self.on(Color::Yellow)
+    }
+
+    pub(super) fn badge(self) -> Style {
+        self.on(Color::Cyan)
+    }
+
+    /// For an open question, and for samples that are in doubt.
+    pub(super) fn doubt(self) -> Style {
+        self.tint(Color::Magenta)
     }
 
     pub(super) fn accent(self) -> Style {
-        self.tint(Color::Cyan).patch(BOLD)
+        self.tint(Color::Cyan)
     }
 
     /// The symbol for a pool's result, and its style.
@@ -52,6 +73,23 @@ impl Theme {
             Some(Outcome::Invalid) => ("!", self.caution()),
             Some(Outcome::Inconclusive) => ("?", self.caution()),
         }
+    }
+
+    /// A symbol in its style, and its word. Only a positive's word has the colour too.
+    pub(super) fn marked(
+        self,
+        (symbol, style): (&'static str, Style),
+        word: &str,
+    ) -> Line<'static> {
+        let word_style = if symbol == "+" || style == DIM {
+            style
+        } else {
+            Style::new()
+        };
+        Line::from(vec![
+            Span::styled(symbol, style),
+            Span::styled(format!(" {word}"), word_style),
+        ])
     }
 
     /// The symbol for a sample's call, and its style.

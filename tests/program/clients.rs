@@ -117,7 +117,7 @@ fn a_veterinary_lab_gets_from_a_sheet_to_each_owners_report() {
     terminal.shows("call the internal control").send("\r");
     terminal.shows("Keep these answers").send("yes\r");
     terminal
-        .shows("19 tubes, 7 pools")
+        .shows("19 tubes, 6 pools and 1 single test")
         .send("start\r")
         .shows("issued round 1");
     terminal

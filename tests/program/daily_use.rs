@@ -46,7 +46,7 @@ fn two_days_need_only_sheets_and_the_second_asks_nothing() {
     finish_with_no_positive(&mut monday);
     monday
         .send("report\r")
-        .shows("or release")
+        .shows("or release for")
         .send("release\r");
     monday.shows("yes or no").send("yes\r");
     monday.shows("All calls are released");

@@ -99,7 +99,7 @@ fn work_at_the_bench(page: &str, example: &str) -> usize {
 #[test]
 fn each_walk_through_does_what_it_says() {
     for (name, commands, lines) in [
-        ("plate-lab", 8, 13),
+        ("plate-lab", 8, 12),
         ("analyser-lab", 7, 10),
         ("veterinary-lab", 7, 13),
     ] {
@@ -155,7 +155,7 @@ fn the_readmes_example_gives_the_report_that_it_shows() {
         .send("bench\rn\rn\rn\rp\r")
         .shows("recorded P006 positive");
     terminal.send("report\r");
-    for line in blocks("text\n")[0].lines().rev() {
+    for line in blocks("text\n")[0].lines() {
         terminal.shows(line);
     }
     terminal.send("export\r").shows("Wrote ward-report.html");

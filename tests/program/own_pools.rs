@@ -23,7 +23,7 @@ fn begin(flags: &str) -> Lab {
 fn an_analyser_lab_needs_only_a_scanner_and_an_export() {
     let lab = Lab::new();
     let mut terminal = Terminal::open(&lab, "");
-    terminal.shows("type scan-pools").send("scan-pools\r");
+    terminal.shows("scan-pools").send("scan-pools\r");
     terminal.shows("What do you make the pools in?").send("1\r");
     terminal.shows("What does the assay test for?").send("\r");
     terminal
@@ -179,7 +179,7 @@ fn a_school_sends_a_map_of_pools_that_were_made_at_collection() {
         .shows("Is this a new specimen?")
         .send("yes\r");
     terminal
-        .shows("added pool P003 of K3")
+        .shows("added the single test P003 of K3")
         .send("n\r")
         .shows("recorded P003 negative");
     assert_eq!(lab.json("status school.db")["collect_again"], json!(["K4"]));

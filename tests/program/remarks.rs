@@ -148,7 +148,7 @@ fn the_terminal_asks_about_remarks_on_one_screen_and_keeps_the_answer() {
     let lab = from_map(FOUR_TUBES, ANALYSER);
     lab.write("run.csv", WITH_REMARKS);
     let mut terminal = Terminal::open(&lab, "day.db --operator ann");
-    terminal.shows("F2 bench").send("import run.csv\r");
+    terminal.shows("F2 Bench").send("import run.csv\r");
     terminal
         .shows("1  \"U7Q\" under Flags")
         .shows("2  \"foam on top\" under Remark")
@@ -169,7 +169,7 @@ fn the_terminal_asks_about_remarks_on_one_screen_and_keeps_the_answer() {
     lab.write("more.csv", "Sample ID,Result,Flags\nT5,Negative,U7Q\n");
     let mut terminal = Terminal::open(&lab, "tue.db --operator ann");
     terminal
-        .shows("F2 bench")
+        .shows("F2 Bench")
         .send("import more.csv\r")
         .shows("Record 1 result?");
     terminal.kill();
@@ -339,7 +339,7 @@ fn the_lab_says_which_column_is_which() {
             .contains("export")
     );
     let mut terminal = Terminal::open(&lab, "day.db --operator ann");
-    terminal.shows("F2 bench").send("import run.csv\r");
+    terminal.shows("F2 Bench").send("import run.csv\r");
     terminal
         .shows("eins | T1 | Negative")
         .shows("3  Probe, with barcodes")
@@ -390,7 +390,7 @@ fn wells_that_are_not_this_plates_are_noticed() {
 
     lab.write("run.csv", wells_in_use("ABCDE", "24.9", 26.8));
     let mut terminal = Terminal::open(&lab, "day.db --operator ann");
-    terminal.shows("F2 bench").send("import run.csv\r");
+    terminal.shows("F2 Bench").send("import run.csv\r");
     terminal
         .shows("Is this really plate 2?")
         .shows("C1, D1, E1");
@@ -407,7 +407,7 @@ fn an_internal_control_in_every_reaction_is_asked_about_once() {
     assert!(warnings().contains("IPC"));
     let mut terminal = Terminal::open(&lab, "day.db --operator ann");
     terminal
-        .shows("F2 bench")
+        .shows("F2 Bench")
         .send("import run.csv\r")
         .shows("added to every reaction?")
         .send("1\r");

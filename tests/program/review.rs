@@ -96,6 +96,9 @@ fn a_samples_own_later_test_answers_the_doubt_about_its_pool() {
     assert_eq!(held(&lab), "S1 S2");
     work(&lab, "record P003=negative");
     assert_eq!(held(&lab), "S2");
+    assert_eq!(lab.json("status day.db")["report"], "final");
+    work(&lab, "urgent S2; record P004=positive");
+    assert_eq!(lab.json("status day.db")["amended"], true);
 }
 
 #[test]
@@ -158,7 +161,7 @@ fn the_terminal_holds_flagged_calls_and_offers_to_approve_or_retest_them() {
     terminal.shows("2 ready, 2 held for review").send("yes\r");
     terminal.shows("2 calls still held").send("review S2\r");
     terminal.shows("1 call held for review").send("alone\r");
-    terminal.shows("added pool P003 of S2").send("P003 neg\r");
+    terminal.shows("added 1 single test").send("P003 neg\r");
     terminal.shows("recorded P003").send("review\r");
     terminal
         .shows("S1: negative")

@@ -85,8 +85,8 @@ fn a_week_of_two_deliveries_and_one_run_a_day() {
             .send(&format!("report d{day}am\r"))
             .shows(&format!("Batch d{day}am: final report"));
         terminal
-            .shows(&format!("+ Positive: d{day}am-3"))
-            .shows("Testing everyone");
+            .shows(&format!("+ d{day}am-3"))
+            .shows("Tests used: 6,");
         terminal
             .send("export csv\r")
             .shows(&format!("d{day}am-report.csv"));
@@ -277,7 +277,7 @@ fn a_tube_that_is_pending_in_another_campaign_stops_the_terminal_and_warns_a_scr
     terminal
         .shows("Has plate 1 been run?")
         .send("1\r")
-        .shows("Saved: issued 1 pool");
+        .shows("Saved: issued 1 single test");
     assert_eq!(
         each(&lab.json("status mon.db")["batches"], "samples"),
         [4, 1]
@@ -381,7 +381,7 @@ fn a_new_specimen_whose_id_is_still_pending_is_held_back_and_not_forgotten() {
     terminal
         .shows("Join: 1 new pool")
         .send("1\r")
-        .shows("Saved: issued 1 pool");
+        .shows("Saved: issued 1 single test");
     assert_eq!(
         each(&lab.json("status mon.db")["batches"], "samples"),
         [8, 2, 1]

@@ -43,7 +43,7 @@ fn start_enter_undo_die_resume_finish_export() {
         .shows("Complete: 1 positive, 23 negative");
     terminal
         .send("report\r")
-        .shows("Positive: SPN-0021")
+        .shows("+ SPN-0021")
         .send("export\r")
         .shows("Wrote day-report.html");
     terminal.send("quit\r").until(|screen| {

@@ -96,7 +96,7 @@ fn notes(draft: &Draft, comparison: &Comparison, chosen: &Row) -> Vec<String> {
     lines.extend(table::ways(comparison));
     let bounds = chosen.runs_as.bounds(&draft.population, &settings.protocol);
     lines.extend(entropy_line(draft, chosen));
-    lines.extend(bound_lines(&bounds));
+    lines.extend(bound_lines(&bounds).filter(|_| chosen.runs_as.theorem.is_some()));
     lines
 }
 
@@ -137,7 +137,10 @@ pub(crate) fn limits_line(settings: &Settings) -> String {
 pub(crate) fn verdict(settings: &Settings, row: &Row) -> String {
     let mut sentence = row.strategy.to_string();
     if row.strategy == StrategyName::Auto {
-        sentence += &format!(" (runs {})", row.runs_as);
+        sentence += &match row.runs_as.in_words(&settings.protocol) {
+            words if settings.protocol.pool_by.is_the_labs() => format!(" ({words})"),
+            _ => format!(" (runs {})", row.runs_as),
+        };
     }
     let tests = row.forecast.expected_tests;
     let rounds = count(row.forecast.rounds, "round");
@@ -145,7 +148,7 @@ pub(crate) fn verdict(settings: &Settings, row: &Row) -> String {
 
     let cost = Cost::of(settings, &row.forecast);
     if let Some(price) = cost.price {
-        sentence += &format!(", cost {price:.2}");
+        sentence += &format!(", cost {price:.0}");
     }
     if let Some(hours) = cost.hours {
         sentence += &format!(", {} hours", (hours * 10.0).round() / 10.0);

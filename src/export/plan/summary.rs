@@ -2,9 +2,10 @@
 
 use super::advice::{error_bound_warning, loss_remark, smaller_pools_note, warning};
 use super::{Cost, LEAST_SHOWN};
-use crate::campaign::{Campaign, Draft};
-use crate::model::Probability;
+use crate::campaign::{Campaign, Draft, Event, Score};
+use crate::export::report::{PRIOR_BANDS, band_of};
 use crate::model::text::{count, percent, printable};
+use crate::model::{Probability, count_tests};
 use crate::planning::{self, Comparison, Forecast, Loss};
 use crate::settings::Settings;
 use crate::strategy::StrategyName;
@@ -12,6 +13,9 @@ use crate::strategy::StrategyName;
 pub(crate) struct PlanSummary {
     /// Such as "94 tubes, 9 pools, about 24 tests in 3 runs".
     pub(crate) headline: String,
+    pub(crate) score: Score,
+    /// How many samples are in each of the [`PRIOR_BANDS`].
+    pub(crate) spread: [usize; PRIOR_BANDS.len()],
     pub(crate) remarks: Vec<String>,
     pub(crate) warnings: Vec<String>,
     /// Two, or none if there is nothing to choose.
@@ -28,14 +32,13 @@ impl PlanSummary {
     pub(crate) fn of(draft: &Draft, begun: &Campaign, may_choose_its_runs: bool) -> Self {
         let settings = &draft.settings;
         let forecast = &begun.start().forecast;
-        let pools = begun
-            .next_round()
-            .map_or(0, |round| round.pools_issued().len());
+        let first_round = begun.next_round();
+        let pools = first_round.as_ref().map_or(&[][..], Event::pools_issued);
         let runs = forecast.rounds.min(settings.protocol.limits.rounds.get());
         let headline = format!(
             "{}, {}, about {} in {}",
             count(draft.population.len(), "tube"),
-            count(pools, "pool"),
+            count_tests(pools),
             count(forecast.expected_tests.round() as usize, "test"),
             count(runs, "run")
         );
@@ -66,8 +69,14 @@ impl PlanSummary {
         if settings.protocol.is_one_round_design {
             warnings.extend(one_round_warnings(draft));
         }
+        let mut spread = [0; PRIOR_BANDS.len()];
+        for &prior in draft.population.priors() {
+            spread[band_of(prior)] += 1;
+        }
         Self {
             headline,
+            score: begun.score_of(&begun.everyone()),
+            spread,
             remarks,
             warnings,
             ways_to_retest: may_choose_its_runs
@@ -135,7 +144,7 @@ fn remarks(draft: &Draft, forecast: &Forecast) -> Vec<String> {
     }
     let cost = Cost::of(&draft.settings, forecast);
     if let Some(price) = cost.price {
-        remarks.push(format!("The tests cost about {price:.2}."));
+        remarks.push(format!("The tests cost about {price:.0}."));
     }
     if let Some(hours) = cost.hours {
         remarks.push(format!("The runs take up to {hours:.1} hours."));

@@ -79,7 +79,7 @@ pub(super) fn cost_cells(settings: &Settings, row: &Row) -> String {
     let cost = Cost::of(settings, &row.forecast);
     let mut cells = String::new();
     if let Some(price) = cost.price {
-        cells += &format!(" {price:>9.2}");
+        cells += &format!(" {price:>9.0}");
     }
     if let Some(hours) = cost.hours {
         cells += &format!(" {hours:>9.1}");

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Report;
+use crate::campaign::Score;
 use crate::inference::bounds::{self, Bound};
 use crate::model::Call;
 use crate::model::text::count;
@@ -10,14 +11,55 @@ use crate::model::text::count;
 /// A smaller benchmark is shown as 0.0, and a ratio to that would mean nothing.
 const LEAST_BENCHMARK: f64 = 0.05;
 
-const TESTS_USED: &str = "Tests used";
-const EVERYONE: &str = "Testing everyone";
-const PLAN: &str = "Plan at the start";
-const OUR_POOLS: &str = "poolwise's pools";
-const ENTROPY: &str = "Entropy bound";
+/// One bar of tests against entropy, on the screen and on the page.
+pub(crate) struct Benchmark {
+    pub(crate) label: &'static str,
+    pub(crate) tests: f64,
+    pub(crate) figure: String,
+}
 
-const ENTROPY_MEANS: &str =
-    "The entropy is the fewest tests that any plan could average on these samples.";
+impl Benchmark {
+    pub(crate) const ENTROPY: &str = "Entropy";
+    pub(crate) const USED: &str = "Used";
+    pub(crate) const ALONE: &str = "Each alone";
+
+    /// Before any test, there is no bar for those used.
+    pub(crate) fn all_of(score: &Score) -> Vec<Self> {
+        let bar = |label, tests: f64, figure| Self {
+            label,
+            tests,
+            figure,
+        };
+        let mut bars = vec![
+            bar(
+                Self::ENTROPY,
+                score.entropy,
+                format!("{:.1}", score.entropy),
+            ),
+            bar("Planned", score.planned, format!("{:.1}", score.planned)),
+        ];
+        bars.extend(
+            (score.tests > 0.0)
+                .then(|| bar(Self::USED, score.tests, to_a_tenth(score.tests).to_string())),
+        );
+        bars.push(bar(
+            Self::ALONE,
+            score.samples as f64,
+            score.samples.to_string(),
+        ));
+        bars
+    }
+
+    /// What the bars mean.
+    pub(crate) fn caption(score: &Score) -> String {
+        const MEANING: &str = "the fewest tests that any plan could average";
+        if score.called < score.samples || score.entropy < LEAST_BENCHMARK {
+            return format!("The entropy is {MEANING}, given the samples' risks.");
+        }
+        let (used, times) = (to_a_tenth(score.tests), score.tests / score.entropy);
+        format!("Tests used: {used}, or {times:.2} times the entropy. That is {MEANING}.")
+    }
+}
 
 pub(super) struct Figure {
     pub(super) label: &'static str,
@@ -25,35 +67,25 @@ pub(super) struct Figure {
 }
 
 impl Figure {
-    /// Whether it can be understood without the paper.
-    pub(super) fn is_plain(&self) -> bool {
-        [TESTS_USED, EVERYONE, PLAN, OUR_POOLS].contains(&self.label)
-    }
-
     pub(super) fn line(&self) -> String {
         format!("{:<18} {}", self.label, self.value)
     }
 }
 
 impl Report {
-    /// The plain figures, then tests against entropy and what that means.
-    pub(crate) fn main_figure_lines(&self) -> Vec<String> {
-        let mut lines = Vec::new();
-        let mut entropy = Vec::new();
-        for figure in self.figures() {
-            if figure.is_plain() {
-                lines.push(figure.line());
-            } else if figure.label == ENTROPY {
-                entropy = vec![figure.line(), self.entropy_means()];
-            }
-        }
-        lines.extend(entropy);
-        lines
+    pub(crate) fn score(&self) -> Score {
+        self.campaign.score_of(&self.scope)
+    }
+
+    /// Its bounds are shown only then. The JSON has them always.
+    pub(super) fn is_by_the_paper(&self) -> bool {
+        self.strategy().theorem.is_some()
     }
 
     pub(super) fn entropy_means(&self) -> String {
         if !self.campaign.targets().are_several() {
-            return ENTROPY_MEANS.into();
+            return "The entropy is the fewest tests that any plan could average on these samples."
+                .into();
         }
         let population = self.population();
         format!(
@@ -62,15 +94,6 @@ impl Report {
             population.target_count(),
             population.entropy_bits()
         )
-    }
-
-    /// Those that the main lines leave out.
-    pub(crate) fn other_figure_lines(&self) -> Vec<String> {
-        self.figures()
-            .iter()
-            .filter(|figure| !figure.is_plain() && figure.label != ENTROPY)
-            .map(Figure::line)
-            .collect()
     }
 
     pub(super) fn bounds(&self) -> Vec<Bound> {
@@ -99,7 +122,7 @@ impl Report {
     }
 
     /// Tests that went on repeats and retests.
-    pub(super) fn repairs(&self) -> usize {
+    fn repairs(&self) -> usize {
         self.tests()
             .filter(|test| test.is_used() && test.pool.purpose.is_repair())
             .count()
@@ -107,11 +130,7 @@ impl Report {
 
     pub(super) fn figures(&self) -> Vec<Figure> {
         let population = &self.population();
-        let entropy = if self.is_finished() {
-            self.answered().entropy_bound
-        } else {
-            population.entropy_bound()
-        };
+        let entropy = self.score().entropy;
         let unit = if self.campaign.targets().are_several() {
             "tests"
         } else {
@@ -119,36 +138,38 @@ impl Report {
         };
         let mut figures = vec![
             Figure {
-                label: TESTS_USED,
+                label: "Tests used",
                 value: self.tests_in_words(),
             },
             Figure {
-                label: EVERYONE,
+                label: "Testing everyone",
                 value: self.testing_everyone(),
             },
             Figure {
-                label: ENTROPY,
+                label: "Entropy bound",
                 value: self.against(entropy, unit),
             },
             Figure {
-                label: PLAN,
+                label: "Plan at the start",
                 value: self.against(self.expected_tests(), "tests"),
             },
-            Figure {
+        ];
+        if self.is_by_the_paper() {
+            figures.push(Figure {
                 label: "Paper's 2H+6μ",
                 value: self.against(bounds::laminar_mean(population), "tests"),
-            },
-        ];
+            });
+        }
         if let Some(ours) = self.with_our_pools() {
             figures.push(Figure {
-                label: OUR_POOLS,
+                label: "poolwise's pools",
                 value: format!(
                     "{ours:.1} tests expected, against {:.1} with the lab's",
                     self.expected_tests()
                 ),
             });
         }
-        if let Some(bits) = self.information_bits() {
+        if let Some(bits) = self.information_bits().filter(|_| self.is_by_the_paper()) {
             let value = if bits.is_finite() {
                 self.against(bits, "bits")
             } else {

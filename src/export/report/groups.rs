@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::{Report, SampleRow};
 use crate::learning::{Rate, Readings};
 use crate::model::text::{percent, printable};
-use crate::model::{Call, Target, TargetName};
+use crate::model::{Call, Probability, Target, TargetName};
 
 const CLUSTERS: &str = "The rate is from the pools, and reads low if positives cluster in them.";
 
@@ -114,6 +114,17 @@ impl Report {
         lines
     }
 
+    /// The headings, and then a row for each group.
+    pub(crate) fn group_cells(&self) -> &[[String; 7]] {
+        self.group_cells.get_or_init(|| {
+            let rows = self.groups().into_iter().map(|group| group.cells());
+            [Group::HEADINGS.map(String::from)]
+                .into_iter()
+                .chain(rows)
+                .collect()
+        })
+    }
+
     pub(super) fn groups(&self) -> Vec<Group<'_>> {
         self.campaign
             .targets()
@@ -177,10 +188,17 @@ fn group_name<'a>(row: &SampleRow<'a>) -> &'a str {
     row.sample
         .group
         .as_deref()
-        .unwrap_or(match row.prior.get() {
-            ..0.01 => "prior below 1%",
-            0.01..0.05 => "prior 1% to 5%",
-            0.05..0.2 => "prior 5% to 20%",
-            _ => "prior 20% or more",
-        })
+        .unwrap_or(PRIOR_BANDS[band_of(row.prior)])
+}
+
+pub(crate) const PRIOR_BANDS: [&str; 4] = [
+    "prior below 1%",
+    "prior 1% to 5%",
+    "prior 5% to 20%",
+    "prior 20% or more",
+];
+
+/// Its place among the [`PRIOR_BANDS`].
+pub(crate) fn band_of(prior: Probability) -> usize {
+    [0.01, 0.05, 0.2].partition_point(|&least| least <= prior.get())
 }

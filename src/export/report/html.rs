@@ -1,10 +1,10 @@
-//! The report to print and sign. The paper's terms come only after the signature.
+//! The report to print and sign. It leads with the positives, and with tests against entropy.
 
 use anyhow::Result;
 use maud::{Markup, PreEscaped, html};
 use plotters::prelude::SeriesLabelPosition;
 
-use super::efficiency::Figure;
+use super::efficiency::{Benchmark, Figure};
 use super::groups::Group;
 use super::{Report, SampleRow, Section};
 use crate::export::Out;
@@ -24,32 +24,31 @@ impl Report {
             @for banner in self.banners() {
                 p.banner { (banner) }
             }
+            (self.positives_section())
+            (self.list(Section::Attention))
+            (self.efficiency_section()?)
             @for &section in Section::ALL {
-                (self.section_before_the_signature(section))
+                (self.section_after_the_lead(section))
             }
             (self.release_section())
-            div.appendix {
-                (self.efficiency_section()?)
-                (self.list(Section::Method))
-            }
         };
         write_page(out, &self.title(), &body)
     }
 
-    fn section_before_the_signature(&self, section: Section) -> Markup {
+    fn section_after_the_lead(&self, section: Section) -> Markup {
         match section {
-            Section::Positives => self.positives_section(),
-            Section::Tests => html! {
-                h2 { (section) }
-                (figure_table(self.figures().into_iter().filter(Figure::is_plain)))
-            },
-            Section::Groups => html! {
-                (self.groups_section())
+            Section::Groups => self.groups_section(),
+            Section::Method => html! {
+                (self.list(section))
                 h2 { "Every sample" }
                 div.small { (self.sample_table(self.samples())) }
             },
-            // The rate stands above the groups' table, and the other two are in the appendix.
-            Section::Rate | Section::Reading | Section::Method => html! {},
+            // The rate stands above the groups' table, and the others are in the lead.
+            Section::Positives
+            | Section::Attention
+            | Section::Tests
+            | Section::Rate
+            | Section::Reading => html! {},
             _ => self.list(section),
         }
     }
@@ -82,19 +81,30 @@ impl Report {
     }
 
     fn efficiency_section(&self) -> Result<Markup> {
+        let bars = Benchmark::all_of(&self.score());
+        let longest = bars.iter().map(|bar| bar.tests).fold(1.0, f64::max);
         Ok(html! {
-            h2 { "Appendix: how well the pooling did" }
+            div.together {
+                h2 { "Tests against entropy" }
+                div.bars {
+                    @for bar in &bars {
+                        span { (bar.label) }
+                        div { div.bar.used[bar.label == Benchmark::USED] style=(format!("width: {:.1}%", 100.0 * bar.tests / longest)) {} }
+                        strong.number { (bar.figure) }
+                    }
+                }
+                p { (self.entropy_means()) }
+                figure {
+                    (PreEscaped(self.chart()?))
+                    figcaption.small {
+                        "Each sample's uncertainty, added up. "
+                        "It rises when a positive pool puts its samples in doubt."
+                    }
+                }
+            }
             (figure_table(self.figures().into_iter()))
-            p { (self.entropy_means()) }
             @for sentence in self.reading() {
                 p { (sentence) }
-            }
-            figure {
-                (PreEscaped(self.chart()?))
-                figcaption.small {
-                    "Each sample's uncertainty, added up. "
-                    "It rises when a positive pool puts its samples in doubt."
-                }
             }
         })
     }
@@ -216,10 +226,10 @@ impl Report {
             },
         ];
         let plot = Plot {
-            title: "Uncertainty left",
+            title: "Bits still unknown",
             x_label: "tests used",
             y_label: "bits",
-            height: 270,
+            height: 230,
             legend: SeriesLabelPosition::UpperRight,
             series,
         };

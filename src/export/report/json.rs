@@ -311,7 +311,7 @@ pub(crate) fn entry_json(campaign: &Campaign, entry: &Entry) -> Value {
     let mut object = json!({ "entry": entry.number,
         "at": entry.stamp.at,
         "operator": entry.stamp.operator,
-        "what": campaign.describe(entry),
+        "what": campaign.describe_for_scripts(entry),
         "undone": campaign.is_undone(entry),
         "file": file,
         "results": readings, });

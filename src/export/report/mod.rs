@@ -1,6 +1,6 @@
 //! The one model behind every report.
 //!
-//! Its `scope` is the campaign or one batch. What it says is worked out in `overview`, `answered`, `efficiency`, `reading`, `groups`, `curve`,
+//! Its `scope` is the campaign or one batch. What it says is worked out in `overview`, `answered`, `efficiency`, `reading`, `groups`, `outlook`,
 //! `origin`, `targets`, `checks`, `review` and `audit`.
 //! `sections` puts that in order, and `text`, `tables`, `json`, `html` and `xlsx` lay it out, each in its format. `release` and `client` write what
 //! leaves the lab.
@@ -10,12 +10,12 @@ mod audit;
 mod checks;
 mod client;
 mod client_files;
-mod curve;
 mod efficiency;
 mod groups;
 mod html;
 mod json;
 mod origin;
+mod outlook;
 mod overview;
 mod reading;
 mod release;
@@ -37,7 +37,10 @@ use std::sync::OnceLock;
 use anyhow::Result;
 
 pub(crate) use client_files::write_client_reports;
+pub(crate) use efficiency::Benchmark;
+pub(crate) use groups::{PRIOR_BANDS, band_of};
 pub(crate) use json::{PoolJson, entry_json};
+pub(crate) use outlook::Outlook;
 pub(crate) use release::check_release_form;
 pub(crate) use sections::Section;
 pub(crate) use targets::{ByName, add_result, cts_of_the_only_target};
@@ -94,6 +97,7 @@ pub(crate) struct Report {
     amendments: Vec<Amendment>,
     /// Costly, and not every format shows it.
     curve: OnceLock<Vec<(f64, f64)>>,
+    group_cells: OnceLock<Vec<[String; 7]>>,
     /// For each target.
     rates: OnceLock<Vec<Option<Rate>>>,
 }
@@ -136,7 +140,7 @@ impl Report {
         });
         let pools_of = pools_of_each_sample(&campaign, &scope);
         let notes = Notes::of(&campaign);
-        let posteriors = posteriors(&campaign, &scope);
+        let posteriors = outlook::posteriors(&campaign, &scope);
         let mut amendments = campaign.amendments()?;
         amendments.retain(|amendment| batch.is_none_or(|batch| amendment.batch == batch));
         Ok(Self {
@@ -151,6 +155,7 @@ impl Report {
             notes,
             amendments,
             curve: OnceLock::new(),
+            group_cells: OnceLock::new(),
             rates: OnceLock::new(),
         })
     }
@@ -270,38 +275,6 @@ fn pools_of_each_sample(campaign: &Campaign, scope: &Range<usize>) -> Vec<Vec<Po
         }
     }
     pools_of
-}
-
-fn posteriors(campaign: &Campaign, scope: &Range<usize>) -> Vec<Posterior> {
-    let mut by_target: Vec<Posterior> = campaign
-        .targets()
-        .all()
-        .map(|_| Posterior::default())
-        .collect();
-    for excerpt in campaign.excerpts(scope) {
-        let (case, first) = (excerpt.case(), excerpt.first_sample());
-        let wanted =
-            scope.start.saturating_sub(first)..(scope.end - first).min(case.population.len());
-        for (all, case) in by_target.iter_mut().zip(case.targets()) {
-            let posterior = case.posterior();
-            all.probability
-                .extend(&posterior.probability[wanted.clone()]);
-            all.exact.extend(&posterior.exact[wanted.clone()]);
-        }
-    }
-    for (samples, excerpt) in campaign.excerpts_left_behind(scope) {
-        let (first, place) = (
-            samples.start - excerpt.first_sample(),
-            samples.start - scope.start,
-        );
-        let (own, places) = (first..first + samples.len(), place..place + samples.len());
-        for (all, case) in by_target.iter_mut().zip(excerpt.case().targets()) {
-            let posterior = case.posterior();
-            all.probability[places.clone()].copy_from_slice(&posterior.probability[own.clone()]);
-            all.exact[places.clone()].copy_from_slice(&posterior.exact[own.clone()]);
-        }
-    }
-    by_target
 }
 
 /// All the notes on each sample, pool and plate, joined into one text.

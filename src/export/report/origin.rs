@@ -84,11 +84,12 @@ impl Report {
         format!("{}Ct {:.1}", if is_own { "" } else { "pool " }, ct.get())
     }
 
-    /// Each positive's id, with its targets and Cts if it has any.
-    pub(crate) fn positives_with_cts(&self) -> impl Iterator<Item = String> {
-        self.carriers().map(|row| match self.found_in(&row) {
-            ct if ct.is_empty() => row.sample.id.to_string(),
-            ct => format!("{} ({ct})", row.sample.id),
+    /// Each positive's id, with its targets, its Cts and how it was tested.
+    pub(crate) fn positives_in_brief(&self) -> impl Iterator<Item = String> {
+        self.carriers().map(|row| {
+            let mut parts = vec![self.found_in(&row), self.basis_in_words(&row)];
+            parts.retain(|part| !part.is_empty());
+            format!("{}  {}", row.sample.id, parts.join(", "))
         })
     }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::Report;
 use crate::campaign::{Amendment, Cause};
 use crate::export::plan::limits_line;
-use crate::model::text::{count, printable, some_of};
+use crate::model::text::{capitalised, count, printable, some_of};
 use crate::model::{Call, Sample};
 use crate::settings::Settings;
 use crate::strategy::Strategy;
@@ -41,7 +41,7 @@ impl Report {
                     .count(Call::Pending, self.scope.clone()),
                 "sample",
             );
-            let open = count(self.campaign.open_pools_of(&self.scope), "open pool");
+            let open = count(self.campaign.open_pools_of(&self.scope), "open test");
             banners.push(format!(
                 "INTERIM: not finished, with {pending} pending and {open}."
             ));
@@ -172,7 +172,10 @@ impl Report {
         let strategy = self.strategy();
         let seed = settings.seed.unwrap_or(self.campaign.seed());
         let limits = limits_line(settings);
-        let mut method = format!("Strategy {strategy}, seed {seed}; {limits}.");
+        let mut method = format!(
+            "{}, seed {seed}; {limits}.",
+            capitalised(&strategy.in_words(&settings.protocol))
+        );
         if settings.protocol.assay.is_perfect() {
             method += " The assay is taken to be perfect.";
         }

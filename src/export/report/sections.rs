@@ -4,7 +4,6 @@
 //! better layout for that section, such as a table.
 
 use super::efficiency::Figure;
-use super::groups::Group;
 use super::{Report, SampleRow};
 use crate::export::plan::bound_lines;
 use crate::model::text::printable;
@@ -15,10 +14,10 @@ words! {
         Positives = "Positive",
         CollectAgain = "Collect again from",
         ByTarget = "By target",
-        Batches = "Batches",
         Attention = "Needs attention",
         Review = "Review",
         Tests = "Tests",
+        Batches = "Batches",
         Reading = "What this means",
         Rate = "Rate",
         Groups = "Risk groups",
@@ -64,7 +63,7 @@ impl Report {
             Section::Tests => self.figure_lines(),
             Section::Reading => self.reading(),
             Section::Rate => self.rate_lines(),
-            Section::Groups => self.group_lines(),
+            Section::Groups => self.group_cells().iter().cloned().map(group_line).collect(),
             Section::PlateNotes => self.plate_lines(),
             Section::Controls => self.control_lines(),
             Section::Events => self.irregularities(),
@@ -94,7 +93,9 @@ impl Report {
 
     fn method_lines(&self) -> Vec<String> {
         let mut lines = vec![self.method()];
-        lines.extend(bound_lines(&self.bounds()));
+        if self.is_by_the_paper() {
+            lines.extend(bound_lines(&self.bounds()));
+        }
         lines
     }
 
@@ -102,14 +103,6 @@ impl Report {
         let mut lines: Vec<String> = self.figures().iter().map(Figure::line).collect();
         if self.campaign.targets().are_several() {
             lines.push(self.entropy_means());
-        }
-        lines
-    }
-
-    fn group_lines(&self) -> Vec<String> {
-        let mut lines = vec![group_line(Group::HEADINGS.map(String::from))];
-        for group in self.groups() {
-            lines.push(group_line(group.cells()));
         }
         lines
     }

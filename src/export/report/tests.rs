@@ -125,37 +125,23 @@ fn the_information_is_minus_log2_of_the_outcomes_chance() {
 }
 
 #[test]
-fn wrong_priors_a_poor_plan_and_luck_are_told_apart() {
+fn wrong_priors_and_luck_are_told_apart() {
     let reading = |campaign: &Campaign| report(campaign).reading().join(" ");
     let every = |step: usize| (1..=1000).step_by(step).collect::<Vec<_>>();
     let too_low = reading(&finished(&[0.02; 1000], &every(22)));
     assert!(
-        too_low.contains("priors were too low: 46 positives found, 20.0 expected")
-            && too_low.contains("not to blame"),
+        too_low.contains("priors were too low: 46 positives found, 20.0 expected"),
         "{too_low}"
     );
     let fitting = reading(&finished(&[0.02; 1000], &every(50)));
     assert!(
-        fitting.contains("priors fit")
-            && fitting.contains("as forecast")
-            && !fitting.contains("luck"),
+        fitting.contains("priors fit") && !fitting.contains("luck"),
         "{fitting}"
     );
     let lucky = reading(&finished(&[0.02; 1000], &every(250)));
     assert!(
         lucky.contains("too high") && lucky.contains("is luck"),
         "{lucky}"
-    );
-    let mut poor = begin(&[0.02; 1000], "strategy=individual");
-    poor.finish(&every(50));
-    assert!(reading(&poor).contains("priors fit") && reading(&poor).contains("far from the ideal"));
-    let mut small =
-        crate::simulate::begin(&crate::import::Example::FirstTry.draft().unwrap(), 1).unwrap();
-    small.finish(&[14]);
-    assert!(
-        reading(&small).contains("within chance for a batch of this size"),
-        "{}",
-        reading(&small)
     );
     assert!(reading(&finished(&[0.0, 0.1], &[1])).contains("priors were wrong"));
 }
@@ -242,12 +228,30 @@ fn priors_are_judged_by_what_the_plan_could_find() {
 }
 
 #[test]
-fn the_papers_terms_come_only_after_the_signature() {
+fn the_page_leads_with_the_positives_and_the_entropy() {
     let page = text(&finished(&[0.02; 8], &[3]), ReportFormat::Html);
-    let (signed, appendix) = page.split_once("Signature").unwrap();
-    assert!(signed.contains("Tests used"));
-    for term in ["Entropy", "entropy", "bits", "2H+6μ", "Strategy"] {
-        assert!(!signed.contains(term), "{term}");
-        assert!(appendix.contains(term), "{term}");
+    let places = [
+        "Positive samples",
+        "Tests against entropy",
+        "<svg",
+        "Every sample",
+        "Signature",
+    ];
+    assert!(places.map(|words| page.find(words).unwrap()).is_sorted());
+}
+
+#[test]
+fn the_papers_bounds_are_shown_only_with_its_strategies_or_in_the_json() {
+    for (strategy, is_shown) in [("max-entropy", true), ("dorfman", false), ("auto", false)] {
+        let mut campaign = begin(&[0.02; 8], &format!("strategy={strategy}"));
+        campaign.finish(&[3]);
+        for format in [ReportFormat::Text, ReportFormat::Html] {
+            assert_eq!(
+                text(&campaign, format).contains("2H+6μ"),
+                is_shown,
+                "{strategy}"
+            );
+        }
+        assert!(text(&campaign, ReportFormat::Json).contains("2H+6μ"));
     }
 }

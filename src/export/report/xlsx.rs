@@ -51,8 +51,11 @@ impl Report {
         let mut rows = Vec::new();
         match section {
             Section::Positives => {
-                let positives = some_of(self.positives_with_cts(), MOST_NAMED);
-                rows.push(labelled(section.word(), positives));
+                let positives = self.carriers().map(|row| match self.found_in(&row) {
+                    found if found.is_empty() => row.sample.id.to_string(),
+                    found => format!("{} ({found})", row.sample.id),
+                });
+                rows.push(labelled(section.word(), some_of(positives, MOST_NAMED)));
             }
             Section::Tests => {
                 for figure in self.figures() {

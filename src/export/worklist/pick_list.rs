@@ -11,6 +11,7 @@ use crate::campaign::Moves;
 use crate::evidence::Test;
 use crate::export::Out;
 use crate::export::page::write_page;
+use crate::model::count_tests;
 use crate::model::text::{count, printable};
 use crate::model::{Layout, PoolId, Slot, Well};
 
@@ -39,7 +40,7 @@ impl<'a> Worklist<'a> {
         let body = html! {
             h1 { (title) }
             p {
-                (count(self.tests.len(), "pool")) ", "
+                (count_tests(self.tests.iter().map(|test| &test.pool))) ", "
                 (count(self.transfers().len(), "transfer"))
                 ". Pipetted by: ____________________ Date: ____________"
             }

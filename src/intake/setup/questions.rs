@@ -150,7 +150,7 @@ impl Question {
             options: vec![
                 Answer::new("Retest its tubes", &[("late_signal", "retest")]),
                 Answer::new(
-                    "Call it negative, and flag its samples in the report",
+                    "Call it negative, but hold its samples for review",
                     &[("late_signal", "flag")],
                 ),
             ],

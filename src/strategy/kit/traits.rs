@@ -73,6 +73,15 @@ impl Strategy {
     }
 
     /// The paper's bounds for a campaign that is run this way.
+    /// Where the lab makes the pools, a strategy only plans what follows a positive one.
+    pub(crate) fn in_words(&self, protocol: &Protocol) -> String {
+        match (protocol.pool_by.is_the_labs(), self.ever_pools()) {
+            (false, _) => format!("strategy {self}"),
+            (true, false) => "the lab's own pools, then single tests".into(),
+            (true, true) => format!("the lab's own pools, then {self}"),
+        }
+    }
+
     pub(crate) fn bounds(&self, population: &Population, protocol: &Protocol) -> Vec<Bound> {
         bounds::applicable(population, protocol, self.theorem)
     }

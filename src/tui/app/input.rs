@@ -7,7 +7,7 @@ use crate::folder;
 use crate::import::is_meant_as_a_result;
 use crate::intake::Request;
 use crate::model::text::{printable, quoted};
-use crate::model::{PoolName, Targets};
+use crate::model::{Outcome, PoolName, Targets, Word};
 use crate::tui::commands::{Arguments, Command, Completion, Scope, Verb};
 use crate::tui::dialog::Manner;
 use crate::tui::effect::{Effect, Reply};
@@ -20,7 +20,7 @@ use crate::tui::{paths, scanner};
 /// Keeps a stuck key or a huge paste from slowing the screen.
 const LONGEST_LINE: usize = 4000;
 /// In fewer rows the highlighted pool may not show.
-const SHORTEST_BENCH: u16 = 9;
+const SHORTEST_BENCH: u16 = 12;
 
 const CANCELLED: &str = "Cancelled. Nothing changed.";
 
@@ -85,6 +85,37 @@ impl App {
         Command::completion(line, self.scope(), self.has_plates())
     }
 
+    /// The commands that the line may be meant as. There are none for what may be a scan, a result or a well.
+    pub(in crate::tui) fn suggestions(&self) -> Vec<&'static Command> {
+        let line = self.line.value();
+        let is_typed = line.split(' ').next().is_some_and(|word| {
+            word.len() > 1
+                && word
+                    .chars()
+                    .skip(1)
+                    .all(|letter| letter.is_ascii_lowercase() || letter == '-')
+        });
+        if !is_typed || self.is_asking() || self.could_become_a_result_or_an_id(line) {
+            return Vec::new();
+        }
+        Command::suggestions(line, self.scope(), self.has_plates())
+    }
+
+    fn could_become_a_result_or_an_id(&self, line: &str) -> bool {
+        let Stage::Work(work) = &self.stage else {
+            return false;
+        };
+        let campaign = work.campaign();
+        let mut targets = campaign.targets().named();
+        let mut samples = campaign.population().samples().iter();
+        self.is_a_result(line)
+            || Outcome::ALL
+                .iter()
+                .any(|outcome| outcome.word().starts_with(line))
+            || targets.any(|(_, name)| name.as_str().starts_with(line))
+            || samples.any(|sample| sample.id.as_str().starts_with(line))
+    }
+
     /// While there is text in the entry line, the sideways keys belong to it.
     fn step(&mut self, step: Move) {
         if self.line.value().is_empty() {
@@ -106,7 +137,7 @@ impl App {
     pub(super) fn move_on_screen(&mut self, step: Move) {
         let height = usize::from(self.size.height.saturating_sub(FRAME_ROWS));
         if let Some(dialog) = &mut self.dialog {
-            dialog.scroll(step, height);
+            dialog.scroll(step);
             return;
         }
         match &mut self.stage {
@@ -224,7 +255,7 @@ impl App {
         scanner::without_prefix(line)
     }
 
-    fn has_plates(&self) -> bool {
+    pub(in crate::tui) fn has_plates(&self) -> bool {
         !matches!(&self.stage, Stage::Work(work) if work.campaign().has_an_analyser())
     }
 
@@ -280,11 +311,21 @@ impl App {
                 Stage::Work(work) => work.campaign().targets(),
                 _ => &Targets::default(),
             };
-            return Ok(help::page(self.scope(), targets, self.has_plates()));
+            let is_at_the_bench =
+                matches!(&self.stage, Stage::Work(work) if work.is_at_the_bench());
+            let here = help::Here {
+                scope: self.scope(),
+                verbs: self.hints().verbs,
+                is_at_the_bench,
+                has_plates: self.has_plates(),
+            };
+            return Ok(help::page(here, targets));
         }
         self.check_idle()?;
         self.dialog = None;
-        let lists_settings = verb == Verb::Set && arguments.remainder().is_none();
+        let lists_settings =
+            verb == Verb::Set && matches!(arguments.remainder(), None | Some("all"));
+        let is_in_full = arguments.remainder().is_some();
         match &mut self.stage {
             _ if verb == Verb::Operator => Ok(Effect::HandOver(arguments.text()?.parse()?)),
             _ if verb == Verb::Home => {
@@ -294,10 +335,10 @@ impl App {
                 }))
             }
             Stage::Preview(preview) if lists_settings => {
-                Ok(settings_page::page(&preview.draft.settings))
+                Ok(settings_page::page(&preview.draft.settings, is_in_full))
             }
             Stage::Work(work) if lists_settings => {
-                Ok(settings_page::page(work.campaign().settings()))
+                Ok(settings_page::page(work.campaign().settings(), is_in_full))
             }
             Stage::Work(work) if verb == Verb::ScanPools && work.can_take_scans() => {
                 Ok(work.scan_pools(arguments.path()))

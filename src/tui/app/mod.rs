@@ -10,10 +10,10 @@ mod perform;
 mod poll;
 mod settings_page;
 
-use ratatui::layout::Size;
+use ratatui::layout::{Rect, Size};
 use tui_input::Input;
 
-use super::commands::Scope;
+use super::commands::{Hints, Scope, Verb};
 use super::dialog::{Dialog, Manner};
 use super::effect::Effect;
 use super::jobs::Job;
@@ -21,6 +21,7 @@ use super::message::Message;
 use super::screens::{Folder, Preview};
 use super::setup::SetupScreen;
 use super::theme::Theme;
+use super::widgets::FrameAreas;
 use super::work::Work;
 use crate::campaign::Operator;
 use crate::folder::Home;
@@ -117,6 +118,39 @@ impl App {
 
     pub(super) fn is_busy(&self) -> bool {
         self.job.is_some() || self.background.is_some()
+    }
+
+    pub(super) fn areas(&self, terminal: Rect) -> FrameAreas {
+        FrameAreas::new(terminal, matches!(self.stage, Stage::Work(_)))
+    }
+
+    /// What works on the screen that is showing.
+    pub(super) fn hints(&self) -> Hints {
+        match &self.stage {
+            Stage::Folder(_) => Hints {
+                keys: &["↑↓ choose"],
+                verbs: &[
+                    Verb::Open,
+                    Verb::Scan,
+                    Verb::ScanPools,
+                    Verb::Practice,
+                    Verb::Operator,
+                    Verb::Quit,
+                ],
+            },
+            Stage::Preview(_) => Hints {
+                keys: &[],
+                verbs: &[
+                    Verb::Start,
+                    Verb::Set,
+                    Verb::Details,
+                    Verb::Home,
+                    Verb::Quit,
+                ],
+            },
+            Stage::Setup(setup) => setup.hints(),
+            Stage::Work(work) => work.hints(),
+        }
     }
 
     fn scope(&self) -> Scope {

@@ -5,18 +5,17 @@ use ratatui::layout::{Position, Rect};
 use super::{App, Stage};
 use crate::tui::effect::Effect;
 use crate::tui::keys::Move;
-use crate::tui::widgets::FrameAreas;
 
 impl App {
     /// Nothing behind a dialog can be clicked, and nothing while the user waits for a job.
     pub(super) fn click(&mut self, pointer: Position) -> Effect {
+        let areas = self.areas(Rect::from((Position::ORIGIN, self.size)));
         let Stage::Work(work) = &mut self.stage else {
             return Effect::Nothing;
         };
         if self.dialog.is_some() || self.job.is_some() {
             return Effect::Nothing;
         }
-        let areas = FrameAreas::new(Rect::from((Position::ORIGIN, self.size)));
         work.click(&areas, pointer, self.theme)
     }
 

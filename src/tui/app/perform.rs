@@ -105,9 +105,14 @@ impl App {
                     preview.offered(offer);
                 }
             }
-            Effect::Reported { report, text } => {
+            Effect::Reported(report, text) => {
                 if let Stage::Work(work) = &mut self.stage {
                     work.report = Some(ReportView::new(*report, text));
+                }
+            }
+            Effect::Surveyed(outlook) => {
+                if let Stage::Work(work) = &mut self.stage {
+                    work.outlook = Some(outlook);
                 }
             }
             Effect::Release(file) => {

@@ -76,7 +76,7 @@ impl App {
         let task = match &self.stage {
             Stage::Folder(_) | Stage::Setup(_) => None,
             Stage::Preview(preview) => preview.background_task(&self.operator),
-            Stage::Work(work) => work.background_task(self.theme),
+            Stage::Work(work) => work.background_task(self.size.width),
         };
         if let Some(task) = task {
             self.background = Some(Job::spawn("Working", task));

@@ -1,38 +1,77 @@
-//! Every setting with its value, for `set` alone.
+//! The settings with their values: for `set` those that this lab is likely to want, and for `set all` every one.
 
-use crate::model::Word;
 use crate::model::text::printable;
-use crate::settings::{KEYS, Section, Settings};
+use crate::model::{LaidOutBy, Target, Word};
+use crate::settings::{KEYS, Key, Property, Settings, Topic};
+use crate::tui::dialog::Dialog;
 use crate::tui::effect::Effect;
+use crate::tui::widgets::Text;
 
 const NAME_WIDTH: usize = 26;
+/// Those that the lab has stated are all listed, even if they are more.
+const A_DOZEN: usize = 12;
 
-pub(super) fn page(settings: &Settings) -> Effect {
+pub(super) fn page(settings: &Settings, is_in_full: bool) -> Effect {
     let mut text = vec![
-        "To change one, type set, its name and its value: set max_pool_size 10".to_owned(),
-        "To keep your changes for later campaigns too, type keep.".to_owned(),
+        Text::Plain("To change one, type set, its name and its value: set max_pool_size 10".into()),
+        Text::Plain("To keep your changes for later campaigns too, type keep.".into()),
     ];
-    let limits = settings.limits_in_force();
-    text.push(String::new());
-    for (name, value) in settings.stated() {
-        text.push(format!("{name:<NAME_WIDTH$} {}", printable(value)));
+    if is_in_full {
+        for &topic in Topic::ALL {
+            text.extend([Text::BLANK, Text::Heading(topic.to_string())]);
+            for key in KEYS.iter().filter(|key| key.topic == topic) {
+                text.extend(rows_of(key.name, settings));
+            }
+        }
+        return Effect::Show(Dialog::of("All settings", text));
     }
-    for limit in limits.iter().filter(|limit| limit.is_default) {
-        text.push(format!(
-            "{:<NAME_WIDTH$} {} (default)",
-            limit.key, limit.value
-        ));
-    }
-    for &section in Section::ALL {
-        text.extend([String::new(), format!("All settings of the {section}:")]);
-        for key in KEYS.iter().filter(|key| key.section == section) {
-            let value = settings
-                .stated()
-                .get(key.name)
-                .map_or("not set".into(), |value| printable(value));
-            text.push(format!("{:<NAME_WIDTH$} {value}", key.name));
-            text.push(format!("    {}", key.help));
+    text.extend([
+        Text::Plain(format!(
+            "These apply to this lab. To see all {}, type set all.",
+            KEYS.len()
+        )),
+        Text::BLANK,
+    ]);
+    let mut names: Vec<&str> = settings
+        .stated()
+        .keys()
+        .map(String::as_str)
+        .filter(|&name| name != "seed")
+        .collect();
+    for key in KEYS
+        .iter()
+        .filter(|key| key.has(Property::Usual) && applies(key, settings))
+    {
+        if names.len() < A_DOZEN && !names.contains(&key.name) {
+            names.push(key.name);
         }
     }
-    Effect::page("Settings", text)
+    text.extend(names.into_iter().flat_map(|name| rows_of(name, settings)));
+    Effect::Show(Dialog::of("Settings", text))
+}
+
+fn applies(key: &Key, settings: &Settings) -> bool {
+    match key.topic {
+        Topic::Plate => settings.laid_out_by != LaidOutBy::Lab,
+        Topic::Cts => settings.ct_rules(Target::FIRST).cutoff.is_some(),
+        _ => !(key.has(Property::OfOneTarget) && settings.protocol.targets.are_several()),
+    }
+}
+
+fn rows_of(name: &str, settings: &Settings) -> Vec<Text> {
+    let default = || {
+        settings
+            .limits_in_force()
+            .into_iter()
+            .find(|limit| limit.key == name)
+    };
+    let value = match settings.stated().get(name) {
+        Some(value) => printable(value).into_owned(),
+        None => default().map_or("not set".into(), |limit| {
+            format!("{} (default)", limit.value)
+        }),
+    };
+    let mut rows = vec![Text::Plain(format!("{name:<NAME_WIDTH$} {value}"))];
+    rows.extend(Key::named(name).map(|key| Text::Quiet(format!("    {}", key.help))));
+    rows
 }

@@ -2,27 +2,34 @@
 
 use std::path::{Path, PathBuf};
 
+use chrono::Local;
 use ratatui::Frame;
 use ratatui::layout::Rect;
-use ratatui::style::Style;
-use ratatui::text::Line;
+use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use crate::campaign::Operator;
+use super::{about, score};
+use crate::campaign::{Operator, Score};
 use crate::files::shown;
-use crate::folder::{self, Home, Listing, Recent, TubeSearch};
+use crate::folder::{self, FileStatus, Home, Listing, NOT_STARTED, Recent, TubeSearch};
 use crate::intake::{Found, Request};
-use crate::model::text::printable;
-use crate::tui::not_done::NotDone;
-
+use crate::model::text::{count, local_minute, printable};
 use crate::tui::commands::{Arguments, Verb};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::keys::Move;
-use crate::tui::theme::{BOLD, Theme};
-use crate::tui::widgets::{lines, list, split_bottom, split_top, wrap};
+use crate::tui::not_done::NotDone;
+use crate::tui::theme::{DIM, Theme};
+use crate::tui::widgets::{
+    BORDER_ROWS, Column, Listed, Text, columns, end_of, laid_out, lines, main_pane, split_bottom,
+    stack, text_height, text_pane,
+};
 
-/// For the highlighted campaign's progress, which its row may cut short.
-const DETAIL_ROWS: usize = 3;
+/// A longer name loses its start.
+const WIDEST_NAME: usize = 40;
+/// The number, the state, the gauge and the gaps beside a file's name.
+const BESIDE_THE_NAME: usize = 25;
+const GAUGE: usize = 8;
+const SHORTEST_BARS: usize = 6;
 
 pub(in crate::tui) struct Folder {
     listings: Vec<Listing>,
@@ -100,58 +107,175 @@ impl Folder {
     }
 
     pub(in crate::tui) fn draw(&self, frame: &mut Frame, area: Rect, theme: Theme) {
-        let mut heading = Vec::from(self.heading());
-        if self.listings.is_empty() {
-            heading.push(
-                "If you make the pools yourself, type scan-pools, and scan tubes into them.".into(),
-            );
-        }
-        if let Some(recent) = &self.recent {
-            heading.extend(wrap(&recent.to_string(), area.width, Style::new()));
-            if let Some(warning) = &recent.warning {
-                heading.extend(wrap(&format!("! {warning}"), area.width, theme.caution()));
-            }
-        }
-        let [top, rest] = split_top(area, heading.len() + 1);
-        let [rows, detail] = split_bottom(rest, DETAIL_ROWS);
-        lines(frame, top, heading);
-        list(frame, rows, self.listings.len(), self.cursor, |index| {
-            let row = format!("{:>2}  {}", index + 1, self.listings[index]);
-            whole_clauses(&row, rows.width).to_owned().into()
-        });
-        if let Some(listing) = self.highlighted() {
-            lines(
+        let advice = laid_out(&self.advice(), area.width, theme);
+        let [area, bottom] = split_bottom(area, advice.len());
+        lines(frame, bottom, advice);
+        let [left, right] = columns(
+            area,
+            if self.listings.is_empty() {
+                [2, 3]
+            } else {
+                [3, 2]
+            },
+        );
+        let Some(listing) = self.highlighted() else {
+            let rows = text_height(&ways_to_begin(), area.width, theme);
+            let [above, below] = stack(area, rows, about::SHORTEST);
+            let [left, right] = if below.is_empty() {
+                [left, right]
+            } else {
+                [above, below]
+            };
+            text_pane(
                 frame,
-                detail,
-                wrap(&listing.progress, detail.width, Style::new()),
+                left,
+                "There are no campaigns in this folder",
+                &ways_to_begin(),
+                "",
+                theme,
             );
-        }
+            return about::draw(frame, right, theme);
+        };
+        let ways = ways_to_begin();
+        let rows_of_ways = text_height(&ways, left.width, theme);
+        let [list, under] = stack(left, self.listings.len() + 1 + BORDER_ROWS, rows_of_ways);
+        let inside = main_pane(
+            frame,
+            list,
+            "Campaigns and sample sheets in this folder",
+            theme,
+        );
+        let rows = Listed {
+            area: inside,
+            rows: self.listings.len(),
+            cursor: Some(self.cursor),
+        };
+        rows.draw(frame, self.columns(inside.width, theme));
+        // The details of a file that is no campaign leave room for the picture.
+        let [under, rest] = stack(
+            under,
+            listing.score.map_or(usize::MAX, |_| rows_of_ways),
+            about::SHORTEST,
+        );
+        text_pane(frame, under, "Other ways to begin", &ways, "", theme);
+        about::draw(frame, rest, theme);
+        draw_details(frame, right, listing, theme);
     }
 
-    fn heading(&self) -> [Line<'static>; 2] {
-        if self.listings.is_empty() {
-            [
-                Line::styled("There are no campaigns in this folder.", BOLD),
-                "Type open and a sheet's name, scan if you have no sheet, or practice to learn."
-                    .into(),
-            ]
-        } else {
-            [
-                Line::styled("Campaigns and sample sheets in this folder", BOLD),
-                "Type a number to open or start one. Scan a tube to see its results.".into(),
-            ]
+    fn columns(&self, width: u16, theme: Theme) -> Vec<Column<'_>> {
+        let name = |row: usize| shown(&self.listings[row].path);
+        let widest = (0..self.listings.len())
+            .map(|row| name(row).width())
+            .max()
+            .unwrap_or(0);
+        let room = widest
+            .min(WIDEST_NAME)
+            .min(usize::from(width).saturating_sub(BESIDE_THE_NAME));
+        let gauge = move |row: usize| {
+            let filled = self.listings[row].score.map(|score| {
+                (GAUGE * score.called / score.samples.max(1)).max(score.called.min(1))
+            });
+            let parts = filled.map(|filled| {
+                [
+                    Span::styled("■".repeat(filled), theme.good()),
+                    Span::styled("·".repeat(GAUGE - filled), DIM),
+                ]
+            });
+            Line::from_iter(parts.into_iter().flatten())
+        };
+        vec![
+            Column::new("No.", self.listings.len().to_string().len(), |row| {
+                (row + 1).to_string()
+            })
+            .of_numbers(),
+            Column::new("File", room, move |row| end_of(&name(row), room)),
+            Column::new("State", NOT_STARTED.len(), |row| {
+                state_of(&self.listings[row])
+            }),
+            Column::new("Called", GAUGE, gauge),
+            Column::new("Date", 10, |row| {
+                self.listings[row]
+                    .date
+                    .with_timezone(&Local)
+                    .date_naive()
+                    .to_string()
+            }),
+            Column::new("Progress", 20, |row| self.listings[row].progress.clone()).filling(),
+        ]
+    }
+
+    fn advice(&self) -> Vec<Text> {
+        let mut advice = Vec::new();
+        if let Some(recent) = &self.recent {
+            advice.push(Text::Plain(recent.to_string()));
+            advice.extend(recent.warning.clone().map(Text::Warning));
         }
+        advice.push(Text::Step(match self.listings.is_empty() {
+            true => "Next: type practice to learn, or open and a sheet's name.".into(),
+            false => {
+                "Next: type a number to open or start one. Scan a tube to see its results.".into()
+            }
+        }));
+        advice
     }
 }
 
-/// A row that is cut anywhere else could end in half a number.
-fn whole_clauses(mut row: &str, width: u16) -> &str {
-    while row.width() >= width.into()
-        && let Some((start, _)) = row.rsplit_once(", ")
-    {
-        row = start;
+fn state_of(listing: &Listing) -> &'static str {
+    match listing.standing {
+        FileStatus::Unfinished => "under way",
+        FileStatus::CampaignFile | FileStatus::Sheet if listing.progress == NOT_STARTED => {
+            NOT_STARTED
+        }
+        FileStatus::CampaignFile | FileStatus::Sheet => "has more",
+        FileStatus::Unreadable => "unreadable",
+        FileStatus::Complete => "complete",
+        FileStatus::OlderCopy => "older copy",
     }
-    row
+}
+
+fn draw_details(frame: &mut Frame, area: Rect, listing: &Listing, theme: Theme) {
+    let mut text = vec![Text::Heading(listing.progress.clone())];
+    match listing.score {
+        Some(Score {
+            called,
+            samples,
+            positives,
+            ..
+        }) => text.extend([
+            Text::Plain(format!(
+                "{called} of {} called, {positives} positive",
+                count(samples, "sample")
+            )),
+            Text::Quiet(format!("Started {}", local_minute(listing.date))),
+        ]),
+        None => text.push(Text::Quiet(format!("Saved {}", local_minute(listing.date)))),
+    }
+    let [top, rest] = stack(
+        area,
+        text_height(&text, area.width, theme),
+        listing.score.map_or(about::SHORTEST, |_| SHORTEST_BARS),
+    );
+    text_pane(frame, top, &shown(&listing.path), &text, "", theme);
+    match &listing.score {
+        Some(score) => score::draw_bars(frame, rest, score, theme),
+        None => about::draw(frame, rest, theme),
+    }
+}
+
+fn ways_to_begin() -> Vec<Text> {
+    let ways = [
+        ("practice", "Learn in two minutes, with made-up results."),
+        ("open FILE", "Start from a sheet of barcodes."),
+        ("scan", "No sheet: scan the tubes into a rack."),
+        ("scan-pools", "Make the pools yourself, as you scan."),
+    ];
+    let text = ways.map(|(typed, meaning)| {
+        [
+            Text::Heading(typed.into()),
+            Text::Plain(format!("  {meaning}")),
+        ]
+    });
+    text.into_iter().flatten().collect()
 }
 
 /// Without a file, it opens a campaign for practice.

@@ -5,10 +5,12 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
 use crate::model::Well;
-use crate::tui::theme::{BOLD, DIM};
+use crate::tui::theme::DIM;
 
 /// The row's letter and a space.
 const MARGIN: usize = 2;
+/// The columns' numbers.
+const HEADING_ROWS: usize = 1;
 /// The columns of a 96-well plate.
 const USUAL_COLUMNS: usize = 12;
 
@@ -22,12 +24,14 @@ struct Cell {
 /// The narrowest that has room for its column's number.
 const LABELLED: Cell = Cell::new(3, 1);
 /// The largest first.
-const LARGE_CELLS: [Cell; 5] = [
+const LARGE_CELLS: [Cell; 7] = [
     Cell::new(7, 3),
     Cell::new(7, 2),
     Cell::new(5, 2),
+    Cell::new(4, 2),
     Cell::new(4, 1),
     LABELLED,
+    Cell::new(2, 1),
 ];
 
 impl Cell {
@@ -38,15 +42,15 @@ impl Cell {
 
 /// What a well shows.
 #[derive(Clone)]
-pub(super) struct Mark {
-    pub(super) symbol: String,
+pub(in crate::tui) struct Mark {
+    pub(in crate::tui) symbol: String,
     /// Under the symbol, in a well that is large enough.
-    pub(super) caption: String,
-    pub(super) style: Style,
+    pub(in crate::tui) caption: String,
+    pub(in crate::tui) style: Style,
 }
 
 impl Mark {
-    pub(super) fn new(symbol: impl Into<String>, style: Style) -> Self {
+    pub(in crate::tui) fn new(symbol: impl Into<String>, style: Style) -> Self {
         Self {
             symbol: symbol.into(),
             caption: String::new(),
@@ -56,71 +60,78 @@ impl Mark {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Grid {
+pub(in crate::tui) struct Grid {
     rows: usize,
     columns: usize,
     cell: Cell,
-    has_title: bool,
     /// The rows above it are out of view.
     first_row: usize,
 }
 
 impl Grid {
-    pub(super) fn compact(rows: usize, columns: usize) -> Self {
+    pub(in crate::tui) fn compact(rows: usize, columns: usize) -> Self {
         // Without gaps, 24 columns take no more room than 12.
         let width = if columns > USUAL_COLUMNS { 1 } else { 2 };
         Self {
             rows,
             columns,
             cell: Cell::new(width, 1),
-            has_title: true,
             first_row: 0,
         }
     }
 
     /// Just wide enough for every column to have its number.
-    pub(super) fn labelled(self) -> Self {
+    pub(in crate::tui) fn labelled(self) -> Self {
         Self {
             cell: LABELLED,
             ..self
         }
     }
 
-    /// `None` if there is no room to number every column.
-    pub(super) fn enlarged(self, room: Size) -> Option<Self> {
+    /// `None` if there is no room for a gap between its columns.
+    pub(in crate::tui) fn enlarged(self, room: Size) -> Option<Self> {
         LARGE_CELLS
             .into_iter()
             .map(|cell| Self { cell, ..self })
             .find(|grid| grid.width() <= room.width && grid.height() <= room.height)
     }
 
-    /// One that is too tall loses its title and then its top rows, so that `row` stays in view.
-    pub(super) fn cut_to(mut self, height: u16, row: usize) -> Self {
-        self.has_title = self.height() <= height;
-        let rows_in_view = usize::from(height).saturating_sub(self.heading_rows());
+    /// One that is too tall loses its top rows, so that `row` stays in view.
+    pub(in crate::tui) fn cut_to(mut self, height: u16, row: usize) -> Self {
+        let rows_in_view = usize::from(height).saturating_sub(HEADING_ROWS);
         self.first_row = (row + 1).saturating_sub(rows_in_view).min(row);
         self
     }
 
-    fn heading_rows(self) -> usize {
-        1 + usize::from(self.has_title)
+    /// Such as ", rows C to P", if not all are in view in so many lines.
+    pub(in crate::tui) fn rows_in_view(self, height: u16) -> String {
+        let rows = usize::from(height).saturating_sub(HEADING_ROWS).max(1);
+        if self.height() <= height {
+            return String::new();
+        }
+        let last = (self.first_row + rows).min(self.rows) - 1;
+        format!(
+            ", rows {} to {}",
+            Well::row_letter(self.first_row),
+            Well::row_letter(last)
+        )
     }
 
-    pub(super) fn width(self) -> u16 {
+    pub(in crate::tui) fn width(self) -> u16 {
         (MARGIN + self.columns * self.cell.width) as u16
     }
 
-    pub(super) fn height(self) -> u16 {
-        (self.heading_rows() + self.rows * self.cell.height) as u16
+    pub(in crate::tui) fn height(self) -> u16 {
+        (HEADING_ROWS + self.rows * self.cell.height) as u16
     }
 
     /// The well under the pointer, when the grid is drawn in `area`.
-    pub(super) fn well_at(self, area: Rect, pointer: Position) -> Option<Well> {
+    pub(in crate::tui) fn well_at(self, area: Rect, pointer: Position) -> Option<Well> {
         if !area.contains(pointer) {
             return None;
         }
         let x = usize::from(pointer.x - area.x).checked_sub(MARGIN)?;
-        let y = usize::from(pointer.y - area.y).checked_sub(self.heading_rows())?;
+        let y = usize::from(pointer.y - area.y).checked_sub(HEADING_ROWS)?;
         let row = self.first_row + y / self.cell.height;
         let column = x / self.cell.width;
         if row >= self.rows || column >= self.columns {
@@ -129,16 +140,8 @@ impl Grid {
         Well::at(row, column)
     }
 
-    pub(super) fn lines(
-        self,
-        title: String,
-        mark: impl Fn(Well) -> Option<Mark>,
-    ) -> Vec<Line<'static>> {
-        let mut map = Vec::new();
-        if self.has_title {
-            map.push(Line::styled(title, BOLD));
-        }
-        map.push(self.column_numbers());
+    pub(in crate::tui) fn lines(self, mark: impl Fn(Well) -> Option<Mark>) -> Vec<Line<'static>> {
+        let mut map = vec![self.column_numbers()];
         for row in self.first_row..self.rows {
             let marks: Vec<Mark> = (0..self.columns)
                 .filter_map(|column| Well::at(row, column))

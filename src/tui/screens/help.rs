@@ -1,14 +1,16 @@
 //! The help page, made from the commands' own records.
 
-use crate::model::{Target, Targets};
-use crate::tui::commands::{Command, Scope};
+use crate::model::{Target, Targets, Word};
+use crate::tui::commands::{Command, Scope, Task, Verb};
+use crate::tui::dialog::Dialog;
 use crate::tui::effect::Effect;
+use crate::tui::widgets::Text;
 
 /// Fits the longest command with its usage.
 const TYPED_WIDTH: usize = 40;
 
 const INTRODUCTION: &str =
-    "Type a whole line, then Enter. → completes a command; Esc clears or leaves.";
+    "Type a line, then Enter. For a command, try a plain word, such as spilled.";
 
 /// What to type, and what it does.
 const AT_THE_BENCH: [(&str, &str); 4] = [
@@ -30,29 +32,68 @@ const AT_AN_ANALYSER: [(&str, &str); 3] = [
 const PLATE_LEGEND: &str = "Plate: o open, + positive, - negative, ! invalid, ? inconclusive, \
     x voided or cancelled, P N = control wells.";
 
-pub(in crate::tui) fn page(scope: Scope, targets: &Targets, has_plates: bool) -> Effect {
-    let mut text = vec![INTRODUCTION.to_owned(), String::new()];
-    if scope == Scope::Work {
-        text.extend(result_rows(targets));
-        let rows = if has_plates {
+const SCORE_LEGEND: &str = "It counts the samples that have their call, the positives, and the tests used. Planned is the number \
+of tests that was forecast at the start. The entropy is the fewest tests that any plan could average, given each sample's risk.";
+
+/// Where the user is.
+pub(in crate::tui) struct Here {
+    pub(in crate::tui) scope: Scope,
+    /// The commands that the screen's footer offers.
+    pub(in crate::tui) verbs: &'static [Verb],
+    pub(in crate::tui) is_at_the_bench: bool,
+    pub(in crate::tui) has_plates: bool,
+}
+
+pub(in crate::tui) fn page(here: Here, targets: &Targets) -> Effect {
+    let usable = || {
+        Command::all_in(here.scope).filter(|command| command.usage_in(here.has_plates).is_some())
+    };
+    let rows_of = |is_wanted: &dyn Fn(&Command) -> bool| -> Vec<String> {
+        let wanted = usable().filter(|command| is_wanted(command));
+        wanted
+            .map(|command| row(&synopsis(command, here.has_plates), command.help))
+            .collect()
+    };
+    let mut at_the_bench = Vec::new();
+    if here.scope == Scope::Work {
+        let more = if here.has_plates {
             &AT_THE_BENCH[..]
         } else {
             &AT_AN_ANALYSER
         };
-        text.extend(rows.iter().map(|(typed, meaning)| row(typed, meaning)));
+        at_the_bench = result_rows(targets);
+        at_the_bench.extend(more.iter().map(|(typed, meaning)| row(typed, meaning)));
+        at_the_bench.extend(here.has_plates.then(|| PLATE_LEGEND.into()));
     }
-    for command in Command::all_in(scope) {
-        text.extend(
-            command
-                .usage_in(has_plates)
-                .map(|usage| row(&synopsis(command, usage), command.help)),
-        );
+    let mut first = rows_of(&|command| here.verbs.contains(&command.verb));
+    if here.is_at_the_bench {
+        first.splice(0..0, at_the_bench.drain(..result_rows(targets).len()));
     }
-    if scope == Scope::Work && has_plates {
-        text.push(String::new());
-        text.push(PLATE_LEGEND.into());
+    if here.scope == Scope::Work && !here.has_plates {
+        first.extend(at_the_bench.drain(at_the_bench.len() - AT_AN_ANALYSER.len()..));
     }
-    Effect::page("Help", text)
+    let mut groups = vec![("On this screen", first)];
+    for &task in Task::ALL {
+        let mut rows = rows_of(&|command| {
+            command.task == task
+                && (here.scope == Scope::Work || !here.verbs.contains(&command.verb))
+        });
+        if task == Task::Results {
+            rows.append(&mut at_the_bench);
+        }
+        groups.push((task.word(), rows));
+    }
+    groups.push((
+        "The line under the tabs",
+        Vec::from_iter((here.scope == Scope::Work).then(|| SCORE_LEGEND.into())),
+    ));
+
+    let mut text = vec![Text::Plain(INTRODUCTION.into())];
+    for (heading, rows) in groups.into_iter().filter(|(_, rows)| !rows.is_empty()) {
+        text.extend([Text::BLANK, Text::Heading(heading.into())]);
+        text.extend(rows.into_iter().map(Text::Plain));
+    }
+    Effect::Show(Dialog::of("Help", text))
 }
 
 fn result_rows(targets: &Targets) -> Vec<String> {
@@ -88,13 +129,9 @@ fn row(typed: &str, meaning: &str) -> String {
     format!("{typed:<TYPED_WIDTH$} {meaning}")
 }
 
-fn synopsis(command: &Command, usage: &str) -> String {
-    let mut text = command.word.to_owned();
-    if !command.shortcut.is_empty() {
-        text += &format!(" ({})", command.shortcut);
+fn synopsis(command: &Command, has_plates: bool) -> String {
+    match command.shortcut {
+        "" => command.synopsis(has_plates),
+        key => format!("{} ({key})", command.synopsis(has_plates)),
     }
-    if !usage.is_empty() {
-        text += &format!(" {usage}");
-    }
-    text
 }

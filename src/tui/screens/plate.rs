@@ -2,7 +2,11 @@
 
 use std::collections::HashMap;
 
+use ratatui::Frame;
+use ratatui::layout::{Margin, Rect};
 use ratatui::text::Line;
+
+use crate::tui::widgets::{lines, pane};
 
 use super::grid::{Grid, Mark};
 use crate::campaign::Campaign;
@@ -48,7 +52,32 @@ impl<'c> Plate<'c> {
             .find(|test| test.pool.place.slot.well() == Some(well))
     }
 
-    pub(super) fn lines(self, grid: Grid, mark: impl Fn(&Test) -> Mark) -> Vec<Line<'static>> {
+    /// In a pane of its own, which takes the `area`.
+    pub(super) fn draw(
+        self,
+        frame: &mut Frame,
+        area: Rect,
+        grid: Grid,
+        mark: impl Fn(&Test) -> Mark,
+    ) {
+        let inside = Self::grid_area(area, grid);
+        pane(
+            frame,
+            area,
+            &(self.title() + &grid.rows_in_view(inside.height)),
+        );
+        lines(frame, inside, self.lines(grid, mark));
+    }
+
+    /// The grid stands in the middle of its pane.
+    pub(super) fn grid_area(area: Rect, grid: Grid) -> Rect {
+        area.inner(Margin::new(
+            (area.width.saturating_sub(grid.width()) / 2).max(2),
+            1,
+        ))
+    }
+
+    fn lines(self, grid: Grid, mark: impl Fn(&Test) -> Mark) -> Vec<Line<'static>> {
         let mut marks = HashMap::new();
         for test in self.tests() {
             if let Some(well) = test.pool.place.slot.well() {
@@ -56,7 +85,7 @@ impl<'c> Plate<'c> {
             }
         }
         let layout = self.campaign.layout_of(self.number);
-        grid.lines(self.title(), |well| {
+        grid.lines(|well| {
             if let Some(mark) = marks.get(&well) {
                 return Some(mark.clone());
             }

@@ -8,23 +8,28 @@ use ratatui::widgets::Block;
 
 use super::large_type::TypeSize;
 use crate::tui::theme::{HIGHLIGHT, Theme};
-use crate::tui::widgets::{lines, wrap};
-
-/// The eight rows of huge letters, with a blank line above and the reason below.
-const SHORTEST_HUGE_STOP: u16 = 12;
+use crate::tui::widgets::{lines, split_top, wrap};
 
 pub(in crate::tui) fn draw_stop(frame: &mut Frame, area: Rect, why: &str, theme: Theme) {
     const STOP: &str = "STOP";
     frame.render_widget(Block::new().style(theme.alarm().patch(HIGHLIGHT)), area);
-    let mut text = vec![Line::default()];
-    if area.height >= SHORTEST_HUGE_STOP && TypeSize::Huge.letters_in(area.width) >= STOP.len() {
-        text.extend(TypeSize::Huge.render(STOP, Style::new()));
-    } else {
+    let mut words = centred("DO NOT PIPETTE", area.width, Style::new());
+    words.extend(centred(why, area.width, Style::new()));
+    let rows = usize::from(area.height).saturating_sub(words.len());
+    let mut text = largest_sign(STOP, area.width, rows, Style::new());
+    if text.is_empty() {
         text.push(Line::from(STOP).centered());
     }
-    text.extend(centred("DO NOT PIPETTE", area.width, Style::new()));
-    text.extend(centred(why, area.width, Style::new()));
-    lines(frame, area, text);
+    text.extend(words);
+    draw_in_the_middle(frame, area, text);
+}
+
+pub(in crate::tui) fn draw_in_the_middle(frame: &mut Frame, area: Rect, text: Vec<Line<'static>>) {
+    let [_, rest] = split_top(
+        area,
+        usize::from(area.height).saturating_sub(text.len()) / 2,
+    );
+    lines(frame, rest, text);
 }
 
 pub(in crate::tui) fn centred(text: &str, width: u16, style: Style) -> Vec<Line<'static>> {

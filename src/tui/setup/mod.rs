@@ -10,11 +10,12 @@ use super::commands::{Hints, Verb};
 use super::dialog::Dialog;
 use super::effect::{Effect, Reply};
 use super::message::Message;
-use super::screens::Pooling;
+use super::screens::{NARROWEST_WITH_A_SIDE, Pooling, about};
 use super::theme::Theme;
 use crate::campaign::Operator;
 use crate::files::shown;
 use crate::intake::{Found, ScannedRack, Setup};
+use crate::tui::widgets::{laid_out, lines, split_bottom, split_right};
 
 pub(super) enum SetupScreen {
     Questions(Box<Setup>),
@@ -54,8 +55,19 @@ impl SetupScreen {
     }
 
     pub(super) fn draw(&self, frame: &mut Frame, area: Rect, theme: Theme) {
+        let advice = match self {
+            Self::Questions(_) => Vec::new(),
+            Self::Rack(rack) => rack::advice(rack),
+            Self::Pools(pools) => pools.advice_on_filling(None),
+        };
+        let advice = laid_out(&advice, area.width, theme);
+        let [area, bottom] = split_bottom(area, advice.len());
+        lines(frame, bottom, advice);
+        let is_wide = area.width >= NARROWEST_WITH_A_SIDE && !matches!(self, Self::Rack(_));
+        let [area, side] = split_right(area, if is_wide { area.width / 2 } else { 0 });
+        about::draw(frame, side, theme);
         match self {
-            Self::Questions(setup) => questions::draw(frame, area, setup),
+            Self::Questions(setup) => questions::draw(frame, area, setup, theme),
             Self::Rack(rack) => rack::draw(frame, area, rack, theme),
             Self::Pools(pools) => pools.draw_filling(frame, area, None, theme),
         }

@@ -2,15 +2,14 @@
 
 use ratatui::Frame;
 use ratatui::layout::Rect;
-use ratatui::text::Line;
 
 use crate::files::shown;
 use crate::intake::Setup;
 use crate::model::text::{count, printable};
 use crate::tui::dialog::Dialog;
 use crate::tui::effect::Effect;
-use crate::tui::theme::BOLD;
-use crate::tui::widgets::{lines, wrap};
+use crate::tui::theme::Theme;
+use crate::tui::widgets::{Text, text_pane};
 
 pub(super) fn ask(setup: &Setup) -> Dialog<Effect> {
     let question = setup.question();
@@ -36,7 +35,7 @@ fn answer(setup: &Setup, line: &str) -> Effect {
     })
 }
 
-pub(super) fn draw(frame: &mut Frame, area: Rect, setup: &Setup) {
+pub(super) fn draw(frame: &mut Frame, area: Rect, setup: &Setup, theme: Theme) {
     let file = shown(&setup.file);
     let heading = match setup.tubes {
         0 if !setup.file.exists() => "A few questions before the first scan.".into(),
@@ -46,10 +45,11 @@ pub(super) fn draw(frame: &mut Frame, area: Rect, setup: &Setup) {
             count(tubes, "tube")
         ),
     };
-    let mut text = wrap(&heading, area.width, BOLD);
-    text.push(Line::default());
-    for (label, answer) in setup.answered() {
-        text.push(format!("  {label}: {}", printable(answer)).into());
-    }
-    lines(frame, area, text);
+    let mut text = vec![Text::Heading(heading)];
+    text.extend(
+        setup
+            .answered()
+            .map(|(label, answer)| Text::Plain(format!("  {label}: {}", printable(answer)))),
+    );
+    text_pane(frame, area, "Your answers so far", &text, "", theme);
 }

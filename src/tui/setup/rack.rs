@@ -3,16 +3,20 @@
 use anyhow::Result;
 use ratatui::Frame;
 use ratatui::layout::Rect;
-use ratatui::style::Style;
 use ratatui::text::Line;
 
 use crate::intake::{Found, Request, ScannedRack};
 use crate::model::text::{count, printable, quoted};
+use crate::model::{Slot, Well};
 use crate::tui::effect::{Effect, Reply};
 use crate::tui::message::Message;
 use crate::tui::not_done::NotDone;
-use crate::tui::theme::{BOLD, DIM, Theme};
-use crate::tui::widgets::{lines, wrap};
+use crate::tui::screens::{Grid, Mark, largest_sign};
+use crate::tui::theme::{HIGHLIGHT, Theme};
+use crate::tui::widgets::{Column, Listed, Text, columns, lines, main_pane, pane};
+
+const RACK_ROWS: usize = 8;
+const RACK_COLUMNS: usize = 12;
 
 pub(super) fn enter(rack: &mut ScannedRack, line: &str) -> Reply {
     let (word, rest) = line.split_once(' ').unwrap_or((line, ""));
@@ -73,35 +77,69 @@ fn change(
     })
 }
 
-pub(super) fn draw(frame: &mut Frame, area: Rect, rack: &ScannedRack, theme: Theme) {
+pub(super) fn advice(rack: &ScannedRack) -> Vec<Text> {
     let (name, well) = rack.next_place();
     let well = well.map(|well| well.to_string()).unwrap_or_default();
     let group = match &rack.group {
         Some(group) => format!("The next tubes are in the risk group {}.", quoted(group)),
         None => "If the next tubes share a risk group, first type group and its name.".into(),
     };
-    let mut text = vec![
-        Line::styled(
-            format!("{} scanned", count(rack.tubes().len(), "tube")),
-            BOLD,
+    vec![
+        Text::Plain(group),
+        Text::Plain(
+            "Type done after the last one. If you are called away, scan brings you back here."
+                .into(),
         ),
-        Line::default(),
+        Text::Step(format!(
+            "Next: scan a tube, and stand it in rack {name}, position {well}."
+        )),
+    ]
+}
+
+pub(super) fn draw(frame: &mut Frame, area: Rect, rack: &ScannedRack, theme: Theme) {
+    let [left, right] = columns(area, [1, 1]);
+    let tubes = rack.tubes();
+    let tube = |row: usize| &tubes[tubes.len() - 1 - row];
+    let area = main_pane(
+        frame,
+        left,
+        &format!("{} scanned", count(tubes.len(), "tube")),
+        theme,
+    );
+    let columns = vec![
+        Column::new("Stands at", 9, |row| tube(row).source()),
+        Column::new("Tube", 14, |row| tube(row).id.to_string()).filling(),
+        Column::new("Group", 10, |row| {
+            printable(tube(row).group.as_deref().unwrap_or_default()).into_owned()
+        }),
     ];
-    let next = format!("Scan the next tube, and stand it in rack {name}, position {well}.");
-    text.extend(wrap(&next, area.width, theme.accent().patch(BOLD)));
-    text.extend(wrap(&group, area.width, Style::new()));
-    text.extend(wrap(
-        "Type done after the last one. If you are called away, scan brings you back here.",
-        area.width,
-        Style::new(),
-    ));
-    text.push(Line::default());
-    for tube in rack.tubes().iter().rev().take(area.height.into()) {
-        let group = printable(tube.group.as_deref().unwrap_or_default());
-        text.push(Line::styled(
-            format!("  {:<8} {}  {group}", tube.source(), tube.id),
-            DIM,
-        ));
+    Listed {
+        area,
+        rows: tubes.len(),
+        cursor: None,
     }
-    lines(frame, area, text);
+    .draw(frame, columns);
+
+    let (name, next) = rack.next_place();
+    let inside = pane(frame, right, &format!("Rack {name}"));
+    let compact = Grid::compact(RACK_ROWS, RACK_COLUMNS);
+    let grid = compact.enlarged(inside.as_size()).unwrap_or(compact);
+    let stands_in = |well: Well| {
+        tubes.iter().rev().any(|tube| {
+            tube.rack.as_ref() == Some(&name) && tube.position == Some(Slot::Well(well))
+        })
+    };
+    let mut text = grid.lines(|well| match Some(well) == next {
+        true => Some(Mark::new("▼", theme.good().patch(HIGHLIGHT))),
+        false => stands_in(well).then(|| Mark::new("●", theme.accent())),
+    });
+    let rows = usize::from(inside.height).saturating_sub(text.len() + 1);
+    text.push(Line::default());
+    text.extend(largest_sign(
+        &next.map(|well| well.to_string()).unwrap_or_default(),
+        inside.width,
+        rows,
+        theme.good(),
+    ));
+    lines(frame, inside, text);
 }

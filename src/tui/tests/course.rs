@@ -38,7 +38,7 @@ fn results_lead_to_the_bench_and_a_new_round_back_to_pooling() {
     let mut desk = making_pools(Example::FirstTry, &[]);
     desk.enter(&["P002 pos"]).shows(">P001");
     desk.enter(&["pooling", "rest negative", "yes"])
-        .shows("17 samples done, 7 to do");
+        .shows("17 of 24");
     assert_eq!(desk.statuses(), "npnn");
     desk.enter(&["next"]).shows("Round 2: 0 of 7 tubes");
 }
@@ -74,7 +74,9 @@ fn a_resume_returns_to_where_work_stopped() {
     desk.enter(&["P001 neg"]);
     resumed().shows(">P002");
     desk.enter(&["rest negative", "yes"]);
-    resumed().shows("Entropy bound").shows("type export");
+    resumed()
+        .shows("Tests against entropy")
+        .shows("type export");
 }
 
 #[test]
@@ -90,7 +92,7 @@ fn the_new_plate_is_named_before_a_long_message() {
     std::fs::write(&file, table).unwrap();
     desk.enter(&[&format!("import plate 1 {}", file.display()), "yes"])
         .shows("✓ Now on PLATE 2.")
-        .shows("Round 1 · Plate 2");
+        .shows("Plate 2 of");
 }
 
 #[test]

@@ -122,7 +122,7 @@ fn the_right_arrow_completes_a_command() {
     desk.write("his");
     desk.press(KeyCode::Right);
     desk.press(KeyCode::Tab);
-    desk.shows("Entry 2: tech issued round 1");
+    desk.shows("tech issued round 1");
 }
 
 #[test]

@@ -26,6 +26,7 @@ use super::{Opening, draw, keys};
 use crate::campaign::{Campaign, Draft};
 use crate::import::{Example, Loaded};
 use crate::intake::Found;
+use crate::model::text::local_minute;
 
 struct Desk(App);
 
@@ -169,9 +170,18 @@ impl Desk {
             .collect::<Vec<_>>()
             .join("\n");
         if let Stage::Work(work) = &self.0.stage {
-            work.campaign().log().iter().for_each(|entry| {
-                text = text.replace(&entry.stamp.local_time(), "2026-01-01 09:00:00 +00:00")
-            });
+            for entry in work.campaign().log() {
+                text = text.replace(&entry.stamp.local_time(), "2026-01-01 09:00:00 +00:00");
+            }
+            for minute in work
+                .campaign()
+                .log()
+                .iter()
+                .map(|entry| local_minute(entry.stamp.at))
+            {
+                text = text.replace(&minute, "2026-01-01 09:00");
+                text = text.replace(&format!("│ {} ", &minute[11..]), "│ 09:00 ");
+            }
         }
         text
     }

@@ -37,7 +37,7 @@ fn tabs_pools_and_wells_can_be_clicked() {
     desk.shows(">P050").enter(&["P010 pos"]);
     click_on(&mut desk, (80, 24), "+ ");
     desk.shows(">P010");
-    click_on(&mut desk, (80, 24), "F5 history");
+    click_on(&mut desk, (80, 24), "F5 History");
     desk.shows("Entry 3");
 }
 

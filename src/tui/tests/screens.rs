@@ -1,3 +1,4 @@
+use crate::campaign::Score;
 use chrono::{Local, TimeZone};
 use crossterm::event::KeyCode;
 use insta::assert_snapshot;
@@ -17,6 +18,14 @@ fn tour(mut visit: impl FnMut(&str, &mut Desk)) {
         standing: FileStatus::Unfinished,
         date: Local.with_ymd_and_hms(2026, 1, 5, 9, 0, 0).unwrap().into(),
         progress: "Monday, round 2: 3 pools open, 9 tests used".into(),
+        score: Some(Score {
+            samples: 94,
+            called: 80,
+            positives: 1,
+            tests: 9.0,
+            planned: 24.3,
+            entropy: 13.3,
+        }),
     }];
     visit(
         "folder",
@@ -77,6 +86,99 @@ fn every_screen_at_80x24() {
         assert!(screen.contains("Operator: tech"), "{name}");
         assert_snapshot!(name, screen);
     });
+}
+
+#[test]
+fn the_main_screens_in_larger_windows() {
+    const SHOWN: [&str; 7] = [
+        "folder", "preview", "pooling", "conflict", "samples", "history", "report",
+    ];
+    tour(|name, desk| {
+        for (width, height) in [(120, 36), (200, 55)]
+            .into_iter()
+            .filter(|_| SHOWN.contains(&name))
+        {
+            assert_snapshot!(
+                format!("{name}_{width}x{height}"),
+                desk.screen_at(width, height)
+            );
+        }
+    });
+}
+
+/// The entropy of 19 samples at 2%, 4 at 12% and one at 45% is 19 × 0.1414 + 4 × 0.5294 + 0.9928 bits.
+#[test]
+fn tests_against_entropy_are_on_every_screen_and_above_every_question() {
+    let mut desk = Desk::started(Example::FirstTry);
+    desk.enter(&["n"]);
+    for line in [
+        "bench",
+        "pooling",
+        "samples",
+        "history",
+        "report",
+        "help",
+        "rest negative",
+    ] {
+        let screen = desk.enter(&[line]).screen();
+        let score = screen.lines().nth(1).unwrap();
+        for figure in ["8 of 24", "0 positive", "Tests 1 ", "entropy 5.8"] {
+            assert!(score.contains(figure), "{line}: {score}");
+        }
+    }
+}
+
+#[test]
+fn doubt_shrinks_on_the_map_and_the_tree_leads_to_the_pool() {
+    let mut desk = Desk::started(Example::FirstTry);
+    let shaded = |desk: &mut Desk| desk.screen_at(120, 36).matches(['░', '▒', '▓']).count();
+    let at_first = shaded(&mut desk);
+    desk.enter(&["n", "p", "n", "n", "next", "bench"]);
+    assert!((1..at_first / 2).contains(&shaded(&mut desk)));
+    desk.shows("+ P002 7 tubes")
+        .shows("├ o P005")
+        .shows("└ o P0");
+    desk.finish();
+    assert_eq!(shaded(&mut desk), 0);
+}
+
+#[test]
+fn commands_are_listed_as_one_types_but_never_for_a_scan_or_a_result() {
+    let mut desk = Desk::started(Example::FirstTry);
+    for (typed, command) in [
+        ("re", "rename SAMPLE"),
+        ("spilled", "withdraw SAMPLE"),
+        ("rerun plate 1", "void plate"),
+        ("wrong result", "correct POOL"),
+        ("corect", "correct POOL"),
+    ] {
+        desk.write(typed);
+        desk.shows("Commands").shows(command).press(KeyCode::Esc);
+    }
+    for typed in ["po", "neg", "inv", "SPN", "SPN-0003", "B1", "P001 pos"] {
+        for letter in typed.chars() {
+            desk.press(KeyCode::Char(letter));
+            assert!(!desk.screen().contains("Commands"), "{typed}");
+        }
+        desk.press(KeyCode::Esc);
+    }
+    desk.enter(&["spilled"]).shows("Not done").shows("remake");
+    assert_eq!(desk.campaign().log().len(), 2);
+}
+
+#[test]
+fn set_lists_a_dozen_settings_and_the_rest_on_request() {
+    let mut desk = Desk::started(Example::FirstTry);
+    let listed = |screen: String| {
+        let keys = crate::settings::KEYS.iter();
+        keys.filter(|key| screen.contains(&format!("│ {} ", key.name)))
+            .count()
+    };
+    assert!((10..=12).contains(&listed(desk.enter(&["set"]).screen_at(120, 200))));
+    assert_eq!(
+        listed(desk.enter(&["set all"]).screen_at(120, 200)),
+        crate::settings::KEYS.len()
+    );
 }
 
 #[test]
@@ -144,7 +246,7 @@ fn the_preview_starts_what_the_user_chose() {
     desk.enter(&["set max_rounds default", "details"])
         .shows("individual      24.0")
         .enter(&["individual"])
-        .shows("24 tubes, 24 pools, about 24 tests in 1 run")
+        .shows("24 tubes, 24 single tests, about 24 tests in 1 run")
         .enter(&["start"]);
     assert_eq!(desk.campaign().evidence().open_count(), 24);
 }
@@ -165,7 +267,7 @@ fn samples_are_found_by_text_call_or_pool() {
 /// Code page 437 is what the oldest console fonts have.
 #[test]
 fn with_stand_ins_every_screen_keeps_to_the_classic_consoles_symbols() {
-    const IN_CODE_PAGE_437: &str = "─│┌┐└┘█▀▄░·→↑↓▼";
+    const IN_CODE_PAGE_437: &str = "─│┌┐└┘├┤┬┴┼█▀▄░▒▓■·→↑↓▼◄";
     let mut desk = Desk::started(Example::FirstTry);
     let check = |desk: &mut Desk| {
         let mut screen = desk.draw(80, 24);

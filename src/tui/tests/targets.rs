@@ -33,12 +33,15 @@ fn a_correction_does_not_take_a_target_for_its_reason() {
 #[test]
 fn practice_says_what_to_type_until_the_report() {
     let mut desk = Desk::started(Example::Respiratory);
-    while !desk.campaign().is_finished() {
+    for _ in 0..200 {
+        if desk.campaign().is_finished() {
+            break;
+        }
         let screen = desk.screen().replace('\n', " ");
         assert!(!screen.contains("Not done"), "{screen}");
         let advice = screen
             .split_once("Practice instrument")
-            .and_then(|(_, rest)| rest.split_once(". Type "));
+            .and_then(|(_, rest)| rest.split_once("Type "));
         let word = advice
             .and_then(|(_, rest)| rest.split_once('.'))
             .map(|(word, _)| word.trim());

@@ -3,6 +3,7 @@
 use super::{Work, gate};
 use crate::actions::Action;
 use crate::campaign::{Campaign, ControlReading, Event, VoidScope};
+use crate::evidence::Test;
 use crate::import::{Typed, read_outcome};
 use crate::model::text::{count, some_of};
 use crate::model::{Outcome, PoolId};
@@ -40,7 +41,17 @@ impl Work {
         let run = campaign.run_in_words(plate);
         let mut title = format!(
             "Record {} of {run} as negative?",
-            count(open.len(), "open pool")
+            count(
+                open.len(),
+                if open
+                    .iter()
+                    .all(|&pool| campaign.test(pool).is_ok_and(Test::is_own_test))
+                {
+                    "open test"
+                } else {
+                    "open pool"
+                }
+            )
         );
         let mut text = Vec::new();
         if !controls.is_empty() {

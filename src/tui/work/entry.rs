@@ -213,10 +213,15 @@ fn unknown(line: &str, targets: &Targets) -> NotDone {
     words.extend(names.iter().map(TargetName::as_str));
     // A line with a digit is more likely a stray barcode than a misspelt word.
     let has_digit = line.contains(|letter: char| letter.is_ascii_digit());
-    let near = if has_digit {
+    let near = if has_digit && !line.contains(' ') {
         None
     } else {
-        nearest(line, words).map(str::to_owned)
+        let meant = Command::meant_by(line, Scope::Work)
+            .first()
+            .map(|command| command.word);
+        meant
+            .or(nearest(line, words).filter(|_| !has_digit))
+            .map(str::to_owned)
     };
     let line = line.to_owned();
     NotDone::UnknownAtTheBench { line, near }

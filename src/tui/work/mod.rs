@@ -34,10 +34,10 @@ use super::jobs::Task;
 use super::keep;
 use super::keys::Move;
 use super::message::Message;
-use super::screens::{Bench, History, Pooling, ReportView, Samples};
-use super::theme::Theme;
-use crate::campaign::{Campaign, Entry, Event};
+use super::screens::{Bench, History, NARROWEST_WITH_A_SIDE, Pooling, ReportView, Samples};
+use crate::campaign::{Campaign, Entry, Event, Score};
 use crate::evidence::Test;
+use crate::export::report::Outlook;
 use crate::intake::{PoolScanner, Request};
 use crate::tui::not_done::NotDone;
 
@@ -49,8 +49,8 @@ use crate::store::{self, Session};
 const LONGEST_BEFORE_A_MOVE: usize = 60;
 /// A longer list of results would be cut off, after the news of batches that they finish.
 const LONGEST_LIST: usize = 60;
-/// Under the screens that are only read.
-const NEXT_STEP_ROWS: usize = 1;
+/// The score, the next step, a pane's borders and its headings.
+const ROWS_AROUND_A_LIST: usize = 5;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Screen {
@@ -94,6 +94,10 @@ pub(super) struct Work {
     history: History,
     /// Made in the background, and shown only while it is up to date.
     pub(super) report: Option<ReportView>,
+    /// Made in the background too, but shown until a newer one comes.
+    pub(super) outlook: Option<Outlook>,
+    /// Of the work in hand.
+    score: Score,
     /// The batch whose report was asked for, by its place among several.
     chosen_batch: Option<usize>,
     /// Entries up to this one were made before this terminal opened.
@@ -121,6 +125,8 @@ impl Work {
             samples: Samples::default(),
             history: History::default(),
             report: None,
+            outlook: None,
+            score: campaign.score_of(&campaign.in_hand()),
             chosen_batch: None,
             opened_at: campaign.log().len(),
             has_offered_limits: false,
@@ -280,8 +286,9 @@ impl Work {
         }
     }
 
-    /// The list of samples is the one thing not read afresh from the campaign for each frame.
+    /// The score and the list of samples are not read afresh from the campaign for each frame.
     pub(super) fn refresh(&mut self) {
+        self.score = self.campaign().score_of(&self.campaign().in_hand());
         if self.screen == Screen::Samples {
             self.samples.refresh(self.session.campaign());
         }
@@ -311,21 +318,32 @@ impl Work {
         })
     }
 
-    /// Makes the report, if the screen needs one and has none that is up to date.
-    pub(super) fn background_task(&self, theme: Theme) -> Option<Task<Effect>> {
-        let needs_report = matches!(self.screen, Screen::Samples | Screen::Report);
-        if !needs_report || self.current_report().is_some() {
+    /// Makes what the screen needs at this `width`, if it has none that is up to date.
+    pub(super) fn background_task(&self, width: u16) -> Option<Task<Effect>> {
+        if self.screen == Screen::Report {
+            if self.current_report().is_some() {
+                return None;
+            }
+            let make_report = reports::reporter(&self.session, self.batch_in_view());
+            return Some(Box::new(move |_| Ok(ReportView::prepare(make_report()?))));
+        }
+        let is_wanted = self.screen == Screen::Samples || width >= NARROWEST_WITH_A_SIDE;
+        let is_current = |outlook: &Outlook| {
+            let mut since = self.campaign().log().iter().skip(outlook.entries);
+            since.all(|entry| matches!(entry.event, Event::Scanned { .. }))
+        };
+        if !is_wanted || self.outlook.as_ref().is_some_and(is_current) {
             return None;
         }
-        let make_report = reports::reporter(&self.session, self.batch_in_view());
+        let campaign = self.campaign().clone();
         Some(Box::new(move |_| {
-            Ok(ReportView::prepare(make_report()?, theme))
+            Ok(Effect::Surveyed(Outlook::of(&campaign)))
         }))
     }
 
     pub(super) fn step(&mut self, step: Move, height: usize) {
         let campaign = self.session.campaign();
-        let height = height.saturating_sub(NEXT_STEP_ROWS);
+        let height = height.saturating_sub(ROWS_AROUND_A_LIST);
         match self.screen {
             Screen::Bench => self.bench.step(campaign, step, height),
             Screen::Pooling => self.pooling.step(campaign, step, height),
@@ -342,7 +360,7 @@ impl Work {
             }
             Screen::Report => {
                 if let Some(view) = &mut self.report {
-                    view.scroll(step, height);
+                    view.scroll(step);
                 }
             }
         }

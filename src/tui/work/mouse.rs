@@ -24,7 +24,11 @@ impl Work {
             return Effect::Nothing;
         }
         let campaign = self.session.campaign();
-        match self.bench.test_at(areas.body, pointer, campaign, theme) {
+        match self.bench.test_at(
+            self.panes_and_advice(areas.body, theme).0,
+            pointer,
+            campaign,
+        ) {
             Some(test) => Effect::Say(self.bench.pick(campaign, test)),
             None => Effect::Nothing,
         }

@@ -4,6 +4,7 @@ use super::confirm::plan_and_save;
 use super::{Screen, Work};
 use crate::actions::{self, Action, When};
 use crate::campaign::{Campaign, Event, Wells};
+use crate::model::count_tests;
 use crate::model::text::count;
 use crate::tui::commands::Arguments;
 use crate::tui::effect::{Effect, Reply};
@@ -40,7 +41,7 @@ impl Work {
         };
         self.screen = Screen::Bench;
         self.bench = Bench::new(campaign);
-        let open = count(campaign.evidence().open_count(), "pool");
+        let open = campaign.count_open_tests();
         let has_grown = campaign.population().len() > campaign.start().samples.len();
         if has_grown || campaign.protocol().pool_by.is_the_labs() {
             return Ok(offer_to_go_on(campaign, open));
@@ -107,7 +108,7 @@ fn offer_to_go_on(campaign: &Campaign, open: String) -> Effect {
         let Some(round) = Action::Next(When::Now(Wells::OnANewPlate)).prepare(&campaign)? else {
             return Ok(Effect::Say(waiting));
         };
-        let pools = count(round.event.pools_issued().len(), "pool");
+        let pools = count_tests(round.event.pools_issued());
         let plate = campaign.last_plate();
         let mut choices = vec![(
             "Enter the results first, so that their retests share the plate".into(),

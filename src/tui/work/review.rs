@@ -122,5 +122,9 @@ fn test_alone(campaign: &Campaign, samples: &[usize]) -> Effect {
         id: campaign.name_of_sample(sample),
         is_new: false,
     };
-    Effect::save_all(samples.iter().map(alone).collect())
+    let tests = count(samples.len(), "single test");
+    let said = format!(
+        "Saved: added {tests}. Type pooling to see what goes where, and bench for the results."
+    );
+    Effect::save_all_then(samples.iter().map(alone).collect(), Effect::Say(said))
 }

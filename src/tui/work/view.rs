@@ -4,42 +4,72 @@ use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::text::Line;
 
-use super::{NEXT_STEP_ROWS, Screen, Work};
+use super::{Screen, Work};
+use crate::campaign::Score;
 use crate::tui::commands::{Hints, Verb};
+use crate::tui::screens::Scene;
 use crate::tui::theme::Theme;
-use crate::tui::widgets::{lines, split_bottom};
+use crate::tui::widgets::{Text, laid_out, lines, split_bottom, text_pane};
 
 impl Work {
     pub(in crate::tui) fn draw(&self, frame: &mut Frame, area: Rect, theme: Theme) {
-        let campaign = self.campaign();
-        let area = self.draw_next_step(frame, area, theme);
+        let (area, advice) = self.panes_and_advice(area, theme);
+        lines(
+            frame,
+            Rect {
+                y: area.bottom(),
+                height: advice.len() as u16,
+                ..area
+            },
+            advice,
+        );
+        let scene = Scene {
+            campaign: self.campaign(),
+            score: &self.score,
+            outlook: self.outlook.as_ref(),
+            theme,
+        };
         match self.screen {
-            Screen::Bench => self.bench.draw(frame, area, campaign, theme),
-            Screen::Pooling => self.pooling.draw(frame, area, campaign, theme),
-            Screen::Samples => {
-                let report = self.current_report().map(|view| &view.report);
-                self.samples.draw(frame, area, campaign, report, theme);
-            }
-            Screen::History => self.history.draw(frame, area, campaign),
+            Screen::Bench => self.bench.draw(frame, area, scene),
+            Screen::Pooling => self.pooling.draw(frame, area, scene),
+            Screen::Samples => self.samples.draw(frame, area, scene),
+            Screen::History => self.history.draw(frame, area, scene),
             Screen::Report => match self.current_report() {
                 Some(view) => view.draw(frame, area, theme),
-                None => lines(frame, area, ["Preparing the report...".into()]),
+                None => text_pane(
+                    frame,
+                    area,
+                    "Report",
+                    &[Text::Plain("Preparing the report...".into())],
+                    "",
+                    theme,
+                ),
             },
         }
     }
 
-    /// Returns the area that is left for the screen.
-    fn draw_next_step(&self, frame: &mut Frame, area: Rect, theme: Theme) -> Rect {
-        if matches!(self.screen, Screen::Bench | Screen::Pooling) {
-            return area;
-        }
-        let [rest, bottom] = split_bottom(area, NEXT_STEP_ROWS);
-        lines(
-            frame,
-            bottom,
-            [Line::styled(self.next_step(), theme.accent())],
-        );
-        rest
+    /// The area that is left for the panes, and the rows that stand under them.
+    pub(super) fn panes_and_advice(&self, area: Rect, theme: Theme) -> (Rect, Vec<Line<'static>>) {
+        let advice = match self.screen {
+            Screen::Bench => self.bench.advice(self.campaign()),
+            Screen::Pooling => self.pooling.advice(self.campaign(), area.width),
+            _ => vec![Text::Step(self.next_step().into())],
+        };
+        let mut advice = laid_out(&advice, area.width, theme);
+        advice.truncate(area.height.into());
+        (split_bottom(area, advice.len())[0], advice)
+    }
+
+    /// On the report's screen it is of the batch in view, and elsewhere of the work in hand.
+    pub(in crate::tui) fn score(&self) -> &Score {
+        let report = self
+            .current_report()
+            .filter(|_| self.screen == Screen::Report);
+        report.map_or(&self.score, |view| &view.score)
+    }
+
+    pub(in crate::tui) fn is_at_the_bench(&self) -> bool {
+        self.screen == Screen::Bench
     }
 
     pub(in crate::tui) fn hints(&self) -> Hints {
@@ -81,6 +111,7 @@ impl Work {
                 verbs: &[
                     Verb::Report,
                     Verb::Export,
+                    Verb::Release,
                     Verb::Undo,
                     Verb::Correct,
                     Verb::Quit,
@@ -109,8 +140,14 @@ impl Work {
                 verbs: &[Verb::Undo, Verb::Correct, Verb::Quit],
             },
             Screen::Report => Hints {
-                keys: &["↑↓ scroll", "Esc back"],
-                verbs: &[Verb::Export, Verb::Backup, Verb::Home, Verb::Quit],
+                keys: &["↓ details", "Esc back"],
+                verbs: &[
+                    Verb::Export,
+                    Verb::Release,
+                    Verb::Correct,
+                    Verb::Home,
+                    Verb::Quit,
+                ],
             },
         }
     }

@@ -1,5 +1,6 @@
 //! Where results are entered. This file keeps the highlight, on which a bare `p` or `n` lands.
 
+mod advice;
 mod areas;
 mod jump;
 mod pool_card;

@@ -11,24 +11,35 @@ use crate::model::text::count;
 use crate::model::{Outcome, Purpose, Targets, WellResult};
 use crate::planning::Truth;
 use crate::tui::effect::Effect;
-use crate::tui::screens::labels;
+use crate::tui::screens::{Scene, labels};
 use crate::tui::theme::{BOLD, DIM, HIGHLIGHT, Theme};
-use crate::tui::widgets::{lines, split_top, wrap};
+use crate::tui::widgets::{BORDER_COLUMNS, fitted, lines, pane, split_top, wrap};
 
 /// Bounds the labels made for each frame, however large the pool.
 const MOST_COLUMNS: usize = 20;
+/// A few tubes are easier to read as one list.
+const SHORTEST_COLUMN: usize = 4;
 /// A label has single spaces within it, so columns need more between them.
 const COLUMN_GAP: usize = 2;
 
 pub(super) fn draw(
     frame: &mut Frame,
     area: Rect,
-    campaign: &Campaign,
     test: &Test,
     truth: Option<&Truth>,
-    theme: Theme,
+    scene: Scene,
 ) {
-    let mut heading = wrap(&title(campaign, test), area.width, BOLD);
+    let Scene {
+        campaign, theme, ..
+    } = scene;
+    let title = title(campaign, test);
+    let (in_the_border, rest) =
+        split_to_fit(&title, area.width.saturating_sub(BORDER_COLUMNS).into());
+    let area = pane(frame, area, in_the_border);
+    let mut heading = Vec::from_iter(
+        rest.into_iter()
+            .flat_map(|rest| wrap(rest, area.width, BOLD)),
+    );
     if let Some(truth) = truth {
         let answer = truth.answer(&test.pool, campaign.protocol());
         heading.extend(practice_reading(
@@ -40,11 +51,23 @@ pub(super) fn draw(
         ));
     }
     if let Some(latest) = labels::notes(campaign, Subject::Pool(test.pool.id)).pop() {
-        heading.push(latest.into());
+        heading.push(fitted(&latest, area.width.into()).into());
     }
     let [top, rest] = split_top(area, heading.len());
     lines(frame, top, heading);
     lines(frame, rest, tubes_in_columns(campaign, test, rest));
+}
+
+/// As many of its first clauses as fit, and any others.
+fn split_to_fit(title: &str, width: usize) -> (&str, Option<&str>) {
+    let ends = title
+        .match_indices(", ")
+        .chain(title.match_indices(": "))
+        .map(|(end, _)| end);
+    match ends.filter(|&end| title[..end].width() <= width).max() {
+        Some(end) if title.width() > width => (&title[..end], Some(&title[end + 2..])),
+        _ => (title, None),
+    }
 }
 
 /// Every note and tube, for when the card cannot hold them.
@@ -58,7 +81,11 @@ pub(in crate::tui) fn members_page(campaign: &Campaign, test: &Test) -> Effect {
 
 fn title(campaign: &Campaign, test: &Test) -> String {
     let pool = &test.pool;
-    let size = count(test.members().len(), "sample");
+    let size = if test.is_own_test() {
+        "a single test".into()
+    } else {
+        count(test.members().len(), "sample")
+    };
     let place = if campaign.has_an_analyser() {
         format!("run {}", pool.place.plate)
     } else {
@@ -89,20 +116,25 @@ fn practice_reading(
 ) -> Vec<Line<'static>> {
     let outcomes = answer.outcomes;
     let is_positive = outcomes.overall() == Outcome::Positive;
-    let mut text = format!(
+    let reading = format!(
         "Practice instrument: {}{}.",
         targets.describe(outcomes).to_uppercase(),
         targets.describe_cts(&answer.cts)
     );
-    if test.is_open() {
-        text += &format!(" Type {}.", to_type(targets, answer));
-    }
-    let style = if is_positive {
-        theme.alarm()
-    } else {
-        theme.good()
-    };
-    wrap(&text, width, style.patch(HIGHLIGHT))
+    let answer = test
+        .is_open()
+        .then(|| format!("Type {}.", to_type(targets, answer)));
+    // What to type is never broken over two rows.
+    let fits = reading.width() + answer.as_deref().map_or(0, str::len) < width.into();
+    let text = reading
+        + &answer.map_or(String::new(), |answer| {
+            format!("{}{answer}", if fits { " " } else { "\n" })
+        });
+    wrap(
+        &text,
+        width,
+        if is_positive { theme.alarm() } else { BOLD }.patch(HIGHLIGHT),
+    )
 }
 
 fn to_type(targets: &Targets, answer: &WellResult) -> String {
@@ -144,7 +176,7 @@ fn tubes_in_columns(campaign: &Campaign, test: &Test, area: Rect) -> Vec<Line<'s
     let mut tubes: Vec<String> = members
         .iter()
         .take(height * MOST_COLUMNS)
-        .map(|&member| tube(campaign, test, member))
+        .map(|&member| fitted(&tube(campaign, test, member), area.width.into()))
         .collect();
     let widest = tubes.iter().map(|tube| tube.width()).max().unwrap_or(0);
     let column_width = widest + COLUMN_GAP;
@@ -155,7 +187,10 @@ fn tubes_in_columns(campaign: &Campaign, test: &Test, area: Rect) -> Vec<Line<'s
         tubes.truncate(columns * (height - 1));
     }
 
-    let rows = tubes.len().div_ceil(columns);
+    let rows = tubes
+        .len()
+        .div_ceil(columns)
+        .max(tubes.len().min(height).min(SHORTEST_COLUMN) * usize::from(!is_cut));
     let mut text = Vec::new();
     for row in 0..rows {
         let mut line = String::new();
@@ -167,7 +202,15 @@ fn tubes_in_columns(campaign: &Campaign, test: &Test, area: Rect) -> Vec<Line<'s
     }
     if is_cut {
         let more = format!("{} more: type members", members.len() - tubes.len());
-        text.push(Line::styled(more, DIM));
+        let is_short = more.len() > area.width.into();
+        text.push(Line::styled(
+            if is_short {
+                more.replace("type ", "")
+            } else {
+                more
+            },
+            DIM,
+        ));
     }
     text
 }

@@ -11,8 +11,8 @@ use crate::evidence::Test;
 use crate::model::text::printable;
 use crate::model::{RackFormat, Slot, Well};
 use crate::tui::screens::grid::{Grid, Mark};
-use crate::tui::theme::Theme;
-use crate::tui::widgets::lines;
+use crate::tui::theme::{BOLD, Theme};
+use crate::tui::widgets::{BORDER_ROWS, lines, pane};
 
 /// The rows and columns of a 96-tube rack.
 const USUAL_FORMAT: (usize, usize) = (8, 12);
@@ -61,12 +61,14 @@ impl<'c> Racks<'c> {
         Some(Self { names, tubes, grid })
     }
 
-    pub(super) fn height(&self) -> u16 {
-        self.grid.height()
+    /// With the racks' names, and the pane's borders.
+    pub(super) fn height(&self) -> usize {
+        usize::from(self.grid.height()) + 1 + BORDER_ROWS
     }
 
     /// Side by side if there is room for them all, and else on one map.
     pub(super) fn draw(&self, frame: &mut Frame, area: Rect, theme: Theme) {
+        let area = pane(frame, area, "Where its tubes stand");
         let count = self.names.len() as u16;
         let is_each_named = self.tubes.iter().all(|tube| tube.rack.is_some());
         let side_by_side = [self.grid.labelled(), self.grid]
@@ -85,12 +87,13 @@ impl<'c> Racks<'c> {
 
     fn own_map(&self, rack: usize, grid: Grid, theme: Theme) -> Vec<Line<'static>> {
         let title = format!("Rack {}", printable(self.names[rack]));
-        grid.lines(title, |well| {
+        let map = grid.lines(|well| {
             self.tubes
                 .iter()
                 .find(|tube| tube.rack == Some(rack) && tube.well == well)
                 .map(|_| Mark::new("●", theme.accent()))
-        })
+        });
+        [vec![Line::styled(title, BOLD)], map].concat()
     }
 
     /// Each rack under its own digit.
@@ -112,8 +115,9 @@ impl<'c> Racks<'c> {
             let name = printable(rack).replace(", ", " ");
             legend.push(format!("{}={name}", index + 1));
         }
-        self.grid.lines(legend.join(" "), |well| {
-            Some(Mark::new(digits.get(&well)?, theme.accent()))
-        })
+        let map = self
+            .grid
+            .lines(|well| Some(Mark::new(digits.get(&well)?, BOLD)));
+        [vec![Line::styled(legend.join(" "), BOLD)], map].concat()
     }
 }

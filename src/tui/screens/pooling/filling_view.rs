@@ -2,7 +2,6 @@
 
 use ratatui::Frame;
 use ratatui::layout::Rect;
-use ratatui::style::Style;
 use ratatui::text::Line;
 
 use super::{Pooling, Sign};
@@ -10,12 +9,12 @@ use crate::campaign::Campaign;
 use crate::evidence::Test;
 use crate::intake::PoolScanner;
 use crate::model::text::{count, quoted, some_of};
-use crate::tui::screens::{centred, draw_stop, largest_sign};
-use crate::tui::theme::{BOLD, DIM, Theme};
-use crate::tui::widgets::{lines, split_bottom, split_top, wrap};
+use crate::tui::screens::{centred, draw_in_the_middle, draw_stop, largest_sign};
+use crate::tui::theme::{BOLD, Theme};
+use crate::tui::widgets::{Text, main_pane};
 
 /// What the large type leaves for the words above and below it.
-const ROWS_OF_WORDS: usize = 5;
+const ROWS_OF_WORDS: usize = 4;
 const MOST_TUBES_NAMED: usize = 8;
 
 /// Large type, with words above and below it.
@@ -37,11 +36,7 @@ impl Pooling {
         let Some(scanner) = &self.scanner else {
             return;
         };
-        let advice = advice(scanner, campaign, area.width, theme);
-        let [top, rest] = split_top(area, 1);
-        let [main, bottom] = split_bottom(rest, advice.len());
-        lines(frame, top, [Line::styled(so_far(campaign), BOLD)]);
-        lines(frame, bottom, advice);
+        let main = main_pane(frame, area, &so_far(campaign), theme);
         let notice = match (&self.sign, campaign) {
             (Sign::Stop(why), _) => return draw_stop(frame, main, why, theme),
             (Sign::EmptyTube, _) => scanner.empty_pool_tube(campaign).map(|barcode| Notice {
@@ -60,8 +55,26 @@ impl Pooling {
             let rows = usize::from(main.height).saturating_sub(ROWS_OF_WORDS);
             text.extend(largest_sign(&sign, main.width, rows, theme.good()));
             text.extend(centred(&below, main.width, BOLD));
-            lines(frame, main, text);
+            draw_in_the_middle(frame, main, text);
+        } else {
+            let what = if scanner.wants_a_pool_tube(campaign) {
+                "an empty POOL TUBE"
+            } else {
+                "a specimen"
+            };
+            draw_in_the_middle(
+                frame,
+                main,
+                centred(&format!("Ready for {what}."), main.width, BOLD),
+            );
         }
+    }
+
+    pub(in crate::tui) fn advice_on_filling(&self, campaign: Option<&Campaign>) -> Vec<Text> {
+        self.scanner
+            .as_ref()
+            .map(|scanner| advice(scanner, campaign))
+            .unwrap_or_default()
     }
 }
 
@@ -149,16 +162,15 @@ pub(super) fn how_full(campaign: &Campaign, test: &Test) -> String {
     )
 }
 
-fn advice(
-    scanner: &PoolScanner,
-    campaign: Option<&Campaign>,
-    width: u16,
-    theme: Theme,
-) -> Vec<Line<'static>> {
+fn advice(scanner: &PoolScanner, campaign: Option<&Campaign>) -> Vec<Text> {
     let mut advice = Vec::new();
     let mut open = Vec::new();
     if let Some(campaign) = campaign {
-        advice.extend(wrap(&to_run(campaign), width, Style::new()));
+        advice.extend(
+            Some(to_run(campaign))
+                .filter(|text| !text.is_empty())
+                .map(Text::Plain),
+        );
         for test in campaign.pools_being_filled().take(MOST_TUBES_NAMED) {
             let stand = stand_of(scanner, campaign, test);
             open.push(
@@ -174,25 +186,21 @@ fn advice(
             .map(|barcode| format!("{barcode} empty")),
     );
     if !open.is_empty() {
-        advice.extend(wrap(
-            &format!("Being filled: {}", open.join(" · ")),
-            width,
-            DIM,
-        ));
+        advice.push(Text::Quiet(format!("Being filled: {}", open.join(" · "))));
     }
     if let Some(group) = &scanner.group {
         let text = format!(
             "The next specimens are in the risk group {}.",
             quoted(group)
         );
-        advice.extend(wrap(&text, width, Style::new()));
+        advice.push(Text::Plain(text));
     }
     let next = match (scanner.wants_a_pool_tube(campaign), scanner.has_barcodes()) {
         (true, _) => "Next: scan an empty POOL TUBE.",
         (false, true) => "Next: scan a specimen.",
         (false, false) => "Next: scan a specimen. When the plate is made, type done.",
     };
-    advice.extend(wrap(next, width, theme.accent().patch(BOLD)));
+    advice.push(Text::Step(next.into()));
     advice
 }
 

@@ -6,7 +6,8 @@ use ratatui::text::Line;
 
 use crate::campaign::{Campaign, Moves};
 use crate::evidence::Test;
-use crate::model::text::{count, some_of};
+use crate::model::count_tests;
+use crate::model::text::some_of;
 use crate::tui::theme::{BOLD, DIM};
 use crate::tui::widgets::wrap;
 
@@ -29,12 +30,9 @@ pub(super) fn list(campaign: &Campaign, first: usize, area: Rect) -> Option<Vec<
     let room = usize::from(area.height).saturating_sub(1);
     let moves = Moves::of(campaign)?;
     let by_move = by_move(campaign, &moves);
-    let pools = by_move.iter().map(Vec::len).sum();
+    let pools = count_tests(by_move.iter().flatten().map(|test| &test.pool));
     let all = by_move.len();
-    let mut text = vec![Line::styled(
-        format!("{} to make:", count(pools, "pool")),
-        BOLD,
-    )];
+    let mut text = vec![Line::styled(format!("{pools} to make:"), BOLD)];
     let mut shown = 0;
     for tests in by_move.iter().skip(first) {
         let mut words = format!("  {}  {}", ids_of(tests), moves.describe(tests));

@@ -3,93 +3,176 @@
 use ratatui::Frame;
 use ratatui::layout::{Rect, Size};
 use ratatui::style::Style;
-use ratatui::text::Line;
+use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Pooling, Sign, moves};
 use crate::campaign::{Campaign, Moves};
 use crate::evidence::Test;
-use crate::model::Pool;
-use crate::model::text::count;
+use crate::model::text::{count, some_of};
+use crate::model::{Pool, count_tests};
 use crate::tui::screens::grid::Mark;
-use crate::tui::screens::labels;
 use crate::tui::screens::plate::Plate;
-use crate::tui::screens::{centred, draw_stop, largest_sign};
+use crate::tui::screens::{Scene, centred, draw_in_the_middle, draw_stop, labels, largest_sign};
 use crate::tui::theme::{BOLD, DIM, HIGHLIGHT, Theme};
-use crate::tui::widgets::{lines, split_bottom, split_right, split_top, wrap};
+use crate::tui::widgets::{
+    BORDER_COLUMNS, BORDER_ROWS, Text, lines, main_pane, pane, split_right, stack, wrap,
+};
 
 /// About as many as one line of a wide screen shows.
 const MOST_TUBES_NAMED: usize = 12;
-/// Four huge letters. The plate takes only what is left beside them.
-const NARROWEST_SIGN: u16 = 66;
+const MOST_TUBES_LISTED: usize = 64;
+/// Four huge letters, and their pane. The plate takes only what is left beside them.
+const NARROWEST_SIGN: u16 = 68;
+/// Huge letters, the words above and below them, and their pane.
+const SIGN_ROWS: usize = 15;
+/// A table with fewer rows is not worth its pane.
+const SHORTEST_TABLE: usize = 6;
 
 impl Pooling {
-    pub(in crate::tui) fn draw(
-        &self,
-        frame: &mut Frame,
-        area: Rect,
-        campaign: &Campaign,
-        theme: Theme,
-    ) {
-        let progress = Progress::of(campaign);
-        let is_filling =
-            matches!(self.sign, Sign::EmptyTube | Sign::Filled { .. }) || progress.needed == 0;
-        if self.scanner.is_some() && is_filling {
-            return self.draw_filling(frame, area, Some(campaign), theme);
-        }
-        let [top, rest] = split_top(area, 1);
-        let advice = progress.advice(campaign, area.width, theme);
-        let [main, bottom] = split_bottom(rest, advice.len());
-        lines(frame, top, [progress.heading(campaign)]);
-        lines(frame, bottom, advice);
+    fn is_filling(&self, progress: &Progress) -> bool {
+        self.scanner.is_some()
+            && (matches!(self.sign, Sign::EmptyTube | Sign::Filled { .. }) || progress.needed == 0)
+    }
 
+    pub(in crate::tui) fn advice(&self, campaign: &Campaign, width: u16) -> Vec<Text> {
+        let progress = Progress::of(campaign);
+        if self.is_filling(&progress) {
+            return self.advice_on_filling(Some(campaign));
+        }
+        progress.advice(campaign, width)
+    }
+
+    pub(in crate::tui) fn draw(&self, frame: &mut Frame, area: Rect, scene: Scene) {
+        let Scene {
+            campaign, theme, ..
+        } = scene;
+        let progress = Progress::of(campaign);
         // Another terminal may have withdrawn the tube, or moved on to a new round.
         let in_hand = self
             .in_hand
             .filter(|&sample| campaign.is_scanned(sample) && is_needed(campaign, sample));
-        match (&self.sign, in_hand) {
-            (Sign::Saving, _) => {
-                self.draw_plate(frame, main, campaign, None, theme);
-            }
-            (Sign::Ready | Sign::EmptyTube | Sign::Filled { .. }, _) | (Sign::Go, None) => {
-                let sign = self.draw_plate(frame, main, campaign, None, theme);
-                match moves::list(campaign, self.first_move, sign)
-                    .filter(|_| progress.scanned < progress.needed)
-                {
-                    Some(list) => lines(frame, sign, list),
-                    None => draw_prompt(frame, sign, &progress),
-                }
-            }
-            (Sign::Go, Some(sample)) => {
-                let sign = self.draw_plate(frame, main, campaign, Some(sample), theme);
-                draw_go(frame, sign, campaign, sample, theme);
-            }
-            (Sign::Stop(why), _) => draw_stop(frame, main, why, theme),
+        let going = in_hand.filter(|_| matches!(self.sign, Sign::Go));
+        let area = self.draw_side(frame, area, going, scene);
+        if self.is_filling(&progress) {
+            let [sign, table] = stack(area, SIGN_ROWS, SHORTEST_TABLE);
+            self.draw_filling(frame, sign, Some(campaign), theme);
+            return draw_open_pools(frame, table, scene);
+        }
+        let has_moves = Moves::of(campaign).is_some() && progress.scanned < progress.needed;
+        let prompt = prompt(&progress);
+        let is_idle = going.is_none() && !matches!(self.sign, Sign::Saving | Sign::Stop(_));
+        let rows = match (is_idle, has_moves) {
+            (true, true) => usize::MAX,
+            (true, false) => prompt.len() + BORDER_ROWS,
+            _ => SIGN_ROWS.max(usize::from(area.height) * 2 / 5),
+        };
+        let [sign, table] = stack(area, rows, SHORTEST_TABLE);
+        let sign = main_pane(frame, sign, &progress.heading(campaign), theme);
+        draw_open_pools(frame, table, scene);
+        match (&self.sign, going) {
+            (Sign::Saving, _) => {}
+            (Sign::Stop(why), _) => draw_stop(frame, sign, why, theme),
+            (_, Some(sample)) => draw_go(frame, sign, campaign, sample, theme),
+            (_, None) => match moves::list(campaign, self.first_move, sign).filter(|_| has_moves) {
+                Some(list) => lines(frame, sign, list),
+                None => draw_in_the_middle(frame, sign, prompt),
+            },
         }
     }
 
-    /// Draws the plate if there is room, and returns the area that is left for the sign.
-    fn draw_plate(
+    /// Draws the plate and the map if there is room, and returns the area that is left.
+    fn draw_side(
         &self,
         frame: &mut Frame,
         area: Rect,
-        campaign: &Campaign,
         in_hand: Option<usize>,
-        theme: Theme,
+        scene: Scene,
     ) -> Rect {
-        let Some(test) = self.test_in_view(campaign) else {
-            return area;
+        let campaign = scene.campaign;
+        let plate = self
+            .test_in_view(campaign)
+            .map(|test| Plate::holding(campaign, test));
+        let room = Size::new(
+            area.width.saturating_sub(NARROWEST_SIGN + BORDER_COLUMNS),
+            area.height * 3 / 5,
+        );
+        let Some((plate, grid)) =
+            plate.and_then(|plate| Some((plate, plate.grid()?.enlarged(room)?)))
+        else {
+            let [own, side] = Scene::split_off_the_side(area);
+            scene.draw_side(frame, side, None);
+            return own;
         };
-        let plate = Plate::holding(campaign, test);
-        let room = Size::new(area.width.saturating_sub(NARROWEST_SIGN), area.height);
-        let Some(grid) = plate.grid().and_then(|grid| grid.enlarged(room)) else {
-            return area;
-        };
-        let [sign, right] = split_right(area, grid.width());
-        let map = plate.lines(grid, |test| filling_mark(campaign, test, in_hand, theme));
-        lines(frame, right, map);
-        sign
+        let [own, side] = split_right(area, grid.width() + BORDER_COLUMNS);
+        let [top, rest] = stack(
+            side,
+            usize::from(grid.height()) + BORDER_ROWS,
+            SHORTEST_TABLE,
+        );
+        plate.draw(frame, top, grid, |test| {
+            filling_mark(campaign, test, in_hand, scene.theme)
+        });
+        scene.draw_side(frame, rest, None);
+        own
     }
+}
+
+/// Each with its tubes, for somebody who pipettes without a scanner.
+fn draw_open_pools(frame: &mut Frame, area: Rect, scene: Scene) {
+    let (campaign, evidence) = (scene.campaign, scene.campaign.evidence());
+    let tests = if campaign.has_an_analyser() {
+        evidence.tests()
+    } else {
+        evidence.latest_run()
+    };
+    let open = tests.iter().filter(|test| test.is_open());
+    let (all, room) = (
+        open.clone().count(),
+        usize::from(area.height).saturating_sub(BORDER_ROWS),
+    );
+    let (mut rows, mut shown) = (Vec::new(), 0);
+    for test in open {
+        let head = campaign
+            .on_its_tube(test)
+            .unwrap_or_else(|| format!("{} {:<3}", test.pool.id, test.pool.place.slot));
+        let ids = some_of(
+            test.contents()
+                .map(|member| &campaign.population()[member].id),
+            MOST_TUBES_LISTED,
+        );
+        let width = area
+            .width
+            .saturating_sub(BORDER_COLUMNS + head.width() as u16 + 2);
+        let mut own = wrap(&ids, width, Style::new());
+        // Only whole pools, since the end of one may leave a tube out.
+        if rows.len() + own.len() > room {
+            break;
+        }
+        for (place, row) in own.iter_mut().enumerate() {
+            let head = if place == 0 {
+                head.clone()
+            } else {
+                " ".repeat(head.width())
+            };
+            row.spans.insert(0, Span::styled(head + "  ", BOLD));
+        }
+        rows.extend(own);
+        shown += 1;
+    }
+    let mut title = "What goes where".to_owned();
+    if shown < all {
+        title += &format!(": the first {shown} of {all}. For all, press F2");
+    }
+    scene.draw_above_the_bars(
+        frame,
+        area,
+        SHORTEST_TABLE.max(rows.len() + BORDER_ROWS),
+        |frame, area| {
+            let inside = pane(frame, area, &title);
+            lines(frame, inside, rows);
+        },
+    );
 }
 
 /// How many of a pool's tubes are in it, and whether the one in hand goes there.
@@ -125,21 +208,20 @@ fn filling_mark(campaign: &Campaign, test: &Test, in_hand: Option<usize>, theme:
     }
 }
 
-fn draw_prompt(frame: &mut Frame, area: Rect, progress: &Progress) {
+fn prompt(progress: &Progress) -> Vec<Line<'static>> {
     if progress.needed == 0 {
-        return;
+        return vec![Line::from("There is nothing to pipette.").centered()];
     }
     let task = format!(
         "Make {} from {}.",
-        count(progress.pools, "pool"),
+        progress.tests,
         count(progress.needed, "tube")
     );
-    let mut text = vec![Line::default()];
-    text.extend(centred(&task, area.width, BOLD));
+    let mut text = vec![Line::styled(task, BOLD).centered()];
     if progress.scanned < progress.needed {
-        text.push(Line::from("Scan a tube to see where it goes.").centered());
+        text.push(Line::from("Scan a tube to see where it goes. Scanning is optional.").centered());
     }
-    lines(frame, area, text);
+    text
 }
 
 /// Whether an open pool takes this tube.
@@ -151,7 +233,8 @@ fn is_needed(campaign: &Campaign, sample: usize) -> bool {
 /// How far the scanning of this round's tubes has come.
 #[derive(Default)]
 struct Progress {
-    pools: usize,
+    /// Such as "3 pools".
+    tests: String,
     needed: usize,
     scanned: usize,
     /// The first few that are not scanned.
@@ -174,8 +257,9 @@ impl Progress {
                 && !campaign.needs_pipetting(&test.pool)
         };
         let mut wanted = Vec::new();
-        for test in tests.iter().filter(|test| test.is_open() && !is_made(test)) {
-            progress.pools += 1;
+        let to_make = tests.iter().filter(|test| test.is_open() && !is_made(test));
+        progress.tests = count_tests(to_make.clone().map(|test| &test.pool));
+        for test in to_make {
             wanted.extend(test.contents());
         }
         wanted.sort_unstable();
@@ -191,7 +275,7 @@ impl Progress {
         progress
     }
 
-    fn heading(&self, campaign: &Campaign) -> Line<'static> {
+    fn heading(&self, campaign: &Campaign) -> String {
         let run = if campaign.has_an_analyser() {
             "Pools to make".into()
         } else if campaign.has_several_batches() {
@@ -199,12 +283,11 @@ impl Progress {
         } else {
             format!("Round {}", campaign.evidence().round())
         };
-        let text = format!("{run}: {} of {} tubes scanned", self.scanned, self.needed);
-        Line::styled(text, BOLD)
+        format!("{run}: {} of {} tubes scanned", self.scanned, self.needed)
     }
 
     /// The tubes that are left, and what to do next.
-    fn advice(&self, campaign: &Campaign, width: u16, theme: Theme) -> Vec<Line<'static>> {
+    fn advice(&self, campaign: &Campaign, width: u16) -> Vec<Text> {
         const MAKE_POOLS: &str = "Next: scan each tube, or type worklist for a pick list to print.";
         const MAKE_MOVES: &str =
             "Next: scan each tube, or a rack once it is done. To print these: worklist.";
@@ -221,16 +304,14 @@ impl Progress {
         } else if self.scanned == self.needed {
             &[ALL_SCANNED, RESULTS]
         } else {
-            advice.push(self.still_to_scan(campaign, width).into());
+            advice.push(Text::Plain(self.still_to_scan(campaign, width)));
             if campaign.protocol().pool_by.follows_the_racks() {
                 &[MAKE_MOVES, RESULTS]
             } else {
                 &[MAKE_POOLS, RESULTS]
             }
         };
-        for step in steps {
-            advice.extend(wrap(step, width, theme.accent()));
-        }
+        advice.extend(steps.iter().map(|&step| Text::Step(step.into())));
         advice
     }
 
@@ -276,7 +357,7 @@ fn draw_go(frame: &mut Frame, area: Rect, campaign: &Campaign, sample: usize, th
     let wells = well_names(campaign, &pools);
     text.extend(largest_sign(&wells, area.width, free_rows, theme.good()));
     text.extend(words);
-    lines(frame, area, text);
+    draw_in_the_middle(frame, area, text);
 }
 
 fn in_words(campaign: &Campaign, pools: &[&Pool]) -> String {

@@ -3,14 +3,12 @@
 use ratatui::text::Span;
 use unicode_width::UnicodeWidthStr;
 
-use crate::campaign::Campaign;
-use crate::export::Report;
 use crate::model::text::percent;
 use crate::model::{Call, Targets};
-use crate::tui::screens::labels;
-use crate::tui::theme::Theme;
+use crate::tui::screens::{Scene, labels};
+use crate::tui::widgets::Column;
 
-/// What the id, the call and the source leave of 80 columns.
+/// What the id and the call leave of 80 columns.
 const ROOM: usize = 32;
 
 /// The names if they all fit, and else the keys that the plate uses.
@@ -25,23 +23,30 @@ fn titles(targets: &Targets) -> Vec<String> {
         .collect()
 }
 
-pub(super) fn headings(targets: &Targets) -> String {
-    titles(targets).join(" ") + " "
-}
-
-pub(super) fn cells(campaign: &Campaign, sample: usize, theme: Theme) -> Vec<Span<'static>> {
-    let calls = campaign.findings().calls_of(sample);
-    let mut cells = Vec::new();
-    for (&call, title) in calls.iter().zip(titles(campaign.targets())) {
-        let (symbol, style) = theme.call(call);
-        let width = title.width();
-        cells.push(Span::styled(format!("{symbol:^width$} "), style));
+/// The rows are those of the samples that are `shown`.
+pub(super) fn columns<'a>(
+    shown: &'a [usize],
+    Scene {
+        campaign, theme, ..
+    }: Scene<'a>,
+) -> Vec<Column<'a>> {
+    let mut columns = Vec::new();
+    for (target, title) in campaign.targets().all().zip(titles(campaign.targets())) {
+        columns.push(Column::new(title, 1, move |row| {
+            let (symbol, style) = theme.call(campaign.findings().calls_of(shown[row])[target]);
+            Span::styled(symbol, style)
+        }));
     }
-    cells
+    columns
 }
 
 /// Each target's call, basis and probabilities. Negatives come last, since the end may not fit.
-pub(super) fn figures(campaign: &Campaign, sample: usize, report: Option<&Report>) -> String {
+pub(super) fn figures(
+    sample: usize,
+    Scene {
+        campaign, outlook, ..
+    }: Scene,
+) -> String {
     let calls = campaign.findings().calls_of(sample);
     let mut named: Vec<_> = campaign.targets().named().collect();
     named.sort_by_key(|&(target, _)| calls[target] == Call::Negative);
@@ -50,11 +55,8 @@ pub(super) fn figures(campaign: &Campaign, sample: usize, report: Option<&Report
         let basis = campaign.findings().of(target).verdicts[sample].basis;
         let prior = percent(campaign.population()[sample].prior_of(target).get());
         let mut part = format!("{name} {} ({basis}, prior {prior}", calls[target]);
-        if let Some(report) = report {
-            part += &format!(
-                ", now {}",
-                percent(report.sample_for(sample, target).probability.get())
-            );
+        if let Some(chance) = outlook.and_then(|outlook| outlook.chance_of(sample, target)) {
+            part += &format!(", now {}", percent(chance.get()));
         }
         parts.push(part + ")");
     }

@@ -6,24 +6,25 @@ use std::ops::Range;
 
 use ratatui::Frame;
 use ratatui::layout::Rect;
-use ratatui::style::Style;
-use ratatui::text::{Line, Span};
-use unicode_width::UnicodeWidthStr;
 
-use super::labels;
+use super::{Scene, labels};
 use crate::campaign::{Campaign, Subject};
 use crate::evidence::Test;
-use crate::export::Report;
 use crate::model::text::{count, percent, printable, quoted, some_of};
 use crate::model::{Basis, Call, PoolId, Sample, Target, Word};
 use crate::tui::keys::Move;
-use crate::tui::theme::{BOLD, DIM, Theme};
-use crate::tui::widgets::{lines, list, rule, split_bottom, split_top, wrap};
+use crate::tui::widgets::{
+    BORDER_COLUMNS, BORDER_ROWS, Column, Listed, Text, end_of, main_pane, split_right, stack,
+    text_height, text_pane,
+};
 
-/// What the other columns leave of 80.
-const ID_WIDTH: usize = 22;
-/// A rule, and five lines that explain the highlighted sample's call.
-const DETAIL_ROWS: usize = 6;
+/// A longer id loses its start.
+const WIDEST_ID: usize = 22;
+/// Five lines that explain the highlighted sample's call, and their borders.
+const DETAIL_ROWS: usize = 7;
+/// With less room than this, the map gives way to the table.
+const NARROWEST_SIDE: u16 = 24;
+const USUAL_SIDE: u16 = 32;
 /// More would not fit in those lines.
 const MOST_POOLS_NAMED: usize = 20;
 /// A sheet may have dozens of columns; this is a line or two of them.
@@ -34,6 +35,7 @@ pub(in crate::tui) struct Samples {
     filter: String,
     shown: Vec<usize>,
     cursor: usize,
+    widest_id: usize,
 }
 
 impl Samples {
@@ -73,6 +75,11 @@ impl Samples {
             .searched(campaign)
             .filter(|&sample| filter.admits(campaign, sample))
             .collect();
+        let ids = self
+            .shown
+            .iter()
+            .map(|&sample| campaign.population()[sample].id.as_str());
+        self.widest_id = ids.map(str::len).max().unwrap_or(0).min(WIDEST_ID);
         self.cursor = self.cursor.min(self.shown.len().saturating_sub(1));
     }
 
@@ -82,50 +89,102 @@ impl Samples {
         self.cursor = step.along(self.cursor, self.shown.len().saturating_sub(1), page);
     }
 
-    /// Probabilities are blank until the report is ready.
-    pub(in crate::tui) fn draw(
-        &self,
-        frame: &mut Frame,
-        area: Rect,
-        campaign: &Campaign,
-        report: Option<&Report>,
-        theme: Theme,
-    ) {
-        let heading = self.heading(campaign);
-        let [top, rest] = split_top(area, heading.len());
-        let [rows, detail] = split_bottom(rest, DETAIL_ROWS);
-        lines(frame, top, heading);
-        list(frame, rows, self.shown.len(), self.cursor, |index| {
-            sample_row(campaign, self.shown[index], report, theme)
+    pub(in crate::tui) fn draw(&self, frame: &mut Frame, area: Rect, scene: Scene) {
+        let campaign = scene.campaign;
+        let (columns, needed) = self.columns(scene);
+        let spare = area.width.saturating_sub(needed as u16 + BORDER_COLUMNS);
+        let side = (area.width * 2 / 5).max(USUAL_SIDE).min(spare);
+        let [own, side] = split_right(area, if side < NARROWEST_SIDE { 0 } else { side });
+        let most_rows = (usize::from(own.height) + 1).saturating_sub(DETAIL_ROWS);
+        let [list, detail] = stack(
+            own,
+            most_rows
+                .min(self.shown.len() + 1 + BORDER_ROWS)
+                .max(DETAIL_ROWS),
+            DETAIL_ROWS,
+        );
+        let sample = self.shown.get(self.cursor).copied();
+        let title = sample.map_or("No sample".into(), |sample| {
+            campaign.population()[sample].id.to_string()
         });
-        let mut text = vec![rule(detail.width)];
-        if let Some(&sample) = self.shown.get(self.cursor) {
-            for paragraph in explanation(campaign, sample, report) {
-                text.extend(wrap(&paragraph, detail.width, Style::new()));
-            }
+        let text = sample
+            .map(|sample| explanation(sample, scene))
+            .unwrap_or_default();
+        let area = main_pane(frame, list, &self.title(campaign), scene.theme);
+        Listed {
+            area,
+            rows: self.shown.len(),
+            cursor: Some(self.cursor),
         }
-        lines(frame, detail, text);
+        .draw(frame, columns);
+        let rows = text_height(&text, detail.width, scene.theme).max(DETAIL_ROWS);
+        scene.draw_above_the_bars(frame, detail, rows, |frame, area| {
+            text_pane(
+                frame,
+                area,
+                &title,
+                &text,
+                " in a larger window",
+                scene.theme,
+            );
+        });
+        let latest = sample.and_then(|sample| campaign.tests_of(&(sample..sample + 1)).last());
+        scene.draw_side(frame, side, latest);
     }
 
-    fn heading(&self, campaign: &Campaign) -> [Line<'static>; 2] {
-        let mut tally = campaign.tally(self.searched(campaign));
-        if self.searched(campaign) != campaign.everyone() {
-            tally += " in hand; type an id to find an earlier one";
-        }
+    fn title(&self, campaign: &Campaign) -> String {
         if self.is_filtered() {
-            tally += &format!(
-                "; showing {} for {}",
-                self.shown.len(),
-                quoted(&self.filter)
-            );
+            return format!("Showing {} for {}", self.shown.len(), quoted(&self.filter));
         }
-        let middle = if campaign.targets().are_several() {
-            by_target::headings(campaign.targets())
+        let tally = campaign.tally(self.searched(campaign));
+        if self.searched(campaign) == campaign.everyone() {
+            tally
         } else {
-            format!("{:<13} {:>7} {:>7}", "basis", "prior", "now")
-        };
-        let columns = format!(" {:<ID_WIDTH$} {:<14} {middle}  source", "sample", "call");
-        [Line::styled(tally, BOLD), Line::styled(columns, DIM)]
+            format!("In hand: {tally}")
+        }
+    }
+
+    /// With the width that the first ones need, which must be in view. Chances are blank until they are worked out.
+    fn columns<'a>(&'a self, scene: Scene<'a>) -> (Vec<Column<'a>>, usize) {
+        let Scene {
+            campaign,
+            theme,
+            outlook,
+            ..
+        } = scene;
+        let sample = move |row: usize| &campaign.population()[self.shown[row]];
+        let verdict = move |row: usize| campaign.findings().verdicts[self.shown[row]];
+        let mut columns = vec![
+            Column::new("Sample", self.widest_id, move |row| {
+                end_of(&sample(row).id.to_string(), WIDEST_ID)
+            }),
+            Column::new("Call", 14, move |row| {
+                theme.marked(theme.call(verdict(row).call), verdict(row).call.word())
+            }),
+        ];
+        if campaign.targets().are_several() {
+            columns.extend(by_target::columns(&self.shown, scene));
+        } else {
+            let now = move |row: usize| {
+                outlook?
+                    .chance(self.shown[row])
+                    .map(|chance| percent(chance.get()))
+            };
+            columns.push(
+                Column::new("Prior", 6, move |row| percent(sample(row).prior.get())).of_numbers(),
+            );
+            columns
+                .push(Column::new("Now", 6, move |row| now(row).unwrap_or_default()).of_numbers());
+        }
+        let needed = Column::width_of(&columns);
+        columns.push(Column::new("Basis", 13, move |row| {
+            verdict(row).basis.word()
+        }));
+        columns.push(Column::new("Stands at", 9, move |row| sample(row).source()));
+        columns.push(
+            Column::new("Group and tags", 0, move |row| group_and_tags(sample(row))).filling(),
+        );
+        (columns, needed)
     }
 }
 
@@ -210,62 +269,17 @@ fn contains(whole: &str, part: &str) -> bool {
         .any(|window| window.eq_ignore_ascii_case(part.as_bytes()))
 }
 
-fn sample_row(
-    campaign: &Campaign,
-    index: usize,
-    report: Option<&Report>,
-    theme: Theme,
-) -> Line<'static> {
-    let sample = &campaign.population()[index];
-    let verdict = campaign.findings().verdicts[index];
-    let id = shortened(sample.id.to_string());
-    let padding = " ".repeat(ID_WIDTH.saturating_sub(id.width()));
-    let (symbol, style) = theme.call(verdict.call);
-    let mut line = Line::from(vec![
-        format!("{id}{padding} ").into(),
-        Span::styled(format!("{symbol} {:<12} ", verdict.call), style),
-    ]);
-    if campaign.targets().are_several() {
-        line.extend(by_target::cells(campaign, index, theme));
-    } else {
-        let prior = percent(sample.prior.get());
-        let now = report.map(|report| percent(report.sample(index).probability.get()));
-        line.push_span(format!(
-            "{:<13} {prior:>7} {:>7}",
-            verdict.basis,
-            now.unwrap_or_default()
-        ));
-    }
-    line.push_span(format!("  {}", sample.source()));
-    line
-}
-
-/// The end of a long id is what tells it from its neighbours; the explanation has it whole.
-fn shortened(id: String) -> String {
-    if id.width() <= ID_WIDTH {
-        return id;
-    }
-    let end = id
-        .char_indices()
-        .map(|(start, _)| &id[start..])
-        .find(|end| end.width() < ID_WIDTH);
-    format!("…{}", end.unwrap_or_default())
-}
-
-fn explanation(campaign: &Campaign, index: usize, report: Option<&Report>) -> Vec<String> {
+fn explanation(index: usize, scene: Scene) -> Vec<Text> {
+    let campaign = scene.campaign;
     let sample = &campaign.population()[index];
     let pools = campaign
         .evidence()
         .tests_of(index)
         .filter(|test| test.was_in_tube(index))
         .map(|test| pool_and_result(campaign, test));
-    let mut text = vec![format!(
-        "{}: {}",
-        sample.id,
-        campaign.explain_call(index, campaign.findings().verdicts[index])
-    )];
+    let mut text = vec![campaign.explain_call(index, campaign.findings().verdicts[index])];
     if campaign.targets().are_several() {
-        text.push(by_target::figures(campaign, index, report));
+        text.push(by_target::figures(index, scene));
     }
     text.push(some_of(pools, MOST_POOLS_NAMED));
     text.extend(labels::notes(campaign, Subject::Sample(index)));
@@ -274,9 +288,16 @@ fn explanation(campaign: &Campaign, index: usize, report: Option<&Report>) -> Ve
             .batch_label(index)
             .map(|name| format!("Batch {}", printable(name))),
     );
-    text.push(group_and_tags(sample));
+    let place = Some(sample.source())
+        .filter(|place| !place.is_empty())
+        .map(|place| format!("At {place}"));
+    let facts = place
+        .into_iter()
+        .chain([group_and_tags(sample)])
+        .filter(|fact| !fact.is_empty());
+    text.push(some_of(facts, usize::MAX));
     text.retain(|paragraph| !paragraph.is_empty());
-    text
+    text.into_iter().map(Text::Plain).collect()
 }
 
 fn pool_and_result(campaign: &Campaign, test: &Test) -> String {

@@ -1,10 +1,8 @@
 //! A campaign before it starts: its plan and its limits, in plain words.
 
+mod view;
+
 use anyhow::{Context, ensure};
-use ratatui::Frame;
-use ratatui::layout::Rect;
-use ratatui::style::Style;
-use ratatui::text::{Line, Span};
 
 use crate::actions::{self, Doubt, OnDoubt, Starting};
 use crate::campaign::{Draft, Operator};
@@ -23,11 +21,6 @@ use crate::tui::jobs::Task;
 use crate::tui::joining;
 use crate::tui::keep::keep;
 use crate::tui::not_done::NotDone;
-use crate::tui::theme::{BOLD, DIM, Theme};
-use crate::tui::widgets::{lines, split_bottom, wrap};
-
-/// Fits the longest of the usual limits, so that their keys line up.
-const LIMIT_WIDTH: usize = 46;
 
 pub(in crate::tui) struct Preview {
     pub(in crate::tui) draft: Draft,
@@ -203,76 +196,6 @@ impl Preview {
             self.plan = Some(plan);
         }
     }
-
-    pub(in crate::tui) fn draw(&self, frame: &mut Frame, area: Rect, theme: Theme) {
-        let mut next_step = Vec::new();
-        if let Some(Some(last)) = &self.offer {
-            let offer = format!("To use the rates from {}, type rates.", last.in_words());
-            next_step.extend(wrap(&offer, area.width, theme.accent()));
-        }
-        next_step.extend(wrap(self.next_step(), area.width, theme.accent()));
-        let [top, bottom] = split_bottom(area, next_step.len());
-        let mut text = vec![Line::default()];
-        text.extend(self.plan_lines(area.width, theme));
-        text.push(Line::default());
-        text.extend(self.limit_lines());
-        let room = usize::from(top.height);
-        if text.len() > room {
-            text.truncate(room.saturating_sub(1));
-            text.push(Line::styled("  More limits: type details.", DIM));
-        }
-        lines(frame, top, text);
-        lines(frame, bottom, next_step);
-    }
-
-    fn plan_lines(&self, width: u16, theme: Theme) -> Vec<Line<'static>> {
-        let summary = match &self.plan {
-            None => return vec!["Working out the pools...".into()],
-            Some(Err(why)) => return wrap(&format!("✗ No plan: {why}."), width, theme.alarm()),
-            Some(Ok(summary)) => summary,
-        };
-        let mut text = wrap(&summary.headline, width, BOLD);
-        for warning in &summary.warnings {
-            text.extend(wrap(&format!("! {warning}"), width, theme.caution()));
-        }
-        for remark in &summary.remarks {
-            text.extend(wrap(remark, width, Style::new()));
-        }
-        if !summary.ways_to_retest.is_empty() {
-            text.extend([
-                Line::default(),
-                Line::styled("When a pool is positive (type 1 or 2 to choose)", BOLD),
-            ]);
-        }
-        for (way, number) in summary.ways_to_retest.iter().zip(1..) {
-            let is_chosen = way.runs == self.draft.settings.protocol.limits.rounds.get();
-            let mark = if is_chosen { ">" } else { " " };
-            text.push(format!("{mark} {number}  {}", way.words).into());
-        }
-        text
-    }
-
-    fn limit_lines(&self) -> Vec<Line<'static>> {
-        let settings = &self.draft.settings;
-        let mut text = vec![Line::styled("Limits", BOLD)];
-        if settings.strategy != StrategyName::Auto {
-            let words = format!("Pooled by the strategy {}", settings.strategy);
-            text.push(limit_line(&words, "strategy"));
-        }
-        for limit in plan::plain_limits(settings) {
-            text.push(limit_line(&limit.words, &limit.key));
-        }
-        text
-    }
-
-    fn next_step(&self) -> &'static str {
-        match self.plan {
-            Some(Err(_)) => {
-                "Next: change a limit with set, or type details to see what would work."
-            }
-            _ => "Next: type start to make the pools. To change a limit: set max_pool_size 5",
-        }
-    }
 }
 
 fn start(draft: Draft, request: Request, operator: Operator, on_doubt: OnDoubt) -> Effect {
@@ -324,11 +247,4 @@ fn stop_the_start(
         start(draft, request, operator, OnDoubt::GoOn),
     ));
     Effect::pick("Not started", text, choices)
-}
-
-fn limit_line(words: &str, key: &str) -> Line<'static> {
-    Line::from(vec![
-        format!("  {words:<LIMIT_WIDTH$} ").into(),
-        Span::styled(key.to_owned(), DIM),
-    ])
 }
