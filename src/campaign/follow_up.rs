@@ -64,8 +64,15 @@ impl Campaign {
                 .any(|test| test.pool.purpose == Purpose::Added && test.reading().is_some())
     }
 
+    /// A suspected call waits for such a test. An inconclusive one was final, so the test amends it.
     pub(super) fn is_routine_follow_up(&self, event: &Event) -> bool {
-        matches!(event, Event::PoolAdded { pool, .. }
-            if pool.members.iter().all(|&member| self.awaits_a_new_specimen(member)))
+        let is_suspected = |&member: &usize| {
+            self.awaits_a_new_specimen(member)
+                && !self
+                    .findings()
+                    .calls_of(member)
+                    .contains(&Call::Inconclusive)
+        };
+        matches!(event, Event::PoolAdded { pool, .. } if pool.members.iter().all(is_suspected))
     }
 }

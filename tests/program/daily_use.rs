@@ -85,7 +85,7 @@ fn a_rack_that_is_being_scanned_survives_an_interruption() {
     let lab = Lab::new();
     lab.write("poolwise-lab.toml", "default_prior = 0.02\n");
     let mut terminal = Terminal::open(&lab, "");
-    terminal.shows("no campaigns").send("scan\r");
+    terminal.shows("No campaigns").send("scan\r");
     terminal.shows("0 tubes scanned").send("T001\r");
     terminal.shows("T001 goes into rack R1, A1").send("T002\r");
     terminal.shows("T002 goes into rack R1, B1");

@@ -24,7 +24,7 @@ pub fn database_of(lab: &Lab) -> String {
 pub fn begin_to_scan(lab: &Lab) -> Terminal {
     lab.write("poolwise-lab.toml", IN_THREES);
     let mut terminal = Terminal::open(lab, "--operator ann");
-    terminal.shows("no campaigns").send("scan-pools\r");
+    terminal.shows("No campaigns").send("scan-pools\r");
     terminal
         .shows("Next: scan an empty POOL TUBE")
         .send("PT001\r");

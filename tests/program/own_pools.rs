@@ -112,7 +112,7 @@ fn a_lab_without_barcodes_gets_the_wells_that_it_was_shown() {
     lab.write("poolwise-lab.toml", format!("default_prior = 0.01\n{settings}[bench]\nlayout = \"poolwise\"\npositive_controls = [\"A1\"]\n"));
     let mut terminal = Terminal::open(&lab, "");
     terminal
-        .shows("no campaigns")
+        .shows("No campaigns")
         .send("scan\r")
         .shows("Next: scan a specimen");
     terminal

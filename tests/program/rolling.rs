@@ -77,7 +77,7 @@ fn a_week_of_two_deliveries_and_one_run_a_day() {
     lab.finish("d1am.db", is_positive);
 
     let mut terminal = Terminal::open(&lab, "");
-    terminal.shows("14 of 14 batches final");
+    terminal.shows("complete: 14 of 14");
     assert!(!terminal.parser.screen().contents().contains("not started"));
     terminal.send("1\r").shows("Batch d7pm: final report");
     for day in 1..=7 {

@@ -131,6 +131,33 @@ fn a_finished_batch_keeps_its_inferred_positive_while_one_that_shared_its_plate_
 }
 
 #[test]
+fn a_new_specimen_amends_an_inconclusive_call_but_not_a_suspected_one() {
+    for (result, is_amended) in [("positive", false), ("invalid", true)] {
+        let lab = Lab::new();
+        lab.write("day.csv", "id,pool\nA1X,TUBE-1\nA2X,TUBE-1\n");
+        lab.ok("start day.csv --default-prior 10% --pool-by sheet --pooled-at-collection true");
+        for _ in 0..4 {
+            for pool in lab.json("next day.db")["pools"].as_array().unwrap() {
+                work(
+                    &lab,
+                    &format!("record {}={result}", pool["id"].as_str().unwrap()),
+                );
+            }
+        }
+        assert_eq!(
+            call(&lab, "A1X"),
+            if is_amended {
+                "inconclusive"
+            } else {
+                "suspected"
+            }
+        );
+        work(&lab, "add-pool A1X");
+        assert_eq!(lab.json("status day.db")["amended"], is_amended);
+    }
+}
+
+#[test]
 fn a_correction_does_not_change_what_a_batch_was_tested_for() {
     let lab = begin(1, "[assay]\ntarget = \"HIV\"");
     work(

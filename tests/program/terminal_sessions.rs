@@ -108,7 +108,7 @@ fn practice_is_built_in_and_stores_nothing() {
     let lab = Lab::new();
     let mut terminal = Terminal::open(&lab, "");
     terminal
-        .shows("no campaigns")
+        .shows("No campaigns")
         .send("practice\r")
         .shows("Type start")
         .send("start\r")

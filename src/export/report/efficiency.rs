@@ -57,7 +57,12 @@ impl Benchmark {
             return format!("The entropy is {MEANING}, given the samples' risks.");
         }
         let (used, times) = (to_a_tenth(score.tests), score.tests / score.entropy);
-        format!("Tests used: {used}, or {times:.2} times the entropy. That is {MEANING}.")
+        let luck = if times < 1.0 {
+            " With luck, one campaign takes fewer."
+        } else {
+            ""
+        };
+        format!("Tests used: {used}, or {times:.2} times the entropy, which is {MEANING}.{luck}")
     }
 }
 

@@ -226,7 +226,7 @@ impl Report {
             },
         ];
         let plot = Plot {
-            title: "Bits still unknown",
+            title: "Entropy left, in bits",
             x_label: "tests used",
             y_label: "bits",
             height: 230,

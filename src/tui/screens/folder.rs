@@ -129,7 +129,7 @@ impl Folder {
             text_pane(
                 frame,
                 left,
-                "There are no campaigns in this folder",
+                "No campaigns here yet",
                 &ways_to_begin(),
                 "",
                 theme,

@@ -60,9 +60,13 @@ impl Why {
                     .map(|cause| row_of(cause, "", false, width, scene)),
             );
         }
-        if causes.is_empty() && why.rows.len() == 1 {
+        let is_first = causes.is_empty() && why.rows.len() == 1;
+        let cause = repair(test.pool.purpose)
+            .map(String::from)
+            .or_else(|| is_first.then(|| first_cause(test, scene)));
+        if let Some(cause) = cause {
             why.rows
-                .extend(Text::Plain(first_cause(test, scene)).lines(width, scene.theme));
+                .extend(Text::Plain(cause).lines(width, scene.theme));
         }
         why
     }
@@ -176,6 +180,17 @@ fn row_of(test: &Test, stem: &str, is_own: bool, width: u16, scene: Scene) -> Li
             if is_own { BOLD } else { Style::new() },
         ),
     ])
+}
+
+/// What went wrong, for a test that mends it.
+fn repair(purpose: Purpose) -> Option<&'static str> {
+    match purpose {
+        Purpose::Repeat => Some("It repeats a test that was invalid."),
+        Purpose::Rerun => Some("It repeats a test whose run was voided."),
+        Purpose::FollowUp => Some("An earlier test of this tube gave no answer."),
+        Purpose::Retest => Some("Earlier results contradict each other."),
+        Purpose::Planned | Purpose::Added | Purpose::Lab => None,
+    }
 }
 
 /// For a test that no result has led to.

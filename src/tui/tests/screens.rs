@@ -143,6 +143,19 @@ fn doubt_shrinks_on_the_map_and_the_tree_leads_to_the_pool() {
 }
 
 #[test]
+fn the_bench_leads_through_a_correction_and_a_rerun() {
+    let mut desk = Desk::started(Example::FirstTry);
+    desk.enter(&["p", "P001"]).shows("or correct to change it");
+    desk.enter(&["n"]).shows("pick the pool again");
+    desk.enter(&["correct P001 negative mistyped", "yes"]);
+    assert!(!desk.screen().contains("pick the pool again"));
+    desk.enter(&["void plate 1 the instrument failed", "yes"])
+        .shows("Type next to run the voided pools again");
+    desk.enter(&["next", "bench"]);
+    assert!(desk.screen_at(200, 55).contains("whose run was voided"));
+}
+
+#[test]
 fn commands_are_listed_as_one_types_but_never_for_a_scan_or_a_result() {
     let mut desk = Desk::started(Example::FirstTry);
     for (typed, command) in [

@@ -104,7 +104,7 @@ pub(in crate::tui) fn chart_of_bits(
     planned: f64,
     theme: Theme,
 ) {
-    let inside = pane(frame, area, "Bits still unknown");
+    let inside = pane(frame, area, "Entropy left, in bits");
     let line = Dataset::default()
         .data(curve)
         .graph_type(GraphType::Line)

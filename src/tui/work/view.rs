@@ -119,7 +119,13 @@ impl Work {
             },
             Screen::Bench => Hints {
                 keys: &[],
-                verbs: &[Verb::Next, Verb::Undo, Verb::Correct, Verb::Quit],
+                verbs: &[
+                    Verb::Next,
+                    Verb::Undo,
+                    Verb::Correct,
+                    Verb::Void,
+                    Verb::Quit,
+                ],
             },
             Screen::Pooling => Hints {
                 keys: &["scan a tube"],

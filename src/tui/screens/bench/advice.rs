@@ -149,9 +149,12 @@ impl Bench {
             return Some("Type next to issue the first round.".into());
         }
         if campaign.evidence().open_count() == 0 {
-            return Some(format!(
-                "Round {round} is finished. Check the results, then type next."
-            ));
+            let mut tests = campaign.evidence().tests_in_round(round).iter();
+            return Some(if tests.any(|test| test.is_voided()) {
+                "Type next to run the voided pools again.".into()
+            } else {
+                format!("Round {round} is finished. Check the results, then type next.")
+            });
         }
         let current = self.current(campaign);
         let Some(current) = current.filter(|test| {
@@ -178,7 +181,7 @@ impl Bench {
             ))
         } else {
             Some(format!(
-                "{id} is {}. Type next to go to a pool without a result.",
+                "{id} is {}. Type next for an open pool, or correct to change it.",
                 campaign.describe_test(current)
             ))
         }

@@ -100,6 +100,8 @@ impl Bench {
                     self.cursor = Some(first.pool);
                 }
             }
+            // A typed result cannot land on a pool that has one, so the doubt guards nothing.
+            Event::Corrected { pool, .. } if self.cursor == Some(*pool) => self.release(),
             Event::Recorded(results) if results.readings.is_empty() => {}
             Event::Recorded(_) | Event::Cancelled { .. } => return self.advance(campaign),
             _ => {}

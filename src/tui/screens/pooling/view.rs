@@ -219,7 +219,9 @@ fn prompt(progress: &Progress) -> Vec<Line<'static>> {
     );
     let mut text = vec![Line::styled(task, BOLD).centered()];
     if progress.scanned < progress.needed {
-        text.push(Line::from("Scan a tube to see where it goes. Scanning is optional.").centered());
+        text.push(
+            Line::from("Scan a tube to see where it goes. Scan every tube, or none.").centered(),
+        );
     }
     text
 }
