@@ -114,7 +114,20 @@ fn planning() {
     let robot = "--max-pool-size 32 --pools-per-sample 4 --sensitivity 0.95 --specificity 0.99";
     command(&lab, 3, &format!("plan linear.csv {robot}"));
     command(&lab, 1, &format!("start linear.csv {robot}"));
-    for flags in ["--strategy nested", "--run-cost 0", ""] {
+    let cts = Vec::from_iter((0..50).map(|step| format!("{:.1}", 16.0 + 0.48 * f64::from(step))));
+    lab.write(
+        "cts.toml",
+        format!(
+            "samples_file = \"linear.csv\"\n[assay]\nct_cutoff = 40\npositive_cts = [{}]\n",
+            cts.join(", ")
+        ),
+    );
+    command(
+        &lab,
+        3,
+        "plan cts.toml --max-pool-size 32 --pools-per-sample 4",
+    );
+    for flags in ["--strategy nested", "", "--run-cost 2"] {
         let no_limits = "--max-pool-size none --max-rounds none";
         command(
             &lab,
@@ -419,7 +432,7 @@ fn a_year_of_scans() {
     lab.write("poolwise-lab.toml", "default_prior = 0.01\n[plan]\nmax_pool_size = 8\nmax_rounds = 2\n[bench]\nlayout = \"own\"\nplate_format = \"tubes\"\n");
     let mut first = Terminal::open(&lab, "--operator tech");
     first
-        .shows("no campaigns")
+        .shows("No campaigns")
         .send("scan-pools\r")
         .shows("POOL TUBE");
     first

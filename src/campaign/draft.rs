@@ -64,7 +64,7 @@ impl Draft {
             source: self.source.clone(),
             priors_from: self.priors_from.clone(),
             own_rates: Some(self.own_rates.clone()),
-            charges_for_runs: true,
+            former_run_cost: None,
             settings: self.with_a_seed(seed)?.stated().clone(),
             method,
             forecast,

@@ -277,8 +277,9 @@ pub(crate) struct Start {
     pub(crate) priors_from: Option<String>,
     /// Formats 1 to 3 have none.
     pub(crate) own_rates: Option<OwnRates>,
-    /// Before format 5 runs were free, and such a campaign keeps choosing its plans so.
-    pub(crate) charges_for_runs: bool,
+    /// The default of `run_cost` in the release that started it, if that differs from today's. Such a
+    /// campaign keeps choosing its plans so.
+    pub(crate) former_run_cost: Option<f64>,
     pub(crate) settings: Stated,
     pub(crate) method: Method,
     pub(crate) forecast: Forecast,

@@ -28,14 +28,12 @@ impl Campaign {
         settings: &Settings,
     ) -> Result<Choice, Refusal> {
         const KEY: &str = "run_cost";
-        if self.start().charges_for_runs || settings.stated().contains_key(KEY) {
-            return Ok(planning::choose_with(self.effort, population, settings)?);
-        }
-        Ok(planning::choose_with(
-            self.effort,
-            population,
-            &settings.with([(KEY, 0)])?,
-        )?)
+        let former = self
+            .start
+            .former_run_cost
+            .filter(|_| !settings.stated().contains_key(KEY));
+        let settings = settings.with(former.map(|cost| (KEY, cost)))?;
+        Ok(planning::choose_with(self.effort, population, &settings)?)
     }
 
     /// `None` if nothing would change.

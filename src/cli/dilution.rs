@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 
 use super::console::{Console, say};
 use super::destination::Destination;
@@ -8,6 +8,7 @@ use super::progress::with_spinner;
 use crate::export::dilution;
 use crate::folder;
 use crate::learning::dilution::DilutionCurve;
+use crate::model::text::quoted;
 use crate::model::{Probability, Quantity};
 
 /// Predict from past Cts how large a pool may be
@@ -28,7 +29,10 @@ pub(super) struct DilutionArgs {
     /// The target or column to read, where there are several
     #[arg(long, value_name = "NAME")]
     target: Option<String>,
-    /// The sensitivity for a sample that is tested alone, which scales the setting that is advised
+    /// Also give the losses for each value of this column, such as ward
+    #[arg(long, value_name = "COLUMN")]
+    by: Option<String>,
+    /// The sensitivity for a sample that is tested alone, for the settings that are advised
     #[arg(long, value_name = "CHANCE", default_value = "1")]
     sensitivity: Probability,
     #[command(flatten)]
@@ -38,25 +42,38 @@ pub(super) struct DilutionArgs {
 impl DilutionArgs {
     pub(super) fn run(self, console: &Console) -> Result<()> {
         let loaded = with_spinner("Reading", || {
-            folder::past_cts(&self.sources, self.target.as_deref(), &console.operator)
+            folder::past_cts(
+                &self.sources,
+                self.target.as_deref(),
+                self.by.as_deref(),
+                &console.operator,
+            )
         })?;
         for notice in &loaded.notices {
             say(format!("Note: {notice}"));
         }
-        let curve = DilutionCurve::new(loaded.value, self.ct_cutoff).with_context(|| {
+        let curve = DilutionCurve::new(&loaded.value, self.ct_cutoff).with_context(|| {
             format!(
                 "no sample there has a Ct of its own at or below {}",
                 self.ct_cutoff
             )
         })?;
+        let groups = loaded.value.by_group();
+        if let Some(column) = self.by.as_ref().filter(|_| groups.is_empty()) {
+            bail!("no positive there has a value under {}", quoted(column));
+        }
+        let curves = groups
+            .iter()
+            .filter_map(|(&name, cts)| Some((name, DilutionCurve::new(cts, self.ct_cutoff)?)));
+        let groups: Vec<_> = curves.collect();
         if self.destination.output.is_some() {
             let svg = dilution::plot(&curve)?;
             self.destination
                 .write(|out| Ok(out.write_all(svg.as_bytes())?))?;
         }
         console.show(
-            || dilution::json(&curve, self.sensitivity, &loaded.notices),
-            || dilution::text(&curve, self.sensitivity),
+            || dilution::json(&curve, &groups, self.sensitivity, &loaded.notices),
+            || dilution::text(&curve, &groups, self.sensitivity),
         )
     }
 }

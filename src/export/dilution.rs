@@ -5,17 +5,25 @@ use plotters::chart::SeriesLabelPosition;
 use serde_json::{Value, json};
 
 use super::plots::{Plot, Series};
-use crate::learning::dilution::{Detection, DilutionCurve, ENOUGH};
+use crate::learning::dilution::{Detection, DilutionCurve, ENOUGH, FEW_POSITIVES};
 use crate::model::Probability;
-use crate::model::text::{count, percent};
+use crate::model::text::{count, percent, printable, some_of};
 
 const BAR_WIDTH: f64 = 40.0;
-/// Fewer positives give an interval too wide to size pools by.
-const FEW_POSITIVES: usize = 30;
 const PLOT_HEIGHT: u32 = 400;
+const SIZES_FOR_GROUPS: [usize; 5] = [2, 4, 5, 8, 16];
+/// More Cts than this share, and than two, lie exactly on the cut-off only if a program put them there.
+const MOST_ON_THE_CUTOFF: f64 = 0.05;
+
+/// One value of a column, with the curve of its own positives.
+pub(crate) type Group<'a> = (&'a str, DilutionCurve);
 
 /// `own_sensitivity` is that of a sample tested alone.
-pub(crate) fn text(curve: &DilutionCurve, own_sensitivity: Probability) -> Vec<String> {
+pub(crate) fn text(
+    curve: &DilutionCurve,
+    groups: &[Group],
+    own_sensitivity: Probability,
+) -> Vec<String> {
     let mut lines = vec![format!(
         "{} with a Ct at or below {}.",
         count(curve.positives(), "positive"),
@@ -46,14 +54,63 @@ pub(crate) fn text(curve: &DilutionCurve, own_sensitivity: Probability) -> Vec<S
     lines.push(String::new());
     lines.extend(too_few(curve));
     lines.extend(verdict(curve));
+    lines.extend(group_lines(groups));
+    lines.push(String::new());
     lines.push("To plan with these Cts, put this under [assay]:".into());
     lines.push(format!("  ct_cutoff = {}", curve.cutoff));
-    lines.push(format!("  positive_ct_mean = {:.1}", curve.mean_ct()));
-    lines.push(format!("  positive_ct_sd = {:.1}", curve.sd_of_cts()));
-    lines.push("To plan with the table itself, which then takes their place, add this:".into());
-    lines.push(format!("  {}", setting(curve, own_sensitivity)));
+    if own_sensitivity < Probability::ONE {
+        lines.push(format!("  sensitivity = {}", own_sensitivity.get()));
+    }
+    let cts = some_of(
+        curve.quantiles().iter().map(|ct| format!("{ct:.1}")),
+        usize::MAX,
+    );
+    let layout = textwrap::Options::new(78)
+        .initial_indent("  ")
+        .subsequent_indent("    ");
+    lines.extend(
+        textwrap::wrap(&format!("positive_cts = [{cts}]"), layout)
+            .into_iter()
+            .map(String::from),
+    );
     lines.push(String::new());
     lines.extend(cautions(curve));
+    lines
+}
+
+/// Who bears the loss.
+fn group_lines(groups: &[Group]) -> Vec<String> {
+    let Some(width) = groups
+        .iter()
+        .map(|(name, _)| printable(name).chars().count())
+        .max()
+    else {
+        return Vec::new();
+    };
+    let row = |name: &str, positives: String, cells: [String; SIZES_FOR_GROUPS.len()]| {
+        format!(
+            "{name:<width$} {positives:>9}{}",
+            cells.map(|cell| format!("{cell:>8}")).concat()
+        )
+    };
+    let mut lines = vec![
+        String::new(),
+        "Detected in each group, in a pool of so many:".into(),
+    ];
+    lines.push(row(
+        "",
+        "positives".into(),
+        SIZES_FOR_GROUPS.map(|size| size.to_string()),
+    ));
+    for (name, curve) in groups {
+        let shares = SIZES_FOR_GROUPS.map(|size| percent(curve.at(size).detected));
+        let doubt = if curve.positives() < FEW_POSITIVES {
+            "  (few)"
+        } else {
+            ""
+        };
+        lines.push(row(&printable(name), curve.positives().to_string(), shares) + doubt);
+    }
     lines
 }
 
@@ -117,6 +174,14 @@ fn cautions(curve: &DilutionCurve) -> Vec<String> {
         "Cts found through pools lack the weakest positives, and make pools look better."
             .to_owned(),
     ];
+    if curve.on_the_cutoff > 2
+        && curve.on_the_cutoff as f64 > MOST_ON_THE_CUTOFF * curve.positives() as f64
+    {
+        cautions.push(format!(
+            "{} Cts equal the cut-off, and may stand for negatives.",
+            curve.on_the_cutoff
+        ));
+    }
     if curve.found_through_pools > 0 {
         cautions.push(format!(
             "Of these Cts, {} came from pools.",
@@ -128,10 +193,12 @@ fn cautions(curve: &DilutionCurve) -> Vec<String> {
 
 pub(crate) fn json(
     curve: &DilutionCurve,
+    groups: &[Group],
     own_sensitivity: Probability,
     notices: &[String],
 ) -> Value {
-    json!({
+    let mut object = json!({
+        "positive_cts": curve.quantiles(),
         "ct_cutoff": curve.cutoff,
         "positives": curve.positives(),
         "above_cutoff": curve.above_the_cutoff,
@@ -139,11 +206,15 @@ pub(crate) fn json(
         "sizes": curve.sizes(),
         "largest_pool_size": curve.largest_size(|at| at.detected),
         "setting": setting(curve, own_sensitivity),
-        "positive_ct_mean": curve.mean_ct(),
-        "positive_ct_sd": curve.sd_of_cts(),
+        "positive_ct_mean": curve.cts.mean(),
+        "positive_ct_sd": curve.cts.sd(),
         "cautions": too_few(curve).into_iter().chain(cautions(curve)).collect::<Vec<_>>(),
         "notes": notices,
-    })
+    });
+    for (name, curve) in groups {
+        object["by"][name] = json!({ "positives": curve.positives(), "sizes": curve.sizes() });
+    }
+    object
 }
 
 pub(crate) fn plot(curve: &DilutionCurve) -> Result<String> {

@@ -5,17 +5,18 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use super::index::{self, FileKind, IndexedFile};
 use super::summary::{CampaignSummary, LongestLogs};
 use crate::campaign::{Campaign, Operator};
 use crate::files::shown;
 use crate::import::{self, Input, LearntRates, Loaded, SheetRules};
-use crate::learning::dilution::PastCts;
+use crate::learning::dilution::{DilutionCurve, FEW_POSITIVES, PastCts};
 use crate::learning::{Analysis, History, Ridge, Wanted};
-use crate::model::text::{count, printable};
+use crate::model::text::{count, printable, some_of};
 use crate::model::{Target, Targets};
+use crate::settings::{Settings, Stated};
 use crate::store::Session;
 
 /// The terminal learns from no more campaigns or samples than these, so that its offer comes at once.
@@ -105,6 +106,7 @@ pub(crate) fn learn(
 pub(crate) fn past_cts(
     sources: &[PathBuf],
     target: Option<&str>,
+    by: Option<&str>,
     operator: &Operator,
 ) -> Result<Loaded<PastCts>> {
     let mut past = PastCts::default();
@@ -119,16 +121,16 @@ pub(crate) fn past_cts(
                     None if targets.are_several() => {
                         bail!("{name} has several targets ({targets}): name one with --target")
                     }
-                    None => past.add_campaign(campaign, Target::FIRST),
+                    None => past.add_campaign(campaign, Target::FIRST, by),
                     Some(wanted) => match targets.find(wanted) {
-                        Some(target) => past.add_campaign(campaign, target),
+                        Some(target) => past.add_campaign(campaign, target, by),
                         None => notices
                             .push(format!("{name} was left out: {}", targets.unknown(wanted))),
                     },
                 }
             }
             PastSource::Sheet(input) => {
-                let loaded = import::read_past_cts(input, target)?;
+                let loaded = import::read_past_cts(input, target, by)?;
                 past.cts.extend(loaded.value);
                 notices.extend(loaded.notices);
             }
@@ -202,6 +204,31 @@ impl LastCampaigns {
             1 => "your last campaign".into(),
             campaigns => format!("your last {}", count(campaigns, "campaign")),
         }
+    }
+
+    /// The setting `positive_cts` of each target that has a cut-off and enough Cts, and how many there were.
+    pub(crate) fn cts(&self, settings: &Settings) -> Result<(Stated, usize)> {
+        let targets = &settings.protocol.targets;
+        let (mut stated, mut positives) = (Stated::new(), 0);
+        for target in targets.all() {
+            let name = targets.label(target).map(|name| name.to_string());
+            let past = past_cts(&self.databases, name.as_deref(), None, &self.operator)?.value;
+            let curve = settings
+                .ct_rules(target)
+                .cutoff
+                .and_then(|cutoff| DilutionCurve::new(&past, cutoff));
+            if let Some(curve) = curve.filter(|curve| curve.positives() >= FEW_POSITIVES) {
+                let key =
+                    name.map_or(String::new(), |name| format!("targets.{name}.")) + "positive_cts";
+                stated.insert(key, some_of(curve.quantiles(), usize::MAX));
+                positives += curve.positives();
+            }
+        }
+        ensure!(
+            positives > 0,
+            "that takes a ct_cutoff, and at least {FEW_POSITIVES} past positives with a Ct of their own"
+        );
+        Ok((stated, positives))
     }
 
     /// One rate for all, if the columns did no better than that.

@@ -58,7 +58,7 @@ pub(crate) fn read_every_way(bytes: &[u8]) -> usize {
         read_ids(input("f"), campaign.population(), campaign.targets()).is_ok(),
         super::model_file::model_in(input("f")).is_ok(),
         learns_from(input("f")),
-        read_past_cts(input("f"), None).is_ok(),
+        read_past_cts(input("f"), None, None).is_ok(),
         CheckedRun::of_a_file(input("f"), campaign, request)
             .map(|preview| preview.value.lines(campaign))
             .is_ok(),

@@ -4,8 +4,10 @@ use anyhow::Result;
 
 use super::table::controls::is_a_controls_row;
 use super::table::ct_heading::channel_of;
+use super::table::headings::heading;
 use super::table::headings::{NAME, RESULT, ROLE, TARGET, is_one_of};
 use super::table::{self, Input, Loaded, Problems, Row, words};
+use crate::learning::dilution::PastCt;
 use crate::model::text::{count, quoted, some_of};
 use crate::model::{Ct, LabWords, Outcome, Target};
 
@@ -36,11 +38,12 @@ struct Columns {
     name: Option<usize>,
     role: Option<usize>,
     result: Option<usize>,
+    group: Option<usize>,
 }
 
 impl Columns {
     /// `wanted` picks among columns such as `ct:flu` and `ct:rsv`, or among the rows.
-    fn of(header: &Row, wanted: Option<&str>) -> Result<Self, WhichCts> {
+    fn of(header: &Row, wanted: Option<&str>, by: Option<&str>) -> Result<Self, WhichCts> {
         let target = header.field(TARGET);
         let mut cts: Vec<(usize, &str)> = header
             .filled()
@@ -62,6 +65,11 @@ impl Columns {
             name: header.field(NAME),
             role: header.field(ROLE),
             result: header.field(RESULT),
+            group: by.and_then(|name| {
+                header
+                    .column(&[&heading(name)])
+                    .or(header.column(&[&heading(&format!("tag:{name}"))]))
+            }),
         })
     }
 }
@@ -71,7 +79,7 @@ struct Reader<'a> {
     wanted: Option<&'a str>,
     /// That of the rows read so far.
     target: Option<String>,
-    cts: Vec<f64>,
+    cts: Vec<PastCt>,
     controls: usize,
     not_positive: usize,
 }
@@ -102,13 +110,21 @@ impl Reader<'_> {
             if !first.eq_ignore_ascii_case(target) {
                 return Err(WhichCts::SeveralTargets(target.to_owned(), first.clone()).into());
             }
-            self.cts.push(Ct::typed(Target::FIRST, text)?.cycle.get());
+            let cycle = Ct::typed(Target::FIRST, text)?.cycle.get();
+            self.cts.push(PastCt {
+                cycle,
+                group: row.get(columns.group).into(),
+            });
         }
         Ok(())
     }
 }
 
-pub(crate) fn read_past_cts(mut input: Input, wanted: Option<&str>) -> Result<Loaded<Vec<f64>>> {
+pub(crate) fn read_past_cts(
+    mut input: Input,
+    wanted: Option<&str>,
+    by: Option<&str>,
+) -> Result<Loaded<Vec<PastCt>>> {
     let mut reader = Reader {
         wanted,
         ..Reader::default()
@@ -116,7 +132,7 @@ pub(crate) fn read_past_cts(mut input: Input, wanted: Option<&str>) -> Result<Lo
     let mut problems = Problems::by("row");
     let mut columns = None;
     let has_a_header = table::each_row(&mut input, is_heading, is_a_header, |header, row| {
-        if let Ok(columns) = columns.get_or_insert_with(|| Columns::of(header, wanted)) {
+        if let Ok(columns) = columns.get_or_insert_with(|| Columns::of(header, wanted, by)) {
             problems.check(row.number, reader.read_row(columns, header, row));
         }
     })?;

@@ -3,32 +3,57 @@
 //! A positive that is alone in a pool of n amplifies log₂ n cycles later, and is lost if that is past the
 //! cut-off. The interval is Wilson's, for the share among the Cts at hand.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
 use crate::campaign::Campaign;
-use crate::model::{Call, Ct, Protocol, Quantity, Target};
+use crate::model::{Call, Ct, OwnCts, Protocol, Quantity, Target};
 
 pub(crate) const ENOUGH: f64 = Protocol::SHARE_OF_OWN_TESTS;
 const SIZES_SHOWN: [usize; 13] = [2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 64];
 const Z_95: f64 = 1.959_964;
-/// A Ct that lands on the cut-off is detected, whatever the rounding.
+/// Fewer positives give an interval too wide to size pools by.
+pub(crate) const FEW_POSITIVES: usize = 30;
+const MOST_QUANTILES: usize = 50;
+/// A share that lands on the bar is enough, whatever the rounding.
 const ROUNDING: f64 = 1e-9;
 
 /// Own Cts of past positives.
 #[derive(Debug, Default)]
 pub(crate) struct PastCts {
-    pub(crate) cts: Vec<f64>,
+    pub(crate) cts: Vec<PastCt>,
     /// So many of them were found only because a pool was positive.
     pub(crate) found_through_pools: usize,
 }
 
+#[derive(Debug, Clone)]
+pub(crate) struct PastCt {
+    pub(crate) cycle: f64,
+    /// Its value of the column by which the losses are wanted. It is empty if there is none.
+    pub(crate) group: String,
+}
+
 impl PastCts {
-    pub(crate) fn add_campaign(&mut self, campaign: &Campaign, target: Target) {
+    /// Each group's own, in the order of their names. Those with no group are left out.
+    pub(crate) fn by_group(&self) -> BTreeMap<&str, Self> {
+        let mut groups: BTreeMap<&str, Self> = BTreeMap::new();
+        for ct in self.cts.iter().filter(|ct| !ct.group.is_empty()) {
+            groups.entry(&ct.group).or_default().cts.push(ct.clone());
+        }
+        groups
+    }
+
+    pub(crate) fn add_campaign(&mut self, campaign: &Campaign, target: Target, by: Option<&str>) {
         let evidence = campaign.evidence().of(target);
         for (sample, ct) in evidence.own_cts() {
             if campaign.findings().of(target).verdicts[sample].call == Call::Positive {
                 let tally = evidence.tally(sample);
-                self.cts.push(ct);
+                let group = by.and_then(|tag| campaign.population()[sample].tag(tag));
+                self.cts.push(PastCt {
+                    cycle: ct,
+                    group: group.unwrap_or_default().into(),
+                });
                 self.found_through_pools +=
                     usize::from(tally.answered > tally.own_positive + tally.own_negative);
             }
@@ -45,45 +70,43 @@ pub(crate) struct Detection {
 
 pub(crate) struct DilutionCurve {
     pub(crate) cutoff: Quantity,
-    /// Those at or below the cut-off, ascending. At least one.
-    cts: Vec<f64>,
+    /// Those at or below the cut-off.
+    pub(crate) cts: OwnCts,
+    /// Some programs write the cut-off itself for a well that did not amplify.
+    pub(crate) on_the_cutoff: usize,
     pub(crate) above_the_cutoff: usize,
     pub(crate) found_through_pools: usize,
 }
 
 impl DilutionCurve {
     /// `None` if no Ct is at or below the cut-off.
-    pub(crate) fn new(past: PastCts, cutoff: Quantity) -> Option<Self> {
-        let mut cts = past.cts;
-        let above_the_cutoff = cts.extract_if(.., |ct| *ct > cutoff.get()).count();
-        cts.sort_by(f64::total_cmp);
-        let curve = Self {
+    pub(crate) fn new(past: &PastCts, cutoff: Quantity) -> Option<Self> {
+        let mut cts: Vec<f64> = past.cts.iter().map(|ct| ct.cycle).collect();
+        Some(Self {
             cutoff,
-            cts,
-            above_the_cutoff,
+            above_the_cutoff: cts.extract_if(.., |ct| *ct > cutoff.get()).count(),
+            on_the_cutoff: cts.iter().filter(|&&ct| ct == cutoff.get()).count(),
+            cts: OwnCts::new(cts)?,
             found_through_pools: past.found_through_pools,
-        };
-        Some(curve).filter(|curve| curve.positives() > 0)
+        })
     }
 
     pub(crate) fn positives(&self) -> usize {
         self.cts.len()
     }
 
-    pub(crate) fn mean_ct(&self) -> f64 {
-        self.cts.iter().sum::<f64>() / self.positives() as f64
-    }
-
-    pub(crate) fn sd_of_cts(&self) -> f64 {
-        let mean = self.mean_ct();
-        let squares: f64 = self.cts.iter().map(|ct| (ct - mean).powi(2)).sum();
-        (squares / (self.positives() - 1).max(1) as f64).sqrt()
+    /// For the setting `positive_cts`, to a tenth of a cycle.
+    pub(crate) fn quantiles(&self) -> Vec<f64> {
+        let cts = self.cts.thinned(MOST_QUANTILES).into_iter();
+        cts.map(|ct| (ct * 10.0).round() / 10.0).collect()
     }
 
     pub(crate) fn at(&self, pool_size: usize) -> Detection {
-        let latest = self.cutoff.get() - Ct::delay_in(pool_size) + ROUNDING;
         let n = self.positives() as f64;
-        let detected = self.cts.partition_point(|&ct| ct <= latest) as f64 / n;
+        let detected = 1.0
+            - self
+                .cts
+                .share_above(self.cutoff.get() - Ct::delay_in(pool_size));
         let pull = Z_95 * Z_95 / n;
         let centre = (detected + pull / 2.0) / (1.0 + pull);
         let margin = Z_95 * ((detected * (1.0 - detected) + pull / 4.0) / n).sqrt() / (1.0 + pull);
@@ -121,8 +144,11 @@ mod tests {
 
     fn curve(cts: Vec<f64>) -> Option<DilutionCurve> {
         DilutionCurve::new(
-            PastCts {
-                cts,
+            &PastCts {
+                cts: Vec::from_iter(cts.into_iter().map(|cycle| PastCt {
+                    cycle,
+                    group: String::new(),
+                })),
                 found_through_pools: 0,
             },
             40.0.try_into().unwrap(),

@@ -4,7 +4,10 @@ use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::str::FromStr;
 
-use super::{BadValue, CtSpread, Cutoff, OnLateSignal, Probability, Quantity};
+use super::{BadValue, Ct, CtSpread, Cutoff, OnLateSignal, OwnCts, Probability, Quantity};
+
+/// A short list of like Cts must not make every other Ct impossible.
+const LEAST_LISTED_SD: f64 = 1.0;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Assay {
@@ -12,6 +15,8 @@ pub(crate) struct Assay {
     pub(crate) specificity: Probability,
     pub(crate) dilution: Dilution,
     pub(crate) cts: CtSpread,
+    /// As the lab listed them, or as its other settings imply. Without them, forecasts lose no weak positive.
+    pub(crate) own_cts: Option<OwnCts>,
     /// It follows from the [`CtRules`].
     pub(crate) cutoff: Option<Cutoff>,
 }
@@ -22,6 +27,7 @@ impl Assay {
         specificity: Probability::ONE,
         dilution: Dilution { points: Vec::new() },
         cts: CtSpread::USUAL,
+        own_cts: None,
         cutoff: None,
     };
 
@@ -45,6 +51,7 @@ impl Assay {
             specificity: Probability::calculated(specificity).unwrap_or(Probability::ONE),
             dilution: Dilution { points },
             cts: CtSpread::USUAL,
+            own_cts: None,
             cutoff: None,
         }
     }
@@ -61,15 +68,43 @@ impl Assay {
         !self.dilution.points.is_empty()
     }
 
-    /// The cut-off past which simulated pools lose weak positives. A stated dilution has that loss in it already.
+    /// The three ways to state Cts become one here. A list outranks a table, and that a normal distribution.
+    pub(crate) fn settle_its_cts(&mut self) {
+        if let Some(listed) = &self.own_cts {
+            (self.cts.mean, self.cts.sd) = (listed.mean(), listed.sd().max(LEAST_LISTED_SD));
+        }
+        let Some(cutoff) = self.cutoff else {
+            return;
+        };
+        let stated = match self.own_cts.take() {
+            None if self.dilutes() => Some(self.cts_of_its_table(cutoff)),
+            None => self.cts.is_stated.then(|| self.cts.as_own_cts()),
+            listed => listed,
+        };
+        self.own_cts = stated.map(|cts| cts.up_to(cutoff.cycle));
+    }
+
+    /// A positive that a pool of n still finds is at least log₂ n cycles short of the cut-off.
+    fn cts_of_its_table(&self, cutoff: Cutoff) -> OwnCts {
+        /// Those that even the largest pool finds are taken to be spread over so many cycles before that.
+        const STRONG_CYCLES: f64 = 15.0;
+        let largest = self.dilution.points.last().map_or(1, |point| point.size);
+        OwnCts::with_shares(|cycle| {
+            let delay = (cutoff.cycle - cycle).max(0.0);
+            let found = self.sensitivity_at_a_size_of(delay.exp2()) / self.sensitivity_at(1);
+            let beyond_the_table = (delay - Ct::delay_in(largest)).max(0.0);
+            found * (1.0 - beyond_the_table / STRONG_CYCLES)
+        })
+    }
+
+    /// The cut-off past which simulated pools lose weak positives.
     pub(crate) fn losing_cutoff(&self) -> Option<Cutoff> {
-        self.cutoff
-            .filter(|_| self.cts.is_stated && !self.dilutes())
+        self.cutoff.filter(|_| self.own_cts.is_some())
     }
 
     /// Whether it has a cut-off, but nothing is stated by which forecasts could lose a weak positive.
     pub(crate) fn leaves_out_dilution(&self) -> bool {
-        self.cutoff.is_some() && !self.cts.is_stated && !self.dilutes()
+        self.cutoff.is_some() && self.own_cts.is_none()
     }
 
     /// The chance that a pool must be followed up, were no positive ever missed. Plans are priced by
@@ -89,14 +124,18 @@ impl Assay {
     /// Sensitivity for a pool of this size: straight lines in log size between the stated points,
     /// because each doubling costs one cycle; level after the last.
     pub(crate) fn sensitivity_at(&self, size: usize) -> f64 {
+        self.sensitivity_at_a_size_of(size as f64)
+    }
+
+    fn sensitivity_at_a_size_of(&self, size: f64) -> f64 {
         let mut below = DilutionPoint {
             size: 1,
             sensitivity: self.sensitivity,
         };
         for &above in &self.dilution.points {
-            if above.size > size {
-                let share = (size as f64 / below.size as f64).ln()
-                    / (above.size as f64 / below.size as f64).ln();
+            if above.size as f64 > size {
+                let share =
+                    (size / below.size as f64).ln() / (above.size as f64 / below.size as f64).ln();
                 let fall = above.sensitivity.get() - below.sensitivity.get();
                 return below.sensitivity.get() + share * fall;
             }

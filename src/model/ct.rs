@@ -1,7 +1,9 @@
 //! Cycle thresholds: the earlier a well amplifies, the more it holds, and each cycle is a factor of two.
 
 use super::text::number_in;
-use super::{BadValue, Quantity, Target};
+use std::f64::consts::SQRT_2;
+
+use super::{BadValue, OwnCts, Quantity, Target};
 
 /// No run has more cycles, so a larger number is a slip, such as 245 for 24.5.
 const HIGHEST_TYPED: f64 = 60.0;
@@ -64,6 +66,14 @@ impl CtSpread {
     /// Real scatter has heavy tails: this share of wells scatter this many times as far.
     pub(crate) const WILD_SHARE: f64 = 0.05;
     pub(crate) const WILD_SCALE: f64 = 3.0;
+
+    pub(crate) fn as_own_cts(self) -> OwnCts {
+        /// A lab may state a spread of 0, which cannot be divided by.
+        const LEAST_SD: f64 = 1e-6;
+        OwnCts::with_shares(|cycle| {
+            libm::erfc((self.mean - cycle) / self.sd.max(LEAST_SD) / SQRT_2) / 2.0
+        })
+    }
 }
 
 #[cfg(test)]

@@ -1,13 +1,9 @@
 //! What a Ct cut-off makes of a diluted positive, for forecasts. No call rests on this.
 
-use std::f64::consts::SQRT_2;
+use super::{Ct, OnLateSignal, Outcome, OwnCts};
 
-use super::{Ct, CtSpread, OnLateSignal, Outcome};
-
-/// Most runs end here, so forecasts count on no later signal.
-const LAST_CYCLE: f64 = 40.0;
-/// A lab may state a spread of 0, which cannot be divided by.
-const LEAST_SD: f64 = 1e-6;
+/// Forecasts count on no signal that comes more than so many cycles past the cut-off.
+const CYCLES_STILL_SEEN: f64 = 3.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Cutoff {
@@ -25,27 +21,31 @@ impl Cutoff {
 
     /// What the lab would record of a pool that should amplify at this Ct.
     pub(crate) fn outcome(self, ct: f64, size: usize) -> Outcome {
-        let is_retested =
-            self.late_signal == OnLateSignal::Retest && self.is_late(ct, size) && ct <= LAST_CYCLE;
         if ct <= self.cycle {
             Outcome::Positive
-        } else if ct <= self.grey_zone || is_retested {
+        } else if ct <= self.last_followed_up(size) {
             Outcome::Inconclusive
         } else {
             Outcome::Negative
         }
     }
 
-    /// The share of positives that fall past it when each is the only one in a pool of this size.
-    ///
-    /// Own Cts are normal, but those that would be past the cut-off are taken to lie on it. Real Cts
-    /// crowd towards the cut-off, so leaving that tail out would halve the loss.
-    pub(crate) fn share_lost(self, cts: CtSpread, size: usize) -> f64 {
+    /// The latest Ct at which a pool of this size is still followed up.
+    fn last_followed_up(self, size: usize) -> f64 {
+        match self.late_signal {
+            OnLateSignal::Retest => self
+                .grey_zone
+                .max(self.cycle + Ct::delay_in(size).min(CYCLES_STILL_SEEN)),
+            OnLateSignal::Flag => self.grey_zone,
+        }
+    }
+
+    /// The share of positives that no test follows up, when each is the only one in a pool of this size.
+    pub(crate) fn share_lost(self, cts: &OwnCts, size: usize) -> f64 {
         if size <= 1 {
             return 0.0;
         }
-        let z = (self.cycle - Ct::delay_in(size) - cts.mean) / cts.sd.max(LEAST_SD);
-        libm::erfc(z / SQRT_2) / 2.0
+        cts.share_above(self.last_followed_up(size) - Ct::delay_in(size))
     }
 }
 
@@ -62,8 +62,9 @@ mod tests {
     /// Pools of 4 cost two cycles, and 35 is two standard deviations above 25.
     #[test]
     fn the_share_lost_is_the_tail_of_the_normal_table() {
-        assert!((AT_37.share_lost(CtSpread::USUAL, 4) - 0.02275).abs() < 1e-5);
-        assert_eq!(AT_37.share_lost(CtSpread::USUAL, 1), 0.0);
+        let cts = crate::model::CtSpread::USUAL.as_own_cts();
+        assert!((AT_37.share_lost(&cts, 4) - 0.02275).abs() < 5e-4);
+        assert_eq!(AT_37.share_lost(&cts, 1), 0.0);
     }
 
     #[test]

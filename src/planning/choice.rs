@@ -150,14 +150,71 @@ impl<'a> Chooser<'a> {
 
     pub(super) fn best(&self, settings: &Settings) -> Result<Arc<Candidate<'a>>, Conflict> {
         check(self.population, settings)?;
-        let candidates = if self.population.len() > LARGE {
-            Self::new(self.population)
-                .with_effort(self.effort)
-                .candidates(settings)
-        } else {
-            self.candidates(settings)
+        let chooser = match self.population.len() > LARGE {
+            true => &Self::new(self.population).with_effort(self.effort),
+            false => self,
         };
-        simplest_of_the_best(candidates, run_cost(settings)).ok_or(Conflict::NoMethod)
+        let candidates = chooser.candidates(settings);
+        let protocol = &settings.protocol;
+        match protocol
+            .least_sensitivity()
+            .filter(|_| protocol.may_miss_positives())
+        {
+            Some(floor) => chooser.cheapest_above(floor, candidates, settings),
+            None => simplest_of_the_best(candidates, run_cost(settings)).ok_or(Conflict::NoMethod),
+        }
+    }
+
+    /// The `candidates` were fitted to the floor by rough estimates. Here it is held against the very
+    /// figure that the lab is shown.
+    fn cheapest_above(
+        &self,
+        floor: f64,
+        mut candidates: Vec<Arc<Candidate<'a>>>,
+        settings: &Settings,
+    ) -> Result<Arc<Candidate<'a>>, Conflict> {
+        let protocol = &settings.protocol;
+        let mut most: f64 = 0.0;
+        let mut meets_it = |candidate: &Candidate| {
+            let found = candidate.sensitivity().share;
+            most = most.max(found);
+            found >= floor - ROUNDING
+        };
+        // Retests may lift the plan that would be chosen anyway above a floor that no tuning reaches.
+        if protocol.min_sensitivity.is_some()
+            && let Ok(unasked) = self.best(&settings.with([("min_sensitivity", "default")])?)
+            && meets_it(&unasked)
+        {
+            let tests = unasked.cost().expected_tests;
+            candidates.retain(|candidate| candidate.cost().expected_tests < tests);
+            candidates.push(unasked);
+        }
+        let first_choice = simplest_of_the_best(candidates.clone(), run_cost(settings));
+        while let Some(best) = simplest_of_the_best(candidates.clone(), run_cost(settings)) {
+            if meets_it(&best) {
+                return Ok(best);
+            }
+            candidates.retain(|other| !Arc::ptr_eq(other, &best));
+            let size = best.largest_pool().min(best.method().cap(protocol));
+            if size > 1 && !protocol.pool_by.is_the_labs() {
+                let pool_size = Some((size * 7 / 8).min(size - 1));
+                candidates.push(self.candidate(
+                    Method {
+                        pool_size,
+                        ..best.method()
+                    },
+                    protocol,
+                ));
+            }
+        }
+        // Single tests would do, so the lab's own layout is in the way. It runs, and the plan says so.
+        if floor <= protocol.assay.sensitivity_at(1) {
+            return first_choice.ok_or(Conflict::NoMethod);
+        }
+        Err(Conflict::FloorOutOfReach {
+            wanted: floor,
+            most,
+        })
     }
 
     fn candidates(&self, settings: &Settings) -> Vec<Arc<Candidate<'a>>> {

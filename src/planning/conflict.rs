@@ -19,11 +19,11 @@ pub(crate) enum Conflict {
     )]
     NeedsItsOwnDesign(StrategyName),
     #[error(
-        "min_sensitivity {} is above the assay's own sensitivity of {}",
+        "min_sensitivity {} cannot be met: the most that a plan with these settings finds is {}",
         percent(*.wanted),
-        percent(*.own_test)
+        percent(*.most)
     )]
-    BeyondTheAssay { wanted: f64, own_test: f64 },
+    FloorOutOfReach { wanted: f64, most: f64 },
     #[error("strategy {0} with max_rounds 1 leaves no round for confirm_positives")]
     NoRoundToConfirm(&'static Strategy),
     #[error("strategy {0} puts a sample in several pools, but pools_per_sample is 1")]
@@ -100,7 +100,6 @@ pub(crate) fn check(population: &Population, settings: &Settings) -> Result<(), 
     check_positions(population, settings)?;
     check_pool_by(population, protocol)?;
     check_pool_map(population, protocol)?;
-    check_sensitivity(protocol)?;
     if let StrategyName::Named(strategy) = settings.strategy
         && strategy.overlaps()
     {
@@ -159,17 +158,6 @@ fn check_pool_by(population: &Population, protocol: &Protocol) -> Result<(), Con
         Err(Conflict::NoRoomForAnArray("max_aliquots must be 3 or more"))
     } else {
         Ok(())
-    }
-}
-
-fn check_sensitivity(protocol: &Protocol) -> Result<(), Conflict> {
-    let own_test = protocol.assay.sensitivity_at(1);
-    match protocol.min_sensitivity {
-        Some(wanted) if wanted.get() > own_test => Err(Conflict::BeyondTheAssay {
-            wanted: wanted.get(),
-            own_test,
-        }),
-        _ => Ok(()),
     }
 }
 

@@ -45,7 +45,7 @@ impl Row {
         let forecast = candidate.forecast();
         let calculated_rounds = candidate.calculated().map(|expected| expected.rounds);
         let loss = if strategy == settings.strategy {
-            Loss::of(candidate.player(), forecast.largest_pool)
+            Loss::of(candidate.player(), &forecast)
         } else {
             None
         };

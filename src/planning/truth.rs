@@ -87,7 +87,13 @@ impl Truth {
             let roll: f64 = self
                 .dice(FIRST_POOL_STREAM, target, pool.id.index())
                 .random();
-            positive = roll < assay.reads_positive(pool.members.len(), f64::from(positive));
+            // Where Cts decide what dilution loses, a table of sizes must not lose it again.
+            let size = if assay.losing_cutoff().is_some() {
+                1
+            } else {
+                pool.members.len()
+            };
+            positive = roll < assay.reads_positive(size, f64::from(positive));
         }
         if positive {
             Outcome::Positive
@@ -152,15 +158,14 @@ impl Truth {
     /// The cycle at which a pool that reads positive would amplify, to one decimal.
     fn cycle(&self, pool: &Pool, target: Target, assay: &Assay) -> f64 {
         let spread = assay.cts;
-        let weakest = assay
-            .losing_cutoff()
-            .map_or(f64::INFINITY, |cutoff| cutoff.cycle);
         let mut own_cts = Vec::new();
         for &member in pool.members.iter() {
             if self.is_positive(member, target) {
                 let mut dice = self.dice(FIRST_LOAD_STREAM, target, member);
-                let deviation: f64 = dice.sample(StandardNormal);
-                own_cts.push(weakest.min(spread.mean + spread.sd * deviation));
+                own_cts.push(match &assay.own_cts {
+                    Some(cts) => cts.quantile(dice.random()),
+                    None => spread.mean + spread.sd * dice.sample::<f64, _>(StandardNormal),
+                });
             }
         }
         if own_cts.is_empty() {

@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use super::{Settings, values};
 use crate::model::{
     BadValue, Decoder, Dilution, ExportColumns, Fill, LabWords, Labware, LaidOutBy, Limit, Mount,
-    OnDiscordant, OnInvalid, OnLateSignal, Pipette, PlateFormat, PoolBy, Probability, Quantity,
-    RackFormat, ReleaseColumns, ReleaseWords, Review, Robot, Word,
+    OnDiscordant, OnInvalid, OnLateSignal, OwnCts, Pipette, PlateFormat, PoolBy, Probability,
+    Quantity, RackFormat, ReleaseColumns, ReleaseWords, Review, Robot, Word,
 };
 use crate::strategy::{STRATEGIES, StrategyName};
 
@@ -129,7 +129,7 @@ fn keys() -> Vec<Key> {
         Plan Limits "max_rounds" [Plans, Usual] "3", reader!(protocol.limits.rounds, str::parse::<Limit>),
             "The most rounds (default 3 for auto, hierarchical and overlap; else no limit)";
         Plan Limits "run_cost" [Plans] "2", reader!(protocol.run_cost, values::tests),
-            "How many tests one more run must save before auto takes it (default 2)";
+            "How many tests one more run must save before auto takes it (default 2, or 0 if max_rounds is none)";
         Plan Limits "pools_per_sample" [Plans] "4", reader!(protocol.limits.pools_per_sample, str::parse::<Limit>),
             "The most pools that a sample joins in one round (default 1 for auto; else no limit)";
         Plan Limits "max_aliquots" [Plans] "4", reader!(protocol.limits.aliquots, str::parse::<Limit>),
@@ -177,8 +177,10 @@ fn keys() -> Vec<Key> {
             "The chance that a negative reads negative (default 1)";
         Assay Forecasts "sensitivity_by_pool_size" [Plans, OfErrors] "{ 4 = 0.94, 16 = 0.9 }", reader!(protocol.assay.dilution, str::parse::<Dilution>),
             "The sensitivity in pools of some sizes, such as 4:0.97,16:0.9";
+        Assay Forecasts "positive_cts" [Plans, OfErrors] "[16.2, 19.8, 24.5, 31.0, 35.9]", reader!(protocol.assay.own_cts, str::parse::<OwnCts>),
+            "The Cts of positives tested alone, as dilution prints them; forecasts then lose weak ones past ct_cutoff";
         Assay Forecasts "positive_ct_mean" [Plans, OfErrors] "25", read_the_mean_ct,
-            "The mean Ct of positives tested alone; forecasts then lose weak ones past ct_cutoff";
+            "The mean Ct of positives tested alone, for a lab that has no list of positive_cts";
         Assay Forecasts "positive_ct_sd" [Plans] "5", reader!(protocol.assay.cts.sd, values::cycles),
             "The standard deviation of the Cts of positives (default 5)";
         Assay Forecasts "ct_noise" [Plans] "1.5", reader!(protocol.assay.cts.noise, values::cycles),

@@ -26,6 +26,8 @@ use crate::strategy::StrategyName;
 /// The settings that the user gave, as text. Whatever is absent takes its default.
 pub(crate) type Stated = BTreeMap<String, String>;
 
+pub(crate) const USUAL_RUN_COST: f64 = 2.0;
+
 /// The value that takes a setting back to its default.
 const DEFAULT: &str = "default";
 
@@ -148,7 +150,7 @@ impl Settings {
                 on_invalid: OnInvalid::Repeat,
                 on_discordant: OnDiscordant::Retest,
                 min_sensitivity: None,
-                run_cost: 2.0,
+                run_cost: USUAL_RUN_COST,
                 is_left_to_auto: strategy == StrategyName::Auto,
                 is_one_round_design: false,
             },
@@ -200,6 +202,12 @@ impl Settings {
         settings.stated = stated;
         if settings.protocol.pooled_at_collection && !settings.stated.contains_key("pool_by") {
             settings.protocol.pool_by = PoolBy::Sheet;
+        }
+        // A lab that lifts the limit on rounds means one test at a time.
+        let has_lifted_the_rounds = settings.stated.contains_key("max_rounds")
+            && settings.protocol.limits.rounds == Limit::NONE;
+        if has_lifted_the_rounds && !settings.stated.contains_key("run_cost") {
+            settings.protocol.run_cost = 0.0;
         }
         let limits = &mut settings.protocol.limits;
         if settings.protocol.pool_by == PoolBy::Array
@@ -368,6 +376,7 @@ impl Settings {
     /// Gives the assay its cut-off, and checks both.
     fn settle_the_assay(&mut self) -> Result<(), BadSetting> {
         self.protocol.assay.cutoff = self.ct.as_cutoff();
+        self.protocol.assay.settle_its_cts();
         let assay = &self.protocol.assay;
         if assay.least_sensitivity() + assay.specificity.get() <= 1.0 {
             return Err(BadSetting::UselessAssay);

@@ -17,6 +17,7 @@ pub(super) enum Verb {
     Start,
     Details,
     Rates,
+    Cts,
     Rest,
     Controls,
     Next,
@@ -118,6 +119,7 @@ pub(super) static COMMANDS: &[Command] = commands! {
     Start Start "start" "" "" Preview "Begin with the plan shown" "begin go";
     Details Start "details" "" "" Preview "The whole comparison, explained" "strategies compare paper bounds";
     Rates Start "rates" "" "" Preview "Use the rates of past campaigns" "priors risks";
+    Cts Start "cts" "" "" Preview "Use the Cts of past campaigns" "dilution weak";
     Bench Results "bench" "" "F2" Work "Enter results" "results enter record";
     Import Results "import" "[plate N] [control FILE] [FILE]" "" Work "Read an instrument's export" "load results read upload";
     Rest Results "rest" "negative" "" Work "All open pools of this plate" "remaining others";

@@ -75,14 +75,60 @@ fn the_line_that_dilution_advises_can_be_put_in_a_campaign_file() {
     );
     let line = said
         .lines()
-        .find(|line| line.contains("sensitivity_by_pool_size"))
+        .find(|line| line.contains("positive_cts"))
         .unwrap();
-    assert!(line.contains("4 = 1.000, 8 = 0.750"), "{line}");
+    assert!(line.contains("[20.0, 25.0, 30.0, 37.5]"), "{line}");
     lab.write(
         "day.toml",
         format!("samples = [{{ id = \"S1\", prior = 0.1 }}]\n[assay]\n{line}\n"),
     );
     lab.ok("start day.toml");
+}
+
+/// A pool of 8 costs three cycles, so it loses the ward's 38 and 39, and nothing of the clinic's.
+#[test]
+fn dilution_shows_who_bears_the_loss() {
+    let lab = Lab::new();
+    lab.write(
+        "past.csv",
+        "id,From,ct\nA,ward,20\nB,ward,38\nC,ward,39\nD,ward,36\nE,clinic,22\nF,,39\n",
+    );
+    let by = lab.json("dilution past.csv --ct-cutoff 40 --by from")["by"].clone();
+    for (group, positives, detected) in [("ward", 4, 0.5), ("clinic", 1, 1.0)] {
+        let mut sizes = by[group]["sizes"].as_array().unwrap().iter();
+        let eight = sizes.find(|size| size["pool_size"] == 8).unwrap();
+        assert_eq!(
+            (&by[group]["positives"], &eight["detected"]),
+            (&json!(positives), &json!(detected))
+        );
+    }
+    let (_, said) = lab.refused("dilution past.csv --ct-cutoff 40 --by site");
+    assert!(said.contains("site"), "{said}");
+}
+
+#[test]
+fn the_terminal_offers_the_last_campaigns_cts_with_a_caution() {
+    let lab = Lab::new();
+    let rows =
+        |count: usize| String::from_iter((0..count).map(|number| format!("S{number},0.01\n")));
+    lab.write("old.csv", format!("id,prior\n{}", rows(32)));
+    lab.ok("start old.csv --strategy individual");
+    lab.ok("next old.db");
+    let results =
+        (1..=32).map(|pool| format!("P{pool:03}=positive@{}.5", if pool > 30 { 39 } else { 20 }));
+    lab.ok(&format!(
+        "record old.db {}",
+        Vec::from_iter(results).join(" ")
+    ));
+    lab.write(
+        "new.csv",
+        format!("id,prior\n{}", rows(16).replace('S', "N")),
+    );
+    let mut terminal = crate::terminal::Terminal::open(&lab, "run new.csv --ct-cutoff 40");
+    terminal.shows("type cts").send("cts\r");
+    terminal
+        .shows("32 positives")
+        .shows("Pools hide the weakest");
 }
 
 #[test]
@@ -112,7 +158,7 @@ fn plan_and_the_preview_say_what_dilution_may_lose_and_dilution_gives_the_settin
     let plan = "plan day.csv --only --max-pool-size 8";
     assert!(lab.json(plan)["lost_to_dilution"].is_null());
     let lost = lab.json(&format!("{plan} --ct-cutoff 37"))["lost_to_dilution"].clone();
-    assert!((lost.as_f64().unwrap() - 0.0359).abs() < 1e-4);
+    assert!((lost.as_f64().unwrap() - 0.0359).abs() < 5e-4);
     let warning = "Dilution may push 3.6% of positives past Ct 37, if Cts are 25 ± 5 (a guess).";
     assert!(lab.ok(&format!("{plan} --ct-cutoff 37")).contains(warning));
     crate::terminal::Terminal::open(&lab, "run day.csv --max-pool-size 8 --ct-cutoff 37")
@@ -121,7 +167,7 @@ fn plan_and_the_preview_say_what_dilution_may_lose_and_dilution_gives_the_settin
     lab.write("past.csv", "id,ct\nA,20\nB,24\nC,28\n");
     let advice = lab.ok("dilution past.csv --ct-cutoff 37");
     assert!(
-        advice.contains("positive_ct_mean = 24.0\n  positive_ct_sd = 4.0"),
+        advice.contains("ct_cutoff = 37\n  positive_cts = [20.0, 24.0, 28.0]"),
         "{advice}"
     );
 }

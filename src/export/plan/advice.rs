@@ -26,6 +26,16 @@ pub(crate) fn warning(
         ));
     }
     if let Some(wanted) = settings.protocol.least_sensitivity()
+        && let Some(found) = forecast.sensitivity
+        && found.get() < wanted - ROUNDING_SLACK
+    {
+        return Some(format!(
+            "min_sensitivity {} cannot be met with these pools: they find {}.",
+            percent(wanted),
+            percent(found.get())
+        ));
+    }
+    if let Some(wanted) = settings.protocol.least_sensitivity()
         && forecast.largest_pool == 1
         && planning::would_pool_if_nothing_were_missed(population, settings)
     {
@@ -82,19 +92,20 @@ pub(crate) fn advice(draft: &Draft, comparison: &Comparison) -> Vec<String> {
 
 /// What the pools may lose past the cut-off, and the Cts on which that rests.
 pub(super) fn loss_remark(loss: Loss, protocol: &Protocol) -> String {
-    let whose = if loss.cts.is_stated {
-        "yours"
-    } else {
-        "a guess"
+    let basis = match loss.guess {
+        Some(cts) => format!("if Cts are {} ± {} (a guess)", cts.mean, cts.sd),
+        None => "by your own Cts".into(),
     };
-    format!(
-        "{}Dilution may push {} of positives past Ct {}, if Cts are {} ± {} ({whose}).",
-        protocol.targets.prefix(loss.target),
-        percent(loss.share),
-        loss.cutoff.cycle,
-        loss.cts.mean,
-        loss.cts.sd
-    )
+    let (target, share) = (protocol.targets.prefix(loss.target), percent(loss.share));
+    match loss.cutoff.late_signal {
+        OnLateSignal::Flag => format!(
+            "{target}Dilution may push {share} of positives past Ct {}, {basis}.",
+            loss.cutoff.cycle
+        ),
+        OnLateSignal::Retest => {
+            format!("{target}Dilution may lose {share} of positives in spite of retests, {basis}.")
+        }
+    }
 }
 
 fn loss_advice(loss: Loss, protocol: &Protocol) -> Option<String> {
@@ -103,7 +114,7 @@ fn loss_advice(loss: Loss, protocol: &Protocol) -> Option<String> {
     } else if protocol.assay_of(loss.target).leaves_out_dilution() {
         "The table leaves that loss out. poolwise dilution gives your own Cts to state."
     } else if loss.cutoff.late_signal == OnLateSignal::Retest {
-        "Those that still amplify are retested, since late_signal is retest."
+        "Pools that amplify late are retested, since late_signal is retest."
     } else {
         "late_signal retest would win back those that still amplify, for more tests."
     };

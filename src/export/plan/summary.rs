@@ -47,7 +47,7 @@ impl PlanSummary {
             begun.start().method.pool_size,
             &settings.protocol,
         ));
-        if let Some(loss) = Loss::of(begun.player(), forecast.largest_pool)
+        if let Some(loss) = Loss::of(begun.player(), forecast)
             && loss.share > 0.0
         {
             remarks.push(loss_remark(loss, &settings.protocol));

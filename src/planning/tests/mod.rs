@@ -1,7 +1,7 @@
 //! Where the expected values come from:
 //!
 //! - `published`: other people's papers and programs.
-//! - `brute_force`, `racks`, `runs`, `shapes`, `imperfect`, `weak_positives` and `limits`: exhaustive search, working by hand, and the limits.
+//! - `brute_force`, `racks`, `runs`, `shapes`, `imperfect`, `floor`, `weak_positives` and `limits`: exhaustive search, working by hand, and the limits.
 //! - `targets`: binGroup2's figures for two diseases, enumeration, and a formula.
 //! - `cts`: a prototype's figures, and the same campaigns without Cts.
 //! - `regression`: our own prototypes. These show that nothing has drifted, not that it is right.
@@ -9,6 +9,7 @@
 mod brute_force;
 mod cts;
 mod fit_overlap;
+mod floor;
 mod imperfect;
 mod limits;
 mod published;

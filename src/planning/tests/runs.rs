@@ -68,7 +68,7 @@ fn with_many_rounds_allowed_auto_is_as_cheap_as_under_the_best_limit() {
         let cost = |row: Row| row.forecast.expected_tests + 2.0 * row.expected_runs;
         let under = |rounds: usize| cost(row(&priors, &format!("max_rounds={rounds} run_cost=0")));
         let best = (2..=9).map(under).fold(f64::INFINITY, f64::min);
-        let ours = cost(row(&priors, "max_rounds=none"));
+        let ours = cost(row(&priors, "max_rounds=none run_cost=2"));
         assert!(ours <= 1.02 * best, "{ours} against {best}");
     }
 }
@@ -77,7 +77,7 @@ fn with_many_rounds_allowed_auto_is_as_cheap_as_under_the_best_limit() {
 fn free_runs_are_taken_one_test_at_a_time() {
     let ours = row(
         &[0.016; 1000],
-        "max_rounds=none max_pool_size=32 pools_per_sample=4 run_cost=0",
+        "max_rounds=none max_pool_size=32 pools_per_sample=4",
     );
     assert_near(ours.forecast.expected_tests, 126.80, 0.005);
 }

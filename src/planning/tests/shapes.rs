@@ -171,3 +171,12 @@ fn nested_tests_one_at_a_time_or_holds_samples_back_under_a_round_limit() {
         first[0].len()
     );
 }
+
+#[test]
+fn one_more_sample_makes_no_jump_in_a_one_round_design() {
+    let settings =
+        "strategy=overlap max_rounds=1 confirm_positives=false pools_per_sample=4 max_pool_size=32";
+    let [smaller, larger] =
+        [400, 401].map(|samples| super::expected(&vec![0.01; samples], settings));
+    assert!(larger < 1.08 * smaller, "{smaller} and {larger}");
+}

@@ -102,5 +102,41 @@ fn of_several_targets_only_the_weak_one_loses_any() {
     let summary = trials(&campaign, 1200, None, &|| ());
     assert_eq!(summary.sensitivity_by_target[0].get(), 1.0);
     assert_near(summary.sensitivity_by_target[1].get(), 0.8413, 0.025);
-    assert_eq!(Loss::of(campaign.player(), 8).unwrap().target.index(), 1);
+    assert_eq!(
+        Loss::of(campaign.player(), &campaign.start().forecast)
+            .unwrap()
+            .target
+            .index(),
+        1
+    );
+}
+
+/// In a pool of 16, a Ct of 37.5 reads 41.5 and is retested, while 39.5 reads 43.5 and is never seen.
+/// Positives are so rare that few share a pool.
+#[test]
+fn listed_cts_are_lost_and_won_back_as_worked_out_by_hand() {
+    let listed =
+        "strategy=dorfman max_pool_size=16 ct_cutoff=40 ct_noise=0 positive_cts=20,25,30,37.5,39.5";
+    for (late_signal, found) in [("flag", 0.6), ("retest", 0.8)] {
+        let settings = format!("{listed} late_signal={late_signal}");
+        let forecast = begin(&RARE, &settings).start().forecast.sensitivity;
+        assert_near(forecast.unwrap().get(), found, 0.025);
+        assert_near(loss(&settings).unwrap().share, 1.0 - found, 0.025);
+    }
+}
+
+#[test]
+fn a_table_of_sizes_feeds_the_same_model_and_so_knows_of_retests() {
+    let table = "ct_cutoff=40 sensitivity_by_pool_size=2:0.919,4:0.855,8:0.804,16:0.749";
+    let plan = |settings: &str| {
+        begin(&[0.02; 1000], &format!("{table} {settings}"))
+            .start()
+            .forecast
+            .clone()
+    };
+    // Played from outside, pools of 16 with retests took 217 tests and found 94.5%.
+    let retested = plan("late_signal=retest");
+    assert_near(retested.expected_tests, 217.0, 12.0);
+    assert_near(retested.sensitivity.unwrap().get(), 0.945, 0.025);
+    assert!(plan("late_signal=flag").expected_tests > 280.0);
 }

@@ -13,6 +13,7 @@ use super::results::StoredSource;
 use super::sample::StoredSamples;
 use crate::campaign::{Addition, Start};
 use crate::model::{BadValue, Population};
+use crate::settings::USUAL_RUN_COST;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -28,6 +29,9 @@ pub(super) struct StoredStart<'a> {
     own_rates: Option<StoredRates>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     charges_for_runs: bool,
+    /// From format 6 on, it does so only where the rounds have a limit.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    frees_unlimited_runs: bool,
     /// As the user stated them. The settings refuse a key that they do not know.
     settings: BTreeMap<String, String>,
     method: StoredMethod,
@@ -44,7 +48,8 @@ impl<'a> StoredStart<'a> {
             source: start.source.as_ref().map(StoredSource::of),
             priors_from: start.priors_from.clone(),
             own_rates: start.own_rates.as_ref().map(StoredRates::of),
-            charges_for_runs: start.charges_for_runs,
+            charges_for_runs: start.former_run_cost != Some(0.0),
+            frees_unlimited_runs: start.former_run_cost.is_none(),
             settings: start.settings.clone(),
             method: StoredMethod::of(&start.method),
             forecast: StoredForecast::of(&start.forecast),
@@ -60,7 +65,11 @@ impl<'a> StoredStart<'a> {
             source: self.source.map(StoredSource::upgrade),
             priors_from: self.priors_from,
             own_rates: self.own_rates.map(StoredRates::upgrade).transpose()?,
-            charges_for_runs: self.charges_for_runs,
+            former_run_cost: match (self.charges_for_runs, self.frees_unlimited_runs) {
+                (false, _) => Some(0.0),
+                (true, false) => Some(USUAL_RUN_COST),
+                (true, true) => None,
+            },
             settings: self.settings,
             method: self.method.upgrade()?,
             forecast: self.forecast.upgrade()?,

@@ -4,7 +4,7 @@ use super::cost::{CostModel, Discounts};
 use super::decoding::measured_risk;
 use super::design::{Design, MOST_POOLS, copied};
 use super::layers::sheared;
-use super::packing::{could_exist, packed};
+use super::packing::{could_exist, is_easily_packed, packed};
 use super::risks::Risks;
 use super::search::{self, Moves};
 use crate::model::Probability;
@@ -20,8 +20,8 @@ const MOST_POOLS_SEARCHED: usize = 4 * MOST_POOLS;
 /// Moves for each sample and in all. They only part pairs that meet twice, which takes few.
 const MOVES_EACH: usize = 60;
 const MOST_MOVES: usize = 100_000;
-/// The formula for the risk takes pools to be random, which is far too gloomy for a small design. Up to
-/// this many samples, designs are made and measured instead.
+/// The formula for the risk takes pools to be random, or else no pair to meet twice. A small design is
+/// often between the two, so up to this many samples, designs are made and measured instead.
 const MOST_SAMPLES_MEASURED: usize = 400;
 /// Besides the best shape by the formula, so many are measured in which no pair need meet twice.
 const PACKINGS_TRIED: usize = 2;
@@ -147,9 +147,15 @@ impl Options<'_> {
             return None;
         }
         let other_is_elsewhere = 1.0 - layers as f64 / pools as f64;
+        let is_packed = !self.is_measured() && is_easily_packed(pooled, layers, pools);
+        let meets_in_one_pool =
+            (pooled as f64 * layers as f64 / pools as f64 - 1.0) / (pooled as f64 - 1.0);
         let risk = division
             .positives
             .risk(self.context.protocol().decoder, |others| {
+                if is_packed {
+                    return all_covered(layers, meets_in_one_pool, others);
+                }
                 (1.0 - other_is_elsewhere.powf(others)).powi(layers as i32)
             });
         Some(Shape {
@@ -172,9 +178,9 @@ impl Options<'_> {
     /// Pools of indices into the samples.
     fn lay_out(&self, shape: Shape) -> Pools {
         let samples = &self.samples[..shape.division.pooled];
-        let packing = self
-            .is_measured()
-            .then(|| packed(samples.len(), shape.layers, shape.pools));
+        let is_packed =
+            self.is_measured() || is_easily_packed(samples.len(), shape.layers, shape.pools);
+        let packing = is_packed.then(|| packed(samples.len(), shape.layers, shape.pools));
         let pools = packing
             .flatten()
             .unwrap_or_else(|| in_layers(samples.len(), shape));
@@ -192,6 +198,23 @@ impl Options<'_> {
         search::improve(&mut design, tries, Moves::SwapsOnly);
         design.into_pools()
     }
+}
+
+/// The chance that so many other samples cover all of a sample's pools, where no two samples meet twice.
+/// It is by inclusion and exclusion over the pools that are left uncovered.
+fn all_covered(layers: usize, meets_in_one_pool: f64, others: f64) -> f64 {
+    if others < layers as f64 {
+        return 0.0;
+    }
+    let (mut chance, mut ways) = (0.0, 1.0);
+    for uncovered in 0..=layers {
+        chance += ways
+            * (1.0 - uncovered as f64 * meets_in_one_pool)
+                .max(0.0)
+                .powf(others);
+        ways *= -((layers - uncovered) as f64) / (uncovered + 1) as f64;
+    }
+    chance.clamp(0.0, 1.0)
 }
 
 /// The first layers take the pools that do not divide evenly.

@@ -19,6 +19,17 @@ pub(super) fn could_exist(samples: usize, layers: usize, pools: usize) -> bool {
 }
 
 /// Pools of indices, as even in size as can be. `None` if no such design was found.
+/// The climb all but always succeeds while it needs at most this share of all pairs of pools.
+const EASY_SHARE: f64 = 0.4;
+/// Its table has a cell for each pair of pools.
+const MOST_POOLS_PACKED: usize = 2000;
+
+pub(super) fn is_easily_packed(samples: usize, layers: usize, pools: usize) -> bool {
+    let pairs_needed = (samples * layers * (layers - 1)) as f64;
+    let is_quick = pools <= MOST_POOLS_PACKED && 2 * samples <= MOST_TRIES;
+    layers > 1 && is_quick && pairs_needed <= EASY_SHARE * (pools * (pools - 1)) as f64
+}
+
 pub(super) fn packed(samples: usize, layers: usize, pools: usize) -> Option<Pools> {
     if !could_exist(samples, layers, pools) {
         return None;

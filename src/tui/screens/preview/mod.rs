@@ -11,6 +11,7 @@ use crate::folder::{LastCampaigns, PendingElsewhere};
 use crate::import::{Loaded, is_a_sheet};
 use crate::intake::{Found, JoinOffer, Request};
 use crate::model::BadValue;
+use crate::model::text::count;
 use crate::planning::{self, Comparison};
 use crate::settings::{Settings, Stated};
 use crate::store;
@@ -88,6 +89,7 @@ impl Preview {
             }
             Verb::Details => Ok(self.details()),
             Verb::Rates => self.use_past_rates(operator),
+            Verb::Cts => Ok(self.use_past_cts(operator)),
             Verb::Start => self.start(operator),
             _ => Ok(Effect::Nothing),
         }
@@ -124,6 +126,23 @@ impl Preview {
             let value = Found::New(Box::new(Draft { settings, ..draft }), Box::new(request));
             Ok(Effect::Opened(Loaded { value, notices }))
         }))
+    }
+
+    fn use_past_cts(&self, operator: &Operator) -> Effect {
+        let (request, draft, operator) =
+            (self.request.clone(), self.draft.clone(), operator.clone());
+        Effect::spawn("Learning", move |_| {
+            let last = request.last_campaigns(&draft.settings, &operator);
+            let last = last.context("this folder has no finished campaign to learn from")?;
+            let (cts, positives) = last.cts(&draft.settings)?;
+            let notices = vec![
+                format!("The plan now allows for the Cts of {} in {}.", count(positives, "positive"), last.in_words()),
+                "Pools hide the weakest positives, so Cts that were found through pools make the loss look smaller than it is. Cts of samples that were all tested alone are better.".into(),
+            ];
+            let settings = draft.settings.with(cts)?;
+            let value = Found::New(Box::new(Draft { settings, ..draft }), Box::new(request));
+            Ok(Effect::Opened(Loaded { value, notices }))
+        })
     }
 
     pub(in crate::tui) fn offered(&mut self, offer: Option<LastCampaigns>) {

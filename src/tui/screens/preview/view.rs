@@ -109,8 +109,18 @@ impl Preview {
     fn advice(&self) -> Vec<Text> {
         let mut advice = Vec::new();
         if let Some(Some(last)) = &self.offer {
+            let protocol = &self.draft.settings.protocol;
+            let lacks_cts = protocol
+                .targets
+                .all()
+                .any(|target| protocol.assay_of(target).leaves_out_dilution());
+            let cts = if lacks_cts {
+                " For their Cts, type cts."
+            } else {
+                ""
+            };
             advice.push(Text::Step(format!(
-                "To use the rates from {}, type rates.",
+                "To use the rates from {}, type rates.{cts}",
                 last.in_words()
             )));
         }
