@@ -3,7 +3,7 @@
 use anyhow::Result;
 use serde_json::{Map, Value, json};
 
-use super::Out;
+use super::{Out, survey};
 use crate::learning::{Analysis, Model, ValueRate};
 use crate::model::text::{count, percent, printable};
 
@@ -59,6 +59,10 @@ pub(crate) fn text(analysis: &Analysis) -> Vec<String> {
             lines.push(format!("  and {} more", terms.len() - MOST_TERMS_SHOWN));
         }
     }
+    if let Some(column) = &analysis.survey.cluster {
+        lines.push(format!("The overall rate is the mean over each {}, and its interval allows for their differences.", printable(column)));
+    }
+    lines.extend(survey::text(analysis));
     lines.push("A rate from pools reads low if positives cluster.".into());
     if model.neighbour_likeness.is_some() {
         lines.push(
@@ -115,6 +119,9 @@ pub(crate) fn json(analysis: &Analysis, notes: &[String]) -> Value {
         "recommended": if analysis.recommends_one_rate() { "one-rate" } else { "model" },
         "notes": notes,
     });
+    if !analysis.table.is_empty() {
+        object["table"] = survey::json(analysis);
+    }
     if let Some(score) = &analysis.score {
         object["held_out"]["tests_saved"] = json!(score.tests_saved());
     }

@@ -12,6 +12,7 @@ pub(crate) mod plan;
 mod plots;
 pub(crate) mod report;
 mod starter;
+pub(crate) mod survey;
 pub(crate) mod worklist;
 
 pub(crate) use cells::write_csv_row;

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::index::{self, FileKind, IndexedFile};
 use super::summary::{CampaignSummary, LongestLogs};
@@ -13,9 +13,9 @@ use crate::campaign::{Campaign, Operator};
 use crate::files::shown;
 use crate::import::{self, Input, LearntRates, Loaded, SheetRules};
 use crate::learning::dilution::{DilutionCurve, FEW_POSITIVES, PastCts};
-use crate::learning::{Analysis, History, Ridge, Wanted};
-use crate::model::text::{count, printable, some_of};
-use crate::model::{Target, Targets};
+use crate::learning::{Analysis, History, Lookalikes, Ridge, Wanted};
+use crate::model::text::{count, printable, quoted, some_of};
+use crate::model::{MAX_SAMPLES, Sample, Specimens, Target, Targets};
 use crate::settings::{Settings, Stated};
 use crate::store::Session;
 
@@ -76,18 +76,75 @@ fn visit_sources(
     Ok(notices)
 }
 
-/// `assay` is that of the sheets. A campaign has its own.
+/// With notes on its sizes. `named` outranks the campaign's own `size_column`.
+fn add_campaign(
+    history: &mut History,
+    campaign: &Campaign,
+    named: Option<&str>,
+    notices: &mut Vec<String>,
+) -> Result<bool> {
+    let (name, samples) = (
+        printable(&campaign.start().name),
+        campaign.population().samples(),
+    );
+    let has = |column: &&str| samples.iter().any(|sample| sample.tag(column).is_some());
+    let mut notes = Vec::from_iter(named.filter(|column| !has(column)).map(|column| {
+        format!(
+            "it has no column {}, so --size-column was not used",
+            quoted(column)
+        )
+    }));
+    let sizes = named
+        .filter(has)
+        .or(campaign.protocol().size_column.as_deref());
+    if let Some(column) = sizes {
+        let (mut specimens, mut without) = (0, 0);
+        for sample in samples {
+            match sample.tag(column).map(str::parse::<Specimens>) {
+                Some(size) => {
+                    specimens += size
+                        .with_context(|| format!("{name}: {}", sample.id))?
+                        .get()
+                }
+                None => without += 1,
+            }
+        }
+        ensure!(
+            history.rows() + specimens <= MAX_SAMPLES,
+            "the pools hold more than {MAX_SAMPLES} samples: learn from fewer"
+        );
+        notes.extend(
+            (without > 0).then(|| format!("{} without a size left out", count(without, "row"))),
+        );
+    } else {
+        let mut lookalikes = Lookalikes::default();
+        for (tag, cell) in samples.iter().flat_map(Sample::tags) {
+            if Specimens::may_be_headed(tag) && !history.is_named(tag) {
+                lookalikes.see(tag, cell);
+            }
+        }
+        notes.extend(lookalikes.note_on_sizes());
+    }
+    notices.extend(notes.into_iter().map(|note| format!("{name}: {note}")));
+    Ok(history.add_campaign(campaign, sizes))
+}
+
+/// The `rules` are for the sheets. A campaign has its own, but for the column of sizes.
 pub(crate) fn learn(
     sources: &[PathBuf],
-    wanted: Wanted,
+    mut history: History,
     ridge: Ridge,
     rules: &SheetRules,
     operator: &Operator,
 ) -> Result<Loaded<Analysis>> {
-    let mut history = History::new(wanted);
     let mut notices = Vec::new();
     let passed_over = visit_sources(sources, operator, |source| match source {
-        PastSource::Campaign(campaign) => Ok(history.add_campaign(campaign)),
+        PastSource::Campaign(campaign) => add_campaign(
+            &mut history,
+            campaign,
+            rules.size_column.as_deref(),
+            &mut notices,
+        ),
         PastSource::Sheet(input) => {
             notices.extend(import::read_past_results(input, rules, &mut history)?.notices);
             Ok(true)
@@ -235,7 +292,7 @@ impl LastCampaigns {
     pub(crate) fn rates(&self) -> Result<LearntRates> {
         let analysis = learn(
             &self.databases,
-            Wanted::Any,
+            History::new(Wanted::Any),
             Ridge::Chosen,
             &SheetRules::default(),
             &self.operator,

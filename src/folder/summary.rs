@@ -25,6 +25,9 @@ pub(crate) struct CampaignSummary {
     pub(crate) entries: usize,
     pub(crate) targets: String,
     pub(crate) is_practice: bool,
+    /// Its samples are pools already, so the share of them that is positive is no rate.
+    #[serde(default)]
+    is_a_survey: bool,
     /// Whether pools that are scanned in its folder join it.
     pub(crate) takes_scans: bool,
     pub(crate) batches: Vec<BatchSummary>,
@@ -110,7 +113,7 @@ impl CampaignSummary {
     pub(crate) fn batches_that_count(&self) -> impl Iterator<Item = &BatchSummary> {
         self.batches
             .iter()
-            .filter(|batch| batch.is_final && !self.is_practice)
+            .filter(|batch| batch.is_final && !self.is_practice && !self.is_a_survey)
     }
 
     /// The SHA-256 of each file that it has taken in whole.
@@ -138,6 +141,7 @@ impl CampaignSummary {
             entries: log.len(),
             targets: campaign.targets().to_string(),
             is_practice: campaign.start().practice,
+            is_a_survey: campaign.protocol().size_column.is_some(),
             takes_scans: campaign.takes_scans()
                 || (campaign.has_an_analyser()
                     && !campaign.is_final()

@@ -173,6 +173,17 @@ fn draft_from(mut input: Input, lab: Lab, given: &Given) -> Result<Loaded<Survey
     for notice in sheet::oddities::notices(&samples, settings.protocol.keep_apart_by.as_deref()) {
         input.notice(notice);
     }
+    if let Some(column) = &settings.protocol.size_column
+        && let blank @ 1.. = samples
+            .iter()
+            .filter(|sample| sample.tag(column).is_none())
+            .count()
+    {
+        let rows = crate::model::text::count(blank, "row");
+        input.notice(format!(
+            "{rows} with no size will be tested, but left out of the rates"
+        ));
+    }
     let own_rates = labs_rates.outranked_by(&priors)?;
     let unrated = priors.unrated();
     let population = Population::try_from(samples).map_err(|why| input.error(why))?;

@@ -1,6 +1,7 @@
 //! What a history teaches: a model, with its rates and its score.
 
-use super::column::Cells;
+use super::clusters;
+use super::column::{Cells, MOST_VALUES};
 use super::error::LearnError;
 use super::history::{History, Wanted};
 use super::learner::{Learner, Ridge};
@@ -8,7 +9,9 @@ use super::model::Model;
 use super::rate::Rate;
 use super::readings::Readings;
 use super::score::{self, Score};
+use super::survey::{Groups, Survey, TableRow};
 use super::terms::Terms;
+use crate::model::text::printable;
 
 /// A column of numbers with more values than a year has weeks is a measure, and has no rate for each.
 const MOST_NUMBERS_LISTED: usize = 60;
@@ -25,8 +28,11 @@ pub(crate) struct Analysis {
     pub(crate) rates: Vec<Rate>,
     /// For each target, of the columns that were asked for by name.
     pub(crate) rates_by_value: Vec<Vec<ValueRate>>,
+    pub(crate) survey: Survey,
+    pub(crate) table: Vec<TableRow>,
     pub(crate) samples: usize,
     pub(crate) campaigns: usize,
+    pub(crate) has_sheets: bool,
     /// `None` if the model is one rate anyway, or too few samples could be held out.
     pub(crate) score: Option<Score>,
     pub(crate) notes: Vec<String>,
@@ -36,12 +42,11 @@ impl Analysis {
     pub(crate) fn of(mut history: History, ridge: Ridge) -> Result<Self, LearnError> {
         history.close();
         check(&history)?;
+        let rates = history.survey.rates(&history)?;
+        let table = history.survey.table(&history)?;
+        history.keep_the_risk_factors();
         let (terms, mut notes) = Terms::of(&history, ridge == Ridge::None)?;
-        let rates: Vec<Rate> = history
-            .targets
-            .iter()
-            .filter_map(|(_, readings)| Rate::overall(readings))
-            .collect();
+        notes.extend(note_on_differences(&history));
         let learner = Learner {
             history: &history,
             terms: &terms,
@@ -69,7 +74,10 @@ impl Analysis {
                 .collect(),
             samples: history.samples_read(),
             campaigns: history.campaigns,
+            has_sheets: !history.sheets.is_empty(),
             notes,
+            table,
+            survey: history.survey,
         })
     }
 
@@ -106,19 +114,31 @@ fn rates_by_value(history: &History, readings: &Readings) -> Vec<ValueRate> {
     all
 }
 
+/// The interval of the overall rate takes all samples to have one rate.
+fn note_on_differences(history: &History) -> Option<String> {
+    let (Wanted::Named(names), None) = (&history.wanted, &history.survey.cluster) else {
+        return None;
+    };
+    let differs = |name: &&String| {
+        let groups = Groups::of(history, std::slice::from_ref(name)).ok();
+        let mut targets = history.targets.iter();
+        groups
+            .filter(|groups| groups.count() <= MOST_VALUES)
+            .is_some_and(|groups| targets.any(|(_, readings)| clusters::differ(readings, &groups)))
+    };
+    let name = printable(names.iter().find(differs)?);
+    Some(format!(
+        "the rate differs by {name} more than chance would explain. If these stand for others like them, the overall interval is too narrow: give --cluster {name}"
+    ))
+}
+
 fn check(history: &History) -> Result<(), LearnError> {
     if history.targets.is_empty() {
         return Err(LearnError::NoResults);
     }
     if let Wanted::Named(names) = &history.wanted {
         for name in names {
-            if !history
-                .columns
-                .iter()
-                .any(|column| column.name == name.trim().to_lowercase())
-            {
-                return Err(LearnError::UnknownColumn(name.clone()));
-            }
+            history.column_named(name)?;
         }
     }
     Ok(())

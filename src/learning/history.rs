@@ -1,9 +1,11 @@
 //! Past samples, a row each: what was known of them, and what their pools read.
 
 use super::column::Column;
+use super::error::LearnError;
 use super::readings::Readings;
+use super::survey::Survey;
 use crate::campaign::Campaign;
-use crate::model::TargetName;
+use crate::model::{Specimens, TargetName};
 
 const SECONDS_A_DAY: f64 = 86_400.0;
 
@@ -70,6 +72,7 @@ impl Wanted {
 #[derive(Default)]
 pub(crate) struct History {
     pub(super) wanted: Wanted,
+    pub(super) survey: Survey,
     pub(super) columns: Vec<Column>,
     /// For each row; NaN if it is not known. Rows of one day were one batch, in this order.
     pub(super) days: Vec<f64>,
@@ -92,6 +95,29 @@ impl History {
         }
     }
 
+    pub(crate) fn for_a_survey(self, survey: Survey) -> Self {
+        Self { survey, ..self }
+    }
+
+    /// Whether the user has named this column, and so knows what it holds. `name` is in lower case.
+    pub(crate) fn is_named(&self, name: &str) -> bool {
+        self.survey.needs(name)
+            || (matches!(self.wanted, Wanted::Named(_)) && self.wanted.admits(name))
+    }
+
+    pub(super) fn column_named(&self, name: &str) -> Result<&Column, LearnError> {
+        let mut columns = self.columns.iter();
+        columns
+            .find(|column| column.name == name.trim().to_lowercase())
+            .ok_or_else(|| LearnError::UnknownColumn(name.into()))
+    }
+
+    /// Drops the columns that only the survey needed.
+    pub(super) fn keep_the_risk_factors(&mut self) {
+        self.columns
+            .retain(|column| self.wanted.admits(&column.name));
+    }
+
     pub(crate) fn rows(&self) -> usize {
         self.days.len()
     }
@@ -105,7 +131,7 @@ impl History {
         if let Some(place) = self.columns.iter().position(|column| column.name == name) {
             return Some(ColumnId(place));
         }
-        if !self.wanted.admits(name) {
+        if !self.wanted.admits(name) && !self.survey.needs(name) {
             return None;
         }
         self.columns.push(Column::new(name.to_owned()));
@@ -148,12 +174,12 @@ impl History {
     }
 
     /// Returns whether it was taken. Practice is not, since its results are made up; nor is a campaign
-    /// whose control has failed, until that plate is voided.
-    pub(crate) fn add_campaign(&mut self, campaign: &Campaign) -> bool {
+    /// whose control has failed, until that plate is voided. With `sizes`, each sample is a pool of so many rows.
+    pub(crate) fn add_campaign(&mut self, campaign: &Campaign, sizes: Option<&str>) -> bool {
         if !campaign.has_real_results() {
             return false;
         }
-        let first_row = self.rows();
+        let mut first_rows = vec![self.rows()];
         let mut cells = Vec::new();
         for (index, sample) in campaign.population().samples().iter().enumerate() {
             let batch = campaign.batch_of(index);
@@ -172,21 +198,37 @@ impl History {
                 .tags()
                 .iter()
                 .map(|(name, text)| (name.as_str(), text.as_str()));
-            for (name, text) in fields.chain(tags) {
+            let is_a_factor = |&(name, _): &(&str, &str)| {
+                sizes.is_none_or(|sizes| !name.eq_ignore_ascii_case(sizes))
+            };
+            for (name, text) in fields.chain(tags).filter(is_a_factor) {
                 cells.extend(
                     self.column(&name.to_lowercase())
                         .map(|column| (column, text)),
                 );
             }
-            self.add_row(Some(day), cells.drain(..));
+            let size = sizes.map_or(1, |sizes| {
+                Specimens::of(sample, sizes).map_or(0, Specimens::get)
+            });
+            for _ in 0..size {
+                self.add_row(Some(day), cells.iter().copied());
+            }
+            cells.clear();
+            first_rows.push(self.rows());
         }
         for excerpt in campaign.excerpts(&campaign.everyone()) {
             for target in campaign.targets().all() {
                 let readings = self.readings_of(campaign.targets().name_of(target));
-                readings.add_campaign(
+                let (case, rows) = (
                     excerpt.case().of(target),
-                    first_row + excerpt.first_sample(),
+                    &first_rows[excerpt.first_sample()..],
                 );
+                match sizes {
+                    Some(_) => readings.add_campaign_of_pools(case, |sample| {
+                        (rows[sample]..rows[sample + 1]).collect()
+                    }),
+                    None => readings.add_campaign(case, rows[0]),
+                }
             }
         }
         self.batches += campaign.batches().len();

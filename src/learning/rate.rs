@@ -10,12 +10,13 @@ use serde::Serialize;
 
 use super::model::{chance_of, log_odds};
 use super::readings::{Readings, Step};
+use super::survey::Groups;
 use crate::inference::Likelihood;
 use crate::model::Probability;
 use crate::model::text::percent;
 
 /// Half the 95th percentile of chi-squared with one degree of freedom.
-const DROP_AT_THE_ENDS: f64 = 1.920_729_410_347_062;
+pub(super) const DROP_AT_THE_ENDS: f64 = 1.920_729_410_347_062;
 /// With no positive, or no negative, that interval covers too seldom. The exact one ends where such a
 /// result has a chance of 2.5%, and this is minus its log.
 const DROP_FROM_AN_EXTREME: f64 = 3.688_879_454_113_936;
@@ -173,43 +174,86 @@ impl Curve<'_> {
     }
 
     fn peak(&self, others: &[f64]) -> f64 {
-        let (mut low, mut high) = (-FARTHEST, FARTHEST);
-        for _ in 0..SEARCH_STEPS {
-            let third = (high - low) / 3.0;
-            // The top is flat to the last digit where every pool is all but sure to be positive.
-            if self.at(low + third, others) <= self.at(high - third, others) {
-                low += third;
-            } else {
-                high -= third;
-            }
-        }
-        low.midpoint(high)
+        peak_of(&|own| self.at(own, others))
     }
 
-    /// Where it has fallen far enough, on the way from its peak to `edge`.
     fn end(&self, edge: f64, others: &[f64]) -> f64 {
-        let mut inside = self.peak(others);
-        let is_extreme = [Probability::ZERO, Probability::ONE].contains(&as_a_rate(inside));
-        let drop = if is_extreme {
-            DROP_FROM_AN_EXTREME
-        } else {
-            DROP_AT_THE_ENDS
-        };
-        let bar = self.at(inside, others) - drop;
-        let mut outside = edge;
-        for _ in 0..SEARCH_STEPS / 2 {
-            let middle = inside.midpoint(outside);
-            if self.at(middle, others) >= bar {
-                inside = middle;
-            } else {
-                outside = middle;
-            }
-        }
-        outside
+        end_of(
+            &|own| self.at(own, others),
+            self.peak(others),
+            edge,
+            DROP_AT_THE_ENDS,
+        )
     }
 }
 
+/// A log-likelihood, at any log-odds.
+type LogLikelihood<'a> = dyn Fn(f64) -> f64 + 'a;
+
+pub(super) fn peak_of(at: &LogLikelihood) -> f64 {
+    let (mut low, mut high) = (-FARTHEST, FARTHEST);
+    for _ in 0..SEARCH_STEPS {
+        let third = (high - low) / 3.0;
+        // The top is flat to the last digit where every pool is all but sure to be positive.
+        if at(low + third) <= at(high - third) {
+            low += third;
+        } else {
+            high -= third;
+        }
+    }
+    low.midpoint(high)
+}
+
+/// Where it has fallen far enough, on the way from its `peak` to `edge`.
+fn end_of(at: &LogLikelihood, peak: f64, edge: f64, usual_drop: f64) -> f64 {
+    let is_extreme = [Probability::ZERO, Probability::ONE].contains(&as_a_rate(peak));
+    let drop = if is_extreme {
+        DROP_FROM_AN_EXTREME
+    } else {
+        usual_drop
+    };
+    let bar = at(peak) - drop;
+    let (mut inside, mut outside) = (peak, edge);
+    for _ in 0..SEARCH_STEPS / 2 {
+        let middle = inside.midpoint(outside);
+        if at(middle) >= bar {
+            inside = middle;
+        } else {
+            outside = middle;
+        }
+    }
+    outside
+}
+
+/// Lends the likelihood of each group that has results. Any that share its pools stay at the overall rate.
+pub(super) fn with_likelihoods<T>(
+    readings: &Readings,
+    groups: &Groups,
+    look: impl FnOnce(&[Box<LogLikelihood>]) -> T,
+) -> T {
+    let overall = Rate::overall(readings).map_or(0.5, Rate::as_a_prior);
+    let others = &vec![log_odds(overall); groups.count()];
+    let units = units_of(readings, |row| groups.of_row(row));
+    let mut likelihoods: Vec<Box<LogLikelihood>> = Vec::new();
+    for curve in curves_of(&units, groups.count()) {
+        if !curve.units.is_empty() {
+            likelihoods.push(Box::new(move |own| curve.at(own, others)));
+        }
+    }
+    look(&likelihoods)
+}
+
 impl Rate {
+    /// The interval ends where the likelihood has fallen by `drop`.
+    pub(super) fn of_a_likelihood(at: &LogLikelihood, drop: f64) -> Self {
+        let peak = peak_of(at);
+        Self {
+            estimate: as_a_rate(peak),
+            lower: as_a_rate(end_of(at, peak, -FARTHEST, drop)),
+            upper: as_a_rate(end_of(at, peak, FARTHEST, drop)),
+        }
+    }
+
     /// `None` if nothing has been read.
     pub(crate) fn overall(readings: &Readings) -> Option<Self> {
         Self::by_group(readings, 1, |_| 0).pop().flatten()

@@ -14,6 +14,8 @@ pub(crate) struct Readings {
     pub(super) pools: Vec<ReadPool>,
     /// A rate takes these in place of whatever else is listed of their rows.
     pub(super) overlapping: Vec<OverlappingPool>,
+    /// For counting pools: a row of each test that was its samples' first, and whether it was positive.
+    pub(super) first_tests: Vec<(usize, bool)>,
 }
 
 /// A first pool of samples that are in other first pools too. Each sample is thus counted several times,
@@ -82,14 +84,90 @@ impl Readings {
             .extend(rows.iter().map(|&row| ReadSample { row, pool, own }));
     }
 
+    pub(crate) fn count_test(&mut self, row: usize, is_positive: bool) {
+        self.first_tests.push((row, is_positive));
+    }
+
     /// Whatever is no evidence, such as a voided plate, is passed over.
     pub(crate) fn add_campaign(&mut self, case: TargetCase, first_row: usize) {
+        self.append(Self::of_a_campaign(case), first_row);
+    }
+
+    /// For a campaign whose samples are pools already. `rows_of` gives a row for each specimen in one.
+    pub(crate) fn add_campaign_of_pools(
+        &mut self,
+        case: TargetCase,
+        rows_of: impl Fn(usize) -> Vec<usize>,
+    ) {
+        let mut campaign = Self::of_a_campaign(case);
+        campaign
+            .samples
+            .retain(|sample| !rows_of(sample.row).is_empty());
+        let is_in_doubt = |sample: &ReadSample| !sample.own.proves_negative();
+        // The samples' pools go first, since they lie within the campaign's.
+        let inner_pools = campaign
+            .samples
+            .iter()
+            .filter(|sample| is_in_doubt(sample))
+            .count() as u32;
+        let moved = |pool: Option<u32>| pool.map(|pool| pool + inner_pools);
+        let mut specimens = Self::default();
+        for sample in &campaign.samples {
+            let (mut pool, mut own) = (moved(sample.pool), sample.own);
+            if is_in_doubt(sample) {
+                let inner = ReadPool {
+                    outer: pool,
+                    reading: own,
+                };
+                (pool, own) = (Some(specimens.pools.len() as u32), Likelihood::UNREAD);
+                specimens.pools.push(inner);
+            }
+            let rows = rows_of(sample.row).into_iter();
+            specimens
+                .samples
+                .extend(rows.map(|row| ReadSample { row, pool, own }));
+        }
+        for pool in campaign.pools {
+            specimens.pools.push(ReadPool {
+                outer: moved(pool.outer),
+                ..pool
+            });
+        }
+        for pool in campaign.overlapping {
+            let rows = pool.rows.iter().flat_map(|&row| rows_of(row)).collect();
+            specimens.overlapping.push(OverlappingPool { rows, ..pool });
+        }
+        for (sample, is_positive) in campaign.first_tests {
+            specimens
+                .first_tests
+                .extend(rows_of(sample).first().map(|&row| (row, is_positive)));
+        }
+        self.append(specimens, 0);
+    }
+
+    fn of_a_campaign(case: TargetCase) -> Self {
         // The choice must not hang on whether the positive pools happen to nest, which favours few positives.
         let mut campaign = if has_layers(case) && is_unresolved(case) {
             Self::first_pools(case)
         } else {
             Self::nested(case).unwrap_or_else(|| Self::each_by_itself(case))
         };
+        let mut is_tested = vec![false; case.priors.len()];
+        for (test, _) in readings_of(case) {
+            if let Some(first) = test.contents().find(|&member| !is_tested[member]) {
+                campaign.count_test(first, test.is_positive());
+            }
+            for member in test.contents() {
+                is_tested[member] = true;
+            }
+        }
+        campaign
+    }
+
+    fn append(&mut self, mut campaign: Self, first_row: usize) {
+        for (row, is_positive) in campaign.first_tests {
+            self.count_test(row + first_row, is_positive);
+        }
         let first_pool = self.pools.len() as u32;
         for sample in &mut campaign.samples {
             sample.row += first_row;
@@ -151,7 +229,7 @@ impl Readings {
         Some(Self {
             samples,
             pools,
-            overlapping: Vec::new(),
+            ..Self::default()
         })
     }
 

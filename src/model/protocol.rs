@@ -36,6 +36,8 @@ pub(crate) struct Protocol {
     pub(crate) target_assays: Vec<Assay>,
     pub(crate) keep_apart_by: Option<String>,
     pub(crate) keep_together_by: Option<String>,
+    /// Each sample is then a pool already, and this tag says of how many specimens.
+    pub(crate) size_column: Option<String>,
     pub(crate) pool_by: PoolBy,
     pub(crate) pooled_at_collection: bool,
     pub(crate) neighbour_likeness: Probability,

@@ -5,7 +5,7 @@ use super::pool_map::pool_map;
 use crate::model::text::{percent, quoted};
 use crate::model::{
     BadValue, Barcode, ForbiddenPool, Limit, PoolBy, PoolId, Population, Protocol, RackFormat,
-    Sample, SampleId,
+    Sample, SampleId, Specimens,
 };
 use crate::settings::{BadSetting, Settings};
 use crate::strategy::{Strategy, StrategyName};
@@ -14,6 +14,8 @@ use crate::strategy::{Strategy, StrategyName};
 pub(crate) enum Conflict {
     #[error("{key} names the column or tag {}, but no sample has it", quoted(.tag))]
     NoSuchTag { key: &'static str, tag: String },
+    #[error("{0}: {1}")]
+    BadSize(SampleId, BadValue),
     #[error(
         "strategy {0} in one round needs its own design, so the first round cannot be laid out otherwise"
     )]
@@ -81,6 +83,7 @@ pub(crate) fn check(population: &Population, settings: &Settings) -> Result<(), 
     for (key, tag) in [
         ("keep_apart_by", &protocol.keep_apart_by),
         ("keep_together_by", &protocol.keep_together_by),
+        ("size_column", &protocol.size_column),
     ] {
         if let Some(tag) = tag
             && population
@@ -97,6 +100,7 @@ pub(crate) fn check(population: &Population, settings: &Settings) -> Result<(), 
     if protocol.lays_out_the_first_round() && protocol.is_one_round_design {
         return Err(Conflict::NeedsItsOwnDesign(settings.strategy));
     }
+    check_sizes(population, protocol)?;
     check_positions(population, settings)?;
     check_pool_by(population, protocol)?;
     check_pool_map(population, protocol)?;
@@ -159,6 +163,18 @@ fn check_pool_by(population: &Population, protocol: &Protocol) -> Result<(), Con
     } else {
         Ok(())
     }
+}
+
+fn check_sizes(population: &Population, protocol: &Protocol) -> Result<(), Conflict> {
+    let Some(column) = &protocol.size_column else {
+        return Ok(());
+    };
+    for sample in population.samples() {
+        if let Some(Err(why)) = sample.tag(column).map(str::parse::<Specimens>) {
+            return Err(Conflict::BadSize(sample.id.clone(), why));
+        }
+    }
+    Ok(())
 }
 
 fn check_room_to_overlap(

@@ -243,6 +243,8 @@ fn keys() -> Vec<Key> {
 
         Sheet Sharing "id_column" [Reads] r#""Ear Tag""#, reader!(id_column, values::text),
             "The heading of the column that holds the barcodes";
+        Sheet Sharing "size_column" [Plans] r#""Num Mosquitoes""#, reader!(protocol.size_column, values::text_or_none),
+            "Each row is a pool already, and this column says of how many specimens";
 
         Opentrons Pipetting "robot" [] r#""OT-2""#, reader!(opentrons.robot, Robot::from_word),
             "The model of robot: OT-2 (default) or Flex";

@@ -151,6 +151,7 @@ impl Settings {
                 on_discordant: OnDiscordant::Retest,
                 min_sensitivity: None,
                 run_cost: USUAL_RUN_COST,
+                size_column: None,
                 is_left_to_auto: strategy == StrategyName::Auto,
                 is_one_round_design: false,
             },
@@ -210,6 +211,10 @@ impl Settings {
             settings.protocol.run_cost = 0.0;
         }
         let limits = &mut settings.protocol.limits;
+        // Rows that are pools already are tested as they are.
+        if settings.protocol.size_column.is_some() {
+            limits.pool_size = Limit::of(1);
+        }
         if settings.protocol.pool_by == PoolBy::Array
             && !settings.stated.contains_key("pools_per_sample")
         {

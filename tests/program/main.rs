@@ -25,6 +25,7 @@ mod rolling;
 mod signed;
 mod stored_formats;
 mod streams;
+mod surveys;
 mod targets;
 #[path = "../support/terminal.rs"]
 mod terminal;

@@ -7,9 +7,11 @@ use serde::Serialize;
 use super::{Report, SampleRow};
 use crate::learning::{Rate, Readings};
 use crate::model::text::{percent, printable};
-use crate::model::{Call, Probability, Target, TargetName};
+use crate::model::{Call, Probability, Specimens, Target, TargetName};
 
 const CLUSTERS: &str = "The rate is from the pools, and reads low if positives cluster in them.";
+const OF_SPECIMENS: &str =
+    "Each sample is a pool, and every rate is of the specimens in those pools.";
 
 #[derive(Debug, Default, Serialize)]
 pub(super) struct Group<'a> {
@@ -71,7 +73,14 @@ impl Report {
     ) -> Vec<Option<Rate>> {
         let mut readings = Readings::default();
         for excerpt in self.campaign.excerpts(&self.scope) {
-            readings.add_campaign(excerpt.case().of(target), excerpt.first_sample());
+            let (case, first) = (excerpt.case().of(target), excerpt.first_sample());
+            match self.size_column() {
+                Some(column) => readings.add_campaign_of_pools(case, |sample| {
+                    let size = Specimens::of(&self.campaign.population()[first + sample], column);
+                    vec![first + sample; size.map_or(0, Specimens::get)]
+                }),
+                None => readings.add_campaign(case, first),
+            }
         }
         let mut rates = Rate::by_group(&readings, groups + 1, |sample| {
             if self.scope.contains(&sample) {
@@ -82,6 +91,10 @@ impl Report {
         });
         rates.truncate(groups);
         rates
+    }
+
+    fn size_column(&self) -> Option<&str> {
+        self.settings().protocol.size_column.as_deref()
     }
 
     /// `None` until a pool has a result.
@@ -109,6 +122,7 @@ impl Report {
             }
         }
         if !lines.is_empty() {
+            lines.extend(self.size_column().map(|_| OF_SPECIMENS.into()));
             lines.push(CLUSTERS.into());
         }
         lines

@@ -6,24 +6,23 @@ use crate::import::table::headings::{
 use crate::import::table::{Row, heading};
 use crate::learning::{ColumnId, History};
 use crate::model::text::quoted;
-use crate::model::{Assay, TargetName};
+use crate::model::{Assay, LabWords, TargetName};
 
-const SIZES: [&str; 4] = ["poolsize", "size", "numbertested", "count"];
-/// A heading with one of these words may be of the pools' sizes too.
-const HINTS_OF_A_SIZE: [&str; 8] = [
+const SIZES: [&str; 6] = [
+    "poolsize",
     "size",
+    "numinpool",
+    "numberinpool",
+    "numbertested",
     "count",
-    "number",
-    "num",
-    "n",
-    "total",
-    "specimens",
-    "tested",
 ];
+/// Surveys head their targets so.
+const PATHOGENS: [&str; 2] = ["virus", "pathogen"];
 
 /// What the user has said of the sheets.
 pub(crate) struct SheetRules {
     pub(crate) assay: Assay,
+    pub(crate) words: LabWords,
     pub(crate) result_column: Option<String>,
     pub(crate) size_column: Option<String>,
 }
@@ -36,6 +35,7 @@ impl Default for SheetRules {
     fn default() -> Self {
         Self {
             assay: Assay::PERFECT,
+            words: LabWords::default(),
             result_column: None,
             size_column: None,
         }
@@ -70,7 +70,8 @@ pub(super) struct Columns {
     pub(super) size: Option<usize>,
     pub(super) day: Option<usize>,
     pub(super) factors: Vec<(ColumnId, usize)>,
-    pub(super) notices: Vec<String>,
+    /// Those of which nothing is known, and which may hold more than a risk factor.
+    pub(super) others: Vec<usize>,
 }
 
 impl Columns {
@@ -108,6 +109,9 @@ impl Columns {
             role: header.field(ROLE),
             target: header
                 .field(TARGET)
+                .or(header
+                    .column(&PATHOGENS)
+                    .filter(|&column| !history.is_named(&heading(header.get(column)))))
                 .filter(|_| results.iter().all(|(target, _)| target.is_none())),
             results,
             pool,
@@ -119,7 +123,7 @@ impl Columns {
                 .or(header.column(&SIZES)),
             day: header.field(DAY),
             factors: Vec::new(),
-            notices: Vec::new(),
+            others: Vec::new(),
         };
         for (column, cell) in header.filled() {
             columns.add_if_a_factor(column, cell, history);
@@ -132,17 +136,9 @@ impl Columns {
         if is_a_result || [self.target, self.size].contains(&Some(column)) {
             return;
         }
-        let lower_case = cell.to_lowercase();
-        let mut words = lower_case.split(|letter: char| !letter.is_alphabetic());
-        let names_something = [self.name, self.pool].contains(&Some(column));
-        if self.size.is_none()
-            && !names_something
-            && words.any(|word| HINTS_OF_A_SIZE.contains(&word))
-        {
-            self.notices.push(format!(
-                "each row was taken for one sample. If {} is the size of its pool, name it with --size-column",
-                quoted(cell)
-            ));
+        let is_known = [self.name, self.pool, self.day, self.role].contains(&Some(column));
+        if !is_known && !history.is_named(&cell.to_lowercase()) {
+            self.others.push(column);
         }
         if let Some(name) = name_in_a_campaign(cell)
             && let Some(factor) = history.column(&name)

@@ -16,13 +16,12 @@ use super::table::controls::is_a_controls_row;
 use super::table::{self, Input, Loaded, Problems, Row, is_error_value, words};
 use crate::files::name_of;
 use crate::inference::Likelihood;
-use crate::learning::{ColumnId, History};
-use crate::model::text::{count, number_in, quoted};
-use crate::model::{Assay, Call, LabWords, MAX_SAMPLES, Outcome, TargetName, Word};
+use crate::learning::{ColumnId, History, Lookalikes};
+use crate::model::text::{count, quoted};
+use crate::model::{Call, LabWords, MAX_SAMPLES, Outcome, Specimens, TargetName, Word};
 
 /// What programs write for a missing value.
 const MISSING: [&str; 6] = ["NA", "N/A", "NaN", "NULL", "-", "?"];
-const LARGEST_POOL: usize = 10_000;
 
 /// One test, as far as the sheet has told of it.
 #[derive(Default)]
@@ -44,11 +43,15 @@ struct WholePool {
 
 struct Reader<'a> {
     history: &'a mut History,
-    assay: &'a Assay,
+    rules: &'a SheetRules,
     /// Those of several lines, by their day and name as written.
     unfinished: BTreeMap<(String, String), PastTest>,
     days: Days,
     without_a_result: usize,
+    without_a_size: usize,
+    lookalikes: Lookalikes,
+    /// The latest pool that has no name, but a row for each target: its other cells, and its first row.
+    unnamed: (Vec<String>, usize),
     controls: usize,
 }
 
@@ -59,10 +62,13 @@ pub(crate) fn read_past_results(
 ) -> Result<Loaded<()>> {
     let mut reader = Reader {
         history,
-        assay: &rules.assay,
+        rules,
         unfinished: BTreeMap::new(),
         days: Days::default(),
         without_a_result: 0,
+        without_a_size: 0,
+        lookalikes: Lookalikes::default(),
+        unnamed: Default::default(),
         controls: 0,
     };
     let mut problems = Problems::by("row");
@@ -98,8 +104,22 @@ pub(crate) fn read_past_results(
         .days
         .settle(reader.history)
         .map_err(|why| input.error(why))?;
-    for notice in columns.notices {
+    let on_sizes = reader
+        .lookalikes
+        .note_on_sizes()
+        .filter(|_| columns.size.is_none() && columns.pool.is_none());
+    let on_targets = reader
+        .lookalikes
+        .note_on_targets()
+        .filter(|_| columns.target.is_none());
+    for notice in on_sizes.into_iter().chain(on_targets) {
         input.notice(notice);
+    }
+    if reader.without_a_size > 0 {
+        input.notice(format!(
+            "{} without a size left out",
+            count(reader.without_a_size, "row")
+        ));
     }
     if reader.without_a_result > 0 {
         input.notice(format!(
@@ -125,13 +145,27 @@ impl Reader<'_> {
             self.controls += 1;
             return Ok(());
         }
-        let results = results_in(columns, row)?;
-        let name = name_of_its_test(columns, row);
+        for &column in &columns.others {
+            self.lookalikes
+                .see(header.get(column), present(row.get(column)));
+        }
+        let results = results_in(columns, row, &self.rules.words)?;
+        let mut name = name_of_its_test(columns, row);
+        let place;
+        if name.is_empty() && columns.target.is_some() && !results.is_empty() {
+            place = self.place_of_unnamed(columns, row, results[0].0);
+            name = &place;
+        }
         if name.is_empty() && results.is_empty() {
             self.without_a_result += 1;
             return Ok(());
         }
         let key = (row.get(columns.day).to_owned(), name.to_owned());
+        let lacks_a_size = columns.size.is_some() && present(row.get(columns.size)).is_empty();
+        if lacks_a_size && !self.unfinished.contains_key(&key) {
+            self.without_a_size += 1;
+            return Ok(());
+        }
         let mut test = self.unfinished.remove(&key).unwrap_or_default();
         for (target, is_positive) in results {
             if test.results.insert(target, is_positive) == Some(!is_positive) {
@@ -156,6 +190,29 @@ impl Reader<'_> {
         Ok(())
     }
 
+    /// Neighbouring rows are of one test if they differ only in their targets and results. Its first row names it.
+    fn place_of_unnamed(
+        &mut self,
+        columns: &Columns,
+        row: &Row,
+        target: Option<TargetName>,
+    ) -> String {
+        let factors = columns.factors.iter().map(|&(_, column)| Some(column));
+        let cells = Vec::from_iter(
+            factors
+                .chain([columns.size, columns.day])
+                .map(|column| row.get(column).to_owned()),
+        );
+        let name_of = |first_row: usize| format!("in row {first_row}");
+        let latest = self
+            .unfinished
+            .get(&(row.get(columns.day).to_owned(), name_of(self.unnamed.1)));
+        if cells != self.unnamed.0 || latest.is_none_or(|test| test.results.contains_key(&target)) {
+            self.unnamed = (cells, row.number);
+        }
+        name_of(self.unnamed.1)
+    }
+
     fn add_member(
         &mut self,
         test: &mut PastTest,
@@ -169,7 +226,11 @@ impl Reader<'_> {
             .map(|&(factor, column)| (factor, present(row.get(column))));
         if columns.size.is_some() && test.whole.is_none() {
             test.whole = Some(WholePool {
-                size: size_in(row.get(columns.size))?,
+                size: row
+                    .get(columns.size)
+                    .parse::<Specimens>()
+                    .map_err(|why| why.to_string())?
+                    .get(),
                 day,
                 factors: factors
                     .clone()
@@ -218,10 +279,10 @@ impl Reader<'_> {
             }
         }
         for (target, is_positive) in test.results {
-            let reading = Likelihood::of_reading(is_positive, test.rows.len(), self.assay);
-            self.history
-                .readings_of(target)
-                .add_test(&test.rows, reading);
+            let reading = Likelihood::of_reading(is_positive, test.rows.len(), &self.rules.assay);
+            let readings = self.history.readings_of(target);
+            readings.add_test(&test.rows, reading);
+            readings.count_test(test.rows[0], is_positive);
         }
         Ok(())
     }
@@ -239,10 +300,14 @@ fn name_of_its_test<'a>(columns: &Columns, row: &'a Row) -> &'a str {
 }
 
 /// Whether each target is positive, leaving out those of which it says neither.
-fn results_in(columns: &Columns, row: &Row) -> Result<Vec<(Option<TargetName>, bool)>, String> {
+fn results_in(
+    columns: &Columns,
+    row: &Row,
+    labs: &LabWords,
+) -> Result<Vec<(Option<TargetName>, bool)>, String> {
     let mut results = Vec::new();
     for &(mut target, column) in &columns.results {
-        let Some(is_positive) = result_in(row.get(column))? else {
+        let Some(is_positive) = result_in(row.get(column), labs)? else {
             continue;
         };
         if columns.target.is_some() {
@@ -252,18 +317,6 @@ fn results_in(columns: &Columns, row: &Row) -> Result<Vec<(Option<TargetName>, b
         results.push((target, is_positive));
     }
     Ok(results)
-}
-
-fn size_in(text: &str) -> Result<usize, String> {
-    // Many programs write a whole number as 25.0.
-    let whole = number_in(text).filter(|number| number.fract() == 0.0);
-    match whole.map(|number| number as usize) {
-        Some(size @ 1..=LARGEST_POOL) => Ok(size),
-        _ => Err(format!(
-            "{} is not a pool's size: write a whole number from 1 to {LARGEST_POOL}",
-            quoted(text)
-        )),
-    }
 }
 
 /// Empty for whatever stands for a missing value.
@@ -277,18 +330,18 @@ fn present(text: &str) -> &str {
 }
 
 /// Whether it is positive. `None` for a result that says neither.
-fn result_in(text: &str) -> Result<Option<bool>, String> {
+fn result_in(text: &str, labs: &LabWords) -> Result<Option<bool>, String> {
     let is_positive = match text {
         "0" | "1" => Some(text == "1"),
         _ if text.len() > 1 => words::yes_or_no(text),
         _ => None,
     };
-    match words::outcome(text, &LabWords::default()) {
+    match words::outcome(text, labs) {
         _ if is_positive.is_some() => Ok(is_positive),
         Some(outcome) => Ok(outcome.reading()),
         None if present(text).is_empty() || Call::from_word(text).is_ok() => Ok(None),
         None => Outcome::parse(text)
             .map(Outcome::reading)
-            .map_err(|why| why.to_string()),
+            .map_err(|why| format!("{why}. Say what it means with --words")),
     }
 }

@@ -13,7 +13,9 @@ use super::request::{Request, is_a_list_to_scan_from};
 use crate::campaign::Operator;
 use crate::folder::LastCampaigns;
 use crate::import::{self, Given, Lab, Lacking, Rates};
-use crate::model::{LaidOutBy, PoolBy, Population, Review, Target, has_a_pool_map, tag_of_clients};
+use crate::model::{
+    LaidOutBy, PoolBy, Population, Review, Specimens, Target, has_a_pool_map, tag_of_clients,
+};
 use crate::settings::{Settings, Stated};
 
 #[derive(Debug, Clone)]
@@ -97,6 +99,12 @@ impl Setup {
             || self.settings.stated().contains_key("pool_by");
         if is_a_sheet && has_a_pool_map(samples.samples()) && !has_said_how_it_pools {
             self.questions.insert(0, Question::of_a_pool_map());
+        }
+        if is_a_sheet
+            && !self.settings.stated().contains_key("size_column")
+            && let Some(tag) = Specimens::likely_column(samples.samples())
+        {
+            self.questions.insert(0, Question::of_sizes(tag));
         }
         if is_a_sheet
             && let Some(tag) = tag_of_clients(samples.samples())
@@ -212,6 +220,11 @@ impl Setup {
             return false;
         };
         match topic {
+            Topic::Setting("max_pool_size" | "late_signal" | "keep_apart_by")
+                if settings.protocol.size_column.is_some() =>
+            {
+                true
+            }
             Topic::Controls => settings.laid_out_by == LaidOutBy::Lab,
             Topic::Setting("internal_control" | "late_signal") => {
                 settings.ct_rules(Target::FIRST).cutoff.is_none()

@@ -93,6 +93,24 @@ impl Question {
         )
     }
 
+    pub(super) fn of_sizes(tag: &str) -> Self {
+        Self::choice(
+            "size_column",
+            "Rows",
+            &format!(
+                "The sheet has a column {}. Is each row a pool of that many specimens?",
+                quoted(tag)
+            ),
+            vec![
+                Answer::new(
+                    "Yes: test each row as it is, and count its specimens in the rates",
+                    &[("size_column", tag)],
+                ),
+                Answer::new("No, each row is one sample", &[("size_column", "none")]),
+            ],
+        )
+    }
+
     pub(super) fn of_retests() -> Self {
         Self::choice(
             "max_rounds",

@@ -258,15 +258,15 @@ impl Progress {
             (campaign.takes_scans() || campaign.has_an_analyser())
                 && !campaign.needs_pipetting(&test.pool)
         };
-        let mut wanted = Vec::new();
+        let mut is_wanted = vec![false; campaign.population().len()];
         let to_make = tests.iter().filter(|test| test.is_open() && !is_made(test));
         progress.tests = count_tests(to_make.clone().map(|test| &test.pool));
         for test in to_make {
-            wanted.extend(test.contents());
+            for sample in test.contents() {
+                is_wanted[sample] = true;
+            }
         }
-        wanted.sort_unstable();
-        wanted.dedup();
-        for sample in wanted {
+        for sample in (0..is_wanted.len()).filter(|&sample| is_wanted[sample]) {
             progress.needed += 1;
             if campaign.is_scanned(sample) {
                 progress.scanned += 1;

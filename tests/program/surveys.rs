@@ -1,0 +1,206 @@
+//! Programmes whose rows are pools already. With pools of one size n, of which a share s is positive,
+//! the rate is 1 - (1 - s)^(1/n).
+
+use serde_json::{Value, json};
+
+use crate::lab::Lab;
+use crate::terminal::Terminal;
+
+fn rate(positive: f64, pools: f64) -> f64 {
+    1.0 - (1.0 - positive / pools).powf(1.0 / 25.0)
+}
+
+#[track_caller]
+fn assert_is(figure: &Value, right: f64) {
+    assert!(
+        (figure.as_f64().unwrap() / right - 1.0).abs() < 1e-4,
+        "{figure} against {right}"
+    );
+}
+
+/// Twenty tubes of 25 insects from two sites, and one whose size nobody wrote down.
+fn lab_with_traps() -> Lab {
+    let lab = Lab::new();
+    let mut sheet = String::from("id,Site,Week,Num Mosquitoes\n");
+    for tube in 1..=20 {
+        let site = if tube <= 10 { "=marsh" } else { "park" };
+        sheet += &format!("MQ{tube:02},{site},{},25\n", 9 + tube % 2);
+    }
+    lab.write("traps.csv", sheet + "MQ21,park,9,\n");
+    lab
+}
+
+fn is_positive(id: &str) -> bool {
+    ["MQ01", "MQ03", "MQ21"].contains(&id)
+}
+
+#[test]
+fn each_row_is_tested_as_it_is_and_counts_as_its_specimens() {
+    let lab = lab_with_traps();
+    lab.write("traps.toml", "samples_file = \"traps.csv\"\ndefault_prior = 0.01\n[sheet]\nsize_column = \"Num Mosquitoes\"\n");
+    lab.ok("start traps.toml");
+    lab.finish("traps.db", is_positive);
+    let report = lab.json("report traps.db");
+    assert_eq!(report["tests_used"], 21);
+    assert_is(&report["rate"]["estimate"], rate(2.0, 20.0));
+
+    let learnt =
+        lab.json("learn traps.db --table site,week --table-output table.csv --words Yes:positive");
+    assert_eq!(learnt["samples"], 500);
+    assert_is(&learnt["rate"]["estimate"], rate(2.0, 20.0));
+    let notes = learnt["notes"].to_string();
+    assert!(
+        notes.contains("1 row without a size") && notes.contains("--words was not used"),
+        "{notes}"
+    );
+    let row = &learnt["table"][1];
+    assert_eq!(row["by"], json!({"site": "=marsh", "week": "10"}));
+    assert_eq!(
+        [&row["pools"], &row["positive_pools"], &row["specimens"]],
+        [5, 2, 125]
+    );
+    assert_is(&row["per_1000"], 1000.0 * rate(2.0, 5.0));
+    let table = std::fs::read_to_string(lab.path("table.csv")).unwrap();
+    assert!(table.contains("'=marsh,10,5,2,125,20.23,"), "{table}");
+}
+
+#[test]
+fn learn_takes_the_sizes_of_a_campaign_that_pooled_its_rows_further() {
+    let lab = lab_with_traps();
+    lab.write(
+        "traps.csv",
+        std::fs::read_to_string(lab.path("traps.csv"))
+            .unwrap()
+            .replace("Num ", "Num"),
+    );
+    lab.ok("start traps.csv --default-prior 5%");
+    lab.finish("traps.db", is_positive);
+    assert!(
+        lab.json("learn traps.db")["notes"]
+            .to_string()
+            .contains("--size-column")
+    );
+    assert_is(
+        &lab.json("learn traps.db --size-column NumMosquitoes")["rate"]["estimate"],
+        rate(2.0, 20.0),
+    );
+    assert!(
+        lab.json("learn traps.db --size-column other")["notes"]
+            .to_string()
+            .contains("was not used")
+    );
+}
+
+#[test]
+fn a_size_that_is_no_whole_number_stops_the_start() {
+    let lab = Lab::new();
+    lab.write(
+        "traps.csv",
+        "id,prior,insects\nMQ01,0.1,25\nMQ02,0.1,many\n",
+    );
+    let (_, said) = lab.refused("start traps.csv --size-column insects");
+    assert!(said.contains("MQ02") && said.contains("many"), "{said}");
+}
+
+#[test]
+fn the_terminal_asks_about_a_column_of_sizes_and_about_no_other_number() {
+    let lab = lab_with_traps();
+    lab.write("poolwise-lab.toml", "default_prior = 0.1\n");
+    Terminal::open(&lab, "run traps.csv").shows("Is each row a pool");
+    lab.write("ward.csv", "id,age,Bed number\nS01,34,1\nS02,7,2\n");
+    Terminal::open(&lab, "run ward.csv").shows("Each alone");
+}
+
+#[test]
+fn a_sheets_sizes_targets_and_words_are_read_or_named() {
+    let lab = Lab::new();
+    let sheet = |header: &str, row: &dyn Fn(usize) -> String| {
+        lab.write(
+            "past.csv",
+            format!("{header}\n{}", String::from_iter((0..20).map(row))),
+        );
+    };
+    sheet("NumInPool,Result", &|pool| {
+        format!("25,{}\n", u8::from(pool < 2))
+    });
+    assert_is(
+        &lab.json("learn past.csv")["rate"]["estimate"],
+        rate(2.0, 20.0),
+    );
+
+    sheet("pool_size,virus,result", &|pool| {
+        format!("25,WNV,{}\n25,SLEV,0\n", u8::from(pool < 4))
+    });
+    let learnt = lab.json("learn past.csv");
+    assert_eq!(learnt["samples"], 500);
+    assert_is(
+        &learnt["targets"]["WNV"]["rate"]["estimate"],
+        rate(4.0, 20.0),
+    );
+
+    sheet("females,agent,result", &|_| "25,WNV,1\n25,SLEV,0\n".into());
+    let notes = lab.json("learn past.csv")["notes"].to_string();
+    assert!(
+        notes.contains("females") && notes.contains("--size-column"),
+        "{notes}"
+    );
+    assert!(
+        notes.contains("agent") && notes.contains("head it target"),
+        "{notes}"
+    );
+
+    sheet("size,result", &|pool| {
+        format!("25,{}\n", if pool < 2 { "Confirmed" } else { "Negative" })
+    });
+    assert!(lab.refused("learn past.csv").1.contains("--words"));
+    assert_is(
+        &lab.json("learn past.csv --words Confirmed:positive")["rate"]["estimate"],
+        rate(2.0, 20.0),
+    );
+    lab.write(
+        "poolwise-lab.toml",
+        "[assay]\nwords = { Confirmed = \"positive\" }\n",
+    );
+    assert_is(
+        &lab.json("learn past.csv")["rate"]["estimate"],
+        rate(2.0, 20.0),
+    );
+}
+
+#[test]
+fn a_note_warns_of_sites_that_differ_unless_they_are_clusters() {
+    let lab = Lab::new();
+    let sheet = |positives: [usize; 3]| {
+        let row = |pool: usize| {
+            format!(
+                "site{},25,{}\n",
+                pool / 20,
+                u8::from(pool % 20 < positives[pool / 20])
+            )
+        };
+        lab.write(
+            "past.csv",
+            format!("site,size,result\n{}", String::from_iter((0..60).map(row))),
+        );
+    };
+    let warns = |flags: &str| {
+        lab.json(&format!("learn past.csv --by site {flags}"))["notes"]
+            .to_string()
+            .contains("--cluster")
+    };
+    sheet([4, 5, 3]);
+    assert!(!warns(""));
+    sheet([0, 12, 1]);
+    assert!(warns("") && !warns("--cluster site"));
+    let upper = |flags: &str| {
+        lab.json(&format!("learn past.csv {flags}"))["rate"]["upper"]
+            .as_f64()
+            .unwrap()
+    };
+    assert!(upper("--cluster site") > 2.0 * upper(""));
+    assert!(
+        lab.refused("learn past.csv --cluster trap")
+            .1
+            .contains("trap")
+    );
+}
