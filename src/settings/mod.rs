@@ -17,9 +17,9 @@ use self::targets::TARGETS;
 use crate::model::text::{could_run, nearest, quoted};
 use crate::model::{
     Assay, BadLayout, BadValue, Call, Check, CtRules, Decoder, ExportColumns, Fill, LabWords,
-    LaidOutBy, Layout, Limit, Limits, OnDiscordant, OnInvalid, Opentrons, PlateFormat, PoolBy,
-    Probability, Protocol, Quantity, RackFormat, ReleaseColumns, ReleaseWords, Review, Target,
-    TargetName, Targets, Word,
+    LaidOutBy, Layout, Limit, Limits, OnDiscordant, OnInvalid, Opentrons, OwnCts, PlateFormat,
+    PoolBy, Probability, Protocol, Quantity, RackFormat, ReleaseColumns, ReleaseWords, Review,
+    Target, TargetName, Targets, Word,
 };
 use crate::strategy::StrategyName;
 
@@ -346,6 +346,15 @@ impl Settings {
                     value: value.clone(),
                     is_default: false,
                 });
+            }
+        }
+        // The whole list would fill the screen.
+        for row in rows
+            .iter_mut()
+            .filter(|row| row.key.ends_with("positive_cts"))
+        {
+            if let Ok(cts) = row.value.parse::<OwnCts>() {
+                row.value = format!("{} listed, with a mean of {:.1}", cts.len(), cts.mean());
             }
         }
         rows

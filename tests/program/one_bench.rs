@@ -78,7 +78,10 @@ fn an_analyser_lab_scans_imports_and_releases_in_any_order() {
 
     let mut terminal = Terminal::open(&lab, "--operator bob");
     terminal.banned = &["plate", "well", "round"];
-    terminal.shows("3 tubes to run, 1 being filled").send("1\r");
+    terminal
+        .shows("3 tubes to")
+        .shows("1 being filled")
+        .send("1\r");
     terminal.shows("Being filled: PT002 2/3");
     export += "0701,HIV,Not Detected\n0702,HIV,Detected\n0703,HIV,Not Detected\n";
     lab.write("run.csv", &export);

@@ -138,6 +138,20 @@ fn a_sheets_sizes_targets_and_words_are_read_or_named() {
         rate(4.0, 20.0),
     );
 
+    // Here the column says what was found.
+    sheet("pool_size,virus,result", &|pool| {
+        if pool < 2 {
+            "25,WNV,1\n"
+        } else {
+            "25,none,0\n"
+        }
+        .into()
+    });
+    assert_is(
+        &lab.json("learn past.csv")["rate"]["estimate"],
+        rate(2.0, 20.0),
+    );
+
     sheet("females,agent,result", &|_| "25,WNV,1\n25,SLEV,0\n".into());
     let notes = lab.json("learn past.csv")["notes"].to_string();
     assert!(

@@ -16,8 +16,8 @@ const SIZES: [&str; 6] = [
     "numbertested",
     "count",
 ];
-/// Surveys head their targets so.
-const PATHOGENS: [&str; 2] = ["virus", "pathogen"];
+/// Surveys head their targets so, but also what they found.
+pub(super) const PATHOGENS: [&str; 2] = ["virus", "pathogen"];
 
 /// What the user has said of the sheets.
 pub(crate) struct SheetRules {
@@ -43,6 +43,13 @@ impl Default for SheetRules {
 }
 
 impl SheetRules {
+    pub(super) fn column_of_results(&self, header: &Row) -> Option<usize> {
+        match &self.result_column {
+            Some(name) => header.column(&[&heading(name)]),
+            None => header.field(RESULT),
+        }
+    }
+
     pub(super) fn is_a_header(&self, row: &Row) -> bool {
         match &self.result_column {
             Some(name) => row.column(&[&heading(name)]).is_some(),
@@ -78,6 +85,7 @@ impl Columns {
     pub(super) fn of(
         header: &Row,
         rules: &SheetRules,
+        pathogens: Option<usize>,
         history: &mut History,
     ) -> Result<Self, String> {
         let named = |name: &String| {
@@ -109,9 +117,7 @@ impl Columns {
             role: header.field(ROLE),
             target: header
                 .field(TARGET)
-                .or(header
-                    .column(&PATHOGENS)
-                    .filter(|&column| !history.is_named(&heading(header.get(column)))))
+                .or(pathogens)
                 .filter(|_| results.iter().all(|(target, _)| target.is_none())),
             results,
             pool,

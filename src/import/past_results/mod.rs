@@ -10,10 +10,10 @@ use anyhow::Result;
 
 pub(crate) use columns::SheetRules;
 
-use self::columns::{Columns, is_heading};
+use self::columns::{Columns, PATHOGENS, is_heading};
 use self::days::{Day, Days};
 use super::table::controls::is_a_controls_row;
-use super::table::{self, Input, Loaded, Problems, Row, is_error_value, words};
+use super::table::{self, Input, Loaded, Problems, Row, heading, is_error_value, words};
 use crate::files::name_of;
 use crate::inference::Likelihood;
 use crate::learning::{ColumnId, History, Lookalikes};
@@ -60,6 +60,7 @@ pub(crate) fn read_past_results(
     rules: &SheetRules,
     history: &mut History,
 ) -> Result<Loaded<()>> {
+    let pathogens = column_of_pathogens(&mut input, rules, history)?;
     let mut reader = Reader {
         history,
         rules,
@@ -79,7 +80,7 @@ pub(crate) fn read_past_results(
         |row| rules.is_a_header(row),
         |header, row| {
             if let Ok(columns) =
-                columns.get_or_insert_with(|| Columns::of(header, rules, reader.history))
+                columns.get_or_insert_with(|| Columns::of(header, rules, pathogens, reader.history))
             {
                 problems.check(row.number, reader.read_row(columns, header, row));
             }
@@ -132,6 +133,37 @@ pub(crate) fn read_past_results(
     }
     history.note_sheet(name_of(input.path()));
     Ok(input.finish(()))
+}
+
+/// A column such as `virus`, if it says what each row was tested for. It may instead say what was
+/// found, and then no negative row has a name that a positive one has.
+fn column_of_pathogens(
+    input: &mut Input,
+    rules: &SheetRules,
+    history: &History,
+) -> Result<Option<usize>> {
+    let (mut column, mut lacks_a_name) = (None, false);
+    let (mut of_positives, mut of_negatives) = (BTreeSet::new(), BTreeSet::new());
+    let has_one = |row: &Row| rules.is_a_header(row) && row.column(&PATHOGENS).is_some();
+    table::each_row(input, is_heading, has_one, |header, row| {
+        column = header
+            .column(&PATHOGENS)
+            .filter(|&column| !history.is_named(&heading(header.get(column))));
+        if let Ok(Some(is_positive)) =
+            result_in(row.get(rules.column_of_results(header)), &rules.words)
+        {
+            let name = present(row.get(column));
+            lacks_a_name |= TargetName::made_of(name).is_err();
+            if is_positive {
+                &mut of_positives
+            } else {
+                &mut of_negatives
+            }
+            .insert(name.to_lowercase());
+        }
+    })?;
+    let names_targets = of_positives.is_empty() || !of_positives.is_disjoint(&of_negatives);
+    Ok(column.filter(|_| names_targets && !lacks_a_name))
 }
 
 impl Reader<'_> {
