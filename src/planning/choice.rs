@@ -156,9 +156,11 @@ impl<'a> Chooser<'a> {
         };
         let candidates = chooser.candidates(settings);
         let protocol = &settings.protocol;
+        // A remark shows no sensitivity, so the default floor is not worth a careful look there.
+        let is_worth_a_look = self.effort != Effort::Remark || protocol.min_sensitivity.is_some();
         match protocol
             .least_sensitivity()
-            .filter(|_| protocol.may_miss_positives())
+            .filter(|_| protocol.may_miss_positives() && is_worth_a_look)
         {
             Some(floor) => chooser.cheapest_above(floor, candidates, settings),
             None => simplest_of_the_best(candidates, run_cost(settings)).ok_or(Conflict::NoMethod),
