@@ -38,6 +38,10 @@ impl PlanArgs {
                 Comparison::with_what_ifs(population, settings, &StrategyName::all())
             }
         });
+        let mut ruled_out = comparison.ruled_out.iter();
+        if let Some(own) = ruled_out.find(|ruled_out| ruled_out.strategy == settings.strategy) {
+            return Err(own.why.clone().into());
+        }
         let chosen = comparison
             .row(settings.strategy)
             .context("no strategy meets these limits")?;

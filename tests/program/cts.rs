@@ -132,6 +132,17 @@ fn the_terminal_offers_the_last_campaigns_cts_with_a_caution() {
 }
 
 #[test]
+fn plan_names_the_floor_that_no_plan_meets() {
+    let lab = Lab::new();
+    lab.write("day.csv", "id,prior\nS01,0.01\nS02,0.01\n");
+    let (_, said) = lab.refused("plan day.csv --only --sensitivity 0.95 --min-sensitivity 0.999");
+    assert!(
+        said.contains("min_sensitivity 99.9% cannot be met"),
+        "{said}"
+    );
+}
+
+#[test]
 fn dilution_never_guesses_among_columns_or_targets() {
     let lab = Lab::new();
     lab.write("wide.csv", "id,ct:flu,ct:rsv\nA,20,\nB,25,30\n");

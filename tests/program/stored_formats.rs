@@ -217,6 +217,15 @@ fn a_campaign_keeps_the_run_cost_that_it_started_with() {
     copy("format-4/stacked.db");
     assert_eq!(strategy_for_more("old.db"), "dorfman");
     assert_eq!(lab.json("plan more.csv --only")["chosen"], "individual");
+    // With no limit on the rounds, runs are free in a new campaign, but were not in format 5.
+    assert_ne!(
+        lab.json("plan more.csv --only --max-rounds none")["chosen"],
+        "individual"
+    );
+    copy("format-5/run-cost.db");
+    lab.finish("old.db", |_| false);
+    lab.ok("set old.db run_cost=default max_rounds=none");
+    assert_eq!(strategy_for_more("old.db"), "individual");
 }
 
 /// Batches, a specimen that is held back, the lab's barcodes, scanned racks, a note on a plate, and `run_cost`.
