@@ -8,7 +8,7 @@ use super::progress::with_spinner;
 use crate::export::{learnt, survey};
 use crate::folder;
 use crate::import::{Lab, SheetRules};
-use crate::learning::{History, Ridge, Survey, Wanted};
+use crate::learning::{History, Ridge, SurveyColumns, Wanted};
 use crate::model::Probability;
 use crate::settings::Settings;
 
@@ -105,7 +105,7 @@ impl Learn {
             None => Wanted::Any,
         };
         let ridge = self.ridge.unwrap_or_default();
-        let history = History::new(wanted).for_a_survey(Survey {
+        let history = History::new(wanted).for_a_survey(SurveyColumns {
             table: self.table,
             cluster: self.cluster,
         });

@@ -9,7 +9,7 @@ use super::model::Model;
 use super::rate::Rate;
 use super::readings::Readings;
 use super::score::{self, Score};
-use super::survey::{Groups, Survey, TableRow};
+use super::survey::{Groups, SurveyColumns, TableRow};
 use super::terms::Terms;
 use crate::model::text::printable;
 
@@ -28,7 +28,7 @@ pub(crate) struct Analysis {
     pub(crate) rates: Vec<Rate>,
     /// For each target, of the columns that were asked for by name.
     pub(crate) rates_by_value: Vec<Vec<ValueRate>>,
-    pub(crate) survey: Survey,
+    pub(crate) survey: SurveyColumns,
     pub(crate) table: Vec<TableRow>,
     pub(crate) samples: usize,
     pub(crate) campaigns: usize,

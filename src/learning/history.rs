@@ -3,7 +3,7 @@
 use super::column::Column;
 use super::error::LearnError;
 use super::readings::Readings;
-use super::survey::Survey;
+use super::survey::SurveyColumns;
 use crate::campaign::Campaign;
 use crate::model::{Specimens, TargetName};
 
@@ -72,7 +72,7 @@ impl Wanted {
 #[derive(Default)]
 pub(crate) struct History {
     pub(super) wanted: Wanted,
-    pub(super) survey: Survey,
+    pub(super) survey: SurveyColumns,
     pub(super) columns: Vec<Column>,
     /// For each row; NaN if it is not known. Rows of one day were one batch, in this order.
     pub(super) days: Vec<f64>,
@@ -95,7 +95,7 @@ impl History {
         }
     }
 
-    pub(crate) fn for_a_survey(self, survey: Survey) -> Self {
+    pub(crate) fn for_a_survey(self, survey: SurveyColumns) -> Self {
         Self { survey, ..self }
     }
 

@@ -5,7 +5,7 @@
 //! their [`column`]s, and an [`Analysis`] is what it teaches: [`terms`] turns the columns into numbers,
 //! [`learner`] has [`fit`] find a logistic [`Model`] of them, and [`score`] tries that on days that it has not seen.
 //!
-//! A [`Survey`] wants the rates themselves: in a table, or allowing for [`clusters`].
+//! A [`survey`] wants the rates themselves: in a table, or allowing for [`clusters`].
 //!
 //! [`dilution`] reads past Cts instead, for how large a pool may be.
 //!
@@ -36,4 +36,4 @@ pub(crate) use lookalikes::Lookalikes;
 pub(crate) use model::{Effect, Model};
 pub(crate) use rate::Rate;
 pub(crate) use readings::Readings;
-pub(crate) use survey::{Survey, TableRow};
+pub(crate) use survey::{SurveyColumns, TableRow};

@@ -10,9 +10,9 @@ use super::rate::Rate;
 use super::readings::Readings;
 use crate::model::TargetName;
 
-/// The columns that the user has named for it.
+/// As the user has named them.
 #[derive(Default)]
-pub(crate) struct Survey {
+pub(crate) struct SurveyColumns {
     pub(crate) table: Vec<String>,
     pub(crate) cluster: Option<String>,
 }
@@ -107,7 +107,7 @@ fn sort_key(value: &str) -> (Option<i64>, String) {
     )
 }
 
-impl Survey {
+impl SurveyColumns {
     /// `name` is in lower case.
     pub(super) fn needs(&self, name: &str) -> bool {
         let mut named = self.table.iter().chain(&self.cluster);

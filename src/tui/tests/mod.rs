@@ -171,7 +171,11 @@ impl Desk {
             .join("\n");
         if let Stage::Work(work) = &self.0.stage {
             for entry in work.campaign().log() {
-                text = text.replace(&entry.stamp.local_time(), "2026-01-01 09:00:00 +00:00");
+                // A line may break between the date, the time and the zone.
+                let stamp = entry.stamp.local_time();
+                for (real, fixed) in stamp.split(' ').zip(["2026-01-01", "09:00:00", "+00:00"]) {
+                    text = text.replace(real, fixed);
+                }
             }
             for minute in work
                 .campaign()
@@ -179,7 +183,7 @@ impl Desk {
                 .iter()
                 .map(|entry| local_minute(entry.stamp.at))
             {
-                text = text.replace(&minute, "2026-01-01 09:00");
+                text = text.replace(&format!("-01{}", &minute[10..]), "-01 09:00");
                 text = text.replace(&format!("│ {} ", &minute[11..]), "│ 09:00 ");
             }
         }
