@@ -109,7 +109,7 @@ fn each_walk_through_does_what_it_says() {
     }
     assert_eq!(
         run_the_commands(&page("walk-throughs/surveillance"), "surveillance"),
-        2
+        6
     );
 }
 
