@@ -16,7 +16,7 @@ pub(super) enum Cell<'a> {
 
 impl Cell<'_> {
     /// An apostrophe keeps a spreadsheet from running a user's text as a formula.
-    pub(super) fn into_csv_field(self, needs_a_guard: fn(&str) -> bool) -> String {
+    fn into_csv_field(self, needs_a_guard: fn(&str) -> bool) -> String {
         match self {
             // A lone sign is some labs' word for a result, and is no formula.
             Self::Text(text) if text == "+" || text == "-" => text.into_owned(),

@@ -5,9 +5,9 @@ use serde_json::{Map, Value, json};
 use unicode_width::UnicodeWidthStr;
 
 use super::Out;
-use super::cells::{Cell, write_csv_row};
+use super::cells::{Cell, Table};
 use crate::learning::{Analysis, TableRow};
-use crate::model::text::{printable, starts_a_formula};
+use crate::model::text::printable;
 
 const FIGURES: [&str; 6] = [
     "pools",
@@ -90,12 +90,11 @@ pub(super) fn json(analysis: &Analysis) -> Value {
 }
 
 pub(crate) fn write_csv(analysis: &Analysis, out: Out) -> Result<()> {
-    for row in cells(analysis) {
-        write_csv_row(
-            row.into_iter()
-                .map(|cell| Cell::from(cell).into_csv_field(starts_a_formula)),
-            out,
-        )?;
-    }
-    Ok(())
+    let mut rows = cells(analysis).into_iter();
+    let table = Table {
+        headings: rows.next().unwrap_or_default(),
+        widths: Vec::new(),
+        rows: Box::new(rows.map(|row| row.into_iter().map(Cell::from).collect())),
+    };
+    table.write_csv(out)
 }

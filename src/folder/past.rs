@@ -87,16 +87,18 @@ fn add_campaign(
         printable(&campaign.start().name),
         campaign.population().samples(),
     );
-    let has = |column: &&str| samples.iter().any(|sample| sample.tag(column).is_some());
-    let mut notes = Vec::from_iter(named.filter(|column| !has(column)).map(|column| {
-        format!(
-            "it has no column {}, so --size-column was not used",
-            quoted(column)
-        )
-    }));
-    let sizes = named
-        .filter(has)
-        .or(campaign.protocol().size_column.as_deref());
+    let mut sizes = campaign.protocol().size_column.as_deref();
+    let mut notes = Vec::new();
+    if let Some(column) = named {
+        if samples.iter().any(|sample| sample.tag(column).is_some()) {
+            sizes = named;
+        } else {
+            notes.push(format!(
+                "it has no column {}, so --size-column was not used",
+                quoted(column)
+            ));
+        }
+    }
     if let Some(column) = sizes {
         let (mut specimens, mut without) = (0, 0);
         for sample in samples {

@@ -20,9 +20,8 @@ pub(crate) struct Lookalikes {
 
 #[derive(Default)]
 struct Seen {
-    has_no_size: bool,
     largest_size: usize,
-    /// At most two of them.
+    /// Cells that are no size, and at most two of them.
     words: BTreeSet<String>,
 }
 
@@ -41,7 +40,6 @@ impl Lookalikes {
         match cell.parse::<Specimens>() {
             Ok(size) => seen.largest_size = seen.largest_size.max(size.get()),
             Err(_) => {
-                seen.has_no_size = true;
                 seen.words.insert(cell.into());
             }
         }
@@ -55,7 +53,7 @@ impl Lookalikes {
             .filter(|(heading, seen)| {
                 let is_small =
                     seen.largest_size <= LARGEST_SMALL_NUMBER || Specimens::may_be_headed(heading);
-                !seen.has_no_size && seen.largest_size > 1 && is_small
+                seen.words.is_empty() && seen.largest_size > 1 && is_small
             })
             .map(|(heading, _)| heading)
             .collect();

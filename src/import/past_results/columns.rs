@@ -52,7 +52,7 @@ impl SheetRules {
 
     pub(super) fn is_a_header(&self, row: &Row) -> bool {
         match &self.result_column {
-            Some(name) => row.column(&[&heading(name)]).is_some(),
+            Some(_) => self.column_of_results(row).is_some(),
             None => row
                 .texts()
                 .any(|cell| target_of(cell).is_some() || is_one_of(cell, &[RESULT])),
