@@ -122,11 +122,11 @@ fn planning() {
             cts.join(", ")
         ),
     );
-    command(
-        &lab,
-        3,
-        "plan cts.toml --max-pool-size 32 --pools-per-sample 4",
-    );
+    let weak = "linear.csv --ct-cutoff 40 --positive-ct-mean 29.2 --positive-ct-sd 7.2";
+    for stated in ["cts.toml", weak] {
+        let robot = "--max-pool-size 32 --pools-per-sample 4";
+        command(&lab, 5, &format!("plan {stated} {robot}"));
+    }
     for flags in ["--strategy nested", "", "--run-cost 2"] {
         let no_limits = "--max-pool-size none --max-rounds none";
         command(

@@ -38,6 +38,7 @@ pub(super) struct Candidate<'a> {
     calculated: OnceLock<Option<Expectation>>,
     rehearsed: OnceLock<Rehearsal>,
     sensitivity: OnceLock<Estimate>,
+    rough_sensitivity: OnceLock<Estimate>,
 }
 
 impl<'a> Candidate<'a> {
@@ -62,11 +63,16 @@ impl<'a> Candidate<'a> {
             calculated: OnceLock::new(),
             rehearsed: OnceLock::new(),
             sensitivity: OnceLock::new(),
+            rough_sensitivity: OnceLock::new(),
         }
     }
 
     pub(super) fn with_effort(self, effort: Effort) -> Self {
         Self { effort, ..self }
+    }
+
+    pub(super) fn effort(&self) -> Effort {
+        self.effort
     }
 
     pub(super) fn method(&self) -> Method {
@@ -259,12 +265,21 @@ impl<'a> Candidate<'a> {
 
     /// The share of positives that it finds.
     pub(super) fn sensitivity(&self) -> Estimate {
-        if let Some(&estimate) = self.sensitivity.get() {
+        self.sensitivity_within(self.effort.sensitivity_error(), &self.sensitivity)
+    }
+
+    /// Mostly from the trials that its cost needs anyway.
+    pub(super) fn rough_sensitivity(&self) -> Estimate {
+        self.sensitivity_within(ROUGH, &self.rough_sensitivity)
+    }
+
+    fn sensitivity_within(&self, error: f64, known: &OnceLock<Estimate>) -> Estimate {
+        if let Some(&estimate) = known.get() {
             return estimate;
         }
         // Not inside `get_or_init`, for the same reason as a rehearsal.
-        let estimate = self.estimate_sensitivity();
-        *self.sensitivity.get_or_init(|| estimate)
+        let estimate = self.estimate_sensitivity(error);
+        *known.get_or_init(|| estimate)
     }
 
     fn part_size(&self) -> usize {
@@ -276,14 +291,14 @@ impl<'a> Candidate<'a> {
         self.planner.is_one_at_a_time() && self.population.len() > self.part_size()
     }
 
-    fn estimate_sensitivity(&self) -> Estimate {
+    fn estimate_sensitivity(&self, error: f64) -> Estimate {
         if self.is_calculable()
             && let Some(share) = self.least_sensitivity()
         {
             return Estimate::exact(share);
         }
         if self.is_surveyed_in_part()
-            && let Some(estimate) = self.on_a_part(|part| part.sensitivity())
+            && let Some(estimate) = self.on_a_part(|part| part.estimate_sensitivity(error))
         {
             return estimate;
         }
@@ -294,26 +309,7 @@ impl<'a> Candidate<'a> {
             largest_pool: rehearsal.summary.largest_pool,
             trial_cost: self.trial_cost(),
         };
-        survey.estimate(self.effort.sensitivity_error())
-    }
-
-    /// Far quicker than [`Self::sensitivity`], which needs a whole rehearsal.
-    pub(super) fn rough_sensitivity(&self) -> Estimate {
-        if self.is_calculable() {
-            return self.sensitivity();
-        }
-        if self.is_surveyed_in_part()
-            && let Some(estimate) = self.on_a_part(|part| part.rough_sensitivity())
-        {
-            return estimate;
-        }
-        let survey = DetectionSurvey {
-            player: self.player(),
-            played: &[],
-            largest_pool: self.largest_pool(),
-            trial_cost: self.trial_cost(),
-        };
-        survey.estimate(ROUGH)
+        survey.estimate(error)
     }
 
     /// Or the largest that it may make, where that cannot be calculated.

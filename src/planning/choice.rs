@@ -8,8 +8,10 @@ use super::candidate::Candidate;
 use super::conflict::{Conflict, check};
 use super::effort::Effort;
 use super::first_rounds::FirstRounds;
+use super::floor::{Search, surely_finds};
 use super::forecast::Forecast;
 use super::planner::Planner;
+use super::price::{NEAR_TIE, run_cost, simplest_of_the_best};
 use super::sensitivity::Tuner;
 use crate::model::{Limit, Limits, Population, Protocol};
 use crate::settings::Settings;
@@ -17,21 +19,12 @@ use crate::strategy::{
     DORFMAN, Method, PlanRequest, STRATEGIES, StrategyName, rounds_worth_their_cost,
 };
 
-/// Methods within this share of the lowest cost are tied, and the simplest of them wins. It is
-/// about the error of a simulated forecast.
-const NEAR_TIE: f64 = 0.002;
 /// Above this many samples, candidates that cannot win are not worked out, and none is kept for
 /// the next choice: each takes seconds, and much memory.
 const LARGE: usize = 10_000;
 /// With no limit on the rounds, the slowest candidates cannot win from this many samples and positives on.
 const AMPLE_SAMPLES: usize = 1000;
 const AMPLE_POSITIVES: f64 = 10.0;
-/// A simulated sensitivity must clear the bar by this many standard errors.
-const SURE: f64 = 1.5;
-/// A rough estimate decides if it is this many of its own from the bar.
-const FAR: f64 = 2.5;
-/// A calculated one need only come within rounding of it.
-const ROUNDING: f64 = 1e-9;
 
 pub(crate) struct Choice {
     pub(crate) planner: Arc<Planner>,
@@ -86,15 +79,15 @@ pub(crate) fn would_pool_if_nothing_were_missed(
 
 /// Chooses for settings that differ at most in their strategy, limits and `use_ct`, and works out no
 /// candidate twice.
-#[derive(Clone)]
 pub(super) struct Chooser<'a> {
     pub(super) population: &'a Population,
-    examined: Arc<Mutex<Vec<Examined<'a>>>>,
+    examined: Mutex<Vec<Examined<'a>>>,
     first_rounds: Arc<FirstRounds>,
     /// For the candidates that it has not examined yet.
     effort: Effort,
 }
 
+#[derive(Clone)]
 struct Examined<'a> {
     key: Key,
     candidate: Arc<Candidate<'a>>,
@@ -134,17 +127,20 @@ impl<'a> Chooser<'a> {
     pub(super) fn new(population: &'a Population) -> Self {
         Self {
             population,
-            examined: Arc::default(),
+            examined: Mutex::default(),
             first_rounds: Arc::default(),
             effort: Effort::Full,
         }
     }
 
-    /// It shares what it examines with this one, so the more careful must be asked first.
+    /// It starts from what this one has examined, and adds nothing to that, so that no figure depends on
+    /// which of the two came to it first.
     pub(super) fn with_effort(&self, effort: Effort) -> Self {
         Self {
+            population: self.population,
+            examined: Mutex::new(self.examined().clone()),
+            first_rounds: self.first_rounds.clone(),
             effort,
-            ..self.clone()
         }
     }
 
@@ -156,67 +152,19 @@ impl<'a> Chooser<'a> {
         };
         let candidates = chooser.candidates(settings);
         let protocol = &settings.protocol;
-        // A remark shows no sensitivity, so the default floor is not worth a careful look there.
-        let is_worth_a_look = self.effort != Effort::Remark || protocol.min_sensitivity.is_some();
-        match protocol
-            .least_sensitivity()
-            .filter(|_| protocol.may_miss_positives() && is_worth_a_look)
-        {
-            Some(floor) => chooser.cheapest_above(floor, candidates, settings),
-            None => simplest_of_the_best(candidates, run_cost(settings)).ok_or(Conflict::NoMethod),
-        }
-    }
-
-    /// The `candidates` were fitted to the floor by rough estimates. Here it is held against the very
-    /// figure that the lab is shown.
-    fn cheapest_above(
-        &self,
-        floor: f64,
-        mut candidates: Vec<Arc<Candidate<'a>>>,
-        settings: &Settings,
-    ) -> Result<Arc<Candidate<'a>>, Conflict> {
-        let protocol = &settings.protocol;
-        let mut most: f64 = 0.0;
-        let mut meets_it = |candidate: &Candidate| {
-            let found = candidate.sensitivity().share;
-            most = most.max(found);
-            found >= floor - ROUNDING
+        let floor = protocol.least_sensitivity();
+        let Some(floor) = floor.filter(|_| protocol.may_miss_positives()) else {
+            return simplest_of_the_best(candidates, settings).ok_or(Conflict::NoMethod);
         };
         // Retests may lift the plan that would be chosen anyway above a floor that no tuning reaches.
-        if protocol.min_sensitivity.is_some()
-            && let Ok(unasked) = self.best(&settings.with([("min_sensitivity", "default")])?)
-            && meets_it(&unasked)
-        {
-            let tests = unasked.cost().expected_tests;
-            candidates.retain(|candidate| candidate.cost().expected_tests < tests);
-            candidates.push(unasked);
-        }
-        let first_choice = simplest_of_the_best(candidates.clone(), run_cost(settings));
-        while let Some(best) = simplest_of_the_best(candidates.clone(), run_cost(settings)) {
-            if meets_it(&best) {
-                return Ok(best);
-            }
-            candidates.retain(|other| !Arc::ptr_eq(other, &best));
-            let size = best.largest_pool().min(best.method().cap(protocol));
-            if size > 1 && !protocol.pool_by.is_the_labs() {
-                let pool_size = Some((size * 7 / 8).min(size - 1));
-                candidates.push(self.candidate(
-                    Method {
-                        pool_size,
-                        ..best.method()
-                    },
-                    protocol,
-                ));
-            }
-        }
-        // Single tests would do, so the lab's own layout is in the way. It runs, and the plan says so.
-        if floor <= protocol.assay.sensitivity_at(1) {
-            return first_choice.ok_or(Conflict::NoMethod);
-        }
-        Err(Conflict::FloorOutOfReach {
-            wanted: floor,
-            most,
-        })
+        let unasked = match protocol.min_sensitivity {
+            Some(_) => chooser
+                .best(&settings.with([("min_sensitivity", "default")])?)
+                .ok(),
+            None => None,
+        };
+        let candidate_of = |method| chooser.candidate(method, protocol);
+        Search::new(floor, settings, &candidate_of).cheapest(candidates, unasked)
     }
 
     fn candidates(&self, settings: &Settings) -> Vec<Arc<Candidate<'a>>> {
@@ -225,7 +173,7 @@ impl<'a> Chooser<'a> {
         if protocol.may_miss_positives() {
             let each_by_itself = methods.into_par_iter().with_max_len(1);
             return each_by_itself
-                .filter_map(|method| self.sensitive_enough(method, settings))
+                .filter_map(|method| self.allowing_for_misses(method, settings))
                 .collect();
         }
         let methods = methods.into_iter();
@@ -234,27 +182,28 @@ impl<'a> Chooser<'a> {
             .collect()
     }
 
-    /// The method, tuned or with smaller pools so that it finds enough positives.
-    fn sensitive_enough(&self, method: Method, settings: &Settings) -> Option<Arc<Candidate<'a>>> {
+    /// The method, tuned if it can be. With no floor, `auto` has none that finds fewer than Dorfman's plan.
+    fn allowing_for_misses(
+        &self,
+        method: Method,
+        settings: &Settings,
+    ) -> Option<Arc<Candidate<'a>>> {
         let protocol = &settings.protocol;
         let is_tuned = method.strategy.tunes_sensitivity && protocol.assay.can_miss();
-        let as_proposed = if is_tuned {
+        let candidate = if is_tuned {
             self.tuned(method, protocol)
         } else {
             self.candidate(method, protocol)
         };
-        // Tuning plays only the first round, and later pools can dilute a positive too.
-        if !method.strategy.ever_pools() || (is_tuned && !protocol.loses_weak_positives()) {
-            return Some(as_proposed);
+        let is_held_to_dorfman = settings.strategy == StrategyName::Auto
+            && protocol.least_sensitivity().is_none()
+            && method.strategy.ever_pools()
+            && method != Method::untuned(&DORFMAN)
+            && !is_tuned;
+        if is_held_to_dorfman && !surely_finds(&candidate, self.least_to_find(protocol)) {
+            return None;
         }
-        if let Some(wanted) = protocol.least_sensitivity() {
-            return Some(self.with_pools_that_find(wanted, as_proposed, protocol));
-        }
-        // With no figure stated, a strategy that the lab names runs as it is.
-        if settings.strategy != StrategyName::Auto || method == Method::untuned(&DORFMAN) {
-            return Some(as_proposed);
-        }
-        finds(&as_proposed, self.least_to_find(protocol)).then_some(as_proposed)
+        Some(candidate)
     }
 
     /// The share of positives that `auto` asks of a plan: the lab's figure, or what Dorfman's plan finds.
@@ -265,40 +214,6 @@ impl<'a> Chooser<'a> {
                 .sensitivity();
             by_dorfman.share + by_dorfman.error
         })
-    }
-
-    /// The largest that do, found by halving: smaller pools dilute less, and are split less often.
-    fn with_pools_that_find(
-        &self,
-        wanted: f64,
-        as_proposed: Arc<Candidate<'a>>,
-        protocol: &Protocol,
-    ) -> Arc<Candidate<'a>> {
-        if finds(&as_proposed, wanted) {
-            return as_proposed;
-        }
-        let capped = |size: usize| {
-            let method = Method {
-                pool_size: Some(size),
-                ..as_proposed.method()
-            };
-            self.candidate(method, protocol)
-        };
-        // Everyone alone always does, and often nothing else.
-        if !finds(&capped(2), wanted) {
-            return capped(1);
-        }
-        let mut small_enough = 2;
-        let mut too_large = as_proposed.largest_pool();
-        while too_large > small_enough + 1 {
-            let size = small_enough.midpoint(too_large);
-            if finds(&capped(size), wanted) {
-                small_enough = size;
-            } else {
-                too_large = size;
-            }
-        }
-        capped(small_enough)
     }
 
     /// Tuning is slow, and several rows of a comparison ask for the same.
@@ -391,21 +306,6 @@ fn find<'a>(examined: &[Examined<'a>], key: Key) -> Option<Arc<Candidate<'a>>> {
     Some(known.candidate.clone())
 }
 
-fn finds(candidate: &Candidate, wanted: f64) -> bool {
-    if candidate
-        .least_sensitivity()
-        .is_some_and(|least| least >= wanted - ROUNDING)
-    {
-        return true;
-    }
-    let rough = candidate.rough_sensitivity();
-    if (rough.share - wanted).abs() > FAR * rough.error + ROUNDING {
-        return rough.share > wanted;
-    }
-    let found = candidate.sensitivity();
-    found.share - SURE * found.error >= wanted - ROUNDING
-}
-
 /// Without the slack that a method would not use, so that equal plans are seen to be equal.
 fn limits_that_matter(method: Method, mut limits: Limits) -> Limits {
     if let Some(rounds) = method.rounds {
@@ -418,36 +318,4 @@ fn limits_that_matter(method: Method, mut limits: Limits) -> Limits {
         limits.pools_per_sample = Limit::of(1);
     }
     limits
-}
-
-/// A strategy that the lab names plans for all the rounds that it is allowed.
-fn run_cost(settings: &Settings) -> f64 {
-    match settings.strategy {
-        StrategyName::Auto => settings.protocol.run_cost,
-        StrategyName::Named(_) => 0.0,
-    }
-}
-
-/// Among those tied for the lowest cost: the fewest rounds, and then the fewest transfers.
-fn simplest_of_the_best(
-    mut candidates: Vec<Arc<Candidate>>,
-    run_cost: f64,
-) -> Option<Arc<Candidate>> {
-    // A lone candidate needs no forecast, which may be slow.
-    if candidates.len() == 1 {
-        return candidates.pop();
-    }
-    let mut priced = Vec::new();
-    let mut lowest = f64::INFINITY;
-    for candidate in candidates {
-        let forecast = candidate.cost();
-        let cost = forecast.expected_tests + run_cost * candidate.expected_runs();
-        lowest = lowest.min(cost);
-        priced.push((cost, forecast, candidate));
-    }
-    priced.retain(|(cost, ..)| *cost <= lowest * (1.0 + NEAR_TIE));
-    let simplest = priced
-        .into_iter()
-        .min_by_key(|(_, forecast, _)| (forecast.rounds, forecast.transfers.round() as u64));
-    simplest.map(|(.., candidate)| candidate)
 }

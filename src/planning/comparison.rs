@@ -43,7 +43,9 @@ pub(crate) struct Comparison {
 impl Comparison {
     /// Each row is what naming that strategy would give, with its own defaults for unstated limits.
     pub(crate) fn of(population: &Population, settings: &Settings, among: &[StrategyName]) -> Self {
-        Self::chosen_by(&Chooser::new(population), settings, among)
+        let chooser = Chooser::new(population);
+        let chosen = Row::new(&chooser, settings, settings.strategy);
+        Self::beside(chosen, &chooser, settings, among)
     }
 
     pub(crate) fn with_what_ifs(
@@ -51,24 +53,35 @@ impl Comparison {
         settings: &Settings,
         among: &[StrategyName],
     ) -> Self {
-        // One after the other, so that the what-ifs find the rows' candidates worked out.
         let chooser = Chooser::new(population);
-        let mut comparison = Self::chosen_by(&chooser, settings, among);
-        let chooser = chooser.with_effort(Effort::Remark);
+        let chosen = Row::new(&chooser, settings, settings.strategy);
+        let for_remarks = chooser.with_effort(Effort::Remark);
+        let mut rows = Self::default();
+        let mut remarks = Self::default();
         rayon::scope(|scope| {
+            scope.spawn(|_| rows = Self::beside(chosen, &chooser, settings, among));
             scope.spawn(|_| {
-                comparison.tests_with_use_ct_switched = with_use_ct_switched(&chooser, settings)
+                remarks.tests_with_use_ct_switched = with_use_ct_switched(&for_remarks, settings)
             });
-            scope.spawn(|_| comparison.what_ifs = what_ifs(&chooser, settings));
-            scope.spawn(|_| comparison.ways = ways(&chooser, settings));
-            scope.spawn(|_| comparison.tests_if_parted = if_parted(population, settings));
+            scope.spawn(|_| remarks.what_ifs = what_ifs(&for_remarks, settings));
+            scope.spawn(|_| remarks.ways = ways(&for_remarks, settings));
+            scope.spawn(|_| remarks.tests_if_parted = if_parted(population, settings));
         });
-        comparison
+        Self {
+            rows: rows.rows,
+            ruled_out: rows.ruled_out,
+            passed_over: rows.passed_over,
+            ..remarks
+        }
     }
 
-    fn chosen_by(chooser: &Chooser, settings: &Settings, among: &[StrategyName]) -> Self {
-        // The chosen plan comes first, so that other rows find its candidates worked out with care.
-        let chosen = Row::new(chooser, settings, settings.strategy);
+    /// The `chosen` plan came first, so that other rows find its candidates worked out with care.
+    fn beside(
+        chosen: Result<Row, Conflict>,
+        chooser: &Chooser,
+        settings: &Settings,
+        among: &[StrategyName],
+    ) -> Self {
         let for_rows = chooser.with_effort(Effort::Row);
         let row_of = |&strategy: &StrategyName| {
             if strategy == settings.strategy {

@@ -29,6 +29,15 @@ impl Effort {
         }
     }
 
+    /// The standard errors by which a sensitivity must clear a floor. A remark shows none, and must not
+    /// promise a saving that rests on the luck of a few trials.
+    pub(super) fn doubt(self) -> f64 {
+        match self {
+            Self::Full | Self::Row => 0.0,
+            Self::Remark => 1.0,
+        }
+    }
+
     /// The standard error of a simulated sensitivity.
     pub(super) fn sensitivity_error(self) -> f64 {
         match self {

@@ -4,6 +4,9 @@ use super::rehearsal::Rehearsal;
 use crate::model::{Population, Probability};
 use crate::strategy::Expectation;
 
+/// Simulated forecasts are out by up to about this share.
+pub(super) const SIMULATION_ERROR: f64 = 0.02;
+
 /// A calculated sensitivity is rounded to this many parts, so that 1 is not shown as ">99.9%".
 const PARTS: f64 = 1e12;
 

@@ -1,8 +1,8 @@
 //! Everything about plans that is the same for every strategy.
 //!
 //! - [`check`] refuses settings that [`conflict`], and [`choose`] picks one method among those that
-//!   the strategies propose. Under an assay that can miss, each must find enough positives: its pools are
-//!   shrunk, or [`sensitivity`] tunes it. [`detection`] estimates how many it finds, and
+//!   the strategies propose. Under an assay that can miss, each must find enough positives: [`floor`]
+//!   shrinks its pools, or [`sensitivity`] tunes it. [`detection`] estimates how many it finds, and
 //!   [`loss`] how many its pools dilute past the cut-off.
 //! - A [`Planner`] makes each round: [`allowance`] applies the lab's limits to each sample,
 //!   [`partition`] sorts the samples into poolable sets, and the method pools each poolable set.
@@ -18,6 +18,7 @@ mod conflict;
 mod detection;
 mod effort;
 mod first_rounds;
+mod floor;
 mod forecast;
 mod loss;
 mod partition;
@@ -25,6 +26,7 @@ mod passed_over;
 mod planner;
 mod play;
 mod pool_map;
+mod price;
 mod rehearsal;
 mod row;
 mod sensitivity;

@@ -1,14 +1,13 @@
 //! Why `auto` does not choose a row of the comparison that takes fewer tests.
 
 use super::choice::Chooser;
+use super::forecast::SIMULATION_ERROR;
 use super::row::Row;
 use crate::model::Limit;
 use crate::settings::Settings;
 
 /// A smaller figure would be shown as 0.0.
 pub(crate) const LEAST_SHOWN: f64 = 0.05;
-/// Simulated forecasts are out by up to about this share.
-const SIMULATION_ERROR: f64 = 0.02;
 /// A sensitivity that is nearer than this to the bar cannot be told from it.
 const SENSITIVITY_ERROR: f64 = 0.01;
 

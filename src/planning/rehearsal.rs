@@ -49,6 +49,8 @@ impl Observation {
 
 impl Rehearsal {
     pub(super) fn of(player: Player, trials: usize) -> Self {
+        // Designed first, or other threads would take trials only to wait for it.
+        player.first_round();
         let observe = |number| {
             let (truth, seed) = trial_of(player, number);
             Observation::of(&player.play(truth, seed))

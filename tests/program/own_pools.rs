@@ -298,6 +298,25 @@ fn a_barcode_works_wherever_an_id_does() {
 }
 
 #[test]
+fn pools_that_miss_the_floor_are_run_and_said_to_miss_it() {
+    let lab = Lab::new();
+    let rows = String::from_iter((0..40).map(|tube| format!("S{tube},PT-{}\n", tube / 10)));
+    lab.write("day.csv", format!("id,pool\n{rows}"));
+    let flags = "--default-prior 1% --pool-by sheet --sensitivity 0.9 --on-discordant accept";
+    // A positive needs two positive tests, so 81% are found.
+    let plan = lab.ok(&format!(
+        "plan day.csv --only {flags} --min-sensitivity 0.88"
+    ));
+    let (_, found) = plan
+        .split_once("88.0% cannot be met with these pools: they find ")
+        .unwrap_or_else(|| panic!("{plan}"));
+    let found: f64 = found[..4].parse().unwrap();
+    assert!((found - 81.0).abs() < 1.5, "{plan}");
+    lab.ok(&format!("start day.csv {flags} --min-sensitivity 0.88"));
+    assert_eq!(each(&lab.json("next day.db")["pools"], "id").len(), 4);
+}
+
+#[test]
 fn a_map_that_cannot_be_used_is_refused_by_name() {
     for (sheet, flags, why) in [
         (

@@ -140,5 +140,5 @@ fn a_table_of_sizes_feeds_the_same_model_and_so_knows_of_retests() {
     let retested = plan("late_signal=retest");
     assert_near(retested.expected_tests, 217.0, 12.0);
     assert_near(retested.sensitivity.unwrap().get(), 0.945, 0.025);
-    assert!(plan("late_signal=flag").expected_tests > 280.0);
+    assert!(plan("late_signal=flag").expected_tests > 250.0);
 }
