@@ -121,7 +121,7 @@ fn add_campaign(
     } else {
         let mut lookalikes = Lookalikes::default();
         for (tag, cell) in samples.iter().flat_map(Sample::tags) {
-            if Specimens::may_be_headed(tag) && !history.is_named(tag) {
+            if !history.is_named(tag) {
                 lookalikes.see(tag, cell);
             }
         }

@@ -16,6 +16,11 @@ const HINTS_OF_A_TARGET: [&str; 8] = [
 pub(crate) struct Lookalikes {
     /// By their headings.
     columns: BTreeMap<String, Seen>,
+    rows: usize,
+    /// What the latest row is of, and how many rows were of the same as the one before.
+    latest_name: String,
+    repeats: usize,
+    is_a_repeat: bool,
 }
 
 #[derive(Default)]
@@ -23,9 +28,20 @@ struct Seen {
     largest_size: usize,
     /// Cells that are no size, and at most two of them.
     words: BTreeSet<String>,
+    latest_cell: String,
+    /// Rows that it tells from the one before, which has the same name.
+    repeats_told_apart: usize,
 }
 
 impl Lookalikes {
+    /// The name is that of the row's sample or pool, and may be empty.
+    pub(crate) fn begin_row(&mut self, name: &str) {
+        self.rows += 1;
+        self.is_a_repeat = !name.is_empty() && name == self.latest_name;
+        self.repeats += usize::from(self.is_a_repeat);
+        name.clone_into(&mut self.latest_name);
+    }
+
     pub(crate) fn see(&mut self, heading: &str, cell: &str) {
         if cell.is_empty() {
             return;
@@ -34,6 +50,8 @@ impl Lookalikes {
             self.columns.insert(heading.into(), Seen::default());
             return self.see(heading, cell);
         };
+        seen.repeats_told_apart += usize::from(self.is_a_repeat && cell != seen.latest_cell);
+        cell.clone_into(&mut seen.latest_cell);
         if seen.words.len() > 1 {
             return;
         }
@@ -70,7 +88,11 @@ impl Lookalikes {
     pub(crate) fn note_on_targets(&self) -> Option<String> {
         let (heading, _) = self.columns.iter().find(|(heading, seen)| {
             let heading = heading.to_lowercase();
-            seen.words.len() > 1 && HINTS_OF_A_TARGET.iter().any(|hint| heading.contains(hint))
+            let sounds_like_it = HINTS_OF_A_TARGET.iter().any(|hint| heading.contains(hint));
+            // With a row for each target, about half the rows or more repeat a name.
+            let tells_repeats_apart =
+                3 * self.repeats >= self.rows && seen.repeats_told_apart == self.repeats;
+            seen.words.len() > 1 && (sounds_like_it || tells_repeats_apart)
         })?;
         Some(format!(
             "all rows were taken for one target. If {} says what each row was tested for, head it target",

@@ -65,13 +65,50 @@ fn each_row_is_tested_as_it_is_and_counts_as_its_specimens() {
 }
 
 #[test]
+fn the_table_follows_two_targets_through_batches_a_correction_and_a_release() {
+    let lab = Lab::new();
+    for week in [1, 2] {
+        let row = |tube| format!("W{week}T{tube},PT-{week}{tube},{week},25\n");
+        let rows = String::from_iter((0..10).map(row));
+        lab.write(
+            &format!("week{week}.csv"),
+            format!("id,pool,week,insects\n{rows}"),
+        );
+    }
+    let assay = "[targets.wnv]\ndefault_prior = 0.01\n[targets.slev]\ndefault_prior = 0.01\n";
+    let sheet = "[sheet]\nsize_column = \"insects\"\n[plan]\npool_by = \"sheet\"\n";
+    lab.write(
+        "traps.toml",
+        format!("samples_file = \"week1.csv\"\n{assay}{sheet}"),
+    );
+    lab.ok("start traps.toml");
+    lab.finish("traps.db", |_| false);
+    lab.ok("add-samples traps.db week2.csv --batch second");
+    lab.finish("traps.db", |_| false);
+    lab.ok("release traps.db --output 1.csv");
+    lab.ok("correct traps.db PT-23=wnv --reason misread");
+
+    let learnt = lab.json("learn traps.db --table week");
+    let rows = learnt["table"].as_array().unwrap();
+    assert_eq!(rows.len(), 4);
+    for row in rows {
+        assert_eq!([&row["pools"], &row["specimens"]], [10, 250], "{row}");
+        if row["target"] == "wnv" && row["by"]["week"] == "2" {
+            assert_is(&row["per_1000"], 1000.0 * rate(1.0, 10.0));
+        } else {
+            assert_eq!(row["positive_pools"], 0, "{row}");
+        }
+    }
+}
+
+#[test]
 fn learn_takes_the_sizes_of_a_campaign_that_pooled_its_rows_further() {
     let lab = lab_with_traps();
     lab.write(
         "traps.csv",
         std::fs::read_to_string(lab.path("traps.csv"))
             .unwrap()
-            .replace("Num ", "Num"),
+            .replace("Num Mosquitoes", "females"),
     );
     lab.ok("start traps.csv --default-prior 5%");
     lab.finish("traps.db", is_positive);
@@ -81,7 +118,7 @@ fn learn_takes_the_sizes_of_a_campaign_that_pooled_its_rows_further() {
             .contains("--size-column")
     );
     assert_is(
-        &lab.json("learn traps.db --size-column NumMosquitoes")["rate"]["estimate"],
+        &lab.json("learn traps.db --size-column females")["rate"]["estimate"],
         rate(2.0, 20.0),
     );
     assert!(
@@ -162,6 +199,16 @@ fn a_sheets_sizes_targets_and_words_are_read_or_named() {
         notes.contains("agent") && notes.contains("head it target"),
         "{notes}"
     );
+
+    sheet("id,size,site,for,result", &|pool| {
+        format!("T{pool},25,site{pool},WNV,1\nT{pool},25,site{pool},SLEV,0\n")
+    });
+    let notes = lab.json("learn past.csv")["notes"].to_string();
+    assert!(notes.contains("If \\\"for\\\" says what"), "{notes}");
+    sheet("id,size,for,result", &|pool| {
+        format!("T{pool},25,{},0\n", ["county", "city"][pool % 2])
+    });
+    assert!(!lab.ok("learn past.csv --json").contains("head it target"));
 
     sheet("size,result", &|pool| {
         format!("25,{}\n", if pool < 2 { "Confirmed" } else { "Negative" })

@@ -177,6 +177,8 @@ impl Reader<'_> {
             self.controls += 1;
             return Ok(());
         }
+        self.lookalikes
+            .begin_row(row.get(columns.name.or(columns.pool)));
         for &column in &columns.others {
             self.lookalikes
                 .see(header.get(column), present(row.get(column)));
