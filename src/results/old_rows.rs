@@ -73,9 +73,15 @@ impl OldRows {
         neighbours: &[Neighbour],
         now: DateTime<Utc>,
     ) -> Self {
+        // Where other rows have seconds, a time on the minute has not had its own left off.
+        let mut times = run.wells.iter().filter_map(|well| well.ran.time.as_ref());
+        let moment_of = match times.any(RunTime::has_seconds) {
+            true => RunTime::likeliest,
+            false => RunTime::at_the_latest,
+        };
         let mut rows = Vec::new();
         for (well, mapped) in run.wells.iter().zip(&map.wells) {
-            let time = well.ran.time.as_ref().map(|time| time.at_the_latest(now));
+            let time = well.ran.time.as_ref().map(|time| moment_of(time, now));
             rows.push(Row {
                 mapped,
                 mark: mark_of(well, run),

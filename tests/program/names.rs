@@ -232,6 +232,19 @@ fn an_invalid_row_and_its_rerun_may_stand_in_one_file() {
 }
 
 #[test]
+fn a_row_on_the_minute_is_not_later_than_the_rest_of_that_minute() {
+    let lab = from_map("A,T1 B,T1", ANALYSER);
+    let minute = (Local::now() + TimeDelta::minutes(2)).format("%F %H:%M");
+    let mut rows = String::from("Sample ID,Assay,Result,Completed\n");
+    for second in ["00", "20"] {
+        rows += &format!("T1,HIV,Invalid,{minute}:{second}\n");
+        lab.write("run.csv", &rows);
+        work(&lab, "import run.csv --yes; next");
+    }
+    assert_eq!(tests_used(&lab), 2);
+}
+
+#[test]
 fn a_voided_row_never_comes_back() {
     let lab = from_map("A,T1 B,T1", ANALYSER);
     export(&lab, "T1,HIV,Not Detected\n");

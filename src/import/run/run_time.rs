@@ -115,7 +115,7 @@ impl RunTime {
     }
 
     /// The latest reading that is not in the future, if there is one.
-    fn likeliest(&self, now: DateTime<Utc>) -> DateTime<Utc> {
+    pub(crate) fn likeliest(&self, now: DateTime<Utc>) -> DateTime<Utc> {
         let horizon = if self.has_time_of_day {
             now + TimeDelta::hours(2)
         } else {
@@ -137,6 +137,10 @@ impl RunTime {
 
     pub(crate) fn has_time_of_day(&self) -> bool {
         self.has_time_of_day
+    }
+
+    pub(crate) fn has_seconds(&self) -> bool {
+        self.has_time_of_day && self.cut_off.is_zero()
     }
 
     /// Such as "today 14:05" or "on 2026-03-02".
