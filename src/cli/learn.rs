@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::console::{Console, say};
 use super::destination::Destination;
@@ -75,6 +75,10 @@ impl Learn {
     }
 
     pub(super) fn run(self, console: &Console) -> Result<()> {
+        ensure!(
+            self.table_output.is_none() || self.table_output != self.destination.output,
+            "--output and --table-output name the same file"
+        );
         let accuracy = [
             ("sensitivity", self.sensitivity.get()),
             ("specificity", self.specificity.get()),

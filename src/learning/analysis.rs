@@ -47,6 +47,9 @@ impl Analysis {
         history.keep_the_risk_factors();
         let (terms, mut notes) = Terms::of(&history, ridge == Ridge::None)?;
         notes.extend(note_on_differences(&history));
+        if table.iter().any(|row| row.shares_a_pool) {
+            notes.push("some pools mix rows of the table, so they are counted in each, and those rows' rates are rough".into());
+        }
         let learner = Learner {
             history: &history,
             terms: &terms,

@@ -6,7 +6,7 @@ use crate::model::text::quoted;
 pub(crate) enum LearnError {
     #[error("there is no result to learn from")]
     NoResults,
-    #[error("no source has a column {}", quoted(.0))]
+    #[error("no source has a column {} to group its rows by", quoted(.0))]
     UnknownColumn(String),
     #[error(
         "{column} has a value for nearly every sample, or more than {most}: a model holds risks, not names"

@@ -8,6 +8,8 @@ use crate::model::text::quoted;
 
 /// Under a heading that does not sound like a count, larger numbers are taken for something else.
 const LARGEST_SMALL_NUMBER: usize = 100;
+/// So many rows show what a column holds, and a look at a million would slow their reading.
+const ROWS_LOOKED_AT: usize = 10_000;
 const HINTS_OF_A_TARGET: [&str; 8] = [
     "virus", "pathogen", "analyte", "target", "assay", "agent", "organism", "disease",
 ];
@@ -37,13 +39,16 @@ impl Lookalikes {
     /// The name is that of the row's sample or pool, and may be empty.
     pub(crate) fn begin_row(&mut self, name: &str) {
         self.rows += 1;
+        if self.rows > ROWS_LOOKED_AT {
+            return;
+        }
         self.is_a_repeat = !name.is_empty() && name == self.latest_name;
         self.repeats += usize::from(self.is_a_repeat);
         name.clone_into(&mut self.latest_name);
     }
 
     pub(crate) fn see(&mut self, heading: &str, cell: &str) {
-        if cell.is_empty() {
+        if cell.is_empty() || self.rows > ROWS_LOOKED_AT {
             return;
         }
         let Some(seen) = self.columns.get_mut(heading) else {
@@ -90,8 +95,8 @@ impl Lookalikes {
             let heading = heading.to_lowercase();
             let sounds_like_it = HINTS_OF_A_TARGET.iter().any(|hint| heading.contains(hint));
             // With a row for each target, about half the rows or more repeat a name.
-            let tells_repeats_apart =
-                3 * self.repeats >= self.rows && seen.repeats_told_apart == self.repeats;
+            let tells_repeats_apart = 3 * self.repeats >= self.rows.min(ROWS_LOOKED_AT)
+                && seen.repeats_told_apart == self.repeats;
             seen.words.len() > 1 && (sounds_like_it || tells_repeats_apart)
         })?;
         Some(format!(

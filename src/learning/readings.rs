@@ -14,8 +14,17 @@ pub(crate) struct Readings {
     pub(super) pools: Vec<ReadPool>,
     /// A rate takes these in place of whatever else is listed of their rows.
     pub(super) overlapping: Vec<OverlappingPool>,
-    /// For counting pools: a row of each test that was its samples' first, and whether it was positive.
-    pub(super) first_tests: Vec<(usize, bool)>,
+    /// For counting pools. The members of one test stand together.
+    pub(super) first_tests: Vec<InFirstTest>,
+}
+
+/// A row, and the first test that it was in.
+#[derive(Clone, Copy)]
+pub(super) struct InFirstTest {
+    pub(super) row: usize,
+    /// It only tells one test from the next.
+    pub(super) test: u32,
+    pub(super) is_positive: bool,
 }
 
 /// A first pool of samples that are in other first pools too. Each sample is thus counted several times,
@@ -84,8 +93,14 @@ impl Readings {
             .extend(rows.iter().map(|&row| ReadSample { row, pool, own }));
     }
 
-    pub(crate) fn count_test(&mut self, row: usize, is_positive: bool) {
-        self.first_tests.push((row, is_positive));
+    pub(crate) fn count_test(&mut self, rows: impl IntoIterator<Item = usize>, is_positive: bool) {
+        let test = self.first_tests.last().map_or(0, |last| last.test + 1);
+        let members = rows.into_iter().map(|row| InFirstTest {
+            row,
+            test,
+            is_positive,
+        });
+        self.first_tests.extend(members);
     }
 
     /// Whatever is no evidence, such as a voided plate, is passed over.
@@ -137,10 +152,11 @@ impl Readings {
             let rows = pool.rows.iter().flat_map(|&row| rows_of(row)).collect();
             specimens.overlapping.push(OverlappingPool { rows, ..pool });
         }
-        for (sample, is_positive) in campaign.first_tests {
+        for member in campaign.first_tests {
+            let row = rows_of(member.row).first().copied();
             specimens
                 .first_tests
-                .extend(rows_of(sample).first().map(|&row| (row, is_positive)));
+                .extend(row.map(|row| InFirstTest { row, ..member }));
         }
         self.append(specimens, 0);
     }
@@ -154,9 +170,8 @@ impl Readings {
         };
         let mut is_tested = vec![false; case.priors.len()];
         for (test, _) in readings_of(case) {
-            if let Some(first) = test.contents().find(|&member| !is_tested[member]) {
-                campaign.count_test(first, test.is_positive());
-            }
+            let untested = test.contents().filter(|&member| !is_tested[member]);
+            campaign.count_test(untested, test.is_positive());
             for member in test.contents() {
                 is_tested[member] = true;
             }
@@ -165,8 +180,9 @@ impl Readings {
     }
 
     fn append(&mut self, mut campaign: Self, first_row: usize) {
-        for (row, is_positive) in campaign.first_tests {
-            self.count_test(row + first_row, is_positive);
+        for members in campaign.first_tests.chunk_by(|a, b| a.test == b.test) {
+            let rows = members.iter().map(|member| member.row + first_row);
+            self.count_test(rows, members[0].is_positive);
         }
         let first_pool = self.pools.len() as u32;
         for sample in &mut campaign.samples {

@@ -1,6 +1,6 @@
 //! What a surveillance programme publishes: a table of rates, with the pools behind each.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::clusters;
 use super::column::{Cells, number_in};
@@ -25,6 +25,8 @@ pub(crate) struct TableRow {
     pub(crate) positive_pools: usize,
     pub(crate) specimens: usize,
     pub(crate) rate: Rate,
+    /// With another row of the table.
+    pub(super) shares_a_pool: bool,
 }
 
 /// The history's rows, sorted into the combinations of some columns' values.
@@ -78,6 +80,7 @@ impl Groups {
                 positive_pools: 0,
                 specimens: 0,
                 rate,
+                shares_a_pool: false,
             }));
         }
         for sample in &readings.samples {
@@ -85,10 +88,14 @@ impl Groups {
                 row.specimens += 1;
             }
         }
-        for &(member, is_positive) in &readings.first_tests {
-            if let Some(row) = &mut rows[self.of_row(member)] {
-                row.pools += 1;
-                row.positive_pools += usize::from(is_positive);
+        for members in readings.first_tests.chunk_by(|a, b| a.test == b.test) {
+            let groups = BTreeSet::from_iter(members.iter().map(|member| self.of_row(member.row)));
+            for &group in &groups {
+                if let Some(row) = &mut rows[group] {
+                    row.pools += 1;
+                    row.positive_pools += usize::from(members[0].is_positive);
+                    row.shares_a_pool |= groups.len() > 1;
+                }
             }
         }
         let mut rows: Vec<TableRow> = rows.into_iter().flatten().collect();

@@ -116,6 +116,10 @@ impl Comparison {
 
 /// One round more, and pools twice as large.
 fn what_ifs(chooser: &Chooser, settings: &Settings) -> Vec<WhatIf> {
+    // Rows that are pools already are tested as they are, whatever the limits.
+    if settings.protocol.size_column.is_some() {
+        return Vec::new();
+    }
     let limits = settings.protocol.limits;
     let samples = chooser.population.len();
     let mut looser = Vec::new();

@@ -42,6 +42,8 @@ fn each_row_is_tested_as_it_is_and_counts_as_its_specimens() {
     lab.finish("traps.db", is_positive);
     let report = lab.json("report traps.db");
     assert_eq!(report["tests_used"], 21);
+    assert_eq!(report["reading"], json!([]));
+    assert_eq!(lab.json("plan traps.toml")["advice"], json!([]));
     assert_is(&report["rate"]["estimate"], rate(2.0, 20.0));
 
     let learnt =
@@ -126,6 +128,23 @@ fn learn_takes_the_sizes_of_a_campaign_that_pooled_its_rows_further() {
             .to_string()
             .contains("was not used")
     );
+}
+
+#[test]
+fn a_pool_of_two_sites_is_counted_for_both() {
+    let lab = Lab::new();
+    lab.write(
+        "mixed.csv",
+        "site,pool,result\na,1,1\nb,1,1\na,2,0\nb,2,0\nb,3,0\n",
+    );
+    let learnt = lab.json("learn mixed.csv --table site");
+    for (row, pools) in [(0, 2), (1, 3)] {
+        let row = &learnt["table"][row];
+        assert_eq!([&row["pools"], &row["positive_pools"]], [pools, 1]);
+    }
+    assert!(learnt["notes"].to_string().contains("some pools mix rows"));
+    let twice = "learn mixed.csv --table site --output x --table-output x --force";
+    assert!(lab.refused(twice).1.contains("the same file"));
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::model::{Call, Probability, Specimens, Target, TargetName};
 
 const CLUSTERS: &str = "The rate is from the pools, and reads low if positives cluster in them.";
 const OF_SPECIMENS: &str =
-    "Each sample is a pool, and every rate is of the specimens in those pools.";
+    "Each sample is a pool. A prior is of a whole pool, but every rate is of the specimens in it.";
 
 #[derive(Debug, Default, Serialize)]
 pub(super) struct Group<'a> {
@@ -93,7 +93,7 @@ impl Report {
         rates
     }
 
-    fn size_column(&self) -> Option<&str> {
+    pub(super) fn size_column(&self) -> Option<&str> {
         self.settings().protocol.size_column.as_deref()
     }
 

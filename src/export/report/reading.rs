@@ -12,9 +12,9 @@ const LUCKY: &str = "Fewer tests than the entropy is luck, not a fault: the entr
     that any plan can average, and this batch was easier than average.";
 
 impl Report {
-    /// Nothing until the campaign is complete.
+    /// Nothing until the campaign is complete, or where rows are tested as they are whatever their priors.
     pub(crate) fn reading(&self) -> Vec<String> {
-        if !self.is_finished() {
+        if !self.is_finished() || self.size_column().is_some() {
             return Vec::new();
         }
         let Some(information) = self.information_bits() else {

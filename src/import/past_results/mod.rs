@@ -316,7 +316,7 @@ impl Reader<'_> {
             let reading = Likelihood::of_reading(is_positive, test.rows.len(), &self.rules.assay);
             let readings = self.history.readings_of(target);
             readings.add_test(&test.rows, reading);
-            readings.count_test(test.rows[0], is_positive);
+            readings.count_test(test.rows.iter().copied(), is_positive);
         }
         Ok(())
     }
