@@ -107,6 +107,10 @@ impl Assay {
         self.cutoff.is_some() && self.own_cts.is_none()
     }
 
+    pub(crate) fn has_cts_but_no_cutoff(&self) -> bool {
+        self.cutoff.is_none() && (self.own_cts.is_some() || self.cts.is_stated)
+    }
+
     /// The chance that a pool must be followed up, were no positive ever missed. Plans are priced by
     /// this, so that a miss never passes for tests saved.
     pub(crate) fn needs_follow_up(&self, holds_positive: f64) -> f64 {

@@ -182,3 +182,19 @@ fn plan_and_the_preview_say_what_dilution_may_lose_and_dilution_gives_the_settin
         "{advice}"
     );
 }
+
+#[test]
+fn cts_that_are_stated_without_a_cut_off_are_not_ignored_in_silence() {
+    let lab = Lab::new();
+    let rows = String::from_iter((0..40).map(|tube| format!("S{tube},0.01\n")));
+    lab.write("day.csv", format!("id,prior\n{rows}"));
+    for (flags, warns) in [
+        ("--positive-cts 20,30,36.5", true),
+        ("--positive-ct-mean 33", true),
+        ("--positive-ct-mean 25 --ct-cutoff 37", false),
+        ("", false),
+    ] {
+        let plan = lab.ok(&format!("plan day.csv --only {flags}"));
+        assert_eq!(plan.contains("need a ct_cutoff"), warns, "{plan}");
+    }
+}

@@ -3,10 +3,10 @@
 use super::LEAST_SHOWN;
 use crate::campaign::Draft;
 use crate::model::text::{count, percent};
-use crate::model::{OnLateSignal, Population, Protocol};
+use crate::model::{Assay, OnLateSignal, Population, Protocol};
 use crate::planning::{self, Comparison, Forecast, Loss, PassedOver, Row, WhatIf};
 use crate::settings::Settings;
-use crate::strategy::Strategy;
+use crate::strategy::{Strategy, StrategyName};
 
 /// Keeps rounding error from making a plan of one test a sample look dearer than that.
 const ROUNDING_SLACK: f64 = 1e-6;
@@ -18,6 +18,12 @@ pub(crate) fn warning(
     strategy: &Strategy,
     forecast: &Forecast,
 ) -> Option<String> {
+    let protocol = &settings.protocol;
+    if protocol.size_column.is_some() {
+        return (settings.strategy != StrategyName::Auto).then(|| {
+            format!("size_column makes each row a test of its own, so {strategy} pools nothing.")
+        });
+    }
     let samples = population.len();
     let tests = forecast.expected_tests;
     if tests > samples as f64 + ROUNDING_SLACK {
@@ -25,7 +31,7 @@ pub(crate) fn warning(
             "Testing everyone alone is cheaper: {samples} tests, against {tests:.0} for {strategy}."
         ));
     }
-    if let Some(wanted) = settings.protocol.least_sensitivity()
+    if let Some(wanted) = protocol.least_sensitivity()
         && let Some(found) = forecast.sensitivity
         && found.get() < wanted - ROUNDING_SLACK
     {
@@ -35,7 +41,7 @@ pub(crate) fn warning(
             percent(found.get())
         ));
     }
-    if let Some(wanted) = settings.protocol.least_sensitivity()
+    if let Some(wanted) = protocol.least_sensitivity()
         && forecast.largest_pool == 1
         && planning::would_pool_if_nothing_were_missed(population, settings)
     {
@@ -50,7 +56,13 @@ pub(crate) fn warning(
              allow, so that is done."
         ));
     }
-    let protocol = &settings.protocol;
+    let mut assays = protocol
+        .targets
+        .all()
+        .map(|target| protocol.assay_of(target));
+    if !protocol.use_ct && assays.any(Assay::has_cts_but_no_cutoff) {
+        return Some("The forecast loses no weak positive: your Cts need a ct_cutoff too.".into());
+    }
     if protocol.use_ct && !(protocol.has_room_for_cts() && strategy.reads_cts) {
         return Some("use_ct saves nothing here: it steers overlap, with 3 rounds and pools_per_sample 2 or more.".into());
     }
