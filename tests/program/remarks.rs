@@ -49,7 +49,11 @@ fn a_plain_failure_costs_its_own_well_and_no_other() {
         (
             "Sample ID,Result,Error Code,Failed,Std Error\nT1,Negative,3104.0,0,\nT2,Negative,31-04,0,\n\
              T3,Negative,,1,\nT4,Negative,0.0,0.0,0.21\n",
-            "invalid negative negative negative remark remark",
+            "invalid invalid negative negative remark",
+        ),
+        (
+            "Sample ID,Result,Error\nT1,Negative,E1234\nT2,Negative,0x1F\nT3,Negative,0.21\nT4,Negative,\n",
+            "invalid invalid negative negative",
         ),
         (
             "Sample ID,Result,Result Status\nT1,Negative,Preliminary\nT2,Negative,F\nT3,Negative,W\nT4,Negative,X\n",

@@ -102,7 +102,7 @@ impl Channels {
     pub(crate) fn listed(&self, ids: impl IntoIterator<Item = ChannelId>) -> String {
         let names = self.names(&Vec::from_iter(ids));
         if names.is_empty() {
-            return "none by name".into();
+            return "not named".into();
         }
         some_of(names.into_iter().map(quoted), MOST_LISTED)
     }

@@ -86,6 +86,14 @@ const OF_NAMES: [&str; 33] = [
     "batch",
 ];
 
+/// Such as `5007` or `E1234`, but not `0`, `E000` or a standard error of `0.21`.
+fn is_a_code(text: &str) -> bool {
+    match number_in(text) {
+        Some(number) => number != 0.0 && number.fract() == 0.0,
+        None => text.contains(|letter| matches!(letter, '1'..='9')),
+    }
+}
+
 impl Cell<'_> {
     /// `None` if it is harmless, or the lab has approved it.
     pub(super) fn as_a_remark(&self) -> Option<Says> {
@@ -109,9 +117,7 @@ impl Cell<'_> {
         }
         let is_an_error_code =
             ["error", "errors", "errorcode", "errorno", "exceptioncode"].contains(&column.as_str());
-        if is_an_error_code
-            && number_in(text).is_some_and(|code| code != 0.0 && code.fract() == 0.0)
-        {
+        if is_an_error_code && is_a_code(text) {
             return Some(FAILED);
         }
         if let Some(is_so) = words::yes_or_no(text) {

@@ -1,5 +1,6 @@
 //! Remarks below the samples, such as "Printed by ward 2", which must not pass for ids.
 
+use super::ids::is_unread;
 use crate::import::table::{Row, heading};
 
 /// How remarks begin and ids do not.
@@ -53,7 +54,7 @@ impl Footer {
 
     /// `index` is the row's place. A page's footer may stand amid the samples.
     pub(super) fn holds(&self, index: usize, row: &Row) -> bool {
-        if !could_be_a_remark(row, self.id_column) {
+        if !could_be_a_remark(row, self.id_column) || is_unread(row.get(self.id_column)) {
             return false;
         }
         let words: Vec<String> = row

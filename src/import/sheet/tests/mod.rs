@@ -205,6 +205,7 @@ fn rack_scans_read_with_or_without_a_header() {
             format!("A1,AB1\nB1,{word}\nC1,{word}\nD1,AB2\n"),
             &["2 problems", "at B1", "at C1"],
         );
+        assert_refused(format!("id\nS1\nS2\n{word}\n"), &["may hide a tube"]);
     }
 }
 
