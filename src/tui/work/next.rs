@@ -47,7 +47,7 @@ impl Work {
             return Ok(offer_to_go_on(campaign, open));
         }
         Ok(Effect::Say(format!(
-            "Round {} still has {open} without a result.",
+            "Round {} still has {open} without a result. To go on anyway, type next now.",
             first_open.pool.round
         )))
     }

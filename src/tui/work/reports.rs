@@ -60,7 +60,14 @@ pub(super) fn export(session: &Session, mut arguments: Arguments, chosen: Option
         }
         .write_once_the_lab_is_named(session)
     };
-    let write = |batch| match (&tag, clients) {
+    let clients_in = |batch: Option<usize>| {
+        let scope = batch.map_or(campaign.everyone(), |batch| {
+            campaign.batches()[batch].samples.clone()
+        });
+        let samples = &campaign.population().samples()[scope];
+        clients.filter(|&tag| samples.iter().any(|sample| sample.tag(tag).is_some()))
+    };
+    let write = |batch| match (&tag, clients_in(batch)) {
         (Some(tag), _) => for_clients(batch, tag),
         (None, None) => write_report(session, batch, format, path.clone()),
         (None, Some(tag)) => {

@@ -59,7 +59,7 @@ impl Bench {
             )));
         } else if flags > 1 {
             advice.push(Text::Warning(format!(
-                "The report lists all {}.",
+                "The report lists the {}.",
                 count(flags, "flag")
             )));
         }

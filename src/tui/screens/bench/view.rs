@@ -97,8 +97,9 @@ fn title(campaign: &Campaign, round: &[&Test], current: &Test) -> String {
         true => format!("Plate {}", current.pool.place.plate),
         false => format!("Round {}", current.pool.round),
     };
-    let read = round.iter().filter(|test| !test.is_open()).count();
-    format!("{run}: {read} of {} read", round.len())
+    let read = round.iter().filter(|test| test.is_used()).count();
+    let open = round.iter().filter(|test| test.is_open()).count();
+    format!("{run}: {read} of {} read", read + open)
 }
 
 fn result_mark(campaign: &Campaign, test: &Test, current: &Test, theme: Theme) -> Mark {
