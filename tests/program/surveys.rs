@@ -44,6 +44,8 @@ fn each_row_is_tested_as_it_is_and_counts_as_its_specimens() {
     assert_eq!(report["tests_used"], 21);
     assert_eq!(report["reading"], json!([]));
     assert_eq!(lab.json("plan traps.toml")["advice"], json!([]));
+    let plan = lab.ok("plan traps.toml --only --max-pool-size 8");
+    assert!(plan.contains("nothing is pooled further"), "{plan}");
     assert_is(&report["rate"]["estimate"], rate(2.0, 20.0));
 
     let learnt =

@@ -20,9 +20,10 @@ pub(crate) fn warning(
 ) -> Option<String> {
     let protocol = &settings.protocol;
     if protocol.size_column.is_some() {
-        return (settings.strategy != StrategyName::Auto).then(|| {
-            format!("size_column makes each row a test of its own, so {strategy} pools nothing.")
-        });
+        let asks_for_pools = settings.strategy != StrategyName::Auto
+            || settings.stated().contains_key("max_pool_size");
+        let said = "size_column makes each row a test of its own, so nothing is pooled further.";
+        return asks_for_pools.then(|| said.into());
     }
     let samples = population.len();
     let tests = forecast.expected_tests;

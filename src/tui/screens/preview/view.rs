@@ -128,6 +128,9 @@ impl Preview {
             Some(Err(_)) => {
                 "Next: change a limit with set, or type details to see what would work."
             }
+            _ if self.draft.settings.protocol.size_column.is_some() => {
+                "Next: type start. Each tube is tested as it is."
+            }
             _ => "Next: type start to make the pools. To change a limit: set max_pool_size 5",
         };
         advice.push(Text::Step(next.into()));
