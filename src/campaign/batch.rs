@@ -116,6 +116,11 @@ impl Campaign {
         0..self.population.len()
     }
 
+    /// Those of one batch, or else everyone.
+    pub(crate) fn samples_of(&self, batch: Option<usize>) -> Range<usize> {
+        batch.map_or(self.everyone(), |batch| self.batches[batch].samples.clone())
+    }
+
     /// The samples from the oldest batch that is not final, or that the latest run tested.
     pub(crate) fn in_hand(&self) -> Range<usize> {
         if !self.has_several_batches() {

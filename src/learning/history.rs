@@ -223,10 +223,12 @@ impl History {
                     excerpt.case().of(target),
                     &first_rows[excerpt.first_sample()..],
                 );
+                let rows_of = |sample: usize| rows[sample]..rows[sample + 1];
+                readings.count_first_tests(case, |sample| rows_of(sample).next());
                 match sizes {
-                    Some(_) => readings.add_campaign_of_pools(case, |sample| {
-                        (rows[sample]..rows[sample + 1]).collect()
-                    }),
+                    Some(_) => {
+                        readings.add_campaign_of_pools(case, |sample| rows_of(sample).collect())
+                    }
                     None => readings.add_campaign(case, rows[0]),
                 }
             }

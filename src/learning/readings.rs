@@ -19,7 +19,6 @@ pub(crate) struct Readings {
 }
 
 /// A row, and the first test that it was in.
-#[derive(Clone, Copy)]
 pub(super) struct InFirstTest {
     pub(super) row: usize,
     /// It only tells one test from the next.
@@ -103,6 +102,22 @@ impl Readings {
         self.first_tests.extend(members);
     }
 
+    /// Each test that was some sample's first. `row_of` gives a sample's row, if it has one.
+    pub(super) fn count_first_tests(
+        &mut self,
+        case: TargetCase,
+        row_of: impl Fn(usize) -> Option<usize>,
+    ) {
+        let mut is_tested = vec![false; case.priors.len()];
+        for (test, _) in readings_of(case) {
+            let untested = test.contents().filter(|&member| !is_tested[member]);
+            self.count_test(untested.filter_map(&row_of), test.is_positive());
+            for member in test.contents() {
+                is_tested[member] = true;
+            }
+        }
+    }
+
     /// Whatever is no evidence, such as a voided plate, is passed over.
     pub(crate) fn add_campaign(&mut self, case: TargetCase, first_row: usize) {
         self.append(Self::of_a_campaign(case), first_row);
@@ -152,38 +167,19 @@ impl Readings {
             let rows = pool.rows.iter().flat_map(|&row| rows_of(row)).collect();
             specimens.overlapping.push(OverlappingPool { rows, ..pool });
         }
-        for member in campaign.first_tests {
-            let row = rows_of(member.row).first().copied();
-            specimens
-                .first_tests
-                .extend(row.map(|row| InFirstTest { row, ..member }));
-        }
         self.append(specimens, 0);
     }
 
     fn of_a_campaign(case: TargetCase) -> Self {
         // The choice must not hang on whether the positive pools happen to nest, which favours few positives.
-        let mut campaign = if has_layers(case) && is_unresolved(case) {
+        if has_layers(case) && is_unresolved(case) {
             Self::first_pools(case)
         } else {
             Self::nested(case).unwrap_or_else(|| Self::each_by_itself(case))
-        };
-        let mut is_tested = vec![false; case.priors.len()];
-        for (test, _) in readings_of(case) {
-            let untested = test.contents().filter(|&member| !is_tested[member]);
-            campaign.count_test(untested, test.is_positive());
-            for member in test.contents() {
-                is_tested[member] = true;
-            }
         }
-        campaign
     }
 
     fn append(&mut self, mut campaign: Self, first_row: usize) {
-        for members in campaign.first_tests.chunk_by(|a, b| a.test == b.test) {
-            let rows = members.iter().map(|member| member.row + first_row);
-            self.count_test(rows, members[0].is_positive);
-        }
         let first_pool = self.pools.len() as u32;
         for sample in &mut campaign.samples {
             sample.row += first_row;

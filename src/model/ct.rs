@@ -1,8 +1,8 @@
 //! Cycle thresholds: the earlier a well amplifies, the more it holds, and each cycle is a factor of two.
 
-use super::text::number_in;
 use std::f64::consts::SQRT_2;
 
+use super::text::number_in;
 use super::{BadValue, OwnCts, Quantity, Target};
 
 /// No run has more cycles, so a larger number is a slip, such as 245 for 24.5.

@@ -28,6 +28,8 @@ pub(super) struct Search<'s, 'a> {
     floor: f64,
     settings: &'s Settings,
     candidate_of: &'s dyn Fn(Method) -> Arc<Candidate<'a>>,
+    /// The size that each method is first shrunk to.
+    likely_size: Option<usize>,
     tried: Vec<Arc<Candidate<'a>>>,
     /// Of the plans that meet the floor.
     lowest_price: f64,
@@ -67,6 +69,7 @@ impl<'s, 'a> Search<'s, 'a> {
             floor,
             settings,
             candidate_of,
+            likely_size: first_size_that_loses_too_many(floor, &settings.protocol),
             tried: Vec::new(),
             lowest_price: f64::INFINITY,
         }
@@ -132,8 +135,7 @@ impl<'s, 'a> Search<'s, 'a> {
 
     /// Returns the sizes that are left.
     fn try_one_of(&mut self, sizes: Range<usize>, lead: &mut Lead<'a>) -> Range<usize> {
-        let likely = first_size_that_loses_too_many(self.floor, &self.settings.protocol);
-        let size = size_to_try(&sizes, likely);
+        let size = size_to_try(&sizes, self.likely_size);
         let capped = (self.candidate_of)(Method {
             pool_size: Some(size),
             ..lead.candidate.method()

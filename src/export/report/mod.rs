@@ -135,9 +135,7 @@ impl Report {
         log_hash: &str,
         made: Stamp,
     ) -> Result<Self> {
-        let scope = batch.map_or(campaign.everyone(), |batch| {
-            campaign.batches()[batch].samples.clone()
-        });
+        let scope = campaign.samples_of(batch);
         let pools_of = pools_of_each_sample(&campaign, &scope);
         let notes = Notes::of(&campaign);
         let posteriors = outlook::posteriors(&campaign, &scope);

@@ -18,7 +18,6 @@ pub(super) fn could_exist(samples: usize, layers: usize, pools: usize) -> bool {
     layers > 1 && samples * layers <= pools * ((pools - 1) / (layers - 1))
 }
 
-/// Pools of indices, as even in size as can be. `None` if no such design was found.
 /// The climb all but always succeeds while it needs at most this share of all pairs of pools.
 const EASY_SHARE: f64 = 0.4;
 /// Its table has a cell for each pair of pools.
@@ -30,6 +29,7 @@ pub(super) fn is_easily_packed(samples: usize, layers: usize, pools: usize) -> b
     layers > 1 && is_quick && pairs_needed <= EASY_SHARE * (pools * (pools - 1)) as f64
 }
 
+/// Pools of indices, as even in size as can be. `None` if no such design was found.
 pub(super) fn packed(samples: usize, layers: usize, pools: usize) -> Option<Pools> {
     if !could_exist(samples, layers, pools) {
         return None;

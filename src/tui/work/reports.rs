@@ -61,10 +61,7 @@ pub(super) fn export(session: &Session, mut arguments: Arguments, chosen: Option
         .write_once_the_lab_is_named(session)
     };
     let clients_in = |batch: Option<usize>| {
-        let scope = batch.map_or(campaign.everyone(), |batch| {
-            campaign.batches()[batch].samples.clone()
-        });
-        let samples = &campaign.population().samples()[scope];
+        let samples = &campaign.population().samples()[campaign.samples_of(batch)];
         clients.filter(|&tag| samples.iter().any(|sample| sample.tag(tag).is_some()))
     };
     let write = |batch| match (&tag, clients_in(batch)) {
