@@ -48,10 +48,11 @@ fn undoing_a_cancel_a_void_or_a_result_does_not_bring_back_a_withdrawn_tube() {
         lab.ok(&format!("--operator ann {slip}"));
         lab.ok("--operator bob withdraw day.db S2 --reason broken");
         lab.ok("--operator ann undo day.db");
-        assert!(
-            !lab.ok("worklist day.db --format csv").contains("S2"),
-            "{slip}"
-        );
+        // The campaign's code is drawn by the clock, and may itself have S2 in it.
+        let code = lab.json("status day.db")["code"].clone();
+        let worklist = lab.ok("worklist day.db --format csv");
+        let worklist = worklist.replace(code.as_str().unwrap(), "");
+        assert!(!worklist.contains("S2"), "{slip}");
         lab.ok("record day.db P001=negative");
         assert_eq!(
             calls(&lab),
